@@ -1,0 +1,83 @@
+"""Turn a file's bytes into text, whichever editor or spreadsheet saved it."""
+
+import codecs
+import re
+import unicodedata
+
+# UTF-32 LE comes before UTF-16 LE, whose mark is the start of its own.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32 LE", 4),
+    (codecs.BOM_UTF32_BE, "UTF-32 BE", 4),
+    (codecs.BOM_UTF16_LE, "UTF-16 LE", 2),
+    (codecs.BOM_UTF16_BE, "UTF-16 BE", 2),
+    (codecs.BOM_UTF8, "UTF-8", 1),
+)
+_SIGNATURES = {
+    b"PK\x03\x04": "a zip archive or a workbook such as .xlsx",
+    b"PK\x05\x06": "a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Office document such as .xls",
+    b"%PDF-": "a PDF document",
+    b"\x1f\x8b": "a gzip archive",
+    b"\x89PNG": "a PNG image",
+    b"\xff\xd8\xff": "a JPEG image",
+}
+_PADDING = b"\x00\x1a"
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_BINARY = "the file holds binary data, not text"
+
+
+def decode(content: bytes) -> tuple[str, str | None]:
+    """The text in NFC with plain line ends, and the name of its encoding if that had to be guessed.
+
+    Raises ValueError for binary content, and for a file that breaks the encoding it is marked with.
+    """
+    text, guess = _decode(content)
+    # A guess can make letters of almost any bytes, so it is held to a stricter test.
+    if "\x00" in text or (guess and _CONTROL.search(text)):
+        raise ValueError(_BINARY)
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text), guess
+
+
+def _decode(content: bytes) -> tuple[str, str | None]:
+    for signature, kind in _SIGNATURES.items():
+        if content.startswith(signature):
+            raise ValueError(f"the file is {kind}, not text")
+    for mark, encoding, width in _MARKS:
+        if content.startswith(mark):
+            try:
+                return _without_padding(content[len(mark) :], encoding, width), None
+            except UnicodeDecodeError as error:
+                offset = len(mark) + error.start
+                raise ValueError(f"the file is marked as {encoding} but is broken at byte {offset}") from None
+
+    body = content.rstrip(_PADDING)
+    if not body and b"\x00" in content:
+        raise ValueError("the file holds nothing but NUL bytes")
+    try:
+        if b"\x00" in body:
+            encoding = _byte_order(body)
+            return _without_padding(content, encoding, 2), encoding
+        try:
+            return body.decode("UTF-8"), None
+        except UnicodeDecodeError:
+            return body.decode("Windows-1252"), "Windows-1252"
+    except UnicodeDecodeError:
+        raise ValueError("the file is not text in UTF-8, UTF-16 or Windows-1252") from None
+
+
+def _without_padding(content: bytes, encoding: str, width: int) -> str:
+    """Padding may end in mid-character, yet a NUL may also be part of the last real one."""
+    whole = len(content) - len(content) % width
+    if not content[whole:].strip(_PADDING):
+        content = content[:whole]
+    return content.decode(encoding).rstrip("\x00\x1a")
+
+
+def _byte_order(body: bytes) -> str:
+    """Unmarked UTF-16 shows in its digits and punctuation, which put a NUL in every other byte."""
+    even, odd = body[::2].count(0), body[1::2].count(0)
+    fewer, more = sorted((even, odd))
+    if more < 4 * fewer or 10 * more < len(body) or (more == 1 and len(body) > 3):
+        raise ValueError(_BINARY)
+    return "UTF-16 LE" if odd > even else "UTF-16 BE"
