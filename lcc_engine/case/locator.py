@@ -135,7 +135,5 @@ class _Scanner:
 
 def _name(segment: str) -> str:
     if segment[0] == '"':
-        return _ESCAPE.sub(
-            lambda escape: _ESCAPED.get(escape[1]) or chr(int(escape[1][1:], 16)), segment[1:-1]
-        )
+        return _ESCAPE.sub(lambda escape: _ESCAPED.get(escape[1]) or chr(int(escape[1][1:], 16)), segment[1:-1])
     return segment[1:-1] if segment[0] == "'" else segment

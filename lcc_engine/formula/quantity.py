@@ -83,9 +83,7 @@ _MAGNITUDE = re.compile(
 )
 
 # Three decimals could be a group of thousands, so they take the long way.
-_PLAIN = re.compile(
-    r"([0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,15}))?)(?: (%|/?[A-Za-z]+|[A-Za-z]+/[A-Za-z]+))?"
-)
+_PLAIN = re.compile(r"([0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,15}))?)(?: (%|/?[A-Za-z]+|[A-Za-z]+/[A-Za-z]+))?")
 _START = re.compile(rf"([-+(]?) *(?:({_MONEY}) *([-+(]?) *)?")
 _NUMBER = re.compile(
     r"(?P<digits>[.,]?[0-9]+(?:[ _'.,][0-9]+)*)"
@@ -164,9 +162,7 @@ def _split(text: str) -> tuple[bool, str, re.Match[str], str]:
     if not start or not number:
         if text.lstrip("+-").partition(" ")[0].lower() in ("nan", "inf", "infinity", "∞"):
             raise QuantityError(f'"{text}" is not a finite number', _EXAMPLE)
-        raise QuantityError(
-            f'"{text}" does not start with a number', f'{_EXAMPLE} A formula starts with "=".'
-        )
+        raise QuantityError(f'"{text}" does not start with a number', f'{_EXAMPLE} A formula starts with "=".')
     sign = start[1] + (start[3] or "")
     if len(sign) > 1:
         raise QuantityError(f'"{text}" has two signs', 'Write a negative amount as "-500 EUR".')
@@ -234,8 +230,7 @@ def _check_one_number(text: str, number: str, rest: str) -> None:
         raise QuantityError(f'"{text}" looks like a time or a ratio', 'Write one number, such as "1.5 h".')
     if _RUN_ON.match(rest) is None and _RANGE.search(others):
         raise QuantityError(
-            f'"{text}" is a range',
-            'Write one number, or a range as { value = "6 h", low = "5 h", high = "7 h" }.',
+            f'"{text}" is a range', 'Write one number, or a range as { value = "6 h", low = "5 h", high = "7 h" }.'
         )
     if _ARITHMETIC.search(others) or rest.startswith(("x", "X")):
         raise QuantityError(f'"{text}" is arithmetic, not a number', _FORMULA)

@@ -112,9 +112,7 @@ class Halves:
         """The chance of exactly 0, 1, 2, ... failures whose repairs fit."""
         if not self.smaller.label.size:
             return np.zeros(1)
-        smaller, larger = (
-            half.take(np.lexsort((half.time, half.label))) for half in (self.smaller, self.larger)
-        )
+        smaller, larger = (half.take(np.lexsort((half.time, half.label))) for half in (self.smaller, self.larger))
         chances = np.zeros(smaller.label[-1] + larger.label[-1] + 1)
         starts, edges = _run_starts(smaller.label), _run_starts(larger.label)
         for start, stop in zip(edges, [*edges[1:], len(larger.label)], strict=True):

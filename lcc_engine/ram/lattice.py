@@ -35,9 +35,7 @@ class Lattice:
         low, high = self._likely_steps()
         if not low <= self.cutoff < high:
             return float(self.cutoff >= high)
-        return math.fsum(
-            np.sum(np.exp(exponent) * weight).real for exponent, weight in self._terms(low, high)
-        )
+        return math.fsum(np.sum(np.exp(exponent) * weight).real for exponent, weight in self._terms(low, high))
 
     def chance_by_failures(self) -> Array:
         """The chance of exactly 0, 1, 2, ... failures whose repairs fit."""
@@ -69,9 +67,7 @@ class Lattice:
         size = 1 << (high - low).bit_length()
         mass = np.bincount(np.mod(self.multiples, size).astype(np.intp), self.means)
         # Transforming the tail sums avoids subtracting the total mean, which would cancel digits.
-        tails = (
-            np.fft.rfft(np.cumsum(mass[::-1])[::-1][1:], size) if len(mass) > 1 else np.zeros(size // 2 + 1)
-        )
+        tails = np.fft.rfft(np.cumsum(mass[::-1])[::-1][1:], size) if len(mass) > 1 else np.zeros(size // 2 + 1)
         mean = float(mass[1:].sum())
         yield np.zeros(1, dtype=complex), np.full(1, (self.cutoff + 1 - low) / size, dtype=complex)
         for start in range(1, len(tails), _FREQUENCIES_AT_ONCE):
@@ -82,8 +78,7 @@ class Lattice:
             kept = np.abs(mean + exponent) - mean >= math.log(NEGLIGIBLE) - _ROUNDING * mean
             frequency, turn, exponent = frequency[kept], turn[kept], exponent[kept]
             top, bottom = (
-                np.exp(2j * np.pi / size * (frequency * (edge % size) % size))
-                for edge in (self.cutoff + 1, low)
+                np.exp(2j * np.pi / size * (frequency * (edge % size) % size)) for edge in (self.cutoff + 1, low)
             )
             # Each frequency stands for its mirror image too, except the highest, which is its own.
             mirrored = np.where(2 * frequency == size, 1, 2)

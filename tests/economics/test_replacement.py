@@ -55,9 +55,7 @@ def test_the_residual_sits_in_the_year_of_the_last_purchase():
 def test_purchases_and_lives_broadcast():
     purchases, lives = np.array([[6.0, 0, 0], [0, 6, 0]]), np.array([1.5, 3]).reshape(2, 1, 1)
     assert_allclose(repurchases(purchases, lives, "end"), [[[0, 0, 6], [0, 0, 0]], np.zeros((2, 3))])
-    assert_allclose(
-        residual_values(purchases, lives, "end"), [[[0, 0, 4], [0, 2, 0]], [[2, 0, 0], [0, 4, 0]]]
-    )
+    assert_allclose(residual_values(purchases, lives, "end"), [[[0, 0, 4], [0, 2, 0]], [[2, 0, 0], [0, 4, 0]]])
 
 
 def test_what_lasts_for_ever_keeps_its_value():

@@ -205,9 +205,7 @@ def test_many_items_on_no_common_step_are_bounded(mean):
 
 
 @settings(deadline=None, max_examples=200, derandomize=True)
-@given(
-    st.lists(st.tuples(st.floats(min_value=0), st.floats(min_value=0)), max_size=4), st.floats(min_value=0)
-)
+@given(st.lists(st.tuples(st.floats(min_value=0), st.floats(min_value=0)), max_size=4), st.floats(min_value=0))
 def test_any_magnitudes_give_a_probability_no_less_than_the_reliability(items, allowance):
     means, times = [mean for mean, _ in items], [time for _, time in items]
     assert math.exp(-sum(means)) - 1e-12 <= dependability(means, times, allowance) <= 1

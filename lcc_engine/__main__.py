@@ -1,0 +1,3 @@
+from lcc_engine.cli import main
+
+main()

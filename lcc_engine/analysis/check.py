@@ -1,0 +1,42 @@
+"""Whether a case is sound, and what it holds."""
+
+from typing import Any
+
+from lcc_engine.analysis.compare import Comparison
+from lcc_engine.analysis.figures import count, listing
+from lcc_engine.analysis.result import Column, Result, Table
+from lcc_engine.model.compiler import Model
+
+
+class Check(Result):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model.title, model.warnings)
+        self._model = model
+        if any(each.has_costs for each in model.alternatives.values()):
+            Comparison(model)
+        self._sizes = {
+            name: {
+                "years": each.timeline.years,
+                "inputs": len(each.scope.tree.section("inputs").table),
+                "items": len(each.items.rows.names),
+                "tasks": len(each.tasks.rows.names),
+                "costs": sum(line.is_leaf for line in each.lines),
+            }
+            for name, each in model.alternatives.items()
+        }
+
+    @property
+    def finding(self) -> str:
+        warnings = count(len(self.warnings), "warning") if self.warnings else "no warnings"
+        held = listing([count(len(self._sizes), "alternative"), warnings])
+        return f"{self._model.document.sources[0].name} is valid: {held}."
+
+    def _data(self) -> dict[str, Any]:
+        return {"valid": True, "alternatives": self._sizes}
+
+    def _tables(self) -> list[Table]:
+        keys = next(iter(self._sizes.values()))
+        columns = [Column("Alternative"), *(Column(key.capitalize(), "whole") for key in keys)]
+        return [
+            Table("contents", "Contents", columns, [[name, *sizes.values()] for name, sizes in self._sizes.items()])
+        ]

@@ -1,0 +1,65 @@
+"""The conventions behind an answer, in words, so that none is silently assumed."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lcc_engine.analysis.figures import listing, number
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.compiler import Model
+
+_TIMING = {"end": "at the end", "mid": "in the middle", "start": "at the start"}
+
+
+def conventions(model: Model, *describers: Callable[[Alternative], list[str]]) -> list[str]:
+    owners: dict[str, list[str]] = {}
+    for name, alternative in model.alternatives.items():
+        for describe in describers or (money_conventions, fleet_conventions):
+            for line in describe(alternative):
+                owners.setdefault(line, []).append(name)
+    lines = [
+        line if len(names) == len(model.alternatives) else f"{listing(names)}: {line}" for line, names in owners.items()
+    ]
+    if model.overrides:
+        lines.append(
+            f"Set from outside the file: {'; '.join(f'{name} = {value}' for name, value in model.overrides.items())}."
+        )
+    return lines
+
+
+def _rate(alternative: Alternative, name: str) -> str:
+    values = alternative.value(name)[0, 0]
+    values = values[1:] if len(values) > 1 else values
+    low, high = (number(float(each) * 100) for each in (np.min(values), np.max(values)))
+    return f"{low} %" if low == high else f"{low} to {high} % by year"
+
+
+def money_conventions(alternative: Alternative) -> list[str]:
+    if not alternative.has_costs:
+        return []
+    study, timeline = alternative.scope.study, alternative.timeline
+    rate = _rate(alternative, "study.discount_rate")
+    basis = f" {study.rate_basis}" if study.rate_basis else ""
+    inflation = f"inflation {_rate(alternative, 'study.inflation')}" if timeline.has_inflation else "no inflation"
+    calendar = f" Year 1 is {study.first_year}." if study.first_year else ""
+    own_timing = any(line.is_leaf and line.timing != study.timing for line in alternative.lines)
+    return [
+        f"Constant {alternative.units.currency} of year 0, discounted at {rate}{basis}; {inflation}.",
+        f"Flows fall {_TIMING[study.timing]} of each year{', unless an element has its own timing' if own_timing else ''}."
+        f" A year has {number(study.days_per_year)} days.{calendar}",
+    ]
+
+
+def fleet_conventions(alternative: Alternative) -> list[str]:
+    lines = []
+    defaults = {"size": "one system", "usage_rate": "use for 24 h/day"}
+    assumed = [
+        text
+        for key, text in defaults.items()
+        if ("fleet", key) in alternative.graph.used and not alternative.scope.tree.get("fleet", key)
+    ]
+    if assumed:
+        lines.append(f"[fleet] is silent, so the study assumes {listing(assumed)}.")
+    if alternative.items.entries:
+        lines.append("Counts are expected values; failure rates are constant and items are in series.")
+    return lines

@@ -1,0 +1,126 @@
+"""What every analysis returns. Each output can render any result from these parts."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+
+from lcc_engine.analysis.figures import Figure, Style
+from lcc_engine.errors import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Shown = Literal["always", "by_year", "never"]
+Cell = str | float | int | bool | Figure | None
+
+
+class Column(NamedTuple):
+    header: str
+    style: Style = "text"
+    short: str = ""  # a header for reading, when the column belongs to the one before it
+
+
+class Label(NamedTuple):
+    """A row's name in a breakdown: short and indented for reading, in full for data."""
+
+    key: str
+    text: str
+    depth: int = 0
+
+
+class Branch(NamedTuple):
+    """One line of an explanation, with the notes that stand under it."""
+
+    depth: int
+    text: str
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Its first column names the rows. `shown` says when a terminal prints it."""
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell | Label]]
+    shown: Shown = "always"
+    note: str = ""
+    total: Sequence[Cell | Label] = ()
+
+    def plain_rows(self) -> list[list[str | float | None]]:
+        return [[cell[0] if isinstance(cell, Figure | Label) else cell for cell in row] for row in self.rows]
+
+
+class Result(ABC):
+    """The answer to one question: a sentence, data and tables."""
+
+    def __init__(self, title: str, warnings: Sequence[Problem] = ()) -> None:
+        self.title = title
+        self.warnings = tuple(warnings)
+
+    @property
+    @abstractmethod
+    def finding(self) -> str:
+        """The answer in plain words."""
+
+    @property
+    def conventions(self) -> list[str]:
+        """What the answer assumes."""
+        return []
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same data as `--json`."""
+        warnings = [
+            {"cause": each.cause, "remedy": each.remedy, "file": each.file, "line": each.line} for each in self.warnings
+        ]
+        whole = {"title": self.title, "finding": self.finding, **self._data()}
+        return {
+            key: _strict(value)
+            for key, value in (whole | {"conventions": self.conventions, "warnings": warnings}).items()
+        }
+
+    @cached_property
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        """Every table as a pandas data frame, by name."""
+        import pandas as pd
+
+        frames = {}
+        for table in self._tables():
+            headers = [column.header for column in table.columns]
+            rows = table.plain_rows()
+            index = pd.Index([row[0] for row in rows], name=headers[0])
+            frames[table.name] = pd.DataFrame([row[1:] for row in rows], index=index, columns=headers[1:])
+        return frames
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.finding}>"
+
+    @abstractmethod
+    def _data(self) -> dict[str, Any]: ...
+
+    def _tables(self) -> list[Table]:
+        return []
+
+    def _tree(self) -> list[Branch]:
+        return []
+
+    def _export(self) -> Table:
+        """The table that `--csv` writes."""
+        return self._tables()[0]
+
+
+def _strict(value: Any) -> Any:
+    """Plain Python values, with None for anything that is not a finite number."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if np.isfinite(value).all() else _strict(value.tolist())
+    if isinstance(value, dict):
+        return {key: _strict(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,55 @@
+"""A loaded case, and the questions that can be put to it."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from lcc_engine.analysis.compare import Comparison
+from lcc_engine.analysis.explain import Explanation
+from lcc_engine.case.reader import read_document
+from lcc_engine.errors import Problem
+from lcc_engine.model.compiler import Model, compile_case
+
+Names = str | Sequence[str] | None
+
+
+class Case:
+    """A checked and compiled study. Get one from `load`."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    @property
+    def title(self) -> str:
+        return self._model.title
+
+    @property
+    def alternatives(self) -> list[str]:
+        """Their names, in declared order."""
+        return list(self._model.alternatives)
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        return self._model.warnings
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> "Case":
+        """A new case with some values replaced, as by `--set`. This one is unchanged."""
+        earlier = {name: value for name, value in self._model.overrides.items() if name not in overrides}
+        return Case(compile_case(self._model.document, earlier | dict(overrides)))
+
+    def run(self, *, alternative: Names = None) -> Comparison:
+        """Cost and rank the alternatives, or only those named."""
+        return Comparison(self._model.narrowed(alternative))
+
+    def explain(self, name: str, *, alternative: str | None = None, unit: str | None = None) -> Explanation:
+        """Trace a named value, or a formula, down to its inputs; in the baseline unless told otherwise."""
+        return Explanation(self._model.narrowed(alternative), name, unit)
+
+    def __repr__(self) -> str:
+        return f"<Case {self.title!r}: {', '.join(self.alternatives)}>"
+
+
+def load(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read, check and compile a case file. Raises `CaseError` with every problem found."""
+    return Case(compile_case(read_document(Path(path)), dict(overrides or {})))

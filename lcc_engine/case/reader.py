@@ -1,0 +1,123 @@
+"""Reads a case file, and the files that it extends, into one tree of entries."""
+
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import tomli
+
+from lcc_engine.case import limits
+from lcc_engine.case.encoding import decode
+from lcc_engine.case.entries import Entry, Source, entry_of
+from lcc_engine.case.overlay import overlay
+from lcc_engine.errors import CaseError, Problem, Refusal, suggest
+
+# tomli takes quadratic time over a key of thousands of parts.
+_LONG_KEY = re.compile(rf"^[ \t\[]*(?:[\w\"' -]{{1,100}}\.){{{limits.DEEPEST_NESTING * 2}}}", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Document:
+    """A case file with everything that it extends laid under it."""
+
+    root: Entry
+    sources: tuple[Source, ...]
+    warnings: tuple[Problem, ...] = field(default=())
+
+
+def read_bytes(path: Path, largest: int) -> bytes:
+    """The content of a file that the user named."""
+    try:
+        if not path.exists():
+            siblings = os.listdir(path.parent) if path.parent.is_dir() else []
+            raise Refusal("does not exist", suggest(path.name, siblings, "Check the name and the folder."))
+        if not path.is_file():
+            raise Refusal("is not a file", "Name a file, not a folder or a device.")
+        with path.open("rb") as stream:
+            content = stream.read(largest + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise Refusal(f"cannot be read: {reason}", "Check its name and permissions.") from None
+    if len(content) > largest:
+        raise Refusal(
+            f"is larger than the limit of {largest // 10**6} MB", "Check that it is the right file, or split it."
+        )
+    return content
+
+
+def read_document(path: Path) -> Document:
+    layers: list[Entry] = []
+    warnings: list[Problem] = []
+    link: Entry | None = None
+    while True:
+        try:
+            if any(layer.place.source.file == Path(os.path.realpath(path)) for layer in layers):
+                raise Refusal("is extended in a circle", "Remove one of the extends keys.")
+            if len(layers) > limits.LONGEST_EXTENDS_CHAIN:
+                raise Refusal(f"is over {limits.LONGEST_EXTENDS_CHAIN} files down a chain", "Merge some files.")
+            layers.append(_read_layer(path, warnings))
+        except Refusal as refusal:
+            unplaced = Problem(f"the file {refusal.cause}", refusal.remedy, str(path))
+            raise CaseError([link.refused(str(path), refusal) if link else unplaced]) from None
+        if (link := layers[-1].table.pop("extends", None)) is None:
+            break
+        if not isinstance(link.content, str) or "\0" in link.content:
+            raise CaseError([link.problem("extends must name one file", 'Write extends = "other.toml".')])
+        path = path.parent / link.content.replace("\\", "/")
+    root = layers[-1]
+    for layer in reversed(layers[:-1]):
+        root = overlay(root, layer)
+    return Document(root, tuple(layer.place.source for layer in layers), tuple(warnings))
+
+
+def _read_layer(path: Path, warnings: list[Problem]) -> Entry:
+    try:
+        text, guess = decode(read_bytes(path, limits.LARGEST_FILE))
+    except ValueError as error:
+        raise Refusal(f"cannot be read as text: {error}", "Save the case as plain text, in UTF-8.") from None
+    if guess:
+        remedy = "If a name or a currency sign looks wrong, save it as UTF-8."
+        warnings.append(Problem(f"the file is not UTF-8, and was read as {guess}", remedy, str(path)))
+    root = parse_layer(Source(str(path), text, Path(os.path.realpath(path))))
+    if not root.table:
+        raise Refusal("is empty", "Start from a template: lcc new study.toml.")
+    return root
+
+
+def parse_layer(source: Source) -> Entry:
+    try:
+        if _LONG_KEY.search(source.text):
+            raise RecursionError
+        root = entry_of(tomli.loads(source.text), source)
+    except tomli.TOMLDecodeError as error:
+        raise CaseError([_syntax_problem(source, error)]) from None
+    except RecursionError:
+        raise Refusal(f"nests over {limits.DEEPEST_NESTING} deep", "Flatten the breakdown.") from None
+    except ValueError:
+        raise Refusal("holds a number of thousands of digits", "Shorten it.") from None
+    version = root.get("format")
+    if version and type(version.content) is int and version.content > limits.FORMAT:
+        cause = f"the file has format {version.content}, but this lcc-engine reads up to format {limits.FORMAT}"
+        raise CaseError([version.problem(cause, "Upgrade lcc-engine.")])
+    return root
+
+
+def _syntax_problem(source: Source, error: tomli.TOMLDecodeError) -> Problem:
+    line = source.lines[min(error.lineno, len(source.lines)) - 1]
+    if re.search("[“”‘’„]", line):
+        remedy = 'Replace the curly quotes with straight ones: "...".'
+    elif "\u00a0" in line[: error.colno]:
+        remedy = "Replace the no-break space with an ordinary one."
+    elif "overwrite" in error.msg or "twice" in error.msg or "Duplicate" in error.msg:
+        remedy = "This key or table is already defined above. Keep one."
+    elif "\\" in line:
+        remedy = "Write paths with / instead of \\."
+    elif "=" in line and "Expected '='" in error.msg:
+        remedy = 'Put a key with spaces or accents in quotes: "spare parts" = ...'
+    else:
+        remedy = (
+            'Write key = value, close each bracket, and put text, units and formulas in quotes: price = "9000 EUR".'
+        )
+    span = (error.colno - 1, error.colno)
+    return Problem(f"this is not valid TOML: {error.msg}", remedy, source.name, error.lineno, line, span)

@@ -1,0 +1,54 @@
+"""The `lcc` command. Each subcommand parses its arguments, calls one analysis and hands over to one output."""
+
+import gc
+import io
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from lcc_engine.cli import compare, new
+
+app = typer.Typer(
+    help="Life-cycle cost and decision analysis. Start with: lcc new study.toml",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+_QUESTIONS: dict[str, dict[str, Callable[..., None]]] = {
+    "Write a study": {"new": new.new, "check": compare.check},
+    "Which should we choose?": {"run": compare.run, "explain": compare.explain},
+}
+for _panel, _commands in _QUESTIONS.items():
+    for _name, _command in _commands.items():
+        app.command(_name, rich_help_panel=_panel)(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"lcc-engine {version('lcc-engine')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A legacy code page must not turn a name with an accent into a crash.
+            stream.reconfigure(errors="backslashreplace")
+    # A graph is many small objects that live to the end, so frequent collection only costs time.
+    gc.set_threshold(200_000, 50, 100)
+    app(prog_name="lcc")

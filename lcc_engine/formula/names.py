@@ -1,0 +1,35 @@
+"""Dotted names. A part that is not a plain word goes in quotes: `items.'main pump'.mtbf`."""
+
+import re
+
+Path = tuple[str, ...]
+
+QUOTED = r"""'[^'\n]+'|"[^"\n]+"|`[^`\n]+`"""
+_PART = re.compile(rf"""\s*({QUOTED}|[^.]+?)\s*(?:\.|$)""")
+_WORD = re.compile(r"\w+")
+
+
+def unquote(part: str) -> str:
+    return part[1:-1] if len(part) > 2 and part[0] == part[-1] and part[0] in "'\"`" else part
+
+
+def split_name(text: str) -> Path:
+    """The parts of a name typed outside a formula, where only a part with a dot needs quotes."""
+    return tuple(unquote(part) for part in _PART.findall(text))
+
+
+def join_name(path: Path) -> str:
+    """The name as results and messages show it."""
+    return ".".join(_quote(part) if "." in part else part for part in path)
+
+
+def formula_name(path: Path) -> str:
+    """The name as a formula must spell it."""
+    return ".".join(
+        part if _WORD.fullmatch(part) and (index or not part[0].isdigit()) else _quote(part)
+        for index, part in enumerate(path)
+    )
+
+
+def _quote(part: str) -> str:
+    return f"`{part}`" if "'" in part else f"'{part}'"

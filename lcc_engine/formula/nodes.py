@@ -1,0 +1,126 @@
+"""The nodes of the graph, and the one evaluator that turns them into arrays."""
+
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass
+from enum import IntFlag, auto
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lcc_engine.arrays import Array
+from lcc_engine.errors import Refusal
+from lcc_engine.formula import operations
+from lcc_engine.formula.operations import Operation
+from lcc_engine.formula.units import Unit
+
+_NO_OPTIONS: Mapping[str, Any] = MappingProxyType({})
+
+
+class Trait(IntFlag):
+    """What a value has inherited from those it was computed from."""
+
+    YEAR_ZERO = auto()  # it can hold something in year 0
+    COSTS = auto()  # it already carries the escalation of a cost
+    GAPS = auto()  # it comes from a table that leaves out some years
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The items or tasks along the middle axis of a value."""
+
+    table: str
+    names: tuple[str, ...]
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    """One step of a calculation. Its value is an array of draws x rows x years, in base units."""
+
+    operation: Operation
+    arguments: tuple["Node", ...]
+    unit: Unit
+    options: Mapping[str, Any]
+    rows: Rows | None = None
+    yearly: bool = False
+    traits: int = 0
+
+    def but(self, **changes: Any) -> "Node":
+        """A new node with the same value, and some of its description changed."""
+        node = Node(operations.same, (self,), self.unit, _NO_OPTIONS, self.rows, self.yearly, self.traits)
+        for name, value in changes.items():
+            setattr(node, name, value)
+        return node
+
+
+def given(*, value: Array) -> Array:
+    return value
+
+
+def constant(value: ArrayLike, unit: Unit, rows: Rows | None = None) -> Node:
+    """A number, a series from year 0, or a block of rows x years."""
+    array = np.array(value, dtype=float, ndmin=3)
+    array.flags.writeable = False
+    return Node(given, (), unit, {"value": array}, rows, array.shape[2] > 1)
+
+
+def apply(operation: Operation, unit: Unit, *arguments: Node, **options: Any) -> Node:
+    """A node that varies along every axis that one of its arguments varies along."""
+    rows, yearly, traits = None, False, 0
+    for argument in arguments:
+        if argument.rows is not None and argument.rows is not rows:
+            if rows is not None:
+                raise Refusal(
+                    f"combines {rows.table} with {argument.rows.table} row by row",
+                    "Add up each on its own: sum(items...) + sum(tasks...).",
+                )
+            rows = argument.rows
+        yearly |= argument.yearly
+        traits |= argument.traits
+    return Node(operation, arguments, unit, options or _NO_OPTIONS, rows, yearly, traits)
+
+
+def across_years(operation: Operation, unit: Unit, *arguments: Node, **options: Any) -> Node:
+    """A node that reduces the years to one value."""
+    node = apply(operation, unit, *arguments, **options)
+    node.yearly, node.traits = False, node.traits & Trait.COSTS
+    return node
+
+
+def in_order(targets: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
+    """The nodes that the targets need, each after its arguments. No recursion: chains can be long."""
+    ordered: list[Node] = []
+    seen: set[Node] = set()
+    stack = [(target, False) for target in targets]
+    while stack:
+        node, expanded = stack.pop()
+        if expanded:
+            ordered.append(node)
+        elif node not in seen and node not in known:
+            seen.add(node)
+            stack.append((node, True))
+            stack.extend([(argument, False) for argument in reversed(node.arguments)])
+    return ordered
+
+
+def compute(node: Node, values: Mapping[Node, Array]) -> Array:
+    return node.operation(*[values[argument] for argument in node.arguments], **node.options)
+
+
+class Evaluation:
+    """Values of nodes, each computed once and only when it is asked for."""
+
+    def __init__(self, replaced: Mapping[Node, Array] | None = None) -> None:
+        self.values: dict[Node, Array] = dict(replaced or {})
+
+    def __call__(self, target: Node) -> Array:
+        if target not in self.values:
+            # Undefined values are found afterwards, and only in the years where they matter.
+            with np.errstate(all="ignore"):
+                for node in in_order([target], self.values):
+                    self.values[node] = compute(node, self.values)
+        return self.values[target]
+
+    def number(self, target: Node) -> float:
+        return float(self(target).item())

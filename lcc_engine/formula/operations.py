@@ -1,0 +1,195 @@
+"""What each operator and function computes, on arrays of draws x rows x years.
+
+An axis of length one does not vary. An undefined result is NaN and stays NaN through comparisons
+and choices, so that it is found wherever it matters and ignored in a branch that is not taken.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+
+import numpy as np
+
+from lcc_engine.arrays import Array, Mask, close, snap
+
+
+def add(*terms: Array) -> Array:
+    # Smallest first, so that what does not vary is summed before it is spread over the draws.
+    return reduce(np.add, sorted(terms, key=np.size)) if terms else np.zeros((1, 1, 1))
+
+
+def subtract(left: Array, right: Array) -> Array:
+    return left - right
+
+
+def multiply(left: Array, right: Array) -> Array:
+    return left * right
+
+
+def divide(left: Array, right: Array) -> Array:
+    return left / (right if right.all() else np.where(right == 0, np.nan, right))
+
+
+def power(base: Array, exponent: Array) -> Array:
+    return _defined(np.power(base, exponent), base, exponent)
+
+
+def negate(values: Array) -> Array:
+    return -values
+
+
+def same(values: Array) -> Array:
+    return values
+
+
+def _defined(result: Array | Mask, *operands: Array) -> Array:
+    values = result.astype(float, copy=False)
+    for operand in operands:
+        if not np.isfinite(operand).all():
+            values = np.where(np.isfinite(operand), values, np.nan)
+    return values
+
+
+def less(left: Array, right: Array) -> Array:
+    return _defined((left < right) & ~close(left, right), left, right)
+
+
+def at_most(left: Array, right: Array) -> Array:
+    return _defined((left < right) | close(left, right), left, right)
+
+
+def greater(left: Array, right: Array) -> Array:
+    return less(right, left)
+
+
+def at_least(left: Array, right: Array) -> Array:
+    return at_most(right, left)
+
+
+def equal(left: Array, right: Array) -> Array:
+    return _defined(close(left, right), left, right)
+
+
+def unequal(left: Array, right: Array) -> Array:
+    return 1 - equal(left, right)
+
+
+def choose(condition: Array, if_true: Array, if_false: Array) -> Array:
+    return _defined(np.where(condition != 0, if_true, if_false), condition)
+
+
+def both(left: Array, right: Array) -> Array:
+    return choose(left, _defined(right != 0, right), np.zeros((1, 1, 1)))
+
+
+def either(left: Array, right: Array) -> Array:
+    return choose(left, np.ones((1, 1, 1)), _defined(right != 0, right))
+
+
+def opposite(values: Array) -> Array:
+    return _defined(values == 0, values)
+
+
+def smallest(*values: Array) -> Array:
+    return reduce(np.minimum, values)
+
+
+def largest(*values: Array) -> Array:
+    return reduce(np.maximum, values)
+
+
+def absolute(values: Array) -> Array:
+    return np.abs(values)
+
+
+def square_root(values: Array) -> Array:
+    return np.sqrt(values)
+
+
+def exponential(values: Array) -> Array:
+    return np.exp(values)
+
+
+def logarithm(values: Array) -> Array:
+    return np.log(np.where(values > 0, values, np.nan))
+
+
+def round_half_away(values: Array) -> Array:
+    halves = snap(2 * np.abs(values)) / 2
+    return np.copysign(np.floor(halves + 0.5), values) + 0.0
+
+
+def round_up(values: Array) -> Array:
+    return np.ceil(snap(values)) + 0.0
+
+
+def round_down(values: Array) -> Array:
+    return np.floor(snap(values))
+
+
+def lookup(key: Array, *steps: Array) -> Array:
+    """The value beside the last threshold that the key has reached; undefined below the first."""
+    result = np.full((1, 1, 1), np.nan)
+    for threshold, value in zip(steps[::2], steps[1::2], strict=True):
+        result = choose(at_least(key, threshold), value, result)
+    for lower, upper in zip(steps[::2], steps[2::2], strict=False):
+        result = choose(less(lower, upper), result, np.full((1, 1, 1), np.nan))
+    return result
+
+
+def sum_rows(values: Array, *, rows: int) -> Array:
+    return values * rows if values.shape[1] == 1 and rows else values[:, :rows].sum(axis=1, keepdims=True)
+
+
+def gather_rows(*parts: Array, positions: tuple[tuple[int, ...], ...]) -> Array:
+    """One column from parts that each fill some of its rows."""
+    draws, years = (max((part.shape[axis] for part in parts), default=1) for axis in (0, 2))
+    column = np.empty((draws, sum(map(len, positions)), years))
+    for part, rows in zip(parts, positions, strict=True):
+        column[:, slice(rows[0], rows[0] + 1) if len(rows) == 1 else list(rows)] = part
+    return column
+
+
+def within(values: Array, years: Array) -> Array:
+    """The values in the years marked by `years`, and zero in the others, even where undefined."""
+    return np.where(years != 0, values, 0.0)
+
+
+def weighted_total(values: Array, weights: Array) -> Array:
+    """The sum across years of values times weights, without spreading a constant over the years."""
+    if values.shape[2] == 1 or weights.shape[2] == 1:
+        return total(values) * total(weights)
+    if weights.shape[:2] == (1, 1):
+        return np.asarray(np.einsum("drt,t->dr", values, weights[0, 0]))[..., None]
+    return np.asarray(np.einsum("...t,...t->...", values, weights))[..., None]
+
+
+def total(values: Array) -> Array:
+    return np.asarray(values.sum(axis=2, keepdims=True))
+
+
+def peak(values: Array, *, first_year: int) -> Array:
+    return values if values.shape[2] == 1 else values[..., first_year:].max(axis=2, keepdims=True)
+
+
+def cumulative(values: Array) -> Array:
+    return np.cumsum(values, axis=2)
+
+
+def previous(values: Array) -> Array:
+    return np.concatenate([np.zeros_like(values[..., :1]), values[..., :-1]], axis=2)
+
+
+def following(values: Array) -> Array:
+    return np.concatenate([values[..., 1:], np.zeros_like(values[..., :1])], axis=2)
+
+
+def year_numbers(*, years: int) -> Array:
+    return np.arange(years + 1.0)[None, None]
+
+
+def study_year(values: Array, *, first_year: int) -> Array:
+    """Calendar years as years of the study; small numbers are that already."""
+    return np.where(values >= 1000, values - first_year + 1, values)
+
+
+Operation = Callable[..., Array]

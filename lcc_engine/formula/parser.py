@@ -1,0 +1,169 @@
+"""The formula grammar: a precedence-climbing parser, linear in the length of the text."""
+
+import math
+import re
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from lcc_engine.errors import Refusal, Span
+from lcc_engine.formula.names import QUOTED, unquote
+from lcc_engine.formula.syntax import Call, Chain, Expression, Name, Number, Prefix
+
+LONGEST_FORMULA = 20_000
+DEEPEST_FORMULA = 60
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+
+_TOKEN = re.compile(
+    rf"""(?P<space>\s+)
+    | (?P<number>(?:[0-9]+(?:_[0-9]{{3}})*(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    | (?P<sign>(?:US|A|C)?[$€£¥₹]|%)
+    | (?P<name>(?:[^\W\d]\w*|{QUOTED})(?:\.(?:\w+|{QUOTED}))*)
+    | (?P<unit>\[[^\[\]]*\])
+    | (?P<operator><=|>=|==|!=|<>|\*\*|[-+*/^<>=(),×−≤≥])""",
+    re.VERBOSE,
+)
+_NAME_PART = re.compile(rf"\w+|{QUOTED}")
+_GROUPED_DIGITS = re.compile(r"(?<![\w.])[0-9]{1,3}(?:,[0-9]{3})+(?![0-9])")
+_SPELLINGS = {"=": "==", "<>": "!=", "**": "^", "×": "*", "−": "-", "≤": "<=", "≥": ">="}
+_NOT, _COMPARE, _SIGN, _POWER = 3, 4, 7, 8
+_PRECEDENCE = {"or": 1, "and": 2, **dict.fromkeys(COMPARISONS, _COMPARE), "+": 5, "-": 5, "*": 6, "/": 6, "^": _POWER}
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    span: Span
+
+
+@lru_cache(maxsize=4096)
+def parse(text: str) -> Expression:
+    """Parse a formula, with or without its leading `=`. Spans index into `text`."""
+    if len(text) > LONGEST_FORMULA:
+        raise Refusal(f"has a formula of over {LONGEST_FORMULA:,} characters", "Split it into named inputs.")
+    return _Parser(text).formula()
+
+
+def _tokens(text: str) -> list[_Token]:
+    tokens = []
+    position = text.index("=") + 1 if text.lstrip().startswith("=") else 0
+    while position < len(text):
+        match = _TOKEN.match(text, position)
+        if match is None:
+            remedy = (
+                "Separate arguments with commas."
+                if text[position] == ";"
+                else "Remove it, or close its bracket or quote."
+            )
+            raise Refusal(f"has a character that does not belong: {text[position]}", remedy, (position, position + 1))
+        kind, word = match.lastgroup or "", match[0]
+        if kind == "number" and (grouped := _GROUPED_DIGITS.match(text, position)):
+            raise Refusal(
+                f"has {grouped[0]}, which could be one number or several",
+                "Write numbers in a formula without thousands marks, and put a space after each comma.",
+                grouped.span(),
+            )
+        if kind == "name" and word.lower() in ("and", "or", "not"):
+            kind, word = "operator", word.lower()
+        if kind != "space":
+            tokens.append(_Token(kind, _SPELLINGS.get(word, word), match.span()))
+        position = match.end()
+    return [*tokens, _Token("end", "", (len(text), len(text) + 1))]
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.tokens = _tokens(text)
+        self.position = 0
+        self.depth = 0
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[self.position]
+
+    def take(self) -> _Token:
+        token = self.next
+        self.position += token.kind != "end"
+        return token
+
+    def formula(self) -> Expression:
+        expression = self.expression(0)
+        if self.next.kind != "end":
+            raise self.unexpected("an operator")
+        return expression
+
+    def expression(self, floor: int) -> Expression:
+        self.depth += 1
+        if self.depth > DEEPEST_FORMULA:
+            raise Refusal(f"nests over {DEEPEST_FORMULA} deep", "Split it into named inputs.", self.next.span)
+        left = self.operand()
+        while (level := _PRECEDENCE.get(self.next.text, 0)) > floor:
+            operators, operands = list[str](), [left]
+            while _PRECEDENCE.get(self.next.text) == level:
+                if level == _COMPARE and operators:
+                    raise Refusal("chains two comparisons", "Join them with and: a < b and b < c.", self.next.span)
+                operators.append(self.take().text)
+                operands.append(self.expression(_SIGN if level == _POWER else level))
+            left = Chain((left.span[0], operands[-1].span[1]), tuple(operators), tuple(operands))
+        self.depth -= 1
+        return left
+
+    def operand(self) -> Expression:
+        token = self.next
+        if token.kind == "number" or (token.kind == "sign" and token.text != "%"):
+            return self.number()
+        if token.kind == "name":
+            self.take()
+            if self.next.text == "(":
+                return self.call(token)
+            return Name(token.span, tuple(unquote(part) for part in _NAME_PART.findall(token.text)))
+        if token.text in ("-", "+", "not"):
+            self.take()
+            operand = self.expression(_NOT if token.text == "not" else _SIGN)
+            return Prefix((token.span[0], operand.span[1]), token.text, operand)
+        if token.text in ("and", "or") and self.tokens[self.position + 1].text == "(":
+            return self.call(self.take())
+        if token.text == "(":
+            self.take()
+            inner = self.expression(0)
+            return replace(inner, span=(token.span[0], self.close()))
+        raise self.unexpected("a number or a name")
+
+    def number(self) -> Number:
+        start = self.next.span[0]
+        unit = self.take().text if self.next.kind == "sign" else ""
+        if self.next.kind != "number":
+            raise self.unexpected("a number")
+        last = self.take()
+        value = float(last.text)
+        if not math.isfinite(value):
+            raise Refusal("has a number too large to hold", "Check its exponent.", last.span)
+        if not unit and self.next.kind in ("name", "sign", "unit"):
+            last = self.take()
+            unit = last.text.strip("[]")
+            if self.next.text == "^" and last.kind == "name":
+                remedy = f"Write 5 [{unit}^2] to raise the unit, or (5 {unit})^2 to raise the quantity."
+                raise Refusal("has a power that could belong to the number or its unit", remedy, self.next.span)
+        return Number((start, last.span[1]), value, unit)
+
+    def call(self, name: _Token) -> Call:
+        self.take()
+        arguments = [] if self.next.text == ")" else [self.expression(0)]
+        while self.next.text == ",":
+            self.take()
+            arguments.append(self.expression(0))
+        return Call((name.span[0], self.close()), name.text.lower(), tuple(arguments))
+
+    def close(self) -> int:
+        if self.next.text != ")":
+            raise self.unexpected("a closing bracket")
+        return self.take().span[1]
+
+    def unexpected(self, wanted: str) -> Refusal:
+        token = self.next
+        if token.kind == "end":
+            return Refusal(f"ends where {wanted} should follow", "Complete the formula.", token.span)
+        remedy = "Check the operators and brackets. A unit follows its number: 15 [USD/h]."
+        if token.text == "," or token.kind == "number":
+            remedy = "In a formula, write numbers with a decimal point and no thousands marks: 24000.5."
+        return Refusal(f"has {token.text} where {wanted} should be", remedy, token.span)

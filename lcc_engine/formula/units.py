@@ -1,0 +1,182 @@
+"""Units and their algebra. Values are held in base units, so units matter only at compile time."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from importlib.resources import files
+from typing import Literal, cast
+
+import pint
+
+from lcc_engine.errors import Refusal
+from lcc_engine.formula.currencies import signs_for
+
+Clock = Literal["use", "calendar", "mixed"]
+Powers = tuple[tuple[str, float], ...]
+
+CALENDAR = ("day", "week", "month", "year")
+HIGHEST_POWER = 12
+_COUNTED = "counted_"
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """A unit as written. `h/day` keeps both factors, because they tell use from calendar time."""
+
+    system: "UnitSystem" = field(repr=False)
+    factors: Powers
+    dimension: Powers
+    scale: float  # base units in one of this unit
+    mixed: bool = False  # a sum of use and calendar time
+    free: bool = False  # the unit of a bare zero, which fits anywhere
+
+    def __mul__(self, other: "Unit") -> "Unit":
+        return _product(self, other, 1)
+
+    def __truediv__(self, other: "Unit") -> "Unit":
+        return _product(self, other, -1)
+
+    def __pow__(self, exponent: float) -> "Unit":
+        return _product(self.system.plain, self, exponent)
+
+    def __str__(self) -> str:
+        above = [_spell(name, power) for name, power in self.factors if power > 0]
+        below = [_spell(name, -power) for name, power in self.factors if power < 0]
+        return "*".join(above) + "".join(f"/{factor}" for factor in below)
+
+    def matches(self, other: "Unit") -> bool:
+        return self.free or other.free or self.dimension == other.dimension
+
+    def has(self, name: str) -> bool:
+        return any(factor == name for factor, _ in self.factors)
+
+    def describe(self) -> str:
+        return str(self.simplified()) or "a plain number"
+
+    @property
+    def calendar_power(self) -> float:
+        return sum(power for name, power in self.factors if name in CALENDAR)
+
+    @property
+    def clock(self) -> Clock:
+        """Which clock an interval or a rate in this unit runs on."""
+        if self.mixed:
+            return "mixed"
+        time = dict(self.dimension).get("[time]", 0)
+        return "calendar" if time * self.calendar_power > 0 else "use"
+
+    def simplified(self) -> "Unit":
+        """The shortest unit of the same dimension and clock, for display."""
+        return _simplified(self)
+
+    def shared_with(self, other: "Unit") -> "Unit":
+        """The unit of a sum, or of any choice between two matching values."""
+        if self.free or other.free:
+            return other if self.free else self
+        timed = "[time]" in dict(self.dimension)
+        if timed and self.clock != other.clock:
+            return self.system.unit(dict(self.factors), mixed=True)
+        if not self.dimension and self.factors != other.factors and not (self.calendar_power and other.calendar_power):
+            return self.system.plain
+        return self
+
+
+class UnitSystem:
+    """The units of one study: its calendar, its currencies and the things it counts."""
+
+    def __init__(
+        self, days_per_year: float, currency: str | None, foreign: Iterable[str], counted: Iterable[str]
+    ) -> None:
+        self.currency = currency
+        self.foreign = tuple(foreign)
+        lines = files(__package__).joinpath("units.txt").read_text("utf-8").splitlines()
+        lines.append(f"year = {days_per_year!r} * day = _ = years = yr = yrs = y = annum")
+        lines.append("month = year / 12 = _ = months = mo")
+        self.spellings = _spellings(lines) | {"%": "percent"}
+        codes = [code for code in (currency, *self.foreign) if code]
+        # Every currency is one unit of money here: exchange rates can vary, so they live in the graph.
+        lines += [f"{code} = money" for code in codes]
+        self.spellings |= {code: code for code in codes} | signs_for(currency)
+        for word in counted:
+            if word.lower() not in {known.lower() for known in self.spellings}:
+                name = _COUNTED + word.encode().hex()
+                lines.append(f"{name} = [{name}]")
+                self.spellings = {f"{word}s": name, f"{word}es": name} | self.spellings | {word: name}
+        self._registry: pint.UnitRegistry[float] = pint.UnitRegistry(None, on_redefinition="ignore")
+        self._registry.load_definitions(lines)
+        self._units: dict[tuple[Powers, bool], Unit] = {}
+        self.plain = self.unit({})
+        self.free = Unit(self, (), (), 1.0, free=True)
+        self.hour, self.day, self.year = (self.unit({name: 1}) for name in ("h", "day", "year"))
+        self.percent = self.unit({"percent": 1})
+        self.money = self.unit({currency or "money": 1})
+
+    def unit(self, factors: Mapping[str, float], mixed: bool = False) -> Unit:
+        powers = tuple((name, round(power, 9)) for name, power in factors.items() if round(power, 9))
+        if (powers, mixed) not in self._units:
+            if not all(abs(power) <= HIGHEST_POWER for _, power in powers):
+                raise Refusal(f"raises a unit beyond the power {HIGHEST_POWER}", "Divide by the unit first.")
+            product = self._registry.Unit(self._registry.UnitsContainer(dict(powers)))
+            rounded = ((name, round(cast(float, power), 6)) for name, power in product.dimensionality.items())
+            dimension = tuple(sorted((name, power) for name, power in rounded if power))
+            scale = float(cast(float, self._registry.get_root_units(product)[0]))
+            if not 1e-100 < scale < 1e100:
+                raise Refusal("has a unit too large to convert", "Use a simpler unit.")
+            timed = "[time]" in dict(dimension)
+            self._units[powers, mixed] = Unit(self, powers, dimension, scale, mixed and timed)
+        return self._units[powers, mixed]
+
+
+@lru_cache(maxsize=16)
+def unit_system(
+    days_per_year: float = 365.0,
+    currency: str | None = None,
+    foreign: tuple[str, ...] = (),
+    counted: tuple[str, ...] = (),
+) -> UnitSystem:
+    return UnitSystem(days_per_year, currency, foreign, counted)
+
+
+def _spellings(definitions: list[str]) -> dict[str, str]:
+    spellings: dict[str, str] = {}
+    for line in definitions:
+        if line and not line.startswith(("#", "money")):
+            name, _, *aliases = line.split(" = ")
+            spellings |= {word: name for word in (name, *aliases) if word != "_"}
+    return spellings
+
+
+def _spell(name: str, power: float) -> str:
+    if name.startswith(_COUNTED):
+        name = bytes.fromhex(name.removeprefix(_COUNTED)).decode()
+    name = "%" if name == "percent" else name
+    return name if power == 1 else f"{name}^{power:g}"
+
+
+@lru_cache(maxsize=4096)
+def _product(left: Unit, right: Unit, exponent: float) -> Unit:
+    if left.free or right.free:
+        return left.system.free
+    factors = dict(left.factors)
+    for name, power in right.factors:
+        factors[name] = factors.get(name, 0) + power * exponent
+    if left.factors and right.factors:
+        # A share of something is that thing: 10 % of 50 EUR is 5 EUR.
+        factors = {name: power for name, power in factors.items() if name not in ("percent", "ppm")}
+    return left.system.unit(factors, left.mixed or right.mixed)
+
+
+@lru_cache(maxsize=1024)
+def _simplified(unit: Unit) -> Unit:
+    system = unit.system
+    if unit.free:
+        return system.plain
+    if not unit.dimension:
+        duty_cycle = len(unit.factors) == 2 and unit.calendar_power == -1
+        return unit if duty_cycle or unit is system.percent else system.plain
+    singles = [system.unit({name: 1}) for name, _ in unit.factors] + [system.hour]
+    singles = [single for single in singles if single.dimension]
+    candidates = [single**power for single in singles for power in (1, -1)]
+    candidates += [above / below for above in singles for below in singles]
+    clock = "use" if unit.mixed else unit.clock
+    return next((each for each in candidates if each.dimension == unit.dimension and each.clock == clock), unit)

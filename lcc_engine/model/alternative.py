@@ -1,0 +1,70 @@
+"""Compiles one alternative, section by section, into its graph."""
+
+from functools import cached_property
+
+from lcc_engine.arrays import Array
+from lcc_engine.case.alternatives import Design
+from lcc_engine.case.schema import Decision
+from lcc_engine.errors import Problem
+from lcc_engine.formula.nodes import Node
+from lcc_engine.model.conditions import Condition, compile_conditions
+from lcc_engine.model.costs import Costs, Line
+from lcc_engine.model.fleet import Fleet
+from lcc_engine.model.items import Items
+from lcc_engine.model.scope import Scope
+from lcc_engine.model.study import check_rate_basis, declare_section, declare_study, units_of
+from lcc_engine.model.system import declare_system
+from lcc_engine.model.tasks import Tasks
+from lcc_engine.model.totals import TOTALS, declare_totals
+
+
+class Alternative:
+    def __init__(self, design: Design, problems: list[Problem]) -> None:
+        self.name, self.label = design.name, design.settings.label
+        self.decision = design.settings.decision or Decision()
+        self.scope = scope = Scope(design, units_of(design, problems))
+        self.graph, self.timeline, self.units = scope.graph, scope.timeline, scope.units
+        declare_study(scope)
+        self.fleet = Fleet(scope)
+        self.items = Items(scope, self.fleet)
+        self.tasks = Tasks(scope, self.fleet)
+        declare_system(scope, self.fleet)
+        self.costs = Costs(scope)
+        declare_totals(scope, self.costs)
+        declare_section(scope, "decision", Decision)
+        self.requirements: list[Condition] = []
+        self.effectiveness: Node | None = None
+
+    @property
+    def has_costs(self) -> bool:
+        return bool(self.costs.root.children)
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return self.costs.lines()
+
+    def node(self, name: str) -> Node:
+        return self.graph.node(*name.split("."))
+
+    def value(self, name: str) -> Array:
+        return self.graph.evaluate(self.node(name))
+
+    def check(self) -> None:
+        """Build all that the case states, so that every fault is found in one pass."""
+        graph, scope = self.graph, self.scope
+        if self.has_costs and scope.study.currency is None:
+            remedy = 'Add it under [study]: currency = "EUR".'
+            graph.problems.append(scope.tree.section("study").problem("[study] has no currency", remedy))
+        for path, rule in list(graph.rules.items()):
+            if rule.entry is None or (path == ("costs",) and not self.has_costs):
+                continue
+            # An input that lacks something is a fault only if a cost or the decision needs it.
+            (graph.attempt if len(path) == 1 else graph.require)(path)
+        check_rate_basis(scope)
+        self.items.check_all()
+        self.tasks.check_all()
+        for name in TOTALS if self.has_costs else ():
+            graph.require(("lcc", name))
+        self.requirements = compile_conditions(scope, "decision", "requirements")
+        effectiveness = graph.definitions.get(("decision", "effectiveness"))
+        self.effectiveness = effectiveness.node if effectiveness else None

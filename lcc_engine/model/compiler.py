@@ -1,0 +1,133 @@
+"""Compiles a whole case: every alternative, and the checks that span them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from lcc_engine.case import limits
+from lcc_engine.case.alternatives import designs
+from lcc_engine.case.reader import Document
+from lcc_engine.errors import CaseError, Problem, refuse, suggest
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.unused import unused_warnings
+
+
+@dataclass(frozen=True)
+class Model:
+    """A compiled case. Every analysis is a question put to this."""
+
+    title: str
+    document: Document
+    overrides: Mapping[str, Any]
+    alternatives: dict[str, Alternative]
+    baseline: str
+    warnings: tuple[Problem, ...]
+
+    @property
+    def first(self) -> Alternative:
+        return self.alternatives[self.baseline]
+
+    @property
+    def currency(self) -> str:
+        return self.first.units.currency or ""
+
+    def narrowed(self, names: str | Sequence[str] | None) -> "Model":
+        """Only the named alternatives, in their declared order."""
+        names = [names] if isinstance(names, str) else names
+        if not names:
+            return self
+        for name in names:
+            if name not in self.alternatives:
+                raise refuse(f"there is no alternative {name}", suggest(name, self.alternatives))
+        chosen = {name: each for name, each in self.alternatives.items() if name in names}
+        return replace(
+            self, alternatives=chosen, baseline=self.baseline if self.baseline in chosen else next(iter(chosen))
+        )
+
+    def require_costs(self) -> None:
+        for alternative in self.alternatives.values():
+            if not alternative.has_costs:
+                entry = alternative.scope.tree.section("alternatives", alternative.name)
+                subject = "the case" if len(self.alternatives) == 1 else f"alternative {alternative.name}"
+                raise CaseError(
+                    [entry.problem(f"{subject} has no costs", 'Add [costs] with lines such as rent = "900 EUR".')]
+                )
+
+
+def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
+    problems: list[Problem] = []
+    alternatives = [Alternative(design, problems) for design in designs(document.root, overrides, problems)]
+    _check_size(alternatives)
+    for alternative in alternatives:
+        alternative.check()
+    problems += _attributed({each.name: each.graph.problems for each in alternatives})
+    baseline = _baseline(alternatives, problems)
+    _check_agreement(alternatives, problems)
+    if problems:
+        raise CaseError(in_file_order(problems))
+    warnings = _attributed({each.name: each.graph.warnings for each in alternatives})
+    warnings = in_file_order([*document.warnings, *warnings, *unused_warnings(alternatives)])
+    title = document.root.get("title")
+    name = str(title.content) if title else document.sources[0].name
+    return Model(name, document, overrides, {each.name: each for each in alternatives}, baseline, tuple(warnings))
+
+
+def in_file_order(problems: list[Problem]) -> list[Problem]:
+    return sorted(dict.fromkeys(problems), key=lambda problem: (problem.file or "", problem.line or 0))
+
+
+def _attributed(found: dict[str, list[Problem]]) -> list[Problem]:
+    """Each problem once, naming the alternatives that have it unless all do."""
+    owners: dict[Problem, dict[str, None]] = {}
+    for name, problems in found.items():
+        for problem in problems:
+            owners.setdefault(problem, {})[name] = None
+    return [
+        problem if len(names) == len(found) else replace(problem, cause=f"{problem.cause} (in {', '.join(names)})")
+        for problem, names in owners.items()
+    ]
+
+
+def _check_size(alternatives: list[Alternative]) -> None:
+    size = 0
+    for each in alternatives:
+        years = each.timeline.years if each.graph.attempt(("study", "years")) else 0
+        size += years * (len(each.costs.elements) + len(each.items.rows.names) + len(each.tasks.rows.names))
+    if size > limits.MOST_YEARLY_VALUES:
+        cause = (
+            f"alternatives x years x (costs + items + tasks) is {size:,}; the limit is {limits.MOST_YEARLY_VALUES:,}"
+        )
+        raise CaseError([alternatives[0].scope.tree.problem(cause, "Group some elements, or split the study.")])
+
+
+def _baseline(alternatives: list[Alternative], problems: list[Problem]) -> str:
+    names = [each.name for each in alternatives]
+    baseline = alternatives[0].decision.baseline
+    if baseline is not None and baseline not in names:
+        entry = alternatives[0].scope.tree.section("decision", "baseline")
+        problems.append(
+            entry.problem(f"decision.baseline is {baseline}, which is not an alternative", suggest(baseline, names))
+        )
+    return baseline or names[0]
+
+
+def _check_agreement(alternatives: list[Alternative], problems: list[Problem]) -> None:
+    """Alternatives can differ in anything but the yardstick that they are compared by."""
+
+    def yardstick(alternative: Alternative) -> dict[tuple[str, str], object]:
+        effectiveness = alternative.effectiveness
+        return {
+            ("study", "currency"): alternative.units.currency,
+            ("study", "first_year"): alternative.scope.study.first_year,
+            ("decision", "baseline"): alternative.decision.baseline,
+            ("decision", "effectiveness"): alternative.decision.effectiveness is None,
+        } | ({("decision", "effectiveness"): effectiveness.unit.dimension} if comparable and effectiveness else {})
+
+    comparable = all(each.effectiveness and not each.effectiveness.unit.free for each in alternatives)
+    first = alternatives[0]
+    for other in alternatives[1:]:
+        for keys, setting in yardstick(other).items():
+            if setting != yardstick(first)[keys]:
+                entry = other.scope.tree.get(*keys) or first.scope.tree.section(*keys)
+                cause = f"{'.'.join(keys)} differs between {first.name} and {other.name}, so they cannot be compared"
+                problems.append(entry.problem(cause, "State it in the same terms for every alternative."))

@@ -1,0 +1,221 @@
+"""Items and tasks: values by row and by column, stated or derived.
+
+A derived attribute is a formula over the table's columns. Rows that share the formula are computed
+together, as one array; a single row gets the same formula over its own cells.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NoReturn
+
+from lcc_engine.case.schema import Row, Slot
+from lcc_engine.errors import Refusal, nearest
+from lcc_engine.formula import operations
+from lcc_engine.formula.functions import Function
+from lcc_engine.formula.names import Path, formula_name, join_name
+from lcc_engine.formula.nodes import Node, Rows, apply
+from lcc_engine.formula.units import Unit
+from lcc_engine.model.graph import Definition, Failed, Missing, Placed, Rule
+from lcc_engine.model.scope import Scope
+from lcc_engine.model.study import default_value
+from lcc_engine.model.values import compile_value
+
+_ATTRIBUTE = Slot()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to derive an attribute: the formula for a row, and what to do with its result."""
+
+    formula: Callable[[str], str]
+    unit: Unit | None = None
+    finish: Callable[[Node], Node] | None = None
+
+
+class Table:
+    def __init__(self, scope: Scope, name: str, schema: type[Row]) -> None:
+        self.scope, self.graph, self.name = scope, scope.graph, name
+        self.entries = scope.tree.section(name).table
+        self.rows = Rows(name, tuple(self.entries))
+        self.slots = schema.slots()
+        self.settings = schema.model_fields.keys() - self.slots.keys()
+        self.recipes: dict[str, Recipe] = {}
+        self.functions: dict[str, Function] = {}
+        for key, slot in self.slots.items():
+            if slot.default and slot.default.startswith("="):
+                self.recipes[key] = Recipe(partial(_always, slot.default[1:]))
+        self.stated = dict.fromkeys(
+            key for row in self.entries.values() for key in row.table if key not in self.settings
+        )
+        self._selections: dict[tuple[str, ...], Rows] = {self.rows.names: self.rows}
+        self._columns: dict[tuple[str, Rows], Node] = {}
+        self._defaults: dict[str, Node] = {}
+        self.graph.namespaces[name] = self
+
+    @property
+    def attributes(self) -> list[str]:
+        return list({**self.slots, **self.recipes, **self.stated})
+
+    def names(self) -> Iterator[Path]:
+        yield from ((self.name, attribute) for attribute in self.attributes)
+        for row in self.rows.names[:200]:
+            yield from ((self.name, row, attribute) for attribute in self.attributes)
+
+    def rule(self, path: Path) -> Rule | None:
+        attribute = path[-1]
+        known = attribute in self.slots or attribute in self.recipes or attribute in self.stated
+        if len(path) == 2 and (known or not self.entries):
+            return Rule(partial(self._column, attribute, self.rows))
+        if len(path) == 3 and path[1] in self.entries and known:
+            row = self.entries[path[1]]
+            return Rule(partial(self._cell, path[1], attribute), row.table.get(attribute, row))
+        return None
+
+    def states(self, row: str, attribute: str) -> bool:
+        return attribute in self.entries[row].table
+
+    def unit(self, row: str, attribute: str) -> Unit:
+        return self.graph.node(self.name, row, attribute).unit
+
+    def lacks(self, row: str, wanted: str) -> NoReturn:
+        entry = self.entries[row]
+        own = [key for key in entry.table if key not in self.slots and key not in self.settings]
+        slip = nearest(wanted.split(",")[0], own)
+        remedy = f"Is {slip} a misspelling of it?" if slip else "Add it; write 0 if there is none."
+        raise Missing(entry.problem(f"{join_name((self.name, row))} has no {wanted}", remedy))
+
+    def check(self, computed: tuple[str, ...]) -> None:
+        """Compile every stated key that the engine reads, so that all their faults are reported."""
+        for row, entry in self.entries.items():
+            for key, cell in entry.table.items():
+                if key in computed:
+                    cause = f"{join_name((self.name, row, key))} is computed by the engine"
+                    self.graph.problems.append(cell.problem(cause, "Give your own attribute another name."))
+                elif key in self.slots:
+                    self.graph.attempt((self.name, row, key))
+
+    def _cell(self, row: str, attribute: str) -> Definition:
+        if entry := self.entries[row].table.get(attribute):
+            definition = compile_value(self.scope, entry, self.slots.get(attribute, _ATTRIBUTE))
+            definition.source = definition.source or self._source(row)
+            return definition
+        if attribute in self.recipes:
+            text = self.recipes[attribute].formula(row)
+            definition = self._derive(attribute, text, lambda key: self.graph.node(self.name, row, key))
+            own = formula_name((self.name, row))
+            definition.formula = re.sub(rf"\b{self.name}\.(\w+)\b(?!\.)", lambda key: f"{own}.{key[1]}", f"={text}")
+            return definition
+        if self._has_default(attribute):
+            return default_value(self.scope, self.slots[attribute])
+        self.lacks(row, attribute)
+
+    def _source(self, row: str) -> str | None:
+        source = self.entries[row].get("source")
+        return source.content if source else None
+
+    def _has_default(self, attribute: str) -> bool:
+        return attribute in self.slots and self.slots[attribute].default is not None
+
+    def _derive(self, attribute: str, text: str, own: Callable[[str], Node]) -> Definition:
+        def resolve(path: Path) -> Node:
+            return own(path[1]) if len(path) == 2 and path[0] == self.name else self.graph.node(*path)
+
+        recipe = self.recipes[attribute]
+        definition = self.scope.derive(text, recipe.unit, resolve, self.functions)
+        if recipe.finish:
+            definition.node = recipe.finish(definition.node)
+        return definition
+
+    def column(self, attribute: str, rows: Rows) -> Node:
+        if rows is self.rows:
+            return self.graph.node(self.name, attribute)
+        if (attribute, rows) not in self._columns:
+            self._columns[attribute, rows] = self._column(attribute, rows).node
+        return self._columns[attribute, rows]
+
+    def _column(self, attribute: str, rows: Rows) -> Definition:
+        parts: list[tuple[tuple[int, ...], Node]] = []
+        formula = None
+        groups = self._groups(attribute, rows)
+        for text, positions in groups.items():
+            names = tuple(rows.names[position] for position in positions)
+            if text is None or len(names) == 1:
+                parts += [
+                    ((position,), self.graph.node(self.name, rows.names[position], attribute)) for position in positions
+                ]
+            elif text == "":
+                parts.append((tuple(positions), self._default(attribute)))
+            else:
+                selection = self._selections.setdefault(names, Rows(self.name, names))
+                parts.append(
+                    (tuple(positions), self._derive(attribute, text, partial(self.column, rows=selection)).node)
+                )
+            formula = f"={text}" if text and len(groups) == 1 else None
+        source = "default" if list(groups) == [""] else None
+        return Definition(self._gather(attribute, parts, rows), formula, source=source)
+
+    def _groups(self, attribute: str, rows: Rows) -> Mapping[str | None, list[int]]:
+        """Row positions by formula: None where the value is stated, and "" where it is the default."""
+        groups: dict[str | None, list[int]] = {}
+        failures: list[Exception] = []
+        for position, row in enumerate(rows.names):
+            try:
+                groups.setdefault(self._formula(attribute, row), []).append(position)
+            except (Failed, Missing) as failure:
+                failures.append(failure)
+        if failures:
+            raise _together(failures, self.name)
+        return groups
+
+    def _formula(self, attribute: str, row: str) -> str | None:
+        if self.states(row, attribute):
+            self.graph.node(self.name, row, attribute)
+            return None
+        if attribute in self.recipes:
+            try:
+                return self.recipes[attribute].formula(row)
+            except Refusal:
+                # Through the row's own name, the fault is reported at the row.
+                self.graph.node(self.name, row, attribute)
+                raise
+        if not self._has_default(attribute):
+            self.lacks(row, attribute)
+        return ""
+
+    def _default(self, attribute: str) -> Node:
+        if attribute not in self._defaults:
+            self._defaults[attribute] = default_value(self.scope, self.slots[attribute]).node
+        return self._defaults[attribute]
+
+    def _gather(self, attribute: str, parts: list[tuple[tuple[int, ...], Node]], rows: Rows) -> Node:
+        if len(parts) == 1:
+            return parts[0][1].but(rows=rows)
+        unit = self.scope.units.free
+        for positions, part in parts:
+            if not unit.matches(part.unit):
+                row = rows.names[positions[0]]
+                cause = (
+                    f"is in {part.unit.describe()} for {row}, but in {unit.describe()} for the {self.name} before it"
+                )
+                raise Placed(Refusal(cause, "Use one kind of unit for all."), self.entries[row].section(attribute))
+            unit = unit.shared_with(part.unit)
+        nodes = [part.but(rows=None) if part.rows else part for _, part in parts]
+        column = apply(operations.gather_rows, unit, *nodes, positions=tuple(positions for positions, _ in parts))
+        column.rows = rows
+        return column
+
+
+def _always(text: str, row: str) -> str:
+    return text
+
+
+def _together(failures: list[Exception], table: str) -> Exception:
+    """One failure that stands for several rows, naming the first few."""
+    missing = [failure.problem for failure in failures if isinstance(failure, Missing)]
+    if len(set(missing)) < 2:
+        return next((failure for failure in failures if isinstance(failure, Missing)), failures[0])
+    others = [problem.cause.split(" has no ")[0] for problem in dict.fromkeys(missing[1:6])]
+    more = f" and {len(missing) - 6:,} more {table}" if len(missing) > 6 else ""
+    return Missing(replace(missing[0], remedy=f"{missing[0].remedy} The same goes for {', '.join(others)}{more}."))

@@ -1,0 +1,28 @@
+"""Renders any result as JSON or CSV."""
+
+import csv
+import io
+import json
+
+from lcc_engine.analysis.result import Result
+from lcc_engine.errors import printable
+
+
+def as_json(result: Result) -> str:
+    return json.dumps(result.to_dict(), allow_nan=False) + "\n"
+
+
+def as_csv(result: Result) -> str:
+    table = result._export()
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([_inert(column.header) for column in table.columns])
+    for row in table.plain_rows():
+        writer.writerow([_inert(cell) if isinstance(cell, str) else cell for cell in row])
+    return text.getvalue()
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet would run text that starts like a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,67 @@
+import json
+import textwrap
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+from typer.testing import CliRunner
+
+import lcc_engine
+from lcc_engine.cli import app
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+STUDY = '[study]\ncurrency = "EUR"\nyears = 5\ndiscount_rate = "10 %"\n'
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return ROOT / "cases"
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes a case file. Text without a [study] gets 5 years at 10 % in EUR, after its own lines."""
+
+    def write(text, name="case.toml"):
+        text = textwrap.dedent(text).lstrip("\n")
+        path = tmp_path / name
+        path.write_text(text if "[study]" in text or "extends" in text else f"{text}\n{STUDY}", encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def load(write):
+    return lambda text, overrides=None: lcc_engine.load(write(text), overrides)
+
+
+@pytest.fixture
+def problems(load):
+    """The problems of a case that must be refused."""
+
+    def problems(text, overrides=None):
+        with pytest.raises(lcc_engine.CaseError) as raised:
+            load(text, overrides)
+        return raised.value.problems
+
+    return problems
+
+
+@pytest.fixture(scope="session")
+def lcc():
+    """Runs a command in this process. An uncaught exception fails the test."""
+    return lambda *arguments: CliRunner().invoke(app, [str(each) for each in arguments], catch_exceptions=False)
+
+
+@pytest.fixture(scope="session")
+def lcc_json(lcc):
+    def lcc_json(*arguments):
+        result = lcc(*arguments, "--json")
+        assert result.exit_code == 0, result.stderr
+        return json.loads(result.stdout, parse_constant=pytest.fail)
+
+    return lcc_json
