@@ -1,0 +1,34 @@
+"""Side-by-side timing: contenders take turns, so that a busy moment hits them alike."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+CASES = Path(__file__).parents[1] / "cases"
+
+
+def medians(*contenders: Callable[[], object], rounds: int = 5) -> list[float]:
+    """The median seconds of each contender, after one round of warming up."""
+    seconds: list[list[float]] = [[] for _ in contenders]
+    for _ in range(rounds + 1):
+        for times, contender in zip(seconds, contenders, strict=True):
+            start = time.perf_counter()
+            contender()
+            times.append(time.perf_counter() - start)
+    return [statistics.median(times[1:]) for times in seconds]
+
+
+def python(*arguments: object) -> Callable[[], object]:
+    return lambda: subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
+
+
+def lcc(*arguments: object) -> Callable[[], object]:
+    return python("-m", "lcc_engine", *arguments)
+
+
+def report(what: str, measured: float, limit: float, detail: str = "") -> None:
+    verdict = "met" if measured <= limit else "MISSED"
+    print(f"  {what}: {measured:.3g} (target {limit:g}, {verdict}){f'; {detail}' if detail else ''}", flush=True)

@@ -1,0 +1,91 @@
+"""Writes keys.md and case.schema.json from the schema and the function table. Run by `make docs`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from lcc_engine.case import limits, schema
+from lcc_engine.formula.functions import FUNCTIONS
+from lcc_engine.formula.units import unit_system
+
+SECTIONS: dict[str, type[schema.Section]] = {
+    "Top level": schema.CaseFile,
+    "`[study]`": schema.Study,
+    "`[fleet]`": schema.Fleet,
+    "`[items.NAME]`": schema.Item,
+    "`[tasks.NAME]`": schema.Task,
+    "`[mission]`": schema.Mission,
+    "`[costs]`": schema.Cost,
+    "`[decision]`": schema.Decision,
+    "Long form of a value": schema.LongForm,
+}
+SCALAR = {"type": ["number", "string", "boolean"]}
+VALUE = {"$ref": "#/$defs/Value"}
+
+
+def key_rows(section: type[schema.Section]) -> list[str]:
+    rows = ["| Key | Meaning | Default |", "|---|---|---|"]
+    for key, field in section.model_fields.items():
+        slot = section.slots().get(key)
+        default = slot.default if slot else field.default
+        shown = "" if default in (None, [], {}) else f"`{default if slot else json.dumps(default)}`"
+        if field.description:
+            rows.append(f"| `{key}` | {field.description} | {shown} |")
+    return rows
+
+
+def key_reference() -> str:
+    lines = [
+        "# Key reference",
+        "",
+        "Generated from the schema by `make docs`. [The case format](case-format.md) has the rules.",
+    ]
+    for title, section in SECTIONS.items():
+        lines += ["", f"## {title}", "", str(section.__doc__), "", *key_rows(section)]
+    lines += ["", "## Functions", "", "| Function | Meaning |", "|---|---|"]
+    lines += [f"| `{function.usage}` | {function.meaning} |" for function in FUNCTIONS.values()]
+    units = [name for name in dict.fromkeys(unit_system().spellings.values()) if not name.isupper() or len(name) < 3]
+    lines += ["", "## Units", "", ", ".join(f"`{name}`" for name in units) + "."]
+    lines += ["", "Full names, plurals and any letter case are accepted, as are `%`, `FIT` and `FPMH`."]
+    lines += ["", "## Limits", "", "| Limit | Value |", "|---|---|"]
+    sizes = {name: size for name, size in vars(limits).items() if name.isupper() and name != "FORMAT"}
+    lines += [f"| {name.replace('_', ' ').capitalize()} | {size:,} |" for name, size in sizes.items()]
+    lines += [
+        "",
+        "Files are measured in bytes. Rows are items or tasks. Yearly values are alternatives x years x (costs + rows).",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def described(model: type[BaseModel]) -> dict[str, Any]:
+    return model.model_json_schema(union_format="primitive_type_array")
+
+
+def json_schema() -> str:
+    """pydantic describes the fixed keys; values and the cost tree, which take many forms, are added here."""
+    document = described(schema.CaseFile)
+    definitions = document["$defs"]
+    definitions |= {"LongForm": described(schema.LongForm), "Cost": described(schema.Cost)}
+    definitions["Value"] = {"anyOf": [SCALAR, {"type": "array", "items": SCALAR}, {"$ref": "#/$defs/LongForm"}]}
+    element = {"anyOf": [SCALAR, {"type": "array", "items": SCALAR}, {"$ref": "#/$defs/Cost"}]}
+    cost = definitions["Cost"]
+    cost["properties"] |= {
+        key: definitions["LongForm"]["properties"][key] for key in ("value", "by_year", "distribution")
+    }
+    cost["additionalProperties"] = element
+    for name, definition in definitions.items():
+        for key in getattr(schema, name).slots() if hasattr(schema, name) else ():
+            definition["properties"][key] |= VALUE
+    for part in (document, definitions["Alternative"]):
+        part["properties"]["inputs"]["additionalProperties"] = VALUE
+        part["properties"]["costs"] = {"$ref": "#/$defs/Cost"}
+    return json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema", **document}, indent=1) + "\n"
+
+
+PAGES = {"keys.md": key_reference, "case.schema.json": json_schema}
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        (Path(__file__).parent / name).write_text(page(), encoding="utf-8")
