@@ -1,6 +1,7 @@
 """A loaded case, and the questions that can be put to it."""
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -36,7 +37,7 @@ class Case:
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Case":
         """A new case with some values replaced, as by `--set`. This one is unchanged."""
         earlier = {name: value for name, value in self._model.overrides.items() if name not in overrides}
-        return Case(compile_case(self._model.document, earlier | dict(overrides)))
+        return Case(compile_case(self._model.document, earlier | deepcopy(dict(overrides))))
 
     def run(self, *, alternative: Names = None) -> Comparison:
         """Cost and rank the alternatives, or only those named."""
@@ -52,4 +53,4 @@ class Case:
 
 def load(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
     """Read, check and compile a case file. Raises `CaseError` with every problem found."""
-    return Case(compile_case(read_document(Path(path)), dict(overrides or {})))
+    return Case(compile_case(read_document(Path(path)), deepcopy(dict(overrides or {}))))

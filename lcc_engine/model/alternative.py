@@ -64,7 +64,8 @@ class Alternative:
         self.items.check_all()
         self.tasks.check_all()
         for name in TOTALS if self.has_costs else ():
-            graph.require(("lcc", name))
+            if not graph.require(("lcc", name)):
+                break  # the other totals would only repeat the fault
         self.requirements = compile_conditions(scope, "decision", "requirements")
         effectiveness = graph.definitions.get(("decision", "effectiveness"))
         self.effectiveness = effectiveness.node if effectiveness else None

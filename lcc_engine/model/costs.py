@@ -14,10 +14,10 @@ from lcc_engine.economics.replacement import repurchases, residual_values
 from lcc_engine.errors import Refusal, nearest
 from lcc_engine.formula import operations
 from lcc_engine.formula.names import Path, join_name
-from lcc_engine.formula.nodes import Node, Trait, across_years, apply, constant
+from lcc_engine.formula.nodes import Node, Trait, across_years, apply, constant, in_order
 from lcc_engine.model.faults import undefined
 from lcc_engine.model.graph import Definition, Failed, Missing, Placed
-from lcc_engine.model.schedule import check_for_misspelt_key, covered_years
+from lcc_engine.model.schedule import check_for_misspelt_key, check_stated_years, covered_years
 from lcc_engine.model.scope import Scope
 from lcc_engine.model.values import compile_value
 
@@ -126,12 +126,18 @@ class Costs:
 
     def _leaf(self, leaf: Element) -> Definition:
         check_for_misspelt_key(self.scope, leaf)
-        definition = self._amount(leaf, cast(Entry, leaf.amount))
+        failures: list[Exception] = []
+        with self.graph.carrying_on(failures):
+            definition = self._amount(leaf, cast(Entry, leaf.amount))
+        if failures:
+            check_stated_years(self.scope, leaf)
+            raise failures[0]
         amount, timing = definition.node, self._timing(leaf)
         years = covered_years(self.scope, leaf, amount)
         node = purchases = apply(operations.within, self.money, amount, self.timeline.mask(years))
         if "service_life" in leaf.keys:
             node = apply(with_repurchases, self.money, purchases, self._key(leaf, "service_life"), timing=timing)
+            self._doubt_repeated_repurchases(leaf, purchases)
         prices = self._price_index(leaf, amount)
         self._purchases[leaf.path] = purchases, prices
         definition.node = apply(operations.multiply, self.money, node, prices) if prices else node
@@ -140,6 +146,13 @@ class Costs:
             remedy = "Check its years: nothing is in service in year 0, and every = n first falls in year n."
             self.graph.warn(leaf.entry, Refusal("is zero in all its years", remedy))
         return self._finish(definition, leaf, lambda: self.timeline.discounted_total(definition.node, timing))
+
+    def _doubt_repeated_repurchases(self, leaf: Element, purchases: Node) -> None:
+        if not purchases.traits & Trait.COSTS or (self.graph.evaluate(purchases) != 0).sum() < 2:
+            return
+        if any(node.operation is with_repurchases for node in in_order([purchases])):
+            cause = "has a service_life and follows a cost that is bought again, so it may count repurchases twice"
+            self.graph.warn(leaf.entry, Refusal(cause, "Keep it to the first purchase, or give it no service_life."))
 
     def _amount(self, leaf: Element, entry: Entry) -> Definition:
         try:

@@ -13,7 +13,7 @@ from lcc_engine.formula.units import Powers, Unit
 from lcc_engine.model.graph import Definition
 from lcc_engine.model.scope import Scope
 from lcc_engine.model.study import declare_section, stated_or_default
-from lcc_engine.model.values import compile_value
+from lcc_engine.model.values import by_year_table, compile_value
 
 
 class Fleet:
@@ -96,8 +96,7 @@ class Fleet:
 
     def _size(self) -> Definition:
         definition = stated_or_default(self.scope, "fleet", "size", FleetSchema.slots()["size"])
-        entry = definition.entry
-        if entry and entry.get("by_year") and self.graph.evaluate(definition.node)[..., 0].any():
+        if by_year_table(definition.entry) and self.graph.evaluate(definition.node)[..., 0].any():
             raise Refusal("has systems in year 0, when nothing is in service", "Start the fleet in year 1.")
         definition.node = self.in_service(definition.node)
         return definition

@@ -13,6 +13,8 @@ from lcc_engine.formula.nodes import Evaluation, Node
 
 # Beyond this many nested names, resolution restarts from the innermost, so no chain overflows the stack.
 _DEEPEST = 20
+# A failure remembers only so many problems, or a long chain of faults would take quadratic time.
+_MOST_CAUSES = 20
 
 
 @dataclass(frozen=True)
@@ -58,12 +60,18 @@ class Namespace(Protocol):
 class Failed(Exception):
     """A value cannot be built, and the reason has been recorded."""
 
+    def __init__(self, problems: Iterable[Problem] = ()) -> None:
+        self.problems = tuple(dict.fromkeys(problems))[:_MOST_CAUSES]
+
 
 class Missing(Exception):
     """The case does not state something. That is a fault only if something asked for needs it."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+
+    def needed_by(self, path: Path) -> Problem:
+        return replace(self.problem, cause=f"{self.problem.cause}, which {join_name(path)} needs")
 
 
 class Placed(Exception):
@@ -148,8 +156,7 @@ class Graph:
         except Missing as missing:
             if missing.problem not in self._reported:
                 self._reported.add(missing.problem)
-                cause = f"{missing.problem.cause}, which {join_name(path)} needs"
-                self.problems.append(replace(missing.problem, cause=cause))
+                self.problems.append(missing.needed_by(path))
         except Failed:
             pass
         return None
@@ -164,6 +171,17 @@ class Graph:
     def report(self, entry: Entry, refusal: Refusal) -> None:
         """Record a fault in the value that is being built, and carry on to find more."""
         self.problems.append(entry.refused(join_name(self.current), refusal))
+
+    @contextmanager
+    def carrying_on(self, failures: list[Exception]) -> Iterator[None]:
+        """Record a fault in one part of a value, so that its other parts are still checked."""
+        try:
+            yield
+        except Placed as placed:
+            self.report(placed.entry, placed.refusal)
+            failures.insert(0, Failed())
+        except (Failed, Missing) as failure:
+            failures.append(failure)
 
     def warn(self, entry: Entry, doubt: Refusal) -> None:
         """Record a doubt about the value that is being built."""
@@ -184,6 +202,7 @@ class Graph:
     def _build(self, path: Path, rule: Rule) -> None:
         self._active[path] = rule.entry
         self._depth += 1
+        known = len(self.problems)
         try:
             definition = rule.build()
             if definition.node in self.named:
@@ -196,15 +215,17 @@ class Graph:
             # The engine's own formulas are not in the file, so blame the nearest thing that is.
             entry = next((entry for entry in reversed(self._active.values()) if entry), self.root)
             self._fail(path, entry, Refusal(refusal.cause, refusal.remedy))
-        except (Failed, Missing) as failure:
-            self._failures[path] = failure
+        except Failed as failure:
+            self._failures[path] = Failed([*failure.problems, *self.problems[known : known + _MOST_CAUSES]])
+        except Missing as missing:
+            self._failures[path] = missing
         finally:
             self._depth -= 1
         del self._active[path]
 
     def _fail(self, path: Path, entry: Entry, refusal: Refusal) -> None:
         self.problems.append(entry.refused(join_name(path), refusal))
-        self._failures[path] = Failed()
+        self._failures[path] = Failed(self.problems[-1:])
 
     def _cycle(self, path: Path) -> Refusal:
         chain = list(self._active)

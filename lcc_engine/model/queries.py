@@ -5,7 +5,7 @@ from lcc_engine.errors import CaseError, refuse
 from lcc_engine.formula.names import Path, formula_name, split_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.graph import Definition, Rule
+from lcc_engine.model.graph import Definition, Failed, Missing, Rule
 from lcc_engine.model.values import compile_value
 
 
@@ -30,7 +30,6 @@ def knows(alternative: Alternative, name: str) -> bool:
 
 def find(alternative: Alternative, name: str) -> Definition:
     graph = alternative.graph
-    known = len(graph.problems)
     path, rule = _path(alternative, name), None
     if path is None:
         if not set(name) & set("=()+*/^<>") and (path := split_name(name)):
@@ -38,8 +37,9 @@ def find(alternative: Alternative, name: str) -> Definition:
             raise refuse(f"the case has no value named {name}", remedy)
         entry = entry_of(f"={name.strip().removeprefix('=')}", Source("the formula given"))
         path, rule = (entry.content,), Rule(lambda: compile_value(alternative.scope, entry), entry)
-    definition = graph.require(path, rule)
-    if definition is None:
-        problems = graph.problems[known:] or graph.problems
-        raise CaseError(problems)
-    return definition
+    try:
+        return graph.define(path, rule)
+    except Missing as missing:
+        raise CaseError([missing.needed_by(path)]) from None
+    except Failed as failure:
+        raise CaseError(failure.problems or graph.problems) from None

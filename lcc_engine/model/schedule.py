@@ -1,14 +1,18 @@
 """The years in which a cost falls."""
 
-from lcc_engine.case.cost_tree import Element
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from lcc_engine.case.cost_tree import Element, Key
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Slot
 from lcc_engine.errors import Refusal, nearest
+from lcc_engine.formula.names import join_name
 from lcc_engine.formula.nodes import Node, Trait
-from lcc_engine.model.graph import Placed, at
+from lcc_engine.model.graph import Failed, Placed, at
 from lcc_engine.model.scope import Scope
 from lcc_engine.model.timeline import check_years, spell_years
-from lcc_engine.model.values import compile_value, is_formula
+from lcc_engine.model.values import by_year_table, compile_value, is_formula
 
 _YEAR = Slot("number", years="constant")
 
@@ -16,14 +20,15 @@ _YEAR = Slot("number", years="constant")
 def covered_years(scope: Scope, leaf: Element, amount: Node) -> tuple[int, ...]:
     timeline = scope.timeline
     keys = {key: leaf.keys[key] for key in ("year", "years", "every") if key in leaf.keys}
-    by_year = leaf.amount.get("by_year") if leaf.amount else None
+    by_year = by_year_table(leaf.amount)
     if by_year:
         named = sorted(year for key in by_year.table for year in timeline.year_list(key))
         if not any(map(leaf.states, keys)):
             return tuple(named)
     stated = keys.get("year") or keys.get("years")
     if stated:
-        years = _stated_years(scope, stated.entry, "years" in keys)
+        with _blaming_owner(scope, stated):
+            years = _stated_years(scope, stated.entry, "years" in keys)
     elif amount.traits & Trait.YEAR_ZERO and not by_year:
         remedy = 'Say which years it covers, such as years = "0-" for all of them.'
         raise Refusal("depends on next or on a series that names year 0, but does not state its years", remedy)
@@ -31,7 +36,7 @@ def covered_years(scope: Scope, leaf: Element, amount: Node) -> tuple[int, ...]:
         years = list(range(1, timeline.years + 1))
     if every := keys.get("every"):
         step = scope.fix(scope.graph.node(*every.owner, "every"))
-        with at(every.entry):
+        with _blaming_owner(scope, every), at(every.entry):
             check_years(step)
         start = years[0] if stated else 0
         years = [year for year in years if (year - start) % round(step) == 0]
@@ -41,6 +46,24 @@ def covered_years(scope: Scope, leaf: Element, amount: Node) -> tuple[int, ...]:
         )
         scope.graph.warn(by_year, doubt)
     return tuple(years)
+
+
+@contextmanager
+def _blaming_owner(scope: Scope, key: Key) -> Iterator[None]:
+    """A fault in a group's key is one problem, however many leaves inherit it."""
+    try:
+        yield
+    except Placed as placed:
+        scope.graph.problems.append(placed.entry.refused(join_name(key.owner), placed.refusal))
+        raise Failed from None
+
+
+def check_stated_years(scope: Scope, leaf: Element) -> None:
+    """Report what is wrong with the years of a leaf whose amount cannot be built."""
+    for key in ("year", "years"):
+        if leaf.states(key):
+            with scope.graph.carrying_on([]):
+                _stated_years(scope, leaf.keys[key].entry, key == "years")
 
 
 def _stated_years(scope: Scope, entry: Entry, plural: bool) -> list[int]:

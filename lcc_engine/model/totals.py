@@ -8,7 +8,7 @@ from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Node, Trait, apply
 from lcc_engine.model.costs import Costs, Line
 from lcc_engine.model.faults import undefined
-from lcc_engine.model.graph import Definition
+from lcc_engine.model.graph import Definition, Placed
 from lcc_engine.model.scope import Scope
 
 TOTALS = ("total", "present_value", "annual", "then_year", "discounted")
@@ -35,7 +35,7 @@ def repriced(scope: Scope, leaves: list[Line], index: Callable[[Timing], Node]) 
 
 def _checked(scope: Scope, definition: Definition) -> Definition:
     if refusal := undefined(scope.graph, definition.node, scope.graph.evaluate):
-        raise refusal
+        raise Placed(refusal, scope.tree.section("costs"))
     return definition
 
 

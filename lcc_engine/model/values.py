@@ -22,6 +22,8 @@ from lcc_engine.model.slots import conform, domain_of, relevant, spell
 from lcc_engine.model.timeline import spell_years
 
 OWN_VALUE = Slot(years="some")
+# More than this in one series is most likely the same slip over again.
+_MOST_BAD_YEARS = 3
 _PARAMETERS = {
     "triangular": ("low", "high"),
     "uniform": ("low", "high"),
@@ -33,6 +35,13 @@ _PARAMETERS = {
 
 def is_formula(entry: Entry) -> bool:
     return isinstance(entry.content, str) and entry.content.lstrip().startswith("=")
+
+
+def by_year_table(entry: Entry | None) -> Entry | None:
+    """The years that a value names, whether or not a long form wraps them."""
+    while entry and "value" in entry.table:
+        entry = entry.table["value"]
+    return entry.get("by_year") if entry else None
 
 
 def compile_value(scope: Scope, entry: Entry, slot: Slot = OWN_VALUE) -> Definition:
@@ -143,14 +152,18 @@ class _Reader:
         timeline = self.scope.timeline
         if not table.table:
             raise Refusal("has no years in by_year", 'Write by_year = { 1 = 4, "2-" = 10 }.')
-        pieces, seen = [], set[int]()
+        pieces, seen, failures = [], set[int](), list[Exception]()
         for key, each in table.table.items():
-            with at(each):
+            years: list[int] = []
+            with self.graph.carrying_on(failures), at(each):
                 years = timeline.year_list(key)
                 if repeated := sorted(seen.intersection(years)):
                     raise Refusal(f"names year {spell_years(repeated)} twice", "Give each year one value.")
             seen.update(years)
             pieces.append((years, each))
+        if failures:
+            self._each([each for _, each in pieces])
+            raise failures[0]
         gaps = [year for year in range(1, timeline.years + 1) if year not in seen]
         if gaps and self.slot.years == "all":
             remedy = f'Cover every year from 1 to {timeline.years}, zeros included; "3-" runs to the last year.'
@@ -159,9 +172,20 @@ class _Reader:
         node.traits |= (Trait.YEAR_ZERO if 0 in seen else 0) | (Trait.GAPS if gaps else 0)
         return node
 
+    def _each(self, entries: list[Entry]) -> list[Node]:
+        nodes, failures = [], list[Exception]()
+        for entry in entries:
+            with self.graph.carrying_on(failures):
+                nodes.append(self._single(entry))
+            if len(failures) == _MOST_BAD_YEARS:
+                break
+        if failures:
+            raise failures[0]
+        return nodes
+
     def _series(self, pieces: list[tuple[list[int], Entry]]) -> Node:
         timeline = self.scope.timeline
-        nodes = [self._single(each) for _, each in pieces]
+        nodes = self._each([each for _, each in pieces])
         unit = matching(nodes, "mixes")
         if self.slot.kind == "rate":
             # Each literal has been checked for a missing per cent sign already.

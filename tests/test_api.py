@@ -1,0 +1,97 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import lcc_engine
+
+CASE = """
+title = "Rent"
+costs.rent = "=price"
+alternatives.a.inputs.price = "100 EUR"
+alternatives.b.inputs.price = "200 EUR"
+"""
+
+
+def totals(case):
+    return case.run().tables["summary"]["Undiscounted"].to_dict()
+
+
+def test_every_public_name_exists():
+    assert all(getattr(lcc_engine, name) for name in lcc_engine.__all__)
+    assert not hasattr(lcc_engine, "nothing")
+
+
+def test_a_case_loads_from_a_path_in_text(write):
+    case = lcc_engine.load(str(write(CASE)))
+    assert (case.title, case.alternatives) == ("Rent", ["a", "b"])
+
+
+def test_a_case_without_alternatives_has_one_named_base(load):
+    assert load("costs.x = 100").alternatives == ["base"]
+
+
+def test_a_missing_file_is_a_case_error(tmp_path):
+    with pytest.raises(lcc_engine.CaseError, match=r"absent\.toml"):
+        lcc_engine.load(tmp_path / "absent.toml")
+
+
+def test_overrides_make_a_new_case(load):
+    case = load(CASE)
+    assert totals(case.with_overrides({"alternatives.b.price": "50 EUR"})) == {"a": 500, "b": 250}
+    assert totals(case) == {"a": 500, "b": 1000}
+
+
+def test_overrides_accumulate_and_the_last_wins(load):
+    case = load(CASE, {"price": "1 EUR", "study.years": 2}).with_overrides({"price": "3 EUR"})
+    assert totals(case) == {"a": 6, "b": 6}
+
+
+def test_a_later_override_of_all_alternatives_replaces_an_earlier_one_of_one(load):
+    case = load(CASE, {"alternatives.b.price": "1 EUR"}).with_overrides({"price": "3 EUR"})
+    assert totals(case) == {"a": 15, "b": 15}
+
+
+def test_a_case_keeps_its_own_copy_of_its_overrides(load):
+    sizes = [1, 1, 1, 1, 1]
+    case = load('costs.x = "=fleet.size * 1 EUR"', {"fleet.size": sizes})
+    sizes[0] = 99
+    assert totals(case.with_overrides({})) == {"base": 5}
+
+
+@pytest.mark.parametrize(
+    "size", [2, np.int64(2), np.float64(2), [2] * 5, (2,) * 5, np.full(5, 2), {"by_year": {1: 2, "2-": 2}}]
+)
+def test_an_override_takes_what_a_notebook_holds(load, size):
+    assert totals(load('costs.x = "=fleet.size * 1 EUR"', {"fleet.size": size})) == {"base": 10}
+
+
+def test_a_misspelt_override_is_refused(load):
+    with pytest.raises(lcc_engine.CaseError, match="Did you mean price"):
+        load(CASE, {"prise": "1 EUR"})
+
+
+def test_a_run_can_be_narrowed(load):
+    case = load(CASE)
+    assert case.run(alternative="b").ranking == ["b"]
+    assert list(case.run(alternative=["b", "a"]).to_dict()["alternatives"]) == ["a", "b"]
+    with pytest.raises(lcc_engine.CaseError, match="no alternative c"):
+        case.run(alternative="c")
+
+
+def test_results_are_data_frames_and_print_nothing(cases, capsys):
+    tables = lcc_engine.load(cases / "radar.toml").run().tables
+    assert {"summary", "comparisons", "costs", "requirements", "system", "by_year.A"} <= set(tables)
+    assert all(isinstance(table, pd.DataFrame) for table in tables.values())
+    assert tables["system"].loc["MTBF (h)", "A"] == pytest.approx(830.516, abs=5e-4)
+    assert capsys.readouterr() == ("", "")
+
+
+def test_the_data_are_those_of_the_command(cases, lcc_json):
+    assert lcc_engine.load(cases / "pumps.toml").run().to_dict() == lcc_json("run", cases / "pumps.toml")
+
+
+def test_changing_a_result_does_not_change_the_case(load):
+    case = load(CASE)
+    case.explain("costs").value[:] = 0
+    case.run().to_dict()["ranking"].clear()
+    assert totals(case) == {"a": 500, "b": 1000}
