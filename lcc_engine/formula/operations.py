@@ -11,6 +11,9 @@ import numpy as np
 
 from lcc_engine.arrays import Array, Mask, close, snap
 
+# What a few unit conversions can leave in the last digits of a float.
+_ROUNDING_ERROR = 2e-15
+
 
 def add(*terms: Array) -> Array:
     # Smallest first, so that what does not vary is summed before it is spread over the draws.
@@ -18,7 +21,9 @@ def add(*terms: Array) -> Array:
 
 
 def subtract(left: Array, right: Array) -> Array:
-    return left - right
+    # No relative tolerance reaches a boundary at zero, so ceil(1 - 0.7 - 0.3) would be 1.
+    difference = left - right
+    return np.where(np.abs(difference) < _ROUNDING_ERROR * np.abs(right), 0.0, difference)
 
 
 def multiply(left: Array, right: Array) -> Array:

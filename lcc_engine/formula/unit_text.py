@@ -142,7 +142,10 @@ def _unknown(word: str, system: UnitSystem) -> Refusal:
         )
     if remedy := _AMBIGUOUS.get(word.lower().removesuffix("s")):
         return Refusal(f'has the unit "{word}", which means more than one thing', remedy)
-    match = nearest(word, system.spellings)
+    if word in _MULTIPLES:
+        return Refusal(f'has "{word}" where a unit should be', "Write the number in full, or like 1.2e6 or 5e3.")
+    # A symbol one letter away is another unit (Mt and t, mL and mile), not a misspelling.
+    match = nearest(word, system.spellings) if len(word) > 2 else None
     remedy = f'To count things, declare them under [study]: units = ["{word}"].'
     return Refusal(f'has an unknown unit, "{word}"', f"Did you mean {match}? {remedy}" if match else remedy)
 
