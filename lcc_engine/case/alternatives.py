@@ -28,6 +28,9 @@ def designs(root: Entry, overrides: Mapping[str, Any], problems: list[Problem]) 
     root = _copy(root)
     _check_size(root)
     validated(CaseFile, root, (), problems)
+    for name, top in root.section("alternatives").table.items():
+        if not name.strip():
+            problems.append(top.problem("an alternative has no name", "Name it, as in [alternatives.standard]."))
     shared = Entry({key: entry for key, entry in root.table.items() if key in Alternative.model_fields}, root.place)
     trees = {name: overlay(shared, top) for name, top in root.section("alternatives").table.items()}
     trees = trees or {ONLY_ALTERNATIVE: shared}

@@ -14,7 +14,7 @@ from lcc_engine.case.overlay import overlay
 from lcc_engine.errors import CaseError, Problem, Refusal, suggest
 
 # tomli takes quadratic time over a key of thousands of parts.
-_LONG_KEY = re.compile(rf"^[ \t\[]*(?:[\w\"' -]{{1,100}}\.){{{limits.DEEPEST_NESTING * 2}}}", re.MULTILINE)
+_LONG_KEY = re.compile(rf"^[ \t\[]*+(?:[\w\"' -]{{1,100}}\.){{{limits.DEEPEST_NESTING * 2}}}", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -79,33 +79,38 @@ def _read_layer(path: Path, warnings: list[Problem]) -> Entry:
     if guess:
         remedy = "If a name or a currency sign looks wrong, save it as UTF-8."
         warnings.append(Problem(f"the file is not UTF-8, and was read as {guess}", remedy, str(path)))
-    root = parse_layer(Source(str(path), text, Path(os.path.realpath(path))))
+    root = parse_layer(Source(str(path), text, Path(os.path.realpath(path))), guess)
     if not root.table:
         raise Refusal("is empty", "Start from a template: lcc new study.toml.")
     return root
 
 
-def parse_layer(source: Source) -> Entry:
+def parse_layer(source: Source, guessed_encoding: str | None = None) -> Entry:
     try:
         if _LONG_KEY.search(source.text):
             raise RecursionError
         root = entry_of(tomli.loads(source.text), source)
     except tomli.TOMLDecodeError as error:
-        raise CaseError([_syntax_problem(source, error)]) from None
+        raise CaseError([_syntax_problem(source, error, guessed_encoding)]) from None
     except RecursionError:
         raise Refusal(f"nests over {limits.DEEPEST_NESTING} deep", "Flatten the breakdown.") from None
     except ValueError:
         raise Refusal("holds a number of thousands of digits", "Shorten it.") from None
     version = root.get("format")
-    if version and type(version.content) is int and version.content > limits.FORMAT:
+    # pydantic takes true for the literal 1, even when strict.
+    if version and isinstance(version.content, bool | str):
+        raise CaseError([version.problem("format must be a whole number", f"Write {limits.FORMAT}, without quotes.")])
+    if version and isinstance(version.content, int | float) and version.content > limits.FORMAT:
         cause = f"the file has format {version.content}, but this lcc-engine reads up to format {limits.FORMAT}"
         raise CaseError([version.problem(cause, "Upgrade lcc-engine.")])
     return root
 
 
-def _syntax_problem(source: Source, error: tomli.TOMLDecodeError) -> Problem:
+def _syntax_problem(source: Source, error: tomli.TOMLDecodeError, guessed_encoding: str | None) -> Problem:
     line = source.lines[min(error.lineno, len(source.lines)) - 1]
-    if re.search("[“”‘’„]", line):
+    if line.lstrip().startswith("```"):
+        remedy = "Remove the ``` lines that were copied with the case."
+    elif re.search("[“”‘’„]", line):
         remedy = 'Replace the curly quotes with straight ones: "...".'
     elif "\u00a0" in line[: error.colno]:
         remedy = "Replace the no-break space with an ordinary one."
@@ -119,5 +124,7 @@ def _syntax_problem(source: Source, error: tomli.TOMLDecodeError) -> Problem:
         remedy = (
             'Write key = value, close each bracket, and put text, units and formulas in quotes: price = "9000 EUR".'
         )
+    if guessed_encoding and not line.isascii():
+        remedy += f" The file was read as {guessed_encoding}: if this line looks wrong, save it as UTF-8."
     span = (error.colno - 1, error.colno)
     return Problem(f"this is not valid TOML: {error.msg}", remedy, source.name, error.lineno, line, span)

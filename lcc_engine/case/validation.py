@@ -96,4 +96,6 @@ def _key_remedy(schema: type[BaseModel], keys: Path) -> str:
             return f"It belongs under [{section}]."
     if len(keys) > 1 and keys[-1] in ("title", "format", "extends"):
         return "It belongs at the top of the file, before any [heading]."
+    if len(keys) == 3 and keys[0] == "alternatives":
+        return suggest(keys[-1], known, f"For an input, write inputs.{keys[-1]} = ...")
     return suggest(keys[-1], known)
