@@ -4,13 +4,34 @@ import gc
 import io
 import sys
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from lcc_engine.cli import compare, new
 
+
+def _with_bare_flags(parameters: list[Any]) -> list[Any]:
+    """typer prints <bool> beside a flag, as if it took a value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
+
+
 app = typer.Typer(
+    cls=_Group,
     help="Life-cycle cost and decision analysis. Start with: lcc new study.toml",
     no_args_is_help=True,
     add_completion=False,
@@ -24,7 +45,7 @@ _QUESTIONS: dict[str, dict[str, Callable[..., None]]] = {
 }
 for _panel, _commands in _QUESTIONS.items():
     for _name, _command in _commands.items():
-        app.command(_name, rich_help_panel=_panel)(_command)
+        app.command(_name, cls=_Command, rich_help_panel=_panel)(_command)
 
 
 def _print_version(asked: bool) -> None:

@@ -1,5 +1,6 @@
 """The options that commands share, and the one way in which they answer or fail."""
 
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -55,18 +56,31 @@ def load_model(case: Path, sets: list[str] | None, alternatives: list[str] | Non
 def show(result: "Result", json: bool = False, csv: bool = False, by_year: bool = False) -> None:
     if json and csv:
         raise refuse("--json and --csv cannot be combined", "Choose one.")
-    if json or csv:
-        from lcc_engine.output.data import as_csv, as_json
+    with _writing_answer():
+        if json or csv:
+            from lcc_engine.output.data import as_csv, as_json
 
-        sys.stdout.write(as_json(result) if json else as_csv(result))
-    else:
-        from rich.console import Console
+            sys.stdout.write(as_json(result) if json else as_csv(result))
+        else:
+            from rich.console import Console
 
-        from lcc_engine.output.terminal import render
+            from lcc_engine.output.terminal import render
 
-        render(result, Console(highlight=False, width=None if sys.stdout.isatty() else 80), by_year)
-    sys.stdout.flush()
+            render(result, Console(highlight=False, width=None if sys.stdout.isatty() else 80), by_year)
     _print_problems(result.warnings, "warning: ")
+
+
+@contextmanager
+def _writing_answer() -> Iterator[None]:
+    """A reader that stops early, as `head` does, is no failure; typer would exit 1, which means infeasible."""
+    try:
+        yield
+        sys.stdout.flush()
+    except OSError as error:
+        # Python flushes again as it exits, and would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise refuse(f"the answer cannot be written: {error.strerror}", "Check where the output goes.") from None
 
 
 def _print_problems(problems: Sequence[Problem], prefix: str) -> None:
