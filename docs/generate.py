@@ -19,6 +19,8 @@ SECTIONS: dict[str, type[schema.Section]] = {
     "`[mission]`": schema.Mission,
     "`[costs]`": schema.Cost,
     "`[decision]`": schema.Decision,
+    "`[risk]`": schema.Risk,
+    "A correlation": schema.Correlation,
     "Long form of a value": schema.LongForm,
 }
 SCALAR = {"type": ["number", "string", "boolean"]}
@@ -30,7 +32,9 @@ def key_rows(section: type[schema.Section]) -> list[str]:
     for key, field in section.model_fields.items():
         slot = section.slots().get(key)
         default = slot.default if slot else field.default
-        shown = "" if default in (None, [], {}) else f"`{default if slot else json.dumps(default)}`"
+        shown = (
+            "" if default in (None, [], {}) or field.is_required() else f"`{default if slot else json.dumps(default)}`"
+        )
         if field.description:
             rows.append(f"| `{key}` | {field.description} | {shown} |")
     return rows
@@ -78,6 +82,10 @@ def json_schema() -> str:
     for name, definition in definitions.items():
         for key in getattr(schema, name).slots() if hasattr(schema, name) else ():
             definition["properties"][key] |= VALUE
+    for name, definition in list(definitions.items()):
+        for key, field in getattr(schema, name).model_fields.items() if hasattr(schema, name) else ():
+            for each in (each for each in field.metadata if isinstance(each, schema.Members)):
+                definition["properties"][key]["items"] = described(each.schema)
     for part in (document, definitions["Alternative"]):
         part["properties"]["inputs"]["additionalProperties"] = VALUE
         part["properties"]["costs"] = {"$ref": "#/$defs/Cost"}

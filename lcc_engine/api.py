@@ -6,8 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from lcc_engine.analysis.break_even import BreakEven
 from lcc_engine.analysis.compare import Comparison
 from lcc_engine.analysis.explain import Explanation
+from lcc_engine.analysis.result import Result
+from lcc_engine.analysis.risk import Risk
+from lcc_engine.analysis.sensitivity import Sensitivity
+from lcc_engine.analysis.settings import as_list
 from lcc_engine.case.reader import read_document
 from lcc_engine.errors import Problem
 from lcc_engine.model.compiler import Model, compile_case
@@ -46,6 +51,30 @@ class Case:
     def explain(self, name: str, *, alternative: str | None = None, unit: str | None = None) -> Explanation:
         """Trace a named value, or a formula, down to its inputs; in the baseline unless told otherwise."""
         return Explanation(self._model.narrowed(alternative), name, unit)
+
+    def break_even(self, *, inputs: Names = None, sweep: Names = None, alternative: Names = None) -> Result:
+        """The crossing of each pair and the switch value of each input. A sweep is `NAME` or `NAME=LOW..HIGH`."""
+        return BreakEven(self._model.narrowed(alternative), as_list(inputs), as_list(sweep))
+
+    def sensitivity(
+        self,
+        method: str = "tornado",
+        *,
+        of: str | None = None,
+        inputs: Names = None,
+        samples: int | None = None,
+        seed: int | None = None,
+        second_order: bool = False,
+        alternative: Names = None,
+    ) -> Result:
+        """What drives the cost, or the value `of`, by the `tornado`, `morris` or `sobol` method."""
+        return Sensitivity(self._model.narrowed(alternative), method, of, as_list(inputs), samples, seed, second_order)
+
+    def risk(
+        self, *, samples: int | None = None, seed: int | None = None, method: str = "latin", alternative: Names = None
+    ) -> Result:
+        """The costs and the decision over `latin` hypercube or `sobol` draws of the uncertain values."""
+        return Risk(self._model.narrowed(alternative), samples, seed, method)
 
     def __repr__(self) -> str:
         return f"<Case {self.title!r}: {', '.join(self.alternatives)}>"

@@ -72,6 +72,10 @@ class Refusal(Exception):
         self.cause, self.remedy, self.span, self.mark = cause, remedy, span, mark
 
 
+class ModelError(Refusal, ValueError):
+    """A refusal by the public mathematics, which callers catch as a `ValueError`."""
+
+
 def refuse(cause: str, remedy: str = "") -> CaseError:
     """An error about a request rather than a place in a file."""
     return CaseError([Problem(cause, remedy)])

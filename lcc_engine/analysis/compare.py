@@ -11,7 +11,6 @@ from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.result import Result, Table
 from lcc_engine.analysis.savings import Savings, crossings_between, savings
 from lcc_engine.arrays import close
-from lcc_engine.errors import CaseError
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.slots import shown_unit
 
@@ -39,11 +38,6 @@ class Comparison(Result):
     def _figures_of_merit(self, merits: list[float]) -> dict[str, float]:
         if not self._rule.effectiveness:
             return {}
-        for name, cost in self._cost.items():
-            if cost <= 0:
-                entry = self._model.alternatives[name].scope.tree.section("decision", "effectiveness")
-                cause = f"{name} costs nothing or less, so effectiveness per unit of cost has no meaning"
-                raise CaseError([entry.problem(cause, "Remove effectiveness, and state it as a requirement instead.")])
         scale = shown_unit(self._rule.effectiveness[0].unit).scale
         return {name: merit / scale for name, merit in zip(self._cost, merits, strict=True)}
 
@@ -107,9 +101,8 @@ class Comparison(Result):
 
     @property
     def conventions(self) -> list[str]:
-        basis = f"effectiveness / {self._rule.cost_words}" if self._merit else f"lowest {self._rule.cost_words}"
         reason = ", because the study periods differ" if self._rule.by_annual_cost else ""
-        ranked = [f"Ranked by {basis}{reason}."] if len(self.ranking) > 1 else []
+        ranked = [f"Ranked by {self._rule.words}{reason}."] if len(self.ranking) > 1 else []
         return ranked + conventions(self._model)
 
     def _data(self) -> dict[str, Any]:

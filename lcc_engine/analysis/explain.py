@@ -142,11 +142,10 @@ class Explanation(Result):
         finite = values[np.isfinite(values)] if np.isfinite(values).any() else values
         low, high = spelt(finite.min()), spelt(finite.max())
         axes = [*([node.rows.table[:-1]] if node.rows else []), *(["year"] if values.shape[1] > 1 else [])]
-        return (
-            f"{low}{suffix} for every {' and '.join(axes)}"
-            if low == high
-            else f"{low} to {high}{suffix}, by {' and '.join(axes)}"
-        )
+        gaps = "" if np.isfinite(values).all() else ", where it is defined"
+        if low == high:
+            return f"{low}{suffix} for every {' and '.join(axes)}{gaps}"
+        return f"{low} to {high}{suffix}, by {' and '.join(axes)}{gaps}"
 
     @cached_property
     def _walk(self) -> list[tuple[int, Definition, bool]]:

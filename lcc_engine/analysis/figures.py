@@ -3,7 +3,9 @@
 import math
 from typing import Literal, NamedTuple
 
-Style = Literal["text", "money", "number", "whole", "percent", "probability", "year", "ratio"]
+Style = Literal[
+    "text", "money", "number", "whole", "percent", "change", "chance", "probability", "year", "ratio", "index"
+]
 
 
 class Figure(NamedTuple):
@@ -11,6 +13,13 @@ class Figure(NamedTuple):
 
     value: float | None
     style: Style
+
+
+class Written(NamedTuple):
+    """A number with its own wording, such as its unit."""
+
+    value: float
+    text: str
 
 
 def money(value: float, scale: float | None = None) -> str:
@@ -40,6 +49,19 @@ def percent(share: float) -> str:
     return f"{share * 100 + 0.0:,.1f} %"
 
 
+def change(share: float) -> str:
+    return f"{'+' if share > 0 else ''}{percent(share)}"
+
+
+def chance(share: float) -> str:
+    """A share of draws, which never reads as certain unless it is."""
+    return (
+        f"{100 * share:.{min(6, 1 - math.floor(math.log10(100 - 100 * share)))}f} %"
+        if 0.9995 <= share < 1
+        else percent(share)
+    )
+
+
 def probability(value: float) -> str:
     """Enough digits to show what is missing from one."""
     if not 0.9 < value < 1:
@@ -53,6 +75,12 @@ def styled(value: float, style: Style, scale: float | None = None) -> str:
             return money(value, scale)
         case "percent":
             return percent(value)
+        case "change":
+            return change(value)
+        case "chance":
+            return chance(value)
+        case "index":
+            return f"{round(value, 3) + 0.0:.3f}"
         case "probability":
             return probability(value)
         case "year":

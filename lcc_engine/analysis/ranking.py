@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from lcc_engine.arrays import Array, Mask, close
+from lcc_engine.errors import CaseError
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.compiler import Model
 
@@ -36,6 +38,7 @@ class Standing:
 class DecisionRule:
     def __init__(self, model: Model) -> None:
         model.require_costs()
+        self._model = model
         self.alternatives = list(model.alternatives.values())
         self.by_annual_cost = len({each.timeline.years for each in self.alternatives}) > 1
         self.cost_name = "lcc.annual" if self.by_annual_cost else "lcc.present_value"
@@ -47,13 +50,42 @@ class DecisionRule:
         return "equivalent annual cost" if self.by_annual_cost else "present value"
 
     @property
+    def words(self) -> str:
+        return f"effectiveness / {self.cost_words}" if self.effectiveness else f"lowest {self.cost_words}"
+
+    @property
+    def is_by_cost(self) -> bool:
+        return not self.effectiveness
+
+    @property
+    def loss_words(self) -> str:
+        return self.cost_words if self.is_by_cost else f"{self.cost_words} at equal effectiveness"
+
+    @property
+    def loss_unit(self) -> str:
+        return self._model.currency
+
+    @property
+    def undefined_words(self) -> str:
+        return "an alternative costs nothing or less, so effectiveness per unit of cost has no meaning"
+
+    def losses(self, standing: Standing) -> Array:
+        """The ranking in money, lowest best: what each would cost for the effectiveness of the leader as stated."""
+        if self.is_by_cost:
+            return standing.cost
+        with np.errstate(all="ignore"):
+            return np.asarray(self._leading_effectiveness / standing.merit)
+
+    @cached_property
+    def _leading_effectiveness(self) -> float:
+        return float(self._model.point(self.effectiveness[self.point_standing().order()[0]]).item())
+
+    @property
     def nodes(self) -> list[Node]:
         """Everything that the rule reads."""
         return [*self.costs, *self.effectiveness, *(each.met for one in self.alternatives for each in one.requirements)]
 
-    def standing(self, lookup: Lookup) -> Standing:
-        draws = max(len(lookup(node)) for node in self.nodes)
-
+    def standing(self, lookup: Lookup, draws: int) -> Standing:
         def stacked(nodes: list[Node]) -> Array:
             return np.array([np.broadcast_to(lookup(node)[:, 0, 0], draws) for node in nodes]).reshape(-1, draws)
 
@@ -65,6 +97,10 @@ class DecisionRule:
         return Standing(cost, merit, feasible)
 
     def point_standing(self) -> Standing:
-        owners = {node: one for one in self.alternatives for node in (one.node(self.cost_name), one.effectiveness)}
-        owners |= {each.met: one for one in self.alternatives for each in one.requirements}
-        return self.standing(lambda node: owners[node].graph.evaluate(node))
+        standing = self.standing(self._model.point, 1)
+        for each, merit in zip(self.alternatives, standing.merit[:, 0], strict=True):
+            if np.isnan(merit):
+                entry = each.scope.tree.section("decision", "effectiveness")
+                cause = f"{each.name} costs nothing or less, so effectiveness per unit of cost has no meaning"
+                raise CaseError([entry.problem(cause, "Remove effectiveness, and state it as a requirement instead.")])
+        return standing

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from lcc_engine.analysis.figures import Figure, Style
+from lcc_engine.analysis.figures import Figure, Style, Written
 from lcc_engine.errors import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Shown = Literal["always", "by_year", "never"]
-Cell = str | float | int | bool | Figure | None
+Cell = str | float | int | bool | Figure | Written | None
 
 
 class Column(NamedTuple):
@@ -52,9 +52,10 @@ class Table:
     shown: Shown = "always"
     note: str = ""
     total: Sequence[Cell | Label] = ()
+    most: int | None = None  # rows to print; data has them all
 
     def plain_rows(self) -> list[list[str | float | None]]:
-        return [[cell[0] if isinstance(cell, Figure | Label) else cell for cell in row] for row in self.rows]
+        return [[cell[0] if isinstance(cell, Figure | Written | Label) else cell for cell in row] for row in self.rows]
 
 
 class Result(ABC):

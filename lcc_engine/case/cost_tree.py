@@ -105,7 +105,9 @@ def _holds_cost(key: str, entry: Entry) -> bool:
 def _amount(entry: Entry, rest: dict[str, Entry], path: Path, problems: list[Problem]) -> Entry:
     """The leaf's value, gathered into one entry however it was written."""
     for key in [key for key in rest if key != "amount" and key not in VALUE_KEYS]:
-        remedy = suggest(key, [*Cost.model_fields, *VALUE_KEYS], "An element with an amount has none under it.")
+        remedy = suggest(
+            key, [*Cost.model_fields, *VALUE_KEYS], f"Beside an amount, choose from: {', '.join(sorted(COST_KEYS))}."
+        )
         problems.append(rest.pop(key).problem(f"{join_name((*path, key))} is not a known key", remedy))
     amount = rest.pop("amount", None)
     if amount is None:

@@ -1,5 +1,6 @@
 """Values given from outside the file, by `--set` or from Python. They apply after every overlay."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -10,10 +11,28 @@ from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.overlay import is_cost_leaf, overlay
 from lcc_engine.case.schema import COST_KEYS, VALUE_KEYS, Sections
 from lcc_engine.case.validation import schema_at
-from lcc_engine.errors import Problem, refuse, suggest
+from lcc_engine.errors import CaseError, Problem, refuse, suggest
 from lcc_engine.formula.names import Path, join_name, split_name
 
 _ROW_TABLES = ("items", "tasks")
+_WITH_UNIT = re.compile(r"[0-9.]+ (?!per ?cent|pct|ppm|million|thousand|billion|[kKM]$|h/day)[A-Za-z][\w/]*")
+
+
+def parse_assignments(texts: list[str]) -> dict[str, Any]:
+    """In the order given, the last of a repeated name counting."""
+    overrides: dict[str, Any] = {}
+    problems: list[Problem] = []
+    for text in texts:
+        try:
+            name, value = parse_assignment(text)
+        except CaseError as error:
+            problems += error.problems
+            continue
+        overrides.pop(name, None)
+        overrides[name] = value
+    if problems:
+        raise CaseError(problems)
+    return overrides
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -39,6 +58,11 @@ def apply_overrides(trees: dict[str, Entry], overrides: Mapping[str, Any], probl
                 problems.append(Problem(f"there is no alternative {path[1]}", suggest(path[1], trees), source.name))
                 continue
             prefix, targets, path = path[:2], [path[1]], path[2:]
+        if len(path) > 1 and path[0] in trees and path[0] not in Sections.model_fields:
+            problems.append(
+                Problem(f"the case has no value named {name} to set", f"Write alternatives.{name}.", source.name)
+            )
+            continue
         if not path or path[0] not in Sections.model_fields:
             path = ("inputs", *path)
         if prefix and len(path) > 1 and path[0] == "inputs" and any(tree.get(*path[:2]) for tree in trees.values()):
@@ -47,8 +71,21 @@ def apply_overrides(trees: dict[str, Entry], overrides: Mapping[str, Any], probl
             accepting = [target for target in targets if _accepts(trees[target], path)]
         if not accepting:
             problems.append(_unknown(path, [trees[target] for target in targets], source))
+        if path[0] == "inputs" and (stated := _unit_dropped(content, [trees[each].get(*path) for each in accepting])):
+            problems.append(
+                Problem(f'{name} has no unit, but the case states it as "{stated}"', "Give it its unit.", source.name)
+            )
+            continue
         for target in accepting:
             trees[target] = _assign(trees[target], path, entry_of(content, source, (*prefix, *path)))
+
+
+def _unit_dropped(content: Any, replaced: list[Entry | None]) -> str | None:
+    """The stated value, if it has a unit and a bare number is to take its place."""
+    if type(content) not in (int, float) or not content:
+        return None
+    texts = ((each.get("value") or each).content for each in replaced if each)
+    return next((text for text in texts if isinstance(text, str) and _WITH_UNIT.fullmatch(text)), None)
 
 
 def _plain(content: Any) -> Any:

@@ -19,6 +19,13 @@ class Slot:
     years: Literal["some", "all", "constant"] = "all"  # which years a series must cover, if it may be one
 
 
+@dataclass(frozen=True)
+class Members:
+    """The schema of each table in a list. They are checked one by one, so that a fault gets its own line."""
+
+    schema: type[BaseModel]
+
+
 def value(description: str) -> Any:
     return Field(None, description=description)
 
@@ -159,6 +166,21 @@ class Decision(Section):
     requirements: list[str] | str = Field([], description='Conditions to meet: `["system.mtbf >= 5000 h"]`')
 
 
+class Correlation(Section):
+    """How uncertain values move together."""
+
+    between: list[str] = Field(description="Two or more names; every pair of them gets the correlation")
+    rank: float = Field(ge=-1, le=1, description="Their rank correlation, from -1 to 1")
+
+
+class Risk(Section):
+    """What `lcc risk` needs beyond each value's own range."""
+
+    correlations: Annotated[list[Any], Members(Correlation)] = Field(
+        [], description='A list of `{ between = ["a", "b"], rank = 0.6 }`; pairs left out are uncorrelated'
+    )
+
+
 class Sections(Section):
     study: Study | None = None
     fleet: Fleet | None = None
@@ -180,6 +202,7 @@ class CaseFile(Sections):
     format: Literal[1] = Field(1, description="The version of the file format")
     title: str | None = Field(None, description="The name of the study")
     extends: str | None = Field(None, description="A case file that this one overlays, relative to this one")
+    risk: Risk | None = None
     alternatives: dict[str, Alternative] = Field({}, description="The designs to compare")
 
 

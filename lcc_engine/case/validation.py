@@ -41,6 +41,21 @@ def validated(schema: type[Schema], entry: Entry, path: Path, problems: list[Pro
                 _drop(entry, keys)
 
 
+def validated_members(
+    schema: type[Schema], entry: Entry, path: Path, problems: list[Problem]
+) -> list[tuple[Entry, Schema]]:
+    """The sound tables of a list."""
+    sound = []
+    for number, member in enumerate(entry.elements, 1):
+        try:
+            sound.append((member, schema.model_validate(member.plain())))
+        except ValidationError as error:
+            for detail in error.errors(include_url=False, include_input=False):
+                keys, culprit = _trace(member, detail["loc"])
+                problems.append(_problem(schema, detail, culprit, (*path, str(number)), keys))
+    return sound
+
+
 def _trace(entry: Entry, location: Iterable[str | int]) -> tuple[tuple[str, ...], Entry]:
     keys: list[str] = []
     for key in location:
@@ -60,6 +75,8 @@ def _problem(schema: type[BaseModel], detail: ErrorDetails, entry: Entry, path: 
     name = join_name((*path, *keys))
     if detail["type"] == "extra_forbidden":
         return entry.problem(f"{name} is not a known key", _key_remedy(schema, keys))
+    if detail["type"] == "missing":
+        return entry.problem(f"{name} has no {detail['loc'][-1]}", f"Give it: {', '.join(schema.model_fields)}.")
     if detail["type"] == "literal_error":
         choices = detail["ctx"]["expected"].replace("'", '"')
         match = nearest(str(entry.content), choices.split('"')[1::2]) if isinstance(entry.content, str) else None

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from lcc_engine.cli import compare, new
+from lcc_engine.cli import compare, new, uncertainty
 
 
 def _with_bare_flags(parameters: list[Any]) -> list[Any]:
@@ -42,6 +42,11 @@ app = typer.Typer(
 _QUESTIONS: dict[str, dict[str, Callable[..., None]]] = {
     "Write a study": {"new": new.new, "check": compare.check},
     "Which should we choose?": {"run": compare.run, "explain": compare.explain},
+    "How sure is that?": {
+        "break-even": uncertainty.break_even,
+        "sensitivity": uncertainty.sensitivity,
+        "risk": uncertainty.risk,
+    },
 }
 for _panel, _commands in _QUESTIONS.items():
     for _name, _command in _commands.items():
@@ -66,6 +71,7 @@ def _options(
 
 
 def main() -> None:
+    sys.stdout = sys.stdout or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A legacy code page must not turn a name with an accent into a crash.

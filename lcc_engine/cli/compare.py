@@ -4,49 +4,38 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Alternatives, CasePath, Csv, Json, Sets, load_model, reporting_errors, show
+from lcc_engine.cli.shared import Request, analysis
 
 
+@analysis
 def run(
-    case: CasePath,
+    request: Request,
     by_year: Annotated[bool, typer.Option("--by-year", help="Add each alternative's costs by year.")] = False,
-    json: Json = False,
-    csv: Csv = False,
-    sets: Sets = None,
-    alternatives: Alternatives = None,
 ) -> None:
     """Cost the alternatives and rank them."""
-    with reporting_errors():
-        model = load_model(case, sets, alternatives)
-        from lcc_engine.analysis.compare import Comparison
+    from lcc_engine.analysis.compare import Comparison
 
-        show(Comparison(model), json, csv, by_year)
+    request.show(Comparison(request.model()), by_year)
 
 
-def check(case: CasePath, json: Json = False, sets: Sets = None, alternatives: Alternatives = None) -> None:
+@analysis
+def check(request: Request) -> None:
     """List every problem in a case."""
-    with reporting_errors():
-        model = load_model(case, sets, alternatives)
-        from lcc_engine.analysis.check import Check
+    from lcc_engine.analysis.check import Check
 
-        show(Check(model), json)
+    request.show(Check(request.model()))
 
 
+@analysis
 def explain(
-    case: CasePath,
+    request: Request,
     name: Annotated[
         str, typer.Argument(metavar="NAME", help="An input, a dotted path or a formula.")
     ] = "lcc.present_value",
     unit: Annotated[str | None, typer.Option(metavar="U", help="Show the value in this unit.")] = None,
     depth: Annotated[int | None, typer.Option(min=0, metavar="N", help="Stop this many levels down.")] = None,
-    json: Json = False,
-    csv: Csv = False,
-    sets: Sets = None,
-    alternatives: Alternatives = None,
 ) -> None:
     """Trace any value down to its inputs."""
-    with reporting_errors():
-        model = load_model(case, sets, alternatives)
-        from lcc_engine.analysis.explain import Explanation
+    from lcc_engine.analysis.explain import Explanation
 
-        show(Explanation(model, name, unit, depth), json, csv)
+    request.show(Explanation(request.model(), name, unit, depth))

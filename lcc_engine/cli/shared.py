@@ -1,14 +1,18 @@
 """The options that commands share, and the one way in which they answer or fail."""
 
+import inspect
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from lcc_engine.cli.progress import showing_progress
 from lcc_engine.errors import CaseError, Problem, refuse
 
 if TYPE_CHECKING:
@@ -16,18 +20,78 @@ if TYPE_CHECKING:
     from lcc_engine.model.compiler import Model
 
 BAD_INPUT = 2
+INTERRUPTED = 130
 _MOST_PROBLEMS = 200
 
 CasePath = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", show_default=False, readable=False)]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
-Csv = Annotated[bool, typer.Option("--csv", help="Print the main table as CSV.")]
-Sets = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help='Replace a value, such as "price=9500 EUR". Repeatable.'),
-]
-Alternatives = Annotated[
-    list[str] | None, typer.Option("--alternative", "-a", metavar="NAME", help="Only this alternative. Repeatable.")
-]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same draws (1).")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """How to give the result. Each field is an option of the command."""
+
+    json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False
+    csv: Annotated[bool, typer.Option("--csv", help="Print the main table as CSV.")] = False
+
+    def __post_init__(self) -> None:
+        if self.json and self.csv:
+            raise refuse("--json and --csv cannot be combined", "Choose one.")
+
+    def show(self, result: "Result", by_year: bool = False) -> None:
+        with _writing_answer():
+            if self.json or self.csv:
+                from lcc_engine.output.data import as_csv, as_json
+
+                sys.stdout.write(as_json(result) if self.json else as_csv(result))
+            else:
+                from rich.console import Console
+
+                from lcc_engine.output.terminal import render
+
+                render(result, Console(highlight=False, width=None if sys.stdout.isatty() else 80), by_year)
+        _print_problems(result.warnings, "warning: ")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request(Answer):
+    """A question about a case."""
+
+    case: CasePath
+    sets: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help='Replace a value, such as "price=9500 EUR". Repeatable.'),
+    ] = None
+    alternatives: Annotated[
+        list[str] | None, typer.Option("--alternative", "-a", metavar="NAME", help="Only this alternative. Repeatable.")
+    ] = None
+
+    def model(self) -> "Model":
+        from lcc_engine.case.overrides import parse_assignments
+        from lcc_engine.case.reader import read_document
+
+        document, overrides = read_document(self.case), parse_assignments(self.sets or [])
+        from lcc_engine.model.compiler import compile_case
+
+        return compile_case(document, overrides).narrowed(self.alternatives)
+
+
+def analysis(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options of its first argument, an `Answer` or a `Request`, and reports its errors."""
+    first, *own = inspect.signature(command).parameters.values()
+    shared = inspect.signature(first.annotation).parameters
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        with reporting_errors(), showing_progress():
+            command(first.annotation(**{name: given.pop(name) for name in shared}), **given)
+
+    required = [each for each in shared.values() if each.default is each.empty]
+    ordered = [*required, *own, *(each for each in shared.values() if each not in required)]
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in ordered]
+    vars(run)["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
 
 
 @contextmanager
@@ -37,37 +101,9 @@ def reporting_errors() -> Iterator[None]:
     except CaseError as error:
         _print_problems(error.problems, "")
         raise typer.Exit(BAD_INPUT) from None
-
-
-def load_model(case: Path, sets: list[str] | None, alternatives: list[str] | None) -> "Model":
-    from lcc_engine.case.overrides import parse_assignment
-    from lcc_engine.case.reader import read_document
-
-    document = read_document(case)
-    overrides: dict[str, object] = {}
-    for name, value in map(parse_assignment, sets or []):
-        overrides.pop(name, None)
-        overrides[name] = value
-    from lcc_engine.model.compiler import compile_case
-
-    return compile_case(document, overrides).narrowed(alternatives)
-
-
-def show(result: "Result", json: bool = False, csv: bool = False, by_year: bool = False) -> None:
-    if json and csv:
-        raise refuse("--json and --csv cannot be combined", "Choose one.")
-    with _writing_answer():
-        if json or csv:
-            from lcc_engine.output.data import as_csv, as_json
-
-            sys.stdout.write(as_json(result) if json else as_csv(result))
-        else:
-            from rich.console import Console
-
-            from lcc_engine.output.terminal import render
-
-            render(result, Console(highlight=False, width=None if sys.stdout.isatty() else 80), by_year)
-    _print_problems(result.warnings, "warning: ")
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
 
 
 @contextmanager

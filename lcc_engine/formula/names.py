@@ -19,7 +19,9 @@ def split_name(text: str) -> Path:
 
 
 def join_name(path: Path) -> str:
-    """The name as results and messages show it."""
+    """The name as results and messages show it. A formula that was asked for, stands as it is."""
+    if len(path) == 1 and path[0].startswith("="):
+        return path[0]
     return ".".join(_quote(part) if "." in part else part for part in path)
 
 

@@ -16,6 +16,7 @@ from lcc_engine.formula.operations import Operation
 from lcc_engine.formula.units import Unit
 
 _NO_OPTIONS: Mapping[str, Any] = MappingProxyType({})
+_NO_EXTRAS: Mapping["Node", tuple["Node", ...]] = MappingProxyType({})
 
 
 class Trait(IntFlag):
@@ -88,8 +89,10 @@ def across_years(operation: Operation, unit: Unit, *arguments: Node, **options: 
     return node
 
 
-def in_order(targets: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
-    """The nodes that the targets need, each after its arguments. No recursion: chains can be long."""
+def in_order(
+    targets: Iterable[Node], known: Container[Node] = (), also: Mapping[Node, tuple[Node, ...]] = _NO_EXTRAS
+) -> list[Node]:
+    """The nodes that the targets need, each after its arguments and any in `also`. No recursion: chains can be long."""
     ordered: list[Node] = []
     seen: set[Node] = set()
     stack = [(target, False) for target in targets]
@@ -100,7 +103,7 @@ def in_order(targets: Iterable[Node], known: Container[Node] = ()) -> list[Node]
         elif node not in seen and node not in known:
             seen.add(node)
             stack.append((node, True))
-            stack.extend([(argument, False) for argument in reversed(node.arguments)])
+            stack.extend([(argument, False) for argument in reversed(node.arguments + also.get(node, ()))])
     return ordered
 
 

@@ -1,15 +1,22 @@
 """Compiles a whole case: every alternative, and the checks that span them."""
 
-from collections.abc import Mapping, Sequence
+import gc
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
+from lcc_engine.arrays import Array
 from lcc_engine.case import limits
 from lcc_engine.case.alternatives import designs
 from lcc_engine.case.reader import Document
 from lcc_engine.errors import CaseError, Problem, refuse, suggest
+from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.correlations import Correlations, read_correlations
 from lcc_engine.model.unused import unused_warnings
+from lcc_engine.model.variables import Variables
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,18 @@ class Model:
     alternatives: dict[str, Alternative]
     baseline: str
     warnings: tuple[Problem, ...]
+    correlations: Correlations
+
+    @cached_property
+    def variables(self) -> Variables:
+        return Variables(self.alternatives.values())
+
+    def point(self, node: Node) -> Array:
+        """The value of a node of any alternative, with nothing varied."""
+        graphs = [each.graph for each in self.alternatives.values()]
+        return next(
+            (each for each in graphs if node in each.evaluate.values or node in each.named), graphs[0]
+        ).evaluate(node)
 
     @property
     def first(self) -> Alternative:
@@ -54,6 +73,19 @@ class Model:
                 )
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A graph is many small objects that all survive, and searching them for garbage makes time grow faster than size."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_without_collection()
 def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     problems: list[Problem] = []
     alternatives = [Alternative(design, problems) for design in designs(document.root, overrides, problems)]
@@ -63,13 +95,18 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     problems += _attributed({each.name: each.graph.problems for each in alternatives})
     baseline = _baseline(alternatives, problems)
     _check_agreement(alternatives, problems)
+    warnings = _attributed({each.name: each.graph.warnings for each in alternatives})
+    correlations: Correlations = {}
+    if not problems and (stated := document.root.get("risk", "correlations")):
+        correlations = read_correlations(stated, Variables(alternatives), problems, warnings)
     if problems:
         raise CaseError(in_file_order(problems))
-    warnings = _attributed({each.name: each.graph.warnings for each in alternatives})
     warnings = in_file_order([*document.warnings, *warnings, *unused_warnings(alternatives)])
     title = document.root.get("title")
     name = str(title.content) if title else document.sources[0].name
-    return Model(name, document, overrides, {each.name: each for each in alternatives}, baseline, tuple(warnings))
+    return Model(
+        name, document, overrides, {each.name: each for each in alternatives}, baseline, tuple(warnings), correlations
+    )
 
 
 def in_file_order(problems: list[Problem]) -> list[Problem]:

@@ -14,7 +14,8 @@ from lcc_engine.economics.replacement import repurchases, residual_values
 from lcc_engine.errors import Refusal, nearest
 from lcc_engine.formula import operations
 from lcc_engine.formula.names import Path, join_name
-from lcc_engine.formula.nodes import Node, Trait, across_years, apply, constant, in_order
+from lcc_engine.formula.nodes import Node, Trait, across_years, apply, constant
+from lcc_engine.model.cost_doubts import leaf_doubts, repurchase_doubts
 from lcc_engine.model.faults import undefined
 from lcc_engine.model.graph import Definition, Failed, Missing, Placed
 from lcc_engine.model.schedule import check_for_misspelt_key, check_stated_years, covered_years
@@ -135,9 +136,12 @@ class Costs:
         amount, timing = definition.node, self._timing(leaf)
         years = covered_years(self.scope, leaf, amount)
         node = purchases = apply(operations.within, self.money, amount, self.timeline.mask(years))
+        doubts = list(leaf_doubts(self.scope, leaf, amount, years))
         if "service_life" in leaf.keys:
             node = apply(with_repurchases, self.money, purchases, self._key(leaf, "service_life"), timing=timing)
-            self._doubt_repeated_repurchases(leaf, purchases)
+            doubts += repurchase_doubts(self.scope, purchases, node)
+        for doubt in doubts:
+            self.graph.warn(leaf.entry, doubt)
         prices = self._price_index(leaf, amount)
         self._purchases[leaf.path] = purchases, prices
         definition.node = apply(operations.multiply, self.money, node, prices) if prices else node
@@ -147,19 +151,14 @@ class Costs:
             self.graph.warn(leaf.entry, Refusal("is zero in all its years", remedy))
         return self._finish(definition, leaf, lambda: self.timeline.discounted_total(definition.node, timing))
 
-    def _doubt_repeated_repurchases(self, leaf: Element, purchases: Node) -> None:
-        if not purchases.traits & Trait.COSTS or (self.graph.evaluate(purchases) != 0).sum() < 2:
-            return
-        if any(node.operation is with_repurchases for node in in_order([purchases])):
-            cause = "has a service_life and follows a cost that is bought again, so it may count repurchases twice"
-            self.graph.warn(leaf.entry, Refusal(cause, "Keep it to the first purchase, or give it no service_life."))
-
     def _amount(self, leaf: Element, entry: Entry) -> Definition:
         try:
             return compile_value(self.scope, entry, _SLOTS["amount"])
         except Placed as placed:
             if key := nearest(leaf.path[-1], COST_KEYS, 0.75):
                 placed.refusal.remedy = f"Did you mean the key {key}? If not: {placed.refusal.remedy}"
+            elif leaf.path[-1] in ("inflation", "discount_rate"):
+                placed.refusal.remedy = "It belongs under [study]. A cost's own price change is its escalation."
             raise
 
     def _price_index(self, leaf: Element, amount: Node) -> Node | None:

@@ -24,6 +24,10 @@ class Uncertainty:
     high: Node | None = None
     sd: Node | None = None
 
+    @property
+    def parameters(self) -> tuple[Node, ...]:
+        return tuple(each for each in (self.low, self.high, self.sd) if each)
+
 
 @dataclass(eq=False, slots=True)
 class Definition:

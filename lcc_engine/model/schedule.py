@@ -31,7 +31,8 @@ def covered_years(scope: Scope, leaf: Element, amount: Node) -> tuple[int, ...]:
             years = _stated_years(scope, stated.entry, "years" in keys)
     elif amount.traits & Trait.YEAR_ZERO and not by_year:
         remedy = 'Say which years it covers, such as years = "0-" for all of them.'
-        raise Refusal("depends on next or on a series that names year 0, but does not state its years", remedy)
+        source = "a cost that falls in" if amount.traits & Trait.COSTS else "next or on a series that names"
+        raise Refusal(f"depends on {source} year 0, but does not state its years", remedy)
     else:
         years = list(range(1, timeline.years + 1))
     if every := keys.get("every"):

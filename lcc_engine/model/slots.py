@@ -1,6 +1,7 @@
 """Checks that a value fits the key it is given for: its kind of unit, and its range."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,18 +12,40 @@ from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Node, Trait, apply, constant
 from lcc_engine.formula.units import Unit
 
-DOMAINS: dict[Domain, tuple[Callable[[Array], Mask], str]] = {
-    "any": (np.isfinite, "finite"),
-    "positive": (lambda values: values > 0, "above zero"),
-    "non-negative": (lambda values: values >= 0, "zero or more"),
-    "share": (lambda values: (values >= 0) & (values <= 1 + TOLERANCE), "from 0 to 100 %"),
-    "probability": (lambda values: (values > 0) & (values <= 1 + TOLERANCE), "above 0 and at most 100 %"),
-    "growth": (lambda values: values > -1, "above -100 %"),
+
+class Bounds(NamedTuple):
+    low: float
+    high: float
+    wording: str
+    includes_low: bool = True
+
+    def holds(self, values: Array) -> Mask:
+        above = values >= self.low if self.includes_low else values > self.low
+        return above & (values <= self.high * (1 + TOLERANCE))
+
+    def within(self, other: "Bounds") -> "Bounds":
+        """What both allow."""
+        if other in (self, UNLIMITED):
+            return self
+        floor = max(self, other, key=lambda each: (each.low, not each.includes_low))
+        ceiling = min(floor, self, other, key=lambda each: each.high)
+        wording = floor.wording if floor is ceiling else f"{floor.wording} and {ceiling.wording}"
+        return floor._replace(high=ceiling.high, wording=wording)
+
+
+UNLIMITED = Bounds(-np.inf, np.inf, "finite")
+DOMAINS: dict[Domain, Bounds] = {
+    "any": UNLIMITED,
+    "positive": Bounds(0, np.inf, "above zero", includes_low=False),
+    "non-negative": Bounds(0, np.inf, "zero or more"),
+    "share": Bounds(0, 1, "from 0 to 100 %"),
+    "probability": Bounds(0, 1, "above 0 and at most 100 %", includes_low=False),
+    "growth": Bounds(-1, np.inf, "above -100 %", includes_low=False),
 }
-_ROUND_THE_CLOCK = (lambda values: (values >= 0) & (values <= 1 + TOLERANCE), "from 0 to 24 h/day")
+_ROUND_THE_CLOCK = Bounds(0, 1, "from 0 to 24 h/day")
 
 
-def domain_of(slot: Slot, unit: Unit) -> tuple[Callable[[Array], Mask], str]:
+def bounds_of(slot: Slot, unit: Unit) -> Bounds:
     return _ROUND_THE_CLOCK if slot.kind == "usage" and not unit.dimension else DOMAINS[slot.domain]
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from lcc_engine.case.alternatives import Design
 from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.schema import Mission, Section, Slot, Study
-from lcc_engine.errors import Problem, Refusal
+from lcc_engine.errors import CaseError, Problem, Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.currencies import currency_code
 from lcc_engine.formula.names import Path
@@ -39,9 +39,9 @@ def units_of(design: Design, problems: list[Problem]) -> UnitSystem:
     study, entry = design.settings.study or Study(), design.tree.section("study")
     currency = currency_code(study.currency or "")
     if study.currency is not None and currency is None:
-        problems.append(
-            entry.section("currency").problem("study.currency is not a currency code", 'Write it like "EUR".')
-        )
+        # Without it, every amount would be refused too.
+        problem = entry.section("currency").problem("study.currency is not a currency code", 'Write it like "EUR".')
+        raise CaseError([*problems, problem])
     foreign = []
     for key, rate in entry.section("exchange").table.items():
         if currency_code(key) != key or key == currency or currency is None:

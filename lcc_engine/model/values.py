@@ -18,7 +18,7 @@ from lcc_engine.formula.units import Unit
 from lcc_engine.model.faults import undefined
 from lcc_engine.model.graph import Definition, Failed, Placed, Uncertainty, at
 from lcc_engine.model.scope import Scope
-from lcc_engine.model.slots import conform, domain_of, relevant, spell
+from lcc_engine.model.slots import bounds_of, conform, relevant, spell
 from lcc_engine.model.timeline import spell_years
 
 OWN_VALUE = Slot(years="some")
@@ -214,11 +214,11 @@ class _Reader:
             doubt = "comes from a by_year table that leaves out some years, which count as zero"
             self.graph.warn(entry, Refusal(doubt, "Name every year in that table, zeros included."))
         values = self._values(node)
-        holds, wording = domain_of(slot, node.unit)
-        if not (valid := holds(values)).all():
+        bounds = bounds_of(slot, node.unit)
+        if not (valid := bounds.holds(values)).all():
             year = f" in year {np.argwhere(~valid)[0][2] + 1}" if node.yearly else ""
             raise Refusal(
-                f"is {spell(values[~valid][0], node.unit)}{year}, but must be {wording}", "Correct the value."
+                f"is {spell(values[~valid][0], node.unit)}{year}, but must be {bounds.wording}", "Correct the value."
             )
         if slot.kind == "rate":
             self._check_rate(node, entry)

@@ -2,10 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
-from lcc_engine.analysis.figures import Figure, styled
+from lcc_engine.analysis.figures import Figure, Written, styled
 from lcc_engine.analysis.result import Cell, Column, Label, Table
 from lcc_engine.errors import printable
+
+
+def abridged(table: Table) -> Table:
+    """The rows that are worth reading, and a note on the rest."""
+    if table.most is None or len(table.rows) <= table.most:
+        return table
+    note = f"The first {table.most} of {len(table.rows):,} rows; --json gives them all. {table.note}"
+    return replace(table, rows=table.rows[: table.most], note=note.strip())
 
 
 def readable_rows(table: Table) -> list[list[str]]:
@@ -20,7 +29,7 @@ def _readable(columns: Sequence[Column], row: Sequence[Cell | Label], scale: flo
     texts = []
     for column, cell in zip(columns, row, strict=True):
         value, style = cell if isinstance(cell, Figure) else (cell, column.style)
-        if isinstance(value, Label):
+        if isinstance(value, Label | Written):
             texts.append(printable(value.text))
         elif value is None or (isinstance(value, float) and math.isnan(value)):
             texts.append("-")

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from lcc_engine.analysis.result import Branch, Label, Result, Table
 from lcc_engine.errors import printable
-from lcc_engine.output.cells import readable_rows
+from lcc_engine.output.cells import abridged, readable_rows
 
 _GLUE = "\ue000"
 _GAP = 2
@@ -30,7 +30,7 @@ def render(result: Result, console: Console, by_year: bool = False) -> None:
             _print_tree(branches, console)
         for table in result._tables():
             if table.shown == "always" or (table.shown == "by_year" and by_year):
-                _print_table(table, console)
+                _print_table(abridged(table), console)
         if result.conventions:
             console.print()
         for line in result.conventions:
@@ -52,6 +52,10 @@ def _print_tree(branches: list[Branch], console: Console) -> None:
 
 
 def _print_table(table: Table, console: Console) -> None:
+    if not table.rows:
+        console.print()
+        console.print(Text(printable(table.title), "bold"), _prose(table.note, "dim"), sep="\n")
+        return
     rows = readable_rows(table)
     depths = [min(row[0].depth, 6) if isinstance(row[0], Label) else 0 for row in table.rows] + [0]
     headers = [printable(column.short or column.header) for column in table.columns]

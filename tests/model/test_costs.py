@@ -107,3 +107,26 @@ def test_buying_again_what_follows_a_repurchase_is_a_warning(load, years, doubts
         fitting = {{ amount = "=10 % * costs.g.pump", years = "{years}" }}
     """)
     assert ["repurchases twice" in warning.cause for warning in case.warnings] == [True] * doubts
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("[costs.g]\na = 100\nescalation_rate = 0.03", "not as a setting"),
+        ('[costs]\na = { amount = "=learning(1, 100 EUR, 90 %)", year = 3 }', "every year from 1"),
+        ('[costs]\na = "=learning(1, 100 EUR, 10 %)"', "unusual slope"),
+        ('fleet.size = [2, 2, 0, 0, 0]\ncosts.a = { amount = "=fleet.added * 9 EUR", service_life = 3 }', "has shrunk"),
+        (
+            'costs.a = { amount = "100 GBP", year = 0, service_life = 2 }\n[study]\ncurrency = "EUR"\nyears = 5\n'
+            'discount_rate = 0\nexchange.GBP.by_year = { 0 = 1, "1-" = 2 }',
+            "exchange rate of its first purchase",
+        ),
+    ],
+)
+def test_a_valid_cost_that_is_probably_a_slip_gets_a_warning(load, text, words):
+    assert [warning for warning in load(text).warnings if words in warning.cause]
+
+
+def test_an_override_that_drops_the_unit_is_blamed_rather_than_the_formula(problems):
+    found = problems('inputs.wage = "50 EUR/h"\ncosts.a = "=wage * 3 h"', {"wage": 60})
+    assert [problem.cause for problem in found] == ['wage has no unit, but the case states it as "50 EUR/h"']

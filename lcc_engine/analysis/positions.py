@@ -1,0 +1,37 @@
+"""The value of a variable at a position, for reading and for data."""
+
+from typing import Any
+
+from lcc_engine.analysis.figures import Written, number
+from lcc_engine.analysis.result import Label
+from lcc_engine.model.variables import Variable
+
+
+def spelt(variable: Variable, value: float, digits: int = 6, unit: bool = True) -> str:
+    """A value in the variable's own unit; for a series, a scale factor."""
+    if variable.value is None:
+        return f"×{number(value, digits)}"
+    figure, name = (
+        (100 * value, "%") if variable.is_percentage and not variable.unit.factors else (value, variable.unit)
+    )
+    return f"{number(figure, digits)} {name if unit else ''}".strip()
+
+
+def label(variable: Variable, within: str | None = None) -> Label:
+    """Its name in a table, which may be about one alternative."""
+    if variable.owner in (None, within):
+        return Label(variable.bare_name, variable.bare_name)
+    return Label(variable.name, f"{variable.owner}: {variable.bare_name}")
+
+
+def cell(variable: Variable, position: float | None) -> Written | None:
+    return None if position is None else Written(variable.shown(position), spelt(variable, variable.shown(position)))
+
+
+def described(variable: Variable) -> dict[str, Any]:
+    is_series = variable.value is None
+    return {
+        "base": variable.shown(variable.rest),
+        "unit": "" if is_series else str(variable.unit),
+        "scale_factor": is_series,
+    }
