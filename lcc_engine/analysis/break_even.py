@@ -77,7 +77,7 @@ class BreakEven(Result):
             moved = f" ({change(switch.position - 1)})" if variable.rest else ""
             value = spelt(variable, variable.shown(switch.position))
             return f"{lead} {outcome} if {variable.name} {verb} {value}{moved}, the nearest switch value."
-        return f"{lead} No single input changes that in the range searched."
+        return lead if len(self._leaders) > 1 else f"{lead} No single input changes that in the range searched."
 
     @property
     def conventions(self) -> list[str]:

@@ -8,7 +8,7 @@ from lcc_engine.analysis.responses import Responses
 from lcc_engine.analysis.sampling import BLOCK
 from lcc_engine.analysis.work import in_parallel
 from lcc_engine.arrays import Array
-from lcc_engine.errors import refuse
+from lcc_engine.errors import Problem, refuse
 from lcc_engine.model.batch import Batch
 from lcc_engine.model.distributions import UNBOUNDED
 from lcc_engine.model.variables import Variable
@@ -66,6 +66,19 @@ def one_at_a_time(responses: Responses, variables: Sequence[Variable]) -> tuple[
     return np.concatenate(outputs, axis=1), np.concatenate(values)
 
 
+def undefined_ends(variables: Sequence[Variable], outputs: Array) -> list[Problem]:
+    """A warning for each end at which `one_at_a_time` found no result."""
+    return [
+        variables[row]
+        .bindings[0]
+        .entry.problem(
+            f"the result is undefined at the {('low', 'high')[end]} end of {variables[row].name}, so its swing omits that end",
+            "Give it a range over which the case is valid.",
+        )
+        for row, end in np.argwhere(np.isnan(outputs).any(axis=0))
+    ]
+
+
 def over_design(responses: Responses, variables: Sequence[Variable], design: Array, whole_laws: bool) -> Array:
     """Responses x points of a design on the unit cube. One undefined point would zero every index, so it is refused."""
     spans = np.array([(0.0, 1.0) if whole_laws and each.distribution else ends(each) for each in variables])
@@ -74,10 +87,7 @@ def over_design(responses: Responses, variables: Sequence[Variable], design: Arr
     batch = _batch(responses, variables)
     blocks = [positions[:, start : start + BLOCK] for start in range(0, positions.shape[1], BLOCK)]
     results = []
-    for block, outputs in zip(blocks, in_parallel("Evaluating", batch.program, blocks), strict=True):
-        outcome = batch.outcome(outputs, block.shape[1])
-        if not outcome.valid.all():
-            raise batch.refusal(block[:, np.argmin(outcome.valid)])
+    for outcome in in_parallel("Evaluating", batch.all_valid, blocks):
         results.append(responses(outcome))
         if np.isnan(results[-1]).any():
             raise refuse(f"the {responses.gap_words} is undefined in some draws", "Narrow the ranges, or use --of.")

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from lcc_engine.analysis.summaries import ROUNDING
 from lcc_engine.arrays import Array
 
 _KNOTS = np.array([-1.6, -0.8, 0.0, 0.8, 1.6])
@@ -13,7 +14,8 @@ _SIGNIFICANCE = 1e-3
 def expected_regrets(losses: Array) -> Array:
     """What choosing each alternative loses on average, against the best in each draw."""
     best = losses.min(axis=0)
-    return np.array([(each - best).mean() for each in losses])
+    regrets = np.array([(each - best).mean() for each in losses])
+    return np.where(regrets > ROUNDING * np.abs(best).mean(), regrets, 0.0)
 
 
 def partial_information_value(losses: Array, quantiles: Array) -> float | None:

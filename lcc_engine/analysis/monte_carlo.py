@@ -12,8 +12,7 @@ from lcc_engine.analysis.work import in_parallel
 from lcc_engine.arrays import Array
 from lcc_engine.errors import Problem
 from lcc_engine.formula.nodes import Node
-from lcc_engine.formula.program import Program
-from lcc_engine.model.batch import Batch, Outcome
+from lcc_engine.model.batch import Batch, Outcome, truncation
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.distributions import UNBOUNDED, share_outside
 from lcc_engine.model.variables import Variable
@@ -21,10 +20,6 @@ from lcc_engine.model.variables import Variable
 DEFAULT_SAMPLES = 10_000
 _MOST_RESULTS = 100_000_000
 _NOTICEABLE_SHARE = 1e-6
-
-
-def _run_block(program: Program, sampler: Sampler, block: int) -> list[Array]:
-    return program(sampler(block))
 
 
 class MonteCarlo:
@@ -39,13 +34,7 @@ class MonteCarlo:
     def outcomes(self, targets: Sequence[Node], most: int | None = None) -> Iterator[Outcome]:
         """Block by block, so that the caller keeps only what it needs. Stops at the block that reaches `most`."""
         batch = Batch(self.model, targets, self.variables, self.variables)
-        blocks = self.blocks(most)
-        answers = in_parallel("Drawing", partial(_run_block, batch.program, self.sampler), blocks)
-        for block, outputs in zip(blocks, answers, strict=True):
-            outcome = batch.outcome(outputs, self.sampler.size(block))
-            if not outcome.valid.all():
-                raise batch.refusal(self.sampler(block)[:, np.argmin(outcome.valid)])
-            yield outcome
+        return in_parallel("Drawing", lambda block: batch.all_valid(self.sampler(block)), self.blocks(most))
 
     def blocks(self, most: int | None) -> range:
         return self.sampler.blocks[: most and -(-most // self.sampler.block_size)]
@@ -77,15 +66,16 @@ def range_warnings(variables: Sequence[Variable]) -> list[Problem]:
             if not (law and law.sd and law.distribution in UNBOUNDED):
                 continue
             outside = partial(share_outside, evaluate(binding.node), evaluate(law.sd), law.distribution)
-            if (cut := outside(binding.bounds.low, binding.bounds.high)) > _NOTICEABLE_SHARE:
+            bounds = truncation(variable, binding)
+            if (cut := outside(bounds.low, bounds.high)) > _NOTICEABLE_SHARE:
                 cause = (
-                    f"{variable.name} must be {binding.bounds.wording}, "
+                    f"{variable.name} must be {bounds.wording}, "
                     f"so its {law.distribution} distribution is truncated by {percent(cut)}"
                 )
                 warnings.append(
                     binding.entry.problem(cause, "That moves its mean. A range with low and high avoids it.")
                 )
-            elif binding.bounds.low < 0 < binding.values.max() and (below := outside(0, np.inf)) > 1e-3:
+            elif bounds.low < 0 < binding.values.max() and (below := outside(0, np.inf)) > 1e-3:
                 cause = f"{variable.name} is below zero in {percent(below)} of the draws"
                 warnings.append(binding.entry.problem(cause, 'If it cannot be, use distribution = "lognormal".'))
     return list(dict.fromkeys(warnings))

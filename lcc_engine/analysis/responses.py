@@ -1,5 +1,7 @@
 """The figures that a sensitivity analysis watches: one for each alternative, and the gap between the best two."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lcc_engine.analysis.ranking import DecisionRule
@@ -20,7 +22,8 @@ class Responses:
         if of:
             model, of = split_alternative(model, of)
             model = model.narrowed([name for name, each in model.alternatives.items() if knows(each, of)])
-        self.model, self.names = model, list(model.alternatives)
+        # A copy lists its variables afresh, with any attributes that only `of` brings into the graph.
+        self.model, self.names = replace(model), list(model.alternatives)
         costed = all(each.has_costs for each in model.alternatives.values())
         rule = DecisionRule(model) if costed or not of else None
         self.subject: str = of or (rule.cost_name if rule else "")
@@ -49,9 +52,10 @@ class Responses:
                 rows = np.vstack([rows, compared[self.pair[1]] - compared[self.pair[0]]])
         return np.where(outcome.valid & np.isfinite(rows), rows, np.nan)
 
-    def size(self, row: int) -> float:
-        """What rounding in a response is measured against: for the gap, the two figures behind it."""
-        return float(np.abs(self.base[[row] if row < len(self.names) else self.pair]).max())
+    def size(self, row: int, outputs: Array) -> float:
+        """What rounding in one of these responses is measured against: for the gap, the two figures behind it."""
+        rows = [row] if row < len(self.names) else [row, *self.pair]
+        return float(np.nanmax(np.abs(outputs[rows]), initial=np.abs(self.base[rows]).max()))
 
 
 def _single_number(alternative: Alternative, name: str) -> Node:

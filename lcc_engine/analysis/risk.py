@@ -64,7 +64,7 @@ class Risk(Result):
             best = standing.best
             winners = best.sum(axis=0)
             wins += (best / np.maximum(winners, 1)).sum(axis=1)
-            unserved += np.count_nonzero(winners == 0).item()
+            unserved += int(np.count_nonzero(winners == 0))
             feasible += standing.feasible.sum(axis=1)
             met = {node: so_far + outcome.numbers(node).sum() for node, so_far in met.items()}
         self._preferred = dict(zip(self._names, (wins / samples).tolist(), strict=True))

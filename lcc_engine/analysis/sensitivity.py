@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lcc_engine.analysis.conventions import conventions
-from lcc_engine.analysis.experiment import SPREAD, TAIL, one_at_a_time, over_design
+from lcc_engine.analysis.experiment import SPREAD, TAIL, one_at_a_time, over_design, undefined_ends
 from lcc_engine.analysis.figures import Style, count, listing, percent, styled
 from lcc_engine.analysis.monte_carlo import range_warnings
 from lcc_engine.analysis.positions import described, label, spelt
@@ -100,19 +100,20 @@ class Sensitivity(Result):
 
     def _response(self, row: int, outputs: Array) -> Drivers:
         responses = self._responses
-        known = np.append(outputs[np.isfinite(outputs)], responses.base[row] if self._method == "tornado" else [])
-        moving = varies(known, max(responses.size(row), np.abs(known).max()))
+        own = outputs[row]
+        known = np.append(own[np.isfinite(own)], responses.base[row] if self._method == "tornado" else [])
+        moving = varies(known, responses.size(row, outputs))
         return Drivers([*responses.names, None][row], float(responses.base[row]), responses.units[row], moving, {})
 
     def _tornado(self) -> list[Drivers]:
         outputs, values = one_at_a_time(self._responses, self._variables)
-        found = [self._response(row, each) for row, each in enumerate(outputs)]
+        self.warnings += tuple(undefined_ends(self._variables, outputs))
+        found = [self._response(row, outputs) for row in range(len(outputs))]
         for row, drivers in enumerate(found):
-            for variable, (low, high), ends in zip(
-                self._variables, outputs[row].tolist(), values.tolist(), strict=True
-            ):
+            for variable, own, ends in zip(self._variables, outputs.swapaxes(0, 1), values.tolist(), strict=True):
+                low, high = own[row].tolist()
                 known = np.array([each for each in (low, high, drivers.base) if np.isfinite(each)])
-                swing = float(np.ptp(known)) if varies(known, self._responses.size(row)) else 0.0
+                swing = float(np.ptp(known)) if varies(known, self._responses.size(row, own)) else 0.0
                 drivers.inputs[variable] = {
                     "low": low,
                     "high": high,
@@ -130,9 +131,9 @@ class Sensitivity(Result):
             design = indices.sobol_design(len(variables), samples, self._seed, self._second_order)
         else:
             design = indices.morris_design(len(variables), samples, self._seed)
-        found = []
-        for row, outputs in enumerate(over_design(self._responses, variables, design, whole_laws=is_sobol)):
-            found.append(drivers := self._response(row, outputs))
+        found, everything = [], over_design(self._responses, variables, design, whole_laws=is_sobol)
+        for row, outputs in enumerate(everything):
+            found.append(drivers := self._response(row, everything))
             if not drivers.varies:
                 singles = [_STILL[self._method]] * len(variables)
             elif is_sobol:
@@ -154,9 +155,8 @@ class Sensitivity(Result):
             return True
         for each in (each for each in self._drivers if each.varies and each.inputs):
             scale = 1 if self._method == "sobol" else max(figures["mu_star"] for figures in each.inputs.values())
-            errors = [
-                value for figures in each.inputs.values() for key, value in figures.items() if key.endswith("_error")
-            ]
+            estimates = (*each.inputs.values(), *each.pairs.values())
+            errors = [value for figures in estimates for key, value in figures.items() if key.endswith("error")]
             if max(errors) > _WIDEST_TRUSTED[self._method] * scale:
                 return False
         return self._samples >= _FEWEST_TO_TRUST[self._method]

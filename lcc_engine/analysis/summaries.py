@@ -9,12 +9,12 @@ from lcc_engine.arrays import Array
 Z_95 = 1.959963984540054
 PERCENTILES = (1, 5, 10, 20, 25, 30, 40, 50, 60, 70, 75, 80, 85, 90, 95, 99)
 
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 
 
 def varies(values: Array, size: float | None = None) -> bool:
     """Whether values differ by more than rounding. `size` is that of the terms they were computed from."""
-    return bool(np.ptp(values) > _ROUNDING * (np.abs(values).max() if size is None else size))
+    return bool(np.ptp(values) > ROUNDING * (np.abs(values).max() if size is None else size))
 
 
 def quantiles(ordered: Array, shares: Array) -> Array:
@@ -62,6 +62,6 @@ class Spread:
             percentiles=dict(zip(keys, quantiles(ordered, shares).tolist(), strict=True)),
             percentile_errors=dict(zip(keys, errors.tolist(), strict=True)),
             point_estimate=point,
-            point_percentile=np.searchsorted(ordered, point + _ROUNDING * abs(point)) / len(values) if moving else None,
+            point_percentile=np.searchsorted(ordered, point + ROUNDING * abs(point)) / len(values) if moving else None,
             curve=quantiles(ordered, np.arange(1, 100) / 100),
         )

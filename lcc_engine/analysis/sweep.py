@@ -96,15 +96,14 @@ class Sweep:
     def regions(self) -> list[tuple[str, float, float]]:
         """Along one input: who wins, from which position to which."""
         axis = self.axes[0]
-        runs = [
-            (name, [index for index, _ in run]) for name, run in groupby(enumerate(self.winners), lambda pair: pair[1])
-        ]
-        runs = [run for run in runs if run[0] not in (TIE, INVALID) or len(run[1]) > 1]
+        points = [list(run) for _, run in groupby(enumerate(self.winners), lambda pair: pair[1])]
+        kept = [point for run in points if run[0][1] not in (TIE, INVALID) or len(run) > 1 for point in run]
+        runs = [(name, [index for index, _ in run]) for name, run in groupby(kept, lambda pair: pair[1])]
         edges = [axis[0]]
         for (name, before), (_, after) in pairwise(runs):
 
-            def changed(standing: Standing, name: str = name) -> Mask:
-                return np.asarray(self._winners(standing, np.ones(standing.cost.shape[1], dtype=bool)) != name)
+            def changed(standing: Standing, valid: Mask, name: str = name) -> Mask:
+                return np.asarray(self._winners(standing, valid) != name)
 
             edges.append(self._judge.narrowed([0], axis[[[before[-1], after[0]]]], changed).mean())
         return [(name, *ends) for (name, _), ends in zip(runs, pairwise([*edges, axis[-1]]), strict=True)]

@@ -47,12 +47,12 @@ class Judge:
         positions[np.repeat(rows, lines.shape[1]), np.arange(lines.size)] = lines.ravel()
         return positions
 
-    def narrowed(self, rows: Sequence[int], brackets: Array, changed: Callable[[Standing], Mask]) -> Array:
+    def narrowed(self, rows: Sequence[int], brackets: Array, changed: Callable[[Standing, Mask], Mask]) -> Array:
         """Closes each bracket, of a position before a change and one after it, on the first change."""
         for _ in range(_ROUNDS):
             lines = brackets[:, :1] + _SPLITS * np.diff(brackets)
             standing, valid = self(self.one_at_a_time(rows, lines))
-            after = (changed(standing) & valid).reshape(lines.shape)
+            after = changed(standing, valid).reshape(lines.shape)
             after[:, 0], after[:, -1] = False, True
             first = after.argmax(axis=1)[:, None]
             brackets = np.take_along_axis(lines, np.hstack([first - 1, first]), axis=1)
@@ -91,17 +91,21 @@ def _search(judge: Judge, leaders: Mask) -> dict[Variable, list[Switch]]:
     lines = np.array([_line(variable, end) for variable in judge.variables for end in search_range(variable)])
     standing, valid = judge(judge.one_at_a_time(rows.tolist(), lines))
 
-    def overtaken(standing: Standing) -> Mask:
+    def overtaken(standing: Standing, valid: Mask) -> Mask:
         """Without the tolerance for ties, so that the value found is the crossing itself."""
         merit = np.where(standing.feasible, standing.merit, -np.inf)
-        return np.asarray(merit[~leaders].max(axis=0, initial=-np.inf) > merit[leaders].max(axis=0, initial=-np.inf))
+        challenger, leader = (merit[side].max(axis=0, initial=-np.inf) for side in (~leaders, leaders))
+        return np.asarray(valid & (challenger > leader))
 
-    def unserved(standing: Standing) -> Mask:
-        return np.asarray(~standing.feasible.any(axis=0) & leaders.any())
+    def unserved(standing: Standing, valid: Mask) -> Mask:
+        return np.asarray(valid & ~standing.feasible.any(axis=0) & leaders.any())
 
     best = standing.best
     found: dict[Variable, list[Switch]] = {variable: [] for variable in judge.variables}
-    for coarse, fine in ((best.any(axis=0) & ~best[leaders].any(axis=0), overtaken), (unserved(standing), unserved)):
+    for coarse, fine in (
+        (best.any(axis=0) & ~best[leaders].any(axis=0), overtaken),
+        (unserved(standing, valid), unserved),
+    ):
         after = (coarse & valid).reshape(lines.shape)
         if not (hits := np.flatnonzero(after.any(axis=1))).size:
             continue

@@ -39,9 +39,15 @@ def varying_nodes(targets: Sequence[Node], variations: Mapping[Node, Variation])
     return varying
 
 
-def plan(targets: Sequence[Node], variations: Mapping[Node, Variation], point: Callable[[Node], Array]) -> Program:
-    """`point` gives the value of a node when nothing is varied."""
-    planner = _Planner(point)
+def plan(
+    targets: Sequence[Node], variations: Mapping[Node, Variation], point: Callable[[Node], Array], factored: bool = True
+) -> Program:
+    """`point` gives the value of a node when nothing is varied.
+
+    An undefined factor spoils its whole profile, even years and rows that the plain evaluator would drop.
+    So what a `factored` program leaves undefined has to be asked of one that is not.
+    """
+    planner = _Planner(point, factored)
     for node in varying_nodes(targets, variations):
         planner.add(node, variations.get(node))
     return Program(planner.registers, [planner.whole(planner.terms_of(target)) for target in targets])
@@ -52,8 +58,8 @@ def _row_products(factors: Array, profiles: Array) -> Array:
 
 
 class _Planner:
-    def __init__(self, point: Callable[[Node], Array]) -> None:
-        self.point, self.registers = point, Registers()
+    def __init__(self, point: Callable[[Node], Array], factored: bool) -> None:
+        self.point, self.factored, self.registers = point, factored, Registers()
         self.step = self.registers.step
         self.one = self.registers.constant(np.ones((1, 1, 1)))
         self.terms: dict[Node, Terms] = {}
@@ -63,7 +69,7 @@ class _Planner:
         arguments = [self.terms_of(each) for each in node.arguments]
         if not any(each in self.terms for each in node.arguments):
             terms = self.terms_of(node)
-        elif (factored := self._factored(node, arguments)) is not None:
+        elif self.factored and (factored := self._factored(node, arguments)) is not None:
             terms = factored
         else:
             terms = self._split(

@@ -22,7 +22,7 @@ def read_correlations(
 ) -> Correlations:
     ranks: dict[tuple[str, str], float] = {}
     for entry, correlation in validated_members(Correlation, stated, _PATH, problems):
-        if len(set(correlation.between)) < 2:
+        if len({tuple(variables.matching(name)) or name for name in correlation.between}) < 2:
             problems.append(entry.problem("a correlation needs two different names", 'Write between = ["a", "b"].'))
             continue
         groups = [_uncertain(name, entry, variables, problems, warnings) for name in correlation.between]

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from lcc_engine.arrays import Array
+from lcc_engine.arrays import Array, Mask, close
 
 UNBOUNDED = ("normal", "lognormal")
 
@@ -24,10 +24,25 @@ def at_quantile(
         width = high - low
         peak = np.clip((value - low) / np.where(width > 0, width, 1), 0, 1)
         drawn = low + width * _BOUNDED[distribution](quantile, peak)
+    if (impossible := impossible_law(value, *parameters, distribution=distribution)[0]).any():
+        drawn = np.where(impossible, np.nan, drawn)
     if value.shape[2] > 1 and parameters[0].shape[2] == 1:
         # One range for a whole series says nothing about the years that the series leaves empty.
         drawn = np.where(value == 0, 0.0, drawn)
     return np.where(np.isnan(quantile), value, drawn) if held else drawn
+
+
+def impossible_law(value: Array, *parameters: Array, distribution: str) -> tuple[Mask, str]:
+    """Where and why there is no such law, which can happen when its parameters follow other uncertain values."""
+    if distribution not in UNBOUNDED:
+        low, high = parameters
+        outside = (value < low) & ~close(value, low) | (value > high) & ~close(value, high)
+        return outside, "has a value outside its low and high"
+    negative = parameters[0] < 0
+    if distribution == "normal":
+        return negative, "has a negative sd"
+    cause = "has a negative sd" if negative.any() else "is lognormal, but not above zero"
+    return negative | (parameters[0] > 0) & (value <= 0), cause
 
 
 def share_outside(value: Array, sd: Array, distribution: str, lowest: float, highest: float) -> float:
