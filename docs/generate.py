@@ -15,8 +15,12 @@ SECTIONS: dict[str, type[schema.Section]] = {
     "`[study]`": schema.Study,
     "`[fleet]`": schema.Fleet,
     "`[items.NAME]`": schema.Item,
+    "Parameters of a life": schema.LifeParameters,
     "`[tasks.NAME]`": schema.Task,
     "`[mission]`": schema.Mission,
+    "`[system]`": schema.System,
+    "`[markov.NAME]`": schema.Markov,
+    "A transition": schema.Transition,
     "`[costs]`": schema.Cost,
     "`[decision]`": schema.Decision,
     "`[risk]`": schema.Risk,
@@ -36,7 +40,7 @@ def key_rows(section: type[schema.Section]) -> list[str]:
             "" if default in (None, [], {}) or field.is_required() else f"`{default if slot else json.dumps(default)}`"
         )
         if field.description:
-            rows.append(f"| `{key}` | {field.description} | {shown} |")
+            rows.append(f"| `{field.alias or key}` | {field.description} | {shown} |")
     return rows
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from lcc_engine.analysis.break_even import BreakEven
 from lcc_engine.analysis.compare import Comparison
 from lcc_engine.analysis.explain import Explanation
+from lcc_engine.analysis.ram import Ram
 from lcc_engine.analysis.result import Result
 from lcc_engine.analysis.risk import Risk
 from lcc_engine.analysis.sensitivity import Sensitivity
@@ -75,6 +76,10 @@ class Case:
     ) -> Result:
         """The costs and the decision over `latin` hypercube or `sobol` draws of the uncertain values."""
         return Risk(self._model.narrowed(alternative), samples, seed, method)
+
+    def ram(self, *, alternative: Names = None) -> Result:
+        """Reliability, availability and maintainability, with importance, cut sets and Markov chains."""
+        return Ram(self._model.narrowed(alternative))
 
     def __repr__(self) -> str:
         return f"<Case {self.title!r}: {', '.join(self.alternatives)}>"

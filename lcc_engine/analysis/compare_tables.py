@@ -1,6 +1,6 @@
 """The tables of a comparison."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from lcc_engine.analysis.savings import Savings
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.costs import Line
-from lcc_engine.model.system import MEASURES
+from lcc_engine.model.system import FURTHER_MEASURES, MEASURES
 
 _LONGEST_BREAKDOWN = 70
 _MOST_FAILURE_ROWS = 12
@@ -143,9 +143,9 @@ def requirements(appraisals: list[Appraisal]) -> Table:
     )
 
 
-def system(appraisals: list[Appraisal]) -> Table:
+def system(appraisals: Sequence[Appraisal]) -> Table:
     rows: list[list[Cell | Label]] = []
-    for key, words in MEASURES.items():
+    for key, words in (MEASURES | FURTHER_MEASURES).items():
         measures = [one.measures.get(key) for one in appraisals]
         if key == "mtbcf" and measures == [one.measures.get("mtbf") for one in appraisals]:
             continue
@@ -157,7 +157,7 @@ def system(appraisals: list[Appraisal]) -> Table:
     return Table("system", "Reliability, availability and maintainability", columns, rows)
 
 
-def dependability(appraisals: list[Appraisal]) -> Table:
+def dependability(appraisals: Sequence[Appraisal]) -> Table:
     tables = {one.name: table for one in appraisals if (table := one.dependability_table)}
     # Further rows would repeat the last to every digit shown.
     settled = [

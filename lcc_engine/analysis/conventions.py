@@ -60,6 +60,31 @@ def fleet_conventions(alternative: Alternative) -> list[str]:
     ]
     if assumed:
         lines.append(f"[fleet] is silent, so the study assumes {listing(assumed)}.")
-    if alternative.items.entries:
-        lines.append("Counts are expected values; failure rates are constant and items are in series.")
+    if (items := alternative.items).entries:
+        ageing = any(items.law(row) != "exponential" for row in items.entries)
+        lives = (
+            "each delivery ages on its own, and the oldest retires first" if ageing else "failure rates are constant"
+        )
+        series = alternative.system.is_series
+        lines.append(
+            f"Counts are expected values; {lives}{(', with items in series' if ageing else ' and items are in series') * series}."
+        )
+    return lines + _redundancy(alternative)
+
+
+def _redundancy(alternative: Alternative) -> list[str]:
+    if alternative.system.is_series:
+        return []
+    layout, lines = alternative.system.redundancy.layout, []
+    groups = [
+        f"{block.name} needs {block.needed} of {sum(block.counts)}{' (standby)' * block.standby}"
+        for block in layout.blocks
+        if block.has_spares
+    ]
+    if groups:
+        lines.append(f"Redundancy: {listing(groups, 20)}.")
+    if layout.structure:
+        named = set(layout.structure.components)
+        others = [block.name for block in layout.blocks if block.name not in named]
+        lines.append(f"[system] gives the structure{f', in series with {listing(others)}' if others else ''}.")
     return lines

@@ -4,7 +4,7 @@ import math
 from typing import Literal, NamedTuple
 
 Style = Literal[
-    "text", "money", "number", "whole", "percent", "change", "chance", "probability", "year", "ratio", "index"
+    "text", "money", "number", "brief", "whole", "percent", "change", "chance", "probability", "year", "ratio", "index"
 ]
 
 
@@ -75,6 +75,8 @@ def styled(value: float, style: Style, scale: float | None = None) -> str:
             return money(value, scale)
         case "percent":
             return percent(value)
+        case "brief":
+            return number(value, 4)
         case "change":
             return change(value)
         case "chance":

@@ -52,7 +52,7 @@ class Table:
     shown: Shown = "always"
     note: str = ""
     total: Sequence[Cell | Label] = ()
-    most: int | None = None  # rows to print; data has them all
+    most: int | None = None  # rows to print; data has every row
 
     def plain_rows(self) -> list[list[str | float | None]]:
         return [[cell[0] if isinstance(cell, Figure | Written | Label) else cell for cell in row] for row in self.rows]

@@ -85,6 +85,11 @@ class Entry:
         """The table under `keys`, or an empty one."""
         return self.get(*keys) or Entry({}, Place(self.place.source, (*self.place.keys, *keys)))
 
+    def file(self) -> FilePath:
+        """The file that this text names, relative to the file that it was written in."""
+        source, name = self.place.source, str(self.content).strip().replace("\\", "/")
+        return (FilePath(source.name).parent if source.file else FilePath()) / name
+
     def plain(self) -> Any:
         if isinstance(self.content, dict):
             return {key: entry.plain() for key, entry in self.content.items()}

@@ -1,7 +1,7 @@
 """Lays one tree of entries over another: for `extends`, alternatives and `--set` alike."""
 
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.schema import COST_KEYS, FAILURE_KEYS, VALUE_KEYS
+from lcc_engine.case.schema import COST_KEYS, FAILURE_KEYS, STRUCTURE_KEYS, VALUE_KEYS
 
 _SCHEDULE = frozenset({"year", "years"})
 _AMOUNT = frozenset({"amount", *VALUE_KEYS}) - {"label"}
@@ -45,6 +45,8 @@ def _displaced(keys: tuple[str, ...], top: Entry) -> frozenset[str]:
     displaced: frozenset[str] = frozenset()
     if keys[:1] == ("items",) and len(keys) == 2 and stated & FAILURE_KEYS:
         displaced |= FAILURE_KEYS - stated
+    if keys == ("system",) and stated & set(STRUCTURE_KEYS):
+        displaced |= {*STRUCTURE_KEYS, *(() if "fault_tree" in stated else ("gates",))}
     if keys[:1] == ("costs",):
         if stated & _SCHEDULE:
             displaced |= _SCHEDULE

@@ -9,7 +9,7 @@ import tomli
 
 from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.overlay import is_cost_leaf, overlay
-from lcc_engine.case.schema import COST_KEYS, VALUE_KEYS, Sections
+from lcc_engine.case.schema import COST_KEYS, VALUE_KEYS, LifeParameters, Sections
 from lcc_engine.case.validation import schema_at
 from lcc_engine.errors import CaseError, Problem, refuse, suggest
 from lcc_engine.formula.names import Path, join_name, split_name
@@ -115,6 +115,8 @@ def _accepts(tree: Entry, path: Path) -> bool:
     schema = schema_at(Sections, path[:-1])
     if path[0] in _ROW_TABLES and (parent is None or len(path) != 3):
         return False
+    if path[0] == "items" and path[-1] in LifeParameters.model_fields and tree.get(*path[:2], "life"):
+        return True
     is_attribute = path[0] in _ROW_TABLES and any(path[-1] in row.table for row in tree.section(path[0]).table.values())
     return is_attribute or (schema is not None and path[-1] in schema.model_fields)
 

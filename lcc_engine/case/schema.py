@@ -1,12 +1,13 @@
 """Every key of the case file. The key reference and the JSON Schema are generated from here."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 Kind = Literal["any", "number", "rate", "time", "span", "interval", "frequency", "usage", "amount", "exchange"]
-Domain = Literal["any", "positive", "non-negative", "share", "probability", "growth"]
+Domain = Literal["any", "positive", "non-negative", "share", "probability", "growth", "rating"]
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Slot:
     domain: Domain = "any"
     default: str | None = None
     years: Literal["some", "all", "constant"] = "all"  # which years a series must cover, if it may be one
+    words: tuple[tuple[str, float], ...] = ()  # words that stand for values
 
 
 @dataclass(frozen=True)
@@ -30,10 +32,18 @@ def value(description: str) -> Any:
     return Field(None, description=description)
 
 
+def _folded(word: object) -> object:
+    return word.strip().lower() if isinstance(word, str) else word
+
+
+ANY_CASE = BeforeValidator(_folded)
+
+
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
 
     @classmethod
+    @cache
     def slots(cls) -> dict[str, Slot]:
         fields = cls.model_fields.items()
         return {key: each for key, field in fields for each in field.metadata if isinstance(each, Slot)}
@@ -83,6 +93,9 @@ class Fleet(Section):
         "The use of one system per day, week, month or year"
     )
     usage_ratios: list[Any] = Field([], description='How units of use relate: `["12 cycle/h", "72 mi/h"]`')
+    age: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value(
+        "How long the systems in service in year 1 have already run"
+    )
 
 
 class Row(Described):
@@ -104,6 +117,57 @@ class Item(Row):
         "How long the system is down for a repair"
     )
     delay: Annotated[Any, Slot("time", "non-negative", "0 h")] = value("The wait for parts and people at each failure")
+    life: Annotated[Literal["exponential", "weibull", "gamma", "normal", "lognormal"] | None, ANY_CASE] = Field(
+        None,
+        description="In place of `mtbf`: the law of its life, with the [parameters](#parameters-of-a-life) beside it",
+    )
+    repair: Annotated[Any, Slot("number", "share", "replace", "constant", (("replace", 1), ("minimal", 0)))] = value(
+        "`replace`, `minimal`, or the share of its age that a repair removes"
+    )
+    replace_at: Annotated[Any, Slot("interval", "positive", years="constant")] = value("The age of planned replacement")
+    no_fault_found: Annotated[Any, Slot("number", "non-negative", "0")] = value("Needless removals for each failure")
+    induced_failures: Annotated[Any, Slot("number", "non-negative", "0")] = value(
+        "Failures caused by maintenance, for each failure of its own"
+    )
+    needed: Annotated[Any, Slot("number", "non-negative", years="constant")] = value(
+        "How many must work; `quantity` by default, or 1 in a stage"
+    )
+    stage: str | int | None = Field(None, description="Items that share a stage back each other up")
+    standby: Annotated[Literal["cold", "warm", "hot", True, False], ANY_CASE] = Field(
+        False, description="Spare units wait, `cold`, `warm` or `hot`, until they are switched in"
+    )
+    dormant_share: Annotated[Any, Slot("number", "share", years="constant")] = value(
+        "For `warm` standby: how fast a waiting unit ages, as a share of a running one"
+    )
+    switch_reliability: Annotated[Any, Slot("number", "share", years="constant")] = value(
+        "For standby: the chance that a changeover works; 1 by default"
+    )
+    repair_time: Annotated[Literal["fixed", "exponential", "lognormal"], ANY_CASE] = Field(
+        "fixed", description="The law of the repair time, whose mean is `mttr`"
+    )
+    repair_sd: Annotated[Any, Slot("time", "non-negative")] = value("The standard deviation of a lognormal repair time")
+    crew: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many people a repair takes")
+    severity: Annotated[Any, Slot("number", "rating", years="constant")] = value("FMECA rating of its failure, 1 to 10")
+    occurrence: Annotated[Any, Slot("number", "rating", years="constant")] = value("FMECA rating, 1 to 10")
+    detection: Annotated[Any, Slot("number", "rating", years="constant")] = value(
+        "FMECA rating, 1 to 10; 10 goes unseen"
+    )
+
+
+class LifeParameters(Section):
+    """Keys of an item that are read only when its `life` takes them."""
+
+    scale: Annotated[Any, Slot("interval", "positive", years="constant")] = value("For `weibull` and `gamma`")
+    shape: Annotated[Any, Slot("number", "positive", years="constant")] = value("For `weibull` and `gamma`")
+    location: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value(
+        "For `weibull`: the age before any failure"
+    )
+    mean: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "For `normal`, `lognormal` and `exponential`"
+    )
+    sd: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "For `normal` and `lognormal`: of the life itself"
+    )
 
 
 class Task(Row):
@@ -114,6 +178,7 @@ class Task(Row):
     downtime: Annotated[Any, Slot("time", "non-negative", "=tasks.duration")] = value(
         "How long the system is down for it"
     )
+    crew: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many people it takes")
     includes: list[str] | str = Field([], description="The smaller tasks that it replaces when both fall due")
 
 
@@ -126,6 +191,55 @@ class Mission(Section):
     age: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value("The system's age when it starts")
     repair_allowance: Annotated[Any, Slot("time", "non-negative", years="constant")] = value(
         "The most repair time that a mission can absorb"
+    )
+    systems: Annotated[Any, Slot("number", "positive", years="constant")] = value(
+        "How many systems set out; the peak of `fleet.size` by default"
+    )
+    systems_needed: Annotated[Any, Slot("number", "positive", years="constant")] = value(
+        "How many of them must complete it"
+    )
+
+
+class System(Section):
+    """How the items make up the system. Those that it does not name are in series."""
+
+    structure: str | None = Field(
+        None, description='A block diagram: `"series(a, parallel(b, c), k_of_n(2, d, e, f))"`'
+    )
+    links: list[Annotated[list[str], Field(min_length=2, max_length=2)]] = Field(
+        [], description='A directed network: `[["in", "a"], ["a", "out"]]`'
+    )
+    fault_tree: str | None = Field(
+        None, description='`"or(a, and(b, c))"`, with `at_least`, `not` and `xor`; or an Open-PSA file'
+    )
+    gates: dict[str, str] = Field({}, description="Named gates for the fault tree")
+    renewed_every: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "The interval behind `system.renewed_mttf`; it does not change the counts"
+    )
+    maintenance_free_period: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "The period behind `system.maintenance_free_survival`"
+    )
+
+
+class Transition(Section):
+    """A move between two states of a Markov chain."""
+
+    origin: str = Field(alias="from", description="The state that it leaves")
+    to: str = Field(description="The state that it enters")
+    rate: Annotated[Any, Slot("frequency", "non-negative")] = value("Per elapsed time")
+    probability: Annotated[Any, Slot("number", "share")] = value("In place of `rate`: per `step`")
+
+
+class Markov(Described):
+    """A Markov chain."""
+
+    start: str | None = Field(None, description="The state at the beginning of year 1")
+    up: list[str] | str = Field([], description="The working states")
+    step: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "The use or calendar time of one step, for a chain of probabilities"
+    )
+    transitions: Annotated[list[Any], Members(Transition)] = Field(
+        [], description='A list of `{ from = "a", to = "b", rate = "0.01 /h" }`'
     )
 
 
@@ -188,6 +302,8 @@ class Sections(Section):
     items: dict[str, Item] = {}
     tasks: dict[str, Task] = {}
     mission: Mission | None = None
+    system: System | None = None
+    markov: dict[str, Markov] = {}
     costs: dict[str, Any] = Field({}, description="The cost breakdown")
     decision: Decision | None = None
 
@@ -208,4 +324,5 @@ class CaseFile(Sections):
 
 VALUE_KEYS = frozenset(LongForm.model_fields)
 COST_KEYS = frozenset(Cost.model_fields) - {"amount"}
+STRUCTURE_KEYS = ("structure", "links", "fault_tree")
 FAILURE_KEYS = frozenset({"mtbf", "failure_rate", "reliability", "life"})

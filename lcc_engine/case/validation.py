@@ -76,7 +76,7 @@ def _problem(schema: type[BaseModel], detail: ErrorDetails, entry: Entry, path: 
     if detail["type"] == "extra_forbidden":
         return entry.problem(f"{name} is not a known key", _key_remedy(schema, keys))
     if detail["type"] == "missing":
-        return entry.problem(f"{name} has no {detail['loc'][-1]}", f"Give it: {', '.join(schema.model_fields)}.")
+        return entry.problem(f"{name} has no {detail['loc'][-1]}", f"Give it: {', '.join(_keys(schema))}.")
     if detail["type"] == "literal_error":
         choices = detail["ctx"]["expected"].replace("'", '"')
         match = nearest(str(entry.content), choices.split('"')[1::2]) if isinstance(entry.content, str) else None
@@ -105,8 +105,12 @@ def schema_at(schema: type[BaseModel], keys: Path) -> type[BaseModel] | None:
     return schema
 
 
+def _keys(schema: type[BaseModel]) -> list[str]:
+    return [field.alias or key for key, field in schema.model_fields.items()]
+
+
 def _key_remedy(schema: type[BaseModel], keys: Path) -> str:
-    known = (schema_at(schema, keys[:-1]) or schema).model_fields
+    known = _keys(schema_at(schema, keys[:-1]) or schema)
     for section in schema.model_fields:
         home = schema_at(schema, (section,))
         if home and keys[-1] in home.model_fields and keys[-1] not in ("label", "source"):

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from lcc_engine.cli import compare, new, uncertainty
+from lcc_engine.cli import compare, new, reliability, uncertainty
 
 
 def _with_bare_flags(parameters: list[Any]) -> list[Any]:
@@ -47,6 +47,7 @@ _QUESTIONS: dict[str, dict[str, Callable[..., None]]] = {
         "sensitivity": uncertainty.sensitivity,
         "risk": uncertainty.risk,
     },
+    "How reliable is it?": {"ram": reliability.ram},
 }
 for _panel, _commands in _QUESTIONS.items():
     for _name, _command in _commands.items():

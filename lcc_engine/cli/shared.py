@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lcc_engine.cli.progress import showing_progress
-from lcc_engine.errors import CaseError, Problem, refuse
+from lcc_engine.errors import CaseError, ModelError, Problem, refuse
 
 if TYPE_CHECKING:
     from lcc_engine.analysis.result import Result
@@ -100,6 +100,9 @@ def reporting_errors() -> Iterator[None]:
         yield
     except CaseError as error:
         _print_problems(error.problems, "")
+        raise typer.Exit(BAD_INPUT) from None
+    except ModelError as error:
+        _print_problems([Problem(f"the model {error.cause}", error.remedy)], "")
         raise typer.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)

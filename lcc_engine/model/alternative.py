@@ -11,9 +11,10 @@ from lcc_engine.model.conditions import Condition, compile_conditions
 from lcc_engine.model.costs import Costs, Line
 from lcc_engine.model.fleet import Fleet
 from lcc_engine.model.items import Items
+from lcc_engine.model.markov import Chains
 from lcc_engine.model.scope import Scope
 from lcc_engine.model.study import check_rate_basis, declare_section, declare_study, units_of
-from lcc_engine.model.system import declare_system
+from lcc_engine.model.system import System
 from lcc_engine.model.tasks import Tasks
 from lcc_engine.model.totals import TOTALS, declare_totals
 
@@ -28,7 +29,8 @@ class Alternative:
         self.fleet = Fleet(scope)
         self.items = Items(scope, self.fleet)
         self.tasks = Tasks(scope, self.fleet)
-        declare_system(scope, self.fleet)
+        self.system = System(scope, self.fleet, self.items)
+        self.chains = Chains(scope, self.fleet)
         self.costs = Costs(scope)
         declare_totals(scope, self.costs)
         declare_section(scope, "decision", Decision)
@@ -55,6 +57,7 @@ class Alternative:
         if self.has_costs and scope.study.currency is None:
             remedy = 'Add it under [study]: currency = "EUR".'
             graph.problems.append(scope.tree.section("study").problem("[study] has no currency", remedy))
+        self.system.redundancy.build()
         for path, rule in list(graph.rules.items()):
             if rule.entry is None or (path == ("costs",) and not self.has_costs):
                 continue
@@ -63,6 +66,8 @@ class Alternative:
         check_rate_basis(scope)
         self.items.check_all()
         self.tasks.check_all()
+        for name in self.chains.chains:
+            graph.attempt(("markov", name, "rates"))
         for name in TOTALS if self.has_costs else ():
             if not graph.require(("lcc", name)):
                 break  # the other totals would only repeat the fault

@@ -58,18 +58,25 @@ class Fleet:
             return "fleet.size * 1 year"
         return f"fleet.usage{self.conversion(self.use_unit, interval)}"
 
-    def mission_exposure(self, interval: Unit) -> str:
-        """The same for one system in one mission."""
-        duration, hour = self.graph.node("mission", "duration").unit, self.units.hour
-        if duration.clock == "calendar":
+    def system_exposure(self, interval: Unit) -> str:
+        """The same for one system."""
+        if interval.clock == "calendar":
+            return "1 year"
+        return f"fleet.usage_rate * 1 year{self.conversion(self.use_unit, interval)}"
+
+    def measured(self, length: str, unit: Unit, interval: Unit) -> str:
+        """The formula for a length of use or time, given in `unit`, on the clock of an interval."""
+        hour = self.units.hour
+        if unit.clock == "calendar":
             if interval.clock == "calendar":
-                return "mission.duration"
-            return f"mission.duration * fleet.usage_rate{self.conversion(self.use_unit, interval)}"
+                return length
+            return f"{length} * fleet.usage_rate{self.conversion(self.use_unit, interval)}"
         if interval.clock != "calendar":
-            return f"mission.duration{self.conversion(duration, interval)}"
-        if hour.dimension in self._routes(duration, self.ratios):
-            return f"mission.duration{self.conversion(duration, hour)}"
-        return f"mission.duration{self.conversion(duration, self.use_unit)} / fleet.usage_rate"
+            return f"{length}{self.conversion(unit, interval)}"
+        # A mission runs without a break, so its hours are also elapsed time; an age is gathered at the rate of use.
+        if length == "mission.duration" and hour.dimension in self._routes(unit, self.ratios):
+            return f"{length}{self.conversion(unit, hour)}"
+        return f"{length}{self.conversion(unit, self.use_unit)} / fleet.usage_rate"
 
     def conversion(self, source: Unit, target: Unit) -> str:
         """The factors that turn use in one unit into use in another."""

@@ -1,6 +1,7 @@
 """What every part of the compiler shares for one alternative, and the compiling of a formula."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path as FilePath
 from typing import NoReturn
 
 from lcc_engine.case.alternatives import Design
@@ -27,6 +28,8 @@ class Scope:
         self.graph = Graph(design.tree)
         self.timeline = Timeline(self.graph, self.study, units)
         self.fixed: list[Node] = []  # values that shape the graph, and so cannot vary between draws
+        self.asked: set[Path] = set()  # the names in the user's own formulas
+        self.files: list[FilePath] = []  # beside the case itself
 
     def exchange_rate(self, code: str) -> Node:
         return self.graph.node("study", "exchange", code)
@@ -35,6 +38,17 @@ class Scope:
         self.fixed.append(node)
         return self.graph.evaluate.number(node)
 
+    def is_zero(self, *path: str) -> bool:
+        """Whether a value is absent or certainly zero, so that its unit does not matter."""
+        if not self.tree.get(*path):
+            return True
+        definition = self.graph.define(path)
+        return not (definition.uncertainty or definition.formula or self.graph.evaluate(definition.node).any())
+
+    def named_file(self, entry: Entry) -> FilePath:
+        self.files.append(entry.file())
+        return self.files[-1]
+
     def builder(self, entry: Entry) -> tuple[Builder, Expression]:
         """A builder for the user's formula, with every name in it resolved or reported."""
         with at(entry):
@@ -42,6 +56,7 @@ class Scope:
         names: dict[Path, Node] = {}
         failures: list[Exception] = []
         for name in names_in(expression):
+            self.asked.add(name.path)
             try:
                 names[name.path] = self.graph.node(*name.path)
             except Refusal as refusal:

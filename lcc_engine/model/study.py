@@ -32,7 +32,14 @@ RESERVED: tuple[str, ...] = (
 )
 RESERVED += ("inputs", "alternatives", "support", "allocation", "and", "or", "not")
 _DEFAULTS = Source("the engine's default")
-_EXAMPLES = {"years": "12", "discount_rate": '"6 %"', "duration": '"3 h"', "repair_allowance": '"10 h"'}
+_EXAMPLES = {
+    "years": "12",
+    "discount_rate": '"6 %"',
+    "duration": '"3 h"',
+    "repair_allowance": '"10 h"',
+    "systems_needed": "3",
+}
+_EXAMPLES |= dict.fromkeys(("renewed_every", "maintenance_free_period"), '"500 h"')
 
 
 def units_of(design: Design, problems: list[Problem]) -> UnitSystem:

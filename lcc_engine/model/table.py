@@ -49,6 +49,8 @@ class Table:
         self.stated = dict.fromkeys(
             key for row in self.entries.values() for key in row.table if key not in self.settings
         )
+        self.mentioned = {key for row in self.entries.values() for key in row.table}
+        self.computed: tuple[str, ...] = ()
         self._selections: dict[tuple[str, ...], Rows] = {self.rows.names: self.rows}
         self._columns: dict[tuple[str, Rows], Node] = {}
         self._defaults: dict[str, Node] = {}
@@ -68,7 +70,7 @@ class Table:
         known = attribute in self.slots or attribute in self.recipes or attribute in self.stated
         if len(path) == 2 and (known or not self.entries):
             return Rule(partial(self._column, attribute, self.rows))
-        if len(path) == 3 and path[1] in self.entries and known:
+        if len(path) == 3 and path[1] in self.entries and (known or self.slot(path[1], attribute)):
             row = self.entries[path[1]]
             return Rule(partial(self._cell, path[1], attribute), row.table.get(attribute, row))
         return None
@@ -76,29 +78,50 @@ class Table:
     def states(self, row: str, attribute: str) -> bool:
         return attribute in self.entries[row].table
 
+    def setting(self, row: str, key: str) -> str | None:
+        """A word or name that the schema has checked; None if it is absent or false."""
+        entry = self.entries[row].table.get(key)
+        if entry is None or entry.content is False:
+            return None
+        return str(entry.content).strip() if key == "stage" else str(entry.content).strip().lower()
+
+    def slot(self, row: str, attribute: str) -> Slot | None:
+        """None for an attribute of the user's own."""
+        return self.slots.get(attribute)
+
+    def is_own(self, row: str, key: str) -> bool:
+        return key not in self.settings and self.slot(row, key) is None
+
+    def nodes_of(self, attribute: str) -> Iterator[tuple[Node, tuple[str, ...]]]:
+        """Every cell and column of an attribute that has been built, with the rows that it covers."""
+        for path, definition in self.graph.definitions.items():
+            if path[0] == self.name and path[-1] == attribute and len(path) > 1:
+                yield definition.node, path[1:-1] or self.rows.names
+        yield from ((node, rows.names) for (key, rows), node in self._columns.items() if key == attribute)
+
     def unit(self, row: str, attribute: str) -> Unit:
         return self.graph.node(self.name, row, attribute).unit
 
     def lacks(self, row: str, wanted: str) -> NoReturn:
         entry = self.entries[row]
-        own = [key for key in entry.table if key not in self.slots and key not in self.settings]
+        own = [key for key in entry.table if self.is_own(row, key)]
         slip = nearest(wanted.split(",")[0], own)
         remedy = f"Is {slip} a misspelling of it?" if slip else "Add it; write 0 if there is none."
         raise Missing(entry.problem(f"{join_name((self.name, row))} has no {wanted}", remedy))
 
-    def check(self, computed: tuple[str, ...]) -> None:
+    def check(self) -> None:
         """Compile every stated key that the engine reads, so that all their faults are reported."""
         for row, entry in self.entries.items():
             for key, cell in entry.table.items():
-                if key in computed:
+                if key in self.computed:
                     cause = f"{join_name((self.name, row, key))} is computed by the engine"
                     self.graph.problems.append(cell.problem(cause, "Give your own attribute another name."))
-                elif key in self.slots:
+                elif self.slot(row, key):
                     self.graph.attempt((self.name, row, key))
 
     def _cell(self, row: str, attribute: str) -> Definition:
         if entry := self.entries[row].table.get(attribute):
-            definition = compile_value(self.scope, entry, self.slots.get(attribute, _ATTRIBUTE))
+            definition = compile_value(self.scope, entry, self.slot(row, attribute) or _ATTRIBUTE)
             definition.source = definition.source or self._source(row)
             return definition
         if attribute in self.recipes:

@@ -37,13 +37,13 @@ def any_due(small: Array, *large: Array) -> Array:
 class Tasks(Table):
     def __init__(self, scope: Scope, fleet: Fleet) -> None:
         super().__init__(scope, "tasks", Task)
-        self.fleet = fleet
+        self.fleet, self.computed = fleet, ("actions",)
         self.recipes["actions"] = Recipe(self._actions, scope.units.plain, fleet.in_service)
         self.functions["any_due"] = Function(lambda _, *due: apply(any_due, scope.units.plain, *due), most=100)
         self.includers = self._includers()
 
     def check_all(self) -> None:
-        self.check(("actions",))
+        self.check()
         for row, includers in self.includers.items():
             for includer in includers:
                 if all(self.graph.attempt(("tasks", each, "actions")) for each in (row, includer)):

@@ -29,7 +29,35 @@ def unused_warnings(alternatives: list[Alternative]) -> list[Problem]:
             known = _used_names(alternative, path) if len(warnings) < _MOST_SUGGESTIONS else []
             remedy = suggest(path[-1], known, "Use it in a formula, or remove it.")
             warnings[kind] = entry.problem(f"nothing uses {join_name(path)}", remedy)
-    return list(warnings.values())
+    return [*warnings.values(), *dict.fromkeys(each for one in alternatives for each in _idle_keys(one))]
+
+
+def _idle_keys(alternative: Alternative) -> Iterator[Problem]:
+    """Engine keys that have no effect as the case stands."""
+    items, used = alternative.items, alternative.graph.used
+    priced = {path[-1] for path in alternative.scope.asked if path[0] == "items"}
+    idle = {
+        "replace_at": ("replacements", "no formula prices items.replacements"),
+        "no_fault_found": ("corrective_actions", "no formula prices items.corrective_actions"),
+        "induced_failures": ("corrective_actions", "no formula prices items.corrective_actions"),
+    }
+    for key, (count, cause) in idle.items():
+        if key in items.stated and alternative.has_costs and "failures" in priced and count not in priced:
+            entry = next(row.table[key] for row in items.entries.values() if key in row.table)
+            yield entry.problem(
+                f"{key} adds actions that cost nothing: {cause}", "items.failures counts only true failures."
+            )
+    for key in items.mentioned & {"dormant_share", "switch_reliability"}:
+        for row in [row for row in items.entries if items.states(row, key) and not items.waits(row)][:1]:
+            yield items.entries[row].table[key].problem(f"{key} has no effect without standby", 'Add standby = "warm".')
+    if (
+        (age := alternative.scope.tree.get("fleet", "age"))
+        and ("fleet", "age") in used
+        and not alternative.value("fleet.size")[..., 1].any()
+    ):
+        yield age.problem(
+            "fleet.age has no effect, because nothing is in service in year 1", "Later deliveries are new."
+        )
 
 
 def _own_values(alternative: Alternative) -> Iterator[tuple[Path, Entry]]:
@@ -37,7 +65,7 @@ def _own_values(alternative: Alternative) -> Iterator[tuple[Path, Entry]]:
     yield from ((path, inputs[path[0]]) for path in input_paths(alternative.scope))
     for table in (alternative.items, alternative.tasks):
         for row, entry in table.entries.items():
-            own = (key for key in entry.table if key not in table.slots and key not in table.settings)
+            own = (key for key in entry.table if table.is_own(row, key))
             yield from (((table.name, row, key), entry.table[key]) for key in own)
 
 

@@ -8,7 +8,7 @@ from lcc_engine.arrays import Array
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import LongForm, Slot
 from lcc_engine.case.validation import validated
-from lcc_engine.errors import Problem, Refusal
+from lcc_engine.errors import Problem, Refusal, suggest
 from lcc_engine.formula import operations
 from lcc_engine.formula.builder import in_study_currency, quantity
 from lcc_engine.formula.functions import matching
@@ -46,6 +46,8 @@ def by_year_table(entry: Entry | None) -> Entry | None:
 
 def compile_value(scope: Scope, entry: Entry, slot: Slot = OWN_VALUE) -> Definition:
     """A value that the user stated, checked against its slot."""
+    if slot.words and isinstance(entry.content, str) and entry.content.strip().isalpha():
+        return _word(scope, entry, dict(slot.words))
     form = _long_form(scope, entry) if entry.is_table else None
     reader = _Reader(scope, slot, (form and form.unit) or "")
     node = reader.value(entry)
@@ -58,6 +60,12 @@ def compile_value(scope: Scope, entry: Entry, slot: Slot = OWN_VALUE) -> Definit
         with at(entry):
             definition.uncertainty = reader.uncertainty(entry, form, node)
     return definition
+
+
+def _word(scope: Scope, entry: Entry, words: dict[str, float]) -> Definition:
+    if (word := entry.content.strip().lower()) not in words:
+        raise Placed(Refusal(f"is {entry.content}, which is not a known word", suggest(word, words)), entry)
+    return Definition(constant(words[word], scope.units.plain), entry=entry, label=word)
 
 
 def _long_form(scope: Scope, entry: Entry) -> LongForm:

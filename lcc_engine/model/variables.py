@@ -112,13 +112,14 @@ class Variables:
         stated = [(each, each.stated, each.entry) for each in graph.definitions.values() if each.stated and each.entry]
         bounds, rates = _inherited_slots(graph.definitions.values())
         tables = {table.name: len(table.entries) for table in (alternative.items, alternative.tasks)}
+        tables["markov"] = sum(each.path[0] == "markov" for each, _, _ in stated)
         for definition, node, entry in stated:
             core = by_year_table(entry) or entry.get("value") or entry
             if not (definition.uncertainty or _is_literal(core)):
                 continue
             path, label = definition.path, definition.label
             if not definition.uncertainty and node not in shaping and tables.get(path[0], 0) > MOST_SEPARATE_ROWS:
-                path, label = (path[0], path[-1]), None
+                path, label = path[:3] if path[0] == "markov" else (path[0], path[-1]), None
             owner = core.place.alternative
             variable = self._all.setdefault((owner, path), Variable(owner, path, label, path != definition.path))
             binding = Binding(

@@ -1,0 +1,133 @@
+"""The reliability figures of one alternative: its items, its structure and its Markov chains."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lcc_engine.analysis.appraisal import Appraisal, Measure
+from lcc_engine.analysis.fmeca import failure_modes
+from lcc_engine.analysis.weak_points import WeakPoints
+from lcc_engine.arrays import Array
+from lcc_engine.errors import Refusal
+from lcc_engine.model.graph import Failed, Missing
+from lcc_engine.model.markov import BY_STATE
+from lcc_engine.model.slots import shown_unit
+from lcc_engine.model.system import FURTHER_MEASURES
+from lcc_engine.model.system_functions import mission_of
+from lcc_engine.ram.layout import Chances
+from lcc_engine.ram.mission import scaled_law
+
+_FREE_PERIODS = 5
+_MOST_DETAILED_ITEMS = 2_000
+
+
+class RamProfile(Appraisal):
+    @cached_property
+    def measures(self) -> dict[str, Measure]:
+        if not self.alternative.items.entries and not self.alternative.system.redundancy.stated:
+            return super().measures
+        keys = ["reliability", *FURTHER_MEASURES]
+        return super().measures | {key: measure for key in keys if (measure := self.measure("system", key))}
+
+    def _values(self, *path: str) -> Array | None:
+        definition = self.alternative.graph.attempt(path)
+        return (
+            None if definition is None else self.evaluate(definition.node)[0] / shown_unit(definition.node.unit).scale
+        )
+
+    def _column(self, key: str) -> list[Array | None]:
+        """Row by row only if some item lacks what the column needs."""
+        names = self.alternative.items.rows.names
+        if (column := self._values("items", key)) is not None:
+            return list(np.broadcast_to(column, (len(names), column.shape[1])))
+        cells = [
+            self._values("items", row, key) if index < _MOST_DETAILED_ITEMS else None for index, row in enumerate(names)
+        ]
+        return [None if cell is None else cell[0] for cell in cells]
+
+    @cached_property
+    def items(self) -> dict[str, dict[str, Any]]:
+        items = self.alternative.items
+        columns = {key: self._column(key) for key in ("failures", "replacements", "corrective_actions", "reliability")}
+        found = {}
+        for index, row in enumerate(items.rows.names):
+            own: dict[str, Any] = {key: column[index] for key, column in columns.items()}
+            own["reliability"] = None if own["reliability"] is None else float(own["reliability"][-1])
+            found[row] = {"life": items.law(row), **own, **(self._life(row) if index < _MOST_DETAILED_ITEMS else {})}
+        return found
+
+    def _life(self, row: str) -> dict[str, Any]:
+        graph, items = self.alternative.graph, self.alternative.items
+        mean = graph.attempt(("items", row, "mtbf"))
+        if mean is None or mean.node.yearly:
+            return {}
+        shape, offset, start = (self._values("items", row, key) for key in ("law_shape", "law_offset", "mission_start"))
+        if shape is None or offset is None:
+            return {}
+        unit, law = shown_unit(mean.node.unit), scaled_law(items.law(row), shape, offset)
+        mttf = self.evaluate.number(mean.node) / unit.scale
+        scale = mttf / np.asarray(law.mttf).item()
+        life = {"unit": str(unit), "mttf": mttf, "b10_life": scale * law.percentile_life(0.1).item()}
+        return life | {"mean_residual_life": None if start is None else scale * law.mean_residual_life(start).item()}
+
+    @cached_property
+    def weak_points(self) -> WeakPoints | None:
+        system = self.alternative.system
+        layout = system.redundancy.layout
+        if len(layout.blocks) < 2:
+            return None
+        states = None
+        if "reliability" in self.measures:
+            nodes = [self.alternative.scope.derive(text).node for text in system.lives().split(", ")]
+            mission = mission_of([self.evaluate(self.alternative.fleet.typical(node)) for node in nodes], layout)
+            hazards = mission.unit_hazards(times := np.ones((1, 1)))
+            states = {
+                each.name: Chances(*(side[0, 0] for side in mission.state(each, times, hazards)))
+                for each in layout.blocks
+            }
+        return WeakPoints(layout.structure, [each.name for each in layout.blocks], states)
+
+    @cached_property
+    def free_periods(self) -> list[float]:
+        """The chance of lasting through each maintenance-free period, having lasted through those before."""
+        if "maintenance_free_survival" not in self.measures:
+            return []
+        system, period = self.alternative.system, self.alternative.system.in_life_units("maintenance_free_period")
+        texts = [system.hazard_from_new(f"{number} * {period}") for number in range(1, _FREE_PERIODS + 1)]
+        hazards = [
+            self.evaluate.number(self.alternative.scope.derive(text, functions=system.functions).node) for text in texts
+        ]
+        return list(np.exp(-np.diff(hazards, prepend=0.0)).tolist())
+
+    @cached_property
+    def failure_modes(self) -> dict[str, dict[str, Any]]:
+        return failure_modes(self.alternative)
+
+    @cached_property
+    def chains(self) -> dict[str, dict[str, Any]]:
+        return {name: self._chain(name) for name in self.alternative.chains.chains}
+
+    def _chain(self, name: str) -> dict[str, Any]:
+        graph, states = self.alternative.graph, self.alternative.chains.chains[name].chain.states
+        note = ""
+        try:
+            graph.define(("markov", name, "share"))
+        except Missing as missing:
+            note = f"{missing.problem.cause}. {missing.problem.remedy}"
+        except (Failed, Refusal):
+            pass
+        by_state = {key: self._values("markov", name, key) for key in BY_STATE}
+        whole = {key: self._values("markov", name, key) for key in ("availability", "mttf", "reliability")}
+        timed = graph.attempt(("markov", name, "time_in"))
+        return {
+            **{key: None if values is None else values.squeeze()[()] for key, values in whole.items()},
+            "unit": str(shown_unit(timed.node.unit)) if timed else "",
+            "note": note,
+            "states": {
+                state: {
+                    key: None if values is None else values[index].squeeze()[()] for key, values in by_state.items()
+                }
+                for index, state in enumerate(states)
+            },
+        }
