@@ -16,7 +16,8 @@ from lcc_engine.arrays import Array
 from lcc_engine.errors import ModelError
 from lcc_engine.ram.markov_topology import Topology
 
-_FEW_JUMPS = 1500
+_FEW_JUMPS = 1000
+_GROWTH = 15
 _MOST_VECTORS = 72
 _CHECK_EVERY = 6
 _SHIFTS_IN_STRETCH = 16
@@ -41,10 +42,12 @@ def sparse_transient(topology: Topology, rates: Array, lengths: Array, stepwise:
         if 0 < period < len(rates) and (rates[period] != rates[period - 1]).any():
             flow = _Flow(topology, rates[period], stepwise)
         time_in = np.zeros(topology.size)
-        left, stretch, successes = length, length, 0
+        left, wanted, successes = length, length, 0
         while left > 0:
-            stretch = min(stretch, left)
-            direct = flow.pace * stretch <= _FEW_JUMPS or not flow.projectable
+            stretch = min(wanted, left, flow.reach())
+            direct = flow.pace * stretch <= _FEW_JUMPS + 1 or not flow.projectable
+            if not flow.projectable:
+                stretch = left  # All at once, so that a hopeless case is refused before the work is spent.
             work += (flow.pace * stretch if direct else _JUMPS_IN_PROJECTION) * (flow.jumps.nnz + _OVERHEAD)
             if work > _MOST_WORK or drift > _MOST_DRIFT:
                 raise ModelError(
@@ -53,16 +56,17 @@ def sparse_transient(topology: Topology, rates: Array, lengths: Array, stepwise:
                 )
             moved = flow.jump(probability, stretch) if direct else flow.project(probability, stretch)
             if moved is None:
-                stretch, successes = stretch // 2 if stepwise else stretch / 2, 0
+                wanted, successes = stretch // 2 if stepwise else stretch / 2, 0
                 continue
             drift += abs(moved[0].sum() - 1)
             moved = np.maximum(moved, 0.0)
             probability, mean = moved / moved.sum(axis=1, keepdims=True)
             time_in += stretch * mean
             left -= stretch
+            flow.elapsed += stretch
             successes += 1
             if successes % 2 == 0:
-                stretch *= 2
+                wanted *= 2
         results[:, period] = probability, time_in, flow.inflow @ time_in
     return results
 
@@ -72,6 +76,7 @@ class _Flow:
 
     def __init__(self, topology: Topology, rates: Array, stepwise: bool) -> None:
         self.stepwise = stepwise
+        self.elapsed = 0.0
         self.inflow = sparse.csr_array((rates, (topology.targets, topology.sources)), shape=(topology.size,) * 2)
         self.inflow.eliminate_zeros()
         outflow = topology.outflow(rates)
@@ -79,6 +84,14 @@ class _Flow:
         scale = self.pace or 1.0
         self.jumps = sparse.csr_array(self.inflow / scale + sparse.diags_array(np.maximum(1 - outflow / scale, 0.0)))
         self._resolvents: dict[float, Callable[[Array], Array]] = {}
+
+    def reach(self) -> float:
+        """The longest stretch to take next.
+
+        A projection can average away a lasting oscillation that is hidden among modes which die quickly. Growing the
+        stretches with the time elapsed lets those die first.
+        """
+        return max(_GROWTH * self.elapsed, _FEW_JUMPS / self.pace) if self.pace else np.inf
 
     @cached_property
     def projectable(self) -> bool:
