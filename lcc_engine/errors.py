@@ -30,9 +30,11 @@ class Problem:
     excerpt: str = ""
     span: Span | None = None
     mark: str = ""
+    cell: str = ""  # in a table: its sheet and address
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        place += f" ({self.cell})" if self.cell else ""
         lines = [f"{place}: {self.cause}" if place else self.cause, *self._quotation()]
         if self.remedy:
             lines.append(f"  {self.remedy}")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
+from lcc_engine.analysis.charts import Chart
 from lcc_engine.analysis.figures import Figure, Style, Written
 from lcc_engine.errors import Problem
 
@@ -106,6 +107,10 @@ class Result(ABC):
     def _data(self) -> dict[str, Any]: ...
 
     def _tables(self) -> list[Table]:
+        return []
+
+    def _charts(self) -> list[Chart]:
+        """The main one first."""
         return []
 
     def _tree(self) -> list[Branch]:
