@@ -20,7 +20,7 @@ def dense_transient(topology: Topology, rates: Array, lengths: Array, stepwise: 
     """Probability, time and visits as (3, draws, periods, states), for rates (draws, periods or 1, transitions)."""
     draws, periods = lengths.shape
     results = np.empty((3, draws, periods, topology.size))
-    probability = np.zeros((draws, topology.size))
+    probability: Array = np.zeros((draws, topology.size))
     probability[:, topology.start] = 1.0
     matrices = topology.matrices(rates[:, 0])
     end, mean = np.empty_like(matrices), np.empty_like(matrices)
@@ -85,7 +85,7 @@ def _over_time(rates: Array, length: Array) -> tuple[Array, Array]:
 def _over_steps(probabilities: Array, steps: Array) -> tuple[Array, Array]:
     """The transition matrix after `steps`, and its mean at the start of each."""
     jumps = jump_matrices(probabilities, np.ones(len(steps)))
-    end = np.broadcast_to(np.eye(jumps.shape[-1]), jumps.shape).copy()
+    end: Array = np.broadcast_to(np.eye(jumps.shape[-1]), jumps.shape).copy()
     total = np.zeros_like(end)
     for bit in range(int(steps.max()).bit_length() - 1, -1, -1):
         total += total @ end

@@ -67,7 +67,7 @@ def sparse_transient(topology: Topology, rates: Array, lengths: Array, stepwise:
             successes += 1
             if successes % 2 == 0:
                 wanted *= 2
-        results[:, period] = probability, time_in, flow.inflow @ time_in
+        results[:, period] = np.stack([probability, time_in, np.asarray(flow.inflow @ time_in)])
     return results
 
 
@@ -99,7 +99,7 @@ class _Flow:
             # A chain that seldom rests can oscillate for ever, and a projection would average that away unnoticed.
             restless = np.ones(self.inflow.shape[0])
             for _ in range(8):
-                restless = restless @ self.inflow
+                restless = np.asarray(restless @ self.inflow)
             if restless.max() > 0.9:
                 return False
         links = sparse.csr_array(self.inflow + self.inflow.T)
@@ -138,7 +138,7 @@ class _Flow:
         projection = np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS))
         norm = np.linalg.norm(probability)
         basis[0] = probability / norm
-        previous = np.zeros((2, len(probability)))
+        previous: Array = np.zeros((2, len(probability)))
         for count in range(1, _MOST_VECTORS + 1):
             vector = resolvent(basis[count - 1])
             for _ in range(2):

@@ -23,9 +23,10 @@ def long_run_shares(topology: Topology, rates: Array) -> Array:
     shares = np.full((len(rates), topology.size), np.nan)
     for draws in _alike_draws(rates):
         present = rates[draws[0]] > 0
-        members, *others = topology.keeping(present).closed_classes()
+        first, *others = topology.keeping(present).closed_classes()
         if others:
             continue
+        members = np.array(first, dtype=np.intp)
         place = np.full(topology.size, -1)
         place[members] = np.arange(len(members))
         inside = present & (place[topology.sources] >= 0)

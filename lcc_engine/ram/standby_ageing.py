@@ -14,7 +14,7 @@ from lcc_engine.ram.markov_topology import Indices, blocks
 from lcc_engine.ram.stieltjes import Curves, expectations, tabulate
 
 _MOST_UNITS = 30
-# How far below the earliest time a table starts; whatever happens before that is moved to time 0.
+# How far below the earliest time a table starts; it is extrapolated from there.
 _LEAD = 1e-7
 _EARLIEST, _LATEST = 1e-200, 1e200
 

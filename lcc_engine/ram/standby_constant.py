@@ -171,7 +171,7 @@ def _distributions(rates: Array, times: Array, terms: int) -> Array:
     jumps = jump_matrices(rates, np.where(fastest > 0, fastest, 1.0))
     fraction, whole = np.modf(_scaled(times, fastest))
     term = np.broadcast_to(np.eye(rates.shape[-1]), rates.shape)
-    stride = term.copy()
+    stride: Array = term.copy()
     first_rows, powers = [term[:, 0]], [np.ones_like(fraction)]
     for order in range(1, terms):
         term = term @ jumps / order

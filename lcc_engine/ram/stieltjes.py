@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev, legendre
 
 from lcc_engine.arrays import Array
 from lcc_engine.errors import ModelError
-from lcc_engine.ram.markov_topology import Indices, blocks
+from lcc_engine.ram.markov_topology import Indices, Mask, blocks
 
 Pair = Callable[[Indices, Array], Array]
 """Two chances with a constant sum, (2, rows, nodes), at times (rows, nodes). Each is precise when it is the smaller."""
@@ -31,12 +31,12 @@ _UNSETTLED = ("has lives that cannot be combined accurately", "Use laws with les
 
 
 def _rule(nodes: Array) -> Array:
-    """The matrix M for which f M g is the integral of f dg, for the polynomials through values at the nodes."""
+    """The matrix that turns the steps of g between the nodes into weights on f, for the integral of f dg."""
     degree = len(nodes) - 1
     basis = np.linalg.inv(chebyshev.chebvander(nodes, degree))
     points, weights = legendre.leggauss(degree + 1)
     rule: Array = chebyshev.chebval(points, basis) * weights @ chebyshev.chebval(points, chebyshev.chebder(basis)).T
-    return rule
+    return np.cumsum(rule[:, :0:-1], axis=1)[:, ::-1].T
 
 
 _FINE, _COARSE = _rule(_NODES), _rule(_NODES[::2])
@@ -63,41 +63,48 @@ def _integrate(values: Pair, distribution: Pair, rows: Indices, lower: Array, up
     def gather(parts: Array, owners: Indices) -> Array:
         return np.stack([np.bincount(owners, part, len(rows)) for part in parts])
 
-    totals = (values(rows, lower[:, None]) * distribution(rows, lower[:, None])[0])[..., 0] * (lower == 0)
+    totals: Array = (values(rows, lower[:, None]) * distribution(rows, lower[:, None])[0])[..., 0] * (lower == 0)
     owners, begin, end = np.arange(len(rows)), lower, upper
     for halving in range(2 * _MOST_HALVINGS):
         times = _spread(begin, end, (begin == lower[owners]), (end == upper[owners]))
-        heights, (below, above) = values(rows[owners], times), distribution(rows[owners], times)
-        mass = np.where((below[:, :1] < above[:, :1]), below - below[:, :1], above[:, :1] - above)
-        steps = np.abs(np.diff(mass))
-        least = np.einsum("cpn,pn->cp", np.minimum(heights[..., 1:], heights[..., :-1]), steps)
-        smaller = np.where(heights[0, :, 6:7] < heights[1, :, 6:7], heights[0], heights[1])
-        doubts = np.abs(np.diff(smaller)) * steps
-        doubt = doubts.sum(axis=1)
-        fine = np.einsum("cpn,pn->cp", heights, mass @ _FINE.T)
-        error = np.abs(
-            np.einsum("pn,pn->p", smaller, mass @ _FINE.T)
-            - np.einsum("pn,pn->p", smaller[:, ::2], mass[:, ::2] @ _COARSE.T)
-        )
-        # Where both functions jump between the same two nodes, the rules agree without knowing which jumps first.
-        hidden = doubts.max(axis=1) > 0.25 * np.ptp(smaller, axis=1) * steps.sum(axis=1)
+        estimate, least, error = _estimate(values(rows[owners], times), distribution(rows[owners], times))
         scale = np.maximum((totals + gather(least, owners)).min(axis=0), _FLOOR)
         allowed = (_INTEGRAL_TOLERANCE * scale * _slack(scale))[owners]
         # Just past a location parameter, rounding of the time itself limits the precision.
         allowed += 1e-12 * (end - begin < 1e-5 * end)
-        done = np.where(hidden, doubt, np.minimum(error, doubt)) <= allowed
-        done |= (halving == 2 * _MOST_HALVINGS - 1 or end - begin < 1e-14 * end) & (doubt < _INTEGRAL_TOLERANCE)
-        totals += gather(np.clip(fine, least, least + doubt)[:, done], owners[done])
+        unsplittable = end - begin < 1e-14 * end
+        done = error <= np.where(unsplittable, _INTEGRAL_TOLERANCE, allowed)
+        totals += gather(estimate[:, done], owners[done])
         if done.all():
             return totals
         if len(owners) > _MOST_PANELS / 10:
             break
-        middle = times[~done, _DEGREE // 2]
+        # A span of many decades is split by its logarithm, and one from 0 ever closer to 0.
+        middle = np.where(end > 64 * begin, np.sqrt(begin) * np.sqrt(end), times[:, _DEGREE // 2])
+        middle = np.where(begin == 0, end * 0.5 ** (halving + 1), middle)[~done]
         owners, begin, end = np.tile(owners[~done], 2), np.append(begin[~done], middle), np.append(middle, end[~done])
     raise ModelError(*_UNSETTLED)
 
 
-def _spread(begin: Array, end: Array, first: Array, last: Array) -> Array:
+def _estimate(heights: Array, distribution: Array) -> tuple[Array, Array, Array]:
+    """For each panel, both integrals, lower bounds on them, and the error that they share."""
+    below, above = distribution
+    steps = np.maximum(np.where(below[:, 1:] < above[:, :-1], np.diff(below), -np.diff(above)), 0.0)
+    smaller = heights[heights.sum(axis=2).argmin(axis=0), np.arange(len(steps))]
+    least = np.einsum("cpn,pn->cp", np.minimum(heights[..., 1:], heights[..., :-1]), steps)
+    room = np.einsum("cpn,pn->cp", np.maximum(heights[..., 1:], heights[..., :-1]), steps) - least
+    weights = steps @ _FINE
+    coarse = np.einsum("pn,pn->p", smaller[:, ::2], (steps[:, ::2] + steps[:, 1::2]) @ _COARSE)
+    error = np.abs(np.einsum("pn,pn->p", smaller, weights) - coarse)
+    # Where both functions jump between the same two nodes, the rules agree without knowing which jumps first.
+    # Where the rules' rounding exceeds the integral, they can agree by chance.
+    doubts = np.abs(np.diff(smaller)) * steps
+    doubt, box = doubts.sum(axis=1), np.ptp(smaller, axis=1) * steps.sum(axis=1)
+    error = np.where(doubts.max(axis=1) > box / 4, doubt, np.minimum(error + 1e-14 * box, doubt))
+    return np.clip(np.einsum("cpn,pn->cp", heights, weights), least, least + room), least, error
+
+
+def _spread(begin: Array, end: Array, first: Mask, last: Mask) -> Array:
     """Nodes for each panel. Crowding them at the ends of the whole span smooths a law's root-like start."""
     even = (_NODES + 1) / 2
     layouts = np.stack([even, even**2, 1 - (1 - even) ** 2, even**2 * (3 - 2 * even)])
@@ -134,15 +141,20 @@ def tabulate(curves: Curves, start: Array, end: Array) -> Curves:
     order = np.argsort(keys)
     keys, coefficients = keys[order], np.ascontiguousarray(series.transpose(2, 0, 1))
 
+    # Before its start, a small chance goes on as a power of time.
+    first = order[np.searchsorted(keys, np.arange(len(start)))]
+    slopes = chebyshev.chebval(-1.0, chebyshev.chebder(coefficients[:, :, first])) * 2 / widths[first]
+    slopes = np.where(bounds[:, first, 0] < np.log(0.5), np.maximum(slopes, 0.0), 0.0)
+
     def table(draws: Indices, times: Array, wanted: slice) -> Array:
-        places = (np.log(np.clip(times, start[draws, None], end[draws, None])) - origin[draws, None]) / span[
-            draws, None
-        ]
-        places = np.maximum(places, 0.0)
-        panel = order[np.searchsorted(keys, draws[:, None] + 1j * places, side="right") - 1]
-        local = 2 * (places - begins[panel]) / widths[panel] - 1
+        draws = draws[:, None]
+        places = (np.log(np.maximum(times, np.finfo(float).tiny)) - origin[draws]) / span[draws]
+        inside = np.clip(places, 0.0, 1.0)
+        panel = order[np.searchsorted(keys, draws + 1j * inside, side="right") - 1]
+        local = 2 * (inside - begins[panel]) / widths[panel] - 1
         logs = chebyshev.chebval(local, coefficients[:, wanted].take(panel, axis=-1), tensor=False)
         logs = np.clip(logs, bounds[wanted, panel, 0], bounds[wanted, panel, 1])
+        logs += slopes[wanted, draws] * np.minimum(places, 0.0)
         return np.where(logs > np.log(_FLOOR) + 1, np.exp(logs), 0.0)
 
     return table
