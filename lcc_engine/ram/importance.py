@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcc_engine.arrays import Array
-from lcc_engine.ram.diagram import FALSE, Diagram
+from lcc_engine.ram.diagram import FALSE, TRUE, Diagram
 from lcc_engine.ram.diagram_builder import Builder, TooLarge, attempt
 
 # Rounding at this many binary places stays below the smallest float, 2^-1074, however many nodes add to it.
 _PLACES = 1140
 _ONE = 1 << _PLACES
 
-MOST_UNION_STEPS = 1_000_000
+_MOST_UNION_STEPS = 1_000_000
 _MOST_UNION_NODES = 500_000
-_MOST_UNION_BYTES = 100_000_000
+_MOST_UNION_BYTES = 70_000_000
 _VISITS_IN_A_STEP = 20
 
 
@@ -92,7 +92,7 @@ def _binary_fraction(failed: float, working: float) -> tuple[int, int]:
 def _union_chances(builder: Builder, cut_sets: Diagram, wanted: list[int], failed: Array, working: Array) -> Array:
     """For as many of `wanted` as the bounds allow, the chance that a cut set which holds the component has failed."""
     steps = 2.0 * len(cut_sets.levels)
-    if steps > MOST_UNION_STEPS:
+    if steps > _MOST_UNION_STEPS:
         raise TooLarge
     closures, nodes = builder.closures(cut_sets), list(cut_sets.nodes())
     level_of = np.argsort(cut_sets.order).tolist()
@@ -116,8 +116,8 @@ def _union_chances(builder: Builder, cut_sets: Diagram, wanted: list[int], faile
                     unions[node] = unions[low]
             roots.append(builder.record(unions.get(cut_sets.root, builder.false), _MOST_UNION_NODES))
             steps += (len(nodes) - first) / _VISITS_IN_A_STEP
-            if steps > MOST_UNION_STEPS:
+            if steps > _MOST_UNION_STEPS:
                 break
     diagram, places = builder.recorded(roots)
-    given_failed = diagram.chances(failed[:, None], working[:, None])[places[1:], 1, 0]
+    given_failed = diagram.chances(failed[:, None], working[:, None])[places[1:], TRUE, 0]
     return np.asarray(given_failed * failed[wanted[: len(given_failed)]])

@@ -25,6 +25,8 @@ __all__ = ["Importance", "Sets", "Structure"]
 _LARGEST_MISMATCH = 1e-6
 # Stands for -log(0): finite, and far above that of the smallest float.
 _IMPOSSIBLE = 1e6
+# Beyond this, seconds go into finding the cut sets, only for their unions to prove too large.
+_MOST_NODES_FOR_FUSSELL_VESELY = 60_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +101,8 @@ class Structure:
         failed, working = self._one_case(unreliability, reliability)
         if np.isnan(failed + working).any():
             return Importance(*np.full((5, len(failed)), np.nan))
-        return measure_importance(self._diagram, self._cut_family if self.is_coherent else None, failed, working)
+        has_unions = self.is_coherent and len(self._diagram.levels) <= _MOST_NODES_FOR_FUSSELL_VESELY
+        return measure_importance(self._diagram, self._cut_family if has_unions else None, failed, working)
 
     def cut_sets(self, most: int = 1000, unreliability: ArrayLike | None = None) -> Sets:
         """The minimal sets whose failure fails the system: the likeliest `most`, or without `unreliability` the smallest.
@@ -170,7 +173,7 @@ class Structure:
         for cases in self._diagram.batches(math.prod(failed.shape[:-1])):
             down = self._checked(_columns(failed, cases), "an unreliability")
             if working is None:
-                yield cases, (down, 1 - down), np.isnan(down).any(axis=0)
+                yield cases, (down, 1 - down), np.isnan(down.sum(axis=0))
                 continue
             up = self._checked(_columns(working, cases), "a reliability")
             mismatch = np.abs(down + up - 1)
@@ -178,7 +181,7 @@ class Structure:
                 name = self.components[np.argwhere(wrong)[0, 0]]
                 cause = f"gives {name} a reliability and an unreliability that do not add up to 1"
                 raise ModelError(cause, "Give both for the same time, or only the unreliability.")
-            yield cases, (down, up), np.isnan(mismatch).any(axis=0)
+            yield cases, (down, up), np.isnan(mismatch.sum(axis=0))
 
     def _checked(self, chances: Array, what: str) -> Array:
         if chances.min(initial=0) >= 0 and chances.max(initial=1) <= 1:
