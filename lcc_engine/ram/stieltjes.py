@@ -21,10 +21,11 @@ Curves = Callable[[Indices, Array, slice], Array]
 _DEGREE = 12
 _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
+_HIGHEST = _TO_SERIES[-3:].T
 _INTEGRAL_TOLERANCE = 1e-6
 _TABLE_TOLERANCE = 1e-6
 _MOST_HALVINGS = 52
-_MOST_PANELS = 1_000_000
+_MOST_PANELS = 200_000
 _TINY = 1e-15
 _FLOOR = 1e-100
 _UNSETTLED = ("has lives that cannot be combined accurately", "Use laws with less extreme shapes or spreads.")
@@ -77,7 +78,7 @@ def _integrate(values: Pair, distribution: Pair, rows: Indices, lower: Array, up
         totals += gather(estimate[:, done], owners[done])
         if done.all():
             return totals
-        if len(owners) > _MOST_PANELS / 10:
+        if len(owners) > _MOST_PANELS:
             break
         # A span of many decades is split by its logarithm, and one from 0 ever closer to 0.
         middle = np.where(end > 64 * begin, np.sqrt(begin) * np.sqrt(end), times[:, _DEGREE // 2])
@@ -96,11 +97,13 @@ def _estimate(heights: Array, distribution: Array) -> tuple[Array, Array, Array]
     weights = steps @ _FINE
     coarse = np.einsum("pn,pn->p", smaller[:, ::2], (steps[:, ::2] + steps[:, 1::2]) @ _COARSE)
     error = np.abs(np.einsum("pn,pn->p", smaller, weights) - coarse)
-    # Where both functions jump between the same two nodes, the rules agree without knowing which jumps first.
-    # Where the rules' rounding exceeds the integral, they can agree by chance.
+    # The rules can agree by chance across a kink, which the highest coefficients still show.
+    error += np.abs(smaller @ _HIGHEST).sum(axis=1) * steps.sum(axis=1) / _DEGREE
+    error += np.abs(steps.cumsum(axis=1) @ _HIGHEST[1:]).sum(axis=1) * np.ptp(smaller, axis=1) / _DEGREE
+    # Where both functions jump between the same two nodes, no rule knows which jumps first.
     doubts = np.abs(np.diff(smaller)) * steps
     doubt, box = doubts.sum(axis=1), np.ptp(smaller, axis=1) * steps.sum(axis=1)
-    error = np.where(doubts.max(axis=1) > box / 4, doubt, np.minimum(error + 1e-14 * box, doubt))
+    error = np.where(doubts.max(axis=1) > box / 4, doubt, np.minimum(error, doubt))
     return np.clip(np.einsum("cpn,pn->cp", heights, weights), least, least + room), least, error
 
 
@@ -119,15 +122,17 @@ def tabulate(curves: Curves, start: Array, end: Array) -> Curves:
     draws, begin, width = np.arange(len(start)), np.zeros(len(start)), 1.0
     panels = []
     while len(draws):
-        if len(draws) > _MOST_PANELS / 10:
+        if len(draws) > _MOST_PANELS:
             raise ModelError(*_UNSETTLED)
         places = begin[:, None] + width * (_NODES + 1) / 2
         chances = curves(draws, np.exp(origin[draws, None] + span[draws, None] * places), slice(None))
         logs = np.log(np.maximum(chances, _FLOOR))
         series = logs @ _TO_SERIES.T
-        settled = np.abs(series[..., -3:]).sum(axis=-1) <= _TABLE_TOLERANCE * _slack(chances.max(axis=-1))
+        error, largest = np.abs(logs @ _HIGHEST).sum(axis=-1), chances.max(axis=-1)
+        settled = error <= _TABLE_TOLERANCE * _slack(largest)
         # No polynomial follows the logarithm at a location parameter, so there the absolute error decides.
-        settled |= (width * span[draws] < 1e-3) & (np.ptp(chances, axis=-1) < _TABLE_TOLERANCE / 10)
+        absolute = np.minimum(np.ptp(chances, axis=-1), error * largest)
+        settled |= (width * span[draws] < 1e-3) & (absolute < _TABLE_TOLERANCE)
         done = settled.all(axis=0) | (width < 2.0**-_MOST_HALVINGS)
         bounds = np.stack([logs.min(axis=-1), logs.max(axis=-1)], axis=-1)
         panels.append((draws[done], begin[done], np.full(done.sum(), width), series[:, done], bounds[:, done]))

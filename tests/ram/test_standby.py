@@ -164,3 +164,8 @@ def test_instant_repair_gives_failures_without_downtime():
 def test_bad_groups_are_refused(action, cause):
     with pytest.raises(ModelError, match=cause):
         action()
+
+
+def test_locations_shift_a_cold_group():
+    shifted = standby_probabilities([Weibull(1, 0.5, 1)], [3], TIMES + 3)
+    assert_allclose(shifted, standby_probabilities([Weibull(1, 0.5)], [3], TIMES), atol=1e-5)
