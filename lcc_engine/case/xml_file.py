@@ -89,7 +89,7 @@ def read_xml(path: Path) -> Element:
 
 
 def _text(content: bytes) -> str:
-    """Decoded here, because the parser knows few encodings, and an editor may have saved it in another than it declares."""
+    """Decoded here, because the parser knows only a few encodings."""
     declared = _DECLARED_ENCODING.match(content)
     encoding = declared[1].decode() if declared else None
     try:
@@ -98,7 +98,9 @@ def _text(content: bytes) -> str:
             encoding = None
         if encoding := _UNMARKED.get(content[:4], encoding):
             content = content.decode(encoding).encode()
-        text = decode(content)[0]
+        text, guess = decode(content)
+        if guess and not guess.startswith("UTF"):
+            raise ValueError("it is not UTF-8, and declares no other encoding")
     except (LookupError, ValueError) as error:
         raise Refusal(f"cannot be read as text: {error}", "Save it as XML, in UTF-8.") from None
     if not text.strip():

@@ -13,7 +13,9 @@ Indices = NDArray[np.intp]
 
 FALSE, TRUE = 0, 1
 _MOST_VALUES = 2**21
-_WIDEST_BATCH = 4096
+_WIDE_BATCH, _WIDEST_BATCH = 1024, 4096
+# Subtracting from 1 costs a chance this large at most one digit.
+_SAFE_COMPLEMENT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,28 +57,45 @@ class Diagram:
         width = max(1, min(_WIDEST_BATCH, _MOST_VALUES // max(len(self.levels), len(self.order))))
         return (slice(start, start + width) for start in range(0, count, width))
 
-    def chances(self, failed: Array, working: Array) -> Array:
-        """The chances of ending in FALSE and in TRUE, as nodes x 2 x cases, for inputs of components x cases.
+    def outcomes(self, failed: Array, working: Array) -> tuple[Array, Array]:
+        """The chances of ending in FALSE and in TRUE, for inputs of components x cases."""
+        true = self.chances(TRUE, failed, working)[self.root].copy()
+        false = 1 - true
+        if (small := false < _SAFE_COMPLEMENT).any():
+            false[small] = self.chances(FALSE, failed.compress(small, axis=1), working.compress(small, axis=1))[
+                self.root
+            ]
+        return false, true
 
-        Each is a sum of products, with no subtraction to cost a tiny one its precision.
-        """
-        values = np.empty((len(self.levels), 2, failed.shape[1]))
-        values[:2] = np.eye(2)[:, :, None]
-        for component, nodes, lows, highs in self._layers:
-            layer = np.multiply(values[lows], working[component], out=values[nodes])
-            layer += values[highs] * failed[component]
+    def chances(self, end: int, failed: Array, working: Array) -> Array:
+        """The chance of coming to this end, as nodes x cases: a sum of products, with no subtraction to lose a tiny one."""
+        values = np.empty((len(self.levels), failed.shape[1]))
+        values[end], values[1 - end] = 1, 0
+        if failed.shape[1] < _WIDE_BATCH:
+            for component, nodes, lows, highs in self._layers:
+                layer = np.multiply(values[lows], working[component], out=values[nodes])
+                layer += values[highs] * failed[component]
+            return values
+        # Long rows are quicker used where they lie than gathered into layers.
+        rows, spare = list(values), np.empty(failed.shape[1])
+        shares = [(working[component], failed[component]) for component in self.order]
+        for row, (level, low, high) in zip(rows[2:], self.nodes(), strict=True):
+            np.multiply(rows[low], shares[level][0], out=row)
+            row += np.multiply(rows[high], shares[level][1], out=spare)
         return values
 
     def slopes(self, failed: Array, working: Array) -> Array:
         """The derivative of the chance of TRUE by each component's chance of failing, as components x cases."""
-        values = self.chances(failed, working)
+        false, true = self.chances(FALSE, failed, working), self.chances(TRUE, failed, working)
         reached = np.zeros((len(self.levels), failed.shape[1]))
         reached[self.root] = 1
         slopes = np.zeros(failed.shape)
         for component, nodes, lows, highs in reversed(self._layers):
-            low, high, here = values[lows], values[highs], reached[nodes]
+            here, true_if_failed, false_if_working = reached[nodes], true[highs], false[lows]
             # The same difference can be taken at either end, and the smaller pair cancels less.
-            gain = np.where(high[:, TRUE] < low[:, FALSE], high[:, TRUE] - low[:, TRUE], low[:, FALSE] - high[:, FALSE])
+            gain = np.where(
+                true_if_failed < false_if_working, true_if_failed - true[lows], false_if_working - false[highs]
+            )
             slopes[component] = (here * gain).sum(axis=0)
             for children, share in ((lows, working[component]), (highs, failed[component])):
                 if isinstance(children, slice):

@@ -49,8 +49,9 @@ class Builder:
             # It recurses once for each component, and cannot clean up after a RecursionError.
             sys.setrecursionlimit(max(sys.getrecursionlimit(), len(order) + 1000))
         else:
-            self._manager = BDD(memory_estimate=most_bytes, initial_cache_size=min(2**18, 64 * (len(order) + 1) ** 2))
-            self._manager.configure(reordering=False, max_memory=most_bytes, garbage_collection=reuse_memory)
+            self._manager = BDD(memory_estimate=most_bytes, initial_cache_size=2**12)
+            # A low min_hit lets the cache grow with the diagram, so that a small one need not clear a large cache.
+            self._manager.configure(reordering=False, min_hit=5, max_memory=most_bytes, garbage_collection=reuse_memory)
         self.order = np.array(order, dtype=np.intp)
         names = [str(component) for component in order]
         self._manager.declare(*names)

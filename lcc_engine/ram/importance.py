@@ -119,5 +119,5 @@ def _union_chances(builder: Builder, cut_sets: Diagram, wanted: list[int], faile
             if steps > _MOST_UNION_STEPS:
                 break
     diagram, places = builder.recorded(roots)
-    given_failed = diagram.chances(failed[:, None], working[:, None])[places[1:], TRUE, 0]
+    given_failed = diagram.chances(TRUE, failed[:, None], working[:, None])[places[1:], 0]
     return np.asarray(given_failed * failed[wanted[: len(given_failed)]])

@@ -81,7 +81,7 @@ class Structure:
         failed, working = self._aligned(unreliability, reliability)
         results = np.empty((2, math.prod(failed.shape[:-1])))
         for cases, chances, unknown in self._batches(failed, working):
-            results[:, cases] = np.where(unknown, np.nan, self._diagram.chances(*chances)[self._diagram.root])
+            results[:, cases] = np.where(unknown, np.nan, self._diagram.outcomes(*chances))
         np.minimum(results, 1, out=results)
         return results[0].reshape(failed.shape[:-1]), results[1].reshape(failed.shape[:-1])
 

@@ -146,3 +146,8 @@ def test_aralia_trees():
         # Counting the cut sets of these two takes seconds, so the benchmark checks them.
         if answer["minimal_cut_sets"] and not answer["tree"].startswith("edfpa14"):
             assert structure.cut_sets(0).count == int(answer["minimal_cut_sets"]), answer
+
+
+def test_an_undeclared_encoding_is_not_guessed(saved):
+    with pytest.raises(CaseError, match="not UTF-8"):
+        read_open_psa(saved(TREE.format(A, ""), "cp1252"))
