@@ -55,10 +55,15 @@ def refine(
     return np.asarray(result)
 
 
-def advance(matrix: Array, states: Array, steps: Array) -> Array:
-    """Each column of `states` multiplied by `matrix` its own whole number of times, by repeated squaring."""
+def advance(matrix: Array, states: Array, steps: Array, mend: Callable[[Array], None] | None = None) -> Array:
+    """Each column of `states` multiplied by `matrix` its own whole number of times, by repeated squaring.
+
+    `mend` is applied to the matrix, in place, before every eighth squaring.
+    """
     left = steps.astype(np.int64)[:, None, :]
-    while left.any():
+    for squarings in range(int(left.max()).bit_length()):
+        if mend and squarings % 8 == 0:
+            mend(matrix)
         odd = (left & 1).astype(bool)
         if odd.any():
             states = np.where(odd, matrix @ states, states)

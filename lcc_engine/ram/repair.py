@@ -66,12 +66,10 @@ def _refined(law: LifeLaw, wearing: Array, kept: Array, span: Array, wanted: Mas
         return _carry(system, reading, wearing[rows], span[rows] / (size * _STEPS_PER_NODE))[None]
 
     def judge(size: int, latest: Array, previous: Array, older: Array) -> tuple[Array, Mask]:
-        change = np.abs(latest - previous)
-        if located:
-            # Kinks make convergence slow and uneven, so one agreement could be luck.
-            change = np.maximum(change, np.abs(latest - older) / 3)
+        # One agreement could be luck, above all where kinks make convergence slow and uneven.
+        change = np.maximum(np.abs(latest - previous), np.abs(latest - older) / (2 if located else 8))
         scale = np.maximum(latest, 1) if located and size == _NODES[-1] else np.maximum(latest / 3000, 1)
-        return latest, (change <= 5e-5 * scale * np.clip(latest, 0.05, 1))[0]
+        return latest, (change < 5e-5 * scale * np.clip(latest, 0.05, 1))[0]
 
     smallest = np.minimum(span, law.mttf) / np.sqrt(law.variance)
     points = wearing.shape[1]
@@ -101,7 +99,9 @@ def _system(law: LifeLaw, kept: Array, span: Array, power: Array, size: int) -> 
     # Measured from the location, which would otherwise swallow the smallest ages in rounding.
     hazard = (type(law)(*law.parameters[:2]) if located else law).hazard(past)
     # Ageing fades out just short of the oldest age. A sudden stop would make a kink that polynomials fit badly.
-    speed = nodes / (power * past) * (1 - nodes ** (4 * size)) ** 2
+    # A fade much steeper than the hazard there is unstable.
+    fade = np.minimum(4 * size, power * np.maximum(40, 1.5 * span * hazard[:, -1:]))
+    speed = nodes / (power * past) * (1 - nodes**fade) ** 2
     landing = kept * (start + past) - start
     jumps = interpolation(nodes, weights, (np.maximum(landing, 0) / span) ** (1 / power))
     total = size * (1 + located) + 1
@@ -123,10 +123,13 @@ def _carry(system: Array, reading: Array, time: Array, step: Array) -> Array:
     inverse = np.linalg.inv(np.eye(len(reading)) - _IMPLICIT * step[..., None] * system)
     square = inverse @ inverse
     stride = _CUBIC[0] * inverse + _CUBIC[1] * square + _CUBIC[2] * square @ inverse
-    # Rounding here would be multiplied by millions of steps.
-    stride[:, :-1, :-1] /= stride[:, :-1, :-1].sum(axis=2, keepdims=True)
-    stride[:, -1] = np.eye(len(reading))[-1]
     whole, part = np.divmod(time / step, 1)
     states = stride[:, :, -1:] * part[:, None]
     states[:, -1] = 1
-    return np.asarray(reading @ advance(stride, states, whole))
+    return np.asarray(reading @ advance(stride, states, whole, _conserve))
+
+
+def _conserve(stride: Array) -> None:
+    """Make the chances of all ages add up to 1 again, since rounding would be multiplied by millions of steps."""
+    stride[:, :-1, :-1] /= stride[:, :-1, :-1].sum(axis=2, keepdims=True)
+    stride[:, -1, :-1], stride[:, -1, -1] = 0, 1
