@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from lcc_engine.analysis.appraisal import Appraisal
+from lcc_engine.analysis.charts import Axis, Bars, BarSet, Chart
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.figures import change, count, listing
-from lcc_engine.analysis.positions import cell, described, label, spelt
+from lcc_engine.analysis.positions import GIVE_UNIT, cell, described, label, lacks_unit, spelt
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.result import Cell, Column, Label, Result, Table
 from lcc_engine.analysis.savings import crossings_between
@@ -21,6 +22,7 @@ from lcc_engine.model.compiler import Model
 from lcc_engine.model.variables import Variable
 
 _MOST_SHOWN = 25
+_MOST_DRAWN = 12
 
 
 class BreakEven(Result):
@@ -34,7 +36,12 @@ class BreakEven(Result):
         self._leaders = [name for name, leads in zip(model.alternatives, best, strict=True) if leads]
         variables = model.variables.named(inputs) if inputs else model.variables.affecting(self._rule.nodes)
         variables = self._sweep.variables if self._sweep and not inputs else variables
-        self._found = find_switches(model, self._rule, variables)
+        self._unitless = [each for each in variables if lacks_unit(each)]
+        if self._unitless:
+            names = listing([each.name for each in self._unitless])
+            cause = f"a bare 0 needs a unit to have a switch value, so the search leaves out {names}"
+            self.warnings += (self._unitless[0].bindings[0].entry.problem(cause, GIVE_UNIT),)
+        self._found = find_switches(model, self._rule, [each for each in variables if not lacks_unit(each)])
         self._switches = self._nearest(another=True)
         self._limits = self._nearest(another=False)
 
@@ -64,6 +71,10 @@ class BreakEven(Result):
     def finding(self) -> str:
         if self._sweep:
             return self._sweep.finding
+        left_out = listing([each.name for each in self._unitless], 4)
+        return self._nearest_in_words() + (f" Not searched, for want of a unit: {left_out}." if left_out else "")
+
+    def _nearest_in_words(self) -> str:
         alone = len(self._model.alternatives) == 1
         if not self._leaders:
             lead = "No alternative meets every requirement."
@@ -77,7 +88,8 @@ class BreakEven(Result):
             moved = f" ({change(switch.position - 1)})" if variable.rest else ""
             value = spelt(variable, variable.shown(switch.position))
             return f"{lead} {outcome} if {variable.name} {verb} {value}{moved}, the nearest switch value."
-        return lead if len(self._leaders) > 1 else f"{lead} No single input changes that in the range searched."
+        settled = len(self._leaders) > 1 or (self._unitless and not self._found)
+        return lead if settled else f"{lead} No single input changes that in the range searched."
 
     @property
     def conventions(self) -> list[str]:
@@ -116,6 +128,21 @@ class BreakEven(Result):
             self._crossings(),
         ]
         return [table for table in tables if table.rows]
+
+    def _charts(self) -> list[Chart]:
+        charts = [self._sweep.chart()] if self._sweep else []
+        # A change from zero has no percentage.
+        nearest = [pair for pair in self._switches.items() if pair[0].rest][:_MOST_DRAWN]
+        sets = [
+            BarSet(name, [each.position - 1 if each.preferred == name else np.nan for _, each in nearest])
+            for name in self._model.alternatives
+            if any(each.preferred == name for _, each in nearest)
+        ]
+        if sets:
+            title = f"Nearest switch values: the change (%) at which {' or '.join(each.name for each in sets)} wins"
+            axis, names = Axis("Change from the stated value (%)", "percent"), [label(each).text for each, _ in nearest]
+            charts.append(Bars("switch_values", title, axis, names, sets, "overlaid"))
+        return charts
 
     def _export(self) -> Table:
         return self._sweep.table() if self._sweep else self._table("switch_values", "", self._switches, "")

@@ -7,23 +7,22 @@ import numpy as np
 from lcc_engine.analysis.responses import Responses
 from lcc_engine.analysis.sampling import BLOCK
 from lcc_engine.analysis.work import in_parallel
-from lcc_engine.arrays import Array
+from lcc_engine.arrays import Array, Mask
 from lcc_engine.errors import Problem, refuse
+from lcc_engine.formula.nodes import Node, Trait, across_years
 from lcc_engine.model.batch import Batch
-from lcc_engine.model.distributions import UNBOUNDED
 from lcc_engine.model.variables import Variable
 
 SPREAD = 0.2
-TAIL = 0.05
 
 _AT_ONCE = 128
 _RETREATS = 6
 
 
 def ends(variable: Variable) -> tuple[float, float]:
-    """The positions of its low and its high: quantiles if it has a law, else factors."""
+    """The positions of its low and its high: shares of its range if it has a law, else factors."""
     if variable.distribution:
-        return (TAIL, 1 - TAIL) if variable.distribution in UNBOUNDED else (0.0, 1.0)
+        return 0.0, 1.0
     lowest, highest = variable.valid_positions
     low, high = max(1 - SPREAD, lowest), min(1 + SPREAD, highest)
     if not variable.rest:
@@ -31,17 +30,26 @@ def ends(variable: Variable) -> tuple[float, float]:
     return (high, low) if (variable.value or 0) < 0 else (low, high)
 
 
-def _batch(responses: Responses, variables: Sequence[Variable], held: bool = False) -> Batch:
-    nodes = [each.bindings[0].node for each in variables if each.value is not None] if held else []
-    drawn = [each for each in variables if each.distribution]
-    return Batch(responses.model, [*responses.nodes, *nodes], variables, drawn, held)
+def _over_years(values: Array, *, first_year: int) -> Array:
+    return np.asarray((values[..., first_year:] if values.shape[2] > 1 else values).sum(axis=(1, 2), keepdims=True))
 
 
-def one_at_a_time(responses: Responses, variables: Sequence[Variable]) -> tuple[Array, Array]:
-    """Responses x variables x (low, high), and the variables' own values at those ends."""
+def _total(variable: Variable) -> Node:
+    """A single value itself, or the sum of a series over the years that count."""
+    node = variable.bindings[0].node
+    return across_years(_over_years, node.unit, node, first_year=0 if node.traits & Trait.YEAR_ZERO else 1)
 
-    def swing(group: Sequence[Variable]) -> tuple[Array, Array]:
-        batch, count = _batch(responses, group, held=True), len(group)
+
+def one_at_a_time(responses: Responses, variables: Sequence[Variable]) -> tuple[Array, Array, Mask]:
+    """Responses x variables x (low, high), each variable's own ends, and whether it changes the choice at one.
+
+    The ends of a series are factors of its total.
+    """
+
+    def swing(group: Sequence[Variable]) -> tuple[Array, Array, Mask]:
+        count, drawn = len(group), [each for each in group if each.distribution]
+        totals = {each: _total(each) for each in drawn}
+        batch = Batch(responses.model, [*responses.nodes, *totals.values()], group, drawn, held=True, evenly=True)
         positions = np.repeat([[np.nan if each.distribution else each.rest] for each in group], 2 * count, axis=1)
         own = np.repeat(np.arange(count), 2), np.arange(2 * count)
         positions[own] = np.ravel([ends(each) for each in group])
@@ -55,15 +63,17 @@ def one_at_a_time(responses: Responses, variables: Sequence[Variable]) -> tuple[
             outcome = batch(positions)
         values = positions[own].reshape(count, 2)
         for row, each in enumerate(group):
-            if each.value is not None:
-                values[row] = outcome.numbers(each.bindings[0].node)[2 * row : 2 * row + 2] / each.unit.scale
-            elif each.distribution:
-                values[row] = np.nan
-        return responses(outcome).reshape(-1, count, 2), values
+            if each not in totals:
+                values[row] = [each.shown(position) for position in values[row]]
+                continue
+            size = each.bindings[0].values.sum() if each.value is None else each.unit.scale
+            values[row] = outcome.numbers(totals[each])[2 * row : 2 * row + 2] / (size or np.nan)
+        decisive = np.asarray(responses.changes_choice(outcome).reshape(count, 2).any(axis=1))
+        return responses(outcome).reshape(-1, count, 2), values, decisive
 
     groups = [variables[start : start + _AT_ONCE] for start in range(0, len(variables), _AT_ONCE)]
-    outputs, values = zip(*in_parallel("Varying", swing, groups), strict=True)
-    return np.concatenate(outputs, axis=1), np.concatenate(values)
+    outputs, values, decisive = zip(*in_parallel("Varying", swing, groups), strict=True)
+    return np.concatenate(outputs, axis=1), np.concatenate(values), np.concatenate(decisive)
 
 
 def undefined_ends(variables: Sequence[Variable], outputs: Array) -> list[Problem]:
@@ -81,10 +91,11 @@ def undefined_ends(variables: Sequence[Variable], outputs: Array) -> list[Proble
 
 def over_design(responses: Responses, variables: Sequence[Variable], design: Array, whole_laws: bool) -> Array:
     """Responses x points of a design on the unit cube. One undefined point would zero every index, so it is refused."""
-    spans = np.array([(0.0, 1.0) if whole_laws and each.distribution else ends(each) for each in variables])
+    spans = np.array([ends(each) for each in variables])
     positions = np.multiply(design, np.diff(spans), order="C")
     positions += spans[:, :1]
-    batch = _batch(responses, variables)
+    drawn = [each for each in variables if each.distribution]
+    batch = Batch(responses.model, responses.nodes, variables, drawn, evenly=not whole_laws)
     blocks = [positions[:, start : start + BLOCK] for start in range(0, positions.shape[1], BLOCK)]
     results = []
     for outcome in in_parallel("Evaluating", batch.all_valid, blocks):

@@ -2,9 +2,17 @@
 
 from typing import Any
 
+from lcc_engine.analysis.charts import Axis
 from lcc_engine.analysis.figures import Written, number
 from lcc_engine.analysis.result import Label
 from lcc_engine.model.variables import Variable
+
+GIVE_UNIT = 'Write it like "0 km" or "0 %". For a plain number, give it a low and a high.'
+
+
+def lacks_unit(variable: Variable) -> bool:
+    """A bare zero fits any unit, so no other value can be put in its place."""
+    return variable.value == 0 and not variable.is_rate and any(each.node.unit.free for each in variable.bindings)
 
 
 def spelt(variable: Variable, value: float, digits: int = 6, unit: bool = True) -> str:
@@ -26,6 +34,15 @@ def label(variable: Variable, within: str | None = None) -> Label:
 
 def cell(variable: Variable, position: float | None) -> Written | None:
     return None if position is None else Written(variable.shown(position), spelt(variable, variable.shown(position)))
+
+
+def axis(variable: Variable) -> Axis:
+    """For the values that `Variable.shown` gives."""
+    if variable.value is None:
+        return Axis(f"{variable.name} (× the stated values)")
+    if variable.is_percentage and not variable.unit.factors:
+        return Axis(f"{variable.name} (%)", "percent")
+    return Axis(f"{variable.name} ({variable.unit})" if variable.unit.factors else variable.name)
 
 
 def described(variable: Variable) -> dict[str, Any]:

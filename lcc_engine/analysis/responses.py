@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lcc_engine.analysis.ranking import DecisionRule
-from lcc_engine.arrays import Array
+from lcc_engine.arrays import Array, Mask
 from lcc_engine.errors import refuse
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
@@ -30,8 +30,10 @@ class Responses:
         self.watched = [_single_number(each, self.subject) for each in model.alternatives.values()]
         self._scales = np.array([shown_unit(node.unit).scale for node in self.watched])
         units = [str(shown_unit(node.unit)) for node in self.watched]
-        order = rule.point_standing().order() if rule else list(range(len(self.names)))
+        stated = rule.point_standing() if rule else None
+        order = stated.order() if stated else list(range(len(self.names)))
         self.pair = order[:2] if len(order) > 1 and units[order[0]] == units[order[1]] else []
+        self.unqualified = [self.names[index] for index in self.pair if stated and not stated.feasible[index, 0]]
         # Of the cost itself, the gap that matters is the one that the decision goes by.
         self._rule = rule if self.pair and not of else None
         self.units = units + ([self._rule.loss_unit if self._rule else units[order[0]]] if self.pair else [])
@@ -52,6 +54,19 @@ class Responses:
                 rows = np.vstack([rows, compared[self.pair[1]] - compared[self.pair[0]]])
         return np.where(outcome.valid & np.isfinite(rows), rows, np.nan)
 
+    @property
+    def is_decision(self) -> bool:
+        """Whether the gap is the one that the choice goes by."""
+        return self._rule is not None
+
+    def changes_choice(self, outcome: Outcome) -> Mask:
+        """The draws in which the whole rule no longer prefers what it does as stated, be that nothing."""
+        if self._rule is None:
+            return np.zeros_like(outcome.valid)
+        leaders, standing = self._rule.point_standing().best[:, 0], self._rule.standing(outcome, len(outcome.valid))
+        changed = ~standing.best[leaders].all(axis=0) if leaders.any() else standing.best.any(axis=0)
+        return np.asarray(changed & outcome.valid & np.isfinite(standing.merit).all(axis=0))
+
     def size(self, row: int, outputs: Array) -> float:
         """What rounding in one of these responses is measured against: for the gap, the two figures behind it."""
         rows = [row] if row < len(self.names) else [row, *self.pair]
@@ -64,6 +79,7 @@ def _single_number(alternative: Alternative, name: str) -> Node:
         return alternative.timeline.present_value(node)
     if node.rows or node.yearly:
         reduced = f"sum({name})" if node.rows else name
-        example = f"total({reduced})" if node.yearly else reduced
+        is_money = not node.unit.free and node.unit.matches(node.unit.system.money)
+        example = f"{'pv' if is_money else 'total'}({reduced})" if node.yearly else reduced
         raise refuse(f"{name} is not one number", f'Reduce it with a formula, such as --of "{example}".')
     return node

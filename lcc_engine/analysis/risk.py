@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from lcc_engine.analysis.charts import Chart
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.figures import Figure, chance, listing, money
 from lcc_engine.analysis.information import expected_regrets, partial_information_value
@@ -12,6 +13,7 @@ from lcc_engine.analysis.monte_carlo import MonteCarlo, range_warnings
 from lcc_engine.analysis.positions import label
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.result import Cell, Column, Label, Result, Table
+from lcc_engine.analysis.risk_charts import cumulative_chart, information_chart, yearly_chart
 from lcc_engine.analysis.sampling import BLOCK
 from lcc_engine.analysis.summaries import Spread, chance_error, quantiles
 from lcc_engine.analysis.work import in_parallel
@@ -38,12 +40,14 @@ class Risk(Result):
         self._draws = draws = MonteCarlo(model, samples, seed, method)
         super().__init__(model.title, [*model.warnings, *range_warnings(draws.variables)])
         point = self._rule.point_standing()
+        self._stated_leaders = [name for name, leads in zip(self._names, point.best[:, 0], strict=True) if leads]
         costs, losses = self._sample()
         self._spreads = {name: Spread.of(costs[index], point.cost[index, 0]) for index, name in enumerate(self._names)}
         # A missed requirement has no price, so regret is reckoned among those that qualify as stated.
         eligible = point.feasible[:, 0] if point.feasible.any() else np.ones(len(self._names), dtype=bool)
         losses = losses if eligible.all() else losses[eligible]
         names = [name for name, qualifies in zip(self._names, eligible, strict=True) if qualifies]
+        self._unpriced = [name for name in self._names if name not in names]
         priced = np.isfinite(losses).all()
         self._regrets = dict(zip(names, expected_regrets(losses).tolist(), strict=True)) if priced else {}
         self._evpi = min(self._regrets.values(), default=None)
@@ -105,22 +109,37 @@ class Risk(Result):
     def finding(self) -> str:
         if not self._draws.variables:
             return "Nothing in the case is uncertain, so no cost varies. Give values a low and a high to see the risk."
-        leader = max(self._names, key=lambda name: self._preferred[name])
-        spread, currency = self._spreads[leader], self._model.currency
-        sentences = []
-        if len(self._names) > 1 and self._preferred[leader]:
-            sentences.append(f"{leader} is preferred in {chance(self._preferred[leader])} of the draws.")
-        subject = f"{'Its' if sentences else 'The'} {self._rule.cost_words}{'' if sentences else f' of {leader}'}"
-        if spread.varies:
-            low, high = (money(spread.percentiles[key]) for key in ("10", "90"))
-            sentences.append(f"{subject} averages {money(spread.mean)} {currency}, with 80 % between {low} and {high}.")
-        else:
-            sentences.append(f"{subject} does not vary: it is {money(spread.mean)} {currency}.")
+        if self._unserved == 1:
+            cheapest = min(self._names, key=lambda name: self._spreads[name].mean)
+            lead = ["No alternative meets every requirement in any draw."]
+            lead += [f"{cheapest} costs least on average."] * (len(self._names) > 1)
+            return " ".join([*lead, self._cost_of(cheapest), *self._as_stated(None), *self._cautions])
+        leader = max(self._names, key=lambda name: (self._preferred[name], name in self._stated_leaders))
+        sentences = [f"{leader} is preferred in {chance(self._preferred[leader])} of the draws."] * (
+            len(self._names) > 1
+        )
+        sentences += [self._cost_of(leader), *self._as_stated(leader)]
         if self._unserved:
             sentences.append(f"In {chance(self._unserved)} of the draws, no alternative meets every requirement.")
         if self._evpi:
             sentences.append(f"Perfect information is worth {money(self._evpi)} {self._rule.loss_unit}.")
         return " ".join(sentences + self._cautions)
+
+    def _cost_of(self, name: str) -> str:
+        spread, currency, words = self._spreads[name], self._model.currency, self._rule.cost_words
+        subject = f"Its {words}" if len(self._names) > 1 else f"The {words} of {name}"
+        if not spread.varies:
+            return f"{subject} does not vary: it is {money(spread.mean)} {currency}."
+        low, high = (money(spread.percentiles[key]) for key in ("10", "90"))
+        return f"{subject} averages {money(spread.mean)} {currency}, with 80 % between {low} and {high}."
+
+    def _as_stated(self, likeliest: str | None) -> list[str]:
+        """What a plain run prefers, if that is not the likeliest winner."""
+        leaders = self._stated_leaders
+        if likeliest in leaders or not (likeliest or leaders):
+            return []
+        verdict = f"{listing(leaders)} {'tie' if leaders[1:] else 'is preferred'}" if leaders else "none qualifies"
+        return [f"At the stated values, however, {verdict}."]
 
     @property
     def _cautions(self) -> list[str]:
@@ -173,6 +192,16 @@ class Risk(Result):
         tables = [self._summary(), self._percentiles(), self._requirements(), self._worth_knowing(), *self._yearly()]
         return [table for table in tables if table.rows]
 
+    def _charts(self) -> list[Chart]:
+        if not self._draws.variables:
+            return []
+        currency = self._model.currency
+        charts: list[Chart] = [cumulative_chart(self._spreads, self._rule.cost_words, currency)]
+        charts += [yearly_chart(self._model.alternatives[name], bands, currency) for name, bands in self._bands.items()]
+        if self._evpi and self._unserved < 1:
+            charts.append(information_chart(self._evpi, self._information, self._rule.loss_unit))
+        return charts
+
     def _summary(self) -> Table:
         columns = [Column("Alternative"), Column("Chance preferred", "chance"), Column("Mean", "money")]
         columns += [Column("Mean error", "money", "±"), Column("Standard deviation", "money")]
@@ -185,7 +214,16 @@ class Risk(Result):
         error = max(chance_error(each, self._draws.samples) for each in self._preferred.values())
         note = f"Chances are within {100 * error:.2g} percentage points." if self._draws.variables else ""
         title = f"{self._rule.cost_words.capitalize()} ({self._model.currency})"
-        return Table("summary", title, columns, rows, note=note)
+        return Table("summary", title, columns, rows, note=f"{note} {self._regret_scope}".strip())
+
+    @property
+    def _regret_scope(self) -> str:
+        if left_out := self._unpriced:
+            reason = f"{'each' if left_out[1:] else 'it'} misses a requirement at the stated values"
+            return f"Regret and the value of information leave out {listing(left_out)}: {reason}."
+        if self._stated_leaders or len(self._names) == 1:
+            return ""
+        return "None qualifies at the stated values, so regret and the value of information ignore the requirements."
 
     def _percentiles(self) -> Table:
         columns = [Column("Percentile")]

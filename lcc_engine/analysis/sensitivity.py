@@ -1,49 +1,35 @@
 """Which inputs drive each alternative's cost, and the gap between the best two."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from lcc_engine.analysis.charts import Chart
 from lcc_engine.analysis.conventions import conventions
-from lcc_engine.analysis.experiment import SPREAD, TAIL, one_at_a_time, over_design, undefined_ends
-from lcc_engine.analysis.figures import Style, count, listing, percent, styled
+from lcc_engine.analysis.drivers import RANKED_BY, Drivers
+from lcc_engine.analysis.experiment import SPREAD, one_at_a_time, over_design, undefined_ends
+from lcc_engine.analysis.figures import Style, count, listing, percent
 from lcc_engine.analysis.monte_carlo import range_warnings
-from lcc_engine.analysis.positions import described, label, spelt
+from lcc_engine.analysis.positions import described, label
 from lcc_engine.analysis.responses import Responses
-from lcc_engine.analysis.result import Cell, Column, Label, Result, Table
+from lcc_engine.analysis.result import Cell, Column, Result, Table
 from lcc_engine.analysis.settings import checked_seed, one_of, whole_number
 from lcc_engine.analysis.summaries import varies
 from lcc_engine.arrays import Array
 from lcc_engine.errors import refuse
-from lcc_engine.formula.names import join_name
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.distributions import UNBOUNDED
+from lcc_engine.model.distributions import TAIL, UNBOUNDED
 from lcc_engine.model.variables import Variable
 
-_RANKED_BY = {"tornado": "swing", "morris": "mu_star", "sobol": "total"}
 _DEFAULT_SAMPLES = {"morris": 100, "sobol": 4096}
 _FEWEST_TO_TRUST = {"morris": 10, "sobol": 256}
 _WIDEST_TRUSTED = {"morris": 0.25, "sobol": 0.1}
 _LARGEST_DESIGN = 150_000_000
-_MOST_SHOWN = 12
 _STILL = {
     "morris": dict.fromkeys(("mu", "mu_star", "sigma", "mu_star_error"), 0.0),
     "sobol": dict.fromkeys(("first_order", "first_order_error", "total", "total_error"), 0.0),
 }
-
-
-@dataclass
-class Drivers:
-    """What moves one response, strongest first."""
-
-    name: str | None  # None for the gap between the best two
-    base: float
-    unit: str
-    varies: bool
-    inputs: dict[Variable, dict[str, float]]
-    pairs: dict[tuple[Variable, Variable], dict[str, float]] = field(default_factory=dict)
 
 
 class Sensitivity(Result):
@@ -59,7 +45,7 @@ class Sensitivity(Result):
         seed: int | None = None,
         second_order: bool = False,
     ) -> None:
-        self._method, self._seed = one_of("method", method, list(_RANKED_BY)), checked_seed(seed)
+        self._method, self._seed = one_of("method", method, list(RANKED_BY)), checked_seed(seed)
         if second_order and self._method != "sobol":
             raise refuse("second-order indices come from the Sobol method", "Add --method sobol.")
         self._responses = responses = Responses(model, of)
@@ -67,8 +53,9 @@ class Sensitivity(Result):
         self._variables = self._chosen(inputs)
         super().__init__(model.title, [*model.warnings, *range_warnings(self._variables)])
         self._samples = self._sample_size(samples) if self._method != "tornado" else None
+        self._decisive: list[Variable] = []
         self._drivers = self._global(self._samples) if self._samples else self._tornado()
-        key = _RANKED_BY[self._method]
+        key = RANKED_BY[self._method]
         for each in self._drivers:
             own = [pair for pair in each.inputs.items() if self._concerns(each, *pair)]
             each.inputs = dict(sorted(own, key=lambda pair: -pair[1][key]))
@@ -86,7 +73,7 @@ class Sensitivity(Result):
 
     def _concerns(self, drivers: Drivers, variable: Variable, figures: dict[str, float]) -> bool:
         names = [drivers.name] if drivers.name else [self._responses.names[index] for index in self._responses.pair]
-        return any(map(variable.is_in, names)) or figures[_RANKED_BY[self._method]] > 0
+        return any(map(variable.is_in, names)) or figures[RANKED_BY[self._method]] > 0
 
     def _sample_size(self, asked: int | None) -> int:
         inputs = len(self._variables)
@@ -103,10 +90,15 @@ class Sensitivity(Result):
         own = outputs[row]
         known = np.append(own[np.isfinite(own)], responses.base[row] if self._method == "tornado" else [])
         moving = varies(known, responses.size(row, outputs))
-        return Drivers([*responses.names, None][row], float(responses.base[row]), responses.units[row], moving, {})
+        name, unit = [*responses.names, None][row], responses.units[row]
+        subject = name or " less ".join(responses.names[index] for index in reversed(responses.pair))
+        measure = responses.words if name else responses.gap_words
+        style: Style = "money" if unit == self._model.currency != "" else "number" if unit else "probability"
+        return Drivers(self._method, name, subject, measure, float(responses.base[row]), unit, style, moving)
 
     def _tornado(self) -> list[Drivers]:
-        outputs, values = one_at_a_time(self._responses, self._variables)
+        outputs, values, decisive = one_at_a_time(self._responses, self._variables)
+        self._decisive = [each for each, decides in zip(self._variables, decisive, strict=True) if decides]
         self.warnings += tuple(undefined_ends(self._variables, outputs))
         found = [self._response(row, outputs) for row in range(len(outputs))]
         for row, drivers in enumerate(found):
@@ -161,45 +153,42 @@ class Sensitivity(Result):
                 return False
         return self._samples >= _FEWEST_TO_TRUST[self._method]
 
-    def _subject(self, drivers: Drivers) -> str:
-        if drivers.name is None:
-            best, second = (self._responses.names[index] for index in self._responses.pair)
-            return f"{second} less {best}"
-        return drivers.name
-
-    def _style(self, drivers: Drivers) -> Style:
-        return "money" if drivers.unit == self._model.currency != "" else "number" if drivers.unit else "probability"
-
     @property
     def finding(self) -> str:
-        drivers, responses = self._drivers[-1], self._responses
-        names = [responses.names[index] for index in responses.pair]
-        subject = f"the gap between {listing(names)}" if names else f"the {responses.words} of {drivers.name}"
-        if not drivers.varies:
-            return f"{subject[0].upper()}{subject[1:]} does not vary with these inputs."
-        (top, figures), *_ = drivers.inputs.items()
-
-        def amount(value: float) -> str:
-            return f"{styled(value, self._style(drivers))} {drivers.unit}".strip()
-
-        if self._method == "sobol":
-            detail = f"{percent(min(figures['total'], 1))} of its variance, with interactions"
-        else:
-            detail = f"{amount(figures[_RANKED_BY[self._method]])} across its range"
-        sentences = [f"{top.name} moves {subject} most: {detail}."]
-        if self._method == "tornado" and names:
-            flipping = [
-                variable.name
-                for variable, each in drivers.inputs.items()
-                if each["swing"] and any(each[end] * drivers.base < 0 for end in ("low", "high"))
-            ]
-            closers = (
-                f"{count(len(flipping), 'input')} can reverse it alone" if flipping else "no input reverses it alone"
-            )
-            sentences.append(f"The gap is {amount(abs(drivers.base))}, and {closers}.")
+        sentences = [self._strongest(self._drivers[-1])]
+        if unqualified := self._responses.unqualified:
+            verb = "misses" if len(unqualified) == 1 else "each miss"
+            sentences.append(f"{listing(unqualified)} {verb} a requirement at the stated values.")
+        if self._method == "tornado" and self._responses.pair:
+            sentences.append(self._reversals(self._drivers[-1]))
         if not self._is_trustworthy:
             sentences.append("The sample is too small to trust: raise --samples at least fourfold.")
         return " ".join(sentences)
+
+    def _strongest(self, drivers: Drivers) -> str:
+        names = [self._responses.names[index] for index in self._responses.pair]
+        subject = f"the gap between {listing(names)}" if names else f"the {drivers.measure} of {drivers.name}"
+        if not drivers.varies:
+            return f"{subject[0].upper()}{subject[1:]} does not vary with these inputs."
+        (top, figures), *_ = drivers.inputs.items()
+        if self._method == "sobol":
+            detail = f"{percent(min(figures['total'], 1))} of its variance, with interactions"
+        else:
+            detail = f"{drivers.amount(figures[RANKED_BY[self._method]])} across its range"
+        return f"{top.name} moves {subject} most: {detail}."
+
+    def _reversals(self, gap: Drivers) -> str:
+        if self._responses.is_decision:
+            found, verb = self._decisive, "change the choice"
+        else:
+            ends = {each: (figures["low"], figures["high"]) for each, figures in gap.moving.items()}
+            found, verb = [each for each in ends if any(end * gap.base < 0 for end in ends[each])], "reverse its sign"
+        size = f"The gap is {gap.amount(abs(gap.base))}"
+        if not found:
+            return f"{size}, and no input can {verb} alone at an end of its range."
+        return (
+            f"{size}, and {count(len(found), 'input')} can {verb} alone: {listing([each.name for each in found], 4)}."
+        )
 
     @property
     def conventions(self) -> list[str]:
@@ -227,70 +216,32 @@ class Sensitivity(Result):
             return own | ({"second_order": pairs} if self._second_order else {})
 
         between = [self._responses.names[index] for index in self._responses.pair]
+        judged = self._method == "tornado" and self._responses.is_decision
         return {
             "method": self._method,
             "of": self._responses.subject,
             "samples": self._samples,
             "seed": self._seed if self._samples else None,
             "trustworthy": self._is_trustworthy,
+            "decisive_inputs": [each.name for each in self._decisive] if judged else None,
             "alternatives": {each.name: data(each) for each in self._drivers if each.name},
             "difference": {"between": between, **data(self._drivers[-1])} if between else None,
         }
 
+    @property
+    def _gap_first(self) -> list[Drivers]:
+        return sorted(self._drivers, key=lambda each: each.name is not None)
+
     def _tables(self) -> list[Table]:
-        tables = []
-        for each in sorted(self._drivers, key=lambda each: each.name is not None):
-            name = join_name(("alternatives", each.name)) if each.name else "difference"
-            words = self._responses.words if each.name else self._responses.gap_words
-            title = f"{self._subject(each)}: {words}, {styled(each.base, self._style(each))} {each.unit}".strip()
-            moving = [
-                pair for pair in each.inputs.items() if pair[1][_RANKED_BY[self._method]] > 1e-12 * bool(self._samples)
-            ]
-            rows = [self._row(each, *pair) for pair in moving]
-            note = "" if each.varies else "It does not vary with these inputs."
-            tables.append(Table(name, title, self._columns(each), rows, note=note, most=_MOST_SHOWN))
-            if each.pairs:
-                columns = [Column("Pair"), Column("Second order", "index"), Column("Error", "index", "±")]
-                rows = [
-                    [" and ".join(label(one, each.name).text for one in pair), *figures.values()]
-                    for pair, figures in each.pairs.items()
-                ]
-                tables.append(Table(f"{name}.pairs", f"{self._subject(each)}: interactions", columns, rows, most=5))
-        return tables
+        return [table for each in self._gap_first for table in each.tables()]
 
-    def _columns(self, drivers: Drivers) -> list[Column]:
-        style = self._style(drivers)
-        plain: Style = "money" if style == "money" else "number"
-        if self._method == "tornado":
-            return [Column("Input"), Column("Range"), Column("At low", style), Column("At high", style)]
-        if self._method == "morris":
-            return [
-                Column("Input"),
-                Column("Mean effect (mu*)", plain),
-                Column("Error", plain, "±"),
-                Column("Spread (sigma)", plain),
-            ]
-        first = [Column("First order", "index"), Column("First-order error", "index", "±")]
-        return [Column("Input"), *first, Column("Total", "index"), Column("Total error", "index", "±")]
-
-    def _row(self, drivers: Drivers, variable: Variable, figures: dict[str, float]) -> list[Cell | Label]:
-        name = label(variable, drivers.name)
-        if self._method == "sobol":
-            return [name, *figures.values()]
-        if self._method == "morris":
-            return [name, *(figures[key] for key in ("mu_star", "mu_star_error", "sigma"))]
-        low, high = figures["input_low"], figures["input_high"]
-        span = (
-            f"{spelt(variable, low, 4, unit=False)} to {spelt(variable, high, 4)}"
-            if np.isfinite(low + high)
-            else "declared"
-        )
-        return [name, span, figures["low"], figures["high"]]
+    def _charts(self) -> list[Chart]:
+        return [each.chart() for each in self._gap_first if each.moving]
 
     def _export(self) -> Table:
         keys = list(next(figures for each in self._drivers for figures in each.inputs.values()))
         rows: list[list[Cell]] = [
-            [self._subject(each), variable.name, *(value if np.isfinite(value) else None for value in figures.values())]
+            [each.subject, variable.name, *(value if np.isfinite(value) else None for value in figures.values())]
             for each in self._drivers
             for variable, figures in each.inputs.items()
         ]

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
 
+from lcc_engine.analysis.charts import Axis, Chart, Map, Marker, Plot, Series
 from lcc_engine.analysis.figures import listing, percent
-from lcc_engine.analysis.positions import cell, described, spelt
+from lcc_engine.analysis.positions import GIVE_UNIT, axis, cell, described, lacks_unit, spelt
 from lcc_engine.analysis.ranking import DecisionRule, Standing
 from lcc_engine.analysis.result import Cell, Column, Table
-from lcc_engine.analysis.switch_values import Judge, find_switches
+from lcc_engine.analysis.switch_values import Judge, find_switches, search_range
 from lcc_engine.arrays import Array, Mask
 from lcc_engine.errors import Refusal, refuse
 from lcc_engine.formula.unit_text import read_measure
@@ -22,6 +24,7 @@ NOBODY, TIE, INVALID = "none", "tie", "invalid"
 
 _FINE = {1: 201, 2: 41}
 _SHOWN = {1: 20, 2: 5}  # a table has every nth point
+_BESIDE = 1e-4  # of a step
 _EXAMPLE = 'Write it like --sweep "price=8000 EUR..16000 EUR"; a series takes factors, as in fleet.size=0.5..2.'
 
 
@@ -49,6 +52,8 @@ class Sweep:
             raise refuse(
                 f"the alternatives each have their own {name}", f"Choose one: {listing([each.name for each in found])}."
             )
+        if lacks_unit(found[0]):
+            raise refuse(f"{found[0].name} is a bare 0, so it needs a unit to be swept", GIVE_UNIT)
         return found[0]
 
     def _range(self, variable: Variable, text: str) -> tuple[float, float]:
@@ -70,7 +75,7 @@ class Sweep:
             raise refuse(f"{variable.name} is zero, so its sweep needs a range", _EXAMPLE)
         span = [0.5 * variable.rest, 1.5 * variable.rest, *reach]
         lowest, highest = variable.valid_positions
-        return max(min(span), lowest if variable.is_rate else max(lowest, 0)), min(max(span), highest)
+        return max(min(span), lowest if variable.is_rate else search_range(variable)[0]), min(max(span), highest)
 
     def _position(self, variable: Variable, text: str, other_end: str) -> float:
         """In `5..20 %`, the bare end takes the unit of the other."""
@@ -93,20 +98,35 @@ class Sweep:
         best, names = standing.best, np.array([*self._model.alternatives, NOBODY, TIE, INVALID], dtype=object)
         return names[np.select([~valid, best.sum(axis=0) > 1, ~best.any(axis=0)], [-1, -2, -3], best.argmax(axis=0))]
 
+    def _probed(self) -> tuple[Array, Any]:
+        """The line with points added beside each invalid one, which tell a lone value from a short stretch."""
+        line = self.axes[0]
+        beside = (line[self.winners == INVALID, None] + _BESIDE * (line[1] - line[0]) * np.array([-1, 1])).ravel()
+        if not (beside := beside[(beside > line[0]) & (beside < line[-1])]).size:
+            return line, self.winners
+        line = np.sort(np.append(line, beside))
+        return line, self._winners(*self._judge(line[None]))
+
+    @cached_property
     def regions(self) -> list[tuple[str, float, float]]:
-        """Along one input: who wins, from which position to which."""
-        axis = self.axes[0]
-        points = [list(run) for _, run in groupby(enumerate(self.winners), lambda pair: pair[1])]
-        kept = [point for run in points if run[0][1] not in (TIE, INVALID) or len(run) > 1 for point in run]
+        """Along one input: who wins, from which position to which. A lone invalid value has no width."""
+        line, winners = self._probed()
+        points = [list(run) for _, run in groupby(enumerate(winners), lambda pair: pair[1])]
+        kept = [point for run in points if run[0][1] != TIE or len(run) > 1 for point in run]
         runs = [(name, [index for index, _ in run]) for name, run in groupby(kept, lambda pair: pair[1])]
-        edges = [axis[0]]
-        for (name, before), (_, after) in pairwise(runs):
+        edges = [line[0]]
+        for (name, before), (following, after) in pairwise(runs):
 
             def changed(standing: Standing, valid: Mask, name: str = name) -> Mask:
                 return np.asarray(self._winners(standing, valid) != name)
 
-            edges.append(self._judge.narrowed([0], axis[[[before[-1], after[0]]]], changed).mean())
-        return [(name, *ends) for (name, _), ends in zip(runs, pairwise([*edges, axis[-1]]), strict=True)]
+            if lone := [
+                run[0] for each, run in ((name, before), (following, after)) if each == INVALID and not run[1:]
+            ]:
+                edges.append(line[lone[0]])
+            else:
+                edges.append(self._judge.narrowed([0], line[[[before[-1], after[0]]]], changed).mean())
+        return [(name, *ends) for (name, _), ends in zip(runs, pairwise([*edges, line[-1]]), strict=True)]
 
     @property
     def finding(self) -> str:
@@ -116,9 +136,16 @@ class Sweep:
             parts = [f"{words.get(name, f'{name} wins')} in {percent(share)}" for name, share in shares.items()]
             return f"Over these ranges of {listing([each.name for each in self.variables])}, {listing(parts)}."
         variable = self.variables[0]
+        holes = {start for name, start, end in self.regions if name == INVALID and start == end}
+
+        def at(position: float, side: str) -> str:
+            return f"just {side} " * (position in holes) + spelt(variable, variable.shown(position))
+
+        sides = ("above", "below") if (variable.value or 1) > 0 else ("below", "above")
         parts = [
-            f"{words.get(name, f'{name} wins')} from {' to '.join(spelt(variable, variable.shown(end)) for end in ends)}"
-            for name, *ends in self.regions()
+            f"{words.get(name, f'{name} wins')} from {' to '.join(map(at, ends, sides))}"
+            for name, *ends in self.regions
+            if name != INVALID or ends[0] != ends[1]
         ]
         return f"As {variable.name} moves, {listing(parts)}."
 
@@ -131,6 +158,25 @@ class Sweep:
         }
         costs = dict(zip(self._model.alternatives, self.costs, strict=True))
         return {"inputs": inputs, "preferred": self.winners.tolist(), "measure": self._rule.cost_name, "costs": costs}
+
+    def chart(self) -> Chart:
+        first, *others = self.variables
+        if others:
+            title = "Which alternative is preferred where"
+            return Map(
+                "sweep", title, axis(first), axis(others[0]), self.values(0), self.values(1), self.winners.tolist()
+            )
+        measure = f"{self._rule.cost_words.capitalize()} ({self._model.currency})"
+        series = [
+            Series(name, self.values(0), costs)
+            for name, costs in zip(self._model.alternatives, self.costs, strict=True)
+        ]
+        markers = [
+            Marker(first.shown(edge), f"{before} to {after} at {spelt(first, first.shown(edge), 4)}")
+            for (before, _, edge), (after, _, _) in pairwise(self.regions)
+            if INVALID not in (before, after)
+        ]
+        return Plot("sweep", f"{measure} as {first.name} moves", axis(first), Axis(measure), series, markers)
 
     def table(self) -> Table:
         first, step = self.variables[0], _SHOWN[len(self.variables)]

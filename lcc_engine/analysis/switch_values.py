@@ -60,13 +60,13 @@ class Judge:
 
 
 def search_range(variable: Variable) -> tuple[float, float]:
+    lowest, highest = variable.valid_positions
     if variable.is_rate and variable.value is not None:
         ends = sorted(rate / (variable.value or 1) for rate in (-0.1, 1.0))
     elif variable.value == 0:
-        ends = [0, 1.0 if variable.is_percentage else 1e12 * variable.unit.scale]
+        ends = [lowest if np.isfinite(lowest) else 0, 1.0 if variable.is_percentage else 1e12 * variable.unit.scale]
     else:
         ends = [0, 100]
-    lowest, highest = variable.valid_positions
     return min(max(ends[0], lowest), variable.rest), max(min(ends[1], highest), variable.rest)
 
 

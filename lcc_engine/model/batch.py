@@ -13,7 +13,7 @@ from lcc_engine.formula.nodes import Evaluation, Node, apply
 from lcc_engine.formula.planner import Variation, plan, varying_nodes
 from lcc_engine.formula.program import Program
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.distributions import at_quantile, impossible_law
+from lcc_engine.model.distributions import along_range, at_quantile, impossible_law
 from lcc_engine.model.faults import undefined
 from lcc_engine.model.graph import Definition, Graph
 from lcc_engine.model.slots import UNLIMITED, Bounds, bounds_of, relevant, spell
@@ -53,7 +53,10 @@ class Outcome:
 
 
 class Batch:
-    """Row i of the positions moves variable i: as a quantile of its law if it is `drawn`, else as a factor."""
+    """Row i of the positions moves variable i: as a quantile of its law if it is `drawn`, else as a factor.
+
+    With `evenly`, a drawn variable takes a share of the way across its range instead of a quantile.
+    """
 
     def __init__(
         self,
@@ -62,9 +65,10 @@ class Batch:
         variables: Sequence[Variable],
         drawn: Collection[Variable] = (),
         held: bool = False,
+        evenly: bool = False,
     ) -> None:
         self.targets, self._graphs = list(dict.fromkeys(targets)), [each.graph for each in model.alternatives.values()]
-        self._variations = _variations(variables, set(drawn), held)
+        self._variations = _variations(variables, set(drawn), held, along_range if evenly else at_quantile)
         self._variables, self._point = variables, Evaluation()
         for graph in self._graphs:
             # In one step, because another thread may be adding to them.
@@ -154,7 +158,9 @@ def _mended(output: Array, again: Array, draws: Mask) -> Array:
     return mended
 
 
-def _variations(variables: Sequence[Variable], drawn: set[Variable], held: bool) -> dict[Node, Variation]:
+def _variations(
+    variables: Sequence[Variable], drawn: set[Variable], held: bool, draw: operations.Operation
+) -> dict[Node, Variation]:
     variations: dict[Node, Variation] = {}
     for row, variable in enumerate(variables):
         for binding in variable.bindings:
@@ -164,5 +170,5 @@ def _variations(variables: Sequence[Variable], drawn: set[Variable], held: bool)
                 bounds = truncation(variable, binding)
                 limits = {"lowest": bounds.low, "highest": bounds.high}
                 options = {"distribution": law.distribution, "held": held, **limits}
-                variations[binding.node] = Variation(row, at_quantile, law.parameters, options)
+                variations[binding.node] = Variation(row, draw, law.parameters, options)
     return variations

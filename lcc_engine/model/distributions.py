@@ -1,7 +1,7 @@
 """The laws of uncertain values, as the value at a quantile. A series takes the same quantile in every year."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import special
@@ -9,6 +9,7 @@ from scipy import special
 from lcc_engine.arrays import Array, Mask, close
 
 UNBOUNDED = ("normal", "lognormal")
+TAIL = 0.05
 
 _SCORES = np.linspace(-8.0, 8.0, 4097)
 
@@ -30,6 +31,21 @@ def at_quantile(
         # One range for a whole series says nothing about the years that the series leaves empty.
         drawn = np.where(value == 0, 0.0, drawn)
     return np.where(np.isnan(quantile), value, drawn) if held else drawn
+
+
+def end_quantiles(distribution: str) -> tuple[float, float]:
+    """Where the range of a law is taken to start and to end."""
+    return (TAIL, 1 - TAIL) if distribution in UNBOUNDED else (0.0, 1.0)
+
+
+def along_range(
+    share: Array, value: Array, *parameters: Array, distribution: str, lowest: float, highest: float, held: bool
+) -> Array:
+    """The value at a share of the way from one end of its range to the other, whatever the shape of its law."""
+    law = partial(at_quantile, distribution=distribution, lowest=lowest, highest=highest, held=False)
+    low, high = (law(np.full((1, 1, 1), end), value, *parameters) for end in end_quantiles(distribution))
+    moved = low + share * (high - low)
+    return np.where(np.isnan(share), value, moved) if held else moved
 
 
 def impossible_law(value: Array, *parameters: Array, distribution: str) -> tuple[Mask, str]:

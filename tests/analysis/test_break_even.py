@@ -5,6 +5,7 @@ from pytest import approx  # noqa: PT013
 
 import lcc_engine
 from lcc_engine import CaseError
+from lcc_engine.model import slots
 
 ANNUITY = (1 - 1.1**-5) / 0.1
 LEASE = """
@@ -83,7 +84,7 @@ def test_a_series_moves_by_one_factor(load):
 @pytest.mark.parametrize(
     ("stated", "cost", "value", "verb"),
     [
-        ("0", "90 + x", 10, "rises above"),
+        ("{ value = 0, low = 0, high = 1 }", "90 + x", 10, "rises above"),
         ('"0 km"', "90 + x / 1 km", 10, "rises above"),
         ("-20", "110 + x", -10, "rises above"),
         ("-20", "70 - x", -30, "falls below"),
@@ -195,3 +196,67 @@ def test_bad_sweeps(radar, sweep, cause):
 def test_the_command_prints_and_exports(lcc, write, options, title):
     assert title in lcc("break-even", write(LEASE), *options).stdout
     assert "lease" in lcc("break-even", write(LEASE), *options, "--csv").stdout
+
+
+@pytest.mark.parametrize(
+    ("stated", "cost", "span", "regions"),
+    [
+        ("1", "50 / x", "0..10", "B wins from just above 0 to 0.5 and A wins from 0.5 to 10"),
+        ("1", "1 / x", "0..10", "B wins from just above 0 to 0.01 and A wins from 0.01 to 10"),
+        ("1", "-1 / (10 - x)", "0..10", "A wins from 0 to just below 10"),
+        ("-1", "1 / x", "-10..0", "A wins from just below 0 to -10"),
+        ("1", "-1 / x^2", "-5..5", "A wins from -5 to just below 0 and A wins from just above 0 to 5"),
+        ("1", "sqrt(x - 0.01)", "0..10", "the case is not valid from 0 to 0.01 and A wins from 0.01 to 10"),
+    ],
+)
+def test_nobody_wins_at_a_value_that_is_not_valid(load, stated, cost, span, regions):
+    assert load(duel(f"x = {stated}", cost, "100")).break_even(sweep=f"x={span}").finding == f"As x moves, {regions}."
+
+
+def test_a_sweep_starts_above_an_mtbf_of_zero(load):
+    case = load(duel("", "total(items.seal.failures)", "1e12", '[items.seal]\nmtbf = "900 h"'))
+    assert "A wins from just above 0 h to 5,000 h" in case.break_even(sweep="items.seal.mtbf=0..5000h").finding
+
+
+def test_a_bare_zero_needs_a_unit(load):
+    case = load(duel("extra = 0", "(10 km + extra) / 1 km", "20"))
+    for result in (case.break_even(), case.break_even(inputs="extra")):
+        assert "extra" not in result.to_dict()["switch_values"]
+        assert "for want of a unit: extra" in result.finding
+        assert ["needs a unit" in each.cause for each in result.warnings] == [True]
+    with pytest.raises(CaseError, match="needs a unit"):
+        case.break_even(sweep="extra=0..20 km")
+
+
+def test_a_bare_zero_is_searched_as_a_rate_or_in_the_unit_of_its_key(load):
+    found = switches(load(f"{LEASE}\n    fee = 0", {"rent": "220 EUR", "study.discount_rate": 0}))
+    rate = found["study.discount_rate"]["value"]
+    assert 220 * (1 - (1 + rate) ** -5) / rate == approx(1000)
+    fee = switches(load(f"{LEASE}\n    fee = 0", {"rent": "220 EUR"}))["alternatives.lease.costs.fee"]
+    assert (fee["value"], fee["unit"]) == (approx(1000 / ANNUITY - 220), "EUR")
+
+
+def test_a_zero_is_searched_down_to_a_finite_limit(load, monkeypatch):
+    monkeypatch.setitem(slots.DOMAINS, "non-negative", slots.DOMAINS["score"])
+    case = load(duel("", "96 - items.seal.quantity", "100", "[items.seal]\nquantity = 0"))
+    assert switches(case)["items.seal.quantity"]["value"] == approx(-4)
+    assert "B wins from -6 to -4" in case.break_even(sweep="items.seal.quantity").finding
+
+
+def test_charts_show_the_sweep_and_then_the_switch_values(load):
+    plot, bars = load(LEASE).break_even(sweep="price=500..2000 EUR")._charts()
+    assert (plot.x.title, [each.name for each in plot.series]) == ("price (EUR)", ["buy", "lease"])
+    assert plot.series[0].y == approx(plot.series[0].x + 50 * ANNUITY)
+    assert [each.x for each in plot.markers] == approx([300 * ANNUITY])
+    assert (bars.categories, bars.sets[0].name, bars.sets[0].values) == (
+        ["price"],
+        "lease",
+        approx([0.3 * ANNUITY - 1]),
+    )
+
+
+def test_the_chart_of_two_inputs_is_a_map(load):
+    grid = load(LEASE).break_even(sweep=["price=500..2000 EUR", "study.discount_rate=1..20 %"])._charts()[0]
+    rents = [300 * (1 - (1 + rate) ** -5) / rate for rate in grid.y_values]
+    assert grid.names == [["buy" if price < rent else "lease" for rent in rents] for price in grid.x_values]
+    assert grid.y.kind == "percent"

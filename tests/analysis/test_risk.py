@@ -323,3 +323,41 @@ def test_the_command_prints_the_seed_and_every_table(lcc, cases):
     printed = " ".join(result.stdout.split())
     for words in ("seed 0", "regret", "Point estimate", "Chance of meeting", "perfect information", "B by year"):
         assert words in printed
+
+
+def test_when_nothing_ever_qualifies_the_finding_leads_with_that(load):
+    result = load(duel(f"x = {normal(1100, 100)}", "x", "1000", '[decision]\nrequirements = ["x < 0"]')).risk()
+    assert result.finding.startswith("No alternative meets every requirement in any draw. B costs least")
+    assert "information" not in result.finding
+    assert "ignore the requirements" in result._tables()[0].note
+    assert "information" not in [each.name for each in result._charts()]
+
+
+def test_an_alternative_left_out_of_regret_is_named(load):
+    rest = '[alternatives.A.decision]\nrequirements = ["x >= 10"]'
+    result = load(duel("x = { value = 9.9, low = 9, high = 20 }", "100", "200", rest)).risk()
+    assert "leave out A: it misses a requirement at the stated values" in result._tables()[0].note
+    assert "leave out" not in load(NORMALS).risk()._tables()[0].note
+
+
+def test_a_likeliest_winner_that_is_not_preferred_as_stated_is_pointed_out(load):
+    skewed = 'x = { value = 95, low = 90, high = 140, distribution = "uniform" }'
+    finding = load(duel(skewed, "x", "100")).risk().finding
+    assert finding.startswith("B is preferred in 80.0 %")
+    assert "At the stated values, however, A is preferred." in finding
+    assert (
+        "however, none qualifies"
+        in load(duel(skewed, "x", "9", '[decision]\nrequirements = ["x > 99"]')).risk().finding
+    )
+    assert "however" not in load(NORMALS).risk().finding
+
+
+def test_charts_show_the_spread_the_years_and_what_is_worth_knowing(load):
+    curves, first, second, worth = load(NORMALS).risk(method="sobol", samples=16_384)._charts()
+    assert [each.name for each in curves.series] == ["A", "B"]
+    assert curves.series[0].y == approx(stats.norm(6000, 200).cdf(curves.series[0].x), abs=0.005)
+    band, median = first.series
+    assert (band.y[0], median.y[0], band.upper[0]) == approx(stats.norm(6000, 200).ppf([0.1, 0.5, 0.9]), abs=3)
+    assert {each.name for each in second.series} == {"B"}
+    assert list(worth.categories) == ["All inputs", "x", "y"]
+    assert worth.sets[0].values == approx([normal_loss(50, sd) for sd in (130, 120, 50)], rel=0.05)

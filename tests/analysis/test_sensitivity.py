@@ -84,11 +84,25 @@ SHAPE = math.log(1 + 0.16**2) ** 0.5
 LOGNORMAL_ENDS = stats.lognorm(SHAPE, scale=50 * math.exp(-(SHAPE**2) / 2)).ppf([0.05, 0.95])
 
 
-def test_morris_takes_an_unbounded_law_between_two_percentiles(load):
-    data = load(ADDITIVE).sensitivity("morris", samples=12).to_dict()
-    # Every step spans two of three intervals between the levels, and by symmetry both such steps are equal.
-    levels = stats.norm(100, 10).ppf(np.linspace(0.05, 0.95, 4))
-    assert data["alternatives"]["A"]["inputs"]["z"]["mu_star"] == approx((levels[2] - levels[0]) * 1.5)
+def test_morris_steps_evenly_between_the_tornados_ends_whatever_the_law(load):
+    found = load(ADDITIVE).sensitivity("morris", samples=12).to_dict()["alternatives"]["A"]
+    assert figures(found, "mu_star") == approx({"x": 50, "y": 100, "z": 20 * Z, "w": np.ptp(LOGNORMAL_ENDS)})
+    assert figures(found, "sigma") == approx(dict.fromkeys("xyzw", 0), abs=1e-9)
+
+
+SERIES = "[costs]\nfuel = { value = [10, 10, 20, 20, 40], low = [5, 5, 5, 5, 5], high = [20, 30, 30, 30, 40] }"
+
+
+def test_morris_steps_evenly_in_every_year_of_a_series(load):
+    found = load(SERIES).sensitivity("morris", of="lcc.total").to_dict()["alternatives"]["base"]["inputs"]["costs.fuel"]
+    assert (found["mu_star"], found["sigma"]) == approx((150 - 25, 0), abs=1e-9)
+
+
+def test_the_range_of_a_series_is_shown_as_factors_of_its_total(load):
+    assert load(SERIES).sensitivity().tables["alternatives.base"]["Range"]["costs.fuel"] == "×0.25 to ×1.5"
+    early = load("[costs]\nfuel = { by_year = { 0 = 60, 2 = 40 }, low = 0, high = 70 }").sensitivity().to_dict()
+    found = early["alternatives"]["base"]["inputs"]["costs.fuel"]
+    assert (found["input_low"], found["input_high"]) == approx((0, 1.4))
 
 
 def test_morris_of_a_linear_model_is_the_effect_across_each_range(load):
@@ -117,7 +131,7 @@ def test_tornado_takes_declared_ranges_and_else_a_fifth(load):
             (230 + low, 230 + high, 20 - low, 20 - high)
         )
     assert list(data["difference"]["inputs"])[:5] == ["y", "x", "z", "w", "k"]
-    assert "2 inputs can reverse it alone" in result.finding
+    assert "2 inputs can change the choice alone: x and y." in result.finding
 
 
 def test_tornado_ends_equal_runs_with_those_values(cases):
@@ -245,3 +259,69 @@ def test_of_sees_attributes_that_no_earlier_analysis_needed(load):
     case.sensitivity()
     found = case.sensitivity(of="sum(items.mass * items.quantity)").to_dict()["alternatives"]["base"]
     assert figures(found, "swing") == approx({"items.seal.mass": 8, "items.seal.quantity": 8})
+
+
+def test_a_runner_up_that_does_not_qualify_reverses_nothing(load):
+    text = case_text("x = { value = 110, low = 50, high = 120 }", "100", "x")
+    case = load(f'{text}\n[alternatives.B.decision]\nrequirements = ["1 > 2"]')
+    assert case.sensitivity().to_dict()["decisive_inputs"] == []
+    assert "no input can change the choice" in case.sensitivity().finding
+    assert "B misses a requirement" in case.sensitivity("morris").finding
+    assert "1 input can reverse its sign alone: x." in case.sensitivity(of="lcc.total").finding
+
+
+@pytest.mark.parametrize(
+    ("stated", "requirement", "note"),
+    [
+        (150, "lcc.total >= x * 1 EUR", "A misses a requirement"),
+        (90, "lcc.total >= x * 1 EUR", "inputs. The gap is"),
+        (90, "x < 200", "inputs. The gap is"),
+        (250, "lcc.total >= x * 1 EUR", "A and B each miss a requirement"),
+    ],
+)
+def test_an_input_that_decides_a_requirement_changes_the_choice(load, stated, requirement, note):
+    text = case_text(f"x = {{ value = {stated}, low = 80, high = 260 }}", "100", "200")
+    finding = load(f'{text}\n[decision]\nrequirements = ["{requirement}"]').sensitivity().finding
+    assert note in finding
+    assert "1 input can change the choice alone: x." in finding
+
+
+def test_a_third_alternative_can_change_the_choice(load):
+    result = load(case_text("x = { value = 300, low = 50, high = 400 }", "100", "200", "x")).sensitivity()
+    assert result.to_dict()["decisive_inputs"] == ["x"]
+
+
+def test_yearly_money_is_reduced_to_its_present_value(load):
+    case = load("[costs]\na = 100\nb = 10")
+    with pytest.raises(CaseError) as raised:
+        case.sensitivity(of="costs.a + costs.b")
+    assert '--of "pv(costs.a + costs.b)"' in raised.value.problems[0].remedy
+    found = case.sensitivity(of="pv(costs.a + costs.b)").to_dict()["alternatives"]["base"]
+    assert found["base"] == approx(110 * (1 - 1.1**-5) / 0.1)
+
+
+def test_tornado_charts_start_with_the_gap(load):
+    gap, first = load(case_text(uniform("xy", 10, 40), "2 * x - y", "100")).sensitivity()._charts()
+    assert (gap.name, first.name) == ("difference", "alternatives.A")
+    assert (gap.layout, gap.base, gap.categories) == ("overlaid", approx(75), ["x", "y"])
+    assert [(each.name, each.values) for each in gap.sets] == [
+        ("Input low", approx([105, 60])),
+        ("Input high", approx([45, 90])),
+    ]
+    assert "(EUR)" in gap.axis.title
+
+
+def test_a_chart_keeps_the_twelve_strongest_inputs(load):
+    (chart,) = (
+        load("[costs]\n" + "\n".join(f"c{size} = {size}" for size in range(100, 115)))
+        .sensitivity(of="lcc.total")
+        ._charts()
+    )
+    assert chart.categories == [f"costs.c{size}" for size in range(114, 102, -1)]
+
+
+@pytest.mark.parametrize(("method", "expected"), [("morris", [60, 30, 0, 0]), ("sobol", [0.8, 0.2, 0.8, 0.2])])
+def test_morris_and_sobol_charts_carry_errors(load, method, expected):
+    (chart,) = load(case_text(uniform("xy", 10, 40), "2 * x - y")).sensitivity(method)._charts()
+    assert [value for each in chart.sets for value in each.values] == approx(expected, abs=0.005)
+    assert (chart.layout, len(chart.sets[0].errors)) == ("grouped", 2)
