@@ -44,9 +44,10 @@ def expected_counts(
     with a location may be only within 1e-4 relative.
 
     The answer is NaN for invalid or infinite input, and where the solver's own error estimate misses that accuracy.
-    Expect this for imperfect repair with a location and a shape below about 2, or with `repair` near 0 and a very
-    narrow life; for sd / mean below about 0.01 over many lives; for very heavy tails (Weibull shapes below about 0.3,
-    lognormal sd / mean above about 4) after thousands of lives; and beyond 1e9 age replacements, or 65,000 with a location.
+    Expect this for imperfect repair with a location and a shape below 1, or with `repair` below about 0.15 and a
+    narrow life (a lognormal above all); for sd / mean below about 0.01 over many lives; for very heavy tails (Weibull
+    shapes below about 0.3, lognormal sd / mean above about 4) after thousands of lives; and beyond 1e9 age
+    replacements, or 65,000 with a location.
     """
     arguments = [np.asarray(values, dtype=float) for values in (repair, replace_at)] + list(law.parameters)
     time = np.asarray(time, dtype=float)

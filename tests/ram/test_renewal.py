@@ -148,7 +148,7 @@ def test_nearly_perfect_repair_is_replacement(law):
 
 @pytest.mark.parametrize("law", [Weibull(1, 2.25), Weibull(1, 30), Gamma(1, 3), Lognormal(1, 1)])
 def test_the_finest_resolutions_of_imperfect_repair_are_stable(law, monkeypatch):
-    monkeypatch.setattr("lcc_engine.ram.repair._NODES", (170, 240))
+    monkeypatch.setattr("lcc_engine.ram.repair._NODES", (120, 170, 240))
     times = law.mttf * np.array([20, 1000])
     failures = expected_counts(law, times, repair=1 - 1e-13).failures
     assert failures == pytest.approx(renewal_function(law, times), abs=1e-4)
