@@ -1,0 +1,58 @@
+"""Tells a unit from other words without knowing the study, and converts between the units of one column."""
+
+import re
+from functools import lru_cache
+
+from lcc_engine.errors import Refusal
+from lcc_engine.formula.currencies import SIGNS, currency_code, signs_for
+from lcc_engine.formula.quantity import QuantityError, read_quantity
+
+# Most tables use only these, and so need not wait for the unit library to load.
+_COMMON = {"h", "hr", "hrs", "hours", "min", "day", "days", "years", "km", "kg", "kW", "cycles", "%", "/h", "1/h"}
+_WORD = re.compile(r"[A-Z]{0,2}\$|[^\W\d_]+|[^\w\s/*()^.%·-]")
+
+
+@lru_cache(maxsize=1024)
+def is_currency(word: str) -> bool:
+    try:
+        return bool(_WORD.fullmatch(word)) and read_quantity(f"{word} 1") == (1, word, None)
+    except QuantityError:
+        return False
+
+
+def same_currency(written: str, stated: str) -> bool:
+    """Whether a cell's sign can stand for the header's currency, as $ can for CAD."""
+    code = currency_code(stated)
+    return written == stated or (code is not None and code in (currency_code(written), signs_for(code).get(written)))
+
+
+@lru_cache(maxsize=1024)
+def is_unit(text: str) -> bool:
+    if text in _COMMON or is_currency(text):
+        return True
+    try:
+        _measure(_WORD.sub(lambda word: "USD" if is_currency(word[0]) else word[0], text))
+    except Refusal:
+        return False
+    return bool(_WORD.search(text))
+
+
+def conversion(source: str, target: str) -> float | None:
+    """How many of `target` make one `source`, or None if that needs more than the two names."""
+    if source == target or same_currency(source, target) or same_currency(target, source):
+        return 1.0
+    try:
+        (kind, scale), (target_kind, target_scale) = _measure(source), _measure(target)
+    except Refusal:
+        return 1.0 if source.lower().removesuffix("s") == target.lower().removesuffix("s") != "m" else None
+    return scale / target_scale if kind == target_kind else None
+
+
+def _measure(text: str) -> tuple[object, float]:
+    from lcc_engine.formula.unit_text import read_unit
+    from lcc_engine.formula.units import unit_system
+
+    codes = [currency_code(word) for word in _WORD.findall(text) if word in SIGNS or is_currency(word)]
+    currency = codes[0] if codes else None
+    written = read_unit(text, unit_system(currency=currency))
+    return (written.unit.dimension, currency), written.unit.scale * written.multiplier
