@@ -14,6 +14,7 @@ SECTIONS: dict[str, type[schema.Section]] = {
     "Top level": schema.CaseFile,
     "`[study]`": schema.Study,
     "`[fleet]`": schema.Fleet,
+    "`[tables]`": schema.Tables,
     "`[items.NAME]`": schema.Item,
     "Parameters of a life": schema.LifeParameters,
     "`[tasks.NAME]`": schema.Task,
@@ -22,6 +23,9 @@ SECTIONS: dict[str, type[schema.Section]] = {
     "`[markov.NAME]`": schema.Markov,
     "A transition": schema.Transition,
     "`[costs]`": schema.Cost,
+    "`[allocation]`": schema.Allocation,
+    "`[support]`": schema.Support,
+    "`[alternatives.NAME]`": schema.Alternative,
     "`[decision]`": schema.Decision,
     "`[risk]`": schema.Risk,
     "A correlation": schema.Correlation,
@@ -39,7 +43,7 @@ def key_rows(section: type[schema.Section]) -> list[str]:
         shown = (
             "" if default in (None, [], {}) or field.is_required() else f"`{default if slot else json.dumps(default)}`"
         )
-        if field.description:
+        if field.description and not (section is schema.Alternative and key in schema.Sections.model_fields):
             rows.append(f"| `{field.alias or key}` | {field.description} | {shown} |")
     return rows
 

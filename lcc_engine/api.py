@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from lcc_engine.analysis.allocate import Allocation
 from lcc_engine.analysis.break_even import BreakEven
 from lcc_engine.analysis.compare import Comparison
 from lcc_engine.analysis.explain import Explanation
@@ -80,6 +81,18 @@ class Case:
     def ram(self, *, alternative: Names = None) -> Result:
         """Reliability, availability and maintainability, with importance, cut sets and Markov chains."""
         return Ram(self._model.narrowed(alternative))
+
+    def allocate(
+        self, *, time_limit: float | None = None, frontier: int | None = None, alternative: Names = None
+    ) -> Result:
+        """The quantities that best meet `[allocation]`, and the best design at `frontier` other budgets."""
+        return Allocation(self._model.narrowed(alternative), time_limit, frontier)
+
+    def apportion(self, target: str | float, *, by: str = "rates", alternative: Names = None) -> Result:
+        """Each item's share of a system reliability or MTBF: by `rates`, `equal`, or at least `cost`."""
+        from lcc_engine.analysis.apportion import Apportionment
+
+        return Apportionment(self._model.narrowed(alternative), target, by)
 
     def __repr__(self) -> str:
         return f"<Case {self.title!r}: {', '.join(self.alternatives)}>"

@@ -95,9 +95,9 @@ class Appraisal:
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
-        return [self._verdict(condition) for condition in self.alternative.requirements]
+        return [self.verdict(condition) for condition in self.alternative.requirements]
 
-    def _verdict(self, condition: Condition) -> Verdict:
+    def verdict(self, condition: Condition) -> Verdict:
         met = bool(self.evaluate.number(condition.met))
         if condition.actual is None or condition.limit is None:
             return Verdict(condition.text, met)

@@ -61,13 +61,18 @@ def fleet_conventions(alternative: Alternative) -> list[str]:
     if assumed:
         lines.append(f"[fleet] is silent, so the study assumes {listing(assumed)}.")
     if (items := alternative.items).entries:
-        ageing = any(items.law(row) != "exponential" for row in items.entries)
+        ageing = any(items.law(row) != "exponential" for row in items.alike)
         lives = (
             "each delivery ages on its own, and the oldest retires first" if ageing else "failure rates are constant"
         )
         series = alternative.system.is_series
         lines.append(
             f"Counts are expected values; {lives}{(', with items in series' if ageing else ' and items are in series') * series}."
+        )
+    for each in filter(None, items.fitted.fits.values()):
+        unit = f", whose times are taken to be in {each.unit}" if each.unit_is_assumed else ""
+        lines.append(
+            f"A {each.fit.distribution} life is fitted to the {each.fit.failures:g} failures of {each.name}{unit}."
         )
     return lines + _redundancy(alternative)
 

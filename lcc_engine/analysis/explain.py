@@ -179,8 +179,7 @@ class Explanation(Result):
         return branches
 
     def _notes(self, definition: Definition) -> tuple[str, ...]:
-        place = definition.entry.place if definition.entry else None
-        location = ":".join(str(part) for part in (place.source.name, place.line) if part) if place else None
+        location = str(definition.entry.place) if definition.entry else None
         details = [
             definition.label,
             self._range(definition),
@@ -221,6 +220,7 @@ class Explanation(Result):
             "source": definition.source,
             "file": place and place.source.name,
             "line": place and place.line,
+            "cell": (place and place.cell) or None,
         }
 
     def _data(self) -> dict[str, Any]:

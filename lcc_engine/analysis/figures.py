@@ -69,6 +69,10 @@ def probability(value: float) -> str:
     return f"{value:.{min(15, max(6, 2 - math.floor(math.log10(1 - value))))}f}"
 
 
+def measured(value: float, unit: str) -> str:
+    return f"{number(value)} {unit}" if unit else probability(value)
+
+
 def styled(value: float, style: Style, scale: float | None = None) -> str:
     match style:
         case "money":

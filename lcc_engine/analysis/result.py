@@ -79,7 +79,14 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The same data as `--json`."""
         warnings = [
-            {"cause": each.cause, "remedy": each.remedy, "file": each.file, "line": each.line} for each in self.warnings
+            {
+                "cause": each.cause,
+                "remedy": each.remedy,
+                "file": each.file,
+                "line": each.line,
+                "cell": each.cell or None,
+            }
+            for each in self.warnings
         ]
         whole = {"title": self.title, "finding": self.finding, **self._data()}
         return {
@@ -112,6 +119,15 @@ class Result(ABC):
     def _charts(self) -> list[Chart]:
         """The main one first."""
         return []
+
+    def _alternatives(self) -> list[str]:
+        """In declared order, which gives each its colour."""
+        model = vars(self).get("_model")
+        return list(model.alternatives) if model else []
+
+    def _is_answered(self) -> bool:
+        """False for an optimisation with no feasible answer."""
+        return True
 
     def _tree(self) -> list[Branch]:
         return []

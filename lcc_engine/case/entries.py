@@ -1,5 +1,6 @@
 """A case as a tree of entries, each of which remembers where it was written."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path as FilePath
@@ -29,20 +30,38 @@ class Source:
     def lines(self) -> list[str]:
         return self.text.split("\n")
 
+    def location(self, keys: Keys) -> Location | None:
+        prefixes = (keys[:length] for length in range(len(keys), 0, -1))
+        return next((self.locations[each] for each in prefixes if each in self.locations), None)
+
+    def line(self, keys: Keys) -> int | None:
+        location = self.location(keys)
+        return location.line if location else (1 if self.file else None)
+
+    def cell(self, keys: Keys) -> str:
+        """In a table file, the sheet and address."""
+        return ""
+
+    def kind(self, row: "Entry") -> Hashable | None:
+        """Rows of a table file that differ only in their numbers are of one kind."""
+        return None
+
 
 class Place(NamedTuple):
     source: Source
     keys: Keys
 
     @property
-    def location(self) -> Location | None:
-        prefixes = (self.keys[:length] for length in range(len(self.keys), 0, -1))
-        return next((self.source.locations[keys] for keys in prefixes if keys in self.source.locations), None)
+    def line(self) -> int | None:
+        return self.source.line(self.keys)
 
     @property
-    def line(self) -> int | None:
-        location = self.location
-        return location.line if location else (1 if self.source.file else None)
+    def cell(self) -> str:
+        return self.source.cell(self.keys)
+
+    def __str__(self) -> str:
+        line, cell = self.line, self.cell
+        return f"{self.source.name}{f':{line}' if line else ''}{f' ({cell})' if cell else ''}"
 
     @property
     def alternative(self) -> str | None:
@@ -52,7 +71,7 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Entry:
-    """A scalar, a list of entries or a table of entries."""
+    """A scalar, a list of entries, a table of entries, or the number and unit of a cell in a table file."""
 
     content: Any
     place: Place
@@ -93,11 +112,13 @@ class Entry:
     def plain(self) -> Any:
         if isinstance(self.content, dict):
             return {key: entry.plain() for key, entry in self.content.items()}
+        if isinstance(self.content, tuple):
+            return "{:.15g} {}".format(*self.content).strip()
         return [entry.plain() for entry in self.content] if isinstance(self.content, list) else self.content
 
     def problem(self, cause: str, remedy: str = "", span: Span | None = None, mark: str = "") -> Problem:
         """A problem at this entry. `span` points into the entry's own text."""
-        source, location = self.place.source, self.place.location
+        source, location = self.place.source, self.place.source.location(self.place.keys)
         excerpt = source.lines[location.line - 1] if location else ""
         line = self.place.line
         if span and isinstance(self.content, str):
@@ -110,7 +131,7 @@ class Entry:
                 start = self.content.rfind("\n", 0, span[0]) + 1
                 excerpt, offset = self.content[start:].split("\n")[0], -start
             return Problem(cause, remedy, source.name, line, excerpt, (span[0] + offset, span[1] + offset), mark)
-        return Problem(cause, remedy, source.name, line, excerpt)
+        return Problem(cause, remedy, source.name, line, excerpt, cell=self.place.cell)
 
     def refused(self, subject: str, refusal: Refusal) -> Problem:
         return self.problem(f"{subject} {refusal.cause}", refusal.remedy, refusal.span, refusal.mark)

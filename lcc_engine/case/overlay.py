@@ -1,9 +1,10 @@
 """Lays one tree of entries over another: for `extends`, alternatives and `--set` alike."""
 
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.schema import COST_KEYS, FAILURE_KEYS, STRUCTURE_KEYS, VALUE_KEYS
+from lcc_engine.case.schema import COST_KEYS, FAILURE_KEYS, STRUCTURE_KEYS, VALUE_KEYS, LifeParameters
 
 _SCHEDULE = frozenset({"year", "years"})
+_OBJECTIVES = frozenset({"maximise", "minimise"})
 _AMOUNT = frozenset({"amount", *VALUE_KEYS}) - {"label"}
 # Tables whose keys are the user's own names, so that a key called `value` is just another name.
 _NAMESPACES = {(), ("inputs",), ("items",), ("tasks",), ("costs",), ("alternatives",)}
@@ -33,7 +34,8 @@ def is_cost_leaf(entry: Entry) -> bool:
 
 def _merges(entry: Entry, keys: tuple[str, ...]) -> bool:
     is_row = len(keys) == 2 and keys[0] in ("items", "tasks")
-    return entry.is_table and (keys in _NAMESPACES or is_row or not entry.is_value)
+    names_file = keys[:1] == ("tables",) and len(keys) == 2
+    return entry.is_table and not names_file and (keys in _NAMESPACES or is_row or not entry.is_value)
 
 
 def _as_table(element: Entry) -> Entry:
@@ -43,8 +45,15 @@ def _as_table(element: Entry) -> Entry:
 def _displaced(keys: tuple[str, ...], top: Entry) -> frozenset[str]:
     stated = top.table.keys()
     displaced: frozenset[str] = frozenset()
-    if keys[:1] == ("items",) and len(keys) == 2 and stated & FAILURE_KEYS:
-        displaced |= FAILURE_KEYS - stated
+    if keys[:1] == ("items",) and len(keys) == 2 and stated & {*FAILURE_KEYS, "data"}:
+        displaced |= FAILURE_KEYS - stated - ({"life"} if not stated & FAILURE_KEYS else set())
+    if keys[:1] == ("items",) and len(keys) == 2:
+        parameters = LifeParameters.slots().keys()
+        displaced |= (
+            parameters if "data" in stated else {"data"} if stated & {*parameters, *FAILURE_KEYS} - {"life"} else set()
+        )
+    if keys == ("allocation",) and stated & _OBJECTIVES:
+        displaced |= _OBJECTIVES
     if keys == ("system",) and stated & set(STRUCTURE_KEYS):
         displaced |= {*STRUCTURE_KEYS, *(() if "fault_tree" in stated else ("gates",))}
     if keys[:1] == ("costs",):

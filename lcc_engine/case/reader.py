@@ -10,6 +10,7 @@ import tomli
 from lcc_engine.case import limits
 from lcc_engine.case.encoding import decode
 from lcc_engine.case.entries import Entry, Source, entry_of
+from lcc_engine.case.files import note_read
 from lcc_engine.case.overlay import overlay
 from lcc_engine.errors import CaseError, Problem, Refusal, suggest
 
@@ -28,6 +29,7 @@ class Document:
 
 def read_bytes(path: Path, largest: int) -> bytes:
     """The content of a file that the user named."""
+    note_read(path)
     try:
         if not path.exists():
             siblings = os.listdir(path.parent) if path.parent.is_dir() else []

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 Kind = Literal["any", "number", "rate", "time", "span", "interval", "frequency", "usage", "amount", "exchange"]
-Domain = Literal["any", "positive", "non-negative", "share", "probability", "growth", "rating"]
+Domain = Literal["any", "positive", "non-negative", "share", "probability", "growth", "rating", "score"]
 
 
 @dataclass(frozen=True)
@@ -147,6 +147,21 @@ class Item(Row):
     )
     repair_sd: Annotated[Any, Slot("time", "non-negative")] = value("The standard deviation of a lognormal repair time")
     crew: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many people a repair takes")
+    turnaround: Annotated[Any, Slot("time", "non-negative")] = value(
+        "The time from removal until the stock is made good; with bases, the depot's repair time"
+    )
+    fill_rate: Annotated[Any, Slot("number", "share", "=support.fill_rate", "constant")] = value(
+        "The share of demands to be met from stock at once"
+    )
+    base_repair_share: Annotated[Any, Slot("number", "share", "0", "constant")] = value(
+        "With bases: the share that is repaired at the base"
+    )
+    base_turnaround: Annotated[Any, Slot("time", "non-negative", years="constant")] = value(
+        "With bases: the repair time there"
+    )
+    shipping_time: Annotated[Any, Slot("time", "non-negative", "=support.shipping_time", "constant")] = value(
+        "With bases: from ordering at the depot to arrival"
+    )
     severity: Annotated[Any, Slot("number", "rating", years="constant")] = value("FMECA rating of its failure, 1 to 10")
     occurrence: Annotated[Any, Slot("number", "rating", years="constant")] = value("FMECA rating, 1 to 10")
     detection: Annotated[Any, Slot("number", "rating", years="constant")] = value(
@@ -159,6 +174,7 @@ class LifeParameters(Section):
 
     scale: Annotated[Any, Slot("interval", "positive", years="constant")] = value("For `weibull` and `gamma`")
     shape: Annotated[Any, Slot("number", "positive", years="constant")] = value("For `weibull` and `gamma`")
+    data: Any = Field(None, description="In place of the parameters: a failure log to fit, or `{ file, sheet, unit }`")
     location: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value(
         "For `weibull`: the age before any failure"
     )
@@ -280,6 +296,22 @@ class Decision(Section):
     requirements: list[str] | str = Field([], description='Conditions to meet: `["system.mtbf >= 5000 h"]`')
 
 
+class Allocation(Section):
+    """What `lcc allocate` seeks, by choosing `items.quantity`."""
+
+    maximise: str | None = Field(None, description='A name or formula, such as `"system.reliability"`')
+    minimise: str | None = Field(None, description='In place of `maximise`, such as `"lcc.present_value"`')
+    subject_to: list[str] | str = Field([], description='Limits: `["sum(items.quantity * items.weight) <= 1000 lb"]`')
+    max_per_stage: int | None = Field(
+        None, ge=1, le=2000, description="The most units in a stage; else the limits must bound it"
+    )
+    mixing: bool = Field(True, description="Whether a stage may hold more than one kind of item")
+
+    @property
+    def objective(self) -> str:
+        return (self.maximise or self.minimise or "").strip().removeprefix("=")
+
+
 class Correlation(Section):
     """How uncertain values move together."""
 
@@ -295,21 +327,56 @@ class Risk(Section):
     )
 
 
+class Support(Section):
+    """The crews and spares behind the fleet."""
+
+    crews: Annotated[Any, Slot("number", "positive", years="constant")] = value("How many repairs can go on at once")
+    crew_cost: Annotated[Any, Slot("amount", "non-negative", years="constant")] = value(
+        "For `lcc maintain`: one crew for a year, or per day"
+    )
+    downtime_cost: Annotated[Any, Slot("any", "non-negative", years="constant")] = value(
+        'For `lcc maintain`: one system down, per time: `"2500 USD/day"`'
+    )
+    fill_rate: Annotated[Any, Slot("number", "share", "95 %", "constant")] = value(
+        "The share of demands to be met from stock at once"
+    )
+    bases: int | list[float] | None = Field(
+        None, description="How many equal bases a depot serves, or the systems at each"
+    )
+    shipping_time: Annotated[Any, Slot("time", "non-negative", years="constant")] = value(
+        "From ordering at the depot to arrival at a base"
+    )
+    price: str = Field("price", description="The attribute that holds the price of an item's spare")
+
+
+class Tables(Section):
+    """Files of rows: CSV, TSV or xlsx. Each is a name, `{ file = "a.xlsx", sheet = "B" }`, or a list of those."""
+
+    items: Any = Field(None, description="A row for each item, and a column for each key")
+    tasks: Any = Field(None, description="A row for each task")
+    series: Any = Field(None, description="A row for each year, and a column for each input")
+
+
 class Sections(Section):
     study: Study | None = None
     fleet: Fleet | None = None
     inputs: dict[str, Any] = Field({}, description="Your own named values")
+    tables: Tables | None = None
     items: dict[str, Item] = {}
     tasks: dict[str, Task] = {}
     mission: Mission | None = None
     system: System | None = None
     markov: dict[str, Markov] = {}
     costs: dict[str, Any] = Field({}, description="The cost breakdown")
+    allocation: Allocation | None = None
+    support: Support | None = None
     decision: Decision | None = None
 
 
 class Alternative(Sections, Described):
     """One design. It overlays any section of the case."""
+
+    based_on: str | None = Field(None, description="An earlier alternative that this one overlays")
 
 
 class CaseFile(Sections):

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from lcc_engine.cli import compare, new, reliability, uncertainty
+from lcc_engine.cli import allocate, compare, fit, maintain, new, reliability, spares, trend, uncertainty
 
 
 def _with_bare_flags(parameters: list[Any]) -> list[Any]:
@@ -47,7 +47,8 @@ _QUESTIONS: dict[str, dict[str, Callable[..., None]]] = {
         "sensitivity": uncertainty.sensitivity,
         "risk": uncertainty.risk,
     },
-    "How reliable is it?": {"ram": reliability.ram},
+    "How reliable is it?": {"ram": reliability.ram, "fit": fit.fit, "trend": trend.trend},
+    "What is the best design?": {"allocate": allocate.allocate, "spares": spares.spares, "maintain": maintain.maintain},
 }
 for _panel, _commands in _QUESTIONS.items():
     for _name, _command in _commands.items():

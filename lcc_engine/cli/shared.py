@@ -12,13 +12,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from lcc_engine.case.files import files_read, noting_files
 from lcc_engine.cli.progress import showing_progress
-from lcc_engine.errors import CaseError, ModelError, Problem, refuse
+from lcc_engine.errors import CaseError, ModelError, Problem, printable, refuse
 
 if TYPE_CHECKING:
     from lcc_engine.analysis.result import Result
     from lcc_engine.model.compiler import Model
 
+INFEASIBLE = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 _MOST_PROBLEMS = 200
@@ -33,14 +35,30 @@ class Answer:
 
     json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False
     csv: Annotated[bool, typer.Option("--csv", help="Print the main table as CSV.")] = False
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write .html, .xlsx, .csv or .json, or the chart as .svg or .png."
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         if self.json and self.csv:
             raise refuse("--json and --csv cannot be combined", "Choose one.")
+        if self.output:
+            from lcc_engine.output.files import FORMS, check_target
+
+            check_target(self.output, FORMS)
 
     def show(self, result: "Result", by_year: bool = False) -> None:
+        if self.output:
+            from lcc_engine.output.files import save
+
+            save(result, self.output, files_read.get())
         with _writing_answer():
-            if self.json or self.csv:
+            if self.output and not (self.json or self.csv):
+                print(printable(result.finding), printable(f"Wrote {self.output}."), sep="\n")
+            elif self.json or self.csv:
                 from lcc_engine.output.data import as_csv, as_json
 
                 sys.stdout.write(as_json(result) if self.json else as_csv(result))
@@ -51,6 +69,8 @@ class Answer:
 
                 render(result, Console(highlight=False, width=None if sys.stdout.isatty() else 80), by_year)
         _print_problems(result.warnings, "warning: ")
+        if not result._is_answered():
+            raise typer.Exit(INFEASIBLE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +103,7 @@ def analysis(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**given: Any) -> None:
-        with reporting_errors(), showing_progress():
+        with reporting_errors(), showing_progress(), noting_files():
             command(first.annotation(**{name: given.pop(name) for name in shared}), **given)
 
     required = [each for each in shared.values() if each.default is each.empty]

@@ -15,6 +15,7 @@ from lcc_engine.formula import operations
 from lcc_engine.formula.operations import Operation
 from lcc_engine.formula.units import Unit
 
+_LARGEST_KEPT_STEP = 200_000
 _NO_OPTIONS: Mapping[str, Any] = MappingProxyType({})
 _NO_EXTRAS: Mapping["Node", tuple["Node", ...]] = MappingProxyType({})
 
@@ -114,15 +115,21 @@ def compute(node: Node, values: Mapping[Node, Array]) -> Array:
 class Evaluation:
     """Values of nodes, each computed once and only when it is asked for."""
 
-    def __init__(self, replaced: Mapping[Node, Array] | None = None) -> None:
+    def __init__(self, replaced: Mapping[Node, Array] | None = None, named: Container[Node] = ()) -> None:
         self.values: dict[Node, Array] = dict(replaced or {})
+        self._named = named
 
     def __call__(self, target: Node) -> Array:
         if target not in self.values:
             # Undefined values are found afterwards, and only in the years where they matter.
             with np.errstate(all="ignore"):
-                for node in in_order([target], self.values):
+                nodes = in_order([target], self.values)
+                for node in nodes:
                     self.values[node] = compute(node, self.values)
+            # The steps of a formula over a long parts list would fill the memory, and are seldom wanted again.
+            for node in nodes[:-1]:
+                if self.values[node].size > _LARGEST_KEPT_STEP and node not in self._named:
+                    del self.values[node]
         return self.values[target]
 
     def number(self, target: Node) -> float:

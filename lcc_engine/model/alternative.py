@@ -4,15 +4,16 @@ from functools import cached_property
 
 from lcc_engine.arrays import Array
 from lcc_engine.case.alternatives import Design
-from lcc_engine.case.schema import Decision
+from lcc_engine.case.schema import Allocation, Decision, Support
 from lcc_engine.errors import Problem
 from lcc_engine.formula.nodes import Node
-from lcc_engine.model.conditions import Condition, compile_conditions
+from lcc_engine.model.conditions import Condition, compile_allocation, compile_conditions
 from lcc_engine.model.costs import Costs, Line
 from lcc_engine.model.fleet import Fleet
 from lcc_engine.model.items import Items
 from lcc_engine.model.markov import Chains
 from lcc_engine.model.scope import Scope
+from lcc_engine.model.spares import declare_spares
 from lcc_engine.model.study import check_rate_basis, declare_section, declare_study, units_of
 from lcc_engine.model.system import System
 from lcc_engine.model.tasks import Tasks
@@ -28,12 +29,16 @@ class Alternative:
         declare_study(scope)
         self.fleet = Fleet(scope)
         self.items = Items(scope, self.fleet)
+        declare_spares(self.items)
         self.tasks = Tasks(scope, self.fleet)
         self.system = System(scope, self.fleet, self.items)
         self.chains = Chains(scope, self.fleet)
         self.costs = Costs(scope)
         declare_totals(scope, self.costs)
         declare_section(scope, "decision", Decision)
+        declare_section(scope, "support", Support)
+        self.allocation = design.settings.allocation or Allocation()
+        self.allocation_limits: list[Condition] = []
         self.requirements: list[Condition] = []
         self.effectiveness: Node | None = None
 
@@ -72,5 +77,6 @@ class Alternative:
             if not graph.require(("lcc", name)):
                 break  # the other totals would only repeat the fault
         self.requirements = compile_conditions(scope, "decision", "requirements")
+        self.allocation_limits = compile_allocation(scope)
         effectiveness = graph.definitions.get(("decision", "effectiveness"))
         self.effectiveness = effectiveness.node if effectiveness else None

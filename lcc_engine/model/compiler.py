@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from lcc_engine.arrays import Array
 from lcc_engine.case import limits
-from lcc_engine.case.alternatives import designs
+from lcc_engine.case.alternatives import designs, varied
 from lcc_engine.case.reader import Document
 from lcc_engine.errors import CaseError, Problem, refuse, suggest
 from lcc_engine.formula.nodes import Node
@@ -34,6 +35,15 @@ class Model:
     @cached_property
     def variables(self) -> Variables:
         return Variables(self.alternatives.values())
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file that the case was read from."""
+        files = [source.file for source in self.document.sources if source.file]
+        for each in self.alternatives.values():
+            tables = (table for stated in each.scope.tree.section("tables").table.values() for table in stated.elements)
+            files += [*((table.get("file") or table).file() for table in tables), *each.scope.files]
+        return list(dict.fromkeys(file.resolve() for file in files))
 
     def point(self, node: Node) -> Array:
         """The value of a node of any alternative, with nothing varied."""
@@ -88,14 +98,15 @@ def _without_collection() -> Iterator[None]:
 @_without_collection()
 def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     problems: list[Problem] = []
-    alternatives = [Alternative(design, problems) for design in designs(document.root, overrides, problems)]
+    warnings: list[Problem] = []
+    alternatives = [Alternative(design, problems) for design in designs(document.root, overrides, problems, warnings)]
     _check_size(alternatives)
     for alternative in alternatives:
         alternative.check()
     problems += _attributed({each.name: each.graph.problems for each in alternatives})
     baseline = _baseline(alternatives, problems)
     _check_agreement(alternatives, problems)
-    warnings = _attributed({each.name: each.graph.warnings for each in alternatives})
+    warnings += _attributed({each.name: each.graph.warnings for each in alternatives})
     correlations: Correlations = {}
     if not problems and (stated := document.root.get("risk", "correlations")):
         correlations = read_correlations(stated, Variables(alternatives), problems, warnings)
@@ -107,6 +118,17 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     return Model(
         name, document, overrides, {each.name: each for each in alternatives}, baseline, tuple(warnings), correlations
     )
+
+
+@_without_collection()
+def variant(alternative: Alternative, settings: Mapping[tuple[str, ...], Any]) -> Alternative:
+    """One alternative compiled again, with some values replaced or added. Paths are those of the file."""
+    problems: list[Problem] = []
+    changed = Alternative(varied(alternative.scope.design, settings, problems), problems)
+    changed.check()
+    if problems or changed.graph.problems:
+        raise CaseError(in_file_order(problems + changed.graph.problems))
+    return changed
 
 
 def in_file_order(problems: list[Problem]) -> list[Problem]:

@@ -29,6 +29,7 @@ class Condition:
     operator: str | None = None
     actual: Node | None = None
     limit: Node | None = None
+    subject: str = ""  # the text of its left side
 
 
 def compile_conditions(scope: Scope, section: str, key: str) -> list[Condition]:
@@ -39,6 +40,27 @@ def compile_conditions(scope: Scope, section: str, key: str) -> list[Condition]:
         scope.graph.declare(path, partial(_condition, scope, entry, built), entry)
         scope.graph.require(path)
     return list(built.values())
+
+
+def compile_allocation(scope: Scope) -> list[Condition]:
+    """Its limits. Its objective becomes `allocation.objective`."""
+    section = scope.tree.section("allocation")
+    objectives = [section.table[key] for key in ("maximise", "minimise") if key in section.table]
+    if section.table and len(objectives) != 1:
+        scope.graph.problems.append(
+            section.problem("[allocation] needs one objective", "Give it either maximise or minimise.")
+        )
+
+    def objective(entry: Entry) -> Definition:
+        node = scope.formula(entry)
+        if node.rows or node.yearly:
+            raise Refusal("is not one number", "Reduce it with sum, total or pv.")
+        return Definition(node.but(), f"={entry.content.strip().removeprefix('=')}", entry)
+
+    for entry in objectives[:1]:
+        scope.graph.declare(("allocation", "objective"), partial(objective, entry), entry)
+        scope.graph.require(("allocation", "objective"))
+    return compile_conditions(scope, "allocation", "subject_to")
 
 
 def _is_condition(expression: Expression) -> bool:
@@ -66,7 +88,10 @@ def _condition(scope: Scope, entry: Entry, built: dict[Entry, Condition]) -> Def
             raise refusal
     text = entry.content.strip().removeprefix("=").strip()
     if isinstance(expression, Chain) and expression.operators[0] in COMPARISONS:
-        built[entry] = Condition(text, met, expression.operators[0], *holds.arguments)
+        actual, limit = holds.arguments
+        built[entry] = Condition(
+            text, met, expression.operators[0], actual, limit, entry.content[slice(*expression.operands[0].span)]
+        )
     else:
         built[entry] = Condition(text, met)
     return Definition(met, f"={text}", entry)

@@ -108,7 +108,7 @@ class Graph:
         self.used: set[Path] = set()
         self.problems: list[Problem] = []
         self.warnings: list[Problem] = []
-        self.evaluate = Evaluation()
+        self.evaluate = Evaluation(named=self.named)
         self._failures: dict[Path, Failed | Missing] = {}
         self._reported: set[Problem] = set()
         self._active: dict[Path, Entry | None] = {}

@@ -1,5 +1,6 @@
 """How often each item fails: in a year across the fleet, and in one mission."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
 
 from lcc_engine.case.schema import FAILURE_KEYS, Item, LifeParameters, Slot
@@ -8,7 +9,9 @@ from lcc_engine.formula.names import formula_name, join_name
 from lcc_engine.formula.nodes import Node
 from lcc_engine.formula.units import Unit
 from lcc_engine.model.faults import undefined
+from lcc_engine.model.fitted_lives import FittedLives
 from lcc_engine.model.fleet import Fleet
+from lcc_engine.model.graph import Definition
 from lcc_engine.model.life_functions import LAWS, LIFE_FUNCTIONS
 from lcc_engine.model.scope import Scope
 from lcc_engine.model.table import Recipe, Table
@@ -23,6 +26,8 @@ class Items(Table):
     def __init__(self, scope: Scope, fleet: Fleet) -> None:
         super().__init__(scope, "items", Item)
         self.fleet, plain = fleet, scope.units.plain
+        self.fitted = FittedLives(scope, fleet)
+        self.stated |= {key: None for row in self.alike if self._has_data(row) for key in LAWS[self.law(row)]}
         self._related: set[tuple[Unit, str]] = set()
         self.functions |= LIFE_FUNCTIONS
         computed = {
@@ -55,14 +60,32 @@ class Items(Table):
         }
 
     def slot(self, row: str, attribute: str) -> Slot | None:
-        law = self.setting(row, "life")
-        if law and (attribute in LAWS[law] or (law, attribute) == ("weibull", "location")):
-            return _PARAMETER_SLOTS[attribute]
+        if attribute in _PARAMETER_SLOTS and self._failure_keys(row) == ["life"]:
+            law = self.law(row)
+            if attribute in LAWS[law] or (law, attribute) == ("weibull", "location"):
+                return _PARAMETER_SLOTS[attribute]
         return super().slot(row, attribute)
+
+    def is_own(self, row: str, key: str) -> bool:
+        return not (key == "data" and self._has_data(row)) and super().is_own(row, key)
+
+    def _has_data(self, row: str) -> bool:
+        return self.states(row, "data") and self._failure_keys(row) == ["life"]
+
+    def supplied(self, row: str, attribute: str) -> Callable[[], Definition] | None:
+        if self._has_data(row) and attribute in LAWS[self.law(row)]:
+            return partial(self.fitted.parameter, self.entries[row].table["data"], self.law(row), attribute)
+        return None
 
     def check_all(self) -> None:
         self.check()
-        for row, entry in self.entries.items():
+        for row in self.alike:
+            entry = self.entries[row]
+            if self._has_data(row) and (stated := [key for key in entry.table if key in _PARAMETER_SLOTS]):
+                cause = f"{join_name(('items', row))} has both data and {stated[0]}"
+                self.graph.problems.append(
+                    entry.table[stated[0]].problem(cause, "Keep one: the data gives every parameter.")
+                )
             name, rivals = join_name(("items", row)), self._failure_keys(row)
             if len(rivals) > 1:
                 cause = f"{name} has both {rivals[0]} and {rivals[1]}"
@@ -106,10 +129,10 @@ class Items(Table):
     def _failure_keys(self, row: str) -> list[str]:
         keys = [key for key in self.entries[row].table if key in FAILURE_KEYS]
         redundant = len(keys) > 1 and self.setting(row, "life") == "exponential"
-        return [key for key in keys if key != "life"] if redundant else keys
+        return [key for key in keys if key != "life"] if redundant else keys or ["life"] * self.states(row, "data")
 
     def law(self, row: str) -> str:
-        return str(self.setting(row, "life") or "exponential")
+        return self.setting(row, "life") or ("weibull" if self._has_data(row) else "exponential")
 
     def basis(self, row: str) -> str:
         """The key that sets the length of the item's life."""
@@ -214,7 +237,7 @@ class Items(Table):
 
     def _counted(self, node: Node) -> Node:
         node = self.fleet.in_service(node)
-        ageing = "life" in self.mentioned or "replace_at" in self.mentioned
+        ageing = self.mentioned.keys() & {"life", "data", "replace_at"}
         if ageing and undefined(self.graph, node, self.graph.evaluate):
             raise Refusal("cannot be computed accurately", "Check the life's parameters and their units.")
         return node

@@ -33,6 +33,8 @@ class Redundancy:
 
     @property
     def layout(self) -> Layout:
+        if self._layout is None and not self.is_declared:
+            self._build()
         if self._layout is None:
             raise Failed
         return self._layout
@@ -43,6 +45,10 @@ class Redundancy:
 
     def build(self) -> None:
         """Before any formula is compiled, because the measures of the system depend on it."""
+        if self.is_declared or self.scope.tree.get("system", "gates"):
+            self._build()
+
+    def _build(self) -> None:
         known = len(self.graph.problems)
         index = {row: position for position, row in enumerate(self.items.entries)}
         blocks: dict[str, Block] = {}

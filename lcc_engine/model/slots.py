@@ -41,6 +41,7 @@ DOMAINS: dict[Domain, Bounds] = {
     "share": Bounds(0, 1, "from 0 to 100 %"),
     "probability": Bounds(0, 1, "above 0 and at most 100 %", includes_low=False),
     "rating": Bounds(1, 10, "from 1 to 10"),
+    "score": Bounds(-6, 6, "from -6 to 6"),
     "growth": Bounds(-1, np.inf, "above -100 %", includes_low=False),
 }
 _ROUND_THE_CLOCK = Bounds(0, 1, "from 0 to 24 h/day")

@@ -5,11 +5,14 @@ together, as one array; a single row gets the same formula over its own cells.
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from typing import NoReturn
 
+from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Row, Slot
 from lcc_engine.errors import Refusal, nearest
 from lcc_engine.formula import operations
@@ -20,9 +23,12 @@ from lcc_engine.formula.units import Unit
 from lcc_engine.model.graph import Definition, Failed, Missing, Placed, Rule
 from lcc_engine.model.scope import Scope
 from lcc_engine.model.study import default_value
+from lcc_engine.model.table_blocks import compile_block
 from lcc_engine.model.values import compile_value
 
 _ATTRIBUTE = Slot()
+# In a longer table, like rows are compiled together, and the cells of a column that have no range vary together.
+MOST_SEPARATE_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -46,15 +52,25 @@ class Table:
         for key, slot in self.slots.items():
             if slot.default and slot.default.startswith("="):
                 self.recipes[key] = Recipe(partial(_always, slot.default[1:]))
-        self.stated = dict.fromkeys(
-            key for row in self.entries.values() for key in row.table if key not in self.settings
-        )
-        self.mentioned = {key for row in self.entries.values() for key in row.table}
+        self.alike = self._alike()
+        self.mentioned = {key: None for row in self.alike for key in self.entries[row].table}
+        self.stated = {key: None for key in self.mentioned if key not in self.settings}
+        self._positions: dict[Rows, dict[str, list[int]]] = {}
         self.computed: tuple[str, ...] = ()
         self._selections: dict[tuple[str, ...], Rows] = {self.rows.names: self.rows}
         self._columns: dict[tuple[str, Rows], Node] = {}
         self._defaults: dict[str, Node] = {}
         self.graph.namespaces[name] = self
+
+    def _alike(self) -> dict[str, tuple[str, ...]]:
+        """Rows that differ only in their numbers, under the first of them. It stands for them in every choice."""
+        kinds: dict[object, list[str]] = {}
+        is_long = len(self.entries) > MOST_SEPARATE_ROWS
+        for row, entry in self.entries.items():
+            source = entry.place.source
+            kind = source.kind(entry) if is_long else None
+            kinds.setdefault(row if kind is None else (source, kind), []).append(row)
+        return {rows[0]: tuple(rows) for rows in kinds.values()}
 
     @property
     def attributes(self) -> list[str]:
@@ -68,6 +84,9 @@ class Table:
     def rule(self, path: Path) -> Rule | None:
         attribute = path[-1]
         known = attribute in self.slots or attribute in self.recipes or attribute in self.stated
+        if not known and attribute.lower() in self.stated and self.scope.tree.get("tables", self.name):
+            # A header's key is in lower case, but a formula may spell it as the header does.
+            return Rule(lambda: Definition(self.graph.node(*path[:-1], attribute.lower())))
         if len(path) == 2 and (known or not self.entries):
             return Rule(partial(self._column, attribute, self.rows))
         if len(path) == 3 and path[1] in self.entries and (known or self.slot(path[1], attribute)):
@@ -105,25 +124,38 @@ class Table:
     def lacks(self, row: str, wanted: str) -> NoReturn:
         entry = self.entries[row]
         own = [key for key in entry.table if self.is_own(row, key)]
+        for key in wanted.replace(" or ", ", ").split(", "):
+            place = entry.place._replace(keys=(*entry.place.keys, key))
+            if "cell" in place.cell:
+                raise Missing(
+                    Entry(None, place).problem(
+                        f"{join_name((self.name, row))} has no {key}: the cell is empty", "Fill it in."
+                    )
+                )
         slip = nearest(wanted.split(",")[0], own)
         remedy = f"Is {slip} a misspelling of it?" if slip else "Add it; write 0 if there is none."
         raise Missing(entry.problem(f"{join_name((self.name, row))} has no {wanted}", remedy))
 
     def check(self) -> None:
         """Compile every stated key that the engine reads, so that all their faults are reported."""
-        for row, entry in self.entries.items():
-            for key, cell in entry.table.items():
+        for row, rows in self.alike.items():
+            for key, cell in self.entries[row].table.items():
                 if key in self.computed:
                     cause = f"{join_name((self.name, row, key))} is computed by the engine"
                     self.graph.problems.append(cell.problem(cause, "Give your own attribute another name."))
-                elif self.slot(row, key):
-                    self.graph.attempt((self.name, row, key))
+                elif self.slot(row, key) or (cell.is_table and cell.is_value):
+                    with suppress(Failed, Missing):
+                        self.graph.define((self.name, row, key))
+                        if len(rows) > 1:
+                            self._stated_parts(key, row, range(len(rows)))
 
     def _cell(self, row: str, attribute: str) -> Definition:
         if entry := self.entries[row].table.get(attribute):
             definition = compile_value(self.scope, entry, self.slot(row, attribute) or _ATTRIBUTE)
             definition.source = definition.source or self._source(row)
             return definition
+        if supplied := self.supplied(row, attribute):
+            return supplied()
         if attribute in self.recipes:
             text = self.recipes[attribute].formula(row)
             definition = self._derive(attribute, text, lambda key: self.graph.node(self.name, row, key))
@@ -133,6 +165,10 @@ class Table:
         if self._has_default(attribute):
             return default_value(self.scope, self.slots[attribute])
         self.lacks(row, attribute)
+
+    def supplied(self, row: str, attribute: str) -> Callable[[], Definition] | None:
+        """How to build a cell that is neither stated nor a formula."""
+        return None
 
     def _source(self, row: str) -> str | None:
         source = self.entries[row].get("source")
@@ -162,30 +198,53 @@ class Table:
         parts: list[tuple[tuple[int, ...], Node]] = []
         formula = None
         groups = self._groups(attribute, rows)
-        for text, positions in groups.items():
-            names = tuple(rows.names[position] for position in positions)
-            if text is None or len(names) == 1:
-                parts += [
-                    ((position,), self.graph.node(self.name, rows.names[position], attribute)) for position in positions
-                ]
+        for text, kinds in groups.items():
+            positions = tuple(sorted(chain.from_iterable(kinds.values())))
+            if text is None or len(positions) == 1:
+                parts += [part for row, own in kinds.items() for part in self._stated_parts(attribute, row, own)]
             elif text == "":
-                parts.append((tuple(positions), self._default(attribute)))
+                parts.append((positions, self._default(attribute)))
             else:
-                selection = self._selections.setdefault(names, Rows(self.name, names))
-                parts.append(
-                    (tuple(positions), self._derive(attribute, text, partial(self.column, rows=selection)).node)
-                )
+                selection = self._selection(tuple(map(rows.names.__getitem__, positions)))
+                parts.append((positions, self._derive(attribute, text, partial(self.column, rows=selection)).node))
             formula = f"={text}" if text and len(groups) == 1 else None
         source = "default" if list(groups) == [""] else None
         return Definition(self._gather(attribute, parts, rows), formula, source=source)
 
-    def _groups(self, attribute: str, rows: Rows) -> Mapping[str | None, list[int]]:
-        """Row positions by formula: None where the value is stated, and "" where it is the default."""
-        groups: dict[str | None, list[int]] = {}
+    def _selection(self, names: tuple[str, ...]) -> Rows:
+        return self._selections.setdefault(names, Rows(self.name, names))
+
+    def _stated_parts(self, attribute: str, row: str, positions: Sequence[int]) -> list[tuple[tuple[int, ...], Node]]:
+        """The cells of the rows that are like `row`: as one block where they are numbers."""
+        rows, first = self.alike[row], self.entries[row].table.get(attribute)
+        if len(rows) == 1 or not (first and isinstance(first.content, tuple)):
+            return [
+                ((position,), self.graph.node(self.name, each, attribute))
+                for position, each in zip(positions, rows, strict=True)
+            ]
+
+        def block() -> Definition:
+            cells = [self.entries[each].content[attribute] for each in rows]
+            return compile_block(
+                self.scope, cells, self.slot(row, attribute) or _ATTRIBUTE, self._selection(rows), attribute
+            )
+
+        return [
+            (tuple(positions), self.graph.define((self.name, f"(rows like {row})", attribute), Rule(block, first)).node)
+        ]
+
+    def _groups(self, attribute: str, rows: Rows) -> Mapping[str | None, dict[str, list[int]]]:
+        """The positions of like rows, by formula: None where the value is stated, and "" where it is the default."""
+        if rows not in self._positions:
+            index = {name: position for position, name in enumerate(rows.names)}
+            self._positions[rows] = {
+                row: [index[each] for each in self.alike[row]] for row in rows.names if row in self.alike
+            }
+        groups: dict[str | None, dict[str, list[int]]] = {}
         failures: list[Exception] = []
-        for position, row in enumerate(rows.names):
+        for row, positions in self._positions[rows].items():
             try:
-                groups.setdefault(self._formula(attribute, row), []).append(position)
+                groups.setdefault(self._formula(attribute, row), {})[row] = positions
             except (Failed, Missing) as failure:
                 failures.append(failure)
         if failures:
@@ -193,7 +252,7 @@ class Table:
         return groups
 
     def _formula(self, attribute: str, row: str) -> str | None:
-        if self.states(row, attribute):
+        if self.states(row, attribute) or self.supplied(row, attribute):
             self.graph.node(self.name, row, attribute)
             return None
         if attribute in self.recipes:

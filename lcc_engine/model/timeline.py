@@ -97,7 +97,7 @@ class Timeline:
     def as_study_year(self, node: Node) -> Node:
         if self.study.first_year:
             return apply(operations.study_year, node.unit, node, first_year=self.study.first_year)
-        if not node.unit.dimension and (self.graph.evaluate(node) >= 1000).all():
+        if not node.unit.dimension and (values := self.graph.evaluate(node)).size and (values >= 1000).all():
             raise Refusal("sets year against a calendar year", "Set study.first_year, or count years from 0.")
         return node
 

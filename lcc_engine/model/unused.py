@@ -47,7 +47,7 @@ def _idle_keys(alternative: Alternative) -> Iterator[Problem]:
             yield entry.problem(
                 f"{key} adds actions that cost nothing: {cause}", "items.failures counts only true failures."
             )
-    for key in items.mentioned & {"dormant_share", "switch_reliability"}:
+    for key in items.mentioned.keys() & {"dormant_share", "switch_reliability"}:
         for row in [row for row in items.entries if items.states(row, key) and not items.waits(row)][:1]:
             yield items.entries[row].table[key].problem(f"{key} has no effect without standby", 'Add standby = "warm".')
     if (
@@ -64,9 +64,16 @@ def _own_values(alternative: Alternative) -> Iterator[tuple[Path, Entry]]:
     inputs = alternative.scope.tree.section("inputs").table
     yield from ((path, inputs[path[0]]) for path in input_paths(alternative.scope))
     for table in (alternative.items, alternative.tasks):
-        for row, entry in table.entries.items():
-            own = (key for key in entry.table if table.is_own(row, key))
+        for row in table.alike:
+            entry = table.entries[row]
+            # A parts list has columns of words, such as a supplier, that no formula is meant to use.
+            own = (key for key, cell in entry.table.items() if table.is_own(row, key) and not _is_table_text(cell))
             yield from (((table.name, row, key), entry.table[key]) for key in own)
+
+
+def _is_table_text(cell: Entry) -> bool:
+    source = cell.place.source
+    return bool(source.file) and not source.text and not isinstance(cell.content, tuple | dict)
 
 
 def _used_names(alternative: Alternative, path: Path) -> list[str]:

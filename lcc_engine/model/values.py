@@ -111,6 +111,8 @@ class _Reader:
             number, written, reading = read_measure(content, self.units, self.default_unit)
             if reading:
                 self.graph.warn(entry, Refusal("could be read in two ways", reading))
+        elif isinstance(content, tuple):
+            number, written = content[0], read_unit(content[1] or self.default_unit, self.units)
         elif isinstance(content, int | float):
             if abs(content) > 1e308 or not math.isfinite(content):
                 raise Refusal("is not a finite number", "Give it a number.")

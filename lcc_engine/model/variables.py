@@ -17,10 +17,8 @@ from lcc_engine.formula.units import Unit
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.graph import Definition, Uncertainty
 from lcc_engine.model.slots import UNLIMITED, Bounds, bounds_of, relevant, shown_unit
+from lcc_engine.model.table import MOST_SEPARATE_ROWS
 from lcc_engine.model.values import by_year_table, is_formula
-
-# In a longer table, the cells of a column that have no range move together.
-MOST_SEPARATE_ROWS = 50
 
 
 class Binding(NamedTuple):

@@ -1,0 +1,113 @@
+"""The designs that an allocation chooses among, and the case's own values for any number of them at once."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+
+from lcc_engine.arrays import Array
+from lcc_engine.errors import CaseError
+from lcc_engine.formula.nodes import Node, in_order
+from lcc_engine.formula.planner import Variation, plan
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.compiler import variant
+
+_MOST_OPTIONS = 25_000
+_MOST_VALUES = 30_000_000
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    rows: tuple[str, ...]
+    needed: int
+    columns: slice
+
+
+def _set_to(position: Array, value: Array) -> Array:
+    return position
+
+
+class DesignSpace:
+    """Items with a `stage` or `needed` are chosen. If none has either, each item is a stage that needs its quantity."""
+
+    def __init__(self, original: Alternative) -> None:
+        self.original, self.entry = original, original.scope.tree.section("allocation")
+        items, layout = original.items, original.system.redundancy.layout
+        blocks = [block for block in layout.blocks if block.counts and block.needed] or [
+            block for block in layout.blocks if block.is_plain
+        ]
+        self.stages: list[Stage] = []
+        self.rows: list[str] = []
+        for block in blocks:
+            rows = tuple(items.rows.names[row] for row in block.rows)
+            needed = block.needed or math.ceil(
+                original.graph.evaluate(original.graph.node("items", rows[0], "quantity")).max()
+            )
+            self.stages.append(
+                Stage(block.name, rows, max(needed, 1), slice(len(self.rows), len(self.rows) + len(rows)))
+            )
+            self.rows += rows
+        if not self.stages:
+            raise CaseError(
+                [self.entry.problem("there are no items to allocate", "Add [items], with a stage for each choice.")]
+            )
+        # With a spare in every stage, the graph takes the form that serves any quantities.
+        spare = np.zeros(len(self.rows))
+        spare[[stage.columns.start for stage in self.stages]] = [stage.needed + 1 for stage in self.stages]
+        self.start, self.alternative = spare, self.built(spare)
+
+    def settings(self, design: Array) -> dict[tuple[str, ...], Any]:
+        """What a case must state to have this design."""
+        stated: dict[tuple[str, ...], Any] = {
+            ("items", row, "quantity"): int(count) for row, count in zip(self.rows, design, strict=True)
+        }
+        items = self.original.items
+        for stage in self.stages:
+            if not any(items.states(stage.rows[0], key) for key in ("stage", "needed")):
+                stated["items", stage.rows[0], "needed"] = stage.needed
+        return stated
+
+    def built(self, design: Array) -> Alternative:
+        return variant(self.original, self.settings(design))
+
+    def is_constant(self, node: Node) -> bool:
+        """Whether a value is one number, whatever the design."""
+        quantities = {self.alternative.graph.node("items", row, "quantity") for row in self.rows}
+        return not (node.rows or node.yearly) and quantities.isdisjoint(in_order([node]))
+
+    def options(self, stage: Stage, most: int, mixing: bool) -> Array:
+        """Options x the stage's items, fewest units first."""
+        kinds, totals = len(stage.rows), range(stage.needed, most + 1)
+        count = sum(math.comb(total + kinds - 1, total) if mixing else kinds for total in totals)
+        if count > _MOST_OPTIONS or count * len(self.stages) * len(self.rows) > _MOST_VALUES:
+            cause = (
+                f"{stage.name} has {count:,} ways to place up to {most} units, too many with {len(self.stages)} stages"
+            )
+            raise CaseError(
+                [self.entry.problem(cause, "Lower max_per_stage, drop some choices, or set mixing = false.")]
+            )
+        if not mixing:
+            return np.concatenate([total * np.eye(kinds) for total in totals])
+        picks = (np.array(list(combinations_with_replacement(range(kinds), total))) for total in totals)
+        return np.concatenate([(each[..., None] == np.arange(kinds)).sum(axis=1) for each in picks]).astype(float)
+
+
+class Evaluator:
+    def __init__(self, space: DesignSpace, targets: Sequence[Node]) -> None:
+        graph, self._targets = space.alternative.graph, list(dict.fromkeys(targets))
+        nodes = [graph.node("items", row, "quantity") for row in space.rows]
+        self._program = plan(
+            self._targets, {node: Variation(row, _set_to) for row, node in enumerate(nodes)}, graph.evaluate
+        )
+
+    def __call__(self, designs: Array) -> dict[Node, Array]:
+        """Designs x rows x years for each target."""
+        outputs = self._program(np.ascontiguousarray(designs.T))
+        return {
+            node: np.broadcast_to(each, (len(designs), *each.shape[1:]))
+            for node, each in zip(self._targets, outputs, strict=True)
+        }
