@@ -73,6 +73,11 @@ class LifeData:
         """The total time for which units were seen to work."""
         return float((self.count * (self.lower - self.entry)).sum())
 
+    @property
+    def cut_short(self) -> float:
+        """The share of units still running at an age that the calendar chose, rather than a failure."""
+        return float(self.count[self.running & ~np.isin(self.lower, self.lower[self.exact])].sum()) / self.units
+
     def after(self, age: float) -> "LifeData":
         """The same records with time counted from `age`, which comes before every failure."""
         kept = ~self.running | (self.lower > age)

@@ -67,10 +67,10 @@ class Weibull(Family):
 
     def log_density(self, deviation: Array, spread: float) -> Array:
         reduced = deviation * math.exp(-spread)
-        return reduced - np.exp(reduced) - spread
+        return np.asarray(reduced - np.exp(reduced) - spread)
 
     def cumulative_hazard(self, deviation: Array, spread: float) -> Array:
-        return np.exp(deviation * math.exp(-spread))
+        return np.asarray(np.exp(deviation * math.exp(-spread)))
 
     def deviation(self, hazard: Values, spread: Values) -> Values:
         return np.log(hazard) * np.exp(spread)

@@ -127,7 +127,7 @@ class FamilyFit(LifeFit):
     def _chi_square_factors(self, score: float) -> tuple[float, float]:
         """Exact for an exponential life. A record that did not end on a failure allows for one failure more."""
         data, tail = self.data, special.ndtr(-score)
-        unfinished = not np.isin(data.lower[data.running], data.lower[data.exact]).all()
+        unfinished = data.cut_short > 0
         most, least = special.gammainccinv(data.failures + unfinished, tail), special.gammaincinv(data.failures, tail)
         return data.failures / float(most), data.failures / float(least)
 

@@ -3,19 +3,21 @@
 The signed root r of the likelihood ratio is normal only in large samples. Here r + ln(q / r) / r stands in for it,
 where q is the profile's slope scaled by the curvatures. That approximates the tail areas of the likelihood integrated
 over position and spread, which are exact confidence levels for a complete sample of a location-scale law.
+Under heavy censoring by age the number of failures is a Poisson count, and the integral needs another weight.
 """
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
-from lcc_engine.ram.fitting.likelihood import Likelihood
+from lcc_engine.ram.fitting.families import Values
+from lcc_engine.ram.fitting.likelihood import Likelihood, total
 from lcc_engine.ram.fitting.newton import STEP, Peak, maximise
 
-# The log-likelihood, its slope in the quantity, the curvature in the other variable, and that variable's best value.
-Section = tuple[float, float, float, float]
+# The log-likelihood, its weighted slope in the quantity, the curvature in the other variable, and that variable's best value.
+Section = tuple[float, Values, float, float]
 
 _FARTHEST_LOGARITHM = 100.0
 _FARTHEST_MULTIPLE = 1e9
@@ -47,7 +49,8 @@ class Profiles:
                 value, curvature, spread = best.value, best.curvature[0, 0], best.point[0]
             step = STEP * self.width * math.exp(spread - self.spread)
             above, below = (likelihood.at_position(place - offset(spread) + each, spread) for each in (step, -step))
-            return value, (above - below) / (2 * step), curvature, spread
+            slope = (above - below) / (2 * step)
+            return value, slope / self._weight(place - offset(spread), spread), curvature, spread
 
         wider, narrower = (
             likelihood.position(self.level, each) + offset(each) for each in (self.spread + STEP, self.spread - STEP)
@@ -69,6 +72,7 @@ class Profiles:
             best = maximise(lambda point: likelihood.at_level(point[0], spread), level)
             level = best.point[0]
             slope = (likelihood.at_level(level, spread + STEP) - likelihood.at_level(level, spread - STEP)) / (2 * STEP)
+            slope /= self._weight(likelihood.position(level, spread), spread)
             return best.value, slope, best.curvature[0, 0] / np.square(likelihood.width(level, spread)), level
 
         variance = self._covariance[1, 1]
@@ -82,11 +86,34 @@ class Profiles:
         def section(level: float, _: float) -> Section:
             slope = (at_level(level + STEP) - at_level(level - STEP)) / (2 * STEP)
             stretch = np.divide(self.width, self.likelihood.width(level, self.spread))
-            return at_level(level), slope * stretch, self._determinant / curvature, 0.0
+            weight = self._weight(self.likelihood.position(level, self.spread), self.spread)
+            return at_level(level), slope * stretch / weight, self._determinant / curvature, 0.0
 
         return self._search(section, self.level, 0.0, 0.0, 1 / curvature, score, reach)[0]
 
-    def _root(self, value: float, slope: float, curvature: float) -> float:
+    def _weight(self, position: Values, spread: float) -> Values:
+        """Relative to the estimate, and in proportion to the share of units that were cut short."""
+        share, at_estimate = self._censoring
+        return np.exp(share * (self._log_count_weight(position, spread) - at_estimate)) if share else np.float64(1)
+
+    @cached_property
+    def _censoring(self) -> tuple[float, float]:
+        share = self.likelihood.data.cut_short
+        return share, self._log_count_weight(self.position, self.spread) if share else 0.0
+
+    def _log_count_weight(self, position: Values, spread: float) -> float:
+        """Jeffreys' weight for a Poisson count: the root of its mean, for each unit of the mean's logarithm."""
+        likelihood, family = self.likelihood, self.likelihood.family
+        if not abs(spread - self.spread) < 2 * _FARTHEST_SPREAD:
+            return math.nan
+        running = likelihood.survived_counts > 0
+        hazards = family.cumulative_hazard(likelihood.survived[running] - position, spread)
+        centre = np.array([-position])
+        hazard = family.cumulative_hazard(centre, spread)
+        steepness = family.log_density(centre, spread) + hazard - np.log(hazard)
+        return float(np.log(total(likelihood.survived_counts[running], hazards)) / 2 + steepness[0])
+
+    def _root(self, value: float, slope: Values, curvature: float) -> float:
         root = math.sqrt(2 * max(self.height - value, 1e-300))
         corrected = root + np.log(abs(slope) * np.sqrt(curvature / self._determinant) / root) / root
         # The correction is unsound right at the peak and on a plateau; bounding it keeps the estimate inside.

@@ -99,7 +99,7 @@ class LocatedFit(LifeFit):
         return min(ends), max(ends)
 
     def _at_scores(self, life: Array, spread: Array, location: Array) -> dict[str, Array]:
-        mixed = {name: np.zeros(life.shape) for name in self.parameters}
+        mixed: dict[str, Array] = {name: np.zeros(life.shape) for name in self.parameters}
         for score, ones in zip(SCORES, np.eye(len(SCORES)), strict=True):
             if (weight := np.interp(location, SCORES, ones)).any():
                 start, fit = self._neighbour(score)

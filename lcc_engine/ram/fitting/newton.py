@@ -40,7 +40,8 @@ def _derivatives(function: Callable[[Array], float], point: Array, value: float)
 def maximise(function: Callable[[Array], float], start: ArrayLike, rounds: int = 80) -> Peak:
     """The local maximum, or else the highest point reached."""
     point = np.array(start, dtype=float, ndmin=1)
-    value, curvature = function(point), np.zeros((len(point), len(point)))
+    value = function(point)
+    curvature: Array = np.zeros((len(point), len(point)))
     for _ in range(rounds):
         slope, curvature = _derivatives(function, point, value)
         if not np.isfinite(curvature).all():
