@@ -43,6 +43,7 @@ class FaultTree(Result):
         return [
             "Basic events are independent, and the probability is exact.",
             *negated * (not self._structure.is_coherent),
+            *self._weak_points.notes,
         ]
 
     def _data(self) -> dict[str, Any]:

@@ -7,11 +7,15 @@ import numpy as np
 
 from lcc_engine.analysis.result import Cell, Column, Table
 from lcc_engine.arrays import Array
+from lcc_engine.errors import Problem
 from lcc_engine.formula import operations
+from lcc_engine.formula.names import join_name
 from lcc_engine.formula.planner import Variation, plan
 from lcc_engine.model.alternative import Alternative
 
 _RATINGS = ("severity", "occurrence", "detection")
+# Standby downtime and the mission's measures do not pass through `failures`.
+_CAUSES = ("failures", "running_actions", "mission_failures", "mission_hazard", "mission_ageing", "unit_ageing")
 # Not quite zero, so that a formula that divides by the failures stays defined.
 _NEVER = 1e-14
 
@@ -28,12 +32,23 @@ def failure_costs(alternative: Alternative, rows: list[str]) -> dict[str, float 
     index = {name: position for position, name in enumerate(names)}
     variations = {
         node: Variation(0, _without_row, options={"rows": tuple(index[name] for name in covered)})
-        for node, covered in alternative.items.nodes_of("failures")
+        for key in _CAUSES
+        for node, covered in alternative.items.nodes_of(key)
     }
     total = alternative.node("lcc.present_value")
     (without,) = plan([total], variations, graph.evaluate)(np.array([[index[row] for row in rows]], dtype=float))
     savings = graph.evaluate.number(total) - np.broadcast_to(without[:, 0, 0], len(rows))
     return {row: saving if math.isfinite(saving) else None for row, saving in zip(rows, savings.tolist(), strict=True)}
+
+
+def incomplete_ratings(alternative: Alternative) -> list[Problem]:
+    items, found = alternative.items, []
+    for row in items.alike:
+        lacking = [key for key in _RATINGS if not items.states(row, key)]
+        if 0 < len(lacking) < len(_RATINGS):
+            cause = f"{join_name(('items', row))} is left out of the failure modes, as it has no {lacking[0]}"
+            found.append(items.entries[row].problem(cause, "Rate its severity, occurrence and detection."))
+    return found
 
 
 def failure_modes(alternative: Alternative) -> dict[str, dict[str, Any]]:

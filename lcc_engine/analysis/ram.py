@@ -28,13 +28,13 @@ class Ram(Result):
     def __init__(self, model: Model) -> None:
         self._model = model
         self._profiles = [RamProfile(each) for each in model.alternatives.values()]
-        faults = [each.alternative.graph.problems for each in self._profiles]
-        found = [bool(each.measures) | bool(each.items) | bool(each.chains) for each in self._profiles]
+        # All are computed now, so that any fault in them becomes a warning.
+        found = [part for each in self._profiles for part in (each.measures, each.items, each.weak_points, each.chains)]
         if not any(found):
             remedy = 'Add [items] such as seal = { mtbf = "6000 h" }, or a [markov.NAME] chain.'
             raise CaseError([model.first.scope.tree.problem("the case has no reliability model", remedy)])
-        # A measure that is left out for a fault, and not for want of data, must not vanish in silence.
-        super().__init__(model.title, [*model.warnings, *dict.fromkeys(each for own in faults for each in own[:1])])
+        omissions = dict.fromkeys(each for one in self._profiles for each in one.omissions)
+        super().__init__(model.title, [*model.warnings, *omissions])
 
     @property
     def finding(self) -> str:
@@ -50,6 +50,10 @@ class Ram(Result):
             f"availability {probability(chain['availability'])} in the chain {name}"
             for name, chain in one.chains.items()
             if chain["availability"] is not None
+        ] or [
+            f"MTTF {number(chain['mttf'])} {chain['unit']} in the chain {name}"
+            for name, chain in one.chains.items()
+            if chain["mttf"] is not None and np.isfinite(chain["mttf"])
         ]
         subject = one.name if len(self._profiles) > 1 else "The system"
         figures = figures or [count(len(one.chains), "Markov chain") if one.chains else count(len(one.items), "item")]
@@ -59,7 +63,12 @@ class Ram(Result):
     @property
     def conventions(self) -> list[str]:
         chains = ["A chain's figures are for one copy, from its start at the beginning of year 1."]
-        return conventions(self._model, fleet_conventions) + chains * any(each.chains for each in self._profiles)
+        notes = dict.fromkeys(note for each in self._profiles if each.weak_points for note in each.weak_points.notes)
+        return [
+            *conventions(self._model, fleet_conventions),
+            *chains * any(each.chains for each in self._profiles),
+            *notes,
+        ]
 
     def _data(self) -> dict[str, Any]:
         return {

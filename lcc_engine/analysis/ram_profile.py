@@ -1,24 +1,26 @@
 """The reliability figures of one alternative: its items, its structure and its Markov chains."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from lcc_engine.analysis.appraisal import Appraisal, Measure
-from lcc_engine.analysis.fmeca import failure_modes
+from lcc_engine.analysis.fmeca import failure_modes, incomplete_ratings
 from lcc_engine.analysis.weak_points import WeakPoints
 from lcc_engine.arrays import Array
-from lcc_engine.errors import Refusal
+from lcc_engine.errors import Problem, Refusal
 from lcc_engine.model.graph import Failed, Missing
 from lcc_engine.model.markov import BY_STATE
 from lcc_engine.model.slots import shown_unit
 from lcc_engine.model.system import FURTHER_MEASURES
 from lcc_engine.model.system_functions import mission_of
-from lcc_engine.ram.layout import Chances
+from lcc_engine.ram.layout import Chances, Layout
 from lcc_engine.ram.mission import scaled_law
 
 _FREE_PERIODS = 5
+_MOST_OMISSIONS = 5
 _MOST_DETAILED_ITEMS = 2_000
 
 
@@ -73,20 +75,37 @@ class RamProfile(Appraisal):
 
     @cached_property
     def weak_points(self) -> WeakPoints | None:
-        system = self.alternative.system
-        layout = system.redundancy.layout
+        layout = self.alternative.system.redundancy.layout
         if len(layout.blocks) < 2:
             return None
-        states = None
-        if "reliability" in self.measures:
-            nodes = [self.alternative.scope.derive(text).node for text in system.lives().split(", ")]
-            mission = mission_of([self.evaluate(self.alternative.fleet.typical(node)) for node in nodes], layout)
-            hazards = mission.unit_hazards(times := np.ones((1, 1)))
-            states = {
-                each.name: Chances(*(side[0, 0] for side in mission.state(each, times, hazards)))
-                for each in layout.blocks
-            }
+        states = self._states(layout) if "reliability" in self.measures else None
         return WeakPoints(layout.structure, [each.name for each in layout.blocks], states)
+
+    def _states(self, layout: Layout) -> dict[str, Chances] | None:
+        """Each block's chances at the end of the mission."""
+        try:
+            nodes = [self.alternative.scope.derive(text).node for text in self.alternative.system.lives().split(", ")]
+        except (Failed, Missing):
+            return None
+        mission = mission_of([self.evaluate(self.alternative.fleet.typical(node)) for node in nodes], layout)
+        hazards = mission.unit_hazards(times := np.ones((1, 1)))
+        return {
+            each.name: Chances(*(side[0, 0] for side in mission.state(each, times, hazards))) for each in layout.blocks
+        }
+
+    @cached_property
+    def omissions(self) -> list[Problem]:
+        """Why figures that the case seems to ask for are absent. Read it after them, since they find the faults."""
+        items, found = self.alternative.items, self.alternative.graph.problems[:1]
+        for row in items.alike:
+            try:
+                items.basis(row)
+                if items.setting(row, "repair_time") == "lognormal" and not items.states(row, "repair_sd"):
+                    items.lacks(row, "repair_sd")
+            except Missing as missing:
+                cause = f"{missing.problem.cause}, so the measures that need it are left out"
+                found.append(replace(missing.problem, cause=cause, remedy="Add it."))
+        return [*found, *incomplete_ratings(self.alternative)][:_MOST_OMISSIONS]
 
     @cached_property
     def free_periods(self) -> list[float]:

@@ -33,8 +33,12 @@ class WeakPoints:
         self._structure, self._states = structure, states
         inside = set(structure.components if structure else ())
         self._series = [name for name in names if name not in inside]
-        self.importance = self._importance(states) if states else {}
-        self._notes: list[str] = []
+        self.notes: list[str] = []
+        try:
+            self.importance = self._importance(states) if states else {}
+        except ModelError as error:
+            self.importance = {}
+            self.notes.append(f"Importance is left out: the structure {error.cause}.")
         self.cut_sets, self.cut_set_count = self._cut_sets()
         self.path_sets, self.path_set_count = self._path_sets()
 
@@ -73,7 +77,7 @@ class WeakPoints:
         try:
             found = find(self._structure) if self._structure else None
         except ModelError as error:
-            self._notes.append(f"The {kind} sets are left out: the structure {error.cause}.")
+            self.notes.append(f"The {kind} sets are left out: the structure {error.cause}.")
             return [], None
         return (found.sets, found.count) if found else ([], 0)
 
@@ -86,10 +90,12 @@ class WeakPoints:
             return structure.cut_sets(_MOST_SETS, chances)
 
         sets, total = self._listed("cut", find)
+        if total is None:
+            return [], None
         ranked = sorted(
             [*sets, *((name,) for name in self._series)], key=lambda each: (-(self._chance(each) or 0), len(each))
         )
-        return ranked[:_MOST_SETS], None if total is None else total + len(self._series)
+        return ranked[:_MOST_SETS], total + len(self._series)
 
     def _path_sets(self) -> tuple[list[tuple[str, ...]], int | None]:
         sets, total = (
@@ -108,9 +114,7 @@ class WeakPoints:
     def tables(self, prefix: str, owner: str) -> list[Table]:
         columns = [Column("Component"), *(Column(header, "brief") for header in _MEASURES.values())]
         rows: list[list[Cell]] = [[name, *values.values()] for name, values in self.importance.items()]
-        tables = [
-            Table(f"{prefix}importance", f"{owner}Importance", columns, rows, note=" ".join(self._notes), most=15)
-        ]
+        tables = [Table(f"{prefix}importance", f"{owner}Importance", columns, rows, most=15)]
         if self._structure:
             rows = [[", ".join(each), self._chance(each)] for each in self.cut_sets]
             title = f"{owner}{count(self.cut_set_count or 0, 'minimal cut set')}"

@@ -1,7 +1,7 @@
 """The functions behind the counts of items that age. Ages are in multiples of each law's scale."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -33,14 +33,29 @@ def counts(
     planned: bool,
 ) -> Array:
     """A `limit` of zero stands for no planned replacement."""
+    start = start[..., 1:2] if start.shape[2] > 1 else start
+
+    def cumulative(age: Array) -> Array:
+        given = (age, shape, offset, repair, limit)
+        if not limit.any():
+            return _from_new(law, *given)[planned]
+        return _remembered(law, *((each.shape, each.astype(float).tobytes()) for each in given))[planned]
+
+    return fleet_counts(cumulative, size, ageing, start)
+
+
+def _from_new(law: str, age: Array, shape: Array, offset: Array, repair: Array, limit: Array) -> tuple[Array, Array]:
     from lcc_engine.ram.mission import scaled_law
     from lcc_engine.ram.renewal import expected_counts
 
-    life, replace_at = scaled_law(law, shape, offset), np.where(limit == 0, np.inf, limit)
-    start = start[..., 1:2] if start.shape[2] > 1 else start
-    return fleet_counts(
-        lambda age: expected_counts(life, age, repair=repair, replace_at=replace_at)[planned], size, ageing, start
-    )
+    replace_at = np.where(limit == 0, np.inf, limit)
+    return expected_counts(scaled_law(law, shape, offset), age, repair=repair, replace_at=replace_at)
+
+
+@lru_cache(maxsize=8)
+def _remembered(law: str, *packed: tuple[tuple[int, ...], bytes]) -> tuple[Array, Array]:
+    """Failures and planned replacements are separate nodes, but come from one slow solution."""
+    return _from_new(law, *(np.frombuffer(content).reshape(shape) for shape, content in packed))
 
 
 def hazard(start: Array, ageing: Array, shape: Array, offset: Array, *, law: str) -> Array:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lcc_engine.arrays import Array
+from lcc_engine.arrays import Array, close
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Markov, Transition
 from lcc_engine.case.validation import validated_members
@@ -82,6 +82,7 @@ class Chain:
             [settings.up] if isinstance(settings.up, str) else settings.up,
         )
         self.stepwise, self._rates, self._chain = "step" in entry.table, list[Path](), None
+        self._pairs: list[tuple[str, str]] = []
         if step := entry.get("step"):
             self.graph.declare((*self.path, "step"), partial(compile_value, scope, step, Markov.slots()["step"]), step)
         known, key = len(self.graph.problems), "probability" if self.stepwise else "rate"
@@ -106,8 +107,8 @@ class Chain:
             from lcc_engine.ram.markov import MarkovChain
 
             try:
-                pairs = [(each.origin, each.to) for _, each in members]
-                self._chain = MarkovChain(pairs, settings.start, self.up, stepwise=self.stepwise)
+                self._pairs = [(each.origin, each.to) for _, each in members]
+                self._chain = MarkovChain(self._pairs, settings.start, self.up, stepwise=self.stepwise)
             except Refusal as refusal:
                 self._fault(entry, refusal.cause, refusal.remedy)
 
@@ -158,16 +159,21 @@ class Chain:
             operations.gather_rows, nodes[0].unit, *nodes, positions=tuple((each,) for each in range(len(nodes)))
         )
         node.rows = Rows("transitions", tuple(path[-1] for path in self._rates))
-        rates = self.graph.evaluate(node)
-        if (
-            self.stepwise
-            and np.isnan(
-                course(rates, np.ones((1, 1, 1)), chain=chain, years=self.scope.timeline.years, absorbing=False)
-            ).any()
-        ):
-            remedy = "From each state they add up to at most 1, and to exactly 1 if it has a transition to itself."
-            raise Refusal("has probabilities that do not add up", remedy)
+        if self.stepwise:
+            self._check_sums(chain, self.graph.evaluate(node)[0])
         return Definition(node)
+
+    def _check_sums(self, chain: "MarkovChain", probabilities: Array) -> None:
+        by_year = probabilities[:, 1:] if probabilities.shape[1] > 1 else probabilities
+        sums = np.zeros((len(chain.states), by_year.shape[1]))
+        np.add.at(sums, [self.positions[origin] for origin, _ in self._pairs], by_year)
+        closed = np.zeros((len(sums), 1), dtype=bool)
+        closed[[self.positions[origin] for origin, to in self._pairs if origin == to]] = True
+        for state, year in np.argwhere(~close(sums, np.ones(1)) & (closed | (sums > 1)))[:1]:
+            remedy = "From each state they add up to at most 1, and to exactly 1 if it has a transition to itself."
+            cause = f"has probabilities from {chain.states[state]} that add up to {sums[state, year]:.10g}"
+            self._fault(self.entry.section("transitions"), cause, remedy)
+            raise Failed
 
     def _named(self, key: str) -> Node:
         return self.graph.node(*self.path, key)

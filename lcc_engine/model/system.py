@@ -127,6 +127,7 @@ class System:
         if not {"mttr", "downtime"} & self.items.stated.keys():
             return "system.mttf"
         self._require_items()
+        self._require_coherence()
         failures = "items.running_actions"
         failures += " / (1 + items.no_fault_found + items.induced_failures)" * self.items.has_shares
         stops = f"system_stops({self._up}, {failures}, {failures} * (items.downtime + items.delay), {self._standby})"
@@ -139,6 +140,13 @@ class System:
             raise Missing(
                 entry.problem(f"the event {events[0]} has no item", "Add an item of that name, with its life.")
             )
+
+    def _require_coherence(self) -> None:
+        """With a negation, a repair can stop the system and a failure can restore it."""
+        if (structure := self.redundancy.layout.structure) and not structure.is_coherent:
+            entry = self.scope.tree.section("system", "fault_tree")
+            cause = "the fault tree can recover without repair, so it has no life and no count of stops"
+            raise Missing(entry.problem(cause, "Avoid not and xor, or use system.reliability or an availability."))
 
     def lives(self, ageing: str = "items.mission_ageing", start: str = "items.mission_start") -> str:
         """The arguments that describe every unit's life."""
@@ -161,6 +169,7 @@ class System:
 
     def _timed(self, function: str) -> str:
         self._require_items()
+        self._require_coherence()
         return function
 
     def _dependability(self) -> str:
@@ -170,9 +179,8 @@ class System:
     def _from_new(self, function: str) -> str:
         clock = self.scope.units.hour if self.fleet.use_is_hours else self.scope.units.day
         hours = self.fleet.measured("mission.duration", self.graph.node("mission", "duration").unit, clock)
-        return (
-            f"{self._timed(function)}({hours}, items.mission_hazard, items.downtime, items.quantity, {self._standby})"
-        )
+        self._require_items()
+        return f"{function}({hours}, items.mission_hazard, items.downtime, items.quantity, {self._standby})"
 
     def in_life_units(self, key: str) -> str:
         unit = self.items.life_unit
@@ -185,11 +193,6 @@ class System:
         def life(function: str, limit: str = "") -> str:
             if not self.items.entries:
                 self.scope.lacks("items", "item", '{ mtbf = "6000 h" }')
-            if self.redundancy.layout.structure and not self.redundancy.layout.structure.is_coherent:
-                entry = self.scope.tree.section("system", "fault_tree")
-                raise Missing(
-                    entry.problem("the fault tree can recover without repair, so it has no life", "Avoid not and xor.")
-                )
             return (
                 f"{self._timed(function)}({limit}{self.lives('items.unit_ageing', '0')}) * 1 [{self.items.life_unit}]"
             )

@@ -1,6 +1,6 @@
 """A system without repair: its chance of lasting. Arrays are draws x times x rows; a time of one is one `ageing`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -91,16 +91,34 @@ class Mission:
         for part in self.layout.parts(self._states(times, hazards)):
             weights = np.zeros(hazards.shape)
             for block, state, sensitivity in zip(part.blocks, part.states, part.sensitivities(), strict=True):
-                weights[..., list(block.rows)] = (sensitivity * state.failed)[..., None] * self._shares(block, hazards)
+                weights[..., list(block.rows)] = (sensitivity * state.failed)[..., None] * self._shares(
+                    block, state, hazards
+                )
             stoppages = stoppages + part.chances.hazard[..., None] * _normalised(weights)
         return stoppages
 
-    def _shares(self, block: Block, hazards: Array) -> Array:
-        units = Chances.of_hazard(hazards[..., list(block.rows)])
-        weights = np.array(block.counts or 1.0) * np.ones(units.failed.shape)
+    def _shares(self, block: Block, state: Chances, hazards: Array) -> Array:
+        """The chance that each of a block's rows is the one whose failure ends it."""
+        own = hazards[..., list(block.rows)]
+        if len(block.rows) == 1:
+            return np.ones(own.shape)
+        units, counts = Chances.of_hazard(own), np.array(block.counts)
+        if not block.has_spares:
+            return _normalised(counts * own)
+        active = _normalised(counts * units.failed * deciding_chances(block.counts, block.needed, *units))
         if not block.standby:
-            weights *= units.failed * (deciding_chances(block.counts, block.needed, *units) if block.counts else 1)
-        return _normalised(weights + 1e-300)
+            return active
+        # Cold spares run out with the last units running, and a failed changeover mostly follows one of the first.
+        through = np.cumsum(counts)
+        first = _normalised(np.clip(block.needed - (through - counts), 0, counts) * own)
+        last = _normalised(np.clip(block.needed - (through[-1] - through), 0, counts) * own)
+        dormant = self.dormant[..., block.rows[0], None]
+        perfect = replace(self, switch=np.ones(self.switch.shape)).state(block, np.ones((1, 1)), hazards)
+        exhausted = perfect.failed * self.switch[..., block.rows[0]] ** max(through[-1] - block.needed, 0)
+        by_switch = np.maximum(state.failed - exhausted, 0)
+        return _normalised(
+            exhausted[..., None] * (dormant * active + (1 - dormant) * last) + by_switch[..., None] * first
+        )
 
 
 def _normalised(weights: Array) -> Array:
