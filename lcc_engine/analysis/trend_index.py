@@ -14,6 +14,7 @@ from lcc_engine.analysis.trend_parts import Part
 from lcc_engine.analysis.trend_units import headed, spoken
 from lcc_engine.arrays import Array, close
 from lcc_engine.case.repair_log import RepairLog
+from lcc_engine.case.tables.unit_names import conversion
 from lcc_engine.errors import refuse
 from lcc_engine.ram.composite_index import FEWEST_FAILURES, PARAMETERS, CompositeIndex, moving_average, windows
 
@@ -91,9 +92,9 @@ class Index(Part):
             }
             self.finding = f"The composite index averages {values.mean():.3f} over {count(len(known), 'window')}."
         reliability, availability, maintainability = map(number, index.weights)
-        mission, limit, length, stride = (
-            spoken(each, log.unit) for each in (index.mission, index.repair_limit, window, step)
-        )
+        length, stride = (spoken(each, log.unit) for each in (window, step))
+        hours = conversion(log.unit, "h") or math.nan
+        mission, limit = (spoken(each * hours, "h") for each in (index.mission, index.repair_limit))
         self.conventions = [
             f"The index is {reliability} R({mission}) + {availability} A + {maintainability} M({limit}), over whole "
             f"windows of {length} every {stride}{' of each system' * self._several}; the moving average is of five, centred.",
