@@ -162,7 +162,7 @@ class Fit(Result):
     def _toml(self) -> list[str]:
         def written(key: str, value: float) -> str:
             # Never three decimals, which a case would query as a possible thousands mark.
-            digits = re.sub(r"\.\d{3}$", r"\g<0>0", f"{value:.7g}")
+            digits = re.sub(r"^[1-9]\d{0,2}\.\d{3}$", r"\g<0>0", f"{value:.7g}")
             return f'"{digits} {self._unit}"' if self._unit and key != "shape" else digits
 
         name = re.sub(r"[^a-z0-9]+", "_", self._path.stem.lower()).strip("_")

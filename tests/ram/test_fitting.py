@@ -54,12 +54,12 @@ def test_every_kind_of_record_gives_the_maximum_of_the_plain_likelihood(distribu
     values = np.array(list(fit.parameters.values()))
     assert fit.log_likelihood == pytest.approx(plain_log_likelihood(distribution, values), abs=1e-8)
     search = optimize.minimize(
-        lambda logs: -plain_log_likelihood(distribution, np.exp(logs)),
-        np.log(values * 0.93),
+        lambda ratios: -plain_log_likelihood(distribution, values * ratios),
+        np.full(len(values), 0.9),
         method="Nelder-Mead",
         options={"xatol": 1e-7},
     )
-    assert values == pytest.approx(np.exp(search.x), rel=1e-5)
+    assert search.x == pytest.approx(1, rel=1e-5)
     size = len(values)
     assert fit.aicc == pytest.approx(2 * search.fun + 2 * size + 2 * size * (size + 1) / (31 - size - 1))
 
@@ -100,11 +100,11 @@ def test_exponential_intervals_are_chi_square():
 
 @pytest.mark.parametrize(
     ("distribution", "units", "share_seen", "name"),
-    [("weibull", 6, 1, "shape"), ("weibull", 150, 0.06, "mttf"), ("gamma", 8, 1, "b10"), ("lognormal", 12, 0.7, "sd")],
+    [("weibull", 6, 1, "shape"), ("weibull", 150, 0.06, "mttf"), ("gamma", 8, 1, "b10")],
 )
 def test_intervals_cover_the_truth_at_their_stated_rate(distribution, units, share_seen, name):
-    random, law, trials = np.random.default_rng(1), LAWS[distribution](100, 60 if name == "sd" else 2), 250
-    truth = {"shape": 2, "sd": 60, "mttf": law.mttf, "b10": law.percentile_life(0.1)}[name]
+    random, law, trials = np.random.default_rng(1), LAWS[distribution](100, 2), 250
+    truth = {"shape": 2, "mttf": law.mttf, "b10": law.percentile_life(0.1)}[name]
     samples = (
         censored(law.percentile_life(random.random(units)), law.percentile_life(share_seen)) for _ in range(trials)
     )

@@ -20,6 +20,8 @@ from lcc_engine.ram.fitting.newton import maximise
 
 FEWEST_FAILURES = 10
 _FAILURES_FOR_MORE_JUMPS = 50
+# In simulations of 10 to 55 failures the statistic exceeds chi-square by about this / failures, by number of parameters.
+_SMALL_SAMPLE_EXCESS = {1: 1, 2: 5}
 
 
 class Goodness(NamedTuple):
@@ -77,7 +79,5 @@ def goodness_of_fit(fit: LifeFit) -> Goodness | None:
 
     with np.errstate(all="ignore"):
         best = maximise(rival, [*(profiles.level, profiles.spread)[:own], *np.zeros(len(jumps))], rounds=30)
-    # The small-sample factor is Bartlett's for comparing exponential rates.
-    stretches = len(jumps) + 1
-    statistic = 2 * max(best.value - profiles.height, 0) / (1 + (stretches + 1) / (6 * fit.failures))
+    statistic = 2 * max(best.value - profiles.height, 0) / (1 + _SMALL_SAMPLE_EXCESS[own] / fit.failures)
     return Goodness(statistic, len(jumps), float(special.chdtrc(len(jumps), statistic)))

@@ -72,8 +72,8 @@ class Profiles:
             best = maximise(lambda point: likelihood.at_level(point[0], spread), level)
             level = best.point[0]
             slope = (likelihood.at_level(level, spread + STEP) - likelihood.at_level(level, spread - STEP)) / (2 * STEP)
-            slope /= self._weight(likelihood.position(level, spread), spread)
-            return best.value, slope, best.curvature[0, 0] / np.square(likelihood.width(level, spread)), level
+            weighted = slope / self._weight(likelihood.position(level, spread), spread)
+            return best.value, weighted, best.curvature[0, 0] / np.square(likelihood.width(level, spread)), level
 
         variance = self._covariance[1, 1]
         return self._search(section, self.spread, self.level, self._covariance[0, 1] / variance, variance, score, reach)
