@@ -45,7 +45,8 @@ def plain_log_likelihood(distribution, values):
     else:
         law = LAWS[distribution](*values)
         density, (after, beyond, entered) = law.density(lower), map(law.reliability, (lower, upper, entry))
-    return count @ np.log(np.where(lower == upper, density, after - beyond) / entered)
+    with np.errstate(divide="ignore"):  # a search may try a location beyond the first failure
+        return count @ np.log(np.where(lower == upper, density, after - beyond) / entered)
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
