@@ -3,6 +3,7 @@
 import math
 import re
 from collections import defaultdict
+from itertools import islice
 
 from lcc_engine.case.tables.grid import Grid, filled, text_of
 from lcc_engine.case.tables.headers import read_scale
@@ -22,24 +23,25 @@ _NOTE = re.compile(
     r"|(?:generated|exported|printed|prepared|created|end of)\b|page [0-9]|\(?[0-9]+ (?:rows?|records?)\b",
     re.I,
 )
-_RULE = re.compile(r"[-=_:+ ]{3,}")
+_RULE = re.compile(r"[-=_:+` ]{3,}")
+_SCALE = re.compile(r"1/|\(10+ [^\W\d]")
 # Rows are many, so only those whose first cell looks like this get a closer look.
-_UNUSUAL = re.compile(r"\W*$|[-=_:#*'+]|.*?(?:tota|sum|somme|gesamt|average|mean|итого|合)", re.I | re.S)
-_PLACEHOLDERS = {"-", "–", "—", "n/a"}
+_UNUSUAL = re.compile(r"^\W*$|^[-=_:#*'+]|tota|sum|somme|gesamt|average|mean|итого|合")
+_NO_WORD = re.compile(r"[-–—]+|n/a|#\D\S*", re.I)
 
 
 def units_row(grid: Grid, header: int) -> tuple[int, dict[int, tuple[str, int]]]:
     """The last row of the heading, and the units by column if that is a row of units."""
-    following = ((row, texts) for row in range(header + 1, len(grid.rows)) if (texts := filled(grid.rows[row])))
-    row, texts = next(following, (header, {}))
-    below = [cells for _, (_, cells) in zip(range(20), following, strict=False)]
+    following = ((row, filled(grid.rows[row])) for row in range(header + 1, len(grid.rows)))
+    top = list(islice((each for each in following if each[1]), 20))
+    if not top or any(figure(text) is not None and not _SCALE.match(text) for text in top[0][1].values()):
+        return header, {}
+    (row, texts), below = top[0], [cells for _, cells in top[1:]]
     scales = {}
     for column, text in texts.items():
         bare = text[1:-1].strip() if text[0] + text[-1] in ("()", "[]") else text
         if column == min(texts) and bare.lower().rstrip(":") in ("unit", "units", "uom"):
             continue
-        if text[0] != "[" and figure(text) is not None and not re.match(r"1/|\([0-9]+ [^\W\d]", text):
-            return header, {}
         if (scale := read_scale(bare)) is None:
             return header, {}
         if any(scale):
@@ -82,11 +84,13 @@ def data_rows(grid: Grid, header: int, heading_end: int) -> list[int]:
     repeats = {heading.get(first) for heading in headings} | {title[0][1].casefold() for title in titles if title}
     last, notes = _footnotes(grid, heading_end, len(headings[0]))
     rows: list[int] = []
-    totals, suspects, sums = [], [], _Sums(grid, rows)
+    totals: list[int] = []
+    suspects: list[int] = []
+    sums = _Sums(grid, rows)
     for row in range(heading_end + 1, last):
         cells = grid.rows[row]
         lead = cells[first] if first < len(cells) else ""
-        if not isinstance(lead, str) or not (_UNUSUAL.match(lead) or lead.strip().casefold() in repeats):
+        if not isinstance(lead, str) or not ((label := lead.strip().casefold()) in repeats or _UNUSUAL.search(label)):
             rows.append(row)
             continue
         texts = filled(cells)
@@ -95,7 +99,7 @@ def data_rows(grid: Grid, header: int, heading_end: int) -> list[int]:
         if {column: text.casefold() for column, text in texts.items()} in headings:
             continue
         figures = [column for column in texts if figure(cells[column]) is not None]
-        words = [text for column, text in texts.items() if column not in figures and text.lower() not in _PLACEHOLDERS]
+        words = [text for column, text in texts.items() if column not in figures and not _NO_WORD.fullmatch(text)]
         if len(texts) == 1 and re.match("#+ ", text_of(lead)):
             notes.append(row)
         elif words and _TOTAL.fullmatch(words[0]):
@@ -120,7 +124,7 @@ def _footnotes(grid: Grid, heading_end: int, width: int) -> tuple[int, list[int]
     tail: list[tuple[int, list[str]]] = []
     row, apart = len(grid.rows) - 1, False
     while row > heading_end:
-        texts = list(filled(grid.rows[row]).values())
+        texts = [text for text in filled(grid.rows[row]).values() if not _RULE.fullmatch(text)]
         if texts and not _may_be_note(texts):
             apart = bool(_TOTAL.fullmatch(texts[0]))
             break

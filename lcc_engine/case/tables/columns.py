@@ -10,10 +10,10 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from lcc_engine.case.tables.dates import Order, proven_orders, read_date, serial_date, stated_order
-from lcc_engine.case.tables.grid import Cell, Grid, Measured, Unreadable, column_letters, text_of
+from lcc_engine.case.tables.grid import Cell, Grid, Measured, Unreadable, column_letters, text_of, texts_of
 from lcc_engine.case.tables.headers import Header
 from lcc_engine.case.tables.numerals import decimal_marks, figure, read_number
-from lcc_engine.case.tables.unit_names import conversion
+from lcc_engine.case.tables.unit_names import conversion, on_calendar
 from lcc_engine.case.tables.values import Value, ValueReader
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.formula.quantity import QuantityError
@@ -111,6 +111,10 @@ class DataColumn:
             else:
                 faults.append(index)
         self._refuse(faults, (self._not_a_number(index, unit) for index in faults))
+        if mixed := [each for each in units if each and on_calendar(each) != on_calendar(unit)]:
+            index = next(row for row, value in enumerate(values) if isinstance(value, Measured) and value.unit in mixed)
+            cause = f'"{self._texts[index]}" is converted to {unit} at 24 hours a day'
+            self._warn(index, cause, "If the hours are hours of use, give the whole column in hours.")
         return np.array(numbers, dtype=float), unit
 
     def dates(self, *, required: bool = True) -> list[datetime | None]:
@@ -144,7 +148,10 @@ class DataColumn:
         if self._twin is not None:
             cause = f"columns {column_letters(self._position)} and {column_letters(self._twin)} are both {self.key}"
             raise CaseError([self._grid.problem(self._table._header, self._twin, cause, "Rename or remove one.")])
-        texts = list(map(text_of, self._cells))
+        texts = texts_of(self._cells)
+        joined = "".join(texts)
+        if "#" not in joined and "Err:" not in joined:
+            return texts
         errors = {
             index: cell
             if isinstance(cell, Unreadable)
@@ -201,7 +208,7 @@ class DataColumn:
             raise CaseError([self.problem(self._texts.index(month), cause, "Write dates as 2024-03-25.")])
         if order := next(iter(orders), None) or stated_order(self.header):
             return order
-        either = (text for text in texts if text[2:4].strip("0123456789") or text[1:2] in "/-.")
+        either = (text for text in texts if not text[:4].isdigit())
         doubtful = next((text for text in either if read_date(text, "day") != read_date(text, "month")), None)
         if doubtful is None:
             return "day"

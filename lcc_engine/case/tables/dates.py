@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import Literal
 
+from lcc_engine.case.tables.grid import narrow
+
 Order = Literal["day", "month"]
 
 _MONTH_NAMES = (
@@ -43,7 +45,7 @@ _SERIALS = range(20_000, 80_000)
 def proven_orders(texts: Iterable[str]) -> set[Order]:
     """The orders that these cells prove, as 25/03/2024 proves that the day comes first."""
     orders: set[Order] = set()
-    for match in filter(None, (_YEAR_LAST.match(_WEEKDAY.sub("", text.lower())) for text in texts)):
+    for match in filter(None, (_YEAR_LAST.match(_WEEKDAY.sub("", narrow(text).lower())) for text in texts)):
         first, second = int(match[1]), int(match[3])
         if min(first, second) <= 12 < max(first, second) <= 31:
             orders.add("day" if first > 12 else "month")
@@ -66,7 +68,7 @@ def read_date(text: str, order: Order) -> datetime | None:
     """None for what is not a date. A time with an offset is given in UTC."""
     if len(text) > 60:
         return None
-    text = _WEEKDAY.sub("", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.lower())))
+    text = _WEEKDAY.sub("", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.lower())))
     clock = _TIME.search(text)
     try:
         date = _date(text[: clock.start()] if clock else text, order)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from datetime import datetime, time
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from lcc_engine.errors import Problem
 
@@ -11,6 +11,7 @@ LARGEST_FILE = 50_000_000
 MOST_LINES = 2_000_000
 MOST_CELLS = 20_000_000
 
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0xFFE5: 0xA5}
 _BLANKS = re.compile(r"\s+")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad\u200e\u200f]")
 
@@ -82,6 +83,21 @@ def tidy(text: str) -> str:
     if text.startswith("'"):
         return (text[1:-1] if text.endswith("'") and text.count("'") == 2 else text[1:]).strip()
     return text
+
+
+def narrow(text: str) -> str:
+    """The text with ordinary characters for the full-width ones of East Asian keyboards."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
+def texts_of(cells: list[Cell]) -> list[str]:
+    """The text of each cell. One look at the whole column shows whether trimming is enough."""
+    if set(map(type, cells)) == {str}:
+        texts = cast(list[str], cells)
+        joined = "|".join(texts)
+        if joined.isprintable() and not any(each in joined for each in ("  ", "'", '="')):
+            return list(map(str.strip, texts))
+    return list(map(text_of, cells))
 
 
 def text_of(cell: Cell) -> str:

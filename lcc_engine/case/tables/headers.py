@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection
 from typing import NamedTuple
 
-from lcc_engine.case.tables.grid import column_letters
+from lcc_engine.case.tables.grid import column_letters, narrow
 from lcc_engine.case.tables.unit_names import is_currency, is_unit
 
 _SPLITS = [
@@ -15,8 +15,8 @@ _SPLITS = [
         r"(.*?\S) ?\(((?:[^()]|\([^()]*\))+)\)[ *:]*",
         r"(.*?\S) ?\[([^\[\]]+)\][ *:]*",
         r"(.*\S), (.+)",
-        r"(?i)(.*\S) in (.+)",
-        r"(.*?\S) / (.+)",
+        r"(?i)(.*\S) in (?!(?:year|month|week|day|hour|cycle)$)(.+)",
+        r"(?i)(.*\S) (per (?:1|million|thousand).+)",
         r"(.*\S) ([kM]?[$€£¥₹%]|[kM]?(?:EUR|USD|GBP|CHF))",
     )
 ]
@@ -33,7 +33,7 @@ _EXPONENT = re.compile(
 )
 _ZEROS = re.compile(rf"{_TIMES}1((?:[ ,.']?000)+|00?)(?![0-9.,])(?:s\b)? ?(?:of )?(.*)")
 _NAMED = "|".join(sorted(_POWERS, key=len, reverse=True))
-_LEADING = re.compile(rf"['’]?({_NAMED}|(?i:thousands?|millions?|billions?|mio|tsd))\.? ?(?:of )?(.*)")
+_LEADING = re.compile(rf"['’]?((?i:thousands?|millions?|billions?|mio|mrd|tsd)|{_NAMED})\.? ?(?:of )?(.*)")
 _TRAILING = re.compile(rf"([^ /]+?),? ?(?:in |[x×] ?1[ ,.]?)?['’]?({_NAMED})(/.*)?")
 _PRICE_YEAR = re.compile(r"(?:19|20)[0-9]{2} (\S+)|(\S+) (?:19|20)[0-9]{2}")
 _EACH = re.compile(r" ?(?:/|per )(?:unit|each|ea|pc|piece|item|part)$| each$", re.I)
@@ -60,7 +60,7 @@ def possible_keys(text: str) -> set[str]:
 
 
 def _splits(text: str) -> list[tuple[str, str]]:
-    matches = (pattern.fullmatch(text) for pattern in _SPLITS if len(text) <= _LONGEST)
+    matches = (pattern.fullmatch(narrow(text)) for pattern in _SPLITS if len(text) <= _LONGEST)
     return [(match[1], match[2].strip()) for match in matches if match and header_key(match[1])]
 
 
@@ -84,9 +84,9 @@ def _read_header(text: str, expected: set[str], ranged: set[str]) -> Header:
         if scale := read_scale(rest):
             return Header(header_key(stem), text, *scale)
     for stem, rest in splits:
-        if header_key(stem) in expected and text.rstrip(" *:").endswith((")", "]")):
-            # A study may count things of its own, such as rounds or starts.
-            if _PLURAL.fullmatch(rest):
+        if header_key(stem) in expected and narrow(text).rstrip(" *:").endswith((")", "]")):
+            # A study may count things of its own, such as rounds or starts. And a multiple must not get lost.
+            if _PLURAL.fullmatch(rest) or _multiples(rest):
                 return Header(header_key(stem), text, rest)
             return Header(header_key(stem), text, aside=rest)
     return Header(header_key(text), text)
@@ -95,7 +95,7 @@ def _read_header(text: str, expected: set[str], ranged: set[str]) -> Header:
 def read_scale(text: str) -> tuple[str, int] | None:
     """The unit and the power of ten in text such as "h", "1000 h" or "k€"; None if it is anything else."""
     text = _EACH.sub("", re.sub("^in ", "", text, flags=re.I))
-    if text.lower() in _NO_UNIT:
+    if not text or text.lower() in _NO_UNIT:
         return "", 0
     if (dated := _PRICE_YEAR.fullmatch(text)) and is_currency(dated[1] or dated[2]):
         return dated[1] or dated[2], 0
@@ -109,7 +109,7 @@ def _multiples(text: str) -> list[tuple[str, int]]:
     found = []
     if match := _EXPONENT.fullmatch(text):
         found.append((match[2], int(match[1].translate(_SUPERSCRIPTS))))
-    if match := _ZEROS.fullmatch(text):
+    if (match := _ZEROS.fullmatch(text)) and (match[2] or len(match[1]) > 2):
         found.append((match[2], match[1].count("0")))
     if (match := _LEADING.fullmatch(text)) and not is_currency(text):
         name, unit = match.groups()

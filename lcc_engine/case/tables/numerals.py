@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from lcc_engine.case.tables.grid import Cell, Measured, tidy
+from lcc_engine.case.tables.grid import Cell, Measured, narrow, tidy
 from lcc_engine.formula.quantity import Quantity, QuantityError, read_quantity
 
 OTHER_MARK = {".": ",", ",": "."}
@@ -30,6 +30,7 @@ def is_clock(text: str) -> bool:
 
 def read_number(text: str, decimal_mark: str) -> Quantity:
     """Raises QuantityError. The mark settles only what could be read both ways, such as 1,234."""
+    text = narrow(text)
     if clock := _CLOCK.fullmatch(text) or _HOURS_AND_MINUTES.fullmatch(text):
         seconds = int(clock[2]) * 3600 + int(clock[3]) * 60 + float((clock[4] or "0").replace(",", "."))
         return Quantity((-seconds if clock[1] else seconds) / 3600, "h", None)
@@ -56,6 +57,7 @@ def figure(cell: Cell, decimal_mark: str = ".") -> float | None:
 
 def open_mark(text: str) -> str:
     """The mark in a number that could be read both ways, or ""."""
+    text = narrow(text)
     digits = _DIGITS.search(text)
     either = digits and _EITHER.fullmatch(digits[0])
     if not digits or not either or _NEVER_GROUPED.match(text, digits.end()) or figure(text) is None:
@@ -66,7 +68,7 @@ def open_mark(text: str) -> str:
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove: 1,5 and 1.234.567 both prove the comma."""
     proven: set[str] = set()
-    for text in texts:
+    for text in map(narrow, texts):
         digits = ("." in text or "," in text) and _DIGITS.search(text)
         if not digits or not (marks := [each for each in digits[0] if each in ".,"]):
             continue

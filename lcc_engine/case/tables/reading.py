@@ -26,14 +26,15 @@ def read_table(
 ) -> DataTable:
     """The table in a CSV, TSV or xlsx file. `expect` holds column keys that help to find the header.
 
-    Without `sheet`, a workbook gives the one called `prefer_sheet`, or else its first visible sheet with data.
+    Without `sheet`, a workbook gives the one called `prefer_sheet`, or else its first visible sheet with data,
+    passing over those with no expected header.
     """
     with _placing(path):
         content = read_bytes(path, LARGEST_FILE)
         if content.startswith(_WORKBOOK_SIGNATURES):
             from lcc_engine.case.tables.sheets import read_sheet
 
-            return _table(read_sheet(str(path), content, sheet, prefer_sheet), expect)
+            return _table(read_sheet(str(path), content, sheet, prefer_sheet, expect), expect)
         grid = read_delimited(str(path), content, expect)
         if sheet is not None:
             raise Refusal(f'is text, so it has no sheet "{sheet}"', "Leave the sheet out, or name a workbook.")

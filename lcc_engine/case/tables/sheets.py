@@ -7,9 +7,10 @@ rows or merged ranges. So the rows come from the sheet's XML, and openpyxl suppl
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import datetime
 from functools import cache
+from itertools import islice
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
@@ -17,6 +18,7 @@ from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
 from lcc_engine.case.tables.grid import MOST_CELLS, MOST_LINES, Cell, Grid, Unreadable, filled
+from lcc_engine.case.tables.header_row import SEARCHED_ROWS, find_header
 from lcc_engine.case.tables.number_formats import interpreter
 from lcc_engine.case.tables.workbook import awaits_calculation, load, refusing_damage
 from lcc_engine.errors import Problem, Refusal, suggest
@@ -31,7 +33,7 @@ _UNCOMPUTED = Unreadable(
 _ESCAPED_BREAK = re.compile("_x000[9AD]_")
 
 
-def read_sheet(file: str, content: bytes, name: str | None, preferred: str) -> Grid:
+def read_sheet(file: str, content: bytes, name: str | None, preferred: str, expect: Collection[str] = ()) -> Grid:
     book = load(content)
     by_name = {_folded(sheet.title): sheet for sheet in book.worksheets}
     if name is not None and _folded(name) not in by_name:
@@ -39,7 +41,12 @@ def read_sheet(file: str, content: bytes, name: str | None, preferred: str) -> G
     with refusing_damage():
         chosen = by_name.get(_folded(preferred if name is None else name))
         visible = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
-        candidates = [chosen] if chosen else [sheet for sheet in visible if _SheetReader(file, sheet).has_data()]
+        tops = {} if chosen else {sheet: _SheetReader(file, sheet).top_rows() for sheet in visible}
+        candidates = [chosen] if chosen else [sheet for sheet, rows in tops.items() if rows]
+        # A cover sheet, which has none of the expected headers, gives way to the table.
+        candidates.sort(
+            key=lambda sheet: not ((header := find_header(tops.get(sheet, []), expect)) and header.expected)
+        )
         if not candidates:
             raise Refusal("has no visible sheet with data", "Check that it is the right file, or name a hidden sheet.")
         grid = _SheetReader(file, candidates[0]).read(awaits_calculation(content))
@@ -62,8 +69,8 @@ class _SheetReader:
         self.formulas: list[tuple[list[Cell], int]] = []
         self.computed = False
 
-    def has_data(self) -> bool:
-        return any(filled(cells) for _, cells in self._rows())
+    def top_rows(self) -> list[list[Cell]]:
+        return list(islice((cells for _, cells in self._rows() if filled(cells)), SEARCHED_ROWS))
 
     def read(self, awaits_calculation: bool) -> Grid:
         rows, count = self.grid.rows, 0

@@ -9,6 +9,7 @@ from lcc_engine.formula.quantity import QuantityError, read_quantity
 
 # Most tables use only these, and so need not wait for the unit library to load.
 _COMMON = {"h", "hr", "hrs", "hours", "min", "day", "days", "years", "km", "kg", "kW", "cycles", "%", "/h", "1/h"}
+_CALENDAR = re.compile(r"\b(?:d|y|mo|annum|(?:day|week|wk|month|year|yr)s?)\b", re.I)
 _WORD = re.compile(r"[A-Z]{0,2}\$|[^\W\d_]+|[^\w\s/*()^.%·-]")
 
 
@@ -35,6 +36,10 @@ def is_unit(text: str) -> bool:
     except Refusal:
         return False
     return bool(_WORD.search(text))
+
+
+def on_calendar(unit: str) -> bool:
+    return bool(_CALENDAR.search(unit))
 
 
 def conversion(source: str, target: str) -> float | None:

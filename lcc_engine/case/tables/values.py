@@ -1,9 +1,11 @@
 """Turns the cells of one column into numbers with units, deciding once for all of them what is in doubt."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 
 from lcc_engine.case.tables.grid import Cell, Measured, text_of
 from lcc_engine.case.tables.headers import Header
@@ -26,6 +28,9 @@ _TRUTH = {
     **dict.fromkeys(("false", "falsch", "faux", "falso"), False),
 }
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?")
+_DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
+_PROVES_POINT = re.compile(r"\.(?![0-9]{3}\n|[-\n])|\n-?0\.")
+_NOT_A_WORD = re.compile(rf"\n(?:[^\w\n]|\d|[A-Z]{{0,2}}\$|[A-Za-z]{{3}}[-( ]*\d|(?i:{'|'.join(_TRUTH)})\n)")
 _OWN_MAGNITUDE = re.compile(r"[0-9] ?[^\W\d_eE]")
 
 
@@ -40,19 +45,9 @@ class ValueReader:
 
     def __post_init__(self) -> None:
         self._warned: set[str] = set()
-        self._typed = [text for cell, text in zip(self.cells, self.texts, strict=True) if type(cell) is str]
 
     def read(self) -> list[Value]:
-        distinct = list(dict.fromkeys(self._typed))
-        mark = self._decimal_mark(distinct)
-        unit, power = self.header.unit, self.header.power
-        plain = list(filter(_PLAIN.fullmatch, distinct)) if mark == "." and not power else []
-        known: dict[str, Value] = {text: Measured(float(text), unit) for text in plain}
-        known |= {text: self._from_text(text, mark) for text in distinct if text not in known}
-        values = [
-            known[text] if type(cell) is str else self._from_stored(cell, text)
-            for cell, text in zip(self.cells, self.texts, strict=True)
-        ]
+        values = self._from_cells() if set(map(type, self.cells)) != {str} else self._from_texts(self.texts)
         if self.header.aside:
             bare = (text for text, value in zip(self.texts, values, strict=True) if _is_bare(value))
             cause = f'"{self.header.aside}" in the header is not a unit, so the numbers are read without it'
@@ -65,8 +60,28 @@ class ValueReader:
             self._warned.add(kind)
             self.warn(self.texts.index(text), cause, remedy)
 
+    def _from_cells(self) -> list[Value]:
+        pairs = list(zip(self.cells, self.texts, strict=True))
+        typed = iter(self._from_texts([text for cell, text in pairs if type(cell) is str]))
+        return [next(typed) if type(cell) is str else self._from_stored(cell, text) for cell, text in pairs]
+
+    def _from_texts(self, texts: list[str]) -> list[Value]:
+        # Most columns are all plain numbers or all words, which one look at the whole of them shows.
+        joined = "\n".join(["", *texts, ""])
+        if not self.header.power and _is_plain(joined):
+            with suppress(ValueError):
+                return _measured(map(float, texts), self.header.unit)
+        if not _NOT_A_WORD.search(joined):
+            return [text or None for text in texts]
+        distinct = list(dict.fromkeys(texts))
+        mark = "." if _is_plain(joined) else self._decimal_mark(distinct)
+        plain = list(filter(_PLAIN.fullmatch, distinct)) if mark == "." and not self.header.power else []
+        known = dict(zip(plain, _measured(map(float, plain), self.header.unit), strict=True))
+        known |= {text: self._from_text(text, mark) for text in distinct if text not in known}
+        return list(map(known.__getitem__, texts))
+
     def _decimal_mark(self, texts: list[str]) -> str:
-        marked = [text for text in texts if "." in text or "," in text]
+        marked = [text for text in texts if "." in text or "," in text or not text.isascii()]
         if not any(map(open_mark, marked)):
             return "."
         proven = decimal_marks(marked)
@@ -132,6 +147,19 @@ class ValueReader:
     @cached_property
     def _all_have_units(self) -> bool:
         return not any(re.fullmatch(r"[-+(]?[0-9][0-9.,' ]*\)?", text) for text in self.texts)
+
+
+def _is_plain(joined: str) -> bool:
+    """Whether the cells hold only digits, minus signs and points, and any points are proven to be decimal."""
+    shape = joined.translate(_DIGITS_TO_ZERO)
+    if shape.strip("0.-\n") or "0" * 30 in shape or re.search(r"\.0*\.", shape):
+        return False
+    return "." not in joined or bool(_PROVES_POINT.search(joined))
+
+
+def _measured(numbers: Iterable[float], unit: str) -> list[Value]:
+    """Twice as fast as calling `Measured`, whose constructor is written in Python."""
+    return list(map(tuple.__new__, repeat(Measured), zip(numbers, repeat(unit))))
 
 
 def _is_bare(value: Value) -> bool:

@@ -45,7 +45,7 @@ def load(content: bytes) -> Workbook:
         book = load_workbook(BytesIO(content), read_only=True, data_only=True, keep_links=False)
     for sheet in book.worksheets:
         # Some programs store a wrong size, which would cut the sheet short.
-        sheet.reset_dimensions()  # type: ignore[attr-defined]
+        sheet.reset_dimensions()
     return book
 
 
