@@ -1,6 +1,20 @@
+"""The command about replacement intervals and repair crews."""
+
+from typing import Annotated
+
+import typer
+
 from lcc_engine.cli.shared import Request, analysis
 
 
 @analysis
-def maintain(request: Request) -> None:
-    """Placeholder."""
+def maintain(
+    request: Request,
+    items: Annotated[
+        list[str] | None, typer.Option("--item", metavar="NAME", help="Only this item. Repeatable.")
+    ] = None,
+) -> None:
+    """Find the best replacement interval for each item, and the cheapest number of repair crews."""
+    from lcc_engine.analysis.maintain import Maintenance
+
+    request.show(Maintenance(request.model(), items))

@@ -1,0 +1,190 @@
+import math
+
+import numpy as np
+import pytest
+
+from lcc_engine.analysis import maintain_items
+
+COSTS = """
+[costs]
+repairs = "=sum(items.failures * items.fix)"
+planned = "=sum(items.replacements * items.price)"
+"""
+SEAL = 'life = "weibull", scale = "1000 h", shape = 2.5, fix = "5 EUR", price = "1 EUR"'
+SHOP = """
+[fleet]
+size = 3
+[items]
+machine = { mtbf = "12 h", mttr = "2.4 h" }
+[support]
+crews = 1
+crew_cost = "200 EUR/day"
+downtime_cost = "2500 EUR/day"
+"""
+PLANT = """
+[fleet]
+size = { by_year = { 1 = 4, "2-3" = 9, "4-" = 6 } }
+usage_rate = "1000 h/year"
+usage_ratios = ["20 cycle/h"]
+age = "700 h"
+[items]
+fan = { life = "gamma", scale = "500 h", shape = 4, replace_at = "1500 h", mttr = "2 h", fix = "90 EUR", price = "20 EUR" }
+pump = { life = "weibull", shape = 3, mttr = "9 h", delay = "20 h", fix = "900 EUR", price = "500 EUR", %s }
+[costs]
+repairs = "=sum(items.corrective_actions * items.fix)"
+planned = { amount = "=sum(items.replacements * items.price)", escalation = "2 %%" }
+lost = "=system.downtime * 30 [EUR/h]"
+"""
+
+
+def case(seal=SEAL, rest=COSTS):
+    return f'[fleet]\nusage_rate = "1000 h/year"\n[items]\nseal = {{ {seal} }}\n{rest}'
+
+
+@pytest.fixture
+def answer(write, lcc_json):
+    return lambda text, *options: lcc_json("maintain", write(text), *options)
+
+
+@pytest.fixture
+def seal(answer):
+    return lambda *parts: answer(case(*parts))["alternatives"]["base"]["items"]["seal"]
+
+
+def test_the_reference_age(seal):
+    found = seal()["long_run"]
+    assert found["interval"] == pytest.approx(493.047, abs=5e-4)
+    assert found["cost_rate"] == pytest.approx(0.00346204, abs=5e-9)
+    assert found["yearly_saving"] == pytest.approx(5 / math.gamma(1.4) - 3.46204, abs=1e-5)
+
+
+def test_the_reference_interval_under_minimal_repair(seal):
+    found = seal(
+        'life = "weibull", scale = "1500 h", shape = 2.2, repair = "minimal", fix = "2500 EUR", price = "18000 EUR"'
+    )
+    assert found["long_run"]["interval"] == pytest.approx(3386.853, abs=5e-4)
+    assert found["long_run"]["run_to_failure_rate"] is None
+    assert "no finite" in found["reason"]
+    # Five years hold 5,000 h, so the failures have a closed form for any interval.
+    intervals, ages = np.arange(1000.05, 5100, 0.1)[:, None], 1000.0 * np.arange(6)
+    spent = ages // intervals * (18000 + 2500 * (intervals / 1500) ** 2.2) + 2500 * (ages % intervals / 1500) ** 2.2
+    assert found["study"]["present_value"] == pytest.approx((np.diff(spent) @ 1.1 ** -np.arange(1, 6)).min(), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reason"), [("2.5", "0.8", "does not rise"), ('"1 EUR"', '"5 EUR"', "no cheaper")]
+)
+def test_running_to_failure_says_why(seal, old, new, reason):
+    found = seal(SEAL.replace(old, new))
+    assert (found["policy"], found["long_run"]["interval"]) == ("run to failure", None)
+    assert reason in found["reason"]
+
+
+def test_replacing_what_does_not_wear_is_waste(seal):
+    found = seal('mtbf = "900 h", repair = "minimal", replace_at = "1 year", fix = "5 EUR", price = "100 EUR"')
+    assert found["policy"] == "run to failure"
+    assert found["study"]["saving_on_stated"] == pytest.approx(100 * (1 - 1.1**-5) / 0.1)
+
+
+def test_a_lognormal_under_minimal_repair_is_still_searched_over_the_study(seal):
+    found = seal('life = "lognormal", mean = "900 h", sd = "200 h", repair = "minimal", fix = "5 EUR", price = "1 EUR"')
+    assert (found["long_run"]["policy"], found["policy"]) == ("run to failure", "replace")
+
+
+def test_an_action_costs_its_parts_and_its_downtime(seal):
+    more = 'mttr = "2 h", delay = "3 h", no_fault_found = "10 %", quantity = 4'
+    found = seal(f"{SEAL}, {more}", f'{COSTS}lost = "=system.downtime * 7 [EUR/h]"')
+    for key, cost in (("failure_cost", 5 + 1.1 * 5 * 7), ("planned_cost", 1 + 2 * 7)):
+        assert found[key] == pytest.approx({"undiscounted": cost, "present": cost * (1 - 1.1**-5) / 0.1 / 5})
+
+
+@pytest.mark.parametrize(
+    ("pump", "unit"),
+    [
+        ('scale = "30000 cycle", duty = 0.6, replace_at = "2 year", quantity = 2', "cycle"),
+        ('scale = "20 month", repair = "minimal", no_fault_found = "20 %"', "month"),
+        ('scale = "1200 h", quantity = 2, needed = 1, standby = "cold"', "h"),
+    ],
+)
+def test_the_study_agrees_with_compiling_each_interval(answer, write, lcc_json, pump, unit):
+    whole = answer(PLANT % pump)["alternatives"]["base"]
+    found = whole["items"]["pump"]
+    study = found["study"]
+
+    def cost(interval, *options):
+        setting = f"items.pump.replace_at={interval} {unit}"
+        return lcc_json("run", write(PLANT % pump), "--set", setting, *options)["alternatives"]["base"]["present_value"]
+
+    assert found["unit"] == unit
+    assert study["present_value"] == pytest.approx(cost(study["interval"]), rel=1e-7)
+    assert study["present_value_at_long_run"] == pytest.approx(cost(found["long_run"]["interval"]), rel=1e-7)
+    assert study["present_value_run_to_failure"] == pytest.approx(cost(1e9), rel=1e-7)
+    assert study["saving_on_stated"] == pytest.approx(whole["present_value"] - study["present_value"])
+    assert min(map(cost, study["interval"] * np.geomspace(0.6, 1.6, 14))) > study["present_value"]
+    fan = f"items.fan.replace_at={whole['items']['fan']['study']['interval'] or 1e9} h"
+    assert whole["best_present_value"] == pytest.approx(cost(study["interval"], "--set", fan), rel=1e-7)
+
+
+def test_a_long_list_studies_the_costliest_and_says_so(answer, seal, tmp_path, monkeypatch):
+    monkeypatch.setattr(maintain_items, "MOST_ITEMS", 2)
+    rows = [f"p{number},weibull,1000,2.5,{5 * number},{number}" for number in range(1, 61)]
+    (tmp_path / "parts.csv").write_text("\n".join(["name,life,scale (h),shape,fix (EUR),price (EUR)", *rows]))
+    text = f'[fleet]\nusage_rate = "1000 h/year"\n[tables]\nitems = "parts.csv"\n{COSTS}'
+    result, alone = answer(text), seal()["study"]["saving"]
+    savings = {
+        row: each["study"]["saving"] for row, each in result["alternatives"]["base"]["items"].items() if each["policy"]
+    }
+    assert savings == pytest.approx({"p59": 59 * alone, "p60": 60 * alone})
+    assert "only 2 of the 60" in result["warnings"][-1]["cause"]
+    assert list(answer(text, "--item", "p7")["alternatives"]["base"]["items"]) == ["p7"]
+
+
+def test_a_rate_that_changes_by_year_runs_to_failure(seal):
+    found = seal('mtbf = { by_year = { 1 = "900 h", "2-" = "1000 h" } }, fix = "5 EUR", price = "1 EUR"')
+    assert (found["policy"], found["long_run"]) == ("run to failure", None)
+    assert found["failure_cost"]["undiscounted"] == pytest.approx(5)
+
+
+def test_a_replacement_priced_only_by_downtime_is_doubted(answer):
+    costs = '[costs]\nrepairs = "=sum(items.failures * items.fix) + system.downtime * 1 [EUR/h]"'
+    causes = [each["cause"] for each in answer(case(f'{SEAL}, mttr = "1 h"', costs))["warnings"]]
+    assert any("costs no parts or labour" in cause for cause in causes)
+
+
+def test_the_reference_technicians(answer):
+    peak = answer(SHOP)["alternatives"]["base"]["crews"]["peak"]
+    assert [each["daily_cost"] for each in peak["options"]] == pytest.approx([1820.76, 1664.43, 1850.00], abs=0.005)
+    assert (peak["best"]["crews"], peak["stated"]["crews"]) == (2, 1)
+    assert peak["best"]["running"] == pytest.approx(2.494226, abs=5e-7)
+
+
+def test_crews_follow_the_size_of_the_fleet(answer):
+    text = SHOP.replace("size = 3", 'size = { by_year = { "1-2" = 1, "3-4" = 3, 5 = 0 } }')
+    crews = answer(text)["alternatives"]["base"]["crews"]
+    assert [(each["year"], each["best"]["crews"]) for each in crews["years"]] == [(1, 1), (3, 2)]
+    assert crews["years"][0]["best"]["daily_cost"] == pytest.approx(200 + 2500 / 6)
+    assert crews["peak"]["year"] == 3
+
+
+def test_the_chart_shows_the_cost_rate(write, lcc, tmp_path):
+    assert lcc("maintain", write(case()), "-o", tmp_path / "rate.svg").exit_code == 0
+    assert "best: 493 h" in (tmp_path / "rate.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (case(rest='[costs]\nrepairs = "=sum(items.failures * items.fix)"'), [], "nothing prices items.replacements"),
+        (case(rest='[costs]\nnew = "=sum(items.replacements * items.price)"'), [], "nothing prices items.failures"),
+        (case(rest=""), [], "has no costs"),
+        (case(), ["--item", "sael"], "Did you mean seal?"),
+        ('[costs]\nrent = "9 EUR"', [], "no items to maintain"),
+        (SHOP.replace('"2500 EUR/day"', '"2500 EUR"'), [], "not money per time"),
+        (SHOP.replace("crews = 1", "crews = 1.5"), [], "whole number"),
+        (SHOP.replace(', mttr = "2.4 h"', ""), [], "has no mttr"),
+    ],
+)
+def test_bad_input_is_refused(write, lcc, text, options, message):
+    result = lcc("maintain", write(text), *options)
+    assert result.exit_code == 2
+    assert message in result.stderr
