@@ -39,7 +39,7 @@ def cost_rate(law: LifeLaw, interval: ArrayLike, failure_cost: float, planned_co
         cost = failure_cost * law.unreliability(interval) + planned_cost * law.reliability(interval)
         return np.asarray(cost / law.limited_mean(interval))
     failures = expected_counts(law, interval, repair=repair).failures
-    return (planned_cost + failure_cost * failures) / np.asarray(interval, dtype=float)
+    return np.asarray(np.divide(planned_cost + failure_cost * failures, interval))
 
 
 def best_replacement(law: LifeLaw, failure_cost: float, planned_cost: float, repair: float = 1) -> Policy:
