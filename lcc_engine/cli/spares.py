@@ -1,6 +1,23 @@
+"""`lcc spares`: the stock for a fill rate, a budget or an availability."""
+
+from typing import Annotated
+
+import typer
+
 from lcc_engine.cli.shared import Request, analysis
 
 
 @analysis
-def spares(request: Request) -> None:
-    """Placeholder."""
+def spares(
+    request: Request,
+    budget: Annotated[str | None, typer.Option(metavar="MONEY", help='The most to invest, such as "2e6 USD".')] = None,
+    availability: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="The supply availability to reach (with bases, 95 %).")
+    ] = None,
+    year: Annotated[int | None, typer.Option(metavar="N", help="The year to stock for (that of peak demand).")] = None,
+    by_year: Annotated[bool, typer.Option("--by-year", help="For fill rates, add each item's stock by year.")] = False,
+) -> None:
+    """Size the stock of spares, at one site or for a depot and its bases."""
+    from lcc_engine.analysis.spares import Spares
+
+    request.show(Spares(request.model(), budget=budget, availability=availability, year=year), by_year)
