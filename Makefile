@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN = .venv/bin
 READY = .venv/ready
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test lint docs bench reports
 
 demo: $(READY)
 	$(BIN)/lcc run cases/radar.toml
@@ -18,6 +18,11 @@ lint: $(READY)
 
 docs: $(READY)
 	$(BIN)/python docs/generate.py
+
+reports: $(READY)
+	$(BIN)/lcc report cases/radar.toml -o reports/radar.html
+	$(BIN)/lcc report cases/radar.toml -o reports/radar.xlsx
+	$(BIN)/lcc sensitivity cases/radar.toml -o reports/radar-tornado.svg
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks

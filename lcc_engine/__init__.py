@@ -9,13 +9,13 @@ if TYPE_CHECKING:
     from lcc_engine.analysis.compare import Comparison
     from lcc_engine.analysis.explain import Explanation
     from lcc_engine.analysis.result import Result
-    from lcc_engine.api import Case, load
+    from lcc_engine.api import Case, fit, load, save, trend
 
-__all__ = ["Case", "CaseError", "Comparison", "Explanation", "Problem", "Result", "load"]
+__all__ = ["Case", "CaseError", "Comparison", "Explanation", "Problem", "Result", "fit", "load", "save", "trend"]
 
 if not TYPE_CHECKING:
     _HOMES = {
-        "api": "Case load",
+        "api": "Case fit load save trend",
         "analysis.compare": "Comparison",
         "analysis.explain": "Explanation",
         "analysis.result": "Result",

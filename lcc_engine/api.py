@@ -11,6 +11,7 @@ from lcc_engine.analysis.break_even import BreakEven
 from lcc_engine.analysis.compare import Comparison
 from lcc_engine.analysis.explain import Explanation
 from lcc_engine.analysis.ram import Ram
+from lcc_engine.analysis.report import Report
 from lcc_engine.analysis.result import Result
 from lcc_engine.analysis.risk import Risk
 from lcc_engine.analysis.sensitivity import Sensitivity
@@ -18,6 +19,7 @@ from lcc_engine.analysis.settings import as_list
 from lcc_engine.case.reader import read_document
 from lcc_engine.errors import Problem
 from lcc_engine.model.compiler import Model, compile_case
+from lcc_engine.output import files
 
 Names = str | Sequence[str] | None
 
@@ -94,6 +96,10 @@ class Case:
 
         return Apportionment(self._model.narrowed(alternative), target, by)
 
+    def report(self, *, samples: int | None = None, seed: int | None = None, alternative: Names = None) -> Result:
+        """The whole study. `save` writes it as a page, or as a live workbook."""
+        return Report(self._model.narrowed(alternative), samples, seed)
+
     def __repr__(self) -> str:
         return f"<Case {self.title!r}: {', '.join(self.alternatives)}>"
 
@@ -101,3 +107,47 @@ class Case:
 def load(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
     """Read, check and compile a case file. Raises `CaseError` with every problem found."""
     return Case(compile_case(read_document(Path(path)), deepcopy(dict(overrides or {}))))
+
+
+def fit(
+    path: str | PathLike[str],
+    *,
+    distribution: str | None = None,
+    method: str = "likelihood",
+    confidence: float = 0.95,
+    target: str | float | None = None,
+    sheet: str | None = None,
+) -> Result:
+    """Fit life laws to a failure log, best first."""
+    from lcc_engine.analysis.fit import Fit
+
+    return _of_file(
+        Fit(Path(path), distribution=distribution, method=method, confidence=confidence, target=target, sheet=sheet),
+        path,
+    )
+
+
+def trend(path: str | PathLike[str], **options: Any) -> Result:
+    """Whether a repairable system is getting better or worse. The keywords are the options of `lcc trend`."""
+    from lcc_engine.analysis.trend import Trend
+
+    return _of_file(Trend(Path(path), **options), path)
+
+
+def _of_file(result: Result, path: str | PathLike[str]) -> Result:
+    result._read.append(Path(path).absolute())
+    return result
+
+
+def save(result: Result, path: str | PathLike[str]) -> None:
+    """Write a result as `.html`, `.xlsx`, `.csv` or `.json`, or its main chart as `.svg` or `.png`."""
+    files.save(result, Path(path), result._sources())
+
+
+def _as_html(result: Result) -> str:
+    from lcc_engine.output.html import as_fragment
+
+    return as_fragment(result)
+
+
+Result._as_html = _as_html

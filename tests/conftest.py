@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 import textwrap
 from pathlib import Path
 
@@ -65,3 +67,16 @@ def lcc_json(lcc):
         return json.loads(result.stdout, parse_constant=pytest.fail)
 
     return lcc_json
+
+
+@pytest.fixture(scope="session")
+def program():
+    """The path of an outside program. Without it a test skips, unless LCC_REQUIRE_PROGRAMS is set."""
+
+    def program(*names):
+        found = next(filter(None, map(shutil.which, names)), None)
+        if found is None:
+            (pytest.fail if os.environ.get("LCC_REQUIRE_PROGRAMS") else pytest.skip)(f"{names[0]} is not installed")
+        return found
+
+    return program

@@ -148,11 +148,7 @@ class _Shares:
             jac=lambda at: slope(cost, at),
             method="SLSQP",
             bounds=[(-_COST_REACH, _COST_REACH)] * len(start),
-            constraints={
-                "type": "ineq",
-                "fun": lambda at: -self._miss(at[:, None]),
-                "jac": lambda at: -slope(self._miss, at)[None],
-            },
+            constraints=reached,
             options={"ftol": 1e-14, "maxiter": 500},
         )
         positions: Array = np.asarray(found.x)

@@ -74,4 +74,21 @@ class Map:
     names: Sequence[Sequence[str]]
 
 
-Chart = Plot | Bars | Map
+class Blocks(NamedTuple):
+    """A box, or parts in series, in parallel, or joined by links."""
+
+    kind: Literal["box", "series", "parallel", "network"]
+    label: str = ""
+    note: str = ""
+    parts: tuple["Blocks", ...] = ()
+    links: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class Diagram:
+    name: str
+    title: str
+    blocks: Blocks  # a series
+
+
+Chart = Plot | Bars | Map | Diagram

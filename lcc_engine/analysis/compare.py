@@ -3,8 +3,9 @@
 from functools import cached_property
 from typing import Any
 
-from lcc_engine.analysis import compare_tables
+from lcc_engine.analysis import compare_charts, compare_tables
 from lcc_engine.analysis.appraisal import Appraisal
+from lcc_engine.analysis.charts import Chart
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.figures import count, listing, money, percent
 from lcc_engine.analysis.ranking import DecisionRule
@@ -154,6 +155,17 @@ class Comparison(Result):
             self._export(),
         ]
         return [table for table in tables if table.rows]
+
+    def _charts(self) -> list[Chart]:
+        ranked, currency = [self._appraisals[name] for name in self.ranking], self._model.currency
+        return [
+            *compare_charts.cumulative(ranked, currency),
+            *compare_charts.breakdown(ranked, currency),
+            *compare_charts.yearly(ranked, currency),
+            *compare_charts.effectiveness(
+                ranked, self._rule.cost_name, f"{self._rule.cost_words.capitalize()} ({currency})"
+            ),
+        ]
 
     def _export(self) -> Table:
         return compare_tables.cash_flows(list(self._appraisals.values()))

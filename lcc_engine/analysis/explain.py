@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lcc_engine.analysis.charts import Axis, Bars, BarSet, Chart, Plot, Series
 from lcc_engine.analysis.figures import listing, money, number, probability
 from lcc_engine.analysis.result import Branch, Cell, Column, Result, Shown, Table
 from lcc_engine.arrays import Array
@@ -34,6 +35,7 @@ class Explanation(Result):
 
     def __init__(self, model: Model, name: str, unit: str | None = None, depth: int | None = None) -> None:
         super().__init__(model.title, model.warnings)
+        self._read = model.files
         model, name = split_alternative(model, name)
         candidates = [model.first, *model.alternatives.values()]
         self._alternative = next((each for each in candidates if knows(each, name)), model.first)
@@ -227,6 +229,32 @@ class Explanation(Result):
         below = {definition.name: self._describe(definition) for _, definition, first in self._walk[1:] if first}
         own = self._describe(self._root) | {"value": self.value, "unit": self.unit}
         return {"name": self._root.name, "alternative": self._alternative.name, **own, "values": below}
+
+    def _charts(self) -> list[Chart]:
+        node, values = self._root.node, self._values
+        names = node.rows.names if node.rows else (self._root.name,)
+        values, axis = np.broadcast_to(values, (len(names), values.shape[1])), Axis(self.unit or "Value", "from_zero")
+        largest = sorted(np.argsort(-np.abs(np.nan_to_num(values)).sum(axis=1))[:10].tolist())
+        if values.shape[1] == 1:
+            return [
+                Bars(
+                    "value",
+                    self._root.name,
+                    axis,
+                    [names[row] for row in largest],
+                    [BarSet("Value", values[largest, 0])],
+                )
+            ]
+        years = [self._alternative.timeline.label(year) for year in range(values.shape[1])]
+        return [
+            Plot(
+                "value",
+                self._root.name,
+                Axis("Year", "year"),
+                axis,
+                [Series(names[row], years, values[row]) for row in largest],
+            )
+        ]
 
     def _tables(self) -> list[Table]:
         node, values = self._root.node, self._values

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from lcc_engine.analysis.charts import Axis, Bars, BarSet, Chart
 from lcc_engine.analysis.figures import count, listing, number
 from lcc_engine.analysis.result import Result, Table
 from lcc_engine.analysis.weak_points import WeakPoints
@@ -48,6 +49,19 @@ class FaultTree(Result):
 
     def _data(self) -> dict[str, Any]:
         return {"top_event": self._top, "top_event_probability": self._probability, **self._weak_points.data()}
+
+    def _charts(self) -> list[Chart]:
+        ranked = list(self._weak_points.importance.items())[:15]
+        shares = BarSet("Criticality", [each["criticality"] for _, each in ranked])
+        return [
+            Bars(
+                "importance",
+                "The most critical events",
+                Axis("Criticality", "percent"),
+                [name for name, _ in ranked],
+                [shares],
+            )
+        ]
 
     def _tables(self) -> list[Table]:
         return self._weak_points.tables("", "")

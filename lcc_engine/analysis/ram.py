@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from lcc_engine.analysis import compare_tables
+from lcc_engine.analysis.block_diagram import block_diagram
+from lcc_engine.analysis.charts import Axis, Bars, BarSet, Chart
 from lcc_engine.analysis.conventions import conventions, fleet_conventions
 from lcc_engine.analysis.figures import Written, count, listing, number, probability
 from lcc_engine.analysis.fmeca import failure_mode_table
@@ -22,6 +24,7 @@ _HEADLINES = {
     "mttf": "MTTF",
 }
 _MOST_YEARLY_COLUMNS = 12
+_MOST_STACKED = 8
 
 
 class Ram(Result):
@@ -100,6 +103,26 @@ class Ram(Result):
             tables += [table for name in one.chains for table in _chain(one, name, prefix, owner)]
         return [table for table in tables if table.rows]
 
+    def _charts(self) -> list[Chart]:
+        charts: list[Chart] = []
+        for one in self._profiles:
+            owner = f"{one.name}: " * (len(self._profiles) > 1)
+            charts += block_diagram(one.alternative, f"{owner}Reliability block diagram")
+            failures = {name: each["failures"] for name, each in one.items.items()}
+            charts += _stacked(
+                one, join_name(("failures", one.name)), f"{owner}Expected failures by year", "Failures", failures
+            )
+            for name, chain in one.chains.items():
+                times = {state: each["time_in"] for state, each in chain["states"].items()}
+                charts += _stacked(
+                    one,
+                    join_name((name, one.name)),
+                    f"{owner}Time in each state of {name}",
+                    f"Time ({chain['unit']})",
+                    times,
+                )
+        return charts
+
     def _free_periods(self) -> Table:
         having = [each for each in self._profiles if each.free_periods]
         rows = [
@@ -144,6 +167,18 @@ def _by_year(one: RamProfile, name: str, title: str, series: dict[str, Any]) -> 
     rows = [[label(year), *(float(known[key][year]) for key in shown)] for year in range(1, one.years + 1) if shown]
     note = f"The largest {len(shown)} of {len(known):,}; --json gives them all." if len(shown) < len(known) else ""
     return Table(name, title, [Column("Year"), *(Column(key, "number") for key in shown)], rows, "by_year", note)
+
+
+def _stacked(one: RamProfile, name: str, title: str, axis: str, series: dict[str, Any]) -> list[Bars]:
+    known = sorted(
+        ((key, each[1:]) for key, each in series.items() if each is not None), key=lambda pair: -pair[1].sum()
+    )
+    sets = [BarSet(*pair) for pair in known[:_MOST_STACKED]]
+    sets += [BarSet("Other", np.sum([each for _, each in known[_MOST_STACKED:]], axis=0))] * (
+        len(known) > _MOST_STACKED
+    )
+    years = [str(one.alternative.timeline.label(year)) for year in range(1, one.years + 1)]
+    return [Bars(name, title, Axis(axis, "from_zero"), years, sets, "yearly")] if sets else []
 
 
 def _yearly(one: RamProfile, prefix: str, owner: str) -> Table:

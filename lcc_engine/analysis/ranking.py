@@ -54,6 +54,10 @@ class DecisionRule:
         return f"effectiveness / {self.cost_words}" if self.effectiveness else f"lowest {self.cost_words}"
 
     @property
+    def merit_title(self) -> str:
+        return "Merit: minus the cost" if self.is_by_cost else "Figure of merit"
+
+    @property
     def is_by_cost(self) -> bool:
         return not self.effectiveness
 

@@ -2,10 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from lcc_engine.errors import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MOST_CHARTS = 12
 
 Shown = Literal["always", "by_year", "never"]
 Cell = str | float | int | bool | Figure | Written | None
@@ -59,12 +62,27 @@ class Table:
         return [[cell[0] if isinstance(cell, Figure | Written | Label) else cell for cell in row] for row in self.rows]
 
 
+@dataclass(frozen=True)
+class Section:
+    """A part of a page."""
+
+    title: str
+    paragraphs: Sequence[str]
+    blocks: Sequence[Chart | Table]
+    notes: Sequence[str] = ()
+    is_lead: bool = False
+
+
 class Result(ABC):
     """The answer to one question: a sentence, data and tables."""
+
+    # Set by the public API, which may know the outputs.
+    _as_html: ClassVar[Callable[["Result"], str] | None] = None
 
     def __init__(self, title: str, warnings: Sequence[Problem] = ()) -> None:
         self.title = title
         self.warnings = tuple(warnings)
+        self._read: list[Path] = []
 
     @property
     @abstractmethod
@@ -110,6 +128,9 @@ class Result(ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.finding}>"
 
+    def _repr_html_(self) -> str | None:
+        return Result._as_html(self) if Result._as_html else None
+
     @abstractmethod
     def _data(self) -> dict[str, Any]: ...
 
@@ -125,9 +146,19 @@ class Result(ABC):
         model = vars(self).get("_model")
         return list(model.alternatives) if model else []
 
+    def _sources(self) -> list[Path]:
+        """The files behind it, which no output may overwrite."""
+        model = vars(self).get("_model")
+        return [*self._read, *(model.files if model else [])]
+
     def _is_answered(self) -> bool:
         """False for an optimisation with no feasible answer."""
         return True
+
+    def _sections(self) -> list[Section]:
+        tables = [table for table in self._tables() if table.shown != "never"]
+        notes = [*self.conventions, *(f"Warning: {each.cause}." for each in self.warnings[:50])]
+        return [Section("", [self.finding], [*self._charts()[:_MOST_CHARTS], *tables], notes, is_lead=True)]
 
     def _tree(self) -> list[Branch]:
         return []

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from lcc_engine.cli import allocate, compare, fit, maintain, new, reliability, spares, trend, uncertainty
+from lcc_engine.cli import allocate, compare, fit, maintain, new, reliability, report, spares, trend, uncertainty
 
 
 def _with_bare_flags(parameters: list[Any]) -> list[Any]:
@@ -41,7 +41,7 @@ app = typer.Typer(
 
 _QUESTIONS: dict[str, dict[str, Callable[..., None]]] = {
     "Write a study": {"new": new.new, "check": compare.check},
-    "Which should we choose?": {"run": compare.run, "explain": compare.explain},
+    "Which should we choose?": {"run": compare.run, "explain": compare.explain, "report": report.report},
     "How sure is that?": {
         "break-even": uncertainty.break_even,
         "sensitivity": uncertainty.sensitivity,

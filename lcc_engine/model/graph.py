@@ -75,6 +75,8 @@ class Missing(Exception):
         self.problem = problem
 
     def needed_by(self, path: Path) -> Problem:
+        if len(path) == 3 and self.problem.cause == f"{join_name(path[:2])} has no {path[2]}":
+            return self.problem
         return replace(self.problem, cause=f"{self.problem.cause}, which {join_name(path)} needs")
 
 

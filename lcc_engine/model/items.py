@@ -11,7 +11,7 @@ from lcc_engine.formula.units import Unit
 from lcc_engine.model.faults import undefined
 from lcc_engine.model.fitted_lives import FittedLives
 from lcc_engine.model.fleet import Fleet
-from lcc_engine.model.graph import Definition
+from lcc_engine.model.graph import Definition, Failed, Missing
 from lcc_engine.model.life_functions import LAWS, LIFE_FUNCTIONS
 from lcc_engine.model.scope import Scope
 from lcc_engine.model.table import Recipe, Table
@@ -108,7 +108,13 @@ class Items(Table):
             stated = self.scope.tree.get(section, key) and self.graph.attempt((section, key))
             if stated and self._is_sound(row) and (self.interval(row), section) not in self._related:
                 self._related.add((self.interval(row), section))
-                self.graph.attempt(("items", row, derived))
+                try:
+                    self.recipes[derived].formula(row)
+                except Refusal as refusal:
+                    entry = self.entries[row].section(self.basis(row))
+                    self.graph.problems.append(entry.refused(join_name(("items", row, self.basis(row))), refusal))
+                except (Failed, Missing):
+                    pass
 
     def _is_sound(self, row: str) -> bool:
         return self.graph.attempt(("items", row, self.basis(row))) is not None

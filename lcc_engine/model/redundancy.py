@@ -183,6 +183,8 @@ class Redundancy:
         from lcc_engine.case.open_psa import read_open_psa
         from lcc_engine.ram.structure import Structure
 
+        if not entry.file().exists():
+            raise Refusal(f"names {entry.file()}, which does not exist", "Name it relative to this file.")
         tree = read_open_psa(self.scope.named_file(entry))
         self.events = tree.probabilities
         return Structure.from_fault_tree(tree.top, tree.gates)

@@ -2,23 +2,35 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path as FilePath
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from lcc_engine.case.alternatives import Design
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Study
 from lcc_engine.errors import Refusal
-from lcc_engine.formula.builder import Builder
+from lcc_engine.formula.builder import Builder, in_study_currency
 from lcc_engine.formula.functions import FUNCTIONS, Function
 from lcc_engine.formula.names import Path
-from lcc_engine.formula.nodes import Node
+from lcc_engine.formula.nodes import Node, Rows, constant
 from lcc_engine.formula.parser import parse
 from lcc_engine.formula.syntax import Expression, Name, names_in
+from lcc_engine.formula.unit_text import WrittenUnit
 from lcc_engine.formula.units import Unit, UnitSystem
 from lcc_engine.model.graph import Definition, Failed, Graph, Missing, at
 from lcc_engine.model.timeline import Timeline
 
 Resolver = Callable[[Path], Node]
+
+
+class Literal(NamedTuple):
+    """How a constant of the graph was typed."""
+
+    entry: Entry
+    unit: str
+    scale: float  # base units for each one typed
 
 
 class Scope:
@@ -29,6 +41,7 @@ class Scope:
         self.timeline = Timeline(self.graph, self.study, units)
         self.fixed: list[Node] = []  # values that shape the graph, and so cannot vary between draws
         self.asked: set[Path] = set()  # the names in the user's own formulas
+        self.literals: dict[Node, Literal] = {}
         self.files: list[FilePath] = []  # beside the case itself
 
     def exchange_rate(self, code: str) -> Node:
@@ -44,6 +57,17 @@ class Scope:
             return True
         definition = self.graph.define(path)
         return not (definition.uncertainty or definition.formula or self.graph.evaluate(definition.node).any())
+
+    def typed(self, values: ArrayLike, written: WrittenUnit, entry: Entry, rows: Rows | None = None) -> Node:
+        """Numbers as the user stated them, in base units and the study's currency."""
+        unit, foreign = written.unit, dict(written.currencies)
+        with np.errstate(over="ignore"):
+            node = constant(np.multiply(values, written.multiplier * unit.scale), unit, rows)
+        if np.isinf(node.options["value"]).any():
+            raise Refusal("is too large to hold", "Check its exponent.")
+        text = str(unit).replace(self.units.currency or "", next(iter(foreign)), 1) if foreign else str(unit)
+        self.literals[node] = Literal(entry, text, unit.scale)
+        return in_study_currency(node, written, self)
 
     def named_file(self, entry: Entry) -> FilePath:
         self.files.append(entry.file())

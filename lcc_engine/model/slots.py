@@ -121,7 +121,7 @@ def _interval(node: Node, bare: bool) -> Node:
 
 def _frequency(node: Node, bare: bool) -> Node:
     interval = node.unit.system.plain if node.unit.free else node.unit**-1
-    return _on_one_clock(node, interval, "a rate of failure", '"0.002 /h" or "3 per 1e6 h"')
+    return _on_one_clock(node, interval, "a rate", '"0.002 /h" or "3 per 1e6 h"')
 
 
 def _usage(node: Node, bare: bool) -> Node:

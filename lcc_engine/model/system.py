@@ -118,7 +118,7 @@ class System:
         else:
             self._require_items()
             events = repairs + " + items.replacements" * planned
-            down = f"system_down({self._up}, {events}, {' + '.join(terms)}, {self._standby})"
+            down = f"system_down({self._up}, {events}, {' + '.join(terms)}, items.quantity, {self._standby})"
         return down + " + sum(tasks.actions * tasks.downtime)" * planned
 
     def _mtbcf(self) -> str:
@@ -130,7 +130,7 @@ class System:
         self._require_coherence()
         failures = "items.running_actions"
         failures += " / (1 + items.no_fault_found + items.induced_failures)" * self.items.has_shares
-        stops = f"system_stops({self._up}, {failures}, {failures} * (items.downtime + items.delay), {self._standby})"
+        stops = f"system_stops({self._up}, {failures}, {failures} * (items.downtime + items.delay), items.quantity, {self._standby})"
         return f"total(fleet.usage) / total({stops})"
 
     def _require_items(self) -> None:

@@ -71,14 +71,12 @@ def tenth_percentile_life(*columns: Array, layout: Layout) -> Array:
     return integration.time_to_reach(mission.hazard, -np.log([[0.9]]), _typical_life(mission))[..., None]
 
 
-def outage(
-    up: Array, events: Array, time_out: Array, dormant: Array, switch: Array, *, layout: Layout, stops: bool
-) -> Array:
+def outage(up: Array, events: Array, time_out: Array, *units: Array, layout: Layout, stops: bool) -> Array:
     """The system's down time in each year, or else how often it stops."""
     from lcc_engine.ram.outage import Outage
 
     running = np.where(up > 0, up, 1)
-    state = Outage(layout, *_rows_last([events / running, time_out / running, dormant, switch], len(layout.laws)))
+    state = Outage(layout, *_rows_last([events / running, time_out / running, *units], len(layout.laws)))
     return np.asarray(up * (state.stops_per_up() if stops else state.down_per_up())[:, None])
 
 
@@ -102,7 +100,7 @@ def availability_from_new(
     plain = np.zeros((len(layout.laws), 1), dtype=bool)
     plain[[row for block in layout.blocks if not block.has_spares for row in block.rows]] = True
     odds = np.where(plain, np.expm1(-quantity * np.log1p(-down)), quantity * down / (1 - down))
-    state = Outage(layout, *_rows_last([quantity * rate, odds, dormant, switch], len(layout.laws)))
+    state = Outage(layout, *_rows_last([quantity * rate, odds, quantity, dormant, switch], len(layout.laws)))
     up = np.exp(-np.log1p(state.odds) @ layout.in_series)
     for part in state.parts():
         up = up * part.chances.working

@@ -133,7 +133,9 @@ class Table:
                     )
                 )
         slip = nearest(wanted.split(",")[0], own)
-        remedy = f"Is {slip} a misspelling of it?" if slip else "Add it; write 0 if there is none."
+        slot = self.slot(row, wanted)
+        may_be_zero = "," not in wanted and not (slot and slot.domain in ("positive", "probability"))
+        remedy = f"Is {slip} a misspelling of it?" if slip else f"Add it{'; write 0 if there is none' * may_be_zero}."
         raise Missing(entry.problem(f"{join_name((self.name, row))} has no {wanted}", remedy))
 
     def check(self) -> None:
@@ -198,7 +200,7 @@ class Table:
         parts: list[tuple[tuple[int, ...], Node]] = []
         formula = None
         groups = self._groups(attribute, rows)
-        for text, kinds in groups.items():
+        for (text, _), kinds in groups.items():
             positions = tuple(sorted(chain.from_iterable(kinds.values())))
             if text is None or len(positions) == 1:
                 parts += [part for row, own in kinds.items() for part in self._stated_parts(attribute, row, own)]
@@ -208,7 +210,7 @@ class Table:
                 selection = self._selection(tuple(map(rows.names.__getitem__, positions)))
                 parts.append((positions, self._derive(attribute, text, partial(self.column, rows=selection)).node))
             formula = f"={text}" if text and len(groups) == 1 else None
-        source = "default" if list(groups) == [""] else None
+        source = "default" if list(groups) == [("", "")] else None
         return Definition(self._gather(attribute, parts, rows), formula, source=source)
 
     def _selection(self, names: tuple[str, ...]) -> Rows:
@@ -233,23 +235,34 @@ class Table:
             (tuple(positions), self.graph.define((self.name, f"(rows like {row})", attribute), Rule(block, first)).node)
         ]
 
-    def _groups(self, attribute: str, rows: Rows) -> Mapping[str | None, dict[str, list[int]]]:
+    def _groups(self, attribute: str, rows: Rows) -> Mapping[tuple[str | None, object], dict[str, list[int]]]:
         """The positions of like rows, by formula: None where the value is stated, and "" where it is the default."""
         if rows not in self._positions:
             index = {name: position for position, name in enumerate(rows.names)}
             self._positions[rows] = {
                 row: [index[each] for each in self.alike[row]] for row in rows.names if row in self.alike
             }
-        groups: dict[str | None, dict[str, list[int]]] = {}
+        groups: dict[tuple[str | None, object], dict[str, list[int]]] = {}
         failures: list[Exception] = []
         for row, positions in self._positions[rows].items():
             try:
-                groups.setdefault(self._formula(attribute, row), {})[row] = positions
+                text = self._formula(attribute, row)
+                groups.setdefault((text, text and self._dimensions(row, text)), {})[row] = positions
             except (Failed, Missing) as failure:
                 failures.append(failure)
         if failures:
             raise _together(failures, self.name)
         return groups
+
+    def _dimensions(self, row: str, text: str) -> object:
+        """Rows share a formula's columns only if their cells measure the same things: a life may be in hours or in km."""
+        keys = [
+            key
+            for key in re.findall(rf"\b{self.name}\.(\w+)\b(?!\.)", text)
+            if self.states(row, key) or self.supplied(row, key)
+        ]
+        kinds = {key: slot.kind for key in keys if (slot := self.slot(row, key))}
+        return tuple(self.unit(row, key).dimension for key, kind in kinds.items() if kind in ("interval", "frequency"))
 
     def _formula(self, attribute: str, row: str) -> str | None:
         if self.states(row, attribute) or self.supplied(row, attribute):

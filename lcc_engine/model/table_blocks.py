@@ -5,8 +5,7 @@ import numpy as np
 from lcc_engine.case.entries import Entry, Place
 from lcc_engine.case.schema import Slot
 from lcc_engine.errors import Refusal
-from lcc_engine.formula.builder import in_study_currency
-from lcc_engine.formula.nodes import Rows, constant
+from lcc_engine.formula.nodes import Rows
 from lcc_engine.formula.unit_text import read_unit
 from lcc_engine.model.graph import Definition, Failed, Placed
 from lcc_engine.model.scope import Scope
@@ -20,7 +19,7 @@ def compile_block(scope: Scope, cells: list[Entry], slot: Slot, rows: Rows, name
     written = read_unit(cells[0].content.unit, scope.units)
     numbers = np.array([cell.content.number for cell in cells])[:, None]
     unit = written.unit if written.unit.factors or numbers.any() else scope.units.free
-    node = in_study_currency(constant(numbers * written.multiplier * unit.scale, unit, rows), written, scope)
+    node = scope.typed(numbers, written._replace(unit=unit), cells[0], rows)
     try:
         node = conform(node, slot.kind, bare=True).but()
     except Refusal as refusal:

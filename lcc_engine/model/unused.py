@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lcc_engine.case.entries import Entry, Place
+from lcc_engine.case.schema import LifeParameters
 from lcc_engine.errors import Problem, suggest
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.alternative import Alternative
@@ -28,6 +29,8 @@ def unused_warnings(alternatives: list[Alternative]) -> list[Problem]:
         if place not in used and kind not in warnings:
             known = _used_names(alternative, path) if len(warnings) < _MOST_SUGGESTIONS else []
             remedy = suggest(path[-1], known, "Use it in a formula, or remove it.")
+            if len(path) == 3 and path[0] == "items" and path[-1] in LifeParameters.model_fields:
+                remedy = 'It is read only with a life that takes it, such as life = "weibull".'
             warnings[kind] = entry.problem(f"nothing uses {join_name(path)}", remedy)
     return [*warnings.values(), *dict.fromkeys(each for one in alternatives for each in _idle_keys(one))]
 

@@ -10,14 +10,14 @@ from lcc_engine.case.schema import LongForm, Slot
 from lcc_engine.case.validation import validated
 from lcc_engine.errors import Problem, Refusal, suggest
 from lcc_engine.formula import operations
-from lcc_engine.formula.builder import in_study_currency, quantity
+from lcc_engine.formula.builder import in_study_currency
 from lcc_engine.formula.functions import matching
 from lcc_engine.formula.nodes import Node, Trait, apply, constant, given
 from lcc_engine.formula.unit_text import read_measure, read_unit
 from lcc_engine.formula.units import Unit
 from lcc_engine.model.faults import undefined
 from lcc_engine.model.graph import Definition, Failed, Placed, Uncertainty, at
-from lcc_engine.model.scope import Scope
+from lcc_engine.model.scope import Literal, Scope
 from lcc_engine.model.slots import bounds_of, conform, relevant, spell
 from lcc_engine.model.timeline import spell_years
 
@@ -64,7 +64,13 @@ def compile_value(scope: Scope, entry: Entry, slot: Slot = OWN_VALUE) -> Definit
 
 def _word(scope: Scope, entry: Entry, words: dict[str, float]) -> Definition:
     if (word := entry.content.strip().lower()) not in words:
-        raise Placed(Refusal(f"is {entry.content}, which is not a known word", suggest(word, words)), entry)
+        raise Placed(
+            Refusal(
+                f"is {entry.content}, which is not a known word",
+                suggest(word, words, f"Write {', '.join(words)}, or a share."),
+            ),
+            entry,
+        )
     return Definition(constant(words[word], scope.units.plain), entry=entry, label=word)
 
 
@@ -124,9 +130,9 @@ class _Reader:
         if self.default_unit and not written.unit.matches(stated := read_unit(self.default_unit, self.units).unit):
             raise Refusal(f"is in {written.unit.describe()}, but its unit is given as {stated}", "Keep one of them.")
         if number == 0 and not written.unit.factors:
-            return conform(constant(0, self.units.free), self.slot.kind, bare=True)
-        node = conform(quantity(number, written, self.scope), self.slot.kind, bare=True)
-        if self.slot.kind == "rate":
+            written = written._replace(unit=self.units.free)
+        node = conform(self.scope.typed(number, written, entry), self.slot.kind, bare=True)
+        if self.slot.kind == "rate" and number:
             self._check_rate(node, entry)
         return node
 
@@ -156,7 +162,7 @@ class _Reader:
         if len(entry.content) != years:
             remedy = "Give one value for each of years 1 to N, or choose years: { by_year = { 0 = ..., 3 = ... } }."
             raise Refusal(f"lists {len(entry.content)} values, but the study has {years} years", remedy)
-        return self._series([([year], each) for year, each in enumerate(entry.content, 1)])
+        return self._series([([year], each) for year, each in enumerate(entry.content, 1)], entry)
 
     def _by_year(self, table: Entry) -> Node:
         timeline = self.scope.timeline
@@ -178,7 +184,7 @@ class _Reader:
         if gaps and self.slot.years == "all":
             remedy = f'Cover every year from 1 to {timeline.years}, zeros included; "3-" runs to the last year.'
             raise Refusal(f"leaves out year {spell_years(gaps)}", remedy)
-        node = self._series(pieces)
+        node = self._series(pieces, table)
         node.traits |= (Trait.YEAR_ZERO if 0 in seen else 0) | (Trait.GAPS if gaps else 0)
         return node
 
@@ -193,7 +199,7 @@ class _Reader:
             raise failures[0]
         return nodes
 
-    def _series(self, pieces: list[tuple[list[int], Entry]]) -> Node:
+    def _series(self, pieces: list[tuple[list[int], Entry]], entry: Entry) -> Node:
         timeline = self.scope.timeline
         nodes = self._each([each for _, each in pieces])
         unit = matching(nodes, "mixes")
@@ -202,11 +208,16 @@ class _Reader:
             unit = self.units.percent if all(not node.arguments for node in nodes) else unit
         fixed, terms = np.zeros(timeline.years + 1), []
         for (years, _), node in zip(pieces, nodes, strict=True):
-            if node.operation is given and not node.yearly and node not in self.graph.named:
-                fixed[years] = node.options["value"].item()
+            # A bare number in a cost has only been given its currency.
+            typed = node.arguments[0] if node.operation is operations.same else node
+            if typed in self.scope.literals and not {node, typed} & self.graph.named.keys():
+                fixed[years] = typed.options["value"].item()
             else:
                 terms.append(apply(operations.within, unit, node, timeline.mask(tuple(years))))
-        series = apply(operations.add, unit, constant(fixed, unit), *terms) if terms else constant(fixed, unit)
+        series = constant(fixed, unit)
+        if len(terms) < len(nodes):
+            self.scope.literals[series] = Literal(entry, str(unit), unit.scale)
+        series = apply(operations.add, unit, series, *terms) if terms else series
         series.traits &= Trait.COSTS
         return series
 

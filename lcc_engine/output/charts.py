@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from lcc_engine.analysis.charts import Axis, Bars, Chart, Map, Plot, Series
+from lcc_engine.analysis.charts import Axis, Bars, Chart, Diagram, Map, Plot, Series
 from lcc_engine.errors import printable
+from lcc_engine.output.diagram import draw_diagram
 
 Specification = dict[str, Any]
 
@@ -67,7 +68,7 @@ def colours(names: Iterable[str], alternatives: Sequence[str]) -> dict[str, str]
     return {name: fixed.get(name) or next(others) for name in wanted}
 
 
-def specification(chart: Chart, alternatives: Sequence[str] = ()) -> Specification:
+def specification(chart: Plot | Bars | Map, alternatives: Sequence[str] = ()) -> Specification:
     if isinstance(chart, Plot):
         body = _plot(chart, alternatives)
     else:
@@ -85,13 +86,15 @@ def specification(chart: Chart, alternatives: Sequence[str] = ()) -> Specificati
 def as_svg(chart: Chart, alternatives: Sequence[str] = ()) -> str:
     import vl_convert
 
+    if isinstance(chart, Diagram):
+        return draw_diagram(chart)
     return vl_convert.vegalite_to_svg(specification(chart, alternatives), allowed_base_urls=[])
 
 
 def as_png(chart: Chart, alternatives: Sequence[str] = ()) -> bytes:
     import vl_convert
 
-    return vl_convert.vegalite_to_png(specification(chart, alternatives), scale=2, allowed_base_urls=[])
+    return vl_convert.svg_to_png(as_svg(chart, alternatives), scale=2)
 
 
 def _labels(names: Sequence[str]) -> list[str]:

@@ -19,7 +19,23 @@ def _main_chart(result: Result) -> Chart:
     return drawn[0]
 
 
+def _page(result: Result) -> bytes:
+    from lcc_engine.output.html import as_page
+
+    return as_page(result).encode()
+
+
+def _workbook(result: Result) -> bytes:
+    from lcc_engine.analysis.report import Report
+    from lcc_engine.output.workbook.live import as_live_workbook
+    from lcc_engine.output.workbook.tables import as_workbook
+
+    return as_live_workbook(result) if isinstance(result, Report) and result._comparison else as_workbook(result)
+
+
 FORMS: dict[str, Callable[[Result], bytes]] = {
+    ".html": _page,
+    ".xlsx": _workbook,
     # Without the mark, Excel takes UTF-8 for a legacy code page.
     ".csv": lambda result: as_csv(result).encode("utf-8-sig"),
     ".json": lambda result: as_json(result).encode(),

@@ -8,7 +8,7 @@ from lcc_engine.arrays import Array
 from lcc_engine.ram.layout import Block, Chances, Layout
 from lcc_engine.ram.life import Exponential, Gamma, LifeLaw, Lognormal, Normal, Weibull
 from lcc_engine.ram.standby import standby_probabilities
-from lcc_engine.ram.voting import deciding_chances, group_probabilities
+from lcc_engine.ram.voting import deciding_chances, for_each_mix, group_probabilities
 
 _SLOWEST = 1e-150
 
@@ -62,17 +62,24 @@ class Mission:
             )
         if not block.has_spares:
             return Chances.of_hazard((self.quantity[..., rows] * hazards[..., rows]).sum(axis=-1))
-        if not block.standby or block.needed > sum(block.counts):
-            return Chances(*group_probabilities(block.counts, block.needed, *Chances.of_hazard(hazards[..., rows])))
-        scales = 1 / np.maximum(self.ageing, _SLOWEST)
-        laws = [
-            scaled_law(self.layout.laws[row], self.shape[..., row], self.offset[..., row], scales[..., row])
-            for row in rows
-        ]
-        dormant, switch = self.dormant[..., rows[0]], self.switch[..., rows[0]]
-        return Chances(
-            *standby_probabilities(laws, block.counts, times, needed=block.needed, dormant=dormant, switch=switch)
-        )
+        counts, units = self.quantity[..., rows], Chances.of_hazard(hazards[..., rows])
+        if not block.standby:
+            return Chances(*group_probabilities(counts, block.needed, *units))
+
+        def waiting(mix: tuple[int, ...], times: Array, *columns: Array) -> tuple[Array, Array]:
+            scales, shape, offset, dormant, switch, working, failed = columns
+            if sum(mix) <= block.needed:
+                return group_probabilities(np.array(mix, dtype=float), block.needed, working, failed)
+            laws = [
+                scaled_law(self.layout.laws[row], shape[..., kind], offset[..., kind], scales[..., kind])
+                for kind, row in enumerate(rows)
+            ]
+            return standby_probabilities(
+                laws, mix, times, needed=block.needed, dormant=dormant[..., 0], switch=switch[..., 0]
+            )
+
+        columns = (1 / np.maximum(self.ageing, _SLOWEST), self.shape, self.offset, self.dormant, self.switch)
+        return Chances(*for_each_mix(counts, waiting, times, *(each[..., rows] for each in columns), *units))
 
     def _states(self, times: Array, hazards: Array) -> list[Chances]:
         return [self.state(block, times, hazards) for block in (*self.layout.alone, *self.layout.shared)]
@@ -102,19 +109,19 @@ class Mission:
         own = hazards[..., list(block.rows)]
         if len(block.rows) == 1:
             return np.ones(own.shape)
-        units, counts = Chances.of_hazard(own), np.array(block.counts)
+        units, counts = Chances.of_hazard(own), self.quantity[..., list(block.rows)]
         if not block.has_spares:
             return _normalised(counts * own)
-        active = _normalised(counts * units.failed * deciding_chances(block.counts, block.needed, *units))
+        active = _normalised(counts * units.failed * deciding_chances(counts, block.needed, *units))
         if not block.standby:
             return active
         # Cold spares run out with the last units running, and a failed changeover mostly follows one of the first.
-        through = np.cumsum(counts)
+        through = np.cumsum(counts, axis=-1)
         first = _normalised(np.clip(block.needed - (through - counts), 0, counts) * own)
-        last = _normalised(np.clip(block.needed - (through[-1] - through), 0, counts) * own)
+        last = _normalised(np.clip(block.needed - (through[..., -1:] - through), 0, counts) * own)
         dormant = self.dormant[..., block.rows[0], None]
         perfect = replace(self, switch=np.ones(self.switch.shape)).state(block, np.ones((1, 1)), hazards)
-        exhausted = perfect.failed * self.switch[..., block.rows[0]] ** max(through[-1] - block.needed, 0)
+        exhausted = perfect.failed * self.switch[..., block.rows[0]] ** np.maximum(through[..., -1] - block.needed, 0)
         by_switch = np.maximum(state.failed - exhausted, 0)
         return _normalised(
             exhausted[..., None] * (dormant * active + (1 - dormant) * last) + by_switch[..., None] * first

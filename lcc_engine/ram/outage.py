@@ -5,13 +5,14 @@ time to up time, since nothing fails while the system is stopped.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from lcc_engine.arrays import Array
 from lcc_engine.ram.layout import Block, Chances, Layout, Part
 from lcc_engine.ram.standby import standby_outage
-from lcc_engine.ram.voting import deciding_chances, group_probabilities
+from lcc_engine.ram.voting import deciding_chances, for_each_mix, group_probabilities
 
 
 @dataclass(frozen=True)
@@ -21,43 +22,49 @@ class Outage:
     layout: Layout
     rates: Array
     odds: Array
+    quantity: Array
     dormant: Array
     switch: Array
 
-    def _units(self, block: Block) -> tuple[Array, Chances]:
-        rows, counts = list(block.rows), np.maximum(block.counts, 1)
-        odds = self.odds[..., rows] / counts
-        return self.rates[..., rows] / counts, Chances(1 / (1 + odds), odds / (1 + odds))
-
-    def _standby(self, block: Block) -> tuple[Array, Array]:
+    def _figures(self, block: Block) -> tuple[Chances, Array]:
+        """A block's state in the long run, and how often it fails."""
         rows = list(block.rows)
-        rates = self.rates[..., rows]
-        times = self.odds[..., rows] / np.where(rates > 0, rates, 1)
-        dormant, switch = self.dormant[..., rows[0]], self.switch[..., rows[0]]
-        return standby_outage(
-            self._units(block)[0], times, block.counts, needed=block.needed, dormant=dormant, switch=switch
+        counts, rates, odds = self.quantity[..., rows], self.rates[..., rows], self.odds[..., rows]
+        whole = odds.sum(axis=-1)
+        in_series = Chances(1 / (1 + whole), whole / (1 + whole)), rates.sum(axis=-1) / (1 + whole)
+        if not block.has_spares:
+            return in_series
+        state, frequency = (self._waiting if block.standby else self._active)(
+            block, counts, *(each / np.maximum(counts, 1) for each in (rates, odds))
         )
+        # An allocation tries quantities that leave no spare.
+        bare = np.rint(counts.sum(axis=-1)) == block.needed
+        state = Chances(*(np.where(bare, *pair) for pair in zip(in_series[0], state, strict=True)))
+        return state, np.where(bare, in_series[1], frequency)
 
-    def _state(self, block: Block) -> Chances:
-        if not block.has_spares:
-            odds = self.odds[..., list(block.rows)].sum(axis=-1)
-            return Chances(1 / (1 + odds), odds / (1 + odds))
-        if block.standby and block.needed < sum(block.counts):
-            down = self._standby(block)[0]
-            return Chances(1 - down, down)
-        return Chances(*group_probabilities(block.counts, block.needed, *self._units(block)[1]))
+    def _active(self, block: Block, counts: Array, rates: Array, odds: Array) -> tuple[Chances, Array]:
+        units = Chances(1 / (1 + odds), odds / (1 + odds))
+        frequency = (counts * deciding_chances(counts, block.needed, *units) * units.working * rates).sum(axis=-1)
+        return Chances(*group_probabilities(counts, block.needed, *units)), frequency
 
-    def _frequency(self, block: Block, state: Chances) -> Array:
-        if not block.has_spares:
-            return np.asarray(state.working * self.rates[..., list(block.rows)].sum(axis=-1))
-        if block.standby and block.needed < sum(block.counts):
-            return self._standby(block)[1]
-        rates, units = self._units(block)
-        deciding = deciding_chances(block.counts, block.needed, *units)
-        return np.asarray((np.array(block.counts) * deciding * units.working * rates).sum(axis=-1))
+    def _waiting(self, block: Block, counts: Array, rates: Array, odds: Array) -> tuple[Chances, Array]:
+        def solve(
+            mix: tuple[int, ...], rates: Array, times: Array, dormant: Array, switch: Array
+        ) -> tuple[Array, Array]:
+            if sum(mix) <= block.needed:
+                return np.ones(dormant.shape), np.zeros(dormant.shape)
+            return standby_outage(rates, times, mix, needed=block.needed, dormant=dormant, switch=switch)
+
+        times, first = odds / np.where(rates > 0, rates, 1), block.rows[0]
+        down, frequency = for_each_mix(counts, solve, rates, times, self.dormant[..., first], self.switch[..., first])
+        return Chances(1 - down, down), frequency
+
+    @cached_property
+    def _blocks(self) -> dict[Block, tuple[Chances, Array]]:
+        return {block: self._figures(block) for block in (*self.layout.alone, *self.layout.shared)}
 
     def parts(self) -> list[Part]:
-        return list(self.layout.parts([self._state(block) for block in (*self.layout.alone, *self.layout.shared)]))
+        return list(self.layout.parts([state for state, _ in self._blocks.values()]))
 
     def down_per_up(self) -> Array:
         redundant = sum(part.chances.failed / part.chances.working for part in self.parts())
@@ -66,6 +73,6 @@ class Outage:
     def stops_per_up(self) -> Array:
         stops = self.rates @ self.layout.in_series
         for part in self.parts():
-            for block, state, sensitivity in zip(part.blocks, part.states, part.sensitivities(), strict=True):
-                stops = stops + sensitivity * self._frequency(block, state) / part.chances.working
+            for block, sensitivity in zip(part.blocks, part.sensitivities(), strict=True):
+                stops = stops + sensitivity * self._blocks[block][1] / part.chances.working
         return stops

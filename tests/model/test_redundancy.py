@@ -88,7 +88,7 @@ def test_enough_of_a_fleet(load):
 
 def test_the_engine(cases):
     case = lcc_engine.load(cases / "engine.toml")
-    found = case.ram().to_dict()["alternatives"]["run_to_failure"]
+    found = case.ram().to_dict()["alternatives"]["base"]
     measures = {key: each["value"] for key, each in found["system"].items()}
     assert measures["reliability"] == pytest.approx(0.445382, abs=5e-7)
     assert measures["hazard"] == pytest.approx(0.00079085, abs=5e-9)

@@ -1,0 +1,235 @@
+"""The whole study in the order that a decision maker reads it. Each part appears as far as the case has it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any, TypeVar
+
+from lcc_engine.analysis.allocate import Allocation
+from lcc_engine.analysis.assumptions import assumptions, inputs_hash
+from lcc_engine.analysis.break_even import BreakEven
+from lcc_engine.analysis.charts import Chart
+from lcc_engine.analysis.compare import Comparison
+from lcc_engine.analysis.figures import chance, listing
+from lcc_engine.analysis.ram import Ram
+from lcc_engine.analysis.result import Result, Section, Table
+from lcc_engine.analysis.risk import Risk
+from lcc_engine.analysis.sensitivity import Sensitivity
+from lcc_engine.analysis.settings import checked_seed
+from lcc_engine.errors import CaseError
+from lcc_engine.formula.names import join_name
+from lcc_engine.model.compiler import Model
+
+Found = TypeVar("Found", bound=Result)
+
+_DETAILED = 3  # alternatives with parts of their own
+_MOST_SEARCHED = 40
+_MOST_IN_SOBOL = 15
+_SOBOL_SAMPLES = 1024
+_FIRMNESS = ((0.95, "is firm"), (0.75, "is likely to hold"), (0.0, "is open"))
+
+
+def _picked(result: Result | None, *names: str) -> list[Chart | Table]:
+    """Its charts and tables whose name is one of these or begins with one, in the order given."""
+    parts: list[Chart | Table] = [*result._charts(), *result._tables()] if result else []
+    return [part for name in names for part in parts if name in (part.name, part.name.split(".")[0])]
+
+
+class Report(Result):
+    """The recommendation, how firm it is, the evidence, and every assumption."""
+
+    def __init__(self, model: Model, samples: int | None = None, seed: int | None = None) -> None:
+        super().__init__(model.title, model.warnings)
+        self._model, self._samples, self._seed = model, samples, checked_seed(seed)
+        self._left_out: list[str] = []
+        costed = any(each.has_costs for each in model.alternatives.values())
+        self._comparison = Comparison(model) if costed else None
+        ranking = self._comparison.ranking if self._comparison else list(model.alternatives)
+        self._best = model.narrowed(ranking[:_DETAILED])
+        if not (costed or self._ram):
+            model.require_costs()
+
+    def _attempt(self, what: str, analyse: Callable[[], Found]) -> Found | None:
+        try:
+            result = analyse()
+        except CaseError as error:
+            self._left_out.append(f"{what} is left out: {error.problems[0].cause}.")
+            return None
+        self.warnings = tuple(dict.fromkeys([*self.warnings, *result.warnings]))
+        return result
+
+    @cached_property
+    def _tornado(self) -> Sensitivity | None:
+        return self._attempt("Sensitivity", lambda: Sensitivity(self._best)) if self._comparison else None
+
+    def _strongest(self, most: int, uncertain: bool = False) -> list[str]:
+        """The inputs with most effect on the gap or on any cost, taking turns."""
+        rankings = [list(each.inputs) for each in reversed(self._tornado._drivers)] if self._tornado else []
+        merged = (
+            own[place] for place in range(max(map(len, rankings), default=0)) for own in rankings if place < len(own)
+        )
+        return list(dict.fromkeys(each.name for each in merged if each.distribution or not uncertain))[:most]
+
+    @cached_property
+    def _switches(self) -> BreakEven | None:
+        if not self._comparison or (len(self._model.alternatives) == 1 and not self._model.first.requirements):
+            return None
+        many = len(names := self._strongest(2 * _MOST_SEARCHED + 1)) > 2 * _MOST_SEARCHED
+        if many:
+            self._left_out.append(f"Switch values are sought only for the {_MOST_SEARCHED} inputs with most effect.")
+        return self._attempt(
+            "The search for switch values", lambda: BreakEven(self._model, names[:_MOST_SEARCHED] if many else ())
+        )
+
+    @cached_property
+    def _is_uncertain(self) -> bool:
+        return bool(self._comparison) and any(
+            each.uncertainty for one in self._model.alternatives.values() for each in one.graph.definitions.values()
+        )
+
+    @cached_property
+    def _sobol(self) -> Sensitivity | None:
+        if not (self._is_uncertain and (names := self._strongest(_MOST_IN_SOBOL, uncertain=True))):
+            return None
+        return self._attempt(
+            "Sobol's method", lambda: Sensitivity(self._best, "sobol", None, names, _SOBOL_SAMPLES, self._seed)
+        )
+
+    @cached_property
+    def _risk(self) -> Risk | None:
+        return (
+            self._attempt("Risk", lambda: Risk(self._model, self._samples, self._seed)) if self._is_uncertain else None
+        )
+
+    @cached_property
+    def _ram(self) -> Ram | None:
+        modelled = any(each.items.entries or each.chains.chains for each in self._best.alternatives.values())
+        return self._attempt("Reliability", lambda: Ram(self._best)) if modelled else None
+
+    @cached_property
+    def _allocation(self) -> Allocation | None:
+        asked = any(each.allocation.objective for each in self._best.alternatives.values())
+        return self._attempt("The allocation", lambda: Allocation(self._best)) if asked else None
+
+    @property
+    def finding(self) -> str:
+        lead = self._comparison or self._allocation or self._ram
+        return lead.finding if lead else ""
+
+    @cached_property
+    def _firmness(self) -> list[str]:
+        preferred = self._comparison and self._comparison.preferred
+        words = []
+        if self._risk and preferred and len(self._model.alternatives) > 1:
+            share = self._risk._preferred[preferred]
+            verdict = next(text for least, text in _FIRMNESS if share >= least)
+            words.append(
+                f"The choice {verdict}: over the declared ranges, {preferred} comes first in {chance(share)} of the draws."
+            )
+        elif self._risk:
+            words.append(self._risk.finding)
+        elif self._comparison and not self._is_uncertain:
+            words.append("The case declares no ranges, so the chance that this holds is not known.")
+        return words + ([self._switches.finding.removeprefix(f"{preferred} is preferred. ")] if self._switches else [])
+
+    @property
+    def conventions(self) -> list[str]:
+        lead = self._comparison or self._ram
+        return lead.conventions if lead else []
+
+    @cached_property
+    def _provenance(self) -> dict[str, Any]:
+        files = [file.name for file in self._model.files]
+        return {
+            "version": version("lcc-engine"),
+            "seed": self._seed,
+            "files": files,
+            "inputs_sha256": inputs_hash(self._model),
+        }
+
+    def _provenance_lines(self) -> list[str]:
+        made = self._provenance
+        read = f"Made by lcc-engine {made['version']} from {listing(made['files'], 30)}, with seed {made['seed']}."
+        return [read, f"SHA-256 of the inputs: {made['inputs_sha256']}"]
+
+    def _part(self, title: str, result: Result | None, blocks: Sequence[Chart | Table] | None = None) -> list[Section]:
+        if result is None:
+            return []
+        own = result._sections()[0]
+        notes = [line for line in result.conventions if line not in self.conventions]
+        return [Section(title, [result.finding], own.blocks if blocks is None else blocks, notes)]
+
+    def _costs(self) -> list[Section]:
+        comparison = self._comparison
+        if comparison is None:
+            return []
+        tables = [each for each in _picked(comparison, "by_year") if isinstance(each, Table)]
+        shown = {join_name(("by_year", name)) for name in self._best.alternatives}
+        yearly = [each for each in _picked(comparison, "by_year") if each not in tables or each.name in shown]
+        return [
+            Section("Requirements", [], _picked(comparison, "requirements")),
+            Section(
+                "Cost against effectiveness",
+                [],
+                _picked(comparison, "effectiveness", "scores", "weights", "judgements"),
+            ),
+            Section("Where the money goes", [], _picked(comparison, "breakdown", "drivers", "largest_costs", "costs")),
+            Section("Year by year", [], yearly),
+            Section("Break-even", [], _picked(comparison, "cumulative", "savings", "comparisons")),
+        ]
+
+    def _leading(self, result: Result | None) -> list[Chart | Table]:
+        """The chart for the gap and for the best alternative; the tables are folded away."""
+        tables = [replace(each, shown="by_year") for each in result._tables()] if result else []
+        return [*(result._charts()[:2] if result else []), *tables[:2]]
+
+    def _sections(self) -> list[Section]:
+        risk = (
+            [each for each in self._risk._sections()[0].blocks if self._concerns_best(each.name)] if self._risk else []
+        )
+        sections = [
+            Section(
+                "Recommendation", [self.finding, *self._firmness], _picked(self._comparison, "summary"), is_lead=True
+            ),
+            *self._costs(),
+            *self._part(
+                "What would change the choice", self._switches, _picked(self._switches, "switch_values", "limits")
+            ),
+            *self._part("Which inputs matter most", self._tornado, self._leading(self._tornado)),
+            *self._part("Where the uncertainty comes from", self._sobol, self._leading(self._sobol)),
+            *self._part("Cost risk", self._risk, risk),
+            *self._part("Reliability, availability and maintainability", self._ram),
+            *self._part("The best design within the limits", self._allocation),
+        ]
+        doubts = [f"Warning: {each.cause}." for each in self.warnings[:50]]
+        notes = [*self.conventions, *self._left_out, *doubts, *self._provenance_lines()]
+        sections.append(Section("Assumptions", [], [assumptions(self._model)], notes))
+        return [each for each in sections if each.paragraphs or each.blocks]
+
+    def _concerns_best(self, name: str) -> bool:
+        owner = name.partition(".")[2]
+        return not owner or owner in {join_name((each,)) for each in self._best.alternatives}
+
+    def _parts(self) -> dict[str, Result]:
+        parts = {"run": self._comparison, "break_even": self._switches, "tornado": self._tornado, "sobol": self._sobol}
+        found = parts | {"risk": self._risk, "ram": self._ram, "allocate": self._allocation}
+        return {name: each for name, each in found.items() if each}
+
+    def _data(self) -> dict[str, Any]:
+        return {**self._provenance, **{name: each.to_dict() for name, each in self._parts().items()}}
+
+    def _tables(self) -> list[Table]:
+        own = [
+            replace(table, name=f"{name}.{table.name}")
+            for name, each in self._parts().items()
+            for table in each._tables()
+        ]
+        return [*own, assumptions(self._model)]
+
+    def _export(self) -> Table:
+        return next(iter(self._parts().values()))._export()
+
+    def _charts(self) -> list[Chart]:
+        lead = self._comparison or self._ram
+        return lead._charts() if lead else []

@@ -1,0 +1,23 @@
+"""`lcc report`: the whole study as a page to read, or as a workbook to recalculate."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lcc_engine.cli.shared import Request, Seed, analysis
+
+
+@analysis
+def report(
+    request: Request,
+    samples: Annotated[int | None, typer.Option(metavar="N", help="The number of draws for risk (10,000).")] = None,
+    seed: Seed = None,
+) -> None:
+    """Write the whole study as a page (.html) or a live workbook (.xlsx)."""
+    from lcc_engine.analysis.report import Report
+
+    if not (request.output or request.json or request.csv):
+        request = replace(request, output=Path(f"{request.case.stem}.html"))
+    request.show(Report(request.model(), samples, seed))
