@@ -18,6 +18,8 @@ Choice = tuple[int, ...]
 _COST_SCALE = 1e6
 _ROW_SCALE = 1e4
 _MOST_CUTS = 50
+_PROMISING_PER_STAGE = 4
+_PRICING_ROUNDS = 120
 
 
 @dataclass(frozen=True)
@@ -36,20 +38,64 @@ def choose(costs: Sequence[Array], uses: Sequence[Array], limits: Array, deadlin
     if not all(map(len, options)):
         return Selection("infeasible")
     extra = [cost - cost[kept].min() for cost, kept in zip(costs, options, strict=True)]
-    best, spent = Selection("unknown"), math.inf
+    bound, penalties = _relaxed(extra, excess, slack, options)
+    # A first answer from the most promising options rules out nearly all the others.
+    ranked = np.sort(np.concatenate([each[kept] for each, kept in zip(penalties, options, strict=True)]))
+    trial = _within(options, penalties, ranked[: _PROMISING_PER_STAGE * len(options)][-1])
+    best: Choice = ()
+    spent = math.inf
     while True:
-        scale = max(float(cost[kept].max()) for cost, kept in zip(extra, options, strict=True))
-        found = _solve_exactly(extra, excess, slack, options, scale or 1.0, deadline)
-        if not found.choice:
-            return Selection("feasible", best.choice, spent) if best.choice else found
-        cost = math.fsum(each[option] for each, option in zip(extra, found.choice, strict=True))
-        best, spent = (found, cost) if cost <= spent else (Selection(found.status, best.choice, found.gap), spent)
-        if found.status != "optimal" or spent == 0 or spent > 1e-2 * scale:
-            return best
-        # The options that matter were lost among far dearer ones: drop those, and look again at the finer scale.
-        options = [
-            [option for option in kept if each[option] <= spent] for each, kept in zip(extra, options, strict=True)
-        ]
+        complete = trial == options
+        scale = max(float(cost[kept].max()) for cost, kept in zip(extra, trial, strict=True))
+        until = deadline if complete else (time.monotonic() + deadline) / 2
+        found = _solve_exactly(extra, excess, slack, trial, scale or 1.0, until)
+        if found.choice:
+            cost = math.fsum(each[option] for each, option in zip(extra, found.choice, strict=True))
+            spent, best = min((spent, best), (cost, found.choice))
+        if complete and found.status != "optimal":
+            proven = max(bound, cost - found.gap) if found.choice else bound
+            return Selection("feasible", best, max(spent - proven, 0)) if best else found
+        options = _within(_within(options, extra, spent), penalties, spent * (1 + 1e-9) - bound)
+        covered = all(set(kept) <= set(tried) for kept, tried in zip(options, trial, strict=True))
+        # Among far dearer options the solver cannot rank those that matter, so it looks again without them.
+        if found.status == "optimal" and covered and (spent == 0 or spent > 1e-2 * scale):
+            return Selection("optimal", best)
+        trial = options
+
+
+def _within(options: list[list[int]], values: Sequence[Array], most: float) -> list[list[int]]:
+    return [[option for option in kept if each[option] <= most] for each, kept in zip(values, options, strict=True)]
+
+
+def _relaxed(
+    costs: Sequence[Array], uses: Sequence[Array], slack: Array, options: list[list[int]]
+) -> tuple[float, list[Array]]:
+    """Lagrange's bound: a choice that fits costs at least the bound plus the penalties of its options.
+
+    That holds for any prices on the limits, so the search for good prices affects only the speed.
+    """
+    rows, stages = slack > 0, np.arange(len(options))
+    table = np.full((len(options), max(map(len, options))), np.inf)
+    shares = np.zeros((*table.shape, rows.sum()))
+    for stage, kept in enumerate(options):
+        table[stage, : len(kept)] = costs[stage][kept]
+        shares[stage, : len(kept)] = uses[stage][kept][:, rows] / slack[rows]
+    prices = np.full(rows.sum(), table[np.isfinite(table)].mean())
+    steps, before = np.ones_like(prices), np.zeros_like(prices)
+    bound, best = 0.0, np.zeros_like(prices)
+    for _ in range(_PRICING_ROUNDS):
+        priced = table + shares @ prices
+        picks = priced.argmin(axis=1)
+        if (value := priced[stages, picks].sum() - prices.sum() * (1 + 1e-9)) > bound:
+            bound, best = float(value), prices
+        over = np.sign(shares[stages, picks].sum(axis=0) - 1)
+        steps = np.minimum(steps * np.where(over == before, 1.2, 0.7), 1)
+        prices, before = prices * np.exp(steps * over), over
+    priced = table + shares @ best
+    penalties = [np.full(len(each), np.inf) for each in costs]
+    for own, kept, row in zip(penalties, options, priced, strict=True):
+        own[kept] = row[: len(kept)] - row.min()
+    return bound, penalties
 
 
 def _worthwhile(costs: Array, uses: Array, slack: Array) -> list[int]:
