@@ -7,7 +7,7 @@ from scipy import optimize
 
 from lcc_engine.analysis.charts import Axis, Bars, BarSet, Chart
 from lcc_engine.analysis.conventions import conventions
-from lcc_engine.analysis.figures import Written, count, measured
+from lcc_engine.analysis.figures import Written, count, measured, number
 from lcc_engine.analysis.result import Cell, Column, Result, Table
 from lcc_engine.analysis.settings import one_of
 from lcc_engine.arrays import Array
@@ -68,10 +68,10 @@ class _Shares:
     def _read(self, text: str) -> tuple[str, float, float]:
         """The measure, its target, and that target as a hazard or a failure rate."""
         try:
-            number, written, _ = read_measure(text, self.alternative.units)
+            stated, written, _ = read_measure(text, self.alternative.units)
         except Refusal as refusal:
             raise refuse(f"the target {refusal.cause}", refusal.remedy) from None
-        value = number * written.multiplier * written.unit.scale
+        value = stated * written.multiplier * written.unit.scale
         if not written.unit.dimension and 0 < value < 1:
             return "system.reliability", value, -float(np.log(value))
         unit = find(self.alternative, "system.mtbf").node.unit if written.unit.dimension else None
@@ -129,12 +129,13 @@ class _Shares:
                 "Price reliability: let each price be a formula of its item's mtbf.",
             )
         start, steps = self._spread(equal=False), _STEP * np.eye(len(self.rows))
+        fitted = self._outputs(start[:, None])[1][0] + 0 * start > 0
         size = abs(float(self._outputs(start[:, None])[2][0, 0])) or 1.0
 
         def cost(positions: Array) -> Array:
             return self._outputs(positions)[2][:, 0] / size
 
-        def slope(function: Any, at: Array) -> Array:
+        def slope(function: Any, at: Array) -> Any:
             return np.asarray((function(at[:, None] + steps) - function(at[:, None] - steps)) / (2 * _STEP))
 
         reached: Any = {
@@ -144,16 +145,17 @@ class _Shares:
         }
         found = optimize.minimize(
             lambda at: float(cost(at[:, None])[0]),
-            np.clip(start, -_COST_REACH, _COST_REACH),
+            np.clip(start, -_COST_REACH, _COST_REACH).tolist(),
             jac=lambda at: slope(cost, at),
             method="SLSQP",
-            bounds=[(-_COST_REACH, _COST_REACH)] * len(start),
+            bounds=optimize.Bounds(-_COST_REACH * fitted, _COST_REACH * fitted),
             constraints=reached,
-            options={"ftol": 1e-14, "maxiter": 500},
+            tol=1e-14,
+            options={"maxiter": 500},
         )
         positions: Array = np.asarray(found.x)
         further = cost(positions[:, None] + np.eye(len(start))) <= cost(positions[:, None])
-        if (free := np.flatnonzero(further | (positions > _COST_REACH - 1e-6))).size:
+        if (free := np.flatnonzero(fitted & (further | (positions > _COST_REACH - 1e-6)))).size:
             row = self.rows[free[0]]
             example = f'price = "=900 EUR * ({formula_name(("items", row, "mtbf"))} / 5000 h)^0.7"'
             raise refuse(
@@ -214,9 +216,14 @@ class Apportionment(Result):
     def finding(self) -> str:
         sentences = []
         for name, found in list(self._found.items())[:4]:
-            row, hardest = max(found["items"].items(), key=lambda pair: pair[1]["life_factor"])
+            # Of items that need the same factor, the one that fails most is the one to name.
+            row, hardest = max(
+                found["items"].items(),
+                key=lambda pair: (pair[1]["share"] > 0, round(np.log(pair[1]["life_factor"]), 6), pair[1]["share"]),
+            )
             before, after = (measured(found[key], found["unit"]) for key in ("present", "reached"))
-            needs = f"{row} needs the most: {hardest['key']} {measured(hardest['required'], hardest['unit'])}"
+            needs = f"{row} needs {hardest['key']} {measured(hardest['required'], hardest['unit'])}"
+            needs += f", or {number(hardest['life_factor'], 4)} times its life; no item needs a larger factor"
             sentences.append(
                 f"{name}: " * (len(self._found) > 1) + f"To take {found['measure']} from {before} to {after}, {needs}."
             )
