@@ -63,7 +63,7 @@ class Allocation(Result):
         if one.status == "infeasible":
             texts = list(dict.fromkeys(each["text"] for each in one.conflict))
             nearest = [
-                f"{measured(each['nearest'], each['unit'])} for {each['text']}"
+                measured(each["nearest"], each["unit"]) + f" for {each['text']}" * (len(texts) > 1)
                 for each in one.conflict
                 if each["nearest"] is not None
             ]
@@ -95,6 +95,10 @@ class Allocation(Result):
                 else "as many units as the limits allow"
             )
             lines.append(f"Each stage has {most}, {'in any mix' if settings.mixing else 'all of one kind'}.")
+            if each.conflict and not settings.max_per_stage:
+                caps = zip(each.space.stages, each.search.caps, strict=True)
+                tried = listing([f"{cap} in {stage.name}" for stage, cap in caps])
+                lines.append(f"The conflict was examined with units up to {tried}.")
         return [
             *dict.fromkeys(lines),
             "Figures come from the full model of the design.",

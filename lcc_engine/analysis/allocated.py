@@ -37,9 +37,15 @@ class Allocated:
         self.design = self._design(found.choice) if found.choice else None
         self.appraisal = Appraisal(space.built(self.design)) if self.design is not None else None
         self.gap = self._relative(found.gap) if found.choice else None
-        if self.appraisal and (missed := [each.text for each in self.limits if not each.met]):
-            cause = f"the programme cannot express {missed[0]}: its answer misses that limit in the full model"
-            raise CaseError([space.entry.problem(cause, "Limit a value that is a sum or a product over stages.")])
+        for verdict, condition in zip(self.limits, built.allocation_limits, strict=False):
+            if not verdict.met:
+                cause = f"the programme cannot express {verdict.text}: its answer misses that limit in the full model"
+                remedy = (
+                    "Write it with <= or >=, since values within 1e-9 of a limit count as on it."
+                    if condition.operator in ("<", ">")
+                    else "Limit a value that is a sum or a product over stages."
+                )
+                raise CaseError([space.entry.problem(cause, remedy)])
 
     def _design(self, choice: Choice) -> Array:
         return np.asarray(self.search.designs(np.array([choice]))[0])
@@ -70,14 +76,17 @@ class Allocated:
     def _value(self, node: Node, choice: Choice) -> Array:
         return self.search.evaluate(self._design(choice)[None])[node] / shown_unit(node.unit).scale
 
+    def _nearest(self, goal: Goal, limits: list[Goal]) -> Choice:
+        return self.search.solve(goal, [each for each in limits if each is not goal]).choice
+
     @cached_property
     def conflict(self) -> list[dict[str, Any]]:
-        """Each limit in conflict, and the nearest that it can come while the others in the conflict hold."""
+        """Each limit in conflict, and the nearest that it can come while all others hold, or else those in the conflict."""
         clash = self.search.conflict() if self.status == "infeasible" else []
         found = []
         for goal in (goal for goal in clash if goal.condition):
             node, single = goal.gauge.node, self.search.terms[goal.gauge.node].level.size == 1
-            nearest = self.search.solve(goal, [each for each in clash if each is not goal]).choice if single else ()
+            nearest = (self._nearest(goal, self.search.limits) or self._nearest(goal, clash)) if single else ()
             comparable = nearest and goal.condition and node is goal.condition.actual
             value = self._value(node, nearest).item() if comparable else None
             found.append(

@@ -21,6 +21,7 @@ _SIGNS = {"<": (1,), "<=": (1,), ">": (-1,), ">=": (-1,), "==": (1, -1)}
 _PROBES = 600
 _MOST_LISTED = 20_000
 _MOST_SPARES = 64
+_WIDENED_OPTIONS = 1000
 _ROUNDS = 8
 
 
@@ -89,10 +90,7 @@ class Search:
             )
         caps = [most or stage.needed + 2 for stage in stages]
         while True:
-            self.options = [
-                self.space.options(stage, cap, self.settings.mixing) for stage, cap in zip(stages, caps, strict=True)
-            ]
-            self.measure(self.space.start)
+            self._list_options(caps)
             if most or not (unbounded := self._unbounded()):
                 return
             for index in unbounded:
@@ -101,6 +99,27 @@ class Search:
                     remedy = "Set max_per_stage, or add a limit that grows with the quantity, such as weight or price."
                     raise self._refusal(f"nothing bounds the number of units in {stages[index].name}", remedy)
                 caps[index] += max(2, spares // 2)
+
+    def _list_options(self, caps: Sequence[int]) -> None:
+        self.options = [
+            self.space.options(stage, cap, self.settings.mixing)
+            for stage, cap in zip(self.space.stages, caps, strict=True)
+        ]
+        self.measure(self.space.start)
+
+    @property
+    def caps(self) -> list[int]:
+        """The most units listed for each stage."""
+        return [int(each[-1].sum()) for each in self.options]
+
+    def _widen(self) -> None:
+        """List designs beyond the limits too: a limit that bounded the stages would otherwise still act when left out."""
+        caps, most = self.caps, min(_WIDENED_OPTIONS, self.space.most_options)
+        for index, stage in enumerate(self.space.stages):
+            wider = range(caps[index], 2 * caps[index] + 8)
+            fitting = (cap for cap in wider if self.space.ways(stage, cap, self.settings.mixing) <= most)
+            caps[index] = max(fitting, default=caps[index])
+        self._list_options(caps)
 
     def _unbounded(self) -> list[int]:
         uses, room = self.rows(self.limits)
@@ -159,7 +178,9 @@ class Search:
             choices = np.where(
                 generator.random(choices.shape) < generator.random((_PROBES, 1)) ** 0.3, np.array(near), choices
             )
-        return np.vstack([choices, 0 * sizes, sizes - 1, *([near] if near else [])])
+        # A price break on a bundle shows only where several items are at their extremes together.
+        corners = [generator.choice(np.r_[0, own.argmax(axis=0)], _PROBES // 3) for own in self.options]
+        return np.vstack([choices, np.column_stack(corners), 0 * sizes, sizes - 1, *([near] if near else [])])
 
     def rows(self, limits: Sequence[Goal]) -> tuple[list[Array], Array]:
         """For each stage options x rows, and the room in each row. An option that leaves a value undefined never fits."""
@@ -196,7 +217,15 @@ class Search:
         self.measure(self.designs(np.array([found.choice]))[0], found.choice)
         if not self.additive[self.objective.gauge.node]:
             return Selection("feasible", self._improved(found.choice), math.nan)
-        return self.solve(self.objective, self.limits) if coarse else found
+        if not coarse or found.status != "optimal":
+            return found
+        again = self.solve(self.objective, self.limits)
+        return again if again.choice else Selection("feasible", found.choice, self._above_floor(found.choice))
+
+    def _above_floor(self, choice: Choice) -> float:
+        """How far a design is from the best that the stages could do with no limits."""
+        costs = [self.objective.sign * each[:, 0] for each in self.terms[self.objective.gauge.node].changes]
+        return math.fsum(each[option] - np.nanmin(each) for each, option in zip(costs, choice, strict=True))
 
     def _best_of(self, choices: Array) -> Choice:
         uses, room = self.rows(self.limits)
@@ -229,6 +258,8 @@ class Search:
 
     def conflict(self) -> list[Goal]:
         """Limits that cannot be met together, of which none can be left out."""
+        if not self.settings.max_per_stage:
+            self._widen()
         clash = list(self.limits)
         for goal in self.limits:
             others = [each for each in clash if each is not goal]

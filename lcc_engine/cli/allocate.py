@@ -33,7 +33,7 @@ def allocate(
     if by:
         raise refuse("--by needs a target to share", 'Add --target 0.99, or --target "5000 h".')
     from lcc_engine.analysis.allocate import Allocation
-    from lcc_engine.output.case_file import extending_case
+    from lcc_engine.output.case_file import Settings, extending_case
     from lcc_engine.output.files import check_target, write_whole
 
     model = request.model()
@@ -41,10 +41,10 @@ def allocate(
         check_target(write, [".toml"], files_read.get())
     result = Allocation(model, time_limit, frontier)
     if write and (designs := result._designs()):
-        added = {
-            _free_name(name, list(model.document.root.section("alternatives").table)): (name, each)
-            for name, each in designs.items()
-        }
+        taken = list(model.document.root.section("alternatives").table)
+        added: dict[str, tuple[str, Settings]] = {}
+        for name, settings in designs.items():
+            added[_free_name(name, [*taken, *added])] = (name, settings)
         write_whole(write, extending_case(model, write.parent, added).encode())
     request.show(result)
 

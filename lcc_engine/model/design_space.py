@@ -79,16 +79,25 @@ class DesignSpace:
         quantities = {self.alternative.graph.node("items", row, "quantity") for row in self.rows}
         return not (node.rows or node.yearly) and quantities.isdisjoint(in_order([node]))
 
+    @property
+    def most_options(self) -> int:
+        return min(_MOST_OPTIONS, _MOST_VALUES // (len(self.stages) * len(self.rows)))
+
+    @staticmethod
+    def ways(stage: Stage, most: int, mixing: bool) -> int:
+        kinds = len(stage.rows)
+        return sum(math.comb(total + kinds - 1, total) if mixing else kinds for total in range(stage.needed, most + 1))
+
     def options(self, stage: Stage, most: int, mixing: bool) -> Array:
         """Options x the stage's items, fewest units first."""
         kinds, totals = len(stage.rows), range(stage.needed, most + 1)
-        count = sum(math.comb(total + kinds - 1, total) if mixing else kinds for total in totals)
-        if count > _MOST_OPTIONS or count * len(self.stages) * len(self.rows) > _MOST_VALUES:
+        count = self.ways(stage, most, mixing)
+        if count > self.most_options:
             cause = (
-                f"{stage.name} has {count:,} ways to place up to {most} units, too many with {len(self.stages)} stages"
+                f"{stage.name} has {count:,} ways to place up to {most} units, above the limit of {self.most_options:,}"
             )
             raise CaseError(
-                [self.entry.problem(cause, "Lower max_per_stage, drop some choices, or set mixing = false.")]
+                [self.entry.problem(cause, "Set a lower max_per_stage, drop some choices, or set mixing = false.")]
             )
         if not mixing:
             return np.concatenate([total * np.eye(kinds) for total in totals])
