@@ -1,5 +1,6 @@
 """Shares a target for the system's reliability or MTBF among its items, by lengthening or shortening their lives."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -135,7 +136,7 @@ class _Shares:
         def cost(positions: Array) -> Array:
             return self._outputs(positions)[2][:, 0] / size
 
-        def slope(function: Any, at: Array) -> Any:
+        def slope(function: Any, at: Array) -> Array:
             return np.asarray((function(at[:, None] + steps) - function(at[:, None] - steps)) / (2 * _STEP))
 
         reached: Any = {
@@ -143,10 +144,14 @@ class _Shares:
             "fun": lambda at: -self._miss(at[:, None]),
             "jac": lambda at: -slope(self._miss, at)[None],
         }
+
+        def objective(at: Array) -> float:
+            return float(cost(at[:, None])[0])
+
         found = optimize.minimize(
-            lambda at: float(cost(at[:, None])[0]),
-            np.clip(start, -_COST_REACH, _COST_REACH).tolist(),
-            jac=lambda at: slope(cost, at),
+            objective,
+            np.clip(start, -_COST_REACH, _COST_REACH),
+            jac=partial(slope, cost),
             method="SLSQP",
             bounds=optimize.Bounds(-_COST_REACH * fitted, _COST_REACH * fitted),
             constraints=reached,
