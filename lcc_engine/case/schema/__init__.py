@@ -1,0 +1,79 @@
+"""Every key of the case file. The key reference and the JSON Schema are generated from here."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from lcc_engine.case.schema.base import (
+    Described as Described,
+    Domain as Domain,
+    Kind as Kind,
+    LongForm as LongForm,
+    Members as Members,
+    Section as Section,
+    Slot as Slot,
+)
+from lcc_engine.case.schema.budget import Budget as Budget
+from lcc_engine.case.schema.costs import Cost as Cost, Study as Study, Tables as Tables
+from lcc_engine.case.schema.decision import (
+    Allocation as Allocation,
+    Correlation as Correlation,
+    Criterion as Criterion,
+    Decision as Decision,
+    Risk as Risk,
+)
+from lcc_engine.case.schema.items import (
+    Fleet as Fleet,
+    Item as Item,
+    LifeParameters as LifeParameters,
+    Row as Row,
+    Support as Support,
+    Task as Task,
+)
+from lcc_engine.case.schema.system import (
+    Markov as Markov,
+    Mission as Mission,
+    System as System,
+    Transition as Transition,
+)
+from lcc_engine.case.schema.tender import Tender as Tender
+
+
+class Sections(Section):
+    study: Study | None = None
+    fleet: Fleet | None = None
+    inputs: dict[str, Any] = Field({}, description="Your own named values")
+    tables: Tables | None = None
+    items: dict[str, Item] = Field({})
+    tasks: dict[str, Task] = Field({})
+    mission: Mission | None = None
+    system: System | None = None
+    markov: dict[str, Markov] = Field({})
+    costs: dict[str, Any] = Field({}, description="The cost breakdown")
+    allocation: Allocation | None = None
+    support: Support | None = None
+    decision: Decision | None = None
+    budget: Budget | None = None
+
+
+class Alternative(Sections, Described):
+    """One design. It overlays any section of the case."""
+
+    based_on: str | None = Field(None, description="An earlier alternative that this one overlays")
+
+
+class CaseFile(Sections):
+    """A study."""
+
+    format: Literal[1] = Field(1, description="The version of the file format")
+    title: str | None = Field(None, description="The name of the study")
+    extends: str | None = Field(None, description="A case file that this one overlays, relative to this one")
+    risk: Risk | None = None
+    tender: Tender | None = None
+    alternatives: dict[str, Alternative] = Field({}, description="The designs to compare")
+
+
+VALUE_KEYS = frozenset(LongForm.model_fields)
+COST_KEYS = frozenset(Cost.model_fields) - {"amount"}
+STRUCTURE_KEYS = ("structure", "links", "fault_tree")
+FAILURE_KEYS = frozenset({"mtbf", "failure_rate", "reliability", "life"})

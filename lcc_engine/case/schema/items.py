@@ -1,0 +1,142 @@
+"""The fleet, its items and tasks, and their support."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from lcc_engine.case.schema.base import ANY_CASE, Described, Section, Slot, value
+
+
+class Fleet(Section):
+    """The systems in service and their use."""
+
+    size: Annotated[Any, Slot("number", "non-negative", "1")] = value("The number of systems in service in each year")
+    usage_rate: Annotated[Any, Slot("usage", "non-negative", "24 h/day")] = value(
+        "The use of one system per day, week, month or year"
+    )
+    usage_ratios: list[Any] = Field([], description='How units of use relate: `["12 cycle/h", "72 mi/h"]`')
+    age: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value(
+        "How long the systems in service in year 1 have already run"
+    )
+
+
+class Row(Described):
+    model_config = ConfigDict(extra="allow")
+
+
+class Item(Row):
+    """A part that fails. Any other key is an attribute of your own."""
+
+    quantity: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many each system has")
+    duty: Annotated[Any, Slot("number", "non-negative", "1")] = value("Its use for each unit of the system's use")
+    mtbf: Annotated[Any, Slot("interval", "positive")] = value("The mean use or calendar time between failures of one")
+    failure_rate: Annotated[Any, Slot("frequency", "non-negative")] = value("In place of `mtbf`: its reciprocal")
+    reliability: Annotated[Any, Slot("number", "probability")] = value(
+        "In place of `mtbf`: the chance that one survives a mission"
+    )
+    mttr: Annotated[Any, Slot("time", "non-negative")] = value("The time that a repair takes")
+    downtime: Annotated[Any, Slot("time", "non-negative", "=items.mttr")] = value(
+        "How long the system is down for a repair"
+    )
+    delay: Annotated[Any, Slot("time", "non-negative", "0 h")] = value("The wait for parts and people at each failure")
+    life: Annotated[Literal["exponential", "weibull", "gamma", "normal", "lognormal"] | None, ANY_CASE] = Field(
+        None,
+        description="In place of `mtbf`: the law of its life, with the [parameters](#parameters-of-a-life) beside it",
+    )
+    repair: Annotated[Any, Slot("number", "share", "replace", "constant", (("replace", 1), ("minimal", 0)))] = value(
+        "`replace`, `minimal`, or the share of its age that a repair removes"
+    )
+    replace_at: Annotated[Any, Slot("interval", "positive", years="constant")] = value("The age of planned replacement")
+    no_fault_found: Annotated[Any, Slot("number", "non-negative", "0")] = value("Needless removals for each failure")
+    induced_failures: Annotated[Any, Slot("number", "non-negative", "0")] = value(
+        "Failures caused by maintenance, for each failure of its own"
+    )
+    needed: Annotated[Any, Slot("number", "non-negative", years="constant")] = value(
+        "How many must work; `quantity` by default, or 1 in a stage"
+    )
+    stage: str | int | None = Field(None, description="Items that share a stage back each other up")
+    standby: Annotated[Literal["cold", "warm", "hot", True, False], ANY_CASE] = Field(
+        False, description="Spare units wait, `cold`, `warm` or `hot`, until they are switched in"
+    )
+    dormant_share: Annotated[Any, Slot("number", "share", years="constant")] = value(
+        "For `warm` standby: how fast a waiting unit ages, as a share of a running one"
+    )
+    switch_reliability: Annotated[Any, Slot("number", "share", years="constant")] = value(
+        "For standby: the chance that a changeover works; 1 by default"
+    )
+    repair_time: Annotated[Literal["fixed", "exponential", "lognormal"], ANY_CASE] = Field(
+        "fixed", description="The law of the repair time, whose mean is `mttr`"
+    )
+    repair_sd: Annotated[Any, Slot("time", "non-negative")] = value("The standard deviation of a lognormal repair time")
+    crew: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many people a repair takes")
+    turnaround: Annotated[Any, Slot("time", "non-negative")] = value(
+        "The time from removal until the stock is made good; with bases, the depot's repair time"
+    )
+    fill_rate: Annotated[Any, Slot("number", "share", "=support.fill_rate", "constant")] = value(
+        "The share of demands to be met from stock at once"
+    )
+    base_repair_share: Annotated[Any, Slot("number", "share", "0", "constant")] = value(
+        "With bases: the share that is repaired at the base"
+    )
+    base_turnaround: Annotated[Any, Slot("time", "non-negative", years="constant")] = value(
+        "With bases: the repair time there"
+    )
+    shipping_time: Annotated[Any, Slot("time", "non-negative", "=support.shipping_time", "constant")] = value(
+        "With bases: from ordering at the depot to arrival"
+    )
+    severity: Annotated[Any, Slot("number", "rating", years="constant")] = value("FMECA rating of its failure, 1 to 10")
+    occurrence: Annotated[Any, Slot("number", "rating", years="constant")] = value("FMECA rating, 1 to 10")
+    detection: Annotated[Any, Slot("number", "rating", years="constant")] = value(
+        "FMECA rating, 1 to 10; 10 goes unseen"
+    )
+
+
+class LifeParameters(Section):
+    """Keys of an item that are read only when its `life` takes them."""
+
+    scale: Annotated[Any, Slot("interval", "positive", years="constant")] = value("For `weibull` and `gamma`")
+    shape: Annotated[Any, Slot("number", "positive", years="constant")] = value("For `weibull` and `gamma`")
+    data: Any = Field(None, description="In place of the parameters: a failure log to fit, or `{ file, sheet, unit }`")
+    location: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value(
+        "For `weibull`: the age before any failure"
+    )
+    mean: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "For `normal`, `lognormal` and `exponential`"
+    )
+    sd: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "For `normal` and `lognormal`: of the life itself"
+    )
+
+
+class Task(Row):
+    """Scheduled maintenance of each system. Any other key is an attribute of your own."""
+
+    every: Annotated[Any, Slot("interval", "positive")] = value("The use or calendar time between actions")
+    duration: Annotated[Any, Slot("time", "non-negative")] = value("The time that an action takes")
+    downtime: Annotated[Any, Slot("time", "non-negative", "=tasks.duration")] = value(
+        "How long the system is down for it"
+    )
+    crew: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many people it takes")
+    includes: list[str] | str = Field([], description="The smaller tasks that it replaces when both fall due")
+
+
+class Support(Section):
+    """The crews and spares behind the fleet."""
+
+    crews: Annotated[Any, Slot("number", "positive", years="constant")] = value("How many repairs can go on at once")
+    crew_cost: Annotated[Any, Slot("amount", "non-negative", years="constant")] = value(
+        "For `lcc maintain`: one crew for a year, or per day"
+    )
+    downtime_cost: Annotated[Any, Slot("any", "non-negative", years="constant")] = value(
+        'For `lcc maintain`: one system down, per time: `"2500 USD/day"`'
+    )
+    fill_rate: Annotated[Any, Slot("number", "share", "95 %", "constant")] = value(
+        "The share of demands to be met from stock at once"
+    )
+    bases: int | list[float] | None = Field(
+        None, description="How many equal bases a depot serves, or the systems at each"
+    )
+    shipping_time: Annotated[Any, Slot("time", "non-negative", years="constant")] = value(
+        "From ordering at the depot to arrival at a base"
+    )
+    price: str = Field("price", description="The attribute that holds the price of an item's spare")

@@ -1,0 +1,7 @@
+"""The keys of `[tender]`."""
+
+from lcc_engine.case.schema.base import Section
+
+
+class Tender(Section):
+    """What bidders supply."""
