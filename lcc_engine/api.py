@@ -96,6 +96,25 @@ class Case:
 
         return Apportionment(self._model.narrowed(alternative), target, by)
 
+    def spares(
+        self,
+        *,
+        budget: str | float | None = None,
+        availability: str | float | None = None,
+        year: int | None = None,
+        alternative: Names = None,
+    ) -> Result:
+        """The stock for a fill rate; with bases, a `budget` or an `availability`, the best stock list."""
+        from lcc_engine.analysis.spares import Spares
+
+        return Spares(self._model.narrowed(alternative), budget=budget, availability=availability, year=year)
+
+    def maintain(self, *, items: Names = None, alternative: Names = None) -> Result:
+        """The best replacement interval of each item, and the cheapest number of crews."""
+        from lcc_engine.analysis.maintain import Maintenance
+
+        return Maintenance(self._model.narrowed(alternative), as_list(items) or None)
+
     def report(self, *, samples: int | None = None, seed: int | None = None, alternative: Names = None) -> Result:
         """The whole study. `save` writes it as a page, or as a live workbook."""
         return Report(self._model.narrowed(alternative), samples, seed)

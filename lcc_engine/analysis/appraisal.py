@@ -88,7 +88,7 @@ class Appraisal:
         alternative = self.alternative
         if not alternative.scope.tree.get("fleet", "usage_rate"):
             return None
-        usage = alternative.node("fleet.usage")
+        usage = alternative.timeline.unsunk(alternative.node("fleet.usage"))
         discounted = self.evaluate.number(alternative.timeline.present_value(usage)) / usage.unit.scale
         unit = f"{alternative.units.money}/{usage.unit}"
         return Measure(self.number("lcc.present_value") / discounted, unit) if discounted > 0 else None

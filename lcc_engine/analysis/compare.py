@@ -11,6 +11,7 @@ from lcc_engine.analysis.figures import count, listing, money, percent
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.result import Result, Table
 from lcc_engine.analysis.savings import Savings, crossings_between, savings
+from lcc_engine.analysis.scorecard import Scorecard
 from lcc_engine.arrays import close
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.slots import shown_unit
@@ -32,6 +33,7 @@ class Comparison(Result):
         self._cost = dict(zip(names, standing.cost[:, 0].tolist(), strict=True))
         self._feasible = dict(zip(names, standing.feasible[:, 0].tolist(), strict=True))
         self._merit = self._figures_of_merit(standing.merit[:, 0].tolist())
+        self._scorecard = Scorecard(model, self._rule, standing)
         self._best = [name for name, best in zip(names, standing.best[:, 0], strict=True) if best]
         self.ranking: list[str] = [names[index] for index in standing.order()]
         self.preferred: str | None = self._best[0] if self._best else None
@@ -78,7 +80,9 @@ class Comparison(Result):
     def _margin(self, first: Appraisal, second: Appraisal, named: bool) -> str:
         cost, other = self._cost[first.name], self._cost[second.name]
         merit = ""
-        if self._merit and self._feasible[second.name]:
+        if self._scorecard.scores and self._feasible[second.name]:
+            merit, named = f"{self._scorecard.margin(first.name, second.name)}. It is ", False
+        elif self._merit and self._feasible[second.name]:
             lower = self._merit[second.name]
             gain = f"{percent(self._merit[first.name] / lower - 1)} " if lower else ""
             merit, named = (f"{gain}more effectiveness per {self._model.currency} than {second.name}. It is ", False)
@@ -114,6 +118,7 @@ class Comparison(Result):
             "tied": self._best if len(self._best) > 1 else [],
             "ranking": self.ranking,
             "baseline": self._model.baseline,
+            **self._scorecard.data(),
             "alternatives": {name: self._alternative_data(each) for name, each in self._appraisals.items()},
             "comparisons": {name: vars(each) for name, each in self._savings.items()},
         }
@@ -127,7 +132,7 @@ class Comparison(Result):
             "label": one.alternative.label,
             "years": one.years,
             **{name: one.number(f"lcc.{name}") for name in ("present_value", "total", "annual")},
-            "by_year": one.profile("costs"),
+            "by_year": one.profile("lcc.by_year"),
             "then_year": one.profile("lcc.then_year"),
             "discounted": one.profile("lcc.discounted"),
             "cost_per_use": one.cost_per_use and vars(one.cost_per_use),
@@ -135,7 +140,9 @@ class Comparison(Result):
             "requirements": [vars(verdict) for verdict in one.verdicts],
             "effectiveness": effectiveness.value if effectiveness else None,
             "figure_of_merit": self._merit.get(one.name),
-            "score": None,
+            "score": self._scorecard.scores.get(one.name),
+            "criteria": self._scorecard.criteria_data(one.name),
+            "dominated_by": self._scorecard.dominated_by[one.name],
             **one.system_data(),
             "costs": {line.name: one.line_data(line) for line in lines if line.is_leaf},
             "groups": {line.name: one.line_data(line) for line in lines if not line.is_leaf},
@@ -145,7 +152,8 @@ class Comparison(Result):
         appraisals, currency = list(self._appraisals.values()), self._model.currency
         ranked = [self._appraisals[name] for name in self.ranking]
         tables = [
-            compare_tables.summary(ranked, self._merit, currency),
+            compare_tables.summary(ranked, self._merit or self._scorecard.scores, self._rule.merit_title, currency),
+            *self._scorecard.tables(self.ranking),
             compare_tables.against_baseline(self._model, self._savings, self._rule.by_annual_cost),
             *compare_tables.breakdown(appraisals, currency),
             compare_tables.requirements(appraisals),
@@ -162,6 +170,7 @@ class Comparison(Result):
             *compare_charts.cumulative(ranked, currency),
             *compare_charts.breakdown(ranked, currency),
             *compare_charts.yearly(ranked, currency),
+            *self._scorecard.charts(self.ranking),
             *compare_charts.effectiveness(
                 ranked, self._rule.cost_name, f"{self._rule.cost_words.capitalize()} ({currency})"
             ),

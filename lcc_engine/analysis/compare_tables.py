@@ -17,7 +17,7 @@ _LONGEST_BREAKDOWN = 70
 _MOST_FAILURE_ROWS = 12
 
 
-def summary(ranked: list[Appraisal], merit: Mapping[str, float], currency: str) -> Table:
+def summary(ranked: list[Appraisal], merit: Mapping[str, float], merit_title: str, currency: str) -> Table:
     columns = [
         Column("Alternative"),
         *(Column(header, "money") for header in ("Present value", "Annual", "Undiscounted")),
@@ -30,7 +30,7 @@ def summary(ranked: list[Appraisal], merit: Mapping[str, float], currency: str) 
         for row, one in zip(rows, ranked, strict=True):
             row.append(one.cost_per_use.value if one.cost_per_use and one.cost_per_use.unit == unit else None)
     if merit:
-        columns.append(Column("Figure of merit", "number"))
+        columns.append(Column(merit_title, "number"))
         for row, one in zip(rows, ranked, strict=True):
             row.append(merit[one.name])
     barred = [one.name for one in ranked if not all(verdict.met for verdict in one.verdicts)]
@@ -183,7 +183,7 @@ def yearly(appraisals: list[Appraisal], currency: str) -> list[Table]:
     columns = [Column("Year"), *(Column(header, "money") for header in headers)]
     tables = []
     for one in appraisals:
-        profiles = [one.profile(name) for name in ("costs", "lcc.then_year", "lcc.discounted")]
+        profiles = [one.profile(name) for name in ("lcc.by_year", "lcc.then_year", "lcc.discounted")]
         figures = np.column_stack([*profiles, np.cumsum(profiles[-1])]).tolist()
         rows = [[one.alternative.timeline.label(year), *row] for year, row in enumerate(figures)]
         total: list[Cell | Label] = ["Total", *(float(each.sum()) for each in profiles), None]

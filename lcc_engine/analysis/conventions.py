@@ -43,7 +43,9 @@ def money_conventions(alternative: Alternative) -> list[str]:
     inflation = f"inflation {_rate(alternative, 'study.inflation')}" if timeline.has_inflation else "no inflation"
     calendar = f" Year 1 is {study.first_year}." if study.first_year else ""
     own_timing = any(line.is_leaf and line.timing != study.timing for line in alternative.lines)
+    sunk = [f"Costs before year {study.from_year} are sunk and left out."] * bool(timeline.first_counted)
     return [
+        *sunk,
         f"Constant {alternative.units.currency} of year 0, discounted at {rate}{basis}; {inflation}.",
         f"Flows fall {_TIMING[study.timing]} of each year{', unless an element has its own timing' if own_timing else ''}."
         f" A year has {number(study.days_per_year)} days.{calendar}",

@@ -95,7 +95,7 @@ class Risk(Result):
 
     @cached_property
     def _bands(self) -> dict[str, dict[str, Array]]:
-        profiles = self._draws.series([each.node("costs") for each in self._rule.alternatives], BLOCK)
+        profiles = self._draws.series([each.node("lcc.by_year") for each in self._rule.alternatives], BLOCK)
         shares = np.array([int(each) / 100 for each in _BANDS])
         return {
             name: {

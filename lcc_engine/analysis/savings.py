@@ -32,7 +32,7 @@ def crossings_between(one: Appraisal, other: Appraisal, profile: str = "lcc.disc
 
 
 def savings(baseline: Appraisal, other: Appraisal) -> Savings:
-    discounted, simple = crossings_between(baseline, other), crossings_between(baseline, other, "costs")
+    discounted, simple = crossings_between(baseline, other), crossings_between(baseline, other, "lcc.by_year")
     net, annual = (
         _difference(baseline.number(name), other.number(name)) for name in ("lcc.present_value", "lcc.annual")
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from lcc_engine.arrays import Array, Mask
-from lcc_engine.case.reader import read_bytes
+from lcc_engine.case.files import read_bytes
 from lcc_engine.case.tables import DataColumn, DataTable, header_key, read_table
 from lcc_engine.case.tables.delimited import read_delimited
 from lcc_engine.case.tables.grid import LARGEST_FILE, filled

@@ -10,9 +10,9 @@ import tomli
 from lcc_engine.case import limits
 from lcc_engine.case.encoding import decode
 from lcc_engine.case.entries import Entry, Source, entry_of
-from lcc_engine.case.files import note_read
+from lcc_engine.case.files import read_bytes
 from lcc_engine.case.overlay import overlay
-from lcc_engine.errors import CaseError, Problem, Refusal, suggest
+from lcc_engine.errors import CaseError, Problem, Refusal
 
 # tomli takes quadratic time over a key of thousands of parts.
 _LONG_KEY = re.compile(rf"^[ \t\[]*+(?:[\w\"' -]{{1,100}}\.){{{limits.DEEPEST_NESTING * 2}}}", re.MULTILINE)
@@ -25,27 +25,6 @@ class Document:
     root: Entry
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...] = field(default=())
-
-
-def read_bytes(path: Path, largest: int) -> bytes:
-    """The content of a file that the user named."""
-    note_read(path)
-    try:
-        if not path.exists():
-            siblings = os.listdir(path.parent) if path.parent.is_dir() else []
-            raise Refusal("does not exist", suggest(path.name, siblings, "Check the name and the folder."))
-        if not path.is_file():
-            raise Refusal("is not a file", "Name a file, not a folder or a device.")
-        with path.open("rb") as stream:
-            content = stream.read(largest + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise Refusal(f"cannot be read: {reason}", "Check its name and permissions.") from None
-    if len(content) > largest:
-        raise Refusal(
-            f"is larger than the limit of {largest // 10**6} MB", "Check that it is the right file, or split it."
-        )
-    return content
 
 
 def read_document(path: Path) -> Document:

@@ -113,7 +113,7 @@ def _key_remedy(schema: type[BaseModel], keys: Path) -> str:
     known = _keys(schema_at(schema, keys[:-1]) or schema)
     for section in schema.model_fields:
         home = schema_at(schema, (section,))
-        if home and keys[-1] in home.model_fields and keys[-1] not in ("label", "source"):
+        if home and keys[-1] in home.model_fields and keys[-1] not in ("label", "source", "price"):
             return f"It belongs under [{section}]."
     if len(keys) > 1 and keys[-1] in ("title", "format", "extends"):
         return "It belongs at the top of the file, before any [heading]."

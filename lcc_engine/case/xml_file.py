@@ -12,7 +12,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
 from lcc_engine.case.encoding import decode
-from lcc_engine.case.reader import read_bytes
+from lcc_engine.case.files import read_bytes
 from lcc_engine.errors import CaseError, Problem, Refusal
 
 _LARGEST_FILE = 20_000_000

@@ -9,7 +9,21 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from lcc_engine.cli import allocate, compare, fit, maintain, new, reliability, report, spares, trend, uncertainty
+from lcc_engine.cli import (
+    allocate,
+    budget,
+    compare,
+    diff,
+    fit,
+    maintain,
+    new,
+    reliability,
+    report,
+    spares,
+    tender,
+    trend,
+    uncertainty,
+)
 
 
 def _with_bare_flags(parameters: list[Any]) -> list[Any]:
@@ -49,10 +63,17 @@ _QUESTIONS: dict[str, dict[str, Callable[..., None]]] = {
     },
     "How reliable is it?": {"ram": reliability.ram, "fit": fit.fit, "trend": trend.trend},
     "What is the best design?": {"allocate": allocate.allocate, "spares": spares.spares, "maintain": maintain.maintain},
+    "How much should we ask for?": {"budget": budget.budget, "diff": diff.diff},
 }
 for _panel, _commands in _QUESTIONS.items():
     for _name, _command in _commands.items():
         app.command(_name, cls=_Command, rich_help_panel=_panel)(_command)
+
+
+_tender = typer.Typer(cls=_Group, help="Send out a bid form, and score the bids that come back.", no_args_is_help=True)
+_tender.command("form", cls=_Command)(tender.form)
+_tender.command("score", cls=_Command)(tender.score)
+app.add_typer(_tender, name="tender", rich_help_panel="Which bid wins?")
 
 
 def _print_version(asked: bool) -> None:

@@ -1,5 +1,6 @@
 """The commands that cost a case as it stands. Analyses are imported late, to keep start-up short."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -11,10 +12,13 @@ from lcc_engine.cli.shared import Request, analysis
 def run(
     request: Request,
     by_year: Annotated[bool, typer.Option("--by-year", help="Add each alternative's costs by year.")] = False,
+    from_year: Annotated[int | None, typer.Option(metavar="YEAR", help="Leave out earlier costs, as sunk.")] = None,
 ) -> None:
     """Cost the alternatives and rank them."""
     from lcc_engine.analysis.compare import Comparison
 
+    if from_year is not None:
+        request = replace(request, sets=[*(request.sets or []), f"study.from_year={from_year}"])
     request.show(Comparison(request.model()), by_year)
 
 

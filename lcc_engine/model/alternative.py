@@ -7,8 +7,10 @@ from lcc_engine.case.alternatives import Design
 from lcc_engine.case.schema import Allocation, Decision, Support
 from lcc_engine.errors import Problem
 from lcc_engine.formula.nodes import Node
+from lcc_engine.model.budget import BudgetPlan
 from lcc_engine.model.conditions import Condition, compile_allocation, compile_conditions
 from lcc_engine.model.costs import Costs, Line
+from lcc_engine.model.criteria import Criterion, compile_criteria, declare_criteria
 from lcc_engine.model.fleet import Fleet
 from lcc_engine.model.items import Items
 from lcc_engine.model.markov import Chains
@@ -39,6 +41,9 @@ class Alternative:
         declare_section(scope, "support", Support)
         self.allocation = design.settings.allocation or Allocation()
         self.allocation_limits: list[Condition] = []
+        declare_criteria(scope)
+        self.budget = BudgetPlan(scope)
+        self.criteria: list[Criterion] = []
         self.requirements: list[Condition] = []
         self.effectiveness: Node | None = None
 
@@ -77,6 +82,7 @@ class Alternative:
             if not graph.require(("lcc", name)):
                 break  # the other totals would only repeat the fault
         self.requirements = compile_conditions(scope, "decision", "requirements")
+        self.criteria = compile_criteria(scope, self.decision)
         self.allocation_limits = compile_allocation(scope)
         effectiveness = graph.definitions.get(("decision", "effectiveness"))
         self.effectiveness = effectiveness.node if effectiveness else None

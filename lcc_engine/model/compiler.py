@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,8 @@ from lcc_engine.errors import CaseError, Problem, refuse, suggest
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.correlations import Correlations, read_correlations
+from lcc_engine.model.criteria import judge
+from lcc_engine.model.judgements import Judged
 from lcc_engine.model.unused import unused_warnings
 from lcc_engine.model.variables import Variables
 
@@ -31,6 +34,7 @@ class Model:
     baseline: str
     warnings: tuple[Problem, ...]
     correlations: Correlations
+    judgements: Mapping[str | None, Judged]
 
     @cached_property
     def variables(self) -> Variables:
@@ -110,13 +114,24 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     correlations: Correlations = {}
     if not problems and (stated := document.root.get("risk", "correlations")):
         correlations = read_correlations(stated, Variables(alternatives), problems, warnings)
+    judged = alternatives[0].decision.method == "ahp" and alternatives[0].criteria
+    judgements = (
+        judge(alternatives[0].scope, [each.name for each in alternatives], problems, warnings) if judged else {}
+    )
     if problems:
         raise CaseError(in_file_order(problems))
     warnings = in_file_order([*document.warnings, *warnings, *unused_warnings(alternatives)])
     title = document.root.get("title")
     name = str(title.content) if title else document.sources[0].name
     return Model(
-        name, document, overrides, {each.name: each for each in alternatives}, baseline, tuple(warnings), correlations
+        name,
+        document,
+        overrides,
+        {each.name: each for each in alternatives},
+        baseline,
+        tuple(warnings),
+        correlations,
+        judgements,
     )
 
 
@@ -178,6 +193,14 @@ def _check_agreement(alternatives: list[Alternative], problems: list[Problem]) -
         return {
             ("study", "currency"): alternative.units.currency,
             ("study", "first_year"): alternative.scope.study.first_year,
+            ("study", "from_year"): alternative.scope.study.from_year,
+            ("decision", "method"): alternative.decision.method,
+            ("decision", "judgements"): alternative.decision.judgements,
+            ("decision", "criteria"): {
+                name: {key: value for key, value in stated.plain().items() if key != "measure"}
+                for name, stated in alternative.scope.tree.section("decision", "criteria").table.items()
+            },
+            ("decision", "point_value"): alternative.decision.point_value,
             ("decision", "baseline"): alternative.decision.baseline,
             ("decision", "effectiveness"): alternative.decision.effectiveness is None,
         } | ({("decision", "effectiveness"): effectiveness.unit.dimension} if comparable and effectiveness else {})
@@ -185,6 +208,14 @@ def _check_agreement(alternatives: list[Alternative], problems: list[Problem]) -
     comparable = all(each.effectiveness and not each.effectiveness.unit.free for each in alternatives)
     first = alternatives[0]
     for other in alternatives[1:]:
+        for one, another in zip_longest(first.criteria, other.criteria) if not problems else ():
+            if not (one and another) or (
+                one.measure and another.measure and not one.measure.unit.matches(another.measure.unit)
+            ):
+                cause = (
+                    f"the criterion {(one or another).name} measures different things in {first.name} and {other.name}"
+                )
+                problems.append(other.scope.tree.section("decision", "criteria").problem(cause, "Give it one unit."))
         for keys, setting in yardstick(other).items():
             if setting != yardstick(first)[keys]:
                 entry = other.scope.tree.get(*keys) or first.scope.tree.section(*keys)

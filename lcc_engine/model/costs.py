@@ -58,6 +58,7 @@ class Costs:
         self.money = scope.units.money
         self.root = read_cost_tree(scope.tree.section("costs"), self.graph.problems)
         self.elements: dict[Path, Element] = {}
+        self._counted: dict[Path, Node] = {}
         self._purchases: dict[Path, tuple[Node, Node | None]] = {}
         for element in self.root.walk():
             self._declare(element)
@@ -78,12 +79,30 @@ class Costs:
         """Every element, each group before its members."""
         return [self._line(path, element) for path, element in self.elements.items() if len(path) > 1]
 
+    def counted(self, path: Path) -> Node:
+        """An element without its sunk years. Formulas still see those, so that 2 % of a past price stays 2 % of it."""
+        if not self.timeline.first_counted:
+            return self.graph.node(*path)
+        if path not in self._counted:
+            element, values = self.elements[path], self.timeline.own_present_values
+            node = self._counted[path] = self.timeline.unsunk(self.graph.node(*path))
+            if element.amount:
+                values[node] = self.timeline.discounted_total(
+                    node, self._timing(element) if path == element.path else "end"
+                )
+            else:
+                values[node] = apply(
+                    operations.add, self.money, *(values[self.counted(each)] for each in _members(element))
+                )
+        return self._counted[path]
+
     def _line(self, path: Path, element: Element) -> Line:
         definition = self.graph.definitions[path]
+        node = self.counted(path)
         code, fund = element.setting("code"), element.setting("fund")
         return Line(
             path,
-            definition.node,
+            node,
             is_leaf=element.amount is not None,
             timing=self._timing(element) if path == element.path else "end",
             investment=bool(element.setting("investment", "service_life" in element.keys)),
@@ -109,10 +128,9 @@ class Costs:
         return definition
 
     def _group(self, element: Element) -> Definition:
-        paths = [path for child in element.children for path in (child.path, _residual_path(child)) if path]
         members: list[Node] = []
         failures: list[Exception] = []
-        for path in paths:
+        for path in _members(element):
             try:
                 members.append(self.graph.node(*path))
             except (Failed, Missing) as failure:
@@ -146,7 +164,9 @@ class Costs:
         self._purchases[leaf.path] = purchases, prices
         definition.node = apply(operations.multiply, self.money, node, prices) if prices else node
         definition.node.traits = Trait.YEAR_ZERO if 0 in years else 0
-        if (definition.formula or not years) and not self.graph.evaluate(node).any():
+        # A price for planned replacements is how `lcc maintain` learns their cost, even while none is planned.
+        on_standby = "replacements" in (definition.formula or "") and years
+        if (definition.formula or not years) and not on_standby and not self.graph.evaluate(node).any():
             remedy = "Check its years: nothing is in service in year 0, and every = n first falls in year n."
             self.graph.warn(leaf.entry, Refusal("is zero in all its years", remedy))
         return self._finish(definition, leaf, lambda: self.timeline.discounted_total(definition.node, timing))
@@ -186,6 +206,10 @@ class Costs:
         name = leaf.setting("label", leaf.path[-1])
         definition = Definition(node, entry=leaf.entry, label=f"{name}: residual value", parts=parts)
         return self._finish(definition, leaf, lambda: self.timeline.discounted_total(node, "end"))
+
+
+def _members(group: Element) -> list[Path]:
+    return [path for child in group.children for path in (child.path, _residual_path(child)) if path]
 
 
 def _residual_path(element: Element) -> Path | None:

@@ -39,7 +39,13 @@ _EXAMPLES = {
     "repair_allowance": '"10 h"',
     "systems_needed": "3",
 }
-_EXAMPLES |= {"crew_cost": '"200 USD/day"', "downtime_cost": '"2500 USD/day"', "shipping_time": '"3 day"', "crews": "2"}
+_EXAMPLES |= {
+    "point_value": '"500 EUR"',
+    "crew_cost": '"200 USD/day"',
+    "downtime_cost": '"2500 USD/day"',
+    "shipping_time": '"3 day"',
+    "crews": "2",
+}
 _EXAMPLES |= dict.fromkeys(("renewed_every", "maintenance_free_period"), '"500 h"')
 
 

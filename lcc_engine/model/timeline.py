@@ -14,7 +14,7 @@ from lcc_engine.formula import operations
 from lcc_engine.formula.functions import counted
 from lcc_engine.formula.nodes import Node, across_years, apply, constant
 from lcc_engine.formula.units import UnitSystem
-from lcc_engine.model.graph import Graph
+from lcc_engine.model.graph import Graph, at
 
 _RANGE = re.compile(r"\s*([0-9]{1,4})\s*(?:(-|–|—|\.\.|to)\s*([0-9]{1,4})?\s*)?")
 
@@ -57,6 +57,19 @@ class Timeline:
             marks[list(years)] = 1
             self._masks[years] = constant(marks, self.units.plain)
         return self._masks[years]
+
+    @cached_property
+    def first_counted(self) -> int:
+        """Costs before this year are sunk."""
+        with at(self.graph.root.section("study", "from_year")):
+            return self.year(self.study.from_year or 0)
+
+    def unsunk(self, series: Node) -> Node:
+        if not self.first_counted:
+            return series
+        return apply(
+            operations.within, series.unit, series, self.mask(tuple(range(self.first_counted, self.years + 1)))
+        )
 
     def label(self, year: int) -> int:
         return year + self.study.first_year - 1 if self.study.first_year else year

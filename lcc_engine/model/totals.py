@@ -11,12 +11,18 @@ from lcc_engine.model.faults import undefined
 from lcc_engine.model.graph import Definition, Placed
 from lcc_engine.model.scope import Scope
 
-TOTALS = ("total", "present_value", "annual", "then_year", "discounted")
+TOTALS = ("by_year", "total", "present_value", "annual", "then_year", "discounted")
 
 
 def declare_totals(scope: Scope, costs: Costs) -> None:
     timeline = scope.timeline
-    formulas = {"total": "total(costs)", "present_value": "pv(costs)", "annual": "lcc.present_value / pv(1)"}
+    whole, paying = ("lcc.by_year", f"year >= {scope.study.from_year}") if scope.study.from_year else ("costs", "1")
+    formulas = {
+        "total": f"total({whole})",
+        "present_value": f"pv({whole})",
+        "annual": f"lcc.present_value / pv({paying})",
+    }
+    scope.graph.declare(("lcc", "by_year"), partial(_by_year, scope, costs))
     for name, text in formulas.items():
         scope.graph.declare(("lcc", name), partial(_total, scope, costs, name, text))
     for name, index in (("then_year", timeline.inflation), ("discounted", timeline.discount_factors)):
@@ -31,6 +37,13 @@ def repriced(scope: Scope, leaves: list[Line], index: Callable[[Timing], Node]) 
         together = apply(operations.add, money, *(leaf.node for leaf in leaves if leaf.timing == timing))
         terms.append(apply(operations.multiply, money, together, index(timing)))
     return apply(operations.add, money, *terms)
+
+
+def _by_year(scope: Scope, costs: Costs) -> Definition:
+    counted = costs.counted(("costs",))
+    values, node = scope.timeline.own_present_values, counted.but()
+    values[node] = values[counted]
+    return Definition(node, label="all costs that count, in constant money")
 
 
 def _checked(scope: Scope, definition: Definition) -> Definition:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lcc_engine.case.reader import read_bytes
+from lcc_engine.case.files import read_bytes
 from lcc_engine.case.tables.body import data_rows, units_row
 from lcc_engine.case.tables.columns import DataTable
 from lcc_engine.case.tables.delimited import read_delimited
