@@ -201,7 +201,7 @@ class Items(Table):
         )
 
     def _relative(self, row: str, key: str) -> str:
-        if self.scope.is_zero("items", row, key):
+        if not self.supplied(row, key) and self.scope.is_zero("items", row, key):
             return "0"
         unit, interval = self.unit(row, key), self.interval(row)
         if not unit.matches(interval) or unit.clock != interval.clock:
