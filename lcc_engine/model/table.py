@@ -126,12 +126,9 @@ class Table:
         own = [key for key in entry.table if self.is_own(row, key)]
         for key in wanted.replace(" or ", ", ").split(", "):
             place = entry.place._replace(keys=(*entry.place.keys, key))
-            if "cell" in place.cell:
-                raise Missing(
-                    Entry(None, place).problem(
-                        f"{join_name((self.name, row))} has no {key}: the cell is empty", "Fill it in."
-                    )
-                )
+            if place.cell != entry.place.cell:
+                cause = f"{join_name((self.name, row))} has no {key}"
+                raise Missing(Entry(None, place).problem(cause, "Fill in the empty cell."))
         slip = nearest(wanted.split(",")[0], own)
         slot = self.slot(row, wanted)
         may_be_zero = "," not in wanted and not (slot and slot.domain in ("positive", "probability"))
@@ -243,16 +240,29 @@ class Table:
                 row: [index[each] for each in self.alike[row]] for row in rows.names if row in self.alike
             }
         groups: dict[tuple[str | None, object], dict[str, list[int]]] = {}
-        failures: list[Exception] = []
+        failures: dict[str, Exception] = {}
         for row, positions in self._positions[rows].items():
             try:
                 text = self._formula(attribute, row)
                 groups.setdefault((text, text and self._dimensions(row, text)), {})[row] = positions
             except (Failed, Missing) as failure:
-                failures.append(failure)
+                failures[row] = failure
         if failures:
-            raise _together(failures, self.name)
+            raise self._together(failures)
         return groups
+
+    def _together(self, failures: dict[str, Exception]) -> Exception:
+        """One failure that stands for several rows, naming the first few."""
+        missing = {row: failure for row, failure in failures.items() if isinstance(failure, Missing)}
+        lacking = [
+            row for row in missing if missing[row].problem.cause.startswith(f"{join_name((self.name, row))} has no ")
+        ]
+        rows = [each for row in lacking for each in self.alike[row]]
+        if len(rows) < 2:
+            return next(iter((missing or failures).values()))
+        first, others = missing[rows[0]].problem, ", ".join(join_name((self.name, row)) for row in rows[1:6])
+        more = f" and {len(rows) - 6:,} more {self.name}" if len(rows) > 6 else ""
+        return Missing(replace(first, remedy=f"{first.remedy} The same goes for {others}{more}."))
 
     def _dimensions(self, row: str, text: str) -> object:
         """Rows share a formula's columns only if their cells measure the same things: a life may be in hours or in km."""
@@ -304,13 +314,3 @@ class Table:
 
 def _always(text: str, row: str) -> str:
     return text
-
-
-def _together(failures: list[Exception], table: str) -> Exception:
-    """One failure that stands for several rows, naming the first few."""
-    missing = [failure.problem for failure in failures if isinstance(failure, Missing)]
-    if len(set(missing)) < 2:
-        return next((failure for failure in failures if isinstance(failure, Missing)), failures[0])
-    others = [problem.cause.split(" has no ")[0] for problem in dict.fromkeys(missing[1:6])]
-    more = f" and {len(missing) - 6:,} more {table}" if len(missing) > 6 else ""
-    return Missing(replace(missing[0], remedy=f"{missing[0].remedy} The same goes for {', '.join(others)}{more}."))

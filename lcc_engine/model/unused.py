@@ -1,4 +1,4 @@
-"""Warns about inputs and attributes that nothing uses, which are most often misspelt overrides."""
+"""Warns about inputs and attributes that nothing uses, which are most often misspelt overrides, and about unstated years."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,8 @@ from lcc_engine.errors import Problem, suggest
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.study import input_paths
+from lcc_engine.model.timeline import spell_years
+from lcc_engine.model.values import by_year_table
 
 _MOST_SUGGESTIONS = 50
 
@@ -32,7 +34,21 @@ def unused_warnings(alternatives: list[Alternative]) -> list[Problem]:
             if len(path) == 3 and path[0] == "items" and path[-1] in LifeParameters.model_fields:
                 remedy = 'It is read only with a life that takes it, such as life = "weibull".'
             warnings[kind] = entry.problem(f"nothing uses {join_name(path)}", remedy)
-    return [*warnings.values(), *dict.fromkeys(each for one in alternatives for each in _idle_keys(one))]
+    doubts = (each for one in alternatives for find in (_idle_keys, _short_series) for each in find(one))
+    return [*warnings.values(), *dict.fromkeys(doubts)]
+
+
+def _short_series(alternative: Alternative) -> Iterator[Problem]:
+    """A series file that ends before the study does would silently make the last years free."""
+    timeline, seen = alternative.scope.timeline, set()
+    for name, entry in alternative.scope.tree.section("inputs").table.items():
+        table = by_year_table(entry)
+        if table and table.place.cell and (name,) in alternative.graph.used and table.place.source not in seen:
+            seen.add(table.place.source)
+            stated = {year for key in table.table for year in timeline.year_list(key)}
+            if gaps := [year for year in range(1, timeline.years + 1) if year not in stated]:
+                cause = f"the table has no row for year {spell_years(gaps)}, so its values count as zero there"
+                yield Problem(cause, "Give it a row for every year, zeros included.", table.place.source.name)
 
 
 def _idle_keys(alternative: Alternative) -> Iterator[Problem]:
