@@ -8,7 +8,7 @@ demo: $(READY)
 	$(BIN)/lcc run cases/radar.toml
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist loadgroup
 
 lint: $(READY)
 	$(BIN)/ruff check .

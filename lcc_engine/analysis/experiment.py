@@ -6,7 +6,7 @@ import numpy as np
 
 from lcc_engine.analysis.responses import Responses
 from lcc_engine.analysis.sampling import BLOCK
-from lcc_engine.analysis.work import in_parallel
+from lcc_engine.analysis.work import in_parallel, on_workers
 from lcc_engine.arrays import Array, Mask
 from lcc_engine.errors import Problem, refuse
 from lcc_engine.formula.nodes import Node, Trait, across_years
@@ -98,8 +98,8 @@ def over_design(responses: Responses, variables: Sequence[Variable], design: Arr
     batch = Batch(responses.model, responses.nodes, variables, drawn, evenly=not whole_laws)
     blocks = [positions[:, start : start + BLOCK] for start in range(0, positions.shape[1], BLOCK)]
     results = []
-    for outcome in in_parallel("Evaluating", batch.all_valid, blocks):
-        results.append(responses(outcome))
+    for block, outputs in zip(blocks, on_workers("Evaluating", batch.program, blocks), strict=True):
+        results.append(responses(batch.all_valid(outputs, block.shape[1], block.copy)))
         if np.isnan(results[-1]).any():
             raise refuse(f"the {responses.gap_words} is undefined in some draws", "Narrow the ranges, or use --of.")
     return np.concatenate(results, axis=1)

@@ -8,10 +8,11 @@ import numpy as np
 from lcc_engine.analysis.figures import count, listing, percent
 from lcc_engine.analysis.sampling import METHODS, Sampler
 from lcc_engine.analysis.settings import checked_seed, one_of, whole_number
-from lcc_engine.analysis.work import in_parallel
+from lcc_engine.analysis.work import on_workers
 from lcc_engine.arrays import Array
 from lcc_engine.errors import Problem
 from lcc_engine.formula.nodes import Node
+from lcc_engine.formula.program import Program
 from lcc_engine.model.batch import Batch, Outcome, truncation
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.distributions import UNBOUNDED, share_outside
@@ -20,6 +21,10 @@ from lcc_engine.model.variables import Variable
 DEFAULT_SAMPLES = 10_000
 _MOST_RESULTS = 100_000_000
 _NOTICEABLE_SHARE = 1e-6
+
+
+def _run_block(program: Program, sampler: Sampler, block: int) -> list[Array]:
+    return program(sampler(block))
 
 
 class MonteCarlo:
@@ -34,7 +39,11 @@ class MonteCarlo:
     def outcomes(self, targets: Sequence[Node], most: int | None = None) -> Iterator[Outcome]:
         """Block by block, so that the caller keeps only what it needs. Stops at the block that reaches `most`."""
         batch = Batch(self.model, targets, self.variables, self.variables)
-        return in_parallel("Drawing", lambda block: batch.all_valid(self.sampler(block)), self.blocks(most))
+        blocks = self.blocks(most)
+        for block, outputs in zip(
+            blocks, on_workers("Drawing", partial(_run_block, batch.program, self.sampler), blocks), strict=True
+        ):
+            yield batch.all_valid(outputs, self.sampler.size(block), partial(self.sampler, block))
 
     def blocks(self, most: int | None) -> range:
         return self.sampler.blocks[: most and -(-most // self.sampler.block_size)]

@@ -63,7 +63,7 @@ def apply_overrides(trees: dict[str, Entry], overrides: Mapping[str, Any], probl
                 Problem(f"the case has no value named {name} to set", f"Write alternatives.{name}.", source.name)
             )
             continue
-        if not path or path[0] not in Sections.model_fields:
+        if len(path) < 2 or path[0] not in Sections.model_fields:
             path = ("inputs", *path)
         if prefix and len(path) > 1 and path[0] == "inputs" and any(tree.get(*path[:2]) for tree in trees.values()):
             accepting = targets

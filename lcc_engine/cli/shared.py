@@ -26,6 +26,7 @@ INTERRUPTED = 130
 _MOST_PROBLEMS = 200
 
 CasePath = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", show_default=False, readable=False)]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same draws (1).")]
 
 

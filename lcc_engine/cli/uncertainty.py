@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Request, Seed, analysis
+from lcc_engine.cli.shared import Request, Scheduler, Seed, analysis
 
 Inputs = Annotated[list[str] | None, typer.Option("--input", metavar="NAME", help="Vary only this input. Repeatable.")]
 
@@ -35,11 +35,14 @@ def sensitivity(
     ] = None,
     seed: Seed = None,
     second_order: Annotated[bool, typer.Option("--second-order", help="Add Sobol indices for pairs.")] = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Rank the inputs by how much they move the result."""
+    from lcc_engine.analysis.cluster import using_cluster
     from lcc_engine.analysis.sensitivity import Sensitivity
 
-    request.show(Sensitivity(request.model(), method, of, inputs or (), samples, seed, second_order))
+    with using_cluster(scheduler):
+        request.show(Sensitivity(request.model(), method, of, inputs or (), samples, seed, second_order))
 
 
 @analysis
@@ -49,8 +52,11 @@ def risk(
     seed: Seed = None,
     method: Annotated[str, typer.Option(metavar="latin|sobol", help="How draws are spread.")] = "latin",
     by_year: Annotated[bool, typer.Option("--by-year", help="Add each alternative's yearly bands.")] = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Draw the uncertain values: percentiles, and the chance of being preferred."""
+    from lcc_engine.analysis.cluster import using_cluster
     from lcc_engine.analysis.risk import Risk
 
-    request.show(Risk(request.model(), samples, seed, method), by_year)
+    with using_cluster(scheduler):
+        request.show(Risk(request.model(), samples, seed, method), by_year)

@@ -1,6 +1,6 @@
 """Evaluates some values of a model for many draws, and finds the draws in which the case makes no sense."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -79,14 +79,16 @@ class Batch:
             node, slot = definition.stated, definition.slot
             if node and slot and node in varying and (bounds := bounds_of(slot, node.unit)) != UNLIMITED:
                 self._guards[apply(within_bounds, node.unit, node, bounds=bounds)] = definition, node, bounds
-        self._program = plan([*self.targets, *self._guards], self._variations, self._point)
+        self.program = plan([*self.targets, *self._guards], self._variations, self._point)
 
     @cached_property
     def _unfactored(self) -> Program:
         return plan([*self.targets, *self._guards], self._variations, self._point, factored=False)
 
     def __call__(self, positions: Array) -> Outcome:
-        outputs = self._program(positions)
+        return self._outcome(self.program(positions), positions)
+
+    def _outcome(self, outputs: list[Array], positions: Array) -> Outcome:
         defined, allowed = self._judged(outputs, positions.shape[1])
         if (doubtful := allowed & ~defined).any():
             again = self._unfactored(positions[:, doubtful])
@@ -94,9 +96,11 @@ class Batch:
             defined, allowed = self._judged(outputs, positions.shape[1])
         return Outcome(dict(zip(self.targets, outputs, strict=False)), defined & allowed)
 
-    def all_valid(self, positions: Array) -> Outcome:
-        """Refuses the first draw that is not valid."""
-        outcome = self(positions)
+    def all_valid(self, outputs: list[Array], draws: int, positions_of: Callable[[], Array]) -> Outcome:
+        """Names what `program` gave, wherever it ran, and refuses the first draw that is not valid."""
+        if (valid := np.logical_and(*self._judged(outputs, draws))).all():
+            return Outcome(dict(zip(self.targets, outputs, strict=False)), valid)
+        outcome = self._outcome(outputs, positions := positions_of())
         if not outcome.valid.all():
             raise self.refusal(positions[:, np.argmin(outcome.valid)])
         return outcome

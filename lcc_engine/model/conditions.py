@@ -45,8 +45,8 @@ def compile_conditions(scope: Scope, section: str, key: str) -> list[Condition]:
 def compile_allocation(scope: Scope) -> list[Condition]:
     """Its limits. Its objective becomes `allocation.objective`."""
     section = scope.tree.section("allocation")
-    objectives = [section.table[key] for key in ("maximise", "minimise") if key in section.table]
-    if section.table and len(objectives) != 1:
+    keys = [key for key in ("maximise", "minimise") if key in section.table]
+    if section.table and len(keys) != 1:
         scope.graph.problems.append(
             section.problem("[allocation] needs one objective", "Give it either maximise or minimise.")
         )
@@ -57,9 +57,10 @@ def compile_allocation(scope: Scope) -> list[Condition]:
             raise Refusal("is not one number", "Reduce it with sum, total or pv.")
         return Definition(node.but(), f"={entry.content.strip().removeprefix('=')}", entry)
 
-    for entry in objectives[:1]:
-        scope.graph.declare(("allocation", "objective"), partial(objective, entry), entry)
-        scope.graph.require(("allocation", "objective"))
+    for key in keys[:1]:
+        scope.graph.declare(("allocation", key), partial(objective, section.table[key]), section.table[key])
+        scope.declare_derived("allocation.objective", f"allocation.{key}")
+        scope.graph.require(("allocation", key))
     return compile_conditions(scope, "allocation", "subject_to")
 
 

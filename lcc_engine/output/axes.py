@@ -44,7 +44,7 @@ def position(field: str, axis: Axis, values: Iterable[float], length: float, mar
 
 def _range(axis: Axis, low: float, high: float, margin: float) -> tuple[float, float]:
     if axis.kind == "log":
-        factor = (high / low) ** margin if high > low else 2
+        factor = min(10, high**margin / low**margin) if high > low else 2
         return low / factor, high * factor
     if axis.kind == "year":
         return (low, high) if high > low else (low - 1, high + 1)

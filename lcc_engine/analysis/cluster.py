@@ -1,0 +1,118 @@
+"""Runs blocks on a Dask cluster. A block is a pure function of its task, so one that is lost is simply run again."""
+
+import logging
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from importlib.metadata import version
+from itertools import islice
+from typing import Any
+
+from lcc_engine.analysis.work import Answer, Task, cluster
+from lcc_engine.errors import CaseError, refuse
+
+CONNECTION_SECONDS = 4.0
+# How long to wait for a worker, at the start or when the last one has gone.
+WORKER_SECONDS = 10.0
+
+_PACKAGES = ("lcc-engine", "numpy", "scipy")
+_START = "Start one with `dask scheduler`, and add workers with `dask worker ADDRESS`."
+
+
+@contextmanager
+def using_cluster(address: str | None) -> Iterator[None]:
+    if address is None:
+        yield
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise refuse("--scheduler needs Dask", 'Install the extra: pip install ".[cluster]" in the checkout.') from None
+    connect: Any = Client
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        try:
+            client = connect(address, timeout=CONNECTION_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            reason = "did not answer" if isinstance(error, OSError) else f"cannot be used: {error}"
+            raise refuse(f"the scheduler at {address} {reason}", f"Write it like tcp://HOST:8786. {_START}") from None
+        token = cluster.set(_Cluster(client, address))
+        try:
+            yield
+        finally:
+            cluster.reset(token)
+            client.close(timeout=CONNECTION_SECONDS)
+    finally:
+        log.setLevel(level)
+
+
+def _checked(function: Callable[[Task], Answer], task: Task, versions: tuple[str, ...]) -> Answer:
+    if (own := tuple(map(version, _PACKAGES))) != versions:
+        differing = [
+            f"{name} {theirs}, not {ours}"
+            for name, theirs, ours in zip(_PACKAGES, own, versions, strict=True)
+            if theirs != ours
+        ]
+        raise refuse(f"a worker has {'; '.join(differing)}", "Install the same versions there, so that results agree.")
+    return function(task)
+
+
+class _Cluster:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._versions = tuple(map(version, _PACKAGES))
+
+    def _threads(self) -> int:
+        """Waits a while if there are none."""
+        deadline = time.monotonic() + WORKER_SECONDS
+        while not (threads := sum(self._client.nthreads().values())):
+            if time.monotonic() > deadline:
+                raise refuse(
+                    f"the scheduler at {self._address} has no workers", f"Start one: dask worker {self._address}"
+                )
+            time.sleep(0.2)
+        return int(threads)
+
+    def answers(self, function: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
+        from distributed import KilledWorker
+
+        running, waiting = deque[Any](), iter(tasks)
+        try:
+            # Sent once as a task and not scattered, because the scheduler can then restore it if its worker dies.
+            shared = self._client.submit(_itself, function, key=f"model-{uuid.uuid4().hex}")
+            while True:
+                room = max(0, 3 * self._threads() - len(running))
+                running.extend(
+                    self._client.submit(_checked, shared, task, self._versions, pure=False)
+                    for task in islice(waiting, room)
+                )
+                if not running:
+                    return
+                yield self._result(running.popleft())
+        except KilledWorker:
+            raise refuse("one block has stopped several workers in turn", "Give them more memory.") from None
+        except ImportError as error:
+            raise refuse(
+                f"a worker lacks a package: {error}", "Install lcc-engine there, with the same extras."
+            ) from None
+        except CaseError:
+            raise
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError):
+                raise
+            raise refuse(f"the scheduler at {self._address} was lost", f"Run it again. {_START}") from None
+
+    def _result(self, future: Any) -> Any:
+        while True:
+            try:
+                return future.result(timeout=1)
+            except TimeoutError:
+                self._threads()
+
+
+def _itself(value: Any) -> Any:
+    return value

@@ -1,0 +1,1 @@
+"""Discrete-event simulation of a fleet. Only `kernel` and what it imports need numba."""
