@@ -103,7 +103,7 @@ def _year_columns(table: DataTable) -> dict[int, DataColumn]:
             raise CaseError([table.problem(f"two columns are for year {year}", "Keep one.")])
     if unclear:
         cause = f'the header "{unclear[0]}" is not a year'
-        raise CaseError([table.problem(cause, "Head it with one year, such as 2029, or remove the column.")])
+        raise CaseError([table.problem(cause, "Head it with one year, such as FY2029, or remove the column.")])
     return columns
 
 
