@@ -1,11 +1,11 @@
 """The sheet of one alternative: its cost tree on top, and the workings below."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from lcc_engine.analysis.figures import listing
+from lcc_engine.arrays import Array
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model import timeline as timeline_operations
 from lcc_engine.model.alternative import Alternative
@@ -15,12 +15,14 @@ from lcc_engine.model.slots import shown_unit
 from lcc_engine.output.workbook.book import NUMBER_FORMATS, Book, Sheet
 from lcc_engine.output.workbook.cells import Cells
 from lcc_engine.output.workbook.factoring import is_long
-from lcc_engine.output.workbook.formulas import ZERO, scaled
 from lcc_engine.output.workbook.inputs import Inputs
+from lcc_engine.output.workbook.text import ZERO, scaled
 from lcc_engine.output.workbook.translation import Translation, Writer, stored
 
 _HEADER = 2
+_PALE = "#999999"
 _NOTE, _UNIT, VALUE, FIRST_YEAR = 1, 2, 3, 4
+_LEGEND = "Cells on grey are fixed values that a spreadsheet cannot compute. Pale zeros lie outside the years that a line covers."
 _PROFILES = {"lcc.then_year": "Money of the day", "lcc.discounted": "Discounted"}
 
 
@@ -32,7 +34,9 @@ class AlternativeSheet:
         self.total_row = _HEADER + 1 + len(self.lines)
         self.cumulative_row = self.total_row + len(_PROFILES) + 1
         self._next = self.cumulative_row + 4
-        self._columns: dict[tuple[str, ...], tuple[Sheet, list[Node]]] = {}
+        self._long_sheets: dict[tuple[str, ...], Sheet] = {}
+        self._columns: dict[Sheet, int] = {}
+        self._written: dict[object, Cells] = {}
         self._steps: dict[Definition | None, int] = {}
         self._rows = {line.node: row for row, line in enumerate(self.lines, _HEADER + 1) if line.is_leaf}
         self._rows |= {alternative.node(name): row for row, name in enumerate(_PROFILES, self.total_row + 1)}
@@ -46,27 +50,27 @@ class AlternativeSheet:
     def fill(self, inputs: Inputs) -> Translation:
         sheet, alternative = self.sheet, self.alternative
         sheet.text(0, 0, f"{alternative.name}: costs in constant {alternative.units.currency}", "title")
-        sheet.text(
-            1, 0, "Grey cells are fixed values that a spreadsheet cannot compute. The rest are formulas.", "note"
-        )
+        sheet.text(1, 0, _LEGEND, "note")
         labels = [str(alternative.timeline.label(year)) for year in range(self.years + 1)]
+        width = max(12, len(f"{np.abs(alternative.value('lcc.then_year')).sum():,.0f}") + 2)
         sheet.headers(
             _HEADER,
             ["Element", "Code", "Total", "Present value", *labels],
-            [46, 14, 14, 14, *[12] * len(labels)],
+            [50, 16, width + 2, width + 2, *[width] * len(labels)],
             _UNIT,
         )
         sheet.grid.freeze_panes(_HEADER + 1, 1)
         sheet.grid.outline_settings(True, False, True, False)
         sheet.grid.repeat_rows(_HEADER)
-        sheet.grid.repeat_columns(0)
-        sheet.grid.fit_to_pages(-(-self.years // 20), 0)
+        sheet.print_years(self.years)
         sheet.headers(self._next - 1, ["Workings", "Note", "Unit", "Value", *labels], [], VALUE)
         translation = Translation(alternative, inputs, self)
         ends = self._ends()
         for row, line in enumerate(self.lines, _HEADER + 1):
             self._tree_line(translation, row, line.node, line.label or line.path[-1], line, ends[row])
-        self._tree_line(translation, self.total_row, alternative.node("costs"), "Total", None, self.total_row - 1)
+        self._tree_line(
+            translation, self.total_row, alternative.costs.counted(("costs",)), "Total", None, self.total_row - 1
+        )
         translation.translate([*self._labels, *self._rows])
         for line in (line for line in self.lines if line.is_leaf):
             value = alternative.timeline.present_value(line.node)
@@ -76,7 +80,7 @@ class AlternativeSheet:
 
     def _ends(self) -> dict[int, int]:
         """For each row of the tree, the last row under it."""
-        ends, open_rows = {}, list[tuple[int, int]]()
+        ends, open_rows = dict[int, int](), list[tuple[int, int]]()
         for row, line in enumerate(self.lines, _HEADER + 1):
             open_rows = [*(each for each in open_rows if each[1] < len(line.path)), (row, len(line.path))]
             ends |= {above: row for above, _ in open_rows}
@@ -126,80 +130,91 @@ class AlternativeSheet:
     def wants(self, node: Node) -> bool:
         return node in self._rows or node in self._labels or node.operation is timeline_operations.index
 
-    def _name(self, node: Node, owner: Definition | None, is_fixed: bool) -> str:
+    def _name(self, node: Node, owner: Definition | None) -> str:
         named = self.alternative.graph.named
         if node in self._labels or node in named:
             return self._labels.get(node) or named[node].name
         if node.operation is timeline_operations.index and node.arguments[0] in named:
             return f"index of {named[node.arguments[0]].name}"
         self._steps[owner] = self._steps.get(owner, 0) + 1
-        return f"{owner.name if owner else 'sum'}, {'fixed part' if is_fixed else 'step'} {self._steps[owner]}"
+        return f"{owner.name if owner else 'sum'}, step {self._steps[owner]}"
 
     def write(self, node: Node, owner: Definition | None, writer: Writer | None, ignored: list[str]) -> Cells:
-        name, unit = self._name(node, owner, writer is None), shown_unit(node.unit)
+        unit, is_step = shown_unit(node.unit), node not in self.alternative.graph.named and not self.wants(node)
         if node not in self.alternative.graph.named and not unit.dimension:
             unit = unit.system.plain
         values = stored(self.alternative, node) / unit.scale
-        if is_long(node):
-            sheet, row, column = self._long_column(node, f"{name} ({unit})" if str(unit) else name)
+        rows, years = values.shape
+        sheet = self._long_sheet(node) if is_long(node) and not node.yearly else self.sheet
+        texts = writer and tuple(tuple(writer(row, year, sheet) for year in range(years)) for row in range(rows))
+        # The system's measures repeat the same steps.
+        if is_step and texts and (sheet, texts) in self._written:
+            return self._written[sheet, texts]
+        name = self._name(node, owner)
+        if sheet is self.sheet:
+            top, left = self._lines(node, name, str(unit), rows, writer is None), FIRST_YEAR if node.yearly else VALUE
         else:
-            sheet, row, column = (
-                self.sheet,
-                self._lines(node, name, str(unit), len(values), ignored),
-                FIRST_YEAR if node.yearly else VALUE,
-            )
+            top, left = 1, self._long_column(sheet, f"{name} ({unit})" if str(unit) else name)
         if writer is None:
             self.fixed.append((name, ignored))
-        style: dict[str, Any] = {"num_format": self.money if node in self._rows else _number_format(values)}
+        style = self.money if node in self._rows else _number_format(values)
         zeros = set()
-        for down, own in enumerate(values.tolist()):
-            for across, value in enumerate(own):
-                if writer is None:
-                    sheet.number(row + down, column + across, value, "fixed", **style)
-                elif (text := writer(down, across, sheet)) == ZERO:
-                    zeros.add((down, across))
-                    sheet.number(row + down, column + across, 0, font_color="#999999", **style)
+        for row, own in enumerate(values.tolist()):
+            for year, value in enumerate(own):
+                if not texts:
+                    sheet.number(top + row, left + year, value, "fixed", num_format=style)
+                elif (text := texts[row][year]) == ZERO:
+                    zeros.add((row, year))
+                    sheet.number(top + row, left + year, 0, font_color=_PALE)
                 else:
-                    sheet.formula(row + down, column + across, scaled(text, 1 / unit.scale).text, value, **style)
-        return Cells(sheet, row, column, len(values), values.shape[1], unit.scale, frozenset(zeros))
+                    # An undefined step is harmless in a year that no cost covers, so its error should not shout.
+                    look = {} if math.isfinite(value) else {"font_color": _PALE}
+                    formula = scaled(text, 1 / unit.scale).text
+                    sheet.formula(top + row, left + year, formula, value, num_format=style, **look)
+        cells = Cells(sheet, top, left, rows, years, unit.scale, frozenset(zeros))
+        if is_step and texts:
+            self._written[sheet, texts] = cells
+        return cells
 
-    def _lines(self, node: Node, name: str, unit: str, count: int, ignored: list[str]) -> int:
+    def _lines(self, node: Node, name: str, unit: str, count: int, is_fixed: bool) -> int:
         if node in self._rows:
             return self._rows[node]
         first = self._next
         self._next += count
-        minor = node not in self.alternative.graph.named and node not in self._labels and not ignored
+        minor = node not in self.alternative.graph.named and node not in self._labels and not is_fixed
         for row in range(count):
             part = f": {node.rows.names[row]}" if node.rows else f": {row + 1}" * (count > 1)
             self.sheet.text(first + row, 0, name + part, "note" if minor else "plain")
-            self.sheet.text(first + row, _NOTE, "fixed: see About" if ignored else "", "note")
+            self.sheet.text(first + row, _NOTE, "fixed: see About" if is_fixed else "", "note")
             self.sheet.text(first + row, _UNIT, unit)
             self.sheet.grid.set_row(first + row, None, None, {"level": int(minor)})
         return first
 
-    def _long_column(self, node: Node, title: str) -> tuple[Sheet, int, int]:
-        names = node.rows.names if node.rows else ()
-        if names not in self._columns:
-            sheet = self.book.sheet(f"{self.alternative.name[:24]} {node.rows.table if node.rows else ''}")
-            self._columns[names] = sheet, []
+    def _long_sheet(self, node: Node) -> Sheet:
+        table, names = (node.rows.table, node.rows.names) if node.rows else ("", ())
+        if names not in self._long_sheets:
+            self._long_sheets[names] = sheet = self.book.sheet(f"{self.sheet.name[:24]} {table}")
             sheet.headers(0, ["Name"], [30])
             sheet.grid.freeze_panes(1, 1)
+            sheet.grid.repeat_rows(0)
             for row, name in enumerate(names, 1):
                 sheet.text(row, 0, name)
-        sheet, nodes = self._columns[names]
-        nodes.append(node)
-        sheet.text(0, len(nodes), title, "header", align="right")
-        sheet.grid.set_column(len(nodes), len(nodes), 22)
-        return sheet, 1, len(nodes)
+        return self._long_sheets[names]
+
+    def _long_column(self, sheet: Sheet, title: str) -> int:
+        column = self._columns[sheet] = self._columns.get(sheet, 0) + 1
+        sheet.text(0, column, title, "header", align="right")
+        sheet.grid.set_column(column, column, 22)
+        return column
 
     def fixed_notes(self) -> list[str]:
         return [
-            f"{self.alternative.name}: {name} is fixed, and does not follow {listing(ignored, 60) or 'the case'}."
+            f"{self.alternative.name}: {name} is fixed, and does not follow {listing(ignored, 60) or 'its data'}."
             for name, ignored in self.fixed
         ]
 
 
-def _number_format(values: Any) -> str:
+def _number_format(values: Array) -> str:
     largest = float(np.abs(values[np.isfinite(values)]).max(initial=0))
     if largest >= 1000 or not largest:
         return "#,##0"

@@ -34,6 +34,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "fixed": {"bg_color": "#E2E2E2", "italic": True},
 }
 _LONGEST_SHEET_NAME = 31
+_YEARS_ON_A_PAGE = 20
 
 
 class Sheet:
@@ -43,9 +44,11 @@ class Sheet:
         self.grid.hide_gridlines(2)
         self.grid.set_landscape()
         self.grid.fit_to_pages(1, 0)
+        self.grid.set_margins(0.4, 0.4, 0.5, 0.7)
+        self.grid.set_footer("&L&A&R&P")
 
     def text(self, row: int, column: int, text: str, look: str = "plain", **more: Any) -> None:
-        text = printable(text).replace("\ufffe", "?").replace("\uffff", "?")[:32_000]
+        text = _storable(text)
         # XlsxWriter would take this for its own markup of rich text.
         self.grid.write_string(
             row, column, f"{text} " if text.startswith("<r>") else text, self.book.format(look, **more)
@@ -59,7 +62,7 @@ class Sheet:
 
     def formula(self, row: int, column: int, text: str, value: float | str, look: str = "plain", **more: Any) -> None:
         """The value is stored too, for programs that do not calculate."""
-        stored = printable(value) if isinstance(value, str) else value if math.isfinite(value) else "#N/A"
+        stored = _storable(value) if isinstance(value, str) else value if math.isfinite(value) else "#N/A"
         self.grid.write_formula(row, column, f"={text}", self.book.format(look, **more), stored)
 
     def headers(self, row: int, titles: list[str], widths: list[float], figures_from: int = 99) -> None:
@@ -67,6 +70,11 @@ class Sheet:
             self.text(row, column, title, "header", align="right" if column >= figures_from else "left")
         for column, width in enumerate(widths):
             self.grid.set_column(column, column, width)
+
+    def print_years(self, years: int) -> None:
+        """A long study is printed over several pages side by side, each with the names."""
+        self.grid.repeat_columns(0)
+        self.grid.fit_to_pages(-(-years // _YEARS_ON_A_PAGE), 0)
 
     def address(self, row: int, column: int, seen_from: "Sheet | None" = None, lock: str = "") -> str:
         own = f"{'$' * ('c' in lock)}{xl_col_to_name(column)}{'$' * ('r' in lock)}{row + 1}"
@@ -79,7 +87,7 @@ class Book:
         options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
         self.workbook = xlsxwriter.Workbook(self._buffer, options)
         # A fixed date makes the same study give the same file.
-        self.workbook.set_properties({"title": printable(title)[:250], "created": datetime(2000, 1, 1)})
+        self.workbook.set_properties({"title": _storable(title)[:250], "created": datetime(2000, 1, 1)})
         self._formats: dict[object, Any] = {}
         self._names = {"history"}
 
@@ -102,6 +110,11 @@ class Book:
     def content(self) -> bytes:
         self.workbook.close()
         return self._buffer.getvalue()
+
+
+def _storable(text: str) -> str:
+    """XML cannot hold these two characters, nor a cell more than 32,767 UTF-16 code units."""
+    return printable(text[:16_000]).replace("\ufffe", "?").replace("\uffff", "?")
 
 
 def _cut(name: str, length: int) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from lcc_engine.output.workbook.book import Sheet
-from lcc_engine.output.workbook.formulas import ZERO, Text, scaled
+from lcc_engine.output.workbook.text import ZERO, Text, scaled
 
 
 @dataclass(frozen=True)

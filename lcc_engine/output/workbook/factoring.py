@@ -53,6 +53,9 @@ class Factoring:
             right if left is self.one else left if right is self.one else self._step(operations.multiply, left, right)
         )
 
+    def _quotient(self, left: Node, right: Node) -> Node:
+        return left if right is self.one else self._step(operations.divide, left, right)
+
     def terms(self, node: Node) -> Terms | None:
         if node not in self._terms:
             found = self._find(node)
@@ -77,10 +80,7 @@ class Factoring:
             return [(self._product(a, c), self._product(b, d)) for a, b in first for c, d in last]
         if operation is operations.divide and len(last) == 1:
             ((c, d),) = last
-            return [
-                tuple(x if y is self.one else self._step(operation, x, y) for x, y in ((a, c), (b, d)))
-                for a, b in first
-            ]  # type: ignore[misc]
+            return [(self._quotient(a, c), self._quotient(b, d)) for a, b in first]
         if operation is operations.within:
             return [(factor, self._step(operation, profile, node.arguments[1])) for factor, profile in first]
         return self._gathered(node, known) if operation is operations.gather_rows else None

@@ -2,56 +2,30 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any, NamedTuple, Protocol
 
 from lcc_engine.arrays import TOLERANCE
 from lcc_engine.economics import learning_average_lots, learning_lots
 from lcc_engine.economics.discounting import flow_times
 from lcc_engine.formula import operations
-from lcc_engine.model import conditions, costs, life_functions, system_functions, timeline
+from lcc_engine.model import conditions, costs, life_functions, system_functions, tasks, timeline
+from lcc_engine.output.workbook.text import (
+    ATOM,
+    ONE,
+    PRODUCT,
+    SUM,
+    ZERO,
+    Text,
+    literal,
+    minus,
+    over,
+    plus,
+    scaled,
+    times,
+)
 
-SUM, PRODUCT, ATOM = 1, 2, 3
-
-
-class Text(NamedTuple):
-    text: str
-    binding: int = ATOM
-
-    def __str__(self) -> str:
-        return self.text
-
-    def at_least(self, binding: int) -> str:
-        return self.text if self.binding >= binding else f"({self.text})"
-
-
-ZERO, ONE = Text("0"), Text("1")
-
-
-def literal(value: float) -> Text:
-    text = f"{value:.15g}" if float(f"{value:.15g}") == value else repr(float(value))
-    return Text(text.upper() if value else "0", SUM if value < 0 else ATOM)
-
-
-def times(left: Text, right: Text) -> Text:
-    if ZERO in (left, right) or ONE in (left, right):
-        return ZERO if ZERO in (left, right) else right if left == ONE else left
-    return Text(f"{left.at_least(PRODUCT)}*{right.at_least(PRODUCT)}", PRODUCT)
-
-
-def over(left: Text, right: Text) -> Text:
-    return left if right == ONE else Text(f"{left.at_least(PRODUCT)}/{right.at_least(ATOM)}", PRODUCT)
-
-
-def plus(*terms: Text) -> Text:
-    kept = [each for each in terms if each != ZERO]
-    return Text("+".join(each.text for each in kept), SUM) if len(kept) > 1 else next(iter(kept), ZERO)
-
-
-def scaled(text: Text, factor: float) -> Text:
-    """Times a conversion factor, in the form that a reader would recognise."""
-    if factor < 1 and abs(1 / factor - round(1 / factor)) < 1e-13 / factor:
-        return over(text, literal(round(1 / factor))) if text != ZERO else text
-    return times(text, literal(round(factor) if abs(factor - round(factor)) < 1e-13 * factor else factor))
+_MOST_SEPARATE_PURCHASES = 2
 
 
 class Argument(Protocol):
@@ -90,10 +64,7 @@ def _pattern(template: str, binding: int = ATOM) -> Form:
 
 def _call(name: str) -> Form:
     def write(_: Spot, *arguments: Argument) -> Text:
-        texts = [each.here.text for each in arguments]
-        while len(texts) > 200:
-            texts = [f"{name}({','.join(texts[:200])})", *texts[200:]]
-        return Text(f"{name}({','.join(texts)})")
+        return Text(f"{name}({','.join(each.here.text for each in arguments)})")
 
     return Form(write)
 
@@ -156,37 +127,59 @@ def _unit_costs(units: str, power: str) -> str:
     return f"{integral}+{corrections}-SUMPRODUCT(({units}+{ahead})^{power})"
 
 
-def _purchases(spot: Spot, purchases: Argument, last: int) -> list[tuple[int, Text, float]]:
-    moments = flow_times(spot.years, spot.options["timing"]).tolist()
-    return [(year, cell, moments[year]) for year in range(last + 1) if (cell := purchases.in_year(year)) != ZERO]
+def _over_purchases(spot: Spot, purchases: Argument, last: int, each_unit: Callable[[str], str]) -> Text:
+    """The purchases up to a year, each times a function of its moment: term by term if they are few."""
+    moments = [f"{each:g}" for each in flow_times(spot.years, spot.options["timing"]).tolist()]
+    years = [year for year in range(last + 1) if purchases.in_year(year) != ZERO]
+    if len(years) <= _MOST_SEPARATE_PURCHASES:
+        return plus(*(times(purchases.in_year(year), Text(each_unit(moments[year]), PRODUCT)) for year in years))
+    span, scale = purchases.span((years[0], years[-1]))
+    together = "{" + ",".join(moments[years[0] : years[-1] + 1]) + "}"
+    return scaled(Text(f"SUMPRODUCT({span}*{each_unit(together)})"), scale)
 
 
 def _boundary(spot: Spot) -> float:
     return -TOLERANCE if spot.options["timing"] == "start" else TOLERANCE
 
 
-def _repurchases(spot: Spot, purchases: Argument, life: Argument) -> Text:
-    def lives(year: int, moment: float) -> str:
-        end = spot.years - TOLERANCE if year == spot.years else year + _boundary(spot)
-        return f"INT({literal(max(end - moment, 0))}/{life.here.at_least(ATOM)})"
+def _lives(spot: Spot, life: Argument, year: int, moment: str) -> str:
+    """Whole lives used up by the end of a year. Only the tolerance can put that before the moment of purchase."""
+    end = spot.years - TOLERANCE if year == spot.years else year + _boundary(spot)
+    return f"INT(ABS({literal(end)}-{moment})/{life.here.at_least(ATOM)})"
 
-    again = [
-        times(
-            cell, Text(lives(spot.year, moment) + (f"-{lives(spot.year - 1, moment)}" if year < spot.year else ""), SUM)
-        )
-        for year, cell, moment in _purchases(spot, purchases, spot.year)
-    ]
-    return plus(purchases.here, *again)
+
+def _repurchases(spot: Spot, purchases: Argument, life: Argument) -> Text:
+    def until(year: int) -> Text:
+        return _over_purchases(spot, purchases, year, lambda moment: _lives(spot, life, year, moment))
+
+    return plus(purchases.here, minus(until(spot.year), until(spot.year - 1)))
 
 
 def _unexpired(spot: Spot, purchases: Argument, life: Argument) -> Text:
-    length, terms = life.here.at_least(ATOM), []
-    for year, cell, moment in _purchases(spot, purchases, spot.year):
-        renewals = f"INT({literal(max(spot.years - TOLERANCE - moment, 0))}/{length})"
-        bought = f"({moment:g}+{renewals}*{length})"
-        last = f"IF({renewals}>0,MIN(-INT({literal(_boundary(spot))}-{bought}),{spot.years}),{year})"
-        terms.append(times(cell, Text(f"IF({last}={spot.year},MAX(0,1-({spot.years}-{bought})/{length}),0)")))
-    return plus(*terms)
+    """What is left of this year's purchase if it is never renewed, and of those last renewed in this year."""
+    length = life.here.at_least(ATOM)
+
+    def renewed(moment: str) -> str:
+        lives = _lives(spot, life, spot.years, moment)
+        bought = f"({moment}+{lives}*{length})"
+        this_year = f"-INT({literal(_boundary(spot))}-{bought}){'>=' if spot.year == spot.years else '='}{spot.year}"
+        return f"({lives}>0)*({this_year})*(1-({spot.years}-{bought})/{length})"
+
+    own = f"{flow_times(spot.years, spot.options['timing'])[spot.year]:g}"
+    kept = Text(f"({_lives(spot, life, spot.years, own)}=0)*(1-({spot.years}-{own})/{length})", PRODUCT)
+    return plus(times(purchases.here, kept), _over_purchases(spot, purchases, spot.year, renewed))
+
+
+def _any_due(_: Spot, small: Argument, *large: Argument) -> Text:
+    """Inclusion and exclusion, over the sets of larger tasks whose intervals are whole multiples."""
+    text, own = plus(*(each.here for each in large)).text, small.here.at_least(ATOM)
+    for size in range(2, len(large) + 1):
+        for chosen in combinations([each.here.at_least(ATOM) for each in large], size):
+            steps = [f"{own}/{each}" for each in chosen]
+            whole = ",".join(f"ABS({step}-ROUND({step},0))<={_NEAR}*{step},{step}<1E6" for step in steps)
+            common = f"{own}/LCM({','.join(f'ROUND({step},0)' for step in steps)})"
+            text += f"{'+-'[size % 2 == 0]}IF(MIN({own},{','.join(chosen)})>0,IF(AND({whole}),{common},0),0)"
+    return Text(text, SUM)
 
 
 def _peak(spot: Spot, values: Argument) -> Text:
@@ -199,9 +192,7 @@ def _everywhere(spot: Spot, holds: Argument) -> Text:
 
 FORMS: dict[Callable[..., Any], Form] = {
     operations.add: Form(lambda _, *terms: plus(*(each.here for each in terms))),
-    operations.subtract: Form(
-        lambda _, a, b: a.here if b.here == ZERO else Text(f"{a.here}-{b.here.at_least(PRODUCT)}", SUM)
-    ),
+    operations.subtract: Form(lambda _, a, b: minus(a.here, b.here)),
     operations.multiply: Form(lambda _, a, b: times(a.here, b.here)),
     operations.divide: Form(lambda _, a, b: over(a.here, b.here)),
     # A spreadsheet reads -2^2 as 4 and binds ^ to the left, so neither is left to it.
@@ -246,6 +237,7 @@ FORMS: dict[Callable[..., Any], Form] = {
     learning_average_lots: _learning(lambda units, power: f"IF({units}>0,{units}^({power}+1),0)"),
     costs.with_repurchases: Form(_repurchases, (0,), repeats=True),
     costs.unexpired: Form(_unexpired, (0,), repeats=True),
+    tasks.any_due: Form(_any_due, repeats=True),
     conditions.everywhere: Form(_everywhere, (0,)),
     system_functions.chance_of_failure: _pattern("IF({0}<1E-5,{0}*(1-{0}/2),1-EXP(-{0}))"),
 }

@@ -1,97 +1,140 @@
-"""The sheets on which each stated number sits once, as it was typed."""
+"""The sheets on which each stated number sits once, and says whether the workbook follows it."""
 
-from collections.abc import Hashable
+from collections.abc import Iterable, Sequence
 
-import numpy as np
-
-from lcc_engine.arrays import Array
-from lcc_engine.formula.names import join_name
+from lcc_engine.analysis.figures import listing
+from lcc_engine.case.table_entries import TableSource
 from lcc_engine.formula.nodes import Node
-from lcc_engine.model.graph import Definition
-from lcc_engine.model.scope import Literal
+from lcc_engine.model.alternative import Alternative
 from lcc_engine.output.workbook.book import Book, Sheet
 from lcc_engine.output.workbook.cells import Cells
+from lcc_engine.output.workbook.statements import Statement, statements
+from lcc_engine.output.workbook.text import literal
 
 _HEADER = 2
-_FIRST_YEAR = 4
-_INVITATION = "Change the shaded cells, and the workbook follows. It does not check them as lcc does."
+_VALUE, _NOTE, _FIRST_YEAR = 2, 4, 5
+_INVITATION = "Change the yellow cells, and the workbook follows. It does not check them as lcc does."
+_CHANGED = "CHANGED, but not followed"
+_SHAPING = "Sets years or structure"
+_PARTLY = "A fixed value ignores it"
+_UNREAD = "No formula reads it"
 
 
 class Inputs:
-    def __init__(self, book: Book, year_labels: list[int]) -> None:
-        self.book, self._placed = book, dict[Hashable, Cells]()
-        self.single, self.yearly = book.sheet("Inputs"), book.sheet("Yearly inputs")
-        self.single.headers(
-            _HEADER, ["Name", "For", "Value", "Unit", "Description", "Source", "Place"], [44, 14, 14, 12, 44, 26, 24]
-        )
-        self.single.text(_HEADER, 2, "Value", "header", align="right")
-        titles = ["Name", "For", "Unit", "Source", *map(str, year_labels)]
-        self.yearly.headers(_HEADER, titles, [44, 12, 9, 22, *[10] * len(year_labels)], _FIRST_YEAR)
-        self._next = {self.single: _HEADER + 1, self.yearly: _HEADER + 1}
-        self._tables: dict[Hashable, tuple[Sheet, list[str]]] = {}
-        for sheet in self._next:
-            self._head(sheet)
+    """Places are given out first. The cells are written last, when it is known which of them formulas read."""
 
-    @staticmethod
-    def _head(sheet: Sheet) -> None:
+    def __init__(self, book: Book, alternatives: Sequence[Alternative]) -> None:
+        self._book, self._count = book, len(alternatives)
+        self._timeline = max((each.timeline for each in alternatives), key=lambda each: each.years)
+        every = statements(alternatives)
+        self._stated = {node: each for each in every for node in each.positions}
+        self._read: set[Node] = set()
+        self._ignored: set[Statement] = set()
+        self._notes: dict[Sheet, str] = {}
+        self._places: dict[Statement, tuple[Sheet, int, int]] = {}
+        self._lay_out_single([each for each in every if not (each.is_yearly or each.table)])
+        if yearly := [each for each in every if each.is_yearly]:
+            self._lay_out_yearly(yearly)
+        for table in dict.fromkeys(each.table for each in every if each.table):
+            self._lay_out_table(table, [each for each in every if each.table is table])
+
+    def __contains__(self, node: Node) -> bool:
+        return node in self._stated
+
+    def read(self, node: Node, scale: float) -> list[Cells]:
+        """The cells of a stated constant: one block, or one for each row where the rows lie apart."""
+        self._read.add(node)
+        statement = self._stated[node]
+        (sheet, row, column), positions = self._places[statement], statement.positions[node]
+        if not statement.table:
+            return [Cells(sheet, row, column, 1, node.options["value"].shape[2], scale)]
+        if positions == list(range(positions[0], positions[0] + len(positions))):
+            return [Cells(sheet, row + positions[0], column, len(positions), 1, scale)]
+        return [Cells(sheet, row + each, column, 1, 1, scale) for each in positions]
+
+    def ignore(self, nodes: Iterable[Node]) -> list[str]:
+        """Records that a fixed value does not follow the stated numbers among these, and names them."""
+        found = dict.fromkeys(self._stated[node] for node in nodes if node in self._stated)
+        self._ignored.update(found)
+        return list(dict.fromkeys(each.name for each in found))
+
+    def _sheet(self, name: str) -> Sheet:
+        sheet = self._book.sheet(name)
         sheet.text(0, 0, sheet.name, "title")
         sheet.text(1, 0, _INVITATION, "note")
         sheet.grid.freeze_panes(_HEADER + 1, 1)
+        sheet.grid.repeat_rows(_HEADER)
+        return sheet
 
-    def place(self, node: Node, literal: Literal, owner: Definition, shapes_the_model: bool) -> Cells:
-        """Alternatives that share a statement share its cell."""
-        values = node.options["value"][0] / literal.scale
-        key = (literal.entry.place, values.shape, np.round(values, 9).tobytes())
-        if key not in self._placed:
-            write = self._column if node.rows else self._line
-            self._placed[key] = write(node, _as_typed(values), literal, owner, "fixed" if shapes_the_model else "input")
-        cells = self._placed[key]
-        return Cells(cells.sheet, cells.row, cells.column, cells.rows, cells.years, literal.scale)
+    def _describe(self, sheet: Sheet, row: int, statement: Statement, *more: str) -> None:
+        users = "all" if len(statement.users) == self._count else listing(list(statement.users), 3)
+        for column, text in enumerate([statement.name, users, *more]):
+            if text:
+                sheet.text(row, column, text, "wrapped", align="left", indent=int(column > 1))
 
-    def _line(self, node: Node, values: Array, literal: Literal, owner: Definition, look: str) -> Cells:
-        sheet, place = self.yearly if node.yearly else self.single, literal.entry.place
-        row = self._next[sheet]
-        self._next[sheet] += 1
-        in_series = "by_year" in place.keys[:-1] or isinstance(place.keys[-1] if place.keys else "", int)
-        sheet.text(
-            row, 0, owner.name + (f", {place.keys[-1]}" if in_series and owner.stated and owner.stated.yearly else "")
-        )
-        sheet.text(row, 1, place.alternative or "all")
-        where = f"{place.source.file.name}:{place.line}" if place.source.file else "set from outside"
-        notes = "; ".join(
-            filter(None, [owner.label, "sets the years or the structure: change it in the case" * (look == "fixed")])
-        )
-        texts = (
-            {2: literal.unit, 3: owner.source or where}
-            if node.yearly
-            else {3: literal.unit, 4: notes, 5: owner.source or "", 6: where}
-        )
-        for column, text in texts.items():
-            sheet.text(row, column, text, indent=int(column == 3 and not node.yearly))
-        first = _FIRST_YEAR if node.yearly else 2
-        for year, value in enumerate(values[0].tolist()):
-            sheet.number(row, first + year, value, look, num_format="#,##0" if value % 1 == 0 else "General")
-        return Cells(sheet, row, first, 1, values.shape[1], 1)
+    def _lay_out_single(self, single: list[Statement]) -> None:
+        sheet = self._sheet("Inputs")
+        titles = ["Name", "For", "Value", "  Unit", "Note", "  Description", "  Source", "  Place"]
+        sheet.headers(_HEADER, titles, [44, 16, 14, 14, 26, 40, 30, 28])
+        sheet.text(_HEADER, _VALUE, "Value", "header", align="right")
+        for row, each in enumerate(single, _HEADER + 1):
+            owner = each.owner
+            self._describe(sheet, row, each, "", each.unit, "", owner.label or "", owner.source or "", _where(each))
+            self._places[each] = sheet, row, _VALUE
 
-    def _column(self, node: Node, values: Array, literal: Literal, owner: Definition, look: str) -> Cells:
-        """The like rows of a long table lie on a sheet of their own."""
-        names, source = node.rows.names if node.rows else (), literal.entry.place.source
-        if (source, names) not in self._tables:
-            sheet = self.book.sheet(source.file.stem if source.file else "Table")
-            self._tables[source, names] = sheet, []
-            self._head(sheet)
-            sheet.headers(_HEADER, ["Name"], [30])
-            for row, name in enumerate(names, _HEADER + 1):
-                sheet.text(row, 0, name)
-        sheet, columns = self._tables[source, names]
-        columns.append(join_name(owner.path[-1:]) + (f" ({literal.unit})" if literal.unit else ""))
-        sheet.text(_HEADER, len(columns), columns[-1], "header", align="right")
-        sheet.grid.set_column(len(columns), len(columns), 16)
-        for row, value in enumerate(values[:, 0].tolist(), _HEADER + 1):
-            sheet.number(row, len(columns), value, look)
-        return Cells(sheet, _HEADER + 1, len(columns), len(values), 1, 1)
+    def _lay_out_yearly(self, yearly: list[Statement]) -> None:
+        sheet, years = self._sheet("Yearly inputs"), range(self._timeline.years + 1)
+        titles = ["Name", "For", "  Unit", "  Source", "Note", *(str(self._timeline.label(year)) for year in years)]
+        sheet.headers(_HEADER, titles, [40, 14, 11, 24, 24, *[11] * len(years)], _FIRST_YEAR)
+        sheet.print_years(self._timeline.years)
+        for row, each in enumerate(yearly, _HEADER + 1):
+            self._describe(sheet, row, each, each.unit, each.owner.source or _where(each))
+            self._places[each] = sheet, row, _FIRST_YEAR
+            for year in years:
+                # A year that the case leaves out is a zero, which the years of a cost may not even cover.
+                sheet.number(row, _FIRST_YEAR + year, 0, num_format="General;-General;")
+
+    def _lay_out_table(self, table: TableSource, columns: list[Statement]) -> None:
+        sheet = self._sheet(table.file.stem if table.file else "Table")
+        titles = [str(each.place.keys[-1]) + f" ({each.unit})" * bool(each.unit) for each in columns]
+        sheet.headers(_HEADER, ["Name", *titles], [44, *[24] * len(columns)], 1)
+        for name, index in table.indices.items():
+            sheet.text(_HEADER + 1 + index, 0, name)
+        self._places |= {each: (sheet, _HEADER + 1, column) for column, each in enumerate(columns, 1)}
+
+    def write(self) -> None:
+        for statement, (sheet, row, column) in self._places.items():
+            read = {each for node, own in statement.positions.items() if node in self._read for each in own}
+            cells = {}
+            for position, value in statement.values.items():
+                cell = (row + position, column) if statement.table else (row, column + position)
+                look = "input" if position in read and not statement.shapes_the_model else "fixed"
+                # A format without decimals would hide those that are typed in later.
+                style = "#,##0" if abs(value) >= 1000 and value % 1 == 0 else "General"
+                sheet.number(*cell, value, look, num_format=style, valign="top")
+                cells[cell] = value
+            if statement.shapes_the_model or not read or statement in self._ignored:
+                note = _SHAPING if statement.shapes_the_model else _PARTLY if statement in self._ignored else _UNREAD
+                self._watch(sheet, (0, column) if statement.table else (row, _NOTE), cells, note)
+
+    def _watch(self, sheet: Sheet, at: tuple[int, int], cells: dict[tuple[int, int], float], note: str) -> None:
+        """A note that turns into a warning once one of the cells is changed."""
+        first, last = sheet.address(*min(cells), sheet), sheet.address(*max(cells), sheet)
+        if len(cells) == 1:
+            unchanged = f"{first}={literal(*cells.values())}"
+        else:
+            span = f"{first}:{last}"
+            terms = [value * (row + column + 2) for (row, column), value in cells.items()]
+            margin = literal(1e-12 * sum(map(abs, terms)))
+            unchanged = f"ABS(SUMPRODUCT({span}*(ROW({span})+COLUMN({span})))-({literal(sum(terms))}))<={margin}"
+        sheet.formula(*at, f'IF({unchanged},"{note}","{_CHANGED}")', note, "note", valign="top")
+        self._notes[sheet] = "$A$1:$ZZ$1" if at[0] == 0 else f"$E$1:$E${at[0] + 1}"
+
+    def changed_in_vain(self) -> str:
+        """The formula that counts the changed inputs which the workbook does not follow."""
+        return "+".join(f'COUNTIF({sheet.prefix}{span},"{_CHANGED}")' for sheet, span in self._notes.items()) or "0"
 
 
-def _as_typed(values: Array) -> Array:
-    """Without the last digit's error from converting to base units and back."""
-    return np.array([float(f"{each:.15g}") for each in values.ravel().tolist()]).reshape(values.shape)
+def _where(statement: Statement) -> str:
+    place = statement.place
+    return f"{place.source.file.name}:{place.line}" if place.source.file else "set from outside"

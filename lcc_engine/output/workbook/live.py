@@ -3,45 +3,71 @@
 from itertools import cycle
 
 from lcc_engine.analysis.appraisal import Appraisal
+from lcc_engine.analysis.figures import listing
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.report import Report
 from lcc_engine.arrays import TOLERANCE
-from lcc_engine.formula.nodes import Node
+from lcc_engine.formula.nodes import Node, in_order
+from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.slots import shown_unit
 from lcc_engine.output.charts import ALTERNATIVE_COLOURS
 from lcc_engine.output.workbook.alternative_sheet import FIRST_YEAR, AlternativeSheet
 from lcc_engine.output.workbook.book import Book, Sheet
-from lcc_engine.output.workbook.formulas import literal, scaled
 from lcc_engine.output.workbook.inputs import Inputs
 from lcc_engine.output.workbook.tables import write_prose
+from lcc_engine.output.workbook.text import PRODUCT, literal, scaled
 from lcc_engine.output.workbook.translation import Translation
 
 _TOP = 5
 _RANK, _VALUE, _ANNUAL, _TOTAL, _SAVINGS, _FEASIBLE, _MERIT = range(1, 8)
 _MOST_CURVES = 8
+_LOWEST_WINS = ("cost", "value", "price_per_point")
+_STALE = (
+    "Out of date: an input was changed that part of this workbook does not follow. Change the case, and run it again."
+)
+
+Figures = dict[str, tuple[Node, str]]  # a value and its number format, by name
 
 
 def as_live_workbook(report: Report) -> bytes:
     model, book = report._model, Book(report.title)
     rule = DecisionRule(model)
     summary, about = book.sheet("Summary"), book.sheet("About")
-    longest = max(rule.alternatives, key=lambda each: each.timeline.years).timeline
-    inputs = Inputs(book, [longest.label(year) for year in range(longest.years + 1)])
+    # Asking for the measures compiles the last of the stated numbers, so it comes before they are listed.
+    measures = [_measures(each) for each in rule.alternatives]
+    inputs = Inputs(book, rule.alternatives)
     sheets = [AlternativeSheet(book, each) for each in rule.alternatives]
-    _Summary(summary, report, rule, sheets, [each.fill(inputs) for each in sheets]).write()
-    fixed = [line for each in sheets for line in each.fixed_notes()] or ["None: every figure follows the inputs."]
+    _Summary(summary, report, rule, sheets, [each.fill(inputs) for each in sheets]).write(measures)
+    fixed = [line for each in sheets for line in each.fixed_notes()]
+    if rule.criteria:
+        ignored = listing(inputs.ignore(in_order(rule.nodes)), 60)
+        fixed.append(f"The scores on the criteria, and so the ranking, are fixed, and do not follow {ignored}.")
+    inputs.write()
+    summary.formula(1, 0, f'IF({inputs.changed_in_vain()}>0,"{_STALE}","")', "", "strong", font_color="#C00000")
     lines = [
         f"As written: {report.finding}",
         "",
         *report.conventions,
         "",
+        "The length of the study, the years that each cost covers and the structure stay as written.",
+        "",
         "Fixed values",
-        *fixed,
+        *(fixed or ["None."]),
         "",
         *report._provenance_lines(),
     ]
     write_prose(about, "About this workbook", lines)
     return book.content()
+
+
+def _measures(alternative: Alternative) -> Figures:
+    return {
+        f"system.{key}{f' ({each.unit})' if each.unit else ''}": (
+            alternative.node(f"system.{key}"),
+            "#,##0.00" if each.unit else "0.00000000",
+        )
+        for key, each in Appraisal(alternative).measures.items()
+    }
 
 
 class _Summary:
@@ -55,6 +81,7 @@ class _Summary:
     ) -> None:
         self.sheet, self.report, self.rule, self.sheets, self.translations = sheet, report, rule, sheets, translations
         self.standing, self.count, self.money = rule.point_standing(), len(sheets), sheets[0].money
+        self.cost = _ANNUAL if rule.by_annual_cost else _VALUE
 
     def _at(self, index: int, column: int) -> str:
         return self.sheet.address(_TOP + index, column, self.sheet)
@@ -69,19 +96,19 @@ class _Summary:
             row, column, text, self.rule.alternatives[index].graph.evaluate.number(node) / scale, num_format=style
         )
 
-    def write(self) -> None:
-        sheet, model = self.sheet, self.report._model
+    def write(self, measures: list[Figures]) -> None:
+        sheet, model, rule = self.sheet, self.report._model, self.rule
         sheet.text(0, 0, self.report.title, "title")
-        titles = ["Alternative", "Rank", "Present value", "Annual", "Undiscounted", f"Savings against {model.baseline}"]
-        sheet.headers(_TOP - 1, [*titles, "Meets all requirements", self.rule.merit_title], [40, *[15] * 7], 1)
-        sheet.grid.set_row(_TOP - 1, 32)
+        savings = f"{'Annual savings' if rule.by_annual_cost else 'Savings'} against {model.baseline}"
+        titles = ["Alternative", "Rank", "Present value", "Annual", "Undiscounted", savings, "Meets all requirements"]
+        sheet.headers(_TOP - 1, titles + [rule.merit_title] * (not rule.is_by_cost), [44, *[17] * _MERIT], 1)
         sheet.grid.freeze_panes(_TOP if self.count < 12 else 0, 1)
         for index in range(self.count):
             self._costs(index)
         self._ranks()
-        below = self._measures(self._requirements(_TOP + self.count + 1))
+        below = self._side_by_side(self._requirements(_TOP + self.count + 1), "Measure", measures)
         self._charts(below)
-        fixed = " Some values are fixed: see About." * any(each.fixed for each in self.sheets)
+        fixed = " Some values are fixed: see About." * bool(rule.criteria or any(each.fixed for each in self.sheets))
         sheet.text(3, 0, f"Money is in {model.currency}. Ranked by {self.rule.words}.{fixed}", "note")
 
     def _costs(self, index: int) -> None:
@@ -89,33 +116,38 @@ class _Summary:
         self.sheet.text(row, 0, alternative.name)
         for column, name in ((_VALUE, "present_value"), (_ANNUAL, "annual"), (_TOTAL, "total")):
             self._link(index, row, column, alternative.node(f"lcc.{name}"), self.money)
-        baseline, cost = list(model.alternatives).index(model.baseline), _ANNUAL if self.rule.by_annual_cost else _VALUE
+        baseline, cost = list(model.alternatives).index(model.baseline), self.cost
         saving = float(self.standing.cost[baseline, 0] - self.standing.cost[index, 0])
         self.sheet.formula(
             row, _SAVINGS, f"{self._at(baseline, cost)}-{self._at(index, cost)}", saving, num_format=self.money
         )
-        met = ",".join(["1", *(self.translations[index].reference(each.met).text for each in alternative.requirements)])
+        count, first = (
+            len({each.text for one in self.rule.alternatives for each in one.requirements}),
+            _TOP + self.count + 2,
+        )
+        met = ":".join(self.sheet.address(line, 1 + index, self.sheet) for line in (first, first + count - 1))
         self.sheet.formula(
             row,
             _FEASIBLE,
-            f"MIN({met})",
+            f"MIN(1,{met})" if count else "1",
             float(self.standing.feasible[index, 0]),
             num_format='"yes";;"no"',
             align="right",
         )
-        merit = f"-{self._at(index, cost)}"
-        if alternative.effectiveness:
-            merit = (
-                f"{self.translations[index].reference(alternative.effectiveness).at_least(2)}/{self._at(index, cost)}"
-            )
-        style = self.money if self.rule.is_by_cost else "0.00000E+00"
-        self.sheet.formula(row, _MERIT, merit, float(self.standing.merit[index, 0]), num_format=style)
+        if (scores := self.rule.scores(self.standing)) is not None:
+            self.sheet.number(row, _MERIT, float(scores[index, 0]), "fixed")
+        elif alternative.effectiveness:
+            effect, spent = self.translations[index].reference(alternative.effectiveness), self._at(index, cost)
+            merit = f"IF({spent}>0,{effect.at_least(PRODUCT)}/{spent},NA())"
+            self.sheet.formula(row, _MERIT, merit, float(self.standing.merit[index, 0]), num_format="0.00000E+00")
 
     def _ranks(self) -> None:
         merits, feasible = self.standing.merit[:, 0], self.standing.feasible[:, 0]
         for index in range(self.count):
-            own, meets = self._at(index, _MERIT), self._at(index, _FEASIBLE)
-            better = f"({self._all(_MERIT)}-{own}>{literal(TOLERANCE)}*ABS({own}))"
+            column = self.cost if self.rule.is_by_cost else _MERIT
+            own, meets = self._at(index, column), self._at(index, _FEASIBLE)
+            lead = f"{own}-{self._all(column)}" if self.rule.method in _LOWEST_WINS else f"{self._all(column)}-{own}"
+            better = f"({lead}>{literal(TOLERANCE)}*ABS({own}))"
             text = f"1+SUMPRODUCT(({self._all(_FEASIBLE)}>{meets})+({self._all(_FEASIBLE)}={meets})*{better})"
             ahead = (feasible > feasible[index]) | (
                 (feasible == feasible[index]) & (merits - merits[index] > TOLERANCE * abs(merits[index]))
@@ -129,14 +161,14 @@ class _Summary:
         self.sheet.text(2, 0, "Preferred", "strong")
         self.sheet.formula(2, 1, f'IF(MAX({self._all(_FEASIBLE)})=0,"none",{leader})', name, "strong")
 
-    def _side_by_side(self, row: int, title: str, cells: list[dict[str, tuple[Node, str]]]) -> int:
+    def _side_by_side(self, row: int, title: str, cells: list[Figures]) -> int:
         """A row for each name, and a column for each alternative."""
         if not (names := list(dict.fromkeys(name for own in cells for name in own))):
             return row
         self.sheet.headers(row, [title, *(each.name for each in self.rule.alternatives)], [], 1)
-        self.sheet.grid.set_column(1, max(self.count, _MERIT), 15)
+        self.sheet.grid.set_column(1, max(self.count, _MERIT), 17)
         for line, name in enumerate(names, row + 1):
-            self.sheet.text(line, 0, name)
+            self.sheet.text(line, 0, name, "wrapped")
             for index, own in enumerate(cells):
                 if name in own:
                     self._link(index, line, 1 + index, *own[name])
@@ -148,19 +180,6 @@ class _Summary:
         ]
         return self._side_by_side(row, "Requirement", cells)
 
-    def _measures(self, row: int) -> int:
-        cells = [
-            {
-                f"system.{key}{f' ({each.unit})' if each.unit else ''}": (
-                    one.node(f"system.{key}"),
-                    "#,##0.00" if each.unit else "0.00000000",
-                )
-                for key, each in Appraisal(one).measures.items()
-            }
-            for one in self.rule.alternatives
-        ]
-        return self._side_by_side(row, "Measure", cells)
-
     def _charts(self, row: int) -> None:
         workbook, currency, name = self.sheet.book.workbook, self.report._model.currency, self.sheet.name
         colours = [colour for colour, _ in zip(cycle(ALTERNATIVE_COLOURS), self.sheets)]
@@ -170,13 +189,14 @@ class _Summary:
         bars.add_series(
             {
                 "categories": [name, _TOP, 0, last, 0],
-                "values": [name, _TOP, _VALUE, last, _VALUE],
+                "values": [name, _TOP, self.cost, last, self.cost],
                 "points": points,
                 "gap": 80,
             }
         )
         bars.set_legend({"none": True})
-        for index in sorted(self.standing.order()[:_MOST_CURVES]):
+        # The axis takes its years from the first curve, which must therefore be the longest.
+        for index in sorted(self.standing.order()[:_MOST_CURVES], key=lambda each: (-self.sheets[each].years, each)):
             own = self.sheets[index]
             years, values = (
                 [own.sheet.name, line, FIRST_YEAR, line, FIRST_YEAR + own.years] for line in (2, own.cumulative_row)
@@ -191,7 +211,10 @@ class _Summary:
             )
         curves.set_x_axis({"name": "Year"})
         curves.set_legend({"position": "bottom"})
-        for chart, title, column in ((bars, "Present value", 0), (curves, "Cumulative present value", 3)):
+        for chart, title, column in (
+            (bars, self.rule.cost_words.capitalize(), 0),
+            (curves, "Cumulative present value", 3),
+        ):
             chart.set_title({"name": title, "name_font": {"size": 12}})
             floor = {"min": 0} if chart is bars and (self.standing.cost >= 0).all() else {}
             chart.set_y_axis(

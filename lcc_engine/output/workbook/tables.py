@@ -1,5 +1,6 @@
 """Any result as a workbook of values: its finding, and a sheet for each table."""
 
+import textwrap
 from collections.abc import Sequence
 
 from lcc_engine.analysis.figures import Figure, Written
@@ -8,6 +9,8 @@ from lcc_engine.output.cells import readable_rows
 from lcc_engine.output.workbook.book import NUMBER_FORMATS, Book, Sheet
 
 _HEADER = 2
+_PROSE_WIDTH = 90  # LibreOffice does not shrink a single column to fit the page
+_LINE_HEIGHT, _TALLEST_ROW = 15, 409
 
 
 def as_workbook(result: Result) -> bytes:
@@ -21,10 +24,11 @@ def as_workbook(result: Result) -> bytes:
 
 
 def write_prose(sheet: Sheet, title: str, lines: Sequence[str]) -> None:
-    sheet.grid.set_column(0, 0, 120)
+    sheet.grid.set_column(0, 0, _PROSE_WIDTH)
     sheet.text(0, 0, title, "title")
     for row, line in enumerate(lines, 2):
         sheet.text(row, 0, line, "wrapped")
+        sheet.grid.set_row(row, min(_LINE_HEIGHT * (len(textwrap.wrap(line, _PROSE_WIDTH)) or 1), _TALLEST_ROW))
 
 
 def write_table(sheet: Sheet, table: Table) -> None:

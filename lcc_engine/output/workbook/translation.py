@@ -18,8 +18,9 @@ from lcc_engine.model.table import MOST_SEPARATE_ROWS
 from lcc_engine.output.workbook.book import Sheet
 from lcc_engine.output.workbook.cells import Cells
 from lcc_engine.output.workbook.factoring import Factoring, is_long
-from lcc_engine.output.workbook.formulas import Spot, Text, form_of, literal, scaled, times
+from lcc_engine.output.workbook.formulas import Spot, form_of
 from lcc_engine.output.workbook.inputs import Inputs
+from lcc_engine.output.workbook.text import Text, literal, scaled, times
 
 Writer = Callable[[int, int, Sheet | None], Text]
 
@@ -28,6 +29,8 @@ _LONGEST_INLINE = 400
 _LONGEST_REPEATED = 40
 _MOST_TERMS = 40
 _LONGEST_FORMULA = 8_000
+_MOST_CELLS = 30_000  # for one value over rows x years
+_ASSOCIATIVE = (operations.add, operations.smallest, operations.largest)
 _PASSING = (operations.same, operations.gather_rows)
 
 
@@ -44,6 +47,7 @@ class _Value:
     cells: Cells | None = None
     depth: int = 0
     is_reference: bool = False
+    length: int = 0  # of its formula, unless it is a reference
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ class _Argument:
 
     def call(self, function: str, years: tuple[int, int] | None = None, rows: bool = False) -> Text:
         count = len(self.node.rows.names) if rows and self.node.rows else 1
-        if self.value.cells is None or not count:
+        if self.value.cells is None or not count or (count == 1 and not years):
             return literal(1) if not count else times(self.here, literal(count if function == "SUM" else 1))
         text, scale = self.span(years or (self.year, self.year), rows)
         return scaled(
@@ -85,7 +89,6 @@ class Translation:
         self.alternative, self.graph, self.inputs, self.layout = alternative, alternative.graph, inputs, layout
         self.values: dict[Node, _Value] = {}
         self._owners: dict[Node, Definition] = {}
-        self._shaping = set(in_order(alternative.scope.fixed))
         long_tables = max(len(alternative.items.entries), len(alternative.tasks.entries)) > MOST_SEPARATE_ROWS
         self._factoring = Factoring(alternative.timeline.service_years) if long_tables else None
         self._substitutes: dict[Node, Node | None] = {}
@@ -121,11 +124,15 @@ class Translation:
         return () if self._is_fixed(node) else node.arguments
 
     def _substitute(self, node: Node) -> Node | None:
-        if node.operation is operations.add and len(node.arguments) > _MOST_TERMS:
-            chunks = (
-                node.arguments[start : start + _MOST_TERMS] for start in range(0, len(node.arguments), _MOST_TERMS)
-            )
-            return apply(operations.add, node.unit, *(apply(operations.add, node.unit, *each) for each in chunks))
+        operation, unit, arguments = node.operation, node.unit, node.arguments
+        if operation in _ASSOCIATIVE and len(arguments) > _MOST_TERMS:
+            chunks = (arguments[start : start + _MOST_TERMS] for start in range(0, len(arguments), _MOST_TERMS))
+            return apply(operation, unit, *(apply(operation, unit, *each) for each in chunks))
+        if operation is operations.lookup and len(arguments) > _MOST_TERMS:
+            # The lower steps become one step, whose value is a lookup of its own.
+            key, middle = arguments[0], len(arguments) // 4 * 2 + 1
+            lower, upper = (apply(operation, unit, key, *each) for each in (arguments[1:middle], arguments[middle:]))
+            return apply(operation, unit, key, arguments[1], lower, arguments[middle], upper)
         return (
             self._factoring.rewritten(node)
             if self._factoring and node.arguments and is_long(node.arguments[0])
@@ -133,9 +140,8 @@ class Translation:
         )
 
     def _is_fixed(self, node: Node) -> bool:
-        if any(is_long(each) and each.yearly for each in node.arguments):
-            return True
-        if node.operation is operations.lookup and len(node.arguments) > 60:
+        columns = self.alternative.timeline.years + 1
+        if any(each.yearly and each.rows and len(each.rows.names) * columns > _MOST_CELLS for each in node.arguments):
             return True
         return node.operation not in (given, *_PASSING) and form_of(node.operation, node.options) is None
 
@@ -150,8 +156,13 @@ class Translation:
             value = self._passed(node, node.arguments) if node.operation in _PASSING else self._computed(node)
         if node.rows and not node.rows.names:
             return value
-        named = node in self.graph.named and not value.is_reference and not is_long(node)
-        unwieldy = value.depth > _DEEPEST or len(self._sample(node, value)) > _LONGEST_INLINE
+        definition = self.graph.named.get(node)
+        # A formula that is only a number has a name too, which its users should refer to.
+        has_own_formula = not value.is_reference or (node.operation is given and definition and definition.formula)
+        named = definition and has_own_formula and not is_long(node)
+        if not value.is_reference:
+            value.length = max(value.length, len(self._sample(node, value)))
+        unwieldy = value.depth > _DEEPEST or value.length > _LONGEST_INLINE
         return self._placed(node, value) if named or unwieldy or self.layout.wants(node) else value
 
     def _sample(self, node: Node, value: _Value) -> str:
@@ -160,10 +171,11 @@ class Translation:
         return next((text for year in years if (text := value.writer(0, year, None).text) != "0"), "0")
 
     def _given(self, node: Node) -> _Value:
-        stated, owner = self.alternative.scope.literals.get(node), self._owners.get(node)
-        if stated and owner and owner.entry:
-            cells = self.inputs.place(node, stated, owner, node in self._shaping)
-            return _Value(cells.at, cells, is_reference=True)
+        if node in self.inputs:
+            blocks = self.inputs.read(node, self.alternative.scope.literals[node].scale)
+            if len(blocks) == 1:
+                return _Value(blocks[0].at, blocks[0], is_reference=True)
+            return _Value(lambda row, year, sheet: blocks[row].at(0, year, sheet), is_reference=True)
         values = node.options["value"][0]
         return _Value(
             lambda row, year, _: literal(values[row * (len(values) > 1), year * node.yearly]), is_reference=True
@@ -176,7 +188,7 @@ class Translation:
             all(each.is_reference for each in values),
         )
         if node.operation is not operations.gather_rows or self._substitutes[node]:
-            return _Value(values[0].writer, values[0].cells, depth - 1, is_reference)
+            return _Value(values[0].writer, values[0].cells, depth - 1, is_reference, values[0].length)
         origins = {
             row: (each, index)
             for each, rows in zip(values, node.options["positions"], strict=True)
@@ -186,21 +198,21 @@ class Translation:
         def writer(row: int, year: int, sheet: Sheet | None) -> Text:
             return origins[row][0].writer(origins[row][1], year, sheet) if origins else literal(0)
 
-        return _Value(writer, None, depth, is_reference)
+        return _Value(writer, None, depth, is_reference, max((each.length for each in values), default=0))
 
     def _computed(self, node: Node) -> _Value:
         form = form_of(node.operation, node.options)
         if form is None:
             return self._fixed(node)
+        crowded = sum(self.values[each].length for each in node.arguments) > _LONGEST_FORMULA / 2
         for index, each in enumerate(node.arguments):
-            value, spread = self.values[each], each.yearly or (each.rows is not None and len(each.rows.names) > 1)
-            across_rows = node.rows is None and each.rows is not None
-            ranged = index in form.ranged and (each.yearly if not across_rows else spread)
-            if (
-                value.cells is None
-                and not (each.rows and not each.rows.names)
-                and (ranged or (form.repeats and len(self._sample(each, value)) > _LONGEST_REPEATED))
-            ):
+            value = self.values[each]
+            if value.cells or (each.rows and not each.rows.names):
+                continue
+            across_rows = node.rows is None and each.rows is not None and len(each.rows.names) > 1
+            across_years = each.yearly and node.operation is not operations.sum_rows
+            ranged = index in form.ranged and (across_rows or across_years)
+            if ranged or ((form.repeats or crowded) and value.length > _LONGEST_REPEATED):
                 self.values[each] = self._placed(each, value)
         values, years = [self.values[each] for each in node.arguments], self.alternative.timeline.years
 
@@ -210,24 +222,18 @@ class Translation:
             )
             return form.write(Spot(year, years, node.options), *arguments)
 
-        return _Value(writer, None, 1 + max((each.depth for each in values), default=0))
+        # A sample may miss the year in which most of the terms count.
+        length = sum(each.length for each in values)
+        return _Value(writer, None, 1 + max((each.depth for each in values), default=0), length=length)
 
     def _placed(self, node: Node, value: _Value) -> _Value:
-        if len(self._sample(node, value)) > _LONGEST_FORMULA:
+        if value.length > _LONGEST_FORMULA:
             return self._fixed(node)
         cells = self.layout.write(node, self._owners.get(node), value.writer, [])
         return _Value(cells.at, cells, is_reference=True)
 
     def _fixed(self, node: Node) -> _Value:
-        literals, named = self.alternative.scope.literals, self.graph.named
-        stated = (
-            named[each] for each in in_order([node]) if each in named and named[each].entry and named[each].stated
-        )
-        ignored = [
-            each.name
-            for each in stated
-            if not each.formula and each.stated and any(map(literals.__contains__, in_order([each.stated])))
-        ]
+        ignored = self.inputs.ignore(in_order([node]))
         cells = self.layout.write(node, self._owners.get(node), None, ignored)
         return _Value(cells.at, cells, is_reference=True)
 
