@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from dataclasses import replace
 
 from lcc_engine.analysis.figures import listing
 from lcc_engine.analysis.result import Cell, Column, Table
@@ -11,6 +12,8 @@ from lcc_engine.model.compiler import Model
 from lcc_engine.model.table import MOST_SEPARATE_ROWS
 
 _DESCRIPTIVE = ("label", "source")
+_MOST_OPEN = 300
+_ROWS_IN_A_FOLD = 1000
 
 
 def inputs_hash(model: Model) -> str:
@@ -62,8 +65,10 @@ def stated_values(entry: Entry, path: Path = (), source: str = "") -> Iterator[t
 
 def assumptions(model: Model) -> Table:
     users: dict[tuple[Path, str, str, str], list[str]] = {}
+    correlations = model.document.root.get("risk", "correlations")
+    shared = [(("risk", "correlations"), each, "") for each in (correlations.elements if correlations else ())]
     for name, alternative in model.alternatives.items():
-        for path, entry, source in stated_values(alternative.scope.tree):
+        for path, entry, source in (*stated_values(alternative.scope.tree), *shared):
             place = entry.place
             where = f"{place.source.file.name}:{place.line}" if place.source.file else "set from outside"
             users.setdefault((path, as_stated(entry), source, where), []).append(name)
@@ -74,3 +79,17 @@ def assumptions(model: Model) -> Table:
     ]
     columns = [Column(header) for header in ("Name", "For", "Stated as", "Source", "Place")]
     return Table("assumptions", "Everything that the case states", columns, rows)
+
+
+def for_reading(table: Table) -> list[Table]:
+    """A long list keeps every row, but folds the cost elements away, and then whatever else is too much."""
+    if len(table.rows) <= _MOST_OPEN:
+        return [table]
+    rows = sorted(table.rows, key=lambda row: str(row[0]).startswith("costs."))
+    shown = min(_MOST_OPEN, sum(not str(row[0]).startswith("costs.") for row in rows))
+    tables = [replace(table, rows=rows[:shown])]
+    for start in range(shown, len(rows), _ROWS_IN_A_FOLD):
+        part = rows[start : start + _ROWS_IN_A_FOLD]
+        title = f"Continued, from {part[0][0]} to {part[-1][0]}"
+        tables.append(replace(table, title=title, rows=part, shown="by_year"))
+    return tables

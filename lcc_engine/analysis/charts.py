@@ -1,8 +1,10 @@
 """What a result offers to draw. These hold data only; each output decides how they look."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from lcc_engine.arrays import Array
 
@@ -13,6 +15,7 @@ class Axis(NamedTuple):
     title: str  # with its unit
     kind: Literal["linear", "from_zero", "log", "percent", "year"] = "linear"
     ticks: Sequence[tuple[float, str]] = ()  # own marks, as on probability paper
+    reach: tuple[float, ...] = ()  # values to include besides those drawn
 
 
 class Series(NamedTuple):
@@ -40,6 +43,7 @@ class Plot:
     y: Axis
     series: Sequence[Series]
     markers: Sequence[Marker] = ()
+    names_points: bool = False
 
 
 class BarSet(NamedTuple):
@@ -92,3 +96,26 @@ class Diagram:
 
 
 Chart = Plot | Bars | Map | Diagram
+
+
+def on_one_scale(charts: Sequence[Chart]) -> list[Chart]:
+    """Yearly charts of one quantity share their scale, so that the eye can compare alternatives."""
+    reaches: dict[tuple[str, str], list[float]] = {}
+    shared: dict[int, list[float]] = {}
+    for index, chart in enumerate(charts):
+        if isinstance(chart, Bars) and chart.layout == "yearly" and chart.sets:
+            stack = np.nan_to_num(np.array([each.values for each in chart.sets], dtype=float))
+            axis, values = chart.axis, np.append(stack.clip(min=0).sum(axis=0), stack.clip(max=0).sum(axis=0))
+        elif isinstance(chart, Plot) and chart.name.startswith("by_year.") and chart.series:
+            axis, values = chart.y, np.concatenate([part for each in chart.series for part in (each.y, each.upper)])
+        else:
+            continue
+        shared[index] = reaches.setdefault((chart.name.split(".")[0], axis.title), [])
+        shared[index] += [float(np.nanmin(values, initial=0)), float(np.nanmax(values, initial=0))]
+    scaled = list(charts)
+    for index, reach in shared.items():
+        if isinstance(chart := charts[index], Bars):
+            scaled[index] = replace(chart, axis=chart.axis._replace(reach=tuple(reach)))
+        elif isinstance(chart, Plot):
+            scaled[index] = replace(chart, y=chart.y._replace(reach=tuple(reach)))
+    return scaled

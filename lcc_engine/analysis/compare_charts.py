@@ -37,9 +37,9 @@ def cumulative(ranked: list[Appraisal], currency: str) -> list[Plot]:
         years = _years(best)[:shared]
         gap = [Series(best.name, years, totals[second.name][:shared] - totals[best.name][:shared])]
         title = f"Cumulative saving of {best.name} over {second.name}"
-        plots.append(
-            Plot("savings", title, year, money, [*gap, Series(second.name, years, [0.0] * shared, "dashes")], markers)
-        )
+        if np.any(gap[0].y):
+            level = Series(second.name, years, [0.0] * shared, "dashes")
+            plots.append(Plot("savings", title, year, money, [*gap, level], markers))
     return plots
 
 
@@ -104,4 +104,5 @@ def effectiveness(ranked: list[Appraisal], cost_name: str, cost_title: str) -> l
     if len(series) < 2:
         return []
     unit = f" ({measures[0].unit})" if measures[0] and measures[0].unit else ""
-    return [Plot("effectiveness", "Cost against effectiveness", Axis(cost_title), Axis(f"Effectiveness{unit}"), series)]
+    axes = Axis(cost_title), Axis(f"Effectiveness{unit}")
+    return [Plot("effectiveness", "Cost against effectiveness", *axes, series, names_points=True)]

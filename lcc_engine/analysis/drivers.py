@@ -105,8 +105,11 @@ class Drivers:
         unit = f" ({self.unit})" if self.unit else ""
         title = f"{self.subject}: what moves {self.measure}{unit}"
         if self.method == "tornado":
-            axis = Axis(f"{self.subject}: {self.measure}{unit}")
+            axis = Axis(
+                f"{self.measure[:1].upper()}{self.measure[1:]}{unit}" if " " in self.measure else self.measure + unit
+            )
             return Bars(self._key, title, axis, categories, sets, "overlaid", self.base)
         if self.method == "morris":
             return Bars(self._key, title, Axis(f"Effect across the input's range{unit}", "from_zero"), categories, sets)
+        title = f"{self.subject}: what makes {self.measure} uncertain"
         return Bars(self._key, title, Axis("Share of variance (%)", "percent"), categories, sets)

@@ -7,14 +7,18 @@ from importlib.metadata import version
 from typing import Any, TypeVar
 
 from lcc_engine.analysis.allocate import Allocation
-from lcc_engine.analysis.assumptions import assumptions, inputs_hash
+from lcc_engine.analysis.assumptions import assumptions, for_reading, inputs_hash
 from lcc_engine.analysis.break_even import BreakEven
 from lcc_engine.analysis.charts import Chart
 from lcc_engine.analysis.compare import Comparison
-from lcc_engine.analysis.figures import chance, listing
+from lcc_engine.analysis.compare_charts import MOST_DRAWN
+from lcc_engine.analysis.figures import Written, chance, listing
+from lcc_engine.analysis.plain_words import briefly, reworded, rounded_switch
+from lcc_engine.analysis.positions import spelt
 from lcc_engine.analysis.ram import Ram
 from lcc_engine.analysis.result import Result, Section, Table
 from lcc_engine.analysis.risk import Risk
+from lcc_engine.analysis.risk_charts import cumulative_chart
 from lcc_engine.analysis.sensitivity import Sensitivity
 from lcc_engine.analysis.settings import checked_seed
 from lcc_engine.errors import CaseError
@@ -45,8 +49,8 @@ class Report(Result):
         self._left_out: list[str] = []
         costed = any(each.has_costs for each in model.alternatives.values())
         self._comparison = Comparison(model) if costed else None
-        ranking = self._comparison.ranking if self._comparison else list(model.alternatives)
-        self._best = model.narrowed(ranking[:_DETAILED])
+        self._ranking = self._comparison.ranking if self._comparison else list(model.alternatives)
+        self._best = model.narrowed(self._ranking[:_DETAILED])
         if not (costed or self._ram):
             model.require_costs()
 
@@ -131,7 +135,46 @@ class Report(Result):
             words.append(self._risk.finding)
         elif self._comparison and not self._is_uncertain:
             words.append("The case declares no ranges, so the chance that this holds is not known.")
-        return words + ([self._switches.finding.removeprefix(f"{preferred} is preferred. ")] if self._switches else [])
+        if self._switches and (preferred or not self._switches._leaders):
+            words.append(self._said(self._switches).removeprefix(f"{preferred} is preferred. "))
+            nearest = next(iter(self._switches._switches), None)
+            if self._risk and nearest and not nearest.distribution:
+                words[-1] += " That input has no declared range, so the draws do not test it."
+        return words
+
+    def _plain(self, text: str) -> str:
+        variables = [
+            *(self._tornado._variables if self._tornado else ()),
+            *(self._switches._found if self._switches else ()),
+        ]
+        return reworded(text, variables, self._model.alternatives).replace("lcc risk honours", "the cost risk honours")
+
+    def _said(self, result: Result) -> str:
+        text = result.finding
+        if isinstance(result, BreakEven):
+            for variable, switch in list((result._switches or result._limits).items())[:1]:
+                exact = spelt(variable, variable.shown(switch.position))
+                for verb in ("rises above", "falls below"):
+                    text = text.replace(f"{verb} {exact}", f"{verb} {rounded_switch(variable, switch.position)}")
+        return self._plain(text)
+
+    def _switch_blocks(self) -> list[Chart | Table]:
+        if not self._switches:
+            return []
+        found = {"switch_values": self._switches._switches, "limits": self._switches._limits}
+        blocks = _picked(self._switches, *found)
+        for index, table in enumerate(blocks):
+            if isinstance(table, Table):
+                rows = [
+                    [
+                        *row[:2],
+                        Written(variable.shown(each.position), rounded_switch(variable, each.position)),
+                        *row[3:],
+                    ]
+                    for row, (variable, each) in zip(table.rows, found[table.name].items(), strict=True)
+                ]
+                blocks[index] = replace(table, rows=rows)
+        return blocks
 
     @property
     def conventions(self) -> list[str]:
@@ -156,9 +199,9 @@ class Report(Result):
     def _part(self, title: str, result: Result | None, blocks: Sequence[Chart | Table] | None = None) -> list[Section]:
         if result is None:
             return []
-        own = result._sections()[0]
-        notes = [line for line in result.conventions if line not in self.conventions]
-        return [Section(title, [result.finding], own.blocks if blocks is None else blocks, notes)]
+        notes = [self._plain(line) for line in result.conventions if line not in self.conventions]
+        said = [] if result.finding == self.finding else [self._said(result)]
+        return [Section(title, said, result._sections()[0].blocks if blocks is None else blocks, notes)]
 
     def _costs(self) -> list[Section]:
         comparison = self._comparison
@@ -167,6 +210,9 @@ class Report(Result):
         tables = [each for each in _picked(comparison, "by_year") if isinstance(each, Table)]
         shown = {join_name(("by_year", name)) for name in self._best.alternatives}
         yearly = [each for each in _picked(comparison, "by_year") if each not in tables or each.name in shown]
+        is_many = len(self._ranking) > MOST_DRAWN
+        elements = _picked(Comparison(self._best) if is_many else comparison, "largest_costs", "costs")
+        notes = [f"The elements are those of the best {_DETAILED} of {len(self._ranking)} alternatives."] * is_many
         return [
             Section("Requirements", [], _picked(comparison, "requirements")),
             Section(
@@ -174,42 +220,60 @@ class Report(Result):
                 [],
                 _picked(comparison, "effectiveness", "scores", "weights", "judgements"),
             ),
-            Section("Where the money goes", [], _picked(comparison, "breakdown", "drivers", "largest_costs", "costs")),
+            Section("Where the money goes", [], [*_picked(comparison, "breakdown", "drivers"), *elements], notes),
             Section("Year by year", [], yearly),
             Section("Break-even", [], _picked(comparison, "cumulative", "savings", "comparisons")),
         ]
 
     def _leading(self, result: Result | None) -> list[Chart | Table]:
         """The chart for the gap and for the best alternative; the tables are folded away."""
-        tables = [replace(each, shown="by_year") for each in result._tables()] if result else []
-        return [*(result._charts()[:2] if result else []), *tables[:2]]
+        blocks = _picked(result, "difference", join_name(("alternatives", self._ranking[0])))
+        folded = [replace(each, shown="by_year") for each in blocks if isinstance(each, Table)]
+        return [*(each for each in blocks if not isinstance(each, Table)), *folded]
+
+    def _risk_blocks(self) -> list[Chart | Table]:
+        if not self._risk:
+            return []
+        tables = [each for each in self._risk._tables() if each.shown != "never"]
+        blocks = [each for each in (*self._risk._charts(), *tables) if self._concerns_best(each.name)]
+        if len(self._ranking) <= MOST_DRAWN:
+            return blocks
+        spreads = {name: self._risk._spreads[name] for name in self._ranking[:MOST_DRAWN]}
+        curves = cumulative_chart(spreads, self._risk._rule.cost_words, self._model.currency)
+        curves = replace(curves, title=f"{curves.title}: the best {MOST_DRAWN} of {len(self._ranking)}")
+        folded = [
+            replace(each, shown="by_year")
+            if isinstance(each, Table) and len(each.columns) > len(self._ranking)
+            else each
+            for each in blocks
+        ]
+        return [curves if each.name == curves.name else each for each in folded]
 
     def _sections(self) -> list[Section]:
-        risk = (
-            [each for each in self._risk._sections()[0].blocks if self._concerns_best(each.name)] if self._risk else []
-        )
+        summary = [briefly(each) for each in _picked(self._comparison, "summary") if isinstance(each, Table)]
+        heading = "Recommendation" if self._comparison or self._allocation else "Finding"
         sections = [
-            Section(
-                "Recommendation", [self.finding, *self._firmness], _picked(self._comparison, "summary"), is_lead=True
-            ),
+            Section(heading, [self.finding, *self._firmness], summary, is_lead=True),
             *self._costs(),
-            *self._part(
-                "What would change the choice", self._switches, _picked(self._switches, "switch_values", "limits")
-            ),
+            *self._part("What would change the choice", self._switches, self._switch_blocks()),
             *self._part("Which inputs matter most", self._tornado, self._leading(self._tornado)),
             *self._part("Where the uncertainty comes from", self._sobol, self._leading(self._sobol)),
-            *self._part("Cost risk", self._risk, risk),
+            *self._part("Cost risk", self._risk, self._risk_blocks()),
             *self._part("Reliability, availability and maintainability", self._ram),
             *self._part("The best design within the limits", self._allocation),
         ]
         doubts = [f"Warning: {each.cause}." for each in self.warnings[:50]]
         notes = [*self.conventions, *self._left_out, *doubts, *self._provenance_lines()]
-        sections.append(Section("Assumptions", [], [assumptions(self._model)], notes))
+        sections.append(Section("Assumptions", [], for_reading(assumptions(self._model)), notes))
         return [each for each in sections if each.paragraphs or each.blocks]
 
     def _concerns_best(self, name: str) -> bool:
         owner = name.partition(".")[2]
         return not owner or owner in {join_name((each,)) for each in self._best.alternatives}
+
+    def _alternatives(self) -> list[str]:
+        """Of many, the best take the colours, since only they are drawn."""
+        return self._ranking if len(self._ranking) > MOST_DRAWN + 2 else super()._alternatives()
 
     def _parts(self) -> dict[str, Result]:
         parts = {"run": self._comparison, "break_even": self._switches, "tornado": self._tornado, "sobol": self._sobol}

@@ -13,10 +13,16 @@ from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.variables import Variable
 
 _MOST_DRAWN = 12
+_MOST_NAMED = 8
 
 
 def cumulative_chart(spreads: Mapping[str, Spread], measure: str, currency: str) -> Plot:
-    series = [Series(name, each.curve, np.arange(1, 100) / 100) for name, each in spreads.items()]
+    """Of many alternatives, only the cheapest are named."""
+    named = sorted(spreads, key=lambda name: spreads[name].mean)[:_MOST_NAMED]
+    order = sorted(spreads, key=lambda name: name in named)
+    series = [
+        Series(name if name in named else "Other", spreads[name].curve, np.arange(1, 100) / 100) for name in order
+    ]
     title = f"Chance that the {measure} stays within an amount ({currency})"
     cost, chance = Axis(f"{measure.capitalize()} ({currency})"), Axis("Cumulative probability (%)", "percent")
     return Plot("cumulative", title, cost, chance, series)
@@ -33,5 +39,11 @@ def yearly_chart(alternative: Alternative, bands: Mapping[str, Array], currency:
 def information_chart(whole: float, values: Mapping[Variable, float | None], unit: str) -> Bars:
     shown = [("All inputs", whole), *((label(each).text, value) for each, value in values.items() if value)]
     names, amounts = zip(*shown[: 1 + _MOST_DRAWN], strict=True)
-    axis = Axis(f"Value ({unit})", "from_zero")
-    return Bars("information", f"Value of perfect information ({unit})", axis, names, [BarSet("Value", amounts)])
+    axis = Axis(f"Value of perfect information ({unit})", "from_zero")
+    return Bars(
+        "information",
+        f"What it is worth to know an input before choosing ({unit})",
+        axis,
+        names,
+        [BarSet("Value", amounts)],
+    )

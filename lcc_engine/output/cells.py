@@ -13,7 +13,7 @@ def abridged(table: Table) -> Table:
     """The rows that are worth reading, and a note on the rest."""
     if table.most is None or len(table.rows) <= table.most:
         return table
-    note = f"The first {table.most} rows; --json gives {len(table.rows):,}. {table.note}"
+    note = f"The first {table.most} of {len(table.rows):,} rows; --json gives them all. {table.note}"
     return replace(table, rows=table.rows[: table.most], note=note.strip())
 
 

@@ -1,20 +1,36 @@
 """Renders any result as one page, with no script and nothing to fetch. The template escapes all text."""
 
 import base64
+import re
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
-from lcc_engine.analysis.charts import Chart
-from lcc_engine.analysis.result import Label, Result, Table
+from lcc_engine.analysis.charts import Chart, on_one_scale
+from lcc_engine.analysis.result import Label, Result, Section, Table
 from lcc_engine.errors import printable
 from lcc_engine.output.cells import abridged, readable_rows
 from lcc_engine.output.charts import as_svg
 
 _MOST_COLUMNS = 8
-_LONGEST_FOLDED_TABLE = 3_000
+_MOST_FOLDED_CELLS = 20_000
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=[%€$£¥]|(?:[A-Z]{3}|h|min|s|days?|years?|k?m|mi|cycles?|kWh?|kg)\b)")
+_WITHIN_NAME = re.compile(r"(?<=\w[._])(?=[^\W\d])(?!(?:toml|csv|xlsx)\b)")
+_COMMAND_HINT = re.compile(r"; (?:--csv and )?--json gives? them all")
+
+
+def _words(text: str) -> str:
+    """An amount stays on one line with its unit."""
+    return _BEFORE_UNIT.sub("\u00a0", printable(text))
+
+
+def _flowing(text: str) -> Markup:
+    """Escaped, and free to break after the dots and underscores of a name."""
+    return Markup("<wbr>").join(_WITHIN_NAME.split(_words(text)))
 
 
 @cache
@@ -23,7 +39,7 @@ def templates() -> Environment:
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["words"] = lambda text: printable(text).replace(" %", "\u00a0%")
+    environment.filters |= {"words": _words, "flowing": _flowing}
     return environment
 
 
@@ -53,33 +69,38 @@ def table_view(table: Table) -> dict[str, Any]:
         }
         for block in blocks
     ]
-    own = {"title": table.title, "first": table.columns[0].header, "note": table.note, "has_total": bool(table.total)}
+    note = _COMMAND_HINT.sub("", table.note)
+    own = {"title": table.title, "first": table.columns[0].header, "note": note, "has_total": bool(table.total)}
     return own | {"grids": grids if rows else [], "folded": table.shown != "always"}
 
 
-def _block_view(block: Chart | Table, alternatives: list[str]) -> dict[str, Any]:
-    if isinstance(block, Table):
-        return {"table": table_view(block)}
-    # As an image, a chart keeps its own identifiers and can run nothing.
-    encoded = base64.b64encode(as_svg(block, alternatives).encode()).decode()
-    return {"image": f"data:image/svg+xml;base64,{encoded}", "title": block.title}
+def _image(chart: Chart, alternatives: list[str], for_phone: bool) -> str:
+    """As an image, a chart keeps its own identifiers and can run nothing."""
+    return f"data:image/svg+xml;base64,{base64.b64encode(as_svg(chart, alternatives, for_phone).encode()).decode()}"
 
 
-def _rendered(template: str, result: Result) -> str:
+def _blocks(section: Section, alternatives: list[str], for_phone: bool) -> list[dict[str, Any]]:
+    scaled = iter(on_one_scale([each for each in section.blocks if not isinstance(each, Table)]))
+    views: list[dict[str, Any]] = []
+    for block in section.blocks:
+        title = "" if block.title == section.title else block.title
+        if not isinstance(block, Table):
+            chart = replace(next(scaled), title=title)
+            narrow = _image(chart, alternatives, True) if for_phone else ""
+            views.append({"image": _image(chart, alternatives, False), "narrow": narrow, "title": block.title})
+        elif block.shown == "always":
+            views.append({"table": table_view(replace(block, title=title))})
+        elif len(abridged(block).rows) * len(block.columns) <= _MOST_FOLDED_CELLS:
+            views.append({"table": table_view(block)})
+        else:
+            note = f"Its {len(block.rows):,} rows are too many for a page; the workbook has them."
+            views.append({"table": table_view(replace(block, rows=[], total=(), note=note))})
+    return views
+
+
+def _rendered(template: str, result: Result, for_phone: bool) -> str:
     alternatives = result._alternatives()
-    sections = [
-        {
-            "section": section,
-            "blocks": [
-                _block_view(block, alternatives)
-                for block in section.blocks
-                if not (
-                    isinstance(block, Table) and block.shown != "always" and len(block.rows) > _LONGEST_FOLDED_TABLE
-                )
-            ],
-        }
-        for section in result._sections()
-    ]
+    sections = [{"section": each, "blocks": _blocks(each, alternatives, for_phone)} for each in result._sections()]
     return (
         templates()
         .get_template(template)
@@ -88,9 +109,9 @@ def _rendered(template: str, result: Result) -> str:
 
 
 def as_page(result: Result) -> str:
-    return _rendered("page.html", result)
+    return _rendered("page.html", result, for_phone=True)
 
 
 def as_fragment(result: Result) -> str:
     """For a notebook."""
-    return _rendered("result.html", result)
+    return _rendered("result.html", result, for_phone=False)
