@@ -99,7 +99,7 @@ def over_design(responses: Responses, variables: Sequence[Variable], design: Arr
     blocks = [positions[:, start : start + BLOCK] for start in range(0, positions.shape[1], BLOCK)]
     results = []
     for block, outputs in zip(blocks, on_workers("Evaluating", batch.program, blocks), strict=True):
-        results.append(responses(batch.all_valid(outputs, block.shape[1], block.copy)))
+        results.append(responses(batch.checked(outputs, block.shape[1], block.copy)))
         if np.isnan(results[-1]).any():
             raise refuse(f"the {responses.gap_words} is undefined in some draws", "Narrow the ranges, or use --of.")
     return np.concatenate(results, axis=1)

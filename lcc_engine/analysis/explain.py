@@ -17,7 +17,7 @@ from lcc_engine.model.compiler import Model
 from lcc_engine.model.faults import undefined
 from lcc_engine.model.graph import Definition
 from lcc_engine.model.queries import find, knows, split_alternative
-from lcc_engine.model.slots import shown_unit
+from lcc_engine.model.slots import relevant, shown_unit
 
 _MOST_LINES = 400
 _MOST_PARTS = 40
@@ -141,6 +141,7 @@ class Explanation(Result):
         if node.rows is None and len(runs) <= 3:
             spans = [f"year {years[0]}" if len(years) == 1 else f"years {years[0]}-{years[-1]}" for _, years in runs]
             return ", ".join(f"{text}{suffix} in {span}" for (text, _), span in zip(runs, spans, strict=True))
+        values = relevant(node, values[None])[0]
         finite = values[np.isfinite(values)] if np.isfinite(values).any() else values
         low, high = spelt(finite.min()), spelt(finite.max())
         axes = [*([node.rows.table[:-1]] if node.rows else []), *(["year"] if values.shape[1] > 1 else [])]

@@ -43,7 +43,7 @@ class MonteCarlo:
         for block, outputs in zip(
             blocks, on_workers("Drawing", partial(_run_block, batch.program, self.sampler), blocks), strict=True
         ):
-            yield batch.all_valid(outputs, self.sampler.size(block), partial(self.sampler, block))
+            yield batch.checked(outputs, self.sampler.size(block), partial(self.sampler, block))
 
     def blocks(self, most: int | None) -> range:
         return self.sampler.blocks[: most and -(-most // self.sampler.block_size)]

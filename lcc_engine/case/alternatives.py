@@ -9,6 +9,7 @@ from lcc_engine.case import limits
 from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.overrides import apply_overrides
+from lcc_engine.case.reader import Document
 from lcc_engine.case.schema import Alternative, CaseFile
 from lcc_engine.case.table_overlay import Tables
 from lcc_engine.case.validation import validated
@@ -28,9 +29,9 @@ class Design:
 
 
 def designs(
-    root: Entry, overrides: Mapping[str, Any], problems: list[Problem], warnings: list[Problem]
+    document: Document, overrides: Mapping[str, Any], problems: list[Problem], warnings: list[Problem]
 ) -> list[Design]:
-    root = _copy(root)
+    root = _copy(document.root)
     _check_size(root)
     validated(CaseFile, root, (), problems)
     for name, top in root.section("alternatives").table.items():
@@ -54,7 +55,7 @@ def designs(
     trees = trees or {ONLY_ALTERNATIVE: shared}
     naming_files = {name: value for name, value in overrides.items() if split_name(name)[-2:-1] == ("tables",)}
     apply_overrides(trees, naming_files, problems)
-    tables = Tables()
+    tables = Tables(document.tables)
     for name, tree in trees.items():
         try:
             trees[name] = tables.under(tree)

@@ -4,12 +4,13 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import tomli
 
 from lcc_engine.case import limits
 from lcc_engine.case.encoding import decode
-from lcc_engine.case.entries import Entry, Source, entry_of
+from lcc_engine.case.entries import Entry, Place, Source, entry_of
 from lcc_engine.case.files import read_bytes
 from lcc_engine.case.overlay import overlay
 from lcc_engine.errors import CaseError, Problem, Refusal
@@ -25,6 +26,8 @@ class Document:
     root: Entry
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...] = field(default=())
+    # Table files as first read, so that a case with other overrides sees the same rows and need not read them again.
+    tables: dict[Place, Any] = field(default_factory=dict)
 
 
 def read_document(path: Path) -> Document:

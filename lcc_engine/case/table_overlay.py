@@ -17,7 +17,8 @@ _SECTIONS = {"items": "items", "tasks": "tasks", "series": "inputs"}
 class Tables:
     """Each file is read once, however many alternatives use it."""
 
-    def __init__(self) -> None:
+    def __init__(self, earlier: dict[Place, tuple[Entry, "DataTable"]]) -> None:
+        self._earlier = earlier
         self._read: dict[Place, tuple[Entry, DataTable]] = {}
         self._doubts: list[Problem] = []
         # For each row that the case states: the table whose row it overrides, and the one that it is added to.
@@ -46,7 +47,8 @@ class Tables:
         joined: dict[str, Entry] = {}
         for reference in stated.elements:
             if reference.place not in self._read:
-                self._read[reference.place] = read_entries(kind, reference)
+                self._read[reference.place] = self._earlier.get(reference.place) or read_entries(kind, reference)
+                self._earlier[reference.place] = self._read[reference.place]
             rows = self._read[reference.place][0].table
             known = {name.casefold(): row for name, row in joined.items()}
             if repeated := [name for name in rows if name.casefold() in known][:1]:

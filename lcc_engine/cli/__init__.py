@@ -19,6 +19,7 @@ from lcc_engine.cli import (
     new,
     reliability,
     report,
+    serve,
     simulate,
     spares,
     tender,
@@ -56,7 +57,12 @@ app = typer.Typer(
 
 _QUESTIONS: dict[str, dict[str, Callable[..., None]]] = {
     "Write a study": {"new": new.new, "check": compare.check},
-    "Which should we choose?": {"run": compare.run, "explain": compare.explain, "report": report.report},
+    "Which should we choose?": {
+        "run": compare.run,
+        "explain": compare.explain,
+        "report": report.report,
+        "serve": serve.serve,
+    },
     "How sure is that?": {
         "break-even": uncertainty.break_even,
         "sensitivity": uncertainty.sensitivity,

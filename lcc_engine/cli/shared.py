@@ -26,6 +26,13 @@ INTERRUPTED = 130
 _MOST_PROBLEMS = 200
 
 CasePath = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", show_default=False, readable=False)]
+Sets = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help='Replace a value, such as "price=9500 EUR". Repeatable.'),
+]
+Alternatives = Annotated[
+    list[str] | None, typer.Option("--alternative", "-a", metavar="NAME", help="Only this alternative. Repeatable.")
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same draws (1).")]
 
@@ -79,13 +86,8 @@ class Request(Answer):
     """A question about a case."""
 
     case: CasePath
-    sets: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help='Replace a value, such as "price=9500 EUR". Repeatable.'),
-    ] = None
-    alternatives: Annotated[
-        list[str] | None, typer.Option("--alternative", "-a", metavar="NAME", help="Only this alternative. Repeatable.")
-    ] = None
+    sets: Sets = None
+    alternatives: Alternatives = None
 
     def model(self) -> "Model":
         from lcc_engine.case.overrides import parse_assignments

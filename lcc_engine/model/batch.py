@@ -96,7 +96,10 @@ class Batch:
             defined, allowed = self._judged(outputs, positions.shape[1])
         return Outcome(dict(zip(self.targets, outputs, strict=False)), defined & allowed)
 
-    def all_valid(self, outputs: list[Array], draws: int, positions_of: Callable[[], Array]) -> Outcome:
+    def all_valid(self, positions: Array) -> Outcome:
+        return self.checked(self.program(positions), positions.shape[1], lambda: positions)
+
+    def checked(self, outputs: list[Array], draws: int, positions_of: Callable[[], Array]) -> Outcome:
         """Names what `program` gave, wherever it ran, and refuses the first draw that is not valid."""
         if (valid := np.logical_and(*self._judged(outputs, draws))).all():
             return Outcome(dict(zip(self.targets, outputs, strict=False)), valid)

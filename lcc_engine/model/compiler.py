@@ -103,7 +103,7 @@ def _without_collection() -> Iterator[None]:
 def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     problems: list[Problem] = []
     warnings: list[Problem] = []
-    alternatives = [Alternative(design, problems) for design in designs(document.root, overrides, problems, warnings)]
+    alternatives = [Alternative(design, problems) for design in designs(document, overrides, problems, warnings)]
     _check_size(alternatives)
     for alternative in alternatives:
         alternative.check()

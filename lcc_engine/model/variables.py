@@ -137,6 +137,9 @@ class Variables:
         return [each for each in self._all.values() if each.path == path and (owner is None or each.is_in(owner))]
 
     def remedy(self, name: str) -> str:
+        path = split_name(name)
+        if len(path) == 3 and any(each.is_column for each in self.matching(join_name(path[::2]))):
+            return f"In a long table {join_name(path[::2])} moves as one. Give this cell a low and a high to move it alone."
         names = dict.fromkeys(spelt for each in self._all.values() for spelt in (each.bare_name, each.name))
         return suggest(name, names, "Name a number that the case states, not a formula.")
 

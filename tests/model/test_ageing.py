@@ -152,3 +152,27 @@ d = { mtbf = "5000 h", replace_at = "1 year", no_fault_found = 0.2, mttr = "1 h"
 def test_a_draw_of_ageing_items_is_the_same_in_a_batch(agree):  # noqa: F811
     names = [f"system.{key}" for key in (*MEASURES, *FURTHER_MEASURES, "downtime")]
     agree(AGEING, [*names, "items.failures", "items.replacements", "items.corrective_actions"], draws=2)
+
+
+def test_an_item_that_never_fails_is_still_replaced_on_time(load):
+    case = load('items.belt = { failure_rate = "0 /year", replace_at = "6 month" }')
+    assert case.explain("items.belt.replacements").value == pytest.approx([0, 2, 2, 2, 2, 2])
+    assert case.explain("items.belt.failures").value == pytest.approx([0] * 6)
+
+
+def test_waiting_units_are_replaced_by_the_calendar_at_the_age_that_they_have_reached(load):
+    """Each of two units runs half of 1000 h a year, and so gathers a hazard of (500 / 500)^3 between replacements."""
+    case = load("""
+        fleet.usage_rate = "1000 h/year"
+        [items.pump]
+        life = "weibull"
+        scale = "500 h"
+        shape = 3
+        repair = "minimal"
+        quantity = 2
+        needed = 1
+        standby = "cold"
+        replace_at = "1 year"
+    """)
+    assert case.explain("items.pump.failures").value[1:] == pytest.approx([2] * 5)
+    assert case.explain("items.pump.replacements").value[1:] == pytest.approx([2] * 5)
