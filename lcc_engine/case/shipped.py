@@ -54,4 +54,6 @@ def copy_case(name: str, target: Path) -> list[Path]:
 
 def _companions(case: Path) -> list[Path]:
     named = [case.parent / name for name in _COMPANION.findall(case.read_text("utf-8"))]
+    # A tender does not name its bids, so they go by its name.
+    named += sorted(case.parent.glob(f"{case.stem}-bid-*.csv"))
     return [each for file in named for each in (file, *(_companions(file) if file.suffix == ".toml" else []))]
