@@ -115,6 +115,54 @@ class Case:
 
         return Maintenance(self._model.narrowed(alternative), as_list(items) or None)
 
+    def budget(
+        self,
+        *,
+        confidence: str | float | None = None,
+        by: str | int = "fund",
+        actuals: str | PathLike[str] | None = None,
+        samples: int | None = None,
+        seed: int | None = None,
+        alternative: Names = None,
+    ) -> Result:
+        """Money of the day by year, and by fund or a level of the tree."""
+        from lcc_engine.analysis.budget import Budget
+
+        table = None if actuals is None else Path(actuals)
+        result = Budget(
+            self._model.narrowed(alternative), confidence=confidence, by=by, actuals=table, samples=samples, seed=seed
+        )
+        return _of_file(result, table) if table else result
+
+    def diff(self, new: "Case", *, alternative: Names = None) -> Result:
+        """What changed from this case to `new`, with a bridge from the old cost to the new."""
+        from lcc_engine.analysis.diff import Difference
+
+        return Difference(self._model.narrowed(alternative), new._model.narrowed(alternative))
+
+    def tender_form(self, path: str | PathLike[str]) -> None:
+        """Write the workbook that bidders fill in."""
+        from lcc_engine.analysis.tender_form import BidForm
+        from lcc_engine.output.tender import write_form
+
+        write_form(BidForm(self._model), Path(path))
+
+    def tender_score(
+        self,
+        bids: Sequence[str | PathLike[str]],
+        *,
+        shortfall: str | float | None = None,
+        debriefs: str | PathLike[str] | None = None,
+    ) -> Comparison:
+        """Check, cost and rank the returned forms. `debriefs` is a folder for a page to each bidder."""
+        from lcc_engine.analysis.tender import Award
+        from lcc_engine.output.tender import write_debriefs
+
+        award = Award(self._model, [Path(each) for each in bids], shortfall=shortfall)
+        if debriefs is not None:
+            write_debriefs(award, Path(debriefs))
+        return award
+
     def report(self, *, samples: int | None = None, seed: int | None = None, alternative: Names = None) -> Result:
         """The whole study. `save` writes it as a page, or as a live workbook."""
         return Report(self._model.narrowed(alternative), samples, seed)
@@ -146,11 +194,37 @@ def fit(
     )
 
 
-def trend(path: str | PathLike[str], **options: Any) -> Result:
+def trend(
+    path: str | PathLike[str],
+    *,
+    window: str | float | None = None,
+    step: str | float | None = None,
+    weights: Sequence[float] = (0.5, 0.3, 0.2),
+    mission: str | float | None = None,
+    repair_limit: str | float | None = None,
+    end: str | float | None = None,
+    times: str | None = None,
+    delay_limit: str | float | None = None,
+    departures: int | None = None,
+    sheet: str | None = None,
+) -> Result:
     """Whether a repairable system is getting better or worse. The keywords are the options of `lcc trend`."""
     from lcc_engine.analysis.trend import Trend
 
-    return _of_file(Trend(Path(path), **options), path)
+    found = Trend(
+        Path(path),
+        window=window,
+        step=step,
+        weights=weights,
+        mission=mission,
+        repair_limit=repair_limit,
+        end=end,
+        times=times,
+        delay_limit=delay_limit,
+        departures=departures,
+        sheet=sheet,
+    )
+    return _of_file(found, path)
 
 
 def _of_file(result: Result, path: str | PathLike[str]) -> Result:

@@ -95,3 +95,39 @@ def test_changing_a_result_does_not_change_the_case(load):
     case.explain("costs").value[:] = 0
     case.run().to_dict()["ranking"].clear()
     assert totals(case) == {"a": 500, "b": 1000}
+
+
+@pytest.mark.parametrize(
+    ("case", "method", "command"),
+    [
+        ("pumps", "break_even", "break-even"),
+        ("pumps", "risk", "risk"),
+        ("workshop", "ram", "ram"),
+        ("optical", "allocate", "allocate"),
+        ("depot", "spares", "spares"),
+        ("budget", "budget", "budget"),
+    ],
+)
+def test_a_method_gives_what_its_command_prints(cases, lcc_json, case, method, command):
+    path = cases / f"{case}.toml"
+    assert getattr(lcc_engine.load(path), method)().to_dict() == lcc_json(command, path)
+
+
+def test_a_tender_and_a_diff_from_python(cases, lcc_json, tmp_path):
+    tender, bids = lcc_engine.load(cases / "tender.toml"), sorted(cases.glob("tender-bid-*.csv"))
+    tender.tender_form(tmp_path / "form.xlsx")
+    assert tender.tender_score(bids).ranking == lcc_json("tender", "score", cases / "tender.toml", *bids)["ranking"]
+    assert (tmp_path / "form.xlsx").read_bytes().startswith(b"PK")
+    old = lcc_engine.load(cases / "pumps.toml")
+    change = old.diff(old.with_overrides({"alternatives.premium.price": "15000 EUR"})).to_dict()["alternatives"][
+        "premium"
+    ]["change"]
+    assert change == pytest.approx(1000 * (4 + 6 / 1.06))
+
+
+def test_logs_from_python(cases, lcc_json, tmp_path):
+    (tmp_path / "log.csv").write_text("time\n17\n21\n33\n37\n39\n42\n56\n98\n")
+    assert lcc_engine.fit(tmp_path / "log.csv", distribution="exponential").to_dict()["fits"][0]["parameters"][
+        "mean"
+    ] == pytest.approx(343 / 8)
+    assert lcc_engine.trend(cases / "helicopter-log.csv").to_dict() == lcc_json("trend", cases / "helicopter-log.csv")

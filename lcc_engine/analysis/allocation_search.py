@@ -152,7 +152,11 @@ class Search:
                     tried.append(Terms(candidate, scaled[0], np.split(scaled - scaled[0], starts[:-1])[1:]))
             fitting = next((each for each in tried if each.predicts(choices, probed)), None)
             self.terms[gauge.node] = fitting or tried[0]
-            self.additive[gauge.node] = self.additive.get(gauge.node, True) and fitting is not None
+            if gauge.node not in self.additive:
+                self.additive[gauge.node] = self.size <= 8 * _PROBES or not self.space.has_step_across_stages(
+                    gauge.node
+                )
+            self.additive[gauge.node] &= fitting is not None
         for goal in self.limits:
             if goal.condition and not self.additive[goal.gauge.node]:
                 cause = (

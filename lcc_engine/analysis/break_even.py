@@ -139,7 +139,8 @@ class BreakEven(Result):
             if any(each.preferred == name for _, each in nearest)
         ]
         if sets:
-            title = f"Nearest switch values: the change (%) at which {' or '.join(each.name for each in sets)} wins"
+            winners = " or ".join(each.name for each in sets) if len(sets) < 4 else "another"
+            title = f"Nearest switch values: the change (%) at which {winners} wins"
             axis, names = Axis("Change from the stated value (%)", "percent"), [label(each).text for each, _ in nearest]
             charts.append(Bars("switch_values", title, axis, names, sets, "overlaid"))
         return charts

@@ -113,7 +113,7 @@ class Request:
         self.labels = [timeline.label(year) for year in range(ledger.width)]
         self.first_open = booked.first_open if booked else timeline.first_counted
         ceilings = sorted(self.alternative.budget.ceilings.values(), key=lambda each: each.fund is not None)
-        self.exposure = draws and BudgetDraws(draws, ledger, self.first_open).exposure(ceilings, confidence)
+        self.exposure = BudgetDraws(draws, ledger, self.first_open).exposure(ceilings, confidence) if draws else None
         self._planned = ledger.by_account(ledger.planned)
         self._estimate = ledger.by_account(booked.amounts) if booked else self._planned
         self._unreported = ledger.by_account(ledger.planned * ~booked.reported) if booked else self._planned

@@ -6,6 +6,7 @@ from lcc_engine.analysis.compare import Comparison
 from lcc_engine.analysis.figures import count, listing
 from lcc_engine.analysis.result import Column, Result, Table
 from lcc_engine.model.compiler import Model
+from lcc_engine.model.tender import Terms
 
 
 class Check(Result):
@@ -14,6 +15,8 @@ class Check(Result):
         self._model = model
         if any(each.has_costs for each in model.alternatives.values()):
             Comparison(model)
+        if model.document.root.get("tender"):
+            Terms(model)
         self._sizes = {
             name: {
                 "years": each.timeline.years,

@@ -43,7 +43,7 @@ def against_baseline(model: Model, savings: Mapping[str, Savings], by_annual_cos
     columns += [Column("Break-even year", "year"), Column("Simple break-even", "year")]
     columns += [Column("SIR", "ratio"), Column("AIRR", "percent"), Column("IRR", "percent")]
     rows: list[list[Cell]] = []
-    notes = []
+    notes, never, overtaken = list[str](), list[str](), list[str]()
     for name, each in savings.items():
         irr = each.irr[0] if len(each.irr) == 1 else None
         rows.append(
@@ -61,13 +61,22 @@ def against_baseline(model: Model, savings: Mapping[str, Savings], by_annual_cos
         if len(each.crossings) > 1:
             notes.append(f"{name} crosses in years {listing([f'{year:.1f}' for year in each.crossings])}.")
         elif not each.crossings:
-            notes.append(f"{name} has no break-even: the cumulative costs never cross.")
+            never.append(name)
         elif each.net_savings < 0 and not by_annual_cost:
-            notes.append(f"{name} leads at first, and falls behind at its break-even.")
+            overtaken.append(name)
         if len(each.irr) > 1:
             notes.append(
                 f"{name} has {len(each.irr)} rates of return: {listing([percent(rate) for rate in each.irr], 20)}."
             )
+    if never:
+        notes.append(
+            f"{listing(never)} {'have' if never[1:] else 'has'} no break-even: the cumulative costs never cross."
+        )
+    if overtaken:
+        verbs = (
+            "lead at first, and fall behind at their" if overtaken[1:] else "leads at first, and falls behind at its"
+        )
+        notes.append(f"{listing(overtaken)} {verbs} break-even.")
     if by_annual_cost:
         notes.append("The periods differ, so compare annual savings; break-even is sought in the shared years only.")
     elif any(each.sir is None for each in savings.values()):

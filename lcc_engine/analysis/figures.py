@@ -88,7 +88,7 @@ def styled(value: float, style: Style, scale: float | None = None) -> str:
         case "index":
             return f"{round(value, 3) + 0.0:.3f}"
         case "probability":
-            return probability(value)
+            return f"{value:.6f}" if 0.1 <= value <= 0.9 else probability(value)
         case "year":
             return f"{value:.1f}"
         case "ratio":

@@ -178,7 +178,7 @@ def _stacked(one: RamProfile, name: str, title: str, axis: str, series: dict[str
         len(known) > _MOST_STACKED
     )
     years = [str(one.alternative.timeline.label(year)) for year in range(1, one.years + 1)]
-    return [Bars(name, title, Axis(axis, "from_zero"), years, sets, "yearly")] if sets else []
+    return [Bars(name, title, Axis(axis, "from_zero"), years, sets, "yearly")] if sets and one.years > 1 else []
 
 
 def _yearly(one: RamProfile, prefix: str, owner: str) -> Table:

@@ -56,7 +56,7 @@ def stacked(lookup: Lookup, nodes: Sequence[Node | None], draws: int) -> Array:
 class DecisionRule:
     def __init__(self, model: Model) -> None:
         model.require_costs()
-        self._model = model
+        self._model, self.point = model, model.point
         self.alternatives = list(model.alternatives.values())
         self.by_annual_cost = len({each.timeline.years for each in self.alternatives}) > 1
         self.cost_name = "lcc.annual" if self.by_annual_cost else "lcc.present_value"
@@ -149,14 +149,21 @@ class DecisionRule:
                 else -cost
             )
             return Standing(cost, merit, feasible)
-        scores = np.array([self._scores(forms, lookup, feasible) for forms in self.criteria])
-        if len(self._model.judgements) > 1:
-            # Judged priorities add up to one, so measured scores beside them must too.
+        scores = self.raw_scores(lookup, feasible)
+        if self.shares_scores:
             totals = scores.sum(axis=1, keepdims=True)
             scores /= np.where(totals == 0, 1, totals)
         weights = np.array([self._weights(forms, lookup, cost.shape) for forms in self.criteria])
         merit = self.merit((weights * scores).sum(axis=0), cost, lookup)
         return Standing(cost, merit, feasible, scores, weights)
+
+    @property
+    def shares_scores(self) -> bool:
+        """Judged priorities add up to one, so measured scores beside them must too."""
+        return len(self._model.judgements) > 1
+
+    def raw_scores(self, lookup: Lookup, feasible: Mask) -> Array:
+        return np.array([self._scores(forms, lookup, feasible) for forms in self.criteria])
 
     def merit(self, points: Array, cost: Array, lookup: Lookup) -> Array:
         """Linear in the points, whatever the method."""

@@ -73,7 +73,7 @@ class Scorecard:
                 (weight + (merit[leader] - merit[each]) / (slopes[each] - slopes[leader]), self._names[each])
                 for each in rivals
             ]
-            below = max((each for each in crossings if 0 <= each[0] < weight), default=(None, None))
+            below = max((each for each in crossings if 1e-9 * weight < each[0] < weight), default=(None, None))
             above = min((each for each in crossings if each[0] > weight), default=(None, None))
             found[name] = {"weight": weight, "low": self._share(below[0], weight), "then_low": below[1]}
             found[name] |= {"high": self._share(above[0], weight), "then_high": above[1]}

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -175,7 +175,18 @@ def _rows(table: DataTable, source: TableSource, keys: Keys, schema: type[Row]) 
     for key, column in table.columns.items():
         if column is not naming:
             source.columns[_key(key, table, engine_keys)] = column
-    contents = {key: _contents(key, column) for key, column in source.columns.items()}
+    contents = {}
+    for key, column in list(source.columns.items()):
+        try:
+            contents[key] = _contents(key, column)
+        except CaseError as error:
+            if key in engine_keys or key.endswith(("_low", "_high")):
+                raise
+            # A column of notes with an #N/A in it must not stop a study that never uses it.
+            table.warnings.append(
+                replace(error.problems[0], cause=f"{error.problems[0].cause}, so the column is left out")
+            )
+            del source.columns[key]
     _doubt_empty_quantities(table, source, contents)
     ranged = _ranged(source.columns, contents)
     _require_units(source, contents, schema)

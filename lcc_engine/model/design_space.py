@@ -10,11 +10,22 @@ import numpy as np
 
 from lcc_engine.arrays import Array
 from lcc_engine.errors import CaseError
+from lcc_engine.formula import operations
+from lcc_engine.formula.builder import COMPARISONS
 from lcc_engine.formula.nodes import Node, in_order
 from lcc_engine.formula.planner import Variation, plan
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import variant
 
+_STEPS = {
+    *COMPARISONS.values(),
+    operations.choose,
+    operations.lookup,
+    operations.smallest,
+    operations.largest,
+    operations.absolute,
+}
+_STEPS |= {operations.round_up, operations.round_down, operations.round_half_away, operations.peak}
 _MOST_OPTIONS = 25_000
 _MOST_VALUES = 30_000_000
 
@@ -87,6 +98,26 @@ class DesignSpace:
     def ways(stage: Stage, most: int, mixing: bool) -> int:
         kinds = len(stage.rows)
         return sum(math.comb(total + kinds - 1, total) if mixing else kinds for total in range(stage.needed, most + 1))
+
+    def has_step_across_stages(self, target: Node) -> bool:
+        """Whether a threshold or a rounding acts on several stages together, where no sample could prove a sum."""
+        stages: dict[Node, frozenset[str]] = {}
+        quantities = {
+            self.alternative.graph.node("items", row, "quantity"): stage.name
+            for stage in self.stages
+            for row in stage.rows
+        }
+        own, every = frozenset({""}), frozenset({"", *(stage.name for stage in self.stages)})
+        for node in in_order([target]):
+            found = frozenset[str]().union(*(stages[each] for each in node.arguments))
+            if node.operation in _STEPS and len(found) > 1:
+                return True
+            if node.operation is operations.gather_rows and all(len(stages[each]) <= 1 for each in node.arguments):
+                found = own if found else found  # each row follows one stage, its own
+            elif "" in found and node.rows is None and node.operation is not operations.same:
+                found = every
+            stages[node] = frozenset({quantities[node]}) if node in quantities else found
+        return False
 
     def options(self, stage: Stage, most: int, mixing: bool) -> Array:
         """Options x the stage's items, fewest units first."""

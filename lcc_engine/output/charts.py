@@ -59,8 +59,8 @@ def colours(names: Iterable[str], alternatives: Sequence[str]) -> dict[str, str]
     return {name: fixed.get(name) or next(others) for name in wanted}
 
 
-def specification(chart: Plot | Bars | Map, alternatives: Sequence[str] = ()) -> Specification:
-    return _at_width(chart, alternatives, _WIDTH)
+def specification(chart: Plot | Bars | Map, alternatives: Sequence[str] = (), narrow: bool = False) -> Specification:
+    return _at_width(chart, alternatives, _PHONE_WIDTH if narrow else _WIDTH)
 
 
 def _at_width(chart: Plot | Bars | Map, alternatives: Sequence[str], width: int) -> Specification:

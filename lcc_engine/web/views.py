@@ -78,6 +78,7 @@ def switches_view(model: Model, controls: dict[str, Control], names: list[str]) 
                 "value": (value := each.position * controls[name].value),
                 "text": number(value, 5),
                 "preferred": each.preferred,
+                "side": "above" if value > controls[name].value else "below",
             }
             for each in found[variable]
         ]
@@ -203,7 +204,7 @@ def _measures(one: Appraisal) -> dict[str, Data]:
 
 
 def _drawn(charts: list[Chart], alternatives: list[str]) -> list[Data]:
-    return [specification(each, alternatives) for each in charts if not isinstance(each, Diagram)]
+    return [specification(each, alternatives, narrow=True) for each in charts if not isinstance(each, Diagram)]
 
 
 def result_view(snapshot: Snapshot, what_if: WhatIf) -> Data:

@@ -244,3 +244,12 @@ def test_the_cheapest_cooling_plant_to_buy_is_not_the_cheapest_to_own(cases):
     found = lcc_engine.load(cases / "cooling.toml").allocate(frontier=0).to_dict()["alternatives"]
     assert found["to_own"]["status"] == found["to_buy"]["status"] == "optimal"
     assert found["to_own"]["present_value"] < found["to_buy"]["present_value"]
+
+
+def test_a_rebate_on_one_design_among_very_many_is_never_called_optimal(load):
+    items = "\n".join(f'items.p{n} = {{ reliability = 0.9, needed = 1, price = "{n + 1} EUR" }}' for n in range(8))
+    bundle = " and ".join(f"items.p{n}.quantity == {2 + n % 3}" for n in range(8))
+    case = load(f"""{items}
+costs.purchase = {{ amount = "=sum(items.quantity * items.price) - if({bundle}, 90 EUR, 0)", year = 0 }}
+allocation = {{ minimise = "lcc.present_value", max_per_stage = 6, subject_to = ["system.reliability >= 0.8"] }}""")
+    assert case.allocate(frontier=0).to_dict()["alternatives"]["base"]["status"] == "feasible"

@@ -100,7 +100,27 @@ LIVES = """
     lasting = { amount = 900, year = 2, service_life = 30 }
     many = { amount = "=(year + 1) * 10 EUR", years = "0-", service_life = "=life / 2", escalation = "3 %" }
 """
+OFFERS = """
+costs.purchase = { amount = "=price", year = 0 }
+alternatives.X.inputs = { price = "10000 EUR", quality = 86, speed = "30 km/h" }
+alternatives.Y.inputs = { price = "8000 EUR", quality = 74, speed = "25 km/h" }
+alternatives.Z.inputs = { price = "4000 EUR", quality = 20, speed = "40 km/h" }
+[decision]
+method = "METHOD"
+point_value = "200 EUR"
+requirements = ["quality >= 50"]
+criteria.cost = { measure = "=lcc.present_value", weight = 70, scoring = "lowest_over_bid" }
+criteria.quality = { measure = "=quality", weight = 100, scoring = "linear", worst = 0, best = 100 }
+criteria.speed = { measure = "=speed", weight = 10, scoring = "bid_over_highest" }
+"""
 WRITTEN = {
+    **{
+        method: (
+            STUDY + OFFERS.replace("METHOD", method),
+            [("alternatives.Z.quality", 55, ""), ("decision.criteria.speed.weight", 25, "")],
+        )
+        for method in ("points", "value", "price_per_point")
+    },
     "random": (random_case(seed=1), [("a", 2.25, ""), ("b", 4, ""), RATE]),
     **{f"lives_{each}": (LIVES.replace("TIMING", each), [("life", 2.5, ""), RATE]) for each in ("start", "mid", "end")},
     "signs": (
@@ -283,6 +303,7 @@ def assert_agrees_with_the_engine(trial):
         ranks[name], *figures = (each.value for each in summary[row][1:5])
         assert figures == near([expected[key] for key in ("present_value", "annual", "total")])
         assert summary.cell(row, 7).value == expected["feasible"]
+        assert expected["score"] is None or summary.cell(row, 8).value == near(expected["score"])
         elements = [each.name for each in trial.case._model.alternatives[name].lines]
         lines = dict(zip(elements, sheet.iter_rows(min_row=4, values_only=True), strict=False))
         for leaf, cost in expected["costs"].items():

@@ -42,6 +42,7 @@ def test_the_recommendation_turns_to_b_past_the_switch_rate(visit, radar, lcc_js
         shown = page.locator(f'#ranking [data-name="lcc.present_value"][data-alternative="{name}"]')
         expect(shown).to_have_text(f"{figures['present_value']:,.0f}")
     expect(page.locator("#charts svg")).to_have_count(3)
+    assert page.locator("#charts svg").first.bounding_box()["height"] > 200
 
     page.locator('#tables [data-name="costs.operation.operators"]').first.press("Enter")
     expect(page.locator("#tree")).to_contain_text("fleet.usage * attended * operator")

@@ -32,7 +32,7 @@ def find_header(rows: list[list[Cell]], expect: Collection[str]) -> HeaderRow | 
         words = [text for text in texts.values() if figure(text) is None and not _DATE.match(text)]
         expected = sum(not known.isdisjoint(possible_keys(text)) for text in words)
         years = sum(bool(_YEAR.fullmatch(text)) for text in texts.values())
-        wordy = len(words) + (years if years > 1 else 0) == len(texts) or (expected and len(texts) > 2)
+        wordy = len(words) + (years if years > 1 or expected else 0) == len(texts) or (expected and len(texts) > 2)
         if not words or not wordy:
             if best and best[1] >= usual > 2:
                 break

@@ -3,17 +3,17 @@
 from itertools import cycle
 
 from lcc_engine.analysis.appraisal import Appraisal
-from lcc_engine.analysis.figures import listing
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.report import Report
 from lcc_engine.arrays import TOLERANCE
-from lcc_engine.formula.nodes import Node, in_order
+from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.slots import shown_unit
 from lcc_engine.output.charts import ALTERNATIVE_COLOURS
 from lcc_engine.output.workbook.alternative_sheet import FIRST_YEAR, AlternativeSheet
 from lcc_engine.output.workbook.book import Book, Sheet
 from lcc_engine.output.workbook.inputs import Inputs
+from lcc_engine.output.workbook.scores import ScoreSheet
 from lcc_engine.output.workbook.tables import write_prose
 from lcc_engine.output.workbook.text import PRODUCT, literal, scaled
 from lcc_engine.output.workbook.translation import Translation
@@ -33,15 +33,14 @@ def as_live_workbook(report: Report) -> bytes:
     model, book = report._model, Book(report.title)
     rule = DecisionRule(model)
     summary, about = book.sheet("Summary"), book.sheet("About")
+    scores = book.sheet("Scores") if rule.criteria else None
     # Asking for the measures compiles the last of the stated numbers, so it comes before they are listed.
     measures = [_measures(each) for each in rule.alternatives]
     inputs = Inputs(book, rule.alternatives)
     sheets = [AlternativeSheet(book, each) for each in rule.alternatives]
-    _Summary(summary, report, rule, sheets, [each.fill(inputs) for each in sheets]).write(measures)
+    _Summary(summary, report, rule, sheets, [each.fill(inputs) for each in sheets]).write(measures, scores)
     fixed = [line for each in sheets for line in each.fixed_notes()]
-    if rule.criteria:
-        ignored = listing(inputs.ignore(in_order(rule.nodes)), 60)
-        fixed.append(f"The scores on the criteria, and so the ranking, are fixed, and do not follow {ignored}.")
+    fixed += ["What comes from pairwise judgements is fixed."] * (rule.method == "ahp")
     inputs.write()
     summary.formula(1, 0, f'IF({inputs.changed_in_vain()}>0,"{_STALE}","")', "", "strong", font_color="#C00000")
     lines = [
@@ -96,7 +95,7 @@ class _Summary:
             row, column, text, self.rule.alternatives[index].graph.evaluate.number(node) / scale, num_format=style
         )
 
-    def write(self, measures: list[Figures]) -> None:
+    def write(self, measures: list[Figures], scores: Sheet | None) -> None:
         sheet, model, rule = self.sheet, self.report._model, self.rule
         sheet.text(0, 0, self.report.title, "title")
         savings = f"{'Annual savings' if rule.by_annual_cost else 'Savings'} against {model.baseline}"
@@ -105,10 +104,14 @@ class _Summary:
         sheet.grid.freeze_panes(_TOP if self.count < 12 else 0, 1)
         for index in range(self.count):
             self._costs(index)
+        if scores:
+            self._scores(scores)
         self._ranks()
         below = self._side_by_side(self._requirements(_TOP + self.count + 1), "Measure", measures)
         self._charts(below)
-        fixed = " Some values are fixed: see About." * bool(rule.criteria or any(each.fixed for each in self.sheets))
+        fixed = " Some values are fixed: see About." * bool(
+            rule.method == "ahp" or any(each.fixed for each in self.sheets)
+        )
         sheet.text(3, 0, f"Money is in {model.currency}. Ranked by {self.rule.words}.{fixed}", "note")
 
     def _costs(self, index: int) -> None:
@@ -134,12 +137,28 @@ class _Summary:
             num_format='"yes";;"no"',
             align="right",
         )
-        if (scores := self.rule.scores(self.standing)) is not None:
-            self.sheet.number(row, _MERIT, float(scores[index, 0]), "fixed")
-        elif alternative.effectiveness:
+        if alternative.effectiveness and self.rule.effectiveness:
             effect, spent = self.translations[index].reference(alternative.effectiveness), self._at(index, cost)
             merit = f"IF({spent}>0,{effect.at_least(PRODUCT)}/{spent},NA())"
             self.sheet.formula(row, _MERIT, merit, float(self.standing.merit[index, 0]), num_format="0.00000E+00")
+
+    def _scores(self, sheet: Sheet) -> None:
+        rule = self.rule
+        if (shown := rule.scores(self.standing)) is None:
+            return
+        totals = ScoreSheet(
+            sheet, rule, self.standing, self.translations, self.sheet.prefix + self._all(_FEASIBLE)
+        ).write()
+        for index, points in enumerate(totals):
+            cost = self._at(index, self.cost)
+            worth = (
+                self.translations[index].reference(rule.point_values[index]).at_least(PRODUCT)
+                if rule.point_values
+                else ""
+            )
+            texts = {"value": f"{cost}-{worth}*{points}", "price_per_point": f"IF({points}>0,{cost}/{points},1E+300)"}
+            value = min(float(shown[index, 0]), 1e300)
+            self.sheet.formula(_TOP + index, _MERIT, texts.get(rule.method, points), value, num_format="#,##0.0000")
 
     def _ranks(self) -> None:
         merits, feasible = self.standing.merit[:, 0], self.standing.feasible[:, 0]

@@ -12,7 +12,7 @@ class Control {
     this.field = element("input", { id: `input-${index}`, type: "text", autocomplete: "off", spellcheck: false, maxLength: 200 });
     this.field.setAttribute("aria-describedby", `fault-${index} hint-${index}`);
     this.slider = element("input", { type: "range", ...range, ariaLabel: `${title}, slider` });
-    this.marks = element("div", { className: "marks" });
+    this.marks = element("div", { className: "switches" });
     this.hint = element("span", { id: `hint-${index}` });
     this.fault = element("p", { id: `fault-${index}`, className: "fault", role: "alert" });
     this.reset = element("button", { type: "button", className: "reset" }, `Reset to ${short(input.value)}`);
@@ -60,7 +60,7 @@ class Control {
         return mark;
       }),
     );
-    const words = switches.map(({ text, preferred }) => `${preferred ? `▲ ${preferred} wins` : "△ None qualifies"} past ${text}.`);
+    const words = switches.map(({ text, side, preferred }) => `${preferred ? `▲ ${preferred} wins` : "△ None qualifies"} ${side} ${text}.`);
     this.hint.textContent = words.slice(0, 2).join(" ");
   }
 
