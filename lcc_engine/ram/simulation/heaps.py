@@ -1,0 +1,78 @@
+"""Binary heaps that share one array. An entry knows its place, so it can be moved or withdrawn."""
+
+from math import inf
+
+from lcc_engine.ram.simulation.compiling import compiled
+from lcc_engine.ram.simulation.records import NONE, World
+
+
+@compiled
+def _sift(world: World, heap: int, hole: int, entry: int, key: float) -> None:
+    """Puts the entry in the hole, or wherever above or below it the key belongs."""
+    slots, entries, start, size = world.slots, world.entries, world.heaps[heap].start, world.heaps[heap].size
+    while hole > 0 and slots[start + ((hole - 1) >> 1)].key > key:
+        parent = (hole - 1) >> 1
+        slots[start + hole] = slots[start + parent]
+        entries[slots[start + hole].entry].place = start + hole
+        hole = parent
+    while 2 * hole + 1 < size:
+        child = 2 * hole + 1
+        child += slots[start + min(child + 1, size - 1)].key < slots[start + child].key
+        if slots[start + child].key >= key:
+            break
+        slots[start + hole] = slots[start + child]
+        entries[slots[start + hole].entry].place = start + hole
+        hole = child
+    slots[start + hole].key, slots[start + hole].entry = key, entry
+    entries[entry].place = start + hole
+
+
+@compiled
+def withdraw(world: World, entry: int) -> None:
+    own = world.entries[entry]
+    if own.heap != NONE:
+        heap = world.heaps[own.heap]
+        heap.size -= 1
+        if own.place != heap.start + heap.size:
+            last = world.slots[heap.start + heap.size]
+            _sift(world, own.heap, own.place - heap.start, last.entry, last.key)
+        own.heap = NONE
+
+
+@compiled
+def enter(world: World, heap: int, entry: int, key: float) -> None:
+    """Adds the entry, or moves it within the same heap. An infinite key withdraws it."""
+    own = world.entries[entry]
+    if not key < inf:
+        withdraw(world, entry)
+        return
+    if own.heap == NONE:
+        own.heap, own.place = heap, world.heaps[heap].start + world.heaps[heap].size
+        world.heaps[heap].size += 1
+    _sift(world, heap, own.place - world.heaps[heap].start, entry, key)
+
+
+@compiled
+def clear(world: World, heap: int) -> None:
+    own = world.heaps[heap]
+    for place in range(own.start, own.start + own.size):
+        world.entries[world.slots[place].entry].heap = NONE
+    own.size = 0
+
+
+@compiled
+def first_key(world: World, heap: int) -> float:
+    key: float = world.slots[world.heaps[heap].start].key if world.heaps[heap].size else inf
+    return key
+
+
+@compiled
+def first_entry(world: World, heap: int) -> int:
+    entry: int = world.slots[world.heaps[heap].start].entry
+    return entry
+
+
+@compiled
+def key_of(world: World, entry: int) -> float:
+    key: float = inf if world.entries[entry].heap == NONE else world.slots[world.entries[entry].place].key
+    return key

@@ -1,0 +1,67 @@
+"""The event loop."""
+
+from lcc_engine.ram.simulation import records
+from lcc_engine.ram.simulation.actions import check, end_stage, fail, fall_due, proceed, start_work
+from lcc_engine.ram.simulation.clocks import announce
+from lcc_engine.ram.simulation.compiling import by_reference, cached, compiled
+from lcc_engine.ram.simulation.heaps import first_entry, first_key
+from lcc_engine.ram.simulation.outages import end_halt
+from lcc_engine.ram.simulation.records import AGENDA, NONE, World
+from lcc_engine.ram.simulation.support import call_next, close_job, issue_spares
+from lcc_engine.ram.simulation.tasks import do_task
+from lcc_engine.ram.simulation.years import begin_history, begin_year, end_year
+
+
+@compiled
+def _unit_event(world: World, kind: int, unit: int) -> bool:
+    if kind == records.FAILURE_DUE:
+        return fail(world, unit)
+    if kind == records.STAGE_ENDS:
+        return end_stage(world, unit)
+    return check(world, unit) if kind == records.CHECK_DUE else fall_due(world, unit)
+
+
+@cached
+def run(tables: World) -> int:
+    """Runs the histories from `state.history` on, and returns why it stopped."""
+    world = by_reference(tables)
+    state = world.state
+    for history in range(state.history, state.count):
+        begin_history(world, history)
+        for year in range(state.years):
+            begin_year(world, year)
+            end = (year + 1) * state.year_hours
+            while True:
+                if state.events > state.most_events:
+                    return records.RUNAWAY
+                if state.jobs_live == len(world.jobs):
+                    return records.NO_ROOM
+                time = first_key(world, AGENDA)
+                # Crews are shared out once everything at this instant has happened, so that the most urgent gets one.
+                if state.calling and time > state.now + state.slack:
+                    unit = call_next(world)
+                    if unit != NONE:
+                        start_work(world, unit)
+                        announce(world, world.systems[world.units[unit].system])
+                    continue
+                if time > end + state.slack:
+                    break
+                state.now = max(state.now, min(time, end))
+                state.events += 1
+                head = world.entries[first_entry(world, AGENDA)]
+                if head.kind == records.JOB_ENDS:
+                    close_job(world, head.owner)
+                    issue_spares(world, world.jobs[head.owner].item)
+                    continue
+                system = world.systems[head.owner]
+                event = world.entries[system.next]
+                if event.kind == records.TASK_DUE:
+                    do_task(world, event.owner)
+                elif event.kind == records.HALT_ENDS:
+                    end_halt(world, system)
+                elif _unit_event(world, event.kind, event.owner) and proceed(world, event.owner):
+                    start_work(world, event.owner)
+                announce(world, system)
+            end_year(world)
+        world.events[history] = state.events
+    return records.FINISHED

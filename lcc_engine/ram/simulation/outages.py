@@ -1,0 +1,177 @@
+"""Whether a system is down, and why: its groups, their changeovers, its structure and its halts."""
+
+from lcc_engine.ram.diagram import TRUE
+from lcc_engine.ram.simulation.ageing import retime
+from lcc_engine.ram.simulation.clocks import book_hours
+from lcc_engine.ram.simulation.compiling import compiled
+from lcc_engine.ram.simulation.draws import uniform
+from lcc_engine.ram.simulation.heaps import enter, key_of, withdraw
+from lcc_engine.ram.simulation.records import FOR_SWITCH, INSPECTION, NONE, TASK, UP, Record, World
+
+
+@compiled
+def _fails_structure(world: World, system: Record, start: int, level: int, down: bool) -> bool:
+    """Notes a block's change in the system's ordered list of failed levels, and follows the diagram through them."""
+    failed, nodes, place = world.failed_levels, world.nodes, start + system.failed_blocks
+    if down:
+        while place > start and failed[place - 1] > level:
+            failed[place] = failed[place - 1]
+            place -= 1
+        failed[place] = level
+    else:
+        for each in range(start, place - 1):
+            if failed[each] >= level:
+                failed[each] = failed[each + 1]
+    system.failed_blocks += 1 if down else -1
+    # No block here stops the system alone, and no failure restores it.
+    if system.failed_blocks < 2 or down == system.structure_down:
+        return bool(system.failed_blocks >= 2 and down)
+    node = world.state.root
+    for each in range(start, start + system.failed_blocks):
+        while nodes[node].level < failed[each]:
+            node = nodes[node].leap if nodes[nodes[node].leap].level <= failed[each] else nodes[node].low
+        if nodes[node].level == failed[each]:
+            node = nodes[node].high
+    return bool(node == TRUE)
+
+
+@compiled
+def _holds_down(world: World, system: Record, index: int) -> bool:
+    unit = world.units[index]
+    group = world.groups[unit.group]
+    if not (unit.out and (unit.jammed or group.working < group.needed)):
+        return False
+    return bool(group.level == NONE or system.structure_down)
+
+
+@compiled
+def _review(world: World, system: Record) -> None:
+    """Starts or stops the system. The unit or halt that stopped it keeps the blame for as long as it is a reason."""
+    book_hours(world, system)
+    halted = not system.running and system.culprit == NONE and system.halt != UP
+    if system.blocked == 0 or halted:
+        system.culprit = NONE
+    elif system.culprit == NONE or not _holds_down(world, system, system.culprit):
+        system.culprit = system.last_out
+        while not _holds_down(world, system, system.culprit):
+            system.culprit = world.units[system.culprit].earlier
+    system.cause = system.halt if system.culprit == NONE else world.units[system.culprit].stage
+    system.running = system.blocked == 0 and system.halt == UP
+
+
+@compiled
+def _regroup(world: World, unit: Record) -> None:
+    group, system = world.groups[unit.group], world.systems[unit.system]
+    down = group.working < group.needed or group.jammed > 0
+    if down != group.down:
+        group.down = down
+        if group.level == NONE:
+            system.blocked += 1 if down else -1
+        else:
+            fails = _fails_structure(world, system, unit.system * world.state.blocks_each, group.level, down)
+            system.blocked += int(fails) - int(system.structure_down)
+            system.structure_down = fails
+    if system.blocked > 0 or not system.running:
+        _review(world, system)
+
+
+@compiled
+def _call_up(world: World, group: Record) -> None:
+    """Gives a vacant place to the next working unit, if there is one."""
+    while group.edge + 1 < group.first + group.size:
+        group.edge += 1
+        if not world.units[group.edge].out:
+            world.units[group.edge].on_duty = True
+            retime(world, group.edge)
+            return
+    group.on_duty -= 1
+
+
+@compiled
+def take_out(world: World, index: int, failed: bool) -> None:
+    """Only a failure risks a changeover. If that fails, the unit jams its place until it is repaired."""
+    unit, state = world.units[index], world.state
+    group, system = world.groups[unit.group], world.systems[unit.system]
+    unit.out, unit.earlier, unit.later = True, system.last_out, NONE
+    if system.last_out != NONE:
+        world.units[system.last_out].later = index
+    system.last_out = index
+    group.working -= 1
+    retime(world, index)
+    if group.standby and unit.on_duty:
+        risky = failed and group.jammed == 0 and group.working >= group.needed
+        if risky and uniform(world, index, FOR_SWITCH) > world.rules[state.rules + unit.item].switch:
+            unit.jammed = True
+            group.jammed += 1
+        else:
+            unit.on_duty = False
+            _call_up(world, group)
+    was_running = system.running
+    _regroup(world, unit)
+    if failed and was_running and not system.running:
+        world.stops[state.history, state.year] += 1
+
+
+@compiled
+def put_back(world: World, index: int) -> None:
+    """In a standby group the earliest working units run, so this one may relieve a later one."""
+    unit = world.units[index]
+    group, system = world.groups[unit.group], world.systems[unit.system]
+    if unit.earlier != NONE:
+        world.units[unit.earlier].later = unit.later
+    if unit.later != NONE:
+        world.units[unit.later].earlier = unit.earlier
+    else:
+        system.last_out = unit.earlier
+    group.working += 1
+    group.jammed -= unit.jammed
+    unit.out, unit.jammed, unit.planned, unit.stage = False, False, False, UP
+    if unit.on_duty and index > group.edge:
+        unit.on_duty = False
+        _call_up(world, group)
+    elif not unit.on_duty and index <= group.edge:
+        unit.on_duty = True
+        if group.on_duty < group.needed:
+            group.on_duty += 1
+        else:
+            while world.units[group.edge].out:
+                group.edge -= 1
+            world.units[group.edge].on_duty = False
+            retime(world, group.edge)
+            group.edge -= 1
+    retime(world, index)
+    _regroup(world, unit)
+
+
+@compiled
+def reach_stage(world: World, index: int, stage: int) -> None:
+    world.units[index].stage = stage
+    system = world.systems[world.units[index].system]
+    if system.culprit == index:
+        book_hours(world, system)
+        system.cause = stage
+
+
+@compiled
+def halt(world: World, system: Record, cause: int, hours: float) -> float:
+    """Stops the system for a task or a check, after any others in hand. Returns when they will all be done."""
+    if system.halt == UP:
+        system.halt = cause
+        enter(world, system.dates, system.halt_entry, world.state.now + hours)
+        _review(world, system)
+    elif system.halt == cause:
+        enter(world, system.dates, system.halt_entry, key_of(world, system.halt_entry) + hours)
+    else:
+        system.halt_backlog += hours
+    return float(key_of(world, system.halt_entry) + system.halt_backlog)
+
+
+@compiled
+def end_halt(world: World, system: Record) -> None:
+    if system.halt_backlog > 0:
+        enter(world, system.dates, system.halt_entry, world.state.now + system.halt_backlog)
+        system.halt, system.halt_backlog = TASK if system.halt == INSPECTION else INSPECTION, 0.0
+    else:
+        withdraw(world, system.halt_entry)
+        system.halt = UP
+    _review(world, system)
