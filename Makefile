@@ -1,33 +1,43 @@
 PYTHON ?= python3
 BIN = .venv/bin
-READY = .venv/ready
+INSTALL = $(BIN)/python -m pip install --quiet $(PIP_OPTIONS) --constraint constraints.txt --editable
 
 .PHONY: demo test lint docs bench reports
 
-demo: $(READY)
+demo: .venv/engine
 	$(BIN)/lcc run cases/radar.toml
 
-test: $(READY)
-	$(BIN)/python -m pytest -q -n 2 --dist loadgroup
+test: .venv/tools
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile
 
-lint: $(READY)
+lint: .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: $(READY)
+docs: .venv/engine
 	$(BIN)/python docs/generate.py
 
-reports: $(READY)
+reports: .venv/engine
 	$(BIN)/lcc report cases/radar.toml -o reports/radar.html
 	$(BIN)/lcc report cases/radar.toml -o reports/radar.xlsx
 	$(BIN)/lcc sensitivity cases/radar.toml -o reports/radar-tornado.svg
 
-bench: $(READY)
+bench: .venv/peers
 	$(BIN)/python -m benchmarks
 
-$(READY): pyproject.toml constraints.txt
+$(BIN)/python:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+
+.venv/engine: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
 	touch $@
+
+.venv/tools: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[dev]"
+	touch $@ .venv/engine
+
+.venv/peers: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[benchmarks]"
+	touch $@ .venv/engine

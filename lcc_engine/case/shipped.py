@@ -23,6 +23,13 @@ def shipped_cases() -> dict[str, str]:
     return {file.stem: tomli.loads(file.read_text("utf-8"))["title"] for file in files}
 
 
+def first_command(case: Path) -> str:
+    """The command that a case was written for."""
+    stated = tomli.loads(case.read_text("utf-8"))
+    commands = {"allocation": "allocate", "budget": "budget", "tender": "tender form"}
+    return next((command for section, command in commands.items() if section in stated), "run")
+
+
 def copy_case(name: str, target: Path) -> list[Path]:
     """Copy a shipped case and the files that it needs. Nothing is ever overwritten."""
     name, known = name.removesuffix(".toml"), shipped_cases()

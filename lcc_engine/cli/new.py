@@ -15,7 +15,7 @@ def new(
     listing: Annotated[bool, typer.Option("--list", help="List the shipped cases.")] = False,
 ) -> None:
     """Write a commented case file that runs as it is."""
-    from lcc_engine.case.shipped import copy_case, shipped_cases
+    from lcc_engine.case.shipped import copy_case, first_command, shipped_cases
 
     if listing:
         for name, title in shipped_cases().items():
@@ -23,4 +23,4 @@ def new(
         return
     with reporting_errors():
         written = copy_case(example, file)
-    typer.echo(printable(f"Wrote {', '.join(map(str, written))}. Next: lcc run {written[0]}"))
+    typer.echo(printable(f"Wrote {', '.join(map(str, written))}. Next: lcc {first_command(written[0])} {written[0]}"))

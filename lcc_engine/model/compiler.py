@@ -82,9 +82,11 @@ class Model:
             if not alternative.has_costs:
                 entry = alternative.scope.tree.section("alternatives", alternative.name)
                 subject = "the case" if len(self.alternatives) == 1 else f"alternative {alternative.name}"
-                raise CaseError(
-                    [entry.problem(f"{subject} has no costs", 'Add [costs] with lines such as rent = "900 EUR".')]
+                remedy = 'Add [costs] with lines such as rent = "900 EUR".'
+                remedy += " Without costs, lcc ram still works." * bool(
+                    alternative.items.entries or alternative.chains.chains
                 )
+                raise CaseError([entry.problem(f"{subject} has no costs", remedy)])
 
 
 @contextmanager

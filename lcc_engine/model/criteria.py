@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.schema import Criterion as CriterionSchema, Decision
+from lcc_engine.case.schema import Criterion as CriterionSchema
+from lcc_engine.case.schema import Decision
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.judgements import Judged, read_judgements

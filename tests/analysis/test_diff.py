@@ -5,7 +5,8 @@ import io
 import math
 
 import pytest
-from hypothesis import HealthCheck, given, settings, strategies as st
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from lcc_engine import CaseError
 from lcc_engine.analysis import diff_changes

@@ -17,9 +17,10 @@ def test_the_starter_runs_as_it_is(lcc):
 @pytest.mark.parametrize("name", shipped_cases())
 def test_every_shipped_case_is_listed_copies_and_runs_within_80_columns(lcc, tmp_path, cases, name):
     assert name in lcc("new", "--list").stdout
-    assert lcc("new", "folder/mine", "--from", name).exit_code == 0
+    suggested = lcc("new", "folder/mine", "--from", name).stdout.partition("Next: lcc ")[2].split()[:-1]
     assert (tmp_path / "folder/mine.toml").read_bytes() == (cases / f"{name}.toml").read_bytes()
-    for command in (["run", "--by-year"], ["explain"]):
+    is_costed = name not in ("fyffe", "optical")
+    for command in (suggested, *[["run", "--by-year"], ["explain"]] * is_costed):
         result = lcc(*command, "folder/mine.toml")
         assert (result.exit_code, result.stderr) == (0, "")
         assert max(map(len, result.stdout.splitlines())) <= 80

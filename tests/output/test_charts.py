@@ -4,7 +4,8 @@ from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given
+from hypothesis import strategies as st
 
 import lcc_engine
 from lcc_engine.analysis.charts import Axis, Bars, BarSet, Blocks, Diagram, Map, Marker, Plot, Series, on_one_scale

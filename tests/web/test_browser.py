@@ -2,7 +2,6 @@ import pytest
 
 browsing = pytest.importorskip("playwright.sync_api")
 expect = browsing.expect
-pytestmark = pytest.mark.xdist_group("browser")
 RATE = 'li[data-name="study.discount_rate"]'
 
 
