@@ -8,6 +8,7 @@ from lcc_engine.errors import Refusal
 from lcc_engine.formula.names import formula_name, join_name
 from lcc_engine.formula.nodes import Node
 from lcc_engine.formula.units import Unit
+from lcc_engine.model.condition_policies import ConditionPolicies
 from lcc_engine.model.faults import undefined
 from lcc_engine.model.fitted_lives import FittedLives
 from lcc_engine.model.fleet import Fleet
@@ -58,6 +59,7 @@ class Items(Table):
             "switch_reliability": Recipe(lambda row: self.stage_value(row, "switch_reliability", "1"), plain),
             "dormant_share": Recipe(self._dormant_share, plain),
         }
+        self.policies = ConditionPolicies(self)
 
     def slot(self, row: str, attribute: str) -> Slot | None:
         if attribute in _PARAMETER_SLOTS and self._failure_keys(row) == ["life"]:
@@ -98,6 +100,7 @@ class Items(Table):
             if len(rivals) == 1 and (duty := entry.get("duty")) and self._is_sound(row) and not self._has_duty(row):
                 cause = f"{name}.duty has no effect, because its {rivals[0]} does not count use"
                 self.graph.warnings.append(duty.problem(cause, "Give the life in hours of use, or remove duty."))
+            self.policies.check(row)
 
     def _check_clock(self, row: str) -> None:
         """A life must relate to the use and the mission that the case states, or their measures would just be missing."""
@@ -180,6 +183,13 @@ class Items(Table):
     def _per_life(self, row: str, length: str) -> str:
         basis = self.basis(row)
         rate = {"failure_rate": "* items.failure_rate", "reliability": "/ mission.duration * -ln(items.reliability)"}
+        if basis in rate and (self.states(row, "replace_at") or self.policies.of(row)):
+            # Ages are counted in lives, so an item that never fails still needs one for its replacements to fall due.
+            least = f"1e-30 / 1 [{self.interval(row)}]"
+            rate = {
+                "failure_rate": f"* max(items.failure_rate, {least})",
+                "reliability": "/ mission.duration * max(-ln(items.reliability), 1e-30)",
+            }
         return f"{length} {rate.get(basis, f'/ items.{basis}')}"
 
     def _ageing(self, row: str, exposure: str) -> str:
@@ -191,8 +201,9 @@ class Items(Table):
     def _over(self, row: str, length: str, unit: Unit) -> str:
         return self._ageing(row, self.fleet.measured(length, unit, self.interval(row)))
 
-    def _at_age(self, row: str, section: str) -> str:
-        if self.law(row) == "exponential" and not (section == "fleet" and self.states(row, "replace_at")):
+    def at_age(self, row: str, section: str) -> str:
+        is_renewed = self.states(row, "replace_at") or self.policies.of(row)
+        if self.law(row) == "exponential" and not (section == "fleet" and is_renewed):
             return "0"
         return (
             "0"
@@ -214,36 +225,43 @@ class Items(Table):
         return self._relative(row, "sd") if second == "sd" else "items.shape" if second == "shape" else "1"
 
     def _replacement_age(self, row: str) -> str:
-        if not self.states(row, "replace_at"):
-            return "0"
-        unit, interval = self.unit(row, "replace_at"), self.interval(row)
-        length = self.fleet.measured("items.replace_at", unit, interval)
+        return self.as_age(row, "replace_at") if self.states(row, "replace_at") else "0"
+
+    def as_age(self, row: str, key: str) -> str:
+        """The formula for an interval of the item's, in multiples of its life's scale."""
+        unit, interval = self.unit(row, key), self.interval(row)
+        length = self.fleet.measured(f"items.{key}", unit, interval)
         if unit.clock == interval.clock:
             return self._per_life(row, length)
         return self._ageing(row, length)
 
     def _renewals(self, row: str, kind: str, share: str) -> str:
-        start = self._at_age(row, "fleet")
+        start = self.at_age(row, "fleet")
         limit = "items.replacement_age" if self.states(row, "replace_at") else "0"
+        if limit != "0" and self.unit(row, "replace_at").clock == "calendar":
+            # The calendar runs for a waiting unit too, so it is replaced at a lower age.
+            limit += share
         ages = f"items.yearly_ageing{share}, {start}{share * (start != '0')}"
         return f"items.quantity * {self.law(row)}_{kind}(fleet.size, {ages}, items.law_shape, items.law_offset, items.repair, {limit})"
 
     def _failures(self, row: str, running: bool = False) -> str:
         share = " * items.running_share" if self.waits(row) and not running else ""
+        if self.policies.of(row):
+            return self.policies.counts(row, "failures", share)
         if self.law(row) != "exponential":
             return self._renewals(row, "failures", share)
         return f"items.quantity{share} * {self._ageing(row, self.fleet.exposure(self.interval(row)))}"
 
     def _replacements(self, row: str) -> str:
+        if self.policies.of(row):
+            return self.policies.counts(row, "replacements")
         if not self.states(row, "replace_at"):
             return "0 * fleet.size"
-        # The calendar runs for a waiting unit too.
-        by_use = self.waits(row) and self.unit(row, "replace_at").clock == "use"
-        return self._renewals(row, "replacements", " * items.running_share" * by_use)
+        return self._renewals(row, "replacements", " * max(items.running_share, 1e-12)" * self.waits(row))
 
     def _counted(self, node: Node) -> Node:
         node = self.fleet.in_service(node)
-        ageing = self.mentioned.keys() & {"life", "data", "replace_at"}
+        ageing = self.mentioned.keys() & {"life", "data", "replace_at", "inspect_every", "examine_first"}
         if ageing and undefined(self.graph, node, self.graph.evaluate):
             raise Refusal("cannot be computed accurately", "Check the life's parameters and their units.")
         return node
@@ -279,7 +297,7 @@ class Items(Table):
         return self._over(row, "mission.duration", self.graph.node("mission", "duration").unit)
 
     def _mission_start(self, row: str) -> str:
-        age = self._at_age(row, "mission")
+        age = self.at_age(row, "mission")
         return (
             f"since_replacement({age}, items.replacement_age)" if age != "0" and self.states(row, "replace_at") else age
         )

@@ -35,7 +35,7 @@ def declare_spares(items: Items) -> None:
         "rise_above_earlier": plain_function(rise_above_earlier),
     }
     recipes = {
-        "spares": Recipe(lambda _: f"poisson_stock({DEMAND}, items.turnaround / 1 year, items.fill_rate)", plain),
+        "spares": Recipe(partial(_level, items), plain),
         "spares_added": Recipe(lambda _: "rise_above_earlier(items.spares)", plain),
     }
     items.recipes |= recipes
@@ -44,6 +44,12 @@ def declare_spares(items: Items) -> None:
         # The analysis of spares reads the price, even if no formula does.
         price = price_key(items)
         scope.graph.used.update(("items", row, price) for row in items.alike)
+
+
+def _level(items: Items, row: str) -> str:
+    if items.states(row, "spares_held"):
+        return "if(year >= 1, items.spares_held, 0)"
+    return f"poisson_stock({DEMAND}, items.turnaround / 1 year, items.fill_rate)"
 
 
 def price_key(items: Items) -> str:

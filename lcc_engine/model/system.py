@@ -84,7 +84,8 @@ class System:
 
     def _declare_upkeep(self) -> None:
         hour, plain, repairs = self.scope.units.hour, self.scope.units.plain, self.repairs
-        actions = f"total(sum({repairs} + items.replacements) + sum(tasks.actions))"
+        checks = " + items.inspections" * self.items.policies.are_stated
+        actions = f"total(sum({repairs} + items.replacements{checks}) + sum(tasks.actions))"
         self._declare("mtbf", f"total(fleet.usage) / {_FAILURES}")
         self._declare("mtbcf", self._mtbcf)
         self._declare("mtbm", f"total(fleet.usage) / {actions}")
@@ -99,7 +100,12 @@ class System:
         self._declare("median_repair_time", f"repair_percentile(0.5, {times})", hour)
         self._declare("long_repair_time", f"repair_percentile(0.95, {times})", hour)
         work = f"sum(({repairs} + items.replacements) * items.mttr * items.crew) + sum(tasks.actions * tasks.duration * tasks.crew)"
+        work += self._check_time
         self._declare("labour_ratio", lambda: f"total({work}) / total({self._up})", plain)
+
+    @property
+    def _check_time(self) -> str:
+        return " + sum(items.inspections * items.inspection_downtime)" * self.items.policies.are_stated
 
     def _no_spread(self, row: str) -> str:
         if self.items.setting(row, "repair_time") == "lognormal":
@@ -119,7 +125,7 @@ class System:
             self._require_items()
             events = repairs + " + items.replacements" * planned
             down = f"system_down({self._up}, {events}, {' + '.join(terms)}, items.quantity, {self._standby})"
-        return down + " + sum(tasks.actions * tasks.downtime)" * planned
+        return down + f" + sum(tasks.actions * tasks.downtime){self._check_time}" * planned
 
     def _mtbcf(self) -> str:
         if self.is_series:

@@ -47,6 +47,30 @@ class Item(Row):
         "`replace`, `minimal`, or the share of its age that a repair removes"
     )
     replace_at: Annotated[Any, Slot("interval", "positive", years="constant")] = value("The age of planned replacement")
+    inspect_every: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "The interval between inspections of a unit; one that shows a defect is replaced"
+    )
+    defect_warning: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "For inspection: how long a defect shows before the failure"
+    )
+    defect_warning_law: Annotated[Literal["fixed", "exponential"], ANY_CASE] = Field(
+        "fixed", description="For inspection: the law of that time, whose mean is `defect_warning`"
+    )
+    defect_detection: Annotated[Any, Slot("number", "share", "100 %", "constant")] = value(
+        "For inspection: the chance that one finds a defect that shows"
+    )
+    examine_first: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "The age of a unit's first examination; the wear that is measured sets the next"
+    )
+    wear_limit: Annotated[Any, Slot("number", "probability", years="constant")] = value(
+        "For examination: the measured share of its life at which a unit is replaced"
+    )
+    wear_error: Annotated[Any, Slot("number", "share", "0", "constant")] = value(
+        "For examination: the relative standard deviation of a measurement"
+    )
+    inspection_downtime: Annotated[Any, Slot("time", "non-negative", "0 h", "constant")] = value(
+        "How long the system is down to inspect or examine one unit"
+    )
     no_fault_found: Annotated[Any, Slot("number", "non-negative", "0")] = value("Needless removals for each failure")
     induced_failures: Annotated[Any, Slot("number", "non-negative", "0")] = value(
         "Failures caused by maintenance, for each failure of its own"
@@ -69,6 +93,12 @@ class Item(Row):
     )
     repair_sd: Annotated[Any, Slot("time", "non-negative")] = value("The standard deviation of a lognormal repair time")
     crew: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many people a repair takes")
+    repair_priority: Annotated[Any, Slot("number", years="constant")] = value(
+        "For `lcc simulate`: crews serve the lowest number first, and items without one last"
+    )
+    spares_held: Annotated[Any, Slot("number", "non-negative")] = value(
+        "The stock for the fleet, in place of the one that `fill_rate` would give"
+    )
     turnaround: Annotated[Any, Slot("time", "non-negative")] = value(
         "The time from removal until the stock is made good; with bases, the depot's repair time"
     )
