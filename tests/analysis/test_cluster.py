@@ -9,7 +9,6 @@ import lcc_engine
 from lcc_engine.analysis import cluster, work
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.xdist_group("cluster")
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
 
 
@@ -25,6 +24,8 @@ def two_workers():
         ("risk", "radar", "--samples", 40_000),
         ("risk", "engine", "--samples", 2_000),
         ("sensitivity", "radar", "--method", "morris"),
+        ("simulate", "policies", "--precision", "0.8 %", "--uncertain"),
+        ("simulate", "cooling", "--runs", 300),
     ],
     ids=lambda command: "-".join(command[:2]),
 )
