@@ -80,6 +80,22 @@ class Case:
         """The costs and the decision over `latin` hypercube or `sobol` draws of the uncertain values."""
         return Risk(self._model.narrowed(alternative), samples, seed, method)
 
+    def simulate(
+        self,
+        *,
+        runs: int | None = None,
+        seed: int | None = None,
+        precision: float | str | None = None,
+        uncertain: bool = False,
+        alternative: Names = None,
+    ) -> Result:
+        """Histories of the fleet with its crews and spares, each priced by the cost tree."""
+        from lcc_engine.analysis.simulation import Simulation
+
+        return Simulation(
+            self._model.narrowed(alternative), runs=runs, seed=seed, precision=precision, uncertain=uncertain
+        )
+
     def ram(self, *, alternative: Names = None) -> Result:
         """Reliability, availability and maintainability, with importance, cut sets and Markov chains."""
         return Ram(self._model.narrowed(alternative))
@@ -163,9 +179,11 @@ class Case:
             write_debriefs(award, Path(debriefs))
         return award
 
-    def report(self, *, samples: int | None = None, seed: int | None = None, alternative: Names = None) -> Result:
+    def report(
+        self, *, samples: int | None = None, runs: int | None = None, seed: int | None = None, alternative: Names = None
+    ) -> Result:
         """The whole study. `save` writes it as a page, or as a live workbook."""
-        return Report(self._model.narrowed(alternative), samples, seed)
+        return Report(self._model.narrowed(alternative), samples, seed, runs)
 
     def __repr__(self) -> str:
         return f"<Case {self.title!r}: {', '.join(self.alternatives)}>"

@@ -71,6 +71,9 @@ def fleet_conventions(alternative: Alternative) -> list[str]:
         lines.append(
             f"Counts are expected values; {lives}{(', with items in series' if ageing else ' and items are in series') * series}."
         )
+    lines += items.policies.conventions
+    if alternative.scope.tree.get("support", "crews") or "spares_held" in items.mentioned:
+        lines.append("Expected downtime has no waits for a crew or a spare; a simulation adds them.")
     for each in filter(None, items.fitted.fits.values()):
         unit = f", whose times are taken to be in {each.unit}" if each.unit_is_assumed else ""
         lines.append(

@@ -20,13 +20,14 @@ from lcc_engine.analysis.result import Result, Section, Table
 from lcc_engine.analysis.risk import Risk
 from lcc_engine.analysis.risk_charts import cumulative_chart
 from lcc_engine.analysis.sensitivity import Sensitivity
-from lcc_engine.analysis.settings import checked_seed
+from lcc_engine.analysis.settings import checked_seed, whole_number
 from lcc_engine.errors import CaseError
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.compiler import Model
 
 Found = TypeVar("Found", bound=Result)
 
+_SIMULATED_KEYS = {"spares_held", "inspect_every", "examine_first"}
 _DETAILED = 3  # alternatives with parts of their own
 _MOST_SEARCHED = 40
 _MOST_IN_SOBOL = 15
@@ -43,9 +44,12 @@ def _picked(result: Result | None, *names: str) -> list[Chart | Table]:
 class Report(Result):
     """The recommendation, how firm it is, the evidence, and every assumption."""
 
-    def __init__(self, model: Model, samples: int | None = None, seed: int | None = None) -> None:
+    def __init__(
+        self, model: Model, samples: int | None = None, seed: int | None = None, runs: int | None = None
+    ) -> None:
         super().__init__(model.title, model.warnings)
         self._model, self._samples, self._seed = model, samples, checked_seed(seed)
+        self._runs = runs if runs is None else whole_number("runs", runs, 0, 10**7)
         self._left_out: list[str] = []
         costed = any(each.has_costs for each in model.alternatives.values())
         self._comparison = Comparison(model) if costed else None
@@ -115,6 +119,19 @@ class Report(Result):
     def _allocation(self) -> Allocation | None:
         asked = any(each.allocation.objective for each in self._best.alternatives.values())
         return self._attempt("The allocation", lambda: Allocation(self._best)) if asked else None
+
+    @cached_property
+    def _simulation(self) -> Result | None:
+        """On request, or where the case states what only a simulation shows."""
+        from lcc_engine.analysis.simulation import Simulation
+
+        stated = any(
+            each.scope.tree.get("support", "crews") or each.items.mentioned.keys() & _SIMULATED_KEYS
+            for each in self._best.alternatives.values()
+        )
+        if not (stated if self._runs is None else self._runs):
+            return None
+        return self._attempt("The simulation", lambda: Simulation(self._best, runs=self._runs, seed=self._seed))
 
     @property
     def finding(self) -> str:
@@ -251,15 +268,21 @@ class Report(Result):
 
     def _sections(self) -> list[Section]:
         summary = [briefly(each) for each in _picked(self._comparison, "summary") if isinstance(each, Table)]
+        allocated = (
+            [f"If the quantities are free: {self._said(self._allocation)}"]
+            if self._comparison and self._allocation
+            else []
+        )
         heading = "Recommendation" if self._comparison or self._allocation else "Finding"
         sections = [
-            Section(heading, [self.finding, *self._firmness], summary, is_lead=True),
+            Section(heading, [self.finding, *self._firmness, *allocated], summary, is_lead=True),
             *self._costs(),
             *self._part("What would change the choice", self._switches, self._switch_blocks()),
             *self._part("Which inputs matter most", self._tornado, self._leading(self._tornado)),
             *self._part("Where the uncertainty comes from", self._sobol, self._leading(self._sobol)),
             *self._part("Cost risk", self._risk, self._risk_blocks()),
             *self._part("Reliability, availability and maintainability", self._ram),
+            *self._part("The fleet, simulated", self._simulation),
             *self._part("The best design within the limits", self._allocation),
         ]
         doubts = [f"Warning: {each.cause}." for each in self.warnings[:50]]
@@ -277,7 +300,12 @@ class Report(Result):
 
     def _parts(self) -> dict[str, Result]:
         parts = {"run": self._comparison, "break_even": self._switches, "tornado": self._tornado, "sobol": self._sobol}
-        found = parts | {"risk": self._risk, "ram": self._ram, "allocate": self._allocation}
+        found = parts | {
+            "risk": self._risk,
+            "ram": self._ram,
+            "simulate": self._simulation,
+            "allocate": self._allocation,
+        }
         return {name: each for name, each in found.items() if each}
 
     def _data(self) -> dict[str, Any]:

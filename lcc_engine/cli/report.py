@@ -13,6 +13,9 @@ from lcc_engine.cli.shared import Request, Seed, analysis
 def report(
     request: Request,
     samples: Annotated[int | None, typer.Option(metavar="N", help="The number of draws for risk (10,000).")] = None,
+    runs: Annotated[
+        int | None, typer.Option(metavar="N", help="Add a simulation of this many histories; 0 for none.")
+    ] = None,
     seed: Seed = None,
 ) -> None:
     """Write the whole study as a page (.html) or a live workbook (.xlsx)."""
@@ -20,4 +23,4 @@ def report(
 
     if not (request.output or request.json or request.csv):
         request = replace(request, output=Path(f"{request.case.stem}.html"))
-    request.show(Report(request.model(), samples, seed))
+    request.show(Report(request.model(), samples, seed, runs))

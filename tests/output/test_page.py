@@ -240,3 +240,11 @@ def test_the_sample_workbook_is_current(radar, cases, tmp_path):
     kept = figures(cases.parent / "reports" / "radar.xlsx")
     assert len(kept) > 500
     assert kept == pytest.approx(figures(fresh), rel=1e-9, abs=1e-12), STALE
+
+
+def test_a_case_with_a_condition_policy_is_simulated_in_its_report(cases):
+    case = lcc_engine.load(cases / "policies.toml")
+    report = case.report(runs=40, alternative="examination")
+    assert "The fleet, simulated" in [section.title for section in report._sections()]
+    assert report.to_dict()["simulate"] == case.simulate(runs=40, alternative="examination").to_dict()
+    assert "simulate" not in case.report(runs=0, alternative="examination").to_dict()

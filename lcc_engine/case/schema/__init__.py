@@ -4,38 +4,32 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from lcc_engine.case.schema.base import (
-    Described as Described,
-    Domain as Domain,
-    Kind as Kind,
-    LongForm as LongForm,
-    Members as Members,
-    Section as Section,
-    Slot as Slot,
-)
+from lcc_engine.case.schema.base import Described as Described
+from lcc_engine.case.schema.base import Domain as Domain
+from lcc_engine.case.schema.base import Kind as Kind
+from lcc_engine.case.schema.base import LongForm as LongForm
+from lcc_engine.case.schema.base import Members as Members
+from lcc_engine.case.schema.base import Section as Section
+from lcc_engine.case.schema.base import Slot as Slot
 from lcc_engine.case.schema.budget import Budget as Budget
-from lcc_engine.case.schema.costs import Cost as Cost, Study as Study, Tables as Tables
-from lcc_engine.case.schema.decision import (
-    Allocation as Allocation,
-    Correlation as Correlation,
-    Criterion as Criterion,
-    Decision as Decision,
-    Risk as Risk,
-)
-from lcc_engine.case.schema.items import (
-    Fleet as Fleet,
-    Item as Item,
-    LifeParameters as LifeParameters,
-    Row as Row,
-    Support as Support,
-    Task as Task,
-)
-from lcc_engine.case.schema.system import (
-    Markov as Markov,
-    Mission as Mission,
-    System as System,
-    Transition as Transition,
-)
+from lcc_engine.case.schema.costs import Cost as Cost
+from lcc_engine.case.schema.costs import Study as Study
+from lcc_engine.case.schema.costs import Tables as Tables
+from lcc_engine.case.schema.decision import Allocation as Allocation
+from lcc_engine.case.schema.decision import Correlation as Correlation
+from lcc_engine.case.schema.decision import Criterion as Criterion
+from lcc_engine.case.schema.decision import Decision as Decision
+from lcc_engine.case.schema.decision import Risk as Risk
+from lcc_engine.case.schema.items import Fleet as Fleet
+from lcc_engine.case.schema.items import Item as Item
+from lcc_engine.case.schema.items import LifeParameters as LifeParameters
+from lcc_engine.case.schema.items import Row as Row
+from lcc_engine.case.schema.items import Support as Support
+from lcc_engine.case.schema.items import Task as Task
+from lcc_engine.case.schema.system import Markov as Markov
+from lcc_engine.case.schema.system import Mission as Mission
+from lcc_engine.case.schema.system import System as System
+from lcc_engine.case.schema.system import Transition as Transition
 from lcc_engine.case.schema.tender import Tender as Tender
 
 
