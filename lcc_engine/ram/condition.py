@@ -47,7 +47,8 @@ def condition_rates(
     deviation `wear_error`. A unit is replaced at `wear_limit`, or else examined again when it is forecast to get there.
     A check that falls at `replace_at` is left out. Actions take no time and leave the unit new.
 
-    Rates are within about 1e-4 relative, or 2e-3 with a `wear_error`. Invalid input, or both policies, gives NaN.
+    Rates are within about 1e-4 relative. With a `wear_error` they are mostly within 1e-3, and the failure rate at worst
+    within about 1 %. Invalid input, or both policies at once, gives NaN.
     """
     given = (replace_at, inspect_every, warning, detection, examine_first, wear_limit, wear_error, *law.parameters)
     arrays = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in given))

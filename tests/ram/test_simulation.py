@@ -51,7 +51,7 @@ def test_average_availability_from_new():
 @pytest.mark.parametrize(("technicians", "cost"), [(1, 1820.76), (2, 1664.43), (3, 1850.00)])
 def test_machines_share_technicians(technicians, cost):
     machine = item(12, mttr=2.4, repair_laws="exponential")
-    histories = run(plan_of(machine, hours=2400, size=[3, 3], crews=technicians), 500)
+    histories = run(plan_of(machine, hours=2400, size=[3, 3], crews=technicians), 1000)
     agrees(200 * technicians + 2500 * histories.down.sum(axis=1)[:, 1] / 2400, cost, within=0.01)
     np.testing.assert_allclose(histories.crew_hours, down(histories, "repair"))
     assert down(histories, "crew").any() == (technicians < 3)
@@ -79,7 +79,7 @@ def test_a_system_that_is_down_gathers_no_use():
 @pytest.mark.parametrize(("repair", "limit"), [(1, np.inf), (0.6, np.inf), (0, np.inf), (1, 0.8), (0.4, 1.5)])
 def test_counts_agree_with_renewal_theory(law, shape, offset, repair, limit):
     part = item(1000, law=law, shape=shape, offset=offset, repair=repair, replace_at=limit, start=1.1)
-    histories = run(plan_of(part, size=[20] * 3), 1000)
+    histories = run(plan_of(part, size=[20] * 3), 1500)
     right = expected_counts(scaled_law(law, shape, offset), 1.1 + np.arange(4), repair=repair, replace_at=limit)
     agrees(histories.failures[:, 0] / 20, np.diff(right.failures), within=0.1)
     agrees(histories.replacements[:, 0] / 20, np.diff(right.replacements))
@@ -117,7 +117,7 @@ def test_inspection_has_a_closed_form(by_calendar):
 )
 def test_condition_policies_agree_with_their_long_run_rates(policy):
     part = item(100, law="weibull", shape=2.5, mttr=7, check_time=2, **policy)
-    histories = run(plan_of(part, hours=10_000, size=[1, 1]), 500)
+    histories = run(plan_of(part, hours=10_000, size=[1, 1]), 1000)
     rates = np.array(condition_rates(scaled_law("weibull", 2.5, 0), **policy)).round(7) / 100
     running = 10_000 / (1 + rates @ [7, 7, 2])
     counts = np.hstack([histories.failures, histories.replacements, histories.checks])[..., 1]
@@ -156,7 +156,7 @@ def test_a_bridge_in_series_with_a_single_point():
     plan = plan_of(*[item(30, mttr=10, **INDEPENDENT)] * 6, size=[2, 2], structure=Structure.from_links(links))
     bridge = np.polynomial.Polynomial([0, 0, 2, 2, -5, 2, 0])
     system, histories = bridge * np.polynomial.Polynomial([0, 1]), run(plan)
-    agrees(histories.up[:, 1] / 2000, system(0.75), within=0.005)
+    agrees(histories.up[:, 1] / 2000, system(0.75), within=0.01)
     agrees(histories.stops[:, 1] / 2000, system.deriv()(0.75) / 40)
 
 

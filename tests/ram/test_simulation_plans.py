@@ -1,11 +1,16 @@
 """Small invented plans for the simulation's tests and benchmark, and what is known of a plan before it runs."""
 
+import subprocess
+import sys
 from dataclasses import fields
 
 import numpy as np
+import pytest
 
 from lcc_engine.ram.layout import Block, Layout
 from lcc_engine.ram.simulation.plan import ConditionPlan, ItemPlan, Plan, TaskPlan
+from lcc_engine.ram.simulation.sizing import expected_events, memory_bytes, unsupported
+from lcc_engine.ram.structure import Structure
 
 ITEM = {
     **{
@@ -59,3 +64,41 @@ def plan_of(*items, hours=1000.0, size=(1,), crews=np.inf, tasks=(), blocks=(), 
         filled(TaskPlan, [{**TASK, **task} for task in tasks]),
         tuple(each.get("stream", row) for row, each in enumerate(items)),
     )
+
+
+@pytest.mark.parametrize(
+    ("part", "failures"),
+    [(item(100, quantity=3), 45), (item(500, law="weibull", shape=2, repair=0), 9), (item(1e-9, mttr=10), 150)],
+)
+def test_a_failure_and_its_repair_are_two_events(part, failures):
+    assert expected_events(plan_of(part, hours=1500, size=[4])) == pytest.approx(4 * 2 * failures, rel=0.06)
+
+
+def test_memory_grows_by_the_results_alone():
+    plan = plan_of(item(10), item(20), size=[5] * 3, tasks=[{"every": 9}])
+    values = 3 * (5 * 2 + 1 + 1 + 7 + 1 + 1) + 1
+    assert memory_bytes(plan, 1001) - memory_bytes(plan, 1) == 1000 * 8 * values
+
+
+@pytest.mark.parametrize(
+    ("plan", "named"),
+    [
+        (plan_of(item(9), item(9), structure=Structure.from_fault_tree("xor(a, b)")), "a repair can stop the system"),
+        (plan_of(item(9), blocks=[Block("flood", (), probability=0.1)]), "the event flood"),
+        (plan_of(item(9), blocks=[Block("pumps", (0,), (1,), needed=2)]), "fewer units than are needed, in pumps"),
+        (plan_of(item(9), item(9, inspect_every=1, repair=0.5)), "repairs that do not renew, in b"),
+        (plan_of(item(9, inspect_every=1, examine_first=1)), "inspection together with examination"),
+        (plan_of(item(9, stock=1.5)), "stock that is not a whole number"),
+        (plan_of(item(9), size=[2.5]), "fleet size"),
+        (plan_of(item(9), crews=0.5), "number of crews"),
+        (plan_of(item(9, delay=np.nan)), "delay"),
+    ],
+)
+def test_what_cannot_be_honoured_is_named(plan, named):
+    (found,) = unsupported(plan)
+    assert named in found
+
+
+def test_sizing_does_not_need_numba():
+    script = "import sys, lcc_engine.ram.simulation.sizing, lcc_engine.ram.condition; print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"

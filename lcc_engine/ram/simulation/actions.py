@@ -5,7 +5,7 @@ from math import inf, log
 from lcc_engine.ram.simulation import records
 from lcc_engine.ram.simulation.ageing import condemns, mend, retime
 from lcc_engine.ram.simulation.clocks import is_due, reading
-from lcc_engine.ram.simulation.compiling import compiled
+from lcc_engine.ram.simulation.compiling import compiled, inlined
 from lcc_engine.ram.simulation.draws import lognormal_factor, uniform
 from lcc_engine.ram.simulation.heaps import enter, withdraw
 from lcc_engine.ram.simulation.outages import halt, put_back, reach_stage, take_out
@@ -18,7 +18,7 @@ def _count(world: World, what: int, index: int) -> None:
     world.counts[what, world.state.history, world.units[index].item, world.state.year] += 1
 
 
-@compiled
+@inlined
 def fail(world: World, index: int) -> bool:
     """Like the three that follow, it returns whether the unit is ready to `proceed`."""
     unit = world.units[index]
@@ -27,6 +27,8 @@ def fail(world: World, index: int) -> bool:
         withdraw(world, index * UNIT_ENTRIES + STAGE_ENDS)
     unit.planned, unit.extra = False, world.rules[world.state.rules + unit.item].extra_actions
     take_out(world, index, True)
+    # Done ahead of the work, so that the processor need not wait for the draw.
+    mend(world, index, False, world.state.now)
     return _await_delay(world, index)
 
 
@@ -53,11 +55,11 @@ def check(world: World, index: int) -> bool:
     done = halt(world, system, records.INSPECTION, hours)
     if unit.planned:
         unit.stage = records.INSPECTION
-        enter(world, system.dates, entry + STAGE_ENDS, done)
+        enter(world, system.works, entry + STAGE_ENDS, done)
     return False
 
 
-@compiled
+@inlined
 def end_stage(world: World, index: int) -> bool:
     unit = world.units[index]
     withdraw(world, index * UNIT_ENTRIES + STAGE_ENDS)
@@ -71,12 +73,13 @@ def end_stage(world: World, index: int) -> bool:
         if unit.extra > 0:
             _count(world, records.EXTRA_ACTIONS, index)
             return _await_delay(world, index)
-    mend(world, index, unit.planned, world.state.now)
+    if unit.worn == 0:
+        unit.born = world.state.now
     put_back(world, index)
     return False
 
 
-@compiled
+@inlined
 def _await_delay(world: World, index: int) -> bool:
     unit, entry = world.units[index], index * UNIT_ENTRIES
     delay = world.rates[world.state.rates + unit.item].delay
@@ -86,11 +89,11 @@ def _await_delay(world: World, index: int) -> bool:
     if unit.stage == records.CREW:
         withdraw(world, entry + UNIT_QUEUES)
     reach_stage(world, index, records.DELAY)
-    enter(world, world.systems[unit.system].dates, entry + STAGE_ENDS, world.state.now + delay)
+    enter(world, world.systems[unit.system].works, entry + STAGE_ENDS, world.state.now + delay)
     return False
 
 
-@compiled
+@inlined
 def proceed(world: World, index: int) -> bool:
     """Claims a spare and then a crew. Returns whether the work can start at once."""
     unit = world.units[index]
@@ -125,8 +128,9 @@ def start_work(world: World, index: int) -> None:
     if unit.planned:
         _count(world, records.REPLACEMENTS, index)
         take_out(world, index, False)
+        mend(world, index, True, state.now)
     reach_stage(world, index, records.REPLACEMENT if unit.planned else records.REPAIR)
-    enter(world, system.dates, index * UNIT_ENTRIES + STAGE_ENDS, state.now + factor * rate.downtime)
+    enter(world, system.works, index * UNIT_ENTRIES + STAGE_ENDS, state.now + factor * rate.downtime)
     if state.crews == inf:
         book_crew(world, state.now, min(factor * rate.mttr, system.retires - state.now))
     else:

@@ -5,9 +5,9 @@ from math import inf, log
 from lcc_engine.arrays import TOLERANCE
 from lcc_engine.ram.condition import SHORTEST_WAIT
 from lcc_engine.ram.simulation.clocks import reading
-from lcc_engine.ram.simulation.compiling import compiled
+from lcc_engine.ram.simulation.compiling import compiled, inlined
 from lcc_engine.ram.simulation.draws import age_at_failure, lognormal_factor, uniform
-from lcc_engine.ram.simulation.heaps import enter
+from lcc_engine.ram.simulation.heaps import enter, withdraw
 from lcc_engine.ram.simulation.records import (
     CHECK_DUE,
     FAILURE_DUE,
@@ -16,28 +16,40 @@ from lcc_engine.ram.simulation.records import (
     FOR_WARNING,
     REPLACEMENT_DUE,
     UNIT_ENTRIES,
+    Record,
     World,
 )
 
 
+@inlined
+def stop_ageing(world: World, index: int) -> None:
+    """For a unit that is taken out. Mending it settles its age."""
+    world.units[index].pace = 0.0
+    for kind in range(FAILURE_DUE, CHECK_DUE + 1):
+        withdraw(world, index * UNIT_ENTRIES + kind)
+
+
 @compiled
 def retime(world: World, index: int) -> None:
-    """Brings the unit's age up to date, and times what is due from its present state."""
+    """Brings a working unit's age up to date, and times what is due from its present state."""
     unit, state = world.units[index], world.state
     item, rule, system = world.items[unit.item], world.rules[state.rules + unit.item], world.systems[unit.system]
     clock = reading(world, system, item.by_calendar)
     unit.worn += unit.pace * (clock - unit.stamp)
-    unit.stamp = clock
-    unit.pace = 0.0 if unit.out else world.rates[state.rates + unit.item].ageing * (1 if unit.on_duty else rule.dormant)
+    unit.stamp, unit.pace = clock, world.rates[state.rates + unit.item].ageing * (1 if unit.on_duty else rule.dormant)
     heap, entry = system.dates if item.by_calendar else system.uses, index * UNIT_ENTRIES
-    hours = 1 / unit.pace if unit.pace > 0 else inf
-    enter(world, heap, entry + FAILURE_DUE, clock + (unit.fails_at - unit.worn) * hours if unit.pace > 0 else inf)
+    enter(world, heap, entry + FAILURE_DUE, _when(unit, unit.fails_at))
     for kind in range(REPLACEMENT_DUE, CHECK_DUE + 1):
         due = rule.replace_at if kind == REPLACEMENT_DUE else unit.check_at
         if due < inf:
             dated = item.replaced_by_calendar if kind == REPLACEMENT_DUE else item.checked_by_calendar
-            time = unit.born + due if dated else clock + (due - unit.worn) * hours if unit.pace > 0 else inf
-            enter(world, system.dates if dated else heap, entry + kind, inf if unit.out or unit.planned else time)
+            time = unit.born + due if dated else _when(unit, due)
+            enter(world, system.dates if dated else heap, entry + kind, inf if unit.planned else time)
+
+
+@compiled
+def _when(unit: Record, worn: float) -> float:
+    return float(unit.stamp + (worn - unit.worn) / unit.pace) if unit.pace > 0 else inf
 
 
 @compiled

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from lcc_engine.ram.simulation.compiling import compiled
+from lcc_engine.ram.simulation.compiling import compiled, inlined
 from lcc_engine.ram.simulation.heaps import enter, first_entry, first_key, key_of
 from lcc_engine.ram.simulation.records import AGENDA, Record, World
 
@@ -30,11 +30,13 @@ def is_due(world: World, system: Record, entry: int) -> bool:
     return bool(key_of(world, entry) <= now + world.state.slack)
 
 
-@compiled
+@inlined
 def announce(world: World, system: Record) -> None:
     """Puts the system's next event on the agenda. Call it after anything that changes the system."""
-    dated, wait = first_key(world, system.dates), first_key(world, system.uses) - system.run
+    dated, worked = first_key(world, system.dates), first_key(world, system.works)
+    heap, dated = system.dates if dated < worked else system.works, min(dated, worked)
+    wait = first_key(world, system.uses) - system.run
     # What fell due just as the system stopped is not put off until it runs again.
     by_use = system.since + wait if system.running or wait <= world.state.slack else inf
-    system.next = first_entry(world, system.dates if dated < by_use else system.uses)
+    system.next = first_entry(world, heap if dated < by_use else system.uses)
     enter(world, AGENDA, system.entry, min(dated, by_use))

@@ -1,39 +1,51 @@
-"""How the event loop is compiled: without reference counts, with its state behind one pointer, and cached as a whole."""
+"""How the event loop is compiled: without reference counts, and cached as a whole."""
 
 import hashlib
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import binding
-from numba import extending, types
-from numba.core import cgutils
-from numba.core.typing.templates import AttributeTemplate
 from scipy.special import cython_special
+
+from lcc_engine.ram.simulation.references import extending, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Nothing is allocated in the loop, and counting references to its tables would take longer than the events do.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_numba: Any = extending
+_jit: Any = numba.njit
+
+
+def _inner(function: Function, inline: bool) -> Function:
+    dispatcher = _jit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=inline, **_OPTIONS)(function)
+    # Numba would compile it afresh for each constant that it is called with.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, keywords: template(tuple(map(types.unliteral, kinds)), keywords)
+    return cast(Function, dispatcher)
 
 
 def compiled(function: Function) -> Function:
-    """For a function that only compiled code calls."""
-    return cast(Function, _numba.register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))
+    """For a function that only compiled code may call."""
+    return _inner(function, False)
+
+
+def inlined(function: Function) -> Function:
+    """The same, for one on the path of every event. Each use of it adds to the time to compile."""
+    return _inner(function, True)
 
 
 def cached(function: Function) -> Function:
     """For the function that Python calls. Numba watches only its file, so its name is made to depend on them all."""
     here = Path(__file__).parent
-    sources = b"".join(file.read_bytes() for file in [*sorted(here.glob("*.py")), here.parent / "condition.py"])
+    constants = [here.parent / "condition.py", here.parent / "diagram.py", here.parents[1] / "arrays.py"]
+    sources = b"".join(file.read_bytes() for file in [*sorted(here.glob("*.py")), *constants])
     function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:12]}"
-    jit: Any = numba.njit
     try:
-        return cast(Function, jit(cache=True, nogil=True, **_OPTIONS)(function))
+        return cast(Function, _jit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
     except RuntimeError:  # There is nowhere to write a cache.
-        return cast(Function, jit(nogil=True, **_OPTIONS)(function))
+        return cast(Function, _jit(nogil=True, **_OPTIONS)(function))
 
 
 def special_function(name: str, arguments: int) -> Callable[..., float]:
@@ -44,43 +56,7 @@ def special_function(name: str, arguments: int) -> Callable[..., float]:
         for key, capsule in cast(Any, cython_special).__pyx_capi__.items()
         if key.removeprefix("__pyx_fuse_").lstrip("0123456789_") == name and signature in repr(capsule)
     )
-    binding.add_symbol(f"lcc_{name}", _numba.get_cython_function_address(cython_special.__name__, exported))
-    kinds: Any = types
-    return cast(Any, kinds.ExternalFunction(f"lcc_{name}", kinds.float64(*[kinds.float64] * arguments, kinds.intc)))
-
-
-class _Reference(types.Type):
-    """A pointer to a named tuple. The tuple itself would be copied, word by word, into every call."""
-
-    def __init__(self, target: Any) -> None:
-        self.target = target
-        super().__init__("Reference")
-
-    @property
-    def key(self) -> Any:
-        return self.target
-
-
-@_numba.register_model(_Reference)
-class _ReferenceModel(extending.models.PrimitiveModel):
-    def __init__(self, models: Any, kind: _Reference) -> None:
-        super().__init__(models, kind, models.lookup(kind.target).get_value_type().as_pointer())
-
-
-@_numba.infer_getattr
-class _ReferenceFields(AttributeTemplate):
-    key = _Reference
-
-    def generic_resolve(self, kind: _Reference, name: str) -> Any:
-        return kind.target[kind.target.fields.index(name)]
-
-
-@_numba.lower_getattr_generic(_Reference)
-def _load_field(_context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
-    return builder.load(cgutils.gep_inbounds(builder, pointer, 0, kind.target.fields.index(name)))
-
-
-@_numba.intrinsic
-def by_reference(_typing: Any, fields: Any) -> Any:
-    """The named tuple behind a pointer, which lasts until the caller returns."""
-    return _Reference(fields)(fields), lambda _context, builder, _, values: cgutils.alloca_once_value(builder, *values)
+    address = extending.get_cython_function_address(cython_special.__name__, exported)
+    import_module("llvmlite.binding").add_symbol(f"lcc_{name}", address)
+    linked = types.ExternalFunction(f"lcc_{name}", types.float64(*[types.float64] * arguments, types.intc))
+    return cast(Callable[..., float], linked)

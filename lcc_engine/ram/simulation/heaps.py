@@ -2,7 +2,7 @@
 
 from math import inf
 
-from lcc_engine.ram.simulation.compiling import compiled
+from lcc_engine.ram.simulation.compiling import compiled, inlined
 from lcc_engine.ram.simulation.records import NONE, World
 
 
@@ -27,7 +27,7 @@ def _sift(world: World, heap: int, hole: int, entry: int, key: float) -> None:
     entries[entry].place = start + hole
 
 
-@compiled
+@inlined
 def withdraw(world: World, entry: int) -> None:
     own = world.entries[entry]
     if own.heap != NONE:
@@ -39,7 +39,7 @@ def withdraw(world: World, entry: int) -> None:
         own.heap = NONE
 
 
-@compiled
+@inlined
 def enter(world: World, heap: int, entry: int, key: float) -> None:
     """Adds the entry, or moves it within the same heap. An infinite key withdraws it."""
     own = world.entries[entry]
@@ -49,7 +49,10 @@ def enter(world: World, heap: int, entry: int, key: float) -> None:
     if own.heap == NONE:
         own.heap, own.place = heap, world.heaps[heap].start + world.heaps[heap].size
         world.heaps[heap].size += 1
-    _sift(world, heap, own.place - world.heaps[heap].start, entry, key)
+    if world.heaps[heap].size == 1:
+        world.slots[own.place].key, world.slots[own.place].entry = key, entry
+    else:
+        _sift(world, heap, own.place - world.heaps[heap].start, entry, key)
 
 
 @compiled

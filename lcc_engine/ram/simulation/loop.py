@@ -3,16 +3,17 @@
 from lcc_engine.ram.simulation import records
 from lcc_engine.ram.simulation.actions import check, end_stage, fail, fall_due, proceed, start_work
 from lcc_engine.ram.simulation.clocks import announce
-from lcc_engine.ram.simulation.compiling import by_reference, cached, compiled
+from lcc_engine.ram.simulation.compiling import cached, inlined
 from lcc_engine.ram.simulation.heaps import first_entry, first_key
 from lcc_engine.ram.simulation.outages import end_halt
 from lcc_engine.ram.simulation.records import AGENDA, NONE, World
+from lcc_engine.ram.simulation.references import by_reference
 from lcc_engine.ram.simulation.support import call_next, close_job, issue_spares
 from lcc_engine.ram.simulation.tasks import do_task
 from lcc_engine.ram.simulation.years import begin_history, begin_year, end_year
 
 
-@compiled
+@inlined
 def _unit_event(world: World, kind: int, unit: int) -> bool:
     if kind == records.FAILURE_DUE:
         return fail(world, unit)
@@ -46,7 +47,8 @@ def run(tables: World) -> int:
                     continue
                 if time > end + state.slack:
                     break
-                state.now = max(state.now, min(time, end))
+                if not state.calling:
+                    state.now = max(state.now, min(time, end))
                 state.events += 1
                 head = world.entries[first_entry(world, AGENDA)]
                 if head.kind == records.JOB_ENDS:

@@ -1,9 +1,9 @@
 """Whether a system is down, and why: its groups, their changeovers, its structure and its halts."""
 
 from lcc_engine.ram.diagram import TRUE
-from lcc_engine.ram.simulation.ageing import retime
+from lcc_engine.ram.simulation.ageing import retime, stop_ageing
 from lcc_engine.ram.simulation.clocks import book_hours
-from lcc_engine.ram.simulation.compiling import compiled
+from lcc_engine.ram.simulation.compiling import compiled, inlined
 from lcc_engine.ram.simulation.draws import uniform
 from lcc_engine.ram.simulation.heaps import enter, key_of, withdraw
 from lcc_engine.ram.simulation.records import FOR_SWITCH, INSPECTION, NONE, TASK, UP, Record, World
@@ -59,7 +59,7 @@ def _review(world: World, system: Record) -> None:
     system.running = system.blocked == 0 and system.halt == UP
 
 
-@compiled
+@inlined
 def _regroup(world: World, unit: Record) -> None:
     group, system = world.groups[unit.group], world.systems[unit.system]
     down = group.working < group.needed or group.jammed > 0
@@ -97,7 +97,7 @@ def take_out(world: World, index: int, failed: bool) -> None:
         world.units[system.last_out].later = index
     system.last_out = index
     group.working -= 1
-    retime(world, index)
+    stop_ageing(world, index)
     if group.standby and unit.on_duty:
         risky = failed and group.jammed == 0 and group.working >= group.needed
         if risky and uniform(world, index, FOR_SWITCH) > world.rules[state.rules + unit.item].switch:
@@ -112,7 +112,7 @@ def take_out(world: World, index: int, failed: bool) -> None:
         world.stops[state.history, state.year] += 1
 
 
-@compiled
+@inlined
 def put_back(world: World, index: int) -> None:
     """In a standby group the earliest working units run, so this one may relieve a later one."""
     unit = world.units[index]
@@ -143,7 +143,7 @@ def put_back(world: World, index: int) -> None:
     _regroup(world, unit)
 
 
-@compiled
+@inlined
 def reach_stage(world: World, index: int, stage: int) -> None:
     world.units[index].stage = stage
     system = world.systems[world.units[index].system]
@@ -157,10 +157,10 @@ def halt(world: World, system: Record, cause: int, hours: float) -> float:
     """Stops the system for a task or a check, after any others in hand. Returns when they will all be done."""
     if system.halt == UP:
         system.halt = cause
-        enter(world, system.dates, system.halt_entry, world.state.now + hours)
+        enter(world, system.works, system.halt_entry, world.state.now + hours)
         _review(world, system)
     elif system.halt == cause:
-        enter(world, system.dates, system.halt_entry, key_of(world, system.halt_entry) + hours)
+        enter(world, system.works, system.halt_entry, key_of(world, system.halt_entry) + hours)
     else:
         system.halt_backlog += hours
     return float(key_of(world, system.halt_entry) + system.halt_backlog)
@@ -169,7 +169,7 @@ def halt(world: World, system: Record, cause: int, hours: float) -> float:
 @compiled
 def end_halt(world: World, system: Record) -> None:
     if system.halt_backlog > 0:
-        enter(world, system.dates, system.halt_entry, world.state.now + system.halt_backlog)
+        enter(world, system.works, system.halt_entry, world.state.now + system.halt_backlog)
         system.halt, system.halt_backlog = TASK if system.halt == INSPECTION else INSPECTION, 0.0
     else:
         withdraw(world, system.halt_entry)

@@ -65,10 +65,10 @@ def pack(plan: Plan, seed: int, room: int, results: dict[str, Table]) -> World:
         for kinds, count in owners
     ]
     duty_entry, system_entry, job_entry, _ = np.cumsum([len(some) for some in entries])
-    own_heaps = np.tile([3 * each + tasks, 4 * each + tasks + 1], systems)
+    own_heaps = np.tile([3 * each + tasks, 3 * each + tasks, each + 1], systems)
     # One more place each, so that even an empty heap has a first slot to read.
     capacity = np.concatenate([[systems + room, units + room, room], quantity * systems, own_heaps]) + 1
-    uses, acts = _SHARED_HEAPS + len(quantity) + 2 * places[:, 0], system_entry + 2 * places[:, 0]
+    uses, acts = _SHARED_HEAPS + len(quantity) + 3 * places[:, 0], system_entry + 2 * places[:, 0]
     nodes, root = _diagram(plan.layout)
     blocks = len(plan.layout.shared)
     state = _table(records.STATE, 1, year_hours=plan.year_hours, years=years, seed=_key(seed), root=root)
@@ -84,7 +84,9 @@ def pack(plan: Plan, seed: int, room: int, results: dict[str, Table]) -> World:
         nodes=nodes,
         sizes=np.broadcast_to(plan.size, (drawn, years)).astype(np.int64, order="C"),
         crews=np.broadcast_to(plan.crews, drawn).astype(float),
-        systems=_table(records.SYSTEM, systems, uses=uses, dates=uses + 1, entry=acts, halt_entry=acts + 1),
+        systems=_table(
+            records.SYSTEM, systems, uses=uses, dates=uses + 1, works=uses + 2, entry=acts, halt_entry=acts + 1
+        ),
         groups=fleet_groups,
         units=_table(
             records.UNIT,

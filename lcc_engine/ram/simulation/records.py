@@ -75,10 +75,11 @@ UNIT = _record(
 GROUP = _record(wholes="first size needed level working jammed on_duty edge", flags="standby down")
 NODE = _record(wholes="level low high leap")
 
-# `run` is the hours that the system had been up at `since`. Its `uses` heap is on that clock, and `dates` on the calendar.
+# `run` is the hours that the system had been up at `since`. Its heap `uses` is on that clock, and `dates` on the
+# calendar. So is `works`, which keeps the few ends of work in hand from climbing through a large heap.
 SYSTEM = _record(
     "run since retires halt_backlog",
-    "uses dates entry halt_entry next cause culprit halt blocked last_out failed_blocks",
+    "uses dates works entry halt_entry next cause culprit halt blocked last_out failed_blocks",
     "running structure_down",
 )
 # A crew's work, or a spare in turnaround, which has no system.

@@ -5,7 +5,7 @@ from dataclasses import fields
 
 import numpy as np
 
-from lcc_engine.arrays import Array
+from lcc_engine.arrays import Array, Mask
 from lcc_engine.ram.life import LifeLaw
 from lcc_engine.ram.mission import scaled_law
 from lcc_engine.ram.simulation import records
@@ -130,7 +130,7 @@ def _layout_faults(plan: Plan) -> Iterator[str]:
             yield f"fewer units than are needed, in {block.name}"
 
 
-def _item_rules(plan: Plan) -> Iterator[tuple[str, Array]]:
+def _item_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
     items, checks, laws = plan.items, plan.conditions, np.array(plan.layout.laws)
     idle = plan.size[:, None] == 0
     inspected, examined = checks.inspect_every != np.inf, checks.examine_first != np.inf
@@ -161,13 +161,13 @@ def _item_rules(plan: Plan) -> Iterator[tuple[str, Array]]:
     yield "a calendar interval on an aged fleet that is not used in its first year", ~unknown
 
 
-def _is_amount(values: Array) -> Array:
+def _is_amount(values: Array) -> Mask:
     return np.asarray((values >= 0) & (values < np.inf))
 
 
-def _is_share(values: Array) -> Array:
+def _is_share(values: Array) -> Mask:
     return np.asarray((values >= 0) & (values <= 1))
 
 
-def _is_whole(values: Array) -> Array:
+def _is_whole(values: Array) -> Mask:
     return np.asarray((values >= 0) & (values == np.floor(values)))

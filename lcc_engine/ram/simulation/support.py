@@ -2,7 +2,7 @@
 
 from lcc_engine.ram.simulation import records
 from lcc_engine.ram.simulation.clocks import announce
-from lcc_engine.ram.simulation.compiling import compiled
+from lcc_engine.ram.simulation.compiling import compiled, inlined
 from lcc_engine.ram.simulation.heaps import enter, first_entry, first_key, key_of, withdraw
 from lcc_engine.ram.simulation.outages import reach_stage
 from lcc_engine.ram.simulation.records import (
@@ -87,11 +87,11 @@ def issue_spares(world: World, item: int) -> None:
         unit = world.units[index]
         unit.spare = records.SPARE_HELD
         if unit.stage == records.SPARES:
-            enter(world, world.systems[unit.system].dates, index * UNIT_ENTRIES + STAGE_ENDS, world.state.now)
+            enter(world, world.systems[unit.system].works, index * UNIT_ENTRIES + STAGE_ENDS, world.state.now)
             announce(world, world.systems[unit.system])
 
 
-@compiled
+@inlined
 def book_crew(world: World, start: float, hours: float) -> None:
     """Shares a spell of work among the years that it falls in."""
     state = world.state
@@ -153,7 +153,7 @@ def _resume(world: World, index: int) -> None:
     _work_on(world, index)
     if job.unit != NONE:
         unit, system = world.units[job.unit], world.systems[job.system]
-        enter(world, system.dates, job.unit * UNIT_ENTRIES + STAGE_ENDS, world.state.now + unit.work_left)
+        enter(world, system.works, job.unit * UNIT_ENTRIES + STAGE_ENDS, world.state.now + unit.work_left)
         reach_stage(world, job.unit, records.REPLACEMENT if unit.planned else records.REPAIR)
         announce(world, system)
 

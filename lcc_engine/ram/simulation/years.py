@@ -55,6 +55,7 @@ def end_year(world: World) -> None:
             state.oldest += 1
             clear(world, system.uses)
             clear(world, system.dates)
+            clear(world, system.works)
             withdraw(world, system.entry)
             for unit in range(place * state.units_each, (place + 1) * state.units_each):
                 withdraw(world, unit * records.UNIT_ENTRIES + records.UNIT_QUEUES)
@@ -71,7 +72,8 @@ def _change_rates(world: World) -> None:
             for number in range(state.oldest, state.delivered):
                 first = number % len(world.systems) * state.units_each + world.items[item].first_unit
                 for unit in range(first, first + world.items[item].quantity):
-                    retime(world, unit)
+                    if not world.units[unit].out:
+                        retime(world, unit)
         if world.heaps[world.items[item].queue].size > 0:
             issue_spares(world, item)
     for task in range(tasks):
