@@ -3,25 +3,22 @@
 import os
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lcc_engine.analysis import budget_tables
-from lcc_engine.analysis.budget_actuals import Booked, book
-from lcc_engine.analysis.budget_ledger import UNASSIGNED, Ledger
+from lcc_engine.analysis.budget_checks import Books
+from lcc_engine.analysis.budget_ledger import UNASSIGNED
 from lcc_engine.analysis.budget_request import Limit, Request
 from lcc_engine.analysis.charts import Chart
 from lcc_engine.analysis.conventions import conventions, fleet_conventions
 from lcc_engine.analysis.figures import chance, count, listing, money, number, percent
 from lcc_engine.analysis.monte_carlo import MonteCarlo, range_warnings
-from lcc_engine.analysis.result import Result, Table
-from lcc_engine.case.actuals import Actual, read_actuals
-from lcc_engine.case.entries import Entry
-from lcc_engine.case.table_entries import table_reference
-from lcc_engine.case.tables import DataTable
-from lcc_engine.errors import CaseError, Problem, refuse, suggest
+from lcc_engine.analysis.result import Result, Section, Table
+from lcc_engine.errors import Problem, refuse
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.timeline import spell_years
@@ -49,43 +46,16 @@ class Budget(Result):
         model.require_costs()
         super().__init__(model.title, model.warnings)
         self._model, self._confidence, self._level = model, _share(confidence), _level(by)
-        ledgers = [Ledger(each, self._level) for each in model.alternatives.values()]
-        _check_funds(model, ledgers)
-        self._files: dict[tuple[Path, str | None], tuple[list[Actual], DataTable]] = {}
-        booked = [self._booked(each, actuals) for each in ledgers]
+        books = Books(model, self._level, actuals)
+        self._read += books.files
         asked = any(each is not None for each in (confidence, samples, seed))
         wanted = asked or any(each.budget.ceilings for each in model.alternatives.values())
         draws = MonteCarlo(model, samples, seed) if wanted else None
         self._draws = draws if draws and draws.variables else None
-        self._requests = [Request(*each, self._draws, self._confidence) for each in zip(ledgers, booked, strict=True)]
-        doubts = [
-            *(each for _, table in self._files.values() for each in table.warnings),
-            *(each for one in booked if one for each in one.warnings),
-            *self._sampling_doubts(),
+        self._requests = [
+            Request(*each, self._draws, self._confidence) for each in zip(books.ledgers, books.booked, strict=True)
         ]
-        self.warnings = tuple(dict.fromkeys([*self.warnings, *doubts]))
-
-    def _booked(self, ledger: Ledger, given: str | os.PathLike[str] | None) -> Booked | None:
-        stated = None if given is not None else ledger.alternative.budget.actuals
-        if given is None and stated is None:
-            return None
-        source = table_reference(stated) if stated else (Path(given or ""), None)
-        if source not in self._files:
-            self._read.append(source[0].resolve())
-            try:
-                self._files[source] = read_actuals(*source)
-            except CaseError as error:
-                if stated is None or source[0].is_file():
-                    raise
-                raise CaseError(
-                    stated.problem(f"{source[0]}: {each.cause}", each.remedy) for each in error.problems
-                ) from None
-        actuals, table = self._files[source]
-        owner = f" in {ledger.alternative.name}" * (len(self._model.alternatives) > 1)
-        if not ledger.leaves:
-            raise CaseError([table.problem(f"every cost{owner} is external", "Leave the actuals out.")])
-        unit = stated and stated.get("unit")
-        return book(ledger, actuals, table, str(unit.content) if unit else "", owner)
+        self.warnings = tuple(dict.fromkeys([*self.warnings, *books.warnings, *self._sampling_doubts()]))
 
     def _sampling_doubts(self) -> list[Problem]:
         if self._draws is None:
@@ -104,9 +74,17 @@ class Budget(Result):
 
     @property
     def finding(self) -> str:
-        told = [self._prefix(each) + " ".join(self._sentences(each)) for each in self._requests[:_MOST_TOLD]]
+        if len(self._requests) == 1:
+            return " ".join(self._sentences(self._requests[0]))
+        told = [self._in_brief(each) for each in self._requests[:_MOST_TOLD]]
         rest = len(self._requests) - len(told)
         return " ".join(told + [f"The tables give {count(rest, 'more alternative')}."] * bool(rest))
+
+    def _in_brief(self, request: Request) -> str:
+        level = "" if self._confidence is None else f" at {number(100 * self._confidence)} % confidence"
+        short = [each.name for each in request.limits if each.shortfall]
+        over = f", over the ceiling{'s' * (len(short) > 1)} for {listing(short)}" if short else ""
+        return f"For {request.name}, request {self._money(request.whole.request)}{level}{over}."
 
     def _sentences(self, request: Request) -> Iterator[str]:
         whole, first, labels = request.whole, request.first_open, request.labels
@@ -145,7 +123,7 @@ class Budget(Result):
         for limit in short[:_MOST_TOLD]:
             years = [request.labels[year] for year in limit.years if limit.shortfalls[year]]
             yield (
-                f"The ceiling for {limit.name} is {money(limit.shortfall)} short, "
+                f"The ceiling for {limit.name} is {money(limit.shortfall)} short{' in total' * (len(years) > 1)}, "
                 f"in year{'s' * (len(years) > 1)} {spell_years(years)}."
             )
         if others := short[_MOST_TOLD:]:
@@ -210,7 +188,7 @@ class Budget(Result):
         return "Element" if self._level else "Fund"
 
     def _tables(self) -> list[Table]:
-        tables = []
+        tables = [budget_tables.summary(self._requests, self._unit)] if self._requests[1:] else []
         for request in self._requests:
             shared = request, self._prefix(request), self._unit
             tables.append((budget_tables.by_group if self._level else budget_tables.by_fund)(*shared))
@@ -218,6 +196,11 @@ class Budget(Result):
             tables += [budget_tables.ceilings(*shared)] if any(each.years for each in request.limits) else []
             tables += [budget_tables.staff(request, self._prefix(request))] if request.staff else []
         return tables
+
+    def _sections(self) -> list[Section]:
+        """The figures to request come before the charts, of which there can be many."""
+        (page,) = super()._sections()
+        return [replace(page, blocks=sorted(page.blocks, key=lambda block: not isinstance(block, Table)))]
 
     def _export(self) -> Table:
         return budget_tables.long_form(self._requests, self._kind)
@@ -246,23 +229,3 @@ def _level(by: str | int) -> int | None:
     if word != "fund":
         raise refuse(f"a budget cannot be grouped by {by}", "Write fund, or a level of the cost tree: 1 is the top.")
     return None
-
-
-def _stated_funds(element: Entry) -> Iterator[str]:
-    for key, each in element.table.items():
-        yield from [str(each.content)] if key == "fund" else _stated_funds(each)
-
-
-def _check_funds(model: Model, ledgers: list[Ledger]) -> None:
-    """A ceiling may be for a fund that only another alternative draws on, even one that was not asked for."""
-    root = model.document.root
-    parts = (root, *root.section("alternatives").table.values())
-    funds = dict.fromkeys(account.fund for ledger in ledgers for account in ledger.accounts)
-    funds |= dict.fromkeys(fund for part in parts for fund in _stated_funds(part.section("costs")))
-    if problems := [
-        ceiling.entry.problem(f"there is a ceiling for {fund}, but no cost has that fund", suggest(fund, funds))
-        for ledger in ledgers
-        for fund, ceiling in ledger.alternative.budget.ceilings.items()
-        if fund is not None and fund not in funds
-    ]:
-        raise CaseError(problems)

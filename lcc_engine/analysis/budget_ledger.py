@@ -28,6 +28,12 @@ def fund_of(line: Line) -> str:
     return line.fund or UNASSIGNED
 
 
+def is_budgeted(alternative: Alternative) -> bool:
+    """Whether the case shows that its author plans a budget."""
+    plan = alternative.budget
+    return bool(plan.ceilings or plan.actuals or any(line.fund for line in alternative.lines))
+
+
 class Ledger:
     def __init__(self, alternative: Alternative, level: int | None) -> None:
         self.alternative, self.width = alternative, alternative.timeline.years + 1
@@ -74,6 +80,11 @@ class Ledger:
         for account, row in zip(self._leaf_accounts, by_leaf, strict=True):
             sums[account] += row
         return np.reshape(list(sums.values()), (len(sums), self.width))
+
+    def fund_totals(self) -> dict[str, float]:
+        """The plan over all years."""
+        totals = self.by_account(self.planned).sum(axis=1)
+        return {fund: float(totals[rows].sum()) for fund, rows in self.rows("fund").items()}
 
     def rows(self, part: str) -> dict[str, list[int]]:
         """The accounts of each "fund", or of each "group"."""

@@ -13,6 +13,19 @@ _MOST_DRAWN = 8
 _MOST_ROWS = 60
 
 
+def summary(requests: list[Request], unit: str) -> Table:
+    """The alternatives side by side."""
+    amounts = {"Request": [each.whole.request for each in requests]}
+    if any(each.whole.contingency.any() for each in requests):
+        amounts["Of which contingency"] = [float(each.whole.contingency.sum()) for each in requests]
+    if any(each.first_open for each in requests):
+        amounts["Sunk"] = [each.whole.spent for each in requests]
+        amounts["Total"] = [each.whole.total for each in requests]
+    columns = [Column("Alternative"), *(Column(header, "money") for header in amounts)]
+    rows: list[list[Cell]] = [[each.name, *row] for each, *row in zip(requests, *amounts.values(), strict=True)]
+    return Table("requests", f"Requests ({unit})", columns, rows)
+
+
 def by_fund(request: Request, prefix: str, unit: str) -> Table:
     series = [*(each.by_year for each in request.funds.values()), request.whole.by_year]
     columns = [Column("Year"), *(Column(name, "money") for name in request.funds), Column("All funds", "money")]
@@ -45,7 +58,8 @@ def by_group(request: Request, prefix: str, unit: str) -> Table:
 def _sunk(request: Request) -> str:
     if not request.first_open:
         return ""
-    basis = "actuals" if request.booked else "estimates"
+    actuals = "actuals and estimates" if request.whole.unreported else "actuals"
+    basis = actuals if request.booked else "estimates"
     return f"Up to year {request.labels[request.first_open - 1]} these are {basis}, which are sunk and not requested."
 
 
@@ -114,7 +128,8 @@ def yearly_chart(request: Request, prefix: str, unit: str) -> Bars:
     sets = _largest({name: each.estimate for name, each in request.groups.items()})
     sets += [BarSet("Contingency", request.whole.contingency)] * bool(request.whole.contingency.any())
     name, years = join_name(("budget", request.name)), list(map(str, request.labels))
-    return Bars(name, f"{prefix}Budget by year", Axis(unit), years, sets, "yearly")
+    sunk = f" (sunk up to {years[request.first_open - 1]})" if request.first_open else ""
+    return Bars(name, f"{prefix}Budget by year{sunk}", Axis(unit), years, sets, "yearly")
 
 
 def further_charts(request: Request, prefix: str, unit: str) -> list[Chart]:

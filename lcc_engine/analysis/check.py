@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from lcc_engine.analysis.budget_checks import Books
+from lcc_engine.analysis.budget_ledger import is_budgeted
 from lcc_engine.analysis.compare import Comparison
 from lcc_engine.analysis.figures import count, listing
 from lcc_engine.analysis.result import Column, Result, Table
@@ -15,6 +17,8 @@ class Check(Result):
         self._model = model
         if any(each.has_costs for each in model.alternatives.values()):
             Comparison(model)
+        if any(is_budgeted(each) for each in model.alternatives.values()):
+            self.warnings = tuple(dict.fromkeys([*self.warnings, *Books(model).warnings]))
         if model.document.root.get("tender"):
             Terms(model)
         self._sizes = {

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from lcc_engine.analysis import diff_tables
 from lcc_engine.analysis.charts import Axis, Bars, BarSet, Chart
 from lcc_engine.analysis.conventions import conventions, money_conventions
-from lcc_engine.analysis.diff_bridge import Bridge
+from lcc_engine.analysis.diff_bridge import Bridge, ElementChange
 from lcc_engine.analysis.diff_changes import ORDER, Change, Versions, change, described
 from lcc_engine.analysis.diff_steps import MOST_STEPS
 from lcc_engine.analysis.diff_tables import Listed
@@ -16,7 +16,7 @@ from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.result import Result, Table
 from lcc_engine.case.entries import Entry
 from lcc_engine.errors import CaseError, Problem
-from lcc_engine.model.compiler import Model, _without_collection
+from lcc_engine.model.compiler import Model, without_collection
 
 Given = TypeVar("Given")
 Made = TypeVar("Made")
@@ -56,7 +56,7 @@ class Difference(Result):
         preferred_changed: Whether first place is now held by other alternatives.
     """
 
-    @_without_collection()
+    @without_collection()
     def __init__(self, old: Model, new: Model) -> None:
         super().__init__(new.title, _attributed(old.warnings, new.warnings))
         self._read = [*old.files, *new.files]
@@ -138,7 +138,16 @@ class Difference(Result):
             sentences.append(f"Costs are not compared, because {self._obstacle}.")
         elif self._changes and not moved:
             sentences.append("No present value moves.")
-        return " ".join([*sentences, *self._choice()])
+        return " ".join([*sentences, *self._choice(), *self._budgets()])
+
+    def _budgets(self) -> list[str]:
+        moves = [
+            f"{'rises' if change > 0 else 'falls'} by {money(abs(change))} {self._new.currency}"
+            + f" for {name}" * (len(self._bridges) > 1)
+            for name, bridge in self._bridges.items()
+            if (change := bridge.budget.change)
+        ]
+        return [f"In money of the day, the budget {listing(moves)}."] if moves else []
 
     def _movement(self, name: str) -> str:
         bridge, currency = self._bridges[name], self._new.currency
@@ -200,6 +209,7 @@ class Difference(Result):
         ]
         for name, bridge in self._bridges.items():
             tables += [diff_tables.by_cause(name, bridge, currency), diff_tables.by_element(name, bridge, currency)]
+            tables.append(diff_tables.by_fund(name, bridge, currency))
         tables += [diff_tables.listed("notes", "Changes of wording only", self._notes, shared), self._export()]
         return [table for table in tables if table.rows]
 
@@ -252,7 +262,10 @@ def _bridge_data(bridge: Bridge) -> dict[str, Any]:
         "new": bridge.new,
         "change": bridge.change,
         "by_cause": [step._asdict() | {"changes": [each.name for each in step.changes]} for step in bridge.by_cause],
-        "by_element": {
-            each.name: {"old": each.old, "new": each.new, "change": each.change} for each in bridge.by_element
-        },
+        "by_element": _by_name(bridge.by_element),
+        "by_fund": _by_name(bridge.by_fund),
     }
+
+
+def _by_name(changes: list[ElementChange]) -> dict[str, dict[str, float | None]]:
+    return {each.name: {"old": each.old, "new": each.new, "change": each.change} for each in changes}

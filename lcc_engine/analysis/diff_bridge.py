@@ -5,6 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from lcc_engine.analysis.appraisal import Appraisal
+from lcc_engine.analysis.budget_ledger import Ledger, is_budgeted
 from lcc_engine.analysis.diff_changes import Versions
 from lcc_engine.analysis.diff_meaning import ROUNDING
 from lcc_engine.analysis.diff_steps import Bundle, planned, step_name
@@ -24,7 +25,7 @@ class Step(NamedTuple):
 
 
 class ElementChange(NamedTuple):
-    """An element that one version lacks has None there."""
+    """An element or a fund that one version lacks has None there."""
 
     name: str
     old: float | None
@@ -39,14 +40,22 @@ class Bridge:
         before, after = _leaves(versions.old), _leaves(versions.new)
         self._noise = ROUNDING * max(sum(map(abs, each.values())) for each in (before, after))
         self.change = self._gap(self.old, self.new)
-        self.by_element = [
-            ElementChange(name, before.get(name), after.get(name), _gap(before.get(name, 0.0), after.get(name, 0.0)))
-            for name in after | before
-        ]
+        self.by_element = _matched(before, after)
+        pair = versions.old, versions.new
+        # In money of the day: higher inflation can lower a present value while it raises the request.
+        self.by_fund = (
+            _matched(*(Ledger(each, None).fund_totals() for each in pair)) if any(map(is_budgeted, pair)) else []
+        )
         self._bundles, self.is_grouped = planned([each for each in versions.changes if not each.is_note])
         self._trials: dict[frozenset[int], Trial] = {}
         self._check_files()
         self.by_cause = self._steps()
+
+    @property
+    def budget(self) -> ElementChange:
+        """All funds together."""
+        old, new = sum(each.old or 0.0 for each in self.by_fund), sum(each.new or 0.0 for each in self.by_fund)
+        return ElementChange("Total", old, new, _gap(old, new))
 
     def _gap(self, old: float, new: float) -> float:
         return new - old if abs(new - old) > self._noise else 0.0
@@ -100,6 +109,13 @@ class Bridge:
             changes = chain.from_iterable(self._bundles[index] for index in sorted(key))
             self._trials[key] = trial(self._versions, changes)
         return self._trials[key]
+
+
+def _matched(before: dict[str, float], after: dict[str, float]) -> list[ElementChange]:
+    return [
+        ElementChange(name, before.get(name), after.get(name), _gap(before.get(name, 0.0), after.get(name, 0.0)))
+        for name in after | before
+    ]
 
 
 def _leaves(alternative: Alternative) -> dict[str, float]:

@@ -148,7 +148,11 @@ class Versions:
         elif path in _NAMESPACES:
             yield from self._table(path, self.old_tree.section(*path), self.new_tree.section(*path))
         elif old is None or new is None:
-            yield change(path, "added" if new else "removed", old, new)
+            lone = change(path, "added" if new else "removed", old, new)
+            yield lone._replace(
+                old_text=lone.old_text or _inherited(self.old, path),
+                new_text=lone.new_text or _inherited(self.new, path),
+            )
         elif slot := slot_at(path):
             yield from self._value(path, old, new, slot)
         elif path in _FILES or (path[0] == "items" and path[2:] == ("data",)):
@@ -219,6 +223,14 @@ class Versions:
                 found.add(name)
                 waiting += uses.get(name, ())
         return found
+
+
+def _inherited(alternative: Alternative, path: Path) -> str | None:
+    """What a cost takes from its group, where it does not state a key itself."""
+    element = alternative.costs.elements.get(path[:-1])
+    if element is None or path[-1] not in element.keys:
+        return None
+    return f"{as_stated(element.keys[path[-1]].entry)} (from its group)"
 
 
 def _stated(entry: Entry) -> object:

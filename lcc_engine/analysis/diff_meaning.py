@@ -147,7 +147,7 @@ def named_content(alternative: Alternative, entry: Entry, path: Path) -> tuple[o
     if path[0] == "items":
         items = alternative.items
         is_read = (entry.get("file") or entry).file() in alternative.scope.files
-        fitted = items.fitted._fitted(entry, items.law(path[1])) if is_read else None
+        fitted = items.fitted.of(entry, items.law(path[1])) if is_read else None
         return _log(alternative, fitted) if fitted else None
     if path[0] == "budget":
         return _actuals(entry)

@@ -53,7 +53,8 @@ def _wording(change: Change) -> str:
         text if text is None or len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}..."
         for text in (change.old_text, change.new_text)
     )
-    return (new or old or "") if change.kind in ("added", "removed") else f"{old or 'none'} -> {new or 'none'}"
+    is_lone = change.kind in ("added", "removed") and not (old and new)
+    return (new or old or "") if is_lone else f"{old or 'none'} -> {new or 'none'}"
 
 
 def by_cause(name: str, bridge: Bridge, currency: str) -> Table:
@@ -81,6 +82,17 @@ def by_element(name: str, bridge: Bridge, currency: str) -> Table:
         rows,
         total=["Total", bridge.old, bridge.new, bridge.change],
         most=_MOST_ROWS,
+    )
+
+
+def by_fund(name: str, bridge: Bridge, currency: str) -> Table:
+    return Table(
+        f"{name}: by fund",
+        f"{name}: budget by fund ({currency} of the day)",
+        [Column("Fund"), *(Column(each, "money") for each in ("Old", "New", "Change"))],
+        [list(each) for each in bridge.by_fund] if any(each.change for each in bridge.by_fund) else [],
+        note="The point estimate of all years, not discounted, without actuals or contingency.",
+        total=list(bridge.budget),
     )
 
 

@@ -85,7 +85,7 @@ def _years(column: DataColumn) -> list[int]:
             year = int(value.number) if value.number.is_integer() else None
         if year is None:
             cause = f'"{text}" is not a year' if text else "the row has no year"
-            problems.append(column.problem(index, cause, "Write one year, such as 3 or 2029."))
+            problems.append(column.problem(index, cause, "Write one year, such as 3, 2029 or FY2029."))
         else:
             years.append(year)
     if problems:

@@ -90,7 +90,7 @@ class Model:
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def without_collection() -> Iterator[None]:
     """A graph is many small objects that all survive, and searching them for garbage makes time grow faster than size."""
     enabled = gc.isenabled()
     gc.disable()
@@ -101,7 +101,7 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collection()
+@without_collection()
 def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     problems: list[Problem] = []
     warnings: list[Problem] = []
@@ -137,7 +137,7 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     )
 
 
-@_without_collection()
+@without_collection()
 def variant(alternative: Alternative, settings: Mapping[tuple[str, ...], Any]) -> Alternative:
     """One alternative compiled again, with some values replaced or added. Paths are those of the file."""
     problems: list[Problem] = []

@@ -46,7 +46,7 @@ class FittedLives:
         self.fits: dict[tuple[str, str, str], Fitted | None] = {}
 
     def parameter(self, entry: Entry, law: str, name: str) -> Definition:
-        if (fitted := self._fitted(entry, law)) is None:
+        if (fitted := self.of(entry, law)) is None:
             raise Failed
         units = self.scope.units
         scores = [self._score(fitted, score) for score in _SCORES[: len(fitted.fit.parameters)]]
@@ -71,7 +71,7 @@ class FittedLives:
         self.graph.declare(path, partial(define, entry_of({"value": 0, "sd": 1}, Source(fitted.name))))
         return path
 
-    def _fitted(self, entry: Entry, law: str) -> Fitted | None:
+    def of(self, entry: Entry, law: str) -> Fitted | None:
         from lcc_engine.case.table_entries import table_reference
 
         try:

@@ -9,6 +9,7 @@ import pytest
 from lcc_engine import CaseError
 from lcc_engine.analysis import budget_risk
 from lcc_engine.analysis.budget import Budget
+from lcc_engine.analysis.check import Check
 
 NORMAL = NormalDist()
 INFLATED = """
@@ -258,3 +259,28 @@ def test_the_first_chart_stacks_up_to_the_request(budget):
         ["capital", "operating", "fixed", "Contingency"],
     )
     assert sum(each.values for each in chart.sets) == pytest.approx(base(result)["by_year"])
+
+
+def test_check_finds_a_ceiling_for_an_unknown_fund(load):
+    with pytest.raises(CaseError, match="there is a ceiling for captal"):
+        Check(load(INFLATED + "[budget]\nceilings.captal = 5")._model)
+
+
+@pytest.mark.parametrize(
+    ("base", "effects"),
+    [
+        ("costs.buy", ["a residual value in it, which lowers its budget by 1,331 EUR"]),  # 2 * 500 * 1.1^3
+        ("costs.run", ["an external cost in it, which raises its budget by 218.46 EUR"]),  # 2 * (33 + 36.3 + 39.93)
+        ("(costs.buy.machine + costs.run.noise + costs.buy.machine_residual)", []),
+    ],
+)
+def test_an_overhead_on_a_group_warns_of_what_is_no_cash(load, base, effects):
+    model = load(INFLATED + f'fee = {{ amount = "=2 * {base}", years = "0-" }}')._model
+    for result in (Budget(model), Check(model)):
+        causes = [each.cause for each in result.warnings if "based on" in each.cause]
+        assert causes == [f"costs.other.fee is based on a group with {each}" for each in effects]
+
+
+def test_several_alternatives_get_a_sentence_each(budget):
+    result = budget(TWO_NORMALS + "[budget]\nceilings.fixed = 550\n[alternatives]\na = {}\nb.costs.rent = 600")
+    assert result.finding == "For a, request 7,500 EUR. For b, request 8,000 EUR, over the ceiling for fixed."

@@ -4,6 +4,10 @@ from statistics import NormalDist
 
 import pytest
 
+from lcc_engine import CaseError
+from lcc_engine.analysis.budget import Budget
+from lcc_engine.analysis.check import Check
+
 CASE = """
 [study]
 currency = "EUR"
@@ -54,6 +58,25 @@ def test_every_layout_gives_the_same_variance_and_estimate_at_completion(lcc_jso
     assert data["funds"]["operating"]["by_year"] == pytest.approx([0, 440, 400, 400])
     assert data["groups"]["run.power"]["actuals"]["variance"] == pytest.approx(30)
     assert (data["request"], data["first_open_year"], answer["warnings"]) == (800, 2, [])
+
+
+def test_a_table_of_one_year_can_be_headed_by_the_bare_year(lcc_json, arguments):
+    data = lcc_json(*arguments("Fund,2026\ncapital,1100\n"))["alternatives"]["base"]
+    assert (data["actuals"]["variance"], data["request"]) == (100, 1200)
+
+
+def test_check_reads_the_actuals_that_the_case_names(load, tmp_path):
+    (tmp_path / "spent.csv").write_text("Year,Fund,Amount\n2026,captal,1100\n", encoding="utf-8")
+    with pytest.raises(CaseError, match="there is no fund captal"):
+        Check(load(CASE + '[budget]\nactuals = "spent.csv"')._model)
+
+
+@pytest.mark.parametrize(("change", "doubts"), [("costs.buy.machine = 900", 1), ("costs.run.parts = 90", 0)])
+def test_actuals_shared_by_different_pasts_get_a_warning(load, tmp_path, change, doubts):
+    (tmp_path / "spent.csv").write_text("Year,Amount\n2026,1100\n", encoding="utf-8")
+    model = load(f"{CASE}[alternatives.a]\n[alternatives.b]\n{change}")._model
+    warnings = Budget(model, actuals=tmp_path / "spent.csv").warnings
+    assert sum("the same actuals are set against a and b" in each.cause for each in warnings) == doubts
 
 
 def test_spent_years_have_no_contingency_and_no_shortfall(lcc_json, arguments):

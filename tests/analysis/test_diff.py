@@ -374,3 +374,17 @@ def test_both_bridges_add_up(diff, old, new):
         assert math.fsum(each["change"] for each in parts) == pytest.approx(after - before, abs=1e-8)
     assert all(names for names, _ in steps(data))
     assert sorted(name for names, _ in steps(data) for name in names) == sorted(kinds(data))
+
+
+def test_a_budget_is_compared_by_fund_in_money_of_the_day(lcc_json, pair):
+    costs = '[costs.run]\nfund = "operating"\npower = 100\nrent = { amount = 200%s }'
+    old = study(2) + costs % ""
+    new = study(2, more='inflation = "10 %"\nrate_basis = "real"') + costs % ', fund = "estate"'
+    data = lcc_json("diff", *pair(old, new))
+    assert data["alternatives"]["base"]["by_fund"] == {
+        "operating": pytest.approx({"old": 600, "new": 110 + 121, "change": -369}),
+        "estate": pytest.approx({"old": None, "new": 220 + 242, "change": 462}),
+    }
+    assert data["finding"].endswith("No present value moves. In money of the day, the budget rises by 93.00 EUR.")
+    moved = next(each for each in data["changes"] if each["name"] == "costs.run.rent.fund")
+    assert (moved["old"], moved["new"]) == ("operating (from its group)", "estate")
