@@ -81,7 +81,7 @@ class Comparison(Result):
         cost, other = self._cost[first.name], self._cost[second.name]
         merit = ""
         if self._scorecard.scores and self._feasible[second.name]:
-            merit, named = f"{self._scorecard.margin(first.name, second.name)}. It is ", False
+            merit, named = f"{self._scorecard.margin(first.name, second.name)}. {first.name} is ", True
         elif self._merit and self._feasible[second.name]:
             lower = self._merit[second.name]
             gain = f"{percent(self._merit[first.name] / lower - 1)} " if lower else ""

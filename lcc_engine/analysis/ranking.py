@@ -99,8 +99,12 @@ class DecisionRule:
         return {"points": "points", "ahp": "priority"}.get(self.method, self.cost_words + bases.get(self.method, ""))
 
     @property
+    def loses_money(self) -> bool:
+        return self.method not in ("points", "ahp")
+
+    @property
     def loss_unit(self) -> str:
-        return {"points": "points", "ahp": "of priority"}.get(self.method, self._model.currency)
+        return {"points": "points", "ahp": "priority points"}.get(self.method, self._model.currency)
 
     @property
     def undefined_words(self) -> str:

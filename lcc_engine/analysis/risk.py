@@ -7,7 +7,7 @@ import numpy as np
 
 from lcc_engine.analysis.charts import Chart
 from lcc_engine.analysis.conventions import conventions
-from lcc_engine.analysis.figures import Figure, chance, listing, money
+from lcc_engine.analysis.figures import Figure, Style, chance, listing, money, styled
 from lcc_engine.analysis.information import expected_regrets, partial_information_value
 from lcc_engine.analysis.monte_carlo import MonteCarlo, range_warnings
 from lcc_engine.analysis.positions import label
@@ -39,6 +39,7 @@ class Risk(Result):
         self._model, self._rule, self._names = model, DecisionRule(model), list(model.alternatives)
         self._draws = draws = MonteCarlo(model, samples, seed, method)
         super().__init__(model.title, [*model.warnings, *range_warnings(draws.variables)])
+        self._loss_style: Style = "money" if self._rule.loses_money else "brief"
         point = self._rule.point_standing()
         self._stated_leaders = [name for name, leads in zip(self._names, point.best[:, 0], strict=True) if leads]
         costs, losses = self._sample()
@@ -122,7 +123,8 @@ class Risk(Result):
         if self._unserved:
             sentences.append(f"In {chance(self._unserved)} of the draws, no alternative meets every requirement.")
         if self._evpi:
-            sentences.append(f"Perfect information is worth {money(self._evpi)} {self._rule.loss_unit}.")
+            worth = styled(self._evpi, self._loss_style)
+            sentences.append(f"Perfect information is worth {worth} {self._rule.loss_unit}.")
         return " ".join(sentences + self._cautions)
 
     def _cost_of(self, name: str) -> str:
@@ -209,7 +211,8 @@ class Risk(Result):
             [name, self._preferred[name], each.mean, each.mean_error, each.sd] for name, each in self._spreads.items()
         ]
         if len(rows) > 1:
-            columns.append(Column("Expected regret", "money"))
+            header = "Expected regret" if self._rule.loses_money else f"Regret ({self._rule.loss_words})"
+            columns.append(Column(header, self._loss_style))
             rows = [[*row, self._regrets.get(name)] for name, row in zip(self._names, rows, strict=True)]
         error = max(chance_error(each, self._draws.samples) for each in self._preferred.values())
         note = f"Chances are within {100 * error:.2g} percentage points." if self._draws.variables else ""
@@ -251,7 +254,7 @@ class Risk(Result):
         idle = len(self._information) - len(rows)
         note = f"Knowing any one of the other {idle} is worth nothing that these draws can show." if idle else ""
         title = f"Value of perfect information ({self._rule.loss_unit})"
-        columns = [Column("Input"), Column("Value", "money")]
+        columns = [Column("Input"), Column("Value", self._loss_style)]
         return Table("information", title, columns, rows, note=note, total=["All inputs", self._evpi], most=15)
 
     def _yearly(self) -> list[Table]:

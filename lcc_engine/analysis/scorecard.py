@@ -131,7 +131,8 @@ class Scorecard:
             Column("Total", "number"),
         ]
         beaten = [f"{name} by {listing(others, 3)}" for name, others in self.dominated_by.items() if others]
-        note = f"Dominated, so no weights could make them win: {'; '.join(beaten[:8])}." if beaten else ""
+        beaten = beaten if len(beaten) <= 8 else [*beaten[:7], f"and {len(beaten) - 7:,} more"]
+        note = f"Dominated, so no weights could make them win: {'; '.join(beaten)}." if beaten else ""
         return [
             Table("scores", f"{title} by criterion", columns, rows, note=note),
             self._weights_table(),
@@ -145,7 +146,7 @@ class Scorecard:
         )
         title, note = (
             "How far each weight can move before the winner changes",
-            "A dash means that it can move that way without limit.",
+            "A dash means that no move that way changes the winner.",
         )
         if self._standing.best.sum() != 1:
             note = "There is no single winner to change."

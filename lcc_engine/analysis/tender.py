@@ -67,6 +67,7 @@ class Award(Comparison):
         self._read += [bid.file for bid in self._bids]
         self._scored = {bid.bidder: bid for bid in self._bids if not bid.problems and bid.bidder in self.ranking}
         self._field = field = Field(self._model, terms, self._scored)
+        self.warnings += tuple(tender_checks.missing_marks(field, settings or {}))
         self._ranks = tender_checks.ranks(field.names, field.standing)
         self._flags = tender_checks.flags(field)
         self._formulas, self._removals = tender_checks.other_formulas(field), tender_checks.without_each_loser(field)

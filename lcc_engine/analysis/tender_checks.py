@@ -5,10 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lcc_engine.analysis.figures import listing
 from lcc_engine.analysis.ranking import DecisionRule, Standing, stacked
 from lcc_engine.analysis.tender_field import Field
 from lcc_engine.arrays import TOLERANCE, Array, close
 from lcc_engine.economics import scoring
+from lcc_engine.errors import Problem
+from lcc_engine.formula.names import Path, join_name, split_name
+from lcc_engine.formula.nodes import in_order
+from lcc_engine.model.tender import path_of, stated_node
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,24 @@ def ranks(names: list[str], standing: Standing) -> dict[str, int]:
     ahead = (merit > merit[:, None]) & ~close(merit, merit[:, None])
     ahead = np.where(feasible == feasible[:, None], ahead, feasible)
     return dict(zip(names, (1 + ahead.sum(axis=1)).tolist(), strict=True))
+
+
+def missing_marks(field: Field, settings: Collection[str]) -> Iterator[Problem]:
+    """A bid that the buyer has not marked is scored on the case's own value, which could decide the award."""
+    marked: dict[Path, set[str]] = {}
+    for _, bidder, *rest in map(split_name, settings):
+        marked.setdefault(path_of(join_name(tuple(rest))), set()).add(bidder)
+    for path, bidders in marked.items():
+        name, others = join_name(path[1:] if path[0] == "inputs" else path), set(field.names) - bidders
+        if others and not bidders.isdisjoint(field.names):
+            cause = f"{name} is set for some bids, but stays as in the case for {listing(sorted(others))}"
+            yield Problem(cause, f"If it is a mark, give every bid one with --set alternatives.BIDDER.{name}=VALUE.")
+    buyer = field.terms.buyer
+    varied = {stated_node(buyer, path) for path in (*marked, *(each.path for each in field.terms.entries.values()))}
+    for each in buyer.criteria:
+        if each.measure and len(field.names) > 1 and varied.isdisjoint(in_order([each.measure])):
+            cause = f"the criterion {each.name} depends on no entry or mark, so every bid has the same points for it"
+            yield Problem(cause, "Add an entry for it, or mark each bid with --set alternatives.BIDDER.NAME=VALUE.")
 
 
 def flags(field: Field) -> list[Flag]:

@@ -8,7 +8,8 @@ from lcc_engine.analysis.result import Cell, Column, Table
 from lcc_engine.analysis.tender_checks import Flag, Rerun
 from lcc_engine.analysis.tender_to_win import LARGEST_FACTOR, ToWin
 from lcc_engine.case.bids import Asked, Bid
-from lcc_engine.model.tender import Terms
+from lcc_engine.case.tables.unit_names import is_currency
+from lcc_engine.model.tender import Claim, Terms
 
 _MOST_ROWS = 40
 _NONE = "none would"
@@ -71,12 +72,13 @@ def shortfall(stated: Mapping[str, int], reruns: Mapping[str, Rerun | None], sha
     columns = [Column("Bidder"), Column("As bid", "whole")]
     rows: list[list[Cell]] = [[bidder, stated[bidder]] for bidder in ranking]
     for name, rerun in shown.items():
-        columns += [Column(f"If {name} do", "whole"), Column(f"Cost if {name} do", "money", "cost")]
+        columns += [Column(f"{name.capitalize()} short", "whole"), Column(f"Cost, {name} short", "money", "cost")]
         for row, bidder in zip(rows, ranking, strict=True):
             rank = rerun.ranks[bidder]
             row += [Written(rank, "ruled out") if bidder in rerun.ruled_out else rank, rerun.costs[bidder]]
     title = f"Rank if reliability claims fall {number(share * 100)} % short"
-    return Table("shortfall", title, columns, rows, note=f"Costs are at {cost_words}.")
+    flagged = "Flagged claims are those far above the rest. " * ("flagged" in shown)
+    return Table("shortfall", title, columns, rows, note=f"{flagged}Costs are at {cost_words}.")
 
 
 def to_win(terms: Terms, bids: Mapping[str, Bid], found: Mapping[str, ToWin], with_claims: bool = True) -> Table:
@@ -92,7 +94,7 @@ def to_win(terms: Terms, bids: Mapping[str, Bid], found: Mapping[str, ToWin], wi
             rows.append([bidder, "all claims together", None, longer])
     columns = [Column("Bidder"), Column("Entry"), Column("As bid", "number"), Column("To win", "number")]
     note = _TO_WIN_NOTE + f" Lives are tried up to {LARGEST_FACTOR:,.0f} times the claim." * (
-        with_claims and bool(terms.claims)
+        with_claims and any(_is_open_ended(claim) for claim in terms.claims)
     )
     if len(rows) > _MOST_ROWS and len(found) > 1:
         # So that every bidder's price comes before the single claims.
@@ -100,8 +102,20 @@ def to_win(terms: Terms, bids: Mapping[str, Bid], found: Mapping[str, ToWin], wi
     return Table("to_win", "What would have won", columns, rows, note=note, most=max(_MOST_ROWS, 2 * len(found)))
 
 
+def _is_open_ended(claim: Claim) -> bool:
+    """Whether the form allows a life beyond the end of the search."""
+    asked = claim.asked
+    if claim.kind == "reliability":
+        return asked.highest * claim.scale >= 1
+    return asked.highest > LARGEST_FACTOR * asked.lowest
+
+
 def _needed(value: float | None, stated: float, asked: Asked) -> Cell:
-    return _NONE if value is None else Written(value, f"{_towards(value, stated)} {asked.unit}".strip())
+    if value is None:
+        return _NONE
+    figure = _towards(value, stated)
+    lacks_a_cent = is_currency(asked.unit) and figure[-2:-1] == "."
+    return Written(value, f"{figure}{'0' * lacks_a_cent} {asked.unit}".strip())
 
 
 def _towards(value: float, stated: float) -> str:

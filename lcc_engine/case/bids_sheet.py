@@ -3,12 +3,11 @@
 import zipfile
 from io import BytesIO
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 from lcc_engine.case.files import read_bytes
 from lcc_engine.case.tables.delimited import read_delimited
 from lcc_engine.case.tables.grid import Cell, Grid, Unreadable
-from lcc_engine.case.tables.sheets import _SheetReader
+from lcc_engine.case.tables.sheets import read_typed_cells
 from lcc_engine.case.tables.workbook import load, refusing_damage
 from lcc_engine.errors import Refusal
 
@@ -51,11 +50,4 @@ def _from_workbook(file: str, content: bytes) -> Grid:
         if not visible:
             raise Refusal("has no visible sheet", _AGAIN)
         sheet = next((each for each in visible if each.title == SHEET), visible[0])
-        return _TypedCells(file, sheet).read(awaits_calculation=False)
-
-
-class _TypedCells(_SheetReader):
-    """A formula's stored value would pass for a typed number."""
-
-    def _cell(self, element: Element, kind: str, stored: str | None) -> Cell:
-        return FORMULA if any(part.tag.endswith("}f") for part in element) else super()._cell(element, kind, stored)
+        return read_typed_cells(file, sheet, FORMULA)

@@ -59,7 +59,12 @@ class Method:
         # Without a title a case goes by its path, which is private and differs between machines.
         self.title = model.title if model.document.root.get("title") else "Tender"
         ends = [buyer.node("lcc.annual"), buyer.effectiveness, *(each.met for each in buyer.requirements)]
-        ends += [each.node for path, each in buyer.graph.definitions.items() if path[0] == "decision" and path[1:]]
+        self._idle = _idle_settings(model, terms)
+        ends += [
+            each.node
+            for path, each in buyer.graph.definitions.items()
+            if path[0] == "decision" and path[1:] and self._idle.isdisjoint((path, path[:3]))
+        ]
         needed = set(in_order([*filter(None, ends), *buyer.scope.fixed]))
         # An input or attribute that only a range uses, such as the last price paid, stays private.
         counted = [path for path, each in buyer.graph.definitions.items() if each.node in needed]
@@ -77,6 +82,8 @@ class Method:
         self.fingerprint = "-".join(["T", *(digest[start : start + 4] for start in range(0, 16, 4))])
 
     def _stated(self, entry: Entry, path: Path) -> Iterator[Statement]:
+        if path in self._idle:
+            return
         section = path[0]
         is_row = len(path) == 2 and section in ("items", "tasks")
         is_criterion = len(path) == 3 and path[:2] == ("decision", "criteria")
@@ -88,6 +95,8 @@ class Method:
         elif section != "inputs" or path in self._supplied or path[1] in self._inputs:
             own = None if path in self._supplied else entry.get("label") or entry.get("amount", "label")
             content = self._row(entry, path) if is_row else _public(entry, section)
+            if is_criterion:
+                content = {key: each for key, each in content.items() if (*path, key) not in self._idle}
             if path == ("decision", "requirements"):
                 yield from (Statement((*path, str(n)), each.content, "") for n, each in enumerate(entry.elements, 1))
             else:
@@ -106,6 +115,23 @@ class Method:
             if fitted := self._buyer.graph.definitions.get((*path, key)):
                 content.setdefault(key, spell(self._buyer.graph.evaluate.number(fitted.node), fitted.node.unit))
         return content
+
+
+def _idle_settings(model: Model, terms: Terms) -> set[Path]:
+    """What the method passes over. Published, it would tell bidders of weights that do not count."""
+    buyer, method = terms.buyer, model.first.decision.method
+    scored = {each.name: each for each in buyer.criteria}
+    idle: set[Path] = set()
+    for name in buyer.scope.tree.section("decision", "criteria").table:
+        path = ("decision", "criteria", name)
+        if name not in scored:
+            idle.add(path)
+        else:
+            keys = ["weight"] * (method == "ahp") + ["worst", "best"] * (scored[name].scoring != "linear")
+            idle.update((*path, key) for key in keys)
+    idle.update(("decision", key) for key, user in (("point_value", "value"), ("judgements", "ahp")) if method != user)
+    # A formula can still name one.
+    return idle - {part for path in buyer.scope.asked for part in (path, path[:3]) if path[0] == "decision"}
 
 
 def _is_private(section: str, key: str, entry: Entry) -> bool:

@@ -133,3 +133,11 @@ def test_sunk_costs_count_in_no_total_but_formulas_still_see_them(load):
     assert found["by_year"] == pytest.approx([0, 0, 0, 100, 100, 100])
     assert found["present_value"] == pytest.approx(sum(100 / 1.1**year for year in (3, 4, 5)))
     assert (found["annual"], found["costs"]["plant"]["present_value"]) == (pytest.approx(100), 0)
+
+
+def test_regret_in_points_is_not_rounded_as_money(write, lcc):
+    # Y has 144 points and X has 56 + its quality, so X always loses, by 2.25 on average.
+    quality = 'quality = { value = 85.75, low = 85.5, high = 86, distribution = "uniform" }'
+    shown = lcc("risk", write(offers().replace("quality = 86", quality))).stdout
+    assert "(points)" in shown
+    assert next(line for line in shown.splitlines() if line.startswith("X ")).split()[-1] == "2.25"

@@ -294,3 +294,47 @@ def test_the_shipped_bids_are_scored_and_reported(lcc, cases, tmp_path):
     result = lcc("tender", "score", cases / "tender.toml", *bids, "-o", tmp_path / "award.html")
     assert (result.exit_code, result.stderr, len(bids)) == (0, "", 3)
     assert "Would the award stand a challenge?" in (tmp_path / "award.html").read_text("utf-8")
+
+
+def test_a_bid_without_a_mark_is_pointed_out(score):
+    case = POINTS.replace(', { name = "quality", highest = 100 }', "")
+
+    def warnings(*bidders):
+        marks = [word for name in bidders for word in ("--set", f"alternatives.{name}.quality=80")]
+        return [each["cause"] for each in score(case, {"X Ltd": [10_000], "Y S.A.": [8_000]}, *marks)["warnings"]]
+
+    assert warnings("X Ltd", "'Y S.A.'") == []
+    assert warnings("X Ltd") == ["quality is set for some bids, but stays as in the case for Y S.A."]
+    assert [each.split(",")[0] for each in warnings()] == ["the criterion quality depends on no entry or mark"]
+
+
+@pytest.mark.parametrize(
+    ("method", "stated", "weights"),
+    [
+        ("points", ["criteria.cost", "criteria.quality"], 2),
+        ("ahp", ["criteria.cost", "criteria.quality", "judgements"], 0),
+        ("value", ["criteria.quality", "point_value"], 1),
+        ("price_per_point", ["criteria.quality"], 1),
+    ],
+)
+def test_the_form_states_only_the_settings_that_count(write, lcc_json, tmp_path, method, stated, weights):
+    case = POINTS.replace('"points"', f'"{method}"')
+    case += 'decision.point_value = "90 EUR"\ndecision.judgements = [["cost", "quality", 3]]\n'
+    found = lcc_json("tender", "form", write(case), "-o", tmp_path / "form.xlsx")["method"]
+    assert {name.removeprefix("decision.") for name in found if name.startswith("decision.")} == {"method", *stated}
+    assert sum("weight:" in each for each in found.values()) == weights
+
+
+def test_a_weight_that_a_formula_names_is_still_stated(write, lcc_json, tmp_path):
+    case = POINTS.replace('"points"', '"price_per_point"').replace(
+        "weight = 100", 'weight = "=decision.criteria.cost.weight"'
+    )
+    found = lcc_json("tender", "form", write(case), "-o", tmp_path / "form.xlsx")["method"]
+    assert "weight: 70" in found["decision.criteria.cost"]
+
+
+def test_a_winning_price_shows_whole_cents_and_no_search_limit_beyond_the_form(debriefs):
+    case = PUMP.replace("highest = 50000", "lowest = 1000, highest = 50000")
+    page = debriefs(case, {"A": (16_123.5, 9_000), "B": (19_000, 9_000)})["debrief-b.html"]
+    assert re.search(r"16,123\.50\sEUR", page)
+    assert "Lives are tried" not in page

@@ -57,12 +57,18 @@ def read_sheet(file: str, content: bytes, name: str | None, preferred: str, expe
     return grid
 
 
+def read_typed_cells(file: str, sheet: Any, formula: Unreadable) -> Grid:
+    """Gives `formula` for each cell that holds one, since its stored value would pass for a typed number."""
+    return _SheetReader(file, sheet, formula).read(awaits_calculation=False)
+
+
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).strip().casefold()
 
 
 class _SheetReader:
-    def __init__(self, file: str, sheet: Any) -> None:
+    def __init__(self, file: str, sheet: Any, formula: Unreadable | None = None) -> None:
+        self.formula = formula
         self.sheet, self.grid = sheet, Grid(file, [], sheet.title)
         self.strings: list[str] = sheet._shared_strings
         self.interpreter = cache(self._interpreter)
@@ -111,8 +117,9 @@ class _SheetReader:
             if not len(element):
                 continue
             stored, kind = element.findtext(_VALUE), element.get("t", "n")
-            cell = self._cell(element, kind, stored)
-            if element.find(_FORMULA) is not None:
+            is_formula = element.find(_FORMULA) is not None
+            cell = self.formula if is_formula and self.formula is not None else self._cell(element, kind, stored)
+            if is_formula:
                 if stored is None or (not stored and kind != "str"):
                     cell = cell or _UNCOMPUTED
                 elif stored == "0" and kind == "n":
