@@ -137,6 +137,10 @@ class StockList(Provision):
             "Supply availability is the share of systems that wait for no spare, in a steady state and without"
             " cannibalising. It leaves out the time that maintenance takes.",
         ]
+        if self.has_depot:
+            self.notes.append(
+                "A fill rate is the share of demands met at once at a base: 0 % where only the depot has stock."
+            )
         if any(path[0] == "items" and path[-1].startswith("spares") for path in self.alternative.scope.asked):
             self.notes.append(
                 "Formulas that use items.spares get the stock for a fill rate at one site, not this list."
@@ -154,6 +158,8 @@ class StockList(Provision):
         if self.target is None:
             return f"The best list found{limit} has {stock}, and gives a supply availability of {reached}."
         target = f"{number(100 * self.target, 12)} %"
+        if not self.is_answered and self.target == 1 and self.budget is None:
+            return f"No list reaches a supply availability of 100 %, as a shortage is always possible. The nearest is {stock}."
         if not self.is_answered:
             return f"No list found{limit} reaches a supply availability of {target}. The nearest is {reached}, with {stock}."
         assumed = ", as no --budget or --availability was given" * self.is_default

@@ -1,9 +1,10 @@
 """Spares for a depot and its bases: VARI-METRIC with marginal analysis.
 
-The method is that of Slay (1984), Graves (1985) and Sherbrooke (1986), for one level of indenture. Arrays are
-items x bases. One site alone is a single base with nothing in the depot's pipeline.
+There is one level of indenture. Arrays are items x bases. One site alone is a single base with nothing in the
+depot's pipeline.
 """
 
+import heapq
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -25,6 +26,8 @@ _LARGEST_PIPELINE = 2e5
 _MOST_CELLS_OF_AN_ITEM = 3e7
 _MOST_CELLS = 1e8
 _HALVINGS = 12
+# What is left of a budget buys no spare that saves less than this share of the backorders, or of one backorder.
+_LEAST_SAVING = 1e-4
 
 
 class Service(NamedTuple):
@@ -192,7 +195,7 @@ class Curve:
         slopes = np.array([slope for _, own in hulls for slope in own])
         order = np.argsort(prices[item] / slopes, kind="stable")
         self._item, self._starts, self._ends = item[order], starts[order], ends[order]
-        self._costs = prices[self._item] * (self._ends - self._starts)
+        self._costs, self._slopes = prices[self._item] * (self._ends - self._starts), slopes[order]
 
         self.investment = np.concatenate([[0.0], np.cumsum(self._costs)])
         self.backorders = self._along(self._backorders)
@@ -219,7 +222,8 @@ class Curve:
         budget *= 1 + TOLERANCE
         point = int(np.searchsorted(self.investment, budget, side="right")) - 1
         totals, left = self.totals_at(point).tolist(), budget - float(self.investment[point])
-        fitting = point + np.flatnonzero(self._costs[point:] <= left)
+        least = _LEAST_SAVING * min(1.0, float(self.backorders[point]))
+        fitting = point + np.flatnonzero((self._costs[point:] <= left) & (self._slopes[point:] >= least))
         steps = (each[fitting].tolist() for each in (self._item, self._starts, self._ends, self._costs))
         for item, start, end, cost in zip(*steps, strict=True):
             if cost <= left and totals[item] == start:
@@ -228,7 +232,10 @@ class Curve:
         stock = np.array(totals)
         while (affordable := np.flatnonzero((self._prices <= left) & (stock < self._most))).size:
             here, prices = self._first[affordable] + stock[affordable], self._prices[affordable]
-            item = affordable[np.argmax((self._backorders[here] - self._backorders[here + 1]) / (prices + _TINY))]
+            saved = self._backorders[here] - self._backorders[here + 1]
+            if saved.max() < least:
+                break
+            item = affordable[np.argmax(np.where(saved >= least, saved, 0.0) / (prices + _TINY))]
             stock[item] += 1
             left -= self._prices[item]
         return stock
@@ -247,4 +254,24 @@ class Curve:
                 best = totals
             else:
                 low = budget
-        return best
+        lists = (self._trimmed(totals, wanted) for totals in (best, self.totals_at(point)))
+        return min(lists, key=lambda totals: float(totals @ self._prices))
+
+    def _trimmed(self, totals: Counts, wanted: float) -> Counts:
+        """A dear last step overshoots the target. This gives back spares, the least useful for their price first."""
+        stock, logarithms = totals.copy(), self._logarithms[self._first + totals].sum(axis=0)
+
+        def last_spare(item: int) -> tuple[float, int]:
+            here = self._first[item] + stock[item]
+            return float((self._backorders[here - 1] - self._backorders[here]) / self._prices[item]), item
+
+        queue = sorted(map(last_spare, np.flatnonzero((stock > 0) & (self._prices > 0)).tolist()))
+        while queue:
+            item = heapq.heappop(queue)[1]
+            here = self._first[item] + stock[item]
+            without = logarithms + self._logarithms[here - 1] - self._logarithms[here]
+            if np.exp(without) @ self._shares >= wanted:
+                stock[item], logarithms = stock[item] - 1, without
+                if stock[item]:
+                    heapq.heappush(queue, last_spare(item))
+        return stock

@@ -162,3 +162,9 @@ def test_bad_input_is_refused_with_its_cause(lcc, write, old, new, options, mess
     result = lcc("spares", write(BASES.replace(old, new)), *options)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_certainty_is_out_of_reach_and_no_availability_is_rounded_up_to_it(lcc, write):
+    result = lcc("spares", write(SITE), "--availability", "100 %", "--json")
+    assert result.exit_code == 1
+    assert "a shortage is always possible" in json.loads(result.stdout)["finding"]

@@ -166,3 +166,19 @@ def test_long_pipelines_keep_their_accuracy(depot, local):
 def test_a_problem_that_is_too_large_is_refused(depot, bases):
     with pytest.raises(ModelError, match=r"limit|too many"):
         Curve(network([depot], [1], [1] * bases), np.ones(1))
+
+
+def test_a_target_gives_back_the_spares_that_a_dear_step_makes_needless():
+    pipelines, quantity = [2.103, 0.966, 0.74, 0.247], np.array([2, 4, 1, 1])
+    prices = np.array([220.0, 90, 3800, 1500])
+    backorders = np.array([next(summed(0, each, [1], 0, 9)) for each in pipelines])
+    lists = np.array(list(itertools.product(range(10), repeat=4)))
+    availability = ((1 - backorders[range(4), lists] / (24 * quantity)) ** quantity).prod(axis=1)
+    found = Curve(network([0] * 4, pipelines, [24], list(quantity)), prices).reaching(0.99)
+    assert found @ prices == (lists @ prices)[availability >= 0.99].min()
+
+
+def test_what_is_left_of_a_budget_buys_only_spares_that_matter():
+    # The dear item is out of reach, so over one backorder remains. Spare n saves P(X >= n).
+    found = Curve(network([0, 0], [2, 0.3], [20]), np.array([2000, 1.0])).within(1000)
+    assert found.tolist() == [0, np.sum(stats.poisson.sf(np.arange(20), 0.3) >= 1e-4)]
