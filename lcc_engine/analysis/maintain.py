@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from lcc_engine.analysis.charts import Axis, Chart, Marker, Plot, Series
@@ -10,6 +11,7 @@ from lcc_engine.analysis.figures import Written, count, listing, money, number
 from lcc_engine.analysis.maintain_crews import ASSUMPTIONS, best_crews, crew_doubts, crew_tables
 from lcc_engine.analysis.maintain_items import MOST_ITEMS, Intervals
 from lcc_engine.analysis.result import Cell, Column, Result, Table
+from lcc_engine.analysis.stacking import one_table
 from lcc_engine.errors import CaseError, Problem, refuse, suggest
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.compiler import Model
@@ -41,11 +43,8 @@ class Maintenance(Result):
 
     @property
     def finding(self) -> str:
-        names = list(self._model.alternatives)
-        return " ".join(
-            f"{name}: " * (len(names) > 1) + " ".join([*self._on_items(name), *self._on_crews(name)])
-            for name in names[:4]
-        )
+        said = {name: " ".join([*self._on_items(name), *self._on_crews(name)]) for name in self._model.alternatives}
+        return " ".join([f"{name}: " * (len(said) > 1) + text for name, text in said.items() if text][:4])
 
     def _on_items(self, name: str) -> list[str]:
         if name not in self._intervals:
@@ -68,6 +67,8 @@ class Maintenance(Result):
                 f"Over the study that {'saves' if saving > 0 else 'adds'} {money(abs(saving))} {self._model.currency}"
                 " at present value, against the case as stated."
             )
+        if found.without_parts:
+            sentences.append(f"No parts or labour are charged for replacing {listing(found.without_parts, 4)}.")
         if undecided:
             sentences.append(f"No interval is chosen for {listing(undecided, 4)}.")
         return sentences
@@ -78,7 +79,7 @@ class Maintenance(Result):
         best, stated, currency = crews["peak"]["best"], crews["peak"]["stated"], self._model.currency
         sentence = (
             f"In the peak year the cheapest is {count(best['crews'], 'crew')}, at {money(best['yearly_cost'])} {currency}"
-            f" with downtime, and {number(best['running'], 4)} of {crews['peak']['systems']:,} systems run."
+            f" a year with downtime, and {number(best['running'], 4)} of {crews['peak']['systems']:,} systems run."
         )
         if stated and stated != best:
             extra = money(stated["yearly_cost"] - best["yearly_cost"])
@@ -116,11 +117,27 @@ class Maintenance(Result):
         tables = []
         for name, crews in self._crews.items():
             owner = f"{name}: " * (len(self._crews) > 1)
-            if name in self._intervals:
-                tables += _item_tables(self._intervals[name], name, owner, self._model.currency)
+            if (found := self._intervals.get(name)) and found.items:
+                tables += _item_tables(found, name, owner, self._model.currency)
             if crews:
                 tables += crew_tables(crews, name, owner, self._model.currency)
         return tables
+
+    def _export(self) -> Table:
+        """Every alternative's intervals, with the units that a bare number lacks; without any, the crews."""
+        currency, tables = self._model.currency, {}
+        for name, found in self._intervals.items():
+            if found.items:
+                table = _item_tables(found, name, "", currency)[0]
+                units = [[each["unit"], each["stated"] and each["stated"]["unit"]] for _, each in _by_saving(found)]
+                rows = [[*row, *own] for row, own in zip(table.rows, units, strict=True)]
+                tables[name] = replace(
+                    table, columns=[*table.columns, Column("Unit"), Column("Stated unit")], rows=rows
+                )
+        tables = tables or {
+            name: crew_tables(each, name, "", currency)[0] for name, each in self._crews.items() if each
+        }
+        return one_table(tables) if len(self._crews) > 1 else next(iter(tables.values()))
 
     def _charts(self) -> list[Chart]:
         charts: list[Chart] = []
@@ -189,7 +206,12 @@ def _item_tables(found: Intervals, name: str, owner: str, currency: str) -> list
         if each["failure_cost"]:
             prices.append([row, *each["failure_cost"].values(), *each["planned_cost"].values()])
     notes = ["If long-run is the saving at the long-run interval."] * any(each[3] is not None for each in study)
-    note = " ".join([*notes, *(f"{listing(rows, 4)}: {reason}." for reason, rows in reasons.items())])
+    note = " ".join(
+        [
+            *notes,
+            *(f"{listing(rows, 4)}: {'for each, ' * (len(rows) > 1)}{reason}." for reason, rows in reasons.items()),
+        ]
+    )
     item, best = Column("Item"), Column("Best interval", "number")
     savings = [Column("Saving", "money"), Column("If long-run", "money")]
     savings += [Column("Stated", "number"), Column("Saving on stated", "money")]

@@ -128,4 +128,5 @@ def crew_tables(crews: dict[str, Any], name: str, owner: str, currency: str) -> 
         for each in crews["years"]
     ]
     title = f"{owner}Cheapest crews as the fleet changes"
-    return [*tables, Table(join_name(("crews_by_year", name)), title, columns, rows, "always" if rows[1:] else "never")]
+    changes = len({each["systems"] for each in crews["years"]}) > 1
+    return [*tables, Table(join_name(("crews_by_year", name)), title, columns, rows, "always" if changes else "never")]

@@ -40,6 +40,7 @@ class Intervals:
         self._repricing = Repricing(alternative)
         self.warnings: list[Problem] = []
         self.unpriced: list[Problem] = []
+        self.without_parts: list[str] = []
         self.curves: dict[str, tuple[Array, Array]] = {}
         rows = [row for row in self._items.entries if not wanted or row in wanted]
         self._wearing = {row for row in rows if self._items.law(row) != "exponential" and wears(self._law(row))}
@@ -147,7 +148,7 @@ class Intervals:
                 continue
             found["policy"] = answer["policy"]
             if answer["interval"] == math.inf and not found["reason"]:
-                found["reason"] = "no replacement pays back within the study"
+                found["reason"] = "within the study no interval saves as much as 0.01 %"
             if missed := answer["intervals_not_computed"]:
                 cause = f"the cost could not be computed at {count(missed, 'interval')} of {row}"
                 self.warnings.append(self._items.entries[row].problem(cause, "Its best is the best of the others."))
@@ -167,6 +168,7 @@ class Intervals:
         asked = self._alternative.scope.asked
         rows = [row for row, found in self.items.items() if found["policy"] == "replace"]
         if rows := [row for row in rows if not {("items", "replacements"), ("items", row, "replacements")} & asked]:
+            self.without_parts = rows
             cause = f"no formula names items.replacements, so replacing {listing(rows)} costs no parts or labour"
             self.warnings.append(entries[rows[0]].problem(cause, f"Unless that is so, add a line {example}."))
 

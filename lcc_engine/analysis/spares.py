@@ -5,10 +5,11 @@ from typing import Any
 
 from lcc_engine.analysis.charts import Axis, Chart, Marker, Plot
 from lcc_engine.analysis.conventions import conventions, fleet_conventions
-from lcc_engine.analysis.result import Column, Result, Table
+from lcc_engine.analysis.result import Result, Table
 from lcc_engine.analysis.spares_by_item import StockByItem
 from lcc_engine.analysis.spares_demand import Provision
 from lcc_engine.analysis.spares_network import Goal, StockList
+from lcc_engine.analysis.stacking import one_table
 from lcc_engine.errors import CaseError, ModelError, Problem, Refusal, refuse
 from lcc_engine.formula.builder import quantity
 from lcc_engine.formula.names import join_name
@@ -92,14 +93,7 @@ class Spares(Result):
         """The stock lists of all alternatives as one table, so that none is silently left out."""
         if len(self._answers) == 1:
             return super()._export()
-        tables = {each.name: each.tables("", "")[0] for each in self._answers}
-        columns = list(dict.fromkeys(column for table in tables.values() for column in table.columns))
-        rows = [
-            [name, *map(dict(zip(table.columns, row, strict=True)).get, columns)]
-            for name, table in tables.items()
-            for row in table.rows
-        ]
-        return Table("stock", "Stock", [Column("Alternative"), *columns], rows)
+        return one_table({each.name: each.tables("", "")[0] for each in self._answers})
 
     def _charts(self) -> list[Chart]:
         charts: list[Chart] = [

@@ -1,3 +1,4 @@
+import csv
 import math
 
 import numpy as np
@@ -188,3 +189,30 @@ def test_bad_input_is_refused(write, lcc, text, options, message):
     result = lcc("maintain", write(text), *options)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+TWO_DESIGNS = (
+    case() + '[alternatives]\nplain = {}\nguarded.items.guard = { mtbf = "900 h", fix = "1 EUR", price = "1 EUR" }\n'
+)
+
+
+def test_the_csv_has_every_alternative_and_the_unit_of_each_interval(lcc, write):
+    rows = csv.DictReader(lcc("maintain", write(TWO_DESIGNS), "--csv").stdout.splitlines())
+    assert [(row["Alternative"], row["Item"], row["Unit"]) for row in rows] == [
+        ("plain", "seal", "h"),
+        ("guarded", "seal", "h"),
+        ("guarded", "guard", "h"),
+    ]
+
+
+def test_an_alternative_without_the_named_item_is_left_out(lcc, write):
+    shown = lcc("maintain", write(TWO_DESIGNS), "--item", "guard").stdout
+    assert shown.startswith("guarded: Run guard to failure.")
+    assert "plain:" not in shown
+
+
+def test_the_finding_says_when_a_replacement_costs_only_downtime(answer):
+    costs = '[costs]\nrepairs = "=sum(items.failures * items.fix)"\nlost = "=system.downtime * 1 [EUR/h]"\n'
+    assert (
+        "No parts or labour are charged for replacing seal" in answer(case(SEAL + ', mttr = "1 h"', costs))["finding"]
+    )
