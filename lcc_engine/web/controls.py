@@ -7,7 +7,7 @@ from typing import Any
 
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.case.entries import Entry
-from lcc_engine.errors import Refusal
+from lcc_engine.errors import Problem, Refusal
 from lcc_engine.formula.names import join_name
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 from lcc_engine.model.compiler import Model
@@ -16,6 +16,7 @@ from lcc_engine.model.variables import Variable
 Typed = dict[Entry, tuple[float, str]]
 
 _DESCRIPTIVE = ("unit", "label", "source")
+_COUNTS = ("quantity", "needed")
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,14 @@ class Control:
         if unit not in ("", "%"):
             raise Refusal("this changes by year, so it takes a factor", "Write it like 1.2.")
         return dict.fromkeys(self.targets, self._scaled(entry, number / 100 if unit else number))
+
+    def remedy(self, text: str, problem: Problem) -> str:
+        """A wrong unit surfaces in some formula, whose own remedy would be to change that formula."""
+        if self.is_series or text.lstrip().startswith("=") or str(problem.file).startswith("--set"):
+            return problem.remedy
+        if read_quantity(text.strip())[1] in ("", self.unit):
+            return problem.remedy
+        return f"Give it in {self.unit}, or a unit of that kind." if self.unit else "Give a plain number."
 
     def _scaled(self, entry: Entry, factor: float) -> Any:
         if entry.is_table:
@@ -109,4 +118,6 @@ def slider_range(control: Control, switches: list[float]) -> tuple[float, float,
         furthest = min(max([2.0, *(1.25 * each / value for each in switches[:1])]), 10.0, highest)
         low, high = sorted((value * max(lowest, 0.0), value * furthest))
     step = 10.0 ** math.floor(math.log10((high - low) / 100)) if high > low else 1.0
+    if control.variable.path[-1] in _COUNTS and not control.is_series and value == round(value):
+        step = max(step, 1.0)
     return math.ceil(low / step - 1e-9) * step, math.floor(high / step + 1e-9) * step, step

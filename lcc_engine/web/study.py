@@ -47,7 +47,7 @@ class Snapshot:
                 if not overrides:
                     raise
                 name, problem = _culprit(overrides, error.problems)
-                faults[name] = _sentence(problem.cause, problem.remedy)
+                faults[name] = _sentence(problem.cause, self.controls[name].remedy(changes[name], problem))
                 del overrides[name]
 
 

@@ -196,6 +196,18 @@ def _requirements(one: Appraisal) -> dict[str, Data]:
     }
 
 
+def _criteria(what_if: WhatIf, one: Appraisal) -> dict[str, Data]:
+    """A criterion that is judged in pairs has no measure to explain."""
+    return {
+        name: _figure(
+            number(each["points"], 4),
+            "" if each["measure"] is None else join_name(("decision", "criteria", name, "measure")),
+            one.name,
+        )
+        for name, each in what_if.comparison._scorecard.criteria_data(one.name).items()
+    }
+
+
 def _measures(one: Appraisal) -> dict[str, Data]:
     return {
         MEASURES[key]: _figure(measured(each.value, each.unit), f"system.{key}", one.name)
@@ -218,6 +230,7 @@ def result_view(snapshot: Snapshot, what_if: WhatIf) -> Data:
     ]
     charts.append(compare_charts.yearly(ranked, currency)[0])
     tables = [
+        _side_by_side("Points by criterion", "Criterion", shown, [_criteria(what_if, one) for one in shown]),
         _breakdown(shown, stated, currency),
         _side_by_side("Requirements", "Requirement", shown, list(map(_requirements, shown))),
         _side_by_side("Reliability and availability", "Measure", shown, list(map(_measures, shown))),

@@ -75,3 +75,14 @@ rent = { value = "100 EUR", label = "<b>rent</b>" }
     write(text.replace("100", "250"))
     expect(page.locator("#finding")).to_contain_text("250.00 EUR a year")
     expect(page.locator("#problems")).to_be_hidden()
+
+
+def test_switch_values_come_back_after_a_search(visit, radar):
+    page = visit(radar)
+    expect(page.locator(RATE)).to_contain_text("B wins")
+    page.locator("#search").fill("system_price")
+    with page.expect_response(lambda response: "switches" in response.url and "24300" in response.request.post_data):
+        page.locator('li[data-name="alternatives.A.system_price"] input[type=text]').fill("24300")
+    expect(page.locator("#inputs")).not_to_have_class("outdated")
+    page.locator("#search").fill("")
+    expect(page.locator(RATE)).to_contain_text("B wins")

@@ -127,3 +127,28 @@ def test_it_listens_on_loopback_and_a_taken_port_is_an_error(lcc, radar):
     assert host == "127.0.0.1"
     assert result.exit_code == 2
     assert f"port {port} cannot be used" in result.stderr
+
+
+def test_a_wrong_unit_is_answered_with_the_right_one(serve, write):
+    text = '[inputs]\nwage = "80 EUR/h"\n[items]\nseal = { mtbf = "1 year", quantity = 2 }\n'
+    text += '[costs]\nwork = "=wage * 2 [h] * sum(items.quantity)"\n'
+    with httpx.Client(base_url=serve(write(text)), trust_env=False, timeout=120) as client:
+        assert "Give it in EUR/h" in ask(client, "update", changes={"wage": "5 kg"})["faults"]["wage"]
+        assert {each["name"]: each["range"]["step"] for each in ask(client, "inputs")}["items.seal.quantity"] == 1
+
+
+def test_each_criterion_shows_its_points_and_explains_its_measure(serve, write):
+    text = """
+    [costs]
+    purchase = "100 EUR"
+    [alternatives]
+    X.inputs.noise = 78
+    Y.inputs.noise = 70
+    [decision]
+    method = "points"
+    criteria.quiet = { measure = "=noise", weight = 30, scoring = "linear", worst = 85, best = 65 }
+    """
+    with httpx.Client(base_url=serve(write(text)), trust_env=False, timeout=120) as client:
+        cells = ask(client, "update")["tables"][0]["rows"][0]["cells"]
+        assert [float(each["text"]) for each in cells] == [30 * 7 / 20, 30 * 15 / 20]
+        assert "78" in ask(client, "explain", name=cells[0]["name"], alternative="X")["finding"]

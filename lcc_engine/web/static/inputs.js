@@ -71,9 +71,12 @@ class Control {
 }
 
 export class Inputs {
-  constructor(changes, changed) {
+  constructor(changes, changed, searched) {
     Object.assign(this, { changes, changed, all: [], controls: new Map(), listed: [] });
-    byId("search").addEventListener("input", () => this.list());
+    byId("search").addEventListener("input", () => {
+      this.list();
+      searched();
+    });
     byId("reset-all").addEventListener("click", () => {
       changes.clear();
       this.controls.forEach((each) => each.show());

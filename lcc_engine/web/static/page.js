@@ -6,7 +6,7 @@ import { byId, charts, element, notes, redraw, table, tree } from "/results.js";
 const POLL_MILLISECONDS = 700;
 const SETTLE_MILLISECONDS = 350;
 const changes = new Map();
-const inputs = new Inputs(changes, update);
+const inputs = new Inputs(changes, update, remark);
 const page = { version: null, stem: "study", busy: false, turn: 0, settling: null, analysis: 0 };
 
 async function post(question, more = {}) {
@@ -46,9 +46,16 @@ function show(result) {
 }
 
 async function settle() {
-  const turn = page.turn;
-  const switches = await ask("switches", { names: inputs.listed.slice(0, 500) }).catch(() => ({}));
-  if (turn === page.turn) inputs.mark(switches);
+  const [turn, listed] = [page.turn, inputs.listed];
+  const switches = await ask("switches", { names: listed.slice(0, 500) }).catch(() => ({}));
+  if (turn === page.turn && listed === inputs.listed) inputs.mark(switches);
+}
+
+// Switch values are found only for the listed inputs, so a search needs them anew.
+function remark() {
+  inputs.outdate();
+  clearTimeout(page.settling);
+  page.settling = setTimeout(settle, SETTLE_MILLISECONDS);
 }
 
 async function update() {
@@ -67,7 +74,7 @@ async function update() {
       answered = page.turn;
       show(await ask("update"));
     }
-    page.settling = setTimeout(settle, SETTLE_MILLISECONDS);
+    remark();
   } catch (error) {
     byId("stated").textContent = `These figures do not include the latest change. ${error.message}`;
   } finally {
@@ -77,6 +84,7 @@ async function update() {
 
 async function analyse(kind) {
   const [turn, run] = [page.turn, ++page.analysis];
+  const caveat = changes.size ? " A value changed on this page has lost any range that the file gave it." : "";
   byId("analysis-status").textContent = "Running…";
   try {
     const found = await ask(kind);
@@ -85,7 +93,8 @@ async function analyse(kind) {
     // The server's template has escaped these tables.
     const tables = element("div", { innerHTML: found.tables });
     const list = element("ul", { className: "note" }, ...notes(found.notes));
-    byId("analysis").replaceChildren(element("p", {}, element("strong", {}, found.finding)), drawn, tables, list);
+    const lead = element("p", {}, element("strong", {}, found.finding), caveat);
+    byId("analysis").replaceChildren(lead, drawn, tables, list);
     byId("analysis").classList.toggle("outdated", turn !== page.turn);
     byId("analysis-status").textContent = turn === page.turn ? "" : "The values have changed since this was run.";
     charts(drawn, found.charts);

@@ -9,7 +9,7 @@ export function element(tag, properties = {}, ...children) {
 }
 
 function figure(cell, explain) {
-  if (!cell) return element("td", { className: "figure" }, "-");
+  if (!cell?.name) return element("td", { className: "figure" }, cell?.text ?? "-");
   const button = element("button", { type: "button", className: cell.text.startsWith("MISSED") ? "explain missed" : "explain" }, cell.text);
   Object.assign(button.dataset, { name: cell.name, alternative: cell.alternative });
   button.addEventListener("click", () => explain(cell.name, cell.alternative));
