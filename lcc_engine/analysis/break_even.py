@@ -16,7 +16,7 @@ from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.result import Cell, Column, Label, Result, Table
 from lcc_engine.analysis.savings import crossings_between
 from lcc_engine.analysis.sweep import Sweep
-from lcc_engine.analysis.switch_values import SEARCHED, Switch, find_switches
+from lcc_engine.analysis.switch_values import Switch, find_switches, searched
 from lcc_engine.arrays import close
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.variables import Variable
@@ -93,8 +93,9 @@ class BreakEven(Result):
 
     @property
     def conventions(self) -> list[str]:
-        searched = f"One input moves at a time: {SEARCHED}, within what is valid. A series moves by one factor (×)."
-        return [searched, f"Ranked by {self._rule.words}.", *conventions(self._model)]
+        ranges = searched(self._rule, list(self._found))
+        scope = f"One input moves at a time: {ranges}, within what is valid. A series moves by one factor (×)."
+        return [scope, f"Ranked by {self._rule.words}.", *conventions(self._model)]
 
     def _data(self) -> dict[str, Any]:
         def point(variable: Variable, switch: Switch | None) -> dict[str, Any]:

@@ -71,7 +71,7 @@ class Comparison(Result):
         value, annual = (
             f"{money(one.number(name))} {self._model.currency}" for name in ("lcc.present_value", "lcc.annual")
         )
-        return f"{one.name} costs {value} at present value over {count(one.years, 'year')}, or {annual} a year."
+        return f"{one.name} costs {value} at present value over {_span(one)}, or {annual} a year."
 
     def _misses(self, one: Appraisal, lead: str = "") -> str:
         missed = [verdict.text for verdict in one.verdicts if not verdict.met]
@@ -95,7 +95,7 @@ class Comparison(Result):
         words = f"{merit}{amount} {'cheaper' if cost < other else 'dearer'}{f' than {second.name}' if named else ''}"
         if self._rule.by_annual_cost:
             return f"{words} in equivalent annual cost"
-        words += f" over {count(first.years, 'year')}"
+        words += f" over {_span(first)}"
         if cost > other:
             return words
         moments = crossings_between(first, second)
@@ -178,3 +178,11 @@ class Comparison(Result):
 
     def _export(self) -> Table:
         return compare_tables.cash_flows(list(self._appraisals.values()))
+
+
+def _span(one: Appraisal) -> str:
+    """The years whose costs count."""
+    first = one.alternative.timeline.first_counted
+    if not first:
+        return count(one.years, "year")
+    return f"year {first}" if first == one.years else f"years {first} to {one.years}"

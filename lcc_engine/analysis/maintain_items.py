@@ -79,6 +79,8 @@ class Intervals:
 
     def _long_run(self, row: str) -> dict[str, Any]:
         find(self._alternative, formula_name(("items", row, "failures")))
+        if self._items.policies.of(row):
+            return _blank(None, "it is replaced on its condition")
         exposure = self._repricing.exposure(row)
         if not exposure.any():
             return _blank("run to failure", "it does not age in this study")

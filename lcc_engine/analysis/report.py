@@ -156,7 +156,7 @@ class Report(Result):
             words.append(self._said(self._switches).removeprefix(f"{preferred} is preferred. "))
             nearest = next(iter(self._switches._switches), None)
             if self._risk and nearest and not nearest.distribution:
-                words[-1] += " That input has no declared range, so the draws do not test it."
+                words[-1] += f" The draws do not test {self._plain(nearest.name)}, which has no declared range."
         return words
 
     def _plain(self, text: str) -> str:

@@ -8,16 +8,20 @@ import numpy as np
 from lcc_engine.analysis.ranking import DecisionRule, Standing
 from lcc_engine.analysis.work import in_parallel
 from lcc_engine.arrays import Array, Mask
+from lcc_engine.formula.nodes import in_order
+from lcc_engine.model import life_functions
 from lcc_engine.model.batch import Batch
 from lcc_engine.model.compiler import Model
+from lcc_engine.model.condition_policies import long_run_rate
 from lcc_engine.model.variables import Variable
 
-SEARCHED = "from 0 to 100 times the stated value, and rates from -10 to 100 %"
+_WEAR_FACTOR = 4
 
 _AT_ONCE = 12
 _SHARES = np.unique(
     np.concatenate([np.geomspace(1e-9, 1, 90), np.linspace(0, 1, 81), 1 - np.geomspace(1e-6, 0.02, 20)])
 )
+_WEAR_SHARES = np.append([0, 1e-9, 1e-6, 1e-3], np.linspace(0, 1, 21)[1:])
 _SPLITS = np.linspace(0, 1, 17)
 _ROUNDS = 10
 
@@ -59,9 +63,25 @@ class Judge:
         return brackets
 
 
-def search_range(variable: Variable) -> tuple[float, float]:
+def wear_inputs(rule: DecisionRule, variables: Sequence[Variable]) -> set[Variable]:
+    """Those that need a new renewal solution at each step, which takes minutes far from the stated value."""
+    solved = [node for node in in_order(rule.nodes) if node.operation in (life_functions.counts, long_run_rate)]
+    # The first argument of the counts is the size of the fleet, which only scales a solution.
+    feeding = set(in_order(each for node in solved for each in node.arguments[node.operation is not long_run_rate :]))
+    return {each for each in variables if each.rest and any(binding.node in feeding for binding in each.bindings)}
+
+
+def searched(rule: DecisionRule, variables: Sequence[Variable]) -> str:
+    """The ranges, in words."""
+    wear = f"what governs wear from 1/{_WEAR_FACTOR} to {_WEAR_FACTOR} times, " if wear_inputs(rule, variables) else ""
+    return f"from 0 to 100 times the stated value, {wear}and rates from -10 to 100 %"
+
+
+def search_range(variable: Variable, governs_wear: bool = False) -> tuple[float, float]:
     lowest, highest = variable.valid_positions
-    if variable.is_rate and variable.value is not None:
+    if governs_wear:
+        ends = [1 / _WEAR_FACTOR, float(_WEAR_FACTOR)]
+    elif variable.is_rate and variable.value is not None:
         ends = sorted(rate / (variable.value or 1) for rate in (-0.1, 1.0))
     elif variable.value == 0:
         ends = [lowest if np.isfinite(lowest) else 0, 1.0 if variable.is_percentage else 1e12 * variable.unit.scale]
@@ -72,23 +92,35 @@ def search_range(variable: Variable) -> tuple[float, float]:
 
 def find_switches(model: Model, rule: DecisionRule, variables: Sequence[Variable]) -> dict[Variable, list[Switch]]:
     """For each variable, the first change of each kind on each side, nearest first."""
-    groups = [variables[start : start + _AT_ONCE] for start in range(0, len(variables), _AT_ONCE)]
+    if len(rule.alternatives) == 1 and not rule.alternatives[0].requirements:
+        return {variable: [] for variable in variables}
+    wear = wear_inputs(rule, variables)
+    others = [each for each in variables if each not in wear]
+    groups = [others[start : start + _AT_ONCE] for start in range(0, len(others), _AT_ONCE)]
+    groups += [[each] for each in variables if each in wear]
     leaders = rule.point_standing().best[:, 0]
-    found = in_parallel("Searching", lambda group: _search(Judge(model, rule, group), leaders), groups)
-    return {variable: switches for group in found for variable, switches in group.items()}
+    parts = in_parallel(
+        "Searching", lambda group: _search(Judge(model, rule, group), leaders, group[0] in wear), groups
+    )
+    found = {variable: switches for part in parts for variable, switches in part.items()}
+    return {variable: found[variable] for variable in variables}
 
 
-def _line(variable: Variable, end: float) -> Array:
+def _line(variable: Variable, end: float, governs_wear: bool) -> Array:
     """From the stated value outward, in steps that are fine near it and never coarse."""
+    if governs_wear:
+        return np.asarray(end**_WEAR_SHARES)
     if variable.rest and end > 3 and not variable.is_rate:
         return np.asarray(end**_SHARES)
     shares = np.append(0, np.geomspace(1e-18, 1, len(_SHARES) - 1)) if abs(end) > 1e3 and not variable.rest else _SHARES
     return variable.rest + shares * (end - variable.rest)
 
 
-def _search(judge: Judge, leaders: Mask) -> dict[Variable, list[Switch]]:
+def _search(judge: Judge, leaders: Mask, governs_wear: bool) -> dict[Variable, list[Switch]]:
     rows = np.repeat(np.arange(len(judge.variables)), 2)
-    lines = np.array([_line(variable, end) for variable in judge.variables for end in search_range(variable)])
+    lines = np.array(
+        [_line(each, end, governs_wear) for each in judge.variables for end in search_range(each, governs_wear)]
+    )
     standing, valid = judge(judge.one_at_a_time(rows.tolist(), lines))
 
     def overtaken(standing: Standing, valid: Mask) -> Mask:

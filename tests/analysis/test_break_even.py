@@ -260,3 +260,24 @@ def test_the_chart_of_two_inputs_is_a_map(load):
     rents = [300 * (1 - (1 + rate) ** -5) / rate for rate in grid.y_values]
     assert grid.names == [["buy" if price < rent else "lease" for rent in rents] for price in grid.x_values]
     assert grid.y.kind == "percent"
+
+
+WEAR = """
+    [fleet]
+    size = 1
+    usage_rate = "1000 h/year"
+    [items]
+    belt = { life = "weibull", scale = "500 h", shape = 1, mttr = "0 h" }
+    [alternatives.own.costs]
+    repairs = "=sum(items.failures) * 100 EUR"
+    [alternatives.hire.costs]
+    rent = "%d EUR"
+"""
+
+
+@pytest.mark.parametrize(("rent", "scale"), [(400, 250), (1000, None)])
+def test_what_governs_wear_is_searched_within_a_stated_factor(load, rent, scale):
+    """With a shape of 1, repairs cost 100 x 1000 / scale a year. A tie at 100 h is beyond a quarter of 500 h."""
+    result = load(WEAR % rent).break_even()
+    assert result.to_dict()["switch_values"]["items.belt.scale"]["value"] == approx(scale)
+    assert "what governs wear from 1/4 to 4 times" in " ".join(result.conventions)

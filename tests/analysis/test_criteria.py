@@ -141,3 +141,7 @@ def test_regret_in_points_is_not_rounded_as_money(write, lcc):
     shown = lcc("risk", write(offers().replace("quality = 86", quality))).stdout
     assert "(points)" in shown
     assert next(line for line in shown.splitlines() if line.startswith("X ")).split()[-1] == "2.25"
+
+
+def test_the_finding_names_only_the_years_that_count(load):
+    assert "over years 3 to 5," in load("costs.a = 100", {"study.from_year": 3}).run().finding

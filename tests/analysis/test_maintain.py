@@ -216,3 +216,9 @@ def test_the_finding_says_when_a_replacement_costs_only_downtime(answer):
     assert (
         "No parts or labour are charged for replacing seal" in answer(case(SEAL + ', mttr = "1 h"', costs))["finding"]
     )
+
+
+def test_an_item_replaced_on_condition_gets_no_interval(lcc, cases):
+    result = lcc("maintain", cases / "policies.toml", "--item", "liner")
+    assert result.exit_code == 0
+    assert "it is replaced on its condition" in " ".join(result.stdout.split())
