@@ -36,6 +36,9 @@ class BreakEven(Result):
         self._leaders = [name for name, leads in zip(model.alternatives, best, strict=True) if leads]
         variables = model.variables.named(inputs) if inputs else model.variables.affecting(self._rule.nodes)
         variables = self._sweep.variables if self._sweep and not inputs else variables
+        if not (inputs or sweep):
+            # A scale that starts at a bare 0 is usual, and not worth a warning.
+            variables = [each for each in variables if not (lacks_unit(each) and each.path[0] == "decision")]
         self._unitless = [each for each in variables if lacks_unit(each)]
         if self._unitless:
             names = listing([each.name for each in self._unitless])

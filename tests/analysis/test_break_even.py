@@ -281,3 +281,20 @@ def test_what_governs_wear_is_searched_within_a_stated_factor(load, rent, scale)
     result = load(WEAR % rent).break_even()
     assert result.to_dict()["switch_values"]["items.belt.scale"]["value"] == approx(scale)
     assert "what governs wear from 1/4 to 4 times" in " ".join(result.conventions)
+
+
+def test_a_scale_from_a_bare_zero_gives_no_warning(load):
+    text = """
+        [decision]
+        method = "points"
+        [decision.criteria]
+        cost = { measure = "=lcc.present_value", weight = 1, scoring = "linear", best = "0 EUR", worst = "900 EUR" }
+        comfort = { measure = "=marks", weight = 1, scoring = "linear", worst = 0, best = 10 }
+        [alternatives.A]
+        inputs.marks = 4
+        costs.all = "100 EUR"
+        [alternatives.B]
+        inputs.marks = 6
+        costs.all = "110 EUR"
+    """
+    assert not load(text).break_even().warnings
