@@ -28,6 +28,7 @@ def using_cluster(address: str | None) -> Iterator[None]:
         return
     try:
         from distributed import Client
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         raise refuse("--scheduler needs Dask", 'Install the extra: pip install ".[cluster]" in the checkout.') from None
     connect: Any = Client
@@ -36,6 +37,8 @@ def using_cluster(address: str | None) -> Iterator[None]:
     log.setLevel(logging.CRITICAL)
     try:
         try:
+            # A client that is given a malformed address hangs as it closes, and hides the cause.
+            get_address_host_port(address)
             client = connect(address, timeout=CONNECTION_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             reason = "did not answer" if isinstance(error, OSError) else f"cannot be used: {error}"

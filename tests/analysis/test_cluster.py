@@ -66,6 +66,16 @@ def test_an_unreachable_scheduler_is_an_error(lcc, cases, monkeypatch):
     assert f"the scheduler at {address} did not answer" in result.stderr
 
 
+@pytest.mark.parametrize("form", ["http://127.0.0.1:{port}", "tcp://127.0.0.1:{port}/status", "tcp://127.0.0.1:port"])
+def test_a_malformed_address_is_refused_with_the_right_form(lcc, cases, form):
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        result = lcc("risk", cases / "pumps.toml", "--scheduler", form.format(port=reserved.getsockname()[1]))
+    assert result.exit_code == 2
+    assert "cannot be used" in result.stderr
+    assert "tcp://HOST:8786" in result.stderr
+
+
 def test_a_scheduler_without_workers_is_an_error(lcc, cases, monkeypatch):
     monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.3)
     with distributed.LocalCluster(n_workers=0, silence_logs=50, **LOOPBACK) as empty:
