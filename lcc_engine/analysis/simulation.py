@@ -8,7 +8,7 @@ import numpy as np
 from lcc_engine.analysis import simulation_tables as tables
 from lcc_engine.analysis.charts import Chart
 from lcc_engine.analysis.conventions import conventions, fleet_conventions, money_conventions
-from lcc_engine.analysis.figures import count, listing, money, number, percent, probability
+from lcc_engine.analysis.figures import count, listing, percent
 from lcc_engine.analysis.monte_carlo import range_warnings
 from lcc_engine.analysis.result import Result, Table
 from lcc_engine.analysis.risk_charts import cumulative_chart
@@ -28,6 +28,8 @@ from lcc_engine.model.simulation_pricing import counted_twice, keeps_planned_use
 
 # With fewer, the mean is too far from normal for its interval to hold.
 _FEW = 30
+# How the notes begin that hold only where nothing is simulated.
+_NOT_SIMULATED = ("Counts are expected values", "Expected downtime has no waits")
 
 
 class Simulation(Result):
@@ -132,18 +134,16 @@ class Simulation(Result):
         if by or not decision.leads:
             return f"{verdict}."
         second, (gap, error) = next(iter(decision.leads.items()))
-        return f"{verdict}: {money(float(gap))} ± {money(float(error), float(gap))} {self._model.currency} cheaper than {second}."
+        amount = " ± ".join(tables.rounded(float(gap), float(error), "money"))
+        return f"{verdict}: {amount} {self._model.currency} cheaper than {second}."
 
     def _about(self, name: str, named: bool) -> str:
         own, parts = self._figures[name], []
         if cost := own[self._cost]:
-            mean = float(cost["mean"])
-            amount = f"{money(mean)} ± {money(tables.reach(cost) or 0, mean)} {self._model.currency}"
-            parts.append(f"a mean {self._cost_words} of {amount}")
+            parts.append(f"a mean {self._cost_words} of {tables.with_error(cost, 'money')} {self._model.currency}")
         if (up := own["operational_availability"]) and tables.known(up["mean"]) is not None:
-            parts.append(f"an availability of {probability(float(up['mean']))} ± {number(tables.reach(up) or 0, 2)}")
-        failures = own["failures"]
-        parts.append(f"{number(float(failures['mean']), 4)} ± {number(tables.reach(failures) or 0, 2)} failures")
+            parts.append(f"an availability of {tables.with_error(up, 'probability')}")
+        parts.append(f"{tables.with_error(own['failures'], 'brief')} failures")
         subject = name if named else "It" if len(self._figures) > 1 else "The fleet"
         return f"{subject} has {listing(parts)}."
 
@@ -221,12 +221,12 @@ class Simulation(Result):
 
 
 def _fleet(alternative: Alternative) -> list[str]:
-    lines = [line for line in fleet_conventions(alternative) if "expected values" not in line]
+    lines = [line for line in fleet_conventions(alternative) if not line.startswith(_NOT_SIMULATED)]
     if not alternative.scope.tree.get("study", "years"):
         lines.append(f"[study] has no years, so a history lasts {count(alternative.timeline.years, 'year')}.")
     if alternative.has_costs and keeps_planned_use(alternative):
         lines.append("Where a cost multiplies use by an availability, the use is the planned one.")
-    return lines + alternative.items.policies.conventions
+    return lines
 
 
 def _support(alternative: Alternative) -> list[str]:

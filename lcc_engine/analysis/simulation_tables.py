@@ -1,21 +1,23 @@
 """The tables and charts of a simulation, from the figures of each alternative."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from lcc_engine.analysis.charts import Axis, Bars, BarSet, Chart, Plot, Series
-from lcc_engine.analysis.figures import Figure, Style, Written, measured
+from lcc_engine.analysis.figures import Figure, Style, Written, measured, styled
 from lcc_engine.analysis.result import Cell, Column, Shown, Table
 from lcc_engine.analysis.risk_charts import yearly_chart
 from lcc_engine.analysis.simulation_figures import Figures
+from lcc_engine.arrays import Array
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
 
 _SHOWN_PERCENTILES = ("5", "10", "50", "80", "90", "95")
 _MOST_ITEMS = 20
+_ROUNDING_NOISE = 1e-12
 _CAUSES = {
     "repair": "Repair",
     "replacement": "Replacement",
@@ -44,14 +46,39 @@ def known(value: Any) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
 
-def reach(figure: Figures) -> float | None:
+def _reach(figure: Figures) -> float | None:
     """Half the width of its interval, before that was cut at a limit."""
     return known(max(figure["high"] - figure["mean"], figure["mean"] - figure["low"]))
 
 
+def rounded(mean: float, error: float, style: Style) -> tuple[str, str]:
+    """The error to two significant digits, and the mean to the same place. An exact mean keeps its own style."""
+    if error <= _ROUNDING_NOISE * abs(mean):
+        return styled(mean, style), "0"
+    scale, suffix = (100, " %") if style == "percent" else (1, "")
+    # Read from the rounded error, because 0.0996 becomes 0.10.
+    places = 1 - int(f"{error * scale:.1e}".partition("e")[2])
+
+    def written(value: float) -> str:
+        return f"{round(value * scale, places) + 0.0:,.{max(places, 0)}f}{suffix}"
+
+    return written(mean), written(error)
+
+
+def with_error(figure: Figures, style: Style) -> str:
+    return " ± ".join(rounded(float(figure["mean"]), _reach(figure) or 0, style))
+
+
+def _pair(figure: Figures | None, style: Style) -> list[Cell]:
+    """A mean and its error. Only their wording is rounded."""
+    mean, error = (known(figure["mean"]), _reach(figure)) if figure else (None, None)
+    if mean is None or error is None:
+        return [Figure(mean, style), None]
+    return list(map(Written, (mean, error), rounded(mean, error, style)))
+
+
 def _row(label: str, figure: Figures, style: Style) -> list[Cell]:
-    error = Figure(reach(figure), style if style in ("money", "percent") else "brief")
-    return [label, Figure(known(figure["mean"]), style), error, Figure(known(figure["analytic"]), style)]
+    return [label, *_pair(figure, style), Figure(known(figure["analytic"]), style)]
 
 
 def _is_seen(figure: Figures | None) -> bool:
@@ -69,10 +96,7 @@ def summary(figures: Mapping[str, Figures], cost: str, title: str) -> Table:
     for _, header, style, error in parts:
         columns += [Column(header, style), Column(f"{header} error", error, "±")]
     rows: list[list[Cell]] = [
-        [
-            name,
-            *(own[key] and read(own[key]) for key, *_ in parts for read in (lambda each: known(each["mean"]), reach)),
-        ]
+        [name, *(cell for key, _, style, _ in parts for cell in _pair(own[key], style))]
         for name, own in figures.items()
     ]
     return Table("summary", "Means over the study", columns, rows)
@@ -81,10 +105,10 @@ def summary(figures: Mapping[str, Figures], cost: str, title: str) -> Table:
 def comparisons(found: Mapping[str, Figures], baseline: str, currency: str) -> Table:
     columns = [Column("Alternative"), Column(f"Saving ({currency})", "money"), Column("Saving error", "money", "±")]
     columns += [Column("Availability gain", "brief"), Column("Availability gain error", "brief", "±")]
-    rows: list[list[Cell]] = []
-    for name, own in found.items():
-        pairs = ((known(each["mean"]), reach(each)) if each else (None, None) for each in own.values())
-        rows.append([name, *(cell for pair in pairs for cell in pair)])
+    rows: list[list[Cell]] = [
+        [name, *_pair(own["net_savings"], "money"), *_pair(own["operational_availability"], "brief")]
+        for name, own in found.items()
+    ]
     return Table("comparisons", f"Against {baseline}, history by history", columns, rows)
 
 
@@ -142,19 +166,27 @@ def details(alternative: Alternative, own: Figures, is_alone: bool) -> list[Tabl
 
 
 def _by_year(alternative: Alternative, yearly: Figures) -> Table:
-    series: list[tuple[Column, Any]] = []
+    series: list[tuple[Column, Sequence[Cell]]] = []
+
+    def add(column: Column, values: Array) -> None:
+        series.append((column, [known(value) for value in values]))
+
     if cost := yearly["cost"]:
-        series += [(Column("Cost", "money"), cost["mean"]), (Column("Cost P90", "money"), cost["percentiles"]["90"])]
+        add(Column("Cost", "money"), cost["mean"])
+        add(Column("Cost P90", "money"), cost["percentiles"]["90"])
     if up := yearly["operational_availability"]:
-        series.append((Column("Availability", "chance"), up["mean"]))
-        series.append((Column("Availability P10", "chance", "P10"), up["percentiles"]["10"]))
-    failures = yearly["failures"]
-    series.append((Column("Failures", "brief"), failures["mean"]))
-    series.append((Column("Failures error", "brief", "±"), failures["high"] - failures["mean"]))
+        add(Column("Availability", "chance"), up["mean"])
+        add(Column("Availability P10", "chance", "P10"), up["percentiles"]["10"])
+    failures = [
+        _pair({part: yearly["failures"][part][year] for part in ("mean", "low", "high")}, "brief")
+        for year in range(alternative.timeline.years + 1)
+    ]
+    series.append((Column("Failures", "brief"), [mean for mean, _ in failures]))
+    series.append((Column("Failures error", "brief", "±"), [error for _, error in failures]))
     if yearly["stock_outs"]["mean"].any():
-        series.append((Column("Stock-outs", "brief"), yearly["stock_outs"]["mean"]))
+        add(Column("Stock-outs", "brief"), yearly["stock_outs"]["mean"])
     rows = [
-        [alternative.timeline.label(year), *(known(values[year]) for _, values in series)]
+        [alternative.timeline.label(year), *(values[year] for _, values in series)]
         for year in range(not cost, alternative.timeline.years + 1)
     ]
     columns = [Column("Year"), *(column for column, _ in series)]

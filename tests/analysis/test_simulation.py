@@ -1,6 +1,7 @@
 """`lcc simulate` against published rows and closed forms. Figures without a source are invented."""
 
 import math
+import re
 import sys
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from scipy import stats
 
 from lcc_engine.analysis import work
+from lcc_engine.analysis.simulation_tables import rounded
 from lcc_engine.analysis.simulation_tally import Tally
 
 pytest.importorskip("numba")
@@ -377,3 +379,43 @@ def test_the_interval_of_a_ratio_covers_it_95_times_in_100():
     mean, error = (Tally.of(above[:70], below[:70]) + Tally.of(above[70:], below[70:])).estimate
     assert mean == pytest.approx(above.sum(axis=0) / below.sum(axis=0))
     assert np.mean(np.abs(mean - 0.4) < error) == pytest.approx(0.95, abs=4 * math.sqrt(0.95 * 0.05 / 4000))
+
+
+@pytest.mark.parametrize(
+    ("mean", "error", "style", "expected"),
+    [
+        (0.9952524, 2.61e-5, "probability", ("0.995252", "0.000026")),
+        (447.518, 0.6385, "brief", ("447.52", "0.64")),
+        (448, 0.0996, "number", ("448.00", "0.10")),
+        (1_434_849, 8_911, "money", ("1,434,800", "8,900")),
+        (0.39451, 0.00112, "percent", ("39.45 %", "0.11 %")),
+        (-0.001, 1.5, "brief", ("0.0", "1.5")),
+        (193_896.3, 0, "money", ("193,896", "0")),
+        (193_896.3, 3e-11, "money", ("193,896", "0")),
+    ],
+)
+def test_an_error_has_two_digits_and_its_mean_ends_at_the_same_place(mean, error, style, expected):
+    assert rounded(mean, error, style) == expected
+
+
+def test_the_sentence_and_the_tables_round_alike_and_the_data_is_not_rounded(lcc, write, base):
+    text = '[fleet]\nsize = 20\n[items]\npart = { mtbf = "1000 h", mttr = "1 h" }'
+    printed = " ".join(lcc("simulate", write(text), "--by-year").stdout.split())
+    mean, error = re.search(r"availability of (0\.\d{7}) ± (0\.00000\d\d) ", printed).groups()
+    assert printed.count(f"{mean} {error} ") == 2
+    assert not re.search(r"\de-\d", printed)
+    exported = lcc("simulate", write(text), "--csv").stdout.splitlines()[1].split(",")
+    assert float(exported[1]) == base(text)["operational_availability"]["mean"]
+
+
+def test_each_note_comes_once_names_its_alternative_and_holds_for_a_simulation(simulate):
+    text = """
+        [support]
+        crews = 1
+        [alternatives.plain]
+        [alternatives.watched]
+        items.part = { inspect_every = "200 h", defect_warning = "100 h" }
+    """
+    notes = simulate(PART + text, "--runs", 30)["conventions"]
+    assert [note.partition(":")[0] for note in notes if "long-run rates" in note] == ["watched"]
+    assert not [note for note in notes if "a simulation adds" in note or "expected values" in note]
