@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from importlib.metadata import version
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from lcc_engine.analysis.allocate import Allocation
 from lcc_engine.analysis.assumptions import assumptions, for_reading, inputs_hash
@@ -24,6 +24,9 @@ from lcc_engine.analysis.settings import checked_seed, whole_number
 from lcc_engine.errors import CaseError
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.compiler import Model
+
+if TYPE_CHECKING:
+    from lcc_engine.analysis.simulation import Simulation
 
 Found = TypeVar("Found", bound=Result)
 
@@ -121,7 +124,7 @@ class Report(Result):
         return self._attempt("The allocation", lambda: Allocation(self._best)) if asked else None
 
     @cached_property
-    def _simulation(self) -> Result | None:
+    def _simulation(self) -> "Simulation | None":
         """On request, or where the case states what only a simulation shows."""
         from lcc_engine.analysis.simulation import Simulation
 
@@ -136,10 +139,26 @@ class Report(Result):
     @property
     def finding(self) -> str:
         lead = self._comparison or self._allocation or self._ram
+        if self._is_overturned and self._simulation and lead:
+            return (
+                "The expected counts and the simulation disagree. On expected counts, which have no waits for crews or "
+                f"spares, {lead.finding} In the simulation, {self._simulation.finding}"
+            )
         return lead.finding if lead else ""
 
     @cached_property
+    def _is_overturned(self) -> bool:
+        """Whether the simulation prefers another alternative, by more than chance."""
+        if not (self._comparison and self._comparison.preferred and self._simulation):
+            return False
+        decision = self._simulation._decision
+        leaders = (decision.preferred, *decision.ties)
+        return bool(decision.rule) and decision.is_resolved and self._comparison.preferred not in leaders
+
+    @cached_property
     def _firmness(self) -> list[str]:
+        if self._is_overturned:
+            return ["The switch values, sensitivity and risk below rest on the expected counts."]
         preferred = self._comparison and self._comparison.preferred
         words = []
         if self._risk and preferred and len(self._model.alternatives) > 1:

@@ -248,3 +248,30 @@ def test_a_case_with_a_condition_policy_is_simulated_in_its_report(cases):
     assert "The fleet, simulated" in [section.title for section in report._sections()]
     assert report.to_dict()["simulate"] == case.simulate(runs=40, alternative="examination").to_dict()
     assert "simulate" not in case.report(runs=0, alternative="examination").to_dict()
+
+
+CREWS = """
+    fleet.size = 6
+    items.machine = { mtbf = "100 h", mttr = "20 h" }
+    costs.lost = "=system.downtime * 100 [EUR/h]"
+    costs.crew = "=support.crews * %d EUR"
+    alternatives = { one.support.crews = 1, two.support.crews = 2 }
+"""
+
+
+@pytest.mark.parametrize(("wage", "disagree"), [(30_000, True), (3_000_000, False)])
+def test_the_recommendation_says_when_the_simulation_overturns_it(load, wage, disagree):
+    """One crew cannot keep up with six machines, which expected counts do not see."""
+    finding = load(CREWS % wage).report(runs=200).finding
+    assert "one is preferred" in finding
+    assert ("In the simulation, two is preferred" in finding) == disagree
+
+
+def test_rounded_simulation_figures_stay_numbers_in_a_workbook(load, tmp_path):
+    result = load(CREWS % 30_000).simulate(runs=200)
+    result.save(tmp_path / "simulated.xlsx")
+    cells = [
+        cell.value for sheet in openpyxl.load_workbook(tmp_path / "simulated.xlsx") for row in sheet for cell in row
+    ]
+    for figure in ("present_value", "operational_availability"):
+        assert pytest.approx(result.to_dict()["alternatives"]["one"][figure]["mean"], rel=1e-12) in cells

@@ -1,5 +1,6 @@
 """Any result as a workbook of values: its finding, and a sheet for each table."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 
@@ -9,6 +10,7 @@ from lcc_engine.output.cells import readable_rows
 from lcc_engine.output.workbook.book import NUMBER_FORMATS, Book, Sheet
 
 _HEADER = 2
+_BARE_NUMBER = re.compile(r"[-+−]?[\d,]+(\.\d+)?( %)?")
 _PROSE_WIDTH = 90  # LibreOffice does not shrink a single column to fit the page
 _LINE_HEIGHT, _TALLEST_ROW = 15, 409
 
@@ -47,6 +49,8 @@ def write_table(sheet: Sheet, table: Table) -> None:
             place = _HEADER + 1 + number, index
             if isinstance(value, Label):
                 sheet.text(*place, value.text, look, indent=min(value.depth, 10))
+            elif isinstance(value, Written) and (pattern := _number_format(value)):
+                sheet.number(*place, value.value, look, num_format=pattern)
             elif isinstance(value, Written):
                 sheet.text(*place, value.text, look, align="right")
             elif isinstance(value, str | bool):
@@ -55,3 +59,15 @@ def write_table(sheet: Sheet, table: Table) -> None:
                 small = style == "money" and 0 < abs(value) < 100
                 sheet.number(*place, value, look, num_format="0.00" if small else NUMBER_FORMATS.get(style, "General"))
     sheet.grid.freeze_panes(_HEADER + 1, 1)
+
+
+def _number_format(figure: Written) -> str | None:
+    """The format that shows a figure as it is written, if its text is only the rounded number."""
+    if not (match := _BARE_NUMBER.fullmatch(figure.text)):
+        return None
+    decimals, is_percentage = len(match[1] or ".") - 1, bool(match[2])
+    shown = float(figure.text.removesuffix(" %").replace(",", "").replace("−", "-"))
+    # Some percentages hold their value in per cent already, which the format would multiply again.
+    if abs((100 if is_percentage else 1) * figure.value - shown) > max(10.0**-decimals, 0.1 * abs(shown)):
+        return None
+    return "#,##0" + ("." + "0" * decimals) * bool(decimals) + " %" * is_percentage
