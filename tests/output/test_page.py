@@ -267,9 +267,9 @@ def test_the_recommendation_says_when_the_simulation_overturns_it(load, wage, di
     assert ("In the simulation, two is preferred" in finding) == disagree
 
 
-def test_rounded_simulation_figures_stay_numbers_in_a_workbook(load, tmp_path):
+def test_rounded_simulation_figures_stay_numbers_in_a_workbook(lcc, write, load, tmp_path):
     result = load(CREWS % 30_000).simulate(runs=200)
-    result.save(tmp_path / "simulated.xlsx")
+    assert lcc("simulate", write(CREWS % 30_000), "--runs", 200, "-o", tmp_path / "simulated.xlsx").exit_code == 0
     cells = [
         cell.value for sheet in openpyxl.load_workbook(tmp_path / "simulated.xlsx") for row in sheet for cell in row
     ]
