@@ -8,7 +8,7 @@ import numpy as np
 from lcc_engine.analysis.ranking import DecisionRule, Standing
 from lcc_engine.analysis.work import in_parallel
 from lcc_engine.arrays import Array, Mask
-from lcc_engine.formula.nodes import in_order
+from lcc_engine.formula.nodes import Node, in_order
 from lcc_engine.model import life_functions
 from lcc_engine.model.batch import Batch
 from lcc_engine.model.compiler import Model
@@ -65,9 +65,14 @@ class Judge:
 
 def wear_inputs(rule: DecisionRule, variables: Sequence[Variable]) -> set[Variable]:
     """Those that need a new renewal solution at each step, which takes minutes far from the stated value."""
-    solved = [node for node in in_order(rule.nodes) if node.operation in (life_functions.counts, long_run_rate)]
-    # The first argument of the counts is the size of the fleet, which only scales a solution.
-    feeding = set(in_order(each for node in solved for each in node.arguments[node.operation is not long_run_rate :]))
+    arguments: list[Node] = []
+    for node in in_order(rule.nodes):
+        if node.operation is long_run_rate:
+            arguments += node.arguments
+        elif node.operation is life_functions.counts:
+            # The first is the size of the fleet, which only scales a solution.
+            arguments += node.arguments[1:]
+    feeding = set(in_order(arguments))
     return {each for each in variables if each.rest and any(binding.node in feeding for binding in each.bindings)}
 
 

@@ -67,7 +67,7 @@ def _number_format(figure: Written) -> str | None:
         return None
     decimals, is_percentage = len(match[1] or ".") - 1, bool(match[2])
     shown = float(figure.text.removesuffix(" %").replace(",", "").replace("−", "-"))
-    # Some percentages hold their value in per cent already, which the format would multiply again.
+    # A text on another scale than its value stays text, or the cell would show a different figure.
     if abs((100 if is_percentage else 1) * figure.value - shown) > max(10.0**-decimals, 0.1 * abs(shown)):
         return None
     return "#,##0" + ("." + "0" * decimals) * bool(decimals) + " %" * is_percentage
