@@ -4,7 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-modules = sorted(file.stem for file in Path(__file__).parent.glob("[a-z]*.py") if file.stem != "timing")
+modules = sorted(
+    file.stem for file in Path(__file__).parent.glob("[a-z]*.py") if file.stem != "timing"
+)
 for name in sys.argv[1:] or modules:
     print(f"\n{name}", flush=True)
     # A fresh process each, so that one benchmark's imports and memory do not colour the next.

@@ -20,8 +20,13 @@ def by_hand(weight_limit: int) -> float:
     problem, options = pulp.LpProblem("fyffe", pulp.LpMaximize), []
     for _, members in groupby(parts, lambda part: part[1]):
         kinds = [tuple(map(float, part[2:])) for part in members]
-        mixes = [mix for units in range(1, 9) for mix in combinations_with_replacement(kinds, units)]
-        chosen = [problem.add_variable(f"x{len(options) + index}", 0, 1, pulp.LpInteger) for index in range(len(mixes))]
+        mixes = [
+            mix for units in range(1, 9) for mix in combinations_with_replacement(kinds, units)
+        ]
+        chosen = [
+            problem.add_variable(f"x{len(options) + index}", 0, 1, pulp.LpInteger)
+            for index in range(len(mixes))
+        ]
         problem += pulp.lpSum(chosen) == 1
         options += zip(chosen, mixes, strict=True)
     problem += pulp.LpAffineExpression(
@@ -29,7 +34,10 @@ def by_hand(weight_limit: int) -> float:
     )
     for column, limit in ((1, 130), (2, weight_limit)):
         problem += (
-            pulp.LpAffineExpression([(each, sum(unit[column] for unit in mix)) for each, mix in options]) <= limit
+            pulp.LpAffineExpression(
+                [(each, sum(unit[column] for unit in mix)) for each, mix in options]
+            )
+            <= limit
         )
     problem.solve(pulp.HiGHS(msg=False, gapRel=0, gapAbs=0))
     return math.exp(problem.objective.value() / 1e4)
@@ -52,4 +60,6 @@ for weight in WEIGHTS:
     if not math.isclose(*answers, rel_tol=1e-8):
         sys.exit(f"at weight {weight} the answers differ: {answers}")
 ours, theirs = seconds.values()
-report("33 problems, all proven / PuLP by hand", ours / theirs, 1, f"{ours:.1f} s and {theirs:.1f} s")
+report(
+    "33 problems, all proven / PuLP by hand", ours / theirs, 1, f"{ours:.1f} s and {theirs:.1f} s"
+)

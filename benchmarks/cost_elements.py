@@ -17,7 +17,11 @@ usage_rate = "8 h/day"
 [inputs]
 wage = "50 EUR/h"
 """
-LEAVES = ('"{} EUR"', '"=fleet.usage * wage / {}"', '{{ amount = {}, every = 3, escalation = "1 %" }}')
+LEAVES = (
+    '"{} EUR"',
+    '"=fleet.usage * wage / {}"',
+    '{{ amount = {}, every = 3, escalation = "1 %" }}',
+)
 
 
 def write_case(folder: Path, elements: int) -> Path:
@@ -34,6 +38,12 @@ def write_case(folder: Path, elements: int) -> Path:
 with tempfile.TemporaryDirectory() as folder:
     small, large = (write_case(Path(folder), elements) for elements in (1_000, 10_000))
     few, many = medians(lcc("run", small), lcc("run", large))
-    report("10,000 / 1,000 elements, whole command", many / few, 10, f"{few:.2f} s and {many:.2f} s")
-    few, many = medians(*(lambda path=path: lcc_engine.load(path).run().to_dict() for path in (small, large)))
-    report("10,000 / 1,000 elements, without start-up", many / few, 10, f"{few:.2f} s and {many:.2f} s")
+    report(
+        "10,000 / 1,000 elements, whole command", many / few, 10, f"{few:.2f} s and {many:.2f} s"
+    )
+    few, many = medians(
+        *(lambda path=path: lcc_engine.load(path).run().to_dict() for path in (small, large))
+    )
+    report(
+        "10,000 / 1,000 elements, without start-up", many / few, 10, f"{few:.2f} s and {many:.2f} s"
+    )

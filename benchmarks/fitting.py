@@ -29,5 +29,16 @@ report("Weibull fit of 100,000 censored records / surpyval", own / other, 0.2, d
 
 with tempfile.TemporaryDirectory() as folder:
     log = Path(folder) / "log.csv"
-    np.savetxt(log, np.column_stack([times, running]), ["%.4f", "%d"], ",", header="hours,censored", comments="")
-    report("seconds for lcc fit on them: six laws, intervals and tests", medians(lcc("fit", log), rounds=1)[0], 20)
+    np.savetxt(
+        log,
+        np.column_stack([times, running]),
+        ["%.4f", "%d"],
+        ",",
+        header="hours,censored",
+        comments="",
+    )
+    report(
+        "seconds for lcc fit on them: six laws, intervals and tests",
+        medians(lcc("fit", log), rounds=1)[0],
+        20,
+    )

@@ -52,16 +52,25 @@ overhauls = {{ amount = "=fleet.size * overhaul", every = 5 }}
 def by_hand(samples: int, chunk: int = 10_000) -> float:
     """Latin hypercube draws in chunks that fit the cache, which is the fastest plain form."""
     generator, years = np.random.default_rng(1), np.arange(1, YEARS + 1)
-    added, overhauled, peak = np.diff(FLEET, prepend=0), FLEET * (years % 5 == 0), (1 - LOW) / (HIGH - LOW)
+    added, overhauled, peak = (
+        np.diff(FLEET, prepend=0),
+        FLEET * (years % 5 == 0),
+        (1 - LOW) / (HIGH - LOW),
+    )
     totals = []
     for _ in range(samples // chunk):
         drawn = {}
         for name, (value, _) in INPUTS.items():
             quantile = (generator.permutation(chunk) + generator.random(chunk)) / chunk
-            share = np.where(quantile < peak, np.sqrt(quantile * peak), 1 - np.sqrt((1 - quantile) * (1 - peak)))
+            share = np.where(
+                quantile < peak, np.sqrt(quantile * peak), 1 - np.sqrt((1 - quantile) * (1 - peak))
+            )
             drawn[name] = (value * (LOW + (HIGH - LOW) * share))[:, None]
         usage = drawn["use"] * 365 * FLEET
-        hours = sum(drawn[f"mttr{n}"] / drawn[f"mtbf{n}"] for n in range(3)) + drawn["service"] / drawn["interval"]
+        hours = (
+            sum(drawn[f"mttr{n}"] / drawn[f"mtbf{n}"] for n in range(3))
+            + drawn["service"] / drawn["interval"]
+        )
         per_hour = drawn["power"] * drawn["tariff"] * (1 + drawn["energy_growth"]) ** years
         per_hour += hours * drawn["wage"] * (1 + drawn["wage_growth"]) ** years
         per_hour += sum(drawn[f"parts{n}"] / drawn[f"mtbf{n}"] for n in range(3))
@@ -81,13 +90,25 @@ with tempfile.TemporaryDirectory() as folder:
     path.write_text(CASE)
 
     def engine(samples: int) -> float:
-        return lcc_engine.load(path).risk(samples=samples).to_dict()["alternatives"]["base"]["percentiles"]["80"]
+        return (
+            lcc_engine.load(path)
+            .risk(samples=samples)
+            .to_dict()["alternatives"]["base"]["percentiles"]["80"]
+        )
 
     if abs(engine(10**6) / by_hand(10**6) - 1) > 2e-3:
         sys.exit("the two models disagree")
-    ours, theirs, more = medians(lambda: engine(10**6), lambda: by_hand(10**6), lambda: engine(10**7), rounds=3)
-    report("a million draws / NumPy by hand", ours / theirs, 1.5, f"{ours:.2f} s and {theirs:.2f} s")
+    ours, theirs, more = medians(
+        lambda: engine(10**6), lambda: by_hand(10**6), lambda: engine(10**7), rounds=3
+    )
+    report(
+        "a million draws / NumPy by hand", ours / theirs, 1.5, f"{ours:.2f} s and {theirs:.2f} s"
+    )
     report("ten million draws / a million", more / ours, 11, f"{more:.2f} s")
     report("peak memory of lcc risk, MB", peak_megabytes("risk", path, "--samples", 10**6), 500)
-    ours, theirs = medians(lambda: lcc_engine.load(path).sensitivity("sobol", samples=16_384), salib_alone, rounds=3)
-    report("Sobol at N = 16,384 / SALib alone", ours / theirs, 1.5, f"{ours:.2f} s and {theirs:.2f} s")
+    ours, theirs = medians(
+        lambda: lcc_engine.load(path).sensitivity("sobol", samples=16_384), salib_alone, rounds=3
+    )
+    report(
+        "Sobol at N = 16,384 / SALib alone", ours / theirs, 1.5, f"{ours:.2f} s and {theirs:.2f} s"
+    )

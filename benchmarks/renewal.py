@@ -11,8 +11,8 @@ from repyability import RepairableRBD
 from scipy import special
 
 from benchmarks.timing import medians, report
-from lcc_engine.ram.life import Gamma, Weibull
-from lcc_engine.ram.renewal import expected_counts, renewal_function
+from lcc_engine.ram.life.distributions import Gamma, Weibull
+from lcc_engine.ram.renewal.counts import expected_counts, renewal_function
 
 POINTS = 301
 
@@ -22,7 +22,9 @@ def ours(shape, times):
 
 
 def relife(shape, times):
-    return RenewalProcess(lifetime_models.Gamma(shape, 1.0)).renewal_function(times[-1], len(times))[1]
+    return RenewalProcess(lifetime_models.Gamma(shape, 1.0)).renewal_function(
+        times[-1], len(times)
+    )[1]
 
 
 def repyability(shape, times):
@@ -47,7 +49,12 @@ for shape, lives in [(0.5, 10), (3.0, 10), (30.0, 100)]:
         for run, each in zip(contenders, taken, strict=True)
     ]
     detail = "; ".join([*details, f"our first call, which builds tables, {1000 * first:.0f} ms"])
-    report(f"gamma shape {shape:g} to {lives} lives / fastest peer", taken[0] / min(taken[1:]), 1, detail)
+    report(
+        f"gamma shape {shape:g} to {lives} lives / fastest peer",
+        taken[0] / min(taken[1:]),
+        1,
+        detail,
+    )
 
 random = np.random.default_rng(1)
 
@@ -55,7 +62,8 @@ random = np.random.default_rng(1)
 def engine():
     for _ in range(40):
         shapes, scales = (
-            random.uniform(0.8, 1.2, (2, 2500, 11, 1)) * np.linspace([2.2, 5], [4, 25], 11).T[:, None, :, None]
+            random.uniform(0.8, 1.2, (2, 2500, 11, 1))
+            * np.linspace([2.2, 5], [4, 25], 11).T[:, None, :, None]
         )
         renewal_function(Weibull(1, shapes), np.arange(21) / scales)
 
@@ -67,4 +75,8 @@ for name, law, policy in [
     ("imperfect repair", Weibull(1, shapes), {"repair": random.uniform(0.3, 0.8, shapes.shape)}),
     ("a Weibull with a location", Weibull(1, shapes, 0.3), {}),
 ]:
-    report(f"seconds for 10,000 draws of {name}", seconds(partial(expected_counts, law, times, **policy)), 5)
+    report(
+        f"seconds for 10,000 draws of {name}",
+        seconds(partial(expected_counts, law, times, **policy)),
+        5,
+    )

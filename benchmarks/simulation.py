@@ -18,7 +18,7 @@ from repyability import RepairableRBD
 from benchmarks.timing import medians, report
 from lcc_engine.ram.simulation.kernel import simulate
 from lcc_engine.ram.simulation.sizing import memory_bytes
-from lcc_engine.ram.structure import Structure
+from lcc_engine.ram.structure.structure import Structure
 from tests.ram.test_simulation_plans import item, plan_of
 
 HOURS, HISTORIES, REPAIR = 100_000, 2000, 20
@@ -41,12 +41,23 @@ def beside_peer(what, links):
     names = sorted({name for link in links for name in link} - {"in", "out"})
     scales = np.linspace(800, 1600, len(names))
     plan = plan_of(
-        *(part(each, by_calendar=True) for each in scales), hours=HOURS, structure=Structure.from_links(links)
+        *(part(each, by_calendar=True) for each in scales),
+        hours=HOURS,
+        structure=Structure.from_links(links),
     )
     repair = surpyval.Exponential.from_params([1 / REPAIR])
-    parts = [{"reliability": surpyval.Weibull.from_params([each, 2]), "repairability": repair} for each in scales]
+    parts = [
+        {"reliability": surpyval.Weibull.from_params([each, 2]), "repairability": repair}
+        for each in scales
+    ]
     # Its quickest settings: no exact control, and next to no availability curve.
-    settings = {"engine": "numba", "n_jobs": 1, "curve_points": 1, "control_variate": False, "conditional": False}
+    settings = {
+        "engine": "numba",
+        "n_jobs": 1,
+        "curve_points": 1,
+        "control_variate": False,
+        "conditional": False,
+    }
     diagram = RepairableRBD(links, dict(zip(names, parts, strict=True)))
     ours = partial(simulate, plan, 1, 0, HISTORIES)
     theirs = partial(diagram.availability, HOURS, mc_samples=HISTORIES, seed=1, **settings)
@@ -62,18 +73,32 @@ bridge = ["in a", "in b", "a c", "b c", "a d", "b e", "c d", "c e", "d out", "e 
 beside_peer("a bridge of five", [tuple(link.split()) for link in bridge])
 
 with tempfile.TemporaryDirectory() as cache:
-    command, environment = [sys.executable, "-c", FIRST_CALL], {**os.environ, "NUMBA_CACHE_DIR": cache}
+    command, environment = (
+        [sys.executable, "-c", FIRST_CALL],
+        {**os.environ, "NUMBA_CACHE_DIR": cache},
+    )
     cold, warm = (float(subprocess.check_output(command, env=environment)) for _ in range(2))
-report("processor seconds for a first call, with an empty cache", cold, 20, f"{warm:.1f} once it is cached")
+report(
+    "processor seconds for a first call, with an empty cache",
+    cold,
+    20,
+    f"{warm:.1f} once it is cached",
+)
 
 for what, plan, count in [
     ("10 items", plan_of(*[part(1e4)] * 10, hours=1e5, size=[1] * 10), 1000),
     ("5,000 items", plan_of(*[part(5e6)] * 5000, hours=1e7, size=[1] * 10), 10),
     ("500 systems", plan_of(*[part(1e4)] * 10, hours=1e4, size=[500] * 10), 20),
-    ("with crews and spares", plan_of(*[part(1e4, stock=9, turnaround=99)] * 10, size=[500] * 100, crews=12), 10),
+    (
+        "with crews and spares",
+        plan_of(*[part(1e4, stock=9, turnaround=99)] * 10, size=[500] * 100, crews=12),
+        10,
+    ),
 ]:
     work = partial(simulate, plan, 1, 0, count)
-    print(f"  {what}: {work().events.sum() / medians(work, rounds=3)[0] / 1e6:.1f} million events a second")
+    print(
+        f"  {what}: {work().events.sum() / medians(work, rounds=3)[0] / 1e6:.1f} million events a second"
+    )
 
 plan, beyond = plan_of(*[part(1e4)] * 10, size=[20] * 2), []
 for count in (100, 100_000):

@@ -13,7 +13,9 @@ fleet = { size = { by_year = { "1-3" = 80, "4-" = 200 } }, usage_rate = "2000 h/
 tables.items = "FILE"
 """
 BASES = 'support = { bases = [48, 36, 28, 24, 18, 14, 12, 9, 7, 4], shipping_time = "5 day" }'
-HEADER = "Name,Qty,MTBF (h),Turnaround (day),Base repair share (%),Base turnaround (day),Price (USD)"
+HEADER = (
+    "Name,Qty,MTBF (h),Turnaround (day),Base repair share (%),Base turnaround (day),Price (USD)"
+)
 
 
 def write_case(folder: Path, parts: int, support: str = "") -> Path:
@@ -24,7 +26,9 @@ def write_case(folder: Path, parts: int, support: str = "") -> Path:
         generator.integers(low, high, parts) for low, high in ((1, 5), (20, 120), (0, 60), (2, 10))
     )
     cells = zip(quantities, lives, turnarounds, shares, repairs, prices, strict=True)
-    rows = (f"P-{index:05},{','.join(f'{cell:.0f}' for cell in row)}" for index, row in enumerate(cells))
+    rows = (
+        f"P-{index:05},{','.join(f'{cell:.0f}' for cell in row)}" for index, row in enumerate(cells)
+    )
     (folder / f"{parts}.csv").write_text("\n".join([HEADER, *rows]))
     (folder / f"{parts}.toml").write_text(CASE.replace("FILE", f"{parts}.csv") + support)
     return folder / f"{parts}.toml"

@@ -2,5 +2,12 @@
 
 from benchmarks.timing import CASES, lcc, medians, python, report
 
-ours, stack = medians(lcc("run", CASES / "radar.toml"), python("-c", "import pandas, scipy.stats"), rounds=9)
-report("lcc run radar / import pandas, scipy.stats", ours / stack, 0.8, f"{ours:.2f} s and {stack:.2f} s")
+ours, stack = medians(
+    lcc("run", CASES / "radar.toml"), python("-c", "import pandas, scipy.stats"), rounds=9
+)
+report(
+    "lcc run radar / import pandas, scipy.stats",
+    ours / stack,
+    0.8,
+    f"{ours:.2f} s and {stack:.2f} s",
+)

@@ -29,13 +29,23 @@ ATTRIBUTES = {"mtbf": ("h", 20_000), "mttr": ("h", 5), "parts": ("EUR", 1_500)}
 def write_tender(folder: Path) -> list[Path]:
     """The case, then its bids. A third of the entries are claims, so a winning value is sought 3,332 times."""
     typical = {"price": ("EUR", 200_000), "quality": ("", 50)}
-    typical |= {f"items.part{index}.{key}": each for index in range(ITEMS) for key, each in ATTRIBUTES.items()}
-    estimates = [f'{name} = "{value} {unit}"' for name, (unit, value) in typical.items() if "." in name]
-    entries = ", ".join(f'{{ name = "{name}", unit = "{unit}" }}' for name, (unit, _) in typical.items())
+    typical |= {
+        f"items.part{index}.{key}": each
+        for index in range(ITEMS)
+        for key, each in ATTRIBUTES.items()
+    }
+    estimates = [
+        f'{name} = "{value} {unit}"' for name, (unit, value) in typical.items() if "." in name
+    ]
+    entries = ", ".join(
+        f'{{ name = "{name}", unit = "{unit}" }}' for name, (unit, _) in typical.items()
+    )
     case, form = folder / "tender.toml", folder / "form.xlsx"
     case.write_text("\n".join([CASE, *estimates, f"tender.entries = [{entries}]"]))
     subprocess.run(
-        [sys.executable, "-m", "lcc_engine", "tender", "form", case, "-o", form], check=True, capture_output=True
+        [sys.executable, "-m", "lcc_engine", "tender", "form", case, "-o", form],
+        check=True,
+        capture_output=True,
     )
     book, generator = load_workbook(form), np.random.default_rng(1)
     bids = [folder / f"bid-{index:02}.xlsx" for index in range(BIDS)]

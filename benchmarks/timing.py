@@ -22,7 +22,9 @@ def medians(*contenders: Callable[[], object], rounds: int = 5) -> list[float]:
 
 
 def python(*arguments: object) -> Callable[[], object]:
-    return lambda: subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
+    return lambda: subprocess.run(
+        [sys.executable, *map(str, arguments)], check=True, capture_output=True
+    )
 
 
 def lcc(*arguments: object) -> Callable[[], object]:
@@ -31,12 +33,17 @@ def lcc(*arguments: object) -> Callable[[], object]:
 
 def report(what: str, measured: float, limit: float, detail: str = "") -> None:
     verdict = "met" if measured <= limit else "MISSED"
-    print(f"  {what}: {measured:.3g} (target {limit:g}, {verdict}){f'; {detail}' if detail else ''}", flush=True)
+    print(
+        f"  {what}: {measured:.3g} (target {limit:g}, {verdict}){f'; {detail}' if detail else ''}",
+        flush=True,
+    )
 
 
 def peak_megabytes(*arguments: object) -> float:
     """The largest resident size of one lcc command, on Linux."""
     measure = "print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1], file=sys.stderr)"
     script = f"import atexit, re, sys; atexit.register(lambda: {measure}); from lcc_engine.cli import main; main()"
-    finished = subprocess.run([sys.executable, "-c", script, *map(str, arguments)], check=True, capture_output=True)
+    finished = subprocess.run(
+        [sys.executable, "-c", script, *map(str, arguments)], check=True, capture_output=True
+    )
     return int(finished.stderr.split()[-1]) / 1000

@@ -9,5 +9,12 @@ from benchmarks.timing import lcc, medians, report
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         target = Path(folder) / "parts.xlsx"
-        (seconds,) = medians(lcc("report", write_case(Path(folder), 10_000), "-o", target), rounds=1)
-        report("workbook for 10,000 parts, seconds", seconds, 30, f"{target.stat().st_size / 1e6:.1f} MB")
+        (seconds,) = medians(
+            lcc("report", write_case(Path(folder), 10_000), "-o", target), rounds=1
+        )
+        report(
+            "workbook for 10,000 parts, seconds",
+            seconds,
+            30,
+            f"{target.stat().st_size / 1e6:.1f} MB",
+        )

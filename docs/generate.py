@@ -44,9 +44,13 @@ def key_rows(section: type[schema.Section]) -> list[str]:
         slot = section.slots().get(key)
         default = slot.default if slot else field.default
         shown = (
-            "" if default in (None, [], {}) or field.is_required() else f"`{default if slot else json.dumps(default)}`"
+            ""
+            if default in (None, [], {}) or field.is_required()
+            else f"`{default if slot else json.dumps(default)}`"
         )
-        if field.description and not (section is schema.Alternative and key in schema.Sections.model_fields):
+        if field.description and not (
+            section is schema.Alternative and key in schema.Sections.model_fields
+        ):
             rows.append(f"| `{field.alias or key}` | {field.description} | {shown} |")
     return rows
 
@@ -61,12 +65,23 @@ def key_reference() -> str:
         lines += ["", f"## {title}", "", str(section.__doc__), "", *key_rows(section)]
     lines += ["", "## Functions", "", "| Function | Meaning |", "|---|---|"]
     lines += [f"| `{function.usage}` | {function.meaning} |" for function in FUNCTIONS.values()]
-    units = [name for name in dict.fromkeys(unit_system().spellings.values()) if not name.isupper() or len(name) < 3]
+    units = [
+        name
+        for name in dict.fromkeys(unit_system().spellings.values())
+        if not name.isupper() or len(name) < 3
+    ]
     lines += ["", "## Units", "", ", ".join(f"`{name}`" for name in units) + "."]
-    lines += ["", "Full names, plurals and any letter case are accepted, as are `%`, `FIT` and `FPMH`."]
+    lines += [
+        "",
+        "Full names, plurals and any letter case are accepted, as are `%`, `FIT` and `FPMH`.",
+    ]
     lines += ["", "## Limits", "", "| Limit | Value |", "|---|---|"]
-    sizes = {name: size for name, size in vars(limits).items() if name.isupper() and name != "FORMAT"}
-    lines += [f"| {name.replace('_', ' ').capitalize()} | {size:,} |" for name, size in sizes.items()]
+    sizes = {
+        name: size for name, size in vars(limits).items() if name.isupper() and name != "FORMAT"
+    }
+    lines += [
+        f"| {name.replace('_', ' ').capitalize()} | {size:,} |" for name, size in sizes.items()
+    ]
     lines += [
         "",
         "Files are measured in bytes. Rows are items or tasks. Yearly values are alternatives x years x (costs + rows).",
@@ -83,24 +98,34 @@ def json_schema() -> str:
     document = described(schema.CaseFile)
     definitions = document["$defs"]
     definitions |= {"LongForm": described(schema.LongForm), "Cost": described(schema.Cost)}
-    definitions["Value"] = {"anyOf": [SCALAR, {"type": "array", "items": SCALAR}, {"$ref": "#/$defs/LongForm"}]}
+    definitions["Value"] = {
+        "anyOf": [SCALAR, {"type": "array", "items": SCALAR}, {"$ref": "#/$defs/LongForm"}]
+    }
     element = {"anyOf": [SCALAR, {"type": "array", "items": SCALAR}, {"$ref": "#/$defs/Cost"}]}
     cost = definitions["Cost"]
     cost["properties"] |= {
-        key: definitions["LongForm"]["properties"][key] for key in ("value", "by_year", "distribution")
+        key: definitions["LongForm"]["properties"][key]
+        for key in ("value", "by_year", "distribution")
     }
     cost["additionalProperties"] = element
     for name, definition in definitions.items():
         for key in getattr(schema, name).slots() if hasattr(schema, name) else ():
             definition["properties"][key] |= VALUE
     for name, definition in list(definitions.items()):
-        for key, field in getattr(schema, name).model_fields.items() if hasattr(schema, name) else ():
+        for key, field in (
+            getattr(schema, name).model_fields.items() if hasattr(schema, name) else ()
+        ):
             for each in (each for each in field.metadata if isinstance(each, schema.Members)):
                 definition["properties"][key]["items"] = described(each.schema)
     for part in (document, definitions["Alternative"]):
         part["properties"]["inputs"]["additionalProperties"] = VALUE
         part["properties"]["costs"] = {"$ref": "#/$defs/Cost"}
-    return json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema", **document}, indent=1) + "\n"
+    return (
+        json.dumps(
+            {"$schema": "https://json-schema.org/draft/2020-12/schema", **document}, indent=1
+        )
+        + "\n"
+    )
 
 
 PAGES = {"keys.md": key_reference, "case.schema.json": json_schema}

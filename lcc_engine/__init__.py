@@ -6,19 +6,56 @@ from lcc_engine.errors import CaseError, Problem
 from lcc_engine.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from lcc_engine.analysis.cluster import using_cluster
-    from lcc_engine.analysis.compare import Comparison
-    from lcc_engine.analysis.explain import Explanation
-    from lcc_engine.analysis.result import Result
-    from lcc_engine.api import Case, fit, load, save, trend
+    from lcc_engine.analysis.draws.cluster import using_cluster
+    from lcc_engine.api.case import Case, load
+    from lcc_engine.api.data_files import fault_tree, fit, trend
+    from lcc_engine.api.result import Result, save
+    from lcc_engine.api.results.allocate import Allocation, Apportionment
+    from lcc_engine.api.results.break_even import BreakEven
+    from lcc_engine.api.results.budget import Budget
+    from lcc_engine.api.results.check import Check
+    from lcc_engine.api.results.compare import Comparison
+    from lcc_engine.api.results.diff import Difference
+    from lcc_engine.api.results.explain import Explanation
+    from lcc_engine.api.results.fit import Fit
+    from lcc_engine.api.results.maintain import Maintenance
+    from lcc_engine.api.results.reliability import FaultTree, Ram
+    from lcc_engine.api.results.report import Report
+    from lcc_engine.api.results.risk import Risk
+    from lcc_engine.api.results.sensitivity import Sensitivity
+    from lcc_engine.api.results.simulate import Simulation
+    from lcc_engine.api.results.spares import Spares
+    from lcc_engine.api.results.tender import Award, BidForm
+    from lcc_engine.api.results.trend import Trend
+
+__version__ = "0.1.0"
 
 __all__ = [
+    "Allocation",
+    "Apportionment",
+    "Award",
+    "BidForm",
+    "BreakEven",
+    "Budget",
     "Case",
     "CaseError",
+    "Check",
     "Comparison",
+    "Difference",
     "Explanation",
+    "FaultTree",
+    "Fit",
+    "Maintenance",
     "Problem",
+    "Ram",
+    "Report",
     "Result",
+    "Risk",
+    "Sensitivity",
+    "Simulation",
+    "Spares",
+    "Trend",
+    "fault_tree",
     "fit",
     "load",
     "save",
@@ -28,10 +65,26 @@ __all__ = [
 
 if not TYPE_CHECKING:
     _HOMES = {
-        "api": "Case fit load save trend",
-        "analysis.cluster": "using_cluster",
-        "analysis.compare": "Comparison",
-        "analysis.explain": "Explanation",
-        "analysis.result": "Result",
+        "api.case": "Case load",
+        "api.data_files": "fault_tree fit trend",
+        "api.result": "Result save",
+        "analysis.draws.cluster": "using_cluster",
+        "api.results.allocate": "Allocation Apportionment",
+        "api.results.break_even": "BreakEven",
+        "api.results.budget": "Budget",
+        "api.results.check": "Check",
+        "api.results.compare": "Comparison",
+        "api.results.diff": "Difference",
+        "api.results.explain": "Explanation",
+        "api.results.fit": "Fit",
+        "api.results.maintain": "Maintenance",
+        "api.results.reliability": "FaultTree Ram",
+        "api.results.report": "Report",
+        "api.results.risk": "Risk",
+        "api.results.sensitivity": "Sensitivity",
+        "api.results.simulate": "Simulation",
+        "api.results.spares": "Spares",
+        "api.results.tender": "Award BidForm",
+        "api.results.trend": "Trend",
     }
     __getattr__, __dir__ = lazy_names(__name__, _HOMES)

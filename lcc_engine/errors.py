@@ -69,7 +69,9 @@ class CaseError(Exception):
 class Refusal(Exception):
     """A fault found by code that does not know the file; whoever does turns it into a `Problem`."""
 
-    def __init__(self, cause: str, remedy: str = "", span: Span | None = None, mark: str = "") -> None:
+    def __init__(
+        self, cause: str, remedy: str = "", span: Span | None = None, mark: str = ""
+    ) -> None:
         super().__init__(cause)
         self.cause, self.remedy, self.span, self.mark = cause, remedy, span, mark
 

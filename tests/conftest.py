@@ -30,7 +30,9 @@ def write(tmp_path):
     def write(text, name="case.toml"):
         text = textwrap.dedent(text).lstrip("\n")
         path = tmp_path / name
-        path.write_text(text if "[study]" in text or "extends" in text else f"{text}\n{STUDY}", encoding="utf-8")
+        path.write_text(
+            text if "[study]" in text or "extends" in text else f"{text}\n{STUDY}", encoding="utf-8"
+        )
         return path
 
     return write
@@ -56,7 +58,9 @@ def problems(load):
 @pytest.fixture(scope="session")
 def lcc():
     """Runs a command in this process. An uncaught exception fails the test."""
-    return lambda *arguments: CliRunner().invoke(app, [str(each) for each in arguments], catch_exceptions=False)
+    return lambda *arguments: CliRunner().invoke(
+        app, [str(each) for each in arguments], catch_exceptions=False
+    )
 
 
 @pytest.fixture(scope="session")
@@ -76,7 +80,9 @@ def program():
     def program(*names):
         found = next(filter(None, map(shutil.which, names)), None)
         if found is None:
-            (pytest.fail if os.environ.get("LCC_REQUIRE_PROGRAMS") else pytest.skip)(f"{names[0]} is not installed")
+            (pytest.fail if os.environ.get("LCC_REQUIRE_PROGRAMS") else pytest.skip)(
+                f"{names[0]} is not installed"
+            )
         return found
 
     return program

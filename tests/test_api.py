@@ -59,7 +59,8 @@ def test_a_case_keeps_its_own_copy_of_its_overrides(load):
 
 
 @pytest.mark.parametrize(
-    "size", [2, np.int64(2), np.float64(2), [2] * 5, (2,) * 5, np.full(5, 2), {"by_year": {1: 2, "2-": 2}}]
+    "size",
+    [2, np.int64(2), np.float64(2), [2] * 5, (2,) * 5, np.full(5, 2), {"by_year": {1: 2, "2-": 2}}],
 )
 def test_an_override_takes_what_a_notebook_holds(load, size):
     assert totals(load('costs.x = "=fleet.size * 1 EUR"', {"fleet.size": size})) == {"base": 10}
@@ -87,7 +88,9 @@ def test_results_are_data_frames_and_print_nothing(cases, capsys):
 
 
 def test_the_data_are_those_of_the_command(cases, lcc_json):
-    assert lcc_engine.load(cases / "pumps.toml").run().to_dict() == lcc_json("run", cases / "pumps.toml")
+    assert lcc_engine.load(cases / "pumps.toml").run().to_dict() == lcc_json(
+        "run", cases / "pumps.toml"
+    )
 
 
 def test_changing_a_result_does_not_change_the_case(load):
@@ -116,18 +119,23 @@ def test_a_method_gives_what_its_command_prints(cases, lcc_json, case, method, c
 def test_a_tender_and_a_diff_from_python(cases, lcc_json, tmp_path):
     tender, bids = lcc_engine.load(cases / "tender.toml"), sorted(cases.glob("tender-bid-*.csv"))
     tender.tender_form(tmp_path / "form.xlsx")
-    assert tender.tender_score(bids).ranking == lcc_json("tender", "score", cases / "tender.toml", *bids)["ranking"]
+    assert (
+        tender.tender_score(bids).ranking
+        == lcc_json("tender", "score", cases / "tender.toml", *bids)["ranking"]
+    )
     assert (tmp_path / "form.xlsx").read_bytes().startswith(b"PK")
     old = lcc_engine.load(cases / "pumps.toml")
-    change = old.diff(old.with_overrides({"alternatives.premium.price": "15000 EUR"})).to_dict()["alternatives"][
-        "premium"
-    ]["change"]
+    change = old.diff(old.with_overrides({"alternatives.premium.price": "15000 EUR"})).to_dict()[
+        "alternatives"
+    ]["premium"]["change"]
     assert change == pytest.approx(1000 * (4 + 6 / 1.06))
 
 
 def test_logs_from_python(cases, lcc_json, tmp_path):
     (tmp_path / "log.csv").write_text("time\n17\n21\n33\n37\n39\n42\n56\n98\n")
-    assert lcc_engine.fit(tmp_path / "log.csv", distribution="exponential").to_dict()["fits"][0]["parameters"][
-        "mean"
-    ] == pytest.approx(343 / 8)
-    assert lcc_engine.trend(cases / "helicopter-log.csv").to_dict() == lcc_json("trend", cases / "helicopter-log.csv")
+    assert lcc_engine.fit(tmp_path / "log.csv", distribution="exponential").to_dict()["fits"][0][
+        "parameters"
+    ]["mean"] == pytest.approx(343 / 8)
+    assert lcc_engine.trend(cases / "helicopter-log.csv").to_dict() == lcc_json(
+        "trend", cases / "helicopter-log.csv"
+    )

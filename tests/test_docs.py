@@ -23,13 +23,27 @@ def test_generated_pages_are_fresh(name):
     assert (ROOT / "docs" / name).read_text("utf-8") == GENERATED[name](), "run: make docs"
 
 
-@pytest.mark.parametrize("case", sorted((ROOT / "cases").glob("*.toml")), ids=lambda case: case.stem)
+@pytest.mark.parametrize(
+    "case", sorted((ROOT / "cases").glob("*.toml")), ids=lambda case: case.stem
+)
 def test_the_json_schema_accepts_shipped_cases(case):
-    assert list(jsonschema.Draft202012Validator(SCHEMA).iter_errors(tomllib.loads(case.read_text("utf-8")))) == []
+    assert (
+        list(
+            jsonschema.Draft202012Validator(SCHEMA).iter_errors(
+                tomllib.loads(case.read_text("utf-8"))
+            )
+        )
+        == []
+    )
 
 
 @pytest.mark.parametrize(
-    "case", [{"study": {"yeers": 5}}, {"inputs": {"a": {"value": 1, "lo": 0}}}, {"costs": {"timing": "late"}}]
+    "case",
+    [
+        {"study": {"yeers": 5}},
+        {"inputs": {"a": {"value": 1, "lo": 0}}},
+        {"costs": {"timing": "late"}},
+    ],
 )
 def test_the_json_schema_refuses_mistakes(case):
     assert not jsonschema.Draft202012Validator(SCHEMA).is_valid(case)
@@ -49,7 +63,9 @@ def test_examples_run_and_print_what_the_page_shows(page, lcc, tmp_path, monkeyp
     printed, namespace = "", {}
     for language, body in BLOCK.findall(page.read_text("utf-8")):
         if saved := re.match(r"# ([\w-]+\.\w+)\n", body):
-            Path(saved[1]).write_text(body if language == "toml" else body[saved.end() :], encoding="utf-8")
+            Path(saved[1]).write_text(
+                body if language == "toml" else body[saved.end() :], encoding="utf-8"
+            )
         elif language == "toml":
             tomllib.loads(body)
         elif language == "python":
@@ -57,7 +73,9 @@ def test_examples_run_and_print_what_the_page_shows(page, lcc, tmp_path, monkeyp
         elif language == "sh":
             for line in (line for line in body.splitlines() if line.startswith("lcc ")):
                 result = lcc(*shlex.split(line, comments=True)[1:])
-                assert result.exit_code == (2 if "# fails" in line else 0), f"{line}\n{result.stderr}"
+                assert result.exit_code == (2 if "# fails" in line else 0), (
+                    f"{line}\n{result.stderr}"
+                )
                 printed = result.stdout + result.stderr
         elif language == "text":
             for line in (line for line in body.splitlines() if line.strip() != "..."):

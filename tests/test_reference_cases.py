@@ -49,17 +49,26 @@ def test_radar_meets_its_downtime_limit_exactly(radar):
         assert each["system"]["mean_downtime"] == {"value": pytest.approx(0.5), "unit": "h"}
 
 
-@pytest.mark.parametrize(("measure", "rate"), [("figure_of_merit", "15.4445"), ("present_value", "15.4443")])
+@pytest.mark.parametrize(
+    ("measure", "rate"), [("figure_of_merit", "15.4445"), ("present_value", "15.4443")]
+)
 def test_radar_b_wins_above_a_discount_rate(radar, measure, rate):
     def gap(percent):
-        both = radar.with_overrides({"study.discount_rate": f"{percent:.9f} %"}).run().to_dict()["alternatives"]
+        both = (
+            radar.with_overrides({"study.discount_rate": f"{percent:.9f} %"})
+            .run()
+            .to_dict()["alternatives"]
+        )
         return both["A"][measure] / both["B"][measure] - 1
 
     assert brentq(gap, 15, 16, xtol=1e-7) == digits(rate)
 
 
 def test_radar_exceeds_its_budget_undiscounted(radar):
-    assert radar.with_overrides({"decision.requirements": ["lcc.total <= 5e6 USD"]}).run().preferred is None
+    assert (
+        radar.with_overrides({"decision.requirements": ["lcc.total <= 5e6 USD"]}).run().preferred
+        is None
+    )
 
 
 def test_radar_as_published(cases):
@@ -73,7 +82,9 @@ def test_wagon(cases):
     base = lcc_engine.load(cases / "wagon.toml").run().to_dict()["alternatives"]["base"]
     assert base["system"]["mtbm"] == {"value": digits("4363.64"), "unit": "km"}
     assert base["system"]["operational_availability"]["value"] == digits("0.810811")
-    groups = [base["groups"][name]["present_value"] for name in ("operation", "maintenance", "spares")]
+    groups = [
+        base["groups"][name]["present_value"] for name in ("operation", "maintenance", "spares")
+    ]
     assert groups == [digits("574,130.84"), digits("236,459.54"), digits("14,751.97")]
     assert (base["present_value"], base["annual"]) == (digits("885,342.35"), digits("180,045.55"))
 
@@ -94,7 +105,10 @@ def test_pumps(cases):
     values = [each["present_value"] for each in data["alternatives"].values()]
     assert values == [digits("1,547,444.54"), digits("1,478,935.75")]
     assert data["comparisons"]["premium"]["break_even_year"] == digits("4.5298")
-    assert result.finding == "premium is preferred: 68,509 EUR (4.4 %) cheaper over 12 years, and ahead from year 4.5."
+    assert (
+        result.finding
+        == "premium is preferred: 68,509 EUR (4.4 %) cheaper over 12 years, and ahead from year 4.5."
+    )
 
 
 def test_nist_heat_pump(load):
@@ -142,7 +156,9 @@ def test_green_book_declining_rate(load):
 def test_real_twenty_per_cent_is_nominal_twenty_three_point_six(load, basis, rate):
     settings = {"study.discount_rate": rate, "study.rate_basis": basis, "study.inflation": "3 %"}
     case = load("costs.rent = 1000", settings)
-    assert case.explain("lcc.present_value").value == pytest.approx(1000 * (1 - 1.2**-5) / 0.2, rel=1e-12)
+    assert case.explain("lcc.present_value").value == pytest.approx(
+        1000 * (1 - 1.2**-5) / 0.2, rel=1e-12
+    )
 
 
 def test_both_rates_of_return_are_listed(load):
@@ -150,7 +166,10 @@ def test_both_rates_of_return_are_listed(load):
         alternatives.nothing.costs.flow = 0
         alternatives.project.costs.flow.by_year = { 0 = 50, 1 = 100, 2 = -600, 3 = -300, 4 = 100 }
     """)
-    assert case.run().to_dict()["comparisons"]["project"]["irr"] == [digits("-0.768895"), digits("1.854418")]
+    assert case.run().to_dict()["comparisons"]["project"]["irr"] == [
+        digits("-0.768895"),
+        digits("1.854418"),
+    ]
 
 
 def test_unit_learning(load):
@@ -175,7 +194,10 @@ def test_dependability_by_number_of_failures(load):
     """)
     result = case.run()
     expected = [digits(each) for each in ("0.95122942", "0.99879090", "0.99937352", "0.99937551")]
-    assert result.to_dict()["alternatives"]["base"]["dependability_by_failures"]["cumulative"][:4] == expected
+    assert (
+        result.to_dict()["alternatives"]["base"]["dependability_by_failures"]["cumulative"][:4]
+        == expected
+    )
     assert result.tables["dependability"]["base"].tolist()[:4] == expected
 
 
@@ -196,7 +218,8 @@ def test_inherent_availability(load):
 
 
 @pytest.mark.parametrize(
-    ("name", "price", "power", "drive_mtbf"), [("basic", 22000, 9, 9000), ("efficient", 28000, 7.5, 14000)]
+    ("name", "price", "power", "drive_mtbf"),
+    [("basic", 22000, 9, 9000), ("efficient", 28000, 7.5, 14000)],
 )
 def test_starter_against_plain_arithmetic(cases, name, price, power, drive_mtbf):
     hours, year = 8 * 10 * 365, np.arange(11)
@@ -210,7 +233,9 @@ def test_starter_against_plain_arithmetic(cases, name, price, power, drive_mtbf)
     data = lcc_engine.load(cases / "starter.toml").run().to_dict()["alternatives"][name]
     assert data["by_year"] == pytest.approx(flows)
     assert data["present_value"] == pytest.approx(flows @ 1.05**-year)
-    assert data["system"]["operational_availability"]["value"] == pytest.approx(hours / (hours + down))
+    assert data["system"]["operational_availability"]["value"] == pytest.approx(
+        hours / (hours + down)
+    )
 
 
 @pytest.mark.parametrize(
@@ -225,8 +250,12 @@ def test_early_estimate_against_plain_arithmetic(cases, name, mass, controls, co
         staff = made * 1200 * crew / 1680 / 0.91
         hires = max(staff - 0.88 * staff_before, 0)
         labour = (hires * (6500 + 9000 + 160 * hourly) + staff * 1680 * hourly) * 1.008**year
-        vehicles = sum(first_unit * unit ** np.log2(0.88) for unit in range(made + 1, made + built + 1))
-        flows.append((year <= 2) * 3.2e6 * complexity / 2 + vehicles + labour + made * first_unit * 0.03)
+        vehicles = sum(
+            first_unit * unit ** np.log2(0.88) for unit in range(made + 1, made + built + 1)
+        )
+        flows.append(
+            (year <= 2) * 3.2e6 * complexity / 2 + vehicles + labour + made * first_unit * 0.03
+        )
         made, staff_before = made + built, staff
 
     data = lcc_engine.load(cases / "early-estimate.toml").run().to_dict()["alternatives"][name]
@@ -235,6 +264,8 @@ def test_early_estimate_against_plain_arithmetic(cases, name, mass, controls, co
     assert data["present_value"] == pytest.approx(flows @ 1.04 ** -np.arange(16))
 
 
-@pytest.mark.parametrize("name", ["early-estimate", "pumps", "radar", "radar-as-published", "starter", "wagon"])
+@pytest.mark.parametrize(
+    "name", ["early-estimate", "pumps", "radar", "radar-as-published", "starter", "wagon"]
+)
 def test_shipped_cases_raise_no_warning(cases, name):
     assert lcc_engine.load(cases / f"{name}.toml").warnings == ()

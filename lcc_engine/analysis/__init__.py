@@ -1,0 +1,1 @@
+"""A folder for each question. Each computes a typed record, and presents it apart."""

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from lcc_engine.arrays import Array
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.conditions import Condition
-from lcc_engine.model.costs import Line
-from lcc_engine.model.slots import relevant, shown_unit
-from lcc_engine.model.system import MEASURES
+from lcc_engine.model.decision.conditions import Condition
+from lcc_engine.model.fleet.system import MEASURES
+from lcc_engine.model.graph.slots import relevant, shown_unit
+from lcc_engine.model.money.costs import Line
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram import DependabilityTable, dependability_by_failures
 
 _LONGEST_TABLE = 1000
@@ -70,7 +70,11 @@ class Appraisal:
         alternative = self.alternative
         if not (alternative.items.entries or alternative.tasks.entries):
             return {}
-        keys = [key for key in MEASURES if alternative.items.entries or key not in ("reliability", "dependability")]
+        keys = [
+            key
+            for key in MEASURES
+            if alternative.items.entries or key not in ("reliability", "dependability")
+        ]
         return {key: measure for key in keys if (measure := self.measure("system", key))}
 
     @cached_property
@@ -80,7 +84,11 @@ class Appraisal:
         node = self.alternative.node("system.dependability")
         failures, times, allowance = (self.evaluate(each)[0, :, 0] for each in node.arguments)
         failures = np.broadcast_to(failures, len(self.alternative.items.rows.names))
-        return dependability_by_failures(failures, times, allowance[0]) if failures.sum() < _LONGEST_TABLE else None
+        return (
+            dependability_by_failures(failures, times, allowance[0])
+            if failures.sum() < _LONGEST_TABLE
+            else None
+        )
 
     @cached_property
     def cost_per_use(self) -> Measure | None:
@@ -89,9 +97,13 @@ class Appraisal:
         if not alternative.scope.tree.get("fleet", "usage_rate"):
             return None
         usage = alternative.timeline.unsunk(alternative.node("fleet.usage"))
-        discounted = self.evaluate.number(alternative.timeline.present_value(usage)) / usage.unit.scale
+        discounted = (
+            self.evaluate.number(alternative.timeline.present_value(usage)) / usage.unit.scale
+        )
         unit = f"{alternative.units.money}/{usage.unit}"
-        return Measure(self.number("lcc.present_value") / discounted, unit) if discounted > 0 else None
+        return (
+            Measure(self.number("lcc.present_value") / discounted, unit) if discounted > 0 else None
+        )
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
@@ -107,10 +119,16 @@ class Appraisal:
             return Verdict(condition.text, met)
         # Of several years or rows, show the one that comes closest to failing.
         gap = actual - limit
-        margin = {"<": -gap, "<=": -gap, ">": gap, ">=": gap, "==": -abs(gap), "!=": abs(gap)}[str(condition.operator)]
+        margin = {"<": -gap, "<=": -gap, ">": gap, ">=": gap, "==": -abs(gap), "!=": abs(gap)}[
+            str(condition.operator)
+        ]
         worst = int(np.argmin(margin))
-        unit = shown_unit(condition.actual.unit if condition.limit.unit.free else condition.limit.unit)
-        return Verdict(condition.text, met, actual[worst] / unit.scale, limit[worst] / unit.scale, str(unit))
+        unit = shown_unit(
+            condition.actual.unit if condition.limit.unit.free else condition.limit.unit
+        )
+        return Verdict(
+            condition.text, met, actual[worst] / unit.scale, limit[worst] / unit.scale, str(unit)
+        )
 
     def line_data(self, line: Line) -> dict[str, Any]:
         by_year = self.series(line.node)
@@ -124,11 +142,17 @@ class Appraisal:
         return (
             data
             | described
-            | ({"investment": line.investment, "fund": line.fund, "external": line.external} if line.is_leaf else {})
+            | (
+                {"investment": line.investment, "fund": line.fund, "external": line.external}
+                if line.is_leaf
+                else {}
+            )
         )
 
     def system_data(self) -> dict[str, Any]:
-        data: dict[str, Any] = {"system": {key: vars(measure) for key, measure in self.measures.items()}}
+        data: dict[str, Any] = {
+            "system": {key: vars(measure) for key, measure in self.measures.items()}
+        }
         if table := self.dependability_table:
             data["dependability_by_failures"] = vars(table)
         return data

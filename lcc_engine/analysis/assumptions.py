@@ -4,12 +4,12 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
 
-from lcc_engine.analysis.figures import listing
-from lcc_engine.analysis.result import Cell, Column, Table
 from lcc_engine.case.entries import Entry
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.table import MOST_SEPARATE_ROWS
+from lcc_engine.model.fleet.table import MOST_SEPARATE_ROWS
+from lcc_engine.results.formats import listing
+from lcc_engine.results.tables import Cell, Column, Table
 
 _DESCRIPTIVE = ("label", "source")
 _MOST_OPEN = 300
@@ -22,7 +22,9 @@ def inputs_hash(model: Model) -> str:
     for file in model.files:
         content = file.read_bytes() if file.is_file() else b""
         digest.update(
-            hashlib.sha256(content if file.suffix.lower() == ".xlsx" else content.replace(b"\r\n", b"\n")).digest()
+            hashlib.sha256(
+                content if file.suffix.lower() == ".xlsx" else content.replace(b"\r\n", b"\n")
+            ).digest()
         )
     digest.update(repr(list(model.overrides.items())).encode(errors="replace"))
     return digest.hexdigest()
@@ -44,10 +46,16 @@ def as_stated(entry: Entry) -> str:
 
 
 def _member(entry: Entry) -> str:
-    return f"({as_stated(entry)})" if entry.is_table or isinstance(entry.content, list) else as_stated(entry)
+    return (
+        f"({as_stated(entry)})"
+        if entry.is_table or isinstance(entry.content, list)
+        else as_stated(entry)
+    )
 
 
-def stated_values(entry: Entry, path: Path = (), source: str = "") -> Iterator[tuple[Path, Entry, str]]:
+def stated_values(
+    entry: Entry, path: Path = (), source: str = ""
+) -> Iterator[tuple[Path, Entry, str]]:
     """Each value with the nearest source above it. The rows of a long table file are left to that file."""
     is_row = len(path) == 2 and path[0] in ("items", "tasks")
     if (own := entry.get("source")) and not own.is_table and path != ("inputs",):
@@ -66,16 +74,31 @@ def stated_values(entry: Entry, path: Path = (), source: str = "") -> Iterator[t
 def assumptions(model: Model) -> Table:
     users: dict[tuple[Path, str, str, str], list[str]] = {}
     correlations = model.document.root.get("risk", "correlations")
-    shared = [(("risk", "correlations"), each, "") for each in (correlations.elements if correlations else ())]
+    shared = [
+        (("risk", "correlations"), each, "")
+        for each in (correlations.elements if correlations else ())
+    ]
     for name, alternative in model.alternatives.items():
         for path, entry, source in (*stated_values(alternative.scope.tree), *shared):
             place = entry.place
-            where = f"{place.source.file.name}:{place.line}" if place.source.file else "set from outside"
+            where = (
+                f"{place.source.file.name}:{place.line}"
+                if place.source.file
+                else "set from outside"
+            )
             users.setdefault((path, as_stated(entry), source, where), []).append(name)
     first = {path: index for index, path in reversed(list(enumerate(key[0] for key in users)))}
     rows: list[list[Cell]] = [
-        [join_name(path), "all" if len(names) == len(model.alternatives) else listing(names), text, source, where]
-        for (path, text, source, where), names in sorted(users.items(), key=lambda pair: first[pair[0][0]])
+        [
+            join_name(path),
+            "all" if len(names) == len(model.alternatives) else listing(names),
+            text,
+            source,
+            where,
+        ]
+        for (path, text, source, where), names in sorted(
+            users.items(), key=lambda pair: first[pair[0][0]]
+        )
     ]
     columns = [Column(header) for header in ("Name", "For", "Stated as", "Source", "Place")]
     return Table("assumptions", "Everything that the case states", columns, rows)

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lcc_engine.analysis.figures import listing, number
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
+from lcc_engine.numerics.notation import number
+from lcc_engine.results.formats import listing
 
 _TIMING = {"end": "at the end", "mid": "in the middle", "start": "at the start"}
 
@@ -18,7 +19,8 @@ def conventions(model: Model, *describers: Callable[[Alternative], list[str]]) -
             for line in describe(alternative):
                 owners.setdefault(line, []).append(name)
     lines = [
-        line if len(names) == len(model.alternatives) else f"{listing(names)}: {line}" for line, names in owners.items()
+        line if len(names) == len(model.alternatives) else f"{listing(names)}: {line}"
+        for line, names in owners.items()
     ]
     if model.overrides:
         lines.append(
@@ -40,10 +42,16 @@ def money_conventions(alternative: Alternative) -> list[str]:
     study, timeline = alternative.scope.study, alternative.timeline
     rate = _rate(alternative, "study.discount_rate")
     basis = f" {study.rate_basis}" if study.rate_basis else ""
-    inflation = f"inflation {_rate(alternative, 'study.inflation')}" if timeline.has_inflation else "no inflation"
+    inflation = (
+        f"inflation {_rate(alternative, 'study.inflation')}"
+        if timeline.has_inflation
+        else "no inflation"
+    )
     calendar = f" Year 1 is {study.first_year}." if study.first_year else ""
     own_timing = any(line.is_leaf and line.timing != study.timing for line in alternative.lines)
-    sunk = [f"Costs before year {study.from_year} are sunk and left out."] * bool(timeline.first_counted)
+    sunk = [f"Costs before year {study.from_year} are sunk and left out."] * bool(
+        timeline.first_counted
+    )
     return [
         *sunk,
         f"Constant {alternative.units.currency} of year 0, discounted at {rate}{basis}; {inflation}.",
@@ -65,7 +73,9 @@ def fleet_conventions(alternative: Alternative) -> list[str]:
     if (items := alternative.items).entries:
         ageing = any(items.law(row) != "exponential" for row in items.alike)
         lives = (
-            "each delivery ages on its own, and the oldest retires first" if ageing else "failure rates are constant"
+            "each delivery ages on its own, and the oldest retires first"
+            if ageing
+            else "failure rates are constant"
         )
         series = alternative.system.is_series
         lines.append(
@@ -73,7 +83,9 @@ def fleet_conventions(alternative: Alternative) -> list[str]:
         )
     lines += items.policies.conventions
     if alternative.scope.tree.get("support", "crews") or "spares_held" in items.mentioned:
-        lines.append("Expected downtime has no waits for a crew or a spare; a simulation adds them.")
+        lines.append(
+            "Expected downtime has no waits for a crew or a spare; a simulation adds them."
+        )
     for each in filter(None, items.fitted.fits.values()):
         unit = f", whose times are taken to be in {each.unit}" if each.unit_is_assumed else ""
         lines.append(
@@ -96,5 +108,7 @@ def _redundancy(alternative: Alternative) -> list[str]:
     if layout.structure:
         named = set(layout.structure.components)
         others = [block.name for block in layout.blocks if block.name not in named]
-        lines.append(f"[system] gives the structure{f', in series with {listing(others)}' if others else ''}.")
+        lines.append(
+            f"[system] gives the structure{f', in series with {listing(others)}' if others else ''}."
+        )
     return lines

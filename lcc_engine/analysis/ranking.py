@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from lcc_engine.arrays import Array, Mask, close
 from lcc_engine.economics import scoring
 from lcc_engine.errors import CaseError
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.criteria import Criterion
+from lcc_engine.model.decision.criteria import Criterion
+from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.numerics.tolerances import close
 
 Lookup = Callable[[Node], Array]
 
@@ -46,11 +47,15 @@ class Standing:
         """Best first, for a single draw. Those that tie keep their declared order."""
         merit = self.merit[:, 0]
         level = [merit[close(merit, each)].max() for each in merit]
-        return sorted(range(len(merit)), key=lambda index: (not self.feasible[index, 0], -level[index]))
+        return sorted(
+            range(len(merit)), key=lambda index: (not self.feasible[index, 0], -level[index])
+        )
 
 
 def stacked(lookup: Lookup, nodes: Sequence[Node | None], draws: int) -> Array:
-    return np.array([np.broadcast_to(lookup(node)[:, 0, 0], draws) for node in nodes if node]).reshape(-1, draws)
+    return np.array(
+        [np.broadcast_to(lookup(node)[:, 0, 0], draws) for node in nodes if node]
+    ).reshape(-1, draws)
 
 
 class DecisionRule:
@@ -66,12 +71,22 @@ class DecisionRule:
             zip(*(each.criteria for each in self.alternatives), strict=True)
         )
         self.effectiveness = [
-            each.effectiveness for each in self.alternatives if each.effectiveness and not self.criteria
+            each.effectiveness
+            for each in self.alternatives
+            if each.effectiveness and not self.criteria
         ]
         self.method = (
-            str(model.first.decision.method) if self.criteria else "figure_of_merit" if self.effectiveness else "cost"
+            str(model.first.decision.method)
+            if self.criteria
+            else "figure_of_merit"
+            if self.effectiveness
+            else "cost"
         )
-        self.point_values = [each.node("decision.point_value") for each in self.alternatives if self.method == "value"]
+        self.point_values = [
+            each.node("decision.point_value")
+            for each in self.alternatives
+            if self.method == "value"
+        ]
 
     @property
     def cost_words(self) -> str:
@@ -96,7 +111,9 @@ class DecisionRule:
             "price_per_point": " at equal quality",
             "value": " less the worth of quality",
         }
-        return {"points": "points", "ahp": "priority"}.get(self.method, self.cost_words + bases.get(self.method, ""))
+        return {"points": "points", "ahp": "priority"}.get(
+            self.method, self.cost_words + bases.get(self.method, "")
+        )
 
     @property
     def loses_money(self) -> bool:
@@ -110,7 +127,9 @@ class DecisionRule:
     def undefined_words(self) -> str:
         if self.criteria:
             return "a cost or a measure is zero or less, so its score has no meaning"
-        return "an alternative costs nothing or less, so effectiveness per unit of cost has no meaning"
+        return (
+            "an alternative costs nothing or less, so effectiveness per unit of cost has no meaning"
+        )
 
     def losses(self, standing: Standing) -> Array:
         """The ranking with the lowest best. A ratio becomes money: what each would cost for what the stated leader gives."""
@@ -173,9 +192,15 @@ class DecisionRule:
         """Linear in the points, whatever the method."""
         if self.method == "value":
             return np.asarray(points * stacked(lookup, self.point_values, cost.shape[1]) - cost)
-        return points / np.where(cost > 0, cost, np.nan) if self.method == "price_per_point" else points
+        return (
+            points / np.where(cost > 0, cost, np.nan)
+            if self.method == "price_per_point"
+            else points
+        )
 
-    def _weights(self, forms: tuple[Criterion, ...], lookup: Lookup, shape: tuple[int, ...]) -> Array:
+    def _weights(
+        self, forms: tuple[Criterion, ...], lookup: Lookup, shape: tuple[int, ...]
+    ) -> Array:
         if self.method == "ahp":
             return np.full(shape, self._model.judgements[None].weights[forms[0].name])
         return stacked(lookup, [each.weight for each in forms], shape[1])
@@ -192,17 +217,35 @@ class DecisionRule:
                 stacked(lookup, [each.best for each in forms], draws),
             )
             return scoring.linear(measures, worst, best)
-        return (scoring.lowest_over_bid if forms[0].scoring == "lowest_over_bid" else scoring.bid_over_highest)(
-            measures, feasible
-        )
+        return (
+            scoring.lowest_over_bid
+            if forms[0].scoring == "lowest_over_bid"
+            else scoring.bid_over_highest
+        )(measures, feasible)
 
     def point_standing(self) -> Standing:
         standing = self.standing(self._model.point, 1)
         if (undefined := np.isnan(standing.merit[:, 0])).any():
-            culprit = self.alternatives[int(np.argmin(np.where(undefined, standing.cost[:, 0], np.inf)))]
-            entry = culprit.scope.tree.section("decision", "criteria" if self.criteria else "effectiveness")
+            culprit = self.alternatives[
+                int(np.argmin(np.where(undefined, standing.cost[:, 0], np.inf)))
+            ]
+            entry = culprit.scope.tree.section(
+                "decision", "criteria" if self.criteria else "effectiveness"
+            )
             if self.criteria:
-                raise CaseError([entry.problem(self.undefined_words, 'Score it with "linear", between fixed ends.')])
+                raise CaseError(
+                    [
+                        entry.problem(
+                            self.undefined_words, 'Score it with "linear", between fixed ends.'
+                        )
+                    ]
+                )
             cause = f"{culprit.name} costs nothing or less, so effectiveness per unit of cost has no meaning"
-            raise CaseError([entry.problem(cause, "Remove effectiveness, and state it as a requirement instead.")])
+            raise CaseError(
+                [
+                    entry.problem(
+                        cause, "Remove effectiveness, and state it as a requirement instead."
+                    )
+                ]
+            )
         return standing

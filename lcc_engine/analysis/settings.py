@@ -9,7 +9,11 @@ DEFAULT_SEED = 1
 
 
 def whole_number(name: str, value: object, lowest: int, highest: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not lowest <= int(value) <= highest
+    ):
         raise refuse(f"{name} is {value}", f"Give a whole number from {lowest:,} to {highest:,}.")
     return int(value)
 

@@ -29,15 +29,23 @@ class Design:
 
 
 def designs(
-    document: Document, overrides: Mapping[str, Any], problems: list[Problem], warnings: list[Problem]
+    document: Document,
+    overrides: Mapping[str, Any],
+    problems: list[Problem],
+    warnings: list[Problem],
 ) -> list[Design]:
     root = _copy(document.root)
     _check_size(root)
     validated(CaseFile, root, (), problems)
     for name, top in root.section("alternatives").table.items():
         if not name.strip():
-            problems.append(top.problem("an alternative has no name", "Name it, as in [alternatives.standard]."))
-    shared = Entry({key: entry for key, entry in root.table.items() if key in Alternative.model_fields}, root.place)
+            problems.append(
+                top.problem("an alternative has no name", "Name it, as in [alternatives.standard].")
+            )
+    shared = Entry(
+        {key: entry for key, entry in root.table.items() if key in Alternative.model_fields},
+        root.place,
+    )
     trees: dict[str, Entry] = {}
     for name, top in root.section("alternatives").table.items():
         base = top.get("based_on")
@@ -50,10 +58,13 @@ def designs(
             )
         under = trees.get(base.content, shared) if base else shared
         trees[name] = overlay(
-            Entry({key: each for key, each in under.table.items() if key != "label"}, under.place), top
+            Entry({key: each for key, each in under.table.items() if key != "label"}, under.place),
+            top,
         )
     trees = trees or {ONLY_ALTERNATIVE: shared}
-    naming_files = {name: value for name, value in overrides.items() if split_name(name)[-2:-1] == ("tables",)}
+    naming_files = {
+        name: value for name, value in overrides.items() if split_name(name)[-2:-1] == ("tables",)
+    }
     apply_overrides(trees, naming_files, problems)
     tables = Tables(document.tables)
     for name, tree in trees.items():
@@ -63,11 +74,20 @@ def designs(
             # Without its rows, all that uses them would be refused too.
             raise CaseError([*problems, *error.problems]) from None
     warnings += tables.warnings
-    apply_overrides(trees, {name: value for name, value in overrides.items() if name not in naming_files}, problems)
-    return [Design(name, tree, validated(Alternative, _typed(tree), (), problems)) for name, tree in trees.items()]
+    apply_overrides(
+        trees,
+        {name: value for name, value in overrides.items() if name not in naming_files},
+        problems,
+    )
+    return [
+        Design(name, tree, validated(Alternative, _typed(tree), (), problems))
+        for name, tree in trees.items()
+    ]
 
 
-def varied(design: Design, settings: Mapping[tuple[str, ...], Any], problems: list[Problem]) -> Design:
+def varied(
+    design: Design, settings: Mapping[tuple[str, ...], Any], problems: list[Problem]
+) -> Design:
     """The same design with some values replaced or added, without reading any file again."""
     nested: dict[str, Any] = {}
     for path, value in settings.items():
@@ -79,7 +99,10 @@ def varied(design: Design, settings: Mapping[tuple[str, ...], Any], problems: li
 def _typed(tree: Entry) -> Entry:
     """Without the rows that come untouched from a table file, which were checked as they were read."""
     sections = {
-        key: Entry({name: row for name, row in rows.table.items() if row.place.source.kind(row) is None}, rows.place)
+        key: Entry(
+            {name: row for name, row in rows.table.items() if row.place.source.kind(row) is None},
+            rows.place,
+        )
         for key in tree.section("tables").table.keys() & {"items", "tasks"}
         if (rows := tree.section(key))
     }
@@ -98,9 +121,12 @@ def _check_size(root: Entry) -> None:
     sizes = [(alternatives, len(alternatives.table), limits.MOST_ALTERNATIVES, "alternatives")]
     for part in (root, *alternatives.table.values()):
         costs = part.section("costs")
-        sizes.append((costs, count_cost_elements(costs), limits.MOST_COST_ELEMENTS, "cost elements"))
+        sizes.append(
+            (costs, count_cost_elements(costs), limits.MOST_COST_ELEMENTS, "cost elements")
+        )
         sizes += [
-            (part.section(key), len(part.section(key).table), limits.MOST_ROWS, key) for key in ("items", "tasks")
+            (part.section(key), len(part.section(key).table), limits.MOST_ROWS, key)
+            for key in ("items", "tasks")
         ]
     for entry, size, limit, things in sizes:
         if size > limit:
@@ -109,4 +135,8 @@ def _check_size(root: Entry) -> None:
 
 
 def count_cost_elements(entry: Entry) -> int:
-    return 1 if entry.is_value or "amount" in entry.table else sum(map(count_cost_elements, entry.table.values()))
+    return (
+        1
+        if entry.is_value or "amount" in entry.table
+        else sum(map(count_cost_elements, entry.table.values()))
+    )

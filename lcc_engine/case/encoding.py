@@ -49,7 +49,9 @@ def _decode(content: bytes) -> tuple[str, str | None]:
                 return _without_padding(content[len(mark) :], encoding, width), None
             except UnicodeDecodeError as error:
                 offset = len(mark) + error.start
-                raise ValueError(f"the file is marked as {encoding} but is broken at byte {offset}") from None
+                raise ValueError(
+                    f"the file is marked as {encoding} but is broken at byte {offset}"
+                ) from None
 
     body = content.rstrip(_PADDING)
     if not body and b"\x00" in content:

@@ -114,9 +114,15 @@ class Entry:
             return {key: entry.plain() for key, entry in self.content.items()}
         if isinstance(self.content, tuple):
             return "{:.15g} {}".format(*self.content).strip()
-        return [entry.plain() for entry in self.content] if isinstance(self.content, list) else self.content
+        return (
+            [entry.plain() for entry in self.content]
+            if isinstance(self.content, list)
+            else self.content
+        )
 
-    def problem(self, cause: str, remedy: str = "", span: Span | None = None, mark: str = "") -> Problem:
+    def problem(
+        self, cause: str, remedy: str = "", span: Span | None = None, mark: str = ""
+    ) -> Problem:
         """A problem at this entry. `span` points into the entry's own text."""
         source, location = self.place.source, self.place.source.location(self.place.keys)
         excerpt = source.lines[location.line - 1] if location else ""
@@ -130,11 +136,21 @@ class Entry:
                 # The text has escapes or line breaks, so show the line of it that holds the fault.
                 start = self.content.rfind("\n", 0, span[0]) + 1
                 excerpt, offset = self.content[start:].split("\n")[0], -start
-            return Problem(cause, remedy, source.name, line, excerpt, (span[0] + offset, span[1] + offset), mark)
+            return Problem(
+                cause,
+                remedy,
+                source.name,
+                line,
+                excerpt,
+                (span[0] + offset, span[1] + offset),
+                mark,
+            )
         return Problem(cause, remedy, source.name, line, excerpt, cell=self.place.cell)
 
     def refused(self, subject: str, refusal: Refusal) -> Problem:
-        return self.problem(f"{subject} {refusal.cause}", refusal.remedy, refusal.span, refusal.mark)
+        return self.problem(
+            f"{subject} {refusal.cause}", refusal.remedy, refusal.span, refusal.mark
+        )
 
 
 def entry_of(content: Any, source: Source, keys: Keys = ()) -> Entry:
@@ -143,7 +159,9 @@ def entry_of(content: Any, source: Source, keys: Keys = ()) -> Entry:
         cause = f"tables and lists nest over {DEEPEST_NESTING} deep"
         raise CaseError([Entry(None, place).problem(cause, "Flatten the breakdown.")])
     if isinstance(content, dict):
-        content = {str(key): entry_of(value, source, (*keys, str(key))) for key, value in content.items()}
+        content = {
+            str(key): entry_of(value, source, (*keys, str(key))) for key, value in content.items()
+        }
     elif isinstance(content, list | tuple):
         content = [entry_of(value, source, (*keys, index)) for index, value in enumerate(content)]
     return Entry(content, place)

@@ -33,7 +33,9 @@ def read_bytes(path: Path, largest: int) -> bytes:
     try:
         if not path.exists():
             siblings = os.listdir(path.parent) if path.parent.is_dir() else []
-            raise Refusal("does not exist", suggest(path.name, siblings, "Check the name and the folder."))
+            raise Refusal(
+                "does not exist", suggest(path.name, siblings, "Check the name and the folder.")
+            )
         if not path.is_file():
             raise Refusal("is not a file", "Name a file, not a folder or a device.")
         with path.open("rb") as stream:
@@ -43,6 +45,7 @@ def read_bytes(path: Path, largest: int) -> bytes:
         raise Refusal(f"cannot be read: {reason}", "Check its name and permissions.") from None
     if len(content) > largest:
         raise Refusal(
-            f"is larger than the limit of {largest // 10**6} MB", "Check that it is the right file, or split it."
+            f"is larger than the limit of {largest // 10**6} MB",
+            "Check that it is the right file, or split it.",
         )
     return content

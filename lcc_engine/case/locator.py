@@ -23,10 +23,21 @@ _LONG_LITERAL = r"'''.*?'{3,5}"
 # The text is valid, so commas say nothing and any other value simply runs up to a delimiter.
 _BLANK = r"[ \t\r\n,]*(?:#[^\n]*[ \t\r\n,]*)*"
 _GAP = re.compile(_BLANK)
-_SCALAR = re.compile(rf"(?:{_LONG_BASIC}|{_LONG_LITERAL}|{_BASIC}|{_LITERAL}|[^,\]}}#\n]+){_BLANK}", re.S)
+_SCALAR = re.compile(
+    rf"(?:{_LONG_BASIC}|{_LONG_LITERAL}|{_BASIC}|{_LITERAL}|[^,\]}}#\n]+){_BLANK}", re.S
+)
 _SEGMENT = re.compile(rf"[ \t]*([A-Za-z0-9_-]+|{_BASIC}|{_LITERAL})[ \t]*([.=]|\]\]?)[ \t]*")
 _ESCAPE = re.compile(r"\\(x.{2}|u.{4}|U.{8}|.)")
-_ESCAPED = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r", "e": "\x1b", '"': '"', "\\": "\\"}
+_ESCAPED = {
+    "b": "\b",
+    "t": "\t",
+    "n": "\n",
+    "f": "\f",
+    "r": "\r",
+    "e": "\x1b",
+    '"': '"',
+    "\\": "\\",
+}
 
 
 def locate(text: str) -> dict[KeyPath, Location]:
@@ -135,5 +146,7 @@ class _Scanner:
 
 def _name(segment: str) -> str:
     if segment[0] == '"':
-        return _ESCAPE.sub(lambda escape: _ESCAPED.get(escape[1]) or chr(int(escape[1][1:], 16)), segment[1:-1])
+        return _ESCAPE.sub(
+            lambda escape: _ESCAPED.get(escape[1]) or chr(int(escape[1][1:], 16)), segment[1:-1]
+        )
     return segment[1:-1] if segment[0] == "'" else segment

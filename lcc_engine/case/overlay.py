@@ -1,7 +1,13 @@
 """Lays one tree of entries over another: for `extends`, alternatives and `--set` alike."""
 
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.schema import COST_KEYS, FAILURE_KEYS, STRUCTURE_KEYS, VALUE_KEYS, LifeParameters
+from lcc_engine.case.schema import (
+    COST_KEYS,
+    FAILURE_KEYS,
+    STRUCTURE_KEYS,
+    VALUE_KEYS,
+    LifeParameters,
+)
 
 _SCHEDULE = frozenset({"year", "years"})
 _OBJECTIVES = frozenset({"maximise", "minimise"})
@@ -16,7 +22,9 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
         keys = keys[2:]
     if keys[:1] == ("costs",) and len(keys) > 1 and keys[-1] not in COST_KEYS | _AMOUNT:
         if is_cost_leaf(top) and not is_cost_leaf(base):
-            base = Entry({key: entry for key, entry in base.table.items() if key in COST_KEYS}, top.place)
+            base = Entry(
+                {key: entry for key, entry in base.table.items() if key in COST_KEYS}, top.place
+            )
         # A new amount keeps the years and escalation of the old one, however either is written.
         base, top = _as_table(base), _as_table(top)
     elif not (_merges(base, keys) and _merges(top, keys)):
@@ -35,7 +43,9 @@ def is_cost_leaf(entry: Entry) -> bool:
 def _merges(entry: Entry, keys: tuple[str, ...]) -> bool:
     is_row = len(keys) == 2 and keys[0] in ("items", "tasks")
     names_file = keys[:1] == ("tables",) and len(keys) == 2
-    return entry.is_table and not names_file and (keys in _NAMESPACES or is_row or not entry.is_value)
+    return (
+        entry.is_table and not names_file and (keys in _NAMESPACES or is_row or not entry.is_value)
+    )
 
 
 def _as_table(element: Entry) -> Entry:
@@ -50,7 +60,11 @@ def _displaced(keys: tuple[str, ...], top: Entry) -> frozenset[str]:
     if keys[:1] == ("items",) and len(keys) == 2:
         parameters = LifeParameters.slots().keys()
         displaced |= (
-            parameters if "data" in stated else {"data"} if stated & {*parameters, *FAILURE_KEYS} - {"life"} else set()
+            parameters
+            if "data" in stated
+            else {"data"}
+            if stated & {*parameters, *FAILURE_KEYS} - {"life"}
+            else set()
         )
     if keys == ("allocation",) and stated & _OBJECTIVES:
         displaced |= _OBJECTIVES

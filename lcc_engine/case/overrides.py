@@ -15,7 +15,9 @@ from lcc_engine.errors import CaseError, Problem, refuse, suggest
 from lcc_engine.formula.names import Path, join_name, split_name
 
 _ROW_TABLES = ("items", "tasks")
-_WITH_UNIT = re.compile(r"[0-9.]+ (?!per ?cent|pct|ppm|million|thousand|billion|[kKM]$|h/day)[A-Za-z][\w/]*")
+_WITH_UNIT = re.compile(
+    r"[0-9.]+ (?!per ?cent|pct|ppm|million|thousand|billion|[kKM]$|h/day)[A-Za-z][\w/]*"
+)
 
 
 def parse_assignments(texts: list[str]) -> dict[str, Any]:
@@ -47,7 +49,22 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     return name.strip(), parsed["value"] if list(parsed) == ["value"] else written.strip()
 
 
-def apply_overrides(trees: dict[str, Entry], overrides: Mapping[str, Any], problems: list[Problem]) -> None:
+def split_by_owner(overrides: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The overrides that apply to every alternative, and those that name one."""
+    shared: dict[str, Any] = {}
+    owned: dict[str, Any] = {}
+    for name, value in overrides.items():
+        path = split_name(name)
+        if len(path) > 2 and path[0] == "alternatives":
+            owned[name] = value
+        else:
+            shared[name] = value
+    return shared, owned
+
+
+def apply_overrides(
+    trees: dict[str, Entry], overrides: Mapping[str, Any], problems: list[Problem]
+) -> None:
     """Change each alternative's tree, wherever it has the value that an override names."""
     for name, content in overrides.items():
         content = _plain(content)
@@ -55,29 +72,50 @@ def apply_overrides(trees: dict[str, Entry], overrides: Mapping[str, Any], probl
         path, targets, prefix = split_name(name), list(trees), split_name("")
         if path[:1] == ("alternatives",) and len(path) > 2:
             if path[1] not in trees:
-                problems.append(Problem(f"there is no alternative {path[1]}", suggest(path[1], trees), source.name))
+                problems.append(
+                    Problem(
+                        f"there is no alternative {path[1]}", suggest(path[1], trees), source.name
+                    )
+                )
                 continue
             prefix, targets, path = path[:2], [path[1]], path[2:]
         if len(path) > 1 and path[0] in trees and path[0] not in Sections.model_fields:
             problems.append(
-                Problem(f"the case has no value named {name} to set", f"Write alternatives.{name}.", source.name)
+                Problem(
+                    f"the case has no value named {name} to set",
+                    f"Write alternatives.{name}.",
+                    source.name,
+                )
             )
             continue
         if len(path) < 2 or path[0] not in Sections.model_fields:
             path = ("inputs", *path)
-        if prefix and len(path) > 1 and path[0] == "inputs" and any(tree.get(*path[:2]) for tree in trees.values()):
+        if (
+            prefix
+            and len(path) > 1
+            and path[0] == "inputs"
+            and any(tree.get(*path[:2]) for tree in trees.values())
+        ):
             accepting = targets
         else:
             accepting = [target for target in targets if _accepts(trees[target], path)]
         if not accepting:
             problems.append(_unknown(path, [trees[target] for target in targets], source))
-        if path[0] == "inputs" and (stated := _unit_dropped(content, [trees[each].get(*path) for each in accepting])):
+        if path[0] == "inputs" and (
+            stated := _unit_dropped(content, [trees[each].get(*path) for each in accepting])
+        ):
             problems.append(
-                Problem(f'{name} has no unit, but the case states it as "{stated}"', "Give it its unit.", source.name)
+                Problem(
+                    f'{name} has no unit, but the case states it as "{stated}"',
+                    "Give it its unit.",
+                    source.name,
+                )
             )
             continue
         for target in accepting:
-            trees[target] = _assign(trees[target], path, entry_of(content, source, (*prefix, *path)))
+            trees[target] = _assign(
+                trees[target], path, entry_of(content, source, (*prefix, *path))
+            )
 
 
 def _unit_dropped(content: Any, replaced: list[Entry | None]) -> str | None:
@@ -85,7 +123,9 @@ def _unit_dropped(content: Any, replaced: list[Entry | None]) -> str | None:
     if type(content) not in (int, float) or not content:
         return None
     texts = ((each.get("value") or each).content for each in replaced if each)
-    return next((text for text in texts if isinstance(text, str) and _WITH_UNIT.fullmatch(text)), None)
+    return next(
+        (text for text in texts if isinstance(text, str) and _WITH_UNIT.fullmatch(text)), None
+    )
 
 
 def _plain(content: Any) -> Any:
@@ -115,9 +155,15 @@ def _accepts(tree: Entry, path: Path) -> bool:
     schema = schema_at(Sections, path[:-1])
     if path[0] in _ROW_TABLES and (parent is None or len(path) != 3):
         return False
-    if path[0] == "items" and path[-1] in LifeParameters.model_fields and tree.get(*path[:2], "life"):
+    if (
+        path[0] == "items"
+        and path[-1] in LifeParameters.model_fields
+        and tree.get(*path[:2], "life")
+    ):
         return True
-    is_attribute = path[0] in _ROW_TABLES and any(path[-1] in row.table for row in tree.section(path[0]).table.values())
+    is_attribute = path[0] in _ROW_TABLES and any(
+        path[-1] in row.table for row in tree.section(path[0]).table.values()
+    )
     return is_attribute or (schema is not None and path[-1] in schema.model_fields)
 
 
@@ -125,7 +171,9 @@ def _edits_value(tree: Entry, path: Path) -> bool:
     """Whether the path ends inside a value, as `price.high` does."""
     parent = tree.get(*path[:-1])
     shortest = 4 if path[0] in _ROW_TABLES else 3
-    return len(path) >= shortest and parent is not None and parent.is_value and path[-1] in VALUE_KEYS
+    return (
+        len(path) >= shortest and parent is not None and parent.is_value and path[-1] in VALUE_KEYS
+    )
 
 
 def _assign(tree: Entry, path: Path, entry: Entry) -> Entry:
@@ -134,7 +182,9 @@ def _assign(tree: Entry, path: Path, entry: Entry) -> Entry:
     if _edits_value(tree, path) and (parent := tree.get(*path[:-1])):
         long_form = parent.table or {"value": parent}
         if path[-1] in ("value", "by_year"):
-            long_form = {key: each for key, each in long_form.items() if key not in ("value", "by_year")}
+            long_form = {
+                key: each for key, each in long_form.items() if key not in ("value", "by_year")
+            }
         path, entry = path[:-1], Entry(long_form | {path[-1]: entry}, entry.place)
     for key in reversed(path):
         entry = Entry({key: entry}, entry.place)
@@ -145,7 +195,11 @@ def _unknown(path: Path, trees: list[Entry], source: Source) -> Problem:
     name = join_name(path[1:] if path[0] == "inputs" else path)
     known = list(dict.fromkeys(each for tree in trees for each in _settable(tree)))
     ending = [each for each in known if each.endswith(f".{name}")]
-    remedy = f"Did you mean {ending[0]}?" if ending else suggest(name, known, "Name a value that the case states.")
+    remedy = (
+        f"Did you mean {ending[0]}?"
+        if ending
+        else suggest(name, known, "Name a value that the case states.")
+    )
     return Problem(f"the case has no value named {name} to set", remedy, source.name)
 
 

@@ -37,24 +37,33 @@ def copy_case(name: str, target: Path) -> list[Path]:
         raise refuse(f"there is no shipped case {name}", suggest(name, known))
     try:
         target = (
-            target / f"{name}.toml" if target.is_dir() else target if target.suffix else target.with_suffix(".toml")
+            target / f"{name}.toml"
+            if target.is_dir()
+            else target
+            if target.suffix
+            else target.with_suffix(".toml")
         )
         copies = {target: cases_folder() / f"{name}.toml"}
         for companion in _companions(copies[target]):
             destination = target.parent / companion.name
             if destination == target:
-                raise refuse(f"{name} needs a file called {companion.name} beside it", "Choose another name.")
+                raise refuse(
+                    f"{name} needs a file called {companion.name} beside it", "Choose another name."
+                )
             if not destination.is_file() or destination.read_bytes() != companion.read_bytes():
                 copies[destination] = companion
         if taken := [str(path) for path in copies if path.exists()]:
-            raise refuse(f"{taken[0]} already exists", "Choose another name or folder, or remove that file.")
+            raise refuse(
+                f"{taken[0]} already exists", "Choose another name or folder, or remove that file."
+            )
         target.parent.mkdir(parents=True, exist_ok=True)
         for destination, source in copies.items():
             with destination.open("xb") as stream:
                 stream.write(source.read_bytes())
     except OSError as error:
         raise refuse(
-            f"{target} cannot be written: {error.strerror}", "Choose a folder that you can write to."
+            f"{target} cannot be written: {error.strerror}",
+            "Choose a folder that you can write to.",
         ) from None
     return list(copies)
 
@@ -63,4 +72,8 @@ def _companions(case: Path) -> list[Path]:
     named = [case.parent / name for name in _COMPANION.findall(case.read_text("utf-8"))]
     # A tender does not name its bids, so they go by its name.
     named += sorted(case.parent.glob(f"{case.stem}-bid-*.csv"))
-    return [each for file in named for each in (file, *(_companions(file) if file.suffix == ".toml" else []))]
+    return [
+        each
+        for file in named
+        for each in (file, *(_companions(file) if file.suffix == ".toml" else []))
+    ]

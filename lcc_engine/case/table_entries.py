@@ -52,7 +52,11 @@ class TableSource(Source):
 
     def _address(self, keys: Keys) -> tuple[int | None, DataColumn | None]:
         own = [*map(str, keys[self.depth :]), "", "", ""]
-        row, column = (own[0], "_".join(own[1:3]) if own[2] in _ENDS else own[1]) if self.by_row else (own[2], own[0])
+        row, column = (
+            (own[0], "_".join(own[1:3]) if own[2] in _ENDS else own[1])
+            if self.by_row
+            else (own[2], own[0])
+        )
         return self.indices.get(row), self.columns.get(column)
 
     def line(self, keys: Keys) -> int | None:
@@ -75,9 +79,18 @@ class TableSource(Source):
 def table_reference(entry: Entry) -> tuple[Path, str | None]:
     """A file, and perhaps a sheet in it."""
     file, sheet = entry.get("file") or entry, entry.get("sheet")
-    if not isinstance(file.content, str) or "\0" in file.content or entry.table.keys() - {"file", "sheet", "unit"}:
+    if (
+        not isinstance(file.content, str)
+        or "\0" in file.content
+        or entry.table.keys() - {"file", "sheet", "unit"}
+    ):
         raise CaseError(
-            [entry.problem("this must name a file", 'Write "parts.csv", or { file = "parts.xlsx", sheet = "A" }.')]
+            [
+                entry.problem(
+                    "this must name a file",
+                    'Write "parts.csv", or { file = "parts.xlsx", sheet = "A" }.',
+                )
+            ]
         )
     return file.file(), None if sheet is None else str(sheet.content)
 
@@ -92,19 +105,32 @@ def read_entries(kind: str, reference: Entry) -> tuple[Entry, DataTable]:
     except CaseError as error:
         if path.is_file():
             raise
-        raise CaseError([reference.problem(f"{path}: {each.cause}", each.remedy) for each in error.problems]) from None
+        raise CaseError(
+            [reference.problem(f"{path}: {each.cause}", each.remedy) for each in error.problems]
+        ) from None
     owner = reference.place.alternative
     keys: Keys = (*(("alternatives", owner) if owner else ()), kind if schema else "inputs")
     source = TableSource(
-        str(path), file=Path(os.path.realpath(path)), table=table, depth=len(keys), by_row=bool(schema)
+        str(path),
+        file=Path(os.path.realpath(path)),
+        table=table,
+        depth=len(keys),
+        by_row=bool(schema),
     )
     if len(table.rows) > limits.MOST_ROWS:
         raise CaseError(
-            [table.problem(f"the table has {len(table.rows):,} rows; the limit is {limits.MOST_ROWS:,}", "Split it.")]
+            [
+                table.problem(
+                    f"the table has {len(table.rows):,} rows; the limit is {limits.MOST_ROWS:,}",
+                    "Split it.",
+                )
+            ]
         )
     if not table.rows:
         table.warnings.append(
-            table.problem("the table has no rows, so sums over it are zero", "Check the file and sheet.")
+            table.problem(
+                "the table has no rows, so sums over it are zero", "Check the file and sheet."
+            )
         )
     content = _rows(table, source, keys, schema) if schema else _series(table, source, keys)
     return Entry(content, Place(source, keys)), table
@@ -115,10 +141,16 @@ def _names(column: DataColumn, source: TableSource, thing: str) -> list[str]:
     seen: dict[str, int] = {}
     for index, name in enumerate(names):
         if not name:
-            problems.append(column.problem(index, f"the row has no {thing}", "Fill it in, or remove the row."))
+            problems.append(
+                column.problem(index, f"the row has no {thing}", "Fill it in, or remove the row.")
+            )
         elif (first := seen.setdefault(name.casefold(), index)) != index:
             problems.append(
-                column.problem(index, f"{name} is also in {column.cell(first)}", f"Give each row its own {thing}.")
+                column.problem(
+                    index,
+                    f"{name} is also in {column.cell(first)}",
+                    f"Give each row its own {thing}.",
+                )
             )
     if problems:
         raise CaseError(problems[:_MOST_FAULTS])
@@ -130,22 +162,42 @@ def _series(table: DataTable, source: TableSource, keys: Keys) -> dict[str, Entr
     years = table.find("year", "years", "fiscal_year", "fy")
     if years is None:
         raise CaseError(
-            [table.problem("the table has no year column", "Give it a row for each year, and a column for each input.")]
+            [
+                table.problem(
+                    "the table has no year column",
+                    "Give it a row for each year, and a column for each input.",
+                )
+            ]
         )
     names = _names(years, source, "year")
-    contents = {key: column.values() for key, column in table.columns.items() if column is not years}
-    contents = {key: cells for key, cells in contents.items() if any(isinstance(each, Measured) for each in cells)}
+    contents = {
+        key: column.values() for key, column in table.columns.items() if column is not years
+    }
+    contents = {
+        key: cells
+        for key, cells in contents.items()
+        if any(isinstance(each, Measured) for each in cells)
+    }
     source.columns = {key: table.columns[key] for key in contents}
     ranged, inputs = _ranged(source.columns, contents), {}
     for key, cells in contents.items():
         if None in cells:
             column = source.columns[key]
             raise CaseError(
-                [column.problem(cells.index(None), f"{column.header} is empty", "Write 0 if there is none.")]
+                [
+                    column.problem(
+                        cells.index(None), f"{column.header} is empty", "Write 0 if there is none."
+                    )
+                ]
             )
         place = (*keys, key, "by_year")
-        by_year = {year: Entry(cell, Place(source, (*place, year))) for year, cell in zip(names, cells, strict=True)}
-        inputs[key] = Entry({"by_year": Entry(by_year, Place(source, place))}, Place(source, place[:-1]))
+        by_year = {
+            year: Entry(cell, Place(source, (*place, year)))
+            for year, cell in zip(names, cells, strict=True)
+        }
+        inputs[key] = Entry(
+            {"by_year": Entry(by_year, Place(source, place))}, Place(source, place[:-1])
+        )
     _with_ranges(inputs, ranged)
     return inputs
 
@@ -170,7 +222,9 @@ def _rows(table: DataTable, source: TableSource, keys: Keys, schema: type[Row]) 
     engine_keys = {*schema.model_fields, *LifeParameters.model_fields}
     naming = table.find(*_NAME_HEADERS) or next(iter(table.columns.values()))
     if naming.key in engine_keys - {"label"}:
-        raise CaseError([table.problem("the table has no column of names", 'Add one headed "name".')])
+        raise CaseError(
+            [table.problem("the table has no column of names", 'Add one headed "name".')]
+        )
     names = _names(naming, source, "name")
     for key, column in table.columns.items():
         if column is not naming:
@@ -184,13 +238,17 @@ def _rows(table: DataTable, source: TableSource, keys: Keys, schema: type[Row]) 
                 raise
             # A column of notes with an #N/A in it must not stop a study that never uses it.
             table.warnings.append(
-                replace(error.problems[0], cause=f"{error.problems[0].cause}, so the column is left out")
+                replace(
+                    error.problems[0], cause=f"{error.problems[0].cause}, so the column is left out"
+                )
             )
             del source.columns[key]
     _doubt_empty_quantities(table, source, contents)
     ranged = _ranged(source.columns, contents)
     _require_units(source, contents, schema)
-    is_read = [key in engine_keys and key not in ("label", "source", "location") for key in contents]
+    is_read = [
+        key in engine_keys and key not in ("label", "source", "location") for key in contents
+    ]
     rows: dict[str, Entry] = {}
     for name, *cells in zip(names, *contents.values(), strict=True):
         place = (*keys, name)
@@ -206,7 +264,10 @@ def _rows(table: DataTable, source: TableSource, keys: Keys, schema: type[Row]) 
             source.kinds[row] = tuple(map(_likeness, is_read, cells))
         if listed := own.get("includes"):
             own["includes"] = Entry(
-                [Entry(each.strip(), listed.place) for each in listed.content.replace(",", ";").split(";")],
+                [
+                    Entry(each.strip(), listed.place)
+                    for each in listed.content.replace(",", ";").split(";")
+                ],
                 listed.place,
             )
     _validate(rows, source, schema, keys)
@@ -230,7 +291,9 @@ def _ranged(columns: dict[str, DataColumn], contents: dict[str, list[Any]]) -> l
         if not read_headers({0: columns[key].header}, ())[0].power:
             for end in (f"{key}_{end}" for end in _ENDS):
                 pairs = zip(contents[end], contents[key], strict=True)
-                contents[end] = [_in_unit_of(cell, value, columns[key].unit) for cell, value in pairs]
+                contents[end] = [
+                    _in_unit_of(cell, value, columns[key].unit) for cell, value in pairs
+                ]
     return ranged
 
 
@@ -246,10 +309,18 @@ def _require_units(source: TableSource, contents: dict[str, list[Any]], schema: 
     """A column with no unit anywhere is one slip in its header, not one in each row."""
     problems = []
     for key, slot in schema.slots().items():
-        if key in contents and (unit := _USUAL_UNITS.get(slot.kind)) and not (column := source.columns[key]).unit:
+        if (
+            key in contents
+            and (unit := _USUAL_UNITS.get(slot.kind))
+            and not (column := source.columns[key]).unit
+        ):
             cells = contents[key]
-            filled = [index for index, cell in enumerate(cells) if cell is not None and cell != (0, "")]
-            if filled and all(type(cells[index]) is Measured and not cells[index].unit for index in filled):
+            filled = [
+                index for index, cell in enumerate(cells) if cell is not None and cell != (0, "")
+            ]
+            if filled and all(
+                type(cells[index]) is Measured and not cells[index].unit for index in filled
+            ):
                 remedy = f'Put it in the header, such as "{column.header} ({unit})".'
                 problems.append(column.problem(filled[0], f"{column.header} has no unit", remedy))
     if problems:
@@ -265,7 +336,9 @@ def _with_ranges(cells: dict[str, Entry], ranged: list[str]) -> bool:
     return found
 
 
-def _doubt_empty_quantities(table: DataTable, source: TableSource, contents: dict[str, list[Any]]) -> None:
+def _doubt_empty_quantities(
+    table: DataTable, source: TableSource, contents: dict[str, list[Any]]
+) -> None:
     if empty := [index for index, cell in enumerate(contents.get("quantity", [])) if cell is None]:
         others = f", as in {len(empty) - 1:,} more rows" if len(empty) > 1 else ""
         problem = source.columns["quantity"].problem(
@@ -279,9 +352,15 @@ def _validate(rows: dict[str, Entry], source: TableSource, schema: type[Row], ke
     examples = {source.kinds.get(row, row): name for name, row in reversed(rows.items())}
     for name in reversed(examples.values()):
         validated(schema, rows[name], (str(keys[-1]), name), problems)
-        if len(rivals := FAILURE_KEYS & rows[name].table.keys()) > 1 and "life" not in rivals and schema is Item:
+        if (
+            len(rivals := FAILURE_KEYS & rows[name].table.keys()) > 1
+            and "life" not in rivals
+            and schema is Item
+        ):
             problems.append(
-                rows[name].problem(f"{name} has both {' and '.join(sorted(rivals))}", "Empty one of the cells.")
+                rows[name].problem(
+                    f"{name} has both {' and '.join(sorted(rivals))}", "Empty one of the cells."
+                )
             )
     if problems:
         raise CaseError(problems[:_MOST_FAULTS])

@@ -38,7 +38,10 @@ class Tables:
                 self._doubt_hidden_values(supplied, tree.section(section), by_row=kind != "series")
                 if kind != "series":
                     self._note_rows(supplied, tree.section(section), _files(stated))
-                tree = Entry(tree.table | {section: overlay(supplied, tree.section(section), (section,))}, tree.place)
+                tree = Entry(
+                    tree.table | {section: overlay(supplied, tree.section(section), (section,))},
+                    tree.place,
+                )
         return tree
 
     def _supplied(self, kind: str, stated: Entry) -> Entry:
@@ -47,7 +50,9 @@ class Tables:
         joined: dict[str, Entry] = {}
         for reference in stated.elements:
             if reference.place not in self._read:
-                self._read[reference.place] = self._earlier.get(reference.place) or read_entries(kind, reference)
+                self._read[reference.place] = self._earlier.get(reference.place) or read_entries(
+                    kind, reference
+                )
                 self._earlier[reference.place] = self._read[reference.place]
             rows = self._read[reference.place][0].table
             known = {name.casefold(): row for name, row in joined.items()}
@@ -67,7 +72,9 @@ class Tables:
             known = {folded(name): name for name in supplied.table}
             for name in (name for name in added if folded(name) in known):
                 cause = f"{name} is added beside the table's {known[folded(name)]}, and does not override it"
-                self._doubts.append(stated.table[name].problem(cause, "Spell it as the table does."))
+                self._doubts.append(
+                    stated.table[name].problem(cause, "Spell it as the table does.")
+                )
 
     def _doubt_hidden_values(self, supplied: Entry, stated: Entry, by_row: bool) -> None:
         """An alternative overlays the shared case everywhere else, so its own table would be expected to as well."""
@@ -77,7 +84,9 @@ class Tables:
             for key, hidden, value in cells if by_row else [("", below, top)]:
                 if hidden and (owner := hidden.place.alternative) and not value.place.alternative:
                     cause = f"the shared {f'{key} of ' * by_row}{name} also overrides {owner}'s own, in {hidden.place}"
-                    self._doubts.append(value.problem(cause, "Move it under the alternatives that it is meant for."))
+                    self._doubts.append(
+                        value.problem(cause, "Move it under the alternatives that it is meant for.")
+                    )
 
     def _note_rows(self, supplied: Entry, stated: Entry, files: str) -> None:
         for name, row in stated.table.items():
@@ -96,6 +105,7 @@ class Tables:
 
 def _files(stated: Entry) -> str:
     return " and ".join(
-        str((each.get("file") or each).content) + (f" ({sheet.content})" if (sheet := each.get("sheet")) else "")
+        str((each.get("file") or each).content)
+        + (f" ({sheet.content})" if (sheet := each.get("sheet")) else "")
         for each in stated.elements
     )

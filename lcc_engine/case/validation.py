@@ -71,22 +71,38 @@ def _drop(entry: Entry, keys: tuple[str, ...]) -> None:
         parent.table.pop(keys[-1], None)
 
 
-def _problem(schema: type[BaseModel], detail: ErrorDetails, entry: Entry, path: Path, keys: Path) -> Problem:
+def _problem(
+    schema: type[BaseModel], detail: ErrorDetails, entry: Entry, path: Path, keys: Path
+) -> Problem:
     name = join_name((*path, *keys))
     if detail["type"] == "extra_forbidden":
         return entry.problem(f"{name} is not a known key", _key_remedy(schema, keys))
     if detail["type"] == "missing":
-        return entry.problem(f"{name} has no {detail['loc'][-1]}", f"Give it: {', '.join(_keys(schema))}.")
+        return entry.problem(
+            f"{name} has no {detail['loc'][-1]}", f"Give it: {', '.join(_keys(schema))}."
+        )
     if detail["type"] == "literal_error":
         choices = detail["ctx"]["expected"].replace("'", '"')
-        match = nearest(str(entry.content), choices.split('"')[1::2]) if isinstance(entry.content, str) else None
-        return entry.problem(f"{name} must be {choices}", f'Did you mean "{match}"?' if match else f"Write {choices}.")
+        match = (
+            nearest(str(entry.content), choices.split('"')[1::2])
+            if isinstance(entry.content, str)
+            else None
+        )
+        return entry.problem(
+            f"{name} must be {choices}",
+            f'Did you mean "{match}"?' if match else f"Write {choices}.",
+        )
     if detail["type"] in _WANTED:
         wanted, remedy = _WANTED[detail["type"]]
-        subject = f"each member of {name}" if isinstance(detail["loc"][-1:] and detail["loc"][-1], int) else name
+        subject = (
+            f"each member of {name}"
+            if isinstance(detail["loc"][-1:] and detail["loc"][-1], int)
+            else name
+        )
         return entry.problem(f"{subject} must be {wanted}", remedy)
     return entry.problem(
-        f"{name} {detail['msg'].removeprefix('Input ').replace('should', 'must')}", "Correct the value."
+        f"{name} {detail['msg'].removeprefix('Input ').replace('should', 'must')}",
+        "Correct the value.",
     )
 
 
@@ -96,7 +112,10 @@ def schema_at(schema: type[BaseModel], keys: Path) -> type[BaseModel] | None:
     while remaining:
         field = schema.model_fields.get(remaining.pop(0))
         members = get_args(field.annotation) if field else ()
-        inner = next((each for each in members if isinstance(each, type) and issubclass(each, BaseModel)), None)
+        inner = next(
+            (each for each in members if isinstance(each, type) and issubclass(each, BaseModel)),
+            None,
+        )
         if inner is None or (members[0] is str and not remaining):
             return None
         if members[0] is str:

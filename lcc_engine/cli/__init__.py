@@ -1,4 +1,4 @@
-"""The `lcc` command. Each subcommand parses its arguments, calls one analysis and hands over to one output."""
+"""The `lcc` command. Each subcommand parses its arguments, calls the API and shows the result."""
 
 import gc
 import io
@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from lcc_engine import __version__
 from lcc_engine.cli import (
     allocate,
     budget,
@@ -70,7 +71,11 @@ _QUESTIONS: dict[str, dict[str, Callable[..., None]]] = {
         "simulate": simulate.simulate,
     },
     "How reliable is it?": {"ram": reliability.ram, "fit": fit.fit, "trend": trend.trend},
-    "What is the best design?": {"allocate": allocate.allocate, "spares": spares.spares, "maintain": maintain.maintain},
+    "What is the best design?": {
+        "allocate": allocate.allocate,
+        "spares": spares.spares,
+        "maintain": maintain.maintain,
+    },
     "How much should we ask for?": {"budget": budget.budget, "diff": diff.diff},
 }
 for _panel, _commands in _QUESTIONS.items():
@@ -78,7 +83,9 @@ for _panel, _commands in _QUESTIONS.items():
         app.command(_name, cls=_Command, rich_help_panel=_panel)(_command)
 
 
-_tender = typer.Typer(cls=_Group, help="Send out a bid form, and score the bids that come back.", no_args_is_help=True)
+_tender = typer.Typer(
+    cls=_Group, help="Send out a bid form, and score the bids that come back.", no_args_is_help=True
+)
 _tender.command("form", cls=_Command)(tender.form)
 _tender.command("score", cls=_Command)(tender.score)
 app.add_typer(_tender, name="tender", rich_help_panel="Which bid wins?")
@@ -86,16 +93,17 @@ app.add_typer(_tender, name="tender", rich_help_panel="Which bid wins?")
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        typer.echo(f"lcc-engine {version('lcc-engine')}")
+        typer.echo(f"lcc-engine {__version__}")
         raise typer.Exit
 
 
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
     ] = False,
 ) -> None:
     pass

@@ -12,16 +12,30 @@ from lcc_engine.cli.shared import Request, Seed, analysis
 def budget(
     request: Request,
     confidence: Annotated[
-        str | None, typer.Option(metavar="SHARE", help='Add contingency, up to this percentile of the total: "80 %".')
+        str | None,
+        typer.Option(
+            metavar="SHARE", help='Add contingency, up to this percentile of the total: "80 %".'
+        ),
     ] = None,
-    by: Annotated[str, typer.Option(metavar="fund|LEVEL", help="Group by fund, or by a level of the tree.")] = "fund",
+    by: Annotated[
+        str, typer.Option(metavar="fund|LEVEL", help="Group by fund, or by a level of the tree.")
+    ] = "fund",
     actuals: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of the money spent so far.", readable=False)
+        Path | None,
+        typer.Option(metavar="FILE", help="A table of the money spent so far.", readable=False),
     ] = None,
-    samples: Annotated[int | None, typer.Option(metavar="N", help="The number of draws (10,000).")] = None,
+    samples: Annotated[
+        int | None, typer.Option(metavar="N", help="The number of draws (10,000).")
+    ] = None,
     seed: Seed = None,
 ) -> None:
     """Plan the money to request, by fund and year."""
-    from lcc_engine.analysis.budget import Budget
-
-    request.show(Budget(request.model(), confidence=confidence, by=by, actuals=actuals, samples=samples, seed=seed))
+    result = request.load().budget(
+        confidence=confidence,
+        by=by,
+        actuals=actuals,
+        samples=samples,
+        seed=seed,
+        alternative=request.alternatives,
+    )
+    request.show(result)

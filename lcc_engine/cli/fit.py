@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import lcc_engine
 from lcc_engine.cli.shared import Answer, analysis
 
 _LAWS = "exponential, weibull, weibull3, gamma, normal or lognormal"
@@ -14,17 +15,37 @@ _LAWS = "exponential, weibull, weibull3, gamma, normal or lognormal"
 def fit(
     answer: Answer,
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="The log: CSV, TSV or xlsx.", show_default=False, readable=False)
+        Path,
+        typer.Argument(
+            metavar="FILE", help="The log: CSV, TSV or xlsx.", show_default=False, readable=False
+        ),
     ],
-    distribution: Annotated[str | None, typer.Option(metavar="LAW", help=f"Only this law: {_LAWS}.")] = None,
-    method: Annotated[str, typer.Option("--method", metavar="METHOD", help="likelihood or regression.")] = "likelihood",
-    confidence: Annotated[str, typer.Option(metavar="SHARE", help="The confidence of the intervals.")] = "95 %",
-    target: Annotated[
-        str | None, typer.Option(metavar="TIME", help='Test whether these repair times meet a mean, such as "20 h".')
+    distribution: Annotated[
+        str | None, typer.Option(metavar="LAW", help=f"Only this law: {_LAWS}.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    method: Annotated[
+        str, typer.Option("--method", metavar="METHOD", help="likelihood or regression.")
+    ] = "likelihood",
+    confidence: Annotated[
+        str, typer.Option(metavar="SHARE", help="The confidence of the intervals.")
+    ] = "95 %",
+    target: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME", help='Test whether these repair times meet a mean, such as "20 h".'
+        ),
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")
+    ] = None,
 ) -> None:
     """Fit life laws to a failure log, and print the best as TOML."""
-    from lcc_engine.analysis.fit import Fit
-
-    answer.show(Fit(file, distribution=distribution, method=method, confidence=confidence, target=target, sheet=sheet))
+    result = lcc_engine.fit(
+        file,
+        distribution=distribution,
+        method=method,
+        confidence=confidence,
+        target=target,
+        sheet=sheet,
+    )
+    answer.show(result)

@@ -15,6 +15,5 @@ def maintain(
     ] = None,
 ) -> None:
     """Find the best replacement interval for each item, and the cheapest number of repair crews."""
-    from lcc_engine.analysis.maintain import Maintenance
-
-    request.show(Maintenance(request.model(), items))
+    result = request.load().maintain(items=items, alternative=request.alternatives)
+    request.show(result)

@@ -10,8 +10,12 @@ from lcc_engine.errors import printable
 
 
 def new(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The case file to create.")] = Path("study.toml"),
-    example: Annotated[str, typer.Option("--from", metavar="CASE", help="The shipped case to copy.")] = "starter",
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The case file to create.")] = Path(
+        "study.toml"
+    ),
+    example: Annotated[
+        str, typer.Option("--from", metavar="CASE", help="The shipped case to copy.")
+    ] = "starter",
     listing: Annotated[bool, typer.Option("--list", help="List the shipped cases.")] = False,
 ) -> None:
     """Write a commented case file that runs as it is."""
@@ -23,4 +27,8 @@ def new(
         return
     with reporting_errors():
         written = copy_case(example, file)
-    typer.echo(printable(f"Wrote {', '.join(map(str, written))}. Next: lcc {first_command(written[0])} {written[0]}"))
+    typer.echo(
+        printable(
+            f"Wrote {', '.join(map(str, written))}. Next: lcc {first_command(written[0])} {written[0]}"
+        )
+    )

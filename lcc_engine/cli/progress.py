@@ -17,7 +17,7 @@ def showing_progress() -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
-    from lcc_engine.analysis.work import observer
+    from lcc_engine.analysis.draws.work import observer
 
     started = time.monotonic()
     bar: Progress | None = None
@@ -28,7 +28,9 @@ def showing_progress() -> Iterator[None]:
             from rich.console import Console
             from rich.progress import Progress
 
-            bar = shown.enter_context(Progress(console=Console(stderr=True), transient=True, redirect_stdout=False))
+            bar = shown.enter_context(
+                Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+            )
             bar.add_task(activity, total=total)
         if bar is not None:
             bar.update(bar.task_ids[0], description=activity, completed=done, total=total)

@@ -12,15 +12,19 @@ from lcc_engine.cli.shared import Request, Seed, analysis
 @analysis
 def report(
     request: Request,
-    samples: Annotated[int | None, typer.Option(metavar="N", help="The number of draws for risk (10,000).")] = None,
+    samples: Annotated[
+        int | None, typer.Option(metavar="N", help="The number of draws for risk (10,000).")
+    ] = None,
     runs: Annotated[
-        int | None, typer.Option(metavar="N", help="Add a simulation of this many histories; 0 for none.")
+        int | None,
+        typer.Option(metavar="N", help="Add a simulation of this many histories; 0 for none."),
     ] = None,
     seed: Seed = None,
 ) -> None:
     """Write the whole study as a page (.html) or a live workbook (.xlsx)."""
-    from lcc_engine.analysis.report import Report
-
     if not (request.output or request.json or request.csv):
         request = replace(request, output=Path(f"{request.case.stem}.html"))
-    request.show(Report(request.model(), samples, seed, runs))
+    result = request.load().report(
+        samples=samples, runs=runs, seed=seed, alternative=request.alternatives
+    )
+    request.show(result)

@@ -11,7 +11,8 @@ from lcc_engine.cli.shared import Alternatives, CasePath, Request, Sets, reporti
 def serve(
     case: CasePath,
     port: Annotated[
-        int | None, typer.Option(min=0, max=65535, metavar="N", help="The port (8750, or a free one).")
+        int | None,
+        typer.Option(min=0, max=65535, metavar="N", help="The port (8750, or a free one)."),
     ] = None,
     browser: Annotated[bool, typer.Option("--open", help="Start the browser.")] = False,
     sets: Sets = None,
@@ -24,7 +25,7 @@ def serve(
     from lcc_engine.web.study import Study
 
     with reporting_errors():
-        study = Study(Request(case=case, sets=sets, alternatives=alternatives).model)
+        study = Study(lambda: Request(case=case, sets=sets).load().model.narrowed(alternatives))
         listener = listening(port)
     typer.echo(f"The page is at {address_of(listener)}\nStop it with Ctrl-C.")
     if browser:

@@ -12,29 +12,36 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lcc_engine.case.files import files_read, noting_files
+import lcc_engine
+from lcc_engine.case.files import noting_files
 from lcc_engine.cli.progress import showing_progress
 from lcc_engine.errors import CaseError, ModelError, Problem, printable, refuse
 
 if TYPE_CHECKING:
-    from lcc_engine.analysis.result import Result
-    from lcc_engine.model.compiler import Model
+    from lcc_engine import Case, Result
 
 INFEASIBLE = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 _MOST_PROBLEMS = 200
 
-CasePath = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.", show_default=False, readable=False)]
+CasePath = Annotated[
+    Path, typer.Argument(metavar="CASE", help="The case file.", show_default=False, readable=False)
+]
 Sets = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help='Replace a value, such as "price=9500 EUR". Repeatable.'),
+    typer.Option(
+        "--set", metavar="NAME=VALUE", help='Replace a value, such as "price=9500 EUR". Repeatable.'
+    ),
 ]
 Alternatives = Annotated[
-    list[str] | None, typer.Option("--alternative", "-a", metavar="NAME", help="Only this alternative. Repeatable.")
+    list[str] | None,
+    typer.Option("--alternative", "-a", metavar="NAME", help="Only this alternative. Repeatable."),
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
-Seed = Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same draws (1).")]
+Seed = Annotated[
+    int | None, typer.Option(metavar="N", help="The same seed gives the same draws (1).")
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +53,10 @@ class Answer:
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", metavar="FILE", help="Write .html, .xlsx, .csv or .json, or the chart as .svg or .png."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .html, .xlsx, .csv or .json, or the chart as .svg or .png.",
         ),
     ] = None
 
@@ -58,27 +68,32 @@ class Answer:
 
             check_target(self.output, FORMS)
 
-    def show(self, result: "Result", by_year: bool = False) -> None:
+    def show(self, result: "Result") -> None:
+        """Write or print a result with its warnings, and exit if it has no feasible answer."""
         if self.output:
-            from lcc_engine.output.files import save
-
-            save(result, self.output, files_read.get())
+            lcc_engine.save(result, self.output)
         with _writing_answer():
-            if self.output and not (self.json or self.csv):
-                print(printable(result.finding), printable(f"Wrote {self.output}."), sep="\n")
-            elif self.json or self.csv:
-                from lcc_engine.output.data import as_csv, as_json
-
-                sys.stdout.write(as_json(result) if self.json else as_csv(result))
-            else:
-                from rich.console import Console
-
-                from lcc_engine.output.terminal import render
-
-                render(result, Console(highlight=False, width=None if sys.stdout.isatty() else 80), by_year)
+            self._print(result)
         _print_problems(result.warnings, "warning: ")
-        if not result._is_answered():
+        if not result.presentation.is_answered:
             raise typer.Exit(INFEASIBLE)
+
+    def _print(self, result: "Result") -> None:
+        if self.json or self.csv:
+            from lcc_engine.output.data import as_csv, as_json
+
+            as_text = as_json if self.json else as_csv
+            sys.stdout.write(as_text(result.presentation))
+        elif self.output:
+            print(printable(result.finding))
+            print(printable(f"Wrote {self.output}."))
+        else:
+            from rich.console import Console
+
+            from lcc_engine.output.terminal import render
+
+            width = None if sys.stdout.isatty() else 80
+            render(result.presentation, Console(highlight=False, width=width))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,14 +104,16 @@ class Request(Answer):
     sets: Sets = None
     alternatives: Alternatives = None
 
-    def model(self) -> "Model":
-        from lcc_engine.case.overrides import parse_assignments
-        from lcc_engine.case.reader import read_document
+    def load(self) -> "Case":
+        """The case, with the values of `--set` in place."""
+        return lcc_engine.load(self.case, parse_sets(self.sets))
 
-        document, overrides = read_document(self.case), parse_assignments(self.sets or [])
-        from lcc_engine.model.compiler import compile_case
 
-        return compile_case(document, overrides).narrowed(self.alternatives)
+def parse_sets(sets: list[str] | None) -> dict[str, Any]:
+    """The overrides that the `--set` options give."""
+    from lcc_engine.case.overrides import parse_assignments
+
+    return parse_assignments(sets or [])
 
 
 def analysis(command: Callable[..., None]) -> Callable[..., None]:
@@ -142,7 +159,9 @@ def _writing_answer() -> Iterator[None]:
         # Python flushes again as it exits, and would fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not isinstance(error, BrokenPipeError):
-            raise refuse(f"the answer cannot be written: {error.strerror}", "Check where the output goes.") from None
+            raise refuse(
+                f"the answer cannot be written: {error.strerror}", "Check where the output goes."
+            ) from None
 
 
 def _print_problems(problems: Sequence[Problem], prefix: str) -> None:

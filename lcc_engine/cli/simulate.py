@@ -11,20 +11,34 @@ from lcc_engine.cli.shared import Request, Scheduler, Seed, analysis
 def simulate(
     request: Request,
     runs: Annotated[
-        int | None, typer.Option(metavar="N", help="The number of histories (1,000); with --precision, the most.")
+        int | None,
+        typer.Option(
+            metavar="N", help="The number of histories (1,000); with --precision, the most."
+        ),
     ] = None,
     seed: Seed = None,
     precision: Annotated[
-        str | None, typer.Option(metavar="SHARE", help='Run until the mean cost is known to this, such as "1 %".')
+        str | None,
+        typer.Option(
+            metavar="SHARE", help='Run until the mean cost is known to this, such as "1 %".'
+        ),
     ] = None,
-    uncertain: Annotated[bool, typer.Option("--uncertain", help="Draw the uncertain values for each history.")] = False,
-    by_year: Annotated[bool, typer.Option("--by-year", help="Add each alternative's years, costs and items.")] = False,
+    uncertain: Annotated[
+        bool, typer.Option("--uncertain", help="Draw the uncertain values for each history.")
+    ] = False,
+    by_year: Annotated[
+        bool, typer.Option("--by-year", help="Add each alternative's years, costs and items.")
+    ] = False,
     scheduler: Scheduler = None,
 ) -> None:
     """Simulate the fleet with its crews and spares, and price each history."""
-    from lcc_engine.analysis.cluster import using_cluster
-    from lcc_engine.analysis.simulation import Simulation
-
-    with using_cluster(scheduler):
-        result = Simulation(request.model(), runs=runs, seed=seed, precision=precision, uncertain=uncertain)
-        request.show(result, by_year)
+    result = request.load().simulate(
+        runs=runs,
+        seed=seed,
+        precision=precision,
+        uncertain=uncertain,
+        by_year=by_year,
+        scheduler=scheduler,
+        alternative=request.alternatives,
+    )
+    request.show(result)

@@ -10,14 +10,26 @@ from lcc_engine.cli.shared import Request, analysis
 @analysis
 def spares(
     request: Request,
-    budget: Annotated[str | None, typer.Option(metavar="MONEY", help='The most to invest, such as "2e6 USD".')] = None,
-    availability: Annotated[
-        str | None, typer.Option(metavar="SHARE", help="The supply availability to reach (with bases, 95 %).")
+    budget: Annotated[
+        str | None, typer.Option(metavar="MONEY", help='The most to invest, such as "2e6 USD".')
     ] = None,
-    year: Annotated[int | None, typer.Option(metavar="N", help="The year to stock for (that of peak demand).")] = None,
-    by_year: Annotated[bool, typer.Option("--by-year", help="For fill rates, add each item's stock by year.")] = False,
+    availability: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE", help="The supply availability to reach (with bases, 95 %)."),
+    ] = None,
+    year: Annotated[
+        int | None, typer.Option(metavar="N", help="The year to stock for (that of peak demand).")
+    ] = None,
+    by_year: Annotated[
+        bool, typer.Option("--by-year", help="For fill rates, add each item's stock by year.")
+    ] = False,
 ) -> None:
     """Size the stock of spares, at one site or for a depot and its bases."""
-    from lcc_engine.analysis.spares import Spares
-
-    request.show(Spares(request.model(), budget=budget, availability=availability, year=year), by_year)
+    result = request.load().spares(
+        budget=budget,
+        availability=availability,
+        year=year,
+        by_year=by_year,
+        alternative=request.alternatives,
+    )
+    request.show(result)

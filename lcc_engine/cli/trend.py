@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import lcc_engine
 from lcc_engine.cli.shared import Answer, analysis
 from lcc_engine.errors import refuse
 
@@ -13,44 +14,64 @@ from lcc_engine.errors import refuse
 def trend(
     answer: Answer,
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="The log: CSV, TSV or xlsx.", show_default=False, readable=False)
+        Path,
+        typer.Argument(
+            metavar="FILE", help="The log: CSV, TSV or xlsx.", show_default=False, readable=False
+        ),
     ],
-    end: Annotated[str | None, typer.Option(metavar="TIME", help="When observation ended (the last failure).")] = None,
-    times: Annotated[
-        str | None, typer.Option(metavar="cumulative|between", help="What the times are, if the header does not say.")
+    end: Annotated[
+        str | None, typer.Option(metavar="TIME", help="When observation ended (the last failure).")
     ] = None,
-    window: Annotated[str | None, typer.Option(metavar="TIME", help='The index\'s window, such as "150 h".')] = None,
+    times: Annotated[
+        str | None,
+        typer.Option(
+            metavar="cumulative|between", help="What the times are, if the header does not say."
+        ),
+    ] = None,
+    window: Annotated[
+        str | None, typer.Option(metavar="TIME", help='The index\'s window, such as "150 h".')
+    ] = None,
     step: Annotated[
-        str | None, typer.Option(metavar="TIME", help="From one window to the next (half a window).")
+        str | None,
+        typer.Option(metavar="TIME", help="From one window to the next (half a window)."),
     ] = None,
     weights: Annotated[
         str, typer.Option(metavar="R,A,M", help="Of reliability, availability and maintainability.")
     ] = "0.5,0.3,0.2",
-    mission: Annotated[str | None, typer.Option(metavar="TIME", help="For the index's reliability (1 h).")] = None,
-    repair_limit: Annotated[str | None, typer.Option(metavar="TIME", help="For its maintainability (10 h).")] = None,
-    delay_limit: Annotated[str | None, typer.Option(metavar="TIME", help="A longer delay counts (15 min).")] = None,
-    departures: Annotated[int | None, typer.Option(metavar="N", help="All scheduled departures.")] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    mission: Annotated[
+        str | None, typer.Option(metavar="TIME", help="For the index's reliability (1 h).")
+    ] = None,
+    repair_limit: Annotated[
+        str | None, typer.Option(metavar="TIME", help="For its maintainability (10 h).")
+    ] = None,
+    delay_limit: Annotated[
+        str | None, typer.Option(metavar="TIME", help="A longer delay counts (15 min).")
+    ] = None,
+    departures: Annotated[
+        int | None, typer.Option(metavar="N", help="All scheduled departures.")
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")
+    ] = None,
 ) -> None:
     """Find trends, weak subsystems and a composite index in a maintenance log."""
-    from lcc_engine.analysis.trend import Trend
-
     try:
         shares = [float(each) for each in weights.split(",")]
     except ValueError:
-        raise refuse(f"the weights are {weights}", "Give three numbers, such as 0.5,0.3,0.2.") from None
-    answer.show(
-        Trend(
-            file,
-            window=window,
-            step=step,
-            weights=shares,
-            mission=mission,
-            repair_limit=repair_limit,
-            end=end,
-            sheet=sheet,
-            times=times,
-            delay_limit=delay_limit,
-            departures=departures,
-        )
+        raise refuse(
+            f"the weights are {weights}", "Give three numbers, such as 0.5,0.3,0.2."
+        ) from None
+    result = lcc_engine.trend(
+        file,
+        window=window,
+        step=step,
+        weights=shares,
+        mission=mission,
+        repair_limit=repair_limit,
+        end=end,
+        sheet=sheet,
+        times=times,
+        delay_limit=delay_limit,
+        departures=departures,
     )
+    answer.show(result)

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcc_engine.arrays import Array
+from lcc_engine.numerics.arrays import Array
 
 Timing = Literal["end", "mid", "start"]
 

@@ -5,12 +5,14 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcc_engine.arrays import Array
+from lcc_engine.numerics.arrays import Array
 
 # The Bernoulli numbers B2, B4 ... B12, each over its factorial.
 _EULER_MACLAURIN = tuple(
     bernoulli / math.factorial(2 * order)
-    for order, bernoulli in enumerate((1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730), start=1)
+    for order, bernoulli in enumerate(
+        (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730), start=1
+    )
 )
 # Lots are summed in blocks, so that the many temporaries stay in the processor's cache.
 _BLOCK = 8192
@@ -40,7 +42,9 @@ def learning_lots(quantities: ArrayLike, first_unit_cost: ArrayLike, slope: Arra
 
 
 @np.errstate(all="ignore")
-def learning_average_lots(quantities: ArrayLike, first_unit_cost: ArrayLike, slope: ArrayLike) -> Array:
+def learning_average_lots(
+    quantities: ArrayLike, first_unit_cost: ArrayLike, slope: ArrayLike
+) -> Array:
     """Cost of each year's lot under cumulative-average theory (Wright).
 
     The first n units cost `first_unit_cost * n^log2(slope)` on average. Arguments are as for
@@ -54,7 +58,9 @@ def learning_average_lots(quantities: ArrayLike, first_unit_cost: ArrayLike, slo
     return np.asarray(units * np.asarray(first_unit_cost, dtype=float))
 
 
-def _lots(quantities: ArrayLike, first_unit_cost: ArrayLike, slope: ArrayLike) -> tuple[Array, Array]:
+def _lots(
+    quantities: ArrayLike, first_unit_cost: ArrayLike, slope: ArrayLike
+) -> tuple[Array, Array]:
     """The number of units made before each lot, and the lot's size."""
     sizes = np.atleast_1d(np.asarray(quantities, dtype=float))
     # Adding zero turns -0.0 into 0.0, which matters once it is a divisor.

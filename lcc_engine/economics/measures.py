@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcc_engine.arrays import Array
 from lcc_engine.economics.roots import exponential_sum_roots
+from lcc_engine.numerics.arrays import Array
 
 # What rounding can leave of a sum that should be zero, relative to the size of its terms.
 _ROUNDING = 1e-12
@@ -43,11 +43,15 @@ def internal_rates_of_return(flows: ArrayLike, times: ArrayLike | None = None) -
     are all zero, or not all finite, have no rate of return.
     """
     amounts = np.asarray(flows, dtype=float)
-    moments = np.arange(amounts.size, dtype=float) if times is None else np.asarray(times, dtype=float)
+    moments = (
+        np.arange(amounts.size, dtype=float) if times is None else np.asarray(times, dtype=float)
+    )
     if amounts.ndim != 1:
         raise ValueError(f"flows must be one series, not an array of shape {amounts.shape}")
     if moments.shape != amounts.shape:
-        raise ValueError(f"times must have the shape of flows, {amounts.shape}, not {moments.shape}")
+        raise ValueError(
+            f"times must have the shape of flows, {amounts.shape}, not {moments.shape}"
+        )
     if not (np.isfinite(amounts).all() and np.isfinite(moments).all()):
         return []
     roots = exponential_sum_roots(*_net_flows(amounts, moments))
@@ -61,7 +65,9 @@ def savings_to_investment_ratio(operating_savings: float, added_investment: floa
     return operating_savings / added_investment if added_investment > 0 else None
 
 
-def adjusted_rate_of_return(ratio: float | None, final_discount_factor: float, years: int) -> float | None:
+def adjusted_rate_of_return(
+    ratio: float | None, final_discount_factor: float, years: int
+) -> float | None:
     """Yearly yield of the added investment, with its savings reinvested at the discount rate.
 
     `ratio` is the savings-to-investment ratio. Unless it is positive there is no such yield.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcc_engine.arrays import Array
+from lcc_engine.numerics.arrays import Array
 
 # The mean consistency index of random judgements, for 3 to 15 things (Saaty, 2005).
 _RANDOM_INDEX = (0.52, 0.89, 1.11, 1.25, 1.35, 1.40, 1.45, 1.49, 1.52, 1.54, 1.56, 1.58, 1.59)
@@ -31,7 +31,9 @@ def priorities(judgements: ArrayLike) -> Priorities:
         or not np.allclose(matrix * matrix.T, 1)
         or matrix.min() <= 0
     ):
-        raise ValueError(f"judgements must be a positive, reciprocal, square matrix of up to {MOST_COMPARED} rows")
+        raise ValueError(
+            f"judgements must be a positive, reciprocal, square matrix of up to {MOST_COMPARED} rows"
+        )
     roots, vectors = np.linalg.eig(matrix)
     principal = np.argmax(roots.real)
     weights = np.abs(vectors[:, principal].real) / np.abs(vectors[:, principal].real).sum()
@@ -40,5 +42,7 @@ def priorities(judgements: ArrayLike) -> Priorities:
         return Priorities(weights, 0.0, None)
     row, column = divmod(int(np.argmax(departures)), size)
     return Priorities(
-        weights, float(roots.real[principal] - size) / (size - 1) / _RANDOM_INDEX[size - 3], (row, column)
+        weights,
+        float(roots.real[principal] - size) / (size - 1) / _RANDOM_INDEX[size - 3],
+        (row, column),
     )

@@ -10,8 +10,9 @@ the year that starts there. Nothing is bought again at the very end of the study
 import numpy as np
 from numpy.typing import NDArray
 
-from lcc_engine.arrays import TOLERANCE, Array
 from lcc_engine.economics.discounting import Timing, flow_times
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import TOLERANCE
 
 
 @np.errstate(all="ignore")
@@ -47,7 +48,9 @@ def residual_values(purchases: Array, life: Array | float, timing: Timing) -> Ar
         age = years - bought_at
         unexpired = np.where(life - age <= TOLERANCE, 0.0, 1 - age / life)
         last_year = np.where(renewed, np.ceil(bought_at - _boundary_margin(timing)), year)
-        index = np.broadcast_to(np.minimum(last_year, years).astype(np.intp), (*result.shape[:-1], 1))
+        index = np.broadcast_to(
+            np.minimum(last_year, years).astype(np.intp), (*result.shape[:-1], 1)
+        )
         value = np.take_along_axis(result, index, axis=-1) + purchases[..., year, None] * unexpired
         np.put_along_axis(result, index, value, axis=-1)
     return result
@@ -56,7 +59,9 @@ def residual_values(purchases: Array, life: Array | float, timing: Timing) -> Ar
 def _valid_life(life: Array | float) -> Array:
     lives = np.atleast_1d(np.asarray(life, dtype=float))
     if lives.shape[-1] != 1:
-        raise ValueError(f"life cannot vary by year: its last axis must have length 1, not {lives.shape[-1]}")
+        raise ValueError(
+            f"life cannot vary by year: its last axis must have length 1, not {lives.shape[-1]}"
+        )
     return np.where(lives > 0, lives, np.nan)
 
 

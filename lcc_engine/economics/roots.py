@@ -12,7 +12,7 @@ from itertools import groupby
 
 import numpy as np
 
-from lcc_engine.arrays import Array
+from lcc_engine.numerics.arrays import Array
 
 _EPSILON = sys.float_info.epsilon
 # Bisection alone narrows any bracket to rounding in fewer steps than this.
@@ -80,7 +80,9 @@ class _ExponentialSum:
 
     def _sign(self, x: float) -> int:
         """The sign of the sum, or zero if it is within its own rounding error."""
-        positive, negative, positive_moment, negative_moment = (self.parts @ self._weights(x)).tolist()
+        positive, negative, positive_moment, negative_moment = (
+            self.parts @ self._weights(x)
+        ).tolist()
         error = 2 * _EPSILON * (positive + negative + abs(x) * (positive_moment + negative_moment))
         if abs(positive - negative) <= error:
             return 0
@@ -91,7 +93,9 @@ class _ExponentialSum:
         x = 0.0 if low < 0 < high else (low + high) / 2
         last_step = high - low
         for _ in range(_MOST_STEPS):
-            positive, negative, positive_moment, negative_moment = (self.parts @ self._weights(x)).tolist()
+            positive, negative, positive_moment, negative_moment = (
+                self.parts @ self._weights(x)
+            ).tolist()
             if abs(positive - negative) <= _EPSILON * positive:
                 break
             low, high = (low, x) if (positive > negative) == rising else (x, high)

@@ -76,8 +76,14 @@ class Builder:
 
     def culprit(self, node: Node) -> Node:
         """The smallest part of the formula that has the unit of the whole, to point at in an error."""
-        while parts := [each for each in node.arguments if each in self.spans and each.unit.dimension]:
-            if len(parts) > 1 or parts[0].unit.dimension != node.unit.dimension or node in self.names.values():
+        while parts := [
+            each for each in node.arguments if each in self.spans and each.unit.dimension
+        ]:
+            if (
+                len(parts) > 1
+                or parts[0].unit.dimension != node.unit.dimension
+                or node in self.names.values()
+            ):
                 break
             node = parts[0]
         return node
@@ -128,12 +134,16 @@ class Builder:
         unit = matching(terms, "adds", [operand.span for operand in chain.operands])
         node = terms[0]
         for operator, term in zip(chain.operators, terms[1:], strict=True):
-            node = apply(operations.add if operator == "+" else operations.subtract, unit, node, term)
+            node = apply(
+                operations.add if operator == "+" else operations.subtract, unit, node, term
+            )
         return node
 
     def _product(self, chain: Chain) -> Node:
         node = self.build(chain.operands[0])
-        for operator, (before, operand) in zip(chain.operators, pairwise(chain.operands), strict=True):
+        for operator, (before, operand) in zip(
+            chain.operators, pairwise(chain.operands), strict=True
+        ):
             factor = self.build(operand)
             if operator == "*":
                 node = apply(operations.multiply, node.unit * factor.unit, node, factor)
@@ -161,7 +171,10 @@ class Builder:
             self.warn(doubt)
 
     def _power(self, chain: Chain) -> Node:
-        base, exponent = self.build(chain.operands[0]), self._plain(chain.operands[1], "an exponent")
+        base, exponent = (
+            self.build(chain.operands[0]),
+            self._plain(chain.operands[1], "an exponent"),
+        )
         if not base.unit.dimension:
             return apply(operations.power, self.units.plain, base, exponent)
         if names_in(chain.operands[1]) or exponent.yearly:
@@ -179,8 +192,13 @@ class Builder:
             remedy = remedy or suggest(call.function, FUNCTIONS)
             raise Refusal(f"calls an unknown function, {call.function}", remedy, name_span)
         if not function.fewest <= len(call.arguments) <= function.most:
-            raise Refusal(f"gives {call.function} the wrong number of arguments", f"Write {function.usage}.")
-        arguments = [self._series(each) if function.over_years else self.build(each) for each in call.arguments]
+            raise Refusal(
+                f"gives {call.function} the wrong number of arguments", f"Write {function.usage}."
+            )
+        arguments = [
+            self._series(each) if function.over_years else self.build(each)
+            for each in call.arguments
+        ]
         return function.build(self.setting.timeline, *arguments)
 
     def _series(self, expression: Expression) -> Node:

@@ -8,7 +8,10 @@ SIGNS = {
 }  # fmt: skip
 
 # A shared sign means the study's own currency when that currency uses it.
-_SHARED_SIGNS = {"USD": {"AUD", "CAD", "NZD", "SGD", "HKD", "MXN", "ARS", "CLP", "COP", "TWD"}, "JPY": {"CNY"}}
+_SHARED_SIGNS = {
+    "USD": {"AUD", "CAD", "NZD", "SGD", "HKD", "MXN", "ARS", "CLP", "COP", "TWD"},
+    "JPY": {"CNY"},
+}
 
 
 def is_code(word: str) -> bool:
@@ -25,6 +28,8 @@ def currency_code(word: str) -> str | None:
 def signs_for(currency: str | None) -> dict[str, str]:
     """What each sign means in a study kept in `currency`."""
     return {
-        sign: currency if currency in _SHARED_SIGNS.get(code, ()) and sign != "US$" and currency else code
+        sign: currency
+        if currency in _SHARED_SIGNS.get(code, ()) and sign != "US$" and currency
+        else code
         for sign, code in SIGNS.items()
     }

@@ -39,7 +39,12 @@ class Function:
 def plain(node: Node, user: str, span: Span | None = None) -> Node:
     if node.unit.dimension:
         unit = node.unit.describe()
-        raise Refusal(f"uses {unit} where {user} needs a plain number", f"Divide it by 1 [{unit}] first.", span, unit)
+        raise Refusal(
+            f"uses {unit} where {user} needs a plain number",
+            f"Divide it by 1 [{unit}] first.",
+            span,
+            unit,
+        )
     return node
 
 
@@ -50,7 +55,10 @@ def matching(nodes: Sequence[Node], verb: str, spans: Sequence[Span] | None = No
         if not unit.matches(node.unit):
             span, other = spans[index] if spans else None, node.unit.describe()
             raise Refusal(
-                f"{verb} {unit.describe()} and {other}", _reconcile(unit, node.unit), span, other if span else ""
+                f"{verb} {unit.describe()} and {other}",
+                _reconcile(unit, node.unit),
+                span,
+                other if span else "",
             )
         unit = unit.shared_with(node.unit)
     return unit
@@ -58,7 +66,9 @@ def matching(nodes: Sequence[Node], verb: str, spans: Sequence[Span] | None = No
 
 def _reconcile(one: Unit, other: Unit) -> str:
     if not (one.dimension and other.dimension):
-        return f"Give the plain number a unit, such as {(one if one.dimension else other).describe()}."
+        return (
+            f"Give the plain number a unit, such as {(one if one.dimension else other).describe()}."
+        )
     for rate, amount in ((one, other), (other, one)):
         if (rate * one.system.year).matches(amount) and rate.clock == "calendar":
             return f"Multiply the {rate.describe()} by 1 year to get the amount of a year."
@@ -83,7 +93,9 @@ def _extreme(operation: Operation, _: Timeline, *nodes: Node) -> Node:
 
 def _connect(operation: Operation, _: Timeline, *nodes: Node) -> Node:
     conditions = [plain(node, "a condition") for node in nodes]
-    return reduce(lambda left, right: apply(operation, left.unit.system.plain, left, right), conditions)
+    return reduce(
+        lambda left, right: apply(operation, left.unit.system.plain, left, right), conditions
+    )
 
 
 def _of_plain(operation: Operation, name: str, _: Timeline, node: Node) -> Node:
@@ -104,16 +116,23 @@ def _square_root(_: Timeline, node: Node) -> Node:
 
 def _lookup(timeline: Timeline, key: Node, *steps: Node) -> Node:
     if len(steps) % 2:
-        raise Refusal("gives lookup a threshold without a value", f"Write {FUNCTIONS['lookup'].usage}.")
+        raise Refusal(
+            "gives lookup a threshold without a value", f"Write {FUNCTIONS['lookup'].usage}."
+        )
     matching([key, *steps[::2]], "compares")
     if key.operation is operations.year_numbers:
-        steps = tuple(step if index % 2 else timeline.as_study_year(step) for index, step in enumerate(steps))
+        steps = tuple(
+            step if index % 2 else timeline.as_study_year(step) for index, step in enumerate(steps)
+        )
     return apply(operations.lookup, matching(steps[1::2], "chooses between"), key, *steps)
 
 
 def _sum(_: Timeline, node: Node) -> Node:
     if node.rows is None:
-        raise Refusal("uses sum on a value that has no items or tasks in it", "To add across years, use total.")
+        raise Refusal(
+            "uses sum on a value that has no items or tasks in it",
+            "To add across years, use total.",
+        )
     result = apply(operations.sum_rows, node.unit, node, rows=len(node.rows.names))
     result.rows = None
     return result
@@ -124,7 +143,9 @@ def _total(timeline: Timeline, node: Node) -> Node:
 
 
 def _peak(_: Timeline, node: Node) -> Node:
-    return across_years(operations.peak, node.unit, node, first_year=0 if node.traits & Trait.YEAR_ZERO else 1)
+    return across_years(
+        operations.peak, node.unit, node, first_year=0 if node.traits & Trait.YEAR_ZERO else 1
+    )
 
 
 def _along_years(operation: Operation, timeline: Timeline, node: Node) -> Node:
@@ -135,27 +156,51 @@ def _along_years(operation: Operation, timeline: Timeline, node: Node) -> Node:
     return result
 
 
-def _learning(operation: Operation, timeline: Timeline, lots: Node, first_cost: Node, slope: Node) -> Node:
+def _learning(
+    operation: Operation, timeline: Timeline, lots: Node, first_cost: Node, slope: Node
+) -> Node:
     unit = first_cost.unit * lots.unit
     if not unit.free and lots.unit.dimension and not unit.matches(unit.system.money):
         plain(lots, "the quantity of a learning curve")
-    return apply(operation, unit, counted(timeline, lots), first_cost, plain(slope, "the slope of a learning curve"))
+    return apply(
+        operation,
+        unit,
+        counted(timeline, lots),
+        first_cost,
+        plain(slope, "the slope of a learning curve"),
+    )
 
 
 FUNCTIONS: dict[str, Function] = {
     "if": Function(_choose, "if(condition, a, b)", "`a` where the condition holds, else `b`", 3, 3),
-    "and": Function(partial(_connect, operations.both), "and(a, b, ...)", "The same as `a and b`", 2, _MANY),
-    "or": Function(partial(_connect, operations.either), "or(a, b, ...)", "The same as `a or b`", 2, _MANY),
-    "min": Function(partial(_extreme, operations.smallest), "min(a, b, ...)", "The smallest", 2, _MANY),
-    "max": Function(partial(_extreme, operations.largest), "max(a, b, ...)", "The largest", 2, _MANY),
+    "and": Function(
+        partial(_connect, operations.both), "and(a, b, ...)", "The same as `a and b`", 2, _MANY
+    ),
+    "or": Function(
+        partial(_connect, operations.either), "or(a, b, ...)", "The same as `a or b`", 2, _MANY
+    ),
+    "min": Function(
+        partial(_extreme, operations.smallest), "min(a, b, ...)", "The smallest", 2, _MANY
+    ),
+    "max": Function(
+        partial(_extreme, operations.largest), "max(a, b, ...)", "The largest", 2, _MANY
+    ),
     "abs": Function(
-        lambda _, node: apply(operations.absolute, node.unit, node), "abs(x)", "The size, without the sign"
+        lambda _, node: apply(operations.absolute, node.unit, node),
+        "abs(x)",
+        "The size, without the sign",
     ),
     "sqrt": Function(_square_root, "sqrt(x)", "The square root"),
-    "exp": Function(partial(_of_plain, operations.exponential, "exp"), "exp(x)", "e to the power `x`"),
-    "ln": Function(partial(_of_plain, operations.logarithm, "ln"), "ln(x)", "The natural logarithm"),
+    "exp": Function(
+        partial(_of_plain, operations.exponential, "exp"), "exp(x)", "e to the power `x`"
+    ),
+    "ln": Function(
+        partial(_of_plain, operations.logarithm, "ln"), "ln(x)", "The natural logarithm"
+    ),
     "round": Function(
-        partial(_rounding, operations.round_half_away), "round(x)", "The nearest whole number; halves go away from zero"
+        partial(_rounding, operations.round_half_away),
+        "round(x)",
+        "The nearest whole number; halves go away from zero",
     ),
     "ceil": Function(partial(_rounding, operations.round_up), "ceil(x)", "Rounded up"),
     "floor": Function(partial(_rounding, operations.round_down), "floor(x)", "Rounded down"),
@@ -170,10 +215,16 @@ FUNCTIONS: dict[str, Function] = {
     "total": Function(_total, "total(x)", "The sum across years", over_years=True),
     "peak": Function(_peak, "peak(x)", "The largest value in any year", over_years=True),
     "cumulative": Function(
-        partial(_along_years, operations.cumulative), "cumulative(x)", "The sum up to each year", over_years=True
+        partial(_along_years, operations.cumulative),
+        "cumulative(x)",
+        "The sum up to each year",
+        over_years=True,
     ),
     "previous": Function(
-        partial(_along_years, operations.previous), "previous(x)", "The value of the year before", over_years=True
+        partial(_along_years, operations.previous),
+        "previous(x)",
+        "The value of the year before",
+        over_years=True,
     ),
     "next": Function(
         partial(_along_years, operations.following),

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcc_engine.arrays import Array
 from lcc_engine.errors import Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.operations import Operation
 from lcc_engine.formula.units import Unit
+from lcc_engine.numerics.arrays import Array
 
 _LARGEST_KEPT_STEP = 200_000
 _NO_OPTIONS: Mapping[str, Any] = MappingProxyType({})
@@ -50,7 +50,9 @@ class Node:
 
     def but(self, **changes: Any) -> "Node":
         """A new node with the same value, and some of its description changed."""
-        node = Node(operations.same, (self,), self.unit, _NO_OPTIONS, self.rows, self.yearly, self.traits)
+        node = Node(
+            operations.same, (self,), self.unit, _NO_OPTIONS, self.rows, self.yearly, self.traits
+        )
         for name, value in changes.items():
             setattr(node, name, value)
         return node
@@ -91,7 +93,9 @@ def across_years(operation: Operation, unit: Unit, *arguments: Node, **options: 
 
 
 def in_order(
-    targets: Iterable[Node], known: Container[Node] = (), also: Mapping[Node, tuple[Node, ...]] = _NO_EXTRAS
+    targets: Iterable[Node],
+    known: Container[Node] = (),
+    also: Mapping[Node, tuple[Node, ...]] = _NO_EXTRAS,
 ) -> list[Node]:
     """The nodes that the targets need, each after its arguments and any in `also`. No recursion: chains can be long."""
     ordered: list[Node] = []
@@ -104,7 +108,9 @@ def in_order(
         elif node not in seen and node not in known:
             seen.add(node)
             stack.append((node, True))
-            stack.extend([(argument, False) for argument in reversed(node.arguments + also.get(node, ()))])
+            stack.extend(
+                [(argument, False) for argument in reversed(node.arguments + also.get(node, ()))]
+            )
     return ordered
 
 
@@ -115,7 +121,9 @@ def compute(node: Node, values: Mapping[Node, Array]) -> Array:
 class Evaluation:
     """Values of nodes, each computed once and only when it is asked for."""
 
-    def __init__(self, replaced: Mapping[Node, Array] | None = None, named: Container[Node] = ()) -> None:
+    def __init__(
+        self, replaced: Mapping[Node, Array] | None = None, named: Container[Node] = ()
+    ) -> None:
         self.values: dict[Node, Array] = dict(replaced or {})
         self._named = named
 

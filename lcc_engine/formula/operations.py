@@ -9,7 +9,8 @@ from functools import reduce
 
 import numpy as np
 
-from lcc_engine.arrays import Array, Mask, close, snap
+from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.numerics.tolerances import close, snap
 
 # What a few unit conversions can leave in the last digits of a float.
 _ROUNDING_ERROR = 2e-15
@@ -142,7 +143,11 @@ def lookup(key: Array, *steps: Array) -> Array:
 
 
 def sum_rows(values: Array, *, rows: int) -> Array:
-    return values * rows if values.shape[1] == 1 and rows else values[:, :rows].sum(axis=1, keepdims=True)
+    return (
+        values * rows
+        if values.shape[1] == 1 and rows
+        else values[:, :rows].sum(axis=1, keepdims=True)
+    )
 
 
 def gather_rows(*parts: Array, positions: tuple[tuple[int, ...], ...]) -> Array:

@@ -27,7 +27,16 @@ _NAME_PART = re.compile(rf"\w+|{QUOTED}")
 _GROUPED_DIGITS = re.compile(r"(?<![\w.])[0-9]{1,3}(?:,[0-9]{3})+(?![0-9])")
 _SPELLINGS = {"=": "==", "<>": "!=", "**": "^", "×": "*", "−": "-", "≤": "<=", "≥": ">="}
 _NOT, _COMPARE, _SIGN, _POWER = 3, 4, 7, 8
-_PRECEDENCE = {"or": 1, "and": 2, **dict.fromkeys(COMPARISONS, _COMPARE), "+": 5, "-": 5, "*": 6, "/": 6, "^": _POWER}
+_PRECEDENCE = {
+    "or": 1,
+    "and": 2,
+    **dict.fromkeys(COMPARISONS, _COMPARE),
+    "+": 5,
+    "-": 5,
+    "*": 6,
+    "/": 6,
+    "^": _POWER,
+}
 
 
 class _Token(NamedTuple):
@@ -40,7 +49,9 @@ class _Token(NamedTuple):
 def parse(text: str) -> Expression:
     """Parse a formula, with or without its leading `=`. Spans index into `text`."""
     if len(text) > LONGEST_FORMULA:
-        raise Refusal(f"has a formula of over {LONGEST_FORMULA:,} characters", "Split it into named inputs.")
+        raise Refusal(
+            f"has a formula of over {LONGEST_FORMULA:,} characters", "Split it into named inputs."
+        )
     return _Parser(text).formula()
 
 
@@ -55,7 +66,11 @@ def _tokens(text: str) -> list[_Token]:
                 if text[position] == ";"
                 else "Remove it, or close its bracket or quote."
             )
-            raise Refusal(f"has a character that does not belong: {text[position]}", remedy, (position, position + 1))
+            raise Refusal(
+                f"has a character that does not belong: {text[position]}",
+                remedy,
+                (position, position + 1),
+            )
         kind, word = match.lastgroup or "", match[0]
         if kind == "number" and (grouped := _GROUPED_DIGITS.match(text, position)):
             raise Refusal(
@@ -95,13 +110,19 @@ class _Parser:
     def expression(self, floor: int) -> Expression:
         self.depth += 1
         if self.depth > DEEPEST_FORMULA:
-            raise Refusal(f"nests over {DEEPEST_FORMULA} deep", "Split it into named inputs.", self.next.span)
+            raise Refusal(
+                f"nests over {DEEPEST_FORMULA} deep", "Split it into named inputs.", self.next.span
+            )
         left = self.operand()
         while (level := _PRECEDENCE.get(self.next.text, 0)) > floor:
             operators, operands = list[str](), [left]
             while _PRECEDENCE.get(self.next.text) == level:
                 if level == _COMPARE and operators:
-                    raise Refusal("chains two comparisons", "Join them with and: a < b and b < c.", self.next.span)
+                    raise Refusal(
+                        "chains two comparisons",
+                        "Join them with and: a < b and b < c.",
+                        self.next.span,
+                    )
                 operators.append(self.take().text)
                 operands.append(self.expression(_SIGN if level == _POWER else level))
             left = Chain((left.span[0], operands[-1].span[1]), tuple(operators), tuple(operands))
@@ -142,8 +163,14 @@ class _Parser:
             last = self.take()
             unit = last.text.strip("[]")
             if self.next.text == "^" and last.kind == "name":
-                remedy = f"Write 5 [{unit}^2] to raise the unit, or (5 {unit})^2 to raise the quantity."
-                raise Refusal("has a power that could belong to the number or its unit", remedy, self.next.span)
+                remedy = (
+                    f"Write 5 [{unit}^2] to raise the unit, or (5 {unit})^2 to raise the quantity."
+                )
+                raise Refusal(
+                    "has a power that could belong to the number or its unit",
+                    remedy,
+                    self.next.span,
+                )
         return Number((start, last.span[1]), value, unit)
 
     def call(self, name: _Token) -> Call:
@@ -162,8 +189,12 @@ class _Parser:
     def unexpected(self, wanted: str) -> Refusal:
         token = self.next
         if token.kind == "end":
-            return Refusal(f"ends where {wanted} should follow", "Complete the formula.", token.span)
+            return Refusal(
+                f"ends where {wanted} should follow", "Complete the formula.", token.span
+            )
         remedy = "Check the operators and brackets. A unit follows its number: 15 [USD/h]."
         if token.text == "," or token.kind == "number":
-            remedy = "In a formula, write numbers with a decimal point and no thousands marks: 24000.5."
+            remedy = (
+                "In a formula, write numbers with a decimal point and no thousands marks: 24000.5."
+            )
         return Refusal(f"has {token.text} where {wanted} should be", remedy, token.span)

@@ -9,16 +9,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcc_engine.arrays import Array
 from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Node, in_order
 from lcc_engine.formula.operations import Operation
 from lcc_engine.formula.program import Program, Registers
+from lcc_engine.numerics.arrays import Array
 
 Terms = dict[int, int]  # the register of each profile, and that of its factor
 
 _MOST_TERMS = 6
-_LINEAR_IN_YEARS = (operations.cumulative, operations.previous, operations.following, operations.total)
+_LINEAR_IN_YEARS = (
+    operations.cumulative,
+    operations.previous,
+    operations.following,
+    operations.total,
+)
 
 
 class Variation(NamedTuple):
@@ -30,17 +35,24 @@ class Variation(NamedTuple):
     options: Mapping[str, Any] = {}
 
 
-def varying_nodes(targets: Sequence[Node], variations: Mapping[Node, Variation]) -> dict[Node, None]:
+def varying_nodes(
+    targets: Sequence[Node], variations: Mapping[Node, Variation]
+) -> dict[Node, None]:
     """The nodes that the targets need and that change between draws, each after its arguments."""
     varying: dict[Node, None] = {}
-    for node in in_order(targets, also={node: each.parameters for node, each in variations.items()}):
+    for node in in_order(
+        targets, also={node: each.parameters for node, each in variations.items()}
+    ):
         if node in variations or any(argument in varying for argument in node.arguments):
             varying[node] = None
     return varying
 
 
 def plan(
-    targets: Sequence[Node], variations: Mapping[Node, Variation], point: Callable[[Node], Array], factored: bool = True
+    targets: Sequence[Node],
+    variations: Mapping[Node, Variation],
+    point: Callable[[Node], Array],
+    factored: bool = True,
 ) -> Program:
     """`point` gives the value of a node when nothing is varied.
 
@@ -50,7 +62,9 @@ def plan(
     planner = _Planner(point, factored)
     for node in varying_nodes(targets, variations):
         planner.add(node, variations.get(node))
-    return Program(planner.registers, [planner.whole(planner.terms_of(target)) for target in targets])
+    return Program(
+        planner.registers, [planner.whole(planner.terms_of(target)) for target in targets]
+    )
 
 
 def _row_products(factors: Array, profiles: Array) -> Array:
@@ -73,15 +87,21 @@ class _Planner:
             terms = factored
         else:
             terms = self._split(
-                self.step(node.operation, list(map(self.whole, arguments)), (rows, years), **node.options)
+                self.step(
+                    node.operation, list(map(self.whole, arguments)), (rows, years), **node.options
+                )
             )
         if variation:
             position = self.registers.input(variation.row)
             if variation.operation is operations.multiply:
                 terms = self._product(terms, {self.one: position})
             else:
-                values = [self.whole(each) for each in (terms, *map(self.terms_of, variation.parameters))]
-                terms = self._split(self.step(variation.operation, [position, *values], **variation.options))
+                values = [
+                    self.whole(each) for each in (terms, *map(self.terms_of, variation.parameters))
+                ]
+                terms = self._split(
+                    self.step(variation.operation, [position, *values], **variation.options)
+                )
         self.terms[node] = terms
 
     def terms_of(self, node: Node) -> Terms:
@@ -91,7 +111,9 @@ class _Planner:
         return self._sum([self._times(factor, profile) for profile, factor in terms.items()])
 
     def _split(self, register: int) -> Terms:
-        return {register: self.one} if self.registers.shapes[register][1] > 1 else {self.one: register}
+        return (
+            {register: self.one} if self.registers.shapes[register][1] > 1 else {self.one: register}
+        )
 
     def _times(self, left: int, right: int) -> int:
         if self.one in (left, right):
@@ -134,25 +156,38 @@ class _Planner:
             return self._collected([pair for terms in arguments for pair in terms.items()])
         if operation is operations.divide and len(last) == 1:
             ((divisor, scale),) = last.items()
-            return self._collected([(self._over(each, divisor), self._over(first[each], scale)) for each in first])
+            return self._collected(
+                [(self._over(each, divisor), self._over(first[each], scale)) for each in first]
+            )
         if operation is operations.sum_rows:
-            return self._collected([self._across_rows(*pair, **node.options) for pair in first.items()])
+            return self._collected(
+                [self._across_rows(*pair, **node.options) for pair in first.items()]
+            )
         if operation is operations.within:
             years = self.whole(last)
-            return self._collected([(self.step(operation, [each, years]), first[each]) for each in first])
+            return self._collected(
+                [(self.step(operation, [each, years]), first[each]) for each in first]
+            )
         # A term that is constant over the years stands for every year, which a sum across years must count.
         if operation in _LINEAR_IN_YEARS and self.one not in first:
             years = self.point(node).shape[2]
-            return self._collected([(self._along(operation, [each], years), first[each]) for each in first])
+            return self._collected(
+                [(self._along(operation, [each], years), first[each]) for each in first]
+            )
         if operation is operations.weighted_total and self.one not in first and len(last) == 1:
             ((weights, scale),) = last.items()
             return self._collected(
-                [(self._along(operation, [each, weights], 1), self._times(first[each], scale)) for each in first]
+                [
+                    (self._along(operation, [each, weights], 1), self._times(first[each], scale))
+                    for each in first
+                ]
             )
         return None
 
     def _along(self, operation: Operation, arguments: list[int], years: int) -> int:
-        return self.step(operation, arguments, (max(self.registers.shapes[each][0] for each in arguments), years))
+        return self.step(
+            operation, arguments, (max(self.registers.shapes[each][0] for each in arguments), years)
+        )
 
     def _across_rows(self, profile: int, factor: int, rows: int) -> tuple[int, int]:
         profile_rows, years = self.registers.shapes[profile]

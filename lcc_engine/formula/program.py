@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcc_engine.arrays import Array
 from lcc_engine.formula.operations import Operation
+from lcc_engine.numerics.arrays import Array
 
 Shape = tuple[int, int]  # rows and years
 
@@ -42,7 +42,9 @@ class Registers:
         return self._known[key]
 
     def constant(self, value: Array) -> int:
-        key = (value.shape, value.tobytes()) if value.size <= _LARGEST_SHARED_CONSTANT else id(value)
+        key = (
+            (value.shape, value.tobytes()) if value.size <= _LARGEST_SHARED_CONSTANT else id(value)
+        )
         register = self._register(key, value.shape)
         self.constants[register] = value
         return register
@@ -52,13 +54,28 @@ class Registers:
         self.inputs[register] = row
         return register
 
-    def step(self, operation: Operation, arguments: Sequence[int], shape: Shape | None = None, **options: Any) -> int:
+    def step(
+        self,
+        operation: Operation,
+        arguments: Sequence[int],
+        shape: Shape | None = None,
+        **options: Any,
+    ) -> int:
         """Without a shape, the result is as large as its arguments."""
         if all(each in self.constants for each in arguments):
             with np.errstate(all="ignore"):
-                return self.constant(operation(*(self.constants[each] for each in arguments), **options))
-        settings = tuple((name, each if isinstance(each, Hashable) else id(each)) for name, each in options.items())
-        broadcast = np.broadcast_shapes(*{self.shapes[each] for each in arguments}) if shape is None else shape
+                return self.constant(
+                    operation(*(self.constants[each] for each in arguments), **options)
+                )
+        settings = tuple(
+            (name, each if isinstance(each, Hashable) else id(each))
+            for name, each in options.items()
+        )
+        broadcast = (
+            np.broadcast_shapes(*{self.shapes[each] for each in arguments})
+            if shape is None
+            else shape
+        )
         register = self._register((operation, tuple(arguments), settings), broadcast)
         self.steps[register] = Step(operation, tuple(arguments), options)
         return register
@@ -75,9 +92,15 @@ class Program:
                 self._steps.append((register, step, set(step.arguments) - needed))
                 needed.update(step.arguments)
         self._steps.reverse()
-        self._constants = {register: value for register, value in registers.constants.items() if register in needed}
-        self._inputs = {register: row for register, row in registers.inputs.items() if register in needed}
-        widest = max((math.prod(registers.shapes[register]) for register, _, _ in self._steps), default=1)
+        self._constants = {
+            register: value for register, value in registers.constants.items() if register in needed
+        }
+        self._inputs = {
+            register: row for register, row in registers.inputs.items() if register in needed
+        }
+        widest = max(
+            (math.prod(registers.shapes[register]) for register, _, _ in self._steps), default=1
+        )
         self._chunk = max(1, _VALUES_AT_ONCE // max(widest, len(self._steps) // 50, 1))
 
     def __call__(self, positions: Array) -> list[Array]:
@@ -90,7 +113,9 @@ class Program:
         ]
 
     def _run(self, positions: Array) -> list[Array]:
-        values = self._constants | {register: positions[row, :, None, None] for register, row in self._inputs.items()}
+        values = self._constants | {
+            register: positions[row, :, None, None] for register, row in self._inputs.items()
+        }
         with np.errstate(all="ignore"):
             for register, (operation, arguments, options), finished in self._steps:
                 values[register] = operation(*[values[each] for each in arguments], **options)
@@ -101,4 +126,6 @@ class Program:
 
 def _joined(parts: Sequence[Array], pieces: Sequence[Array]) -> Array:
     shapes = [(piece.shape[1], *parts[0].shape[1:]) for piece in pieces]
-    return np.concatenate([np.broadcast_to(part, shape) for part, shape in zip(parts, shapes, strict=True)])
+    return np.concatenate(
+        [np.broadcast_to(part, shape) for part, shape in zip(parts, shapes, strict=True)]
+    )

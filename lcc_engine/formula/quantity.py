@@ -83,7 +83,9 @@ _MAGNITUDE = re.compile(
 )
 
 # Three decimals could be a group of thousands, so they take the long way.
-_PLAIN = re.compile(r"([0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,15}))?)(?: (%|/?[A-Za-z]+|[A-Za-z]+/[A-Za-z]+))?")
+_PLAIN = re.compile(
+    r"([0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,15}))?)(?: (%|/?[A-Za-z]+|[A-Za-z]+/[A-Za-z]+))?"
+)
 _START = re.compile(rf"([-+(]?) *(?:({_MONEY}) *([-+(]?) *)?")
 _NUMBER = re.compile(
     r"(?P<digits>[.,]?[0-9]+(?:[ _'.,][0-9]+)*)"
@@ -101,7 +103,9 @@ _THOUSANDS = re.compile(
 _LAKHS = re.compile(rf"(?P<whole>[1-9][0-9]?(?:,[0-9]{{2}})+(?P<group>,)[0-9]{{3}}){_DECIMALS}")
 _PERCENT = re.compile(r"[%‰]|(?:per ?cent|pct)\b", re.IGNORECASE)
 
-_DIVISOR = r"\s*(?:\(\s*)?[0-9]+(?:[.,'_][0-9]+| [0-9]{3})*(?:(?:[eE]|\^|\*\*)[-+]?[0-9]+|[⁰¹²³⁴-⁹]+)?"
+_DIVISOR = (
+    r"\s*(?:\(\s*)?[0-9]+(?:[.,'_][0-9]+| [0-9]{3})*(?:(?:[eE]|\^|\*\*)[-+]?[0-9]+|[⁰¹²³⁴-⁹]+)?"
+)
 _NUMBER_IN_UNIT = re.compile(
     rf"\b(?i:per){_DIVISOR}"  # per 1e6 h
     rf"|/{_DIVISOR}(?=\s*(?:{_LETTER}|{_MONEY}))"  # L/100 km
@@ -147,10 +151,14 @@ def read_quantity(text: str) -> Quantity:
     if math.isinf(value):
         raise QuantityError(f'"{text}" is too large to compute with', "Check the exponent.")
     if value == 0 and digits.strip("0."):
-        raise QuantityError(f'"{text}" is too small to tell from zero', "Check the exponent, or write 0.")
+        raise QuantityError(
+            f'"{text}" is too small to tell from zero', "Check the exponent, or write 0."
+        )
 
     reading = "; ".join(filter(None, (mark_reading, magnitude_reading)))
-    return Quantity(-value if negative and value else value, unit, f"{reading}." if reading else None)
+    return Quantity(
+        -value if negative and value else value, unit, f"{reading}." if reading else None
+    )
 
 
 def _split(text: str) -> tuple[bool, str, re.Match[str], str]:
@@ -162,7 +170,9 @@ def _split(text: str) -> tuple[bool, str, re.Match[str], str]:
     if not start or not number:
         if text.lstrip("+-").partition(" ")[0].lower() in ("nan", "inf", "infinity", "∞"):
             raise QuantityError(f'"{text}" is not a finite number', _EXAMPLE)
-        raise QuantityError(f'"{text}" does not start with a number', f'{_EXAMPLE} A formula starts with "=".')
+        raise QuantityError(
+            f'"{text}" does not start with a number', f'{_EXAMPLE} A formula starts with "=".'
+        )
     sign = start[1] + (start[3] or "")
     if len(sign) > 1:
         raise QuantityError(f'"{text}" has two signs', 'Write a negative amount as "-500 EUR".')
@@ -180,7 +190,9 @@ def _close_bracket(text: str, rest: str) -> str:
         if depth == 0:
             after = rest[index + 1 :].lstrip()
             return rest[:index].rstrip() + (after if after[:1] in ("", "/") else f" {after}")
-    raise QuantityError(f'"{text}" has an unclosed bracket', 'Write a negative amount as "-500 EUR".')
+    raise QuantityError(
+        f'"{text}" has an unclosed bracket', 'Write a negative amount as "-500 EUR".'
+    )
 
 
 def _take_magnitude(text: str, rest: str, currency: str) -> tuple[int, str, str | None]:
@@ -227,10 +239,13 @@ def _check_one_number(text: str, number: str, rest: str) -> None:
     if not second_number and not rest.startswith(tuple("-+*×÷·⋅^±~…=<>.,;:_')!&|\\")):
         return
     if rest.startswith(":"):
-        raise QuantityError(f'"{text}" looks like a time or a ratio', 'Write one number, such as "1.5 h".')
+        raise QuantityError(
+            f'"{text}" looks like a time or a ratio', 'Write one number, such as "1.5 h".'
+        )
     if _RUN_ON.match(rest) is None and _RANGE.search(others):
         raise QuantityError(
-            f'"{text}" is a range', 'Write one number, or a range as { value = "6 h", low = "5 h", high = "7 h" }.'
+            f'"{text}" is a range',
+            'Write one number, or a range as { value = "6 h", low = "5 h", high = "7 h" }.',
         )
     if _ARITHMETIC.search(others) or rest.startswith(("x", "X")):
         raise QuantityError(f'"{text}" is arithmetic, not a number', _FORMULA)
@@ -250,17 +265,23 @@ def _join_unit(text: str, currency: str, rest: str) -> str:
     # One currency over another is an exchange rate.
     for first, second in pairwise(_CURRENCY.finditer(unit)):
         if not _PER.search(unit[first.end() : second.start()]):
-            raise QuantityError(f'"{text}" names two currencies, {first[0]} and {second[0]}', "Keep one.")
+            raise QuantityError(
+                f'"{text}" names two currencies, {first[0]} and {second[0]}', "Keep one."
+            )
     return unit
 
 
-def _read_digits(written: str, *, refuse_comma: bool, point_is_decimal: bool) -> tuple[str, str | None]:
+def _read_digits(
+    written: str, *, refuse_comma: bool, point_is_decimal: bool
+) -> tuple[str, str | None]:
     """The digits without group marks and with a decimal point, and the reading taken."""
     if either := _EITHER_MARK.fullmatch(written):
         whole, mark, decimals = either.groups()
         as_thousands = whole + decimals
         # Any count of decimals but three is beyond doubt.
-        as_decimal = f"{whole}.{decimals.rstrip('0')}".rstrip(".") + ("" if decimals[-1] == "0" else "0")
+        as_decimal = f"{whole}.{decimals.rstrip('0')}".rstrip(".") + (
+            "" if decimals[-1] == "0" else "0"
+        )
         if mark == ".":
             digits, role, other = as_decimal, "the point as a decimal point", as_thousands
         elif refuse_comma:
@@ -273,7 +294,9 @@ def _read_digits(written: str, *, refuse_comma: bool, point_is_decimal: bool) ->
         reading = f'"{written}" is read as {digits}, with {role}; write {digits} or {other} to leave no doubt'
         return digits, None if point_is_decimal else reading
 
-    match = _UNGROUPED.fullmatch(written) or _THOUSANDS.fullmatch(written) or _LAKHS.fullmatch(written)
+    match = (
+        _UNGROUPED.fullmatch(written) or _THOUSANDS.fullmatch(written) or _LAKHS.fullmatch(written)
+    )
     if not match or match["mark"] == match["group"]:
         raise QuantityError(
             f'"{written}" is not one number: its digits are not in groups of three',

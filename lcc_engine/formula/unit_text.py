@@ -18,7 +18,12 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _PHRASES = [
-    (re.compile(r"\b(?:man|person|labou?r|flight|flying|operating)[ -](?:hours?|hrs?|h)\b", re.I), "h"),
+    (
+        re.compile(
+            r"\b(?:man|person|labou?r|flight|flying|operating)[ -](?:hours?|hrs?|h)\b", re.I
+        ),
+        "h",
+    ),
     (re.compile(r"\bp\.\s?a\.?$", re.I), "/year"),
     (re.compile(r"\bper\s?cent\b", re.I), "%"),
     (re.compile(r"\bper\b", re.I), "/"),
@@ -64,13 +69,17 @@ def read_unit(text: str, system: UnitSystem) -> WrittenUnit:
         multiplier *= multiple**power
     foreign = tuple((code, factors.pop(code)) for code in system.foreign if code in factors)
     if foreign and system.currency:
-        factors = {system.currency: factors.pop(system.currency, 0) + sum(p for _, p in foreign)} | factors
+        factors = {
+            system.currency: factors.pop(system.currency, 0) + sum(p for _, p in foreign)
+        } | factors
     return WrittenUnit(system.unit(factors), multiplier, foreign)
 
 
 def _terms(text: str) -> list[tuple[str | float, float]]:
     """Each word or number with its power. What follows `/` is below the line until the next `*`."""
-    unreadable = Refusal(f'has a unit that cannot be read: "{text}"', "Write a unit such as h, EUR/h or kWh/day.")
+    unreadable = Refusal(
+        f'has a unit that cannot be read: "{text}"', "Write a unit such as h, EUR/h or kWh/day."
+    )
     for phrase, replacement in _PHRASES:
         text = phrase.sub(replacement, text)
     text = text.strip()
@@ -95,7 +104,12 @@ def _terms(text: str) -> list[tuple[str | float, float]]:
                 raise unreadable
             terms.append((number, side * group))
         elif token["power"]:
-            if awaiting or not terms or text[: token.start()].endswith(")") or not isinstance(terms[-1][0], str):
+            if (
+                awaiting
+                or not terms
+                or text[: token.start()].endswith(")")
+                or not isinstance(terms[-1][0], str)
+            ):
                 raise unreadable
             exponent = _SUPERSCRIPTS.get(word) or float(word.lstrip("^*").strip())
             terms[-1] = (terms[-1][0], terms[-1][1] * exponent)
@@ -121,7 +135,9 @@ def _look_up(word: str, system: UnitSystem) -> tuple[str, float, int]:
     spellings = system.spellings
     name = spellings.get(word)
     if name is None and word not in _EXACT:
-        name = next((name for known, name in spellings.items() if known.lower() == word.lower()), None)
+        name = next(
+            (name for known, name in spellings.items() if known.lower() == word.lower()), None
+        )
     if name is None and word[-1] in "23":
         name, _, _ = _look_up(word[:-1], system)
         return name, 1.0, int(word[-1])
@@ -134,7 +150,10 @@ def _look_up(word: str, system: UnitSystem) -> tuple[str, float, int]:
 
 def _unknown(word: str, system: UnitSystem) -> Refusal:
     if is_code(word) and system.currency is None:
-        return Refusal(f"is in {word}, but the study has no currency", f'Add currency = "{word}" under [study].')
+        return Refusal(
+            f"is in {word}, but the study has no currency",
+            f'Add currency = "{word}" under [study].',
+        )
     if is_code(word):
         return Refusal(
             f"is in {word}, but the study is in {system.currency}",
@@ -143,14 +162,21 @@ def _unknown(word: str, system: UnitSystem) -> Refusal:
     if remedy := _AMBIGUOUS.get(word.lower().removesuffix("s")):
         return Refusal(f'has the unit "{word}", which means more than one thing', remedy)
     if word in _MULTIPLES:
-        return Refusal(f'has "{word}" where a unit should be', "Write the number in full, or like 1.2e6 or 5e3.")
+        return Refusal(
+            f'has "{word}" where a unit should be',
+            "Write the number in full, or like 1.2e6 or 5e3.",
+        )
     # A symbol one letter away is another unit (Mt and t, mL and mile), not a misspelling.
     match = nearest(word, system.spellings) if len(word) > 2 else None
     remedy = f'To count things, declare them under [study]: units = ["{word}"].'
-    return Refusal(f'has an unknown unit, "{word}"', f"Did you mean {match}? {remedy}" if match else remedy)
+    return Refusal(
+        f'has an unknown unit, "{word}"', f"Did you mean {match}? {remedy}" if match else remedy
+    )
 
 
-def read_measure(text: str, system: UnitSystem, default_unit: str = "") -> tuple[float, WrittenUnit, str | None]:
+def read_measure(
+    text: str, system: UnitSystem, default_unit: str = ""
+) -> tuple[float, WrittenUnit, str | None]:
     """A quantity as typed: its number, its unit, and which reading was taken if there were two."""
     try:
         number, unit, reading = read_quantity(text)

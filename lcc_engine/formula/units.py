@@ -76,7 +76,11 @@ class Unit:
         timed = "[time]" in dict(self.dimension)
         if timed and self.clock != other.clock:
             return self.system.unit(dict(self.factors), mixed=True)
-        if not self.dimension and self.factors != other.factors and not (self.calendar_power and other.calendar_power):
+        if (
+            not self.dimension
+            and self.factors != other.factors
+            and not (self.calendar_power and other.calendar_power)
+        ):
             return self.system.plain
         return self
 
@@ -85,7 +89,11 @@ class UnitSystem:
     """The units of one study: its calendar, its currencies and the things it counts."""
 
     def __init__(
-        self, days_per_year: float, currency: str | None, foreign: Iterable[str], counted: Iterable[str]
+        self,
+        days_per_year: float,
+        currency: str | None,
+        foreign: Iterable[str],
+        counted: Iterable[str],
     ) -> None:
         self.currency = currency
         self.foreign = tuple(foreign)
@@ -101,7 +109,9 @@ class UnitSystem:
             if word.lower() not in {known.lower() for known in self.spellings}:
                 name = _COUNTED + word.encode().hex()
                 lines.append(f"{name} = [{name}]")
-                self.spellings = {f"{word}s": name, f"{word}es": name} | self.spellings | {word: name}
+                self.spellings = (
+                    {f"{word}s": name, f"{word}es": name} | self.spellings | {word: name}
+                )
         self._registry: pint.UnitRegistry[float] = pint.UnitRegistry(None, on_redefinition="ignore")
         self._registry.load_definitions(lines)
         self._units: dict[tuple[Powers, bool], Unit] = {}
@@ -112,12 +122,19 @@ class UnitSystem:
         self.money = self.unit({currency or "money": 1})
 
     def unit(self, factors: Mapping[str, float], mixed: bool = False) -> Unit:
-        powers = tuple((name, round(power, 9)) for name, power in factors.items() if round(power, 9))
+        powers = tuple(
+            (name, round(power, 9)) for name, power in factors.items() if round(power, 9)
+        )
         if (powers, mixed) not in self._units:
             if not all(abs(power) <= HIGHEST_POWER for _, power in powers):
-                raise Refusal(f"raises a unit beyond the power {HIGHEST_POWER}", "Divide by the unit first.")
+                raise Refusal(
+                    f"raises a unit beyond the power {HIGHEST_POWER}", "Divide by the unit first."
+                )
             product = self._registry.Unit(self._registry.UnitsContainer(dict(powers)))
-            rounded = ((name, round(cast(float, power), 6)) for name, power in product.dimensionality.items())
+            rounded = (
+                (name, round(cast(float, power), 6))
+                for name, power in product.dimensionality.items()
+            )
             dimension = tuple(sorted((name, power) for name, power in rounded if power))
             scale = float(cast(float, self._registry.get_root_units(product)[0]))
             if not 1e-100 < scale < 1e100:
@@ -179,4 +196,7 @@ def _simplified(unit: Unit) -> Unit:
     candidates = [single**power for single in singles for power in (1, -1)]
     candidates += [above / below for above in singles for below in singles]
     clock = "use" if unit.mixed else unit.clock
-    return next((each for each in candidates if each.dimension == unit.dimension and each.clock == clock), unit)
+    return next(
+        (each for each in candidates if each.dimension == unit.dimension and each.clock == clock),
+        unit,
+    )

@@ -1,0 +1,1 @@
+"""Compiles a case into one graph of named values for each alternative."""

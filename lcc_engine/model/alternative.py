@@ -2,24 +2,24 @@
 
 from functools import cached_property
 
-from lcc_engine.arrays import Array
 from lcc_engine.case.alternatives import Design
 from lcc_engine.case.schema import Allocation, Decision, Support
 from lcc_engine.errors import Problem
 from lcc_engine.formula.nodes import Node
-from lcc_engine.model.budget import BudgetPlan
-from lcc_engine.model.conditions import Condition, compile_allocation, compile_conditions
-from lcc_engine.model.costs import Costs, Line
-from lcc_engine.model.criteria import Criterion, compile_criteria, declare_criteria
-from lcc_engine.model.fleet import Fleet
-from lcc_engine.model.items import Items
-from lcc_engine.model.markov import Chains
-from lcc_engine.model.scope import Scope
-from lcc_engine.model.spares import declare_spares
-from lcc_engine.model.study import check_rate_basis, declare_section, declare_study, units_of
-from lcc_engine.model.system import System
-from lcc_engine.model.tasks import Tasks
-from lcc_engine.model.totals import TOTALS, declare_totals
+from lcc_engine.model.decision.conditions import Condition, compile_allocation, compile_conditions
+from lcc_engine.model.decision.criteria import Criterion, compile_criteria, declare_criteria
+from lcc_engine.model.fleet.fleet import Fleet
+from lcc_engine.model.fleet.items import Items
+from lcc_engine.model.fleet.markov import Chains
+from lcc_engine.model.fleet.spares import declare_spares
+from lcc_engine.model.fleet.system import System
+from lcc_engine.model.fleet.tasks import Tasks
+from lcc_engine.model.graph.scope import Scope
+from lcc_engine.model.graph.study import check_rate_basis, declare_section, declare_study, units_of
+from lcc_engine.model.money.budget import BudgetPlan
+from lcc_engine.model.money.costs import Costs, Line
+from lcc_engine.model.money.totals import TOTALS, declare_totals
+from lcc_engine.numerics.arrays import Array
 
 
 class Alternative:
@@ -66,7 +66,9 @@ class Alternative:
         graph, scope = self.graph, self.scope
         if self.has_costs and scope.study.currency is None:
             remedy = 'Add it under [study]: currency = "EUR".'
-            graph.problems.append(scope.tree.section("study").problem("[study] has no currency", remedy))
+            graph.problems.append(
+                scope.tree.section("study").problem("[study] has no currency", remedy)
+            )
         self.system.redundancy.build()
         for path, rule in list(graph.rules.items()):
             if rule.entry is None or (path == ("costs",) and not self.has_costs):

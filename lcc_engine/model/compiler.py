@@ -9,18 +9,18 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from lcc_engine.arrays import Array
 from lcc_engine.case import limits
 from lcc_engine.case.alternatives import designs, varied
 from lcc_engine.case.reader import Document
 from lcc_engine.errors import CaseError, Problem, refuse, suggest
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.correlations import Correlations, read_correlations
-from lcc_engine.model.criteria import judge
-from lcc_engine.model.judgements import Judged
+from lcc_engine.model.decision.criteria import judge
+from lcc_engine.model.decision.judgements import Judged
+from lcc_engine.model.evaluation.correlations import Correlations, read_correlations
+from lcc_engine.model.evaluation.variables import Variables
 from lcc_engine.model.unused import unused_warnings
-from lcc_engine.model.variables import Variables
+from lcc_engine.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,11 @@ class Model:
         """Every file that the case was read from."""
         files = [source.file for source in self.document.sources if source.file]
         for each in self.alternatives.values():
-            tables = (table for stated in each.scope.tree.section("tables").table.values() for table in stated.elements)
+            tables = (
+                table
+                for stated in each.scope.tree.section("tables").table.values()
+                for table in stated.elements
+            )
             files += [*((table.get("file") or table).file() for table in tables), *each.scope.files]
         return list(dict.fromkeys(file.resolve() for file in files))
 
@@ -53,7 +57,8 @@ class Model:
         """The value of a node of any alternative, with nothing varied."""
         graphs = [each.graph for each in self.alternatives.values()]
         return next(
-            (each for each in graphs if node in each.evaluate.values or node in each.named), graphs[0]
+            (each for each in graphs if node in each.evaluate.values or node in each.named),
+            graphs[0],
         ).evaluate(node)
 
     @property
@@ -74,14 +79,18 @@ class Model:
                 raise refuse(f"there is no alternative {name}", suggest(name, self.alternatives))
         chosen = {name: each for name, each in self.alternatives.items() if name in names}
         return replace(
-            self, alternatives=chosen, baseline=self.baseline if self.baseline in chosen else next(iter(chosen))
+            self,
+            alternatives=chosen,
+            baseline=self.baseline if self.baseline in chosen else next(iter(chosen)),
         )
 
     def require_costs(self) -> None:
         for alternative in self.alternatives.values():
             if not alternative.has_costs:
                 entry = alternative.scope.tree.section("alternatives", alternative.name)
-                subject = "the case" if len(self.alternatives) == 1 else f"alternative {alternative.name}"
+                subject = (
+                    "the case" if len(self.alternatives) == 1 else f"alternative {alternative.name}"
+                )
                 remedy = 'Add [costs] with lines such as rent = "900 EUR".'
                 remedy += " Without costs, lcc ram still works." * bool(
                     alternative.items.entries or alternative.chains.chains
@@ -105,7 +114,9 @@ def without_collection() -> Iterator[None]:
 def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     problems: list[Problem] = []
     warnings: list[Problem] = []
-    alternatives = [Alternative(design, problems) for design in designs(document, overrides, problems, warnings)]
+    alternatives = [
+        Alternative(design, problems) for design in designs(document, overrides, problems, warnings)
+    ]
     _check_size(alternatives)
     for alternative in alternatives:
         alternative.check()
@@ -118,7 +129,9 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
         correlations = read_correlations(stated, Variables(alternatives), problems, warnings)
     judged = alternatives[0].decision.method == "ahp" and alternatives[0].criteria
     judgements = (
-        judge(alternatives[0].scope, [each.name for each in alternatives], problems, warnings) if judged else {}
+        judge(alternatives[0].scope, [each.name for each in alternatives], problems, warnings)
+        if judged
+        else {}
     )
     if problems:
         raise CaseError(in_file_order(problems))
@@ -149,7 +162,9 @@ def variant(alternative: Alternative, settings: Mapping[tuple[str, ...], Any]) -
 
 
 def in_file_order(problems: list[Problem]) -> list[Problem]:
-    return sorted(dict.fromkeys(problems), key=lambda problem: (problem.file or "", problem.line or 0))
+    return sorted(
+        dict.fromkeys(problems), key=lambda problem: (problem.file or "", problem.line or 0)
+    )
 
 
 def _attributed(found: dict[str, list[Problem]]) -> list[Problem]:
@@ -159,7 +174,9 @@ def _attributed(found: dict[str, list[Problem]]) -> list[Problem]:
         for problem in problems:
             owners.setdefault(problem, {})[name] = None
     return [
-        problem if len(names) == len(found) else replace(problem, cause=f"{problem.cause} (in {', '.join(names)})")
+        problem
+        if len(names) == len(found)
+        else replace(problem, cause=f"{problem.cause} (in {', '.join(names)})")
         for problem, names in owners.items()
     ]
 
@@ -168,12 +185,14 @@ def _check_size(alternatives: list[Alternative]) -> None:
     size = 0
     for each in alternatives:
         years = each.timeline.years if each.graph.attempt(("study", "years")) else 0
-        size += years * (len(each.costs.elements) + len(each.items.rows.names) + len(each.tasks.rows.names))
-    if size > limits.MOST_YEARLY_VALUES:
-        cause = (
-            f"alternatives x years x (costs + items + tasks) is {size:,}; the limit is {limits.MOST_YEARLY_VALUES:,}"
+        size += years * (
+            len(each.costs.elements) + len(each.items.rows.names) + len(each.tasks.rows.names)
         )
-        raise CaseError([alternatives[0].scope.tree.problem(cause, "Group some elements, or split the study.")])
+    if size > limits.MOST_YEARLY_VALUES:
+        cause = f"alternatives x years x (costs + items + tasks) is {size:,}; the limit is {limits.MOST_YEARLY_VALUES:,}"
+        raise CaseError(
+            [alternatives[0].scope.tree.problem(cause, "Group some elements, or split the study.")]
+        )
 
 
 def _baseline(alternatives: list[Alternative], problems: list[Problem]) -> str:
@@ -182,7 +201,10 @@ def _baseline(alternatives: list[Alternative], problems: list[Problem]) -> str:
     if baseline is not None and baseline not in names:
         entry = alternatives[0].scope.tree.section("decision", "baseline")
         problems.append(
-            entry.problem(f"decision.baseline is {baseline}, which is not an alternative", suggest(baseline, names))
+            entry.problem(
+                f"decision.baseline is {baseline}, which is not an alternative",
+                suggest(baseline, names),
+            )
         )
     return baseline or names[0]
 
@@ -200,26 +222,40 @@ def _check_agreement(alternatives: list[Alternative], problems: list[Problem]) -
             ("decision", "judgements"): alternative.decision.judgements,
             ("decision", "criteria"): {
                 name: {key: value for key, value in stated.plain().items() if key != "measure"}
-                for name, stated in alternative.scope.tree.section("decision", "criteria").table.items()
+                for name, stated in alternative.scope.tree.section(
+                    "decision", "criteria"
+                ).table.items()
             },
             ("decision", "point_value"): alternative.decision.point_value,
             ("decision", "baseline"): alternative.decision.baseline,
             ("decision", "effectiveness"): alternative.decision.effectiveness is None,
-        } | ({("decision", "effectiveness"): effectiveness.unit.dimension} if comparable and effectiveness else {})
+        } | (
+            {("decision", "effectiveness"): effectiveness.unit.dimension}
+            if comparable and effectiveness
+            else {}
+        )
 
-    comparable = all(each.effectiveness and not each.effectiveness.unit.free for each in alternatives)
+    comparable = all(
+        each.effectiveness and not each.effectiveness.unit.free for each in alternatives
+    )
     first = alternatives[0]
     for other in alternatives[1:]:
         for one, another in zip_longest(first.criteria, other.criteria) if not problems else ():
             if not (one and another) or (
-                one.measure and another.measure and not one.measure.unit.matches(another.measure.unit)
+                one.measure
+                and another.measure
+                and not one.measure.unit.matches(another.measure.unit)
             ):
-                cause = (
-                    f"the criterion {(one or another).name} measures different things in {first.name} and {other.name}"
+                cause = f"the criterion {(one or another).name} measures different things in {first.name} and {other.name}"
+                problems.append(
+                    other.scope.tree.section("decision", "criteria").problem(
+                        cause, "Give it one unit."
+                    )
                 )
-                problems.append(other.scope.tree.section("decision", "criteria").problem(cause, "Give it one unit."))
         for keys, setting in yardstick(other).items():
             if setting != yardstick(first)[keys]:
                 entry = other.scope.tree.get(*keys) or first.scope.tree.section(*keys)
                 cause = f"{'.'.join(keys)} differs between {first.name} and {other.name}, so they cannot be compared"
-                problems.append(entry.problem(cause, "State it in the same terms for every alternative."))
+                problems.append(
+                    entry.problem(cause, "State it in the same terms for every alternative.")
+                )

@@ -5,8 +5,8 @@ from lcc_engine.errors import CaseError, refuse
 from lcc_engine.formula.names import Path, formula_name, split_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.graph import Definition, Failed, Missing, Rule
-from lcc_engine.model.values import compile_value
+from lcc_engine.model.graph.graph import Definition, Failed, Missing, Rule
+from lcc_engine.model.graph.values import compile_value
 
 
 def split_alternative(model: Model, name: str) -> tuple[Model, str]:
@@ -33,7 +33,9 @@ def find(alternative: Alternative, name: str) -> Definition:
     path, rule = _path(alternative, name), None
     if path is None:
         if not set(name) & set("=()+*/^<>") and (path := split_name(name)):
-            remedy = graph.unknown(path, "Explain lcc.present_value to see the names in use.").remedy
+            remedy = graph.unknown(
+                path, "Explain lcc.present_value to see the names in use."
+            ).remedy
             raise refuse(f"the case has no value named {name}", remedy)
         entry = entry_of(f"={name.strip().removeprefix('=')}", Source("the formula given"))
         path, rule = (entry.content,), Rule(lambda: compile_value(alternative.scope, entry), entry)

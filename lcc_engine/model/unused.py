@@ -7,9 +7,9 @@ from lcc_engine.case.schema import LifeParameters
 from lcc_engine.errors import Problem, suggest
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.study import input_paths
-from lcc_engine.model.timeline import spell_years
-from lcc_engine.model.values import by_year_table
+from lcc_engine.model.graph.study import input_paths
+from lcc_engine.model.graph.timeline import spell_years
+from lcc_engine.model.graph.values import by_year_table
 
 _MOST_SUGGESTIONS = 50
 
@@ -34,7 +34,9 @@ def unused_warnings(alternatives: list[Alternative]) -> list[Problem]:
             if len(path) == 3 and path[0] == "items" and path[-1] in LifeParameters.model_fields:
                 remedy = 'It is read only with a life that takes it, such as life = "weibull".'
             warnings[kind] = entry.problem(f"nothing uses {join_name(path)}", remedy)
-    doubts = (each for one in alternatives for find in (_idle_keys, _short_series) for each in find(one))
+    doubts = (
+        each for one in alternatives for find in (_idle_keys, _short_series) for each in find(one)
+    )
     return [*warnings.values(), *dict.fromkeys(doubts)]
 
 
@@ -43,12 +45,19 @@ def _short_series(alternative: Alternative) -> Iterator[Problem]:
     timeline, seen = alternative.scope.timeline, set()
     for name, entry in alternative.scope.tree.section("inputs").table.items():
         table = by_year_table(entry)
-        if table and table.place.cell and (name,) in alternative.graph.used and table.place.source not in seen:
+        if (
+            table
+            and table.place.cell
+            and (name,) in alternative.graph.used
+            and table.place.source not in seen
+        ):
             seen.add(table.place.source)
             stated = {year for key in table.table for year in timeline.year_list(key)}
             if gaps := [year for year in range(1, timeline.years + 1) if year not in stated]:
                 cause = f"the table has no row for year {spell_years(gaps)}, so its values count as zero there"
-                yield Problem(cause, "Give it a row for every year, zeros included.", table.place.source.name)
+                yield Problem(
+                    cause, "Give it a row for every year, zeros included.", table.place.source.name
+                )
 
 
 def _idle_keys(alternative: Alternative) -> Iterator[Problem]:
@@ -61,21 +70,34 @@ def _idle_keys(alternative: Alternative) -> Iterator[Problem]:
         "induced_failures": ("corrective_actions", "no formula prices items.corrective_actions"),
     }
     for key, (count, cause) in idle.items():
-        if key in items.stated and alternative.has_costs and "failures" in priced and count not in priced:
+        if (
+            key in items.stated
+            and alternative.has_costs
+            and "failures" in priced
+            and count not in priced
+        ):
             entry = next(row.table[key] for row in items.entries.values() if key in row.table)
             yield entry.problem(
-                f"{key} adds actions that cost nothing: {cause}", "items.failures counts only true failures."
+                f"{key} adds actions that cost nothing: {cause}",
+                "items.failures counts only true failures.",
             )
     for key in items.mentioned.keys() & {"dormant_share", "switch_reliability"}:
-        for row in [row for row in items.entries if items.states(row, key) and not items.waits(row)][:1]:
-            yield items.entries[row].table[key].problem(f"{key} has no effect without standby", 'Add standby = "warm".')
+        for row in [
+            row for row in items.entries if items.states(row, key) and not items.waits(row)
+        ][:1]:
+            yield (
+                items.entries[row]
+                .table[key]
+                .problem(f"{key} has no effect without standby", 'Add standby = "warm".')
+            )
     if (
         (age := alternative.scope.tree.get("fleet", "age"))
         and ("fleet", "age") in used
         and not alternative.value("fleet.size")[..., 1].any()
     ):
         yield age.problem(
-            "fleet.age has no effect, because nothing is in service in year 1", "Later deliveries are new."
+            "fleet.age has no effect, because nothing is in service in year 1",
+            "Later deliveries are new.",
         )
 
 
@@ -86,7 +108,11 @@ def _own_values(alternative: Alternative) -> Iterator[tuple[Path, Entry]]:
         for row in table.alike:
             entry = table.entries[row]
             # A parts list has columns of words, such as a supplier, that no formula is meant to use.
-            own = (key for key, cell in entry.table.items() if table.is_own(row, key) and not _is_table_text(cell))
+            own = (
+                key
+                for key, cell in entry.table.items()
+                if table.is_own(row, key) and not _is_table_text(cell)
+            )
             yield from (((table.name, row, key), entry.table[key]) for key in own)
 
 
@@ -96,7 +122,13 @@ def _is_table_text(cell: Entry) -> bool:
 
 
 def _used_names(alternative: Alternative, path: Path) -> list[str]:
-    kin = sorted({each[-1] for each in alternative.graph.used if len(each) == len(path) and each[:-2] == path[:-2]})
+    kin = sorted(
+        {
+            each[-1]
+            for each in alternative.graph.used
+            if len(each) == len(path) and each[:-2] == path[:-2]
+        }
+    )
     if len(path) == 1:
         return [name for name in kin if (name,) in alternative.graph.used]
     table = alternative.items if path[0] == "items" else alternative.tasks

@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from lcc_engine.analysis.charts import Axis
-from lcc_engine.analysis.figures import number
 from lcc_engine.errors import printable
+from lcc_engine.numerics.notation import number
+from lcc_engine.results.charts import Axis
 
 LETTER = 6.8  # pixels, on average
 
@@ -17,7 +17,9 @@ _MULTIPLES = ((1e9, 1e9, " bn"), (1e6, 1e6, " M"), (2e4, 1e3, " k"))
 Ticks = list[tuple[float, str]]
 
 
-def position(field: str, axis: Axis, values: Iterable[float], length: float, margin: float = 0.03) -> dict[str, Any]:
+def position(
+    field: str, axis: Axis, values: Iterable[float], length: float, margin: float = 0.03
+) -> dict[str, Any]:
     """The encoding of a field along `length` pixels, with a `margin` of the range free at each end."""
     known = [float(each) for each in (*values, *axis.reach) if math.isfinite(each)] or [1.0]
     low, high = _range(axis, min(known), max(known), margin)
@@ -57,20 +59,27 @@ def _range(axis: Axis, low: float, high: float, margin: float) -> tuple[float, f
 
 
 def _fit(ticks: Ticks, gap: float) -> bool:
-    return len(ticks) <= _MOST_TICKS and gap >= LETTER * max((len(text) for _, text in ticks), default=0) + 8
+    return (
+        len(ticks) <= _MOST_TICKS
+        and gap >= LETTER * max((len(text) for _, text in ticks), default=0) + 8
+    )
 
 
 def _even_ticks(axis: Axis, low: float, high: float, length: float) -> Ticks:
     """Multiples of a round step, so zero is among them, all written in one unit."""
     largest = max(abs(low), abs(high))
-    divisor, suffix = next(((size, word) for least, size, word in _MULTIPLES if least <= largest < 1e15), (1.0, ""))
+    divisor, suffix = next(
+        ((size, word) for least, size, word in _MULTIPLES if least <= largest < 1e15), (1.0, "")
+    )
     if axis.kind == "percent":
         divisor, suffix = 0.01, " %"
 
     def written(value: float) -> str:
         if axis.kind == "year":
             return f"{value:.0f}"
-        return f"{number(value / divisor, 13)}{suffix if value or axis.kind == 'percent' else ''}".replace("-", "−")
+        return f"{number(value / divisor, 13)}{suffix if value or axis.kind == 'percent' else ''}".replace(
+            "-", "−"
+        )
 
     power = math.floor(math.log10(high - low)) - 1
     ticks: Ticks = []
@@ -91,8 +100,14 @@ def _log_ticks(axis: Axis, low: float, high: float, length: float) -> Ticks:
         return _even_ticks(axis, low, high, length * low / high * 2)
     powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
     ticks: Ticks = []
-    for leads, stride in (((1, 2, 5), 1), ((1, 3), 1), *(((1,), each) for each in range(1, len(powers) + 1))):
-        values = (float(f"{lead}e{power}") for power in powers if power % stride == 0 for lead in leads)
+    for leads, stride in (
+        ((1, 2, 5), 1),
+        ((1, 3), 1),
+        *(((1,), each) for each in range(1, len(powers) + 1)),
+    ):
+        values = (
+            float(f"{lead}e{power}") for power in powers if power % stride == 0 for lead in leads
+        )
         ticks = [(each, number(each)) for each in values if low <= each <= high]
         if _fit(ticks, length / decades * (math.log10(leads[1]) if leads[1:] else stride)):
             break

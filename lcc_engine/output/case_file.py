@@ -26,7 +26,9 @@ def overridden(entry: Entry, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple
 
 
 def _is_from_outside(entry: Entry) -> bool:
-    return entry.place.source.name.startswith("--set") or any(map(_is_from_outside, entry.table.values()))
+    return entry.place.source.name.startswith("--set") or any(
+        map(_is_from_outside, entry.table.values())
+    )
 
 
 def _nested(settings: Settings) -> dict[str, Any]:
@@ -39,11 +41,17 @@ def _nested(settings: Settings) -> dict[str, Any]:
     return tree
 
 
-def extending_case(model: Model, folder: Path | None, added: Mapping[str, tuple[str, Settings]] | None = None) -> str:
+def extending_case(
+    model: Model, folder: Path | None, added: Mapping[str, tuple[str, Settings]] | None = None
+) -> str:
     """With the model's overrides, and `added` alternatives, each based on another. Without a `folder` it lies beside the original."""
     original = model.document.sources[0].file or Path(model.document.sources[0].name)
     try:
-        link = Path(os.path.relpath(original, os.path.realpath(folder))) if folder else Path(original.name)
+        link = (
+            Path(os.path.relpath(original, os.path.realpath(folder)))
+            if folder
+            else Path(original.name)
+        )
     except ValueError:  # another drive
         link = original
     changes = {name: dict(overridden(each.scope.tree)) for name, each in model.alternatives.items()}
@@ -52,13 +60,20 @@ def extending_case(model: Model, folder: Path | None, added: Mapping[str, tuple[
     shared = {
         path: value
         for path, value in next(iter(changes.values())).items()
-        if all(each.get(path) == value and not own[name].get(*path) for name, each in changes.items())
+        if all(
+            each.get(path) == value and not own[name].get(*path) for name, each in changes.items()
+        )
     }
     alternatives = {
         name: _nested({path: value for path, value in each.items() if path not in shared})
         for name, each in changes.items()
     }
-    alternatives = alternatives if added else {name: each for name, each in alternatives.items() if each}
-    alternatives |= {name: {"based_on": base, **_nested(settings)} for name, (base, settings) in (added or {}).items()}
+    alternatives = (
+        alternatives if added else {name: each for name, each in alternatives.items() if each}
+    )
+    alternatives |= {
+        name: {"based_on": base, **_nested(settings)}
+        for name, (base, settings) in (added or {}).items()
+    }
     case = {"format": limits.FORMAT, "extends": link.as_posix(), **_nested(shared)}
     return tomli_w.dumps(case | ({"alternatives": alternatives} if alternatives else {}))

@@ -4,16 +4,16 @@ import csv
 import io
 import json
 
-from lcc_engine.analysis.result import Result
 from lcc_engine.errors import printable
+from lcc_engine.results.presentation import Presentation
 
 
-def as_json(result: Result) -> str:
+def as_json(result: Presentation) -> str:
     return json.dumps(result.to_dict(), allow_nan=False) + "\n"
 
 
-def as_csv(result: Result) -> str:
-    table = result._export()
+def as_csv(result: Presentation) -> str:
+    table = result.main_table()
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([_inert(column.header) for column in table.columns])

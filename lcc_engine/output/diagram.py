@@ -5,8 +5,8 @@ from html import escape
 from statistics import mean
 from typing import NamedTuple
 
-from lcc_engine.analysis.charts import Blocks, Diagram
 from lcc_engine.errors import printable
+from lcc_engine.results.charts import Blocks, Diagram
 
 _GAP = 16
 _LONGEST_NAME = 26
@@ -29,7 +29,11 @@ class _Drawing(NamedTuple):
 
 
 def _text(x: float, y: float, text: str, style: str = 'font-size="12"') -> str:
-    return f'<text x="{x:g}" y="{y:g}" text-anchor="middle" {style}>{escape(printable(text))}</text>' if text else ""
+    return (
+        f'<text x="{x:g}" y="{y:g}" text-anchor="middle" {style}>{escape(printable(text))}</text>'
+        if text
+        else ""
+    )
 
 
 def _path(steps: str) -> str:
@@ -37,7 +41,11 @@ def _path(steps: str) -> str:
 
 
 def _box(blocks: Blocks) -> _Drawing:
-    name = blocks.label if len(blocks.label) <= _LONGEST_NAME else f"{blocks.label[: _LONGEST_NAME - 1]}…"
+    name = (
+        blocks.label
+        if len(blocks.label) <= _LONGEST_NAME
+        else f"{blocks.label[: _LONGEST_NAME - 1]}…"
+    )
     text = f"{name} {blocks.note}".strip()
     width = max(44, 16 + sum(6.6 if ord(each) < 0x2E80 else 12 for each in text))
     frame = f'<rect width="{width:g}" height="26" rx="4" fill="#F1F4F8" stroke="#444444"/>'
@@ -47,9 +55,13 @@ def _box(blocks: Blocks) -> _Drawing:
 def _series(parts: list[_Drawing]) -> _Drawing:
     level, x, markup = max(each.level for each in parts), 0.0, ""
     for each in parts:
-        markup += (_path(f"M{x - _GAP:g} {level:g}h{_GAP}") if x else "") + each.at(x, level - each.level)
+        markup += (_path(f"M{x - _GAP:g} {level:g}h{_GAP}") if x else "") + each.at(
+            x, level - each.level
+        )
         x += each.width + _GAP
-    return _Drawing(x - _GAP, level + max(each.height - each.level for each in parts), level, markup)
+    return _Drawing(
+        x - _GAP, level + max(each.height - each.level for each in parts), level, markup
+    )
 
 
 def _parallel(parts: list[_Drawing], note: str) -> _Drawing:
@@ -59,7 +71,9 @@ def _parallel(parts: list[_Drawing], note: str) -> _Drawing:
     for each in parts:
         margin = (width - each.width) / 2
         levels.append(y + each.level)
-        markup += _path(f"M0 {levels[-1]:g}h{margin:g}m{each.width:g} 0h{margin:g}") + each.at(margin, y)
+        markup += _path(f"M0 {levels[-1]:g}h{margin:g}m{each.width:g} 0h{margin:g}") + each.at(
+            margin, y
+        )
         y += each.height + 8
     markup += _path(f"M0 {levels[0]:g}V{levels[-1]:g}M{width:g} {levels[0]:g}V{levels[-1]:g}")
     return _Drawing(width, y - 8, (levels[0] + levels[-1]) / 2, markup)
@@ -105,7 +119,10 @@ def _network(blocks: Blocks) -> _Drawing:
     for start, end in blocks.links:
         one, other = spots[start], spots[end]
         leaving, entering = (boxes[name].width / 2 if name in boxes else 0 for name in (start, end))
-        steps, arrival = f"M{one.x + leaving:g} {one.y:g}H{one.x + one.half:g}", f"H{other.x - entering:g}"
+        steps, arrival = (
+            f"M{one.x + leaving:g} {one.y:g}H{one.x + one.half:g}",
+            f"H{other.x - entering:g}",
+        )
         if other.column == one.column + 1:
             steps += f"L{other.x - other.half - 10:g} {other.y:g}{arrival}"
         elif other.column == one.column and abs(other.row - one.row) == 1:
@@ -116,7 +133,9 @@ def _network(blocks: Blocks) -> _Drawing:
             aside = 14 + (lane - height) % 32 / 4
             steps += f"h{aside:g}V{lane:g}H{other.x - other.half - aside:g}V{other.y:g}{arrival}"
         markup += f'<path d="{steps}" {_LINE} marker-end="url(#arrow)"/>'
-    markup += "".join(box.at(spots[name].x - box.width / 2, spots[name].y - 13) for name, box in boxes.items())
+    markup += "".join(
+        box.at(spots[name].x - box.width / 2, spots[name].y - 13) for name, box in boxes.items()
+    )
     return _Drawing(x - _BETWEEN_COLUMNS, lane, height / 2, markup)
 
 
@@ -145,7 +164,9 @@ def draw_diagram(diagram: Diagram, room: int) -> str:
         markup += _path(f"M6 {level:g}h{_GAP}m{row.width:g} 0h{_GAP}") + row.at(6 + _GAP, y)
         y += row.height + 26
         if number + 1 < len(rows):
-            markup += _path(f"M{6 + row.width + 2 * _GAP:g} {level:g}V{y - 13:g}H6V{y + rows[number + 1].level:g}")
+            markup += _path(
+                f"M{6 + row.width + 2 * _GAP:g} {level:g}V{y - 13:g}H6V{y + rows[number + 1].level:g}"
+            )
     width, height = max([room, *(row.width + 2 * _GAP + 12 for row in rows)]), y - 16
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}" height="{height:g}" '

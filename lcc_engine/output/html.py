@@ -10,15 +10,18 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from lcc_engine.analysis.charts import Chart, on_one_scale
-from lcc_engine.analysis.result import Label, Result, Section, Table
 from lcc_engine.errors import printable
 from lcc_engine.output.cells import abridged, readable_rows
 from lcc_engine.output.charts import as_svg
+from lcc_engine.results.charts import Chart, on_one_scale
+from lcc_engine.results.presentation import Presentation, Section
+from lcc_engine.results.tables import Label, Table
 
 _MOST_COLUMNS = 8
 _MOST_FOLDED_CELLS = 20_000
-_BEFORE_UNIT = re.compile(r"(?<=\d) (?=[%€$£¥]|(?:[A-Z]{3}|h|min|s|days?|years?|k?m|mi|cycles?|kWh?|kg)\b)")
+_BEFORE_UNIT = re.compile(
+    r"(?<=\d) (?=[%€$£¥]|(?:[A-Z]{3}|h|min|s|days?|years?|k?m|mi|cycles?|kWh?|kg)\b)"
+)
 _WITHIN_NAME = re.compile(r"(?<=\w[._])(?=[^\W\d])(?!(?:toml|csv|xlsx)\b)")
 _COMMAND_HINT = re.compile(r"; (?:--csv and )?--json gives? them all")
 
@@ -37,7 +40,11 @@ def _flowing(text: str) -> Markup:
 def templates() -> Environment:
     loader = PackageLoader("lcc_engine.output")
     environment = Environment(
-        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=loader,
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters |= {"words": _words, "flowing": _flowing}
     return environment
@@ -60,17 +67,26 @@ def table_view(table: Table) -> dict[str, Any]:
     grids = [
         {
             "columns": [
-                (table.columns[index].short or table.columns[index].header, table.columns[index].style != "text")
+                (
+                    table.columns[index].short or table.columns[index].header,
+                    table.columns[index].style != "text",
+                )
                 for index in block
             ],
             "rows": [
-                (row[0], depth, [row[index] for index in block]) for row, depth in zip(rows, depths, strict=False)
+                (row[0], depth, [row[index] for index in block])
+                for row, depth in zip(rows, depths, strict=False)
             ],
         }
         for block in blocks
     ]
     note = _COMMAND_HINT.sub("", table.note)
-    own = {"title": table.title, "first": table.columns[0].header, "note": note, "has_total": bool(table.total)}
+    own = {
+        "title": table.title,
+        "first": table.columns[0].header,
+        "note": note,
+        "has_total": bool(table.total),
+    }
     return own | {"grids": grids if rows else [], "folded": table.shown != "always"}
 
 
@@ -87,7 +103,13 @@ def _blocks(section: Section, alternatives: list[str], for_phone: bool) -> list[
         if not isinstance(block, Table):
             chart = replace(next(scaled), title=title)
             narrow = _image(chart, alternatives, True) if for_phone else ""
-            views.append({"image": _image(chart, alternatives, False), "narrow": narrow, "title": block.title})
+            views.append(
+                {
+                    "image": _image(chart, alternatives, False),
+                    "narrow": narrow,
+                    "title": block.title,
+                }
+            )
         elif block.shown == "always":
             views.append({"table": table_view(replace(block, title=title))})
         elif len(abridged(block).rows) * len(block.columns) <= _MOST_FOLDED_CELLS:
@@ -98,20 +120,23 @@ def _blocks(section: Section, alternatives: list[str], for_phone: bool) -> list[
     return views
 
 
-def _rendered(template: str, result: Result, for_phone: bool) -> str:
-    alternatives = result._alternatives()
-    sections = [{"section": each, "blocks": _blocks(each, alternatives, for_phone)} for each in result._sections()]
+def _rendered(template: str, result: Presentation, for_phone: bool) -> str:
+    alternatives = result.alternatives
+    sections = [
+        {"section": each, "blocks": _blocks(each, alternatives, for_phone)}
+        for each in result.sections()
+    ]
     return (
         templates()
         .get_template(template)
-        .render(title=result.title, sections=sections, tree=result._tree(), style=style_sheet())
+        .render(title=result.title, sections=sections, tree=result.tree(), style=style_sheet())
     )
 
 
-def as_page(result: Result) -> str:
+def as_page(result: Presentation) -> str:
     return _rendered("page.html", result, for_phone=True)
 
 
-def as_fragment(result: Result) -> str:
+def as_fragment(result: Presentation) -> str:
     """For a notebook."""
     return _rendered("result.html", result, for_phone=False)

@@ -6,11 +6,20 @@ import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
-from lcc_engine.analysis.tender import Award
-from lcc_engine.analysis.tender_debrief import debriefs
-from lcc_engine.analysis.tender_form import BidForm
-from lcc_engine.case.bids import Asked
-from lcc_engine.case.bids_sheet import BIDDER, ENTRY, FORM_VERSION, FORMAT, SHEET, TENDER, UNIT, VALUE
+from lcc_engine.analysis.tender.debrief import debriefs
+from lcc_engine.analysis.tender.form import BidFormPresentation
+from lcc_engine.analysis.tender.presentation import AwardPresentation
+from lcc_engine.case.bids.reading import Asked
+from lcc_engine.case.bids.sheet import (
+    BIDDER,
+    ENTRY,
+    FORM_VERSION,
+    FORMAT,
+    SHEET,
+    TENDER,
+    UNIT,
+    VALUE,
+)
 from lcc_engine.errors import printable, refuse
 from lcc_engine.output.files import check_target, write_whole
 from lcc_engine.output.workbook.book import Book, Sheet
@@ -24,23 +33,30 @@ _INSTRUCTIONS = (
 )
 
 
-def write_form(form: BidForm, path: Path) -> None:
-    check_target(path, [".xlsx"], form._sources())
+def write_form(form: BidFormPresentation, path: Path) -> None:
+    check_target(path, [".xlsx"], form.files)
     book = Book(form.title)
     _write_entries(book.sheet(SHEET), form)
     _write_method(book.sheet("Method"), form)
     write_whole(path, book.content())
 
 
-def _write_entries(sheet: Sheet, form: BidForm) -> None:
+def _write_entries(sheet: Sheet, form: BidFormPresentation) -> None:
     entries = list(form._terms.entries.values())
     names = min(50, max(18, *(len(each.name) + 2 for each in entries)))
     sheet.text(0, 0, form.title, "title")
     _paragraph(sheet, 1, 5, _INSTRUCTIONS, names + 100)
-    for row, (label, text) in enumerate([(BIDDER, ""), (TENDER, form.fingerprint), (FORMAT, FORM_VERSION)], 3):
+    for row, (label, text) in enumerate(
+        [(BIDDER, ""), (TENDER, form.fingerprint), (FORMAT, FORM_VERSION)], 3
+    ):
         sheet.text(row, 0, label, "strong")
         sheet.text(row, 1, text, "plain" if text else "input")
-    sheet.headers(_HEADER, [ENTRY, "Description", VALUE, UNIT, "Lowest", "Highest"], [names, 52, 16, 12, 13, 13], 4)
+    sheet.headers(
+        _HEADER,
+        [ENTRY, "Description", VALUE, UNIT, "Lowest", "Highest"],
+        [names, 52, 16, 12, 13, 13],
+        4,
+    )
     for row, asked in enumerate(entries, _HEADER + 1):
         sheet.text(row, 0, asked.name, "wrapped")
         sheet.text(row, 1, asked.label, "wrapped")
@@ -60,7 +76,13 @@ def _validation(asked: Asked) -> dict[str, object]:
     wanted = printable(f"Type a number: {asked.limits}.")[:250]
     limits = {"criteria": "between", "minimum": asked.lowest, "maximum": asked.highest}
     limits = limits if math.isfinite(asked.highest) else {"criteria": ">=", "value": asked.lowest}
-    return {"validate": "decimal", **limits, "ignore_blank": False, "input_message": wanted, "error_message": wanted}
+    return {
+        "validate": "decimal",
+        **limits,
+        "ignore_blank": False,
+        "input_message": wanted,
+        "error_message": wanted,
+    }
 
 
 def _paragraph(sheet: Sheet, row: int, last_column: int, text: str, width: int) -> None:
@@ -70,7 +92,7 @@ def _paragraph(sheet: Sheet, row: int, last_column: int, text: str, width: int) 
     sheet.grid.set_row(row, _LINE_HEIGHT * math.ceil(len(text) / width))
 
 
-def _write_method(sheet: Sheet, form: BidForm) -> None:
+def _write_method(sheet: Sheet, form: BidFormPresentation) -> None:
     for column, width in enumerate((34, 84, 36)):
         sheet.grid.set_column(column, column, width)
     sheet.text(0, 0, f"{form.title}: how bids are evaluated", "title")
@@ -93,15 +115,19 @@ def _write_method(sheet: Sheet, form: BidForm) -> None:
     sheet.grid.protect("", {"format_columns": True, "format_rows": True})
 
 
-def write_debriefs(award: Award, folder: Path, others: Iterable[Path] = ()) -> list[Path]:
+def write_debriefs(
+    award: AwardPresentation, folder: Path, others: Iterable[Path] = ()
+) -> list[Path]:
     """A page for each bid. `others` are files that must not share a name with one, such as the award report."""
     from lcc_engine.output.html import as_page
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise refuse(f"the folder {folder} cannot be made: {error.strerror}", "Choose another.") from None
-    taken, sources = {each.absolute() for each in others}, award._sources()
+        raise refuse(
+            f"the folder {folder} cannot be made: {error.strerror}", "Choose another."
+        ) from None
+    taken, sources = {each.absolute() for each in others}, award.files
     pages = {}
     for debrief in debriefs(award):
         stem = f"debrief-{_safe(debrief.bidder)}"
@@ -119,4 +145,7 @@ def write_debriefs(award: Award, folder: Path, others: Iterable[Path] = ()) -> l
 
 def _safe(bidder: str) -> str:
     """Letters and digits of any script, in one case, and short enough for any file system."""
-    return re.sub(r"[\W_]+", "-", unicodedata.normalize("NFKC", bidder).casefold())[:50].strip("-") or "bidder"
+    return (
+        re.sub(r"[\W_]+", "-", unicodedata.normalize("NFKC", bidder).casefold())[:50].strip("-")
+        or "bidder"
+    )

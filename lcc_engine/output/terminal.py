@@ -9,9 +9,10 @@ from rich.padding import Padding
 from rich.table import Table as Grid
 from rich.text import Text
 
-from lcc_engine.analysis.result import Branch, Label, Result, Table
 from lcc_engine.errors import printable
 from lcc_engine.output.cells import abridged, readable_rows
+from lcc_engine.results.presentation import Branch, Presentation
+from lcc_engine.results.tables import Label, Table
 
 _GLUE = "\ue000"
 _GAP = 2
@@ -21,21 +22,23 @@ _WIDEST_TEXT = 30
 _DEEPEST_INDENT = 14
 
 
-def render(result: Result, console: Console, by_year: bool = False) -> None:
+def render(result: Presentation, console: Console) -> None:
     # Users' words go in as Text, so that nothing in them is read as markup.
     with console.capture() as page:
         console.print(_prose(result.finding, "bold"))
-        if branches := result._tree():
+        if branches := result.tree():
             console.print()
             _print_tree(branches, console)
-        for table in result._tables():
-            if table.shown == "always" or (table.shown == "by_year" and by_year):
+        for table in result.tables():
+            if table.shown == "always" or (table.shown == "by_year" and result.shows_years):
                 _print_table(abridged(table), console)
         if result.conventions:
             console.print()
         for line in result.conventions:
             console.print(_prose(line, "dim"))
-    console.file.write("".join(f"{line.rstrip()}\n" for line in page.get().replace(_GLUE, " ").splitlines()))
+    console.file.write(
+        "".join(f"{line.rstrip()}\n" for line in page.get().replace(_GLUE, " ").splitlines())
+    )
 
 
 def _prose(text: str, style: str) -> Text:
@@ -59,7 +62,10 @@ def _print_table(table: Table, console: Console) -> None:
     rows = readable_rows(table)
     depths = [min(row[0].depth, 6) if isinstance(row[0], Label) else 0 for row in table.rows] + [0]
     headers = [printable(column.short or column.header) for column in table.columns]
-    names = max(cell_len(row[0]) + 2 * depth for row, depth in zip([headers, *rows], [0, *depths], strict=False))
+    names = max(
+        cell_len(row[0]) + 2 * depth
+        for row, depth in zip([headers, *rows], [0, *depths], strict=False)
+    )
     widths = [min(names, _WIDEST_NAME)] + [
         _width(table, index, headers[index], rows) for index in range(1, len(headers))
     ]
@@ -71,7 +77,13 @@ def _print_table(table: Table, console: Console) -> None:
         spare = console.width - sum(widths[index] + _GAP for index in block)
         name_width = max(8, min(widths[0], spare))
         spare -= name_width
-        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), header_style="")
+        grid = Grid(
+            box=box.SIMPLE_HEAD,
+            show_edge=False,
+            pad_edge=False,
+            padding=(0, 1, 0, 0),
+            header_style="",
+        )
         grid.add_column(Text(headers[0]), width=name_width, overflow="fold")
         for index in block:
             # A header stays on one line where there is room.
@@ -79,11 +91,15 @@ def _print_table(table: Table, console: Console) -> None:
             extra = extra if 0 < extra <= spare else 0
             spare -= extra
             justify: JustifyMethod = "left" if table.columns[index].style == "text" else "right"
-            grid.add_column(Text(headers[index]), width=widths[index] + extra, justify=justify, overflow="fold")
+            grid.add_column(
+                Text(headers[index]), width=widths[index] + extra, justify=justify, overflow="fold"
+            )
         for position, (row, depth) in enumerate(zip(rows, depths, strict=False)):
             name = Padding.indent(Text(row[0]), 2 * depth) if depth else Text(row[0])
             grid.add_row(
-                name, *(Text(row[index]) for index in block), style="bold" if position == len(table.rows) else ""
+                name,
+                *(Text(row[index]) for index in block),
+                style="bold" if position == len(table.rows) else "",
             )
         console.print(grid)
     if table.note:
@@ -102,7 +118,9 @@ def _blocks(table: Table, widths: list[int], room: int) -> Iterator[list[int]]:
     room -= min(widths[0], _NARROWEST_NAME)
     block: list[int] = []
     for index in range(1, len(widths)):
-        companions = [index + 1] if index + 1 < len(widths) and table.columns[index + 1].short else []
+        companions = (
+            [index + 1] if index + 1 < len(widths) and table.columns[index + 1].short else []
+        )
         if (
             block
             and not table.columns[index].short

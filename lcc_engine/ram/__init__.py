@@ -3,15 +3,26 @@
 from typing import TYPE_CHECKING
 
 from lcc_engine.lazy import lazy_names
-from lcc_engine.ram.dependability import DependabilityTable, dependability, dependability_by_failures
+from lcc_engine.ram.dependability.allowance import (
+    DependabilityTable,
+    dependability,
+    dependability_by_failures,
+)
 
 if TYPE_CHECKING:
-    from lcc_engine.ram.life import Exponential, Gamma, LifeLaw, Lognormal, Normal, Weibull
-    from lcc_engine.ram.markov import MarkovChain
-    from lcc_engine.ram.renewal import expected_counts, renewal_function
-    from lcc_engine.ram.standby import standby_probabilities
-    from lcc_engine.ram.structure import Structure
-    from lcc_engine.ram.voting import chance_of_at_least
+    from lcc_engine.ram.life.distributions import (
+        Exponential,
+        Gamma,
+        LifeLaw,
+        Lognormal,
+        Normal,
+        Weibull,
+    )
+    from lcc_engine.ram.markov.chain import MarkovChain
+    from lcc_engine.ram.renewal.counts import expected_counts, renewal_function
+    from lcc_engine.ram.standby.groups import standby_probabilities
+    from lcc_engine.ram.structure.structure import Structure
+    from lcc_engine.ram.structure.voting import chance_of_at_least
 
 __all__ = [
     "DependabilityTable",
@@ -33,11 +44,11 @@ __all__ = [
 
 if not TYPE_CHECKING:
     _HOMES = {
-        "life": "Exponential Gamma LifeLaw Lognormal Normal Weibull",
-        "markov": "MarkovChain",
-        "renewal": "expected_counts renewal_function",
-        "standby": "standby_probabilities",
-        "structure": "Structure",
-        "voting": "chance_of_at_least",
+        "life.distributions": "Exponential Gamma LifeLaw Lognormal Normal Weibull",
+        "markov.chain": "MarkovChain",
+        "renewal.counts": "expected_counts renewal_function",
+        "standby.groups": "standby_probabilities",
+        "structure.structure": "Structure",
+        "structure.voting": "chance_of_at_least",
     }
     __getattr__, __dir__ = lazy_names(__name__, _HOMES)

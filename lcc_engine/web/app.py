@@ -14,9 +14,9 @@ from starlette.responses import Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
-from lcc_engine.analysis.report import Report
-from lcc_engine.analysis.risk import Risk
-from lcc_engine.analysis.sensitivity import Sensitivity
+from lcc_engine.analysis.report.presentation import ReportPresentation
+from lcc_engine.analysis.risk.presentation import RiskPresentation
+from lcc_engine.analysis.sensitivity.presentation import SensitivityPresentation
 from lcc_engine.errors import CaseError, ModelError
 from lcc_engine.output.case_file import extending_case
 from lcc_engine.output.files import FORMS
@@ -30,7 +30,10 @@ _STATIC = {
     "/page.js": ("page.js", "text/javascript"),
     "/inputs.js": ("inputs.js", "text/javascript"),
 }
-_STATIC |= {"/results.js": ("results.js", "text/javascript"), "/what-if.css": ("what-if.css", "text/css")}
+_STATIC |= {
+    "/results.js": ("results.js", "text/javascript"),
+    "/what-if.css": ("what-if.css", "text/css"),
+}
 
 Short = Annotated[str, Field(max_length=500)]
 
@@ -65,7 +68,9 @@ def _answering(answer: Callable[[Question], object]) -> Callable[[Request], Awai
 
     async def endpoint(request: Request) -> Response:
         try:
-            found = await run_in_threadpool(answer, Question.model_validate_json(await request.body()))
+            found = await run_in_threadpool(
+                answer, Question.model_validate_json(await request.body())
+            )
         except ValidationError:
             return _json({"problems": ["The request is malformed, or a value is too long."]}, 400)
         except CaseError as error:
@@ -103,7 +108,9 @@ def _switches(study: Study, question: Question) -> object:
 def _download(study: Study, question: Question) -> Response:
     model = study.snapshot.changed(question.changes).model
     content = (
-        extending_case(model, None).encode() if question.form == "toml" else FORMS[f".{question.form}"](Report(model))
+        extending_case(model, None).encode()
+        if question.form == "toml"
+        else FORMS[f".{question.form}"](ReportPresentation(model))
     )
     return Response(content, media_type="application/octet-stream")
 
@@ -117,12 +124,21 @@ def application(study: Study, port: int) -> ASGIApp:
         "explain": lambda asked: views.explanation_view(
             study.snapshot.changed(asked.changes).model, asked.name, asked.alternative
         ),
-        "risk": lambda asked: views.analysis_view(Risk(study.snapshot.changed(asked.changes).model)),
-        "sensitivity": lambda asked: views.analysis_view(Sensitivity(study.snapshot.changed(asked.changes).model)),
+        "risk": lambda asked: views.analysis_view(
+            RiskPresentation(study.snapshot.changed(asked.changes).model)
+        ),
+        "sensitivity": lambda asked: views.analysis_view(
+            SensitivityPresentation(study.snapshot.changed(asked.changes).model)
+        ),
         "download": partial(_download, study),
     }
-    routes = [Route(f"/api/{name}", _answering(answer), methods=["POST"]) for name, answer in questions.items()]
+    routes = [
+        Route(f"/api/{name}", _answering(answer), methods=["POST"])
+        for name, answer in questions.items()
+    ]
     routes += [Route(path, partial(_static, *served)) for path, served in _STATIC.items()]
-    routes.append(Route("/charts.js", lambda _: Response(_chart_library(), media_type="text/javascript")))
+    routes.append(
+        Route("/charts.js", lambda _: Response(_chart_library(), media_type="text/javascript"))
+    )
     routes.append(Route("/page.css", lambda _: Response(style_sheet(), media_type="text/css")))
     return Guard(Starlette(routes=routes), port)

@@ -11,7 +11,7 @@ from lcc_engine.errors import Problem, Refusal
 from lcc_engine.formula.names import join_name
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.variables import Variable
+from lcc_engine.model.evaluation.variables import Variable
 
 Typed = dict[Entry, tuple[float, str]]
 
@@ -54,13 +54,22 @@ class Control:
             return problem.remedy
         if read_quantity(text.strip())[1] in ("", self.unit):
             return problem.remedy
-        return f"Give it in {self.unit}, or a unit of that kind." if self.unit else "Give a plain number."
+        return (
+            f"Give it in {self.unit}, or a unit of that kind."
+            if self.unit
+            else "Give a plain number."
+        )
 
     def _scaled(self, entry: Entry, factor: float) -> Any:
         if entry.is_table:
-            kept = {key: each for key, each in entry.table.items() if key not in ("low", "high", "sd", "distribution")}
+            kept = {
+                key: each
+                for key, each in entry.table.items()
+                if key not in ("low", "high", "sd", "distribution")
+            }
             return {
-                key: each.plain() if key in _DESCRIPTIVE else self._scaled(each, factor) for key, each in kept.items()
+                key: each.plain() if key in _DESCRIPTIVE else self._scaled(each, factor)
+                for key, each in kept.items()
             }
         if isinstance(entry.content, list):
             return [self._scaled(each, factor) for each in entry.content]
@@ -94,13 +103,22 @@ def controls_of(model: Model) -> dict[str, Control]:
         binding = variable.bindings[0]
         core = binding.entry.get("value") or binding.entry
         members = _members(core.get("by_year") or core)
-        if variable.is_column or variable.path[-1].isdigit() or not all(each in typed for each in members):
+        if (
+            variable.is_column
+            or variable.path[-1].isdigit()
+            or not all(each in typed for each in members)
+        ):
             continue
         number, unit = (1.0, "") if binding.node.yearly else typed[core]
         # A plain name would also replace what other alternatives state for themselves.
         shared = variable.owner is None and len(model.variables.matching(variable.name)) == 1
-        own = (join_name(("alternatives", each.alternative.name, *variable.path)) for each in variable.bindings)
-        controls[variable.name] = Control(variable, number, unit, (variable.name,) if shared else tuple(own), typed)
+        own = (
+            join_name(("alternatives", each.alternative.name, *variable.path))
+            for each in variable.bindings
+        )
+        controls[variable.name] = Control(
+            variable, number, unit, (variable.name,) if shared else tuple(own), typed
+        )
     return controls
 
 

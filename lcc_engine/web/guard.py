@@ -6,9 +6,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 LARGEST_REQUEST = 200_000
 
-_POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; connect-src 'self'"
-)
+_POLICY = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; connect-src 'self'"
 _HEADERS = {
     "Content-Security-Policy": f"{_POLICY}; frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -22,7 +20,9 @@ class Guard:
     def __init__(self, app: ASGIApp, port: int) -> None:
         self.app = app
         self.hosts = {
-            f"{name}{suffix}" for name in ("127.0.0.1", "localhost") for suffix in (f":{port}", *[""] * (port == 80))
+            f"{name}{suffix}"
+            for name in ("127.0.0.1", "localhost")
+            for suffix in (f":{port}", *[""] * (port == 80))
         }
 
     def _objection(self, method: str, headers: Headers) -> tuple[str, int] | None:
@@ -38,7 +38,11 @@ class Guard:
         length = headers.get("content-length", "")
         if "transfer-encoding" in headers or not (length.isascii() and length.isdigit()):
             return "State the length of the request.", 411
-        return (f"A request may carry {LARGEST_REQUEST:,} bytes.", 413) if int(length) > LARGEST_REQUEST else None
+        return (
+            (f"A request may carry {LARGEST_REQUEST:,} bytes.", 413)
+            if int(length) > LARGEST_REQUEST
+            else None
+        )
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def with_headers(message: Message) -> None:
@@ -46,5 +50,11 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        objection = self._objection(scope["method"], Headers(scope=scope)) if scope["type"] == "http" else None
-        await (PlainTextResponse(*objection) if objection else self.app)(scope, receive, with_headers)
+        objection = (
+            self._objection(scope["method"], Headers(scope=scope))
+            if scope["type"] == "http"
+            else None
+        )
+        await (PlainTextResponse(*objection) if objection else self.app)(
+            scope, receive, with_headers
+        )

@@ -21,7 +21,8 @@ def listening(port: int | None) -> socket.socket:
         if port is None:
             return listening(0)
         raise refuse(
-            f"port {port} cannot be used: {os.strerror(error.errno or 0)}", "Choose another, or leave --port out."
+            f"port {port} cannot be used: {os.strerror(error.errno or 0)}",
+            "Choose another, or leave --port out.",
         ) from None
 
 
@@ -32,6 +33,11 @@ def address_of(listener: socket.socket) -> str:
 def server_for(study: Study, listener: socket.socket) -> uvicorn.Server:
     app = application(study, listener.getsockname()[1])
     settings = uvicorn.Config(
-        app, log_level="warning", ws="none", lifespan="off", proxy_headers=False, timeout_graceful_shutdown=1
+        app,
+        log_level="warning",
+        ws="none",
+        lifespan="off",
+        proxy_headers=False,
+        timeout_graceful_shutdown=1,
     )
     return uvicorn.Server(settings)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lcc_engine.analysis.compare import Comparison
+from lcc_engine.analysis.compare.presentation import ComparisonPresentation
 from lcc_engine.case.files import files_read, noting_files
 from lcc_engine.errors import CaseError, Problem, Refusal
 from lcc_engine.model.compiler import Model, compile_case
@@ -16,14 +16,14 @@ from lcc_engine.web.controls import Control, controls_of
 
 @dataclass(frozen=True)
 class WhatIf:
-    comparison: Comparison
+    comparison: ComparisonPresentation
     model: Model
     faults: dict[str, str]  # the changes that were left out, and why
 
 
 class Snapshot:
     def __init__(self, model: Model) -> None:
-        self.model, self.comparison = model, Comparison(model)
+        self.model, self.comparison = model, ComparisonPresentation(model)
         self.controls: dict[str, Control] = controls_of(model)
 
     def changed(self, changes: Mapping[str, str]) -> WhatIf:
@@ -39,15 +39,21 @@ class Snapshot:
                 faults[name] = _sentence(refusal.cause, refusal.remedy)
         while True:
             merged = {target: value for own in overrides.values() for target, value in own.items()}
-            earlier = {name: value for name, value in self.model.overrides.items() if name not in merged}
+            earlier = {
+                name: value for name, value in self.model.overrides.items() if name not in merged
+            }
             try:
-                model = compile_case(self.model.document, earlier | merged).narrowed(list(self.model.alternatives))
-                return WhatIf(Comparison(model), model, faults)
+                model = compile_case(self.model.document, earlier | merged).narrowed(
+                    list(self.model.alternatives)
+                )
+                return WhatIf(ComparisonPresentation(model), model, faults)
             except CaseError as error:
                 if not overrides:
                     raise
                 name, problem = _culprit(overrides, error.problems)
-                faults[name] = _sentence(problem.cause, self.controls[name].remedy(changes[name], problem))
+                faults[name] = _sentence(
+                    problem.cause, self.controls[name].remedy(changes[name], problem)
+                )
                 del overrides[name]
 
 
@@ -55,7 +61,9 @@ def _sentence(cause: str, remedy: str) -> str:
     return f"{cause}. {remedy}".strip()
 
 
-def _culprit(overrides: Mapping[str, Mapping[str, Any]], problems: tuple[Problem, ...]) -> tuple[str, Problem]:
+def _culprit(
+    overrides: Mapping[str, Mapping[str, Any]], problems: tuple[Problem, ...]
+) -> tuple[str, Problem]:
     """The change that a problem names, or else the latest."""
     named = (
         (name, problem)

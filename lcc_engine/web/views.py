@@ -4,22 +4,23 @@ from typing import Any
 
 import numpy as np
 
-from lcc_engine.analysis import compare_charts
 from lcc_engine.analysis.appraisal import Appraisal
-from lcc_engine.analysis.charts import Chart, Diagram
-from lcc_engine.analysis.experiment import one_at_a_time
-from lcc_engine.analysis.explain import Explanation
-from lcc_engine.analysis.figures import measured, money, number
+from lcc_engine.analysis.break_even.switch_values import find_switches
+from lcc_engine.analysis.compare import charts as compare_charts
+from lcc_engine.analysis.explain.presentation import ExplanationPresentation
 from lcc_engine.analysis.ranking import DecisionRule
-from lcc_engine.analysis.responses import Responses
-from lcc_engine.analysis.result import Result
-from lcc_engine.analysis.switch_values import find_switches
+from lcc_engine.analysis.sensitivity.experiment import one_at_a_time
+from lcc_engine.analysis.sensitivity.responses import Responses
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.costs import Line
-from lcc_engine.model.system import MEASURES
+from lcc_engine.model.fleet.system import MEASURES
+from lcc_engine.model.money.costs import Line
+from lcc_engine.numerics.notation import number
 from lcc_engine.output.charts import specification
 from lcc_engine.output.html import table_view, templates
+from lcc_engine.results.charts import Chart, Diagram
+from lcc_engine.results.formats import measured, money
+from lcc_engine.results.presentation import Presentation
 from lcc_engine.web.controls import Control, controls_of, slider_range
 from lcc_engine.web.study import Snapshot, WhatIf
 
@@ -28,15 +29,25 @@ Data = dict[str, Any]
 _MOST_SEARCHED = 60
 _MOST_LINES = 60
 _MOST_COLUMNS = 6
-_TOTALS = {"Present value": "lcc.present_value", "Annual": "lcc.annual", "Undiscounted": "lcc.total"}
+_TOTALS = {
+    "Present value": "lcc.present_value",
+    "Annual": "lcc.annual",
+    "Undiscounted": "lcc.total",
+}
 
 
 def inputs_view(snapshot: Snapshot) -> list[Data]:
     """By influence: the swing that each gives the gap between the best two, or else the cost."""
-    movable = [each.variable for each in snapshot.controls.values() if each.variable.rest or each.variable.distribution]
+    movable = [
+        each.variable
+        for each in snapshot.controls.values()
+        if each.variable.rest or each.variable.distribution
+    ]
     swings: dict[str, tuple[float, float]] = {}
     if movable:
-        outputs = np.nan_to_num(np.abs(np.diff(one_at_a_time(Responses(snapshot.model, None), movable)[0])))[..., 0]
+        outputs = np.nan_to_num(
+            np.abs(np.diff(one_at_a_time(Responses(snapshot.model, None), movable)[0]))
+        )[..., 0]
         rounding = 1e-9 * outputs.max()
         swings = {
             each.name: (float(own[-1] * (own[-1] > rounding)), float(own.max()))
@@ -46,7 +57,9 @@ def inputs_view(snapshot: Snapshot) -> list[Data]:
     switches = switches_view(snapshot.model, snapshot.controls, ranked)
     strongest = max((each[0] for each in swings.values()), default=0) or 1
     return [
-        _input(snapshot.controls[name], switches.get(name, []), swings.get(name, (0, 0))[0] / strongest)
+        _input(
+            snapshot.controls[name], switches.get(name, []), swings.get(name, (0, 0))[0] / strongest
+        )
         for name in ranked
     ]
 
@@ -56,7 +69,9 @@ def _input(control: Control, switches: list[Data], influence: float) -> Data:
     low, high, step = slider_range(control, [each["value"] for each in switches])
     return {
         "name": variable.name,
-        "title": f"{variable.owner}: {variable.bare_name}" if variable.owner else variable.bare_name,
+        "title": f"{variable.owner}: {variable.bare_name}"
+        if variable.owner
+        else variable.bare_name,
         "label": variable.label or "",
         "unit": "× each year" if control.is_series else control.unit,
         "value": control.value,
@@ -66,10 +81,14 @@ def _input(control: Control, switches: list[Data], influence: float) -> Data:
     }
 
 
-def switches_view(model: Model, controls: dict[str, Control], names: list[str]) -> dict[str, list[Data]]:
+def switches_view(
+    model: Model, controls: dict[str, Control], names: list[str]
+) -> dict[str, list[Data]]:
     """In each control's own unit, nearest first."""
     wanted = {
-        controls[name].variable: name for name in names[:_MOST_SEARCHED] if name in controls and controls[name].value
+        controls[name].variable: name
+        for name in names[:_MOST_SEARCHED]
+        if name in controls and controls[name].value
     }
     found = find_switches(model, DecisionRule(model), list(wanted))
     return {
@@ -119,7 +138,9 @@ def _amount(value: float, before: float | None, name: str, one: Appraisal) -> Da
     return _figure(money(value, scale), name, one.name, moved)
 
 
-def _table(title: str, first: str, columns: list[str], rows: list[tuple[str, int, list[Data | None]]]) -> Data:
+def _table(
+    title: str, first: str, columns: list[str], rows: list[tuple[str, int, list[Data | None]]]
+) -> Data:
     return {
         "title": title,
         "columns": [first, *columns],
@@ -133,7 +154,8 @@ def _ranking(what_if: WhatIf, ranked: list[Appraisal], stated: dict[str, Apprais
     rows: list[tuple[str, int, list[Data | None]]] = []
     for one in ranked:
         cells: list[Data | None] = [
-            _amount(one.number(name), stated[one.name].number(name), name, one) for name in _TOTALS.values()
+            _amount(one.number(name), stated[one.name].number(name), name, one)
+            for name in _TOTALS.values()
         ]
         basis = "decision.effectiveness" if comparison._merit else comparison._rule.cost_name
         cells += [_figure(number(scores[one.name]), basis, one.name)] if scores else []
@@ -151,7 +173,9 @@ def _breakdown(shown: list[Appraisal], stated: dict[str, Appraisal], currency: s
     before = [{line.path: line for line in stated[one.name].alternative.lines} for one in shown]
     lines: dict[Path, Line] = {path: line for each in own for path, line in each.items()}
     deepest = max(
-        depth for depth in range(2, 60) if depth == 2 or sum(len(path) <= depth for path in lines) <= _MOST_LINES
+        depth
+        for depth in range(2, 60)
+        if depth == 2 or sum(len(path) <= depth for path in lines) <= _MOST_LINES
     )
     order = {path: index for index, path in enumerate(lines)}
     paths = sorted(
@@ -171,16 +195,27 @@ def _breakdown(shown: list[Appraisal], stated: dict[str, Appraisal], currency: s
         )
 
     rows = [
-        (lines[path].label or path[-1], len(path) - 2, [cell(path, index) for index in range(len(shown))])
+        (
+            lines[path].label or path[-1],
+            len(path) - 2,
+            [cell(path, index) for index in range(len(shown))],
+        )
         for path in paths[: 5 * _MOST_LINES]
     ]
-    return _table(f"Present value by element ({currency})", "Element", [one.name for one in shown], rows)
+    return _table(
+        f"Present value by element ({currency})", "Element", [one.name for one in shown], rows
+    )
 
 
-def _side_by_side(title: str, first: str, shown: list[Appraisal], cells: list[dict[str, Data]]) -> Data:
+def _side_by_side(
+    title: str, first: str, shown: list[Appraisal], cells: list[dict[str, Data]]
+) -> Data:
     names = dict.fromkeys(name for own in cells for name in own)
     return _table(
-        title, first, [one.name for one in shown], [(name, 0, [own.get(name) for own in cells]) for name in names]
+        title,
+        first,
+        [one.name for one in shown],
+        [(name, 0, [own.get(name) for own in cells]) for name in names],
     )
 
 
@@ -216,11 +251,19 @@ def _measures(one: Appraisal) -> dict[str, Data]:
 
 
 def _drawn(charts: list[Chart], alternatives: list[str]) -> list[Data]:
-    return [specification(each, alternatives, narrow=True) for each in charts if not isinstance(each, Diagram)]
+    return [
+        specification(each, alternatives, narrow=True)
+        for each in charts
+        if not isinstance(each, Diagram)
+    ]
 
 
 def result_view(snapshot: Snapshot, what_if: WhatIf) -> Data:
-    comparison, currency, stated = what_if.comparison, what_if.model.currency, snapshot.comparison._appraisals
+    comparison, currency, stated = (
+        what_if.comparison,
+        what_if.model.currency,
+        snapshot.comparison._appraisals,
+    )
     ranked = [comparison._appraisals[name] for name in comparison.ranking]
     # In declared order, so that columns and charts hold still while the ranking changes.
     shown = [one for one in comparison._appraisals.values() if one in ranked[:_MOST_COLUMNS]]
@@ -230,10 +273,14 @@ def result_view(snapshot: Snapshot, what_if: WhatIf) -> Data:
     ]
     charts.append(compare_charts.yearly(ranked, currency)[0])
     tables = [
-        _side_by_side("Points by criterion", "Criterion", shown, [_criteria(what_if, one) for one in shown]),
+        _side_by_side(
+            "Points by criterion", "Criterion", shown, [_criteria(what_if, one) for one in shown]
+        ),
         _breakdown(shown, stated, currency),
         _side_by_side("Requirements", "Requirement", shown, list(map(_requirements, shown))),
-        _side_by_side("Reliability and availability", "Measure", shown, list(map(_measures, shown))),
+        _side_by_side(
+            "Reliability and availability", "Measure", shown, list(map(_measures, shown))
+        ),
     ]
     return {
         "finding": comparison.finding,
@@ -244,25 +291,28 @@ def result_view(snapshot: Snapshot, what_if: WhatIf) -> Data:
         "ranking": _ranking(what_if, ranked, stated),
         "tables": [each for each in tables if each["rows"]],
         "charts": _drawn(charts, list(what_if.model.alternatives)),
-        "notes": [*comparison.conventions, *(f"Warning: {each.cause}." for each in comparison.warnings[:10])],
+        "notes": [
+            *comparison.conventions,
+            *(f"Warning: {each.cause}." for each in comparison.warnings[:10]),
+        ],
     }
 
 
 def explanation_view(model: Model, name: str, alternative: str) -> Data:
-    explanation = Explanation(model.narrowed(alternative), name)
+    explanation = ExplanationPresentation(model.narrowed(alternative), name)
     return {
         "finding": f"{alternative}: {explanation.finding}",
-        "tree": [each._asdict() for each in explanation._tree()],
+        "tree": [each._asdict() for each in explanation.tree()],
     }
 
 
-def analysis_view(result: Result) -> Data:
+def analysis_view(result: Presentation) -> Data:
     show = vars(templates().get_template("table.html").module)["show"]
-    tables = "".join(show(table_view(each)) for each in result._tables() if each.shown == "always")
+    tables = "".join(show(table_view(each)) for each in result.tables() if each.shown == "always")
     notes = [*result.conventions, *(f"Warning: {each.cause}." for each in result.warnings[:10])]
     return {
         "finding": result.finding,
-        "charts": _drawn(result._charts()[:2], result._alternatives()),
+        "charts": _drawn(result.charts()[:2], result.alternatives),
         "tables": tables,
         "notes": notes,
     }

@@ -53,10 +53,15 @@ def plant_designs(most):
             if one + other >= 2
         )
         for control, belt in product(range(1, most + 1), repeat=2):
-            standby = sum(math.exp(-0.2) * 0.2**failed / math.factorial(failed) for failed in range(control))
+            standby = sum(
+                math.exp(-0.2) * 0.2**failed / math.factorial(failed) for failed in range(control)
+            )
             yield {
                 "quantities": {"basic": basic, "sealed": sealed, "control": control, "belt": belt},
-                "reliability": pumps * standby * (1 - (1 - math.exp(-1 / 16)) ** belt) * math.exp(-1 / 900),
+                "reliability": pumps
+                * standby
+                * (1 - (1 - math.exp(-1 / 16)) ** belt)
+                * math.exp(-1 / 900),
                 "price": 3500 * basic + 8000 * sealed + 2600 * control + 1000 * belt + 5000,
                 "weight": 40 * basic + 25 * sealed + 5 * control + 12 * belt + 100,
             }
@@ -80,13 +85,19 @@ def test_the_optical_package_beats_the_printed_greedy_answer(cases):
     ],
 )
 def test_fyffes_problem(cases, weight, mixing, reliability, within):
-    found = answer(lcc_engine.load(cases / "fyffe.toml", {"weight_limit": f"{weight} lb", "allocation.mixing": mixing}))
+    found = answer(
+        lcc_engine.load(
+            cases / "fyffe.toml", {"weight_limit": f"{weight} lb", "allocation.mixing": mixing}
+        )
+    )
     assert found["status"] == "optimal"
     assert found["reliability"] == pytest.approx(reliability, abs=within)
 
 
 def test_fyffes_problem_at_very_high_reliability(cases):
-    found = answer(lcc_engine.load(cases / "fyffe.toml", {"price_limit": "400 USD", "weight_limit": "600 lb"}))
+    found = answer(
+        lcc_engine.load(cases / "fyffe.toml", {"price_limit": "400 USD", "weight_limit": "600 lb"})
+    )
     assert found["status"] == "optimal"
     assert found["unreliability"] == pytest.approx(1.0914144e-7, abs=5e-15)
 
@@ -109,7 +120,9 @@ def test_random_problems_agree_with_brute_force(load, exponent):
     for objective in ("system.reliability", "system.unreliability"):
         found = answer(load(items + allocation(objective, f"{PRICE} <= {budget}", most=5)))
         assert found["status"] == "optimal"
-        assert found["unreliability"] == pytest.approx(risks[spent <= budget].min(), rel=1e-7, abs=0)
+        assert found["unreliability"] == pytest.approx(
+            risks[spent <= budget].min(), rel=1e-7, abs=0
+        )
     for limit in (f"system.reliability >= {1 - target}", f"system.unreliability <= {target}"):
         found = answer(load(items + allocation(PRICE, limit, most=5)))
         assert (found["status"], found["objective"]) == ("optimal", budget)
@@ -117,14 +130,22 @@ def test_random_problems_agree_with_brute_force(load, exponent):
 
 
 def test_mixed_standby_and_ageing_stages_and_their_frontier(load):
-    found = answer(load(PLANT + allocation("system.reliability", "purchase <= 40000", "weight <= 260")), frontier=4)
+    found = answer(
+        load(PLANT + allocation("system.reliability", "purchase <= 40000", "weight <= 260")),
+        frontier=4,
+    )
     light = [each for each in plant_designs(12) if each["weight"] <= 260]
-    assert (found["status"], found["frontier"][-1]["quantities"]) == ("optimal", found["quantities"])
+    assert (found["status"], found["frontier"][-1]["quantities"]) == (
+        "optimal",
+        found["quantities"],
+    )
     assert len(found["frontier"]) == 4
     for point in found["frontier"]:
         best = max(each["reliability"] for each in light if each["price"] <= point["cost"])
         assert point["value"] == pytest.approx(best, rel=1e-9)
-    assert found["reliability"] == pytest.approx(max(each["reliability"] for each in light if each["price"] <= 40000))
+    assert found["reliability"] == pytest.approx(
+        max(each["reliability"] for each in light if each["price"] <= 40000)
+    )
 
 
 def test_availability_is_maximised(load):
@@ -146,13 +167,17 @@ b = { needed = 1, mtbf = "400 h", mttr = "10 h", price = 5 }
 @pytest.mark.parametrize("discount", [0, 0.3])
 def test_a_bulk_discount_is_never_called_optimal(load, discount):
     costs = f'[costs]\nbuy = {{ amount = "=purchase * if(sum(items.quantity) >= 11, {1 - discount}, 1) * 1 EUR", year = 0 }}\n'
-    found = answer(load(PLANT + costs + allocation("lcc.present_value", "system.reliability >= 0.98", most=5)))
+    found = answer(
+        load(PLANT + costs + allocation("lcc.present_value", "system.reliability >= 0.98", most=5))
+    )
     best = min(
         each["price"] * (1 - discount * (sum(each["quantities"].values()) >= 10))
         for each in plant_designs(5)
         if each["reliability"] >= 0.98
     )
-    assert (found["status"], found["additive"]) == (("feasible", False) if discount else ("optimal", True))
+    assert (found["status"], found["additive"]) == (
+        ("feasible", False) if discount else ("optimal", True)
+    )
     assert found["present_value"] == pytest.approx(best)
 
 
@@ -176,8 +201,12 @@ def test_a_solve_cut_short_is_feasible_with_a_gap_that_covers_the_best(cases, mo
     assert found["reliability"] ** (1 - found["gap"]) >= 0.9868105
 
 
-@pytest.mark.parametrize(("budget", "target", "heaviest"), [(25000, 0.99, 260), (16000, 0.9988, 2000)])
-def test_a_conflict_names_its_limits_and_what_would_resolve_it(lcc, write, budget, target, heaviest):
+@pytest.mark.parametrize(
+    ("budget", "target", "heaviest"), [(25000, 0.99, 260), (16000, 0.9988, 2000)]
+)
+def test_a_conflict_names_its_limits_and_what_would_resolve_it(
+    lcc, write, budget, target, heaviest
+):
     limits = [f"purchase <= {budget}", f"system.reliability >= {target}", f"weight <= {heaviest}"]
     result = lcc("allocate", write(PLANT + allocation("system.reliability", *limits)), "--json")
     found = json.loads(result.stdout)["alternatives"]["base"]
@@ -196,7 +225,10 @@ def test_a_conflict_names_its_limits_and_what_would_resolve_it(lcc, write, budge
     [
         (allocation("system.reliability"), "nothing bounds the number of units in pumps"),
         (allocation("purchase", "weight != 200", most=3), "cannot express weight != 200"),
-        (allocation("purchase", "weight * purchase <= 9e6", most=4), "not a sum or a product over stages"),
+        (
+            allocation("purchase", "weight * purchase <= 9e6", most=4),
+            "not a sum or a product over stages",
+        ),
         (allocation("purchase", most=500), "Set a lower max_per_stage"),
         (allocation("purchase", most=1), "pumps needs 2 units"),
         ("", "nothing to allocate"),
@@ -208,17 +240,32 @@ def test_a_problem_that_cannot_be_posed_is_refused(lcc, write, section, message)
     assert message in " ".join(result.stderr.split())
 
 
-def test_the_written_design_runs_from_another_folder_with_its_overrides(lcc_json, write, tmp_path, monkeypatch):
+def test_the_written_design_runs_from_another_folder_with_its_overrides(
+    lcc_json, write, tmp_path, monkeypatch
+):
     costs = '[costs]\nbuy = { amount = "=purchase * 1 EUR", year = 0 }\n'
     write(PLANT + costs + allocation("lcc.present_value", "system.reliability >= 0.98", most=5))
     (tmp_path / "designs").mkdir()
     monkeypatch.chdir(tmp_path)
-    lcc_json("allocate", "case.toml", "--frontier", 0, "--write", "designs/best.toml", "--set", "items.belt.price=700")
+    lcc_json(
+        "allocate",
+        "case.toml",
+        "--frontier",
+        0,
+        "--write",
+        "designs/best.toml",
+        "--set",
+        "items.belt.price=700",
+    )
     monkeypatch.chdir(tmp_path / "designs")
     best = min(
-        each["price"] - 300 * each["quantities"]["belt"] for each in plant_designs(5) if each["reliability"] >= 0.98
+        each["price"] - 300 * each["quantities"]["belt"]
+        for each in plant_designs(5)
+        if each["reliability"] >= 0.98
     )
-    assert lcc_json("run", "best.toml")["alternatives"]["allocated"]["present_value"] == pytest.approx(best)
+    assert lcc_json("run", "best.toml")["alternatives"]["allocated"][
+        "present_value"
+    ] == pytest.approx(best)
 
 
 def test_each_written_design_is_based_on_its_own_alternative(lcc_json, write, tmp_path):
@@ -233,10 +280,20 @@ one_allocated.items.a = { reliability = 0.7, price = "4 EUR" }
 """
     written = tmp_path / "best.toml"
     lcc_json(
-        "allocate", write(case + allocation("lcc.total", "system.reliability >= 0.99", most=6)), "--write", written
+        "allocate",
+        write(case + allocation("lcc.total", "system.reliability >= 0.99", most=6)),
+        "--write",
+        written,
     )
-    run, stated = lcc_json("run", written)["alternatives"], tomllib.loads(written.read_text())["alternatives"]
-    costs = {each["based_on"]: run[name]["present_value"] for name, each in stated.items() if "based_on" in each}
+    run, stated = (
+        lcc_json("run", written)["alternatives"],
+        tomllib.loads(written.read_text())["alternatives"],
+    )
+    costs = {
+        each["based_on"]: run[name]["present_value"]
+        for name, each in stated.items()
+        if "based_on" in each
+    }
     assert costs == pytest.approx({"one": 2 * 10, "one_allocated": 4 * 4})
 
 
@@ -247,7 +304,9 @@ def test_the_cheapest_cooling_plant_to_buy_is_not_the_cheapest_to_own(cases):
 
 
 def test_a_rebate_on_one_design_among_very_many_is_never_called_optimal(load):
-    items = "\n".join(f'items.p{n} = {{ reliability = 0.9, needed = 1, price = "{n + 1} EUR" }}' for n in range(8))
+    items = "\n".join(
+        f'items.p{n} = {{ reliability = 0.9, needed = 1, price = "{n + 1} EUR" }}' for n in range(8)
+    )
     bundle = " and ".join(f"items.p{n}.quantity == {2 + n % 3}" for n in range(8))
     case = load(f"""{items}
 costs.purchase = {{ amount = "=sum(items.quantity * items.price) - if({bundle}, 90 EUR, 0)", year = 0 }}

@@ -21,10 +21,16 @@ def required(case, target, by):
 
 
 # At least cost, each rate is proportional to the root of the price of an hour of life: 0.9 and 0.1 EUR give 3 to 1.
-@pytest.mark.parametrize(("by", "shares"), [("rates", (0.8, 0.2)), ("equal", (0.5, 0.5)), ("cost", (0.75, 0.25))])
-@pytest.mark.parametrize(("target", "rate"), [("2000 h", 1 / 2000), ("500 h", 1 / 500), (0.99, -math.log(0.99) / 100)])
+@pytest.mark.parametrize(
+    ("by", "shares"), [("rates", (0.8, 0.2)), ("equal", (0.5, 0.5)), ("cost", (0.75, 0.25))]
+)
+@pytest.mark.parametrize(
+    ("target", "rate"), [("2000 h", 1 / 2000), ("500 h", 1 / 500), (0.99, -math.log(0.99) / 100)]
+)
 def test_a_series_shares_its_failure_rate(load, by, shares, target, rate):
-    assert required(load(SERIES + COSTS), target, by) == pytest.approx([1 / (rate * each) for each in shares], rel=1e-5)
+    assert required(load(SERIES + COSTS), target, by) == pytest.approx(
+        [1 / (rate * each) for each in shares], rel=1e-5
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,7 +56,9 @@ c = { life = "weibull", scale = "400 h", shape = 2 }
 @pytest.mark.parametrize("risk", [1e-2, 1e-9])
 def test_redundancy_counts_towards_the_target(load, risk):
     case = load(MISSION + '[items]\na = { mtbf = "1000 h", quantity = 2, needed = 1 }\n')
-    assert required(case, 1 - risk, "rates") == pytest.approx([-100 / math.log1p(-math.sqrt(risk))], rel=1e-6)
+    assert required(case, 1 - risk, "rates") == pytest.approx(
+        [-100 / math.log1p(-math.sqrt(risk))], rel=1e-6
+    )
 
 
 def test_of_equal_factors_the_finding_names_the_item_that_fails_most(load):
@@ -64,7 +72,12 @@ def test_of_equal_factors_the_finding_names_the_item_that_fails_most(load):
         (SERIES, "5 kg", "rates", "neither a reliability nor an MTBF"),
         (SERIES, "1e12 h", "rates", "no lives from"),
         (SERIES, 0.99, "cost", "needs costs"),
-        (SERIES + 'c = { mtbf = "700 h", price = "5 EUR" }\n' + COSTS, 0.99, "cost", "for c costs nothing"),
+        (
+            SERIES + 'c = { mtbf = "700 h", price = "5 EUR" }\n' + COSTS,
+            0.99,
+            "cost",
+            "for c costs nothing",
+        ),
     ],
 )
 def test_a_target_that_cannot_be_shared_is_refused(load, text, target, by, message):

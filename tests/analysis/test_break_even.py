@@ -5,7 +5,7 @@ from pytest import approx  # noqa: PT013
 
 import lcc_engine
 from lcc_engine import CaseError
-from lcc_engine.model import slots
+from lcc_engine.model.graph import slots
 
 ANNUITY = (1 - 1.1**-5) / 0.1
 LEASE = """
@@ -59,17 +59,28 @@ def test_each_radar_switch_value_gives_a_tie_when_it_is_set(radar):
     for name, each in ties.items():
         if name.endswith("mttr") and each["value"] == approx(10):
             # A repair no longer fits the allowance, so dependability jumps past the tie.
-            sides = [radar.with_overrides({name: value}).run().preferred for value in ("9.9999 h", "10.0001 h")]
+            sides = [
+                radar.with_overrides({name: value}).run().preferred
+                for value in ("9.9999 h", "10.0001 h")
+            ]
             assert sides == ["A", "B"]
             continue
-        alone = radar.with_overrides({name: f"{each['value']:.16e} {each['unit']}"}).run().to_dict()["alternatives"]
-        assert alone["A"]["figure_of_merit"] == approx(alone["B"]["figure_of_merit"], rel=1e-10, abs=0), name
+        alone = (
+            radar.with_overrides({name: f"{each['value']:.16e} {each['unit']}"})
+            .run()
+            .to_dict()["alternatives"]
+        )
+        assert alone["A"]["figure_of_merit"] == approx(
+            alone["B"]["figure_of_merit"], rel=1e-10, abs=0
+        ), name
 
 
 def test_switch_values_match_closed_forms_nearest_first(load):
     found = switches(load(LEASE))
     assert list(found)[:3] == ["rent", "price", "study.discount_rate"]
-    assert (found["rent"]["value"], found["price"]["value"]) == approx((1000 / ANNUITY, 300 * ANNUITY), rel=1e-11)
+    assert (found["rent"]["value"], found["price"]["value"]) == approx(
+        (1000 / ANNUITY, 300 * ANNUITY), rel=1e-11
+    )
     rate = found["study.discount_rate"]["value"]
     assert 300 * (1 - (1 + rate) ** -5) / rate == approx(1000, rel=1e-11)
     assert (found["rent"]["preferred"], found["idle"]["value"]) == ("lease", None)
@@ -77,8 +88,13 @@ def test_switch_values_match_closed_forms_nearest_first(load):
 
 
 def test_a_series_moves_by_one_factor(load):
-    found = switches(load(LEASE, {"rent": {"value": [300, 300, 300, 300, 600], "unit": "EUR"}}))["rent"]
-    assert (found["scale_factor"], found["value"]) == (True, approx(1000 / (300 * ANNUITY + 300 / 1.1**5)))
+    found = switches(load(LEASE, {"rent": {"value": [300, 300, 300, 300, 600], "unit": "EUR"}}))[
+        "rent"
+    ]
+    assert (found["scale_factor"], found["value"]) == (
+        True,
+        approx(1000 / (300 * ANNUITY + 300 / 1.1**5)),
+    )
 
 
 @pytest.mark.parametrize(
@@ -125,13 +141,17 @@ def test_a_tie_is_not_said_to_be_safe(load):
 def test_pairs_cross_where_the_discounted_sums_meet(load):
     (pair,) = load(LEASE).break_even().to_dict()["pairs"]
     four_years = 300 * (1 - 1.1**-4) / 0.1
-    assert (pair["cheaper"], pair["break_even_year"]) == ("buy", approx(4 + (1000 - four_years) / (300 / 1.1**5)))
+    assert (pair["cheaper"], pair["break_even_year"]) == (
+        "buy",
+        approx(4 + (1000 - four_years) / (300 / 1.1**5)),
+    )
     (never,) = load(LEASE, {"rent": "100 EUR"}).break_even().to_dict()["pairs"]
     assert (never["cheaper"], never["break_even_year"]) == ("lease", None)
 
 
 @pytest.mark.parametrize(
-    "span", ["500..2000 EUR", "2000 EUR to 500 EUR", "500..2000", "0.5k..2000 EUR", "0.5k EUR..2k EUR"]
+    "span",
+    ["500..2000 EUR", "2000 EUR to 500 EUR", "500..2000", "0.5k..2000 EUR", "0.5k EUR..2k EUR"],
 )
 def test_a_sweep_shows_who_wins_where(load, span):
     result = load(LEASE).break_even(sweep=f"price={span}")
@@ -140,7 +160,9 @@ def test_a_sweep_shows_who_wins_where(load, span):
         == "As price moves, buy wins from 500 EUR to 1,137.24 EUR and lease wins from 1,137.24 EUR to 2,000 EUR."
     )
     sweep = result.to_dict()["sweep"]
-    assert sweep["costs"]["buy"] == approx([price + 50 * ANNUITY for price in sweep["inputs"]["price"]["values"]])
+    assert sweep["costs"]["buy"] == approx(
+        [price + 50 * ANNUITY for price in sweep["inputs"]["price"]["values"]]
+    )
 
 
 def test_a_sweep_without_a_range_reaches_the_switch_value(radar):
@@ -149,7 +171,10 @@ def test_a_sweep_without_a_range_reaches_the_switch_value(radar):
 
 def test_a_sweep_finds_where_the_case_stops_being_valid(load):
     finding = load(duel("x = 1", "sqrt(3.1234 - x)", "100")).break_even(sweep="x=0..10").finding
-    assert finding == "As x moves, A wins from 0 to 3.1234 and the case is not valid from 3.1234 to 10."
+    assert (
+        finding
+        == "As x moves, A wins from 0 to 3.1234 and the case is not valid from 3.1234 to 10."
+    )
 
 
 def test_a_sweep_does_not_split_a_region_at_a_single_tie(load):
@@ -160,9 +185,15 @@ def test_a_sweep_does_not_split_a_region_at_a_single_tie(load):
 
 
 def test_a_sweep_of_two_inputs_is_a_map(load):
-    sweep = load(LEASE).break_even(sweep=["price=500..2000 EUR", "rent=100..400 EUR"]).to_dict()["sweep"]
+    sweep = (
+        load(LEASE)
+        .break_even(sweep=["price=500..2000 EUR", "rent=100..400 EUR"])
+        .to_dict()["sweep"]
+    )
     prices, rents = (each["values"] for each in sweep["inputs"].values())
-    assert sweep["preferred"] == [["buy" if price < rent * ANNUITY else "lease" for rent in rents] for price in prices]
+    assert sweep["preferred"] == [
+        ["buy" if price < rent * ANNUITY else "lease" for rent in rents] for price in prices
+    ]
 
 
 @pytest.mark.parametrize(
@@ -205,17 +236,33 @@ def test_the_command_prints_and_exports(lcc, write, options, title):
         ("1", "1 / x", "0..10", "B wins from just above 0 to 0.01 and A wins from 0.01 to 10"),
         ("1", "-1 / (10 - x)", "0..10", "A wins from 0 to just below 10"),
         ("-1", "1 / x", "-10..0", "A wins from just below 0 to -10"),
-        ("1", "-1 / x^2", "-5..5", "A wins from -5 to just below 0 and A wins from just above 0 to 5"),
-        ("1", "sqrt(x - 0.01)", "0..10", "the case is not valid from 0 to 0.01 and A wins from 0.01 to 10"),
+        (
+            "1",
+            "-1 / x^2",
+            "-5..5",
+            "A wins from -5 to just below 0 and A wins from just above 0 to 5",
+        ),
+        (
+            "1",
+            "sqrt(x - 0.01)",
+            "0..10",
+            "the case is not valid from 0 to 0.01 and A wins from 0.01 to 10",
+        ),
     ],
 )
 def test_nobody_wins_at_a_value_that_is_not_valid(load, stated, cost, span, regions):
-    assert load(duel(f"x = {stated}", cost, "100")).break_even(sweep=f"x={span}").finding == f"As x moves, {regions}."
+    assert (
+        load(duel(f"x = {stated}", cost, "100")).break_even(sweep=f"x={span}").finding
+        == f"As x moves, {regions}."
+    )
 
 
 def test_a_sweep_starts_above_an_mtbf_of_zero(load):
     case = load(duel("", "total(items.seal.failures)", "1e12", '[items.seal]\nmtbf = "900 h"'))
-    assert "A wins from just above 0 h to 5,000 h" in case.break_even(sweep="items.seal.mtbf=0..5000h").finding
+    assert (
+        "A wins from just above 0 h to 5,000 h"
+        in case.break_even(sweep="items.seal.mtbf=0..5000h").finding
+    )
 
 
 def test_a_bare_zero_needs_a_unit(load):
@@ -232,7 +279,9 @@ def test_a_bare_zero_is_searched_as_a_rate_or_in_the_unit_of_its_key(load):
     found = switches(load(f"{LEASE}\n    fee = 0", {"rent": "220 EUR", "study.discount_rate": 0}))
     rate = found["study.discount_rate"]["value"]
     assert 220 * (1 - (1 + rate) ** -5) / rate == approx(1000)
-    fee = switches(load(f"{LEASE}\n    fee = 0", {"rent": "220 EUR"}))["alternatives.lease.costs.fee"]
+    fee = switches(load(f"{LEASE}\n    fee = 0", {"rent": "220 EUR"}))[
+        "alternatives.lease.costs.fee"
+    ]
     assert (fee["value"], fee["unit"]) == (approx(1000 / ANNUITY - 220), "EUR")
 
 
@@ -244,7 +293,7 @@ def test_a_zero_is_searched_down_to_a_finite_limit(load, monkeypatch):
 
 
 def test_charts_show_the_sweep_and_then_the_switch_values(load):
-    plot, bars = load(LEASE).break_even(sweep="price=500..2000 EUR")._charts()
+    plot, bars = load(LEASE).break_even(sweep="price=500..2000 EUR").presentation.charts()
     assert (plot.x.title, [each.name for each in plot.series]) == ("price (EUR)", ["buy", "lease"])
     assert plot.series[0].y == approx(plot.series[0].x + 50 * ANNUITY)
     assert [each.x for each in plot.markers] == approx([300 * ANNUITY])
@@ -256,9 +305,15 @@ def test_charts_show_the_sweep_and_then_the_switch_values(load):
 
 
 def test_the_chart_of_two_inputs_is_a_map(load):
-    grid = load(LEASE).break_even(sweep=["price=500..2000 EUR", "study.discount_rate=1..20 %"])._charts()[0]
+    grid = (
+        load(LEASE)
+        .break_even(sweep=["price=500..2000 EUR", "study.discount_rate=1..20 %"])
+        .presentation.charts()[0]
+    )
     rents = [300 * (1 - (1 + rate) ** -5) / rate for rate in grid.y_values]
-    assert grid.names == [["buy" if price < rent else "lease" for rent in rents] for price in grid.x_values]
+    assert grid.names == [
+        ["buy" if price < rent else "lease" for rent in rents] for price in grid.x_values
+    ]
     assert grid.y.kind == "percent"
 
 

@@ -6,10 +6,8 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from lcc_engine import CaseError
-from lcc_engine.analysis import budget_risk
-from lcc_engine.analysis.budget import Budget
-from lcc_engine.analysis.check import Check
+from lcc_engine import Case, CaseError
+from lcc_engine.analysis.budget import contingency as budget_risk
 
 NORMAL = NormalDist()
 INFLATED = """
@@ -44,7 +42,7 @@ rent = { amount = 500, fund = "fixed" }
 
 @pytest.fixture
 def budget(load):
-    return lambda text, overrides=None, **options: Budget(load(text, overrides)._model, **options)
+    return lambda text, overrides=None, **options: Case.budget(load(text, overrides), **options)
 
 
 def base(result):
@@ -58,11 +56,15 @@ def test_each_cost_is_inflated_at_its_own_timing_and_only_cash_counts(lcc_json, 
         "operating": pytest.approx([0, 132 + 200 + 50, 174.24 + 220 + 50, 229.9968 + 242 + 50]),
         "unassigned": pytest.approx([0, 0, 0, -13.31]),
     }
-    assert data["left_out"] == pytest.approx({"external": 33 + 36.3 + 39.93, "residual": -500 * 1.331})
+    assert data["left_out"] == pytest.approx(
+        {"external": 33 + 36.3 + 39.93, "residual": -500 * 1.331}
+    )
     assert data["request"] == data["total"] == pytest.approx(2210 + 1348.2368 - 13.31)
 
 
-@pytest.mark.parametrize(("by", "name", "total"), [(1, "run", 1348.2368), ("2", "run.rent", 662), (9, "run.rent", 662)])
+@pytest.mark.parametrize(
+    ("by", "name", "total"), [(1, "run", 1348.2368), ("2", "run.rent", 662), (9, "run.rent", 662)]
+)
 def test_any_level_of_the_tree_can_group_it(budget, by, name, total):
     data = base(budget(INFLATED, by=by))
     assert data["groups"][name]["total"] == pytest.approx(total)
@@ -81,7 +83,9 @@ def test_normal_contingency_follows_covariance_with_the_total(budget, confidence
     result = budget(TWO_NORMALS, confidence=confidence, samples=100_000)
     data, whole = base(result), 50 * NORMAL.inv_cdf(confidence)
     assert data["contingency"] == pytest.approx(whole, rel=0.01)
-    assert data["contingency_by_year"] == pytest.approx(np.array([900, 800, 800, 0, 0, 0]) / 2500 * whole, rel=0.025)
+    assert data["contingency_by_year"] == pytest.approx(
+        np.array([900, 800, 800, 0, 0, 0]) / 2500 * whole, rel=0.025
+    )
     assert data["funds"]["fixed"]["contingency_by_year"] == [0] * 6
     assert data["probability_point_suffices"] == pytest.approx(0.5, abs=0.005)
     assert ("the contingency is negative" in result.finding) == (confidence < 0.5)
@@ -90,9 +94,13 @@ def test_normal_contingency_follows_covariance_with_the_total(budget, confidence
 def test_funds_and_years_add_up_to_the_percentile_that_risk_gives(load):
     text = TWO_NORMALS.replace('"normal", sd = "30', '"lognormal", sd = "900')
     case = load(text + '[study]\ncurrency = "EUR"\nyears = 5\ndiscount_rate = 0')
-    percentile = case.risk(samples=20_000, seed=4).to_dict()["alternatives"]["base"]["percentiles"]["80"]
-    funds = base(Budget(case._model, confidence="80 %", samples=20_000, seed=4))["funds"]
-    assert sum(sum(each["by_year"]) for each in funds.values()) == pytest.approx(percentile, rel=1e-12)
+    percentile = case.risk(samples=20_000, seed=4).to_dict()["alternatives"]["base"]["percentiles"][
+        "80"
+    ]
+    funds = base(Case.budget(case, confidence="80 %", samples=20_000, seed=4))["funds"]
+    assert sum(sum(each["by_year"]) for each in funds.values()) == pytest.approx(
+        percentile, rel=1e-12
+    )
 
 
 SKEWED = """
@@ -123,7 +131,10 @@ def test_no_amount_leaves_its_range_or_moves_against_the_total(budget, confidenc
 
 
 def test_a_certain_case_has_no_contingency_and_no_chances(budget):
-    result = budget(INFLATED + '[budget]\nceiling = "1000 EUR"\nceilings.operating = [382, 400, 600]', confidence="P80")
+    result = budget(
+        INFLATED + '[budget]\nceiling = "1000 EUR"\nceilings.operating = [382, 400, 600]',
+        confidence="P80",
+    )
     data = base(result)
     assert data["contingency"] == 0
     assert "no contingency" in result.finding
@@ -142,15 +153,21 @@ ceilings.fixed = 500
     data = base(budget(TWO_NORMALS + ceilings, samples=40_000))
     whole = data["ceiling"]
     assert whole["shortfall_by_year"] == [0, 10, None, None, None, None]
-    assert whole["probability_by_year"][:2] == pytest.approx([NORMAL.cdf(-1), NORMAL.cdf(0.5)], abs=0.001)
+    assert whole["probability_by_year"][:2] == pytest.approx(
+        [NORMAL.cdf(-1), NORMAL.cdf(0.5)], abs=0.001
+    )
     assert whole["probability"] == pytest.approx(1 - NORMAL.cdf(1) * NORMAL.cdf(-0.5), abs=0.006)
     assert data["ceilings"]["capital"]["probability"] == pytest.approx(NORMAL.cdf(-1), abs=0.006)
     assert data["ceilings"]["fixed"]["probability"] == 0
 
 
 def test_a_shortfall_includes_contingency(budget):
-    data = base(budget(TWO_NORMALS + "[budget]\nceilings.capital = 1005", confidence=0.8, samples=100_000))
-    assert data["ceilings"]["capital"]["shortfall"] == pytest.approx(18 * NORMAL.inv_cdf(0.8) - 5, abs=0.4)
+    data = base(
+        budget(TWO_NORMALS + "[budget]\nceilings.capital = 1005", confidence=0.8, samples=100_000)
+    )
+    assert data["ceilings"]["capital"]["shortfall"] == pytest.approx(
+        18 * NORMAL.inv_cdf(0.8) - 5, abs=0.4
+    )
 
 
 def test_a_ceiling_may_be_for_the_fund_of_another_alternative(lcc_json, write):
@@ -160,7 +177,12 @@ def test_a_ceiling_may_be_for_the_fund_of_another_alternative(lcc_json, write):
         alternatives.lease.costs.van = 20
     """)
     assert lcc_json("budget", case)["alternatives"]["buy"]["ceilings"]["capital"]["shortfall"] == 30
-    assert lcc_json("budget", case, "-a", "lease")["alternatives"]["lease"]["ceilings"]["capital"]["shortfall"] == 0
+    assert (
+        lcc_json("budget", case, "-a", "lease")["alternatives"]["lease"]["ceilings"]["capital"][
+            "shortfall"
+        ]
+        == 0
+    )
 
 
 def test_staff_are_hours_over_the_hours_of_one_person(budget):
@@ -176,7 +198,9 @@ def test_staff_are_hours_over_the_hours_of_one_person(budget):
     """)
     data = base(result)
     assert data["staff"]["by_year"] == pytest.approx([2, 1, 1.25, 1.25, 1.25, 1.25])
-    assert data["staff"]["roles"]["fitters"]["hours_by_year"] == pytest.approx([0, 400, 800, 800, 800, 800])
+    assert data["staff"]["roles"]["fitters"]["hours_by_year"] == pytest.approx(
+        [0, 400, 800, 800, 800, 800]
+    )
     assert data["total"] == pytest.approx(3600 * 50)
 
 
@@ -212,7 +236,9 @@ def test_a_working_week_given_as_the_year_is_doubted(budget):
 
 
 @pytest.mark.parametrize(
-    "options", [["--confidence", each] for each in ("100 %", "0", "1", "high", "80 EUR", "nan")] + [["--by", "0"]]
+    "options",
+    [["--confidence", each] for each in ("100 %", "0", "1", "high", "80 EUR", "nan")]
+    + [["--by", "0"]],
 )
 def test_bad_options_are_refused(lcc, write, options):
     result = lcc("budget", write(TWO_NORMALS), *options)
@@ -222,7 +248,9 @@ def test_bad_options_are_refused(lcc, write, options):
 
 def test_a_case_whose_costs_are_all_external_asks_for_nothing(lcc, write):
     case = write("costs.a = { value = 5, low = 1, high = 9, external = true }\nbudget.ceiling = 1")
-    assert lcc("budget", case, "--confidence", "80").stdout.startswith("There is nothing to request.")
+    assert lcc("budget", case, "--confidence", "80").stdout.startswith(
+        "There is nothing to request."
+    )
 
 
 def test_memory_does_not_grow_with_funds_years_and_draws_together(load, monkeypatch):
@@ -230,9 +258,11 @@ def test_memory_does_not_grow_with_funds_years_and_draws_together(load, monkeypa
     monkeypatch.setattr(budget_risk, "_VALUES_AT_ONCE", 1_000_000)
     leaves = "".join(f'costs.c{n} = {{ amount = "=price", fund = "f{n}" }}\n' for n in range(20))
     study = '[study]\ncurrency = "EUR"\nyears = 40\ndiscount_rate = 0'
-    model = load(f'inputs.price = {{ value = "5 EUR", low = "0 EUR", high = "10 EUR" }}\n{leaves}{study}')._model
+    case = load(
+        f'inputs.price = {{ value = "5 EUR", low = "0 EUR", high = "10 EUR" }}\n{leaves}{study}'
+    )
     tracemalloc.start()
-    result = Budget(model, confidence=0.68, samples=20_000)
+    result = Case.budget(case, confidence=0.68, samples=20_000)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 30e6
@@ -243,7 +273,9 @@ def test_memory_does_not_grow_with_funds_years_and_draws_together(load, monkeypa
 def test_the_shipped_case_in_every_form(lcc, lcc_json, cases, tmp_path):
     case = cases / "budget.toml"
     data = lcc_json("budget", case)["alternatives"]["base"]
-    assert data["funds"]["capital"]["by_year"][:4] == pytest.approx([3_882_500, 3_251_000, 0, 6 * 520_000 * 1.025**3])
+    assert data["funds"]["capital"]["by_year"][:4] == pytest.approx(
+        [3_882_500, 3_251_000, 0, 6 * 520_000 * 1.025**3]
+    )
     printed = lcc("budget", case, "--confidence", "80 %", "--by", "2")
     assert (printed.exit_code, printed.stderr) == (0, "")
     assert max(map(len, printed.stdout.splitlines())) <= 80
@@ -253,7 +285,7 @@ def test_the_shipped_case_in_every_form(lcc, lcc_json, cases, tmp_path):
 
 def test_the_first_chart_stacks_up_to_the_request(budget):
     result = budget(TWO_NORMALS, confidence=0.8)
-    chart = result._charts()[0]
+    chart = result.presentation.charts()[0]
     assert (chart.layout, [each.name for each in chart.sets]) == (
         "yearly",
         ["capital", "operating", "fixed", "Contingency"],
@@ -263,24 +295,35 @@ def test_the_first_chart_stacks_up_to_the_request(budget):
 
 def test_check_finds_a_ceiling_for_an_unknown_fund(load):
     with pytest.raises(CaseError, match="there is a ceiling for captal"):
-        Check(load(INFLATED + "[budget]\nceilings.captal = 5")._model)
+        Case.check(load(INFLATED + "[budget]\nceilings.captal = 5"))
 
 
 @pytest.mark.parametrize(
     ("base", "effects"),
     [
-        ("costs.buy", ["a residual value in it, which lowers its budget by 1,331 EUR"]),  # 2 * 500 * 1.1^3
-        ("costs.run", ["an external cost in it, which raises its budget by 218.46 EUR"]),  # 2 * (33 + 36.3 + 39.93)
+        (
+            "costs.buy",
+            ["a residual value in it, which lowers its budget by 1,331 EUR"],
+        ),  # 2 * 500 * 1.1^3
+        (
+            "costs.run",
+            ["an external cost in it, which raises its budget by 218.46 EUR"],
+        ),  # 2 * (33 + 36.3 + 39.93)
         ("(costs.buy.machine + costs.run.noise + costs.buy.machine_residual)", []),
     ],
 )
 def test_an_overhead_on_a_group_warns_of_what_is_no_cash(load, base, effects):
-    model = load(INFLATED + f'fee = {{ amount = "=2 * {base}", years = "0-" }}')._model
-    for result in (Budget(model), Check(model)):
+    case = load(INFLATED + f'fee = {{ amount = "=2 * {base}", years = "0-" }}')
+    for result in (Case.budget(case), Case.check(case)):
         causes = [each.cause for each in result.warnings if "based on" in each.cause]
         assert causes == [f"costs.other.fee is based on a group with {each}" for each in effects]
 
 
 def test_several_alternatives_get_a_sentence_each(budget):
-    result = budget(TWO_NORMALS + "[budget]\nceilings.fixed = 550\n[alternatives]\na = {}\nb.costs.rent = 600")
-    assert result.finding == "For a, request 7,500 EUR. For b, request 8,000 EUR, over the ceiling for fixed."
+    result = budget(
+        TWO_NORMALS + "[budget]\nceilings.fixed = 550\n[alternatives]\na = {}\nb.costs.rent = 600"
+    )
+    assert (
+        result.finding
+        == "For a, request 7,500 EUR. For b, request 8,000 EUR, over the ceiling for fixed."
+    )

@@ -4,9 +4,7 @@ from statistics import NormalDist
 
 import pytest
 
-from lcc_engine import CaseError
-from lcc_engine.analysis.budget import Budget
-from lcc_engine.analysis.check import Check
+from lcc_engine import Case, CaseError
 
 CASE = """
 [study]
@@ -49,11 +47,19 @@ def arguments(write, tmp_path):
         "Posten,Year 0,Year 1\ncapital,1100,0\noperating,0,440\n",
     ],
 )
-def test_every_layout_gives_the_same_variance_and_estimate_at_completion(lcc_json, arguments, table):
+def test_every_layout_gives_the_same_variance_and_estimate_at_completion(
+    lcc_json, arguments, table
+):
     answer = lcc_json(*arguments(table), "--by", "2")
     data = answer["alternatives"]["base"]
     assert data["actuals"] == pytest.approx(
-        {"planned_to_date": 1400, "spent": 1540, "unreported": 0, "variance": 140, "estimate_at_completion": 2340}
+        {
+            "planned_to_date": 1400,
+            "spent": 1540,
+            "unreported": 0,
+            "variance": 140,
+            "estimate_at_completion": 2340,
+        }
     )
     assert data["funds"]["operating"]["by_year"] == pytest.approx([0, 440, 400, 400])
     assert data["groups"]["run.power"]["actuals"]["variance"] == pytest.approx(30)
@@ -68,27 +74,46 @@ def test_a_table_of_one_year_can_be_headed_by_the_bare_year(lcc_json, arguments)
 def test_check_reads_the_actuals_that_the_case_names(load, tmp_path):
     (tmp_path / "spent.csv").write_text("Year,Fund,Amount\n2026,captal,1100\n", encoding="utf-8")
     with pytest.raises(CaseError, match="there is no fund captal"):
-        Check(load(CASE + '[budget]\nactuals = "spent.csv"')._model)
+        Case.check(load(CASE + '[budget]\nactuals = "spent.csv"'))
 
 
-@pytest.mark.parametrize(("change", "doubts"), [("costs.buy.machine = 900", 1), ("costs.run.parts = 90", 0)])
+@pytest.mark.parametrize(
+    ("change", "doubts"), [("costs.buy.machine = 900", 1), ("costs.run.parts = 90", 0)]
+)
 def test_actuals_shared_by_different_pasts_get_a_warning(load, tmp_path, change, doubts):
     (tmp_path / "spent.csv").write_text("Year,Amount\n2026,1100\n", encoding="utf-8")
-    model = load(f"{CASE}[alternatives.a]\n[alternatives.b]\n{change}")._model
-    warnings = Budget(model, actuals=tmp_path / "spent.csv").warnings
-    assert sum("the same actuals are set against a and b" in each.cause for each in warnings) == doubts
+    case = load(f"{CASE}[alternatives.a]\n[alternatives.b]\n{change}")
+    warnings = Case.budget(case, actuals=tmp_path / "spent.csv").warnings
+    assert (
+        sum("the same actuals are set against a and b" in each.cause for each in warnings) == doubts
+    )
 
 
 def test_spent_years_have_no_contingency_and_no_shortfall(lcc_json, arguments):
-    data = lcc_json(*arguments(LONG), "--confidence", "90 %", "--set", "budget.ceiling=410")["alternatives"]["base"]
+    data = lcc_json(*arguments(LONG), "--confidence", "90 %", "--set", "budget.ceiling=410")[
+        "alternatives"
+    ]["base"]
     each = 10 * NormalDist().inv_cdf(0.9)
-    assert data["contingency_by_year"] == [0, 0, pytest.approx(each, abs=0.02), pytest.approx(each, abs=0.02)]
-    assert data["ceiling"]["shortfall_by_year"] == [None, None, *[pytest.approx(each - 10, abs=0.02)] * 2]
+    assert data["contingency_by_year"] == [
+        0,
+        0,
+        pytest.approx(each, abs=0.02),
+        pytest.approx(each, abs=0.02),
+    ]
+    assert data["ceiling"]["shortfall_by_year"] == [
+        None,
+        None,
+        *[pytest.approx(each - 10, abs=0.02)] * 2,
+    ]
     assert data["ceiling"]["probability"] == pytest.approx(NormalDist().cdf(-1), abs=0.001)
 
 
 @pytest.mark.parametrize(
-    "table", [LONG.replace("2027,run.parts,110\n", ""), "Element,2026,2027\nmachine,1100,\npower,,330\nrun.parts,,\n"]
+    "table",
+    [
+        LONG.replace("2027,run.parts,110\n", ""),
+        "Element,2026,2027\nmachine,1100,\npower,,330\nrun.parts,,\n",
+    ],
 )
 def test_a_missing_actual_is_not_a_zero(lcc_json, arguments, table):
     answer = lcc_json(*arguments(table))
@@ -99,13 +124,17 @@ def test_a_missing_actual_is_not_a_zero(lcc_json, arguments, table):
 
 
 def test_zeros_unplanned_spending_and_repeated_rows_count(lcc_json, arguments):
-    answer = lcc_json(*arguments(LONG.replace("1100", "0") + "2027,machine,700\n2027,machine,500\n"))
+    answer = lcc_json(
+        *arguments(LONG.replace("1100", "0") + "2027,machine,700\n2027,machine,500\n")
+    )
     assert answer["alternatives"]["base"]["funds"]["capital"]["by_year"] == [0, 1200, 0, 0]
     assert [each["cell"] for each in answer["warnings"]] == ["cell C6"]
 
 
 def test_a_finished_study_has_nothing_to_request(lcc_json, arguments):
-    answer = lcc_json(*arguments("Year,Amount\n0,900\n1,400\n2,400\n3,400\n"), "--confidence", "80 %")
+    answer = lcc_json(
+        *arguments("Year,Amount\n0,900\n1,400\n2,400\n3,400\n"), "--confidence", "80 %"
+    )
     assert answer["finding"].startswith("There is nothing to request.")
     assert answer["alternatives"]["base"]["actuals"]["variance"] == pytest.approx(-100)
 
@@ -154,7 +183,9 @@ def test_an_unclear_table_is_refused(lcc, arguments, table, words):
     assert words in result.stderr
 
 
-def test_the_case_can_name_the_table_and_no_output_overwrites_it(lcc, lcc_json, arguments, write, tmp_path):
+def test_the_case_can_name_the_table_and_no_output_overwrites_it(
+    lcc, lcc_json, arguments, write, tmp_path
+):
     arguments("Year,Amount\n0,1.5\n")
     case = write(CASE + '[budget]\nactuals = { file = "spent.csv", unit = "kEUR" }')
     assert lcc_json("budget", case)["alternatives"]["base"]["actuals"]["spent"] == 1500

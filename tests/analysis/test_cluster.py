@@ -6,15 +6,21 @@ import sys
 import pytest
 
 import lcc_engine
-from lcc_engine.analysis import cluster, work
+from lcc_engine.analysis.draws import cluster, work
 
 distributed = pytest.importorskip("distributed")
-LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+}
 
 
 @pytest.fixture(scope="module")
 def two_workers():
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **LOOPBACK) as running:
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, silence_logs=50, **LOOPBACK
+    ) as running:
         yield running
 
 
@@ -29,7 +35,9 @@ def two_workers():
     ],
     ids=lambda command: "-".join(command[:2]),
 )
-def test_a_seed_gives_the_same_answer_on_one_core_and_on_a_cluster(lcc_json, cases, two_workers, monkeypatch, command):
+def test_a_seed_gives_the_same_answer_on_one_core_and_on_a_cluster(
+    lcc_json, cases, two_workers, monkeypatch, command
+):
     name, case, *options = command
     arguments = (name, cases / f"{case}.toml", "--seed", 5, *options)
     remote = lcc_json(*arguments, "--scheduler", two_workers.scheduler_address)
@@ -66,11 +74,15 @@ def test_an_unreachable_scheduler_is_an_error(lcc, cases, monkeypatch):
     assert f"the scheduler at {address} did not answer" in result.stderr
 
 
-@pytest.mark.parametrize("form", ["http://127.0.0.1:{port}", "tcp://127.0.0.1:{port}/status", "tcp://127.0.0.1:port"])
+@pytest.mark.parametrize(
+    "form", ["http://127.0.0.1:{port}", "tcp://127.0.0.1:{port}/status", "tcp://127.0.0.1:port"]
+)
 def test_a_malformed_address_is_refused_with_the_right_form(lcc, cases, form):
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
-        result = lcc("risk", cases / "pumps.toml", "--scheduler", form.format(port=reserved.getsockname()[1]))
+        result = lcc(
+            "risk", cases / "pumps.toml", "--scheduler", form.format(port=reserved.getsockname()[1])
+        )
     assert result.exit_code == 2
     assert "cannot be used" in result.stderr
     assert "tcp://HOST:8786" in result.stderr

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lcc_engine
-from lcc_engine.analysis.figures import money, percent, probability
+from lcc_engine.results.formats import money, percent, probability
 
 approx = pytest.approx
 ANNUITY = (1 - 1.1**-5) / 0.1
@@ -28,17 +28,24 @@ def test_the_lowest_cost_wins_and_alternatives_keep_their_order(load):
 
 @pytest.mark.parametrize(
     ("overrides", "savings"),
-    [({}, {"cheap": 100, "dear": -100}), ({"decision.baseline": "dear"}, {"middle": 100, "cheap": 200})],
+    [
+        ({}, {"cheap": 100, "dear": -100}),
+        ({"decision.baseline": "dear"}, {"middle": 100, "cheap": 200}),
+    ],
 )
 def test_net_savings_are_against_the_baseline_which_defaults_to_the_first(load, overrides, savings):
     comparisons = load(THREE, overrides).run().to_dict()["comparisons"]
-    assert {name: each["net_savings"] / ANNUITY for name, each in comparisons.items()} == approx(savings)
+    assert {name: each["net_savings"] / ANNUITY for name, each in comparisons.items()} == approx(
+        savings
+    )
 
 
 def test_the_figure_of_merit_is_effectiveness_over_present_value(load):
     result = load(f'{THREE}decision.effectiveness = "=quality"').run()
     assert result.ranking == ["middle", "dear", "cheap"]
-    assert result.to_dict()["alternatives"]["middle"]["figure_of_merit"] == approx(5 / (200 * ANNUITY))
+    assert result.to_dict()["alternatives"]["middle"]["figure_of_merit"] == approx(
+        5 / (200 * ANNUITY)
+    )
     assert "25.0 % more effectiveness" in result.finding
 
 
@@ -81,11 +88,17 @@ def test_a_requirement_must_hold_in_every_year_and_for_every_item(load, requirem
 
 
 def test_a_tie_is_called_a_tie(load):
-    result = load('alternatives.a.costs.x = "=0.1 EUR + 0.2 EUR"\nalternatives.b.costs.x = 0.3').run()
+    result = load(
+        'alternatives.a.costs.x = "=0.1 EUR + 0.2 EUR"\nalternatives.b.costs.x = 0.3'
+    ).run()
     assert result.ranking == ["a", "b"]
     assert "tie" in result.finding
     comparison = result.to_dict()["comparisons"]["b"]
-    assert (comparison["net_savings"], comparison["break_even_year"], comparison["irr"]) == (0, None, [])
+    assert (comparison["net_savings"], comparison["break_even_year"], comparison["irr"]) == (
+        0,
+        None,
+        [],
+    )
 
 
 def test_different_periods_are_ranked_by_equivalent_annual_cost(load):
@@ -113,20 +126,31 @@ def test_measures_of_an_investment(load):
 
 @pytest.mark.parametrize(("timing", "shift"), [("end", 0), ("mid", 0.5), ("start", 1)])
 def test_savings_are_worth_nothing_at_the_rate_of_return(load, timing, shift):
-    (rate,) = load(UPGRADE, {"study.timing": timing}).run().to_dict()["comparisons"]["upgrade"]["irr"]
+    (rate,) = (
+        load(UPGRADE, {"study.timing": timing}).run().to_dict()["comparisons"]["upgrade"]["irr"]
+    )
     assert np.sum(300 / (1 + rate) ** (np.arange(1, 6) - shift)) == approx(750)
 
 
 def test_break_even_is_found_in_either_direction(load):
-    comparison = load(UPGRADE, {"decision.baseline": "upgrade"}).run().to_dict()["comparisons"]["keep"]
-    assert (comparison["simple_break_even_year"], comparison["sir"], comparison["airr"]) == (approx(2.5), None, None)
+    comparison = (
+        load(UPGRADE, {"decision.baseline": "upgrade"}).run().to_dict()["comparisons"]["keep"]
+    )
+    assert (comparison["simple_break_even_year"], comparison["sir"], comparison["airr"]) == (
+        approx(2.5),
+        None,
+        None,
+    )
 
 
 def test_break_even_is_the_last_of_several_crossings(load):
     text = "alternatives.a.costs.x = 100\nalternatives.b.costs.x.by_year = { 0 = 150, 3 = 200 }"
     result = load(text, {"study.discount_rate": 0}).run()
     comparison = result.to_dict()["comparisons"]["b"]
-    assert (comparison["crossings"], comparison["break_even_year"]) == (approx([1.5, 2.5, 3.5]), approx(3.5))
+    assert (comparison["crossings"], comparison["break_even_year"]) == (
+        approx([1.5, 2.5, 3.5]),
+        approx(3.5),
+    )
     assert "ahead from year 3.5 (the lead changes 3 times)" in result.finding
 
 

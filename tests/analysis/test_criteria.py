@@ -33,7 +33,8 @@ def scores(case):
 
 def judged(judgements, names="abc"):
     criteria = "\n".join(
-        f'criteria.{name} = {{ measure = 1, scoring = "linear", worst = 0, best = 1 }}' for name in names
+        f'criteria.{name} = {{ measure = 1, scoring = "linear", worst = 0, best = 1 }}'
+        for name in names
     )
     return f'costs.a = 1\n[decision]\nmethod = "ahp"\njudgements = {json.dumps(judgements)}\n{criteria}'
 
@@ -50,7 +51,10 @@ def test_a_bid_that_is_ruled_out_sets_no_yardstick(load):
 
 def test_price_per_point_and_value_count_only_quality_points(load):
     assert scores(load(offers("price_per_point"))) == ("Y", pytest.approx([10000 / 86, 8000 / 74]))
-    assert scores(load(offers("value", more='point_value = "200 EUR"'))) == ("X", pytest.approx([-7200, -6800]))
+    assert scores(load(offers("value", more='point_value = "200 EUR"'))) == (
+        "X",
+        pytest.approx([-7200, -6800]),
+    )
 
 
 @pytest.mark.parametrize(("method", "more"), [("points", ""), ("value", 'point_value = "200 EUR"')])
@@ -64,22 +68,35 @@ def test_a_weight_at_its_limit_gives_a_tie(load, method, more):
     ]
     assert limits
     for name, weight in limits:
-        assert case.with_overrides({f"decision.criteria.{name}.weight": weight}).run().to_dict()["tied"] == ["X", "Y"]
+        assert case.with_overrides({f"decision.criteria.{name}.weight": weight}).run().to_dict()[
+            "tied"
+        ] == ["X", "Y"]
 
 
 def test_the_limits_of_the_weights_match_the_closed_form(load):
     weights = load(offers()).run().to_dict()["weights"]
     assert (weights["cost"]["low"], weights["cost"]["high"]) == (pytest.approx(12 / 0.2), None)
-    assert (weights["quality"]["high"], weights["quality"]["then_high"]) == (pytest.approx(14 / 0.12), "X")
+    assert (weights["quality"]["high"], weights["quality"]["then_high"]) == (
+        pytest.approx(14 / 0.12),
+        "X",
+    )
 
 
 def test_an_alternative_that_is_dearer_and_worse_is_dominated(load):
-    found = load(offers(third='Z.inputs = { price = "9000 EUR", quality = 70 }')).run().to_dict()["alternatives"]
+    found = (
+        load(offers(third='Z.inputs = { price = "9000 EUR", quality = 70 }'))
+        .run()
+        .to_dict()["alternatives"]
+    )
     assert [each["dominated_by"] for each in found.values()] == [[], [], ["Y"]]
 
 
 def test_saatys_seven_criteria(load):
-    (found,) = load(judged([row.split() for row in SAATY.split(";")], "abcdefg")).run().to_dict()["judgements"]
+    (found,) = (
+        load(judged([row.split() for row in SAATY.split(";")], "abcdefg"))
+        .run()
+        .to_dict()["judgements"]
+    )
     assert list(found["weights"].values()) == pytest.approx(
         [0.1775, 0.0191, 0.0418, 0.1164, 0.1896, 0.1288, 0.3268], abs=5e-5
     )
@@ -88,7 +105,9 @@ def test_saatys_seven_criteria(load):
 
 def test_the_judgement_most_at_odds_is_the_one_that_was_spoilt(load):
     weights = np.array([8, 4, 2, 2, 1])
-    pairs = [["abcde"[i], "abcde"[j], weights[i] / weights[j]] for i in range(5) for j in range(i + 1, 5)]
+    pairs = [
+        ["abcde"[i], "abcde"[j], weights[i] / weights[j]] for i in range(5) for j in range(i + 1, 5)
+    ]
     pairs[3] = ["a", "e", 1]
     (warning,) = load(judged(pairs, "abcde")).warnings
     assert "a over e is judged 1" in warning.remedy
@@ -99,7 +118,10 @@ def test_the_judgement_most_at_odds_is_the_one_that_was_spoilt(load):
     [
         ([["a", "b", 3], ["b", "c", 2]], "no judgement compares a and c"),
         ([["a", "b", 3], ["b", "a", 3], ["b", "c", 2], ["a", "c", 5]], "judged both"),
-        ([["a", "b", 3], ["b", "c", 3], ["c", "a", 3]], "contradict each other: a over b over c over a"),
+        (
+            [["a", "b", 3], ["b", "c", 3], ["c", "a", 3]],
+            "contradict each other: a over b over c over a",
+        ),
         ([["a", "b", 30]], "from 1/9 to 9"),
         ([["a", "x", 3]], "names x"),
         ([[1, 3], ["1/3", 1]], "3 rows and columns"),
@@ -110,16 +132,26 @@ def test_faulty_judgements_are_refused(problems, judgements, words):
 
 
 def test_alternatives_judged_in_pairs_give_saatys_synthesis(load):
-    text = offers("ahp", more='judgements = [["cost", "looks", 3], ["cost", "quality", 3], ["looks", "quality", 1]]')
+    text = offers(
+        "ahp",
+        more='judgements = [["cost", "looks", 3], ["cost", "quality", 3], ["looks", "quality", 1]]',
+    )
     _, priorities = scores(load(text + 'criteria.looks.judgements = [["X", "Y", 4]]'))
     assert priorities[0] == pytest.approx(0.6 * 0.8 / 1.8 + 0.2 * 86 / 160 + 0.2 * 0.8)
     assert sum(priorities) == pytest.approx(1)
 
 
 def test_switch_values_and_risk_follow_the_points(load):
-    case = load(offers(), {"alternatives.X.quality": {"value": 86, "low": 80, "high": 96, "distribution": "uniform"}})
-    assert case.break_even().to_dict()["switch_values"]["alternatives.X.quality"]["value"] == pytest.approx(88)
-    assert case.risk().to_dict()["alternatives"]["X"]["probability_preferred"] == pytest.approx(0.5, abs=1e-3)
+    case = load(
+        offers(),
+        {"alternatives.X.quality": {"value": 86, "low": 80, "high": 96, "distribution": "uniform"}},
+    )
+    assert case.break_even().to_dict()["switch_values"]["alternatives.X.quality"][
+        "value"
+    ] == pytest.approx(88)
+    assert case.risk().to_dict()["alternatives"]["X"]["probability_preferred"] == pytest.approx(
+        0.5, abs=1e-3
+    )
 
 
 def test_a_free_bid_cannot_be_scored_against_the_lowest(load):

@@ -8,11 +8,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+import lcc_engine
 from lcc_engine import CaseError
-from lcc_engine.analysis import diff_changes
-from lcc_engine.analysis.diff import Difference
-from lcc_engine.case.reader import read_document
-from lcc_engine.model.compiler import compile_case
+from lcc_engine.analysis.diff import changes as diff_changes
 
 
 def annuity(years=5, rate=0.1):
@@ -20,11 +18,9 @@ def annuity(years=5, rate=0.1):
 
 
 def study(years=5, rate="10 %", currency="EUR", more=""):
-    return f'\n[study]\ncurrency = "{currency}"\nyears = {years}\ndiscount_rate = "{rate}"\n{more}\n'
-
-
-def compiled(path):
-    return compile_case(read_document(path), {})
+    return (
+        f'\n[study]\ncurrency = "{currency}"\nyears = {years}\ndiscount_rate = "{rate}"\n{more}\n'
+    )
 
 
 def kinds(data, field="changes"):
@@ -43,7 +39,9 @@ def pair(write, tmp_path):
         for index, side in enumerate(("old", "new")):
             (tmp_path / side).mkdir(exist_ok=True)
             for name, texts in files.items():
-                (tmp_path / side / name.replace("_", ".")).write_text(texts[index], encoding="utf-8")
+                (tmp_path / side / name.replace("_", ".")).write_text(
+                    texts[index], encoding="utf-8"
+                )
         return write(old, "old/case.toml"), write(new, "new/case.toml")
 
     return pair
@@ -51,7 +49,9 @@ def pair(write, tmp_path):
 
 @pytest.fixture
 def diff(pair):
-    return lambda old, new, **files: Difference(*map(compiled, pair(old, new, **files))).to_dict()
+    return lambda old, new, **files: lcc_engine.Case.diff(
+        *map(lcc_engine.load, pair(old, new, **files))
+    ).to_dict()
 
 
 LABOUR = 'inputs = {{ wage = "{} EUR/h", hours = "{} h" }}\ncosts = {{ labour = "=wage * hours", rent = 500 }}\n'
@@ -81,7 +81,10 @@ def test_the_later_change_takes_the_interaction(diff):
         ('costs.a = "900 EUR/month"', 'costs.a = "10 800 €"'),
         ("costs.a = 2500", 'costs.a = { value = 2.5, unit = "kEUR" }'),
         ('costs.a = { amount = 5, years = "3-" }', "costs.a = { amount = 5, years = [3, 4, 5] }"),
-        ('costs.a = { amount = 5, escalation = "2 %" }', "costs.a = { amount = 5, escalation = 0.02 }"),
+        (
+            'costs.a = { amount = 5, escalation = "2 %" }',
+            "costs.a = { amount = 5, escalation = 0.02 }",
+        ),
         ("costs.a = { amount = 5, every = 2 }", 'costs.a = { amount = 5, every = "24 month" }'),
         ('costs.a = "=2*(3 EUR)"', 'costs.a = "= 2.0 × 3 €"'),
         (LABOUR.format(60, 48), LABOUR.format(60, 48).replace("48 h", "2 day")),
@@ -89,8 +92,14 @@ def test_the_later_change_takes_the_interaction(diff):
             'inputs.n = [1, 1, 2, 2, 2]\ncosts.a = "=n * 1 EUR"',
             'inputs.n.by_year = { "1-2" = 1, "3-" = 2 }\ncosts.a = "=n * 1 EUR"',
         ),
-        (REPAIRS + 'items.a = { mtbf = "9 h", mttr = "24 h" }', REPAIRS + 'items.a = { mtbf = "9 h", mttr = "1 day" }'),
-        ('costs.a = 1\ndecision.requirements = "costs<2 EUR"', 'costs.a = 1\ndecision.requirements = ["costs < 2 €"]'),
+        (
+            REPAIRS + 'items.a = { mtbf = "9 h", mttr = "24 h" }',
+            REPAIRS + 'items.a = { mtbf = "9 h", mttr = "1 day" }',
+        ),
+        (
+            'costs.a = 1\ndecision.requirements = "costs<2 EUR"',
+            'costs.a = 1\ndecision.requirements = ["costs < 2 €"]',
+        ),
     ],
 )
 def test_a_restatement_is_no_change(diff, old, new):
@@ -101,7 +110,8 @@ def test_a_restatement_is_no_change(diff, old, new):
 
 
 @pytest.mark.parametrize(
-    "text", ['items.a.mtbf = "{}"', 'inputs = {{ life = "{}", mean = "=life" }}\nitems.a.mtbf = "=mean"']
+    "text",
+    ['items.a.mtbf = "{}"', 'inputs = {{ life = "{}", mean = "=life" }}\nitems.a.mtbf = "=mean"'],
 )
 def test_moving_to_the_other_clock_is_a_change(diff, text):
     data = diff(REPAIRS + text.format("720 h"), REPAIRS + text.format("30 day"))
@@ -111,7 +121,10 @@ def test_moving_to_the_other_clock_is_a_change(diff, text):
 
 
 def test_a_spelling_that_matters_only_in_the_new_study_is_a_change(diff):
-    data = diff('costs.a = { amount = 7, years = "3-5" }', 'costs.a = { amount = 7, years = "3-" }' + study(6))
+    data = diff(
+        'costs.a = { amount = 7, years = "3-5" }',
+        'costs.a = { amount = 7, years = "3-" }' + study(6),
+    )
     assert steps(data) == [(["study.years"], 0), (["costs.a.years"], pytest.approx(7 / 1.1**6))]
 
 
@@ -146,9 +159,17 @@ def test_a_longer_study_goes_with_its_lists_and_nothing_else(diff):
 @pytest.mark.parametrize(
     ("old", "new", "change"),
     [
-        ("costs.a = { amount = 100, year = 0 }", 'costs.a = { amount = 100, years = "0-1" }', 100 / 1.1),
+        (
+            "costs.a = { amount = 100, year = 0 }",
+            'costs.a = { amount = 100, years = "0-1" }',
+            100 / 1.1,
+        ),
         ("costs.a.by_year = { 0 = 100 }", "costs.a = { amount = 130, year = 0 }", 30),
-        (REPAIRS + 'items.a.mtbf = "500 h"', REPAIRS + 'items.a.failure_rate = "0.003 /h"', 100 * annuity()),
+        (
+            REPAIRS + 'items.a.mtbf = "500 h"',
+            REPAIRS + 'items.a.failure_rate = "0.003 /h"',
+            100 * annuity(),
+        ),
         ("costs.a = 10", "costs.a = { x = 4, y = 9 }", 3 * annuity()),
     ],
 )
@@ -157,11 +178,21 @@ def test_another_way_to_state_one_thing_is_one_step(diff, old, new, change):
 
 
 def test_elements_come_and_go_with_their_residual_values(diff):
-    data = diff("costs.lease = 300", "costs.machine = { amount = 1000, year = 0, service_life = 10 }")
+    data = diff(
+        "costs.lease = 300", "costs.machine = { amount = 1000, year = 0, service_life = 10 }"
+    )
     assert data["alternatives"]["base"]["by_element"] == {
         "machine": {"old": None, "new": 1000, "change": 1000},
-        "machine_residual": {"old": None, "new": pytest.approx(-500 / 1.1**5), "change": pytest.approx(-500 / 1.1**5)},
-        "lease": {"old": pytest.approx(300 * annuity()), "new": None, "change": pytest.approx(-300 * annuity())},
+        "machine_residual": {
+            "old": None,
+            "new": pytest.approx(-500 / 1.1**5),
+            "change": pytest.approx(-500 / 1.1**5),
+        },
+        "lease": {
+            "old": pytest.approx(300 * annuity()),
+            "new": None,
+            "change": pytest.approx(-300 * annuity()),
+        },
     }
     assert steps(data) == [
         (["costs.machine"], pytest.approx(1000 - 500 / 1.1**5)),
@@ -172,7 +203,9 @@ def test_elements_come_and_go_with_their_residual_values(diff):
 def test_sunk_years_leave_both_bridges(diff):
     data = diff("costs.a = 100", "costs.a = 100" + study(more="from_year = 3"))
     assert steps(data) == [(["study.from_year"], pytest.approx(-100 * annuity(2)))]
-    assert data["alternatives"]["base"]["by_element"]["a"]["change"] == pytest.approx(-100 * annuity(2))
+    assert data["alternatives"]["base"]["by_element"]["a"]["change"] == pytest.approx(
+        -100 * annuity(2)
+    )
 
 
 def test_cells_of_a_table_are_compared_by_name_and_value(diff):
@@ -194,7 +227,9 @@ def test_a_series_shows_the_years_that_differ(diff):
     text = 'tables.series = "plan.csv"\ncosts.a = "=fee"'
     plan = "Year,Fee (EUR)\n1,5\n2,5\n3,{}\n4,5\n5,5\n"
     data = diff(text, text, plan_csv=(plan.format(5), plan.format(8)))
-    assert [(each["old"], each["new"]) for each in data["changes"]] == [("year 3: 5 EUR", "year 3: 8 EUR")]
+    assert [(each["old"], each["new"]) for each in data["changes"]] == [
+        ("year 3: 5 EUR", "year 3: 8 EUR")
+    ]
     assert steps(data) == [(["fee"], pytest.approx(3 / 1.1**3))]
 
 
@@ -205,7 +240,9 @@ def test_many_changes_are_grouped_by_column_and_the_few_stay_apart(diff):
     new += "".join(f"p{n},{30000 if n % 2 else 60000},{n + 1},{3 if n == 8 else 1}\n" for n in rows)
     data = diff(PARTS, PARTS + study(rate="5 %"), parts_csv=(old, new))
     after = annuity(rate=0.05)
-    assert [(step["name"], step["change"]) for step in data["alternatives"]["base"]["by_cause"]] == [
+    assert [
+        (step["name"], step["change"]) for step in data["alternatives"]["base"]["by_cause"]
+    ] == [
         ("study.discount_rate", pytest.approx(300 * 301 / 2 * (after - annuity()))),
         ("items.mtbf (150 changes)", pytest.approx(150**2 * after)),
         ("items.price (300 changes)", pytest.approx(450 * after)),
@@ -229,25 +266,39 @@ def test_a_log_is_compared_by_its_records(diff):
 
 def test_a_log_edited_after_loading_is_refused(pair):
     path, _ = pair(LOGGED, LOGGED, log_csv=(LOG, LOG))
-    old = compiled(path)
+    old = lcc_engine.load(path)
     path.with_name("log.csv").write_text(LOG + "200,F\n")
     with pytest.raises(CaseError, match="has changed since the old case was loaded"):
-        Difference(old, compiled(path))
+        lcc_engine.Case.diff(old, lcc_engine.load(path))
 
 
 def test_a_fault_tree_file_is_compared_by_its_content(diff):
     text = 'system.fault_tree = "tree.xml"\nitems = { a.mtbf = "9 h", b.mtbf = "8 h" }\ncosts.a = 1'
-    tree = '<opsa-mef><define-fault-tree name="t"><define-gate name="top"><{0}><basic-event name="a"/>'
+    tree = (
+        '<opsa-mef><define-fault-tree name="t"><define-gate name="top"><{0}><basic-event name="a"/>'
+    )
     tree += '<basic-event name="b"/></{0}></define-gate></define-fault-tree></opsa-mef>'
-    assert kinds(diff(text, text, tree_xml=(tree.format("or"), tree.format("and")))) == {"system.fault_tree": "data"}
-    assert kinds(diff(text, text, tree_xml=(tree.format("or"), tree.format("or") + "<!-- checked -->"))) == {}
+    assert kinds(diff(text, text, tree_xml=(tree.format("or"), tree.format("and")))) == {
+        "system.fault_tree": "data"
+    }
+    assert (
+        kinds(
+            diff(text, text, tree_xml=(tree.format("or"), tree.format("or") + "<!-- checked -->"))
+        )
+        == {}
+    )
 
 
 def test_a_budget_changes_without_moving_the_cost(diff):
     text = 'costs.a = {{ amount = 9, fund = "own" }}\nbudget = {{ actuals = "spent.csv", ceilings.own = "{}" }}'
     spent = "Year,Fund,Amount (EUR)\n1,own,{}\n"
-    data = diff(text.format("2000 EUR"), text.format("2k EUR"), spent_csv=(spent.format(8), spent.format(7)))
-    assert (kinds(data), kinds(data, "notes")) == ({"budget.actuals": "data"}, {"budget.ceilings.own": "restated"})
+    data = diff(
+        text.format("2000 EUR"), text.format("2k EUR"), spent_csv=(spent.format(8), spent.format(7))
+    )
+    assert (kinds(data), kinds(data, "notes")) == (
+        {"budget.actuals": "data"},
+        {"budget.ceilings.own": "restated"},
+    )
     assert steps(data) == [(["budget.actuals"], 0)]
 
 
@@ -271,7 +322,11 @@ def choice(**costs):
         (choice(a=11, b=20), False, "a is still preferred."),
         (choice(a=30, b=20), True, "changes from a to b."),
         (choice(a=20, b=20), True, "changes from a to a tie of a and b."),
-        (choice(a=10, b=20) + 'decision.requirements = "costs < 5 EUR"', True, "to none that meets every requirement."),
+        (
+            choice(a=10, b=20) + 'decision.requirements = "costs < 5 EUR"',
+            True,
+            "to none that meets every requirement.",
+        ),
     ],
 )
 def test_it_says_whether_the_choice_changed(diff, new, changed, words):
@@ -282,7 +337,11 @@ def test_it_says_whether_the_choice_changed(diff, new, changed, words):
 
 def test_only_alternatives_in_both_cases_are_bridged(diff):
     data = diff(choice(a=10, b=20), choice(a=12, c=5))
-    assert kinds(data) == {"alternatives.c": "added", "alternatives.b": "removed", "costs.fee": "value"}
+    assert kinds(data) == {
+        "alternatives.c": "added",
+        "alternatives.b": "removed",
+        "costs.fee": "value",
+    }
     assert list(data["alternatives"]) == ["a"]
     assert (data["old"]["preferred"], data["new"]["preferred"]) == ("a", "c")
 
@@ -290,7 +349,10 @@ def test_only_alternatives_in_both_cases_are_bridged(diff):
 @pytest.mark.parametrize(
     ("new", "reason"),
     [
-        ("costs.a = 2" + study(currency="USD", more="first_year = 2027"), "in EUR and the new one in USD"),
+        (
+            "costs.a = 2" + study(currency="USD", more="first_year = 2027"),
+            "in EUR and the new one in USD",
+        ),
         ("costs.a = 2" + study(more="first_year = 2028"), "to 2026, and the new one to 2027"),
         ('items.a.mtbf = "9 h"', "without costs"),
         (choice(other=1), "no alternative has the same name"),
@@ -337,7 +399,9 @@ def test_no_output_overwrites_a_file_of_either_case(pair, lcc):
 
 
 def test_the_chart_has_a_bar_for_each_step(pair):
-    (chart,) = Difference(*map(compiled, pair(LABOUR.format(60, 100), LABOUR.format(50, 120))))._charts()
+    (chart,) = lcc_engine.Case.diff(
+        *map(lcc_engine.load, pair(LABOUR.format(60, 100), LABOUR.format(50, 120)))
+    ).presentation.charts()
     assert chart.categories == ["wage", "hours"]
     assert chart.sets[0].values == pytest.approx([-1000 * annuity(), 1000 * annuity()])
 
@@ -349,7 +413,9 @@ VERSION = st.fixed_dictionaries(
         "wage": st.sampled_from([40, 55]),
         "hours": st.lists(st.integers(0, 9), min_size=4, max_size=4),
         "markup": st.sampled_from([None, 2, 3]),
-        "others": st.dictionaries(st.sampled_from("abcdefghijklmnopqrstuvwxyz"), st.integers(-50, 50), max_size=26),
+        "others": st.dictionaries(
+            st.sampled_from("abcdefghijklmnopqrstuvwxyz"), st.integers(-50, 50), max_size=26
+        ),
     }
 )
 
@@ -361,7 +427,9 @@ def written(years, rate, wage, hours, markup, others):
     text += "" if markup else 'costs.work = "=wage * hours"\n'
     text += "".join(f'costs.other.{name} = "{cost} EUR"\n' for name, cost in others.items())
     flows = [wage * each * (markup or 1) + sum(others.values()) for each in hours[:years]]
-    return text + study(years, f"{rate} %"), sum(flow / (1 + rate / 100) ** year for year, flow in enumerate(flows, 1))
+    return text + study(years, f"{rate} %"), sum(
+        flow / (1 + rate / 100) ** year for year, flow in enumerate(flows, 1)
+    )
 
 
 @settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -371,7 +439,9 @@ def test_both_bridges_add_up(diff, old, new):
     data = diff(old_text, new_text)
     bridge = data["alternatives"]["base"]
     for parts in (bridge["by_cause"], bridge["by_element"].values()):
-        assert math.fsum(each["change"] for each in parts) == pytest.approx(after - before, abs=1e-8)
+        assert math.fsum(each["change"] for each in parts) == pytest.approx(
+            after - before, abs=1e-8
+        )
     assert all(names for names, _ in steps(data))
     assert sorted(name for names, _ in steps(data) for name in names) == sorted(kinds(data))
 
@@ -385,6 +455,8 @@ def test_a_budget_is_compared_by_fund_in_money_of_the_day(lcc_json, pair):
         "operating": pytest.approx({"old": 600, "new": 110 + 121, "change": -369}),
         "estate": pytest.approx({"old": None, "new": 220 + 242, "change": 462}),
     }
-    assert data["finding"].endswith("No present value moves. In money of the day, the budget rises by 93.00 EUR.")
+    assert data["finding"].endswith(
+        "No present value moves. In money of the day, the budget rises by 93.00 EUR."
+    )
     moved = next(each for each in data["changes"] if each["name"] == "costs.run.rent.fund")
     assert (moved["old"], moved["new"]) == ("operating (from its group)", "estate")

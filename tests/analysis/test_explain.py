@@ -28,7 +28,13 @@ def test_a_value_comes_with_its_unit_formula_and_parts(case):
 
 def test_the_total_traces_down_to_each_input_with_its_source_and_line(case):
     values = case.explain("lcc.present_value").to_dict()["values"]
-    assert {"costs.upkeep", "study.discount_rate", "items.a.mtbf", "items.b.mttr", "fleet.size"} <= set(values)
+    assert {
+        "costs.upkeep",
+        "study.discount_rate",
+        "items.a.mtbf",
+        "items.b.mttr",
+        "fleet.size",
+    } <= set(values)
     wage = [values["wage"][key] for key in ("value", "unit", "source", "line", "depends_on")]
     assert wage == [approx(60), "EUR/h", "contract", 1, []]
 
@@ -108,7 +114,9 @@ def test_a_yearly_value_is_a_table_from_year_zero(case):
     assert table.to_numpy() == approx(np.array([[0, 0], *[[10, 20]] * 5]))
 
 
-@pytest.mark.parametrize("name", ["lcc.annual", "lcc.then_year", "system.dependability", "system.mtbm", "items.mtbf"])
+@pytest.mark.parametrize(
+    "name", ["lcc.annual", "lcc.then_year", "system.dependability", "system.mtbm", "items.mtbf"]
+)
 def test_the_tree_prints(lcc, cases, name):
     result = lcc("explain", cases / "radar.toml", name)
     assert result.exit_code == 0

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from lcc_engine.analysis import maintain_items
+from lcc_engine.analysis.maintain import items as maintain_items
 
 COSTS = """
 [costs]
@@ -68,12 +68,18 @@ def test_the_reference_interval_under_minimal_repair(seal):
     assert "no finite" in found["reason"]
     # Five years hold 5,000 h, so the failures have a closed form for any interval.
     intervals, ages = np.arange(1000.05, 5100, 0.1)[:, None], 1000.0 * np.arange(6)
-    spent = ages // intervals * (18000 + 2500 * (intervals / 1500) ** 2.2) + 2500 * (ages % intervals / 1500) ** 2.2
-    assert found["study"]["present_value"] == pytest.approx((np.diff(spent) @ 1.1 ** -np.arange(1, 6)).min(), rel=1e-4)
+    spent = (
+        ages // intervals * (18000 + 2500 * (intervals / 1500) ** 2.2)
+        + 2500 * (ages % intervals / 1500) ** 2.2
+    )
+    assert found["study"]["present_value"] == pytest.approx(
+        (np.diff(spent) @ 1.1 ** -np.arange(1, 6)).min(), rel=1e-4
+    )
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "reason"), [("2.5", "0.8", "does not rise"), ('"1 EUR"', '"5 EUR"', "no cheaper")]
+    ("old", "new", "reason"),
+    [("2.5", "0.8", "does not rise"), ('"1 EUR"', '"5 EUR"', "no cheaper")],
 )
 def test_running_to_failure_says_why(seal, old, new, reason):
     found = seal(SEAL.replace(old, new))
@@ -82,13 +88,17 @@ def test_running_to_failure_says_why(seal, old, new, reason):
 
 
 def test_replacing_what_does_not_wear_is_waste(seal):
-    found = seal('mtbf = "900 h", repair = "minimal", replace_at = "1 year", fix = "5 EUR", price = "100 EUR"')
+    found = seal(
+        'mtbf = "900 h", repair = "minimal", replace_at = "1 year", fix = "5 EUR", price = "100 EUR"'
+    )
     assert found["policy"] == "run to failure"
     assert found["study"]["saving_on_stated"] == pytest.approx(100 * (1 - 1.1**-5) / 0.1)
 
 
 def test_a_lognormal_under_minimal_repair_is_still_searched_over_the_study(seal):
-    found = seal('life = "lognormal", mean = "900 h", sd = "200 h", repair = "minimal", fix = "5 EUR", price = "1 EUR"')
+    found = seal(
+        'life = "lognormal", mean = "900 h", sd = "200 h", repair = "minimal", fix = "5 EUR", price = "1 EUR"'
+    )
     assert (found["long_run"]["policy"], found["policy"]) == ("run to failure", "replace")
 
 
@@ -96,7 +106,9 @@ def test_an_action_costs_its_parts_and_its_downtime(seal):
     more = 'mttr = "2 h", delay = "3 h", no_fault_found = "10 %", quantity = 4'
     found = seal(f"{SEAL}, {more}", f'{COSTS}lost = "=system.downtime * 7 [EUR/h]"')
     for key, cost in (("failure_cost", 5 + 1.1 * 5 * 7), ("planned_cost", 1 + 2 * 7)):
-        assert found[key] == pytest.approx({"undiscounted": cost, "present": cost * (1 - 1.1**-5) / 0.1 / 5})
+        assert found[key] == pytest.approx(
+            {"undiscounted": cost, "present": cost * (1 - 1.1**-5) / 0.1 / 5}
+        )
 
 
 @pytest.mark.parametrize(
@@ -114,26 +126,38 @@ def test_the_study_agrees_with_compiling_each_interval(answer, write, lcc_json, 
 
     def cost(interval, *options):
         setting = f"items.pump.replace_at={interval} {unit}"
-        return lcc_json("run", write(PLANT % pump), "--set", setting, *options)["alternatives"]["base"]["present_value"]
+        return lcc_json("run", write(PLANT % pump), "--set", setting, *options)["alternatives"][
+            "base"
+        ]["present_value"]
 
     assert found["unit"] == unit
     assert study["present_value"] == pytest.approx(cost(study["interval"]), rel=1e-7)
-    assert study["present_value_at_long_run"] == pytest.approx(cost(found["long_run"]["interval"]), rel=1e-7)
+    assert study["present_value_at_long_run"] == pytest.approx(
+        cost(found["long_run"]["interval"]), rel=1e-7
+    )
     assert study["present_value_run_to_failure"] == pytest.approx(cost(1e9), rel=1e-7)
-    assert study["saving_on_stated"] == pytest.approx(whole["present_value"] - study["present_value"])
+    assert study["saving_on_stated"] == pytest.approx(
+        whole["present_value"] - study["present_value"]
+    )
     assert min(map(cost, study["interval"] * np.geomspace(0.6, 1.6, 14))) > study["present_value"]
     fan = f"items.fan.replace_at={whole['items']['fan']['study']['interval'] or 1e9} h"
-    assert whole["best_present_value"] == pytest.approx(cost(study["interval"], "--set", fan), rel=1e-7)
+    assert whole["best_present_value"] == pytest.approx(
+        cost(study["interval"], "--set", fan), rel=1e-7
+    )
 
 
 def test_a_long_list_studies_the_costliest_and_says_so(answer, seal, tmp_path, monkeypatch):
     monkeypatch.setattr(maintain_items, "MOST_ITEMS", 2)
     rows = [f"p{number},weibull,1000,2.5,{5 * number},{number}" for number in range(1, 61)]
-    (tmp_path / "parts.csv").write_text("\n".join(["name,life,scale (h),shape,fix (EUR),price (EUR)", *rows]))
+    (tmp_path / "parts.csv").write_text(
+        "\n".join(["name,life,scale (h),shape,fix (EUR),price (EUR)", *rows])
+    )
     text = f'[fleet]\nusage_rate = "1000 h/year"\n[tables]\nitems = "parts.csv"\n{COSTS}'
     result, alone = answer(text), seal()["study"]["saving"]
     savings = {
-        row: each["study"]["saving"] for row, each in result["alternatives"]["base"]["items"].items() if each["policy"]
+        row: each["study"]["saving"]
+        for row, each in result["alternatives"]["base"]["items"].items()
+        if each["policy"]
     }
     assert savings == pytest.approx({"p59": 59 * alone, "p60": 60 * alone})
     assert "only 2 of the 60" in result["warnings"][-1]["cause"]
@@ -141,7 +165,9 @@ def test_a_long_list_studies_the_costliest_and_says_so(answer, seal, tmp_path, m
 
 
 def test_a_rate_that_changes_by_year_runs_to_failure(seal):
-    found = seal('mtbf = { by_year = { 1 = "900 h", "2-" = "1000 h" } }, fix = "5 EUR", price = "1 EUR"')
+    found = seal(
+        'mtbf = { by_year = { 1 = "900 h", "2-" = "1000 h" } }, fix = "5 EUR", price = "1 EUR"'
+    )
     assert (found["policy"], found["long_run"]) == ("run to failure", None)
     assert found["failure_cost"]["undiscounted"] == pytest.approx(5)
 
@@ -154,7 +180,9 @@ def test_a_replacement_priced_only_by_downtime_is_doubted(answer):
 
 def test_the_reference_technicians(answer):
     peak = answer(SHOP)["alternatives"]["base"]["crews"]["peak"]
-    assert [each["daily_cost"] for each in peak["options"]] == pytest.approx([1820.76, 1664.43, 1850.00], abs=0.005)
+    assert [each["daily_cost"] for each in peak["options"]] == pytest.approx(
+        [1820.76, 1664.43, 1850.00], abs=0.005
+    )
     assert (peak["best"]["crews"], peak["stated"]["crews"]) == (2, 1)
     assert peak["best"]["running"] == pytest.approx(2.494226, abs=5e-7)
 
@@ -175,8 +203,16 @@ def test_the_chart_shows_the_cost_rate(write, lcc, tmp_path):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (case(rest='[costs]\nrepairs = "=sum(items.failures * items.fix)"'), [], "nothing prices items.replacements"),
-        (case(rest='[costs]\nnew = "=sum(items.replacements * items.price)"'), [], "nothing prices items.failures"),
+        (
+            case(rest='[costs]\nrepairs = "=sum(items.failures * items.fix)"'),
+            [],
+            "nothing prices items.replacements",
+        ),
+        (
+            case(rest='[costs]\nnew = "=sum(items.replacements * items.price)"'),
+            [],
+            "nothing prices items.failures",
+        ),
         (case(rest=""), [], "has no costs"),
         (case(), ["--item", "sael"], "Did you mean seal?"),
         ('[costs]\nrent = "9 EUR"', [], "no items to maintain"),
@@ -192,7 +228,8 @@ def test_bad_input_is_refused(write, lcc, text, options, message):
 
 
 TWO_DESIGNS = (
-    case() + '[alternatives]\nplain = {}\nguarded.items.guard = { mtbf = "900 h", fix = "1 EUR", price = "1 EUR" }\n'
+    case()
+    + '[alternatives]\nplain = {}\nguarded.items.guard = { mtbf = "900 h", fix = "1 EUR", price = "1 EUR" }\n'
 )
 
 
@@ -214,7 +251,8 @@ def test_an_alternative_without_the_named_item_is_left_out(lcc, write):
 def test_the_finding_says_when_a_replacement_costs_only_downtime(answer):
     costs = '[costs]\nrepairs = "=sum(items.failures * items.fix)"\nlost = "=system.downtime * 1 [EUR/h]"\n'
     assert (
-        "No parts or labour are charged for replacing seal" in answer(case(SEAL + ', mttr = "1 h"', costs))["finding"]
+        "No parts or labour are charged for replacing seal"
+        in answer(case(SEAL + ', mttr = "1 h"', costs))["finding"]
     )
 
 

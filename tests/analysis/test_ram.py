@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram.structure import Structure
+from lcc_engine.ram.structure.structure import Structure
 
 TREE = """<?xml version="1.0"?>{doctype}
 <opsa-mef>
@@ -58,9 +58,7 @@ def test_entities_are_never_expanded(lcc, tree):
 
 def test_an_item_takes_the_place_of_its_event(load, tree):
     tree()
-    text = (
-        'mission.duration = "1 h"\nitems.b.reliability = 0.5\nitems.d.reliability = 0.8\nsystem.fault_tree = "tree.xml"'
-    )
+    text = 'mission.duration = "1 h"\nitems.b.reliability = 0.5\nitems.d.reliability = 0.8\nsystem.fault_tree = "tree.xml"'
     found = base(load(text))
     assert found["system"]["reliability"]["value"] == pytest.approx(0.9 * 0.85 * 0.8)
     assert found["importance"]["b"]["birnbaum"] == pytest.approx(0.9 * 0.3 * 0.8)
@@ -68,7 +66,7 @@ def test_an_item_takes_the_place_of_its_event(load, tree):
 
 
 def test_a_diagram_that_grows_too_large_is_refused(lcc, problems, tree, monkeypatch):
-    monkeypatch.setattr("lcc_engine.ram.diagram_builder.MOST_NODES", 1)
+    monkeypatch.setattr("lcc_engine.ram.structure.diagram_builder.MOST_NODES", 1)
     result = lcc("ram", tree())
     assert result.exit_code == 2
     assert "too large" in result.stderr
@@ -89,7 +87,10 @@ def test_what_is_too_large_to_find_is_said_to_be_left_out(lcc_json, tree, monkey
 
 @pytest.mark.parametrize(
     ("name", "expected"),
-    [("engine", ["reliability 0.445382", "Failure modes", "Failures by year"]), ("workshop", ["Time in each state"])],
+    [
+        ("engine", ["reliability 0.445382", "Failure modes", "Failures by year"]),
+        ("workshop", ["Time in each state"]),
+    ],
 )
 def test_the_shipped_cases(lcc, cases, name, expected):
     result = lcc("ram", cases / f"{name}.toml", "--by-year")
@@ -106,8 +107,13 @@ def test_failure_modes_rank_by_priority_beside_their_cost(load):
     """)
     )["failure_modes"]
     annuity = (1 - 1.1**-5) / 0.1
-    assert [(name, each["risk_priority_number"]) for name, each in modes.items()] == [("b", 72), ("a", 30)]
-    assert [each["failure_cost"] for each in modes.values()] == pytest.approx([30 * annuity, 100 * annuity])
+    assert [(name, each["risk_priority_number"]) for name, each in modes.items()] == [
+        ("b", 72),
+        ("a", 30),
+    ]
+    assert [each["failure_cost"] for each in modes.values()] == pytest.approx(
+        [30 * annuity, 100 * annuity]
+    )
 
 
 @pytest.mark.parametrize(
@@ -117,7 +123,9 @@ def test_failure_modes_rank_by_priority_beside_their_cost(load):
 def test_a_lone_item_causes_every_cost_of_failure(load, redundancy, cost):
     item = f'items.a = {{ mtbf = "100 h", mttr = "10 h", {RATED}{redundancy} }}'
     case = load(f'{item}\nmission.duration = "50 h"\ncosts.loss = "={cost}"')
-    assert base(case)["failure_modes"]["a"]["failure_cost"] == pytest.approx(case.explain("lcc.present_value").value)
+    assert base(case)["failure_modes"]["a"]["failure_cost"] == pytest.approx(
+        case.explain("lcc.present_value").value
+    )
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,10 @@ from scipy import stats
 
 import lcc_engine
 from lcc_engine import CaseError
-from lcc_engine.analysis import work
-from lcc_engine.analysis.monte_carlo import MonteCarlo
-from lcc_engine.analysis.summaries import chance_error
-from lcc_engine.model.batch import Batch
+from lcc_engine.analysis.draws import work
+from lcc_engine.analysis.draws.monte_carlo import MonteCarlo
+from lcc_engine.model.evaluation.batch import Batch
+from lcc_engine.statistics.summaries import chance_error
 
 
 def normal(mean, sd):
@@ -36,8 +36,8 @@ def correlated(*pairs):
 
 def draws_of(case, *names, method="latin"):
     """Alternatives x names, for each draw."""
-    nodes = [each.node(name) for each in case._model.alternatives.values() for name in names]
-    return [each[:, 0] for each in MonteCarlo(case._model, 20_000, 1, method).series(nodes)]
+    nodes = [each.node(name) for each in case.model.alternatives.values() for name in names]
+    return [each[:, 0] for each in MonteCarlo(case.model, 20_000, 1, method).series(nodes)]
 
 
 def normal_loss(gap, sd):
@@ -46,7 +46,9 @@ def normal_loss(gap, sd):
 
 
 NORMALS = duel(
-    f"x = {normal(1000, 120)}\ny = {normal(1050, 50)}\nshared = {normal(5000, 160)}", "x + shared", "y + shared"
+    f"x = {normal(1000, 120)}\ny = {normal(1050, 50)}\nshared = {normal(5000, 160)}",
+    "x + shared",
+    "y + shared",
 )
 
 
@@ -74,7 +76,10 @@ def test_normal_inputs_match_closed_forms(load, method):
 
 def test_an_input_is_worth_knowing_for_what_it_says_about_a_correlated_one(load):
     text = duel(
-        f"x = {normal(1000, 100)}\nhint = {normal(9, 1)}", "x + 0 * hint", "1020", correlated(("x", "hint", 0.6))
+        f"x = {normal(1000, 100)}\nhint = {normal(9, 1)}",
+        "x + 0 * hint",
+        "1020",
+        correlated(("x", "hint", 0.6)),
     )
     found = load(text).risk(samples=40_000).to_dict()["inputs"]["hint"]["evppi"]
     assert found == approx(normal_loss(20, 100 * 2 * np.sin(np.pi * 0.6 / 6)), rel=0.03)
@@ -83,7 +88,9 @@ def test_an_input_is_worth_knowing_for_what_it_says_about_a_correlated_one(load)
 def test_with_an_effectiveness_regret_is_at_the_leaders_effectiveness(load):
     rest = "[alternatives.A.decision]\neffectiveness = 0.8\n[alternatives.B.decision]\neffectiveness = 0.4"
     data = load(duel(f"x = {normal(1000, 100)}", "x", "520", rest)).risk().to_dict()
-    assert data["alternatives"]["A"]["probability_preferred"] == approx(stats.norm.cdf(0.4), abs=1e-3)
+    assert data["alternatives"]["A"]["probability_preferred"] == approx(
+        stats.norm.cdf(0.4), abs=1e-3
+    )
     assert data["evpi"] == approx(normal_loss(40, 100), rel=1e-3)
 
 
@@ -99,18 +106,28 @@ def test_chance_of_meeting_each_requirement(load):
     data = load(duel(inputs, "x", "2000", rest)).risk(method="sobol", samples=16_384).to_dict()
     first, second = data["alternatives"].values()
     both = stats.norm.cdf(1) * 0.75
-    assert [each["probability"] for each in first["requirements"]] == approx([stats.norm.cdf(1), 0.75], abs=1e-3)
-    assert (first["probability_feasible"], first["probability_preferred"]) == approx((both, both), abs=1e-3)
+    assert [each["probability"] for each in first["requirements"]] == approx(
+        [stats.norm.cdf(1), 0.75], abs=1e-3
+    )
+    assert (first["probability_feasible"], first["probability_preferred"]) == approx(
+        (both, both), abs=1e-3
+    )
     assert data["probability_none_feasible"] == approx(1 - both, abs=1e-3)
     assert (second["probability_preferred"], second["expected_regret"]) == (0, None)
 
 
 def test_yearly_bands_and_one_quantile_for_a_series(load):
-    data = load(f"[costs]\nfuel = {normal([100, 0, 300, 400, 500], 10)}").risk().to_dict()["alternatives"]["base"]
+    data = (
+        load(f"[costs]\nfuel = {normal([100, 0, 300, 400, 500], 10)}")
+        .risk()
+        .to_dict()["alternatives"]["base"]
+    )
     means = np.array([0, 100, 0, 300, 400, 500])
     assert data["by_year"]["mean"] == approx(means, abs=0.01)
     for key in ("10", "50", "90"):
-        assert data["by_year"][key] == approx(means + (means > 0) * 10 * stats.norm.ppf(int(key) / 100), abs=0.02)
+        assert data["by_year"][key] == approx(
+            means + (means > 0) * 10 * stats.norm.ppf(int(key) / 100), abs=0.02
+        )
     assert data["sd"] == approx(10 * sum(1.1**-year for year in (1, 3, 4, 5)), rel=2e-3)
 
 
@@ -130,19 +147,25 @@ TRUNCATED = {
     'items.seal.mtbf = { value = "900 h", sd = "600 h", distribution = "normal" }': stats.truncnorm(
         -1.5, np.inf, 900, 600
     ),
-    'items.seal.reliability = { value = 0.6, sd = 0.4, distribution = "normal" }': stats.truncnorm(-1.5, 1, 0.6, 0.4),
+    'items.seal.reliability = { value = 0.6, sd = 0.4, distribution = "normal" }': stats.truncnorm(
+        -1.5, 1, 0.6, 0.4
+    ),
 }
 QUANTILES = np.concatenate([[1e-7], np.linspace(0.001, 0.999, 301), [1 - 1e-7]])
 
 
 def at_quantiles(case):
-    (variable,) = variables = case._model.variables.uncertain()
+    (variable,) = variables = case.model.variables.uncertain()
     node = variable.bindings[0].node
-    return Batch(case._model, [node], variables, variables)(QUANTILES[None])(node)[:, 0, -1] / variable.unit.scale
+    return (
+        Batch(case.model, [node], variables, variables)(QUANTILES[None])(node)[:, 0, -1]
+        / variable.unit.scale
+    )
 
 
 @pytest.mark.parametrize(
-    ("text", "law"), [*((f"inputs.x = {{ {text} }}", law) for text, law in LAWS.items()), *TRUNCATED.items()]
+    ("text", "law"),
+    [*((f"inputs.x = {{ {text} }}", law) for text, law in LAWS.items()), *TRUNCATED.items()],
 )
 def test_each_distribution_matches_scipy(load, text, law):
     assert at_quantiles(load(text)) == approx(law.ppf(QUANTILES), rel=1e-8, abs=1e-9)
@@ -155,7 +178,12 @@ def test_a_truncated_lognormal_matches_scipy(load):
 
 
 @pytest.mark.parametrize(
-    "law", ["low = 4, high = 4", 'low = 4, high = 4, distribution = "pert"', 'sd = 0, distribution = "lognormal"']
+    "law",
+    [
+        "low = 4, high = 4",
+        'low = 4, high = 4, distribution = "pert"',
+        'sd = 0, distribution = "lognormal"',
+    ],
 )
 def test_a_range_without_width_gives_the_value(load, law):
     assert (at_quantiles(load(f"inputs.x = {{ value = 4, {law} }}")) == 4).all()
@@ -173,13 +201,17 @@ def test_a_range_in_another_currency_follows_the_drawn_exchange_rate(load):
     """
     data = load(text).risk(method="sobol").to_dict()["alternatives"]["base"]
     price, rate = stats.triang(0.25, 70, 120), stats.uniform(1, 1)
-    assert (data["mean"], data["sd"]) == approx((180, (price.moment(2) * rate.moment(2) - 180**2) ** 0.5), rel=1e-3)
+    assert (data["mean"], data["sd"]) == approx(
+        (180, (price.moment(2) * rate.moment(2) - 180**2) ** 0.5), rel=1e-3
+    )
 
 
 THREE = f'x = {{ value = 3, low = 2, high = 7 }}\ny = {{ value = 9, sd = 4, distribution = "lognormal" }}\nz = {normal(9, 1)}'
 
 
-@pytest.mark.parametrize(("method", "rank"), [("latin", 0.7), ("sobol", -0.5), ("latin", 1), ("latin", -1)])
+@pytest.mark.parametrize(
+    ("method", "rank"), [("latin", 0.7), ("sobol", -0.5), ("latin", 1), ("latin", -1)]
+)
 def test_rank_correlation_is_achieved_and_keeps_the_margins(load, method, rank):
     case = load(duel(THREE, "x + y", "z", correlated(("x", "y", rank))))
     x, y, z, *_ = draws_of(case, "x", "y", "z", method=method)
@@ -190,18 +222,27 @@ def test_rank_correlation_is_achieved_and_keeps_the_margins(load, method, rank):
 
 def test_bare_names_pair_up_within_each_alternative(load):
     own = "".join(f"[alternatives.{name}.inputs]\n{THREE}\n" for name in "AB")
-    ranks = stats.spearmanr(draws_of(load(duel("", "x + y", "z", own + correlated(("x", "y", 0.8)))), "x", "y"), axis=1)
+    ranks = stats.spearmanr(
+        draws_of(load(duel("", "x + y", "z", own + correlated(("x", "y", 0.8)))), "x", "y"), axis=1
+    )
     assert ranks.statistic == approx(np.kron(np.eye(2), [[1, 0.8], [0.8, 1]]), abs=0.02)
 
 
 def test_a_latin_hypercube_has_one_draw_in_each_stratum(load):
-    quantiles = MonteCarlo(load(NORMALS)._model, 500, 1).sampler(0)
+    quantiles = MonteCarlo(load(NORMALS).model, 500, 1).sampler(0)
     assert (np.sort((quantiles * 500).astype(int)) == np.arange(500)).all()
 
 
 def test_a_shared_input_takes_one_draw_even_if_only_one_alternative_limits_it(load):
     inputs = 'life = { value = "900 h", sd = "600 h", distribution = "normal" }'
-    case = load(duel(inputs, "items.seal.failures", "life / 1 h", '[alternatives.A.items.seal]\nmtbf = "=life"'))
+    case = load(
+        duel(
+            inputs,
+            "items.seal.failures",
+            "life / 1 h",
+            '[alternatives.A.items.seal]\nmtbf = "=life"',
+        )
+    )
     first, second = draws_of(case, "life")
     assert (first == second).all()
     assert [each.cause for each in case.risk().warnings if "life" in each.cause] == [
@@ -211,13 +252,20 @@ def test_a_shared_input_takes_one_draw_even_if_only_one_alternative_limits_it(lo
 
 def test_drawn_values_give_the_same_costs_when_set_from_outside(cases):
     case = lcc_engine.load(cases / "radar.toml")
-    draws = MonteCarlo(case._model, 3, 1)
-    costs = [each.node("lcc.present_value") for each in case._model.alternatives.values()]
+    draws = MonteCarlo(case.model, 3, 1)
+    costs = [each.node("lcc.present_value") for each in case.model.alternatives.values()]
     (outcome,) = draws.outcomes([*costs, *(each.bindings[0].node for each in draws.variables)])
     for draw in range(3):
-        values = {each: outcome.numbers(each.bindings[0].node)[draw] / each.unit.scale for each in draws.variables}
-        alone = case.with_overrides({each.name: f"{value:.16e} {each.unit}" for each, value in values.items()})
-        expected = [each["present_value"] for each in alone.run().to_dict()["alternatives"].values()]
+        values = {
+            each: outcome.numbers(each.bindings[0].node)[draw] / each.unit.scale
+            for each in draws.variables
+        }
+        alone = case.with_overrides(
+            {each.name: f"{value:.16e} {each.unit}" for each, value in values.items()}
+        )
+        expected = [
+            each["present_value"] for each in alone.run().to_dict()["alternatives"].values()
+        ]
         assert [outcome.numbers(node)[draw] for node in costs] == approx(expected, rel=1e-12)
 
 
@@ -236,9 +284,21 @@ def test_a_normal_that_goes_below_zero_is_warned_of(load):
         ),
         ("", "sqrt(x)", "square root of a negative number in some draws"),
         ("", "1 / max(x, 0)", "divides by zero in some draws"),
-        ('y = { value = 2, low = "=x - 1", high = 3 }', "y", "y has a value outside its low and high in some draws"),
-        ('y = { value = "=x", low = 0, high = 3 }', "y", "y has a value outside its low and high in some draws"),
-        ('y = { value = 2, sd = "=x", distribution = "normal" }', "y", "y has a negative sd in some draws"),
+        (
+            'y = { value = 2, low = "=x - 1", high = 3 }',
+            "y",
+            "y has a value outside its low and high in some draws",
+        ),
+        (
+            'y = { value = "=x", low = 0, high = 3 }',
+            "y",
+            "y has a value outside its low and high in some draws",
+        ),
+        (
+            'y = { value = 2, sd = "=x", distribution = "normal" }',
+            "y",
+            "y has a negative sd in some draws",
+        ),
         (
             'y = { value = "=x", sd = 1, distribution = "lognormal" }',
             "y",
@@ -256,7 +316,11 @@ def test_other_impossible_draws_are_refused_with_their_cause(load, more, cost, c
     [
         ("w = { value = 3, low = 5, high = 2 }", [], "has its low above its high"),
         ("w = { value = 9, low = 2, high = 5 }", [], "has a value outside its low and high"),
-        ("", [("x", "y", 0.9), ("y", "z", 0.9), ("x", "z", -0.9)], "between x, y, z cannot hold together"),
+        (
+            "",
+            [("x", "y", 0.9), ("y", "z", 0.9), ("x", "z", -0.9)],
+            "between x, y, z cannot hold together",
+        ),
         ("", [("x", "y", 0.9), ("y", "z", 0.9)], "between x, y, z cannot hold together"),
         ("", [("x", "y", 0.2), ("y", "x", 0.3)], "x and y have two correlations"),
         ("", [("x", "x", 0.2)], "needs two different names"),
@@ -272,7 +336,9 @@ def test_bad_ranges_and_correlations(problems, inputs, pairs, cause):
     assert problem.line
 
 
-@pytest.mark.parametrize("option", [("--samples", 1), ("--samples", 10**9), ("--seed", -1), ("--method", "latn")])
+@pytest.mark.parametrize(
+    "option", [("--samples", 1), ("--samples", 10**9), ("--seed", -1), ("--method", "latn")]
+)
 def test_bad_settings(lcc, write, option):
     result = lcc("risk", write(NORMALS), *option)
     assert (result.exit_code, result.stdout) == (2, "")
@@ -284,7 +350,10 @@ def test_a_cost_that_does_not_vary_is_reported_as_that(load):
     first = result.to_dict()["alternatives"]["A"]
     assert (first["varies"], first["sd"], first["point_percentile"]) == (False, 0, None)
     assert "does not vary" in result.finding
-    assert "Nothing in the case is uncertain" in load("[costs]\nrent = 900").risk(method="sobol").finding
+    assert (
+        "Nothing in the case is uncertain"
+        in load("[costs]\nrent = 900").risk(method="sobol").finding
+    )
 
 
 def test_a_tie_is_shared_and_its_rounding_is_worth_nothing(load):
@@ -321,23 +390,37 @@ def test_a_seed_gives_one_result_on_any_number_of_threads(load, monkeypatch, met
 def test_the_command_prints_the_seed_and_every_table(lcc, cases):
     result = lcc("risk", cases / "radar.toml", "--samples", 1000, "--seed", 0, "--by-year")
     printed = " ".join(result.stdout.split())
-    for words in ("seed 0", "regret", "Point estimate", "Chance of meeting", "perfect information", "B by year"):
+    for words in (
+        "seed 0",
+        "regret",
+        "Point estimate",
+        "Chance of meeting",
+        "perfect information",
+        "B by year",
+    ):
         assert words in printed
 
 
 def test_when_nothing_ever_qualifies_the_finding_leads_with_that(load):
-    result = load(duel(f"x = {normal(1100, 100)}", "x", "1000", '[decision]\nrequirements = ["x < 0"]')).risk()
-    assert result.finding.startswith("No alternative meets every requirement in any draw. B costs least")
+    result = load(
+        duel(f"x = {normal(1100, 100)}", "x", "1000", '[decision]\nrequirements = ["x < 0"]')
+    ).risk()
+    assert result.finding.startswith(
+        "No alternative meets every requirement in any draw. B costs least"
+    )
     assert "information" not in result.finding
-    assert "ignore the requirements" in result._tables()[0].note
-    assert "information" not in [each.name for each in result._charts()]
+    assert "ignore the requirements" in result.presentation.tables()[0].note
+    assert "information" not in [each.name for each in result.presentation.charts()]
 
 
 def test_an_alternative_left_out_of_regret_is_named(load):
     rest = '[alternatives.A.decision]\nrequirements = ["x >= 10"]'
     result = load(duel("x = { value = 9.9, low = 9, high = 20 }", "100", "200", rest)).risk()
-    assert "leave out A: it misses a requirement at the stated values" in result._tables()[0].note
-    assert "leave out" not in load(NORMALS).risk()._tables()[0].note
+    assert (
+        "leave out A: it misses a requirement at the stated values"
+        in result.presentation.tables()[0].note
+    )
+    assert "leave out" not in load(NORMALS).risk().presentation.tables()[0].note
 
 
 def test_a_likeliest_winner_that_is_not_preferred_as_stated_is_pointed_out(load):
@@ -353,11 +436,15 @@ def test_a_likeliest_winner_that_is_not_preferred_as_stated_is_pointed_out(load)
 
 
 def test_charts_show_the_spread_the_years_and_what_is_worth_knowing(load):
-    curves, first, second, worth = load(NORMALS).risk(method="sobol", samples=16_384)._charts()
+    curves, first, second, worth = (
+        load(NORMALS).risk(method="sobol", samples=16_384).presentation.charts()
+    )
     assert [each.name for each in curves.series] == ["A", "B"]
     assert curves.series[0].y == approx(stats.norm(6000, 200).cdf(curves.series[0].x), abs=0.005)
     band, median = first.series
-    assert (band.y[0], median.y[0], band.upper[0]) == approx(stats.norm(6000, 200).ppf([0.1, 0.5, 0.9]), abs=3)
+    assert (band.y[0], median.y[0], band.upper[0]) == approx(
+        stats.norm(6000, 200).ppf([0.1, 0.5, 0.9]), abs=3
+    )
     assert {each.name for each in second.series} == {"B"}
     assert list(worth.categories) == ["All inputs", "x", "y"]
     assert worth.sets[0].values == approx([normal_loss(50, sd) for sd in (130, 120, 50)], rel=0.05)

@@ -10,7 +10,8 @@ from scipy import stats
 
 import lcc_engine
 from lcc_engine import CaseError
-from lcc_engine.analysis import indices, work
+from lcc_engine.analysis.draws import work
+from lcc_engine.statistics import sensitivity_indices as indices
 
 
 def case_text(inputs, *formulas):
@@ -33,7 +34,13 @@ def figures(data, key):
 
 def sine(name):
     """There is no sine in the language; this series is within 1e-8 of it from -pi to pi."""
-    return "(" + " + ".join(f"{(-1) ** n} * {name}^{2 * n + 1} / {math.factorial(2 * n + 1)}" for n in range(10)) + ")"
+    return (
+        "("
+        + " + ".join(
+            f"{(-1) ** n} * {name}^{2 * n + 1} / {math.factorial(2 * n + 1)}" for n in range(10)
+        )
+        + ")"
+    )
 
 
 MIXED = """
@@ -43,14 +50,19 @@ z = { value = 100, sd = 10, distribution = "normal" }
 w = { value = 50, sd = 8, distribution = "lognormal" }
 """
 ADDITIVE = case_text(MIXED, "x + 2 * y + z + w", "x + 3 * z + 500")
-ISHIGAMI = case_text(uniform("xyz", -math.pi, math.pi), f"{sine('x')} * (1 + 0.1 * z^4) + 7 * {sine('y')}^2")
+ISHIGAMI = case_text(
+    uniform("xyz", -math.pi, math.pi), f"{sine('x')} * (1 + 0.1 * z^4) + 7 * {sine('y')}^2"
+)
 
 
 def test_sobol_of_an_additive_model_is_each_share_of_the_variance(load):
     data = load(ADDITIVE).sensitivity("sobol", samples=4096).to_dict()
     triangle, pert = stats.triang(0.2, 20, 50).var(), stats.beta(1.8, 4.2, 20, 50).var()
     own = {"x": triangle, "y": 4 * pert, "z": 100, "w": 64}
-    for found, variances in ((data["alternatives"]["A"], own), (data["difference"], own | {"x": 0, "z": 400})):
+    for found, variances in (
+        (data["alternatives"]["A"], own),
+        (data["difference"], own | {"x": 0, "z": 400}),
+    ):
         shares = {name: each / sum(variances.values()) for name, each in variances.items()}
         assert figures(found, "first_order") == approx(shares, abs=0.005)
         assert figures(found, "total") == approx(shares, abs=0.005)
@@ -62,7 +74,11 @@ def test_sobol_of_an_additive_model_is_each_share_of_the_variance(load):
 def test_sobol_of_the_ishigami_function(load, second_order):
     first, second, joint = (1 + 0.1 * math.pi**4 / 5) ** 2 / 2, 49 / 8, 0.01 * math.pi**8 * 8 / 225
     first, second, joint = np.array([first, second, joint]) / (first + second + joint)
-    data = load(ISHIGAMI).sensitivity("sobol", samples=16_384, second_order=second_order).to_dict()["alternatives"]["A"]
+    data = (
+        load(ISHIGAMI)
+        .sensitivity("sobol", samples=16_384, second_order=second_order)
+        .to_dict()["alternatives"]["A"]
+    )
     assert figures(data, "first_order") == approx({"x": first, "y": second, "z": 0}, abs=0.01)
     assert figures(data, "total") == approx({"x": first + joint, "y": second, "z": joint}, abs=0.01)
     pairs = {"".join(each["between"]): each["index"] for each in data.get("second_order", [])}
@@ -73,10 +89,14 @@ def test_errors_agree_with_salibs_bootstrap():
     x, y, z = (2 * indices.sobol_design(3, 1024, 1, True) - 1) * np.pi
     outputs = np.sin(x) * (1 + 0.1 * z**4) + 7 * np.sin(y) ** 2
     singles, pairs = indices.sobol_indices(3, outputs, True)
-    theirs = sobol.analyze({"num_vars": 3, "names": list("xyz")}, outputs, num_resamples=600, seed=1)
+    theirs = sobol.analyze(
+        {"num_vars": 3, "names": list("xyz")}, outputs, num_resamples=600, seed=1
+    )
     assert [each["first_order_error"] for each in singles] == approx(theirs["S1_conf"], rel=0.1)
     assert [each["total_error"] for each in singles] == approx(theirs["ST_conf"], rel=0.1)
-    assert [each["error"] for each in pairs.values()] == approx([theirs["S2_conf"][pair] for pair in pairs], rel=0.1)
+    assert [each["error"] for each in pairs.values()] == approx(
+        [theirs["S2_conf"][pair] for pair in pairs], rel=0.1
+    )
 
 
 Z = stats.norm.ppf(0.95)
@@ -86,7 +106,9 @@ LOGNORMAL_ENDS = stats.lognorm(SHAPE, scale=50 * math.exp(-(SHAPE**2) / 2)).ppf(
 
 def test_morris_steps_evenly_between_the_tornados_ends_whatever_the_law(load):
     found = load(ADDITIVE).sensitivity("morris", samples=12).to_dict()["alternatives"]["A"]
-    assert figures(found, "mu_star") == approx({"x": 50, "y": 100, "z": 20 * Z, "w": np.ptp(LOGNORMAL_ENDS)})
+    assert figures(found, "mu_star") == approx(
+        {"x": 50, "y": 100, "z": 20 * Z, "w": np.ptp(LOGNORMAL_ENDS)}
+    )
     assert figures(found, "sigma") == approx(dict.fromkeys("xyzw", 0), abs=1e-9)
 
 
@@ -94,20 +116,33 @@ SERIES = "[costs]\nfuel = { value = [10, 10, 20, 20, 40], low = [5, 5, 5, 5, 5],
 
 
 def test_morris_steps_evenly_in_every_year_of_a_series(load):
-    found = load(SERIES).sensitivity("morris", of="lcc.total").to_dict()["alternatives"]["base"]["inputs"]["costs.fuel"]
+    found = (
+        load(SERIES)
+        .sensitivity("morris", of="lcc.total")
+        .to_dict()["alternatives"]["base"]["inputs"]["costs.fuel"]
+    )
     assert (found["mu_star"], found["sigma"]) == approx((150 - 25, 0), abs=1e-9)
 
 
 def test_the_range_of_a_series_is_shown_as_factors_of_its_total(load):
-    assert load(SERIES).sensitivity().tables["alternatives.base"]["Range"]["costs.fuel"] == "×0.25 to ×1.5"
-    early = load("[costs]\nfuel = { by_year = { 0 = 60, 2 = 40 }, low = 0, high = 70 }").sensitivity().to_dict()
+    assert (
+        load(SERIES).sensitivity().tables["alternatives.base"]["Range"]["costs.fuel"]
+        == "×0.25 to ×1.5"
+    )
+    early = (
+        load("[costs]\nfuel = { by_year = { 0 = 60, 2 = 40 }, low = 0, high = 70 }")
+        .sensitivity()
+        .to_dict()
+    )
     found = early["alternatives"]["base"]["inputs"]["costs.fuel"]
     assert (found["input_low"], found["input_high"]) == approx((0, 1.4))
 
 
 def test_morris_of_a_linear_model_is_the_effect_across_each_range(load):
     linear = (
-        load(case_text(uniform("xy", 10, 40), "2 * x - 3 * y")).sensitivity("morris").to_dict()["alternatives"]["A"]
+        load(case_text(uniform("xy", 10, 40), "2 * x - 3 * y"))
+        .sensitivity("morris")
+        .to_dict()["alternatives"]["A"]
     )
     assert figures(linear, "mu") == approx({"x": 60, "y": -90})
     assert figures(linear, "mu_star") == approx({"x": 60, "y": 90})
@@ -115,7 +150,9 @@ def test_morris_of_a_linear_model_is_the_effect_across_each_range(load):
 
 
 def test_morris_shows_an_interaction_as_spread(load):
-    data = load(case_text(uniform("xy", 0, 1), "x * y")).sensitivity("morris", samples=400).to_dict()
+    data = (
+        load(case_text(uniform("xy", 0, 1), "x * y")).sensitivity("morris", samples=400).to_dict()
+    )
     found = data["alternatives"]["A"]["inputs"]["x"]
     assert (found["mu_star"], found["sigma"]) == approx((0.5, np.linspace(0, 1, 4).std()), abs=0.05)
     assert found["mu_star_error"] == approx(1.96 * found["sigma"] / 20, rel=0.25)
@@ -124,7 +161,13 @@ def test_morris_shows_an_interaction_as_spread(load):
 def test_tornado_takes_declared_ranges_and_else_a_fifth(load):
     result = load(case_text(MIXED + "k = -10", "x + 2 * y + z + w + k", "250")).sensitivity()
     data = result.to_dict()
-    moves = {"x": (-10, 40), "y": (-20, 80), "z": (-10 * Z, 10 * Z), "w": LOGNORMAL_ENDS - 50, "k": (-2, 2)}
+    moves = {
+        "x": (-10, 40),
+        "y": (-20, 80),
+        "z": (-10 * Z, 10 * Z),
+        "w": LOGNORMAL_ENDS - 50,
+        "k": (-2, 2),
+    }
     for name, (low, high) in moves.items():
         own, gap = data["alternatives"]["A"]["inputs"][name], data["difference"]["inputs"][name]
         assert (own["low"], own["high"], gap["low"], gap["high"]) == approx(
@@ -141,12 +184,18 @@ def test_tornado_ends_equal_runs_with_those_values(cases):
         .to_dict()["alternatives"]["premium"]["inputs"]
         .items()
     ):
-        alone = case.with_overrides({name: f"{each['input_low']:.16e} {each['unit']}"}).run().to_dict()
+        alone = (
+            case.with_overrides({name: f"{each['input_low']:.16e} {each['unit']}"}).run().to_dict()
+        )
         assert each["low"] == approx(alone["alternatives"]["premium"]["present_value"], rel=1e-12)
 
 
 def test_an_assumed_range_stays_valid(load):
-    found = load(case_text("x = 10", "sqrt(x - 8.5)")).sensitivity().to_dict()["alternatives"]["A"]["inputs"]["x"]
+    found = (
+        load(case_text("x = 10", "sqrt(x - 8.5)"))
+        .sensitivity()
+        .to_dict()["alternatives"]["A"]["inputs"]["x"]
+    )
     assert (found["input_low"], found["low"], found["input_high"]) == approx((9, 0.5**0.5, 12))
     text = '[fleet]\nusage_rate = "22 h/day"\n[costs]\npower = "=fleet.usage * 1 [EUR/h]"'
     data = load(text).sensitivity(of="lcc.total").to_dict()["alternatives"]["base"]
@@ -160,7 +209,11 @@ def test_a_declared_end_that_is_undefined_is_warned_of(load):
 
 
 def test_sobol_without_ranges_takes_a_fifth_either_way(load):
-    data = load(case_text("x = 10\ny = 20", "x + y")).sensitivity("sobol", inputs=["x", "y"], samples=1000).to_dict()
+    data = (
+        load(case_text("x = 10\ny = 20", "x + y"))
+        .sensitivity("sobol", inputs=["x", "y"], samples=1000)
+        .to_dict()
+    )
     assert data["samples"] == 1024
     assert figures(data["alternatives"]["A"], "total") == approx({"x": 0.2, "y": 0.8}, abs=0.01)
 
@@ -169,10 +222,19 @@ def test_of_watches_another_value_in_its_own_unit(cases):
     case = lcc_engine.load(cases / "pumps.toml")
     data = case.sensitivity(of="system.mtbf").to_dict()
     found = data["alternatives"]["standard"]
-    assert (found["unit"], found["base"], data["difference"]["base"]) == ("h", approx(6000), approx(-9000))
-    assert (found["inputs"]["items.seal.mtbf"]["low"], found["inputs"]["fitter"]["swing"]) == approx((4800, 0))
+    assert (found["unit"], found["base"], data["difference"]["base"]) == (
+        "h",
+        approx(6000),
+        approx(-9000),
+    )
+    assert (
+        found["inputs"]["items.seal.mtbf"]["low"],
+        found["inputs"]["fitter"]["swing"],
+    ) == approx((4800, 0))
     bought = case.sensitivity(of="alternatives.premium.costs.acquisition").to_dict()["alternatives"]
-    assert {name: each["base"] for name, each in bought.items()} == approx({"premium": 14_000 * (4 + 6 / 1.06)})
+    assert {name: each["base"] for name, each in bought.items()} == approx(
+        {"premium": 14_000 * (4 + 6 / 1.06)}
+    )
 
 
 @pytest.mark.parametrize("method", ["morris", "sobol"])
@@ -197,7 +259,10 @@ def test_an_output_that_is_constant_but_for_rounding_does_not_vary(load, method,
     found = data["difference"] or data["alternatives"]["A"]
     assert "does not vary" in result.finding
     assert not found["varies"]
-    assert found["inputs"]["x"][{"tornado": "swing", "morris": "mu_star", "sobol": "total"}[method]] == 0
+    assert (
+        found["inputs"]["x"][{"tornado": "swing", "morris": "mu_star", "sobol": "total"}[method]]
+        == 0
+    )
 
 
 @pytest.mark.parametrize(("method", "samples"), [("morris", 10), ("sobol", 4096)])
@@ -240,13 +305,20 @@ def test_wide_errors_of_pairs_count_against_trust(load):
     ],
 )
 def test_bad_requests(lcc, cases, options, words):
-    result = lcc("sensitivity", cases / ("radar.toml" if 4_000_000 in options else "pumps.toml"), *options)
+    result = lcc(
+        "sensitivity", cases / ("radar.toml" if 4_000_000 in options else "pumps.toml"), *options
+    )
     assert result.exit_code == 2
     assert words in result.stderr
 
 
 @pytest.mark.parametrize(
-    "options", [[], ["--method", "morris", "--samples", 8], ["--method", "sobol", "--samples", 64, "--second-order"]]
+    "options",
+    [
+        [],
+        ["--method", "morris", "--samples", 8],
+        ["--method", "sobol", "--samples", 64, "--second-order"],
+    ],
 )
 def test_each_method_prints_and_exports_even_for_one_input(lcc, cases, options):
     command = ["sensitivity", cases / "pumps.toml", "--input", "fitter", *options]
@@ -257,7 +329,9 @@ def test_each_method_prints_and_exports_even_for_one_input(lcc, cases, options):
 def test_of_sees_attributes_that_no_earlier_analysis_needed(load):
     case = load('[items.seal]\nmass = "10 kg"\nquantity = 2\n[costs]\nrent = 900')
     case.sensitivity()
-    found = case.sensitivity(of="sum(items.mass * items.quantity)").to_dict()["alternatives"]["base"]
+    found = case.sensitivity(of="sum(items.mass * items.quantity)").to_dict()["alternatives"][
+        "base"
+    ]
     assert figures(found, "swing") == approx({"items.seal.mass": 8, "items.seal.quantity": 8})
 
 
@@ -287,7 +361,9 @@ def test_an_input_that_decides_a_requirement_changes_the_choice(load, stated, re
 
 
 def test_a_third_alternative_can_change_the_choice(load):
-    result = load(case_text("x = { value = 300, low = 50, high = 400 }", "100", "200", "x")).sensitivity()
+    result = load(
+        case_text("x = { value = 300, low = 50, high = 400 }", "100", "200", "x")
+    ).sensitivity()
     assert result.to_dict()["decisive_inputs"] == ["x"]
 
 
@@ -301,7 +377,11 @@ def test_yearly_money_is_reduced_to_its_present_value(load):
 
 
 def test_tornado_charts_start_with_the_gap(load):
-    gap, first = load(case_text(uniform("xy", 10, 40), "2 * x - y", "100")).sensitivity()._charts()
+    gap, first = (
+        load(case_text(uniform("xy", 10, 40), "2 * x - y", "100"))
+        .sensitivity()
+        .presentation.charts()
+    )
     assert (gap.name, first.name) == ("difference", "alternatives.A")
     assert (gap.layout, gap.base, gap.categories) == ("overlaid", approx(75), ["x", "y"])
     assert [(each.name, each.values) for each in gap.sets] == [
@@ -315,13 +395,19 @@ def test_a_chart_keeps_the_twelve_strongest_inputs(load):
     (chart,) = (
         load("[costs]\n" + "\n".join(f"c{size} = {size}" for size in range(100, 115)))
         .sensitivity(of="lcc.total")
-        ._charts()
+        .presentation.charts()
     )
     assert chart.categories == [f"costs.c{size}" for size in range(114, 102, -1)]
 
 
-@pytest.mark.parametrize(("method", "expected"), [("morris", [60, 30, 0, 0]), ("sobol", [0.8, 0.2, 0.8, 0.2])])
+@pytest.mark.parametrize(
+    ("method", "expected"), [("morris", [60, 30, 0, 0]), ("sobol", [0.8, 0.2, 0.8, 0.2])]
+)
 def test_morris_and_sobol_charts_carry_errors(load, method, expected):
-    (chart,) = load(case_text(uniform("xy", 10, 40), "2 * x - y")).sensitivity(method)._charts()
+    (chart,) = (
+        load(case_text(uniform("xy", 10, 40), "2 * x - y"))
+        .sensitivity(method)
+        .presentation.charts()
+    )
     assert [value for each in chart.sets for value in each.values] == approx(expected, abs=0.005)
     assert (chart.layout, len(chart.sets[0].errors)) == ("grouped", 2)

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lcc_engine.analysis import work
-from lcc_engine.analysis.simulation_tables import rounded
-from lcc_engine.analysis.simulation_tally import Tally
+from lcc_engine.analysis.draws import work
+from lcc_engine.analysis.simulate.tables import rounded
+from lcc_engine.statistics.tally import Tally
 
 pytest.importorskip("numba")
 
@@ -46,7 +46,10 @@ def test_deliveries_age_on_their_own_and_the_oldest_retire_first(base):
         [items]
         part = { life = "weibull", scale = "3000 h", shape = 2.5, mttr = "0 h" }
     """
-    found, expected = base(text, "--runs", 20_000), [0, 0.62508, 3.15301, 6.39999, 7.85563, 3.98356, 3.72145]
+    found, expected = (
+        base(text, "--runs", 20_000),
+        [0, 0.62508, 3.15301, 6.39999, 7.85563, 3.98356, 3.72145],
+    )
     agrees(found["by_year"]["failures"], expected)
     agrees(found["failures"], sum(expected))
     assert found["by_year"]["failures"]["analytic"] == pytest.approx(expected, rel=1e-4)
@@ -89,7 +92,11 @@ def test_three_machines_and_their_technicians(simulate):
     agrees(two["operational_availability"], 2.494226 / 3, within=0.002)
     agrees(two["crew_utilisation"], 2.494226 * 2 / 10 / 2)
     agrees(found["comparisons"]["two"]["net_savings"], 730 * (1820.76 - 1664.43), within=0.05)
-    assert (found["preferred"], found["resolved"], found["ranking"]) == ("two", True, ["two", "one", "three"])
+    assert (found["preferred"], found["resolved"], found["ranking"]) == (
+        "two",
+        True,
+        ["two", "one", "three"],
+    )
     assert found["alternatives"]["three"]["downtime_by_cause"]["crew"]["mean"] == 0
 
 
@@ -151,22 +158,31 @@ def test_with_negligible_downtime_the_cost_is_the_expected_one(write, lcc_json):
         through_mtbf = "=fleet.usage / system.mtbf * 5 EUR"
         service = "=tasks.small.actions * 0.01 EUR + tasks.large.actions * 0.02 EUR"
     """)
-    found, run = (lcc_json(command, case)["alternatives"]["base"] for command in ("simulate", "run"))
+    found, run = (
+        lcc_json(command, case)["alternatives"]["base"] for command in ("simulate", "run")
+    )
     agrees(found["present_value"], run["present_value"], within=0.01)
     assert found["present_value"]["analytic"] == pytest.approx(run["present_value"])
     for line in ("parts", "only_b", "through_mtbf"):
         agrees(found["costs"][line], run["costs"][line]["present_value"], within=0.03)
-    assert found["costs"]["service"]["mean"] == pytest.approx(run["costs"]["service"]["present_value"], rel=0.01)
+    assert found["costs"]["service"]["mean"] == pytest.approx(
+        run["costs"]["service"]["present_value"], rel=0.01
+    )
 
 
 def test_availability_counts_operating_hours_as_up(base):
-    found = base('[fleet]\nsize = 5\nusage_rate = "6 h/day"\n[items]\npart = { mtbf = "90 h", mttr = "10 h" }')
+    found = base(
+        '[fleet]\nsize = 5\nusage_rate = "6 h/day"\n[items]\npart = { mtbf = "90 h", mttr = "10 h" }'
+    )
     agrees(found["operational_availability"], 0.9, within=0.002)
     agrees(found["mtbf"], 90)
 
 
 def test_cost_percentiles_are_those_of_a_poisson_count(base):
-    text = PRICED.replace('"10 h"', '"0 h"') + '[study]\ncurrency = "EUR"\nyears = 1\ndiscount_rate = "0 %"'
+    text = (
+        PRICED.replace('"10 h"', '"0 h"')
+        + '[study]\ncurrency = "EUR"\nyears = 1\ndiscount_rate = "0 %"'
+    )
     found = base(text, "--runs", 5000)
     expected = (100 * stats.poisson.ppf([0.1, 0.8], 8.76)).tolist()
     assert [found["present_value"]["percentiles"][key] for key in ("10", "80")] == expected
@@ -192,7 +208,9 @@ def test_stock_and_crews_keep_their_planned_values(base):
     found, stock = base(text, "--runs", 200), stats.poisson.ppf(0.8, 8.76 / 5) + 1
     assert found["present_value"]["mean"] == pytest.approx((stock + 1) * ANNUITY)
     assert found["present_value"]["sd"] == 0
-    late = {key: found["by_year"]["stock_outs"][key][3] for key in ("mean", "low", "high", "analytic")}
+    late = {
+        key: found["by_year"]["stock_outs"][key][3] for key in ("mean", "low", "high", "analytic")
+    }
     assert late["analytic"] == pytest.approx(8.76 * stats.poisson.sf(stock - 1, 8.76 / 5))
     agrees(late, late["analytic"], within=0.3)
 
@@ -210,7 +228,9 @@ def test_a_long_parts_list_is_simulated_row_by_row(base, tmp_path):
     text = '[tables]\nitems = "parts.csv"\n[costs]\nparts = "=sum(items.failures * items.price)"'
     found = base(text, "--runs", 100)
     agrees(found["items"]["p7"]["failures"], 21.9, within=0.06)
-    agrees(found["present_value"], ANNUITY * sum(8.76 / (1 + each % 2) * each for each in range(60)))
+    agrees(
+        found["present_value"], ANNUITY * sum(8.76 / (1 + each % 2) * each for each in range(60))
+    )
 
 
 def test_uncertain_inputs_are_drawn_once_for_all_alternatives(simulate):
@@ -246,9 +266,15 @@ def test_a_requirement_that_only_the_queue_breaks_changes_the_choice(write, lcc_
         two.support.crews = 2
     """)
     found = lcc_json("simulate", case, "--runs", 40)
-    assert (lcc_json("run", case)["preferred"], found["preferred"], found["resolved"]) == ("one", "two", True)
+    assert (lcc_json("run", case)["preferred"], found["preferred"], found["resolved"]) == (
+        "one",
+        "two",
+        True,
+    )
     assert "one misses system.operational_availability >= 0.82" in found["finding"]
-    assert found["alternatives"]["two"]["requirements"][0]["actual"] == pytest.approx(2.494226 / 3, rel=0.002)
+    assert found["alternatives"]["two"]["requirements"][0]["actual"] == pytest.approx(
+        2.494226 / 3, rel=0.002
+    )
 
 
 def test_effectiveness_is_the_simulated_one(simulate):
@@ -265,7 +291,9 @@ def test_effectiveness_is_the_simulated_one(simulate):
 
 
 def test_what_chance_could_turn_is_not_resolved(simulate):
-    twins = "".join(f'[alternatives.{name}.items.{name}]\nmtbf = "500 h"\nmttr = "1 h"\n' for name in "ab")
+    twins = "".join(
+        f'[alternatives.{name}.items.{name}]\nmtbf = "500 h"\nmttr = "1 h"\n' for name in "ab"
+    )
     found = simulate(PRICED + twins, "--runs", 200)
     assert (found["resolved"], "the ranking is not resolved" in found["finding"]) == (False, True)
     found = simulate(PRICED + '[decision]\nrequirements = ["system.mtbf >= 1000 h"]', "--runs", 200)
@@ -279,11 +307,17 @@ def test_a_precision_stops_near_the_count_that_it_needs(simulate):
     found = simulate(text, "--precision", "1 %")
     assert found["runs"] == pytest.approx(1.96**2 / 8.76 / 0.01**2, rel=0.1)
     assert found["precision"]["achieved"] <= 0.01
-    assert "was not reached in 300 histories" in simulate(text, "--precision", 0.01, "--runs", 300)["finding"]
+    assert (
+        "was not reached in 300 histories"
+        in simulate(text, "--precision", 0.01, "--runs", 300)["finding"]
+    )
 
 
 def test_one_thread_and_two_give_the_same_answer(lcc_json, cases, monkeypatch):
-    found, command = [], ("simulate", cases / "policies.toml", "-a", "examination", "--precision", "0.5 %")
+    found, command = (
+        [],
+        ("simulate", cases / "policies.toml", "-a", "examination", "--precision", "0.5 %"),
+    )
     for threads in (1, 2):
         monkeypatch.setattr(work, "cores", lambda threads=threads: threads)
         found.append(lcc_json(*command))
@@ -315,7 +349,12 @@ def test_an_alternative_without_items_is_always_up(simulate):
 
 
 def test_a_page_holds_the_charts(lcc, cases, tmp_path):
-    assert lcc("simulate", cases / "policies.toml", "--runs", 50, "-o", tmp_path / "page.html").exit_code == 0
+    assert (
+        lcc(
+            "simulate", cases / "policies.toml", "--runs", 50, "-o", tmp_path / "page.html"
+        ).exit_code
+        == 0
+    )
     assert "Downtime over the study, by cause" in (tmp_path / "page.html").read_text("utf-8")
 
 
@@ -328,24 +367,44 @@ RANGED = "{ value = 2, low = 1, high = 3 }"
     ("text", "options", "cause"),
     [
         ('[costs]\nrent = "1 EUR"', [], "the case has no items or tasks"),
-        (PART + CHAIN + '[costs]\nc = "=markov.line.visits.b * 1 EUR"', [], "a cost depends on markov.line"),
+        (
+            PART + CHAIN + '[costs]\nc = "=markov.line.visits.b * 1 EUR"',
+            [],
+            "a cost depends on markov.line",
+        ),
         (PART + "[support]\nbases = 2", [], "support.bases cannot be simulated"),
         (PART + "[support]\ncrews = 1.5", [], "support.crews is not a whole number"),
         (PART + "[fleet]\nsize = 2.5", [], "fleet.size is not a whole number"),
-        (PART + f"[fleet]\nsize = {RANGED}", ["--uncertain"], "fleet.size is not a whole number in some draws"),
+        (
+            PART + f"[fleet]\nsize = {RANGED}",
+            ["--uncertain"],
+            "fleet.size is not a whole number in some draws",
+        ),
         (PART, ["--set", "items.part.quantity=0.5"], "items.part.quantity is not a whole number"),
-        (PART.replace(" }", ", quantity = [1, 1, 2, 2, 2] }"), [], "items.part.quantity changes by year"),
+        (
+            PART.replace(" }", ", quantity = [1, 1, 2, 2, 2] }"),
+            [],
+            "items.part.quantity changes by year",
+        ),
         (PART, ["--set", "items.part.spares_held=2"], "has spares_held but no turnaround"),
         (PART, ["--set", "items.part.repair_time=lognormal"], "items.part has no repair_sd"),
         (PAIR + '[system]\nfault_tree = "xor(part, other)"', [], "(not, xor)"),
-        ('[items]\npart = { mtbf = "9 h" }\n[support]\ncrews = 1', [], "has no mttr, which support.crews needs"),
+        (
+            '[items]\npart = { mtbf = "9 h" }\n[support]\ncrews = 1',
+            [],
+            "has no mttr, which support.crews needs",
+        ),
         ('[items]\npart = { mttr = "9 h" }', [], "items.part has no mtbf"),
         (
             PART + '[costs]\nc = "=1 EUR / items.part.failures"',
             ["--set", "items.part.mtbf=9000 h"],
             "costs.c of base is undefined",
         ),
-        (PART + "[fleet]\nsize = 1000", ["--runs", 1_000_000], "events; the limit is 10,000,000,000"),
+        (
+            PART + "[fleet]\nsize = 1000",
+            ["--runs", 1_000_000],
+            "events; the limit is 10,000,000,000",
+        ),
         (PART + "[fleet]\nsize = 1e8", [], "GB of memory; the limit is 2 GB"),
         (PART, ["--runs", 1], "runs is 1"),
         (PART, ["--precision", "5"], "precision is 5"),
@@ -362,8 +421,13 @@ def test_an_event_without_an_item_is_refused(lcc, write, tmp_path):
     events = "".join(f'<basic-event name="{name}"/>' for name in ("part", "flood"))
     flood = '<define-basic-event name="flood"><float value="0.1"/></define-basic-event>'
     tree = f'<define-fault-tree name="t"><define-gate name="top"><or>{events}</or></define-gate></define-fault-tree>'
-    (tmp_path / "tree.xml").write_text(f"<opsa-mef>{tree}<model-data>{flood}</model-data></opsa-mef>")
-    assert "the event flood has no item" in lcc("simulate", write(PART + '[system]\nfault_tree = "tree.xml"')).stderr
+    (tmp_path / "tree.xml").write_text(
+        f"<opsa-mef>{tree}<model-data>{flood}</model-data></opsa-mef>"
+    )
+    assert (
+        "the event flood has no item"
+        in lcc("simulate", write(PART + '[system]\nfault_tree = "tree.xml"')).stderr
+    )
 
 
 def test_without_numba_the_command_says_how_to_install_it(lcc, write, monkeypatch):
@@ -378,7 +442,9 @@ def test_the_interval_of_a_ratio_covers_it_95_times_in_100():
     above = 0.3 * below + generator.normal(size=below.shape) + 0.4
     mean, error = (Tally.of(above[:70], below[:70]) + Tally.of(above[70:], below[70:])).estimate
     assert mean == pytest.approx(above.sum(axis=0) / below.sum(axis=0))
-    assert np.mean(np.abs(mean - 0.4) < error) == pytest.approx(0.95, abs=4 * math.sqrt(0.95 * 0.05 / 4000))
+    assert np.mean(np.abs(mean - 0.4) < error) == pytest.approx(
+        0.95, abs=4 * math.sqrt(0.95 * 0.05 / 4000)
+    )
 
 
 @pytest.mark.parametrize(

@@ -45,8 +45,12 @@ def test_a_budget_at_one_site_buys_what_saves_most(spares):
 
 
 def test_the_shipped_case_has_sherbrookes_radio(lcc_json, cases):
-    others = [part for name in ("pump", "computer") for part in ("--set", f"items.{name}.quantity=0")]
-    found = lcc_json("spares", cases / "depot.toml", "--budget", "72000 USD", *others)["alternatives"]["base"]
+    others = [
+        part for name in ("pump", "computer") for part in ("--set", f"items.{name}.quantity=0")
+    ]
+    found = lcc_json("spares", cases / "depot.toml", "--budget", "72000 USD", *others)[
+        "alternatives"
+    ]["base"]
     radio = found["items"]["radio"]
     assert (radio["depot"], radio["bases"]) == (1, [1] * 5)
     assert found["backorders"] == pytest.approx(0.605843, abs=5e-7)
@@ -64,17 +68,22 @@ def test_bases_are_stocked_for_95_per_cent_unless_told_otherwise(lcc_json, write
 
 
 def test_a_smaller_fleet_keeps_the_proportions_of_the_bases(spares):
-    assert [each["systems"] for each in spares(BASES, "--year", "1")["bases"]] == pytest.approx([2.8, 1.2])
+    assert [each["systems"] for each in spares(BASES, "--year", "1")["bases"]] == pytest.approx(
+        [2.8, 1.2]
+    )
 
 
 def test_a_budget_can_be_in_another_currency_and_a_year_in_the_calendar(spares):
-    study = '[study]\ncurrency = "EUR"\nyears = 5\nfirst_year = 2030\nexchange = { GBP = "1.25 EUR" }\n'
+    study = (
+        '[study]\ncurrency = "EUR"\nyears = 5\nfirst_year = 2030\nexchange = { GBP = "1.25 EUR" }\n'
+    )
     found = spares(study + BASES, "--budget", "800 GBP", "--year", "2033")
     assert (found["budget"], found["year"], found["items"]["seal"]["demand"]) == (1000, 2033, 6)
 
 
 @pytest.mark.parametrize(
-    ("options", "nearest"), [(["100 %"], 1), (["99 %", "--budget", "0 EUR"], (1 - 0.21) * (1 - 0.055))]
+    ("options", "nearest"),
+    [(["100 %"], 1), (["99 %", "--budget", "0 EUR"], (1 - 0.21) * (1 - 0.055))],
 )
 def test_a_target_out_of_reach_exits_1_with_the_nearest(lcc, write, options, nearest):
     result = lcc("spares", write(BASES), "--json", "--availability", *options)
@@ -92,8 +101,13 @@ def test_no_demand_needs_no_stock(spares):
 
 
 def test_a_long_list_with_gaps_gives_each_part_its_own_figures(spares, tmp_path):
-    rows = [f"P{index},{index + 1},73,{'50,36.5' if index % 3 else ','},{10 + index}" for index in range(90)]
-    header = "Name,MTBF (year),Turnaround (day),Base repair share (%),Base turnaround (day),Price (EUR)"
+    rows = [
+        f"P{index},{index + 1},73,{'50,36.5' if index % 3 else ','},{10 + index}"
+        for index in range(90)
+    ]
+    header = (
+        "Name,MTBF (year),Turnaround (day),Base repair share (%),Base turnaround (day),Price (EUR)"
+    )
     (tmp_path / "parts.csv").write_text("\n".join([header, *rows]))
     text = 'tables.items = "parts.csv"\nfleet.size = 10\nsupport = { bases = 2, shipping_time = "3.65 day" }'
     items = spares(text, "--budget", "0")["items"]
@@ -103,13 +117,21 @@ def test_a_long_list_with_gaps_gives_each_part_its_own_figures(spares, tmp_path)
 
 
 def test_every_output_holds_every_alternative(lcc, write, tmp_path):
-    path = write(SITE + '[alternatives]\nstore = {}\ndepot.support = { bases = 2, shipping_time = "2 day" }')
+    path = write(
+        SITE + '[alternatives]\nstore = {}\ndepot.support = { bases = 2, shipping_time = "2 day" }'
+    )
     result = lcc("spares", path, "--by-year")
     assert "store: Stock by year" in result.stdout
     assert "depot: Bases" in result.stdout
     assert max(map(len, result.stdout.splitlines())) <= 80
     lines = lcc("spares", path, "--csv").stdout.splitlines()
-    assert [line.split(",")[0] for line in lines] == ["Alternative", "store", "store", "depot", "depot"]
+    assert [line.split(",")[0] for line in lines] == [
+        "Alternative",
+        "store",
+        "store",
+        "depot",
+        "depot",
+    ]
     assert lcc("spares", path, "-o", tmp_path / "curve.svg").exit_code == 0
     assert "Supply availability" in (tmp_path / "curve.svg").read_text("utf-8")
 
@@ -119,7 +141,11 @@ def test_every_output_holds_every_alternative(lcc, write, tmp_path):
     [
         ('"900 EUR"', '"900 EUR", quantity = 2, needed = 1', "ignores the redundancy"),
         ('"900 EUR"', '"0 EUR"', "spares of pump cost nothing"),
-        ('"900 EUR"', '"900 EUR", base_turnaround = "1 day"', "no effect without base_repair_share"),
+        (
+            '"900 EUR"',
+            '"900 EUR", base_turnaround = "1 day"',
+            "no effect without base_repair_share",
+        ),
     ],
 )
 def test_doubts_are_warnings(lcc, write, old, new, warning):
@@ -154,7 +180,12 @@ def test_doubts_are_warnings(lcc, write, old, new, warning):
         ('"900 EUR"', '"-900 EUR"', [], "items.pump.price is below zero"),
         ('0 EUR"', '0 kg"', [], "not money"),
         ('"900 EUR"', '"=900 EUR / 0"', [], "divides by zero"),
-        ('"900 EUR"', '"900 EUR", base_repair_share = "10 %"', [], "items.pump has no base_turnaround"),
+        (
+            '"900 EUR"',
+            '"900 EUR", base_repair_share = "10 %"',
+            [],
+            "items.pump has no base_turnaround",
+        ),
         (BASES, "", [], "no items"),
     ],
 )

@@ -24,9 +24,9 @@ decision.criteria.cost = { measure = "=lcc.present_value", weight = 70, scoring 
 decision.criteria.quality = { measure = "=quality", weight = 100, scoring = "linear", worst = 0, best = 100 }
 tender.entries = [{ name = "price", unit = "EUR" }, { name = "quality", highest = 100 }]
 """
-TWO_ITEMS = PUMP.replace("50000 }]", '50000 }, { name = "items.fan.failure_rate", unit = "/h" }]') + (
-    'items.fan.failure_rate = "1e-4 /h"\n'
-)
+TWO_ITEMS = PUMP.replace(
+    "50000 }]", '50000 }, { name = "items.fan.failure_rate", unit = "/h" }]'
+) + ('items.fan.failure_rate = "1e-4 /h"\n')
 REVERSAL = {"X": (10_000, 86), "Y": (8_000, 74), "Z": (4_000, 20)}
 
 
@@ -41,7 +41,10 @@ def files(write, lcc_json, tmp_path):
         for path, (bidder, values) in zip(paths, bids.items(), strict=True):
             rows = [["Bidder", bidder], ["Tender", form["fingerprint"]], ["Format", form["format"]]]
             entries = zip(form["entries"].items(), values, strict=True)
-            rows += [["Entry", "Value", "Unit"], *([name, value, each["unit"]] for (name, each), value in entries)]
+            rows += [
+                ["Entry", "Value", "Unit"],
+                *([name, value, each["unit"]] for (name, each), value in entries),
+            ]
             with path.open("w", newline="", encoding="utf-8") as stream:
                 csv.writer(stream).writerows(rows)
         return [case, *paths]
@@ -80,7 +83,9 @@ def test_other_formulas_name_their_winners(score):
 def test_a_winning_price_allows_for_moving_the_yardstick(score):
     bids = score(POINTS, REVERSAL)["alternatives"]
     # 70 x 4000 / p + 74 = 114 for Y; Z's own price marks down X: 70 p / 10000 + 86 = 90.
-    assert [bids[name]["to_win"]["price"] for name in "YZ"] == pytest.approx([7000, 4000 / 7], rel=1e-12)
+    assert [bids[name]["to_win"]["price"] for name in "YZ"] == pytest.approx(
+        [7000, 4000 / 7], rel=1e-12
+    )
     assert bids["X"]["to_win"] is None
 
 
@@ -101,7 +106,9 @@ def test_winning_values_match_the_closed_form(score):
 
 def test_no_value_beyond_the_limits_is_offered(score):
     # B would need a price of 464 EUR; C a life of 103,000 h.
-    found = score(PUMP, {"A": (5_000, 10_000), "B": (9_000, 4_227), "C": (8_000, 9_000)})["alternatives"]
+    found = score(PUMP, {"A": (5_000, 10_000), "B": (9_000, 4_227), "C": (8_000, 9_000)})[
+        "alternatives"
+    ]
     assert found["B"]["to_win"]["price"] is None
     assert found["C"]["to_win"]["claims"] == {"items.seal.mtbf": None}
 
@@ -133,13 +140,22 @@ def test_a_reported_value_makes_the_bid_tie_for_first(score, rule):
 
 def test_a_requirement_sets_what_would_have_won(score):
     case = PUMP + 'decision.requirements = ["system.mtbf >= 7500 h", "price <= 20000 EUR"]'
-    found = score(case, {"A": (19_000, 10_000), "B": (5_000, 6_000), "C": (20_500, 40_000)})["alternatives"]
-    assert found["B"]["to_win"] == {"price": None, "claims": {"items.seal.mtbf": 7500}, "claims_factor": 1.25}
+    found = score(case, {"A": (19_000, 10_000), "B": (5_000, 6_000), "C": (20_500, 40_000)})[
+        "alternatives"
+    ]
+    assert found["B"]["to_win"] == {
+        "price": None,
+        "claims": {"items.seal.mtbf": 7500},
+        "claims_factor": 1.25,
+    }
     assert found["C"]["to_win"]["price"] == 20_000
 
 
 def test_a_narrow_window_of_winning_prices_is_found(score):
-    found = score(PUMP + 'decision.requirements = ["price >= 4999 EUR"]', {"A": (5_000, 9_000), "B": (9_000, 9_000)})
+    found = score(
+        PUMP + 'decision.requirements = ["price >= 4999 EUR"]',
+        {"A": (5_000, 9_000), "B": (9_000, 9_000)},
+    )
     assert found["alternatives"]["B"]["to_win"]["price"] == pytest.approx(5_000, rel=1e-12)
 
 
@@ -159,7 +175,9 @@ def test_doubtful_prices_and_claims_are_flagged_and_tested(score):
 
 
 def test_bids_that_tie_share_a_rank(score):
-    award = score(PUMP, {"A": (9_000, 9_000), "B": (5_000, 9_000), "C": (9_000, 9_000), "D": (9_500, 9_000)})
+    award = score(
+        PUMP, {"A": (9_000, 9_000), "B": (5_000, 9_000), "C": (9_000, 9_000), "D": (9_500, 9_000)}
+    )
     assert award["shortfall"]["all"]["ranks"] == {"A": 2, "B": 1, "C": 2, "D": 4}
 
 
@@ -172,11 +190,15 @@ def test_a_reliability_falls_short_as_its_life_does(score):
         '"items.seal.mtbf", unit = "h", highest = 50000', '"claimed", unit = "%", highest = 100'
     )
     award = score(case + 'inputs.claimed = "97 %"\nmission.duration = "100 h"', {"A": (5_000, 99)})
-    assert award["shortfall"]["all"]["costs"]["A"] == pytest.approx(5_000 - UPKEEP * math.log(0.99) / 75)
+    assert award["shortfall"]["all"]["costs"]["A"] == pytest.approx(
+        5_000 - UPKEEP * math.log(0.99) / 75
+    )
 
 
 def test_entries_can_be_costs_in_another_currency_and_cells_of_a_long_table(score, tmp_path):
-    (tmp_path / "parts.csv").write_text("name,mtbf (h)\n" + "".join(f"p{index},60000\n" for index in range(60)))
+    (tmp_path / "parts.csv").write_text(
+        "name,mtbf (h)\n" + "".join(f"p{index},60000\n" for index in range(60))
+    )
     case = """
     tables.items = "parts.csv"
     costs.lease = { amount = "77 GBP/month", years = "1-2" }
@@ -204,7 +226,11 @@ def test_a_bid_that_breaks_the_model_is_set_aside_at_its_cell(score):
 
 @pytest.mark.parametrize(
     ("case", "bid", "cell"),
-    [(POINTS, (0, 50), "cell B5"), (PUMP, (9_000, 0), "cell B6"), (PUMP, (9_000, 1e-320), "cell B6")],
+    [
+        (POINTS, (0, 50), "cell B5"),
+        (PUMP, (9_000, 0), "cell B6"),
+        (PUMP, (9_000, 1e-320), "cell B6"),
+    ],
 )
 def test_a_bid_that_has_no_score_does_not_stop_the_others(score, case, bid, cell):
     award = score(case, {"A": (9_000, 50), "B": bid})
@@ -212,7 +238,9 @@ def test_a_bid_that_has_no_score_does_not_stop_the_others(score, case, bid, cell
 
 
 def test_bids_under_one_name_are_both_set_aside(score):
-    award = score(PUMP, {"Acme Ltd": (5_000, 9_000), "ACME ltd.": (6_000, 9_000), "B": (9_000, 9_000)})
+    award = score(
+        PUMP, {"Acme Ltd": (5_000, 9_000), "ACME ltd.": (6_000, 9_000), "B": (9_000, 9_000)}
+    )
     assert (award["ranking"], len(award["set_aside"])) == (["B"], 2)
     assert "2 bids set aside" in award["finding"]
 
@@ -224,9 +252,21 @@ def test_without_a_sound_bid_the_command_fails(files, lcc):
 
 
 def test_the_buyer_can_mark_one_bid_but_not_alter_it(files, score, lcc):
-    case, bids = POINTS.replace(', { name = "quality", highest = 100 }', ""), {"X": [10_000], "Y": [8_000]}
-    marks = ["--set", "alternatives.X.quality=86", "--set", "alternatives.Y.quality=74", "--set", "price=1 EUR"]
-    assert [each["score"] for each in score(case, bids, *marks)["alternatives"].values()] == pytest.approx([142, 144])
+    case, bids = (
+        POINTS.replace(', { name = "quality", highest = 100 }', ""),
+        {"X": [10_000], "Y": [8_000]},
+    )
+    marks = [
+        "--set",
+        "alternatives.X.quality=86",
+        "--set",
+        "alternatives.Y.quality=74",
+        "--set",
+        "price=1 EUR",
+    ]
+    assert [
+        each["score"] for each in score(case, bids, *marks)["alternatives"].values()
+    ] == pytest.approx([142, 144])
     result = lcc("tender", "score", *files(case, bids), "--set", "alternatives.X.price=1 EUR")
     assert (result.exit_code, "would alter a bid" in result.stderr) == (2, True)
 
@@ -247,7 +287,11 @@ def test_a_what_if_keeps_the_bids_and_says_that_it_was_not_published(score):
         ("lowest = 1000", "lowest = 9, highest = 5", "no room"),
         ('name = "price", unit = "EUR"', 'name = "study.years"', "the same for all bids"),
         ("tender.entries", "tender.shortfall = 25\ntender.entries", "must be a share"),
-        ("tender.entries", 'tender.claims = ["price"]\ntender.entries', "no life, failure rate or reliability"),
+        (
+            "tender.entries",
+            'tender.claims = ["price"]\ntender.entries',
+            "no life, failure rate or reliability",
+        ),
         ("tender.entries", "alternatives.a = {}\ntender.entries", "the bids are the alternatives"),
     ],
 )
@@ -259,7 +303,10 @@ def test_a_faulty_tender_is_refused(write, lcc, tmp_path, old, new, words):
 @pytest.fixture
 def debriefs(files, lcc, tmp_path):
     def debriefs(text, bids):
-        assert lcc("tender", "score", *files(text, bids), "--debriefs", tmp_path / "out").exit_code == 0
+        assert (
+            lcc("tender", "score", *files(text, bids), "--debriefs", tmp_path / "out").exit_code
+            == 0
+        )
         return {page.name: page.read_text("utf-8") for page in (tmp_path / "out").iterdir()}
 
     return debriefs
@@ -268,9 +315,13 @@ def debriefs(files, lcc, tmp_path):
 def test_a_debrief_is_the_same_for_different_rivals_of_equal_merit(debriefs):
     """So no entry of theirs can follow from it. Against X's 114 points, Y needs 7,000 EUR either way."""
     one = debriefs(POINTS, REVERSAL)["debrief-y.html"]
-    other = debriefs(POINTS, {"X": (14_000, 94), "Y": (8_000, 74), "Z": (4_000, 11)})["debrief-y.html"]
+    other = debriefs(POINTS, {"X": (14_000, 94), "Y": (8_000, 74), "Z": (4_000, 11)})[
+        "debrief-y.html"
+    ]
     # Y's own points would tell a lowest price of 3,500 from one of 4,000.
-    third = debriefs(POINTS, {"X": (10_000, 84.5), "Y": (8_000, 74), "Z": (3_500, 11)})["debrief-y.html"]
+    third = debriefs(POINTS, {"X": (10_000, 84.5), "Y": (8_000, 74), "Z": (3_500, 11)})[
+        "debrief-y.html"
+    ]
     assert one == other == third
     assert re.search(r"7,000\sEUR", one)
 
@@ -283,7 +334,9 @@ def test_a_winning_price_that_is_a_rivals_price_is_withheld(debriefs):
 
 
 def test_debriefs_have_safe_names_and_reach_those_set_aside(debriefs):
-    pages = debriefs(PUMP, {"../<b>A</b>": (5_000, 9_000), "b/a/b": ("", 9_000), "CON": (6_000, 9_000)})
+    pages = debriefs(
+        PUMP, {"../<b>A</b>": (5_000, 9_000), "b/a/b": ("", 9_000), "CON": (6_000, 9_000)}
+    )
     assert sorted(pages) == ["debrief-b-a-b-2.html", "debrief-b-a-b.html", "debrief-con.html"]
     assert "price is blank" in pages["debrief-b-a-b-2.html"]
     assert not any("<b>A" in page for page in pages.values())
@@ -301,11 +354,18 @@ def test_a_bid_without_a_mark_is_pointed_out(score):
 
     def warnings(*bidders):
         marks = [word for name in bidders for word in ("--set", f"alternatives.{name}.quality=80")]
-        return [each["cause"] for each in score(case, {"X Ltd": [10_000], "Y S.A.": [8_000]}, *marks)["warnings"]]
+        return [
+            each["cause"]
+            for each in score(case, {"X Ltd": [10_000], "Y S.A.": [8_000]}, *marks)["warnings"]
+        ]
 
     assert warnings("X Ltd", "'Y S.A.'") == []
-    assert warnings("X Ltd") == ["quality is set for some bids, but stays as in the case for Y S.A."]
-    assert [each.split(",")[0] for each in warnings()] == ["the criterion quality depends on no entry or mark"]
+    assert warnings("X Ltd") == [
+        "quality is set for some bids, but stays as in the case for Y S.A."
+    ]
+    assert [each.split(",")[0] for each in warnings()] == [
+        "the criterion quality depends on no entry or mark"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -317,11 +377,16 @@ def test_a_bid_without_a_mark_is_pointed_out(score):
         ("price_per_point", ["criteria.quality"], 1),
     ],
 )
-def test_the_form_states_only_the_settings_that_count(write, lcc_json, tmp_path, method, stated, weights):
+def test_the_form_states_only_the_settings_that_count(
+    write, lcc_json, tmp_path, method, stated, weights
+):
     case = POINTS.replace('"points"', f'"{method}"')
     case += 'decision.point_value = "90 EUR"\ndecision.judgements = [["cost", "quality", 3]]\n'
     found = lcc_json("tender", "form", write(case), "-o", tmp_path / "form.xlsx")["method"]
-    assert {name.removeprefix("decision.") for name in found if name.startswith("decision.")} == {"method", *stated}
+    assert {name.removeprefix("decision.") for name in found if name.startswith("decision.")} == {
+        "method",
+        *stated,
+    }
     assert sum("weight:" in each for each in found.values()) == weights
 
 

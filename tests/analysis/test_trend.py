@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import lcc_engine
 from lcc_engine import CaseError
-from lcc_engine.analysis.trend import Trend
 
 VALVE_SEATS = Path(__file__).parents[3] / "shared" / "data" / "life" / "valve_seats.csv"
 SHAPE = 4 / math.log(100**4 / (10 * 30 * 35 * 100))
@@ -19,43 +19,71 @@ SHAPE = 4 / math.log(100**4 / (10 * 30 * 35 * 100))
 def trend(tmp_path):
     def trend(rows, **options):
         (tmp_path / "log.csv").write_text(rows.replace("|", "\n") + "\n", encoding="utf-8")
-        return Trend(tmp_path / "log.csv", **options).to_dict()
+        return lcc_engine.trend(tmp_path / "log.csv", **options).to_dict()
 
     return trend
 
 
-@pytest.mark.skipif(not VALVE_SEATS.exists(), reason="the valve seat data is not beside the checkout")
+@pytest.mark.skipif(
+    not VALVE_SEATS.exists(), reason="the valve seat data is not beside the checkout"
+)
 def test_valve_seats(lcc_json):
     data = lcc_json("trend", VALVE_SEATS)
     curve = data["mean_cumulative_failures"]
     assert [curve[key][-1] for key in ("times", "mean", "standard_error")] == pytest.approx(
         [653, 1.543, 0.312], abs=5e-4
     )
-    assert (data["systems"], data["failures"], data["unit"], data["warnings"]) == (41, 48, "day", [])
+    assert (data["systems"], data["failures"], data["unit"], data["warnings"]) == (
+        41,
+        48,
+        "day",
+        [],
+    )
     assert not {"pareto", "dispatch", "index"} & set(data)
 
 
 def test_the_helicopter_log_gives_back_what_generated_it(lcc_json, cases):
-    title, _, *rows, last = csv.reader((cases / "helicopter-log.csv").read_text("utf-8").splitlines())
+    title, _, *rows, last = csv.reader(
+        (cases / "helicopter-log.csv").read_text("utf-8").splitlines()
+    )
     data = lcc_json("trend", cases / "helicopter-log.csv")
     assert "Synthetic" in title[0]
     for name, truth in {"scale": 3, "shape": 0.8}.items():
-        assert data["fits"][0]["intervals"][name]["low"] < truth < data["fits"][0]["intervals"][name]["high"]
-    assert data["dispatch"]["reliability"] == pytest.approx(1 - sum(int(row[5]) > 15 for row in rows) / int(last[6]))
-    times, repair, down = np.array([[row[0], row[3], row[4]] for row in rows if float(row[0]) <= 150], dtype=float).T
+        assert (
+            data["fits"][0]["intervals"][name]["low"]
+            < truth
+            < data["fits"][0]["intervals"][name]["high"]
+        )
+    assert data["dispatch"]["reliability"] == pytest.approx(
+        1 - sum(int(row[5]) > 15 for row in rows) / int(last[6])
+    )
+    times, repair, down = np.array(
+        [[row[0], row[3], row[4]] for row in rows if float(row[0]) <= 150], dtype=float
+    ).T
     shape, _, scale = stats.weibull_min.fit(np.diff(times, prepend=0), floc=0)
-    measures = [math.exp(-(scale**-shape)), times[-1] / (times[-1] + down.sum()), 1 - math.exp(-10 / repair.mean())]
+    measures = [
+        math.exp(-(scale**-shape)),
+        times[-1] / (times[-1] + down.sum()),
+        1 - math.exp(-10 / repair.mean()),
+    ]
     assert [each["start"] for each in data["index"]["windows"]] == list(range(0, 751, 75))
-    assert data["index"]["windows"][0]["index"] == pytest.approx(np.dot(measures, [0.5, 0.3, 0.2]), rel=1e-4)
-    charts = Trend(cases / "helicopter-log.csv")._charts()
+    assert data["index"]["windows"][0]["index"] == pytest.approx(
+        np.dot(measures, [0.5, 0.3, 0.2]), rel=1e-4
+    )
+    charts = lcc_engine.trend(cases / "helicopter-log.csv").presentation.charts()
     assert [chart.name for chart in charts] == ["mean_cumulative_failures", "pareto", "index"]
 
 
 def test_lengths_take_units(lcc_json, cases):
     log = ("trend", cases / "helicopter-log.csv", "--weights", "0,1,0")
     index = lcc_json(*log, "--window", "12.5 day", "--step", "100", "--mission", "30 min")["index"]
-    assert (index["window"], index["mission"], len(index["windows"])) == pytest.approx((300, 0.5, 7))
-    assert all(each["index"] == pytest.approx(each["up"] / (each["up"] + each["down"])) for each in index["windows"])
+    assert (index["window"], index["mission"], len(index["windows"])) == pytest.approx(
+        (300, 0.5, 7)
+    )
+    assert all(
+        each["index"] == pytest.approx(each["up"] / (each["up"] + each["down"]))
+        for each in index["windows"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -89,12 +117,20 @@ def test_every_way_of_logging_gives_the_same_fit(trend, rows, options):
 )
 def test_observation_can_outlast_the_last_failure(trend, rows, end):
     fit = trend(rows, end=end)["fits"][0]
-    assert (fit["terminated"], fit["parameters"]["shape"]) == ("time", pytest.approx(2 / math.log(2500 / 300)))
+    assert (fit["terminated"], fit["parameters"]["shape"]) == (
+        "time",
+        pytest.approx(2 / math.log(2500 / 300)),
+    )
 
 
-@pytest.mark.parametrize(("power", "verdict"), [(0.4, "worsening"), (1, "no_trend"), (2.5, "improving")])
+@pytest.mark.parametrize(
+    ("power", "verdict"), [(0.4, "worsening"), (1, "no_trend"), (2.5, "improving")]
+)
 def test_the_verdict(trend, power, verdict):
-    assert trend("time|" + "|".join(f"{each**power:.5f}" for each in range(1, 31)))["verdict"] == verdict
+    assert (
+        trend("time|" + "|".join(f"{each**power:.5f}" for each in range(1, 31)))["verdict"]
+        == verdict
+    )
 
 
 def test_a_fleet_without_ends_is_warned_about(trend):
@@ -104,9 +140,19 @@ def test_a_fleet_without_ends_is_warned_about(trend):
 
 
 def test_the_pareto_ranks_by_count_and_by_repair_time(trend):
-    pareto = trend("Hours,Subsystem,Repair time (min)|1,Radio,30|4,radio,60|6,Rotor,270|9,,")["pareto"]
-    assert pareto["by_count"][0] == {"subsystem": "Radio", "failures": 2, "share": 0.5, "cumulative_share": 0.5}
-    ranked = [(row["subsystem"], row["repair_hours"], row["cumulative_share"]) for row in pareto["by_repair_time"]]
+    pareto = trend("Hours,Subsystem,Repair time (min)|1,Radio,30|4,radio,60|6,Rotor,270|9,,")[
+        "pareto"
+    ]
+    assert pareto["by_count"][0] == {
+        "subsystem": "Radio",
+        "failures": 2,
+        "share": 0.5,
+        "cumulative_share": 0.5,
+    }
+    ranked = [
+        (row["subsystem"], row["repair_hours"], row["cumulative_share"])
+        for row in pareto["by_repair_time"]
+    ]
     assert ranked == [
         ("Rotor", pytest.approx(4.5), pytest.approx(0.75)),
         ("Radio", pytest.approx(1.5), pytest.approx(1)),

@@ -31,7 +31,10 @@ VALUES = {"price": 9500.25, "items.seal.mtbf": 6000, "yield": 95, "costs.trainin
 @pytest.fixture
 def form(write, lcc, tmp_path):
     def form(text=CASE, *options):
-        assert lcc("tender", "form", write(text), "-o", tmp_path / "form.xlsx", *options).exit_code == 0
+        assert (
+            lcc("tender", "form", write(text), "-o", tmp_path / "form.xlsx", *options).exit_code
+            == 0
+        )
         return tmp_path / "form.xlsx"
 
     return form
@@ -55,14 +58,20 @@ def fill(form, tmp_path):
 @pytest.fixture
 def score(fill, lcc_json, tmp_path):
     """Beside a sound bid, which goes by the name of its file."""
-    return lambda bid: lcc_json("tender", "score", tmp_path / "case.toml", bid, fill("rival.xlsx", {"B4": None}))
+    return lambda bid: lcc_json(
+        "tender", "score", tmp_path / "case.toml", bid, fill("rival.xlsx", {"B4": None})
+    )
 
 
 def test_the_form_holds_the_method_and_no_estimate(form):
     with zipfile.ZipFile(form()) as archive:
-        raw = "".join(archive.read(name).decode() for name in archive.namelist() if "theme" not in name)
+        raw = "".join(
+            archive.read(name).decode() for name in archive.namelist() if "theme" not in name
+        )
     assert [
-        each for each in ("7771", "8882", "6663", "4324", "5371", "81.5", "Secret", "Hunch", "last_paid") if each in raw
+        each
+        for each in ("7771", "8882", "6663", "4324", "5371", "81.5", "Secret", "Hunch", "last_paid")
+        if each in raw
     ] == []
     assert [
         each
@@ -74,18 +83,31 @@ def test_the_form_holds_the_method_and_no_estimate(form):
 
 def test_the_form_does_not_depend_on_the_estimates(form):
     first = form().read_bytes()
-    other = CASE.replace("4324 h", "9 h").replace("8882", "9999").replace("5371", "1").replace("Secret", "Open")
+    other = (
+        CASE.replace("4324 h", "9 h")
+        .replace("8882", "9999")
+        .replace("5371", "1")
+        .replace("Secret", "Open")
+    )
     assert form(other + 'tender.shortfall = "10 %"', "--set", "price=1 EUR").read_bytes() == first
 
 
 def test_cells_are_validated_against_the_limits(form):
-    rules = {str(each.sqref): each for each in load_workbook(form())["Bid"].data_validations.dataValidation}
-    assert (rules["C9"].type, float(rules["C9"].formula1), float(rules["C9"].formula2)) == ("decimal", 1000, 50000)
+    rules = {
+        str(each.sqref): each
+        for each in load_workbook(form())["Bid"].data_validations.dataValidation
+    }
+    assert (rules["C9"].type, float(rules["C9"].formula1), float(rules["C9"].formula2)) == (
+        "decimal",
+        1000,
+        50000,
+    )
     assert rules["C10"].operator == "greaterThanOrEqual"
 
 
 @pytest.mark.parametrize(
-    ("old", "new"), [("70 EUR/h", "71 EUR/h"), ("2000 h", "2001 h"), ("1000,", "999,"), ('"5 h"', '"6 h"')]
+    ("old", "new"),
+    [("70 EUR/h", "71 EUR/h"), ("2000 h", "2001 h"), ("1000,", "999,"), ('"5 h"', '"6 h"')],
 )
 def test_a_form_from_another_version_is_set_aside(fill, form, score, old, new):
     bid = fill("old.xlsx", {})
@@ -94,8 +116,13 @@ def test_a_form_from_another_version_is_set_aside(fill, form, score, old, new):
     assert (problem["cell"], "another version" in problem["cause"]) == ("sheet Bid, cell B5", True)
 
 
-def test_a_form_saved_by_libreoffice_scores_as_the_values_typed_into_the_case(fill, program, lcc_json, tmp_path):
-    bids = [fill("acme.xlsx", {"C10": "6 000"}), fill("sums.xlsx", {"B4": "Sums", "C9": "=9000+500"})]
+def test_a_form_saved_by_libreoffice_scores_as_the_values_typed_into_the_case(
+    fill, program, lcc_json, tmp_path
+):
+    bids = [
+        fill("acme.xlsx", {"C10": "6 000"}),
+        fill("sums.xlsx", {"B4": "Sums", "C9": "=9000+500"}),
+    ]
     office = [
         program("soffice", "libreoffice"),
         f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}",
@@ -108,7 +135,11 @@ def test_a_form_saved_by_libreoffice_scores_as_the_values_typed_into_the_case(fi
     typed = lcc_json("run", tmp_path / "case.toml", *(f"--set={each}" for each in sets))
     for name in ("acme.xlsx", "acme.csv"):
         award = lcc_json(
-            "tender", "score", tmp_path / "case.toml", tmp_path / "saved" / name, tmp_path / "saved/sums.xlsx"
+            "tender",
+            "score",
+            tmp_path / "case.toml",
+            tmp_path / "saved" / name,
+            tmp_path / "saved/sums.xlsx",
         )
         assert typed.keys() <= award.keys()
         assert typed["alternatives"]["base"].items() <= award["alternatives"]["Acme"].items()

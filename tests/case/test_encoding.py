@@ -20,7 +20,12 @@ def test_a_marked_file_needs_no_guess(encoding, padding):
 
 @pytest.mark.parametrize(
     ("encoding", "guess"),
-    [("utf-8", None), ("cp1252", "Windows-1252"), ("utf-16-le", "UTF-16 LE"), ("utf-16-be", "UTF-16 BE")],
+    [
+        ("utf-8", None),
+        ("cp1252", "Windows-1252"),
+        ("utf-16-le", "UTF-16 LE"),
+        ("utf-16-be", "UTF-16 BE"),
+    ],
 )
 @pytest.mark.parametrize("padding", ["", "\x1a", "\x00" * 99, "\x1a\x00\x00"])
 def test_an_unmarked_file_names_the_guess(encoding, guess, padding):

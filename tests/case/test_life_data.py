@@ -4,7 +4,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from lcc_engine.case.life_data import read_life_data
+from lcc_engine.case.logs.life_data import read_life_data
 from lcc_engine.errors import CaseError
 
 INF = np.inf
@@ -46,7 +46,10 @@ def test_spellings_of_one_log(read, text, unit):
 
 def test_counts_entries_and_left_censoring(read):
     data = read("lower,upper,quantity,entry|,10,2,|10,20,0,|15,,3,5").data
-    assert np.array([data.lower, data.upper, data.count, data.entry]).T.tolist() == [[0, 10, 2, 0], [15, INF, 3, 5]]
+    assert np.array([data.lower, data.upper, data.count, data.entry]).T.tolist() == [
+        [0, 10, 2, 0],
+        [15, INF, 3, 5],
+    ]
 
 
 def test_a_bare_column_keeps_its_first_number(read, tmp_path):
@@ -90,7 +93,10 @@ def test_a_fault_names_its_cell(read, text, cell, cause):
 
 @pytest.mark.parametrize(
     ("text", "doubt"),
-    [("time,flag|5,1|6,0", "every row is read as a failure"), ("km,hours|5,1|6,2", '"hours" is fitted')],
+    [
+        ("time,flag|5,1|6,0", "every row is read as a failure"),
+        ("km,hours|5,1|6,2", '"hours" is fitted'),
+    ],
 )
 def test_a_column_that_might_matter_is_not_ignored_silently(read, text, doubt):
     assert doubt in read(text).warnings[0].cause

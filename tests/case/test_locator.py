@@ -57,7 +57,11 @@ def test_a_header_wins_over_an_implicit_mention_and_otherwise_the_first_does():
 
 
 def test_each_table_of_an_array_is_at_its_header():
-    assert locate("[[a]]\n\n[[a]]") == {("a",): (1, 2, 1, 2), ("a", 0): (1, 2, 1, 2), ("a", 1): (3, 2, 3, 2)}
+    assert locate("[[a]]\n\n[[a]]") == {
+        ("a",): (1, 2, 1, 2),
+        ("a", 0): (1, 2, 1, 2),
+        ("a", 1): (3, 2, 3, 2),
+    }
 
 
 def test_only_a_line_feed_ends_a_line():
@@ -92,6 +96,8 @@ def test_every_location_points_at_its_key_and_value(value, gap):
     lines, found, expected = text.split("\n"), locate(text), dict(walk(tomli.loads(text)))
     assert found.keys() == expected.keys()
     for path, (line, column, value_line, value_column) in found.items():
-        assert lines[value_line - 1][value_column:].startswith(write(expected[path], gap).split("\n")[0])
+        assert lines[value_line - 1][value_column:].startswith(
+            write(expected[path], gap).split("\n")[0]
+        )
         if isinstance(path[-1], str):
             assert lines[line - 1][column:].startswith(write(path[-1], gap))

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from lcc_engine.case.open_psa import read_open_psa
+from lcc_engine.case.fault_trees.open_psa import read_open_psa
 from lcc_engine.errors import CaseError
-from lcc_engine.ram.structure import Structure
+from lcc_engine.ram.structure.structure import Structure
 
 ARALIA = Path(__file__).parents[3] / "shared" / "data" / "aralia"
 A, B, C = (f'<basic-event name="{name}"/>' for name in "abc")
@@ -32,7 +32,9 @@ TREE = """<opsa-mef>
 def solved(path):
     tree = read_open_psa(path)
     structure = Structure.from_fault_tree(tree.top, tree.gates)
-    return structure, float(structure.probabilities([tree.probabilities[name] for name in structure.components])[1])
+    return structure, float(
+        structure.probabilities([tree.probabilities[name] for name in structure.components])[1]
+    )
 
 
 @pytest.fixture
@@ -70,16 +72,26 @@ def test_formulas_and_constants(saved, formula, expected):
 @pytest.mark.parametrize(
     ("encoding", "mark"),
     [
-        *itertools.product(["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"], ["", "\ufeff"]),
+        *itertools.product(
+            ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"], ["", "\ufeff"]
+        ),
         *itertools.product(["iso-8859-1", "cp850", "gb18030"], [""]),
     ],
 )
 def test_encodings_and_namespaces(saved, encoding, mark):
     text = (
-        TREE.format(A, "").replace("<opsa-mef>", '<m:opsa-mef xmlns:m="urn:a" xmlns="urn:a">').replace("</op", "</m:op")
+        TREE.format(A, "")
+        .replace("<opsa-mef>", '<m:opsa-mef xmlns:m="urn:a" xmlns="urn:a">')
+        .replace("</op", "</m:op")
     )
-    tree = read_open_psa(saved(f'{mark}<?xml version="1.0" encoding="{encoding}"?>\r\n{text}', encoding))
-    assert (tree.name, tree.top, tree.probabilities) == ("pompe à eau", "top", {"a": 0.1, "b": 0.2, "c": 0.3})
+    tree = read_open_psa(
+        saved(f'{mark}<?xml version="1.0" encoding="{encoding}"?>\r\n{text}', encoding)
+    )
+    assert (tree.name, tree.top, tree.probabilities) == (
+        "pompe à eau",
+        "top",
+        {"a": 0.1, "b": 0.2, "c": 0.3},
+    )
 
 
 def event(content):
@@ -100,7 +112,8 @@ def event(content):
         (A, event('<parameter name="q"/>'), "parameter q is not defined", 4),
         (
             A,
-            event('<parameter name="q"/>') + '<define-parameter name="q"><parameter name="q"/></define-parameter>',
+            event('<parameter name="q"/>')
+            + '<define-parameter name="q"><parameter name="q"/></define-parameter>',
             "itself",
             4,
         ),
@@ -109,7 +122,12 @@ def event(content):
         (A, '<define-house-event name="h"/>', "h is defined by no", 4),
         ('<gate name="g"/>', "", "gate g is not defined", 3),
         ('<gate name="a"/>', "", "a is used as a gate", 3),
-        ('<gate name="g"/>', '<define-gate name="g"><gate name="top"/></define-gate>', "top -> g -> top", 3),
+        (
+            '<gate name="g"/>',
+            '<define-gate name="g"><gate name="top"/></define-gate>',
+            "top -> g -> top",
+            3,
+        ),
         (f"<imply>{A}{B}</imply>", "", "imply", 3),
         (f'<atleast min="3">{A}{B}</atleast>', "", "3 of 2", 3),
         (f"<not>{A}{B}</not>", "", "2 inputs", 3),
@@ -121,16 +139,26 @@ def test_what_could_change_the_answer_is_refused(saved, formula, more, cause, li
     path = saved(TREE.format(formula, more))
     with pytest.raises(CaseError, match=cause) as raised:
         read_open_psa(path)
-    assert [(problem.file, problem.line) for problem in raised.value.problems] == [(str(path), line)]
+    assert [(problem.file, problem.line) for problem in raised.value.problems] == [
+        (str(path), line)
+    ]
 
 
-@pytest.mark.parametrize("declaration", ['[<!ENTITY x "0.1">]', '[<!ENTITY x SYSTEM "x.txt">]', 'SYSTEM "x.dtd"'])
+@pytest.mark.parametrize(
+    "declaration", ['[<!ENTITY x "0.1">]', '[<!ENTITY x SYSTEM "x.txt">]', 'SYSTEM "x.dtd"']
+)
 def test_entities_are_never_expanded(saved, declaration):
     with pytest.raises(CaseError, match="never read"):
-        read_open_psa(saved(f"<!DOCTYPE opsa-mef {declaration}>" + TREE.format(A, event('<float value="&x;"/>'))))
+        read_open_psa(
+            saved(
+                f"<!DOCTYPE opsa-mef {declaration}>" + TREE.format(A, event('<float value="&x;"/>'))
+            )
+        )
 
 
-@pytest.mark.parametrize(("text", "cause"), [("", "empty"), ("<html/>", "not <opsa-mef>"), ("<opsa-mef/>", "no gate")])
+@pytest.mark.parametrize(
+    ("text", "cause"), [("", "empty"), ("<html/>", "not <opsa-mef>"), ("<opsa-mef/>", "no gate")]
+)
 def test_other_files_are_refused(saved, text, cause):
     with pytest.raises(CaseError, match=cause):
         read_open_psa(saved(text))
@@ -142,7 +170,9 @@ def test_aralia_trees():
     assert len(answers) == 21
     for answer in answers:
         structure, probability = solved(ARALIA / f"{answer['tree']}.xml")
-        assert probability == pytest.approx(float(answer["top_event_probability"]), rel=5e-6, abs=0), answer
+        assert probability == pytest.approx(
+            float(answer["top_event_probability"]), rel=5e-6, abs=0
+        ), answer
         # Counting the cut sets of these two takes seconds, so the benchmark checks them.
         if answer["minimal_cut_sets"] and not answer["tree"].startswith("edfpa14"):
             assert structure.cut_sets(0).count == int(answer["minimal_cut_sets"]), answer

@@ -43,36 +43,54 @@ def test_an_overlay_changes_only_what_it_names_in_its_own_alternative(load, over
 
 def test_a_replaced_value_loses_its_source(load):
     case = load(TWO + "inputs.price = { value = 500 }")
-    assert [case.explain("price", alternative=name).to_dict()["source"] for name in ("old", "new")] == ["quote", None]
+    assert [
+        case.explain("price", alternative=name).to_dict()["source"] for name in ("old", "new")
+    ] == ["quote", None]
 
 
 def test_a_failure_rate_displaces_an_mtbf(load):
-    case = load(TWO + 'items.seal.failure_rate = "0.01 /h"\n[items.seal]\nmtbf = "50 h"\nmttr = "2 h"')
-    availability = case.explain("system.inherent_availability", alternative="new").to_dict()["value"]
+    case = load(
+        TWO + 'items.seal.failure_rate = "0.01 /h"\n[items.seal]\nmtbf = "50 h"\nmttr = "2 h"'
+    )
+    availability = case.explain("system.inherent_availability", alternative="new").to_dict()[
+        "value"
+    ]
     assert availability == pytest.approx(100 / 102)
 
 
 def test_rivals_in_one_table_are_refused(problems):
-    assert "both year and years" in problems('[costs]\na = { amount = 1, year = 1, years = "2-3" }')[0].cause
+    assert (
+        "both year and years"
+        in problems('[costs]\na = { amount = 1, year = 1, years = "2-3" }')[0].cause
+    )
 
 
 def test_each_file_extends_one_named_relative_to_itself(write, tmp_path):
     (tmp_path / "common").mkdir()
     write(TWO + "inputs.price = 50", "common/base.toml")
     write('extends = "base.toml"\ninputs.count = 3\ncosts.running.rent = 20', "common/site.toml")
-    case = lcc_engine.load(write("extends = 'common\\site.toml'\nalternatives.new.costs.running.parts.year = 1"))
+    case = lcc_engine.load(
+        write("extends = 'common\\site.toml'\nalternatives.new.costs.running.parts.year = 1")
+    )
     assert by_year(case) == pytest.approx([0, 170, 20, 20, 20, 20])
     assert by_year(case, "old") == pytest.approx([0, 20, 320, 320, 20, 20])
 
 
 def test_a_fault_is_placed_in_the_file_that_holds_it(write, problems):
     base = write('[costs]\na = "=nothing"', "base.toml")
-    assert [(each.file, each.line) for each in problems('extends = "base.toml"')] == [(str(base), 2)]
+    assert [(each.file, each.line) for each in problems('extends = "base.toml"')] == [
+        (str(base), 2)
+    ]
 
 
 @pytest.mark.parametrize(
     ("target", "words"),
-    [('"case.toml"', "circle"), ('"back.toml"', "circle"), ('"bak.toml"', "mean back.toml"), ("[1]", "one file")],
+    [
+        ('"case.toml"', "circle"),
+        ('"back.toml"', "circle"),
+        ('"bak.toml"', "mean back.toml"),
+        ("[1]", "one file"),
+    ],
 )
 def test_a_broken_extends_is_refused_at_its_line(write, problems, target, words):
     write('\n# comment\nextends = "./case.toml"', "back.toml")

@@ -45,7 +45,9 @@ def test_a_later_format_asks_for_an_upgrade_rather_than_listing_its_new_keys(pro
 
 
 def test_problems_of_every_kind_come_at_once_and_once_each(problems):
-    found = problems('titel = "x"\n[costs]\na = "=1 +"\nb = "5 h"\nc = "=d"\n[alternatives.x]\n[alternatives.y]')
+    found = problems(
+        'titel = "x"\n[costs]\na = "=1 +"\nb = "5 h"\nc = "=d"\n[alternatives.x]\n[alternatives.y]'
+    )
     assert sorted(each.line for each in found) == [1, 3, 4, 5]
 
 
@@ -69,13 +71,23 @@ def lines(pattern, count):
     ("text", "words"),
     [
         pytest.param("#" * (limits.LARGEST_FILE + 1), "limit of 5 MB", id="size"),
-        pytest.param(lines("[alternatives.a{}]", limits.MOST_ALTERNATIVES + 1), "201 alternatives", id="alternatives"),
-        pytest.param("[costs]\n" + lines("a{}=1", limits.MOST_COST_ELEMENTS + 1), "50,001 cost", id="costs"),
+        pytest.param(
+            lines("[alternatives.a{}]", limits.MOST_ALTERNATIVES + 1),
+            "201 alternatives",
+            id="alternatives",
+        ),
+        pytest.param(
+            "[costs]\n" + lines("a{}=1", limits.MOST_COST_ELEMENTS + 1), "50,001 cost", id="costs"
+        ),
         pytest.param(f"costs{'.a' * limits.DEEPEST_NESTING} = 1", "over 50 deep", id="tables"),
         pytest.param(f"costs{'.a' * 100_000} = 1", "over 50 deep", id="key"),
         pytest.param(f"costs.a = {'[' * 5000}{']' * 5000}", "over 50 deep", id="lists"),
         pytest.param(f"costs.a = {'9' * 5000}", "digits", id="digits"),
-        pytest.param(f'{COST}[study]\ncurrency = "EUR"\ndiscount_rate = 0\nyears = 1e9', "limit is 500", id="years"),
+        pytest.param(
+            f'{COST}[study]\ncurrency = "EUR"\ndiscount_rate = 0\nyears = 1e9',
+            "limit is 500",
+            id="years",
+        ),
     ],
 )
 def test_a_case_past_a_limit_is_refused(problems, text, words):
@@ -95,7 +107,12 @@ def test_an_endless_chain_of_files_is_refused(write, problems):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("emty.toml", "mean empty.toml"), ("empty.toml", "is empty"), (".", "not a file"), ("book", "xlsx")],
+    [
+        ("emty.toml", "mean empty.toml"),
+        ("empty.toml", "is empty"),
+        (".", "not a file"),
+        ("book", "xlsx"),
+    ],
 )
 def test_what_is_not_a_case_file_is_named_for_what_it_is(tmp_path, name, words):
     (tmp_path / "empty.toml").touch()

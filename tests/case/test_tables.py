@@ -43,7 +43,8 @@ SAVED = {
     "pages": "Parts\n" + CLEAN.replace("seal", "\nParts\nNAME,MTBF (h),Price (EUR)\nseal"),
     "totals": CLEAN.replace("seal", "Subtotal drive,,1250.5\nseal") + "TOTAL:,-,1290.5\nChecked\n",
     "unnamed total": CLEAN + ",21000,1290.5\n",
-    "footnotes": CLEAN + "\nPrices are from the 2026 list\n* estimated, not quoted, see annex, page two\n",
+    "footnotes": CLEAN
+    + "\nPrices are from the 2026 list\n* estimated, not quoted, see annex, page two\n",
     "markdown": "```\n|Name|MTBF (h)|Price (EUR)|\n|---|---|---|\n|Réducteur|6000|1250.5|\n|seal|15000|40|\n```\n",
 }
 
@@ -97,7 +98,11 @@ def test_a_header_gives_a_unit_only_if_it_could_be_one(read, header, key, number
 
 
 def test_min_beside_max_is_not_minutes(read):
-    assert list(read("name,MTBF (min),MTBF (max)\na,1,2\n").columns) == ["name", "mtbf_min", "mtbf_max"]
+    assert list(read("name,MTBF (min),MTBF (max)\na,1,2\n").columns) == [
+        "name",
+        "mtbf_min",
+        "mtbf_max",
+    ]
 
 
 def test_an_aside_in_an_expected_header_is_reported(read):
@@ -132,10 +137,14 @@ def test_keys_ignore_case_punctuation_and_how_accents_are_composed():
         ("x\ty\n1,234\ta\n2,5\tb\n2.5\tc", 1234, True),
     ],
 )
-def test_marks_are_decided_by_the_column_then_the_file_then_with_a_warning(read, content, number, doubt):
+def test_marks_are_decided_by_the_column_then_the_file_then_with_a_warning(
+    read, content, number, doubt
+):
     table = read(content)
     assert table.columns["x"].values()[0].number == number
-    assert [(each.cell, f"read as {number}," in each.cause) for each in table.warnings] == [("cell A2", True)] * doubt
+    assert [(each.cell, f"read as {number}," in each.cause) for each in table.warnings] == [
+        ("cell A2", True)
+    ] * doubt
 
 
 @pytest.mark.parametrize(
@@ -151,7 +160,19 @@ def test_marks_are_decided_by_the_column_then_the_file_then_with_a_warning(read,
         ("2 h 15 min", (2.25, "h")),
         ("TRUE", True),
         ("", None),
-        *((text, text) for text in ("-", "n/a", "nan", "1e999", "6205-2RS", "3 way valve", "=2 * price", "2024-03-25")),
+        *(
+            (text, text)
+            for text in (
+                "-",
+                "n/a",
+                "nan",
+                "1e999",
+                "6205-2RS",
+                "3 way valve",
+                "=2 * price",
+                "2024-03-25",
+            )
+        ),
     ],
 )
 def test_a_cell_is_a_number_only_if_it_is_one(read, text, value):
@@ -159,7 +180,9 @@ def test_a_cell_is_a_number_only_if_it_is_one(read, text, value):
 
 
 def test_a_currency_sign_keeps_the_rest_of_the_headers_unit(read):
-    table = read("name;a (EUR/h);b (CAD);c ($000);d (k€);e (USD)\nx;€70;$5;$2;500 €;£3\ny;60;6;$3;2;4\n")
+    table = read(
+        "name;a (EUR/h);b (CAD);c ($000);d (k€);e (USD)\nx;€70;$5;$2;500 €;£3\ny;60;6;$3;2;4\n"
+    )
     assert [table.columns[key].values()[0] for key in "abcde"] == [
         (70, "EUR/h"), (5, "CAD"), (2000, "$"), (500, "€"), (3, "£")
     ]  # fmt: skip
@@ -177,7 +200,10 @@ def test_numbers_come_in_one_unit(read):
         .columns["time"]
         .numbers(required=False, infinite=True)
     )
-    assert (list(numbers), unit) == (pytest.approx([1.5, 2, math.nan, math.inf, 48], nan_ok=True), "h")
+    assert (list(numbers), unit) == (
+        pytest.approx([1.5, 2, math.nan, math.inf, 48], nan_ok=True),
+        "h",
+    )
 
 
 def test_numbers_list_every_bad_cell(read):
@@ -198,7 +224,9 @@ def test_a_line_break_in_a_cell_leaves_both_lines_and_addresses_true(read):
     assert table.columns["name"].texts() == ["two lines", "00123"]
 
 
-@pytest.mark.parametrize("row", ["Total flow meter,3,30", ",3,31", "Summer tyre,3,30", "gasket", "#12 bolt,1,1"])
+@pytest.mark.parametrize(
+    "row", ["Total flow meter,3,30", ",3,31", "Summer tyre,3,30", "gasket", "#12 bolt,1,1"]
+)
 def test_a_row_that_only_resembles_a_total_or_a_note_stays(read, row):
     assert read(f"name,quantity,price\na,1,10\nb,2,20\n{row}\n").rows == [2, 3, 4]
 
@@ -206,7 +234,9 @@ def test_a_row_that_only_resembles_a_total_or_a_note_stays(read, row):
 def test_totals_are_left_out_with_a_warning(read):
     table = read("name;price\na;1,5\nb;2\n;3,5\nc;1\nd;4\n;5\n;8,5\nGrand total;9\n")
     assert table.rows == [2, 3, 5, 6]
-    assert "table.csv:4: this row is taken for a total, and left out (also rows 7, 8, 9)" in warned(table)
+    assert "table.csv:4: this row is taken for a total, and left out (also rows 7, 8, 9)" in warned(
+        table
+    )
 
 
 def test_a_supplier_called_total_is_data(read):
@@ -214,7 +244,9 @@ def test_a_supplier_called_total_is_data(read):
 
 
 def test_the_header_is_found_without_expected_keys(read):
-    table = read("Report\nSite,North\n\npart,kind,2027,2028\npump,new,n/a,n/a\nseal,old,1,2\n", expect=())
+    table = read(
+        "Report\nSite,North\n\npart,kind,2027,2028\npump,new,n/a,n/a\nseal,old,1,2\n", expect=()
+    )
     assert (list(table.columns), table.rows) == (["part", "kind", "2027", "2028"], [5, 6])
 
 

@@ -68,15 +68,25 @@ def test_the_number_format_gives_the_unit(path, stored, code, value):
 
 def test_cells_keep_their_place_and_kind_whatever_the_file_is_called(tmp_path):
     date = datetime(2024, 2, 1, 8, 30)
-    workbook(Log=[["Title"], [], [None, "Part", "Date"], [None, 1001, date]]).save(tmp_path / "log.csv")
+    workbook(Log=[["Title"], [], [None, "Part", "Date"], [None, 1001, date]]).save(
+        tmp_path / "log.csv"
+    )
     table = read_table(tmp_path / "log.csv")
-    assert (table.rows, table.columns["part"].texts(), table.columns["date"].dates()) == ([4], ["1001"], [date])
+    assert (table.rows, table.columns["part"].texts(), table.columns["date"].dates()) == (
+        [4],
+        ["1001"],
+        [date],
+    )
     assert table.columns["date"].cell(0) == "sheet Log, cell C4"
 
 
 @pytest.mark.parametrize(
     ("cell", "stored", "cause"),
-    [("#REF!", None, "#REF!"), ("=1+1", None, "no stored value"), ("=1+1", b"<v>0</v>", "no stored value")],
+    [
+        ("#REF!", None, "#REF!"),
+        ("=1+1", None, "no stored value"),
+        ("=1+1", b"<v>0</v>", "no stored value"),
+    ],
 )
 def test_a_cell_without_a_value_is_an_error_when_its_column_is_asked_for(path, cell, stored, cause):
     workbook(Parts=[["name", "price"], ["a", cell], ["Total", "=SUM(B2)"]]).save(path)
@@ -101,7 +111,10 @@ def test_hidden_rows_and_rows_beyond_the_stored_size_are_read(path):
     book.save(path)
     rewrite(path, b'ref="A1:B3"', b'ref="A1"')
     table = read_table(path)
-    assert (table.rows, [(each.line, "hidden" in each.cause) for each in table.warnings]) == ([2, 3], [(3, True)])
+    assert (table.rows, [(each.line, "hidden" in each.cause) for each in table.warnings]) == (
+        [2, 3],
+        [(3, True)],
+    )
     assert list(open_workbook(path)["Parts"].values)[-1] == ("b", 2)
 
 
@@ -121,8 +134,16 @@ def test_the_choice_of_sheet(path):
     book = workbook(Empty=[], Old=rows, Cover=[["Read me"]], Items=rows, Tasks=rows)
     book["Old"].sheet_state = "hidden"
     book.save(path)
-    tables = [read_table(path, "old"), read_table(path, prefer_sheet="tasks"), read_table(path, expect=["name"])]
-    assert [(table.sheet, len(table.warnings)) for table in tables] == [("Old", 0), ("Tasks", 0), ("Items", 1)]
+    tables = [
+        read_table(path, "old"),
+        read_table(path, prefer_sheet="tasks"),
+        read_table(path, expect=["name"]),
+    ]
+    assert [(table.sheet, len(table.warnings)) for table in tables] == [
+        ("Old", 0),
+        ("Tasks", 0),
+        ("Items", 1),
+    ]
     with pytest.raises(CaseError, match="Did you mean Items"):
         read_table(path, "Itmes")
 
@@ -148,11 +169,20 @@ OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
     ("spoil", "cause"),
     [
         (lambda path: path.write_bytes(OFFICE), r"\.xls\)"),
-        (lambda path: path.write_bytes(OFFICE + "EncryptedPackage".encode("utf-16-le")), "without the password"),
+        (
+            lambda path: path.write_bytes(OFFICE + "EncryptedPackage".encode("utf-16-le")),
+            "without the password",
+        ),
         (lambda path: path.write_bytes(path.read_bytes()[:-100]), "damaged"),
         (lambda path: rewrite(path, b"</sheetData>", b""), "damaged"),
-        (lambda path: rewrite(path, b"<worksheet", b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet'), "damaged"),
-        (lambda path: rewrite(path, b"</sheetData>", b" " * 6_000_000 + b"</sheetData>"), "unpacks to far more"),
+        (
+            lambda path: rewrite(path, b"<worksheet", b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet'),
+            "damaged",
+        ),
+        (
+            lambda path: rewrite(path, b"</sheetData>", b" " * 6_000_000 + b"</sheetData>"),
+            "unpacks to far more",
+        ),
         (archive_of("mimetype", "application/vnd.oasis.opendocument.spreadsheet"), r"\.ods"),
         (archive_of("parts.csv", "name"), "not an .xlsx"),
         (oversize, "larger than the limit"),

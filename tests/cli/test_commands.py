@@ -35,9 +35,22 @@ def test_run_has_the_fields_that_scripts_rely_on(write, lcc_json):
     assert upgrade["feasible"] is True
     assert {"figure_of_merit", "score"} <= upgrade.keys()
     expected = [
-        (upgrade, {"present_value": 150 + 40 * ANNUITY, "total": 230, "annual": 150 / ANNUITY + 40}),
-        (upgrade, {"by_year": [150, 40, 40], "then_year": [150, 40, 40], "discounted": [150, 40 / 1.1, 40 / 1.21]}),
-        (upgrade["costs"]["running.labour"], {"present_value": 40 * ANNUITY, "total": 80, "by_year": [0, 40, 40]}),
+        (
+            upgrade,
+            {"present_value": 150 + 40 * ANNUITY, "total": 230, "annual": 150 / ANNUITY + 40},
+        ),
+        (
+            upgrade,
+            {
+                "by_year": [150, 40, 40],
+                "then_year": [150, 40, 40],
+                "discounted": [150, 40 / 1.1, 40 / 1.21],
+            },
+        ),
+        (
+            upgrade["costs"]["running.labour"],
+            {"present_value": 40 * ANNUITY, "total": 80, "by_year": [0, 40, 40]},
+        ),
         (
             answer["comparisons"]["upgrade"],
             {
@@ -60,13 +73,27 @@ def test_explain_has_the_fields_that_scripts_rely_on(write, lcc_json):
     assert (labour["unit"], labour["formula"]) == ("EUR", "=hours * wage")
     assert {"hours", "wage"} <= set(labour["depends_on"])
     hours = lcc_json("explain", write(CHOICE), "hours", "--unit", "min")
-    assert (hours["value"], hours["unit"], hours["formula"], hours["depends_on"]) == (600, "min", None, [])
+    assert (hours["value"], hours["unit"], hours["formula"], hours["depends_on"]) == (
+        600,
+        "min",
+        None,
+        [],
+    )
 
 
 def test_the_last_set_wins(write, lcc_json):
-    sets = ["--set", "wage=1 EUR/h", "--set", "alternatives.upgrade.wage=2 EUR/h", "--set", "wage=3 EUR/h"]
+    sets = [
+        "--set",
+        "wage=1 EUR/h",
+        "--set",
+        "alternatives.upgrade.wage=2 EUR/h",
+        "--set",
+        "wage=3 EUR/h",
+    ]
     answer = lcc_json("run", write(CHOICE), *sets, "-a", "upgrade")
-    assert {name: each["total"] for name, each in answer["alternatives"].items()} == {"upgrade": 210}
+    assert {name: each["total"] for name, each in answer["alternatives"].items()} == {
+        "upgrade": 210
+    }
 
 
 @pytest.mark.parametrize(
@@ -79,13 +106,19 @@ def test_the_last_set_wins(write, lcc_json):
         (b"", "cp1252", "\r\n"),
     ],
 )
-def test_a_file_reads_the_same_however_it_was_saved(tmp_path, lcc, lcc_json, mark, encoding, line_end):
+def test_a_file_reads_the_same_however_it_was_saved(
+    tmp_path, lcc, lcc_json, mark, encoding, line_end
+):
     path = tmp_path / "saved.toml"
     path.write_bytes(mark + CHOICE.replace("\n", line_end).encode(encoding))
     answer = lcc_json("run", path)
     assert (answer["title"], answer["alternatives"]["zéro"]["total"]) == ("Café", 250)
-    assert ["Windows-1252" in each["cause"] for each in answer["warnings"]] == [True] * (encoding == "cp1252")
-    path.write_bytes(mark + CHOICE.replace("* wage", "* wag").replace("\n", line_end).encode(encoding))
+    assert ["Windows-1252" in each["cause"] for each in answer["warnings"]] == [True] * (
+        encoding == "cp1252"
+    )
+    path.write_bytes(
+        mark + CHOICE.replace("* wage", "* wag").replace("\n", line_end).encode(encoding)
+    )
     assert "saved.toml:13:" in lcc("run", path).stderr
 
 
@@ -114,7 +147,10 @@ def test_a_doubtful_reading_is_stated_on_standard_error(write, lcc):
 
 
 def test_meeting_no_requirement_is_still_an_answer(write, lcc_json):
-    assert lcc_json("run", write(CHOICE + '[decision]\nrequirements = ["hours < 1 h"]'))["preferred"] is None
+    assert (
+        lcc_json("run", write(CHOICE + '[decision]\nrequirements = ["hours < 1 h"]'))["preferred"]
+        is None
+    )
 
 
 @pytest.mark.parametrize("command", ["run", "check", "explain"])

@@ -17,7 +17,9 @@ def test_the_starter_runs_as_it_is(lcc):
 @pytest.mark.parametrize("name", shipped_cases())
 def test_every_shipped_case_is_listed_copies_and_runs_within_80_columns(lcc, tmp_path, cases, name):
     assert name in lcc("new", "--list").stdout
-    suggested = lcc("new", "folder/mine", "--from", name).stdout.partition("Next: lcc ")[2].split()[:-1]
+    suggested = (
+        lcc("new", "folder/mine", "--from", name).stdout.partition("Next: lcc ")[2].split()[:-1]
+    )
     assert (tmp_path / "folder/mine.toml").read_bytes() == (cases / f"{name}.toml").read_bytes()
     is_costed = name not in ("fyffe", "optical")
     for command in (suggested, *[["run", "--by-year"], ["explain"]] * is_costed):
@@ -27,7 +29,9 @@ def test_every_shipped_case_is_listed_copies_and_runs_within_80_columns(lcc, tmp
 
 
 @pytest.mark.parametrize("taken", ["mine.toml", "radar.toml"])
-def test_nothing_is_written_if_the_case_or_a_file_it_needs_would_overwrite_one(lcc, tmp_path, taken):
+def test_nothing_is_written_if_the_case_or_a_file_it_needs_would_overwrite_one(
+    lcc, tmp_path, taken
+):
     (tmp_path / taken).write_text("my work")
     result = lcc("new", "mine.toml", "--from", "radar-as-published")
     assert result.exit_code == 2

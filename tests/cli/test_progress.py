@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from lcc_engine.analysis.work import in_parallel
+from lcc_engine.analysis.draws.work import in_parallel
 from lcc_engine.cli import progress
 
 
@@ -17,7 +17,8 @@ class Terminal(io.StringIO):
 
 
 @pytest.mark.parametrize(
-    ("stream", "patience", "shown"), [(Terminal, 0, True), (Terminal, 1e9, False), (io.StringIO, 0, False)]
+    ("stream", "patience", "shown"),
+    [(Terminal, 0, True), (Terminal, 1e9, False), (io.StringIO, 0, False)],
 )
 def test_a_bar_appears_only_for_long_work_on_a_terminal(monkeypatch, stream, patience, shown):
     monkeypatch.setenv("TERM", "xterm")

@@ -13,7 +13,8 @@ ELAPSED = {"end": 1, "mid": 0.5, "start": 0}
 
 
 @pytest.mark.parametrize(
-    ("timing", "times"), [("end", [0, 1, 2, 3]), ("mid", [0, 0.5, 1.5, 2.5]), ("start", [0, 0, 1, 2])]
+    ("timing", "times"),
+    [("end", [0, 1, 2, 3]), ("mid", [0, 0.5, 1.5, 2.5]), ("start", [0, 0, 1, 2])],
 )
 def test_timing_places_the_flows_of_each_year(timing, times):
     assert_array_equal(flow_times(3, timing), times)
@@ -45,7 +46,9 @@ def test_yearly_rates_compound_one_after_another(rates, timing):
         expected.append(opening * (1 + rate) ** ELAPSED[timing])
         opening *= 1 + rate
     assert_allclose(growth_index([np.nan, *rates], len(rates), timing), expected, rtol=1e-12)
-    assert_allclose(1 / discount_factors([np.nan, *rates], len(rates), timing), expected, rtol=1e-12)
+    assert_allclose(
+        1 / discount_factors([np.nan, *rates], len(rates), timing), expected, rtol=1e-12
+    )
 
 
 def test_each_draw_has_its_own_rate():
@@ -62,7 +65,11 @@ def test_an_invalid_rate_spoils_only_what_it_affects(bad):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(([0.1] * 3, 3), "4 for years 0 to 3"), ((0.1, 3, "middle"), "'mid'"), ((0.1, -1), "zero or more")],
+    [
+        (([0.1] * 3, 3), "4 for years 0 to 3"),
+        ((0.1, 3, "middle"), "'mid'"),
+        ((0.1, -1), "zero or more"),
+    ],
 )
 def test_a_malformed_call_is_refused(arguments, message):
     with pytest.raises(ValueError, match=message):

@@ -7,7 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lcc_engine.economics import discount_factors, internal_rates_of_return
-from lcc_engine.economics.measures import adjusted_rate_of_return, crossings, savings_to_investment_ratio
+from lcc_engine.economics.measures import (
+    adjusted_rate_of_return,
+    crossings,
+    savings_to_investment_ratio,
+)
 
 
 @pytest.mark.parametrize(
@@ -45,7 +49,9 @@ def test_both_rates_of_return_are_found_at_any_magnitude(size):
 @given(st.floats(1, 1e5), st.lists(st.floats(1, 1e4), min_size=1, max_size=40))
 def test_a_conventional_investment_agrees_with_numpy_financial(outlay, returns):
     flows = [-outlay, *returns]
-    assert internal_rates_of_return(flows) == pytest.approx([numpy_financial.irr(flows)], rel=1e-9, abs=1e-11)
+    assert internal_rates_of_return(flows) == pytest.approx(
+        [numpy_financial.irr(flows)], rel=1e-9, abs=1e-11
+    )
 
 
 @settings(derandomize=True, deadline=None, max_examples=300)
@@ -59,7 +65,9 @@ def test_planted_roots_are_each_found_once(quarters, with_complex_pair):
 def test_a_double_root_is_told_from_a_near_miss():
     assert internal_rates_of_return([-1, 2.2, -1.21]) == pytest.approx([0.1], abs=1e-12)
     assert internal_rates_of_return([-1, 2.2, -1.21 - 1e-12]) == []
-    assert internal_rates_of_return([-1, 2.2, -1.21 + 1e-12]) == pytest.approx([0.099999, 0.100001], abs=1e-8)
+    assert internal_rates_of_return([-1, 2.2, -1.21 + 1e-12]) == pytest.approx(
+        [0.099999, 0.100001], abs=1e-8
+    )
 
 
 def test_roots_are_found_among_five_hundred_years_of_changing_signs():
@@ -77,14 +85,19 @@ def test_random_flows_have_the_real_roots_of_their_polynomial(seed):
     assert rates == pytest.approx(expected, abs=1e-9)
     for rate in rates:
         below, above = (
-            sum(Fraction(flow) / Fraction(1 + rate + shift) ** year for year, flow in enumerate(flows))
+            sum(
+                Fraction(flow) / Fraction(1 + rate + shift) ** year
+                for year, flow in enumerate(flows)
+            )
             for shift in (-1e-12, 1e-12)
         )
         assert below * above < 0
 
 
 def test_extreme_rates_are_found_unless_a_float_cannot_hold_them():
-    assert internal_rates_of_return([-1e-300, 1e300], [0, 500]) == pytest.approx([10**1.2 - 1], rel=1e-12)
+    assert internal_rates_of_return([-1e-300, 1e300], [0, 500]) == pytest.approx(
+        [10**1.2 - 1], rel=1e-12
+    )
     assert internal_rates_of_return([-1, 1e-9]) == pytest.approx([1e-9 - 1], abs=1e-15)
     assert internal_rates_of_return([-1e-300, 1e300]) == []
     assert internal_rates_of_return([-1, 1e-30]) == []
@@ -102,7 +115,9 @@ def test_getting_the_money_back_is_a_rate_of_exactly_zero():
     assert internal_rates_of_return([-100, 50, 50]) == [0]
 
 
-@pytest.mark.parametrize("flows", [[], [0, 0], [5], [1, 2], [-1, 1, -1], [-1, np.nan], [-1, np.inf]])
+@pytest.mark.parametrize(
+    "flows", [[], [0, 0], [5], [1, 2], [-1, 1, -1], [-1, np.nan], [-1, np.inf]]
+)
 def test_some_flows_have_no_rate_of_return(flows):
     assert internal_rates_of_return(flows) == []
 

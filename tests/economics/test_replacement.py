@@ -32,7 +32,9 @@ def one_purchase_at_a_time(purchases, life, timing):
     st.sampled_from(list(BEFORE_YEAR_END)),
 )
 def test_every_draw_agrees_with_following_each_purchase_exactly(purchases, lives, timing):
-    bought, left = zip(*(one_purchase_at_a_time(purchases, life, timing) for life in lives), strict=True)
+    bought, left = zip(
+        *(one_purchase_at_a_time(purchases, life, timing) for life in lives), strict=True
+    )
     arguments = np.array(purchases, dtype=float), np.array(lives, dtype=float)[:, None], timing
     assert_array_equal(repurchases(*arguments), bought)
     assert_allclose(residual_values(*arguments), left, atol=1e-10)
@@ -40,7 +42,8 @@ def test_every_draw_agrees_with_following_each_purchase_exactly(purchases, lives
 
 @pytest.mark.parametrize("error", [0, 1e-12, -1e-12])
 @pytest.mark.parametrize(
-    ("timing", "expected"), [("end", [0, 0, 9, 0, 0]), ("mid", [0, 0, 9, 0, 0]), ("start", [0, 0, 0, 9, 0])]
+    ("timing", "expected"),
+    [("end", [0, 0, 9, 0, 0]), ("mid", [0, 0, 9, 0, 0]), ("start", [0, 0, 0, 9, 0])],
 )
 def test_rounding_moves_nothing_across_a_boundary(timing, expected, error):
     purchases = np.array([9.0, 0, 0, 0, 0])
@@ -54,8 +57,12 @@ def test_the_residual_sits_in_the_year_of_the_last_purchase():
 
 def test_purchases_and_lives_broadcast():
     purchases, lives = np.array([[6.0, 0, 0], [0, 6, 0]]), np.array([1.5, 3]).reshape(2, 1, 1)
-    assert_allclose(repurchases(purchases, lives, "end"), [[[0, 0, 6], [0, 0, 0]], np.zeros((2, 3))])
-    assert_allclose(residual_values(purchases, lives, "end"), [[[0, 0, 4], [0, 2, 0]], [[2, 0, 0], [0, 4, 0]]])
+    assert_allclose(
+        repurchases(purchases, lives, "end"), [[[0, 0, 6], [0, 0, 0]], np.zeros((2, 3))]
+    )
+    assert_allclose(
+        residual_values(purchases, lives, "end"), [[[0, 0, 4], [0, 2, 0]], [[2, 0, 0], [0, 4, 0]]]
+    )
 
 
 def test_what_lasts_for_ever_keeps_its_value():

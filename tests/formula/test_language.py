@@ -131,7 +131,9 @@ def test_a_formula_has_its_arithmetic_value(value, formula):
 
 
 def test_every_function_has_an_example():
-    assert [name for name in FUNCTIONS if not any(each.startswith(f"{name}(") for each in EXPECTED)] == []
+    assert [
+        name for name in FUNCTIONS if not any(each.startswith(f"{name}(") for each in EXPECTED)
+    ] == []
 
 
 @pytest.mark.parametrize(
@@ -160,11 +162,15 @@ def test_units_convert_by_their_definitions(value, formula, unit, expected):
 
 def test_each_study_has_its_own_year(load):
     for days in (365, 360, 365):
-        case = load(f'[costs]\na = 1\n[study]\ncurrency = "EUR"\nyears = 1\ndiscount_rate = 0\ndays_per_year = {days}')
+        case = load(
+            f'[costs]\na = 1\n[study]\ncurrency = "EUR"\nyears = 1\ndiscount_rate = 0\ndays_per_year = {days}'
+        )
         assert case.explain("=1 year", unit="h").to_dict()["value"] == pytest.approx(24 * days)
 
 
-@pytest.mark.parametrize(("written", "hours"), [("1,5 h", 1.5), ("1 200 h", 1200), ("6 Hours", 6), ("2 fh", 2)])
+@pytest.mark.parametrize(
+    ("written", "hours"), [("1,5 h", 1.5), ("1 200 h", 1200), ("6 Hours", 6), ("2 fh", 2)]
+)
 def test_typed_times_are_not_read_as_pint_would(load, written, hours):
     case = load(f'[inputs]\nx = "{written}"\n[costs]\na = "=x * 1 [EUR/h]"')
     assert case.explain("x", unit="h").to_dict()["value"] == pytest.approx(hours)
@@ -214,7 +220,9 @@ def test_a_faulty_formula_is_refused_with_its_cause(value, formula):
         value(formula)
 
 
-@pytest.mark.parametrize(("opening", "closing"), [("(", ")"), ("-", ""), ("not ", ""), ("1^", ""), ("abs(", ")")])
+@pytest.mark.parametrize(
+    ("opening", "closing"), [("(", ")"), ("-", ""), ("not ", ""), ("1^", ""), ("abs(", ")")]
+)
 def test_nesting_works_up_to_its_limit_and_is_refused_beyond(value, opening, closing):
     depth = DEEPEST_FORMULA - 2
     assert value(f"{opening * depth}1{closing * depth}") == 1
@@ -228,7 +236,19 @@ def test_a_long_sum_is_not_a_deep_one(value):
         parse("1+" * LONGEST_FORMULA + "1")
 
 
-PIECES = [*"019.,_ +-*/^()[]<>=!%$€'\"`e\n²", "and", "or", "not", "if(", "h", "EUR", "year", "lots", "1e308", "per"]
+PIECES = [
+    *"019.,_ +-*/^()[]<>=!%$€'\"`e\n²",
+    "and",
+    "or",
+    "not",
+    "if(",
+    "h",
+    "EUR",
+    "year",
+    "lots",
+    "1e308",
+    "per",
+]
 
 
 @settings(max_examples=1000)
@@ -241,9 +261,26 @@ def test_any_text_is_parsed_or_refused_at_a_place_within_it(text):
     assert 0 <= start < end <= len(text) + 1
 
 
-ATOMS = ["0", "2", "0.8", "1e308", "3 h", "2 day", "5 EUR", "$4", "10 %", "year", "bought", "items.mass", "costs.rent"]
+ATOMS = [
+    "0",
+    "2",
+    "0.8",
+    "1e308",
+    "3 h",
+    "2 day",
+    "5 EUR",
+    "$4",
+    "10 %",
+    "year",
+    "bought",
+    "items.mass",
+    "costs.rent",
+]
 SHAPES = [
-    *(f"({{}}) {operator} ({{}})" for operator in ["+", "-", "*", "/", "^", "<", "==", "and", "or"]),
+    *(
+        f"({{}}) {operator} ({{}})"
+        for operator in ["+", "-", "*", "/", "^", "<", "==", "and", "or"]
+    ),
     *(f"{name}({', '.join(['{}'] * function.fewest)})" for name, function in FUNCTIONS.items()),
     "-({})",
     "not ({})",

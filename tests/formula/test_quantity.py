@@ -77,9 +77,51 @@ CERTAIN = {
     "$5 m2": (5, "$ m2"),
 }
 UNITS = [
-    *("km", "kg", "kW", "kWh", "MW", "MWh", "MJ", "mi", "min", "month", "KES", "KRW", "MXN", "MYR", "MMK"),
-    *("m", "mm", "mn", "K", "B", "kr", "kVAR", "MBTU", "m AGL", "m/s", "m/EUR", "EUR/GBP", "EUR per 100 JPY"),
-    *("m2", "m²", "m^2", "m**3", "h-1", "h⁻¹", "h^-1", "kg m-2 s-1", "tCO2e", "t CO₂", "EUR/(kW*year)"),
+    *(
+        "km",
+        "kg",
+        "kW",
+        "kWh",
+        "MW",
+        "MWh",
+        "MJ",
+        "mi",
+        "min",
+        "month",
+        "KES",
+        "KRW",
+        "MXN",
+        "MYR",
+        "MMK",
+    ),
+    *(
+        "m",
+        "mm",
+        "mn",
+        "K",
+        "B",
+        "kr",
+        "kVAR",
+        "MBTU",
+        "m AGL",
+        "m/s",
+        "m/EUR",
+        "EUR/GBP",
+        "EUR per 100 JPY",
+    ),
+    *(
+        "m2",
+        "m²",
+        "m^2",
+        "m**3",
+        "h-1",
+        "h⁻¹",
+        "h^-1",
+        "kg m-2 s-1",
+        "tCO2e",
+        "t CO₂",
+        "EUR/(kW*year)",
+    ),
     *("per 1e6 h", "per 10^6 h", "per 1 000 h", "per million h", "L/100 km", "°C", "man-hours"),
 ]
 REFUSED = {
@@ -88,13 +130,44 @@ REFUSED = {
     "finite": ["nan", "-inf", "Infinity h"],
     "too large": ["1e999", "1e308k", "1e" + "9" * 150],
     "too small": ["1e-999"],
-    "groups": ["1,23,4", "1 20 h", "1.2.3", "1,234,56", "1234 567", "1,234 567", "0 500", "1.5,000", "1_0"],
+    "groups": [
+        "1,23,4",
+        "1 20 h",
+        "1.2.3",
+        "1,234,56",
+        "1234 567",
+        "1,234 567",
+        "0 500",
+        "1.5,000",
+        "1_0",
+    ],
     "ambiguous": ["3,125 %", "3,125 percent", "1,250M", "$1,250M", "1,250 kEUR", "1,250e3"],
-    "range": ["5-7 h", "5 \u2013 7 h", "5 to 7 h", "1 h-2 h", "1h-2h", "$5-$7", "5..7", "5 ± 1", "5 % - 7 %"],
+    "range": [
+        "5-7 h",
+        "5 \u2013 7 h",
+        "5 to 7 h",
+        "1 h-2 h",
+        "1h-2h",
+        "$5-$7",
+        "5..7",
+        "5 ± 1",
+        "5 % - 7 %",
+    ],
     "fraction": ["1/2 h", "1 / 2", "1/1000 h"],
     "arithmetic": ["2*3", "2 x 3", "2x3", "10^6", "1+2", "5 h * 2", "5 h/2", "2 * price"],
     "time": ["1:30"],
-    "more than one": ["1 h 30 min", "1h30", "1h30min", "4k7", "1 e6", "1 e-1", "5½", "10⁶", "5€50", "1\t200"],
+    "more than one": [
+        "1 h 30 min",
+        "1h30",
+        "1h30min",
+        "4k7",
+        "1 e6",
+        "1 e-1",
+        "5½",
+        "10⁶",
+        "5€50",
+        "1\t200",
+    ],
     "one number": ["1m80", "1M5", "5EUR50"],
     "two currencies": ["$5 EUR", "5 EUR USD", "EUR 5 $", "$5/h EUR", "€5M USD"],
     "two signs": ["-$-5", "($-5)"],
@@ -137,7 +210,9 @@ def test_a_choice_of_reading_is_stated(text, number, unit, advice):
     assert advice in quantity.reading
 
 
-@pytest.mark.parametrize(("cause", "text"), [(cause, text) for cause in REFUSED for text in REFUSED[cause]])
+@pytest.mark.parametrize(
+    ("cause", "text"), [(cause, text) for cause in REFUSED for text in REFUSED[cause]]
+)
 def test_anything_else_is_refused_with_its_cause(cause, text):
     with pytest.raises(QuantityError, match=cause):
         read_quantity(text)
@@ -145,7 +220,12 @@ def test_anything_else_is_refused_with_its_cause(cause, text):
 
 @pytest.mark.parametrize(
     ("text", "remedy"),
-    [("1/1000 h", '"1 per 1000 h"'), ("$5k/100 h", '"$5k per 100 h"'), ("1/2 h", '"="'), ("2*3", '"="')],
+    [
+        ("1/1000 h", '"1 per 1000 h"'),
+        ("$5k/100 h", '"$5k per 100 h"'),
+        ("1/2 h", '"="'),
+        ("2*3", '"="'),
+    ],
 )
 def test_the_remedy_says_what_to_write_and_survives_pickling(text, remedy):
     with pytest.raises(QuantityError) as caught:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lcc_engine.model.system import FURTHER_MEASURES, MEASURES
+from lcc_engine.model.fleet.system import FURTHER_MEASURES, MEASURES
 from tests.model.test_batch import agree  # noqa: F401
 
 
@@ -68,7 +68,9 @@ def test_each_delivery_ages_and_the_oldest_retire_first(load):
 def test_minimal_repair(load):
     stated = weibull(1500, 2.2, 'repair = "minimal"\nmttr = "1 h"') + fleet(1000)
     case = load(stated + '[mission]\nduration = "1000 h"\nrepair_allowance = "1 h"')
-    assert case.explain("items.a.failures").value[1:3] == pytest.approx([0.409826, 1.473239], abs=5e-7)
+    assert case.explain("items.a.failures").value[1:3] == pytest.approx(
+        [0.409826, 1.473239], abs=5e-7
+    )
     assert 1 - case.explain("system.dependability").value == pytest.approx(0.064206, abs=5e-7)
 
 
@@ -92,13 +94,20 @@ def test_a_chance_of_failure_in_each_cycle(load):
 
 def test_system_mttr_weighs_by_frequency(load):
     pairs = [(200, 24), (500, 36), (340, 12), (420, 8)]
-    case = load("\n".join(f'items.i{life} = {{ mtbf = "{life} h", mttr = "{time} h" }}' for life, time in pairs))
+    case = load(
+        "\n".join(
+            f'items.i{life} = {{ mtbf = "{life} h", mttr = "{time} h" }}' for life, time in pairs
+        )
+    )
     assert case.explain("system.mttr").value == pytest.approx(19.9918, abs=5e-5)
 
 
 def test_dependability_by_number_of_failures(load):
     pairs = enumerate([(0.001, 15), (0.001, 15), (0.002, 20), (0.003, 30), (0.003, 50)])
-    items = [f'items.i{n} = {{ failure_rate = "{rate} /h", mttr = "{time} min" }}' for n, (rate, time) in pairs]
+    items = [
+        f'items.i{n} = {{ failure_rate = "{rate} /h", mttr = "{time} min" }}'
+        for n, (rate, time) in pairs
+    ]
     case = load("\n".join([*items, 'mission = { duration = "5 h", repair_allowance = "60 min" }']))
     found = case.ram().tables["dependability"]["base"].to_list()
     assert found[:4] == pytest.approx([0.95122942, 0.99879090, 0.99937352, 0.99937551], abs=5e-9)
@@ -119,13 +128,21 @@ def test_an_aged_fleet_with_duty_and_periodic_replacement(load):
     [
         ('life = "gamma"\nscale = "400 h"\nshape = 3', stats.gamma(3, scale=400)),
         ('life = "normal"\nmean = "900 h"\nsd = "450 h"', stats.truncnorm(-2, np.inf, 900, 450)),
-        ('life = "lognormal"\nmean = "1000 h"\nsd = "750 h"', stats.lognorm(np.log(1.5625) ** 0.5, scale=800)),
-        ('life = "weibull"\nscale = "900 h"\nshape = 1.5\nlocation = "700 h"', stats.weibull_min(1.5, 700, 900)),
+        (
+            'life = "lognormal"\nmean = "1000 h"\nsd = "750 h"',
+            stats.lognorm(np.log(1.5625) ** 0.5, scale=800),
+        ),
+        (
+            'life = "weibull"\nscale = "900 h"\nshape = 1.5\nlocation = "700 h"',
+            stats.weibull_min(1.5, 700, 900),
+        ),
     ],
 )
 def test_each_law_means_what_scipy_means(load, stated, law):
     case = load(f'[items.a]\nrepair = "minimal"\n{stated}\n' + fleet(500))
-    assert case.explain("items.a.failures").value[1:] == pytest.approx(-np.diff(law.logsf(500 * np.arange(6))))
+    assert case.explain("items.a.failures").value[1:] == pytest.approx(
+        -np.diff(law.logsf(500 * np.arange(6)))
+    )
     assert case.explain("system.mttf").value == pytest.approx(law.mean(), rel=1e-6)
     assert item(case)["b10_life"] == pytest.approx(law.ppf(0.1))
 
@@ -151,7 +168,11 @@ d = { mtbf = "5000 h", replace_at = "1 year", no_fault_found = 0.2, mttr = "1 h"
 
 def test_a_draw_of_ageing_items_is_the_same_in_a_batch(agree):  # noqa: F811
     names = [f"system.{key}" for key in (*MEASURES, *FURTHER_MEASURES, "downtime")]
-    agree(AGEING, [*names, "items.failures", "items.replacements", "items.corrective_actions"], draws=2)
+    agree(
+        AGEING,
+        [*names, "items.failures", "items.replacements", "items.corrective_actions"],
+        draws=2,
+    )
 
 
 def test_an_item_that_never_fails_is_still_replaced_on_time(load):

@@ -5,7 +5,11 @@ import lcc_engine
 # Each has its fault on its last line.
 FAULTS = [
     ('inputs.tariff = "1 EUR"\ncosts.x = "=tarif"', "tarif, which is not defined", "tariff"),
-    ('items.a.mtbf = "9 h"\ncosts.x = "=sum(items.failure) * 1 EUR"', "not defined", "items.failures"),
+    (
+        'items.a.mtbf = "9 h"\ncosts.x = "=sum(items.failure) * 1 EUR"',
+        "not defined",
+        "items.failures",
+    ),
     ('costs.x = "15 EUR/h"', "EUR/h, not money", "hours"),
     ('costs.x = "=2 * 3"', "not money", "price"),
     ('costs.x = "=2 EUR + 3 h"', "h", ""),
@@ -46,9 +50,17 @@ FAULTS = [
     ('costs.x = "=1 EUR / 0"', "divides by zero", "guard"),
     ('costs.x = "=1 EUR / (year - 3)"', "divides by zero in year 3", ""),
     ('inputs.n = "=1 / 0"\ncosts.x = "=n * 1 EUR"', "n, which divides by zero", ""),
-    ('inputs.n = "=1 / (year - 3)"\ncosts.x = "=total(n) * 1 EUR"', "divides by zero in year 3", ""),
+    (
+        'inputs.n = "=1 / (year - 3)"\ncosts.x = "=total(n) * 1 EUR"',
+        "divides by zero in year 3",
+        "",
+    ),
     ('inputs.n = "=1 / (year - 3)"\ncosts.x = "=pv(n) * 1 EUR"', "divides by zero in year 3", ""),
-    ('items.a.n = 1\nitems.b.n = 0\ncosts.x = "=sum(1 EUR / items.n)"', "divides by zero for b", ""),
+    (
+        'items.a.n = 1\nitems.b.n = 0\ncosts.x = "=sum(1 EUR / items.n)"',
+        "divides by zero for b",
+        "",
+    ),
     ('costs.x = "=min(1 EUR / 0, 5 EUR)"', "divides by zero", ""),
     ('costs.x = "=1 EUR / (1 / 0)"', "divides by zero", ""),
     ('costs.x = "=if(0 / 0 > 1, 1 EUR, 2 EUR)"', "divides by zero", ""),
@@ -61,7 +73,11 @@ FAULTS = [
     ('inputs.n.by_year = { 0 = 1 }\ncosts.x = "=n * 1 EUR"', "does not state its years", "years"),
     ('costs.x = "=next(fleet.size) * 1 EUR"', "does not state its years", "years"),
     ('items.a.mtbf = "9 h"\ncosts.x = "=items.failures * 1 EUR"', "each of the items", "sum"),
-    ('costs.x = "=sum(items.parts)"\nitems.a.parts = "1 EUR"\nitems.b.mtbf = "9 h"', "items.b has no parts", ""),
+    (
+        'costs.x = "=sum(items.parts)"\nitems.a.parts = "1 EUR"\nitems.b.mtbf = "9 h"',
+        "items.b has no parts",
+        "",
+    ),
     ('costs.x = "=sum(items.failures) * 1 EUR"\nitems.a.mtbf = "9 km"', "km", "usage_ratios"),
     ('costs.g.fund = "500 EUR"', "fund", "ename"),
     ("inputs.x = { value = 5, low = 6, high = 9 }", "outside its low and high", ""),
@@ -150,18 +166,24 @@ def test_every_bad_year_of_a_series_is_reported(problems):
 
 
 def test_a_fault_names_the_alternatives_that_have_it(problems):
-    (problem,) = problems('costs.x = "=price"\nalternatives.a.inputs.price = "1 EUR"\n[alternatives.b]')
+    (problem,) = problems(
+        'costs.x = "=price"\nalternatives.a.inputs.price = "1 EUR"\n[alternatives.b]'
+    )
     assert problem.cause.endswith("(in b)")
 
 
 def test_a_long_cycle_is_reported_briefly(problems):
-    (problem,) = problems("\n".join(f'inputs.x{number} = "=x{(number + 1) % 300}"' for number in range(300)))
+    (problem,) = problems(
+        "\n".join(f'inputs.x{number} = "=x{(number + 1) % 300}"' for number in range(300))
+    )
     assert "cycle" in problem.cause
     assert len(problem.cause) < 200
 
 
 def test_alternatives_in_different_currencies_are_not_compared(problems):
-    (problem,) = problems('costs.x = 100\n[alternatives.a]\n[alternatives.b]\nstudy.currency = "USD"')
+    (problem,) = problems(
+        'costs.x = 100\n[alternatives.a]\n[alternatives.b]\nstudy.currency = "USD"'
+    )
     assert "study.currency differs" in problem.cause
 
 

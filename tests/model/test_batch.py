@@ -11,23 +11,35 @@ from lcc_engine import CaseError
 from lcc_engine.case.reader import read_document
 from lcc_engine.formula import program
 from lcc_engine.formula.functions import FUNCTIONS
-from lcc_engine.model.batch import Batch
 from lcc_engine.model.compiler import compile_case
+from lcc_engine.model.evaluation.batch import Batch
+from lcc_engine.model.fleet.system import MEASURES
+from lcc_engine.model.money.totals import TOTALS
 from lcc_engine.model.queries import find
-from lcc_engine.model.system import MEASURES
-from lcc_engine.model.totals import TOTALS
 
 
 def scaled(entry, factor):
     """A stated value as TOML data, with its numbers scaled and without its range."""
     if entry.is_table:
-        kept = {key: each for key, each in entry.table.items() if key not in ("low", "high", "sd", "distribution")}
+        kept = {
+            key: each
+            for key, each in entry.table.items()
+            if key not in ("low", "high", "sd", "distribution")
+        }
         words = ("unit", "label", "source")
-        return {key: each.content if key in words else scaled(each, factor) for key, each in kept.items()}
+        return {
+            key: each.content if key in words else scaled(each, factor)
+            for key, each in kept.items()
+        }
     if isinstance(entry.content, list):
         return [scaled(each, factor) for each in entry.content]
     if isinstance(entry.content, str):
-        return re.sub(r"[\d.]+(e-?\d+)?", lambda number: f"{float(number[0]) * factor:.16e}", entry.content, count=1)
+        return re.sub(
+            r"[\d.]+(e-?\d+)?",
+            lambda number: f"{float(number[0]) * factor:.16e}",
+            entry.content,
+            count=1,
+        )
     return entry.content * factor
 
 
@@ -49,17 +61,26 @@ def agree(write):
         named = nodes_of(model, names)
         targets = [node for _, node in named]
         if factors:
-            variables, positions = model.variables.named(list(factors)), np.array(list(factors.values()), dtype=float)
+            variables, positions = (
+                model.variables.named(list(factors)),
+                np.array(list(factors.values()), dtype=float),
+            )
         else:
             variables = [
-                each for each in model.variables.affecting(targets) if each.rest and not each.path[-1].isdigit()
+                each
+                for each in model.variables.affecting(targets)
+                if each.rest and not each.path[-1].isdigit()
             ]
             ends = np.clip([each.valid_positions for each in variables], 0.9, 1.1)
-            positions = np.random.default_rng(0).uniform(ends[:, :1], ends[:, 1:], (len(variables), draws))
+            positions = np.random.default_rng(0).uniform(
+                ends[:, :1], ends[:, 1:], (len(variables), draws)
+            )
         outcome = Batch(model, targets, variables)(positions)
         for draw, position in enumerate(positions.T.tolist()):
             overrides = {
-                f"alternatives.{binding.alternative.name}.{variable.bare_name}": scaled(binding.entry, factor)
+                f"alternatives.{binding.alternative.name}.{variable.bare_name}": scaled(
+                    binding.entry, factor
+                )
                 for variable, factor in zip(variables, position, strict=True)
                 for binding in variable.bindings
             }
@@ -67,9 +88,13 @@ def agree(write):
             expected = [alone.point(node) for _, node in nodes_of(alone, names)]
             for (name, node), wanted in zip(named, expected, strict=True):
                 found = outcome(node)[draw if len(outcome(node)) > 1 else 0]
-                found, wanted = (np.where(np.isfinite(each), each, np.nan) for each in (found, wanted[0]))
+                found, wanted = (
+                    np.where(np.isfinite(each), each, np.nan) for each in (found, wanted[0])
+                )
                 noise = 1e-11 * np.nan_to_num(np.abs(wanted)).max(initial=0) + 1e-13
-                np.testing.assert_allclose(found, wanted, rtol=1e-9, atol=noise, err_msg=name, strict=True)
+                np.testing.assert_allclose(
+                    found, wanted, rtol=1e-9, atol=noise, err_msg=name, strict=True
+                )
             assert outcome.valid[draw] == all(np.isfinite(each).all() for each in expected)
 
     return agree
@@ -179,10 +204,27 @@ costs.plant.service_life = "4 year"
 """
 
 DERIVED = [
-    *("fleet.size", "fleet.usage", "fleet.added", "tasks.actions", "tasks.minor.actions", "system.downtime"),
-    *(f"items.{key}" for key in ("failures", "replacements", "mission_failures", "reliability", "downtime")),
+    *(
+        "fleet.size",
+        "fleet.usage",
+        "fleet.added",
+        "tasks.actions",
+        "tasks.minor.actions",
+        "system.downtime",
+    ),
+    *(
+        f"items.{key}"
+        for key in ("failures", "replacements", "mission_failures", "reliability", "downtime")
+    ),
     *("items.valve.mtbf", "items.fuse.mtbf", "items.seal.failure_rate", "items.fuse.failure_rate"),
-    *("costs", "costs.plant", "costs.plant_residual", "costs.running", "pv(costs.growth)", "pv(costs.plant_residual)"),
+    *(
+        "costs",
+        "costs.plant",
+        "costs.plant_residual",
+        "costs.running",
+        "pv(costs.growth)",
+        "pv(costs.plant_residual)",
+    ),
     *(f"system.{key}" for key in MEASURES),
     *(f"lcc.{key}" for key in TOTALS),
 ]
@@ -196,20 +238,27 @@ CHANGING = {
 
 
 @pytest.mark.parametrize(
-    ("basis", "timing", "values"), [("real", "end", STEADY), ("nominal", "mid", CHANGING), ("real", "start", CHANGING)]
+    ("basis", "timing", "values"),
+    [("real", "end", STEADY), ("nominal", "mid", CHANGING), ("real", "start", CHANGING)],
 )
 def test_every_derived_value(agree, basis, timing, values):
     agree(FLEET.format(basis=basis, timing=timing, **values), DERIVED)
 
 
-@pytest.mark.parametrize("name", ["study.exchange.GBP", "fleet.size", "mission.repair_allowance", "items.seal.mttr"])
+@pytest.mark.parametrize(
+    "name", ["study.exchange.GBP", "fleet.size", "mission.repair_allowance", "items.seal.mttr"]
+)
 def test_derived_values_when_one_input_moves_and_the_rest_are_constants(agree, name):
     agree(FLEET.format(basis="nominal", timing="mid", **CHANGING), DERIVED, {name: [0.4, 1.9]})
 
 
 @pytest.mark.parametrize("name", ["radar", "pumps", "wagon", "starter", "early-estimate"])
 def test_shipped_cases(agree, cases, name):
-    agree((cases / f"{name}.toml").read_text(encoding="utf-8"), ["costs", "lcc.present_value"], draws=2)
+    agree(
+        (cases / f"{name}.toml").read_text(encoding="utf-8"),
+        ["costs", "lcc.present_value"],
+        draws=2,
+    )
 
 
 def test_chunks_join_in_order(agree, monkeypatch):
@@ -233,13 +282,23 @@ def formulas(leaves):
     def grow(parts):
         return st.one_of(
             st.builds("({} {} {})".format, parts, st.sampled_from("+++***/-"), parts),
-            st.builds("{}({})".format, st.sampled_from(["total", "cumulative", "previous", "next", "pv"]), parts),
-            st.builds("sum({} * {})".format, st.sampled_from([each for each in leaves if "s." in each]), parts),
+            st.builds(
+                "{}({})".format,
+                st.sampled_from(["total", "cumulative", "previous", "next", "pv"]),
+                parts,
+            ),
+            st.builds(
+                "sum({} * {})".format,
+                st.sampled_from([each for each in leaves if "s." in each]),
+                parts,
+            ),
             st.builds("{}({})".format, st.sampled_from(["peak", "abs", "-", "sqrt"]), parts),
             st.builds("if({} > 1, {}, {})".format, parts, parts, parts),
         )
 
-    return st.lists(st.recursive(st.sampled_from(leaves), grow, max_leaves=12), min_size=8, max_size=8)
+    return st.lists(
+        st.recursive(st.sampled_from(leaves), grow, max_leaves=12), min_size=8, max_size=8
+    )
 
 
 MONEY = """
@@ -250,9 +309,35 @@ plant = { amount = "3 GBP", year = 0, service_life = 1.5, escalation = "2 %" }
 rent = { amount = "=a * 1 GBP", years = "2-", timing = "mid" }
 parts = "=sum(items.x * items.y) * 1 EUR"
 """
-LEAVES = ["a", "b", "2", "(+year)", "rising", "early", "gaps", "pieces", "(costs / 1 EUR)", "(1 GBP / 1 EUR)"]
-MOVABLE = ["a", "b", "rising", "early", "gaps", "items.one.x", "items.one.y", "items.three.y", "study.discount_rate"]
-MOVABLE += ["study.exchange.GBP", "costs.plant", "costs.plant.service_life", "costs.plant.escalation"]
+LEAVES = [
+    "a",
+    "b",
+    "2",
+    "(+year)",
+    "rising",
+    "early",
+    "gaps",
+    "pieces",
+    "(costs / 1 EUR)",
+    "(1 GBP / 1 EUR)",
+]
+MOVABLE = [
+    "a",
+    "b",
+    "rising",
+    "early",
+    "gaps",
+    "items.one.x",
+    "items.one.y",
+    "items.three.y",
+    "study.discount_rate",
+]
+MOVABLE += [
+    "study.exchange.GBP",
+    "costs.plant",
+    "costs.plant.service_life",
+    "costs.plant.escalation",
+]
 
 
 @settings(max_examples=60, suppress_health_check=list(HealthCheck))
@@ -265,15 +350,19 @@ def test_random_formulas(agree, texts, moved, seed):
     """There are no tasks, so `tasks.x` is a column of an empty table."""
     generator = np.random.default_rng(seed)
     agree(
-        PLAIN + MONEY, [f"={each}" for each in texts], {name: generator.uniform(0.5, 1.5, 2) for name in sorted(moved)}
+        PLAIN + MONEY,
+        [f"={each}" for each in texts],
+        {name: generator.uniform(0.5, 1.5, 2) for name in sorted(moved)},
     )
 
 
 def test_a_draw_outside_the_limits_of_a_key_is_marked_and_explained(load):
     model = load(
         '[inputs]\nlife = "900 h"\n[items.seal]\nmtbf = "=life - 400 h"\n[costs]\nx = "=items.seal.failures * 1 EUR"'
-    )._model
+    ).model
     batch = Batch(model, [model.first.node("lcc.total")], model.variables.named(["life"]))
     assert batch(np.array([[1, 1 / 3, 2]])).valid.tolist() == [True, False, True]
-    with pytest.raises(CaseError, match=r"items\.seal\.mtbf is -100 h in some draws, but must be above zero"):
+    with pytest.raises(
+        CaseError, match=r"items\.seal\.mtbf is -100 h in some draws, but must be above zero"
+    ):
         raise batch.refusal(np.array([1 / 3]))

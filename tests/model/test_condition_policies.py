@@ -21,7 +21,10 @@ def value(write, lcc_json):
 
 def inspection_rates(every=200, warning=50, mean=1000):
     """Without memory, every interval starts alike. A life that ends within `warning` after an inspection is caught."""
-    survives, shows = math.exp(-every / mean), math.exp(-every / mean) - math.exp(-(every + warning) / mean)
+    survives, shows = (
+        math.exp(-every / mean),
+        math.exp(-every / mean) - math.exp(-(every + warning) / mean),
+    )
     passes = survives - shows
     # After an inspection that found nothing, the unit is sure to last the warning.
     again = math.exp(-every / mean)
@@ -33,28 +36,46 @@ def inspection_rates(every=200, warning=50, mean=1000):
 
 
 def test_inspection_counts_follow_the_renewal_reward_form(value):
-    found = [value(item(INSPECTED), f"items.part.{key}")[1] for key in ("failures", "replacements", "inspections")]
+    found = [
+        value(item(INSPECTED), f"items.part.{key}")[1]
+        for key in ("failures", "replacements", "inspections")
+    ]
     assert found == pytest.approx([3 * 8760 * rate for rate in inspection_rates()], rel=3e-4)
 
 
 def test_a_calendar_interval_is_the_use_that_passes_in_it(value):
-    text = item(INSPECTED.replace('"200 h"', '"25 day"')).replace("size = 3", 'size = 3\nusage_rate = "8 h/day"')
-    assert value(text, "items.part.failures")[1] == pytest.approx(3 * 2920 * inspection_rates()[0], rel=3e-4)
+    text = item(INSPECTED.replace('"200 h"', '"25 day"')).replace(
+        "size = 3", 'size = 3\nusage_rate = "8 h/day"'
+    )
+    assert value(text, "items.part.failures")[1] == pytest.approx(
+        3 * 2920 * inspection_rates()[0], rel=3e-4
+    )
     idle = text.replace('"8 h/day"', '"0 h/day"')
     assert value(idle, "items.part.inspections")[1] == pytest.approx(3 * 365 / 25)
 
 
 def test_checks_are_scheduled_downtime_and_maintenance_actions(value):
-    text, (failures, replacements, checks) = item(f'{INSPECTED}, inspection_downtime = "2 h"'), inspection_rates()
-    assert value(text, "system.inherent_availability") == pytest.approx(1 / (1 + 10 * failures), rel=1e-5)
+    text, (failures, replacements, checks) = (
+        item(f'{INSPECTED}, inspection_downtime = "2 h"'),
+        inspection_rates(),
+    )
+    assert value(text, "system.inherent_availability") == pytest.approx(
+        1 / (1 + 10 * failures), rel=1e-5
+    )
     down = 10 * (failures + replacements) + 2 * checks
     assert value(text, "system.achieved_availability") == pytest.approx(1 / (1 + down), rel=1e-5)
-    assert value(text, "system.mtbm") == pytest.approx(1 / (failures + replacements + checks), rel=3e-4)
+    assert value(text, "system.mtbm") == pytest.approx(
+        1 / (failures + replacements + checks), rel=3e-4
+    )
 
 
 def test_an_exact_examination_replaces_at_the_wear_limit(value):
-    text = item('life = "normal", mean = "1000 h", sd = "50 h", examine_first = "300 h", wear_limit = "80 %"')
-    found = [value(text, f"items.part.{key}")[1] for key in ("failures", "replacements", "inspections")]
+    text = item(
+        'life = "normal", mean = "1000 h", sd = "50 h", examine_first = "300 h", wear_limit = "80 %"'
+    )
+    found = [
+        value(text, f"items.part.{key}")[1] for key in ("failures", "replacements", "inspections")
+    ]
     assert found == pytest.approx([0, 3 * 8760 / 800, 2 * 3 * 8760 / 800], rel=1e-3, abs=1e-6)
 
 
@@ -76,8 +97,16 @@ def test_an_incomplete_policy_is_refused(problems, keys, cause):
     ("keys", "rest", "cause"),
     [
         ('mtbf = "9 h", wear_limit = 0.5', "", "wear_limit has no effect without examine_first"),
-        (INSPECTED.replace('"1000 h"', '"21900 h"'), "", "a system lasts only about 2 of its lives"),
-        (INSPECTED, '[costs]\nparts = "=sum(items.failures) * 9 EUR"', "no formula prices items.replacements"),
+        (
+            INSPECTED.replace('"1000 h"', '"21900 h"'),
+            "",
+            "a system lasts only about 2 of its lives",
+        ),
+        (
+            INSPECTED,
+            '[costs]\nparts = "=sum(items.failures) * 9 EUR"',
+            "no formula prices items.replacements",
+        ),
     ],
 )
 def test_what_could_mislead_is_a_warning(load, keys, rest, cause):

@@ -21,9 +21,13 @@ def costs(case):
         ('every = 3, years = "0-"', [0, 3]),
     ],
 )
-@pytest.mark.parametrize("layout", ["costs.g.x = {{ amount = 100, {} }}", "costs = {{ g.x = 100, {} }}"])
+@pytest.mark.parametrize(
+    "layout", ["costs.g.x = {{ amount = 100, {} }}", "costs = {{ g.x = 100, {} }}"]
+)
 def test_a_cost_falls_in_its_own_or_its_groups_years(load, layout, keys, years):
-    assert costs(load(layout.format(keys)))["g.x"]["by_year"] == [100 * (year in years) for year in range(6)]
+    assert costs(load(layout.format(keys)))["g.x"]["by_year"] == [
+        100 * (year in years) for year in range(6)
+    ]
 
 
 def test_a_leaf_overrides_what_its_group_hands_down(load):
@@ -40,8 +44,18 @@ def test_a_leaf_overrides_what_its_group_hands_down(load):
     """)
     )
     keys = ("by_year", "investment", "fund", "external")
-    assert [lines["g.follows"][key] for key in keys] == [approx([0, 0, 121, 0, 0, 0]), True, "capital", True]
-    assert [lines["g.differs"][key] for key in keys] == [[0, 0, 0, 100, 100, 0], False, "revenue", True]
+    assert [lines["g.follows"][key] for key in keys] == [
+        approx([0, 0, 121, 0, 0, 0]),
+        True,
+        "capital",
+        True,
+    ]
+    assert [lines["g.differs"][key] for key in keys] == [
+        [0, 0, 0, 100, 100, 0],
+        False,
+        "revenue",
+        True,
+    ]
 
 
 def test_a_leaf_can_switch_off_its_groups_fixed_price(load):
@@ -57,10 +71,18 @@ def test_a_label_and_code_describe_their_element(load):
 
 @pytest.mark.parametrize(
     ("life", "bought", "left"),
-    [(2, [0, 2, 4], 1 / 2), (3, [0, 3], 1 / 3), (5, [0], 0), (20, [0], 15 / 20), ('"30 month"', [0, 3], 0)],
+    [
+        (2, [0, 2, 4], 1 / 2),
+        (3, [0, 3], 1 / 3),
+        (5, [0], 0),
+        (20, [0], 15 / 20),
+        ('"30 month"', [0, 3], 0),
+    ],
 )
 def test_an_asset_is_bought_again_and_leaves_a_straight_line_residual(load, life, bought, left):
-    purchase, residual = costs(load(f"costs.x = {{ amount = 600, year = 0, service_life = {life} }}")).values()
+    purchase, residual = costs(
+        load(f"costs.x = {{ amount = 600, year = 0, service_life = {life} }}")
+    ).values()
     assert purchase["by_year"] == approx([600 * (year in bought) for year in range(6)])
     assert residual["by_year"] == approx([0, 0, 0, 0, 0, -600 * left])
     assert residual["present_value"] == approx(-600 * left / 1.1**5)
@@ -74,12 +96,16 @@ def test_a_repurchase_and_its_residual_carry_the_price_of_their_year(load):
 
 
 def test_a_residual_is_credited_at_the_end_whatever_the_timing(load):
-    case = load("costs.x = { amount = 600, year = 1, service_life = 10 }", {"study.timing": "start"})
+    case = load(
+        "costs.x = { amount = 600, year = 1, service_life = 10 }", {"study.timing": "start"}
+    )
     assert case.explain("lcc.present_value").value == approx(600 - 300 / 1.1**5)
 
 
 def test_shares_are_fractions_of_the_present_value(load):
-    assert [each["share"] for each in costs(load("costs = { a = 100, b = 300 }")).values()] == approx([0.25, 0.75])
+    assert [
+        each["share"] for each in costs(load("costs = { a = 100, b = 300 }")).values()
+    ] == approx([0.25, 0.75])
 
 
 @pytest.mark.parametrize("keys", ["year = 0", "every = 9"])
@@ -92,7 +118,9 @@ def test_a_stated_zero_is_no_warning(load):
     assert load("costs.x = 0").warnings == ()
 
 
-@pytest.mark.parametrize("series", ["{ by_year = { 0 = 7, 2 = 4 } }", "{ value = { by_year = { 0 = 7, 2 = 4 } } }"])
+@pytest.mark.parametrize(
+    "series", ["{ by_year = { 0 = 7, 2 = 4 } }", "{ value = { by_year = { 0 = 7, 2 = 4 } } }"]
+)
 def test_a_by_year_amount_outside_its_stated_years_is_a_warning(load, series):
     (warning,) = load(f'costs.x = {{ amount = {series}, years = "1-" }}').warnings
     assert "names year 0 but does not cover it" in warning.cause
@@ -115,7 +143,10 @@ def test_buying_again_what_follows_a_repurchase_is_a_warning(load, years, doubts
         ("[costs.g]\na = 100\nescalation_rate = 0.03", "not as a setting"),
         ('[costs]\na = { amount = "=learning(1, 100 EUR, 90 %)", year = 3 }', "every year from 1"),
         ('[costs]\na = "=learning(1, 100 EUR, 10 %)"', "unusual slope"),
-        ('fleet.size = [2, 2, 0, 0, 0]\ncosts.a = { amount = "=fleet.added * 9 EUR", service_life = 3 }', "has shrunk"),
+        (
+            'fleet.size = [2, 2, 0, 0, 0]\ncosts.a = { amount = "=fleet.added * 9 EUR", service_life = 3 }',
+            "has shrunk",
+        ),
         (
             'costs.a = { amount = "100 GBP", year = 0, service_life = 2 }\n[study]\ncurrency = "EUR"\nyears = 5\n'
             'discount_rate = 0\nexchange.GBP.by_year = { 0 = 1, "1-" = 2 }',
@@ -129,4 +160,6 @@ def test_a_valid_cost_that_is_probably_a_slip_gets_a_warning(load, text, words):
 
 def test_an_override_that_drops_the_unit_is_blamed_rather_than_the_formula(problems):
     found = problems('inputs.wage = "50 EUR/h"\ncosts.a = "=wage * 3 h"', {"wage": 60})
-    assert [problem.cause for problem in found] == ['wage has no unit, but the case states it as "50 EUR/h"']
+    assert [problem.cause for problem in found] == [
+        'wage has no unit, but the case states it as "50 EUR/h"'
+    ]

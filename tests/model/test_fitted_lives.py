@@ -9,7 +9,9 @@ from tests.model.test_batch import agree  # noqa: F401
 
 FLEET = 'fleet.usage_rate = "3000 h/year"\ncosts.seals = "=sum(items.failures) * 400 EUR"\n'
 SEAL = FLEET + 'items.seal.data = "log.csv"\n'
-TIMES = np.array([2041, 2173, 2248, 2271, 2567, 2665, 3008, 3091, 3404, 3424, 3490, 3716], dtype=float)
+TIMES = np.array(
+    [2041, 2173, 2248, 2271, 2567, 2665, 3008, 3091, 3404, 3424, 3490, 3716], dtype=float
+)
 FAILED = np.array([1, 1, 0, 1, 0, 0, 1, 1, 0, 1, 0, 1], dtype=bool)
 
 
@@ -26,7 +28,11 @@ def log(tmp_path):
 def weibull_estimate():
     """From the likelihood equation for the shape."""
     ages = TIMES / 1000
-    shape = brentq(lambda k: np.average(np.log(ages), weights=ages**k) - 1 / k - np.log(ages[FAILED]).mean(), 1, 20)
+    shape = brentq(
+        lambda k: np.average(np.log(ages), weights=ages**k) - 1 / k - np.log(ages[FAILED]).mean(),
+        1,
+        20,
+    )
     return 1000 * ((ages**shape).sum() / FAILED.sum()) ** (1 / shape), shape
 
 
@@ -39,8 +45,12 @@ def test_a_fitted_life_costs_what_its_estimate_does(load, log):
     scale, shape = weibull_estimate()
     case = load(SEAL + 'items.seal.repair = "minimal"')
     assert base(case.run())["total"] == pytest.approx(400 * (15000 / scale) ** shape, rel=1e-6)
-    typed = load(FLEET + f'items.seal = {{ life = "weibull", scale = "{scale} h", shape = {shape} }}')
-    assert base(load(SEAL).run())["by_year"] == pytest.approx(base(typed.run())["by_year"], rel=1e-6)
+    typed = load(
+        FLEET + f'items.seal = {{ life = "weibull", scale = "{scale} h", shape = {shape} }}'
+    )
+    assert base(load(SEAL).run())["by_year"] == pytest.approx(
+        base(typed.run())["by_year"], rel=1e-6
+    )
 
 
 @pytest.mark.parametrize(
@@ -55,7 +65,9 @@ def test_a_fitted_life_costs_what_its_estimate_does(load, log):
 def test_the_unit_of_a_log_sets_its_clock(load, log, header, data, exposure):
     log(header=header)
     case = load(FLEET + f'items.seal = {{ life = "exponential", data = {data} }}')
-    assert base(case.run())["total"] == pytest.approx(400 * 5 * exposure * FAILED.sum() / TIMES.sum())
+    assert base(case.run())["total"] == pytest.approx(
+        400 * 5 * exposure * FAILED.sum() / TIMES.sum()
+    )
 
 
 @pytest.mark.parametrize("law", ["normal", "lognormal"])
@@ -67,7 +79,9 @@ def test_a_fitted_life_keeps_its_spread(load, log, law):
         "lognormal": stats.lognorm(logarithms.std(), scale=np.exp(logarithms.mean())),
     }[law]
     case = load(SEAL + f'items.seal.life = "{law}"\nmission.duration = "2500 h"')
-    assert case.explain("system.reliability").value == pytest.approx(life.sf(2500) / life.sf(0), rel=1e-6)
+    assert case.explain("system.reliability").value == pytest.approx(
+        life.sf(2500) / life.sf(0), rel=1e-6
+    )
 
 
 def test_eleven_failures_give_a_wider_band_than_a_thousand(load, log):
@@ -97,7 +111,10 @@ def test_a_moved_score_costs_what_the_parameters_that_it_gives_do(load, log):
     scale, shape, cost = swing("items.seal.scale"), swing("items.seal.shape"), swing()
     assert scale["low"] < weibull_estimate()[0] < scale["high"]
     for end in ("low", "high"):
-        typed = load(FLEET + f'items.seal = {{ life = "weibull", scale = "{scale[end]} h", shape = {shape[end]} }}')
+        typed = load(
+            FLEET
+            + f'items.seal = {{ life = "weibull", scale = "{scale[end]} h", shape = {shape[end]} }}'
+        )
         assert cost[end] == pytest.approx(base(typed.run())["present_value"], rel=1e-4)
 
 
@@ -118,7 +135,9 @@ def test_one_log_takes_one_draw_however_it_is_named(load, log, tmp_path):
     )
     risk = case.risk(samples=200).to_dict()
     assert set(risk["inputs"]) == {
-        f"data.'{name}'.{score}" for name in ("log.csv", "b/log.csv") for score in ("life", "spread")
+        f"data.'{name}'.{score}"
+        for name in ("log.csv", "b/log.csv")
+        for score in ("life", "spread")
     }
     means = {name: each["mean"] for name, each in risk["alternatives"].items()}
     assert means["first"] == means["dotted"] == means["same"] != means["other"]
@@ -147,7 +166,10 @@ def test_explain_names_the_log(lcc, write, log):
     [
         ('data = "none.csv"', "none.csv does not exist"),
         ('data = "running.csv"', "running.csv has no failures"),
-        ('data = { file = "log.csv", unit = "km" }', "log.csv is in h, but its unit is given as km"),
+        (
+            'data = { file = "log.csv", unit = "km" }',
+            "log.csv is in h, but its unit is given as km",
+        ),
         ('data = { file = "log.csv", unit = "zork" }', 'log.csv has an unknown unit, "zork"'),
         ('data = "log.csv", shape = 2', "has both data and shape"),
     ],

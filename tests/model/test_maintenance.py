@@ -21,7 +21,9 @@ def test_the_default_fleet_is_one_system_round_the_clock(load):
 
 
 def test_systems_added_are_the_rises_in_the_fleet(load):
-    assert load("fleet.size = [2, 5, 3, 4, 4]").explain("fleet.added").value == approx([0, 2, 3, 0, 1, 0])
+    assert load("fleet.size = [2, 5, 3, 4, 4]").explain("fleet.added").value == approx(
+        [0, 2, 3, 0, 1, 0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -62,7 +64,9 @@ items.f.mtbf = "3 month"
 
 
 def test_the_studys_own_units_count_use(load):
-    case = load('fleet.usage_rate = "2 sortie/day"\nitems.a.mtbf = "73 sortie"', {"study.units": ["sortie"]})
+    case = load(
+        'fleet.usage_rate = "2 sortie/day"\nitems.a.mtbf = "73 sortie"', {"study.units": ["sortie"]}
+    )
     assert case.explain("items.a.failures").value[1] == approx(10)
 
 
@@ -72,9 +76,13 @@ def test_duty_on_the_calendar_clock_is_a_warning(load):
     assert "duty has no effect" in case.warnings[0].cause
 
 
-@pytest.mark.parametrize(("every", "actions"), [("500 h", 14.6), ("3 month", 8), ("8760 cycle", 10), ("2 year", 1)])
+@pytest.mark.parametrize(
+    ("every", "actions"), [("500 h", 14.6), ("3 month", 8), ("8760 cycle", 10), ("2 year", 1)]
+)
 def test_tasks_fall_due_by_use_or_by_calendar(load, every, actions):
-    assert load(f'{FLEET}tasks.t.every = "{every}"').explain("tasks.t.actions").value == approx([0, *[actions] * 5])
+    assert load(f'{FLEET}tasks.t.every = "{every}"').explain("tasks.t.actions").value == approx(
+        [0, *[actions] * 5]
+    )
 
 
 @pytest.mark.parametrize(
@@ -97,7 +105,10 @@ def test_a_larger_task_replaces_those_it_includes_as_in_a_diary(load, tasks):
         for name in due.difference(*map(covers, due)):
             diary[name] += 1
 
-    lines = [f'tasks.{name} = {{ every = "{n} month", includes = {small} }}' for name, (n, small) in tasks.items()]
+    lines = [
+        f'tasks.{name} = {{ every = "{n} month", includes = {small} }}'
+        for name, (n, small) in tasks.items()
+    ]
     actions = load("\n".join(lines)).explain("tasks.actions").value
     assert {name: years[1] for name, years in actions.items()} == approx(diary)
 
@@ -130,7 +141,9 @@ tasks.t = {{ every = "3 month", duration = "3 h" }}
 
 
 def test_measures_weigh_years_by_their_frequency(load):
-    case = load('fleet.size = [1, 3, 0, 0, 0]\nitems.a.mtbf.by_year = { 1 = "100 h", "2-" = "300 h" }')
+    case = load(
+        'fleet.size = [1, 3, 0, 0, 0]\nitems.a.mtbf.by_year = { 1 = "100 h", "2-" = "300 h" }'
+    )
     assert case.explain("system.mtbf").value == approx(4 / (1 / 100 + 3 / 300))
 
 
@@ -141,7 +154,12 @@ def test_up_time_is_calendar_time_where_use_is_not_in_hours(load):
 
 @pytest.mark.parametrize(
     ("duration", "mtbf", "hazard"),
-    [("2 day", "100 h", 0.2), ("2 day", "20 day", 0.1), ("12 h", "5 day", 0.1), ("120 cycle", "100 h", 0.1)],
+    [
+        ("2 day", "100 h", 0.2),
+        ("2 day", "20 day", 0.1),
+        ("12 h", "5 day", 0.1),
+        ("120 cycle", "100 h", 0.1),
+    ],
 )
 def test_a_mission_is_converted_to_the_items_clock(load, duration, mtbf, hazard):
     case = load(f'{FLEET}items.a.mtbf = "{mtbf}"', {"mission.duration": duration})
@@ -176,6 +194,8 @@ def test_a_mission_is_judged_even_if_no_fleet_serves(load):
 
 def test_cost_per_use_is_the_price_that_pays_for_everything(load):
     use = np.array([1, 2, 2, 2, 2]) * 1000
-    case = load('fleet = { size = [1, 2, 2, 2, 2], usage_rate = "1000 km/year" }\ncosts.x = { amount = 900, year = 0 }')
+    case = load(
+        'fleet = { size = [1, 2, 2, 2, 2], usage_rate = "1000 km/year" }\ncosts.x = { amount = 900, year = 0 }'
+    )
     price = case.run().to_dict()["alternatives"]["base"]["cost_per_use"]
     assert price == {"value": approx(900 / (use @ 1.1 ** -np.arange(1, 6))), "unit": "EUR/km"}

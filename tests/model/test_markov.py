@@ -15,7 +15,10 @@ def chain(*transitions, up="a", step=None):
         f'{{ from = "{origin}", to = "{to}", {key} = {value if step or isinstance(value, str) else f"{value} /h"!r} }}'
         for origin, to, value in transitions
     ]
-    head = f'[markov.m]\nstart = "{transitions[0][0]}"\nup = {up.split()}\n' + f'step = "{step}"\n' * bool(step)
+    head = (
+        f'[markov.m]\nstart = "{transitions[0][0]}"\nup = {up.split()}\n'
+        + f'step = "{step}"\n' * bool(step)
+    )
     return head + "transitions = [\n" + ",\n".join(rows) + "]\n"
 
 
@@ -24,8 +27,15 @@ def markov(case, key):
 
 
 def test_two_repairs_at_once(load):
-    repairs = [("both", "second", 0.1), ("both", "first", 0.2), ("first", "a", 0.1), ("second", "a", 0.2)]
-    assert markov(load(chain(("a", "both", 0.01), *repairs)), "availability") == pytest.approx(0.895522, abs=5e-7)
+    repairs = [
+        ("both", "second", 0.1),
+        ("both", "first", 0.2),
+        ("first", "a", 0.1),
+        ("second", "a", 0.2),
+    ]
+    assert markov(load(chain(("a", "both", 0.01), *repairs)), "availability") == pytest.approx(
+        0.895522, abs=5e-7
+    )
 
 
 def test_the_workshop(cases):
@@ -41,8 +51,12 @@ def test_the_workshop(cases):
 def test_repair_with_priority(load):
     failures = [("a", "first", 1), ("a", "second", 2), ("first", "both", 2), ("second", "both", 1)]
     case = load(chain(*failures, ("first", "a", 8), ("second", "a", 10), ("both", "second", 8)))
-    assert markov(case, "share.a") + markov(case, "share.second") == pytest.approx(0.888889, abs=5e-7)
-    assert markov(case, "share.a") + markov(case, "share.first") == pytest.approx(0.801457, abs=5e-7)
+    assert markov(case, "share.a") + markov(case, "share.second") == pytest.approx(
+        0.888889, abs=5e-7
+    )
+    assert markov(case, "share.a") + markov(case, "share.first") == pytest.approx(
+        0.801457, abs=5e-7
+    )
 
 
 def test_rates_by_year(load):
@@ -67,7 +81,9 @@ def test_ten_thousand_states(load):
     ring = [(f"s{n}", f"s{(n + 1) % 10_000}", 0.01) for n in range(10_000)]
     case = load(chain(*ring, up="s0 s1") + '[costs]\ncalls = "=markov.m.visits.s200 * 1 EUR"')
     reached = stats.poisson.sf(199, 87.6 * np.arange(6))
-    assert case.run().to_dict()["alternatives"]["base"]["by_year"][1:] == pytest.approx(np.diff(reached), abs=1e-9)
+    assert case.run().to_dict()["alternatives"]["base"]["by_year"][1:] == pytest.approx(
+        np.diff(reached), abs=1e-9
+    )
     assert markov(case, "availability") == pytest.approx(2e-4)
     assert markov(case, "mttf") == pytest.approx(200)
 
@@ -90,7 +106,10 @@ def test_a_chain_with_two_ends_is_explained(load, problems):
         (chain(("a", "b", "1 /cycle")), "not per elapsed time"),
         (chain(("a", "b", 1), up="z"), "state z, which no transition mentions"),
         (chain(("a", "b", 0.6), ("a", "c", 0.6), step="1 day"), "from a that add up to 1.2"),
-        (chain(("a", "b", 0.6), ("b", "a", 0.2), ("b", "b", 0.7), step="1 day"), "from b that add up to 0.9"),
+        (
+            chain(("a", "b", 0.6), ("b", "a", 0.2), ("b", "b", 0.7), step="1 day"),
+            "from b that add up to 0.9",
+        ),
     ],
 )
 def test_bad_chains_are_refused(problems, text, cause):
@@ -98,16 +117,30 @@ def test_bad_chains_are_refused(problems, text, cause):
     assert cause in problem.cause
 
 
-YEARLY = ["reliability", "probability", "time_in", "visits", "probability.b", "time_in.b", "visits.c"]
+YEARLY = [
+    "reliability",
+    "probability",
+    "time_in",
+    "visits",
+    "probability.b",
+    "time_in.b",
+    "visits.c",
+]
 LONG_RUN = ["mttf", "availability", "share", "share.b"]
 
 
 @pytest.mark.parametrize(
     ("first", "step", "keys"),
-    [("=wear", None, YEARLY + LONG_RUN), ("=year * wear", None, YEARLY), ("=chance", "9 day", YEARLY + LONG_RUN)],
+    [
+        ("=wear", None, YEARLY + LONG_RUN),
+        ("=year * wear", None, YEARLY),
+        ("=chance", "9 day", YEARLY + LONG_RUN),
+    ],
 )
 def test_a_draw_of_a_chain_is_the_same_in_a_batch(agree, first, step, keys):  # noqa: F811
-    text = chain(("a", "b", first), ("b", "c", "=2 * slow"), ("c", "a", "=fast"), up="a b", step=step)
+    text = chain(
+        ("a", "b", first), ("b", "c", "=2 * slow"), ("c", "a", "=fast"), up="a b", step=step
+    )
     unit = "" if step else " /h"
     inputs = f'inputs = {{ wear = "0.5 /year", chance = 0.01, slow = "0.001{unit}", fast = "0.03{unit}" }}\n'
     agree(inputs + text, [f"markov.m.{key}" for key in keys], draws=2)

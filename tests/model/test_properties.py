@@ -27,7 +27,13 @@ def groups(members):
 
 
 TREES = groups(st.recursive(LEAVES, groups, max_leaves=6))
-STUDY = {"currency": "EUR", "years": 6, "discount_rate": 0.07, "inflation": 0.02, "rate_basis": "real"}
+STUDY = {
+    "currency": "EUR",
+    "years": 6,
+    "discount_rate": 0.07,
+    "inflation": 0.02,
+    "rate_basis": "real",
+}
 
 
 def inline(value):
@@ -41,7 +47,9 @@ def run(tmp_path_factory):
     path = tmp_path_factory.mktemp("properties") / "case.toml"
 
     def run(**sections):
-        path.write_text("\n".join(f"{name} = {inline(section)}" for name, section in sections.items()))
+        path.write_text(
+            "\n".join(f"{name} = {inline(section)}" for name, section in sections.items())
+        )
         return lcc_engine.load(path).run().to_dict()["alternatives"]["base"]
 
     return run
@@ -55,7 +63,10 @@ def same(expected):
 @given(TREES, TIMINGS)
 def test_the_tree_adds_up_at_every_level(run, tree, timing):
     data = run(study=STUDY | {"timing": timing}, costs=tree)
-    for prefix, whole in [("", data), *((f"{name}.", group) for name, group in data["groups"].items())]:
+    for prefix, whole in [
+        ("", data),
+        *((f"{name}.", group) for name, group in data["groups"].items()),
+    ]:
         leaves = [leaf for name, leaf in data["costs"].items() if name.startswith(prefix)]
         for key in ("present_value", "total", "by_year"):
             assert whole[key] == same(np.sum([leaf[key] for leaf in leaves], axis=0))
@@ -95,20 +106,27 @@ QUANTITIES = {
 @FEW
 @given(
     st.fixed_dictionaries(
-        {name: st.tuples(st.integers(1, 999), st.sampled_from(list(units))) for name, units in QUANTITIES.items()}
+        {
+            name: st.tuples(st.integers(1, 999), st.sampled_from(list(units)))
+            for name, units in QUANTITIES.items()
+        }
     )
 )
 def test_another_unit_of_the_same_clock_changes_no_result(run, chosen):
     def results(units):
         said = {
-            name: f"{size * QUANTITIES[name][units[name]]:.17e} {units[name]}" for name, (size, _) in chosen.items()
+            name: f"{size * QUANTITIES[name][units[name]]:.17e} {units[name]}"
+            for name, (size, _) in chosen.items()
         }
         repair = chosen["repair"][0]
         data = run(
             study=STUDY,
             fleet={"size": 3, "usage_rate": said["usage"], "usage_ratios": [said["speed"]]},
             mission={"duration": said["mission"], "repair_allowance": f"{2 * repair} h"},
-            items={name: {"mtbf": said[name], "mttr": said["repair"]} for name in ("life", "shelf_life", "range")},
+            items={
+                name: {"mtbf": said[name], "mttr": said["repair"]}
+                for name in ("life", "shelf_life", "range")
+            },
             tasks={"check": {"every": said["interval"], "duration": said["repair"]}},
             inputs={name: said[name] for name in ("wage", "power")},
             costs={
@@ -125,4 +143,6 @@ def test_another_unit_of_the_same_clock_changes_no_result(run, chosen):
         }
 
     first = results({name: next(iter(units)) for name, units in QUANTITIES.items()})
-    assert results({name: unit for name, (_, unit) in chosen.items()}) == pytest.approx(first, rel=1e-9)
+    assert results({name: unit for name, (_, unit) in chosen.items()}) == pytest.approx(
+        first, rel=1e-9
+    )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lcc_engine
-from lcc_engine.model.system import FURTHER_MEASURES, MEASURES
+from lcc_engine.model.fleet.system import FURTHER_MEASURES, MEASURES
 from tests.model.test_batch import agree  # noqa: F401
 
 
@@ -21,7 +21,9 @@ def mission(hours):
 
 
 def chances(**reliabilities):
-    return mission(1) + "".join(f"items.{name}.reliability = {each}\n" for name, each in reliabilities.items())
+    return mission(1) + "".join(
+        f"items.{name}.reliability = {each}\n" for name, each in reliabilities.items()
+    )
 
 
 def system(case, key):
@@ -39,9 +41,9 @@ def test_a_series_in_hours_cycles_and_miles(load):
         items.c.failure_rate = "0.00015 /mi"
         fleet.usage_ratios = ["12 cycle/h", "72 mi/h"]
     """
-    assert system(load(weibull("a", 100, 3.2) + mission(20) + others), "reliability") == pytest.approx(
-        0.801077, abs=5e-7
-    )
+    assert system(
+        load(weibull("a", 100, 3.2) + mission(20) + others), "reliability"
+    ) == pytest.approx(0.801077, abs=5e-7)
 
 
 def test_unlike_items_in_parallel(load):
@@ -50,7 +52,9 @@ def test_unlike_items_in_parallel(load):
     assert system(case, "reliability") == pytest.approx(0.940251, abs=5e-7)
 
 
-@pytest.mark.parametrize(("needed", "quantity", "reliability"), [(1, 2, 0.994253), (2, 3, 0.983629)])
+@pytest.mark.parametrize(
+    ("needed", "quantity", "reliability"), [(1, 2, 0.994253), (2, 3, 0.983629)]
+)
 def test_some_of_several(load, needed, quantity, reliability):
     case = load(rate("a", 9e-6, f", needed = {needed}, quantity = {quantity}") + mission(8760))
     assert system(case, "reliability") == pytest.approx(reliability, abs=5e-7)
@@ -63,19 +67,33 @@ def test_cold_standby(load):
 
 
 def test_the_bridge(load):
-    links = [["in", "a"], ["in", "b"], *map(list, ["ac", "bc", "ad", "be", "cd", "ce"]), ["d", "out"], ["e", "out"]]
-    case = load("".join(weibull(name, 10000, 3) for name in "abcde") + mission(5000) + f"system.links = {links}")
+    links = [
+        ["in", "a"],
+        ["in", "b"],
+        *map(list, ["ac", "bc", "ad", "be", "cd", "ce"]),
+        ["d", "out"],
+        ["e", "out"],
+    ]
+    case = load(
+        "".join(weibull(name, 10000, 3) for name in "abcde")
+        + mission(5000)
+        + f"system.links = {links}"
+    )
     assert system(case, "reliability") == pytest.approx(0.970050, abs=5e-7)
     cuts = case.ram().to_dict()["alternatives"]["base"]["cut_sets"]
     assert sorted("".join(sorted(each)) for each in cuts) == ["ab", "ace", "bcd", "de"]
 
 
 def test_birnbaum_importance_in_series(load):
-    importance = load(chances(a=0.9, b=0.8, c=0.7)).ram().to_dict()["alternatives"]["base"]["importance"]
+    importance = (
+        load(chances(a=0.9, b=0.8, c=0.7)).ram().to_dict()["alternatives"]["base"]["importance"]
+    )
     assert [importance[name]["birnbaum"] for name in "abc"] == pytest.approx([0.56, 0.63, 0.72])
 
 
-@pytest.mark.parametrize("tree", ['"and(or(a, b), or(a, c))"', '"and(g, or(a, c))"\nsystem.gates.g = "or(a, b)"'])
+@pytest.mark.parametrize(
+    "tree", ['"and(or(a, b), or(a, c))"', '"and(g, or(a, c))"\nsystem.gates.g = "or(a, b)"']
+)
 def test_a_fault_tree_with_a_repeated_item(load, tree):
     case = load(chances(a=0.9, b=0.9, c=0.9) + f"system.fault_tree = {tree}")
     assert system(case, "unreliability") == pytest.approx(0.109)
@@ -92,7 +110,9 @@ def test_the_engine(cases):
     measures = {key: each["value"] for key, each in found["system"].items()}
     assert measures["reliability"] == pytest.approx(0.445382, abs=5e-7)
     assert measures["hazard"] == pytest.approx(0.00079085, abs=5e-9)
-    assert [measures["mttf"], measures["renewed_mttf"]] == pytest.approx([2861.88, 27232.12], abs=5e-3)
+    assert [measures["mttf"], measures["renewed_mttf"]] == pytest.approx(
+        [2861.88, 27232.12], abs=5e-3
+    )
     assert found["maintenance_free_periods"][:2] == pytest.approx([0.994023, 0.969443], abs=5e-7)
     aged = case.with_overrides({"mission.age": "5000 h", "mission.duration": "1000 h"})
     assert system(aged, "reliability") == pytest.approx(0.059146, abs=5e-7)
@@ -102,7 +122,9 @@ def test_availability_from_new(load):
     case = load('items.a = { mtbf = "1200 h", mttr = "400 h" }\n' + mission(5000))
     assert system(case, "inherent_availability") == pytest.approx(0.75)
     assert system(case, "average_availability") == pytest.approx(0.765000, abs=5e-7)
-    assert system(case, "point_availability") == pytest.approx(0.75 + 0.25 * np.exp(-5000 / 300), rel=1e-12)
+    assert system(case, "point_availability") == pytest.approx(
+        0.75 + 0.25 * np.exp(-5000 / 300), rel=1e-12
+    )
 
 
 def test_availability_of_an_item_that_wears(load):
@@ -125,10 +147,13 @@ def test_a_repaired_pair(load):
 
 def test_repair_times_and_labour(load):
     case = load(
-        rate("a", 0.01, ', mttr = "4 h", repair_time = "exponential", crew = 2') + 'mission.repair_allowance = "6 h"'
+        rate("a", 0.01, ', mttr = "4 h", repair_time = "exponential", crew = 2')
+        + 'mission.repair_allowance = "6 h"'
     )
     assert system(case, "maintainability") == pytest.approx(1 - np.exp(-1.5))
-    assert [system(case, "median_repair_time"), system(case, "long_repair_time")] == pytest.approx(4 * np.log([2, 20]))
+    assert [system(case, "median_repair_time"), system(case, "long_repair_time")] == pytest.approx(
+        4 * np.log([2, 20])
+    )
     assert system(case, "labour_ratio") == pytest.approx(0.08)
 
 
@@ -138,17 +163,24 @@ def test_a_standby_stage_is_stopped_by_the_unit_that_fails_last(load, switch, ha
     shared = f', stage = "s", standby = "cold", switch_reliability = {switch}'
     items = [rate(name, 0.01, f'{shared}, mttr = "{3 if name == quick else 9} h"') for name in "ab"]
     case = load("".join(items) + mission(100) + 'mission.repair_allowance = "4 h"')
-    assert system(case, "dependability") == pytest.approx(np.exp(-hazard) * (1 + hazard * (quick == last)))
+    assert system(case, "dependability") == pytest.approx(
+        np.exp(-hazard) * (1 + hazard * (quick == last))
+    )
 
 
 def test_stops_are_not_counted_where_a_repair_can_cause_one(load, problems):
     items = rate("a", 0.01, ', mttr = "10 h"') + rate("b", 0.01, ', mttr = "10 h"')
-    text = items + mission(100) + 'mission.repair_allowance = "4 h"\nsystem.fault_tree = "xor(a, b)"\n'
+    text = (
+        items + mission(100) + 'mission.repair_allowance = "4 h"\nsystem.fault_tree = "xor(a, b)"\n'
+    )
     measures = load(text).ram().to_dict()["alternatives"]["base"]["system"]
     assert measures["unreliability"]["value"] == pytest.approx(2 * np.exp(-1) * (1 - np.exp(-1)))
     assert measures["inherent_availability"]["value"] == pytest.approx(1 - 2 * 10 / 121)
     assert not measures.keys() & {"mtbcf", "dependability", "hazard", "mttf"}
-    assert "can recover" in problems(text + 'decision.effectiveness = "=system.dependability"')[0].cause
+    assert (
+        "can recover"
+        in problems(text + 'decision.effectiveness = "=system.dependability"')[0].cause
+    )
 
 
 @pytest.mark.parametrize(
@@ -158,7 +190,10 @@ def test_stops_are_not_counted_where_a_repair_can_cause_one(load, problems):
         ('system.links = [["in", "a"], ["b", "out"]]', "no path from in to out"),
         ('system.structure = "k_of_n(3, a, b)"', "3 of 2 inputs"),
         ("items.a.needed = 2", "needs 2 units, but has 1"),
-        ('system = { fault_tree = "g", gates = { g = "or(a, h)", h = "and(b, g)" } }', "g -> h -> g"),
+        (
+            'system = { fault_tree = "g", gates = { g = "or(a, h)", h = "and(b, g)" } }',
+            "g -> h -> g",
+        ),
         ('items.c.failure_rate = "-0.1 /h"', "is -0.1 /h, but must be"),
     ],
 )

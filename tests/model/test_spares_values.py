@@ -41,7 +41,9 @@ def test_the_stock_follows_each_years_demand_and_only_a_new_high_is_bought(lcc_j
 
 def test_draws_agree_with_single_runs(agree):  # noqa: F811
     names = ["items.spares", "items.spares_added", "items.seal.spares_added", "lcc.present_value"]
-    agree(CASE.replace('mtbf = "1e7 year", replace_at = "150 day"', 'mtbf = "900 h"'), names, draws=6)
+    agree(
+        CASE.replace('mtbf = "1e7 year", replace_at = "150 day"', 'mtbf = "900 h"'), names, draws=6
+    )
 
 
 @pytest.mark.parametrize(("stated", "line"), [('"90 %"', 4), ('"80 %"', 7)])
@@ -52,5 +54,8 @@ def test_a_fill_rate_of_100_per_cent_is_refused_where_it_is_stated(problems, sta
 
 
 def test_an_item_needs_a_turnaround_and_cannot_state_its_stock(problems):
-    assert "items.seal has no turnaround" in problems(CASE.replace('turnaround = "73 day", ', ""))[0].cause
+    assert (
+        "items.seal has no turnaround"
+        in problems(CASE.replace('turnaround = "73 day", ', ""))[0].cause
+    )
     assert "computed by the engine" in problems(CASE.replace("no_fault_found", "spares"))[0].cause

@@ -23,7 +23,15 @@ HEADERS = {
     "standby": "Standby",
     "location": "Location (h)",
 }
-UNITS = {"mtbf": "h", "low": "h", "high": "h", "mttr": "h", "price": "EUR", "scale": "h", "location": "h"}
+UNITS = {
+    "mtbf": "h",
+    "low": "h",
+    "high": "h",
+    "mttr": "h",
+    "price": "EUR",
+    "scale": "h",
+    "location": "h",
+}
 STUDY = """
 fleet = { size = [2, 2, 3, 3, 3], usage_rate = "3000 h/year" }
 mission.duration = "100 h"
@@ -42,7 +50,13 @@ def parts(length):
     rows = {}
     for index in range(length):
         life = 9000 + 700 * index
-        ageing = {"mtbf": None, "life": "weibull", "scale": life, "shape": 1.5 + index / 100, "repair": "minimal"}
+        ageing = {
+            "mtbf": None,
+            "life": "weibull",
+            "scale": life,
+            "shape": 1.5 + index / 100,
+            "repair": "minimal",
+        }
         sorts = [
             {},
             {"mtbf": f"{3 + index} year"},
@@ -57,7 +71,12 @@ def parts(length):
             {"mtbf": f"{40 + index} month"},
             {"mtbf": "=2 * 7000 h"},
         ]
-        row = {"quantity": 1 + index % 3, "mtbf": life, "mttr": 1 + index % 4, "price": 50 + index} | sorts[index % 12]
+        row = {
+            "quantity": 1 + index % 3,
+            "mtbf": life,
+            "mttr": 1 + index % 4,
+            "price": 50 + index,
+        } | sorts[index % 12]
         rows[f"Pièce {index}-A"] = {key: cell for key, cell in row.items() if cell is not None}
     return rows
 
@@ -66,11 +85,15 @@ def typed(rows):
     lines = []
     for name, row in rows.items():
         cells = {
-            key: json.dumps(f"{cell} {UNITS[key]}" if key in UNITS and not isinstance(cell, str) else cell)
+            key: json.dumps(
+                f"{cell} {UNITS[key]}" if key in UNITS and not isinstance(cell, str) else cell
+            )
             for key, cell in row.items()
         }
         if "low" in cells:
-            cells["mtbf"] = f"{{ value = {cells['mtbf']}, low = {cells.pop('low')}, high = {cells.pop('high')} }}"
+            cells["mtbf"] = (
+                f"{{ value = {cells['mtbf']}, low = {cells.pop('low')}, high = {cells.pop('high')} }}"
+            )
         lines += [f'items."{name}".{key} = {cell}' for key, cell in cells.items()]
     return "\n".join(lines)
 
@@ -83,7 +106,10 @@ def save(tmp_path):
         grid = [["Parts list"], [], ["Part number", *HEADERS.values()]]
         grid += [[part, *map(row.get, HEADERS)] for part, row in rows.items()]
         if name.endswith(".csv"):
-            lines = (";".join("" if cell is None else str(cell).replace(".", ",") for cell in row) for row in grid)
+            lines = (
+                ";".join("" if cell is None else str(cell).replace(".", ",") for cell in row)
+                for row in grid
+            )
             (tmp_path / name).write_text("\r\n".join(lines), encoding="utf-8-sig", newline="")
         else:
             book = openpyxl.Workbook()
@@ -129,9 +155,20 @@ def causes(case):
 def test_a_table_equals_the_same_rows_in_toml(load, save, length, name):
     rows = parts(length)
     cases = load(STUDY + save(rows, name)), load(STUDY + typed(rows))
-    for command, options in {"run": {}, "risk": {"samples": 200}, "sensitivity": {}, "ram": {}}.items():
-        found, wanted = (flat(getattr(case, command)(**options).to_dict()["alternatives"]) for case in cases)
-        close = {key: pytest.approx(each, rel=1e-9) for key, each in wanted.items() if isinstance(each, float)}
+    for command, options in {
+        "run": {},
+        "risk": {"samples": 200},
+        "sensitivity": {},
+        "ram": {},
+    }.items():
+        found, wanted = (
+            flat(getattr(case, command)(**options).to_dict()["alternatives"]) for case in cases
+        )
+        close = {
+            key: pytest.approx(each, rel=1e-9)
+            for key, each in wanted.items()
+            if isinstance(each, float)
+        }
         assert found == wanted | close, command
 
 
@@ -144,11 +181,19 @@ def test_rows_keep_their_own_clocks_and_units(load, csv, length):
 @LENGTHS
 def test_toml_overrides_a_cell_and_set_overrides_both(load, csv, length):
     csv(COLUMNS, filler=length)
-    text = SIMPLE + 'items.P0.mtbf = "100 h"\nalternatives = { a = {}, b.items.P5.price = "30 EUR" }'
+    text = (
+        SIMPLE + 'items.P0.mtbf = "100 h"\nalternatives = { a = {}, b.items.P5.price = "30 EUR" }'
+    )
     case = load(text)
-    assert [total(case, each) for each in "ab"] == pytest.approx([50 * (length + 9), 50 * (length + 11)])
-    case = load(text, {"items.P0.mtbf": "500 h", "alternatives.a.items.P7.failure_rate": "0.004 /h"})
-    assert [total(case, each) for each in "ab"] == pytest.approx([50 * (length + 4), 50 * (length + 3)])
+    assert [total(case, each) for each in "ab"] == pytest.approx(
+        [50 * (length + 9), 50 * (length + 11)]
+    )
+    case = load(
+        text, {"items.P0.mtbf": "500 h", "alternatives.a.items.P7.failure_rate": "0.004 /h"}
+    )
+    assert [total(case, each) for each in "ab"] == pytest.approx(
+        [50 * (length + 4), 50 * (length + 3)]
+    )
 
 
 def test_an_alternative_replaces_the_shared_table(load, csv, tmp_path):
@@ -225,7 +270,9 @@ def test_every_bad_or_empty_cell_is_reported(problems, csv, length):
 
 
 def test_a_missing_column_is_not_called_an_empty_cell(problems, save):
-    (problem,) = problems(save({"a": {"mtbf": 5}}, "parts.xlsx") + 'costs.a = "=sum(items.turnaround) * 1 [EUR/h]"')
+    (problem,) = problems(
+        save({"a": {"mtbf": 5}}, "parts.xlsx") + 'costs.a = "=sum(items.turnaround) * 1 [EUR/h]"'
+    )
     assert "has no turnaround" in problem.cause
     assert "cell" not in problem.remedy
 
@@ -233,7 +280,10 @@ def test_a_missing_column_is_not_called_an_empty_cell(problems, save):
 def test_a_column_without_a_unit_is_one_error(problems, csv):
     csv("Name,MTBF,Price (EUR)", filler=12)
     (problem,) = problems(SIMPLE)
-    assert (problem.cell, problem.remedy) == ("cell B2", 'Put it in the header, such as "MTBF (h)".')
+    assert (problem.cell, problem.remedy) == (
+        "cell B2",
+        'Put it in the header, such as "MTBF (h)".',
+    )
 
 
 def test_a_table_without_rows_is_doubted(load, csv):
@@ -252,7 +302,9 @@ def test_a_name_is_in_one_file_only(problems, csv):
 def test_a_range_follows_its_column(load, csv):
     csv(f"{COLUMNS},Price low,Price high,Qty,Qty low,Qty high", "a,1000,10,4,30,2,1,5")
     inputs = load(SIMPLE).sensitivity().to_dict()["alternatives"]["base"]["inputs"]
-    ends = [inputs[f"items.a.{key}"][end] for key in ("price", "quantity") for end in ("low", "high")]
+    ends = [
+        inputs[f"items.a.{key}"][end] for key in ("price", "quantity") for end in ("low", "high")
+    ]
     assert ends == pytest.approx([each * (1 - 1.1**-5) / 0.1 for each in (8, 60, 10, 50)])
 
 
@@ -262,7 +314,9 @@ def test_a_range_with_two_possible_units_is_refused(problems, csv, header, value
     assert problems(SIMPLE)[0].cell == "cell D2"
 
 
-@pytest.mark.parametrize(("answer", "reliability"), [("Yes", 2 / math.e), ("no", 1 - (1 - 1 / math.e) ** 2)])
+@pytest.mark.parametrize(
+    ("answer", "reliability"), [("Yes", 2 / math.e), ("no", 1 - (1 - 1 / math.e) ** 2)]
+)
 def test_standby_takes_yes_and_no(load, csv, answer, reliability):
     csv(f"{COLUMNS},Qty,Needed,Standby", f"a,1000,10,2,1,{answer}")
     case = load(SIMPLE + 'mission.duration = "1000 h"')
@@ -270,7 +324,12 @@ def test_standby_takes_yes_and_no(load, csv, answer, reliability):
 
 
 def test_tasks_come_from_a_table(load, csv):
-    csv("Task,Interval,Duration (h),Includes", "Minor,500 h,2,", "Major,2000 h,8,Minor", "Look,6 months,30 min,")
+    csv(
+        "Task,Interval,Duration (h),Includes",
+        "Minor,500 h,2,",
+        "Major,2000 h,8,Minor",
+        "Look,6 months,30 min,",
+    )
     case = load("""
         tables.tasks = "parts.csv"
         fleet.usage_rate = "4000 h/year"
@@ -283,7 +342,10 @@ SERIES = 'tables.series = "parts.csv"\ncosts.rent = "=rent"\n'
 
 
 def test_a_series_takes_a_range(load, csv):
-    csv("Year,Rent (EUR),Rent low,Rent high", *(f"{year},{10 * year},{5 * year},{30 * year}" for year in range(1, 6)))
+    csv(
+        "Year,Rent (EUR),Rent low,Rent high",
+        *(f"{year},{10 * year},{5 * year},{30 * year}" for year in range(1, 6)),
+    )
     case, value = load(SERIES), sum(10 * year / 1.1**year for year in range(1, 6))
     swing = case.sensitivity().to_dict()["alternatives"]["base"]["inputs"]["rent"]
     assert (total(case), swing["low"], swing["high"]) == pytest.approx((150, value / 2, value * 3))
@@ -292,7 +354,9 @@ def test_a_series_takes_a_range(load, csv):
 
 def test_a_series_that_ends_early_is_doubted(load, csv):
     csv("Year,Rent (EUR)", "1,5", "2,5", "3,5")
-    assert causes(load(SERIES)) == ["the table has no row for year 4-5, so its values count as zero there"]
+    assert causes(load(SERIES)) == [
+        "the table has no row for year 4-5, so its values count as zero there"
+    ]
 
 
 def test_an_empty_cell_in_a_series_is_refused(problems, csv):

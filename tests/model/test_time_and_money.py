@@ -13,7 +13,10 @@ def base(case):
 
 @pytest.mark.parametrize(("timing", "shift"), [("end", 0), ("mid", 0.5), ("start", 1)])
 def test_timing_moves_escalation_and_discounting_but_never_year_zero(load, timing, shift):
-    case = load('costs.x = { amount = 100, years = "0-", escalation = "3 %" }', {"study.timing": timing} | INFLATION)
+    case = load(
+        'costs.x = { amount = 100, years = "0-", escalation = "3 %" }',
+        {"study.timing": timing} | INFLATION,
+    )
     data, moments = base(case), np.append(0, YEARS - shift)
     assert data["by_year"] == approx(100 * 1.03**moments)
     assert data["then_year"] == approx(100 * (1.03 * 1.04) ** moments)
@@ -50,7 +53,9 @@ def test_a_cost_of_costs_is_not_escalated_twice(load, formula):
 
 
 def test_a_cost_of_fixed_prices_is_not_deflated_twice(load):
-    case = load('costs.g = { fixed_price = true, lease = 100, fee = "=10 % * costs.g.lease" }', INFLATION)
+    case = load(
+        'costs.g = { fixed_price = true, lease = 100, fee = "=10 % * costs.g.lease" }', INFLATION
+    )
     assert base(case)["then_year"][1:] == approx([110] * 5)
 
 
@@ -75,22 +80,37 @@ def test_amounts_per_period_follow_the_length_of_the_year(load, days):
     assert [each["by_year"][1] for each in costs.values()] == approx([1, 12, days / 7, days])
 
 
-@pytest.mark.parametrize("amount", ['"100 GBP"', '"=2 * 50 GBP"', '{ value = 100, unit = "GBP" }', '"£100"'])
+@pytest.mark.parametrize(
+    "amount", ['"100 GBP"', '"=2 * 50 GBP"', '{ value = 100, unit = "GBP" }', '"£100"']
+)
 def test_other_currencies_are_converted(load, amount):
-    assert base(load(f"costs.x = {amount}", {"study.exchange.GBP": "1.17 EUR"}))["total"] == approx(5 * 117)
+    assert base(load(f"costs.x = {amount}", {"study.exchange.GBP": "1.17 EUR"}))["total"] == approx(
+        5 * 117
+    )
 
 
 def test_equivalent_annual_cost_is_the_annuity_of_the_present_value(load):
-    assert base(load("costs.x = { amount = 1000, year = 0 }"))["annual"] == approx(1000 * 0.1 / (1 - 1.1**-5))
+    assert base(load("costs.x = { amount = 1000, year = 0 }"))["annual"] == approx(
+        1000 * 0.1 / (1 - 1.1**-5)
+    )
 
 
 @pytest.mark.parametrize(("rate", "expected"), [(0, 500), ("-2 %", np.sum(100 / 0.98**YEARS))])
 def test_a_rate_can_be_zero_or_negative(load, rate, expected):
-    assert base(load("costs.x = 100", {"study.discount_rate": rate}))["present_value"] == approx(expected)
+    assert base(load("costs.x = 100", {"study.discount_rate": rate}))["present_value"] == approx(
+        expected
+    )
 
 
 def test_conventions_are_stated_with_the_answer(load):
     settings = {"study.timing": "mid", "study.inflation": "4 %", "study.rate_basis": "nominal"}
     stated = " ".join(load('costs.x = "=fleet.usage * 1 [EUR/h]"', settings).run().conventions)
-    for words in ("10 % nominal", "inflation 4 %", "in the middle", "365 days", "one system", "24 h/day"):
+    for words in (
+        "10 % nominal",
+        "inflation 4 %",
+        "in the middle",
+        "365 days",
+        "one system",
+        "24 h/day",
+    ):
         assert words in stated

@@ -14,7 +14,10 @@ approx = pytest.approx
         ('[1, "2 EUR", "=3 EUR", 0, 5]', [0, 1, 2, 3, 0, 5]),
         ('{ by_year = { 0 = "7 EUR", "2-3" = 4 } }', [7, 0, 4, 4, 0, 0]),
         ('{ by_year = { "3-" = "=year * 1 EUR" } }', [0, 0, 0, 3, 4, 5]),
-        ('{ value = 2, unit = "EUR/month", label = "Rent", source = "lease" }', [0, 24, 24, 24, 24, 24]),
+        (
+            '{ value = 2, unit = "EUR/month", label = "Rent", source = "lease" }',
+            [0, 24, 24, 24, 24, 24],
+        ),
         ('{ value = [1, 2, 3, 4, 5], unit = "EUR" }', [0, 1, 2, 3, 4, 5]),
         ("{ value = { by_year = { 0 = 7, 2 = 4 } } }", [7, 0, 4, 0, 0, 0]),
         ("{ value = 24, low = 20, high = 90 }", [0, 24, 24, 24, 24, 24]),
@@ -41,7 +44,9 @@ def test_a_cost_takes_every_form(load, key, written, expected):
     ],
 )
 def test_an_item_takes_every_form(load, written):
-    assert load(f"items.a.mtbf = {written}").explain("items.a.failures").value == approx([0, 10, 10, 10, 10, 10])
+    assert load(f"items.a.mtbf = {written}").explain("items.a.failures").value == approx(
+        [0, 10, 10, 10, 10, 10]
+    )
 
 
 @pytest.mark.parametrize(
@@ -59,11 +64,15 @@ def test_an_item_takes_every_form(load, written):
     ],
 )
 def test_reductions_across_years(load, formula, expected):
-    assert load("inputs.bought.by_year = { 0 = 4, 2 = 6 }").explain(formula).value == approx(expected)
+    assert load("inputs.bought.by_year = { 0 = 4, 2 = 6 }").explain(formula).value == approx(
+        expected
+    )
 
 
 def test_cumulative_average_learning_prices_each_lot(load):
-    case = load('inputs.built = [1, 1, 2, 0, 4]\ncosts.units = "=learning_average(built, 100 EUR, 80 %)"')
+    case = load(
+        'inputs.built = [1, 1, 2, 0, 4]\ncosts.units = "=learning_average(built, 100 EUR, 80 %)"'
+    )
     # Each doubling takes the average to 80 %: the first 1, 2, 4 and 8 units cost 100, 160, 256 and 409.6.
     assert case.explain("costs.units").value == approx([0, 100, 60, 96, 0, 153.6])
 
@@ -74,7 +83,9 @@ def test_a_guarded_division_is_no_fault(load):
 
 
 def test_dividing_by_the_fleet_ignores_year_zero(load):
-    assert load('fleet.size = 4\ncosts.x = "=8 EUR / fleet.size"').explain("lcc.total").value == approx(10)
+    assert load('fleet.size = 4\ncosts.x = "=8 EUR / fleet.size"').explain(
+        "lcc.total"
+    ).value == approx(10)
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -86,8 +97,14 @@ def test_a_chain_of_three_thousand_names_resolves(load, order):
 
 
 def test_an_unused_input_is_a_warning_with_the_nearest_used_name(load):
-    (warning,) = load('inputs.tariff = "1 EUR"\ninputs.tarif = "2 EUR"\ncosts.x = "=tariff"').warnings
-    assert (warning.line, warning.cause, warning.remedy) == (2, "nothing uses tarif", "Did you mean tariff?")
+    (warning,) = load(
+        'inputs.tariff = "1 EUR"\ninputs.tarif = "2 EUR"\ncosts.x = "=tariff"'
+    ).warnings
+    assert (warning.line, warning.cause, warning.remedy) == (
+        2,
+        "nothing uses tarif",
+        "Did you mean tariff?",
+    )
 
 
 def test_an_unused_attribute_is_a_warning_with_the_nearest_key(load):

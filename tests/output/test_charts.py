@@ -8,9 +8,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lcc_engine
-from lcc_engine.analysis.charts import Axis, Bars, BarSet, Blocks, Diagram, Map, Marker, Plot, Series, on_one_scale
 from lcc_engine.output.axes import position
 from lcc_engine.output.charts import as_svg, colours, specification
+from lcc_engine.results.charts import (
+    Axis,
+    Bars,
+    BarSet,
+    Blocks,
+    Diagram,
+    Map,
+    Marker,
+    Plot,
+    Series,
+    on_one_scale,
+)
 
 SVG = "{http://www.w3.org/2000/svg}"
 MARKUP = "<b>\"x'&amp;</b>"
@@ -40,7 +51,12 @@ def test_log_and_year_axes_have_round_ticks():
     assert list(ticks(Axis("", "year"), 2026, 2028).values()) == ["2026", "2027", "2028"]
 
 
-@given(st.floats(1e-9, 1e13), st.floats(0.001, 1000), st.sampled_from(["linear", "percent"]), st.integers(150, 600))
+@given(
+    st.floats(1e-9, 1e13),
+    st.floats(0.001, 1000),
+    st.sampled_from(["linear", "percent"]),
+    st.integers(150, 600),
+)
 def test_a_range_across_zero_has_a_tick_there_and_distinct_labels(size, ratio, kind, length):
     found = ticks(Axis("", kind), -size, size * ratio, length=length)
     assert 0 in found
@@ -53,7 +69,9 @@ def test_each_label_reads_as_the_value_at_its_tick(low, spread):
     assert len(found) >= 2
     for value, text in found.items():
         figure, _, unit = text.replace(",", "").replace("\\u2212", "-").partition(" ")
-        assert float(figure) * {"": 1, "k": 1e3, "M": 1e6, "bn": 1e9}[unit] == pytest.approx(value, rel=1e-12)
+        assert float(figure) * {"": 1, "k": 1e3, "M": 1e6, "bn": 1e9}[unit] == pytest.approx(
+            value, rel=1e-12
+        )
 
 
 def test_named_points_stand_clear_of_the_frame():
@@ -66,7 +84,9 @@ def test_named_points_stand_clear_of_the_frame():
     assert texts(drawn(chart)).count("near") == 2  # beside its point, and in the legend
 
 
-@pytest.mark.parametrize(("stem", "columns"), [("production", 4), ("a cost group with a long name ", 2)])
+@pytest.mark.parametrize(
+    ("stem", "columns"), [("production", 4), ("a cost group with a long name ", 2)]
+)
 def test_a_legend_has_as_many_columns_as_fit(stem, columns):
     chart = Bars("", "", PLAIN, ["A"], [BarSet(f"{stem}{n}", [1]) for n in range(4)], "stacked")
     assert specification(chart)["layer"][0]["encoding"]["color"]["legend"]["columns"] == columns
@@ -81,10 +101,14 @@ def test_stacks_pile_up_on_each_side_of_zero_and_share_a_scale():
     sets = [BarSet("buy", [5, 2]), BarSet("sell", [-1, -4]), BarSet("run", [3, 0])]
     charts = [Bars(f"by_year.{n}", "", PLAIN, ["0", "1"], sets[: n + 1], "yearly") for n in (0, 2)]
     small, large = map(specification, on_one_scale(charts))
-    bars = [(each["start"], each["end"]) for each in large["data"]["values"] if each["category"] == "0"]
+    bars = [
+        (each["start"], each["end"]) for each in large["data"]["values"] if each["category"] == "0"
+    ]
     assert bars == [(0, 5), (0, -1), (5, 8)]
     for each in (small, large):
-        assert each["layer"][0]["encoding"]["y"]["scale"]["domain"] == pytest.approx([-4, 8], abs=0.5)
+        assert each["layer"][0]["encoding"]["y"]["scale"]["domain"] == pytest.approx(
+            [-4, 8], abs=0.5
+        )
 
 
 def test_an_alternative_keeps_its_colour_in_any_company():
@@ -96,10 +120,20 @@ def test_an_alternative_keeps_its_colour_in_any_company():
 @pytest.mark.parametrize(
     "chart",
     [
-        Plot("", MARKUP, Axis(MARKUP), PLAIN, [Series(MARKUP, [1], [2], "points")], [Marker(1, MARKUP)], True),
+        Plot(
+            "",
+            MARKUP,
+            Axis(MARKUP),
+            PLAIN,
+            [Series(MARKUP, [1], [2], "points")],
+            [Marker(1, MARKUP)],
+            True,
+        ),
         Bars("", MARKUP, Axis(MARKUP), [MARKUP, "bell\x07"], [BarSet(MARKUP, [1, 2])]),
         Map("", MARKUP, Axis(MARKUP), PLAIN, [0, 1], [0, 1], [[MARKUP, "b"], ["b", "b"]]),
-        Diagram("", MARKUP, Blocks("series", parts=(Blocks("box", MARKUP), Blocks("box", "bell\x07")))),
+        Diagram(
+            "", MARKUP, Blocks("series", parts=(Blocks("box", MARKUP), Blocks("box", "bell\x07")))
+        ),
     ],
     ids=lambda chart: type(chart).__name__,
 )
@@ -121,22 +155,33 @@ def corners(steps):
     x = y = 0.0
     for command, numbers in re.findall(r"([MLHVh])([^MLHVh]*)", steps):
         first, *second = map(float, numbers.split())
-        x, y = (first, *second) if second else {"H": (first, y), "h": (x + first, y), "V": (x, first)}[command]
+        x, y = (
+            (first, *second)
+            if second
+            else {"H": (first, y), "h": (x + first, y), "V": (x, first)}[command]
+        )
         yield x, y
 
 
-@pytest.mark.parametrize("links", ["ia ib ac bd ae be ec ed co do", "ia ib ie ae ac cd do bo ed ca"])
+@pytest.mark.parametrize(
+    "links", ["ia ib ac bd ae be ec ed co do", "ia ib ie ae ac cd do bo ed ca"]
+)
 def test_no_link_of_a_network_runs_behind_a_box(load, links):
     pairs = [[{"i": "in", "o": "out"}.get(end, end) for end in link] for link in links.split()]
     items = "".join(f'items.{name}.mtbf = "900 h"\n' for name in "abcde")
     result = load(f'mission.duration = "9 h"\nsystem.links = {pairs}\n{items}').ram()
-    network = drawn(result._charts()[0]).find(f"{SVG}g/{SVG}g")
-    boxes = [tuple(map(float, re.findall(r"[\d.]+", each.get("transform")))) for each in network.findall(f"{SVG}g")]
+    network = drawn(result.presentation.charts()[0]).find(f"{SVG}g/{SVG}g")
+    boxes = [
+        tuple(map(float, re.findall(r"[\d.]+", each.get("transform"))))
+        for each in network.findall(f"{SVG}g")
+    ]
     paths = [list(corners(each.get("d"))) for each in network.findall(f"{SVG}path")]
     assert (len(boxes), len(paths)) == (5, len(pairs))
     for (x1, y1), (x2, y2) in (piece for path in paths for piece in pairwise(path)):
         for x, y in ((x1 + (x2 - x1) * n / 50, y1 + (y2 - y1) * n / 50) for n in range(51)):
-            assert not any(left + 1 < x < left + 43 and top + 1 < y < top + 25 for left, top in boxes)
+            assert not any(
+                left + 1 < x < left + 43 and top + 1 < y < top + 25 for left, top in boxes
+            )
 
 
 def test_a_diagram_shows_the_redundancy(write):
@@ -148,5 +193,5 @@ def test_a_diagram_shows_the_redundancy(write):
         mains.mtbf = "2000 h"
         diesel.mtbf = "800 h"
     """)
-    diagram = lcc_engine.load(case).ram()._charts()[0]
+    diagram = lcc_engine.load(case).ram().presentation.charts()[0]
     assert texts(drawn(diagram))[1:] == ["2 of 3", "pump", "pump", "pump", "mains", "diesel"]

@@ -92,11 +92,14 @@ def test_save_writes_what_the_command_writes(lcc, result, tmp_path):
     lcc_engine.save(result, str(tmp_path / "python.JSON"))
     saved = json.loads((tmp_path / "python.JSON").read_bytes())
     assert saved == json.loads((tmp_path / "command.json").read_bytes())
-    assert saved["alternatives"]["base"]["present_value"] == pytest.approx(100 * (1 - 1.1**-5) / 0.1)
+    assert saved["alternatives"]["base"]["present_value"] == pytest.approx(
+        100 * (1 - 1.1**-5) / 0.1
+    )
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("x.pdf", "no ending"), ("absent/x.csv", "does not exist"), ("folder.csv", "is a folder")]
+    ("name", "cause"),
+    [("x.pdf", "no ending"), ("absent/x.csv", "does not exist"), ("folder.csv", "is a folder")],
 )
 def test_a_target_that_cannot_be_written_is_refused(result, tmp_path, name, cause):
     (tmp_path / "folder.csv").mkdir()
@@ -113,7 +116,9 @@ def test_a_target_that_cannot_be_written_is_refused(result, tmp_path, name, caus
         (KeyboardInterrupt(), KeyboardInterrupt, None),
     ],
 )
-def test_a_failed_write_leaves_the_earlier_file_whole(result, tmp_path, monkeypatch, step, fault, raised, words):
+def test_a_failed_write_leaves_the_earlier_file_whole(
+    result, tmp_path, monkeypatch, step, fault, raised, words
+):
     def fail(*_):
         raise fault
 
@@ -137,7 +142,9 @@ def test_an_open_workbook_is_left_alone(lcc, folder, lock):
 
 
 @pytest.mark.parametrize("link", [os.symlink, os.link, None])
-@pytest.mark.parametrize("name", ["child.toml", "parent.toml", "parts.csv", "log.csv", "events.csv"])
+@pytest.mark.parametrize(
+    "name", ["child.toml", "parent.toml", "parts.csv", "log.csv", "events.csv"]
+)
 def test_an_input_is_never_overwritten(lcc, folder, write, name, link):
     (folder / "parts.csv").write_text("Name,Price (EUR)\npump,5\n")
     write('tables.items = "parts.csv"\ncosts.parts = "=sum(items.price)"', "parent.toml")
@@ -151,7 +158,10 @@ def test_an_input_is_never_overwritten(lcc, folder, write, name, link):
     assert finished.exit_code == 2
     assert cause in finished.stderr
     with pytest.raises(lcc_engine.CaseError, match=cause):
-        lcc_engine.save(getattr(lcc_engine, command)(name) if command else lcc_engine.load("child.toml").run(), target)
+        lcc_engine.save(
+            getattr(lcc_engine, command)(name) if command else lcc_engine.load("child.toml").run(),
+            target,
+        )
     assert (folder / name).read_bytes() == before
 
 

@@ -23,7 +23,8 @@ def text_of(page):
 def charts_of(page):
     images = re.findall(r'<img src="data:image/svg\+xml;base64,([^"]*)" alt="([^"]*)"', page)
     return {
-        unescape(title).replace("\xa0", " "): ElementTree.fromstring(base64.b64decode(data)) for data, title in images
+        unescape(title).replace("\xa0", " "): ElementTree.fromstring(base64.b64decode(data))
+        for data, title in images
     }
 
 
@@ -59,7 +60,9 @@ def browser(program):
 
 
 @pytest.mark.parametrize("width", [390, 820])
-def test_a_browser_shows_the_page_without_requests_errors_or_sideways_scroll(browser, radar_file, width):
+def test_a_browser_shows_the_page_without_requests_errors_or_sideways_scroll(
+    browser, radar_file, width
+):
     tab, requests, errors = browser.new_page(viewport={"width": width, "height": 800}), [], []
     tab.on("request", lambda request: requests.append(request.url))
     tab.on("console", lambda message: errors.append(message.text))
@@ -94,22 +97,33 @@ def test_sections_run_from_the_recommendation_to_the_assumptions(page):
 
 
 def test_the_allocation_comes_between_reliability_and_the_assumptions(cases):
-    titles = [each.title for each in lcc_engine.load(cases / "cooling.toml").report()._sections()]
-    assert [title.split()[-1] for title in titles[-3:]] == ["maintainability", "limits", "Assumptions"]
+    titles = [
+        each.title
+        for each in lcc_engine.load(cases / "cooling.toml").report().presentation.sections()
+    ]
+    assert [title.split()[-1] for title in titles[-3:]] == [
+        "maintainability",
+        "limits",
+        "Assumptions",
+    ]
 
 
 def test_the_opening_is_in_plain_words(page):
     # A's price buys 105 systems and 6 sets of spares, in years 2 to 5.
     bought = sum(units / 1.1**year for year, units in {2: 22, 3: 21, 4: 32, 5: 36}.items())
     gap = float(re.search(r"It is ([\d,]+) USD", text_of(page))[1].replace(",", ""))
-    assert f"B wins if A's system price rises above {24_000 + gap / bought:,.0f} USD" in text_of(page)
+    assert f"B wins if A's system price rises above {24_000 + gap / bought:,.0f} USD" in text_of(
+        page
+    )
     assert f"{gap:,.0f}\xa0USD" in page
 
 
 def test_the_page_names_no_command_and_repeats_no_heading(page):
     assert not re.search(r"--[a-z]|lcc [a-z]", text_of(page))
     assert not set(re.findall(r"<h2>(.*?)</h2>", page)) & set(re.findall(r"<h3>(.*?)</h3>", page))
-    assert "Cost against effectiveness" not in charts_of(page)["Cost against effectiveness"].itertext()
+    assert (
+        "Cost against effectiveness" not in charts_of(page)["Cost against effectiveness"].itertext()
+    )
 
 
 def test_long_names_may_break_at_dots_and_underscores_but_numbers_may_not(page):
@@ -121,7 +135,10 @@ def test_the_assumptions_have_sources_correlations_and_provenance(page):
     text = text_of(page).rpartition("Assumptions")[2]
     assert "study.discount_rate all 10 % (low: 8 %; high: 12 %) range assumed radar.toml:10" in text
     assert "between: senior_technician, service_technician; rank: 0.8" in text
-    assert re.search(r"Made by lcc-engine \S+ from radar.toml, with seed \d+\. SHA-256 of the inputs: \w{64}$", text)
+    assert re.search(
+        r"Made by lcc-engine \S+ from radar.toml, with seed \d+\. SHA-256 of the inputs: \w{64}$",
+        text,
+    )
 
 
 def test_each_alternative_has_one_colour_throughout(page):
@@ -134,11 +151,16 @@ def test_each_alternative_has_one_colour_throughout(page):
     assert (set(seen["A"]), set(seen["B"])) == ({BLUE}, {ORANGE})
 
 
-@pytest.mark.parametrize("title", ["Yearly cost of", "by year (constant USD)", "Expected failures by year"])
+@pytest.mark.parametrize(
+    "title", ["Yearly cost of", "by year (constant USD)", "Expected failures by year"]
+)
 def test_yearly_charts_of_the_alternatives_share_a_scale(page, title):
     charts = [chart for name, chart in charts_of(page).items() if title in name]
     axes = [
-        each.get("aria-label") for chart in charts for each in chart.iter() if "Y-axis" in each.get("aria-label", "")
+        each.get("aria-label")
+        for chart in charts
+        for each in chart.iter()
+        if "Y-axis" in each.get("aria-label", "")
     ]
     assert len(axes) == 2
     assert axes[0] == axes[1]
@@ -161,8 +183,15 @@ def test_users_text_stays_text(load, tmp_path):
     assert not re.search(r"<script|<b>|<i>|<img src=x|\x1b", page)
     assert text_of(page).count(MARKUP) >= 3
     charts = charts_of(page).values()
-    assert not [each for chart in charts for each in chart.iter() if each.tag.removeprefix(SVG) in ("b", "i", "script")]
-    assert {"<b>'x'</b>", "<i>a</i>", "b&c"} <= {each.text for chart in charts for each in chart.iter(f"{SVG}text")}
+    assert not [
+        each
+        for chart in charts
+        for each in chart.iter()
+        if each.tag.removeprefix(SVG) in ("b", "i", "script")
+    ]
+    assert {"<b>'x'</b>", "<i>a</i>", "b&c"} <= {
+        each.text for chart in charts for each in chart.iter(f"{SVG}text")
+    }
 
 
 def test_a_firm_choice_says_so_when_the_draws_leave_its_weakest_input_alone(load):
@@ -171,7 +200,7 @@ def test_a_firm_choice_says_so_when_the_draws_leave_its_weakest_input_alone(load
         costs = { labour = "=wage", rent = "=monthly_rent * 12" }
         alternatives = { near.inputs.monthly_rent = "100 EUR", far.inputs.monthly_rent = "101 EUR" }
     """)
-    opening = " ".join(case.report(samples=200)._sections()[0].paragraphs)
+    opening = " ".join(case.report(samples=200).presentation.sections()[0].paragraphs)
     assert "The choice is firm" in opening
     assert "near wins" not in opening
     assert re.search(r"far wins if \w+'s monthly rent .* has no declared range", opening)
@@ -181,13 +210,19 @@ def test_a_large_study_details_the_best_few_and_keeps_every_assumption(load):
     costs = "".join(f'part{n} = "={n + 1} * price"\n' for n in range(310))
     offers = "".join(f'offer{n}.inputs.price = "{50 - n} EUR"\n' for n in range(10))
     report = load(f"[costs]\n{costs}[alternatives]\n{offers}").report()
-    sections = {each.title: each.blocks for each in report._sections()}
+    sections = {each.title: each.blocks for each in report.presentation.sections()}
     assert len(sections["Recommendation"][0].rows) == 10
     headers = " ".join(column.header for column in sections["Where the money goes"][-1].columns)
     assert set(re.findall(r"offer\d", headers)) == {"offer7", "offer8", "offer9"}
-    assert [each.name for each in sections["Which inputs matter most"][:2]] == ["difference", "alternatives.offer9"]
-    assert report._alternatives()[:2] == ["offer9", "offer8"]
-    assert [(len(each.rows), each.shown == "always") for each in sections["Assumptions"]] == [(13, True), (310, False)]
+    assert [each.name for each in sections["Which inputs matter most"][:2]] == [
+        "difference",
+        "alternatives.offer9",
+    ]
+    assert report.presentation.alternatives[:2] == ["offer9", "offer8"]
+    assert [(len(each.rows), each.shown == "always") for each in sections["Assumptions"]] == [
+        (13, True),
+        (310, False),
+    ]
 
 
 def test_a_notebook_shows_the_finding_charts_and_tables(cases):
@@ -205,7 +240,11 @@ def assert_same_figures(kept, fresh):
     assert len(kept) == len(fresh) > 20, STALE
     for one, other in zip(kept, fresh, strict=True):
         values = [float(each[0].replace(",", "")) for each in (one, other)]
-        digit = 10.0 ** min(300, int(other[2] or 0) - len(other[1] or "")) if other[1] or abs(values[1]) > 999 else 0
+        digit = (
+            10.0 ** min(300, int(other[2] or 0) - len(other[1] or ""))
+            if other[1] or abs(values[1]) > 999
+            else 0
+        )
         assert values[0] == pytest.approx(values[1], rel=1e-6, abs=1.01 * digit + 1e-9), STALE
 
 
@@ -221,11 +260,15 @@ def test_a_changed_figure_counts_as_stale(page):
 def test_the_sample_page_is_current(page, cases):
     kept = (cases.parent / "reports" / "radar.html").read_text("utf-8")
     assert_same_figures(text_of(kept), text_of(page))
-    assert_same_figures(*(" ".join(map(plotted, charts_of(each).values())) for each in (kept, page)))
+    assert_same_figures(
+        *(" ".join(map(plotted, charts_of(each).values())) for each in (kept, page))
+    )
 
 
 def test_the_sample_tornado_is_current(cases, tmp_path):
-    lcc_engine.save(lcc_engine.load(cases / "radar.toml").sensitivity(), fresh := tmp_path / "tornado.svg")
+    lcc_engine.save(
+        lcc_engine.load(cases / "radar.toml").sensitivity(), fresh := tmp_path / "tornado.svg"
+    )
     files = (cases.parent / "reports" / "radar-tornado.svg", fresh)
     assert_same_figures(*(plotted(ElementTree.parse(each).getroot()) for each in files))
 
@@ -233,8 +276,14 @@ def test_the_sample_tornado_is_current(cases, tmp_path):
 def test_the_sample_workbook_is_current(radar, cases, tmp_path):
     def figures(path):
         sheets = openpyxl.load_workbook(path, data_only=True)
-        cells = ((sheet.title, cell) for sheet in sheets for row in sheet.iter_rows() for cell in row)
-        return {(title, cell.coordinate): cell.value for title, cell in cells if type(cell.value) in (int, float)}
+        cells = (
+            (sheet.title, cell) for sheet in sheets for row in sheet.iter_rows() for cell in row
+        )
+        return {
+            (title, cell.coordinate): cell.value
+            for title, cell in cells
+            if type(cell.value) in (int, float)
+        }
 
     lcc_engine.save(radar, fresh := tmp_path / "radar.xlsx")
     kept = figures(cases.parent / "reports" / "radar.xlsx")
@@ -245,8 +294,10 @@ def test_the_sample_workbook_is_current(radar, cases, tmp_path):
 def test_a_case_with_a_condition_policy_is_simulated_in_its_report(cases):
     case = lcc_engine.load(cases / "policies.toml")
     report = case.report(runs=40, alternative="examination")
-    assert "The fleet, simulated" in [section.title for section in report._sections()]
-    assert report.to_dict()["simulate"] == case.simulate(runs=40, alternative="examination").to_dict()
+    assert "The fleet, simulated" in [section.title for section in report.presentation.sections()]
+    assert (
+        report.to_dict()["simulate"] == case.simulate(runs=40, alternative="examination").to_dict()
+    )
     assert "simulate" not in case.report(runs=0, alternative="examination").to_dict()
 
 
@@ -269,9 +320,20 @@ def test_the_recommendation_says_when_the_simulation_overturns_it(load, wage, di
 
 def test_rounded_simulation_figures_stay_numbers_in_a_workbook(lcc, write, load, tmp_path):
     result = load(CREWS % 30_000).simulate(runs=200)
-    assert lcc("simulate", write(CREWS % 30_000), "--runs", 200, "-o", tmp_path / "simulated.xlsx").exit_code == 0
+    assert (
+        lcc(
+            "simulate", write(CREWS % 30_000), "--runs", 200, "-o", tmp_path / "simulated.xlsx"
+        ).exit_code
+        == 0
+    )
     cells = [
-        cell.value for sheet in openpyxl.load_workbook(tmp_path / "simulated.xlsx") for row in sheet for cell in row
+        cell.value
+        for sheet in openpyxl.load_workbook(tmp_path / "simulated.xlsx")
+        for row in sheet
+        for cell in row
     ]
     for figure in ("present_value", "operational_availability"):
-        assert pytest.approx(result.to_dict()["alternatives"]["one"][figure]["mean"], rel=1e-12) in cells
+        assert (
+            pytest.approx(result.to_dict()["alternatives"]["one"][figure]["mean"], rel=1e-12)
+            in cells
+        )

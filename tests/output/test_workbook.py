@@ -73,13 +73,20 @@ def test_inputs_are_listed_once_under_their_own_names_in_the_order_of_the_file(l
     assert rows[0][5:] == ("bought abroad", "a quote", "case.toml:3")
 
 
-def test_studies_of_different_lengths_share_a_series_and_only_its_stated_years_invite_a_change(load):
+def test_studies_of_different_lengths_share_a_series_and_only_its_stated_years_invite_a_change(
+    load,
+):
     case = load("""
         costs.a.by_year = { 1 = 4, "3-" = 10 }
         alternatives = { short.study.years = 3, long = {} }
     """)
     cells = filled(book_of(case)["Yearly inputs"], YELLOW)
-    assert [(cell.coordinate, cell.value) for cell in cells] == [("G4", 4), ("I4", 10), ("J4", 10), ("K4", 10)]
+    assert [(cell.coordinate, cell.value) for cell in cells] == [
+        ("G4", 4),
+        ("I4", 10),
+        ("J4", 10),
+        ("K4", 10),
+    ]
 
 
 def test_a_long_table_appears_once_though_an_alternative_overrides_a_row(load, tmp_path):
@@ -121,7 +128,9 @@ def test_a_fixed_value_is_marked_and_lists_the_inputs_that_it_ignores(load):
 
 
 def test_a_step_too_large_to_lay_out_is_marked_as_fixed(load, tmp_path):
-    (tmp_path / "parts.csv").write_text("\n".join(["Name,Size", *(f"P{index},{index}" for index in range(400))]))
+    (tmp_path / "parts.csv").write_text(
+        "\n".join(["Name,Size", *(f"P{index},{index}" for index in range(400))])
+    )
     case = load("""
         tables.items = "parts.csv"
         costs.a = "=sum(ceil(items.size / (1 + year))) * 1 EUR"
@@ -130,12 +139,16 @@ def test_a_step_too_large_to_lay_out_is_marked_as_fixed(load, tmp_path):
         years = 100
         discount_rate = "3 %"
     """)
-    assert fixed_notes(book_of(case)) == ["base: costs.a, step 1 is fixed, and does not follow items.size."]
+    assert fixed_notes(book_of(case)) == [
+        "base: costs.a, step 1 is fixed, and does not follow items.size."
+    ]
 
 
 def test_a_named_number_in_a_formula_has_one_cell(load):
     sheet = book_of(load('inputs.fee = "=77 EUR"\ncosts = { a = "=fee", b = "=2 * fee" }'))["base"]
-    assert [sheet.cell(cell.row, 1).value for cell in cells_of(sheet) if "77" in str(cell.value)] == ["fee"]
+    assert [
+        sheet.cell(cell.row, 1).value for cell in cells_of(sheet) if "77" in str(cell.value)
+    ] == ["fee"]
 
 
 @pytest.mark.parametrize("name", ["radar", "engine", "workshop", "depot", "cooling"])
@@ -143,7 +156,9 @@ def test_no_number_is_silently_fixed(cases, name):
     book = book_of(lcc_engine.load(cases / f"{name}.toml"))
     for sheet in book:
         numbers = [cell for cell in cells_of(sheet) if cell.data_type == "n" and cell.value]
-        assert [cell.coordinate for cell in numbers if cell.fill.fgColor.rgb not in (YELLOW, GREY)] == []
+        assert [
+            cell.coordinate for cell in numbers if cell.fill.fgColor.rgb not in (YELLOW, GREY)
+        ] == []
         if sheet["A3"].value == "Element":
             named = {sheet.cell(cell.row, 1).value.split(":")[0] for cell in filled(sheet, GREY)}
             listed = {each.split(" is fixed")[0] for each in fixed_notes(book)}
@@ -154,7 +169,10 @@ def test_no_number_is_silently_fixed(cases, name):
 @pytest.mark.parametrize(
     ("text", "shown"),
     [
-        *((each, each) for each in ["=1+1", "{=SUM(A1)}", "<b>&amp;</b>", "http://example.com", "'a'", "007"]),
+        *(
+            (each, each)
+            for each in ["=1+1", "{=SUM(A1)}", "<b>&amp;</b>", "http://example.com", "'a'", "007"]
+        ),
         ("<r><t>x</t></r>", "<r><t>x</t></r> "),
         ("a\x00\x1b[2J\u202e\uffffb", "a??[2J??b"),
     ],
@@ -174,10 +192,25 @@ def test_users_text_stays_text(load, command, text, shown):
 
 
 def test_sheet_names_are_allowed_and_distinct(load):
-    names = ["a/b", "a:b", "Inputs", "summary", "History", "'q'", "[*?]", "x" * 40, "x" * 41, "𝒳" * 20]
-    text = "".join(f"alternatives.{json.dumps(name, ensure_ascii=False)}.costs.a = 1\n" for name in names)
+    names = [
+        "a/b",
+        "a:b",
+        "Inputs",
+        "summary",
+        "History",
+        "'q'",
+        "[*?]",
+        "x" * 40,
+        "x" * 41,
+        "𝒳" * 20,
+    ]
+    text = "".join(
+        f"alternatives.{json.dumps(name, ensure_ascii=False)}.costs.a = 1\n" for name in names
+    )
     book = book_of(load(text))
-    assert [row[0] for row in book["Summary"].iter_rows(min_row=6, max_row=15, values_only=True)] == names
+    assert [
+        row[0] for row in book["Summary"].iter_rows(min_row=6, max_row=15, values_only=True)
+    ] == names
     assert len({each.casefold() for each in book.sheetnames} - {"history"}) == 3 + len(names)
     for each in book.sheetnames:
         assert 0 < len(each.encode("utf-16-le")) <= 62
@@ -200,7 +233,9 @@ def extent(formula):
 
 LONG_TERM = " + ".join(["a * b"] * 12)
 LARGE = {
-    "30 alternatives": "".join(f"alternatives.design{each}.costs.a = {each + 1}\n" for each in range(30)),
+    "30 alternatives": "".join(
+        f"alternatives.design{each}.costs.a = {each + 1}\n" for each in range(30)
+    ),
     "100 years": f"""
         costs.fleet = {{ amount = "=year * 10 EUR", service_life = 7.5, escalation = {json.dumps(["1 %"] * 100)} }}
         costs.lots = "=learning(year, 5 EUR, 90 %)"
@@ -225,7 +260,9 @@ LARGE = {
 @pytest.mark.parametrize("name", LARGE)
 def test_formulas_stay_live_and_within_the_limits_of_excel(load, name):
     with zipfile.ZipFile(io.BytesIO(content_of(load(LARGE[name])))) as archive:
-        sheets = "".join(archive.read(each).decode() for each in archive.namelist() if "worksheets/sheet" in each)
+        sheets = "".join(
+            archive.read(each).decode() for each in archive.namelist() if "worksheets/sheet" in each
+        )
         assert "is fixed" not in archive.read("xl/sharedStrings.xml").decode()
     formulas = {html.unescape(each) for each in re.findall("<f>(.*?)</f>", sheets)}
     depths, arguments = zip(*map(extent, formulas), strict=True)

@@ -24,7 +24,17 @@ SHIPPED = [
 ]
 STUDY = 'study = { currency = "EUR", years = 6, discount_rate = "7 %" }\n'
 RATE = ("study.discount_rate", 3.5, "%")
-HOSTILE = ["=1+1", "<r>x</r>", "it's [a]:/b*?", "Summary", "history", "x" * 40, "x" * 41, "A1", "\\u001b\\uFFFF"]
+HOSTILE = [
+    "=1+1",
+    "<r>x</r>",
+    "it's [a]:/b*?",
+    "Summary",
+    "history",
+    "x" * 40,
+    "x" * 41,
+    "A1",
+    "\\u001b\\uFFFF",
+]
 
 
 def random_formula(generator, depth):
@@ -36,13 +46,40 @@ def random_formula(generator, depth):
 
 
 TEMPLATES = [
-    *(f"({{x}} {sign} {{y}})" for sign in ("+", "-", "*", "<", "<=", ">", ">=", "==", "!=", "and", "or")),
-    *("({x} - {y} - {z})", "({x} - ({y} + {z}))", "({x} / (1 + abs({y})) * {z})", "({x} / (b * b) / a)"),
-    *("(-{x}^2)", "((-{x})^2)", "(2^-min(abs({x}), 3)^2)", "(abs({x})^0.5)", "({x}^0)", "(- -{x})", "(not {x})"),
+    *(
+        f"({{x}} {sign} {{y}})"
+        for sign in ("+", "-", "*", "<", "<=", ">", ">=", "==", "!=", "and", "or")
+    ),
+    *(
+        "({x} - {y} - {z})",
+        "({x} - ({y} + {z}))",
+        "({x} / (1 + abs({y})) * {z})",
+        "({x} / (b * b) / a)",
+    ),
+    *(
+        "(-{x}^2)",
+        "((-{x})^2)",
+        "(2^-min(abs({x}), 3)^2)",
+        "(abs({x})^0.5)",
+        "({x}^0)",
+        "(- -{x})",
+        "(not {x})",
+    ),
     *("if({x}, {y}, {z})", "if({x} == 0, 1, 1 / {x})", "and({x}, {y}, {z})", "or({x}, {y}, {z})"),
-    *("min({x}, {y}, {z})", "max({x}, {y})", "abs({x})", "sqrt(abs({x}))", "exp(min({x}, 2))", "ln(1 + abs({x}))"),
+    *(
+        "min({x}, {y}, {z})",
+        "max({x}, {y})",
+        "abs({x})",
+        "sqrt(abs({x}))",
+        "exp(min({x}, 2))",
+        "ln(1 + abs({x}))",
+    ),
     *("round({x} / 2)", "round(-{x} / 2)", "ceil({x} * 0.1 * 3)", "floor(-{x} / 3)"),
-    *("lookup(abs({x}), 0, {y}, 2, {z}, 3.5, 7)", "sum(items.size * {x})", "sum(max(items.size, {x}))"),
+    *(
+        "lookup(abs({x}), 0, {y}, 2, {z}, 3.5, 7)",
+        "sum(items.size * {x})",
+        "sum(max(items.size, {x}))",
+    ),
     *("total({x})", "peak({x})", "cumulative({x})", "previous({x})", "next({x})", "pv({x})"),
     *("learning(abs({x}), {y}, 85 %)", "learning_average(abs({x}), {y}, 90 %)"),
 ]
@@ -51,13 +88,16 @@ TEMPLATES = [
 def random_case(seed):
     generator = random.Random(seed)
     formulas = [
-        each.format(**{name: random_formula(generator, 3) for name in "xyz"}) for each in TEMPLATES for _ in range(3)
+        each.format(**{name: random_formula(generator, 3) for name in "xyz"})
+        for each in TEMPLATES
+        for _ in range(3)
     ]
     return (
         STUDY
         + "inputs = { a = 1.5, b = -3, series = [2, 0, -1.5, 4, 2.5, 1] }\nitems = { p.size = 2, q.size = -0.5 }\n"
         + "".join(
-            f'costs.c{index} = {{ amount = "={text} * 1 EUR", years = "0-" }}\n' for index, text in enumerate(formulas)
+            f'costs.c{index} = {{ amount = "={text} * 1 EUR", years = "0-" }}\n'
+            for index, text in enumerate(formulas)
         )
     )
 
@@ -122,9 +162,13 @@ WRITTEN = {
         for method in ("points", "value", "price_per_point")
     },
     "random": (random_case(seed=1), [("a", 2.25, ""), ("b", 4, ""), RATE]),
-    **{f"lives_{each}": (LIVES.replace("TIMING", each), [("life", 2.5, ""), RATE]) for each in ("start", "mid", "end")},
+    **{
+        f"lives_{each}": (LIVES.replace("TIMING", each), [("life", 2.5, ""), RATE])
+        for each in ("start", "mid", "end")
+    },
     "signs": (
-        STUDY + 'inputs.two = 2\ncosts = { a = "=-2^2 * 1 EUR", b = "=-two^2 * 1 EUR", c = "=two^3^2 * 1 EUR" }',
+        STUDY
+        + 'inputs.two = 2\ncosts = { a = "=-2^2 * 1 EUR", b = "=-two^2 * 1 EUR", c = "=two^3^2 * 1 EUR" }',
         [],
     ),
     "learning": (
@@ -188,10 +232,18 @@ WRITTEN = {
         """,
         [("tasks.other.every", 750, "h"), ("tasks.minor.every", 200, "h")],
     ),
-    "series_file": (STUDY.replace("6", "3") + 'tables.series = "plan.csv"\ncosts.pay = "=crew * wage * 1600 h"', []),
+    "series_file": (
+        STUDY.replace("6", "3") + 'tables.series = "plan.csv"\ncosts.pay = "=crew * wage * 1600 h"',
+        [],
+    ),
     "long_table": (
         LONG_TABLE,
-        [("items.P3.mtbf", 800, "h"), ("items.P9.price", 7000, "EUR"), ("items.P0.price", 1, "EUR"), RATE],
+        [
+            ("items.P3.mtbf", 800, "h"),
+            ("items.P9.price", 7000, "EUR"),
+            ("items.P0.price", 1, "EUR"),
+            RATE,
+        ],
     ),
     "wide": (
         STUDY
@@ -209,18 +261,33 @@ WRITTEN = {
         [RATE],
     ),
     "names": (
-        STUDY + "".join(f'alternatives."{name}".costs."{name}" = {index + 1}\n' for index, name in enumerate(HOSTILE)),
+        STUDY
+        + "".join(
+            f'alternatives."{name}".costs."{name}" = {index + 1}\n'
+            for index, name in enumerate(HOSTILE)
+        ),
         [],
     ),
 }
 SHIPPED_EDITS = {
-    "pumps": [("alternatives.premium.price", 30000, "EUR"), ("alternatives.standard.items.seal.mtbf", 8000, "h"), RATE],
+    "pumps": [
+        ("alternatives.premium.price", 30000, "EUR"),
+        ("alternatives.standard.items.seal.mtbf", 8000, "h"),
+        RATE,
+    ],
     "radar": [("alternatives.A.system_price", 26000, "USD"), RATE],
-    "starter": [("alternatives.efficient.price", 21000, "EUR"), ("items.sensor.mtbf", 20000, "h"), RATE],
+    "starter": [
+        ("alternatives.efficient.price", 21000, "EUR"),
+        ("items.sensor.mtbf", 20000, "h"),
+        RATE,
+    ],
     "wagon": [("items.wagon.price", 950, "USD"), ("items.wagon.mtbf", 12000, "km"), RATE],
 }
 EDITS = SHIPPED_EDITS | {name: edits for name, (_, edits) in WRITTEN.items() if edits}
-IGNORED_EDITS = {"radar": ("alternatives.A.items.a.mtbf", 1500), "lengths": ("alternatives.short.study.years", 4)}
+IGNORED_EDITS = {
+    "radar": ("alternatives.A.items.a.mtbf", 1500),
+    "lengths": ("alternatives.short.study.years", 4),
+}
 
 
 @dataclass
@@ -237,7 +304,11 @@ class Trial:
 def input_cell(book, name):
     """The one cell that holds a value, named as for --set."""
     user, name = name.split(".", 2)[1:] if name.startswith("alternatives.") else (None, name)
-    found = [row[2] for row in book["Inputs"].iter_rows() if row[0].value == name and user in (None, row[1].value)]
+    found = [
+        row[2]
+        for row in book["Inputs"].iter_rows()
+        if row[0].value == name and user in (None, row[1].value)
+    ]
     if not found:
         _, part, key = name.split(".")
         column = next(each.column for each in book["parts"][3] if each.value.split()[0] == key)
@@ -257,7 +328,9 @@ def strip(content, target, edits):
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(target, "w") as copy:
         for name in source.namelist():
             part = re.sub(
-                rb"</f><v>[^<]*</v>|<drawing [^>]*/>", lambda found: b"</f>" * (b"/f" in found[0]), source.read(name)
+                rb"</f><v>[^<]*</v>|<drawing [^>]*/>",
+                lambda found: b"</f>" * (b"/f" in found[0]),
+                source.read(name),
             )
             assert b"</f><v" not in part
             copy.writestr(name, part)
@@ -265,8 +338,14 @@ def strip(content, target, edits):
 
 @pytest.fixture(scope="module")
 def trials(program, tmp_path_factory):
-    soffice, folder, trials = program("soffice", "libreoffice"), tmp_path_factory.mktemp("workbooks"), {}
-    for name, text in (FILES | {f"{name}.toml": text for name, (text, _) in WRITTEN.items()}).items():
+    soffice, folder, trials = (
+        program("soffice", "libreoffice"),
+        tmp_path_factory.mktemp("workbooks"),
+        {},
+    )
+    for name, text in (
+        FILES | {f"{name}.toml": text for name, (text, _) in WRITTEN.items()}
+    ).items():
         (folder / name).write_text(text, encoding="utf-8")
 
     def add(key, case, content, edits=()):
@@ -304,10 +383,12 @@ def assert_agrees_with_the_engine(trial):
         assert figures == near([expected[key] for key in ("present_value", "annual", "total")])
         assert summary.cell(row, 7).value == expected["feasible"]
         assert expected["score"] is None or summary.cell(row, 8).value == near(expected["score"])
-        elements = [each.name for each in trial.case._model.alternatives[name].lines]
+        elements = [each.name for each in trial.case.model.alternatives[name].lines]
         lines = dict(zip(elements, sheet.iter_rows(min_row=4, values_only=True), strict=False))
         for leaf, cost in expected["costs"].items():
-            assert list(lines[leaf][2:]) == near([cost["total"], cost["present_value"], *cost["by_year"]]), leaf
+            assert list(lines[leaf][2:]) == near(
+                [cost["total"], cost["present_value"], *cost["by_year"]]
+            ), leaf
     assert sorted(ranks, key=ranks.get) == run["ranking"]
     assert not summary["A2"].value
 
@@ -320,7 +401,10 @@ def test_a_recalculated_workbook_agrees_with_the_engine(trials, name):
 @pytest.mark.parametrize("name", EDITS)
 def test_edited_inputs_give_what_the_engine_gives_for_them(trials, name):
     trial = trials[name, "edited"]
-    assert trial.case.run().to_dict()["alternatives"] != trials[name].case.run().to_dict()["alternatives"]
+    assert (
+        trial.case.run().to_dict()["alternatives"]
+        != trials[name].case.run().to_dict()["alternatives"]
+    )
     assert_agrees_with_the_engine(trial)
 
 

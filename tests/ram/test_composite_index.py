@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lcc_engine.ram.composite_index import CompositeIndex, moving_average, windows
+from lcc_engine.ram.trend.composite_index import CompositeIndex, moving_average, windows
 
 INDEX = CompositeIndex((0.5, 0.3, 0.2), 1, 10)
 HELICOPTER = np.array(
@@ -29,14 +29,20 @@ def test_the_helicopter_index_and_its_moving_average():
 
 def test_the_response_to_each_parameter():
     reliability = [np.exp(-(0.125**0.5)), np.exp(-0.25)]
-    right = [*(0.5 * (np.array(reliability) - np.exp(-0.5))), 0.3 * (6 / 7 - 3 / 4), 0.3 * (3 / 5 - 3 / 4)]
+    right = [
+        *(0.5 * (np.array(reliability) - np.exp(-0.5))),
+        0.3 * (6 / 7 - 3 / 4),
+        0.3 * (3 / 5 - 3 / 4),
+    ]
     assert INDEX.response(np.array([[4, 0.5, 3, 1, 5]]), 1.0) == pytest.approx(
         [*right, 0.2 * (np.exp(-2) - np.exp(-1))]
     )
 
 
 def test_a_window_holds_the_gaps_that_end_in_it():
-    first, second, third = windows(TIMES, np.arange(8.0), np.full(8, 3.0), end=85, length=40, step=20)
+    first, second, third = windows(
+        TIMES, np.arange(8.0), np.full(8, 3.0), end=85, length=40, step=20
+    )
     shape, _, scale = stats.weibull_min.fit([14, 3, 13, 4, 15], floc=0)
     assert (first.failures, first.parameters[2]) == (6, 40)
     assert second.parameters == pytest.approx((scale, shape, 49, 15, 5), rel=1e-4)
@@ -51,7 +57,8 @@ def test_downtime_is_taken_out_of_calendar_gaps_once():
 
 
 @pytest.mark.parametrize(
-    ("times", "repair", "note"), [(np.arange(1, 9) * 0.1, 1, "no Weibull estimate"), (TIMES, np.nan, "not timed")]
+    ("times", "repair", "note"),
+    [(np.arange(1, 9) * 0.1, 1, "no Weibull estimate"), (TIMES, np.nan, "not timed")],
 )
 def test_a_window_without_an_estimate_is_marked(times, repair, note):
     (window,) = windows(times, np.full(8, repair), np.ones(8), end=60, length=60, step=60)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram.crews import cheapest_crews, repair_queue
+from lcc_engine.ram.policies.crews import cheapest_crews, repair_queue
 
 
 def test_the_reference_technicians():
@@ -22,12 +22,21 @@ def test_limits_of_a_large_fleet():
 def test_the_search_agrees_with_trying_every_number():
     random = np.random.default_rng(2)
     for _ in range(60):
-        systems, load, down = int(random.integers(1, 80)), 10 ** random.uniform(-3, 1), 10 ** random.uniform(-1, 3)
-        costs = [crews + down * repair_queue(systems, crews, load).down for crews in range(1, systems + 1)]
+        systems, load, down = (
+            int(random.integers(1, 80)),
+            10 ** random.uniform(-3, 1),
+            10 ** random.uniform(-1, 3),
+        )
+        costs = [
+            crews + down * repair_queue(systems, crews, load).down
+            for crews in range(1, systems + 1)
+        ]
         assert cheapest_crews(systems, load, 1, down) == 1 + np.argmin(costs)
 
 
-@pytest.mark.parametrize("arguments", [(0, 1, 1), (2.5, 1, 1), (2_000_000, 1, 1), (3, 0, 1), (3, 1.5, 1), (3, 1, -1)])
+@pytest.mark.parametrize(
+    "arguments", [(0, 1, 1), (2.5, 1, 1), (2_000_000, 1, 1), (3, 0, 1), (3, 1.5, 1), (3, 1, -1)]
+)
 def test_bad_input_is_refused(arguments):
     with pytest.raises(ModelError):
         repair_queue(*arguments)

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import poisson
 
 from lcc_engine.ram import dependability, dependability_by_failures
-from lcc_engine.ram.enumeration import enumerate_draws, meet_in_the_middle
-from lcc_engine.ram.lattice import enclosing_lattices, exact_lattice
+from lcc_engine.ram.dependability.enumeration import enumerate_draws, meet_in_the_middle
+from lcc_engine.ram.dependability.lattice import enclosing_lattices, exact_lattice
 
 
 def assert_same(actual, expected):
@@ -60,7 +60,9 @@ def test_radar_matches_the_reference(mtbf, mttr, expected):
 def test_table_matches_the_reference():
     means = 5 * np.array([0.001, 0.001, 0.002, 0.003, 0.003])
     table = dependability_by_failures(means, np.array([15, 15, 20, 30, 50]) / 60, 1)
-    assert_allclose(table.cumulative[:4], [0.95122942, 0.99879090, 0.99937352, 0.99937551], rtol=0, atol=5e-9)
+    assert_allclose(
+        table.cumulative[:4], [0.95122942, 0.99879090, 0.99937352, 0.99937551], rtol=0, atol=5e-9
+    )
     assert table.failures.tolist() == [0, 1, 2, 3, 4]
     assert_same(table.probability, poisson.pmf(range(5), 0.05))
     assert table.error_bound == 0.0
@@ -68,7 +70,8 @@ def test_table_matches_the_reference():
 
 @pytest.mark.parametrize("items", [1, 3, 1000])
 @pytest.mark.parametrize(
-    ("mean", "repairs"), [(0.01, 1), (4, 3), (800, 790), (5000, 5100), (200_000, 200_000), (900, 5), (3, 900)]
+    ("mean", "repairs"),
+    [(0.01, 1), (4, 3), (800, 790), (5000, 5100), (200_000, 200_000), (900, 5), (3, 900)],
 )
 def test_equal_repair_times_give_a_poisson_distribution(items, mean, repairs):
     problem = np.full(items, mean / items), np.full(items, 0.1), repairs / 10
@@ -147,7 +150,11 @@ def test_every_exact_method_matches_brute_force(seed):
 def test_coarse_grids_enclose_brute_force(seed):
     means, times, allowance = small_problem(seed, whole=False)
     lower, upper = enclosing_lattices(means, times / allowance, 0.05)
-    assert lower.chance() - 1e-12 <= brute_force(means, times, allowance).sum() <= upper.chance() + 1e-12
+    assert (
+        lower.chance() - 1e-12
+        <= brute_force(means, times, allowance).sum()
+        <= upper.chance() + 1e-12
+    )
 
 
 def test_large_means_on_no_common_step_are_exact_and_enclosed():
@@ -196,7 +203,9 @@ def test_many_items_on_no_common_step_are_bounded(mean):
     problem = means, multiples - random.uniform(0, 1e-3, 5000), 20 * mean + 0.5
     table = dependability_by_failures(*problem)
     assert_same(table.cumulative[-1], dependability(*problem))
-    assert abs(table.cumulative[-1] - panjer(means, multiples, 20 * mean)) <= table.error_bound + 1e-12
+    assert (
+        abs(table.cumulative[-1] - panjer(means, multiples, 20 * mean)) <= table.error_bound + 1e-12
+    )
 
     problem = means, random.uniform(1, 40, 5000), 20 * mean
     table = dependability_by_failures(*problem)
@@ -205,7 +214,10 @@ def test_many_items_on_no_common_step_are_bounded(mean):
 
 
 @settings(deadline=None, max_examples=200, derandomize=True)
-@given(st.lists(st.tuples(st.floats(min_value=0), st.floats(min_value=0)), max_size=4), st.floats(min_value=0))
+@given(
+    st.lists(st.tuples(st.floats(min_value=0), st.floats(min_value=0)), max_size=4),
+    st.floats(min_value=0),
+)
 def test_any_magnitudes_give_a_probability_no_less_than_the_reliability(items, allowance):
     means, times = [mean for mean, _ in items], [time for _, time in items]
     assert math.exp(-sum(means)) - 1e-12 <= dependability(means, times, allowance) <= 1

@@ -7,10 +7,10 @@ import pytest
 from scipy import optimize, stats
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram import life
 from lcc_engine.ram.fitting import DISTRIBUTIONS, LifeData, fit_life
 from lcc_engine.ram.fitting.goodness import goodness_of_fit
 from lcc_engine.ram.fitting.survival import survival_curve
+from lcc_engine.ram.life import distributions as life
 
 INF = np.inf
 ELEVEN = np.array([17, 21, 33, 37, 39, 42, 56, 98, 129, 132, 140.0])
@@ -41,10 +41,15 @@ def plain_log_likelihood(distribution, values):
     lower, upper, count, entry = MIXED
     if distribution == "normal":
         density = stats.norm.pdf(lower, *values)
-        after, beyond, entered = (np.where(each > 0, stats.norm.sf(each, *values), 1) for each in (lower, upper, entry))
+        after, beyond, entered = (
+            np.where(each > 0, stats.norm.sf(each, *values), 1) for each in (lower, upper, entry)
+        )
     else:
         law = LAWS[distribution](*values)
-        density, (after, beyond, entered) = law.density(lower), map(law.reliability, (lower, upper, entry))
+        density, (after, beyond, entered) = (
+            law.density(lower),
+            map(law.reliability, (lower, upper, entry)),
+        )
     with np.errstate(divide="ignore"):  # a search may try a location beyond the first failure
         return count @ np.log(np.where(lower == upper, density, after - beyond) / entered)
 
@@ -62,16 +67,25 @@ def test_every_kind_of_record_gives_the_maximum_of_the_plain_likelihood(distribu
     )
     assert search.x == pytest.approx(1, rel=1e-5)
     size = len(values)
-    assert fit.aicc == pytest.approx(2 * search.fun + 2 * size + 2 * size * (size + 1) / (31 - size - 1))
+    assert fit.aicc == pytest.approx(
+        2 * search.fun + 2 * size + 2 * size * (size + 1) / (31 - size - 1)
+    )
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
 @pytest.mark.parametrize("factor", [1e-9, 1e12])
 def test_times_of_any_magnitude_fit_alike(distribution, factor):
-    plain, scaled = (fit_life(LifeData(*MIXED * [[each], [each], [1], [each]]), distribution) for each in (1, factor))
+    plain, scaled = (
+        fit_life(LifeData(*MIXED * [[each], [each], [1], [each]]), distribution)
+        for each in (1, factor)
+    )
     for name, value in plain.estimates.items():
-        assert scaled.estimates[name] / (1 if name in ("shape", "sigma") else factor) == pytest.approx(value, rel=1e-5)
-    assert np.divide(scaled.interval("b10"), factor) == pytest.approx(plain.interval("b10"), rel=1e-3)
+        assert scaled.estimates[name] / (
+            1 if name in ("shape", "sigma") else factor
+        ) == pytest.approx(value, rel=1e-5)
+    assert np.divide(scaled.interval("b10"), factor) == pytest.approx(
+        plain.interval("b10"), rel=1e-3
+    )
 
 
 def test_a_tight_cluster_far_from_zero_keeps_its_spread():
@@ -82,10 +96,19 @@ def test_a_tight_cluster_far_from_zero_keeps_its_spread():
 
 def test_normal_intervals_match_student_chi_square_and_noncentral_t():
     times = ELEVEN + 500
-    fit, mean, sd, tails = fit_life(LifeData(times), "normal"), times.mean(), times.std(ddof=1), [0.975, 0.025]
+    fit, mean, sd, tails = (
+        fit_life(LifeData(times), "normal"),
+        times.mean(),
+        times.std(ddof=1),
+        [0.975, 0.025],
+    )
     error = sd / np.sqrt(11)
-    assert fit.interval("mean") == pytest.approx(mean - stats.t.ppf(tails, 10) * error, abs=0.01 * error)
-    assert fit.interval("sd") == pytest.approx(sd * np.sqrt(10 / stats.chi2.ppf(tails, 10)), rel=0.005)
+    assert fit.interval("mean") == pytest.approx(
+        mean - stats.t.ppf(tails, 10) * error, abs=0.01 * error
+    )
+    assert fit.interval("sd") == pytest.approx(
+        sd * np.sqrt(10 / stats.chi2.ppf(tails, 10)), rel=0.005
+    )
     factors = stats.nct.ppf(tails, 10, stats.norm.ppf(0.9) * np.sqrt(11))
     assert fit.interval("b10") == pytest.approx(mean - factors * error, abs=0.05 * error)
 
@@ -107,7 +130,8 @@ def test_intervals_cover_the_truth_at_their_stated_rate(distribution, units, sha
     random, law, trials = np.random.default_rng(1), LAWS[distribution](100, 2), 250
     truth = {"shape": 2, "mttf": law.mttf, "b10": law.percentile_life(0.1)}[name]
     samples = (
-        censored(law.percentile_life(random.random(units)), law.percentile_life(share_seen)) for _ in range(trials)
+        censored(law.percentile_life(random.random(units)), law.percentile_life(share_seen))
+        for _ in range(trials)
     )
     low, high = np.transpose([fit_life(data, distribution).interval(name, 0.8) for data in samples])
     # Each side on its own: the uncorrected profile misses mostly on one.
@@ -117,18 +141,26 @@ def test_intervals_cover_the_truth_at_their_stated_rate(distribution, units, sha
 
 def test_scores_give_the_exact_law_of_a_normal_sample():
     times = ELEVEN + 500
-    drawn = fit_life(LifeData(times), "normal").at_scores(*np.random.default_rng(1).normal(size=(2, 200_000)))
+    drawn = fit_life(LifeData(times), "normal").at_scores(
+        *np.random.default_rng(1).normal(size=(2, 200_000))
+    )
     sd, tails = times.std(ddof=1), np.array([0.025, 0.1, 0.9, 0.975])
-    assert np.quantile(drawn["sd"], tails) == pytest.approx(sd * np.sqrt(10 / stats.chi2.isf(tails, 10)), rel=0.01)
+    assert np.quantile(drawn["sd"], tails) == pytest.approx(
+        sd * np.sqrt(10 / stats.chi2.isf(tails, 10)), rel=0.01
+    )
     students = (np.quantile(drawn["mean"], tails) - times.mean()) / (sd / np.sqrt(11))
     assert students == pytest.approx(stats.t.ppf(tails, 10), rel=0.05)
 
 
 def test_scores_keep_what_heavily_censored_data_do_know():
     """The scale is vague, but 5 of 105 failed by age 6, and the draws must agree with Jeffreys' binomial interval."""
-    drawn = life.Weibull(**fit_life(HEAVY).at_scores(*np.random.default_rng(1).normal(size=(2, 50_000))))
+    drawn = life.Weibull(
+        **fit_life(HEAVY).at_scores(*np.random.default_rng(1).normal(size=(2, 50_000)))
+    )
     tails = [0.05, 0.95]
-    assert np.quantile(drawn.unreliability(6), tails) == pytest.approx(stats.beta.ppf(tails, 5.5, 100.5), rel=0.06)
+    assert np.quantile(drawn.unreliability(6), tails) == pytest.approx(
+        stats.beta.ppf(tails, 5.5, 100.5), rel=0.06
+    )
 
 
 @pytest.mark.parametrize(
@@ -145,7 +177,9 @@ def test_scores_start_at_the_estimate_and_stay_valid(data, distribution):
     fit = pickle.loads(pickle.dumps(fit_life(data, distribution)))
     size, build = len(fit.parameters), LAWS.get(distribution, life.Normal)
     drawn = fit.at_scores(*np.meshgrid(*[np.linspace(-6, 6, 7)] * size, sparse=True, indexing="ij"))
-    assert {name: values[(3,) * size] for name, values in drawn.items()} == pytest.approx(fit.parameters)
+    assert {name: values[(3,) * size] for name, values in drawn.items()} == pytest.approx(
+        fit.parameters
+    )
     means = build(**drawn).mttf
     assert np.isfinite(means).all()
     assert (np.diff(means[(slice(None), *(3,) * (size - 1))]) >= 0).all()
@@ -177,10 +211,15 @@ def test_data_without_an_estimate_are_refused_with_the_reason(records, distribut
 
 def test_the_test_of_fit_keeps_its_level_under_censoring_and_rejects_a_wrong_law():
     random = np.random.default_rng(1)
-    samples = [censored(100 * random.weibull(2.5, 60), random.uniform(0, 200, 60)) for _ in range(150)]
+    samples = [
+        censored(100 * random.weibull(2.5, 60), random.uniform(0, 200, 60)) for _ in range(150)
+    ]
     right = [goodness_of_fit(fit_life(data)).p_value for data in samples]
     assert stats.kstest(right, "uniform").pvalue > 0.01
-    assert np.median([goodness_of_fit(fit_life(data, "exponential")).p_value for data in samples[:20]]) < 0.001
+    assert (
+        np.median([goodness_of_fit(fit_life(data, "exponential")).p_value for data in samples[:20]])
+        < 0.001
+    )
 
 
 def test_kaplan_meier_matches_scipy():
@@ -190,7 +229,11 @@ def test_kaplan_meier_matches_scipy():
     with pytest.warns(RuntimeWarning):
         limits = expected.confidence_interval(0.9, method="log-log")
     curve = survival_curve(data, 0.9)
-    for ours, theirs in ((curve.surviving, expected), (curve.low, limits.low), (curve.high, limits.high)):
+    for ours, theirs in (
+        (curve.surviving, expected),
+        (curve.low, limits.low),
+        (curve.high, limits.high),
+    ):
         assert ours == pytest.approx(theirs.evaluate(curve.times), nan_ok=True)
 
 
@@ -202,6 +245,10 @@ def test_a_late_entry_is_not_at_risk_before_it():
 def test_turnbull_pools_inspections_that_disagree():
     """With one inspection a unit, the estimate is the isotonic regression of the shares failed: 2, 6, 4 and 9 in 10."""
     ages, failed = np.arange(1, 5), np.array([2, 6, 4, 9])
-    curve = survival_curve(LifeData([0, 0, 0, 0, *ages], [*ages, *[INF] * 4], [*failed, *(10 - failed)]))
-    assert dict(zip(curve.times, curve.surviving, strict=True)) == pytest.approx({1: 0.8, 2: 0.5, 4: 0.1}, abs=1e-6)
+    curve = survival_curve(
+        LifeData([0, 0, 0, 0, *ages], [*ages, *[INF] * 4], [*failed, *(10 - failed)])
+    )
+    assert dict(zip(curve.times, curve.surviving, strict=True)) == pytest.approx(
+        {1: 0.8, 2: 0.5, 4: 0.1}, abs=1e-6
+    )
     assert np.isnan(curve.low).all()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from lcc_engine.ram.life import Exponential, Gamma, Lognormal, Normal, Weibull
+from lcc_engine.ram.life.distributions import Exponential, Gamma, Lognormal, Normal, Weibull
 
 PEERS = [
     (Exponential(0.02), stats.expon(scale=50)),
@@ -17,7 +17,12 @@ PEERS = [
     (Lognormal(10, 20), stats.lognorm(math.sqrt(math.log(5)), scale=10 / math.sqrt(5))),
 ]
 OF_TIME = ["reliability", "unreliability", "cumulative_hazard", "hazard", "density", "limited_mean"]
-OF_TIME += ["mean_residual_life", "mission_reliability", "mttf_with_renewal", "maintenance_free_survival"]
+OF_TIME += [
+    "mean_residual_life",
+    "mission_reliability",
+    "mttf_with_renewal",
+    "maintenance_free_survival",
+]
 
 
 def near(value, relative=1e-9):
@@ -27,9 +32,13 @@ def near(value, relative=1e-9):
 def test_published_examples():
     assert Weibull(1100, 3).unreliability(100) == pytest.approx(0.00075103, abs=5e-9)
     assert Weibull(1100, 3).percentile_life(0.05) == pytest.approx(408.708, abs=5e-4)
-    assert Weibull(2400, 1.25).mission_reliability(200, age=1500) == pytest.approx(0.910179, abs=5e-7)
+    assert Weibull(2400, 1.25).mission_reliability(200, age=1500) == pytest.approx(
+        0.910179, abs=5e-7
+    )
     assert Weibull(2000, 2.1).mean_residual_life(800) == pytest.approx(1165.839, abs=5e-4)
-    assert Weibull(1000, [2, 0.5]).mttf_with_renewal(200) == pytest.approx([5033.47, 413.99], abs=5e-3)
+    assert Weibull(1000, [2, 0.5]).mttf_with_renewal(200) == pytest.approx(
+        [5033.47, 413.99], abs=5e-3
+    )
     assert Exponential(10 / 635_500).reliability(5475) == pytest.approx(0.917454, abs=1e-6)
 
 
@@ -45,7 +54,9 @@ def test_laws_agree_with_scipy(law, peer):
     assert law.hazard(times) == near(peer.pdf(times) / peer.sf(times))
     assert (law.mttf, law.variance) == near((peer.mean(), peer.var()))
     period = times[2] / 2.5
-    assert law.maintenance_free_survival(period, 3) == near(peer.sf(3 * period) / peer.sf(2 * period))
+    assert law.maintenance_free_survival(period, 3) == near(
+        peer.sf(3 * period) / peer.sf(2 * period)
+    )
     area = integrate.quad(peer.sf, 0, times[3], points=times[:3])[0]
     assert law.limited_mean(times[3]) == near(area, 1e-7)
     assert law.mean_residual_life(times[3]) == near((peer.mean() - area) / 0.1, 1e-6)
@@ -76,7 +87,9 @@ def test_far_tails_match_closed_forms():
     assert Gamma(1, 2).hazard(age) == near(age / (1 + age))
     assert Gamma(1, 2).mean_residual_life(age) == near((2 + age) / (1 + age))
     assert Gamma(1, 0.5).cumulative_hazard(age) == near(age - np.log(special.erfcx(np.sqrt(age))))
-    assert Weibull(1, 2).mean_residual_life(age) == near(math.sqrt(math.pi) / 2 * special.erfcx(age))
+    assert Weibull(1, 2).mean_residual_life(age) == near(
+        math.sqrt(math.pi) / 2 * special.erfcx(age)
+    )
     assert Weibull(1, 0.5).mean_residual_life(age) == near(2 + 2 * np.sqrt(age))
     assert Normal(1, 1).mean_residual_life(1 + 1e6) == near(1e-6)
     assert Weibull(1, 2).mission_reliability(0.001, age=100) == near(math.exp(-0.200001))
@@ -88,7 +101,9 @@ def test_a_rate_of_zero_never_fails():
 
 
 @pytest.mark.parametrize("bad", [-1, np.nan, np.inf])
-@pytest.mark.parametrize(("family", "count"), [(Exponential, 1), (Weibull, 3), (Gamma, 2), (Normal, 2), (Lognormal, 2)])
+@pytest.mark.parametrize(
+    ("family", "count"), [(Exponential, 1), (Weibull, 3), (Gamma, 2), (Normal, 2), (Lognormal, 2)]
+)
 def test_an_invalid_parameter_spoils_only_its_own_element(family, count, bad):
     times = np.array([[0], [0.5], [1], [2], [np.inf]])
     for position in range(count):

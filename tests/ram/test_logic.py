@@ -1,17 +1,21 @@
 import pytest
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram.logic import Gate, parse_blocks, parse_fault_tree
+from lcc_engine.ram.structure.logic import Gate, parse_blocks, parse_fault_tree
 
 
 def test_a_block_diagram_is_read():
     inner = (Gate("parallel", ("b", "c")), Gate("k_of_n", ("d", "e", "f"), 2))
-    assert parse_blocks(" = SERIES(a, Parallel (b,c),\n k_of_n(2, d, e, f),\n)") == Gate("series", ("a", *inner))
+    assert parse_blocks(" = SERIES(a, Parallel (b,c),\n k_of_n(2, d, e, f),\n)") == Gate(
+        "series", ("a", *inner)
+    )
 
 
 def test_a_fault_tree_is_read():
     inner = (Gate("at_least", ("d", "e"), 2), Gate("not", ("g",)), Gate("xor", ("h", "i")))
-    assert parse_fault_tree("or(a, AtLeast(2, d, e), not(g), xor(h, i))") == Gate("or", ("a", *inner))
+    assert parse_fault_tree("or(a, AtLeast(2, d, e), not(g), xor(h, i))") == Gate(
+        "or", ("a", *inner)
+    )
 
 
 @pytest.mark.parametrize(
@@ -66,7 +70,9 @@ def test_a_fault_is_marked_in_the_text(parse, text, cause, marked):
     assert raised.value.remedy
 
 
-@pytest.mark.parametrize("arguments", [("nand", ("a",)), ("or", "ab"), ("or", ("a", "b"), 2), ("at_least", ("a",))])
+@pytest.mark.parametrize(
+    "arguments", [("nand", ("a",)), ("or", "ab"), ("or", ("a", "b"), 2), ("at_least", ("a",))]
+)
 def test_a_gate_made_in_code_is_checked_too(arguments):
     with pytest.raises(ModelError):
         Gate(*arguments)

@@ -8,8 +8,9 @@ from numpy.testing import assert_allclose
 from scipy import linalg, special
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram import markov, markov_steady
-from lcc_engine.ram.markov import MarkovChain
+from lcc_engine.ram.markov import chain as markov
+from lcc_engine.ram.markov import steady as markov_steady
+from lcc_engine.ram.markov.chain import MarkovChain
 
 PAIR = [("up", "down"), ("down", "up")]
 UNIT = MarkovChain(PAIR, "up", ["up"])
@@ -18,7 +19,9 @@ YEARS = 8760.0 * np.arange(1, 31)
 
 def numbered(pairs, up=(), **options):
     """The chain from state 0, and the indices that put its states in numerical order."""
-    chain = MarkovChain([(str(a), str(b)) for a, b in pairs], "0", [str(state) for state in up], **options)
+    chain = MarkovChain(
+        [(str(a), str(b)) for a, b in pairs], "0", [str(state) for state in up], **options
+    )
     return chain, np.argsort([int(state) for state in chain.states])
 
 
@@ -70,7 +73,9 @@ def test_first_machine_has_priority():
 
 def test_failure_chance_per_cycle():
     chain = MarkovChain(PAIR[:1], "up", ["up"], stepwise=True)
-    assert chain.transient([10 / 635_500], [5475]).probability[0, 0] == pytest.approx(0.917454, abs=5e-7)
+    assert chain.transient([10 / 635_500], [5475]).probability[0, 0] == pytest.approx(
+        0.917454, abs=5e-7
+    )
     assert chain.mttf([10 / 635_500]) == pytest.approx(63_550)
 
 
@@ -86,7 +91,9 @@ def test_stiff_rates_keep_tiny_results_precise():
     chain, _ = numbered(line(2), up=[0, 1])
     rates = machine_rates(2, failure, repair)
     mttf = (3 * failure + repair) / (2 * failure**2)
-    assert_allclose(chain.steady_state(rates), machines_down(2, failure, repair, np.inf), rtol=1e-12)
+    assert_allclose(
+        chain.steady_state(rates), machines_down(2, failure, repair, np.inf), rtol=1e-12
+    )
     assert_allclose(chain.mttf(rates), mttf, rtol=1e-12)
     failed = chain.transient(rates, [1e9, mttf], absorbing=True).probability[:, 2]
     assert_allclose(failed, -np.expm1(-np.array([1e9 / mttf, 1])), rtol=1e-9)
@@ -101,7 +108,10 @@ def test_shares_spanning_more_than_a_float(count):
 def test_zero_rates_change_the_closed_classes_of_a_draw():
     chain, _ = numbered([(0, 1), (0, 2), (1, 0), (2, 3), (3, 2)], up=[0, 1])
     rates = [[1, 1, 0, 1, 3], [1, 1, 1, 1, 3], [1, 0, 3, 1, 1], [0, 0, 1, 1, 1]]
-    assert_allclose(chain.steady_state(rates), [[np.nan] * 4, [0, 0, 0.75, 0.25], [0.75, 0.25, 0, 0], [1, 0, 0, 0]])
+    assert_allclose(
+        chain.steady_state(rates),
+        [[np.nan] * 4, [0, 0, 0.75, 0.25], [0.75, 0.25, 0, 0], [1, 0, 0, 0]],
+    )
     assert chain.closed_classes(rates[0]) == [("1",), ("2", "3")]
     assert_allclose(chain.mttf(rates), [np.inf, 2, np.inf, np.inf])
     assert MarkovChain(PAIR, "down", ["up"]).mttf([1, 1]) == 0
@@ -116,7 +126,9 @@ def test_closed_classes_match_reachability_in_random_chains():
         links[tuple(np.transpose(pairs))] = rates
         reach = np.linalg.matrix_power(links, 7) > 0
         closed = [reach[i] for i in range(7) if reach[0, i] and reach[reach[i], i].all()]
-        assert chain.closed_classes(rates) == sorted({tuple(map(str, np.flatnonzero(row))) for row in closed})
+        assert chain.closed_classes(rates) == sorted(
+            {tuple(map(str, np.flatnonzero(row))) for row in closed}
+        )
 
 
 def test_periods_with_their_own_rates_match_the_matrix_exponential():
@@ -124,7 +136,9 @@ def test_periods_with_their_own_rates_match_the_matrix_exponential():
     pairs = [(0, 1), (1, 2), (2, 3), (3, 0), (2, 0), (0, 1)]
     rates = generator.lognormal(0, 2, (3, 4, 6))
     lengths = np.array([[1, 1, 0, 2], [0.01, 5, 5, 5], [0, 30, 1, 1]])
-    result = pickle.loads(pickle.dumps(numbered(pairs)[0])).transient(rates, lengths.cumsum(axis=1), by_period=True)
+    result = pickle.loads(pickle.dumps(numbered(pairs)[0])).transient(
+        rates, lengths.cumsum(axis=1), by_period=True
+    )
     assert_allclose(result.time_in.sum(axis=-1), lengths, rtol=1e-12)
     for draw in range(3):
         probability = np.eye(4)[0]
@@ -132,14 +146,18 @@ def test_periods_with_their_own_rates_match_the_matrix_exponential():
             moves = np.zeros((4, 4))
             np.add.at(moves, tuple(np.transpose(pairs)), rates[draw, period])
             block = np.block([[moves - np.diag(moves.sum(axis=1)), np.eye(4)], [np.zeros((4, 8))]])
-            probability, time_in = (probability @ linalg.expm(block * lengths[draw, period])[:4]).reshape(2, 4)
+            probability, time_in = (
+                probability @ linalg.expm(block * lengths[draw, period])[:4]
+            ).reshape(2, 4)
             expected = [probability, time_in, time_in @ moves]
             assert_allclose(np.array(result)[:, draw, period], expected, rtol=1e-9, atol=1e-12)
 
 
 def test_bad_and_extreme_draws_leave_the_others_alone():
     rates = [[1, 3], [-1, 1], [np.nan, 1], [np.inf, 1], [1e200, 1e200], [0, 0]]
-    assert_allclose(UNIT.transient(rates, [1]).probability[:, 0, 1], [-np.expm1(-4) / 4, *[np.nan] * 3, 0.5, 0])
+    assert_allclose(
+        UNIT.transient(rates, [1]).probability[:, 0, 1], [-np.expm1(-4) / 4, *[np.nan] * 3, 0.5, 0]
+    )
     assert_allclose(UNIT.steady_state(rates)[:, 1], [0.25, *[np.nan] * 3, 0.5, 0])
     assert_allclose(UNIT.mttf(rates), [1, *[np.nan] * 3, 1e-200, np.inf])
     assert np.isnan(UNIT.transient([1, 1], [[2, 1], [-1, 1], [1, np.inf]]).time_in).all()
@@ -158,7 +176,9 @@ def test_step_probabilities_must_be_possible():
     chain = MarkovChain([("up", "up"), *PAIR], "up", ["up"], stepwise=True)
     rates = [[0.9, 0.1, 0.3], [0.8, 0.1, 0.3], [0.9, 0.1, 1.1]]
     assert_allclose(chain.steady_state(rates)[:, 0], [0.75, np.nan, np.nan])
-    assert_allclose(chain.transient(rates, [1]).visits[:, 0], [[0, 0.1], [np.nan] * 2, [np.nan] * 2])
+    assert_allclose(
+        chain.transient(rates, [1]).visits[:, 0], [[0, 0.1], [np.nan] * 2, [np.nan] * 2]
+    )
     still = MarkovChain([("up", "up")], "up", ["up"], stepwise=True)
     assert_allclose(still.steady_state([[1], [0.5]]), [[1], [np.nan]])
     assert_allclose(still.transient([1], [3]).time_in, [[3]])
@@ -187,7 +207,9 @@ def test_ten_thousand_states_in_a_line_over_thirty_years():
     result = numbered(line(9999))[0].transient(machine_rates(9999, 3, 12), YEARS)
     assert_allclose(result.probability[-1], binomial(9999, 0.2), atol=1e-9)
     assert_allclose(result.time_in.sum(axis=1), 8760)
-    assert result.time_in[0] @ np.arange(10_000) == pytest.approx(9999 * 0.2 * (8760 - 1 / 15), rel=1e-9)
+    assert result.time_in[0] @ np.arange(10_000) == pytest.approx(
+        9999 * 0.2 * (8760 - 1 / 15), rel=1e-9
+    )
     assert result.visits[-1].sum() == pytest.approx(2 * 9999 * 0.8 * 3 * 8760, rel=1e-8)
 
 
@@ -195,7 +217,10 @@ def test_stiff_grid_is_the_product_of_its_sides():
     fast, slow = (49, 6, 60), (49, 1e-6, 1e-5)
     pairs, rates = side_by_side(line(49), machine_rates(*fast), line(49), machine_rates(*slow))
     chain, order = numbered(pairs)
-    expected = [np.outer(machines_down(*fast, time), machines_down(*slow, time)).ravel() for time in [*YEARS, np.inf]]
+    expected = [
+        np.outer(machines_down(*fast, time), machines_down(*slow, time)).ravel()
+        for time in [*YEARS, np.inf]
+    ]
     assert_allclose(chain.transient(rates, YEARS).probability[:, order], expected[:-1], atol=1e-9)
     assert_allclose(chain.steady_state(rates)[order], expected[-1], rtol=1e-10)
 

@@ -5,8 +5,8 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram.life import Exponential, Gamma, Lognormal, Normal, Weibull
-from lcc_engine.ram.policies import best_replacement
+from lcc_engine.ram.life.distributions import Exponential, Gamma, Lognormal, Normal, Weibull
+from lcc_engine.ram.policies.replacement import best_replacement
 
 
 def test_the_reference_age():
@@ -72,7 +72,9 @@ def test_imperfect_repair_agrees_with_simulation():
         times.append(failing - ages)
         ages = 0.6 * failing
     intervals = np.linspace(0.3, 2, 171)
-    rates = (1 + 2 * np.searchsorted(np.sort(np.cumsum(times, axis=0).ravel()), intervals) / len(ages)) / intervals
+    rates = (
+        1 + 2 * np.searchsorted(np.sort(np.cumsum(times, axis=0).ravel()), intervals) / len(ages)
+    ) / intervals
     best = best_replacement(Weibull(1, 3), 2, 1, repair=0.4)
     assert best.cost_rate == pytest.approx(rates.min(), rel=0.01)
     assert best.interval == pytest.approx(intervals[rates.argmin()], rel=0.1)
@@ -81,7 +83,12 @@ def test_imperfect_repair_agrees_with_simulation():
 
 @pytest.mark.parametrize(
     "arguments",
-    [(Weibull(1, 2), 5, 0), (Weibull(1, 2), math.nan, 1), (Weibull(-1, 2), 5, 1), (Weibull(1, 2), 5, 1, 1.5)],
+    [
+        (Weibull(1, 2), 5, 0),
+        (Weibull(1, 2), math.nan, 1),
+        (Weibull(-1, 2), 5, 1),
+        (Weibull(1, 2), 5, 1, 1.5),
+    ],
 )
 def test_bad_input_is_refused(arguments):
     with pytest.raises(ModelError):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from lcc_engine.ram import renewal_table
-from lcc_engine.ram.life import Exponential, Gamma, Lognormal, Normal, Weibull
-from lcc_engine.ram.renewal import expected_counts, renewal_function
+from lcc_engine.ram.life.distributions import Exponential, Gamma, Lognormal, Normal, Weibull
+from lcc_engine.ram.renewal import table as renewal_table
+from lcc_engine.ram.renewal.counts import expected_counts, renewal_function
 
 
 def assert_accurate(found, right, within=1e-5):
@@ -31,7 +31,9 @@ def smith_leadbetter(shape, times, terms=220):
         for k in range(1, terms):
             series.append(moments[k] - sum(moments[j] * series[k - j] for j in range(1, k)))
         worn = [Decimal(time) ** Decimal(shape) for time in times]
-        return np.array([float(-sum(series[k] * (-x) ** k / gammas[k] for k in range(1, terms))) for x in worn])
+        return np.array(
+            [float(-sum(series[k] * (-x) ** k / gammas[k] for k in range(1, terms))) for x in worn]
+        )
 
 
 def simulate(law, times, repair, replace_at, runs=40_000):
@@ -40,7 +42,9 @@ def simulate(law, times, repair, replace_at, runs=40_000):
     clock, age, due = np.zeros(runs), np.zeros(runs), np.full(runs, float(replace_at))
     counts = np.zeros((2, len(times), runs))
     while clock.min() <= times[-1]:
-        fails_at = law.percentile_life(-np.expm1(-law.cumulative_hazard(age) - random.exponential(size=runs)))
+        fails_at = law.percentile_life(
+            -np.expm1(-law.cumulative_hazard(age) - random.exponential(size=runs))
+        )
         planned = clock + fails_at - age > due
         clock = np.where(planned, due, clock + fails_at - age)
         age = np.where(planned, 0, (1 - repair) * fails_at)
@@ -52,7 +56,9 @@ def simulate(law, times, repair, replace_at, runs=40_000):
 def test_published_examples():
     assert renewal_function(Weibull(500, 2), 1500) == pytest.approx(3.021745, abs=1e-6)
     assert expected_counts(Weibull(500, 2), 1500, repair=0) == pytest.approx((9, 0))
-    assert renewal_function(Weibull(1, [3, 0.5]), 1) == pytest.approx([0.672329100, 1.307984264], abs=1e-6)
+    assert renewal_function(Weibull(1, [3, 0.5]), 1) == pytest.approx(
+        [0.672329100, 1.307984264], abs=1e-6
+    )
     assert renewal_function(Normal(4200, 420), 20_000) == pytest.approx(4.143415, abs=2e-6)
     yearly = np.diff(expected_counts(Weibull(1500, 2.2), [0, 1000, 2000], repair=0).failures)
     assert yearly == pytest.approx([0.409826, 1.473239], abs=1e-6)
@@ -91,23 +97,38 @@ def test_narrow_normal_lives_fail_in_waves():
 
 @pytest.mark.parametrize("location", [0.01, 0.7, 6])
 def test_a_location_delays_every_life(location):
-    times, number = np.append(np.geomspace(0.005, 1000, 60), location * np.arange(5)), np.arange(1, 1400)[:, None]
+    times, number = (
+        np.append(np.geomspace(0.005, 1000, 60), location * np.arange(5)),
+        np.arange(1, 1400)[:, None],
+    )
     right = special.gammainc(number, np.maximum(times - number * location, 0)).sum(axis=0)
     assert_accurate(renewal_function(Weibull(1, 1, location), times), right)
 
 
 @pytest.mark.parametrize(
-    "law", [Weibull(2, 0.5), Weibull(2, 10), Weibull(2, 0.5, 1), Normal(1, 2), Lognormal(5, 1), Lognormal(5, 4)]
+    "law",
+    [
+        Weibull(2, 0.5),
+        Weibull(2, 10),
+        Weibull(2, 0.5, 1),
+        Normal(1, 2),
+        Lognormal(5, 1),
+        Lognormal(5, 4),
+    ],
 )
 def test_renewals_reach_their_asymptote(law):
     lives = np.array([1000, 1e6])
-    assert_accurate(renewal_function(law, lives * law.mttf), lives + (law.variance / law.mttf**2 - 1) / 2)
+    assert_accurate(
+        renewal_function(law, lives * law.mttf), lives + (law.variance / law.mttf**2 - 1) / 2
+    )
 
 
 @pytest.mark.parametrize(("law", "within"), [(Lognormal(1, 3), 4e-5), (Weibull(1, 0.45), 2e-4)])
 def test_heavy_tails_agree_with_the_equation_in_age(law, within):
     times = law.mttf * np.array([0.01, 1, 30, 1000])
-    assert_accurate(renewal_function(law, times), expected_counts(law, times, repair=1 - 1e-16).failures, within)
+    assert_accurate(
+        renewal_function(law, times), expected_counts(law, times, repair=1 - 1e-16).failures, within
+    )
 
 
 @pytest.mark.parametrize("interval", [0.001, 0.4, 7])
@@ -117,28 +138,42 @@ def test_age_replacement_of_a_constant_rate(interval):
     left = times - number * interval
     right = (np.exp(-number * interval) * (1 + left) * (left >= 0)).sum(axis=0)
     for law in (Exponential(1), Weibull(1, 1), Gamma(1, 1)):
-        assert_accurate(np.array(expected_counts(law, times, replace_at=interval)), np.stack([times, right]))
+        assert_accurate(
+            np.array(expected_counts(law, times, replace_at=interval)), np.stack([times, right])
+        )
 
 
 @pytest.mark.parametrize("shape", [0.8, 2.5, 9])
 def test_the_two_methods_for_age_replacement_agree(shape):
     # A location, however small, sends the law to the grid.
     times = np.array([0.3, 0.8, 1, 1.6, 5.1, 40, 3000])
-    periods, grid = (np.array(expected_counts(Weibull(1, shape, at), times, replace_at=0.8)) for at in (0, 1e-13))
+    periods, grid = (
+        np.array(expected_counts(Weibull(1, shape, at), times, replace_at=0.8)) for at in (0, 1e-13)
+    )
     assert_accurate(periods, grid, 1e-4)
 
 
-@pytest.mark.parametrize(("shape", "repair"), [(0.5, 0.6), (1.4, 0.3), (3, 0.2), (3, 0.9), (8, 0.5)])
+@pytest.mark.parametrize(
+    ("shape", "repair"), [(0.5, 0.6), (1.4, 0.3), (3, 0.2), (3, 0.9), (8, 0.5)]
+)
 def test_imperfect_repair_reaches_its_long_run_rate(shape, repair):
     # In the long run the hazard accumulated at a failure is a sum of exponentials with means 1, r, r^2 ...
     ratio, terms = (1 - repair) ** shape, range(min(80, int(200 / shape / -math.log10(1 - repair))))
     shares = [math.prod(1 / (1 - ratio ** (j - k)) for j in terms if j != k) for k in terms[:20]]
-    between = repair * math.gamma(1 + 1 / shape) * sum(share * (1 - repair) ** k for k, share in enumerate(shares))
-    failures = expected_counts(Weibull(1, shape), between * np.array([1000, 3000]), repair=repair).failures
+    between = (
+        repair
+        * math.gamma(1 + 1 / shape)
+        * sum(share * (1 - repair) ** k for k, share in enumerate(shares))
+    )
+    failures = expected_counts(
+        Weibull(1, shape), between * np.array([1000, 3000]), repair=repair
+    ).failures
     assert failures[1] - failures[0] == pytest.approx(2000, abs=1e-4)
 
 
-@pytest.mark.parametrize("law", [Weibull(1, 0.9), Weibull(1, 6), Weibull(1, 2.5, 0.4), Gamma(1, 3), Normal(1, 0.1)])
+@pytest.mark.parametrize(
+    "law", [Weibull(1, 0.9), Weibull(1, 6), Weibull(1, 2.5, 0.4), Gamma(1, 3), Normal(1, 0.1)]
+)
 def test_nearly_perfect_repair_is_replacement(law):
     times = law.mttf * np.geomspace(0.01, 2000, 25)
     failures = expected_counts(law, times, repair=1 - 1e-13).failures
@@ -148,7 +183,7 @@ def test_nearly_perfect_repair_is_replacement(law):
 
 @pytest.mark.parametrize("law", [Weibull(1, 2.25), Weibull(1, 30), Gamma(1, 3), Lognormal(1, 1)])
 def test_the_finest_resolutions_of_imperfect_repair_are_stable(law, monkeypatch):
-    monkeypatch.setattr("lcc_engine.ram.repair._NODES", (120, 170, 240))
+    monkeypatch.setattr("lcc_engine.ram.renewal.imperfect_repair._NODES", (120, 170, 240))
     times = law.mttf * np.array([20, 1000])
     failures = expected_counts(law, times, repair=1 - 1e-13).failures
     assert failures == pytest.approx(renewal_function(law, times), abs=1e-4)
@@ -185,13 +220,26 @@ def test_a_replacement_due_exactly_at_the_time_is_counted(law, repair):
 
 
 def test_an_element_does_not_depend_on_its_batch():
-    shape, location = np.array([0.7, 2, 3.3])[:, None, None, None], np.array([0, 0, 0.2])[:, None, None, None]
-    repair, interval, times = np.array([0, 0.5, 1])[:, None], np.array([0.9, np.inf]), np.array([0.05, 2.5, 70])
-    batch = expected_counts(Weibull(1, shape, location), times[:, None, None], repair=repair, replace_at=interval)
+    shape, location = (
+        np.array([0.7, 2, 3.3])[:, None, None, None],
+        np.array([0, 0, 0.2])[:, None, None, None],
+    )
+    repair, interval, times = (
+        np.array([0, 0.5, 1])[:, None],
+        np.array([0.9, np.inf]),
+        np.array([0.05, 2.5, 70]),
+    )
+    batch = expected_counts(
+        Weibull(1, shape, location), times[:, None, None], repair=repair, replace_at=interval
+    )
     for law, time, share, plan in np.ndindex(batch.failures.shape):
         alone = Weibull(1, shape.flat[law], location.flat[law])
-        counts = expected_counts(alone, times[time], repair=repair.flat[share], replace_at=interval[plan])
-        assert np.array(batch)[:, law, time, share, plan] == pytest.approx(np.array(counts), abs=1e-9)
+        counts = expected_counts(
+            alone, times[time], repair=repair.flat[share], replace_at=interval[plan]
+        )
+        assert np.array(batch)[:, law, time, share, plan] == pytest.approx(
+            np.array(counts), abs=1e-9
+        )
 
 
 def test_threads_share_a_table_that_keeps_being_emptied(monkeypatch):
@@ -199,7 +247,9 @@ def test_threads_share_a_table_that_keeps_being_emptied(monkeypatch):
     shapes = np.linspace(3, 9, 16)
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda shape: renewal_function(Gamma(1, shape), 11), shapes))
-    assert_accurate(np.array(found), special.gammainc(shapes * np.arange(1, 40)[:, None], 11).sum(axis=0))
+    assert_accurate(
+        np.array(found), special.gammainc(shapes * np.arange(1, 40)[:, None], 11).sum(axis=0)
+    )
 
 
 @pytest.mark.parametrize("replace_at", [0.5, np.inf])

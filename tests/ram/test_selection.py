@@ -6,7 +6,7 @@ import numpy as np
 import pulp
 import pytest
 
-from lcc_engine.ram.selection import choose
+from lcc_engine.numerics.selection import choose
 
 
 def solve(costs, uses, limits, seconds=60):
@@ -19,7 +19,10 @@ def total(values, choice):
 
 def least(costs, uses, limits):
     choices = product(*(range(len(each)) for each in costs))
-    return min((total(costs, each) for each in choices if (total(uses, each) <= limits).all()), default=None)
+    return min(
+        (total(costs, each) for each in choices if (total(uses, each) <= limits).all()),
+        default=None,
+    )
 
 
 def knapsack(seed, stages, options, rows):

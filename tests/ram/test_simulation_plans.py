@@ -7,10 +7,10 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from lcc_engine.ram.layout import Block, Layout
 from lcc_engine.ram.simulation.plan import ConditionPlan, ItemPlan, Plan, TaskPlan
 from lcc_engine.ram.simulation.sizing import expected_events, memory_bytes, unsupported
-from lcc_engine.ram.structure import Structure
+from lcc_engine.ram.structure.layout import Block, Layout
+from lcc_engine.ram.structure.structure import Structure
 
 ITEM = {
     **{
@@ -22,8 +22,22 @@ ITEM = {
         "repair": 1,
         "switch": 1,
     },
-    **dict.fromkeys(["by_calendar", "replaced_by_calendar", "checked_by_calendar", "warning_is_fixed"], False),
-    **dict.fromkeys(["offset", "start", "mttr", "repair_spread", "delay", "extra_actions", "dormant", "turnaround"], 0),
+    **dict.fromkeys(
+        ["by_calendar", "replaced_by_calendar", "checked_by_calendar", "warning_is_fixed"], False
+    ),
+    **dict.fromkeys(
+        [
+            "offset",
+            "start",
+            "mttr",
+            "repair_spread",
+            "delay",
+            "extra_actions",
+            "dormant",
+            "turnaround",
+        ],
+        0,
+    ),
     **dict.fromkeys(["replace_at", "stock", "inspect_every", "examine_first"], np.inf),
     **{"warning": 0, "detection": 1, "wear_limit": 1, "wear_error": 0, "check_time": 0},
 }
@@ -34,7 +48,12 @@ YEARLY = {"ageing", "mttr", "downtime", "delay", "stock", "turnaround", "every",
 def item(life=np.inf, **stated):
     """With a scale of `life` hours, and a downtime of its mttr unless that is stated."""
     assert stated.keys() <= ITEM.keys() | {"downtime", "stream"}
-    return {**ITEM, "ageing": 1 / np.asarray(life, dtype=float), "downtime": stated.get("mttr", 0), **stated}
+    return {
+        **ITEM,
+        "ageing": 1 / np.asarray(life, dtype=float),
+        "downtime": stated.get("mttr", 0),
+        **stated,
+    }
 
 
 def plan_of(*items, hours=1000.0, size=(1,), crews=np.inf, tasks=(), blocks=(), structure=None):
@@ -47,7 +66,9 @@ def plan_of(*items, hours=1000.0, size=(1,), crews=np.inf, tasks=(), blocks=(), 
             if str(field.type).startswith("tuple"):
                 return tuple(values)
             if field.name in YEARLY:
-                return np.array([np.broadcast_to(each, years) for each in values], float).reshape(1, len(rows), years)
+                return np.array([np.broadcast_to(each, years) for each in values], float).reshape(
+                    1, len(rows), years
+                )
             return np.array([values], float)
 
         return kind(**{field.name: column(field) for field in fields(kind)})
@@ -60,7 +81,9 @@ def plan_of(*items, hours=1000.0, size=(1,), crews=np.inf, tasks=(), blocks=(), 
         np.array([size], float),
         np.array([crews], float),
         filled(ItemPlan, items),
-        filled(ConditionPlan, [{**each, "by_calendar": each["checked_by_calendar"]} for each in items]),
+        filled(
+            ConditionPlan, [{**each, "by_calendar": each["checked_by_calendar"]} for each in items]
+        ),
         filled(TaskPlan, [{**TASK, **task} for task in tasks]),
         tuple(each.get("stream", row) for row, each in enumerate(items)),
     )
@@ -68,10 +91,16 @@ def plan_of(*items, hours=1000.0, size=(1,), crews=np.inf, tasks=(), blocks=(), 
 
 @pytest.mark.parametrize(
     ("part", "failures"),
-    [(item(100, quantity=3), 45), (item(500, law="weibull", shape=2, repair=0), 9), (item(1e-9, mttr=10), 150)],
+    [
+        (item(100, quantity=3), 45),
+        (item(500, law="weibull", shape=2, repair=0), 9),
+        (item(1e-9, mttr=10), 150),
+    ],
 )
 def test_a_failure_and_its_repair_are_two_events(part, failures):
-    assert expected_events(plan_of(part, hours=1500, size=[4])) == pytest.approx(4 * 2 * failures, rel=0.06)
+    assert expected_events(plan_of(part, hours=1500, size=[4])) == pytest.approx(
+        4 * 2 * failures, rel=0.06
+    )
 
 
 def test_memory_grows_by_the_results_alone():
@@ -83,11 +112,20 @@ def test_memory_grows_by_the_results_alone():
 @pytest.mark.parametrize(
     ("plan", "named"),
     [
-        (plan_of(item(9), item(9), structure=Structure.from_fault_tree("xor(a, b)")), "a repair can stop the system"),
+        (
+            plan_of(item(9), item(9), structure=Structure.from_fault_tree("xor(a, b)")),
+            "a repair can stop the system",
+        ),
         (plan_of(item(9), blocks=[Block("flood", (), probability=0.1)]), "the event flood"),
-        (plan_of(item(9), blocks=[Block("pumps", (0,), (1,), needed=2)]), "fewer units than are needed, in pumps"),
+        (
+            plan_of(item(9), blocks=[Block("pumps", (0,), (1,), needed=2)]),
+            "fewer units than are needed, in pumps",
+        ),
         (plan_of(item(9), item(9, inspect_every=1, repair=0.5)), "repairs that do not renew, in b"),
-        (plan_of(item(9, inspect_every=1, examine_first=1)), "inspection together with examination"),
+        (
+            plan_of(item(9, inspect_every=1, examine_first=1)),
+            "inspection together with examination",
+        ),
         (plan_of(item(9, stock=1.5)), "stock that is not a whole number"),
         (plan_of(item(9), size=[2.5]), "fleet size"),
         (plan_of(item(9), crews=0.5), "number of crews"),

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram.layout import Block
 from lcc_engine.ram.simulation.sizing import expected_events
-from lcc_engine.ram.structure import Structure
+from lcc_engine.ram.structure.layout import Block
+from lcc_engine.ram.structure.structure import Structure
 from tests.ram.test_simulation import down, kernel, run
 from tests.ram.test_simulation_plans import item, plan_of
 
@@ -30,12 +30,25 @@ def tangled(seed):
         return choices[random.integers(len(choices))]
 
     def part(quantity):
-        policy = pick({}, {"repair": 0.5}, {"inspect_every": 0.25, "warning": 0.3}, {"examine_first": 0.3})
+        policy = pick(
+            {}, {"repair": 0.5}, {"inspect_every": 0.25, "warning": 0.3}, {"examine_first": 0.3}
+        )
         flags = {key: pick(False, True) for key in ("by_calendar", "warning_is_fixed")}
-        times = {key: pick(0, 5, random.uniform(0, 30, 6)) for key in ("mttr", "downtime", "delay", "turnaround")}
+        times = {
+            key: pick(0, 5, random.uniform(0, 30, 6))
+            for key in ("mttr", "downtime", "delay", "turnaround")
+        }
         planned = pick({}, {"replace_at": 0.5}, {"replace_at": 250, "replaced_by_calendar": True})
-        law = {"law": pick("weibull", "gamma", "normal", "lognormal"), "shape": 1.5, "start": pick(0, 2)}
-        work = {"repair_laws": pick("fixed", "exponential"), "priority": pick(1, 2, 3), "extra_actions": pick(0, 0.5)}
+        law = {
+            "law": pick("weibull", "gamma", "normal", "lognormal"),
+            "shape": 1.5,
+            "start": pick(0, 2),
+        }
+        work = {
+            "repair_laws": pick("fixed", "exponential"),
+            "priority": pick(1, 2, 3),
+            "extra_actions": pick(0, 0.5),
+        }
         others = {
             "wear_limit": 0.8,
             "wear_error": 0.2,
@@ -46,7 +59,16 @@ def tangled(seed):
         stock = pick(np.inf, random.integers(0, 3, 6))
         life = pick(500, random.uniform(200, 900, 6))
         return item(
-            life, quantity=quantity, stock=stock, **policy, **flags, **times, **planned, **law, **work, **others
+            life,
+            quantity=quantity,
+            stock=stock,
+            **policy,
+            **flags,
+            **times,
+            **planned,
+            **law,
+            **work,
+            **others,
         )
 
     return plan_of(
@@ -93,7 +115,9 @@ def test_tasks_by_use_wait_for_a_stopped_system_and_follow_the_year():
 @pytest.mark.parametrize("times", [1, 3, 7, 49, 365])
 def test_what_is_due_at_the_end_of_a_year_counts_in_it(times):
     parts = item(8760 / 0.3, law="weibull", offset=9, replace_at=0.3 / times), dated(8760 / times)
-    plan = plan_of(*parts, hours=8760, size=[2] * 29 + [1], crews=1, tasks=[{"every": 8760 / times}])
+    plan = plan_of(
+        *parts, hours=8760, size=[2] * 29 + [1], crews=1, tasks=[{"every": 8760 / times}]
+    )
     histories = run(plan, 1)
     assert (np.hstack([histories.replacements, histories.task_actions]) == times * plan.size).all()
 
@@ -107,7 +131,12 @@ def test_interrupted_work_resumes_and_the_first_unit_down_keeps_the_blame():
     slow = clockwork(600, mttr=100, priority=2, by_calendar=True)
     urgent = clockwork(630, mttr=50, downtime=10, priority=1, by_calendar=True)
     histories = run(plan_of(slow, urgent, crews=1), 1)
-    hours = down(histories, "repair"), down(histories, "crew"), histories.crew_hours, histories.stops
+    hours = (
+        down(histories, "repair"),
+        down(histories, "crew"),
+        histories.crew_hours,
+        histories.stops,
+    )
     assert np.ravel(hours) == pytest.approx([100, 50, 150, 1])
 
 
@@ -115,9 +144,15 @@ def test_a_unit_runs_on_while_it_waits_to_be_replaced():
     histories = run(plan_of(dated(600, mttr=20, stock=0, turnaround=100)), 1)
     assert np.ravel([histories.up, down(histories, "replacement")]) == pytest.approx([980, 20])
     # This one fails first, and is mended with the spare that was on its way.
-    histories = run(plan_of(clockwork(650, replace_at=600 / 650, mttr=20, delay=10, stock=0, turnaround=100)), 1)
-    assert np.ravel([histories.failures, histories.replacements, histories.stock_outs]).tolist() == [1, 0, 1]
-    assert np.ravel([down(histories, each) for each in ("delay", "spares", "repair")]) == pytest.approx([10, 40, 20])
+    histories = run(
+        plan_of(clockwork(650, replace_at=600 / 650, mttr=20, delay=10, stock=0, turnaround=100)), 1
+    )
+    assert np.ravel(
+        [histories.failures, histories.replacements, histories.stock_outs]
+    ).tolist() == [1, 0, 1]
+    assert np.ravel(
+        [down(histories, each) for each in ("delay", "spares", "repair")]
+    ) == pytest.approx([10, 40, 20])
 
 
 def test_a_rise_in_stock_serves_those_that_wait():
@@ -133,8 +168,13 @@ def test_a_retired_system_releases_its_crew(crews, worked):
 
 
 def test_crews_to_spare_are_as_good_as_no_limit():
-    parts = item(50, mttr=20, downtime=4, repair_laws="exponential"), item(80, mttr=3, downtime=9, extra_actions=1)
-    limited, free = (run(plan_of(*parts, size=[3, 5, 2], crews=crews), 50) for crews in (500, np.inf))
+    parts = (
+        item(50, mttr=20, downtime=4, repair_laws="exponential"),
+        item(80, mttr=3, downtime=9, extra_actions=1),
+    )
+    limited, free = (
+        run(plan_of(*parts, size=[3, 5, 2], crews=crews), 50) for crews in (500, np.inf)
+    )
     for one, other in zip(limited[:-1], free[:-1], strict=True):
         np.testing.assert_allclose(one, other, atol=1e-7)
 
@@ -152,7 +192,10 @@ def test_hours_add_up_and_blocks_split_anywhere(seed):
 
 def test_each_history_follows_its_own_draw_of_the_plan():
     plan = tangled(3)
-    sizes, speeds = np.array([[1, 2, 3, 3, 1, 4], [9, 2, 7, 0, 1, 1], [0, 2, 2, 2, 2, 2.0]]), np.array([1, 2, 0.5])
+    sizes, speeds = (
+        np.array([[1, 2, 3, 3, 1, 4], [9, 2, 7, 0, 1, 1], [0, 2, 2, 2, 2, 2.0]]),
+        np.array([1, 2, 0.5]),
+    )
 
     def drawn(rows):
         items = replace(plan.items, ageing=plan.items.ageing * speeds[rows, None, None])
@@ -160,11 +203,23 @@ def test_each_history_follows_its_own_draw_of_the_plan():
 
     together = kernel.simulate(drawn([0, 1, 2]), 5, 10, 3)
     for row in range(3):
-        assert same(kernel.simulate(drawn([row]), 5, 10 + row, 1), (each[row : row + 1] for each in together))
+        assert same(
+            kernel.simulate(drawn([row]), 5, 10 + row, 1),
+            (each[row : row + 1] for each in together),
+        )
 
 
 def test_namesakes_share_random_numbers():
-    seal = item(300, law="weibull", shape=2, quantity=2, mttr=9, stream=77, by_calendar=True, repair_laws="exponential")
+    seal = item(
+        300,
+        law="weibull",
+        shape=2,
+        quantity=2,
+        mttr=9,
+        stream=77,
+        by_calendar=True,
+        repair_laws="exponential",
+    )
     alone = plan_of(seal, size=[2, 3])
     first, second = run(alone, 200), run(plan_of(item(50, mttr=4), seal, seal, size=[2, 3]), 200)
     assert (first.failures[:, 0] == second.failures[:, 1]).all()

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram.stock import backorder_moments, stock_for_fill_rate
-from lcc_engine.ram.vari_metric import Curve, Network
+from lcc_engine.ram.spares.stock import backorder_moments, stock_for_fill_rate
+from lcc_engine.ram.spares.vari_metric import Curve, Network
 
 
 def network(depot, local, systems, quantity=None):
@@ -30,7 +30,11 @@ def summed(depot_pipeline, local, shares, depot_stock, most):
         mean = share * (local + expected)
         variance = share * local + share * (1 - share) * expected + share**2 * spread
         is_wider = variance > mean * (1 + 1e-8)
-        law = stats.nbinom(mean**2 / (variance - mean), mean / variance) if is_wider else stats.poisson(mean)
+        law = (
+            stats.nbinom(mean**2 / (variance - mean), mean / variance)
+            if is_wider
+            else stats.poisson(mean)
+        )
         yield np.maximum(counts - np.arange(most + 1)[:, None], 0) @ law.pmf(counts)
 
 
@@ -63,13 +67,19 @@ def test_a_single_spare_meets_a_demand_when_the_pipeline_is_empty():
 def test_the_stock_is_the_smallest_that_gives_the_fill_rate(mean):
     rates = np.array([1e-4, 0.1, 0.5, 0.8, 0.95, 0.99, 0.9999, 1 - 1e-7, 1 - 1e-12])
     counts = np.arange(max(0, int(mean - 12 * mean**0.5)), int(mean + 12 * mean**0.5) + 40)
-    chances = np.array([math.exp(count * math.log(mean) - mean - math.lgamma(count + 1)) for count in counts])
+    chances = np.array(
+        [math.exp(count * math.log(mean) - mean - math.lgamma(count + 1)) for count in counts]
+    )
     waiting = np.cumsum(chances[::-1])[::-1] / chances.sum()
-    assert stock_for_fill_rate(mean, rates).tolist() == [counts[np.argmax(waiting <= 1 - rate)] for rate in rates]
+    assert stock_for_fill_rate(mean, rates).tolist() == [
+        counts[np.argmax(waiting <= 1 - rate)] for rate in rates
+    ]
 
 
 def test_no_stock_is_given_for_an_impossible_request():
-    assert np.isnan(stock_for_fill_rate([1, 1, -1, np.nan, np.inf, 1e300], [1, np.nan, 0.9, 0.9, 0.9, 0.9])).all()
+    assert np.isnan(
+        stock_for_fill_rate([1, 1, -1, np.nan, np.inf, 1e300], [1, np.nan, 0.9, 0.9, 0.9, 0.9])
+    ).all()
     assert stock_for_fill_rate([0.1, 1e6], 0).tolist() == [0, 0]
 
 
@@ -81,8 +91,13 @@ def test_backorders_of_a_poisson_pipeline_match_their_closed_forms():
 
 
 def test_availability_weighs_each_base_by_its_systems():
-    service = network([0, 0], [1.2, 0.4], [3, 1], [2, 1]).service(np.zeros(2, int), np.array([[1, 0], [0, 0]]))
-    large, small = (1 - (0.9 - 1 + math.exp(-0.9)) / 6) ** 2 * (1 - 0.3 / 3), (1 - 0.3 / 2) ** 2 * (1 - 0.1)
+    service = network([0, 0], [1.2, 0.4], [3, 1], [2, 1]).service(
+        np.zeros(2, int), np.array([[1, 0], [0, 0]])
+    )
+    large, small = (
+        (1 - (0.9 - 1 + math.exp(-0.9)) / 6) ** 2 * (1 - 0.3 / 3),
+        (1 - 0.3 / 2) ** 2 * (1 - 0.1),
+    )
     assert service.availability == pytest.approx(0.75 * large + 0.25 * small)
     assert service.fill_rates[0] == pytest.approx([math.exp(-0.9), 0])
 
@@ -112,13 +127,24 @@ def test_each_total_is_placed_as_well_as_brute_force_can(depot, local, systems, 
 @pytest.mark.parametrize("seed", range(4))
 def test_no_list_beats_a_point_of_the_curve(seed):
     generator, most = np.random.default_rng(seed), 14
-    depot, local, prices = generator.uniform(0.2, 3, 3), generator.uniform(0, 1, 3), generator.uniform(1, 9, 3)
+    depot, local, prices = (
+        generator.uniform(0.2, 3, 3),
+        generator.uniform(0, 1, 3),
+        generator.uniform(1, 9, 3),
+    )
     problem = network(depot, local, [[5, 5, 5, 5], [8, 3, 2]][seed % 2], [1, 2, 3])
-    best = [fewest_backorders(*pair, problem.shares, most) for pair in zip(depot, local, strict=True)]
+    best = [
+        fewest_backorders(*pair, problem.shares, most) for pair in zip(depot, local, strict=True)
+    ]
     lists = np.array(list(itertools.product(range(most + 1), repeat=3)))
-    costs, backorders = lists @ prices, sum(own[totals] for own, totals in zip(best, lists.T, strict=True))
+    costs, backorders = (
+        lists @ prices,
+        sum(own[totals] for own, totals in zip(best, lists.T, strict=True)),
+    )
     curve = Curve(problem, prices)
-    points = [point for point in range(len(curve.investment)) if curve.totals_at(point).max() <= most]
+    points = [
+        point for point in range(len(curve.investment)) if curve.totals_at(point).max() <= most
+    ]
     assert len(points) > 10
     for point in points:
         least = backorders[costs <= curve.investment[point] + 1e-9].min()

@@ -6,15 +6,17 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram.life import Exponential, Gamma, Lognormal, Normal, Weibull
-from lcc_engine.ram.standby import standby_outage, standby_probabilities
+from lcc_engine.ram.life.distributions import Exponential, Gamma, Lognormal, Normal, Weibull
+from lcc_engine.ram.standby.groups import standby_outage, standby_probabilities
 
 TIMES = np.r_[0, np.geomspace(1e-6, 60, 40)]
 
 
 def simulated_lives(laws, counts, needed, dormant, switch, runs=100_000):
     generator = np.random.default_rng(1)
-    left = np.array([law.percentile_life(generator.random(runs)) for law in np.repeat(laws, counts)])
+    left = np.array(
+        [law.percentile_life(generator.random(runs)) for law in np.repeat(laws, counts)]
+    )
     lives, alive = np.zeros(runs), np.ones(runs, dtype=bool)
     for _ in range(len(left) - needed + 1):
         working = np.isfinite(left)
@@ -32,13 +34,21 @@ def test_cold_standby_of_two():
     reliability, unreliability = standby_probabilities([Exponential(2)], [2], TIMES)
     assert_allclose(reliability, np.exp(-2 * TIMES) * (1 + 2 * TIMES), rtol=1e-12)
     assert unreliability[1] == pytest.approx(2e-12, rel=1e-5, abs=0)
-    mttf = integrate.quad(lambda time: standby_probabilities([Exponential(0.5)], [2], time)[0], 0, np.inf)[0]
+    mttf = integrate.quad(
+        lambda time: standby_probabilities([Exponential(0.5)], [2], time)[0], 0, np.inf
+    )[0]
     assert mttf == pytest.approx(2 / 0.5)
 
 
 def test_unlike_warm_pair_with_an_unsure_switch():
-    reliability, _ = standby_probabilities([Exponential(1), Exponential(3)], [1, 1], TIMES, dormant=0.2, switch=0.9)
-    assert_allclose(reliability, np.exp(-TIMES) + 0.9 / 1.4 * (np.exp(-1.6 * TIMES) - np.exp(-3 * TIMES)), rtol=1e-11)
+    reliability, _ = standby_probabilities(
+        [Exponential(1), Exponential(3)], [1, 1], TIMES, dormant=0.2, switch=0.9
+    )
+    assert_allclose(
+        reliability,
+        np.exp(-TIMES) + 0.9 / 1.4 * (np.exp(-1.6 * TIMES) - np.exp(-3 * TIMES)),
+        rtol=1e-11,
+    )
 
 
 @pytest.mark.parametrize(
@@ -51,7 +61,12 @@ def test_unlike_warm_pair_with_an_unsure_switch():
 )
 def test_hot_standby_is_parallel(laws):
     _, unreliability = standby_probabilities(laws, [1, 1, 1], TIMES, dormant=1)
-    assert_allclose(unreliability, np.prod([law.unreliability(TIMES) for law in laws], axis=0), rtol=1e-5, atol=1e-30)
+    assert_allclose(
+        unreliability,
+        np.prod([law.unreliability(TIMES) for law in laws], axis=0),
+        rtol=1e-5,
+        atol=1e-30,
+    )
 
 
 @pytest.mark.parametrize("dormant", [0, 1e-12, 0.3, 1])
@@ -59,7 +74,9 @@ def test_hot_standby_is_parallel(laws):
 def test_closed_form_for_alike_units_matches_the_chain(dormant, switch):
     options = {"needed": 2, "dormant": dormant, "switch": switch}
     alike = standby_probabilities([Exponential(1)], [5], TIMES, **options)
-    nearly = standby_probabilities([Exponential(1), Exponential(1 + 1e-14)], [3, 2], TIMES, **options)
+    nearly = standby_probabilities(
+        [Exponential(1), Exponential(1 + 1e-14)], [3, 2], TIMES, **options
+    )
     assert_allclose(alike, nearly, rtol=1e-9)
 
 
@@ -67,7 +84,9 @@ def test_closed_form_for_alike_units_matches_the_chain(dormant, switch):
 def test_cold_gamma_lives_add_their_shapes(shape, count):
     times = TIMES * max(1, shape / 5)
     expected = special.gammaincc(count * shape, times), special.gammainc(count * shape, times)
-    assert_allclose(standby_probabilities([Gamma(1, shape)], [count], times), expected, rtol=1e-5, atol=1e-25)
+    assert_allclose(
+        standby_probabilities([Gamma(1, shape)], [count], times), expected, rtol=1e-5, atol=1e-25
+    )
 
 
 @pytest.mark.parametrize("shape", [0.5, 2.5, 10])
@@ -77,15 +96,25 @@ def test_warm_weibull_pair_matches_quadrature(shape):
         taken_over = integrate.quad(
             lambda end, time=time: first.density(end) * spare.reliability(time - 0.7 * end), 0, time
         )[0]
-        reliability, _ = standby_probabilities([first, spare], [1, 1], time, dormant=0.3, switch=0.9)
+        reliability, _ = standby_probabilities(
+            [first, spare], [1, 1], time, dormant=0.3, switch=0.9
+        )
         assert reliability == pytest.approx(first.reliability(time) + 0.9 * taken_over, abs=1e-7)
 
 
 @pytest.mark.parametrize(("dormant", "switch"), [(0, 0.9), (0.3, 0.9), (1, 0.5)])
 def test_convolution_matches_the_chain_at_shape_one(dormant, switch):
-    scales, options, times = [1, 1000, 0.01], {"dormant": dormant, "switch": switch}, np.r_[TIMES, 1e4, np.inf]
-    ageing = standby_probabilities([Weibull(scale, 1) for scale in scales], [2, 1, 1], times, **options)
-    exact = standby_probabilities([Exponential(1 / scale) for scale in scales], [2, 1, 1], times, **options)
+    scales, options, times = (
+        [1, 1000, 0.01],
+        {"dormant": dormant, "switch": switch},
+        np.r_[TIMES, 1e4, np.inf],
+    )
+    ageing = standby_probabilities(
+        [Weibull(scale, 1) for scale in scales], [2, 1, 1], times, **options
+    )
+    exact = standby_probabilities(
+        [Exponential(1 / scale) for scale in scales], [2, 1, 1], times, **options
+    )
     assert_allclose(ageing, exact, rtol=1e-5, atol=1e-25)
 
 
@@ -100,7 +129,9 @@ def test_convolution_matches_the_chain_at_shape_one(dormant, switch):
 def test_warm_standby_matches_simulation(laws, counts, needed):
     times = np.array([0.3, 1, 2, 3, 5])
     lives = simulated_lives(laws, counts, needed, 0.4, 0.9)
-    reliability, _ = standby_probabilities(laws, counts, times, needed=needed, dormant=0.4, switch=0.9)
+    reliability, _ = standby_probabilities(
+        laws, counts, times, needed=needed, dormant=0.4, switch=0.9
+    )
     assert_allclose(reliability, (lives[:, None] > times).mean(axis=0), atol=0.005)
 
 
@@ -153,7 +184,10 @@ def test_instant_repair_gives_failures_without_downtime():
 @pytest.mark.parametrize(
     ("action", "cause"),
     [
-        (lambda: standby_probabilities([Weibull(1, 2)], [3], 1, needed=2), "ageing units in standby with 2"),
+        (
+            lambda: standby_probabilities([Weibull(1, 2)], [3], 1, needed=2),
+            "ageing units in standby with 2",
+        ),
         (lambda: standby_probabilities([Weibull(1, 2)], [31], 1), "more than 30"),
         (lambda: standby_probabilities([Exponential(1)], [2], 1, needed=3), "needs 3 of its 2"),
         (lambda: standby_probabilities([Exponential(1)], [1, 1], 1), "but 2 counts"),

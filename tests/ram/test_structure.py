@@ -10,11 +10,17 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram import cut_sets, importance
-from lcc_engine.ram.logic import Gate
-from lcc_engine.ram.structure import Structure
+from lcc_engine.ram.structure import cut_sets, importance
+from lcc_engine.ram.structure.logic import Gate
+from lcc_engine.ram.structure.structure import Structure
 
-BRIDGE = [("in", "a"), ("in", "b"), *map(tuple, ["ac", "bd", "ae", "be", "ec", "ed"]), ("c", "out"), ("d", "out")]
+BRIDGE = [
+    ("in", "a"),
+    ("in", "b"),
+    *map(tuple, ["ac", "bd", "ae", "be", "ec", "ed"]),
+    ("c", "out"),
+    ("d", "out"),
+]
 ENGINE_SCALES = np.array([15000, 5000, 11000, 12000, 8000, 25000, 7000, 20000, 7000, 6500, 5000])
 ENGINE_SHAPES = np.array([3, 2.8, 3, 3.5, 3, 4, 2.2, 2.8, 3, 3, 3.8])
 
@@ -31,7 +37,11 @@ def survival(structure, cumulative_hazards):
 @pytest.mark.parametrize(
     ("text", "hazards", "expected"),
     [
-        ("series(a, b, c)", [0.2**3.2, -special.log_ndtr((400 - 240) / 32), 0.00015 * 72 * 20], 0.801077),
+        (
+            "series(a, b, c)",
+            [0.2**3.2, -special.log_ndtr((400 - 240) / 32), 0.00015 * 72 * 20],
+            0.801077,
+        ),
         ("parallel(a, b, c)", [1, 5, 0.1], 0.940251),
         ("parallel(a, b)", [9e-6 * 8760] * 2, 0.994253),
         ("k_of_n(2, a, b, c)", [9e-6 * 8760] * 3, 0.983629),
@@ -45,7 +55,9 @@ def test_reference_reliabilities(text, hazards, expected):
 
 def test_reference_mean_life_of_a_series():
     series = Structure.from_blocks("series(a, b, c)")
-    mean, _ = integrate.quad(lambda t: survival(series, [(t / 10) ** 2.5, 0.2 * t, (t / 20) ** 3]), 0, 60)
+    mean, _ = integrate.quad(
+        lambda t: survival(series, [(t / 10) ** 2.5, 0.2 * t, (t / 20) ** 3]), 0, 60
+    )
     assert mean == pytest.approx(3.841210, abs=5e-7)
 
 
@@ -56,11 +68,15 @@ def test_reference_bridge():
 
 
 def test_reference_birnbaum_importance():
-    assert_allclose(Structure.from_blocks("series(a, b, c)").birnbaum([0.1, 0.2, 0.3]), [0.56, 0.63, 0.72])
+    assert_allclose(
+        Structure.from_blocks("series(a, b, c)").birnbaum([0.1, 0.2, 0.3]), [0.56, 0.63, 0.72]
+    )
 
 
 def test_reference_tree_with_a_repeated_event():
-    tree = Structure.from_fault_tree("top", {"top": "and(left, or(a, c))", "left": "or(b, a)", "unused": "z"})
+    tree = Structure.from_fault_tree(
+        "top", {"top": "and(left, or(a, c))", "left": "or(b, a)", "unused": "z"}
+    )
     assert (tree.components, tree.single_points) == (("b", "a", "c"), ("a",))
     assert tree.probabilities([0.1] * 3)[1] == pytest.approx(0.109)
 
@@ -74,7 +90,9 @@ def test_tiny_probabilities_keep_their_precision():
 
 
 def test_importance_does_not_cancel():
-    measures = Structure.from_fault_tree("or(and(a, b), and(c, d))").importance([1e-40, 1e-60, 0.3, 0.5])
+    measures = Structure.from_fault_tree("or(and(a, b), and(c, d))").importance(
+        [1e-40, 1e-60, 0.3, 0.5]
+    )
     assert_allclose(measures.birnbaum[:2], [0.85e-60, 0.85e-40], rtol=1e-14)
     assert_allclose(measures.risk_reduction[2:], 0.15e100, rtol=1e-14)
     assert_allclose(measures.fussell_vesely[:2], 1e-100 / 0.15, rtol=1e-14)
@@ -115,7 +133,9 @@ def test_a_long_chain_of_gates_needs_no_recursion():
 
 def test_many_parallel_chains_stay_small():
     links = [
-        link for a, b in zip(names(60, "a"), names(60, "b"), strict=True) for link in [("in", a), (a, b), (b, "out")]
+        link
+        for a, b in zip(names(60, "a"), names(60, "b"), strict=True)
+        for link in [("in", a), (a, b), (b, "out")]
     ]
     network = Structure.from_links(links)
     assert_allclose(network.probabilities([0.1] * 120)[1], 0.19**60)
@@ -125,7 +145,10 @@ def test_many_parallel_chains_stay_small():
 @pytest.mark.parametrize(
     ("ask", "cause"),
     [
-        (lambda: Structure.from_fault_tree("t", {"t": "or(a, g)", "g": "and(b, h)", "h": "g"}), "g -> h -> g$"),
+        (
+            lambda: Structure.from_fault_tree("t", {"t": "or(a, g)", "g": "and(b, h)", "h": "g"}),
+            "g -> h -> g$",
+        ),
         (lambda: Structure.from_fault_tree("t", {"t": "or(a"}), "a gate, t, that opens"),
         (lambda: Structure.from_blocks(Gate("or", ("a", "b"))), "fault-tree word"),
         (lambda: Structure.from_blocks(Gate("series", names(20_001))), "over the limit"),
@@ -136,7 +159,10 @@ def test_many_parallel_chains_stay_small():
         (lambda: Structure.from_links([*BRIDGE, ("a", "z"), ("z", "a")]), "has z on no path"),
         (lambda: Structure.from_links([*BRIDGE, "ab"]), "not a pair"),
         (lambda: Structure.from_blocks("a").probabilities([0.1, 0.2]), "shape"),
-        (lambda: Structure.from_blocks("a").probabilities([[np.nan], [1.2]]), "a an unreliability of 1.2"),
+        (
+            lambda: Structure.from_blocks("a").probabilities([[np.nan], [1.2]]),
+            "a an unreliability of 1.2",
+        ),
         (lambda: Structure.from_blocks("a").probabilities([0.1], [0.1]), "add up to 1"),
         (lambda: Structure.from_blocks("a").importance([[0.1]]), "one value for each"),
         (lambda: Structure.from_blocks("a").cut_sets(-1), "cannot list"),
@@ -161,7 +187,9 @@ def test_the_search_for_sets_is_bounded(monkeypatch):
 
 def test_the_least_critical_go_without_fussell_vesely_when_work_runs_out(monkeypatch):
     monkeypatch.setattr(importance, "_MOST_UNION_NODES", 3)
-    measures = Structure.from_fault_tree("or(and(a, b), and(c, d))").importance([0.1, 0.1, 0.5, 0.4])
+    measures = Structure.from_fault_tree("or(and(a, b), and(c, d))").importance(
+        [0.1, 0.1, 0.5, 0.4]
+    )
     assert np.isnan(measures.fussell_vesely[:2]).all()
     assert_allclose(np.nanmax(measures.fussell_vesely), 0.2 / 0.208)
 

@@ -10,8 +10,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram.logic import Gate
-from lcc_engine.ram.structure import Structure
+from lcc_engine.ram.structure.logic import Gate
+from lcc_engine.ram.structure.structure import Structure
 
 
 @pytest.fixture(params=["cudd", "autoref"])
@@ -56,40 +56,64 @@ def minimal(sets):
 def check(structure, fails, chance):
     names = structure.components
     everything = frozenset(names)
-    states = [frozenset(each) for size in range(len(names) + 1) for each in itertools.combinations(names, size)]
+    states = [
+        frozenset(each)
+        for size in range(len(names) + 1)
+        for each in itertools.combinations(names, size)
+    ]
     down = {state for state in states if fails(state)}
-    given = {name: chance.choice([chance.random(), chance.random(), 10 ** -chance.uniform(1, 4)]) for name in names}
+    given = {
+        name: chance.choice([chance.random(), chance.random(), 10 ** -chance.uniform(1, 4)])
+        for name in names
+    }
     vector = list(given.values())
 
     def total(states, chances=given):
-        return math.fsum(math.prod(q if name in state else 1 - q for name, q in chances.items()) for state in states)
+        return math.fsum(
+            math.prod(q if name in state else 1 - q for name, q in chances.items())
+            for state in states
+        )
 
     top = total(down)
     assert_allclose(structure.probabilities(vector), [total(set(states) - down), top], rtol=1e-12)
     coherent = all(state | {name} in down for state in down for name in names)
     assert structure.is_coherent == coherent
-    assert structure.single_points == tuple(name for name in names if all(state | {name} in down for state in states))
+    assert structure.single_points == tuple(
+        name for name in names if all(state | {name} in down for state in states)
+    )
 
-    cuts, paths = minimal(down), minimal({everything - state for state in states if state not in down})
+    cuts, paths = (
+        minimal(down),
+        minimal({everything - state for state in states if state not in down}),
+    )
     for found, expected in ((structure.cut_sets(), cuts), (structure.path_sets(), paths)):
         assert (set(map(frozenset, found.sets)), found.count) == (expected, len(expected))
         assert list(map(len, found.sets)) == sorted(map(len, expected))
     likeliest = [math.prod(map(given.get, each)) for each in structure.cut_sets(3, vector).sets]
-    assert_allclose(likeliest, sorted((math.prod(map(given.get, each)) for each in cuts), reverse=True)[:3])
+    assert_allclose(
+        likeliest, sorted((math.prod(map(given.get, each)) for each in cuts), reverse=True)[:3]
+    )
 
     failed, working = (np.array([total(down, given | {name: q}) for name in names]) for q in (1, 0))
-    unions = [total(state for state in down if any(name in cut and cut <= state for cut in cuts)) for name in names]
+    unions = [
+        total(state for state in down if any(name in cut and cut <= state for cut in cuts))
+        for name in names
+    ]
     measures = structure.importance(vector)
     assert_allclose(structure.birnbaum(vector), failed - working, atol=1e-14)
     assert_allclose(measures.birnbaum, failed - working, atol=1e-14)
     with np.errstate(all="ignore"):
         assert_allclose(measures.criticality, (top - working) / top, atol=1e-12)
-        assert_allclose(measures.fussell_vesely, np.divide(unions, top) if coherent else np.nan, rtol=1e-12)
+        assert_allclose(
+            measures.fussell_vesely, np.divide(unions, top) if coherent else np.nan, rtol=1e-12
+        )
         assert_allclose(measures.risk_achievement, failed / top, rtol=1e-12)
         assert_allclose(measures.risk_reduction, top / working, rtol=1e-12)
 
 
-@pytest.mark.parametrize("kinds", [("and", "or", "at_least"), ("and", "or", "at_least", "not", "xor")])
+@pytest.mark.parametrize(
+    "kinds", [("and", "or", "at_least"), ("and", "or", "at_least", "not", "xor")]
+)
 def test_fault_trees(chance, kinds):
     for _ in range(40):
         top = random_gate(chance, kinds, 4)
@@ -99,14 +123,20 @@ def test_fault_trees(chance, kinds):
 def test_block_diagrams(chance):
     for _ in range(30):
         top = random_gate(chance, ("series", "parallel", "k_of_n"), 4)
-        check(Structure.from_blocks(top), lambda failed, top=top: not holds(top, set("abcdefg") - failed), chance)
+        check(
+            Structure.from_blocks(top),
+            lambda failed, top=top: not holds(top, set("abcdefg") - failed),
+            chance,
+        )
 
 
 def test_networks_with_loops(chance):
     solved = 0
     for _ in range(80):
         links = [(chance.choice("abcdef"), chance.choice("abcdef")) for _ in range(14)]
-        links += [("in", chance.choice("abc")) for _ in range(2)] + [(chance.choice("cdef"), "out") for _ in range(2)]
+        links += [("in", chance.choice("abc")) for _ in range(2)] + [
+            (chance.choice("cdef"), "out") for _ in range(2)
+        ]
         try:
             network = Structure.from_links(links)
         except ModelError:
@@ -121,5 +151,9 @@ def on_paths(links, path):
     if path[-1] == "out":
         return set(path)
     return set().union(
-        *(on_paths(links, (*path, end)) for start, end in links if start == path[-1] and end not in path)
+        *(
+            on_paths(links, (*path, end))
+            for start, end in links
+            if start == path[-1] and end not in path
+        )
     )

@@ -20,8 +20,11 @@ def serve():
 
     def serve(path):
         listener = listening(0)
-        server = server_for(Study(lambda: lcc_engine.load(path)._model), listener)
-        address, thread = address_of(listener), threading.Thread(target=server.run, args=([listener],))
+        server = server_for(Study(lambda: lcc_engine.load(path).model), listener)
+        address, thread = (
+            address_of(listener),
+            threading.Thread(target=server.run, args=([listener],)),
+        )
         thread.start()
         running.append((server, thread))
         return address

@@ -17,9 +17,14 @@ def visit(program, serve):
             address, page = serve(path), browser.new_page(viewport={"width": width, "height": 900})
             page.on(
                 "request",
-                lambda request: request.url.startswith((address, "data:", "blob:")) or faults.append(request.url),
+                lambda request: (
+                    request.url.startswith((address, "data:", "blob:"))
+                    or faults.append(request.url)
+                ),
             )
-            page.on("console", lambda message: message.type != "error" or faults.append(message.text))
+            page.on(
+                "console", lambda message: message.type != "error" or faults.append(message.text)
+            )
             page.on("pageerror", lambda error: faults.append(str(error)))
             page.goto(address)
             return page
@@ -37,7 +42,9 @@ def test_the_recommendation_turns_to_b_past_the_switch_rate(visit, radar, lcc_js
     expect(finding).to_contain_text("A is preferred")
     slider.press("ArrowRight")
     expect(finding).to_contain_text("B is preferred")
-    for name, figures in lcc_json("run", radar, "--set", "study.discount_rate=15.5 %")["alternatives"].items():
+    for name, figures in lcc_json("run", radar, "--set", "study.discount_rate=15.5 %")[
+        "alternatives"
+    ].items():
         shown = page.locator(f'#ranking [data-name="lcc.present_value"][data-alternative="{name}"]')
         expect(shown).to_have_text(f"{figures['present_value']:,.0f}")
     expect(page.locator("#charts svg")).to_have_count(3)
@@ -81,7 +88,9 @@ def test_switch_values_come_back_after_a_search(visit, radar):
     page = visit(radar)
     expect(page.locator(RATE)).to_contain_text("B wins")
     page.locator("#search").fill("system_price")
-    with page.expect_response(lambda response: "switches" in response.url and "24300" in response.request.post_data):
+    with page.expect_response(
+        lambda response: "switches" in response.url and "24300" in response.request.post_data
+    ):
         page.locator('li[data-name="alternatives.A.system_price"] input[type=text]').fill("24300")
     expect(page.locator("#inputs")).not_to_have_class("outdated")
     page.locator("#search").fill("")

@@ -32,11 +32,17 @@ def test_inputs_come_by_influence_with_their_units_and_switch_values(client):
     assert [each["value"] for each in rate["switches"] if each["preferred"] == "B"] == [
         pytest.approx(15.4445, abs=5e-5)
     ]
-    assert [each["influence"] for each in inputs] == sorted((each["influence"] for each in inputs), reverse=True)
+    assert [each["influence"] for each in inputs] == sorted(
+        (each["influence"] for each in inputs), reverse=True
+    )
 
 
 def test_switch_values_follow_the_other_changes(client, radar):
-    changes = {"alternatives.A.system_price": "24300", "study.discount_rate": "12", "fleet.size": "1.1"}
+    changes = {
+        "alternatives.A.system_price": "24300",
+        "study.discount_rate": "12",
+        "fleet.size": "1.1",
+    }
     found = ask(client, "switches", changes=changes, names=list(changes))
     for name, switches in found.items():
         value = next(each["value"] for each in switches if each["preferred"] == "B")
@@ -49,16 +55,25 @@ def test_switch_values_follow_the_other_changes(client, radar):
 
 
 def test_a_series_takes_a_factor_and_a_value_takes_any_unit(client, radar):
-    sizes = [1.5 * each for each in (0, 0, 20, 40, 70, 105, 105, 105, 105, 104, 104, 103, 102, 101, 100, 50, 10)]
+    sizes = [
+        1.5 * each
+        for each in (0, 0, 20, 40, 70, 105, 105, 105, 105, 104, 104, 103, 102, 101, 100, 50, 10)
+    ]
     expected = lcc_engine.load(radar, {"fleet.size": sizes, "swap_time": "15 min"}).run()
-    assert ask(client, "update", changes={"fleet.size": "1.5", "swap_time": "0.25 h"})["finding"] == expected.finding
+    assert (
+        ask(client, "update", changes={"fleet.size": "1.5", "swap_time": "0.25 h"})["finding"]
+        == expected.finding
+    )
 
 
 @pytest.mark.parametrize(
-    ("text", "words"), [("-5", "above zero"), ("abc", "number"), ("5 kg", "kg"), ("=1/0 * 1 h", "zero")]
+    ("text", "words"),
+    [("-5", "above zero"), ("abc", "number"), ("5 kg", "kg"), ("=1/0 * 1 h", "zero")],
 )
 def test_a_bad_value_is_blamed_on_its_field_and_the_rest_still_counts(client, text, words):
-    result = ask(client, "update", changes={"study.discount_rate": "16", "alternatives.A.items.a.mtbf": text})
+    result = ask(
+        client, "update", changes={"study.discount_rate": "16", "alternatives.A.items.a.mtbf": text}
+    )
     assert list(result["faults"]) == ["alternatives.A.items.a.mtbf"]
     assert words in result["faults"]["alternatives.A.items.a.mtbf"]
     assert result["preferred"] == "B"
@@ -71,17 +86,27 @@ def test_only_listed_inputs_can_be_changed(client):
 
 
 def test_the_downloaded_case_extends_the_original_and_gives_the_same_figures(client, radar):
-    changes = {"study.discount_rate": "16", "alternatives.A.costs.development.system": "0.9", "repair_material": "310"}
+    changes = {
+        "study.discount_rate": "16",
+        "alternatives.A.costs.development.system": "0.9",
+        "repair_material": "310",
+    }
     saved = radar.with_name("what-if.toml")
-    saved.write_bytes(client.post("/api/download", json={"changes": changes, "form": "toml"}).content)
+    saved.write_bytes(
+        client.post("/api/download", json={"changes": changes, "form": "toml"}).content
+    )
     assert 'extends = "radar.toml"' in saved.read_text()
     assert lcc_engine.load(saved).run().finding == ask(client, "update", changes=changes)["finding"]
 
 
 def test_the_workbook_downloads_with_the_changes_and_no_file_is_written(client, radar):
     before = {path: path.read_bytes() for path in radar.parent.iterdir()}
-    content = client.post("/api/download", json={"changes": {"study.discount_rate": "16"}, "form": "xlsx"}).content
-    rows = openpyxl.load_workbook(io.BytesIO(content), data_only=True)["Summary"].iter_rows(values_only=True)
+    content = client.post(
+        "/api/download", json={"changes": {"study.discount_rate": "16"}, "form": "xlsx"}
+    ).content
+    rows = openpyxl.load_workbook(io.BytesIO(content), data_only=True)["Summary"].iter_rows(
+        values_only=True
+    )
     assert ("Preferred", "B") in [row[:2] for row in rows]
     assert {path: path.read_bytes() for path in radar.parent.iterdir()} == before
 
@@ -100,23 +125,38 @@ def test_a_broken_file_shows_its_errors_and_keeps_the_last_good_result(client, r
 
 @pytest.mark.parametrize(
     "headers",
-    [{"Host": "example.test"}, {"Host": "127.0.0.1:1"}, {"Origin": "http://example.test"}, {"Origin": "null"}],
+    [
+        {"Host": "example.test"},
+        {"Host": "127.0.0.1:1"},
+        {"Origin": "http://example.test"},
+        {"Origin": "null"},
+    ],
 )
 def test_other_hosts_and_origins_are_refused(client, headers):
     assert client.get("/", headers=headers).status_code == 403
     assert client.post("/api/update", json={}, headers=headers).status_code == 403
 
 
-@pytest.mark.parametrize("path", ["/radar.toml", "/static/page.js", "/%2e%2e/app.py", "/api/../app.py"])
+@pytest.mark.parametrize(
+    "path", ["/radar.toml", "/static/page.js", "/%2e%2e/app.py", "/api/../app.py"]
+)
 def test_no_other_file_is_served(client, path):
     assert client.get(path).status_code == 404
 
 
 def test_requests_must_be_small_json(client):
     kind = {"Content-Type": "application/json"}
-    assert client.post("/api/update", content=b" " * (LARGEST_REQUEST + 1), headers=kind).status_code == 413
+    assert (
+        client.post("/api/update", content=b" " * (LARGEST_REQUEST + 1), headers=kind).status_code
+        == 413
+    )
     assert client.post("/api/update", content=iter([b"{}"]), headers=kind).status_code == 411
-    assert client.post("/api/update", content=b"{}", headers={"Content-Type": "text/plain"}).status_code == 415
+    assert (
+        client.post(
+            "/api/update", content=b"{}", headers={"Content-Type": "text/plain"}
+        ).status_code
+        == 415
+    )
     assert client.post("/api/update", content=b"[1", headers=kind).status_code == 400
 
 
@@ -133,8 +173,12 @@ def test_a_wrong_unit_is_answered_with_the_right_one(serve, write):
     text = '[inputs]\nwage = "80 EUR/h"\n[items]\nseal = { mtbf = "1 year", quantity = 2 }\n'
     text += '[costs]\nwork = "=wage * 2 [h] * sum(items.quantity)"\n'
     with httpx.Client(base_url=serve(write(text)), trust_env=False, timeout=120) as client:
-        assert "Give it in EUR/h" in ask(client, "update", changes={"wage": "5 kg"})["faults"]["wage"]
-        assert {each["name"]: each["range"]["step"] for each in ask(client, "inputs")}["items.seal.quantity"] == 1
+        assert (
+            "Give it in EUR/h" in ask(client, "update", changes={"wage": "5 kg"})["faults"]["wage"]
+        )
+        assert {each["name"]: each["range"]["step"] for each in ask(client, "inputs")}[
+            "items.seal.quantity"
+        ] == 1
 
 
 def test_each_criterion_shows_its_points_and_explains_its_measure(serve, write):

@@ -61,7 +61,9 @@ class CaseFile(Sections):
 
     format: Literal[1] = Field(1, description="The version of the file format")
     title: str | None = Field(None, description="The name of the study")
-    extends: str | None = Field(None, description="A case file that this one overlays, relative to this one")
+    extends: str | None = Field(
+        None, description="A case file that this one overlays, relative to this one"
+    )
     risk: Risk | None = None
     tender: Tender | None = None
     alternatives: dict[str, Alternative] = Field({}, description="The designs to compare")

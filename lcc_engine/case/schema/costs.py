@@ -10,21 +10,37 @@ from lcc_engine.case.schema.base import Described, Section, Slot, value
 class Study(Section):
     """The period, the money and the conventions of the study."""
 
-    currency: str | None = Field(None, description="The three-letter code of the currency of all results")
-    years: Annotated[Any, Slot("span", "positive", years="constant")] = value("The number of years after year 0")
-    first_year: int | None = Field(None, ge=1000, le=9000, description="The calendar year that labels year 1")
+    currency: str | None = Field(
+        None, description="The three-letter code of the currency of all results"
+    )
+    years: Annotated[Any, Slot("span", "positive", years="constant")] = value(
+        "The number of years after year 0"
+    )
+    first_year: int | None = Field(
+        None, ge=1000, le=9000, description="The calendar year that labels year 1"
+    )
     from_year: int | None = Field(
         None, ge=0, le=9999, description="Costs before this year are sunk, and count in no total"
     )
-    discount_rate: Annotated[Any, Slot("rate", "growth")] = value("The yearly discount rate; chained if given by year")
+    discount_rate: Annotated[Any, Slot("rate", "growth")] = value(
+        "The yearly discount rate; chained if given by year"
+    )
     inflation: Annotated[Any, Slot("rate", "growth", "0 %")] = value("General inflation a year")
     rate_basis: Literal["real", "nominal"] | None = Field(
         None, description="Whether the discount rate includes inflation; needed once there is any"
     )
-    timing: Literal["end", "mid", "start"] = Field("end", description="When in its year a flow falls")
-    days_per_year: float = Field(365, ge=1, le=366, description="The length of a year; a month is a twelfth")
-    exchange: dict[str, Any] = Field({}, description='The price of each other currency: `{ GBP = "1.17 EUR" }`')
-    units: list[str] = Field([], description='Further things that are counted: `["sortie", "page"]`')
+    timing: Literal["end", "mid", "start"] = Field(
+        "end", description="When in its year a flow falls"
+    )
+    days_per_year: float = Field(
+        365, ge=1, le=366, description="The length of a year; a month is a twelfth"
+    )
+    exchange: dict[str, Any] = Field(
+        {}, description='The price of each other currency: `{ GBP = "1.17 EUR" }`'
+    )
+    units: list[str] = Field(
+        [], description='Further things that are counted: `["sortie", "page"]`'
+    )
 
 
 class Tables(Section):
@@ -42,19 +58,29 @@ class Cost(Described):
         "Money in each of its years, or money per calendar time"
     )
     year: Any = Field(None, description="The one year in which it falls")
-    years: Any = Field(None, description='The years in which it falls: `"3-17"`, `"3-"` or a list; 1 to N if not given')
+    years: Any = Field(
+        None,
+        description='The years in which it falls: `"3-17"`, `"3-"` or a list; 1 to N if not given',
+    )
     every: Annotated[Any, Slot("span", "positive", years="constant")] = value(
         "Falls in years n, 2n, ..., or every n years from the first of `years`"
     )
-    escalation: Annotated[Any, Slot("rate", "growth")] = value("Real price change a year, on top of inflation")
+    escalation: Annotated[Any, Slot("rate", "growth")] = value(
+        "Real price change a year, on top of inflation"
+    )
     fixed_price: bool = Field(False, description="The amount is already in money of the day")
-    timing: Literal["end", "mid", "start"] | None = Field(None, description="In place of `study.timing`")
+    timing: Literal["end", "mid", "start"] | None = Field(
+        None, description="In place of `study.timing`"
+    )
     investment: bool | None = Field(
-        None, description="Counts as investment in SIR and AIRR; true by default only with a `service_life`"
+        None,
+        description="Counts as investment in SIR and AIRR; true by default only with a `service_life`",
     )
     service_life: Annotated[Any, Slot("span", "positive", years="constant")] = value(
         "Years until it is bought again; what is left at the end is a residual value"
     )
     fund: str | None = Field(None, description="The budget that pays for it")
-    external: bool = Field(False, description="Borne by others: in the life-cycle cost, but in no budget")
+    external: bool = Field(
+        False, description="Borne by others: in the life-cycle cost, but in no budget"
+    )
     code: str | int | None = Field(None, description="Its number in your own breakdown structure")

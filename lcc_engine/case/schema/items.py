@@ -10,11 +10,15 @@ from lcc_engine.case.schema.base import ANY_CASE, Described, Section, Slot, valu
 class Fleet(Section):
     """The systems in service and their use."""
 
-    size: Annotated[Any, Slot("number", "non-negative", "1")] = value("The number of systems in service in each year")
+    size: Annotated[Any, Slot("number", "non-negative", "1")] = value(
+        "The number of systems in service in each year"
+    )
     usage_rate: Annotated[Any, Slot("usage", "non-negative", "24 h/day")] = value(
         "The use of one system per day, week, month or year"
     )
-    usage_ratios: list[Any] = Field([], description='How units of use relate: `["12 cycle/h", "72 mi/h"]`')
+    usage_ratios: list[Any] = Field(
+        [], description='How units of use relate: `["12 cycle/h", "72 mi/h"]`'
+    )
     age: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value(
         "How long the systems in service in year 1 have already run"
     )
@@ -27,10 +31,18 @@ class Row(Described):
 class Item(Row):
     """A part that fails. Any other key is an attribute of your own."""
 
-    quantity: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many each system has")
-    duty: Annotated[Any, Slot("number", "non-negative", "1")] = value("Its use for each unit of the system's use")
-    mtbf: Annotated[Any, Slot("interval", "positive")] = value("The mean use or calendar time between failures of one")
-    failure_rate: Annotated[Any, Slot("frequency", "non-negative")] = value("In place of `mtbf`: its reciprocal")
+    quantity: Annotated[Any, Slot("number", "non-negative", "1")] = value(
+        "How many each system has"
+    )
+    duty: Annotated[Any, Slot("number", "non-negative", "1")] = value(
+        "Its use for each unit of the system's use"
+    )
+    mtbf: Annotated[Any, Slot("interval", "positive")] = value(
+        "The mean use or calendar time between failures of one"
+    )
+    failure_rate: Annotated[Any, Slot("frequency", "non-negative")] = value(
+        "In place of `mtbf`: its reciprocal"
+    )
     reliability: Annotated[Any, Slot("number", "probability")] = value(
         "In place of `mtbf`: the chance that one survives a mission"
     )
@@ -38,15 +50,21 @@ class Item(Row):
     downtime: Annotated[Any, Slot("time", "non-negative", "=items.mttr")] = value(
         "How long the system is down for a repair"
     )
-    delay: Annotated[Any, Slot("time", "non-negative", "0 h")] = value("The wait for parts and people at each failure")
-    life: Annotated[Literal["exponential", "weibull", "gamma", "normal", "lognormal"] | None, ANY_CASE] = Field(
+    delay: Annotated[Any, Slot("time", "non-negative", "0 h")] = value(
+        "The wait for parts and people at each failure"
+    )
+    life: Annotated[
+        Literal["exponential", "weibull", "gamma", "normal", "lognormal"] | None, ANY_CASE
+    ] = Field(
         None,
         description="In place of `mtbf`: the law of its life, with the [parameters](#parameters-of-a-life) beside it",
     )
-    repair: Annotated[Any, Slot("number", "share", "replace", "constant", (("replace", 1), ("minimal", 0)))] = value(
-        "`replace`, `minimal`, or the share of its age that a repair removes"
+    repair: Annotated[
+        Any, Slot("number", "share", "replace", "constant", (("replace", 1), ("minimal", 0)))
+    ] = value("`replace`, `minimal`, or the share of its age that a repair removes")
+    replace_at: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "The age of planned replacement"
     )
-    replace_at: Annotated[Any, Slot("interval", "positive", years="constant")] = value("The age of planned replacement")
     inspect_every: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
         "The interval between inspections of a unit; one that shows a defect is replaced"
     )
@@ -71,7 +89,9 @@ class Item(Row):
     inspection_downtime: Annotated[Any, Slot("time", "non-negative", "0 h", "constant")] = value(
         "How long the system is down to inspect or examine one unit"
     )
-    no_fault_found: Annotated[Any, Slot("number", "non-negative", "0")] = value("Needless removals for each failure")
+    no_fault_found: Annotated[Any, Slot("number", "non-negative", "0")] = value(
+        "Needless removals for each failure"
+    )
     induced_failures: Annotated[Any, Slot("number", "non-negative", "0")] = value(
         "Failures caused by maintenance, for each failure of its own"
     )
@@ -91,8 +111,12 @@ class Item(Row):
     repair_time: Annotated[Literal["fixed", "exponential", "lognormal"], ANY_CASE] = Field(
         "fixed", description="The law of the repair time, whose mean is `mttr`"
     )
-    repair_sd: Annotated[Any, Slot("time", "non-negative")] = value("The standard deviation of a lognormal repair time")
-    crew: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many people a repair takes")
+    repair_sd: Annotated[Any, Slot("time", "non-negative")] = value(
+        "The standard deviation of a lognormal repair time"
+    )
+    crew: Annotated[Any, Slot("number", "non-negative", "1")] = value(
+        "How many people a repair takes"
+    )
     repair_priority: Annotated[Any, Slot("number", years="constant")] = value(
         "For `lcc simulate`: crews serve the lowest number first, and items without one last"
     )
@@ -111,11 +135,15 @@ class Item(Row):
     base_turnaround: Annotated[Any, Slot("time", "non-negative", years="constant")] = value(
         "With bases: the repair time there"
     )
-    shipping_time: Annotated[Any, Slot("time", "non-negative", "=support.shipping_time", "constant")] = value(
-        "With bases: from ordering at the depot to arrival"
+    shipping_time: Annotated[
+        Any, Slot("time", "non-negative", "=support.shipping_time", "constant")
+    ] = value("With bases: from ordering at the depot to arrival")
+    severity: Annotated[Any, Slot("number", "rating", years="constant")] = value(
+        "FMECA rating of its failure, 1 to 10"
     )
-    severity: Annotated[Any, Slot("number", "rating", years="constant")] = value("FMECA rating of its failure, 1 to 10")
-    occurrence: Annotated[Any, Slot("number", "rating", years="constant")] = value("FMECA rating, 1 to 10")
+    occurrence: Annotated[Any, Slot("number", "rating", years="constant")] = value(
+        "FMECA rating, 1 to 10"
+    )
     detection: Annotated[Any, Slot("number", "rating", years="constant")] = value(
         "FMECA rating, 1 to 10; 10 goes unseen"
     )
@@ -124,9 +152,16 @@ class Item(Row):
 class LifeParameters(Section):
     """Keys of an item that are read only when its `life` takes them."""
 
-    scale: Annotated[Any, Slot("interval", "positive", years="constant")] = value("For `weibull` and `gamma`")
-    shape: Annotated[Any, Slot("number", "positive", years="constant")] = value("For `weibull` and `gamma`")
-    data: Any = Field(None, description="In place of the parameters: a failure log to fit, or `{ file, sheet, unit }`")
+    scale: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
+        "For `weibull` and `gamma`"
+    )
+    shape: Annotated[Any, Slot("number", "positive", years="constant")] = value(
+        "For `weibull` and `gamma`"
+    )
+    data: Any = Field(
+        None,
+        description="In place of the parameters: a failure log to fit, or `{ file, sheet, unit }`",
+    )
     location: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value(
         "For `weibull`: the age before any failure"
     )
@@ -141,19 +176,25 @@ class LifeParameters(Section):
 class Task(Row):
     """Scheduled maintenance of each system. Any other key is an attribute of your own."""
 
-    every: Annotated[Any, Slot("interval", "positive")] = value("The use or calendar time between actions")
+    every: Annotated[Any, Slot("interval", "positive")] = value(
+        "The use or calendar time between actions"
+    )
     duration: Annotated[Any, Slot("time", "non-negative")] = value("The time that an action takes")
     downtime: Annotated[Any, Slot("time", "non-negative", "=tasks.duration")] = value(
         "How long the system is down for it"
     )
     crew: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many people it takes")
-    includes: list[str] | str = Field([], description="The smaller tasks that it replaces when both fall due")
+    includes: list[str] | str = Field(
+        [], description="The smaller tasks that it replaces when both fall due"
+    )
 
 
 class Support(Section):
     """The crews and spares behind the fleet."""
 
-    crews: Annotated[Any, Slot("number", "positive", years="constant")] = value("How many repairs can go on at once")
+    crews: Annotated[Any, Slot("number", "positive", years="constant")] = value(
+        "How many repairs can go on at once"
+    )
     crew_cost: Annotated[Any, Slot("amount", "non-negative", years="constant")] = value(
         "For `lcc maintain`: one crew for a year, or per day"
     )

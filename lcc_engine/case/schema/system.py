@@ -13,7 +13,9 @@ class Mission(Section):
     duration: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
         "Its length, in use or calendar time"
     )
-    age: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value("The system's age when it starts")
+    age: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value(
+        "The system's age when it starts"
+    )
     repair_allowance: Annotated[Any, Slot("time", "non-negative", years="constant")] = value(
         "The most repair time that a mission can absorb"
     )
@@ -35,7 +37,8 @@ class System(Section):
         [], description='A directed network: `[["in", "a"], ["a", "out"]]`'
     )
     fault_tree: str | None = Field(
-        None, description='`"or(a, and(b, c))"`, with `at_least`, `not` and `xor`; or an Open-PSA file'
+        None,
+        description='`"or(a, and(b, c))"`, with `at_least`, `not` and `xor`; or an Open-PSA file',
     )
     gates: dict[str, str] = Field({}, description="Named gates for the fault tree")
     renewed_every: Annotated[Any, Slot("interval", "positive", years="constant")] = value(

@@ -21,14 +21,23 @@ class Tender(Section):
     """What bidders supply, and which bids `lcc tender score` flags."""
 
     entries: Annotated[list[Any], Members(TenderEntry)] = Field(
-        [], description="A list of `{ name, unit, label, lowest, highest }`; `lowest` is 0 unless it is given"
+        [],
+        description="A list of `{ name, unit, label, lowest, highest }`; `lowest` is 0 unless it is given",
     )
     price: str | None = Field(
-        None, description="The entry that is the price; by default the one called `price`, else the first in money"
+        None,
+        description="The entry that is the price; by default the one called `price`, else the first in money",
     )
     claims: list[str] | None = Field(
-        None, description="The entries that claim a life, a failure rate or a reliability; by default all that do"
+        None,
+        description="The entries that claim a life, a failure rate or a reliability; by default all that do",
     )
-    abnormally_low: float | str = Field("20 %", description="Flags a price this far below the median of the others")
-    far_from_rest: float | str = Field("50 %", description="Flags a claim this far above the median of the others")
-    shortfall: float | str = Field("25 %", description="The ranking is repeated with claimed lives shorter by this")
+    abnormally_low: float | str = Field(
+        "20 %", description="Flags a price this far below the median of the others"
+    )
+    far_from_rest: float | str = Field(
+        "50 %", description="Flags a claim this far above the median of the others"
+    )
+    shortfall: float | str = Field(
+        "25 %", description="The ranking is repeated with claimed lives shorter by this"
+    )

@@ -34,7 +34,9 @@ def units_row(grid: Grid, header: int) -> tuple[int, dict[int, tuple[str, int]]]
     """The last row of the heading, and the units by column if that is a row of units."""
     following = ((row, filled(grid.rows[row])) for row in range(header + 1, len(grid.rows)))
     top = list(islice((each for each in following if each[1]), 20))
-    if not top or any(figure(text) is not None and not _SCALE.match(text) for text in top[0][1].values()):
+    if not top or any(
+        figure(text) is not None and not _SCALE.match(text) for text in top[0][1].values()
+    ):
         return header, {}
     (row, texts), below = top[0], [cells for _, cells in top[1:]]
     scales = {}
@@ -63,25 +65,39 @@ class _Sums:
         starts = [start for start in {0, self.section} if len(self.rows) - start > 1]
         stated = any(figure(self.grid.rows[row][column]) for column in columns)
         return stated and any(
-            all(self._adds_up(row, column, mark, start) for column in columns) for start in starts for mark in ".,"
+            all(self._adds_up(row, column, mark, start) for column in columns)
+            for start in starts
+            for mark in ".,"
         )
 
     def _adds_up(self, row: int, column: int, mark: str, start: int) -> bool:
         running = self.running[column, mark]
         for above in self.rows[len(running) - 1 :]:
             cells = self.grid.rows[above]
-            running.append(running[-1] + ((figure(cells[column], mark) or 0) if column < len(cells) else 0))
+            running.append(
+                running[-1] + ((figure(cells[column], mark) or 0) if column < len(cells) else 0)
+            )
         # An export rounds each figure to cents, and the total separately.
         stated = figure(self.grid.rows[row][column], mark) or 0
-        return math.isclose(stated, running[-1] - running[start], rel_tol=1e-9, abs_tol=min(0.021, abs(stated) / 1000))
+        return math.isclose(
+            stated,
+            running[-1] - running[start],
+            rel_tol=1e-9,
+            abs_tol=min(0.021, abs(stated) / 1000),
+        )
 
 
 def data_rows(grid: Grid, header: int, heading_end: int) -> list[int]:
     """The rows that hold data. Totals and notes are left out with a warning."""
-    headings = [{c: text.casefold() for c, text in filled(grid.rows[row]).items()} for row in (header, heading_end)]
+    headings = [
+        {c: text.casefold() for c, text in filled(grid.rows[row]).items()}
+        for row in (header, heading_end)
+    ]
     first = min(headings[0])
     titles = {tuple(filled(cells).items()) for cells in grid.rows[:header]}
-    repeats = {heading.get(first) for heading in headings} | {title[0][1].casefold() for title in titles if title}
+    repeats = {heading.get(first) for heading in headings} | {
+        title[0][1].casefold() for title in titles if title
+    }
     last, notes = _footnotes(grid, heading_end, len(headings[0]))
     rows: list[int] = []
     totals: list[int] = []
@@ -90,16 +106,24 @@ def data_rows(grid: Grid, header: int, heading_end: int) -> list[int]:
     for row in range(heading_end + 1, last):
         cells = grid.rows[row]
         lead = cells[first] if first < len(cells) else ""
-        if not isinstance(lead, str) or not ((label := lead.strip().casefold()) in repeats or _UNUSUAL.search(label)):
+        if not isinstance(lead, str) or not (
+            (label := lead.strip().casefold()) in repeats or _UNUSUAL.search(label)
+        ):
             rows.append(row)
             continue
         texts = filled(cells)
-        if all(map(_RULE.fullmatch, texts.values())) or (len(headings[0]) > 1 and tuple(texts.items()) in titles):
+        if all(map(_RULE.fullmatch, texts.values())) or (
+            len(headings[0]) > 1 and tuple(texts.items()) in titles
+        ):
             continue
         if {column: text.casefold() for column, text in texts.items()} in headings:
             continue
         figures = [column for column in texts if figure(cells[column]) is not None]
-        words = [text for column, text in texts.items() if column not in figures and not _NO_WORD.fullmatch(text)]
+        words = [
+            text
+            for column, text in texts.items()
+            if column not in figures and not _NO_WORD.fullmatch(text)
+        ]
         if len(texts) == 1 and re.match("#+ ", text_of(lead)):
             notes.append(row)
         elif words and _TOTAL.fullmatch(words[0]):
@@ -113,9 +137,19 @@ def data_rows(grid: Grid, header: int, heading_end: int) -> list[int]:
             sums.section = len(rows)
         elif notes[-1:] != [row]:
             rows.append(row)
-    grid.warn(totals, "this row is taken for a total, and left out", "If it is data, give it another name.")
-    grid.warn(suspects, "this row looks like a total, but is read as data", "If it is a total, remove it.")
-    grid.warn(sorted(notes), "this row is taken for a note, and left out", "If it is data, fill in its other cells.")
+    grid.warn(
+        totals,
+        "this row is taken for a total, and left out",
+        "If it is data, give it another name.",
+    )
+    grid.warn(
+        suspects, "this row looks like a total, but is read as data", "If it is a total, remove it."
+    )
+    grid.warn(
+        sorted(notes),
+        "this row is taken for a note, and left out",
+        "If it is data, fill in its other cells.",
+    )
     return rows
 
 

@@ -29,7 +29,9 @@ _TIME = re.compile(
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?:z|utc|gmt)?(?:(?P<sign>[-+])(?P<hours>[0-9]{2}):?(?P<minutes>[0-9]{2})?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-_YEAR_FIRST = re.compile(r"([0-9]{4})(?:[-/.年] ?([0-9]{1,2})[-/.月] ?([0-9]{1,2})[.日]?|([0-9]{2})([0-9]{2}))")
+_YEAR_FIRST = re.compile(
+    r"([0-9]{4})(?:[-/.年] ?([0-9]{1,2})[-/.月] ?([0-9]{1,2})[.日]?|([0-9]{2})([0-9]{2}))"
+)
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
 _DAY, _MONTH = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|er)?", r"(?P<month>[a-z]{3,})"
 _YEAR, _GAP = r"'?(?P<year>[0-9]{4}|[0-9]{2})", r"(?: de | of |[-/., ]*)"
@@ -45,7 +47,9 @@ _SERIALS = range(20_000, 80_000)
 def proven_orders(texts: Iterable[str]) -> set[Order]:
     """The orders that these cells prove, as 25/03/2024 proves that the day comes first."""
     orders: set[Order] = set()
-    for match in filter(None, (_YEAR_LAST.match(_WEEKDAY.sub("", narrow(text).lower())) for text in texts)):
+    for match in filter(
+        None, (_YEAR_LAST.match(_WEEKDAY.sub("", narrow(text).lower())) for text in texts)
+    ):
         first, second = int(match[1]), int(match[3])
         if min(first, second) <= 12 < max(first, second) <= 31:
             orders.add("day" if first > 12 else "month")
@@ -68,7 +72,9 @@ def read_date(text: str, order: Order) -> datetime | None:
     """None for what is not a date. A time with an offset is given in UTC."""
     if len(text) > 60:
         return None
-    text = _WEEKDAY.sub("", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.lower())))
+    text = _WEEKDAY.sub(
+        "", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.lower()))
+    )
     clock = _TIME.search(text)
     try:
         date = _date(text[: clock.start()] if clock else text, order)
@@ -84,7 +90,11 @@ def _date(text: str, order: Order) -> datetime | None:
         day, month = (match[1], match[3]) if order == "day" else (match[3], match[1])
         return datetime(_year(match[4]), int(month), int(day))
     for match in filter(None, (pattern.fullmatch(text) for pattern in _NAMED)):
-        months = [number for number, names in enumerate(_MONTH_NAMES, 1) if f" {match['month']}" in f" {names}"]
+        months = [
+            number
+            for number, names in enumerate(_MONTH_NAMES, 1)
+            if f" {match['month']}" in f" {names}"
+        ]
         if len(months) == 1:
             return datetime(_year(match["year"]), months[0], int(match["day"]))
     return None
@@ -103,5 +113,7 @@ def _time_of_day(clock: re.Match[str]) -> timedelta:
     if clock["half"]:
         hour = hour % 12 + (12 if clock["half"] == "p" else 0)
     offset = timedelta(hours=int(clock["hours"] or 0), minutes=int(clock["minutes"] or 0))
-    local = timedelta(hours=hour, minutes=minute, seconds=float((clock["second"] or "0").replace(",", ".")))
+    local = timedelta(
+        hours=hour, minutes=minute, seconds=float((clock["second"] or "0").replace(",", "."))
+    )
     return local + offset if clock["sign"] == "-" else local - offset

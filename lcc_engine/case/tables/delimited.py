@@ -23,9 +23,14 @@ def read_delimited(file: str, content: bytes, expect: Collection[str]) -> Grid:
     try:
         text, guess = decode(content)
     except ValueError as error:
-        raise Refusal(f"cannot be read as a table: {error}", "Save it as .xlsx, or as CSV in UTF-8.") from None
+        raise Refusal(
+            f"cannot be read as a table: {error}", "Save it as .xlsx, or as CSV in UTF-8."
+        ) from None
     if _MARKUP.match(text):
-        raise Refusal("is a web page or XML, not a table", "Open it in a spreadsheet and save it as .xlsx or CSV.")
+        raise Refusal(
+            "is a web page or XML, not a table",
+            "Open it in a spreadsheet and save it as .xlsx or CSV.",
+        )
     if declared := _DECLARED.match(text):
         text = text[declared.end() - 1 :]
     separator = declared[1] if declared else _separator(text, expect)
@@ -35,7 +40,9 @@ def read_delimited(file: str, content: bytes, expect: Collection[str]) -> Grid:
     _split(grid, text, separator)
     if guess and not guess.startswith("UTF"):
         remedy = "If a name or a currency sign looks wrong, save it as UTF-8."
-        grid.warnings.append(Problem(f"the file is not UTF-8, and was read as {guess}", remedy, file))
+        grid.warnings.append(
+            Problem(f"the file is not UTF-8, and was read as {guess}", remedy, file)
+        )
     return grid
 
 
@@ -45,7 +52,9 @@ def _records(lines: Iterable[str], separator: str) -> Iterator[list[Cell]]:
 
 def _separator(text: str, expect: Collection[str]) -> str:
     """The separator that yields a header, and the most rows that fit under it."""
-    sample = list(islice((line for line in StringIO(text[:100_000]) if line.strip()), SEARCHED_ROWS))
+    sample = list(
+        islice((line for line in StringIO(text[:100_000]) if line.strip()), SEARCHED_ROWS)
+    )
     best, best_rank = _ONE_COLUMN, (0, 0, 0)
     for separator in (each for each in _SEPARATORS if any(each in line for line in sample)):
         rows = list(_records(sample, separator))
@@ -70,7 +79,9 @@ def _split(grid: Grid, text: str, separator: str) -> None:
         for record in reader:
             end = reader.line_num
             # A quote that is never closed would swallow the rows below it.
-            if (end - start > 1 or end == len(lines)) and _is_unclosed(lines[start:end], record, separator):
+            if (end - start > 1 or end == len(lines)) and _is_unclosed(
+                lines[start:end], record, separator
+            ):
                 raise csv.Error
             grid.rows.append(cast(list[Cell], record))
             starts.append(start + 1)
@@ -88,6 +99,8 @@ def _is_unclosed(lines: list[str], record: list[str], separator: str) -> bool:
         return list(_records([lines[0], "next"], separator))[-1] != ["next"]
     trimmed = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', "".join(lines))
     try:
-        return len(next(csv.reader([trimmed], delimiter=separator, skipinitialspace=True, strict=True))) != len(record)
+        return len(
+            next(csv.reader([trimmed], delimiter=separator, skipinitialspace=True, strict=True))
+        ) != len(record)
     except csv.Error:
         return True

@@ -43,9 +43,13 @@ class Grid:
     rows: list[list[Cell]]
     sheet: str | None = None
     separator: str = ""
-    lines: list[int] | None = None  # where each row starts, if a quoted cell runs over several lines
+    lines: list[int] | None = (
+        None  # where each row starts, if a quoted cell runs over several lines
+    )
     hidden: list[int] = field(default_factory=list)
-    merged: list[tuple[int, range]] = field(default_factory=list)  # a column, and rows that share one cell in it
+    merged: list[tuple[int, range]] = field(
+        default_factory=list
+    )  # a column, and rows that share one cell in it
     warnings: list[Problem] = field(default_factory=list)
 
     def line(self, row: int) -> int:
@@ -53,15 +57,21 @@ class Grid:
 
     def address(self, row: int, column: int | None) -> str:
         parts = [f"sheet {self.sheet}"] if self.sheet else []
-        return ", ".join(parts if column is None else [*parts, f"cell {column_letters(column)}{row + 1}"])
+        return ", ".join(
+            parts if column is None else [*parts, f"cell {column_letters(column)}{row + 1}"]
+        )
 
     def problem(self, row: int, column: int | None, cause: str, remedy: str = "") -> Problem:
         return Problem(cause, remedy, self.file, self.line(row), cell=self.address(row, column))
 
-    def warn(self, rows: list[int], cause: str, remedy: str = "", column: int | None = None) -> None:
+    def warn(
+        self, rows: list[int], cause: str, remedy: str = "", column: int | None = None
+    ) -> None:
         """One warning, at the first of the rows that share a cause."""
         if rows:
-            listed = ", ".join(str(self.line(row)) for row in rows[1:6]) + (" ..." if len(rows) > 6 else "")
+            listed = ", ".join(str(self.line(row)) for row in rows[1:6]) + (
+                " ..." if len(rows) > 6 else ""
+            )
             others = f" (also row{'s' * (len(rows) > 2)} {listed})" if listed else ""
             problem = self.problem(rows[0], column, cause + others, remedy)
             if problem not in self.warnings:
@@ -116,4 +126,6 @@ def text_of(cell: Cell) -> str:
 
 def filled(row: list[Cell]) -> dict[int, str]:
     """The text of each cell that has any, by column."""
-    return {column: text for column, cell in enumerate(row) if cell != "" and (text := text_of(cell))}
+    return {
+        column: text for column, cell in enumerate(row) if cell != "" and (text := text_of(cell))
+    }

@@ -23,16 +23,25 @@ class HeaderRow(NamedTuple):
 
 def find_header(rows: list[list[Cell]], expect: Collection[str]) -> HeaderRow | None:
     """The row of words with the most known headers; failing that, the first that is as wide as the table."""
-    top = list(islice(((row, texts) for row, cells in enumerate(rows) if (texts := filled(cells))), SEARCHED_ROWS))
+    top = list(
+        islice(
+            ((row, texts) for row, cells in enumerate(rows) if (texts := filled(cells))),
+            SEARCHED_ROWS,
+        )
+    )
     known, widths = set(expect), [len(texts) for _, texts in top]
     best: tuple[int, int, int] | None = None
     for position, (row, texts) in enumerate(top):
         below = widths[position + 1 :]
-        usual = median_high([width for width in below if width > 1] or [1]) if below else max(widths)
+        usual = (
+            median_high([width for width in below if width > 1] or [1]) if below else max(widths)
+        )
         words = [text for text in texts.values() if figure(text) is None and not _DATE.match(text)]
         expected = sum(not known.isdisjoint(possible_keys(text)) for text in words)
         years = sum(bool(_YEAR.fullmatch(text)) for text in texts.values())
-        wordy = len(words) + (years if years > 1 or expected else 0) == len(texts) or (expected and len(texts) > 2)
+        wordy = len(words) + (years if years > 1 or expected else 0) == len(texts) or (
+            expected and len(texts) > 2
+        )
         if not words or not wordy:
             if best and best[1] >= usual > 2:
                 break

@@ -33,11 +33,30 @@ _EXPONENT = re.compile(
 )
 _ZEROS = re.compile(rf"{_TIMES}1((?:[ ,.']?000)+|00?)(?![0-9.,])(?:s\b)? ?(?:of )?(.*)")
 _NAMED = "|".join(sorted(_POWERS, key=len, reverse=True))
-_LEADING = re.compile(rf"['’]?((?i:thousands?|millions?|billions?|mio|mrd|tsd)|{_NAMED})\.? ?(?:of )?(.*)")
+_LEADING = re.compile(
+    rf"['’]?((?i:thousands?|millions?|billions?|mio|mrd|tsd)|{_NAMED})\.? ?(?:of )?(.*)"
+)
 _TRAILING = re.compile(rf"([^ /]+?),? ?(?:in |[x×] ?1[ ,.]?)?['’]?({_NAMED})(/.*)?")
 _PRICE_YEAR = re.compile(r"(?:19|20)[0-9]{2} (\S+)|(\S+) (?:19|20)[0-9]{2}")
 _EACH = re.compile(r" ?(?:/|per )(?:unit|each|ea|pc|piece|item|part)$| each$", re.I)
-_NO_UNIT = {"-", "–", "—", "1", "#", "no", "no.", "nr", "pc", "pcs", "pieces", "ea", "each", "units", "count", "number"}
+_NO_UNIT = {
+    "-",
+    "–",
+    "—",
+    "1",
+    "#",
+    "no",
+    "no.",
+    "nr",
+    "pc",
+    "pcs",
+    "pieces",
+    "ea",
+    "each",
+    "units",
+    "count",
+    "number",
+}
 _PLURAL = re.compile(r"[a-z]{2,}[^\Wsu]s")
 
 
@@ -67,17 +86,25 @@ def _splits(text: str) -> list[tuple[str, str]]:
 def read_headers(texts: dict[int, str], expect: Collection[str]) -> dict[int, Header]:
     """The headers of one row, by column. They are read together, since "(min)" beside "(max)" is not minutes."""
     stems = Counter(key for text in texts.values() for key in possible_keys(text))
-    ranged = {stem for text in texts.values() for stem, rest in _splits(text) if rest.lower() == "max"}
+    ranged = {
+        stem for text in texts.values() for stem, rest in _splits(text) if rest.lower() == "max"
+    }
     lone = {key for key in expect if stems[key] == 1}
     headers = {column: _read_header(text, lone, ranged) for column, text in texts.items()}
     return {
-        column: header if header.key else header._replace(key=f"column_{column_letters(column).lower()}")
+        column: header
+        if header.key
+        else header._replace(key=f"column_{column_letters(column).lower()}")
         for column, header in headers.items()
     }
 
 
 def _read_header(text: str, expected: set[str], ranged: set[str]) -> Header:
-    splits = [(stem, rest) for stem, rest in _splits(text) if not (stem in ranged and rest.lower() == "min")]
+    splits = [
+        (stem, rest)
+        for stem, rest in _splits(text)
+        if not (stem in ranged and rest.lower() == "min")
+    ]
     for stem, rest in splits:
         if text == f"{stem}(s)" and is_unit(f"{stem.lower()}s"):
             return Header(header_key(f"{stem}s"), text)

@@ -12,7 +12,9 @@ from lcc_engine.case.tables.headers import read_scale
 from lcc_engine.case.tables.numerals import shifted
 
 # Quoted text, an escaped character, a currency with its locale, a bare sign; then padding, colours and conditions.
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$€£¥₹])|[_*].|\[(?![hms]+\])[^\]]*\]', re.I)
+_LITERAL = re.compile(
+    r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|([$€£¥₹])|[_*].|\[(?![hms]+\])[^\]]*\]', re.I
+)
 # These built-in formats show the currency of whichever computer opens the file; openpyxl spells them with $.
 _LOCAL_CURRENCY = {5, 6, 7, 8, 42, 44}
 
@@ -43,4 +45,6 @@ def _date(days: float, epoch: datetime) -> Cell:
         date = None
     if isinstance(date, datetime):
         return date
-    return Unreadable(f"the cell is formatted as a date, but holds {days:g}", "Correct the cell or its format.")
+    return Unreadable(
+        f"the cell is formatted as a date, but holds {days:g}", "Correct the cell or its format."
+    )

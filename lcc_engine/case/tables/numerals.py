@@ -9,8 +9,12 @@ from lcc_engine.formula.quantity import Quantity, QuantityError, read_quantity
 
 OTHER_MARK = {".": ",", ",": "."}
 
-_CLOCK = re.compile(r"(-?)([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?(?: ?(?:h|hrs?|hours))?", re.I)
-_HOURS_AND_MINUTES = re.compile(r"()([0-9]{1,9}) ?(?:h|hrs?|hours?) ?([0-5]?[0-9]) ?(?:m|mins?|minutes?)()", re.I)
+_CLOCK = re.compile(
+    r"(-?)([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?(?: ?(?:h|hrs?|hours))?", re.I
+)
+_HOURS_AND_MINUTES = re.compile(
+    r"()([0-9]{1,9}) ?(?:h|hrs?|hours?) ?([0-5]?[0-9]) ?(?:m|mins?|minutes?)()", re.I
+)
 _TRAILING_MINUS = re.compile(r"[0-9][0-9.,' ]*(?<=[0-9])-")
 _DIGITS = re.compile(r"[.,]?[0-9]+(?:[ _'’.,][0-9]+)*")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -32,7 +36,9 @@ def read_number(text: str, decimal_mark: str) -> Quantity:
     """Raises QuantityError. The mark settles only what could be read both ways, such as 1,234."""
     text = narrow(text)
     if clock := _CLOCK.fullmatch(text) or _HOURS_AND_MINUTES.fullmatch(text):
-        seconds = int(clock[2]) * 3600 + int(clock[3]) * 60 + float((clock[4] or "0").replace(",", "."))
+        seconds = (
+            int(clock[2]) * 3600 + int(clock[3]) * 60 + float((clock[4] or "0").replace(",", "."))
+        )
         return Quantity((-seconds if clock[1] else seconds) / 3600, "h", None)
     if _TRAILING_MINUS.fullmatch(text):
         text = f"-{text[:-1]}"
@@ -81,14 +87,18 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return proven
 
 
-def likelier_mark(texts: list[str], doubtful: list[str], file_marks: set[str], separator: str) -> tuple[str, bool]:
+def likelier_mark(
+    texts: list[str], doubtful: list[str], file_marks: set[str], separator: str
+) -> tuple[str, bool]:
     """The decimal mark of a column that does not prove one itself, and whether that is beyond fair doubt."""
     written = open_mark(doubtful[0])
     if len(file_marks) == 1:
         [mark] = file_marks
         return mark, True
     # Beside 950, the 1,200 is hardly 1.2: whatever wrote its zeros would have written 950,000.
-    grouped = any(map(_SMALL_WHOLE.match, texts)) and any(re.search("[.,][0-9]{2}0", text) for text in doubtful)
+    grouped = any(map(_SMALL_WHOLE.match, texts)) and any(
+        re.search("[.,][0-9]{2}0", text) for text in doubtful
+    )
     if separator == ",":
         return ".", not file_marks and not (grouped and written == ".")
     if separator == ";" and written == "," and not grouped:

@@ -9,7 +9,15 @@ from lcc_engine.case.files import read_bytes
 from lcc_engine.case.tables.body import data_rows, units_row
 from lcc_engine.case.tables.columns import DataTable
 from lcc_engine.case.tables.delimited import read_delimited
-from lcc_engine.case.tables.grid import LARGEST_FILE, MOST_CELLS, Grid, Unreadable, column_letters, filled, text_of
+from lcc_engine.case.tables.grid import (
+    LARGEST_FILE,
+    MOST_CELLS,
+    Grid,
+    Unreadable,
+    column_letters,
+    filled,
+    text_of,
+)
 from lcc_engine.case.tables.header_row import find_header
 from lcc_engine.case.tables.headers import read_headers
 from lcc_engine.case.tables.numerals import figure
@@ -37,7 +45,9 @@ def read_table(
             return _table(read_sheet(str(path), content, sheet, prefer_sheet, expect), expect)
         grid = read_delimited(str(path), content, expect)
         if sheet is not None:
-            raise Refusal(f'is text, so it has no sheet "{sheet}"', "Leave the sheet out, or name a workbook.")
+            raise Refusal(
+                f'is text, so it has no sheet "{sheet}"', "Leave the sheet out, or name a workbook."
+            )
         return _table(grid, expect)
 
 
@@ -65,7 +75,9 @@ def _table(grid: Grid, expect: Collection[str]) -> DataTable:
     if found is None:
         where = f" on sheet {grid.sheet}" if grid.sheet else ""
         if not any(map(filled, grid.rows)):
-            raise Refusal(f"is empty{where}", "Give it a row of headers, and a row for each record.")
+            raise Refusal(
+                f"is empty{where}", "Give it a row of headers, and a row for each record."
+            )
         raise Refusal(f"has no row of headers{where}", "Add a first row that names each column.")
     heading_end, scales = units_row(grid, found.row)
     _fill_merged(grid, heading_end)
@@ -84,14 +96,22 @@ def _table(grid: Grid, expect: Collection[str]) -> DataTable:
             header = headers[column]
             headers[column] = header._replace(unit=unit or header.unit, power=power or header.power)
     hidden = sorted(set(grid.hidden).intersection(rows))
-    grid.warn(hidden, "this row is hidden, and is read like the others", "Delete it if it should not count.")
+    grid.warn(
+        hidden,
+        "this row is hidden, and is read like the others",
+        "Delete it if it should not count.",
+    )
     return DataTable(grid, found.row, headers, rows)
 
 
 def _check_above(grid: Grid, header: int, width: int) -> None:
     """Data above the header means that the header is missing, and a row of words was taken for it."""
     above = {row: filled(grid.rows[row]).values() for row in range(header)}
-    full = [row for row, texts in above.items() if len(texts) >= width and any(figure(t) is not None for t in texts)]
+    full = [
+        row
+        for row, texts in above.items()
+        if len(texts) >= width and any(figure(t) is not None for t in texts)
+    ]
     cause = f"this row is above the headers in row {grid.line(header)}, and is left out"
     grid.warn(full, cause, "If it is data, put a row of headers above it.")
 
@@ -119,15 +139,24 @@ def _check_widths(grid: Grid, header: int, width: int, rows: list[int]) -> None:
     remedy = f'Put quotes around a cell that holds "{grid.separator}", or add the missing header.'
     if grid.separator:
         if ragged := [row for row in spilled if len(grid.rows[row]) > written]:
-            causes = {row: f"row {grid.line(row)} has {len(grid.rows[row])} cells" for row in ragged[:20]}
+            causes = {
+                row: f"row {grid.line(row)} has {len(grid.rows[row])} cells" for row in ragged[:20]
+            }
             raise CaseError(
                 grid.problem(row, None, f"{cause}, but there are {width} headers", remedy)
                 for row, cause in causes.items()
             )
         if len(padded := [row for row in long if len(grid.rows[row]) > written]) < len(rows):
-            grid.warn(padded, "this row has more separators than the header, so its cells may have moved", remedy)
+            grid.warn(
+                padded,
+                "this row has more separators than the header, so its cells may have moved",
+                remedy,
+            )
     if spilled:
         column = width + min(filled(grid.rows[spilled[0]][width:]))
         grid.warn(
-            spilled, "this cell has no header, and is left out", "If it is data, give its column a header.", column
+            spilled,
+            "this cell has no header, and is left out",
+            "If it is data, give its column a header.",
+            column,
         )

@@ -28,16 +28,22 @@ _ROW, _VALUE, _FORMULA, _TEXT, _RUN, _INLINE, _MERGE = (
     for name in ("row", "v", "f", "t", "r", "is", "mergeCell")
 )
 _UNCOMPUTED = Unreadable(
-    "the cell has a formula but no stored value", "Open the workbook in a spreadsheet, recalculate it and save it."
+    "the cell has a formula but no stored value",
+    "Open the workbook in a spreadsheet, recalculate it and save it.",
 )
 _ESCAPED_BREAK = re.compile("_x000[9AD]_")
 
 
-def read_sheet(file: str, content: bytes, name: str | None, preferred: str, expect: Collection[str] = ()) -> Grid:
+def read_sheet(
+    file: str, content: bytes, name: str | None, preferred: str, expect: Collection[str] = ()
+) -> Grid:
     book = load(content)
     by_name = {_folded(sheet.title): sheet for sheet in book.worksheets}
     if name is not None and _folded(name) not in by_name:
-        raise Refusal(f'has no sheet called "{name}"', suggest(name, [sheet.title for sheet in book.worksheets]))
+        raise Refusal(
+            f'has no sheet called "{name}"',
+            suggest(name, [sheet.title for sheet in book.worksheets]),
+        )
     with refusing_damage():
         chosen = by_name.get(_folded(preferred if name is None else name))
         visible = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
@@ -45,15 +51,22 @@ def read_sheet(file: str, content: bytes, name: str | None, preferred: str, expe
         candidates = [chosen] if chosen else [sheet for sheet, rows in tops.items() if rows]
         # A cover sheet, which has none of the expected headers, gives way to the table.
         candidates.sort(
-            key=lambda sheet: not ((header := find_header(tops.get(sheet, []), expect)) and header.expected)
+            key=lambda sheet: (
+                not ((header := find_header(tops.get(sheet, []), expect)) and header.expected)
+            )
         )
         if not candidates:
-            raise Refusal("has no visible sheet with data", "Check that it is the right file, or name a hidden sheet.")
+            raise Refusal(
+                "has no visible sheet with data",
+                "Check that it is the right file, or name a hidden sheet.",
+            )
         grid = _SheetReader(file, candidates[0]).read(awaits_calculation(content))
     if len(candidates) > 1:
         others = ", ".join(sheet.title for sheet in candidates[1:11])
         cause = f"the workbook has several sheets, and {grid.sheet} was read"
-        grid.warnings.append(Problem(cause, f"Name the sheet to read. The others are: {others}.", file))
+        grid.warnings.append(
+            Problem(cause, f"Name the sheet to read. The others are: {others}.", file)
+        )
     return grid
 
 
@@ -83,7 +96,9 @@ class _SheetReader:
         for row, cells in self._rows():
             count += len(cells)
             if not 0 <= row < MOST_LINES or count > MOST_CELLS:
-                raise Refusal(f"has a sheet of over {MOST_LINES:,} rows or {MOST_CELLS:,} cells", "Split it.")
+                raise Refusal(
+                    f"has a sheet of over {MOST_LINES:,} rows or {MOST_CELLS:,} cells", "Split it."
+                )
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row] = cells
         # A program that cannot compute formulas stores 0 for each.
@@ -113,12 +128,20 @@ class _SheetReader:
         column = -1
         for element in row:
             address = element.get("r")
-            column = column_index_from_string(address.rstrip("0123456789")) - 1 if address else column + 1
+            column = (
+                column_index_from_string(address.rstrip("0123456789")) - 1
+                if address
+                else column + 1
+            )
             if not len(element):
                 continue
             stored, kind = element.findtext(_VALUE), element.get("t", "n")
             is_formula = element.find(_FORMULA) is not None
-            cell = self.formula if is_formula and self.formula is not None else self._cell(element, kind, stored)
+            cell = (
+                self.formula
+                if is_formula and self.formula is not None
+                else self._cell(element, kind, stored)
+            )
             if is_formula:
                 if stored is None or (not stored and kind != "str"):
                     cell = cell or _UNCOMPUTED
@@ -145,12 +168,18 @@ class _SheetReader:
         if kind == "b":
             return stored in ("1", "true")
         if kind == "d":
-            return datetime.fromisoformat(stored).replace(tzinfo=None) if stored[4:5] == "-" else stored
+            return (
+                datetime.fromisoformat(stored).replace(tzinfo=None)
+                if stored[4:5] == "-"
+                else stored
+            )
         return Unreadable(f"the cell shows {stored}", "Correct its formula.")
 
     def _interpreter(self, style: str | None) -> Callable[[float], Cell]:
         example = ReadOnlyCell(self.sheet, 1, 1, None, style_id=int(style or 0))
-        return interpreter(example.number_format or "", example.style_array.numFmtId, self.sheet.parent.epoch)
+        return interpreter(
+            example.number_format or "", example.style_array.numFmtId, self.sheet.parent.epoch
+        )
 
 
 def _text(text: str) -> str:

@@ -8,7 +8,23 @@ from lcc_engine.formula.currencies import SIGNS, currency_code, signs_for
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 
 # Most tables use only these, and so need not wait for the unit library to load.
-_COMMON = {"h", "hr", "hrs", "hours", "min", "day", "days", "years", "km", "kg", "kW", "cycles", "%", "/h", "1/h"}
+_COMMON = {
+    "h",
+    "hr",
+    "hrs",
+    "hours",
+    "min",
+    "day",
+    "days",
+    "years",
+    "km",
+    "kg",
+    "kW",
+    "cycles",
+    "%",
+    "/h",
+    "1/h",
+}
 _CALENDAR = re.compile(r"\b(?:d|y|mo|annum|(?:day|week|wk|month|year|yr)s?)\b", re.I)
 _WORD = re.compile(r"[A-Z]{0,2}\$|[^\W\d_]+|[^\w\s/*()^.%·-]")
 
@@ -24,7 +40,9 @@ def is_currency(word: str) -> bool:
 def same_currency(written: str, stated: str) -> bool:
     """Whether a cell's sign can stand for the header's currency, as $ can for CAD."""
     code = currency_code(stated)
-    return written == stated or (code is not None and code in (currency_code(written), signs_for(code).get(written)))
+    return written == stated or (
+        code is not None and code in (currency_code(written), signs_for(code).get(written))
+    )
 
 
 @lru_cache(maxsize=1024)
@@ -49,7 +67,11 @@ def conversion(source: str, target: str) -> float | None:
     try:
         (kind, scale), (target_kind, target_scale) = _measure(source), _measure(target)
     except Refusal:
-        return 1.0 if source.lower().removesuffix("s") == target.lower().removesuffix("s") != "m" else None
+        return (
+            1.0
+            if source.lower().removesuffix("s") == target.lower().removesuffix("s") != "m"
+            else None
+        )
     return scale / target_scale if kind == target_kind else None
 
 
@@ -57,7 +79,9 @@ def _measure(text: str) -> tuple[object, float]:
     from lcc_engine.formula.unit_text import read_unit
     from lcc_engine.formula.units import unit_system
 
-    codes = [currency_code(word) for word in _WORD.findall(text) if word in SIGNS or is_currency(word)]
+    codes = [
+        currency_code(word) for word in _WORD.findall(text) if word in SIGNS or is_currency(word)
+    ]
     currency = codes[0] if codes else None
     written = read_unit(text, unit_system(currency=currency))
     return (written.unit.dimension, currency), written.unit.scale * written.multiplier

@@ -30,7 +30,9 @@ _TRUTH = {
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?")
 _DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
 _PROVES_POINT = re.compile(r"\.(?![0-9]{3}\n|[-\n])|\n-?0\.")
-_NOT_A_WORD = re.compile(rf"\n(?:[^\w\n]|\d|[A-Z]{{0,2}}\$|[A-Za-z]{{3}}[-( ]*\d|(?i:{'|'.join(_TRUTH)})\n)")
+_NOT_A_WORD = re.compile(
+    rf"\n(?:[^\w\n]|\d|[A-Z]{{0,2}}\$|[A-Za-z]{{3}}[-( ]*\d|(?i:{'|'.join(_TRUTH)})\n)"
+)
 _OWN_MAGNITUDE = re.compile(r"[0-9] ?[^\W\d_eE]")
 
 
@@ -47,12 +49,21 @@ class ValueReader:
         self._warned: set[str] = set()
 
     def read(self) -> list[Value]:
-        values = self._from_cells() if set(map(type, self.cells)) != {str} else self._from_texts(self.texts)
+        values = (
+            self._from_cells()
+            if set(map(type, self.cells)) != {str}
+            else self._from_texts(self.texts)
+        )
         if self.header.aside:
             bare = (text for text, value in zip(self.texts, values, strict=True) if _is_bare(value))
             cause = f'"{self.header.aside}" in the header is not a unit, so the numbers are read without it'
             if text := next(bare, ""):
-                self._doubt("aside", text, cause, "If it changes what they mean, put their unit in the header.")
+                self._doubt(
+                    "aside",
+                    text,
+                    cause,
+                    "If it changes what they mean, put their unit in the header.",
+                )
         return values
 
     def _doubt(self, kind: str, text: str, cause: str, remedy: str) -> None:
@@ -63,7 +74,10 @@ class ValueReader:
     def _from_cells(self) -> list[Value]:
         pairs = list(zip(self.cells, self.texts, strict=True))
         typed = iter(self._from_texts([text for cell, text in pairs if type(cell) is str]))
-        return [next(typed) if type(cell) is str else self._from_stored(cell, text) for cell, text in pairs]
+        return [
+            next(typed) if type(cell) is str else self._from_stored(cell, text)
+            for cell, text in pairs
+        ]
 
     def _from_texts(self, texts: list[str]) -> list[Value]:
         # Most columns are all plain numbers or all words, which one look at the whole of them shows.
@@ -75,7 +89,11 @@ class ValueReader:
             return [text or None for text in texts]
         distinct = list(dict.fromkeys(texts))
         mark = "." if _is_plain(joined) else self._decimal_mark(distinct)
-        plain = list(filter(_PLAIN.fullmatch, distinct)) if mark == "." and not self.header.power else []
+        plain = (
+            list(filter(_PLAIN.fullmatch, distinct))
+            if mark == "." and not self.header.power
+            else []
+        )
         known = dict(zip(plain, _measured(map(float, plain), self.header.unit), strict=True))
         known |= {text: self._from_text(text, mark) for text in distinct if text not in known}
         return list(map(known.__getitem__, texts))
@@ -90,7 +108,9 @@ class ValueReader:
         doubtful = list(filter(open_mark, marked))
         mark, certain = likelier_mark(texts, doubtful, proven or self.file_marks(), self.separator)
         if not certain or len(set(map(open_mark, doubtful))) > 1:
-            taken, other = (text_of(read_number(doubtful[0], each).number) for each in (mark, OTHER_MARK[mark]))
+            taken, other = (
+                text_of(read_number(doubtful[0], each).number) for each in (mark, OTHER_MARK[mark])
+            )
             name = "point" if mark == "." else "comma"
             cause = f'"{doubtful[0]}" is read as {taken}, not {other}: this column is taken to have a decimal {name}'
             remedy = "To leave no doubt, write the numbers without thousands marks, and not with three decimals."
@@ -100,7 +120,11 @@ class ValueReader:
     def _from_text(self, text: str, mark: str) -> Value:
         if not text:
             return None
-        if text[0].isalpha() and not is_currency(text[:3].rstrip("0123456789 ")) and "$" not in text:
+        if (
+            text[0].isalpha()
+            and not is_currency(text[:3].rstrip("0123456789 "))
+            and "$" not in text
+        ):
             return _TRUTH.get(text.lower(), text)
         try:
             number, unit, reading = read_number(text, mark)
@@ -137,11 +161,18 @@ class ValueReader:
                     self._doubt("currency", text, cause, "Correct the header or the cell's format.")
                 # A column formatted as money is still in thousands; one cell with a sign of its own is not.
                 power = header.power if agrees and header.power and self._all_have_units else 0
-                unit = (money if money and agrees else unit) + (f" {per}" if per.startswith("per") else per)
+                unit = (money if money and agrees else unit) + (
+                    f" {per}" if per.startswith("per") else per
+                )
         value = Measured(shifted(number, power), unit or header.unit)
         if header.power:
             cause = f'"{text}" under "{header.text}" is read as {text_of(value).strip()}'
-            self._doubt("multiple", text, cause, "Give the multiple and the unit in the header or the cells, not both.")
+            self._doubt(
+                "multiple",
+                text,
+                cause,
+                "Give the multiple and the unit in the header or the cells, not both.",
+            )
         return value
 
     @cached_property

@@ -38,7 +38,9 @@ def load(content: bytes) -> Workbook:
         if "EncryptedPackage".encode("UTF-16 LE") in content:
             raise Refusal("is protected by a password", "Save a copy without the password.")
         if content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise Refusal("is an old Office file (.xls), or is protected by a password", _SAVE_AGAIN)
+            raise Refusal(
+                "is an old Office file (.xls), or is protected by a password", _SAVE_AGAIN
+            )
         raise Refusal("is not an .xlsx workbook", _SAVE_AGAIN)
     with refusing_damage():
         _check_archive(zipfile.ZipFile(BytesIO(content)))
@@ -60,15 +62,26 @@ def check_sheets(content: bytes) -> None:
 def awaits_calculation(content: bytes) -> bool:
     """Whether the program that wrote the workbook left its formulas for a spreadsheet to compute."""
     with zipfile.ZipFile(BytesIO(content)) as archive:
-        settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+        settings = (
+            archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+        )
     return bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings))
 
 
 def _check_archive(archive: zipfile.ZipFile) -> None:
     parts, names = archive.infolist(), archive.namelist()
-    swollen = any(part.file_size > max(_SMALL_PART, _HIGHEST_RATIO * part.compress_size) for part in parts)
-    if swollen or len(parts) > _MOST_PARTS or sum(part.file_size for part in parts) > _LARGEST_UNPACKED:
-        raise Refusal("unpacks to far more than a table needs", "Copy the table to a new workbook, or save it as CSV.")
+    swollen = any(
+        part.file_size > max(_SMALL_PART, _HIGHEST_RATIO * part.compress_size) for part in parts
+    )
+    if (
+        swollen
+        or len(parts) > _MOST_PARTS
+        or sum(part.file_size for part in parts) > _LARGEST_UNPACKED
+    ):
+        raise Refusal(
+            "unpacks to far more than a table needs",
+            "Copy the table to a new workbook, or save it as CSV.",
+        )
     if any(part.flag_bits & 1 for part in parts):
         raise Refusal("is protected by a password", "Save a copy without the password.")
     if "mimetype" in names:
@@ -76,4 +89,7 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
     if "xl/workbook.bin" in names:
         raise Refusal("is a binary workbook (.xlsb)", _SAVE_AGAIN)
     if not any(name.startswith("xl/") for name in names):
-        raise Refusal("is a zip archive, but not an .xlsx workbook", "Unpack it, or save the table as .xlsx or CSV.")
+        raise Refusal(
+            "is a zip archive, but not an .xlsx workbook",
+            "Unpack it, or save the table as .xlsx or CSV.",
+        )

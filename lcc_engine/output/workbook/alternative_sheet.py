@@ -4,20 +4,20 @@ import math
 
 import numpy as np
 
-from lcc_engine.analysis.figures import listing
-from lcc_engine.arrays import Array
 from lcc_engine.formula.nodes import Node
-from lcc_engine.model import timeline as timeline_operations
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.costs import Line
-from lcc_engine.model.graph import Definition
-from lcc_engine.model.slots import shown_unit
+from lcc_engine.model.graph import timeline as timeline_operations
+from lcc_engine.model.graph.graph import Definition
+from lcc_engine.model.graph.slots import shown_unit
+from lcc_engine.model.money.costs import Line
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.output.workbook.book import NUMBER_FORMATS, Book, Sheet
 from lcc_engine.output.workbook.cells import Cells
 from lcc_engine.output.workbook.factoring import is_long
 from lcc_engine.output.workbook.inputs import Inputs
 from lcc_engine.output.workbook.text import ZERO, scaled
 from lcc_engine.output.workbook.translation import Translation, Writer, stored
+from lcc_engine.results.formats import listing
 
 _HEADER = 2
 _PALE = "#999999"
@@ -38,18 +38,27 @@ class AlternativeSheet:
         self._columns: dict[Sheet, int] = {}
         self._written: dict[object, Cells] = {}
         self._steps: dict[Definition | None, int] = {}
-        self._rows = {line.node: row for row, line in enumerate(self.lines, _HEADER + 1) if line.is_leaf}
-        self._rows |= {alternative.node(name): row for row, name in enumerate(_PROFILES, self.total_row + 1)}
-        timings = dict.fromkeys([alternative.scope.study.timing, *(line.timing for line in self.lines if line.is_leaf)])
+        self._rows = {
+            line.node: row for row, line in enumerate(self.lines, _HEADER + 1) if line.is_leaf
+        }
+        self._rows |= {
+            alternative.node(name): row for row, name in enumerate(_PROFILES, self.total_row + 1)
+        }
+        timings = dict.fromkeys(
+            [alternative.scope.study.timing, *(line.timing for line in self.lines if line.is_leaf)]
+        )
         self._labels = {
-            alternative.timeline.discount_factors(each): f"discount factor, {each} of year" for each in timings
+            alternative.timeline.discount_factors(each): f"discount factor, {each} of year"
+            for each in timings
         }
         largest = abs(alternative.graph.evaluate.number(alternative.node("lcc.total")))
         self.money = NUMBER_FORMATS["money"] if largest >= 1000 else "#,##0.00"
 
     def fill(self, inputs: Inputs) -> Translation:
         sheet, alternative = self.sheet, self.alternative
-        sheet.text(0, 0, f"{alternative.name}: costs in constant {alternative.units.currency}", "title")
+        sheet.text(
+            0, 0, f"{alternative.name}: costs in constant {alternative.units.currency}", "title"
+        )
         sheet.text(1, 0, _LEGEND, "note")
         labels = [str(alternative.timeline.label(year)) for year in range(self.years + 1)]
         width = max(12, len(f"{np.abs(alternative.value('lcc.then_year')).sum():,.0f}") + 2)
@@ -67,14 +76,27 @@ class AlternativeSheet:
         translation = Translation(alternative, inputs, self)
         ends = self._ends()
         for row, line in enumerate(self.lines, _HEADER + 1):
-            self._tree_line(translation, row, line.node, line.label or line.path[-1], line, ends[row])
+            self._tree_line(
+                translation, row, line.node, line.label or line.path[-1], line, ends[row]
+            )
         self._tree_line(
-            translation, self.total_row, alternative.costs.counted(("costs",)), "Total", None, self.total_row - 1
+            translation,
+            self.total_row,
+            alternative.costs.counted(("costs",)),
+            "Total",
+            None,
+            self.total_row - 1,
         )
         translation.translate([*self._labels, *self._rows])
         for line in (line for line in self.lines if line.is_leaf):
             value = alternative.timeline.present_value(line.node)
-            self._cell(self._rows[line.node], VALUE, translation.reference(value, sheet).text, value, self.money)
+            self._cell(
+                self._rows[line.node],
+                VALUE,
+                translation.reference(value, sheet).text,
+                value,
+                self.money,
+            )
         self._profiles()
         return translation
 
@@ -82,13 +104,23 @@ class AlternativeSheet:
         """For each row of the tree, the last row under it."""
         ends, open_rows = dict[int, int](), list[tuple[int, int]]()
         for row, line in enumerate(self.lines, _HEADER + 1):
-            open_rows = [*(each for each in open_rows if each[1] < len(line.path)), (row, len(line.path))]
+            open_rows = [
+                *(each for each in open_rows if each[1] < len(line.path)),
+                (row, len(line.path)),
+            ]
             ends |= {above: row for above, _ in open_rows}
         return ends
 
-    def _cell(self, row: int, column: int, text: str, node: Node, style: str, look: str = "plain") -> None:
+    def _cell(
+        self, row: int, column: int, text: str, node: Node, style: str, look: str = "plain"
+    ) -> None:
         self.sheet.formula(
-            row, column, text, float(self.alternative.graph.evaluate(node).sum()), look, num_format=style
+            row,
+            column,
+            text,
+            float(self.alternative.graph.evaluate(node).sum()),
+            look,
+            num_format=style,
         )
 
     def _across(self, row: int) -> str:
@@ -97,7 +129,11 @@ class AlternativeSheet:
     def _tree_line(
         self, translation: Translation, row: int, node: Node, name: str, line: Line | None, end: int
     ) -> None:
-        sheet, depth, is_leaf = self.sheet, len(line.path) - 2 if line else 0, bool(line and line.is_leaf)
+        sheet, depth, is_leaf = (
+            self.sheet,
+            len(line.path) - 2 if line else 0,
+            bool(line and line.is_leaf),
+        )
         look = "plain" if is_leaf else "strong"
         sheet.text(row, 0, name, look, indent=min(depth, 10))
         sheet.text(row, _NOTE, (line and line.code) or "")
@@ -105,13 +141,24 @@ class AlternativeSheet:
         self._cell(row, _UNIT, f"SUM({self._across(row)})", node, self.money, look)
         if is_leaf:
             return
-        first, present = row + 1 if line else _HEADER + 1, self.alternative.timeline.present_value(node)
-        values = [self.alternative.graph.evaluate.number(present), *stored(self.alternative, node)[0].tolist()]
+        first, present = (
+            row + 1 if line else _HEADER + 1,
+            self.alternative.timeline.present_value(node),
+        )
+        values = [
+            self.alternative.graph.evaluate.number(present),
+            *stored(self.alternative, node)[0].tolist(),
+        ]
         for column, value in enumerate(values, VALUE):
             # SUBTOTAL passes over the subtotals inside its range.
             span = f"{sheet.address(first, column, sheet)}:{sheet.address(end, column, sheet)}"
             sheet.formula(
-                row, column, f"SUBTOTAL(9,{span})" if first <= end else "0", value, look, num_format=self.money
+                row,
+                column,
+                f"SUBTOTAL(9,{span})" if first <= end else "0",
+                value,
+                look,
+                num_format=self.money,
             )
         translation.alias(node, Cells(sheet, row, FIRST_YEAR, 1, self.years + 1, 1))
         translation.alias(present, Cells(sheet, row, VALUE, 1, 1, 1))
@@ -120,15 +167,23 @@ class AlternativeSheet:
         sheet = self.sheet
         for row, (name, title) in enumerate(_PROFILES.items(), self.total_row + 1):
             sheet.text(row, 0, title)
-            self._cell(row, _UNIT, f"SUM({self._across(row)})", self.alternative.node(name), self.money)
+            self._cell(
+                row, _UNIT, f"SUM({self._across(row)})", self.alternative.node(name), self.money
+            )
         sheet.text(self.cumulative_row, 0, "Cumulative discounted")
         start = sheet.address(self.cumulative_row - 1, FIRST_YEAR, sheet, "c")
-        for column, value in enumerate(np.cumsum(self.alternative.value("lcc.discounted")).tolist(), FIRST_YEAR):
+        for column, value in enumerate(
+            np.cumsum(self.alternative.value("lcc.discounted")).tolist(), FIRST_YEAR
+        ):
             text = f"SUM({start}:{sheet.address(self.cumulative_row - 1, column, sheet)})"
             sheet.formula(self.cumulative_row, column, text, value, num_format=self.money)
 
     def wants(self, node: Node) -> bool:
-        return node in self._rows or node in self._labels or node.operation is timeline_operations.index
+        return (
+            node in self._rows
+            or node in self._labels
+            or node.operation is timeline_operations.index
+        )
 
     def _name(self, node: Node, owner: Definition | None) -> str:
         named = self.alternative.graph.named
@@ -139,20 +194,30 @@ class AlternativeSheet:
         self._steps[owner] = self._steps.get(owner, 0) + 1
         return f"{owner.name if owner else 'sum'}, step {self._steps[owner]}"
 
-    def write(self, node: Node, owner: Definition | None, writer: Writer | None, ignored: list[str]) -> Cells:
-        unit, is_step = shown_unit(node.unit), node not in self.alternative.graph.named and not self.wants(node)
+    def write(
+        self, node: Node, owner: Definition | None, writer: Writer | None, ignored: list[str]
+    ) -> Cells:
+        unit, is_step = (
+            shown_unit(node.unit),
+            node not in self.alternative.graph.named and not self.wants(node),
+        )
         if node not in self.alternative.graph.named and not unit.dimension:
             unit = unit.system.plain
         values = stored(self.alternative, node) / unit.scale
         rows, years = values.shape
         sheet = self._long_sheet(node) if is_long(node) and not node.yearly else self.sheet
-        texts = writer and tuple(tuple(writer(row, year, sheet) for year in range(years)) for row in range(rows))
+        texts = writer and tuple(
+            tuple(writer(row, year, sheet) for year in range(years)) for row in range(rows)
+        )
         # The system's measures repeat the same steps.
         if is_step and texts and (sheet, texts) in self._written:
             return self._written[sheet, texts]
         name = self._name(node, owner)
         if sheet is self.sheet:
-            top, left = self._lines(node, name, str(unit), rows, writer is None), FIRST_YEAR if node.yearly else VALUE
+            top, left = (
+                self._lines(node, name, str(unit), rows, writer is None),
+                FIRST_YEAR if node.yearly else VALUE,
+            )
         else:
             top, left = 1, self._long_column(sheet, f"{name} ({unit})" if str(unit) else name)
         if writer is None:
@@ -181,7 +246,9 @@ class AlternativeSheet:
             return self._rows[node]
         first = self._next
         self._next += count
-        minor = node not in self.alternative.graph.named and node not in self._labels and not is_fixed
+        minor = (
+            node not in self.alternative.graph.named and node not in self._labels and not is_fixed
+        )
         for row in range(count):
             part = f": {node.rows.names[row]}" if node.rows else f": {row + 1}" * (count > 1)
             self.sheet.text(first + row, 0, name + part, "note" if minor else "plain")
@@ -220,4 +287,8 @@ def _number_format(values: Array) -> str:
         return "#,##0"
     if 0.999 < largest < 1:
         return "0.00000000"
-    return "0.000E+00" if largest < 1e-3 else f"0.{'0' * (3 - math.floor(math.log10(largest)) if largest >= 1 else 6)}"
+    return (
+        "0.000E+00"
+        if largest < 1e-3
+        else f"0.{'0' * (3 - math.floor(math.log10(largest)) if largest >= 1 else 6)}"
+    )

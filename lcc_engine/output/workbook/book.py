@@ -9,8 +9,8 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
-from lcc_engine.analysis.figures import Style
 from lcc_engine.errors import printable
+from lcc_engine.results.formats import Style
 
 NUMBER_FORMATS: dict[Style, str] = {
     "money": "#,##0;-#,##0;0",
@@ -27,10 +27,22 @@ LOOKS: dict[str, dict[str, Any]] = {
     "plain": {},
     "title": {"bold": True, "font_size": 14},
     "strong": {"bold": True},
-    "header": {"bold": True, "bottom": 1, "bg_color": "#E8ECF2", "text_wrap": True, "valign": "bottom"},
+    "header": {
+        "bold": True,
+        "bottom": 1,
+        "bg_color": "#E8ECF2",
+        "text_wrap": True,
+        "valign": "bottom",
+    },
     "note": {"font_color": "#555555", "italic": True},
     "wrapped": {"text_wrap": True, "valign": "top"},
-    "input": {"font_color": "#0000C8", "bg_color": "#FFF8DC", "border": 1, "border_color": "#DDDDDD", "locked": False},
+    "input": {
+        "font_color": "#0000C8",
+        "bg_color": "#FFF8DC",
+        "border": 1,
+        "border_color": "#DDDDDD",
+        "locked": False,
+    },
     "fixed": {"bg_color": "#E2E2E2", "italic": True},
 }
 _LONGEST_SHEET_NAME = 31
@@ -51,7 +63,10 @@ class Sheet:
         text = _storable(text)
         # XlsxWriter would take this for its own markup of rich text.
         self.grid.write_string(
-            row, column, f"{text} " if text.startswith("<r>") else text, self.book.format(look, **more)
+            row,
+            column,
+            f"{text} " if text.startswith("<r>") else text,
+            self.book.format(look, **more),
         )
 
     def number(self, row: int, column: int, value: float, look: str = "plain", **more: Any) -> None:
@@ -60,14 +75,26 @@ class Sheet:
         elif not math.isnan(value):
             self.text(row, column, "infinite", look, align="right")
 
-    def formula(self, row: int, column: int, text: str, value: float | str, look: str = "plain", **more: Any) -> None:
+    def formula(
+        self, row: int, column: int, text: str, value: float | str, look: str = "plain", **more: Any
+    ) -> None:
         """The value is stored too, for programs that do not calculate."""
-        stored = _storable(value) if isinstance(value, str) else value if math.isfinite(value) else "#N/A"
+        stored = (
+            _storable(value)
+            if isinstance(value, str)
+            else value
+            if math.isfinite(value)
+            else "#N/A"
+        )
         self.grid.write_formula(row, column, f"={text}", self.book.format(look, **more), stored)
 
-    def headers(self, row: int, titles: list[str], widths: list[float], figures_from: int = 99) -> None:
+    def headers(
+        self, row: int, titles: list[str], widths: list[float], figures_from: int = 99
+    ) -> None:
         for column, title in enumerate(titles):
-            self.text(row, column, title, "header", align="right" if column >= figures_from else "left")
+            self.text(
+                row, column, title, "header", align="right" if column >= figures_from else "left"
+            )
         for column, width in enumerate(widths):
             self.grid.set_column(column, column, width)
 
@@ -76,7 +103,9 @@ class Sheet:
         self.grid.repeat_columns(0)
         self.grid.fit_to_pages(-(-years // _YEARS_ON_A_PAGE), 0)
 
-    def address(self, row: int, column: int, seen_from: "Sheet | None" = None, lock: str = "") -> str:
+    def address(
+        self, row: int, column: int, seen_from: "Sheet | None" = None, lock: str = ""
+    ) -> str:
         own = f"{'$' * ('c' in lock)}{xl_col_to_name(column)}{'$' * ('r' in lock)}{row + 1}"
         return own if seen_from is self else self.prefix + own
 
@@ -87,7 +116,9 @@ class Book:
         options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
         self.workbook = xlsxwriter.Workbook(self._buffer, options)
         # A fixed date makes the same study give the same file.
-        self.workbook.set_properties({"title": _storable(title)[:250], "created": datetime(2000, 1, 1)})
+        self.workbook.set_properties(
+            {"title": _storable(title)[:250], "created": datetime(2000, 1, 1)}
+        )
         self._formats: dict[object, Any] = {}
         self._names = {"history"}
 

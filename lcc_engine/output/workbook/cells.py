@@ -16,7 +16,9 @@ class Cells:
     rows: int
     years: int
     scale: float
-    zeros: frozenset[tuple[int, int]] = field(default=frozenset())  # where the value is zero whatever the inputs
+    zeros: frozenset[tuple[int, int]] = field(
+        default=frozenset()
+    )  # where the value is zero whatever the inputs
 
     def _address(self, row: int, year: int, seen_from: Sheet | None) -> str:
         lock = "" if self.years > 1 else "c" if self.rows > 1 else "cr"

@@ -4,7 +4,7 @@ import numpy as np
 
 from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Node, across_years, apply, constant
-from lcc_engine.model.table import MOST_SEPARATE_ROWS
+from lcc_engine.model.fleet.table import MOST_SEPARATE_ROWS
 
 Terms = list[tuple[Node, Node]]  # a factor for each row, and a profile over the years
 
@@ -26,20 +26,27 @@ class Factoring:
         """The same value without an array of parts x years, if this step reduces one and its form allows."""
         if not node.arguments or not (source := node.arguments[0]).yearly or source.rows is None:
             return None
-        if node.operation not in (operations.sum_rows, operations.total) or (terms := self.terms(source)) is None:
+        if (
+            node.operation not in (operations.sum_rows, operations.total)
+            or (terms := self.terms(source)) is None
+        ):
             return None
         if node.operation is operations.total:
             products = [
-                self._product(factor, across_years(operations.total, self.plain, profile)) for factor, profile in terms
+                self._product(factor, across_years(operations.total, self.plain, profile))
+                for factor, profile in terms
             ]
             return apply(operations.add, node.unit, *products).but(rows=node.rows)
         sums = [
-            apply(operations.sum_rows, self.plain, factor.but(rows=source.rows), **node.options) for factor, _ in terms
+            apply(operations.sum_rows, self.plain, factor.but(rows=source.rows), **node.options)
+            for factor, _ in terms
         ]
         for each in sums:
             each.rows = None
         return apply(
-            operations.add, node.unit, *(self._product(each, term[1]) for each, term in zip(sums, terms, strict=True))
+            operations.add,
+            node.unit,
+            *(self._product(each, term[1]) for each, term in zip(sums, terms, strict=True)),
         )
 
     def _step(self, operation: operations.Operation, *arguments: Node) -> Node:
@@ -50,7 +57,11 @@ class Factoring:
 
     def _product(self, left: Node, right: Node) -> Node:
         return (
-            right if left is self.one else left if right is self.one else self._step(operations.multiply, left, right)
+            right
+            if left is self.one
+            else left
+            if right is self.one
+            else self._step(operations.multiply, left, right)
         )
 
     def _quotient(self, left: Node, right: Node) -> Node:
@@ -73,7 +84,10 @@ class Factoring:
         known = [each for each in parts if each is not None]
         first, last, operation = known[0], known[-1], node.operation
         if operation is operations.same:
-            return [(factor.but(rows=node.rows) if factor.rows else factor, profile) for factor, profile in first]
+            return [
+                (factor.but(rows=node.rows) if factor.rows else factor, profile)
+                for factor, profile in first
+            ]
         if operation is operations.add:
             return [term for each in known for term in each]
         if operation is operations.multiply:
@@ -82,17 +96,28 @@ class Factoring:
             ((c, d),) = last
             return [(self._quotient(a, c), self._quotient(b, d)) for a, b in first]
         if operation is operations.within:
-            return [(factor, self._step(operation, profile, node.arguments[1])) for factor, profile in first]
+            return [
+                (factor, self._step(operation, profile, node.arguments[1]))
+                for factor, profile in first
+            ]
         return self._gathered(node, known) if operation is operations.gather_rows else None
 
     def _gathered(self, node: Node, parts: list[Terms]) -> Terms:
         """Each term of each part, with a factor of zero in the other rows."""
         terms = []
         for positions, own in zip(node.options["positions"], parts, strict=True):
-            others = tuple(np.setdiff1d(np.arange(len(node.rows.names) if node.rows else 0), positions).tolist())
+            others = tuple(
+                np.setdiff1d(
+                    np.arange(len(node.rows.names) if node.rows else 0), positions
+                ).tolist()
+            )
             for factor, profile in own:
                 column = apply(
-                    operations.gather_rows, self.plain, factor.but(rows=None), self.zero, positions=(positions, others)
+                    operations.gather_rows,
+                    self.plain,
+                    factor.but(rows=None),
+                    self.zero,
+                    positions=(positions, others),
                 )
                 column.rows = node.rows
                 terms.append((column, profile))

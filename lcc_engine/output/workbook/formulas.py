@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, NamedTuple, Protocol
 
-from lcc_engine.arrays import TOLERANCE
 from lcc_engine.economics import learning_average_lots, learning_lots
 from lcc_engine.economics.discounting import flow_times
 from lcc_engine.formula import operations
-from lcc_engine.model import conditions, costs, life_functions, system_functions, tasks, timeline
+from lcc_engine.model.decision import conditions
+from lcc_engine.model.fleet import life_functions, system_functions, tasks
+from lcc_engine.model.graph import timeline
+from lcc_engine.model.money import costs
+from lcc_engine.numerics.tolerances import TOLERANCE
 from lcc_engine.output.workbook.text import (
     ATOM,
     ONE,
@@ -36,7 +39,9 @@ class Argument(Protocol):
     @property
     def is_yearly(self) -> bool: ...
     def in_year(self, year: int) -> Text: ...
-    def call(self, function: str, years: tuple[int, int] | None = None, rows: bool = False) -> Text: ...
+    def call(
+        self, function: str, years: tuple[int, int] | None = None, rows: bool = False
+    ) -> Text: ...
     def span(self, years: tuple[int, int]) -> tuple[str, float]: ...
 
 
@@ -51,7 +56,9 @@ class Spot:
 
 class Form(NamedTuple):
     write: Callable[..., Text]
-    ranged: tuple[int, ...] = ()  # arguments that must lie in cells, because a range of them is read
+    ranged: tuple[
+        int, ...
+    ] = ()  # arguments that must lie in cells, because a range of them is read
     repeats: bool = False  # whether an argument appears several times
 
 
@@ -80,7 +87,9 @@ _MARGIN = _NEAR + "*MIN(ABS({0}),ABS({1}))"
 def _lookup(_: Spot, key: Argument, *steps: Argument) -> Text:
     text = "NA()"
     for threshold, value in zip(steps[::2], steps[1::2], strict=True):
-        reached = ("{1}-{0}<=" + _MARGIN).format(key.here.at_least(ATOM), threshold.here.at_least(ATOM))
+        reached = ("{1}-{0}<=" + _MARGIN).format(
+            key.here.at_least(ATOM), threshold.here.at_least(ATOM)
+        )
         text = f"IF({reached},{value.here},{text})"
     return Text(text)
 
@@ -114,7 +123,10 @@ def _learning(cumulative_cost: Callable[[str, str], str]) -> Form:
         exponent = f"LOG({slope.here},2)"
         before = lots.call("SUM", (0, spot.year - 1)).at_least(ATOM) if spot.year else "0"
         after = lots.call("SUM", (0, spot.year)).at_least(ATOM)
-        return times(first.here, Text(f"{cumulative_cost(after, exponent)}-({cumulative_cost(before, exponent)})", SUM))
+        return times(
+            first.here,
+            Text(f"{cumulative_cost(after, exponent)}-({cumulative_cost(before, exponent)})", SUM),
+        )
 
     return Form(write, ranged=(0,), repeats=True)
 
@@ -127,12 +139,19 @@ def _unit_costs(units: str, power: str) -> str:
     return f"{integral}+{corrections}-SUMPRODUCT(({units}+{ahead})^{power})"
 
 
-def _over_purchases(spot: Spot, purchases: Argument, last: int, each_unit: Callable[[str], str]) -> Text:
+def _over_purchases(
+    spot: Spot, purchases: Argument, last: int, each_unit: Callable[[str], str]
+) -> Text:
     """The purchases up to a year, each times a function of its moment: term by term if they are few."""
     moments = [f"{each:g}" for each in flow_times(spot.years, spot.options["timing"]).tolist()]
     years = [year for year in range(last + 1) if purchases.in_year(year) != ZERO]
     if len(years) <= _MOST_SEPARATE_PURCHASES:
-        return plus(*(times(purchases.in_year(year), Text(each_unit(moments[year]), PRODUCT)) for year in years))
+        return plus(
+            *(
+                times(purchases.in_year(year), Text(each_unit(moments[year]), PRODUCT))
+                for year in years
+            )
+        )
     span, scale = purchases.span((years[0], years[-1]))
     together = "{" + ",".join(moments[years[0] : years[-1] + 1]) + "}"
     return scaled(Text(f"SUMPRODUCT({span}*{each_unit(together)})"), scale)
@@ -150,7 +169,9 @@ def _lives(spot: Spot, life: Argument, year: int, moment: str) -> str:
 
 def _repurchases(spot: Spot, purchases: Argument, life: Argument) -> Text:
     def until(year: int) -> Text:
-        return _over_purchases(spot, purchases, year, lambda moment: _lives(spot, life, year, moment))
+        return _over_purchases(
+            spot, purchases, year, lambda moment: _lives(spot, life, year, moment)
+        )
 
     return plus(purchases.here, minus(until(spot.year), until(spot.year - 1)))
 
@@ -166,7 +187,9 @@ def _unexpired(spot: Spot, purchases: Argument, life: Argument) -> Text:
         return f"({lives}>0)*({this_year})*(1-({spot.years}-{bought})/{length})"
 
     own = f"{flow_times(spot.years, spot.options['timing'])[spot.year]:g}"
-    kept = Text(f"({_lives(spot, life, spot.years, own)}=0)*(1-({spot.years}-{own})/{length})", PRODUCT)
+    kept = Text(
+        f"({_lives(spot, life, spot.years, own)}=0)*(1-({spot.years}-{own})/{length})", PRODUCT
+    )
     return plus(times(purchases.here, kept), _over_purchases(spot, purchases, spot.year, renewed))
 
 
@@ -176,18 +199,26 @@ def _any_due(_: Spot, small: Argument, *large: Argument) -> Text:
     for size in range(2, len(large) + 1):
         for chosen in combinations([each.here.at_least(ATOM) for each in large], size):
             steps = [f"{own}/{each}" for each in chosen]
-            whole = ",".join(f"ABS({step}-ROUND({step},0))<={_NEAR}*{step},{step}<1E6" for step in steps)
+            whole = ",".join(
+                f"ABS({step}-ROUND({step},0))<={_NEAR}*{step},{step}<1E6" for step in steps
+            )
             common = f"{own}/LCM({','.join(f'ROUND({step},0)' for step in steps)})"
             text += f"{'+-'[size % 2 == 0]}IF(MIN({own},{','.join(chosen)})>0,IF(AND({whole}),{common},0),0)"
     return Text(text, SUM)
 
 
 def _peak(spot: Spot, values: Argument) -> Text:
-    return values.call("MAX", (spot.options["first_year"], spot.years)) if values.is_yearly else values.here
+    return (
+        values.call("MAX", (spot.options["first_year"], spot.years))
+        if values.is_yearly
+        else values.here
+    )
 
 
 def _everywhere(spot: Spot, holds: Argument) -> Text:
-    return holds.call("MIN", (spot.options["first_year"], spot.years) if holds.is_yearly else None, rows=True)
+    return holds.call(
+        "MIN", (spot.options["first_year"], spot.years) if holds.is_yearly else None, rows=True
+    )
 
 
 FORMS: dict[Callable[..., Any], Form] = {
@@ -214,7 +245,9 @@ FORMS: dict[Callable[..., Any], Form] = {
     operations.square_root: _call("SQRT"),
     operations.exponential: _call("EXP"),
     operations.logarithm: _call("LN"),
-    operations.round_half_away: _pattern("SIGN({0})*INT(" + _snapped("2*ABS({0})", "2*ABS({0})") + "/2+0.5)", PRODUCT),
+    operations.round_half_away: _pattern(
+        "SIGN({0})*INT(" + _snapped("2*ABS({0})", "2*ABS({0})") + "/2+0.5)", PRODUCT
+    ),
     operations.round_up: _pattern(_snapped("{0}", "-INT(-{0})")),
     operations.round_down: _pattern(_snapped("{0}", "INT({0})")),
     operations.lookup: Form(_lookup, repeats=True),
@@ -226,11 +259,18 @@ FORMS: dict[Callable[..., Any], Form] = {
     operations.weighted_total: Form(_weighted_total, (0, 1)),
     operations.peak: Form(_peak, (0,)),
     operations.cumulative: Form(lambda spot, values: values.call("SUM", (0, spot.year)), (0,)),
-    operations.previous: Form(lambda spot, values: values.in_year(spot.year - 1) if spot.year else ZERO),
-    operations.following: Form(lambda spot, values: values.in_year(spot.year + 1) if spot.year < spot.years else ZERO),
+    operations.previous: Form(
+        lambda spot, values: values.in_year(spot.year - 1) if spot.year else ZERO
+    ),
+    operations.following: Form(
+        lambda spot, values: values.in_year(spot.year + 1) if spot.year < spot.years else ZERO
+    ),
     operations.year_numbers: Form(lambda spot: literal(spot.year)),
     operations.study_year: Form(
-        lambda spot, a: Text(f"IF({a.here}>=1000,{a.here}-{spot.options['first_year'] - 1},{a.here})"), repeats=True
+        lambda spot, a: Text(
+            f"IF({a.here}>=1000,{a.here}-{spot.options['first_year'] - 1},{a.here})"
+        ),
+        repeats=True,
     ),
     timeline.index: Form(_index, (0,)),
     learning_lots: _learning(_unit_costs),
@@ -246,5 +286,7 @@ _WEIBULL_HAZARD = _pattern("MAX({0}+{1}-{3},0)^{2}-MAX({0}-{3},0)^{2}", SUM)
 
 def form_of(operation: Callable[..., Any], options: Mapping[str, Any]) -> Form | None:
     return (
-        _WEIBULL_HAZARD if operation is life_functions.hazard and options["law"] == "weibull" else FORMS.get(operation)
+        _WEIBULL_HAZARD
+        if operation is life_functions.hazard and options["law"] == "weibull"
+        else FORMS.get(operation)
     )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from lcc_engine.analysis.figures import listing
 from lcc_engine.case.table_entries import TableSource
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
@@ -10,10 +9,13 @@ from lcc_engine.output.workbook.book import Book, Sheet
 from lcc_engine.output.workbook.cells import Cells
 from lcc_engine.output.workbook.statements import Statement, statements
 from lcc_engine.output.workbook.text import literal
+from lcc_engine.results.formats import listing
 
 _HEADER = 2
 _VALUE, _NOTE, _FIRST_YEAR = 2, 4, 5
-_INVITATION = "Change the yellow cells, and the workbook follows. It does not check them as lcc does."
+_INVITATION = (
+    "Change the yellow cells, and the workbook follows. It does not check them as lcc does."
+)
 _CHANGED = "CHANGED, but not followed"
 _SHAPING = "Sets years or structure"
 _PARTLY = "A fixed value ignores it"
@@ -79,12 +81,29 @@ class Inputs:
         sheet.text(_HEADER, _VALUE, "Value", "header", align="right")
         for row, each in enumerate(single, _HEADER + 1):
             owner = each.owner
-            self._describe(sheet, row, each, "", each.unit, "", owner.label or "", owner.source or "", _where(each))
+            self._describe(
+                sheet,
+                row,
+                each,
+                "",
+                each.unit,
+                "",
+                owner.label or "",
+                owner.source or "",
+                _where(each),
+            )
             self._places[each] = sheet, row, _VALUE
 
     def _lay_out_yearly(self, yearly: list[Statement]) -> None:
         sheet, years = self._sheet("Yearly inputs"), range(self._timeline.years + 1)
-        titles = ["Name", "For", "  Unit", "  Source", "Note", *(str(self._timeline.label(year)) for year in years)]
+        titles = [
+            "Name",
+            "For",
+            "  Unit",
+            "  Source",
+            "Note",
+            *(str(self._timeline.label(year)) for year in years),
+        ]
         sheet.headers(_HEADER, titles, [40, 14, 11, 24, 24, *[11] * len(years)], _FIRST_YEAR)
         sheet.print_years(self._timeline.years)
         for row, each in enumerate(yearly, _HEADER + 1):
@@ -96,15 +115,24 @@ class Inputs:
 
     def _lay_out_table(self, table: TableSource, columns: list[Statement]) -> None:
         sheet = self._sheet(table.file.stem if table.file else "Table")
-        titles = [str(each.place.keys[-1]) + f" ({each.unit})" * bool(each.unit) for each in columns]
+        titles = [
+            str(each.place.keys[-1]) + f" ({each.unit})" * bool(each.unit) for each in columns
+        ]
         sheet.headers(_HEADER, ["Name", *titles], [44, *[24] * len(columns)], 1)
         for name, index in table.indices.items():
             sheet.text(_HEADER + 1 + index, 0, name)
-        self._places |= {each: (sheet, _HEADER + 1, column) for column, each in enumerate(columns, 1)}
+        self._places |= {
+            each: (sheet, _HEADER + 1, column) for column, each in enumerate(columns, 1)
+        }
 
     def write(self) -> None:
         for statement, (sheet, row, column) in self._places.items():
-            read = {each for node, own in statement.positions.items() if node in self._read for each in own}
+            read = {
+                each
+                for node, own in statement.positions.items()
+                if node in self._read
+                for each in own
+            }
             cells = {}
             for position, value in statement.values.items():
                 cell = (row + position, column) if statement.table else (row, column + position)
@@ -114,10 +142,18 @@ class Inputs:
                 sheet.number(*cell, value, look, num_format=style, valign="top")
                 cells[cell] = value
             if statement.shapes_the_model or not read or statement in self._ignored:
-                note = _SHAPING if statement.shapes_the_model else _PARTLY if statement in self._ignored else _UNREAD
+                note = (
+                    _SHAPING
+                    if statement.shapes_the_model
+                    else _PARTLY
+                    if statement in self._ignored
+                    else _UNREAD
+                )
                 self._watch(sheet, (0, column) if statement.table else (row, _NOTE), cells, note)
 
-    def _watch(self, sheet: Sheet, at: tuple[int, int], cells: dict[tuple[int, int], float], note: str) -> None:
+    def _watch(
+        self, sheet: Sheet, at: tuple[int, int], cells: dict[tuple[int, int], float], note: str
+    ) -> None:
         """A note that turns into a warning once one of the cells is changed."""
         first, last = sheet.address(*min(cells), sheet), sheet.address(*max(cells), sheet)
         if len(cells) == 1:
@@ -132,7 +168,12 @@ class Inputs:
 
     def changed_in_vain(self) -> str:
         """The formula that counts the changed inputs which the workbook does not follow."""
-        return "+".join(f'COUNTIF({sheet.prefix}{span},"{_CHANGED}")' for sheet, span in self._notes.items()) or "0"
+        return (
+            "+".join(
+                f'COUNTIF({sheet.prefix}{span},"{_CHANGED}")' for sheet, span in self._notes.items()
+            )
+            or "0"
+        )
 
 
 def _where(statement: Statement) -> str:

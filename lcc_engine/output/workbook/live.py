@@ -4,11 +4,11 @@ from itertools import cycle
 
 from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.ranking import DecisionRule
-from lcc_engine.analysis.report import Report
-from lcc_engine.arrays import TOLERANCE
+from lcc_engine.analysis.report.presentation import ReportPresentation
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.slots import shown_unit
+from lcc_engine.model.graph.slots import shown_unit
+from lcc_engine.numerics.tolerances import TOLERANCE
 from lcc_engine.output.charts import ALTERNATIVE_COLOURS
 from lcc_engine.output.workbook.alternative_sheet import FIRST_YEAR, AlternativeSheet
 from lcc_engine.output.workbook.book import Book, Sheet
@@ -22,14 +22,12 @@ _TOP = 5
 _RANK, _VALUE, _ANNUAL, _TOTAL, _SAVINGS, _FEASIBLE, _MERIT = range(1, 8)
 _MOST_CURVES = 8
 _LOWEST_WINS = ("cost", "value", "price_per_point")
-_STALE = (
-    "Out of date: an input was changed that part of this workbook does not follow. Change the case, and run it again."
-)
+_STALE = "Out of date: an input was changed that part of this workbook does not follow. Change the case, and run it again."
 
 Figures = dict[str, tuple[Node, str]]  # a value and its number format, by name
 
 
-def as_live_workbook(report: Report) -> bytes:
+def as_live_workbook(report: ReportPresentation) -> bytes:
     model, book = report._model, Book(report.title)
     rule = DecisionRule(model)
     summary, about = book.sheet("Summary"), book.sheet("About")
@@ -38,11 +36,15 @@ def as_live_workbook(report: Report) -> bytes:
     measures = [_measures(each) for each in rule.alternatives]
     inputs = Inputs(book, rule.alternatives)
     sheets = [AlternativeSheet(book, each) for each in rule.alternatives]
-    _Summary(summary, report, rule, sheets, [each.fill(inputs) for each in sheets]).write(measures, scores)
+    _Summary(summary, report, rule, sheets, [each.fill(inputs) for each in sheets]).write(
+        measures, scores
+    )
     fixed = [line for each in sheets for line in each.fixed_notes()]
     fixed += ["What comes from pairwise judgements is fixed."] * (rule.method == "ahp")
     inputs.write()
-    summary.formula(1, 0, f'IF({inputs.changed_in_vain()}>0,"{_STALE}","")', "", "strong", font_color="#C00000")
+    summary.formula(
+        1, 0, f'IF({inputs.changed_in_vain()}>0,"{_STALE}","")', "", "strong", font_color="#C00000"
+    )
     lines = [
         f"As written: {report.finding}",
         "",
@@ -73,12 +75,18 @@ class _Summary:
     def __init__(
         self,
         sheet: Sheet,
-        report: Report,
+        report: ReportPresentation,
         rule: DecisionRule,
         sheets: list[AlternativeSheet],
         translations: list[Translation],
     ) -> None:
-        self.sheet, self.report, self.rule, self.sheets, self.translations = sheet, report, rule, sheets, translations
+        self.sheet, self.report, self.rule, self.sheets, self.translations = (
+            sheet,
+            report,
+            rule,
+            sheets,
+            translations,
+        )
         self.standing, self.count, self.money = rule.point_standing(), len(sheets), sheets[0].money
         self.cost = _ANNUAL if rule.by_annual_cost else _VALUE
 
@@ -86,21 +94,40 @@ class _Summary:
         return self.sheet.address(_TOP + index, column, self.sheet)
 
     def _all(self, column: int) -> str:
-        return ":".join(self.sheet.address(_TOP + index, column, self.sheet, "cr") for index in (0, self.count - 1))
+        return ":".join(
+            self.sheet.address(_TOP + index, column, self.sheet, "cr")
+            for index in (0, self.count - 1)
+        )
 
     def _link(self, index: int, row: int, column: int, node: Node, style: str) -> None:
         scale = shown_unit(node.unit).scale
         text = scaled(self.translations[index].reference(node), 1 / scale).text
         self.sheet.formula(
-            row, column, text, self.rule.alternatives[index].graph.evaluate.number(node) / scale, num_format=style
+            row,
+            column,
+            text,
+            self.rule.alternatives[index].graph.evaluate.number(node) / scale,
+            num_format=style,
         )
 
     def write(self, measures: list[Figures], scores: Sheet | None) -> None:
         sheet, model, rule = self.sheet, self.report._model, self.rule
         sheet.text(0, 0, self.report.title, "title")
-        savings = f"{'Annual savings' if rule.by_annual_cost else 'Savings'} against {model.baseline}"
-        titles = ["Alternative", "Rank", "Present value", "Annual", "Undiscounted", savings, "Meets all requirements"]
-        sheet.headers(_TOP - 1, titles + [rule.merit_title] * (not rule.is_by_cost), [44, *[17] * _MERIT], 1)
+        savings = (
+            f"{'Annual savings' if rule.by_annual_cost else 'Savings'} against {model.baseline}"
+        )
+        titles = [
+            "Alternative",
+            "Rank",
+            "Present value",
+            "Annual",
+            "Undiscounted",
+            savings,
+            "Meets all requirements",
+        ]
+        sheet.headers(
+            _TOP - 1, titles + [rule.merit_title] * (not rule.is_by_cost), [44, *[17] * _MERIT], 1
+        )
         sheet.grid.freeze_panes(_TOP if self.count < 12 else 0, 1)
         for index in range(self.count):
             self._costs(index)
@@ -112,7 +139,9 @@ class _Summary:
         fixed = " Some values are fixed: see About." * bool(
             rule.method == "ahp" or any(each.fixed for each in self.sheets)
         )
-        sheet.text(3, 0, f"Money is in {model.currency}. Ranked by {self.rule.words}.{fixed}", "note")
+        sheet.text(
+            3, 0, f"Money is in {model.currency}. Ranked by {self.rule.words}.{fixed}", "note"
+        )
 
     def _costs(self, index: int) -> None:
         alternative, row, model = self.rule.alternatives[index], _TOP + index, self.report._model
@@ -122,13 +151,19 @@ class _Summary:
         baseline, cost = list(model.alternatives).index(model.baseline), self.cost
         saving = float(self.standing.cost[baseline, 0] - self.standing.cost[index, 0])
         self.sheet.formula(
-            row, _SAVINGS, f"{self._at(baseline, cost)}-{self._at(index, cost)}", saving, num_format=self.money
+            row,
+            _SAVINGS,
+            f"{self._at(baseline, cost)}-{self._at(index, cost)}",
+            saving,
+            num_format=self.money,
         )
         count, first = (
             len({each.text for one in self.rule.alternatives for each in one.requirements}),
             _TOP + self.count + 2,
         )
-        met = ":".join(self.sheet.address(line, 1 + index, self.sheet) for line in (first, first + count - 1))
+        met = ":".join(
+            self.sheet.address(line, 1 + index, self.sheet) for line in (first, first + count - 1)
+        )
         self.sheet.formula(
             row,
             _FEASIBLE,
@@ -138,9 +173,14 @@ class _Summary:
             align="right",
         )
         if alternative.effectiveness and self.rule.effectiveness:
-            effect, spent = self.translations[index].reference(alternative.effectiveness), self._at(index, cost)
+            effect, spent = (
+                self.translations[index].reference(alternative.effectiveness),
+                self._at(index, cost),
+            )
             merit = f"IF({spent}>0,{effect.at_least(PRODUCT)}/{spent},NA())"
-            self.sheet.formula(row, _MERIT, merit, float(self.standing.merit[index, 0]), num_format="0.00000E+00")
+            self.sheet.formula(
+                row, _MERIT, merit, float(self.standing.merit[index, 0]), num_format="0.00000E+00"
+            )
 
     def _scores(self, sheet: Sheet) -> None:
         rule = self.rule
@@ -156,29 +196,45 @@ class _Summary:
                 if rule.point_values
                 else ""
             )
-            texts = {"value": f"{cost}-{worth}*{points}", "price_per_point": f"IF({points}>0,{cost}/{points},1E+300)"}
+            texts = {
+                "value": f"{cost}-{worth}*{points}",
+                "price_per_point": f"IF({points}>0,{cost}/{points},1E+300)",
+            }
             value = min(float(shown[index, 0]), 1e300)
-            self.sheet.formula(_TOP + index, _MERIT, texts.get(rule.method, points), value, num_format="#,##0.0000")
+            self.sheet.formula(
+                _TOP + index, _MERIT, texts.get(rule.method, points), value, num_format="#,##0.0000"
+            )
 
     def _ranks(self) -> None:
         merits, feasible = self.standing.merit[:, 0], self.standing.feasible[:, 0]
         for index in range(self.count):
             column = self.cost if self.rule.is_by_cost else _MERIT
             own, meets = self._at(index, column), self._at(index, _FEASIBLE)
-            lead = f"{own}-{self._all(column)}" if self.rule.method in _LOWEST_WINS else f"{self._all(column)}-{own}"
+            lead = (
+                f"{own}-{self._all(column)}"
+                if self.rule.method in _LOWEST_WINS
+                else f"{self._all(column)}-{own}"
+            )
             better = f"({lead}>{literal(TOLERANCE)}*ABS({own}))"
             text = f"1+SUMPRODUCT(({self._all(_FEASIBLE)}>{meets})+({self._all(_FEASIBLE)}={meets})*{better})"
             ahead = (feasible > feasible[index]) | (
-                (feasible == feasible[index]) & (merits - merits[index] > TOLERANCE * abs(merits[index]))
+                (feasible == feasible[index])
+                & (merits - merits[index] > TOLERANCE * abs(merits[index]))
             )
             self.sheet.formula(_TOP + index, _RANK, text, 1.0 + ahead.sum())
         best = self.standing.best[:, 0]
         name = (
-            "none" if not best.any() else "a tie" if best.sum() > 1 else self.rule.alternatives[int(best.argmax())].name
+            "none"
+            if not best.any()
+            else "a tie"
+            if best.sum() > 1
+            else self.rule.alternatives[int(best.argmax())].name
         )
         leader = f'IF(COUNTIF({self._all(_RANK)},1)>1,"a tie",INDEX({self._all(0)},MATCH(1,{self._all(_RANK)},0)))'
         self.sheet.text(2, 0, "Preferred", "strong")
-        self.sheet.formula(2, 1, f'IF(MAX({self._all(_FEASIBLE)})=0,"none",{leader})', name, "strong")
+        self.sheet.formula(
+            2, 1, f'IF(MAX({self._all(_FEASIBLE)})=0,"none",{leader})', name, "strong"
+        )
 
     def _side_by_side(self, row: int, title: str, cells: list[Figures]) -> int:
         """A row for each name, and a column for each alternative."""
@@ -195,12 +251,17 @@ class _Summary:
 
     def _requirements(self, row: int) -> int:
         cells = [
-            {each.text: (each.met, '"met";;"MISSED"') for each in one.requirements} for one in self.rule.alternatives
+            {each.text: (each.met, '"met";;"MISSED"') for each in one.requirements}
+            for one in self.rule.alternatives
         ]
         return self._side_by_side(row, "Requirement", cells)
 
     def _charts(self, row: int) -> None:
-        workbook, currency, name = self.sheet.book.workbook, self.report._model.currency, self.sheet.name
+        workbook, currency, name = (
+            self.sheet.book.workbook,
+            self.report._model.currency,
+            self.sheet.name,
+        )
         colours = [colour for colour, _ in zip(cycle(ALTERNATIVE_COLOURS), self.sheets)]
         bars, curves = workbook.add_chart({"type": "column"}), workbook.add_chart({"type": "line"})
         last = _TOP + self.count - 1
@@ -215,10 +276,13 @@ class _Summary:
         )
         bars.set_legend({"none": True})
         # The axis takes its years from the first curve, which must therefore be the longest.
-        for index in sorted(self.standing.order()[:_MOST_CURVES], key=lambda each: (-self.sheets[each].years, each)):
+        for index in sorted(
+            self.standing.order()[:_MOST_CURVES], key=lambda each: (-self.sheets[each].years, each)
+        ):
             own = self.sheets[index]
             years, values = (
-                [own.sheet.name, line, FIRST_YEAR, line, FIRST_YEAR + own.years] for line in (2, own.cumulative_row)
+                [own.sheet.name, line, FIRST_YEAR, line, FIRST_YEAR + own.years]
+                for line in (2, own.cumulative_row)
             )
             curves.add_series(
                 {

@@ -9,10 +9,10 @@ from lcc_engine.case.entries import Place, Source
 from lcc_engine.case.table_entries import TableSource
 from lcc_engine.formula.nodes import Node, in_order
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.graph import Definition
-from lcc_engine.model.scope import Literal
-from lcc_engine.model.table import MOST_SEPARATE_ROWS
-from lcc_engine.model.values import is_formula
+from lcc_engine.model.fleet.table import MOST_SEPARATE_ROWS
+from lcc_engine.model.graph.graph import Definition
+from lcc_engine.model.graph.scope import Literal
+from lcc_engine.model.graph.values import is_formula
 
 
 @dataclass(eq=False)
@@ -25,9 +25,13 @@ class Statement:
     owner: Definition
     is_yearly: bool
     table: TableSource | None
-    values: dict[int, float] = field(default_factory=dict)  # as typed, by year or by row of the table
+    values: dict[int, float] = field(
+        default_factory=dict
+    )  # as typed, by year or by row of the table
     users: dict[str, None] = field(default_factory=dict)
-    positions: dict[Node, list[int]] = field(default_factory=dict)  # the values that each constant of a graph holds
+    positions: dict[Node, list[int]] = field(
+        default_factory=dict
+    )  # the values that each constant of a graph holds
     shapes_the_model: bool = False
 
 
@@ -46,12 +50,19 @@ def statements(alternatives: Sequence[Alternative]) -> list[Statement]:
         ):
             table, name = source, f"{place.keys[-3]}.{place.keys[-1]}"
             key = Place(source, (name, unit))
-            positions = [source.indices[row] for row in (node.rows.names if node.rows else [str(place.keys[-2])])]
+            positions = [
+                source.indices[row]
+                for row in (node.rows.names if node.rows else [str(place.keys[-2])])
+            ]
         else:
             positions = _stated_years(alternative, literal) if node.yearly else [0]
-        numbers = node.options["value"].ravel()[positions if node.yearly else slice(None)] / literal.scale
+        numbers = (
+            node.options["value"].ravel()[positions if node.yearly else slice(None)] / literal.scale
+        )
         # Fifteen digits drop the error of converting to base units and back.
-        values = dict(zip(positions, (float(f"{each:.15g}") for each in numbers.tolist()), strict=True))
+        values = dict(
+            zip(positions, (float(f"{each:.15g}") for each in numbers.tolist()), strict=True)
+        )
         rivals = known.setdefault(key, [])
         if not (statement := next((each for each in rivals if _agrees(each, unit, values)), None)):
             rivals.append(statement := Statement(name, unit, place, owner, node.yearly, table))
@@ -79,7 +90,11 @@ def _literals(alternative: Alternative) -> Iterator[tuple[Node, Literal, Definit
 def _name(place: Place, owner: Definition) -> str:
     """A series that is partly formulas or foreign money has a literal for each of its pieces."""
     last = place.keys[-1] if place.keys else ""
-    if owner.stated and owner.stated.yearly and (isinstance(last, int) or place.keys[-2:-1] == ("by_year",)):
+    if (
+        owner.stated
+        and owner.stated.yearly
+        and (isinstance(last, int) or place.keys[-2:-1] == ("by_year",))
+    ):
         return f"{owner.name}, year {last + 1 if isinstance(last, int) else last}"
     return owner.name
 
@@ -92,7 +107,9 @@ def _unit(alternative: Alternative, literal: Literal, owner: Definition) -> str:
 def _stated_years(alternative: Alternative, literal: Literal) -> list[int]:
     entry, timeline = literal.entry, alternative.timeline
     pieces = entry.table.items() or enumerate(entry.elements, 1)
-    return sorted(year for key, piece in pieces if not is_formula(piece) for year in timeline.year_list(key))
+    return sorted(
+        year for key, piece in pieces if not is_formula(piece) for year in timeline.year_list(key)
+    )
 
 
 def _agrees(statement: Statement, unit: str, values: dict[int, float]) -> bool:

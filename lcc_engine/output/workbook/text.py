@@ -31,12 +31,16 @@ def times(left: Text, right: Text) -> Text:
 
 
 def over(left: Text, right: Text) -> Text:
-    return left if right == ONE else Text(f"{left.at_least(PRODUCT)}/{right.at_least(ATOM)}", PRODUCT)
+    return (
+        left if right == ONE else Text(f"{left.at_least(PRODUCT)}/{right.at_least(ATOM)}", PRODUCT)
+    )
 
 
 def plus(*terms: Text) -> Text:
     kept = [each for each in terms if each != ZERO]
-    return Text("+".join(each.text for each in kept), SUM) if len(kept) > 1 else next(iter(kept), ZERO)
+    return (
+        Text("+".join(each.text for each in kept), SUM) if len(kept) > 1 else next(iter(kept), ZERO)
+    )
 
 
 def minus(left: Text, right: Text) -> Text:
@@ -47,4 +51,6 @@ def scaled(text: Text, factor: float) -> Text:
     """Times a conversion factor, in the form that a reader would recognise."""
     if factor < 1 and abs(1 / factor - round(1 / factor)) < 1e-13 / factor:
         return over(text, literal(round(1 / factor))) if text != ZERO else text
-    return times(text, literal(round(factor) if abs(factor - round(factor)) < 1e-13 * factor else factor))
+    return times(
+        text, literal(round(factor) if abs(factor - round(factor)) < 1e-13 * factor else factor)
+    )

@@ -3,25 +3,48 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcc_engine.arrays import Array, Mask, close
 from lcc_engine.errors import ModelError
+from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.numerics.tolerances import close
 
 
-def faults(lower: Array, upper: Array, count: Array, entry: Array) -> list[tuple[Mask, str, str, str]]:
+def faults(
+    lower: Array, upper: Array, count: Array, entry: Array
+) -> list[tuple[Mask, str, str, str]]:
     """For each rule: the records that break it, the field at fault, the cause and the remedy."""
     positive = "Give an age above zero, or leave out a unit that never ran."
     return [
-        (~np.isfinite(lower) | np.isnan(upper), "lower", "has a time that is not a finite number", "Give the age."),
+        (
+            ~np.isfinite(lower) | np.isnan(upper),
+            "lower",
+            "has a time that is not a finite number",
+            "Give the age.",
+        ),
         (lower < 0, "lower", "has a negative time", positive),
-        ((lower == 0) & ((upper == 0) | (upper == np.inf)), "lower", "has a time of zero", positive),
-        (upper < lower, "upper", "has an upper time below its lower time", "Put the earlier time in lower."),
+        (
+            (lower == 0) & ((upper == 0) | (upper == np.inf)),
+            "lower",
+            "has a time of zero",
+            positive,
+        ),
+        (
+            upper < lower,
+            "upper",
+            "has an upper time below its lower time",
+            "Put the earlier time in lower.",
+        ),
         (
             ~(np.isfinite(count) & (count >= 0) & (count == np.floor(count))),
             "count",
             "has a count that is not a whole number of zero or more",
             "Give the number of units that the record stands for.",
         ),
-        (~(entry >= 0), "entry", "has an entry age that is not zero or more", "Give 0 for a unit watched from new."),
+        (
+            ~(entry >= 0),
+            "entry",
+            "has an entry age that is not zero or more",
+            "Give 0 for a unit watched from new.",
+        ),
         (
             (entry > 0) & ((entry >= upper) | ((entry > lower) & (lower > 0))),
             "entry",
@@ -45,11 +68,18 @@ class LifeData:
         count: ArrayLike | None = None,
         entry: ArrayLike | None = None,
     ) -> None:
-        given = lower, lower if upper is None else upper, 1 if count is None else count, 0 if entry is None else entry
+        given = (
+            lower,
+            lower if upper is None else upper,
+            1 if count is None else count,
+            0 if entry is None else entry,
+        )
         try:
             columns = np.broadcast_arrays(*(np.array(each, dtype=float, ndmin=1) for each in given))
         except ValueError:
-            raise ModelError("has columns that are not numbers of one length", "Give one value a record.") from None
+            raise ModelError(
+                "has columns that are not numbers of one length", "Give one value a record."
+            ) from None
         if columns[0].ndim > 1:
             raise ModelError("has columns with more than one axis", "Give one value a record.")
         for broken, _, cause, remedy in faults(*columns):
@@ -57,7 +87,9 @@ class LifeData:
                 raise ModelError(f"{cause}, in record {broken.argmax() + 1}", remedy)
         kept = columns[2] > 0
         if not kept.any():
-            raise ModelError("has no records", "Give the age of each unit, failed or still running.")
+            raise ModelError(
+                "has no records", "Give the age of each unit, failed or still running."
+            )
         self.lower: Array = np.maximum(columns[0], columns[3])[kept]
         self.upper: Array = columns[1][kept]
         self.count: Array = columns[2][kept]
@@ -76,17 +108,25 @@ class LifeData:
     @property
     def cut_short(self) -> float:
         """The share of units still running at an age that the calendar chose, rather than a failure."""
-        return float(self.count[self.running & ~np.isin(self.lower, self.lower[self.exact])].sum()) / self.units
+        return (
+            float(self.count[self.running & ~np.isin(self.lower, self.lower[self.exact])].sum())
+            / self.units
+        )
 
     def after(self, age: float) -> "LifeData":
         """The same records with time counted from `age`, which comes before every failure."""
         kept = ~self.running | (self.lower > age)
-        lower, upper, entry = (np.maximum(each[kept] - age, 0) for each in (self.lower, self.upper, self.entry))
+        lower, upper, entry = (
+            np.maximum(each[kept] - age, 0) for each in (self.lower, self.upper, self.entry)
+        )
         return LifeData(lower, upper, self.count[kept], entry)
 
     def require_failures(self) -> None:
         if not self.failures:
-            raise ModelError("has no failures, so no life can be estimated", "State the life from another source.")
+            raise ModelError(
+                "has no failures, so no life can be estimated",
+                "State the life from another source.",
+            )
         if not self.exposure:
             raise ModelError(
                 "has no unit that was seen working, so the life could be as short as zero",

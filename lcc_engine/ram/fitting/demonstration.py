@@ -27,7 +27,9 @@ def demonstrate(data: LifeData, target: float, confidence: float = 0.95) -> Demo
             "Give the whole duration of every repair.",
         )
     if (repairs := data.units) < 2:
-        raise ModelError("has only one repair, so it cannot demonstrate a mean repair time", "Time more repairs.")
+        raise ModelError(
+            "has only one repair, so it cannot demonstrate a mean repair time", "Time more repairs."
+        )
     mean = total(data.count, data.lower) / repairs
     sd = mean * math.sqrt(total(data.count, (data.lower / mean - 1) ** 2) / (repairs - 1))
     limit = mean + float(special.stdtrit(repairs - 1, confidence)) * sd / math.sqrt(repairs)

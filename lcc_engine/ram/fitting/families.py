@@ -11,8 +11,8 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from lcc_engine.arrays import Array
-from lcc_engine.ram import life
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.ram.life import distributions as life
 
 Values = Array | float
 
@@ -25,7 +25,9 @@ class Family(ABC):
     extras: ClassVar[tuple[str, ...]] = ()
     spread_name: ClassVar[str] = "shape"
     logarithmic: ClassVar[bool] = True
-    widest: ClassVar[float] = math.log(10)  # draws stop at this spread, beyond which moments overflow
+    widest: ClassVar[float] = math.log(
+        10
+    )  # draws stop at this spread, beyond which moments overflow
 
     @abstractmethod
     def log_density(self, deviation: Array, spread: float) -> Array: ...
@@ -55,7 +57,11 @@ class Family(ABC):
 
     def place(self, time: Array, centre: float) -> Array:
         """A time on this family's axis, where `centre` is at zero."""
-        return np.log(time / centre) if self.logarithmic else np.where(time > 0, time / centre - 1, -np.inf)
+        return (
+            np.log(time / centre)
+            if self.logarithmic
+            else np.where(time > 0, time / centre - 1, -np.inf)
+        )
 
     def time(self, place: Values, centre: float) -> Values:
         return centre * (np.exp(place) if self.logarithmic else 1 + place)
@@ -167,7 +173,10 @@ class Gamma(Family):
 
     def deviation(self, hazard: Values, spread: Values) -> Values:
         shape = np.exp(-2 * spread)
-        early, late = special.gammaincinv(shape, -np.expm1(-hazard)), special.gammainccinv(shape, np.exp(-hazard))
+        early, late = (
+            special.gammaincinv(shape, -np.expm1(-hazard)),
+            special.gammainccinv(shape, np.exp(-hazard)),
+        )
         return np.log(np.where(hazard < 1, early, late) / shape)
 
     def _offset(self, name: str, spread: Values) -> Values:
@@ -180,4 +189,6 @@ class Gamma(Family):
         return life.Gamma(**parameters)
 
 
-FAMILIES = {family.name: family for family in (Exponential(), Weibull(), Gamma(), Normal(), Lognormal())}
+FAMILIES = {
+    family.name: family for family in (Exponential(), Weibull(), Gamma(), Normal(), Lognormal())
+}

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lcc_engine.arrays import Array
 from lcc_engine.errors import ModelError, suggest
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.fitting.data import LifeData
 from lcc_engine.ram.fitting.families import FAMILIES, Family, Values
 from lcc_engine.ram.fitting.likelihood import Likelihood
 from lcc_engine.ram.fitting.limits import Profiles
-from lcc_engine.ram.life import LifeLaw
+from lcc_engine.ram.life.distributions import LifeLaw
 
 DISTRIBUTIONS = ("exponential", "weibull", "weibull3", "gamma", "normal", "lognormal")
 SCORES = (-6.0, -4.0, -3.0, -2.0, -1.5, -1.0, 0.0, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0)
@@ -60,7 +60,9 @@ class LifeFit(ABC):
         zero, or one left out, gives the estimate. Scores count as at most 6 in size.
         """
         if len(scores) > len(self.parameters):
-            raise ModelError("has more scores than parameters", "Give one score for each parameter.")
+            raise ModelError(
+                "has more scores than parameters", "Give one score for each parameter."
+            )
         given = (np.asarray(each, dtype=float) for each in (*scores, 0, 0, 0)[:3])
         return self._at_scores(*np.broadcast_arrays(*given))
 
@@ -94,7 +96,10 @@ def estimates_at(likelihood: Likelihood, position: float, spread: float) -> dict
     names = (*family.parameters, *family.extras, "mttf", "b10")
     estimates = {name: float(value_at(likelihood, name, position, spread)) for name in names}
     if not all(0 < estimates[name] < math.inf for name in (*family.parameters, "mttf")):
-        raise ModelError(f"gives a {family.name} law whose mean life is not positive and finite", "Choose another law.")
+        raise ModelError(
+            f"gives a {family.name} law whose mean life is not positive and finite",
+            "Choose another law.",
+        )
     return estimates
 
 
@@ -118,9 +123,15 @@ class FamilyFit(LifeFit):
             return low, high
         with np.errstate(all="ignore"):
             if name == family.spread_name:
-                ends = [family.spread_value(self.profiles.spread_limit(each)[0], centre) for each in (-score, score)]
+                ends = [
+                    family.spread_value(self.profiles.spread_limit(each)[0], centre)
+                    for each in (-score, score)
+                ]
             else:
-                ends = [family.time(self.profiles.place_limit(name, each), centre) for each in (-score, score)]
+                ends = [
+                    family.time(self.profiles.place_limit(name, each), centre)
+                    for each in (-score, score)
+                ]
         low, high = sorted(max(float(end), 0.0) for end in ends)
         return low, high
 
@@ -128,7 +139,10 @@ class FamilyFit(LifeFit):
         """Exact for an exponential life. A record that did not end on a failure allows for one failure more."""
         data, tail = self.data, special.ndtr(-score)
         unfinished = data.cut_short > 0
-        most, least = special.gammainccinv(data.failures + unfinished, tail), special.gammaincinv(data.failures, tail)
+        most, least = (
+            special.gammainccinv(data.failures + unfinished, tail),
+            special.gammaincinv(data.failures, tail),
+        )
         return data.failures / float(most), data.failures / float(least)
 
     @cached_property
@@ -137,7 +151,9 @@ class FamilyFit(LifeFit):
         profiles = self.profiles
         ridge = np.tile([profiles.spread, profiles.level], (len(SCORES), 1))
         steps = np.zeros(len(SCORES))
-        room = min(_SPREAD_REACH, max(self.likelihood.family.widest - profiles.spread, math.log(1.5)))
+        room = min(
+            _SPREAD_REACH, max(self.likelihood.family.widest - profiles.spread, math.log(1.5))
+        )
         for index, score in enumerate(SCORES):
             if score:
                 steps[index] = profiles.level_limit(-score, _LEVEL_REACH) - profiles.level
@@ -153,12 +169,17 @@ class FamilyFit(LifeFit):
         level = np.interp(spread, SCORES, levels) + np.interp(life, SCORES, steps)
         drawn, best = np.interp(spread, SCORES, spreads), self.profiles.position
         with np.errstate(all="ignore"):
-            position = self.likelihood.position(np.minimum(level, max(_HIGHEST_LEVEL, self.profiles.level)), drawn)
+            position = self.likelihood.position(
+                np.minimum(level, max(_HIGHEST_LEVEL, self.profiles.level)), drawn
+            )
         if self.likelihood.family.logarithmic:
             position = np.clip(position, best - _PLACE_REACH, best + _PLACE_REACH)
         else:
             position = np.maximum(position, _LEAST_MEAN * (1 + best) - 1)
-        return {name: np.asarray(value_at(self.likelihood, name, position, drawn)) for name in self.parameters}
+        return {
+            name: np.asarray(value_at(self.likelihood, name, position, drawn))
+            for name in self.parameters
+        }
 
 
 def fit_life(data: LifeData, distribution: str = "weibull") -> LifeFit:
@@ -168,5 +189,8 @@ def fit_life(data: LifeData, distribution: str = "weibull") -> LifeFit:
 
         return LocatedFit(data)
     if distribution not in FAMILIES:
-        raise ModelError(f'cannot be fitted with a law called "{distribution}"', suggest(distribution, DISTRIBUTIONS))
+        raise ModelError(
+            f'cannot be fitted with a law called "{distribution}"',
+            suggest(distribution, DISTRIBUTIONS),
+        )
     return FamilyFit(data, FAMILIES[distribution])

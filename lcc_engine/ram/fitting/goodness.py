@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from lcc_engine.arrays import Array
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.fitting.data import LifeData
 from lcc_engine.ram.fitting.fits import FamilyFit, LifeFit
 from lcc_engine.ram.fitting.likelihood import total
@@ -50,7 +50,9 @@ def goodness_of_fit(fit: LifeFit) -> Goodness | None:
     if fit.failures < FEWEST_FAILURES or not len(jumps):
         return None
     family = likelihood.family
-    failures = np.bincount(np.searchsorted(jumps, likelihood.exact), likelihood.exact_counts, len(jumps) + 1)
+    failures = np.bincount(
+        np.searchsorted(jumps, likelihood.exact), likelihood.exact_counts, len(jumps) + 1
+    )
     passed = np.concatenate([likelihood.exact, likelihood.survived])
     passed_counts = np.concatenate([likelihood.exact_counts, likelihood.survived_counts])
 
@@ -58,15 +60,23 @@ def goodness_of_fit(fit: LifeFit) -> Goodness | None:
     def parts(level: float, spread: float = 0.0) -> tuple[float, Array, Array]:
         """The log failure rates; by stretch between jumps, the hazard survived and that within each interval."""
         position = likelihood.position(level, spread)
-        edges = np.concatenate([[0], family.cumulative_hazard(jumps - position, spread), [np.inf]])[:, None]
+        edges = np.concatenate([[0], family.cumulative_hazard(jumps - position, spread), [np.inf]])[
+            :, None
+        ]
         hazards, before, after = (
-            family.cumulative_hazard(each - position, spread) for each in (passed, likelihood.starts, likelihood.ends)
+            family.cumulative_hazard(each - position, spread)
+            for each in (passed, likelihood.starts, likelihood.ends)
         )
         survived, before, after = (
             np.clip(each, edges[:-1], edges[1:]) - edges[:-1] for each in (hazards, before, after)
         )
-        rates = family.log_density(likelihood.exact - position, spread) + hazards[: len(likelihood.exact)]
-        exposure = (survived * passed_counts).sum(axis=1) + (before * likelihood.bracket_counts).sum(axis=1)
+        rates = (
+            family.log_density(likelihood.exact - position, spread)
+            + hazards[: len(likelihood.exact)]
+        )
+        exposure = (survived * passed_counts).sum(axis=1) + (
+            before * likelihood.bracket_counts
+        ).sum(axis=1)
         return total(likelihood.exact_counts, rates), exposure, after - before
 
     def rival(point: Array) -> float:
@@ -74,10 +84,18 @@ def goodness_of_fit(fit: LifeFit) -> Goodness | None:
         logs = np.concatenate([[0], point[own:]])
         factors = np.exp(logs)
         chances = -np.expm1(-(factors[:, None] * within).sum(axis=0))
-        value = rates + float(failures @ logs - exposure @ factors) + total(likelihood.bracket_counts, np.log(chances))
+        value = (
+            rates
+            + float(failures @ logs - exposure @ factors)
+            + total(likelihood.bracket_counts, np.log(chances))
+        )
         return value if math.isfinite(value) else -math.inf
 
     with np.errstate(all="ignore"):
-        best = maximise(rival, [*(profiles.level, profiles.spread)[:own], *np.zeros(len(jumps))], rounds=30)
-    statistic = 2 * max(best.value - profiles.height, 0) / (1 + _SMALL_SAMPLE_EXCESS[own] / fit.failures)
+        best = maximise(
+            rival, [*(profiles.level, profiles.spread)[:own], *np.zeros(len(jumps))], rounds=30
+        )
+    statistic = (
+        2 * max(best.value - profiles.height, 0) / (1 + _SMALL_SAMPLE_EXCESS[own] / fit.failures)
+    )
     return Goodness(statistic, len(jumps), float(special.chdtrc(len(jumps), statistic)))

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from lcc_engine.arrays import Array
 from lcc_engine.errors import ModelError
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.fitting.data import LifeData
 from lcc_engine.ram.fitting.families import Family, Values
 from lcc_engine.ram.fitting.newton import STEP, Peak, maximise
@@ -28,7 +28,9 @@ class Likelihood:
         self.has_spread = len(family.parameters) > 1
         failed, late = ~data.running, data.entry > 0
         self._typical = np.where(data.bracketed, (data.lower + data.upper) / 2, data.lower)
-        self.centre = math.exp(total(data.count[failed], np.log(self._typical[failed])) / data.failures)
+        self.centre = math.exp(
+            total(data.count[failed], np.log(self._typical[failed])) / data.failures
+        )
         lower = self.place(data.lower)
         self.exact, self.exact_counts = lower[data.exact], data.count[data.exact]
         # Surviving to an age costs its cumulative hazard, and a late entry gets back what came before.
@@ -49,7 +51,9 @@ class Likelihood:
 
     def width(self, level: float, spread: float) -> float:
         """How far the position moves for one unit of level."""
-        return float(self.position(level - STEP, spread) - self.position(level + STEP, spread)) / (2 * STEP)
+        return float(self.position(level - STEP, spread) - self.position(level + STEP, spread)) / (
+            2 * STEP
+        )
 
     def at_position(self, position: Values, spread: float) -> float:
         """The log-likelihood, less `constant`."""
@@ -60,7 +64,10 @@ class Likelihood:
         if len(self.survived):
             value -= total(self.survived_counts, hazard(self.survived - position, spread))
         if len(self.starts):
-            before, after = hazard(self.starts - position, spread), hazard(self.ends - position, spread)
+            before, after = (
+                hazard(self.starts - position, spread),
+                hazard(self.ends - position, spread),
+            )
             value += total(self.bracket_counts, np.log(-np.expm1(before - after)) - before)
         return value if math.isfinite(value) else -math.inf
 
@@ -74,7 +81,10 @@ class Likelihood:
             # A Weibull's spread is near the other families', but heavy censoring moves them apart.
             shifts = (0,) if self.family.name == "weibull" else (-2, -1, 0, 1, 2, 4)
             starts = [[level, spread + shift] for shift in shifts] if self.has_spread else [[level]]
-            peak = maximise(lambda point: self.at_level(*point), max(starts, key=lambda each: self.at_level(*each)))
+            peak = maximise(
+                lambda point: self.at_level(*point),
+                max(starts, key=lambda each: self.at_level(*each)),
+            )
         if not peak.found:
             raise ModelError(
                 f"has a {self.family.name} likelihood with no maximum at finite parameters",
@@ -86,7 +96,9 @@ class Likelihood:
         """The Weibull estimate with each interval's failure at its middle and no late entry, which has one unknown."""
         data, logs = self.data, np.log(self._typical / self.centre)
         if not self.has_spread:
-            return math.log(data.failures / total(data.count, (self._typical - data.entry) / self.centre)), 0.0
+            return math.log(
+                data.failures / total(data.count, (self._typical - data.entry) / self.centre)
+            ), 0.0
         longest = float(logs.max())
         if longest < 1e-12:
             return 0.0, 0.0

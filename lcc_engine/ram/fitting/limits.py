@@ -29,7 +29,10 @@ class Profiles:
 
     def __init__(self, likelihood: Likelihood, peak: Peak) -> None:
         self.likelihood, self.height = likelihood, peak.value
-        self.level, self.spread = float(peak.point[0]), float(peak.point[1]) if likelihood.has_spread else 0.0
+        self.level, self.spread = (
+            float(peak.point[0]),
+            float(peak.point[1]) if likelihood.has_spread else 0.0,
+        )
         self.position = float(likelihood.position(self.level, self.spread))
         self.width = likelihood.width(self.level, self.spread)
         self._curvature = peak.curvature
@@ -45,22 +48,34 @@ class Profiles:
         def section(place: float, spread: float) -> Section:
             value, curvature = likelihood.at_position(place - offset(spread), spread), 1.0
             if likelihood.has_spread:
-                best = maximise(lambda point: likelihood.at_position(place - offset(point[0]), point[0]), spread)
+                best = maximise(
+                    lambda point: likelihood.at_position(place - offset(point[0]), point[0]), spread
+                )
                 value, curvature, spread = best.value, best.curvature[0, 0], best.point[0]
             step = STEP * self.width * math.exp(spread - self.spread)
-            above, below = (likelihood.at_position(place - offset(spread) + each, spread) for each in (step, -step))
+            above, below = (
+                likelihood.at_position(place - offset(spread) + each, spread)
+                for each in (step, -step)
+            )
             slope = (above - below) / (2 * step)
             return value, slope / self._weight(place - offset(spread), spread), curvature, spread
 
         wider, narrower = (
-            likelihood.position(self.level, each) + offset(each) for each in (self.spread + STEP, self.spread - STEP)
+            likelihood.position(self.level, each) + offset(each)
+            for each in (self.spread + STEP, self.spread - STEP)
         )
         gradient = np.array([-self.width, (wider - narrower) / (2 * STEP)])
         variance = gradient @ self._covariance @ gradient
         reach = _FARTHEST_LOGARITHM if likelihood.family.logarithmic else _FARTHEST_MULTIPLE
         drift = gradient @ self._covariance[1] / variance
         distance, _ = self._search(
-            section, self.position + float(offset(self.spread)), self.spread, drift, variance, score, reach
+            section,
+            self.position + float(offset(self.spread)),
+            self.spread,
+            drift,
+            variance,
+            score,
+            reach,
         )
         return distance
 
@@ -71,12 +86,28 @@ class Profiles:
         def section(spread: float, level: float) -> Section:
             best = maximise(lambda point: likelihood.at_level(point[0], spread), level)
             level = best.point[0]
-            slope = (likelihood.at_level(level, spread + STEP) - likelihood.at_level(level, spread - STEP)) / (2 * STEP)
+            slope = (
+                likelihood.at_level(level, spread + STEP)
+                - likelihood.at_level(level, spread - STEP)
+            ) / (2 * STEP)
             weighted = slope / self._weight(likelihood.position(level, spread), spread)
-            return best.value, weighted, best.curvature[0, 0] / np.square(likelihood.width(level, spread)), level
+            return (
+                best.value,
+                weighted,
+                best.curvature[0, 0] / np.square(likelihood.width(level, spread)),
+                level,
+            )
 
         variance = self._covariance[1, 1]
-        return self._search(section, self.spread, self.level, self._covariance[0, 1] / variance, variance, score, reach)
+        return self._search(
+            section,
+            self.spread,
+            self.level,
+            self._covariance[0, 1] / variance,
+            variance,
+            score,
+            reach,
+        )
 
     def level_limit(self, score: float, reach: float) -> float:
         """The limit of the level, were the spread known."""
@@ -94,7 +125,11 @@ class Profiles:
     def _weight(self, position: Values, spread: float) -> Values:
         """Relative to the estimate, and in proportion to the share of units that were cut short."""
         share, at_estimate = self._censoring
-        return np.exp(share * (self._log_count_weight(position, spread) - at_estimate)) if share else np.float64(1)
+        return (
+            np.exp(share * (self._log_count_weight(position, spread) - at_estimate))
+            if share
+            else np.float64(1)
+        )
 
     @cached_property
     def _censoring(self) -> tuple[float, float]:
@@ -145,8 +180,15 @@ class Profiles:
                     return side * math.inf, best
                 following = math.inf
                 if math.isfinite(value):
-                    following = distance + np.divide((goal - root) * (distance - last), root - last_root)
-                    drift, other, last, last_root = (best - other) / (distance - last), best, distance, root
+                    following = distance + np.divide(
+                        (goal - root) * (distance - last), root - last_root
+                    )
+                    drift, other, last, last_root = (
+                        (best - other) / (distance - last),
+                        best,
+                        distance,
+                        root,
+                    )
                 if not inside < following < outside:
                     following = (inside + outside) / 2
                 distance = min(following, 2 * distance, reach)

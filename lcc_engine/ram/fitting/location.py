@@ -8,12 +8,12 @@ import math
 import numpy as np
 from scipy import optimize
 
-from lcc_engine.arrays import Array
 from lcc_engine.errors import ModelError
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.fitting.data import LifeData
 from lcc_engine.ram.fitting.families import FAMILIES
 from lcc_engine.ram.fitting.fits import SCORES, FamilyFit, LifeFit
-from lcc_engine.ram.life import Weibull
+from lcc_engine.ram.life.distributions import Weibull
 
 # A location is searched by its nearness, -ln(1 - location / first failure).
 _GRID = np.array([0, 0.002, 0.05, 0.15, 0.3, 0.5, 0.75, 1, *np.arange(1.4, 6, 0.4), *range(6, 19)])
@@ -32,7 +32,9 @@ class LocatedFit(LifeFit):
         self.log_likelihood = self.shifted.log_likelihood
         location = self._location(self._nearness)
         self.parameters = self.shifted.parameters | {"location": location}
-        self.estimates = self.parameters | {name: self.shifted.estimates[name] + location for name in ("mttf", "b10")}
+        self.estimates = self.parameters | {
+            name: self.shifted.estimates[name] + location for name in ("mttf", "b10")
+        }
         self.law = Weibull(**self.parameters)
         self._neighbours = {0.0: (location, self.shifted)}
 
@@ -53,10 +55,16 @@ class LocatedFit(LifeFit):
         before, here, after = heights[:-2], heights[1:-1], heights[2:]
         rounding = 1e-10 * self.data.failures
         peaks = (
-            (here > np.maximum(before, after) + rounding) & (np.minimum(before, after) > _NO_FIT) & (here > heights[0])
+            (here > np.maximum(before, after) + rounding)
+            & (np.minimum(before, after) > _NO_FIT)
+            & (here > heights[0])
         )
         if not peaks.any():
-            where = "at a location of zero" if heights[1] < heights[0] else "as the location nears the first failure"
+            where = (
+                "at a location of zero"
+                if heights[1] < heights[0]
+                else "as the location nears the first failure"
+            )
             if np.ptp(heights[:3]) < 1000 * rounding:
                 where = "over a whole range of locations"
             raise ModelError(
@@ -65,7 +73,9 @@ class LocatedFit(LifeFit):
             )
         index = int(np.where(peaks, here, -np.inf).argmax())
         bounds = _GRID[index], _GRID[index + 2]
-        best = optimize.minimize_scalar(lambda each: -self._height(each), bounds=bounds, options={"xatol": 1e-7})
+        best = optimize.minimize_scalar(
+            lambda each: -self._height(each), bounds=bounds, options={"xatol": 1e-7}
+        )
         return float(best.x)
 
     def _neighbour(self, score: float) -> tuple[float, FamilyFit]:
@@ -77,11 +87,17 @@ class LocatedFit(LifeFit):
                 if self._heights[index] == _NO_FIT:
                     break
                 if self._heights[index] < floor:
-                    inside = optimize.brentq(lambda each: self._height(each) - floor, inside, _GRID[index], xtol=1e-5)
+                    inside = optimize.brentq(
+                        lambda each: self._height(each) - floor, inside, _GRID[index], xtol=1e-5
+                    )
                     break
                 inside = _GRID[index]
                 # Past the dip the likelihood climbs to its pole, which says nothing about the other parameters.
-                if score > 0 and index + 1 < len(_GRID) and self._heights[index + 1] > self._heights[index]:
+                if (
+                    score > 0
+                    and index + 1 < len(_GRID)
+                    and self._heights[index + 1] > self._heights[index]
+                ):
                     break
             self._neighbours[score] = self._location(inside), self._given(inside)
         return self._neighbours[score]
@@ -89,13 +105,21 @@ class LocatedFit(LifeFit):
     def limits(self, name: str, score: float) -> tuple[float, float]:
         if name == "location":
             (low, _), (high, fit) = self._neighbour(-score), self._neighbour(score)
-            return low, high if self.log_likelihood - fit.log_likelihood > 0.499 * score**2 else self._first
+            return (
+                low,
+                high
+                if self.log_likelihood - fit.log_likelihood > 0.499 * score** 2
+                else self._first,
+            )
         # Each location spends part of the likelihood ratio, and leaves the rest to the scale and shape.
         ends: list[float] = []
         shares = (0, *_SHARES_OF_SCORE, *(-share for share in _SHARES_OF_SCORE))
         for location, fit in dict(self._neighbour(share * score) for share in shares).items():
             left = score**2 - 2 * max(self.log_likelihood - fit.log_likelihood, 0)
-            ends += [end + location * (name in ("mttf", "b10")) for end in fit.limits(name, math.sqrt(max(left, 1e-4)))]
+            ends += [
+                end + location * (name in ("mttf", "b10"))
+                for end in fit.limits(name, math.sqrt(max(left, 1e-4)))
+            ]
         return min(ends), max(ends)
 
     def _at_scores(self, life: Array, spread: Array, location: Array) -> dict[str, Array]:
@@ -103,6 +127,8 @@ class LocatedFit(LifeFit):
         for score, ones in zip(SCORES, np.eye(len(SCORES)), strict=True):
             if (weight := np.interp(location, SCORES, ones)).any():
                 start, fit = self._neighbour(score)
-                for name, values in (fit.at_scores(life, spread) | {"location": np.array(start)}).items():
+                for name, values in (
+                    fit.at_scores(life, spread) | {"location": np.array(start)}
+                ).items():
                     mixed[name] += weight * values
         return mixed

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcc_engine.arrays import Array
+from lcc_engine.numerics.arrays import Array
 
 STEP = 2e-4
 _SETTLED = 1e-5
@@ -25,7 +25,9 @@ class Peak(NamedTuple):
     found: bool
 
 
-def _derivatives(function: Callable[[Array], float], point: Array, value: float) -> tuple[Array, Array]:
+def _derivatives(
+    function: Callable[[Array], float], point: Array, value: float
+) -> tuple[Array, Array]:
     steps = STEP * np.eye(len(point))
     above, below = (np.array([function(point + sign * step) for step in steps]) for sign in (1, -1))
     bends = 2 * value - above - below
@@ -33,7 +35,9 @@ def _derivatives(function: Callable[[Array], float], point: Array, value: float)
     for first, second in combinations(range(len(point)), 2):
         both = steps[first] + steps[second]
         bend = 2 * value - function(point + both) - function(point - both)
-        curvature[first, second] = curvature[second, first] = (bend - bends[first] - bends[second]) / 2
+        curvature[first, second] = curvature[second, first] = (
+            bend - bends[first] - bends[second]
+        ) / 2
     return (above - below) / (2 * STEP), curvature / STEP**2
 
 
@@ -50,7 +54,9 @@ def maximise(function: Callable[[Array], float], start: ArrayLike, rounds: int =
         move = directions @ (slope @ directions / np.maximum(np.abs(bends), _FLAT / 100))
         length = np.abs(move).max()
         if length < _SETTLED:
-            return Peak(point + move, value + float(slope @ move) / 2, curvature, bool(bends[0] > _FLAT))
+            return Peak(
+                point + move, value + float(slope @ move) / 2, curvature, bool(bends[0] > _FLAT)
+            )
         move *= min(1, _LONGEST_MOVE / length)
         for _ in range(30):
             if (reached := function(point + move)) >= value - 1e-13 * abs(value):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from lcc_engine.arrays import Array
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.fitting.data import LifeData
 
 Indices = NDArray[np.intp]
@@ -47,7 +47,9 @@ def survival_curve(data: LifeData, confidence: float = 0.95) -> Survival:
     opens = np.where(data.exact, np.nextafter(data.upper, 0), data.lower)
     times = _steps(opens, np.concatenate([data.upper[failed], data.entry[data.entry > 0]]))
     size = len(times)
-    entered, first, last = (np.searchsorted(times, each, "right") for each in (data.entry, opens, data.upper))
+    entered, first, last = (
+        np.searchsorted(times, each, "right") for each in (data.entry, opens, data.upper)
+    )
     vague = failed & (last - first > 1)
     known = failed & ~vague
     certain_failures = np.bincount(first[known], data.count[known], size).astype(float)
@@ -64,7 +66,9 @@ def survival_curve(data: LifeData, confidence: float = 0.95) -> Survival:
         weights = counts / np.maximum(curve[first] - curve[last], 1e-300)
         reach = _covering(first, last, weights, size)
         failures = certain_failures + reach * curve[:-1] * hazards
-        at_risk = certain_risk + reach * curve[:-1] - _covering(first, last, weights * curve[last], size)
+        at_risk = (
+            certain_risk + reach * curve[:-1] - _covering(first, last, weights * curve[last], size)
+        )
         if settled := bool(np.abs(curve - previous).max() < _SETTLED):
             break
 
@@ -74,4 +78,6 @@ def survival_curve(data: LifeData, confidence: float = 0.95) -> Survival:
     with np.errstate(all="ignore"):
         error = np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures)))) / -np.log(surviving)
         power = np.exp(special.ndtri((1 + confidence) / 2) * error * (np.nan if vague.any() else 1))
-        return Survival(times, at_risk, failures, surviving, surviving**power, surviving ** (1 / power), settled)
+        return Survival(
+            times, at_risk, failures, surviving, surviving**power, surviving ** (1 / power), settled
+        )

@@ -42,12 +42,19 @@ def fall_due(world: World, index: int) -> bool:
 @compiled
 def check(world: World, index: int) -> bool:
     unit, entry = world.units[index], index * UNIT_ENTRIES
-    system, hours = world.systems[unit.system], world.rules[world.state.rules + unit.item].check_time
-    if is_due(world, system, entry + records.REPLACEMENT_DUE) or is_due(world, system, entry + records.FAILURE_DUE):
+    system, hours = (
+        world.systems[unit.system],
+        world.rules[world.state.rules + unit.item].check_time,
+    )
+    if is_due(world, system, entry + records.REPLACEMENT_DUE) or is_due(
+        world, system, entry + records.FAILURE_DUE
+    ):
         withdraw(world, entry + records.CHECK_DUE)
         return False
     _count(world, records.CHECKS, index)
-    worn = unit.worn + unit.pace * (reading(world, system, world.items[unit.item].by_calendar) - unit.stamp)
+    worn = unit.worn + unit.pace * (
+        reading(world, system, world.items[unit.item].by_calendar) - unit.stamp
+    )
     unit.planned = condemns(world, index, worn)
     retime(world, index)
     if hours == 0:
@@ -130,7 +137,9 @@ def start_work(world: World, index: int) -> None:
         take_out(world, index, False)
         mend(world, index, True, state.now)
     reach_stage(world, index, records.REPLACEMENT if unit.planned else records.REPAIR)
-    enter(world, system.works, index * UNIT_ENTRIES + STAGE_ENDS, state.now + factor * rate.downtime)
+    enter(
+        world, system.works, index * UNIT_ENTRIES + STAGE_ENDS, state.now + factor * rate.downtime
+    )
     if state.crews == inf:
         book_crew(world, state.now, min(factor * rate.mttr, system.retires - state.now))
     else:

@@ -2,8 +2,8 @@
 
 from math import inf, log
 
-from lcc_engine.arrays import TOLERANCE
-from lcc_engine.ram.condition import SHORTEST_WAIT
+from lcc_engine.numerics.tolerances import TOLERANCE
+from lcc_engine.ram.policies.condition import SHORTEST_WAIT
 from lcc_engine.ram.simulation.clocks import reading
 from lcc_engine.ram.simulation.compiling import compiled, inlined
 from lcc_engine.ram.simulation.draws import age_at_failure, lognormal_factor, uniform
@@ -33,18 +33,29 @@ def stop_ageing(world: World, index: int) -> None:
 def retime(world: World, index: int) -> None:
     """Brings a working unit's age up to date, and times what is due from its present state."""
     unit, state = world.units[index], world.state
-    item, rule, system = world.items[unit.item], world.rules[state.rules + unit.item], world.systems[unit.system]
+    item, rule, system = (
+        world.items[unit.item],
+        world.rules[state.rules + unit.item],
+        world.systems[unit.system],
+    )
     clock = reading(world, system, item.by_calendar)
     unit.worn += unit.pace * (clock - unit.stamp)
-    unit.stamp, unit.pace = clock, world.rates[state.rates + unit.item].ageing * (1 if unit.on_duty else rule.dormant)
+    unit.stamp, unit.pace = (
+        clock,
+        world.rates[state.rates + unit.item].ageing * (1 if unit.on_duty else rule.dormant),
+    )
     heap, entry = system.dates if item.by_calendar else system.uses, index * UNIT_ENTRIES
     enter(world, heap, entry + FAILURE_DUE, _when(unit, unit.fails_at))
     for kind in range(REPLACEMENT_DUE, CHECK_DUE + 1):
         due = rule.replace_at if kind == REPLACEMENT_DUE else unit.check_at
         if due < inf:
-            dated = item.replaced_by_calendar if kind == REPLACEMENT_DUE else item.checked_by_calendar
+            dated = (
+                item.replaced_by_calendar if kind == REPLACEMENT_DUE else item.checked_by_calendar
+            )
             time = unit.born + due if dated else _when(unit, due)
-            enter(world, system.dates if dated else heap, entry + kind, inf if unit.planned else time)
+            enter(
+                world, system.dates if dated else heap, entry + kind, inf if unit.planned else time
+            )
 
 
 @compiled
@@ -79,7 +90,11 @@ def condemns(world: World, index: int, worn: float) -> bool:
         return bool(worn >= unit.shows_at and share < rule.detection)
     measured = worn / unit.fails_at * lognormal_factor(share, rule.wear_sigma)
     # A spare that has not yet run shows no rate of wear to forecast from.
-    forecast = unit.check_at * rule.wear_limit / measured if measured > 0 else unit.check_at + rule.first_check
+    forecast = (
+        unit.check_at * rule.wear_limit / measured
+        if measured > 0
+        else unit.check_at + rule.first_check
+    )
     unit.check_at = max(forecast, unit.check_at + SHORTEST_WAIT * rule.first_check)
     return bool(measured >= rule.wear_limit * (1 - TOLERANCE))
 

@@ -19,10 +19,14 @@ _jit: Any = numba.njit
 
 
 def _inner(function: Function, inline: bool) -> Function:
-    dispatcher = _jit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=inline, **_OPTIONS)(function)
+    dispatcher = _jit(
+        no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=inline, **_OPTIONS
+    )(function)
     # Numba would compile it afresh for each constant that it is called with.
     template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda kinds, keywords: template(tuple(map(types.unliteral, kinds)), keywords)
+    dispatcher.get_call_template = lambda kinds, keywords: template(
+        tuple(map(types.unliteral, kinds)), keywords
+    )
     return cast(Function, dispatcher)
 
 
@@ -39,11 +43,17 @@ def inlined(function: Function) -> Function:
 def cached(function: Function) -> Function:
     """For the function that Python calls. Numba watches only its file, so its name is made to depend on them all."""
     here = Path(__file__).parent
-    constants = [here.parent / "condition.py", here.parent / "diagram.py", here.parents[1] / "arrays.py"]
+    constants = [
+        here.parent / "policies" / "condition.py",
+        here.parent / "structure" / "diagram.py",
+        here.parents[1] / "numerics" / "tolerances.py",
+    ]
     sources = b"".join(file.read_bytes() for file in [*sorted(here.glob("*.py")), *constants])
     function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:12]}"
     try:
-        return cast(Function, _jit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+        return cast(
+            Function, _jit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        )
     except RuntimeError:  # There is nowhere to write a cache.
         return cast(Function, _jit(nogil=True, **_OPTIONS)(function))
 
@@ -54,9 +64,12 @@ def special_function(name: str, arguments: int) -> Callable[..., float]:
     exported = next(
         key
         for key, capsule in cast(Any, cython_special).__pyx_capi__.items()
-        if key.removeprefix("__pyx_fuse_").lstrip("0123456789_") == name and signature in repr(capsule)
+        if key.removeprefix("__pyx_fuse_").lstrip("0123456789_") == name
+        and signature in repr(capsule)
     )
     address = extending.get_cython_function_address(cython_special.__name__, exported)
     import_module("llvmlite.binding").add_symbol(f"lcc_{name}", address)
-    linked = types.ExternalFunction(f"lcc_{name}", types.float64(*[types.float64] * arguments, types.intc))
+    linked = types.ExternalFunction(
+        f"lcc_{name}", types.float64(*[types.float64] * arguments, types.intc)
+    )
     return cast(Callable[..., float], linked)

@@ -5,9 +5,19 @@ from math import exp, inf, log, log1p, sqrt
 import numpy as np
 
 from lcc_engine.ram.simulation.compiling import compiled, special_function
-from lcc_engine.ram.simulation.records import EXPONENTIAL, GAMMA, NORMAL, PURPOSES, WEIBULL, Record, World
+from lcc_engine.ram.simulation.records import (
+    EXPONENTIAL,
+    GAMMA,
+    NORMAL,
+    PURPOSES,
+    WEIBULL,
+    Record,
+    World,
+)
 
-_STEP, _FIRST, _SECOND = (np.uint64(each) for each in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
+_STEP, _FIRST, _SECOND = (
+    np.uint64(each) for each in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
+)
 _FAR_TAIL = 1e-280
 
 _normal_quantile = special_function("ndtri", 1)
@@ -39,7 +49,9 @@ def open_streams(world: World, unit: int, key: np.uint64) -> None:
 def uniform(world: World, unit: int, purpose: int) -> float:
     """Never 0 or 1."""
     world.streams[unit * PURPOSES + purpose] += _STEP
-    return (float(np.int64(_scrambled(world.streams[unit * PURPOSES + purpose]) >> np.uint64(12))) + 0.5) * 2.0**-52
+    return (
+        float(np.int64(_scrambled(world.streams[unit * PURPOSES + purpose]) >> np.uint64(12))) + 0.5
+    ) * 2.0**-52
 
 
 @compiled
@@ -67,7 +79,16 @@ def age_at_failure(law: int, rule: Record, age: float, share: float) -> float:
         middle = age + hazard / (2 * (1 - (shape - 1) / age))
         return age + hazard * middle / (middle + 1 - shape + (shape - 1) / (middle + 3 - shape))
     if law == NORMAL:
-        return max(age, 1 - shape * _normal_quantile_of_log(_log_normal_share((1 - age) / shape, 0) - hazard, 0))
+        return max(
+            age,
+            1
+            - shape * _normal_quantile_of_log(_log_normal_share((1 - age) / shape, 0) - hazard, 0),
+        )
     sigma = sqrt(log1p(shape * shape))
     score = log(age) / sigma + sigma / 2 if age > 0 else -inf
-    return max(age, exp(-sigma * (_normal_quantile_of_log(_log_normal_share(-score, 0) - hazard, 0) + sigma / 2)))
+    return max(
+        age,
+        exp(
+            -sigma * (_normal_quantile_of_log(_log_normal_share(-score, 0) - hazard, 0) + sigma / 2)
+        ),
+    )

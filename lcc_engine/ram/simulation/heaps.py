@@ -9,7 +9,12 @@ from lcc_engine.ram.simulation.records import NONE, World
 @compiled
 def _sift(world: World, heap: int, hole: int, entry: int, key: float) -> None:
     """Puts the entry in the hole, or wherever above or below it the key belongs."""
-    slots, entries, start, size = world.slots, world.entries, world.heaps[heap].start, world.heaps[heap].size
+    slots, entries, start, size = (
+        world.slots,
+        world.entries,
+        world.heaps[heap].start,
+        world.heaps[heap].size,
+    )
     while hole > 0 and slots[start + ((hole - 1) >> 1)].key > key:
         parent = (hole - 1) >> 1
         slots[start + hole] = slots[start + parent]
@@ -77,5 +82,7 @@ def first_entry(world: World, heap: int) -> int:
 
 @compiled
 def key_of(world: World, entry: int) -> float:
-    key: float = inf if world.entries[entry].heap == NONE else world.slots[world.entries[entry].place].key
+    key: float = (
+        inf if world.entries[entry].heap == NONE else world.slots[world.entries[entry].place].key
+    )
     return key

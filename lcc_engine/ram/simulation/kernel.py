@@ -20,26 +20,38 @@ def simulate(plan: Plan, seed: int, first: int, count: int) -> Histories:
             "Count them from 0, and give each array of the plan one row, or one for each history.",
         )
     if faults := unsupported(plan):
-        raise ModelError(f"cannot be simulated with {'; '.join(faults)}", "Correct that, or leave it out.")
+        raise ModelError(
+            f"cannot be simulated with {'; '.join(faults)}", "Correct that, or leave it out."
+        )
     expected = expected_events(plan)
     if expected > MOST_EVENTS:
         raise ModelError(
-            f"would have about {expected:.2g} events in each history, over {MOST_EVENTS:.0e}", _CHECK_UNITS
+            f"would have about {expected:.2g} events in each history, over {MOST_EVENTS:.0e}",
+            _CHECK_UNITS,
         )
     # One history of drawn inputs may hold the events of them all.
     most = min(1e7 + 100 * expected * max(history_axes(plan)), 2 * MOST_EVENTS)
     results, room, history = empty_results(plan, count), first_room(plan), 0
     while True:
         world = pack(plan, seed, room, results)
-        for name, value in {"first": first, "count": count, "history": history, "most_events": most}.items():
+        for name, value in {
+            "first": first,
+            "count": count,
+            "history": history,
+            "most_events": most,
+        }.items():
             world.state[name] = value
         outcome, history = run(world), int(world.state["history"])
         if outcome == records.FINISHED:
             hours = results.pop("hours")
             counts = dict(zip(records.COUNTS, results.pop("counts"), strict=True))
-            return Histories(**counts, **results, up=hours[:, records.UP], down=hours[:, : records.UP])
+            return Histories(
+                **counts, **results, up=hours[:, records.UP], down=hours[:, : records.UP]
+            )
         if outcome == records.RUNAWAY:
-            raise ModelError(f"runs away: history {first + history} passed {most:.2g} events", _CHECK_UNITS)
+            raise ModelError(
+                f"runs away: history {first + history} passed {most:.2g} events", _CHECK_UNITS
+            )
         if room >= _MOST_JOBS:
             raise ModelError(f"has over {room:,} repairs and spares in hand at once", _CHECK_UNITS)
         room = min(4 * room, _MOST_JOBS)

@@ -1,12 +1,12 @@
 """Whether a system is down, and why: its groups, their changeovers, its structure and its halts."""
 
-from lcc_engine.ram.diagram import TRUE
 from lcc_engine.ram.simulation.ageing import retime, stop_ageing
 from lcc_engine.ram.simulation.clocks import book_hours
 from lcc_engine.ram.simulation.compiling import compiled, inlined
 from lcc_engine.ram.simulation.draws import uniform
 from lcc_engine.ram.simulation.heaps import enter, key_of, withdraw
 from lcc_engine.ram.simulation.records import FOR_SWITCH, INSPECTION, NONE, TASK, UP, Record, World
+from lcc_engine.ram.structure.diagram import TRUE
 
 
 @compiled
@@ -29,7 +29,11 @@ def _fails_structure(world: World, system: Record, start: int, level: int, down:
     node = world.state.root
     for each in range(start, start + system.failed_blocks):
         while nodes[node].level < failed[each]:
-            node = nodes[node].leap if nodes[nodes[node].leap].level <= failed[each] else nodes[node].low
+            node = (
+                nodes[node].leap
+                if nodes[nodes[node].leap].level <= failed[each]
+                else nodes[node].low
+            )
         if nodes[node].level == failed[each]:
             node = nodes[node].high
     return bool(node == TRUE)
@@ -68,7 +72,9 @@ def _regroup(world: World, unit: Record) -> None:
         if group.level == NONE:
             system.blocked += 1 if down else -1
         else:
-            fails = _fails_structure(world, system, unit.system * world.state.blocks_each, group.level, down)
+            fails = _fails_structure(
+                world, system, unit.system * world.state.blocks_each, group.level, down
+            )
             system.blocked += int(fails) - int(system.structure_down)
             system.structure_down = fails
     if system.blocked > 0 or not system.running:
@@ -100,7 +106,10 @@ def take_out(world: World, index: int, failed: bool) -> None:
     stop_ageing(world, index)
     if group.standby and unit.on_duty:
         risky = failed and group.jammed == 0 and group.working >= group.needed
-        if risky and uniform(world, index, FOR_SWITCH) > world.rules[state.rules + unit.item].switch:
+        if (
+            risky
+            and uniform(world, index, FOR_SWITCH) > world.rules[state.rules + unit.item].switch
+        ):
             unit.jammed = True
             group.jammed += 1
         else:

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcc_engine.ram.layout import Layout
 from lcc_engine.ram.simulation import records
 from lcc_engine.ram.simulation.plan import Plan, TaskPlan
 from lcc_engine.ram.simulation.records import NONE, UNIT_ENTRIES, Table, World
 from lcc_engine.ram.simulation.sizing import drawn_histories
+from lcc_engine.ram.structure.layout import Layout
 
 _SHARED_HEAPS = 3
 
 
-def _table(kind: np.dtype[np.void], lengths: int | tuple[int, ...], /, **columns: ArrayLike) -> Table:
+def _table(
+    kind: np.dtype[np.void], lengths: int | tuple[int, ...], /, **columns: ArrayLike
+) -> Table:
     table = np.zeros(lengths, kind)
     # Values that do not count, such as the rates of a year without systems, may be undefined.
     with np.errstate(invalid="ignore"):
@@ -26,7 +28,9 @@ def _table(kind: np.dtype[np.void], lengths: int | tuple[int, ...], /, **columns
 
 
 def _key(*numbers: int) -> int:
-    return int.from_bytes(blake2b(repr([int(each) for each in numbers]).encode(), digest_size=8).digest())
+    return int.from_bytes(
+        blake2b(repr([int(each) for each in numbers]).encode(), digest_size=8).digest()
+    )
 
 
 def empty_results(plan: Plan, count: int) -> dict[str, Table]:
@@ -43,7 +47,11 @@ def empty_results(plan: Plan, count: int) -> dict[str, Table]:
 
 def pack(plan: Plan, seed: int, room: int, results: dict[str, Table]) -> World:
     """With `room` for that many jobs. The caller says which histories to run, in `state`."""
-    systems, tasks, years = int(plan.size.max(initial=0)), len(plan.tasks.by_calendar), plan.size.shape[1]
+    systems, tasks, years = (
+        int(plan.size.max(initial=0)),
+        len(plan.tasks.by_calendar),
+        plan.size.shape[1],
+    )
     places, drawn = np.arange(systems)[:, None], drawn_histories(plan)
     quantity = np.array(plan.items.quantity, dtype=np.int64)
     groups, rows, group_of_row = _groups(plan)
@@ -61,17 +69,27 @@ def pack(plan: Plan, seed: int, room: int, results: dict[str, Table]) -> World:
         ([records.JOB_ENDS, records.JOB_QUEUES], room),
     ]
     entries = [
-        _table(records.ENTRY, (count, len(kinds)), heap=NONE, kind=kinds, owner=np.arange(count)[:, None])
+        _table(
+            records.ENTRY,
+            (count, len(kinds)),
+            heap=NONE,
+            kind=kinds,
+            owner=np.arange(count)[:, None],
+        )
         for kinds, count in owners
     ]
     duty_entry, system_entry, job_entry, _ = np.cumsum([len(some) for some in entries])
     own_heaps = np.tile([3 * each + tasks, 3 * each + tasks, each + 1], systems)
     # One more place each, so that even an empty heap has a first slot to read.
-    capacity = np.concatenate([[systems + room, units + room, room], quantity * systems, own_heaps]) + 1
+    capacity = (
+        np.concatenate([[systems + room, units + room, room], quantity * systems, own_heaps]) + 1
+    )
     uses, acts = _SHARED_HEAPS + len(quantity) + 3 * places[:, 0], system_entry + 2 * places[:, 0]
     nodes, root = _diagram(plan.layout)
     blocks = len(plan.layout.shared)
-    state = _table(records.STATE, 1, year_hours=plan.year_hours, years=years, seed=_key(seed), root=root)
+    state = _table(
+        records.STATE, 1, year_hours=plan.year_hours, years=years, seed=_key(seed), root=root
+    )
     state[["units_each", "groups_each", "blocks_each"]] = each, len(groups), blocks
     return World(
         state=state[0],
@@ -85,7 +103,13 @@ def pack(plan: Plan, seed: int, room: int, results: dict[str, Table]) -> World:
         sizes=np.broadcast_to(plan.size, (drawn, years)).astype(np.int64, order="C"),
         crews=np.broadcast_to(plan.crews, drawn).astype(float),
         systems=_table(
-            records.SYSTEM, systems, uses=uses, dates=uses + 1, works=uses + 2, entry=acts, halt_entry=acts + 1
+            records.SYSTEM,
+            systems,
+            uses=uses,
+            dates=uses + 1,
+            works=uses + 2,
+            entry=acts,
+            halt_entry=acts + 1,
         ),
         groups=fleet_groups,
         units=_table(
@@ -122,13 +146,26 @@ def _groups(plan: Plan) -> tuple[Table, Table, Table]:
     for block in (*layout.alone, *layout.shared):
         needed = block.needed if block.has_spares else sum(quantity[row] for row in block.rows)
         members.append((list(block.rows), needed, levels.get(block.name, NONE), block.standby))
-    members.append((sorted(set(range(len(quantity))).difference(*(rows for rows, *_ in members))), 0, NONE, False))
+    members.append(
+        (
+            sorted(set(range(len(quantity))).difference(*(rows for rows, *_ in members))),
+            0,
+            NONE,
+            False,
+        )
+    )
     own, least, level, standby = zip(*members, strict=True)
     size = np.array([sum(quantity[row] for row in rows) for rows in own])
     ordered = np.array([row for rows in own for row in rows], dtype=np.int64)
     group_of_row = np.zeros(len(quantity), np.int64)
     group_of_row[ordered] = np.repeat(np.arange(len(own)), [len(rows) for rows in own])
-    columns = {"first": np.cumsum(size) - size, "size": size, "needed": least, "level": level, "standby": standby}
+    columns = {
+        "first": np.cumsum(size) - size,
+        "size": size,
+        "needed": least,
+        "level": level,
+        "standby": standby,
+    }
     return _table(records.GROUP, len(own), **columns), ordered, group_of_row
 
 
@@ -140,9 +177,18 @@ def _diagram(layout: Layout) -> tuple[Table, int]:
     leaps, depths = [0, 1], [0, 0]
     for _, low, _ in diagram.nodes():
         far = leaps[low]
-        leaps.append(leaps[far] if depths[low] - depths[far] == depths[far] - depths[leaps[far]] else low)
+        leaps.append(
+            leaps[far] if depths[low] - depths[far] == depths[far] - depths[leaps[far]] else low
+        )
         depths.append(depths[low] + 1)
-    nodes = _table(records.NODE, len(leaps), level=diagram.levels, low=diagram.lows, high=diagram.highs, leap=leaps)
+    nodes = _table(
+        records.NODE,
+        len(leaps),
+        level=diagram.levels,
+        low=diagram.lows,
+        high=diagram.highs,
+        leap=leaps,
+    )
     return nodes, diagram.root
 
 
@@ -176,12 +222,24 @@ def _values(plan: Plan, drawn: int, years: int) -> dict[str, Table]:
         columns = {name: np.swapaxes(getattr(source, name), 1, 2) for name in kind.names}
         return _table(kind, (drawn, years, rows), **columns)
 
-    of_items = ("shape", "offset", "repair", "replace_at", "start", "extra_actions", "dormant", "switch")
+    of_items = (
+        "shape",
+        "offset",
+        "repair",
+        "replace_at",
+        "start",
+        "extra_actions",
+        "dormant",
+        "switch",
+    )
     rules = _table(
         records.RULE,
         (drawn, len(items.quantity)),
         **{name: getattr(items, name) for name in of_items},
-        **{name: getattr(conditions, name) for name in ("warning", "detection", "wear_limit", "check_time")},
+        **{
+            name: getattr(conditions, name)
+            for name in ("warning", "detection", "wear_limit", "check_time")
+        },
         repair_sigma=np.sqrt(np.log1p(items.repair_spread**2)),
         wear_sigma=np.sqrt(np.log1p(conditions.wear_error**2)),
         first_check=np.minimum(conditions.inspect_every, conditions.examine_first),
@@ -189,7 +247,11 @@ def _values(plan: Plan, drawn: int, years: int) -> dict[str, Table]:
         stocked=(items.stock < np.inf).any(axis=-1),
     )
     rates = by_year(records.RATE, items, len(items.quantity))
-    return {"rules": rules, "rates": rates, "terms": by_year(records.TERM, plan.tasks, len(plan.tasks.by_calendar))}
+    return {
+        "rules": rules,
+        "rates": rates,
+        "terms": by_year(records.TERM, plan.tasks, len(plan.tasks.by_calendar)),
+    }
 
 
 def _tasks(tasks: TaskPlan) -> dict[str, Table]:
@@ -201,6 +263,8 @@ def _tasks(tasks: TaskPlan) -> dict[str, Table]:
     bounds = np.cumsum([0, *map(len, lists)])
     columns = {"includes": bounds[:-1:2], "includers": bounds[1::2], "end": bounds[2::2]}
     return {
-        "tasks": _table(records.TASK_KIND, len(includers), by_calendar=tasks.by_calendar, **columns),
+        "tasks": _table(
+            records.TASK_KIND, len(includers), by_calendar=tasks.by_calendar, **columns
+        ),
         "relatives": np.array([task for each in lists for task in each], dtype=np.int64),
     }

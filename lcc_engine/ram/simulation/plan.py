@@ -6,8 +6,8 @@ Every array has histories on its first axis. In a plan that axis has length one 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lcc_engine.arrays import Array
-from lcc_engine.ram.layout import Layout
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.ram.structure.layout import Layout
 
 DOWN_CAUSES = ("repair", "replacement", "task", "inspection", "delay", "crew", "spares")
 
@@ -71,7 +71,9 @@ class Plan:
     items: ItemPlan
     conditions: ConditionPlan
     tasks: TaskPlan
-    streams: tuple[int, ...]  # for each item, a number that is the same for its namesake in every alternative
+    streams: tuple[
+        int, ...
+    ]  # for each item, a number that is the same for its namesake in every alternative
 
 
 class Histories(NamedTuple):

@@ -38,7 +38,9 @@ AGENDA, WAITING, WORKING = range(3)
 FINISHED, NO_ROOM, RUNAWAY = range(3)
 
 
-def _record(reals: str = "", wholes: str = "", flags: str = "", keys: str = "") -> np.dtype[np.void]:
+def _record(
+    reals: str = "", wholes: str = "", flags: str = "", keys: str = ""
+) -> np.dtype[np.void]:
     kinds = ((reals, np.float64), (wholes, np.int64), (keys, np.uint64), (flags, np.bool_))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 

@@ -40,12 +40,18 @@ class _Fields(templates.AttributeTemplate):  # type: ignore[misc]
 
     def generic_resolve(self, kind: _Reference, name: str) -> Any:
         member = kind.target[kind.target.fields.index(name)]
-        return _Reference(member) if isinstance(member, types.Array) and member.ndim == 1 else member
+        return (
+            _Reference(member) if isinstance(member, types.Array) and member.ndim == 1 else member
+        )
 
 
 def _field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
     place = cgutils.gep_inbounds(builder, pointer, 0, kind.target.fields.index(name))
-    return place if isinstance(context.typing_context.resolve_getattr(kind, name), _Reference) else builder.load(place)
+    return (
+        place
+        if isinstance(context.typing_context.resolve_getattr(kind, name), _Reference)
+        else builder.load(place)
+    )
 
 
 def _array(context: Any, builder: Any, kind: _Reference, pointer: Any) -> Any:
@@ -54,12 +60,16 @@ def _array(context: Any, builder: Any, kind: _Reference, pointer: Any) -> Any:
 
 def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     data = _array(context, builder, signature.args[0], values[0]).data
-    return context.unpack_value(builder, signature.return_type, builder.gep(data, [values[1]], inbounds=True))
+    return context.unpack_value(
+        builder, signature.return_type, builder.gep(data, [values[1]], inbounds=True)
+    )
 
 
 def _set(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     data = _array(context, builder, signature.args[0], values[0]).data
-    context.pack_value(builder, signature.args[2], values[2], builder.gep(data, [values[1]], inbounds=True))
+    context.pack_value(
+        builder, signature.args[2], values[2], builder.gep(data, [values[1]], inbounds=True)
+    )
     return context.get_dummy_value()
 
 
@@ -77,7 +87,9 @@ def _teach(operation: Any, arguments: int, signature_of: Any, lowering: Any) -> 
 
 
 def _by_reference(_typing: Any, tables: Any) -> Any:
-    return _Reference(tables)(tables), lambda _context, builder, _, values: cgutils.alloca_once_value(builder, *values)
+    return _Reference(tables)(
+        tables
+    ), lambda _context, builder, _, values: cgutils.alloca_once_value(builder, *values)
 
 
 extending.register_model(_Reference)(_Model)

@@ -5,11 +5,11 @@ from dataclasses import fields
 
 import numpy as np
 
-from lcc_engine.arrays import Array, Mask
-from lcc_engine.ram.life import LifeLaw
-from lcc_engine.ram.mission import scaled_law
+from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.ram.life.distributions import LifeLaw
 from lcc_engine.ram.simulation import records
 from lcc_engine.ram.simulation.plan import DOWN_CAUSES, Plan
+from lcc_engine.ram.structure.mission import scaled_law
 
 _EXAMINATIONS = 2.5  # in a cycle, typically
 
@@ -32,12 +32,18 @@ def expected_events(plan: Plan) -> float:
         failures = 1 / (1 / failures + np.where(items.start > 0, 0, out / hours))
         actions = failures * (1 + items.extra_actions) + span / limit
         checks = span / (conditions.inspect_every * to_age)
-        examined = np.minimum(_EXAMINATIONS * (actions + 1), 10 * span / (conditions.examine_first * to_age))
+        examined = np.minimum(
+            _EXAMINATIONS * (actions + 1), 10 * span / (conditions.examine_first * to_age)
+        )
         steps = 2 + (items.delay > 0).any(axis=-1) + (items.stock < np.inf).any(axis=-1)
         steps = steps + (plan.crews < np.inf)[:, None]
         each = actions * steps + (checks + examined) * (1 + (conditions.check_time > 0))
-        each = np.where((span > 0) & (np.array(items.quantity) > 0), (each + 1) * items.quantity, items.quantity)
-        tasks = np.where(service[:, None] > 0, service[:, None] / plan.tasks.every, 0) * (1 + (plan.tasks.downtime > 0))
+        each = np.where(
+            (span > 0) & (np.array(items.quantity) > 0), (each + 1) * items.quantity, items.quantity
+        )
+        tasks = np.where(service[:, None] > 0, service[:, None] / plan.tasks.every, 0) * (
+            1 + (plan.tasks.downtime > 0)
+        )
         total = float(np.mean(systems[:, 0] * each.sum(axis=-1) + tasks.sum(axis=(1, 2))))
     return np.inf if np.isnan(total) else total
 
@@ -45,7 +51,9 @@ def expected_events(plan: Plan) -> float:
 def _failures(plan: Plan, span: Array, cycle: Array) -> Array:
     """Of one position over a `span` of age, if it is made new at least every `cycle`."""
     items, kinds = plan.items, np.array(plan.layout.laws)
-    span, cycle, shape, offset, repair = np.broadcast_arrays(span, cycle, items.shape, items.offset, items.repair)
+    span, cycle, shape, offset, repair = np.broadcast_arrays(
+        span, cycle, items.shape, items.offset, items.repair
+    )
     failures = np.array(span)
     for kind in set(plan.layout.laws) - {"exponential"}:
         rows = (slice(None), np.flatnonzero(kinds == kind))
@@ -53,7 +61,11 @@ def _failures(plan: Plan, span: Array, cycle: Array) -> Array:
         rate = law.unreliability(cycle[rows]) / law.limited_mean(cycle[rows])
         if (repair[rows] < 1).any():
             minimal = law.cumulative_hazard(cycle[rows]) / cycle[rows]
-            between = np.clip(_settled_rate(law, repair[rows]), np.minimum(rate, minimal), np.maximum(rate, minimal))
+            between = np.clip(
+                _settled_rate(law, repair[rows]),
+                np.minimum(rate, minimal),
+                np.maximum(rate, minimal),
+            )
             rate = np.select([repair[rows] == 1, repair[rows] == 0], [rate, minimal], between)
         failures[rows] *= rate
     return failures
@@ -72,14 +84,21 @@ def memory_bytes(plan: Plan, count: int) -> int:
     """The most that one call for `count` histories holds: its results, its tables and the state of one history."""
     items, tasks, years = len(plan.items.quantity), len(plan.tasks.by_calendar), plan.size.shape[1]
     results = 8 * count * (years * (len(records.COUNTS) * items + tasks + len(DOWN_CAUSES) + 3) + 1)
-    tables = items * (records.RULE.itemsize + years * records.RATE.itemsize) + tasks * years * records.TERM.itemsize
+    tables = (
+        items * (records.RULE.itemsize + years * records.RATE.itemsize)
+        + tasks * years * records.TERM.itemsize
+    )
     timer = records.ENTRY.itemsize + 2 * records.SLOT.itemsize
     unit = records.UNIT.itemsize + 8 * records.PURPOSES + records.UNIT_ENTRIES * timer
     system = records.SYSTEM.itemsize + 2 * timer + tasks * (records.DUTY.itemsize + timer)
-    system += sum(plan.items.quantity) * unit + (len(plan.layout.blocks) + 1) * (records.GROUP.itemsize + 8)
+    system += sum(plan.items.quantity) * unit + (len(plan.layout.blocks) + 1) * (
+        records.GROUP.itemsize + 8
+    )
     jobs = first_room(plan) * (records.JOB.itemsize + 2 * timer)
     # Building the state takes about half as much again.
-    return int(results + tables * drawn_histories(plan) + 1.5 * (system * plan.size.max(initial=0) + jobs))
+    return int(
+        results + tables * drawn_histories(plan) + 1.5 * (system * plan.size.max(initial=0) + jobs)
+    )
 
 
 def first_room(plan: Plan) -> int:
@@ -108,9 +127,11 @@ def unsupported(plan: Plan) -> list[str]:
             rows = np.flatnonzero(~sound.all(axis=(0, *range(2, sound.ndim))))
             found += [f"{what}, in {names.get(row, f'item {row + 1}')}" for row in rows.tolist()]
         rules = {
-            "a fleet size that is not a whole number, 0 or more": _is_amount(plan.size) & _is_whole(plan.size),
+            "a fleet size that is not a whole number, 0 or more": _is_amount(plan.size)
+            & _is_whole(plan.size),
             "a number of crews that is not a whole number, 0 or more": _is_whole(plan.crews),
-            "a task whose interval is not above zero": (plan.tasks.every > 0) | (plan.size[:, None] == 0),
+            "a task whose interval is not above zero": (plan.tasks.every > 0)
+            | (plan.size[:, None] == 0),
             "a task whose downtime is negative or not finite": _is_amount(plan.tasks.downtime),
             "a year of no length": np.array(0 < plan.year_hours < np.inf),
         }
@@ -126,7 +147,9 @@ def _layout_faults(plan: Plan) -> Iterator[str]:
     for block in plan.layout.blocks:
         if block.probability is not None:
             yield f"the event {block.name}, which has a probability but no life"
-        elif block.has_spares and block.needed > sum(plan.items.quantity[row] for row in block.rows):
+        elif block.has_spares and block.needed > sum(
+            plan.items.quantity[row] for row in block.rows
+        ):
             yield f"fewer units than are needed, in {block.name}"
 
 
@@ -150,9 +173,18 @@ def _item_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
     unlimited = (items.stock == np.inf).all(axis=-1, keepdims=True)
     yield "a turnaround that is negative or undefined", (items.turnaround >= 0) | unlimited
     yield "inspection together with examination", ~(inspected & examined)
-    yield "a condition policy with repairs that do not renew", ~(inspected | examined) | (items.repair == 1)
-    yield "a check time that is negative or not finite", ~(inspected | examined) | _is_amount(checks.check_time)
-    yield "an invalid warning or detection", ~inspected | (checks.warning >= 0) & _is_share(checks.detection)
+    yield (
+        "a condition policy with repairs that do not renew",
+        ~(inspected | examined) | (items.repair == 1),
+    )
+    yield (
+        "a check time that is negative or not finite",
+        ~(inspected | examined) | _is_amount(checks.check_time),
+    )
+    yield (
+        "an invalid warning or detection",
+        ~inspected | (checks.warning >= 0) & _is_share(checks.detection),
+    )
     measured = (checks.wear_limit > 0) & (checks.wear_limit <= 1) & _is_amount(checks.wear_error)
     yield "an invalid wear limit or wear error", ~examined | measured
     dated = (items.replace_at < np.inf) & np.array(items.replaced_by_calendar, dtype=bool)

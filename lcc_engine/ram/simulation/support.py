@@ -55,7 +55,9 @@ def close_job(world: World, index: int) -> None:
 @compiled
 def _on_shelf(world: World, index: int) -> float:
     item = world.items[index]
-    return float(world.rates[world.state.rates + index].stock - item.pipeline + world.heaps[item.queue].size)
+    return float(
+        world.rates[world.state.rates + index].stock - item.pipeline + world.heaps[item.queue].size
+    )
 
 
 @compiled
@@ -87,7 +89,12 @@ def issue_spares(world: World, item: int) -> None:
         unit = world.units[index]
         unit.spare = records.SPARE_HELD
         if unit.stage == records.SPARES:
-            enter(world, world.systems[unit.system].works, index * UNIT_ENTRIES + STAGE_ENDS, world.state.now)
+            enter(
+                world,
+                world.systems[unit.system].works,
+                index * UNIT_ENTRIES + STAGE_ENDS,
+                world.state.now,
+            )
             announce(world, world.systems[unit.system])
 
 
@@ -153,7 +160,12 @@ def _resume(world: World, index: int) -> None:
     _work_on(world, index)
     if job.unit != NONE:
         unit, system = world.units[job.unit], world.systems[job.system]
-        enter(world, system.works, job.unit * UNIT_ENTRIES + STAGE_ENDS, world.state.now + unit.work_left)
+        enter(
+            world,
+            system.works,
+            job.unit * UNIT_ENTRIES + STAGE_ENDS,
+            world.state.now + unit.work_left,
+        )
         reach_stage(world, job.unit, records.REPLACEMENT if unit.planned else records.REPAIR)
         announce(world, system)
 
@@ -162,7 +174,9 @@ def _resume(world: World, index: int) -> None:
 def call_next(world: World) -> int:
     """Finds a crew for the most urgent work that waits. Returns the unit, if work on it is to start."""
     contested = world.heaps[WAITING].size > 0 and 0 < world.state.crews <= world.heaps[WORKING].size
-    if contested and int(first_key(world, WAITING) / _RANK) < int(-first_key(world, WORKING) / _RANK):
+    if contested and int(first_key(world, WAITING) / _RANK) < int(
+        -first_key(world, WORKING) / _RANK
+    ):
         _interrupt(world, world.entries[first_entry(world, WORKING)].owner)
     if world.heaps[WAITING].size == 0 or world.heaps[WORKING].size >= world.state.crews:
         world.state.calling = False

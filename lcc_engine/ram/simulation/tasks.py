@@ -17,7 +17,9 @@ def time_duty(world: World, index: int, earlier_interval: float) -> None:
     clock, every = reading(world, system, dated), world.terms[world.state.terms + duty.task].every
     if earlier_interval < inf:
         duty.share_left = (key_of(world, duty.entry) - clock) / earlier_interval
-    enter(world, system.dates if dated else system.uses, duty.entry, clock + duty.share_left * every)
+    enter(
+        world, system.dates if dated else system.uses, duty.entry, clock + duty.share_left * every
+    )
 
 
 @compiled

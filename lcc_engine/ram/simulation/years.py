@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from lcc_engine.arrays import TOLERANCE
+from lcc_engine.numerics.tolerances import TOLERANCE
 from lcc_engine.ram.simulation import records
 from lcc_engine.ram.simulation.ageing import live_through_past, mend, retime
 from lcc_engine.ram.simulation.clocks import announce, book_hours
@@ -33,7 +33,10 @@ def begin_year(world: World, year: int) -> None:
     state, items, tasks = world.state, len(world.items), len(world.tasks)
     row = min(state.history, len(world.crews) - 1)
     state.year, state.slack = year, TOLERANCE * (year + 1) * state.year_hours
-    state.rates, state.terms = (row * state.years + year) * items, (row * state.years + year) * tasks
+    state.rates, state.terms = (
+        (row * state.years + year) * items,
+        (row * state.years + year) * tasks,
+    )
     if year > 0:
         _change_rates(world)
     while state.delivered - state.oldest < world.sizes[row, year]:
@@ -60,7 +63,10 @@ def end_year(world: World) -> None:
             for unit in range(place * state.units_each, (place + 1) * state.units_each):
                 withdraw(world, unit * records.UNIT_ENTRIES + records.UNIT_QUEUES)
     for job in range(state.jobs_made if state.oldest > oldest else 0):
-        if world.jobs[job].system != NONE and world.systems[world.jobs[job].system].retires <= state.now:
+        if (
+            world.jobs[job].system != NONE
+            and world.systems[world.jobs[job].system].retires <= state.now
+        ):
             close_job(world, job)
 
 
@@ -70,7 +76,9 @@ def _change_rates(world: World) -> None:
     for item in range(items):
         if world.rates[state.rates + item].ageing != world.rates[state.rates - items + item].ageing:
             for number in range(state.oldest, state.delivered):
-                first = number % len(world.systems) * state.units_each + world.items[item].first_unit
+                first = (
+                    number % len(world.systems) * state.units_each + world.items[item].first_unit
+                )
                 for unit in range(first, first + world.items[item].quantity):
                     if not world.units[unit].out:
                         retime(world, unit)
@@ -103,7 +111,13 @@ def _deliver(world: World, row: int) -> None:
     state.delivered += 1
     system = world.systems[place]
     system.run, system.since, system.retires = 0.0, state.now, _retirement(world, row, number)
-    system.running, system.cause, system.culprit, system.halt, system.halt_backlog = True, UP, NONE, UP, 0.0
+    system.running, system.cause, system.culprit, system.halt, system.halt_backlog = (
+        True,
+        UP,
+        NONE,
+        UP,
+        0.0,
+    )
     system.blocked, system.last_out, system.failed_blocks, system.structure_down = 0, NONE, 0, False
     for index in range(place * state.groups_each, (place + 1) * state.groups_each):
         group = world.groups[index]
@@ -122,7 +136,12 @@ def _install(world: World, index: int, position: int, key: np.uint64) -> None:
     unit, state = world.units[index], world.state
     item = world.items[unit.item]
     open_streams(world, index, subkey(key ^ item.stream, position - item.first_unit))
-    unit.out, unit.planned, unit.jammed, unit.on_duty = False, False, False, index <= world.groups[unit.group].edge
+    unit.out, unit.planned, unit.jammed, unit.on_duty = (
+        False,
+        False,
+        False,
+        index <= world.groups[unit.group].edge,
+    )
     unit.pace, unit.stamp, unit.stage, unit.spare, unit.job = 0.0, 0.0, UP, records.NO_SPARE, NONE
     mend(world, index, True, state.now)
     if state.year == 0 and world.rules[state.rules + unit.item].start > 0:

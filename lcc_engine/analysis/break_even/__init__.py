@@ -1,0 +1,1 @@
+"""What value of an input would change the choice: `lcc break-even`."""

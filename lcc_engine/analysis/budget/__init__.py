@@ -1,0 +1,1 @@
+"""How much to request, from which fund, in which year: `lcc budget`."""

@@ -1,0 +1,1 @@
+"""Whether a case is sound: `lcc check`."""

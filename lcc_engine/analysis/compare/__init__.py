@@ -1,0 +1,1 @@
+"""Which alternative to choose: `lcc run`."""

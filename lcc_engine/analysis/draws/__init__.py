@@ -1,0 +1,1 @@
+"""Drawing uncertain values, and running blocks of work side by side."""

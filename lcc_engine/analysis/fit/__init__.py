@@ -1,0 +1,1 @@
+"""Which life distribution fits a failure log: `lcc fit`."""

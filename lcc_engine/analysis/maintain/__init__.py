@@ -1,0 +1,1 @@
+"""When to replace each item, and how many crews to keep: `lcc maintain`."""

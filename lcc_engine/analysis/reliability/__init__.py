@@ -1,0 +1,1 @@
+"""How reliable a system is, and where it is weak: `lcc ram`."""

@@ -1,0 +1,1 @@
+"""How far the costs can spread: `lcc risk`."""

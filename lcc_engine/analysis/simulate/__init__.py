@@ -1,0 +1,1 @@
+"""What crews, spares and chance do to the fleet: `lcc simulate`."""

@@ -1,0 +1,1 @@
+"""The bid form, the award and the debriefs: `lcc tender`."""

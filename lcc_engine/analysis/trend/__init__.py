@@ -1,0 +1,1 @@
+"""Whether repairable systems fail more often as they age: `lcc trend`."""

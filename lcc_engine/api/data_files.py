@@ -1,0 +1,100 @@
+"""The questions that are put to a log or a fault tree, and need no case."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lcc_engine.api.results.fit import Fit
+    from lcc_engine.api.results.reliability import FaultTree
+    from lcc_engine.api.results.trend import Trend
+
+
+def fit(
+    path: str | PathLike[str],
+    *,
+    distribution: str | None = None,
+    method: str = "likelihood",
+    confidence: float | str = 0.95,
+    target: str | float | None = None,
+    sheet: str | None = None,
+) -> "Fit":
+    """Fit life distributions to a failure log, as `lcc fit` does.
+
+    Args:
+        path: The log: CSV, TSV or xlsx.
+        distribution: Fit only this one: `exponential`, `weibull`, `weibull3`, `gamma`, `normal`
+            or `lognormal`.
+        method: `likelihood` or `regression`.
+        confidence: The confidence of the intervals, such as 0.9 or "90 %".
+        target: Test whether these repair times meet a mean, such as "20 h".
+        sheet: The sheet of a workbook.
+    """
+    from lcc_engine.api.results.fit import Fit
+
+    return Fit(
+        Path(path),
+        distribution=distribution,
+        method=method,
+        confidence=confidence,
+        target=target,
+        sheet=sheet,
+    )
+
+
+def trend(
+    path: str | PathLike[str],
+    *,
+    window: str | float | None = None,
+    step: str | float | None = None,
+    weights: Sequence[float] = (0.5, 0.3, 0.2),
+    mission: str | float | None = None,
+    repair_limit: str | float | None = None,
+    end: str | float | None = None,
+    times: str | None = None,
+    delay_limit: str | float | None = None,
+    departures: int | None = None,
+    sheet: str | None = None,
+) -> "Trend":
+    """Find trends, weak subsystems and a composite index in a maintenance log, as `lcc trend` does.
+
+    Args:
+        path: The log: CSV, TSV or xlsx.
+        window: The length of the index's window, such as "150 h".
+        step: From one window to the next. The default is half a window.
+        weights: Of reliability, availability and maintainability in the index.
+        mission: The mission for the index's reliability. The default is 1 h.
+        repair_limit: The repair time for the index's maintainability. The default is 10 h.
+        end: When observation ended. The default is the last failure.
+        times: `cumulative` or `between`, if the header does not say what the times are.
+        delay_limit: A longer delay counts against a departure. The default is 15 min.
+        departures: The number of all scheduled departures.
+        sheet: The sheet of a workbook.
+    """
+    from lcc_engine.api.results.trend import Trend
+
+    return Trend(
+        Path(path),
+        window=window,
+        step=step,
+        weights=weights,
+        mission=mission,
+        repair_limit=repair_limit,
+        end=end,
+        times=times,
+        delay_limit=delay_limit,
+        departures=departures,
+        sheet=sheet,
+    )
+
+
+def fault_tree(path: str | PathLike[str]) -> "FaultTree":
+    """Solve a fault tree, as `lcc ram` does for a file that ends in `.xml`.
+
+    Args:
+        path: The tree, in the Open-PSA exchange format.
+    """
+    from lcc_engine.api.results.reliability import FaultTree
+
+    return FaultTree(Path(path))

@@ -1,0 +1,41 @@
+"""The result of `lcc trend`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from lcc_engine.analysis.trend.presentation import TrendPresentation
+from lcc_engine.api.result import Result
+
+
+class Trend(Result):
+    """Whether a repairable system is getting better or worse."""
+
+    def __init__(
+        self,
+        path: Path,
+        *,
+        window: str | float | None,
+        step: str | float | None,
+        weights: Sequence[float],
+        mission: str | float | None,
+        repair_limit: str | float | None,
+        end: str | float | None,
+        times: str | None,
+        delay_limit: str | float | None,
+        departures: int | None,
+        sheet: str | None,
+    ) -> None:
+        presentation = TrendPresentation(
+            path,
+            window=window,
+            step=step,
+            weights=weights,
+            mission=mission,
+            repair_limit=repair_limit,
+            end=end,
+            times=times,
+            delay_limit=delay_limit,
+            departures=departures,
+            sheet=sheet,
+        )
+        super().__init__(presentation)

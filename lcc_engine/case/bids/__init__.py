@@ -1,0 +1,1 @@
+"""Reads the bid forms that bidders return."""

@@ -1,0 +1,1 @@
+"""Reads fault trees in the Open-PSA exchange format."""

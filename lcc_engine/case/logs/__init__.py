@@ -1,0 +1,1 @@
+"""Reads logs of lives, repairs and money spent."""

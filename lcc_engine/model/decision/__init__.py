@@ -1,0 +1,1 @@
+"""Requirements, criteria, and the designs that an allocation chooses among."""

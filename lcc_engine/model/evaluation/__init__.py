@@ -1,0 +1,1 @@
+"""The one way to evaluate the graph with some names replaced."""

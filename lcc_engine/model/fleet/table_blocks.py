@@ -1,0 +1,37 @@
+"""The cells of many like rows of a table file as one array, so that a long parts list compiles quickly."""
+
+import numpy as np
+
+from lcc_engine.case.entries import Entry, Place
+from lcc_engine.case.schema import Slot
+from lcc_engine.errors import Refusal
+from lcc_engine.formula.nodes import Rows
+from lcc_engine.formula.unit_text import read_unit
+from lcc_engine.model.graph.graph import Definition, Failed, Placed
+from lcc_engine.model.graph.scope import Scope
+from lcc_engine.model.graph.slots import bounds_of, conform, spell
+
+_MOST_FAULTS = 10
+
+
+def compile_block(
+    scope: Scope, cells: list[Entry], slot: Slot, rows: Rows, name: str
+) -> Definition:
+    """The cells are numbers in one unit. The first has been compiled on its own, so its unit fits the slot."""
+    written = read_unit(cells[0].content.unit, scope.units)
+    numbers = np.array([cell.content.number for cell in cells])[:, None]
+    unit = written.unit if written.unit.factors or numbers.any() else scope.units.free
+    node = scope.typed(numbers, written._replace(unit=unit), cells[0], rows)
+    try:
+        node = conform(node, slot.kind, bare=True).but()
+    except Refusal as refusal:
+        raise Placed(refusal, cells[int(np.argmax(numbers != 0))]) from None
+    values, bounds = scope.graph.evaluate(node)[0, :, -1], bounds_of(slot, node.unit)
+    if (faulty := np.flatnonzero(~(bounds.holds(values) & np.isfinite(values)))).size:
+        for index in faulty[:_MOST_FAULTS]:
+            cause = f"{rows.table}.{rows.names[index]}.{name} is {spell(values[index], node.unit)}, but must be {bounds.wording}"
+            scope.graph.problems.append(cells[index].problem(cause, "Correct the value."))
+        raise Failed
+    source, keys = cells[0].place
+    column = Entry(None, Place(source, (*keys[:-2], "", name)))
+    return Definition(node, None, column, node, slot, label=f"{len(cells):,} rows")

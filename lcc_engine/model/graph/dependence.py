@@ -1,0 +1,26 @@
+"""What a value is computed from. Analyses ask here, so that they never look inside a formula."""
+
+from collections.abc import Iterable
+
+from lcc_engine.formula.nodes import Node, in_order
+from lcc_engine.model.graph.graph import Definition, Graph
+
+
+def sources_of(targets: Iterable[Node]) -> set[Node]:
+    """The targets, and every value that they are computed from."""
+    return set(in_order(targets))
+
+
+def named_parts(graph: Graph, definition: Definition) -> list[Definition]:
+    """The nearest named values that a definition is computed from, in the order of its formula."""
+    parts: dict[Node, Definition] = {}
+    seen: set[Node] = set()
+    pending = list(reversed(definition.parts or definition.node.arguments))
+    while pending:
+        node = pending.pop()
+        if node in graph.named:
+            parts[node] = graph.named[node]
+        elif node not in seen:
+            seen.add(node)
+            pending += reversed(node.arguments)
+    return list(parts.values())

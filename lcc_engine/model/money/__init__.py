@@ -1,0 +1,1 @@
+"""The cost tree, its totals and the values of a budget."""

@@ -1,0 +1,1 @@
+"""Array types, tolerances, solvers and the notation of numbers."""

@@ -1,0 +1,24 @@
+"""The tolerances that the whole engine shares. Both are relative."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lcc_engine.numerics.arrays import Array, Mask
+
+# What counts as equal, whole or on a boundary. It is wide enough to absorb a unit conversion, and
+# far narrower than any engineering figure.
+TOLERANCE = 1e-9
+# What a long sum can leave behind. A smaller difference between two results is no difference.
+ROUNDING = 1e-12
+
+
+def close(left: ArrayLike, right: ArrayLike) -> Mask:
+    """Whether two values are equal within `TOLERANCE`."""
+    gap = np.abs(np.subtract(left, right))
+    return np.asarray(gap <= TOLERANCE * np.minimum(np.abs(left), np.abs(right)))
+
+
+def snap(values: ArrayLike) -> Array:
+    """The values, with those within `TOLERANCE` of a whole number moved onto it."""
+    whole = np.rint(values)
+    return np.where(close(values, whole), whole, values)

@@ -1,0 +1,1 @@
+"""Repair times, and the probability that a mission's repairs fit an allowance."""

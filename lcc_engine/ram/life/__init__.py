@@ -1,0 +1,1 @@
+"""Life distributions, and the mean and percentile lives of any hazard."""

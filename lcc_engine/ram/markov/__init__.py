@@ -1,0 +1,1 @@
+"""Markov chains: their steady state and their transient behaviour."""

@@ -1,0 +1,1 @@
+"""Maintenance policies: replacement by age, inspection, and repair crews."""

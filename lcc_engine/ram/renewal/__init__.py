@@ -1,0 +1,1 @@
+"""Expected failures and planned replacements of a position that is repaired or renewed."""

@@ -1,0 +1,1 @@
+"""Stocks of spares, at one site or across a depot and its bases."""

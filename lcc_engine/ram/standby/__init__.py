@@ -1,0 +1,1 @@
+"""Standby groups, with constant or ageing failure rates."""

@@ -1,0 +1,1 @@
+"""Trends in the repeated failures of repairable systems."""

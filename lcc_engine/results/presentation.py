@@ -1,0 +1,144 @@
+"""How an analysis presents its record. Each output can render any answer from these parts."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lcc_engine.errors import Problem
+from lcc_engine.results.charts import Chart
+from lcc_engine.results.tables import Table
+
+_MOST_CHARTS = 12
+_MOST_WARNINGS = 50
+
+
+class Branch(NamedTuple):
+    """One line of an explanation, with the notes that stand under it."""
+
+    depth: int
+    text: str
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part of a page."""
+
+    title: str
+    paragraphs: Sequence[str]
+    blocks: Sequence[Chart | Table]
+    notes: Sequence[str] = ()
+    is_lead: bool = False
+
+
+class Presentation(ABC):
+    """The answer to one question as a sentence, data, tables and charts.
+
+    Attributes:
+        title: The title of the case, or the name of the file.
+        warnings: What the reader should know before relying on the answer.
+        alternatives: Their names in declared order, which gives each its colour in a chart.
+        files: The files behind the answer, which no output may overwrite.
+        shows_years: Whether a terminal prints the tables that are shown `by_year`.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        warnings: Sequence[Problem] = (),
+        *,
+        alternatives: Iterable[str] = (),
+        files: Iterable[Path] = (),
+    ) -> None:
+        self.title = title
+        self.warnings = tuple(warnings)
+        self.alternatives = list(alternatives)
+        self.files = list(files)
+        self.shows_years = False
+
+    @property
+    @abstractmethod
+    def finding(self) -> str:
+        """The answer in plain words."""
+
+    @property
+    def conventions(self) -> list[str]:
+        """What the answer assumes."""
+        return []
+
+    @property
+    def is_answered(self) -> bool:
+        """False for an optimisation with no feasible answer."""
+        return True
+
+    @abstractmethod
+    def data(self) -> dict[str, Any]:
+        """The JSON fields that belong to this question. Each released field is a promise."""
+
+    def tables(self) -> list[Table]:
+        """Every table, in the order of reading."""
+        return []
+
+    def charts(self) -> list[Chart]:
+        """Every chart, the main one first."""
+        return []
+
+    def tree(self) -> list[Branch]:
+        """The lines of an answer that is a tree."""
+        return []
+
+    def main_table(self) -> Table:
+        """The table that `--csv` writes."""
+        return self.tables()[0]
+
+    def sections(self) -> list[Section]:
+        """The answer as a page."""
+        tables = [table for table in self.tables() if table.shown != "never"]
+        blocks = [*self.charts()[:_MOST_CHARTS], *tables]
+        notes = [*self.conventions, *self.warning_notes()]
+        return [Section("", [self.finding], blocks, notes, is_lead=True)]
+
+    def warning_notes(self) -> list[str]:
+        """The warnings as sentences for a page."""
+        return [f"Warning: {warning.cause}." for warning in self.warnings[:_MOST_WARNINGS]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole answer as `--json` prints it."""
+        fields = {
+            "title": self.title,
+            "finding": self.finding,
+            **self.data(),
+            "conventions": self.conventions,
+            "warnings": [_warning_data(warning) for warning in self.warnings],
+        }
+        return {key: _as_json(value) for key, value in fields.items()}
+
+
+def _warning_data(warning: Problem) -> dict[str, Any]:
+    return {
+        "cause": warning.cause,
+        "remedy": warning.remedy,
+        "file": warning.file,
+        "line": warning.line,
+        "cell": warning.cell or None,
+    }
+
+
+def _as_json(value: Any) -> Any:
+    """Plain Python values, with None for anything that is not a finite number."""
+    if isinstance(value, np.ndarray | np.generic):
+        if np.isfinite(value).all():
+            return value.tolist()
+        return _as_json(value.tolist())
+    if isinstance(value, dict):
+        return {key: _as_json(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_json(member) for member in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value

@@ -1,0 +1,1 @@
+"""Distributions, sample summaries and their errors: arrays in, arrays out."""
