@@ -69,15 +69,27 @@ class Failed(Exception):
 
 
 class Missing(Exception):
-    """The case does not state something. That is a fault only if something asked for needs it."""
+    """The case does not state something. That is a fault only if something asked for needs it.
 
-    def __init__(self, problem: Problem) -> None:
+    Args:
+        problem: What to tell the user if it is needed.
+        lacking: The name that is not stated, such as `("items", "pump", "price")`.
+    """
+
+    def __init__(self, problem: Problem, lacking: Path | None = None) -> None:
         self.problem = problem
+        self.lacking = lacking
 
     def needed_by(self, path: Path) -> Problem:
-        if len(path) == 3 and self.problem.cause == f"{join_name(path[:2])} has no {path[2]}":
+        """The problem, saying that `path` needs what is lacking, unless it is that very thing."""
+        if self._is_about(path):
             return self.problem
         return replace(self.problem, cause=f"{self.problem.cause}, which {join_name(path)} needs")
+
+    def _is_about(self, path: Path) -> bool:
+        if self.lacking is not None:
+            return self.lacking == path
+        return len(path) == 3 and self.problem.cause == f"{join_name(path[:2])} has no {path[2]}"
 
 
 class Placed(Exception):
