@@ -1,4 +1,4 @@
-"""One update of the what-if page on the server: compiling the changed radar case, and all that the page shows."""
+"""One update of the what-if page: compiling the changed radar case, and all that the page shows."""
 
 import json
 
@@ -7,7 +7,7 @@ from benchmarks.timing import CASES, medians, report
 from lcc_engine.web.app import Question, update
 from lcc_engine.web.study import Study
 
-study = Study(lambda: lcc_engine.load(CASES / "radar.toml").model)
+study = Study(lambda: lcc_engine.load(CASES / "radar.toml"))
 question = Question(
     changes={
         "study.discount_rate": "15.5",

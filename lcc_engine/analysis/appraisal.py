@@ -15,18 +15,23 @@ from lcc_engine.model.money.costs import Line
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram import DependabilityTable, dependability_by_failures
 
-_LONGEST_TABLE = 1000
+# The dependability table has a row for each number of failures, so it is left out for a mission
+# that expects this many.
+_MOST_EXPECTED_FAILURES = 1000
+_MEASURES_OF_ITEMS = ("reliability", "dependability")
 
 
 @dataclass(frozen=True)
 class Measure:
+    """A value in the unit that it is shown in. The unit of a plain number is empty."""
+
     value: float
     unit: str
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """A requirement, with its two sides where it is a single comparison."""
+    """A requirement and whether it is met, with its two sides where it is a single comparison."""
 
     text: str
     met: bool
@@ -36,123 +41,187 @@ class Verdict:
 
 
 class Appraisal:
+    """One alternative's costs, measures and verdicts. Each is evaluated when it is first asked for.
+
+    Attributes:
+        name: The name of the alternative.
+        years: The length of its study period. A series runs from year 0 to this year.
+        evaluate: Gives the value of any of its nodes, with nothing varied.
+    """
+
     def __init__(self, alternative: Alternative) -> None:
-        self.alternative, self.name = alternative, alternative.name
-        self.evaluate = alternative.graph.evaluate
+        self.alternative = alternative
+        self.name = alternative.name
         self.years = alternative.timeline.years
+        self.evaluate = alternative.graph.evaluate
 
     def number(self, name: str) -> float:
+        """The single value with this name, such as `lcc.present_value`, in base units."""
         return self.evaluate.number(self.alternative.node(name))
 
     def series(self, node: Node) -> Array:
+        """The value of a node in each year, from year 0."""
         return np.asarray(np.zeros(self.years + 1) + self.evaluate(node)[0, 0])
 
     def profile(self, name: str) -> Array:
+        """The series with this name, such as `lcc.by_year`."""
         return self.series(self.alternative.node(name))
 
+    @property
+    def year_labels(self) -> list[int]:
+        """What each year of a series is called: its calendar year, if the study has any."""
+        return [self.alternative.timeline.label(year) for year in range(self.years + 1)]
+
+    @property
+    def leaves(self) -> list[Line]:
+        """The cost lines that are not groups. Together they count each cost once."""
+        return [line for line in self.alternative.lines if line.is_leaf]
+
     def present_value(self, line: Line) -> float:
+        """The present value of a cost line or group."""
         return self.evaluate.number(self.alternative.timeline.present_value(line.node))
 
     def share(self, line: Line) -> float | None:
+        """A line's share of the whole present value, or None if the whole is zero."""
         whole = self.number("lcc.present_value")
-        return self.present_value(line) / whole if whole else None
+        if not whole:
+            return None
+        return self.present_value(line) / whole
 
     def measure(self, *path: str) -> Measure | None:
         """A single value in its own unit, if the case states enough to compute it."""
         definition = self.alternative.graph.attempt(path)
-        if definition is None or not np.isfinite(value := self.evaluate.number(definition.node)):
+        if definition is None:
+            return None
+        value = self.evaluate.number(definition.node)
+        if not np.isfinite(value):
             return None
         unit = shown_unit(definition.node.unit)
         return Measure(value / unit.scale, str(unit))
 
+    @property
+    def effectiveness(self) -> Measure | None:
+        """The value of `decision.effectiveness`, if the case states one."""
+        if not self.alternative.effectiveness:
+            return None
+        return self.measure("decision", "effectiveness")
+
     @cached_property
     def measures(self) -> dict[str, Measure]:
-        alternative = self.alternative
-        if not (alternative.items.entries or alternative.tasks.entries):
+        """The measures of reliability, availability and maintainability that the case defines."""
+        if self.alternative.items.entries:
+            keys = list(MEASURES)
+        elif self.alternative.tasks.entries:
+            keys = [key for key in MEASURES if key not in _MEASURES_OF_ITEMS]
+        else:
             return {}
-        keys = [
-            key
-            for key in MEASURES
-            if alternative.items.entries or key not in ("reliability", "dependability")
-        ]
-        return {key: measure for key in keys if (measure := self.measure("system", key))}
+        attempts = {key: self.measure("system", key) for key in keys}
+        return {key: measure for key, measure in attempts.items() if measure}
 
     @cached_property
     def dependability_table(self) -> DependabilityTable | None:
+        """The dependability, built up by the number of failures in the mission."""
         if "dependability" not in self.measures:
             return None
-        node = self.alternative.node("system.dependability")
-        failures, times, allowance = (self.evaluate(each)[0, :, 0] for each in node.arguments)
+        failures, repair_times, allowance = self._dependability_inputs()
         failures = np.broadcast_to(failures, len(self.alternative.items.rows.names))
-        return (
-            dependability_by_failures(failures, times, allowance[0])
-            if failures.sum() < _LONGEST_TABLE
-            else None
-        )
+        if failures.sum() < _MOST_EXPECTED_FAILURES:
+            return dependability_by_failures(failures, repair_times, allowance[0])
+        return None
+
+    def _dependability_inputs(self) -> tuple[Array, Array, Array]:
+        """Each item's expected failures in the mission and repair time, and the time allowed."""
+        node = self.alternative.node("system.dependability")
+        failures, times, allowance = (self.evaluate(part)[0, :, 0] for part in node.arguments)
+        return failures, times, allowance
 
     @cached_property
     def cost_per_use(self) -> Measure | None:
-        """The constant price of a unit of use that would pay for everything."""
+        """The levelised cost: the constant price of a unit of use that would pay for everything."""
         alternative = self.alternative
         if not alternative.scope.tree.get("fleet", "usage_rate"):
             return None
-        usage = alternative.timeline.unsunk(alternative.node("fleet.usage"))
-        discounted = (
-            self.evaluate.number(alternative.timeline.present_value(usage)) / usage.unit.scale
-        )
-        unit = f"{alternative.units.money}/{usage.unit}"
-        return (
-            Measure(self.number("lcc.present_value") / discounted, unit) if discounted > 0 else None
-        )
+        timeline = alternative.timeline
+        usage = timeline.unsunk(alternative.node("fleet.usage"))
+        discounted_usage = self.evaluate.number(timeline.present_value(usage)) / usage.unit.scale
+        if discounted_usage > 0:
+            price = self.number("lcc.present_value") / discounted_usage
+            return Measure(price, f"{alternative.units.money}/{usage.unit}")
+        return None
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
+        """The verdict on each requirement, in declared order."""
         return [self.verdict(condition) for condition in self.alternative.requirements]
 
+    @property
+    def missed(self) -> list[str]:
+        """The text of each requirement that is not met."""
+        return [verdict.text for verdict in self.verdicts if not verdict.met]
+
     def verdict(self, condition: Condition) -> Verdict:
+        """The verdict on a condition. Of several years or rows, it shows the nearest to failing."""
         met = bool(self.evaluate.number(condition.met))
         if condition.actual is None or condition.limit is None:
             return Verdict(condition.text, met)
         sides = np.broadcast_arrays(self.evaluate(condition.actual), self.evaluate(condition.limit))
-        actual, limit = (relevant(condition.met.arguments[0], side).ravel() for side in sides)
+        actual, limit = (_where_it_applies(condition, side) for side in sides)
         if not actual.size:
             return Verdict(condition.text, met)
-        # Of several years or rows, show the one that comes closest to failing.
-        gap = actual - limit
-        margin = {"<": -gap, "<=": -gap, ">": gap, ">=": gap, "==": -abs(gap), "!=": abs(gap)}[
-            str(condition.operator)
-        ]
-        worst = int(np.argmin(margin))
-        unit = shown_unit(
-            condition.actual.unit if condition.limit.unit.free else condition.limit.unit
-        )
+        worst = int(np.argmin(_margins(actual, str(condition.operator), limit)))
+        side_with_unit = condition.actual if condition.limit.unit.free else condition.limit
+        unit = shown_unit(side_with_unit.unit)
         return Verdict(
             condition.text, met, actual[worst] / unit.scale, limit[worst] / unit.scale, str(unit)
         )
 
     def line_data(self, line: Line) -> dict[str, Any]:
+        """The JSON fields of a cost line or group."""
         by_year = self.series(line.node)
-        data = {
+        data: dict[str, Any] = {
             "present_value": self.present_value(line),
             "total": by_year.sum(),
             "by_year": by_year,
             "share": self.share(line),
+            "label": line.label,
+            "code": line.code,
         }
-        described = {"label": line.label, "code": line.code}
-        return (
-            data
-            | described
-            | (
-                {"investment": line.investment, "fund": line.fund, "external": line.external}
-                if line.is_leaf
-                else {}
-            )
-        )
+        if line.is_leaf:
+            data |= {"investment": line.investment, "fund": line.fund, "external": line.external}
+        return data
 
     def system_data(self) -> dict[str, Any]:
+        """The JSON fields of the system's measures, which `run` and `ram` share."""
         data: dict[str, Any] = {
-            "system": {key: vars(measure) for key, measure in self.measures.items()}
+            "system": {
+                key: {"value": measure.value, "unit": measure.unit}
+                for key, measure in self.measures.items()
+            }
         }
-        if table := self.dependability_table:
-            data["dependability_by_failures"] = vars(table)
+        table = self.dependability_table
+        if table:
+            data["dependability_by_failures"] = {
+                "failures": table.failures,
+                "probability": table.probability,
+                "repaired": table.repaired,
+                "cumulative": table.cumulative,
+                "error_bound": table.error_bound,
+            }
         return data
+
+
+def _where_it_applies(condition: Condition, side: Array) -> Array:
+    """One side of a comparison, in the years and rows in which the condition must hold."""
+    return relevant(condition.met.arguments[0], side).ravel()
+
+
+def _margins(actual: Array, operator: str, limit: Array) -> Array:
+    """How safely each value passes its comparison. The lowest is the nearest to failing."""
+    excess = actual - limit
+    if operator in ("<", "<="):
+        return -excess
+    if operator in (">", ">="):
+        return excess
+    if operator == "==":
+        return -np.abs(excess)
+    return np.abs(excess)

@@ -1,251 +1,312 @@
-"""The rule that ranks alternatives. It works on arrays, so one rule serves a run and a million draws."""
+"""The rule that ranks alternatives. It works on arrays, so it serves a run and a million draws."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from lcc_engine.economics import scoring
-from lcc_engine.errors import CaseError
+from lcc_engine.errors import CaseError, Problem
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.decision.criteria import Criterion
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.numerics.tolerances import close
 
+# Gives the values of a node: as stated, or in each of many draws.
 Lookup = Callable[[Node], Array]
+# One criterion as each alternative has it, in declared order. Only their measures can differ.
+Forms = tuple[Criterion, ...]
 
-# For each method: what it ranks by, and the title of its score.
-_METHODS = {
-    "cost": ("lowest {cost}", "Merit: minus the cost"),
-    "figure_of_merit": ("effectiveness / {cost}", "Figure of merit"),
-    "points": ("most weighted points", "Points"),
-    "ahp": ("highest priority, with weights from pairwise judgements", "Priority"),
-    "value": ("lowest {cost} less the worth of the quality points", "Evaluated cost"),
-    "price_per_point": ("lowest {cost} per quality point", "Price per point"),
+
+class _Wording(NamedTuple):
+    """How answers speak of a method. `{cost}` stands for the cost that is compared."""
+
+    ranks_by: str
+    merit_title: str
+    loss: str
+    loss_unit: str = ""  # empty for money
+
+
+_WORDINGS = {
+    "cost": _Wording("lowest {cost}", "Merit: minus the cost", "{cost}"),
+    "figure_of_merit": _Wording(
+        "effectiveness / {cost}", "Figure of merit", "{cost} at equal effectiveness"
+    ),
+    "points": _Wording("most weighted points", "Points", "points", "points"),
+    "ahp": _Wording(
+        "highest priority, with weights from pairwise judgements",
+        "Priority",
+        "priority",
+        "priority points",
+    ),
+    "value": _Wording(
+        "lowest {cost} less the worth of the quality points",
+        "Evaluated cost",
+        "{cost} less the worth of quality",
+    ),
+    "price_per_point": _Wording(
+        "lowest {cost} per quality point", "Price per point", "{cost} at equal quality"
+    ),
 }
+_NO_EFFECTIVENESS = "costs nothing or less, so effectiveness per unit of cost has no meaning"
 
 
 @dataclass(frozen=True)
 class Standing:
-    """Arrays of alternatives x draws. `scores` (0 to 1) and `weights` have the criteria in front."""
+    """How the alternatives stand under a rule, as arrays of alternatives x draws.
+
+    Attributes:
+        cost: The cost that the rule compares.
+        merit: What the rule ranks by. Higher is better, and NaN has no meaning.
+        feasible: Whether every requirement is met.
+        scores: From 0 to 1, as criteria x alternatives x draws; None without criteria.
+        weights: The weights of those scores, in the same shape.
+    """
 
     cost: Array
-    merit: Array  # higher is better
+    merit: Array
     feasible: Mask
     scores: Array | None = None
     weights: Array | None = None
 
     @property
     def best(self) -> Mask:
-        """The feasible alternatives that none beats; several where they tie, none where none is feasible."""
+        """The feasible alternatives that no other beats: several in a tie, and perhaps none."""
         top = np.where(self.feasible, self.merit, -np.inf).max(axis=0)
         return np.asarray(self.feasible & close(self.merit, top))
 
     def order(self) -> list[int]:
-        """Best first, for a single draw. Those that tie keep their declared order."""
-        merit = self.merit[:, 0]
-        level = [merit[close(merit, each)].max() for each in merit]
-        return sorted(
-            range(len(merit)), key=lambda index: (not self.feasible[index, 0], -level[index])
-        )
+        """The alternatives' indices, best first, in the first draw. A tie keeps declared order."""
+        merits = self.merit[:, 0]
+        is_ruled_out = ~self.feasible[:, 0]
+        levels = [merits[close(merits, merit)].max() for merit in merits]
+        return sorted(range(len(merits)), key=lambda index: (is_ruled_out[index], -levels[index]))
 
 
 def stacked(lookup: Lookup, nodes: Sequence[Node | None], draws: int) -> Array:
-    return np.array(
-        [np.broadcast_to(lookup(node)[:, 0, 0], draws) for node in nodes if node]
-    ).reshape(-1, draws)
+    """The single values of some nodes, as nodes x draws. A node that is None is left out."""
+    rows = [np.broadcast_to(lookup(node)[:, 0, 0], draws) for node in nodes if node]
+    return np.array(rows).reshape(-1, draws)
+
+
+def lower_is_better(criterion: Criterion, lookup: Lookup) -> bool:
+    """Whether a criterion's score falls as its measure rises."""
+    if criterion.scoring == "linear" and criterion.best and criterion.worst:
+        return bool(lookup(criterion.best).item() < lookup(criterion.worst).item())
+    return criterion.scoring == "lowest_over_bid"
 
 
 class DecisionRule:
+    """The rule of a case's `[decision]`. An alternative that misses a requirement cannot win.
+
+    Attributes:
+        method: `cost`, `figure_of_merit`, `points`, `ahp`, `value` or `price_per_point`.
+        by_annual_cost: Whether the periods differ, so that present values cannot be compared.
+        cost_name: The name of the cost that is compared.
+        costs: That cost, in each alternative.
+        effectiveness: For a figure of merit, the effectiveness of each alternative; else empty.
+        criteria: For each criterion, its form in every alternative.
+        point_values: For the method `value`, what a point is worth in each; else empty.
+        point: The lookup of the stated values.
+    """
+
     def __init__(self, model: Model) -> None:
         model.require_costs()
-        self._model, self.point = model, model.point
-        self.alternatives = list(model.alternatives.values())
-        self.by_annual_cost = len({each.timeline.years for each in self.alternatives}) > 1
+        self._model = model
+        self.point = model.point
+        self.alternatives = alternatives = list(model.alternatives.values())
+        periods = {alternative.timeline.years for alternative in alternatives}
+        self.by_annual_cost = len(periods) > 1
         self.cost_name = "lcc.annual" if self.by_annual_cost else "lcc.present_value"
-        self.costs = [each.node(self.cost_name) for each in self.alternatives]
-        # For each criterion, its form in every alternative.
-        self.criteria: list[tuple[Criterion, ...]] = list(
-            zip(*(each.criteria for each in self.alternatives), strict=True)
-        )
-        self.effectiveness = [
-            each.effectiveness
-            for each in self.alternatives
-            if each.effectiveness and not self.criteria
-        ]
-        self.method = (
-            str(model.first.decision.method)
-            if self.criteria
-            else "figure_of_merit"
-            if self.effectiveness
-            else "cost"
-        )
-        self.point_values = [
-            each.node("decision.point_value")
-            for each in self.alternatives
-            if self.method == "value"
-        ]
+        self.costs = self._in_every_alternative(self.cost_name)
+        own_criteria = [alternative.criteria for alternative in alternatives]
+        self.criteria: list[Forms] = list(zip(*own_criteria, strict=True))
+        self.effectiveness: list[Node] = []
+        if self.criteria:
+            self.method = str(model.first.decision.method)
+        else:
+            stated = [alternative.effectiveness for alternative in alternatives]
+            self.effectiveness = [node for node in stated if node]
+            self.method = "figure_of_merit" if self.effectiveness else "cost"
+        self.point_values: list[Node] = []
+        if self.method == "value":
+            self.point_values = self._in_every_alternative("decision.point_value")
+
+    def _in_every_alternative(self, name: str) -> list[Node]:
+        return [alternative.node(name) for alternative in self.alternatives]
+
+    @property
+    def is_by_cost(self) -> bool:
+        """Whether cost alone decides."""
+        return self.method == "cost"
+
+    @property
+    def loses_money(self) -> bool:
+        """Whether `losses` are money. If not, cost counts only through a criterion."""
+        return self.method not in ("points", "ahp")
+
+    @property
+    def shares_scores(self) -> bool:
+        """Whether each criterion's scores are scaled to add up to one, as judged priorities do."""
+        return len(self._model.judgements) > 1
 
     @property
     def cost_words(self) -> str:
+        """The cost that is compared, in words."""
         return "equivalent annual cost" if self.by_annual_cost else "present value"
 
     @property
     def words(self) -> str:
-        return _METHODS[self.method][0].format(cost=self.cost_words)
+        """The rule, in words that follow "ranked by"."""
+        return _WORDINGS[self.method].ranks_by.format(cost=self.cost_words)
 
     @property
     def merit_title(self) -> str:
-        return _METHODS[self.method][1]
-
-    @property
-    def is_by_cost(self) -> bool:
-        return self.method == "cost"
+        """The heading of the figure that the rule ranks by."""
+        return _WORDINGS[self.method].merit_title
 
     @property
     def loss_words(self) -> str:
-        bases = {
-            "figure_of_merit": " at equal effectiveness",
-            "price_per_point": " at equal quality",
-            "value": " less the worth of quality",
-        }
-        return {"points": "points", "ahp": "priority"}.get(
-            self.method, self.cost_words + bases.get(self.method, "")
-        )
-
-    @property
-    def loses_money(self) -> bool:
-        return self.method not in ("points", "ahp")
+        """What `losses` measures, in words."""
+        return _WORDINGS[self.method].loss.format(cost=self.cost_words)
 
     @property
     def loss_unit(self) -> str:
-        return {"points": "points", "ahp": "priority points"}.get(self.method, self._model.currency)
+        """The unit of `losses`."""
+        return _WORDINGS[self.method].loss_unit or self._model.currency
 
     @property
     def undefined_words(self) -> str:
+        """Why a merit can be undefined."""
         if self.criteria:
             return "a cost or a measure is zero or less, so its score has no meaning"
-        return (
-            "an alternative costs nothing or less, so effectiveness per unit of cost has no meaning"
-        )
-
-    def losses(self, standing: Standing) -> Array:
-        """The ranking with the lowest best. A ratio becomes money: what each would cost for what the stated leader gives."""
-        if self.method not in ("figure_of_merit", "price_per_point"):
-            return standing.cost if self.is_by_cost else -standing.merit
-        with np.errstate(all="ignore"):
-            return np.asarray(self._leading_benefit / standing.merit)
-
-    def scores(self, standing: Standing) -> Array | None:
-        """The figure that a decision on criteria publishes."""
-        with np.errstate(divide="ignore"):
-            shown = {"value": -standing.merit, "price_per_point": 1 / standing.merit}
-        return shown.get(self.method, standing.merit) if self.criteria else None
-
-    @cached_property
-    def _leading_benefit(self) -> float:
-        standing = self.point_standing()
-        leader = standing.order()[0]
-        return float(standing.merit[leader, 0] * standing.cost[leader, 0])
+        return f"an alternative {_NO_EFFECTIVENESS}"
 
     @property
     def nodes(self) -> list[Node]:
         """Everything that the rule reads."""
-        scored = [node for forms in self.criteria for each in forms for node in each.nodes]
-        met = (each.met for one in self.alternatives for each in one.requirements)
-        return [*self.costs, *self.effectiveness, *scored, *self.point_values, *met]
+        nodes = [*self.costs, *self.effectiveness]
+        for forms in self.criteria:
+            for criterion in forms:
+                nodes += criterion.nodes
+        nodes += self.point_values
+        for alternative in self.alternatives:
+            nodes += [requirement.met for requirement in alternative.requirements]
+        return nodes
+
+    def point_standing(self) -> Standing:
+        """The standing at the stated values. A case in which it has no meaning is refused."""
+        standing = self.standing(self.point, 1)
+        if np.isnan(standing.merit).any():
+            raise CaseError([self._undefined_problem(standing)])
+        return standing
 
     def standing(self, lookup: Lookup, draws: int) -> Standing:
+        """The standing in each draw, from the values that `lookup` gives for `nodes`."""
         cost = stacked(lookup, self.costs, draws)
-        feasible = np.array(
-            [
-                (stacked(lookup, [each.met for each in one.requirements], draws) == 1).all(axis=0)
-                for one in self.alternatives
-            ]
-        )
-        if not self.criteria:
-            merit = (
-                stacked(lookup, self.effectiveness, draws) / np.where(cost > 0, cost, np.nan)
-                if self.effectiveness
-                else -cost
-            )
-            return Standing(cost, merit, feasible)
+        feasible = self._feasible(lookup, draws)
+        if self.is_by_cost:
+            return Standing(cost, -cost, feasible)
+        if self.effectiveness:
+            effectiveness = stacked(lookup, self.effectiveness, draws)
+            return Standing(cost, per_unit_of_cost(effectiveness, cost), feasible)
         scores = self.raw_scores(lookup, feasible)
         if self.shares_scores:
             totals = scores.sum(axis=1, keepdims=True)
             scores /= np.where(totals == 0, 1, totals)
         weights = np.array([self._weights(forms, lookup, cost.shape) for forms in self.criteria])
-        merit = self.merit((weights * scores).sum(axis=0), cost, lookup)
-        return Standing(cost, merit, feasible, scores, weights)
-
-    @property
-    def shares_scores(self) -> bool:
-        """Judged priorities add up to one, so measured scores beside them must too."""
-        return len(self._model.judgements) > 1
+        points = (weights * scores).sum(axis=0)
+        return Standing(cost, self.merit(points, cost, lookup), feasible, scores, weights)
 
     def raw_scores(self, lookup: Lookup, feasible: Mask) -> Array:
+        """Criteria x alternatives x draws, before any scaling to add up to one."""
         return np.array([self._scores(forms, lookup, feasible) for forms in self.criteria])
 
     def merit(self, points: Array, cost: Array, lookup: Lookup) -> Array:
-        """Linear in the points, whatever the method."""
+        """The merit that some points give at some cost. Under every method it is linear in them."""
         if self.method == "value":
-            return np.asarray(points * stacked(lookup, self.point_values, cost.shape[1]) - cost)
-        return (
-            points / np.where(cost > 0, cost, np.nan)
-            if self.method == "price_per_point"
-            else points
-        )
+            point_value = stacked(lookup, self.point_values, cost.shape[1])
+            return np.asarray(points * point_value - cost)
+        if self.method == "price_per_point":
+            return per_unit_of_cost(points, cost)
+        return points
 
-    def _weights(
-        self, forms: tuple[Criterion, ...], lookup: Lookup, shape: tuple[int, ...]
-    ) -> Array:
+    def scores(self, standing: Standing) -> Array | None:
+        """The figure that a decision on criteria publishes, or None if there are no criteria."""
+        if not self.criteria:
+            return None
+        if self.method == "value":
+            return -standing.merit
+        if self.method == "price_per_point":
+            with np.errstate(divide="ignore"):
+                return 1 / standing.merit
+        return standing.merit
+
+    def losses(self, standing: Standing) -> Array:
+        """The ranking with the lowest best.
+
+        A ratio becomes money: what each alternative would cost if it gave as much as the one that
+        leads at the stated values.
+        """
+        if self.is_by_cost:
+            return standing.cost
+        if self.method in ("figure_of_merit", "price_per_point"):
+            with np.errstate(all="ignore"):
+                return np.asarray(self._leading_benefit / standing.merit)
+        return -standing.merit
+
+    @cached_property
+    def _leading_benefit(self) -> float:
+        """The effectiveness, or the points, of the alternative that leads at the stated values."""
+        standing = self.point_standing()
+        leader = standing.order()[0]
+        return float(standing.merit[leader, 0] * standing.cost[leader, 0])
+
+    def _feasible(self, lookup: Lookup, draws: int) -> Mask:
+        rows = []
+        for alternative in self.alternatives:
+            met = [requirement.met for requirement in alternative.requirements]
+            rows.append((stacked(lookup, met, draws) == 1).all(axis=0))
+        return np.array(rows)
+
+    def _weights(self, forms: Forms, lookup: Lookup, shape: tuple[int, ...]) -> Array:
+        """One criterion's weight, as alternatives x draws."""
         if self.method == "ahp":
             return np.full(shape, self._model.judgements[None].weights[forms[0].name])
-        return stacked(lookup, [each.weight for each in forms], shape[1])
+        return stacked(lookup, [form.weight for form in forms], shape[1])
 
-    def _scores(self, forms: tuple[Criterion, ...], lookup: Lookup, feasible: Mask) -> Array:
+    def _scores(self, forms: Forms, lookup: Lookup, feasible: Mask) -> Array:
+        """One criterion's score, as alternatives x draws."""
+        criterion = forms[0]
         draws = feasible.shape[1]
-        if forms[0].measure is None:
-            judged = self._model.judgements[forms[0].name].weights
-            return np.array([np.full(draws, judged[each.name]) for each in self.alternatives])
-        measures = stacked(lookup, [each.measure for each in forms], draws)
-        if forms[0].scoring == "linear":
-            worst, best = (
-                stacked(lookup, [each.worst for each in forms], draws),
-                stacked(lookup, [each.best for each in forms], draws),
-            )
+        if criterion.measure is None:
+            priorities = self._model.judgements[criterion.name].weights
+            return np.array([np.full(draws, priorities[name]) for name in self._model.alternatives])
+        measures = stacked(lookup, [form.measure for form in forms], draws)
+        if criterion.scoring == "linear":
+            worst = stacked(lookup, [form.worst for form in forms], draws)
+            best = stacked(lookup, [form.best for form in forms], draws)
             return scoring.linear(measures, worst, best)
-        return (
-            scoring.lowest_over_bid
-            if forms[0].scoring == "lowest_over_bid"
-            else scoring.bid_over_highest
-        )(measures, feasible)
+        if criterion.scoring == "lowest_over_bid":
+            return scoring.lowest_over_bid(measures, feasible)
+        return scoring.bid_over_highest(measures, feasible)
 
-    def point_standing(self) -> Standing:
-        standing = self.standing(self._model.point, 1)
-        if (undefined := np.isnan(standing.merit[:, 0])).any():
-            culprit = self.alternatives[
-                int(np.argmin(np.where(undefined, standing.cost[:, 0], np.inf)))
-            ]
-            entry = culprit.scope.tree.section(
-                "decision", "criteria" if self.criteria else "effectiveness"
-            )
-            if self.criteria:
-                raise CaseError(
-                    [
-                        entry.problem(
-                            self.undefined_words, 'Score it with "linear", between fixed ends.'
-                        )
-                    ]
-                )
-            cause = f"{culprit.name} costs nothing or less, so effectiveness per unit of cost has no meaning"
-            raise CaseError(
-                [
-                    entry.problem(
-                        cause, "Remove effectiveness, and state it as a requirement instead."
-                    )
-                ]
-            )
-        return standing
+    def _undefined_problem(self, standing: Standing) -> Problem:
+        """The refusal of an undefined merit, placed in the cheapest alternative that has one."""
+        costs = np.where(np.isnan(standing.merit[:, 0]), standing.cost[:, 0], np.inf)
+        culprit = self.alternatives[int(np.argmin(costs))]
+        if self.criteria:
+            entry = culprit.scope.tree.section("decision", "criteria")
+            remedy = 'Score it with "linear", between fixed ends.'
+            return entry.problem(self.undefined_words, remedy)
+        entry = culprit.scope.tree.section("decision", "effectiveness")
+        remedy = "Remove effectiveness, and state it as a requirement instead."
+        return entry.problem(f"{culprit.name} {_NO_EFFECTIVENESS}", remedy)
+
+
+def per_unit_of_cost(benefit: Array, cost: Array) -> Array:
+    """Benefit / cost, which is NaN where the cost is zero or less."""
+    return benefit / np.where(cost > 0, cost, np.nan)

@@ -25,7 +25,7 @@ def serve(
     from lcc_engine.web.study import Study
 
     with reporting_errors():
-        study = Study(lambda: Request(case=case, sets=sets).load().model.narrowed(alternatives))
+        study = Study(Request(case=case, sets=sets).load, alternatives)
         listener = listening(port)
     typer.echo(f"The page is at {address_of(listener)}\nStop it with Ctrl-C.")
     if browser:

@@ -3,12 +3,13 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
-from lcc_engine.analysis.tender.debrief import debriefs
-from lcc_engine.analysis.tender.form import BidFormPresentation
-from lcc_engine.analysis.tender.presentation import AwardPresentation
+from lcc_engine.analysis.tender.debrief import DebriefPresentation
+from lcc_engine.analysis.tender.disclosure import debriefs
+from lcc_engine.analysis.tender.form import BidFormPresentation, method_tables
+from lcc_engine.analysis.tender.record import AwardRecord
 from lcc_engine.case.bids.reading import Asked
 from lcc_engine.case.bids.sheet import (
     BIDDER,
@@ -23,17 +24,35 @@ from lcc_engine.case.bids.sheet import (
 from lcc_engine.errors import printable, refuse
 from lcc_engine.output.files import check_target, write_whole
 from lcc_engine.output.workbook.book import Book, Sheet
+from lcc_engine.results.tables import Table
 
-_HEADER = 7
-_LINE_HEIGHT = 15
-_LONGEST_CELL = 2_000  # characters that the tallest row can show
+# The sheet of entries. Rows and columns count from 0, and widths are in characters.
+_INSTRUCTIONS_ROW = 1
+_BIDDER_ROW = 3
+_HEADER_ROW = 7
+_HEADERS = [ENTRY, "Description", VALUE, UNIT, "Lowest", "Highest"]
+_NAME, _DESCRIPTION, _VALUE, _UNIT, _LOWEST, _HIGHEST = range(len(_HEADERS))
+_NARROWEST_NAMES = 18
+_WIDEST_NAMES = 50
+_WIDTHS_AFTER_NAMES = (52, 16, 12, 13, 13)
+_LINE_AFTER_NAMES = 100  # characters that safely fit across those columns
 _INSTRUCTIONS = (
-    "Fill in every shaded cell. Type each value as a plain number in the unit beside it: no formula, and no blank."
-    " The Method sheet states how bids are judged."
+    "Fill in every shaded cell. Type each value as a plain number in the unit beside it:"
+    " no formula, and no blank. The Method sheet states how bids are judged."
 )
+
+# The sheet of the method.
+_METHOD_WIDTHS = (34, 84, 36)
+_METHOD_LINE = 150  # characters that safely fit across them
+
+_LINE_HEIGHT = 15  # points
+_LONGEST_CELL = 2_000  # characters that the tallest row can show
+_LONGEST_PROMPT = 250  # Excel allows 255
+_LONGEST_FILE_STEM = 50
 
 
 def write_form(form: BidFormPresentation, path: Path) -> None:
+    """Write the workbook that bidders fill in: a sheet of entries, and one of the method."""
     check_target(path, [".xlsx"], form.files)
     book = Book(form.title)
     _write_entries(book.sheet(SHEET), form)
@@ -42,110 +61,133 @@ def write_form(form: BidFormPresentation, path: Path) -> None:
 
 
 def _write_entries(sheet: Sheet, form: BidFormPresentation) -> None:
-    entries = list(form._terms.entries.values())
-    names = min(50, max(18, *(len(each.name) + 2 for each in entries)))
+    entries = list(form.record.terms.entries.values())
+    longest_name = max(len(asked.name) for asked in entries)
+    names_width = min(max(longest_name + 2, _NARROWEST_NAMES), _WIDEST_NAMES)
     sheet.text(0, 0, form.title, "title")
-    _paragraph(sheet, 1, 5, _INSTRUCTIONS, names + 100)
-    for row, (label, text) in enumerate(
-        [(BIDDER, ""), (TENDER, form.fingerprint), (FORMAT, FORM_VERSION)], 3
-    ):
+    _paragraph(sheet, _INSTRUCTIONS_ROW, _HIGHEST, _INSTRUCTIONS, names_width + _LINE_AFTER_NAMES)
+    headings = {BIDDER: "", TENDER: form.record.method.fingerprint, FORMAT: FORM_VERSION}
+    for row, (label, text) in enumerate(headings.items(), _BIDDER_ROW):
         sheet.text(row, 0, label, "strong")
         sheet.text(row, 1, text, "plain" if text else "input")
-    sheet.headers(
-        _HEADER,
-        [ENTRY, "Description", VALUE, UNIT, "Lowest", "Highest"],
-        [names, 52, 16, 12, 13, 13],
-        4,
-    )
-    for row, asked in enumerate(entries, _HEADER + 1):
-        sheet.text(row, 0, asked.name, "wrapped")
-        sheet.text(row, 1, asked.label, "wrapped")
-        sheet.grid.write_blank(row, 2, None, sheet.book.format("input", valign="top"))
-        sheet.text(row, 3, asked.unit, "wrapped")
-        for column, limit in enumerate((asked.lowest, asked.highest), 4):
-            if math.isfinite(limit):
-                sheet.number(row, column, limit, valign="top")
-        sheet.grid.data_validation(row, 2, row, 2, _validation(asked))
-    sheet.grid.freeze_panes(_HEADER + 1, 0)
-    sheet.grid.repeat_rows(_HEADER)
-    # Against slips only: what comes back is checked again.
-    sheet.grid.protect("", {"format_columns": True, "format_rows": True})
+    sheet.headers(_HEADER_ROW, _HEADERS, [names_width, *_WIDTHS_AFTER_NAMES], _LOWEST)
+    for row, asked in enumerate(entries, _HEADER_ROW + 1):
+        _write_entry(sheet, row, asked)
+    sheet.grid.freeze_panes(_HEADER_ROW + 1, 0)
+    sheet.grid.repeat_rows(_HEADER_ROW)
+    _protect(sheet)
+
+
+def _write_entry(sheet: Sheet, row: int, asked: Asked) -> None:
+    sheet.text(row, _NAME, asked.name, "wrapped")
+    sheet.text(row, _DESCRIPTION, asked.label, "wrapped")
+    sheet.grid.write_blank(row, _VALUE, None, sheet.book.format("input", valign="top"))
+    sheet.text(row, _UNIT, asked.unit, "wrapped")
+    for column, limit in ((_LOWEST, asked.lowest), (_HIGHEST, asked.highest)):
+        if math.isfinite(limit):
+            sheet.number(row, column, limit, valign="top")
+    sheet.grid.data_validation(row, _VALUE, row, _VALUE, _validation(asked))
 
 
 def _validation(asked: Asked) -> dict[str, object]:
-    wanted = printable(f"Type a number: {asked.limits}.")[:250]
-    limits = {"criteria": "between", "minimum": asked.lowest, "maximum": asked.highest}
-    limits = limits if math.isfinite(asked.highest) else {"criteria": ">=", "value": asked.lowest}
+    """The rule by which a spreadsheet refuses a value outside an entry's limits."""
+    if math.isfinite(asked.highest):
+        limits = {"criteria": "between", "minimum": asked.lowest, "maximum": asked.highest}
+    else:
+        limits = {"criteria": ">=", "value": asked.lowest}
+    prompt = printable(f"Type a number: {asked.limits}.")[:_LONGEST_PROMPT]
     return {
         "validate": "decimal",
         **limits,
         "ignore_blank": False,
-        "input_message": wanted,
-        "error_message": wanted,
+        "input_message": prompt,
+        "error_message": prompt,
     }
 
 
-def _paragraph(sheet: Sheet, row: int, last_column: int, text: str, width: int) -> None:
-    """A merged cell does not grow with its text."""
-    sheet.grid.merge_range(row, 0, row, last_column, "", sheet.book.format("wrapped"))
-    sheet.text(row, 0, text, "wrapped")
-    sheet.grid.set_row(row, _LINE_HEIGHT * math.ceil(len(text) / width))
-
-
 def _write_method(sheet: Sheet, form: BidFormPresentation) -> None:
-    for column, width in enumerate((34, 84, 36)):
+    for column, width in enumerate(_METHOD_WIDTHS):
         sheet.grid.set_column(column, column, width)
     sheet.text(0, 0, f"{form.title}: how bids are evaluated", "title")
-    lines = [*form.conventions, f"Tender {form.fingerprint}."]
-    for row, line in enumerate(lines, 2):
-        _paragraph(sheet, row, 2, line, 150)
-    row = len(lines) + 2
-    for table in form._method_tables():
+    row = 2
+    for rule in [*form.conventions, f"Tender {form.record.method.fingerprint}."]:
+        _paragraph(sheet, row, len(_METHOD_WIDTHS) - 1, rule, _METHOD_LINE)
         row += 1
-        for column, title in enumerate((table.title, table.columns[1].header, "")):
-            sheet.text(row, column, title, "header")
-        for name, stated, *label in ([str(cell) for cell in cells] for cells in table.rows):
-            sheet.text(row + 1, 0, name, "wrapped")
-            sheet.text(row + 1, 2, "".join(label), "wrapped")
-            for start in range(0, len(stated) or 1, _LONGEST_CELL):
-                row += 1
-                sheet.text(row, 1, stated[start : start + _LONGEST_CELL], "wrapped")
-        row += 1
-        sheet.text(row, 0, table.note, "note")
+    for table in method_tables(form.record):
+        row = _write_method_table(sheet, row + 1, table)
+    _protect(sheet)
+
+
+def _write_method_table(sheet: Sheet, header_row: int, table: Table) -> int:
+    """Write a table of statements, and give the row of the note under it."""
+    for column, title in enumerate((table.title, table.columns[1].header, "")):
+        sheet.text(header_row, column, title, "header")
+    row = header_row + 1
+    for cells in table.rows:
+        name, stated, *meaning = map(str, cells)
+        sheet.text(row, 0, name, "wrapped")
+        sheet.text(row, 2, "".join(meaning), "wrapped")
+        for start in range(0, len(stated) or 1, _LONGEST_CELL):
+            sheet.text(row, 1, stated[start : start + _LONGEST_CELL], "wrapped")
+            row += 1
+    sheet.text(row, 0, table.note, "note")
+    return row
+
+
+def _paragraph(sheet: Sheet, row: int, last_column: int, text: str, line_length: int) -> None:
+    """Write text across some columns. A merged cell does not grow, so its height is set."""
+    sheet.grid.merge_range(row, 0, row, last_column, "", sheet.book.format("wrapped"))
+    sheet.text(row, 0, text, "wrapped")
+    sheet.grid.set_row(row, _LINE_HEIGHT * math.ceil(len(text) / line_length))
+
+
+def _protect(sheet: Sheet) -> None:
+    """Lock a sheet against slips. It needs no password, since what comes back is checked again."""
     sheet.grid.protect("", {"format_columns": True, "format_rows": True})
 
 
 def write_debriefs(
-    award: AwardPresentation, folder: Path, others: Iterable[Path] = ()
+    award: AwardRecord, folder: Path, *, sources: Sequence[Path], avoiding: Iterable[Path]
 ) -> list[Path]:
-    """A page for each bid. `others` are files that must not share a name with one, such as the award report."""
+    """Write a page for each bid, and give their paths. If one path is refused, none is written.
+
+    Args:
+        award: The award.
+        folder: Where the pages go. It is made if it does not exist.
+        sources: The files that the award was read from. A page that would replace one is refused.
+        avoiding: Paths for which a page takes another name, such as that of the award report.
+    """
     from lcc_engine.output.html import as_page
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise refuse(
-            f"the folder {folder} cannot be made: {error.strerror}", "Choose another."
-        ) from None
-    taken, sources = {each.absolute() for each in others}, award.files
+        cause = f"the folder {folder} cannot be made: {error.strerror}"
+        raise refuse(cause, "Choose another.") from None
+    taken = {path.absolute() for path in avoiding}
     pages = {}
     for debrief in debriefs(award):
-        stem = f"debrief-{_safe(debrief.bidder)}"
-        path, number = folder / f"{stem}.html", 1
-        while path.absolute() in taken:
-            number += 1
-            path = folder / f"{stem}-{number}.html"
+        path = _free_path(folder, f"debrief-{_file_stem(debrief.bid.bidder)}", taken)
         check_target(path, [".html"], sources)
         taken.add(path.absolute())
-        pages[path] = as_page(debrief).encode()
+        pages[path] = as_page(DebriefPresentation(debrief)).encode()
     for path, page in pages.items():
         write_whole(path, page)
     return list(pages)
 
 
-def _safe(bidder: str) -> str:
+def _free_path(folder: Path, stem: str, taken: Collection[Path]) -> Path:
+    """The first of `stem.html`, `stem-2.html` and so on that is not taken."""
+    path = folder / f"{stem}.html"
+    number = 1
+    while path.absolute() in taken:
+        number += 1
+        path = folder / f"{stem}-{number}.html"
+    return path
+
+
+def _file_stem(bidder: str) -> str:
     """Letters and digits of any script, in one case, and short enough for any file system."""
-    return (
-        re.sub(r"[\W_]+", "-", unicodedata.normalize("NFKC", bidder).casefold())[:50].strip("-")
-        or "bidder"
-    )
+    folded = unicodedata.normalize("NFKC", bidder).casefold()
+    stem = re.sub(r"[\W_]+", "-", folded)[:_LONGEST_FILE_STEM].strip("-")
+    return stem or "bidder"

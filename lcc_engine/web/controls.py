@@ -1,27 +1,45 @@
-"""The inputs that the page can change, in the units in which they were typed, and the overrides that a change stands for."""
+"""The inputs that the page can change, and the overrides that a change stands for."""
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from lcc_engine.analysis.ranking import DecisionRule
+from lcc_engine.api.results.compare import Comparison
 from lcc_engine.case.entries import Entry
 from lcc_engine.errors import Problem, Refusal
 from lcc_engine.formula.names import join_name
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.variables import Variable
+from lcc_engine.numerics.tolerances import TOLERANCE
 
+# Each single number of a case as it was typed: its figure, and its unit.
 Typed = dict[Entry, tuple[float, str]]
 
-_DESCRIPTIVE = ("unit", "label", "source")
+_DESCRIPTIVE_KEYS = ("unit", "label", "source")
+_UNCERTAINTY_KEYS = ("low", "high", "sd", "distribution")
 _COUNTS = ("quantity", "needed")
+
+# A slider ends at these multiples of the stated value, and passes a switch value by a margin.
+_USUAL_END = 2.0
+_FURTHEST_END = 10.0
+_PAST_SWITCH = 1.25
+_FEWEST_STEPS = 100
 
 
 @dataclass(frozen=True)
 class Control:
-    """A series is moved by a factor, so its `value` is 1."""
+    """One input of the page.
+
+    Attributes:
+        variable: The input in the model.
+        value: As the file states it, in `unit`. A series is moved by a factor, so its value is 1.
+        unit: As it was typed.
+        targets: The names under which a change is set.
+        typed: All the numbers of the case, from which a series is scaled.
+    """
 
     variable: Variable
     value: float
@@ -31,111 +49,179 @@ class Control:
 
     @property
     def is_series(self) -> bool:
+        """Whether the input changes by year."""
         return self.variable.bindings[0].node.yearly
 
+    @property
+    def exact_name(self) -> str:
+        """A name that picks this input alone, and no other alternative's own value of that name."""
+        return _name_in(self.variable.bindings[0].alternative.name, self.variable)
+
     def overrides(self, text: str) -> dict[str, Any]:
-        """A bare number takes the input's own unit; anything else goes to the case as typed."""
-        entry, text = self.variable.bindings[0].entry, text.strip()
-        if text.startswith("=") and not self.is_series:
-            return dict.fromkeys(self.targets, text)
-        try:
-            number, unit, _ = read_quantity(text.lstrip("×x* ") if self.is_series else text)
-        except QuantityError as error:
-            raise Refusal(error.cause, error.remedy) from None
-        if not self.is_series:
-            return dict.fromkeys(self.targets, text if unit else _written(number, self.unit))
-        if unit not in ("", "%"):
-            raise Refusal("this changes by year, so it takes a factor", "Write it like 1.2.")
-        return dict.fromkeys(self.targets, self._scaled(entry, number / 100 if unit else number))
+        """The overrides that some typed text stands for.
+
+        Raises:
+            Refusal: If the text cannot be read.
+        """
+        text = text.strip()
+        value = self._series(text) if self.is_series else self._single_value(text)
+        return dict.fromkeys(self.targets, value)
 
     def remedy(self, text: str, problem: Problem) -> str:
-        """A wrong unit surfaces in some formula, whose own remedy would be to change that formula."""
-        if self.is_series or text.lstrip().startswith("=") or str(problem.file).startswith("--set"):
+        """What to do about a problem that typing this text has caused.
+
+        A wrong unit surfaces in some formula, whose own remedy would be to change that formula.
+        """
+        text = text.strip()
+        if self.is_series or text.startswith("=") or is_in_override(problem):
             return problem.remedy
-        if read_quantity(text.strip())[1] in ("", self.unit):
+        _, unit = _read(text)
+        if unit in ("", self.unit):
             return problem.remedy
-        return (
-            f"Give it in {self.unit}, or a unit of that kind."
-            if self.unit
-            else "Give a plain number."
-        )
+        if self.unit:
+            return f"Give it in {self.unit}, or a unit of that kind."
+        return "Give a plain number."
+
+    def _single_value(self, text: str) -> float | str:
+        """A bare number takes the input's own unit. Anything else goes to the case as typed."""
+        if text.startswith("="):
+            return text
+        number, unit = _read(text)
+        return text if unit else _written(number, self.unit)
+
+    def _series(self, text: str) -> Any:
+        factor, unit = _read(text.lstrip("×x* "))
+        if unit == "%":
+            factor /= 100
+        elif unit:
+            raise Refusal("this changes by year, so it takes a factor", "Write it like 1.2.")
+        return self._scaled(self.variable.bindings[0].entry, factor)
 
     def _scaled(self, entry: Entry, factor: float) -> Any:
+        """A stated value with each number in it multiplied, and without its uncertainty."""
         if entry.is_table:
-            kept = {
-                key: each
-                for key, each in entry.table.items()
-                if key not in ("low", "high", "sd", "distribution")
-            }
-            return {
-                key: each.plain() if key in _DESCRIPTIVE else self._scaled(each, factor)
-                for key, each in kept.items()
-            }
+            scaled = {}
+            for key, member in entry.table.items():
+                if key in _DESCRIPTIVE_KEYS:
+                    scaled[key] = member.plain()
+                elif key not in _UNCERTAINTY_KEYS:
+                    scaled[key] = self._scaled(member, factor)
+            return scaled
         if isinstance(entry.content, list):
-            return [self._scaled(each, factor) for each in entry.content]
+            return [self._scaled(member, factor) for member in entry.content]
         if isinstance(entry.content, int | float):
             return _tidy(entry.content * factor)
         number, unit = self.typed[entry]
         return _written(number * factor, unit)
 
 
+def is_in_override(problem: Problem, target: str | None = None) -> bool:
+    """Whether a problem lies in the override of `target`, or in any override if none is named.
+
+    A problem's place is the name of its source, which for an override is `--set NAME=VALUE`.
+    """
+    source = "--set" if target is None else f"--set {target}="
+    return str(problem.file).startswith(source)
+
+
+def _read(text: str) -> tuple[float, str]:
+    try:
+        number, unit, _ = read_quantity(text)
+    except QuantityError as error:
+        raise Refusal(error.cause, error.remedy) from None
+    return number, unit
+
+
 def _tidy(number: float) -> float:
+    """The number without the last digits that a product or a change of unit leaves."""
     return float(f"{number:.15g}")
 
 
 def _written(number: float, unit: str) -> float | str:
+    """A number and its unit, as a case file would state them."""
     if not unit:
         return _tidy(number)
+    figure = f"{number:.15g}"
     # Exactly three decimals could be taken for thousands.
-    return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{number:.15g}") + f" {unit}"
+    if re.search(r"\.\d{3}$", figure):
+        figure += "0"
+    return f"{figure} {unit}"
 
 
-def controls_of(model: Model) -> dict[str, Control]:
-    """Those that the decision depends on, and that an override can name."""
-    typed: Typed = {
-        literal.entry: (_tidy(node.options["value"].item() / literal.scale), literal.unit)
-        for alternative in model.alternatives.values()
-        for node, literal in alternative.scope.literals.items()
-        if node.options["value"].size == 1
-    }
+def controls_of(comparison: Comparison) -> dict[str, Control]:
+    """The inputs that a decision depends on and that an override can name, by name."""
+    model = comparison.record.model
+    typed = _typed_numbers(model)
     controls = {}
-    for variable in model.variables.affecting(DecisionRule(model).nodes):
+    for variable in model.variables.affecting(comparison.record.rule.nodes):
         binding = variable.bindings[0]
-        core = binding.entry.get("value") or binding.entry
-        members = _members(core.get("by_year") or core)
-        if (
-            variable.is_column
-            or variable.path[-1].isdigit()
-            or not all(each in typed for each in members)
-        ):
+        stated = binding.entry.get("value") or binding.entry
+        is_in_list = variable.path[-1].isdigit()
+        if variable.is_column or is_in_list or not _holds_only_numbers(stated, typed):
             continue
-        number, unit = (1.0, "") if binding.node.yearly else typed[core]
-        # A plain name would also replace what other alternatives state for themselves.
-        shared = variable.owner is None and len(model.variables.matching(variable.name)) == 1
-        own = (
-            join_name(("alternatives", each.alternative.name, *variable.path))
-            for each in variable.bindings
-        )
-        controls[variable.name] = Control(
-            variable, number, unit, (variable.name,) if shared else tuple(own), typed
-        )
+        value, unit = (1.0, "") if binding.node.yearly else typed[stated]
+        controls[variable.name] = Control(variable, value, unit, _targets(model, variable), typed)
     return controls
 
 
-def _members(entry: Entry) -> list[Entry]:
-    return list(entry.table.values()) or entry.elements
+def _typed_numbers(model: Model) -> Typed:
+    typed = {}
+    for alternative in model.alternatives.values():
+        for node, literal in alternative.scope.literals.items():
+            value = node.options["value"]
+            if value.size == 1:
+                typed[literal.entry] = (_tidy(value.item() / literal.scale), literal.unit)
+    return typed
 
 
-def slider_range(control: Control, switches: list[float]) -> tuple[float, float, float]:
-    """Its ends and step: up to twice the value, or far enough to pass the nearest switch value."""
-    value, (lowest, highest) = control.value, control.variable.valid_positions
-    if not value:
-        reach = 1.5 * abs(switches[0]) if switches else 10.0 if control.unit == "%" else 1.0
-        low, high = 0.0, reach
-    else:
-        furthest = min(max([2.0, *(1.25 * each / value for each in switches[:1])]), 10.0, highest)
-        low, high = sorted((value * max(lowest, 0.0), value * furthest))
-    step = 10.0 ** math.floor(math.log10((high - low) / 100)) if high > low else 1.0
-    if control.variable.path[-1] in _COUNTS and not control.is_series and value == round(value):
+def _holds_only_numbers(stated: Entry, typed: Typed) -> bool:
+    series = stated.get("by_year") or stated
+    members = list(series.table.values()) or series.elements
+    return all(member in typed for member in members)
+
+
+def _targets(model: Model, variable: Variable) -> tuple[str, ...]:
+    # A plain name would also replace what other alternatives state for themselves.
+    if variable.owner is None and len(model.variables.matching(variable.name)) == 1:
+        return (variable.name,)
+    return tuple(_name_in(binding.alternative.name, variable) for binding in variable.bindings)
+
+
+def _name_in(alternative: str, variable: Variable) -> str:
+    return join_name(("alternatives", alternative, *variable.path))
+
+
+class SliderRange(NamedTuple):
+    """The ends of a slider, which are multiples of its step, in the unit of its control."""
+
+    low: float
+    high: float
+    step: float
+
+
+def slider_range(control: Control, switch_values: Sequence[float]) -> SliderRange:
+    """Up to twice the stated value, or far enough to pass the first of the switch values."""
+    low, high = _ends(control, switch_values)
+    step = 1.0
+    if high > low:
+        step = 10.0 ** math.floor(math.log10((high - low) / _FEWEST_STEPS))
+    is_count = control.variable.path[-1] in _COUNTS and not control.is_series
+    if is_count and control.value == round(control.value):
         step = max(step, 1.0)
-    return math.ceil(low / step - 1e-9) * step, math.floor(high / step + 1e-9) * step, step
+    first = math.ceil(low / step - TOLERANCE)
+    last = math.floor(high / step + TOLERANCE)
+    return SliderRange(first * step, last * step, step)
+
+
+def _ends(control: Control, switch_values: Sequence[float]) -> tuple[float, float]:
+    if not control.value:
+        # A zero gives no scale, so its slider runs to 10 %, or to 1 of any other unit.
+        high = 10.0 if control.unit == "%" else 1.0
+        return 0.0, high
+    lowest_valid, highest_valid = control.variable.valid_positions
+    furthest = _USUAL_END
+    if switch_values:
+        furthest = max(furthest, _PAST_SWITCH * switch_values[0] / control.value)
+    factors = (max(lowest_valid, 0.0), min(furthest, _FURTHEST_END, highest_valid))
+    low, high = sorted(control.value * factor for factor in factors)
+    return low, high

@@ -1,107 +1,153 @@
-"""The case behind the page: read again when its files change, and kept at its last good state when they are broken."""
+"""The case behind the page, and the changes that are tried on it."""
 
 import os
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lcc_engine.analysis.compare.presentation import ComparisonPresentation
+from lcc_engine.api.case import Case, Names
+from lcc_engine.api.results.compare import Comparison
 from lcc_engine.case.files import files_read, noting_files
 from lcc_engine.errors import CaseError, Problem, Refusal
-from lcc_engine.model.compiler import Model, compile_case
-from lcc_engine.web.controls import Control, controls_of
+from lcc_engine.model.compiler import Model
+from lcc_engine.web.controls import controls_of, is_in_override
+
+# For each changed control, the overrides that the change stands for.
+_Overrides = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
 class WhatIf:
-    comparison: ComparisonPresentation
-    model: Model
-    faults: dict[str, str]  # the changes that were left out, and why
+    """The case under some changes, or under none.
+
+    Attributes:
+        case: The case, with the changes as overrides.
+        alternatives: Those that the page is limited to, to pass to every question; None for all.
+        comparison: The answer of `run`.
+        faults: The changes that were left out, and why.
+    """
+
+    case: Case
+    alternatives: Names
+    comparison: Comparison
+    faults: dict[str, str]
+
+    @property
+    def model(self) -> Model:
+        """The compiled case, with only the alternatives that the page shows."""
+        return self.comparison.record.model
 
 
 class Snapshot:
-    def __init__(self, model: Model) -> None:
-        self.model, self.comparison = model, ComparisonPresentation(model)
-        self.controls: dict[str, Control] = controls_of(model)
+    """The case as its files stood at one moment.
+
+    Attributes:
+        stated: The case without changes.
+        controls: The inputs that the page can change, by name.
+    """
+
+    def __init__(self, case: Case, alternatives: Names) -> None:
+        comparison = case.run(alternative=alternatives)
+        self.stated = WhatIf(case, alternatives, comparison, faults={})
+        self.controls = controls_of(comparison)
 
     def changed(self, changes: Mapping[str, str]) -> WhatIf:
-        """Each request compiles a model of its own, as `--set` does. A change that is refused does not stop the others."""
-        faults: dict[str, str] = {}
-        overrides: dict[str, dict[str, Any]] = {}
-        for name, text in changes.items():
-            try:
-                if name not in self.controls:
-                    raise Refusal("the case has no such input", "Reset it.")
-                overrides[name] = self.controls[name].overrides(text)
-            except Refusal as refusal:
-                faults[name] = _sentence(refusal.cause, refusal.remedy)
+        """The case with what was typed into some controls. One refusal does not stop the others."""
+        overrides, faults = self._read_changes(changes)
+        alternatives = self.stated.alternatives
         while True:
-            merged = {target: value for own in overrides.values() for target, value in own.items()}
-            earlier = {
-                name: value for name, value in self.model.overrides.items() if name not in merged
-            }
             try:
-                model = compile_case(self.model.document, earlier | merged).narrowed(
-                    list(self.model.alternatives)
-                )
-                return WhatIf(ComparisonPresentation(model), model, faults)
+                case = self.stated.case.with_overrides(_merged(overrides))
+                return WhatIf(case, alternatives, case.run(alternative=alternatives), faults)
             except CaseError as error:
                 if not overrides:
                     raise
                 name, problem = _culprit(overrides, error.problems)
-                faults[name] = _sentence(
-                    problem.cause, self.controls[name].remedy(changes[name], problem)
-                )
+                remedy = self.controls[name].remedy(changes[name], problem)
+                faults[name] = _sentence(problem.cause, remedy)
                 del overrides[name]
+
+    def _read_changes(self, changes: Mapping[str, str]) -> tuple[_Overrides, dict[str, str]]:
+        """The overrides of the changes that can be read, and the faults of the others."""
+        overrides = {}
+        faults = {}
+        for name, text in changes.items():
+            if name not in self.controls:
+                faults[name] = "the case has no such input. Reset it."
+                continue
+            try:
+                overrides[name] = self.controls[name].overrides(text)
+            except Refusal as refusal:
+                faults[name] = _sentence(refusal.cause, refusal.remedy)
+        return overrides, faults
+
+
+def _merged(overrides: _Overrides) -> dict[str, Any]:
+    return {target: value for own in overrides.values() for target, value in own.items()}
 
 
 def _sentence(cause: str, remedy: str) -> str:
     return f"{cause}. {remedy}".strip()
 
 
-def _culprit(
-    overrides: Mapping[str, Mapping[str, Any]], problems: tuple[Problem, ...]
-) -> tuple[str, Problem]:
-    """The change that a problem names, or else the latest."""
-    named = (
-        (name, problem)
-        for problem in problems
-        for name, own in overrides.items()
-        if any(str(problem.file).startswith(f"--set {target}=") for target in own)
-    )
-    return next(named, (list(overrides)[-1], problems[0]))
+def _culprit(overrides: _Overrides, problems: Sequence[Problem]) -> tuple[str, Problem]:
+    """The change to blame, with its problem: the first that holds one, or else the latest."""
+    for problem in problems:
+        for name, targets in overrides.items():
+            if any(is_in_override(problem, target) for target in targets):
+                return name, problem
+    return list(overrides)[-1], problems[0]
 
 
 class Study:
-    def __init__(self, load: Callable[[], Model]) -> None:
-        self._load, self._lock = load, threading.Lock()
+    """A case that is read again when its files change. While they are broken, it stays as it was.
+
+    Args:
+        load: Reads the case.
+        alternatives: Only this alternative, or these.
+
+    Attributes:
+        snapshot: The last reading that succeeded.
+        version: How many have succeeded since the first.
+        problems: Why the files cannot be read as they now stand; empty if they can.
+    """
+
+    def __init__(self, load: Callable[[], Case], alternatives: Names = None) -> None:
+        self._load = load
+        self._alternatives = alternatives
+        self._lock = threading.Lock()
         self._stamps: dict[Path, object] = {}
-        self.version, self.problems = 0, tuple[Problem, ...]()
+        self.version = 0
+        self.problems: tuple[Problem, ...] = ()
         self.snapshot = self._read()
 
-    def _read(self) -> Snapshot:
-        before = {path: _stamp(path) for path in self._stamps}
-        with noting_files():
-            try:
-                return Snapshot(self._load())
-            finally:
-                # A stamp from before the reading, so that a save in the middle of it is noticed.
-                self._stamps = {path: _stamp(path) for path in files_read.get()} | before
-
     def refresh(self) -> None:
+        """Read the case again, if any of its files has changed."""
         with self._lock:
             if all(_stamp(path) == stamp for path, stamp in self._stamps.items()):
                 return
             try:
-                self.snapshot, self.problems = self._read(), ()
-                self.version += 1
+                self.snapshot = self._read()
             except CaseError as error:
                 self.problems = error.problems
+            else:
+                self.problems = ()
+                self.version += 1
+
+    def _read(self) -> Snapshot:
+        # Stamps from before the reading, so that a save in the middle of it is noticed.
+        earlier_stamps = {path: _stamp(path) for path in self._stamps}
+        with noting_files():
+            try:
+                return Snapshot(self._load(), self._alternatives)
+            finally:
+                self._stamps = {path: _stamp(path) for path in files_read.get()} | earlier_stamps
 
 
 def _stamp(path: Path) -> object:
+    """A value that changes when a file does; None for a file that cannot be reached."""
     try:
         status = os.stat(path)
     except (OSError, ValueError):

@@ -26,6 +26,14 @@ def test_the_lowest_cost_wins_and_alternatives_keep_their_order(load):
     assert list(data["alternatives"]) == ["middle", "cheap", "dear"]
 
 
+def test_the_chief_figures_are_attributes(load):
+    result = load(THREE).run()
+    assert result.annual == approx({"middle": 200, "cheap": 100, "dear": 300})
+    assert result.present_value == approx(
+        {"middle": 200 * ANNUITY, "cheap": 100 * ANNUITY, "dear": 300 * ANNUITY}
+    )
+
+
 @pytest.mark.parametrize(
     ("overrides", "savings"),
     [
@@ -35,7 +43,7 @@ def test_the_lowest_cost_wins_and_alternatives_keep_their_order(load):
 )
 def test_net_savings_are_against_the_baseline_which_defaults_to_the_first(load, overrides, savings):
     comparisons = load(THREE, overrides).run().to_dict()["comparisons"]
-    assert {name: each["net_savings"] / ANNUITY for name, each in comparisons.items()} == approx(
+    assert {name: saved["net_savings"] / ANNUITY for name, saved in comparisons.items()} == approx(
         savings
     )
 
@@ -122,6 +130,13 @@ def test_measures_of_an_investment(load):
     assert comparison["break_even_year"] == approx(3 + (750 - saved[:3].sum()) / saved[3])
     assert comparison["sir"] == approx(saved.sum() / 750)
     assert comparison["airr"] == approx((300 * (1.1**5 - 1) / 0.1 / 750) ** (1 / 5) - 1)
+
+
+def test_mid_year_savings_are_reinvested_until_the_end_of_the_last_year(load):
+    comparison = load(UPGRADE, {"study.timing": "mid"}).run().to_dict()["comparisons"]["upgrade"]
+    # Five savings of 300 earn 10 % for 4.5, 3.5, 2.5, 1.5 and 0.5 years, and so grow to
+    # 300 x 6.1051 x sqrt(1.1) = 1,920.925. That is what 750 yields at 20.695 % over five years.
+    assert comparison["airr"] == approx((1920.925 / 750) ** (1 / 5) - 1, rel=1e-6)
 
 
 @pytest.mark.parametrize(("timing", "shift"), [("end", 0), ("mid", 0.5), ("start", 1)])

@@ -28,7 +28,7 @@ def offers(method="points", third="", more=""):
 
 def scores(case):
     found = case.run().to_dict()
-    return found["preferred"], [each["score"] for each in found["alternatives"].values()]
+    return found["preferred"], [figures["score"] for figures in found["alternatives"].values()]
 
 
 def judged(judgements, names="abc"):
@@ -61,10 +61,10 @@ def test_price_per_point_and_value_count_only_quality_points(load):
 def test_a_weight_at_its_limit_gives_a_tie(load, method, more):
     case = load(offers(method, more=more))
     limits = [
-        (name, each[end])
-        for name, each in case.run().to_dict()["weights"].items()
+        (name, weight[end])
+        for name, weight in case.run().to_dict()["weights"].items()
         for end in ("low", "high")
-        if each[end]
+        if weight[end]
     ]
     assert limits
     for name, weight in limits:
@@ -88,7 +88,7 @@ def test_an_alternative_that_is_dearer_and_worse_is_dominated(load):
         .run()
         .to_dict()["alternatives"]
     )
-    assert [each["dominated_by"] for each in found.values()] == [[], [], ["Y"]]
+    assert [figures["dominated_by"] for figures in found.values()] == [[], [], ["Y"]]
 
 
 def test_saatys_seven_criteria(load):

@@ -1,10 +1,12 @@
-"""Awards, against closed forms and against the same values typed into a case. All bids are invented."""
+"""Awards, against closed forms and the same values typed into a case. All bids are invented."""
 
 import csv
 import math
 import re
 
 import pytest
+
+import lcc_engine
 
 ANNUITY = (1 - 1.1**-5) / 0.1
 # With one system always in use, a life of m hours costs UPKEEP / m at present value.
@@ -43,7 +45,7 @@ def files(write, lcc_json, tmp_path):
             entries = zip(form["entries"].items(), values, strict=True)
             rows += [
                 ["Entry", "Value", "Unit"],
-                *([name, value, each["unit"]] for (name, each), value in entries),
+                *([name, value, asked["unit"]] for (name, asked), value in entries),
             ]
             with path.open("w", newline="", encoding="utf-8") as stream:
                 csv.writer(stream).writerows(rows)
@@ -57,9 +59,19 @@ def score(files, lcc_json):
     return lambda text, bids, *options: lcc_json("tender", "score", *files(text, bids), *options)
 
 
+def test_an_award_is_a_comparison_of_the_bids_that_were_scored(files):
+    case, *bids = files(PUMP, {"X": (9000, 4000), "Y": (8000, 8000), "Z": (500, 8000)})
+    award = lcc_engine.load(case).tender_score(bids)
+    assert isinstance(award, lcc_engine.Comparison)
+    assert (award.preferred, award.ranking, award.set_aside) == ("Y", ["Y", "X"], ["Z"])
+    assert award.present_value == pytest.approx(
+        {"X": 9000 + UPKEEP / 4000, "Y": 8000 + UPKEEP / 8000}
+    )
+
+
 def test_a_losing_bid_reverses_the_ranking(score):
     award = score(POINTS, REVERSAL)
-    assert {name: each["score"] for name, each in award["alternatives"].items()} == pytest.approx(
+    assert {name: bid["score"] for name, bid in award["alternatives"].items()} == pytest.approx(
         {"X": 114, "Y": 109, "Z": 90}
     )
     assert award["without"] == {
@@ -70,7 +82,9 @@ def test_a_losing_bid_reverses_the_ranking(score):
 
 
 def test_other_formulas_name_their_winners(score):
-    found = {name: each["winners"] for name, each in score(POINTS, REVERSAL)["formulas"].items()}
+    found = {
+        name: outcome["winners"] for name, outcome in score(POINTS, REVERSAL)["formulas"].items()
+    }
     assert found == {
         "Lowest price": ["Z"],
         "Lowest present value": ["Z"],
@@ -162,12 +176,13 @@ def test_a_narrow_window_of_winning_prices_is_found(score):
 def test_doubtful_prices_and_claims_are_flagged_and_tested(score):
     bids = {"A": (10_000, 6_000), "B": (12_000, 20_000), "C": (7_000, 2_000), "D": (10_000, 5_000)}
     award = score(PUMP, bids, "--shortfall", "60 %")
-    assert [(each["bidder"], each["kind"], each["ratio"]) for each in award["flags"]] == [
+    assert [(flag["bidder"], flag["kind"], flag["ratio"]) for flag in award["flags"]] == [
         ("B", "high_claim", 4),
         ("C", "low_price", 0.7),
         ("C", "low_claim", pytest.approx(1 / 3)),
     ]
-    flagged, every = award["shortfall"]["flagged"], award["shortfall"]["all"]
+    flagged = award["shortfall"]["flagged"]
+    every = award["shortfall"]["all"]
     assert (award["preferred"], flagged["ranking"], every["winners"]) == ("B", list("ABDC"), ["B"])
     assert every["costs"] == pytest.approx(
         {name: price + UPKEEP / (0.4 * life) for name, (price, life) in bids.items()}
@@ -252,10 +267,8 @@ def test_without_a_sound_bid_the_command_fails(files, lcc):
 
 
 def test_the_buyer_can_mark_one_bid_but_not_alter_it(files, score, lcc):
-    case, bids = (
-        POINTS.replace(', { name = "quality", highest = 100 }', ""),
-        {"X": [10_000], "Y": [8_000]},
-    )
+    case = POINTS.replace(', { name = "quality", highest = 100 }', "")
+    bids = {"X": [10_000], "Y": [8_000]}
     marks = [
         "--set",
         "alternatives.X.quality=86",
@@ -265,7 +278,7 @@ def test_the_buyer_can_mark_one_bid_but_not_alter_it(files, score, lcc):
         "price=1 EUR",
     ]
     assert [
-        each["score"] for each in score(case, bids, *marks)["alternatives"].values()
+        bid["score"] for bid in score(case, bids, *marks)["alternatives"].values()
     ] == pytest.approx([142, 144])
     result = lcc("tender", "score", *files(case, bids), "--set", "alternatives.X.price=1 EUR")
     assert (result.exit_code, "would alter a bid" in result.stderr) == (2, True)
@@ -313,7 +326,7 @@ def debriefs(files, lcc, tmp_path):
 
 
 def test_a_debrief_is_the_same_for_different_rivals_of_equal_merit(debriefs):
-    """So no entry of theirs can follow from it. Against X's 114 points, Y needs 7,000 EUR either way."""
+    """So no rival's entry can follow. Against X's 114 points, Y needs 7,000 EUR either way."""
     one = debriefs(POINTS, REVERSAL)["debrief-y.html"]
     other = debriefs(POINTS, {"X": (14_000, 94), "Y": (8_000, 74), "Z": (4_000, 11)})[
         "debrief-y.html"
@@ -355,15 +368,15 @@ def test_a_bid_without_a_mark_is_pointed_out(score):
     def warnings(*bidders):
         marks = [word for name in bidders for word in ("--set", f"alternatives.{name}.quality=80")]
         return [
-            each["cause"]
-            for each in score(case, {"X Ltd": [10_000], "Y S.A.": [8_000]}, *marks)["warnings"]
+            warning["cause"]
+            for warning in score(case, {"X Ltd": [10_000], "Y S.A.": [8_000]}, *marks)["warnings"]
         ]
 
     assert warnings("X Ltd", "'Y S.A.'") == []
     assert warnings("X Ltd") == [
         "quality is set for some bids, but stays as in the case for Y S.A."
     ]
-    assert [each.split(",")[0] for each in warnings()] == [
+    assert [cause.split(",")[0] for cause in warnings()] == [
         "the criterion quality depends on no entry or mark"
     ]
 
@@ -387,7 +400,7 @@ def test_the_form_states_only_the_settings_that_count(
         "method",
         *stated,
     }
-    assert sum("weight:" in each for each in found.values()) == weights
+    assert sum("weight:" in statement for statement in found.values()) == weights
 
 
 def test_a_weight_that_a_formula_names_is_still_stated(write, lcc_json, tmp_path):

@@ -69,14 +69,30 @@ def test_the_form_holds_the_method_and_no_estimate(form):
             archive.read(name).decode() for name in archive.namelist() if "theme" not in name
         )
     assert [
-        each
-        for each in ("7771", "8882", "6663", "4324", "5371", "81.5", "Secret", "Hunch", "last_paid")
-        if each in raw
+        secret
+        for secret in (
+            "7771",
+            "8882",
+            "6663",
+            "4324",
+            "5371",
+            "81.5",
+            "Secret",
+            "Hunch",
+            "last_paid",
+        )
+        if secret in raw
     ] == []
     assert [
-        each
-        for each in ("=price / yield", "70 EUR/h", "system.mtbf &gt;= 2000 h", "10 %", "year: 1")
-        if each not in raw
+        published
+        for published in (
+            "=price / yield",
+            "70 EUR/h",
+            "system.mtbf &gt;= 2000 h",
+            "10 %",
+            "year: 1",
+        )
+        if published not in raw
     ] == []
     assert "<f>" not in raw
 
@@ -94,8 +110,8 @@ def test_the_form_does_not_depend_on_the_estimates(form):
 
 def test_cells_are_validated_against_the_limits(form):
     rules = {
-        str(each.sqref): each
-        for each in load_workbook(form())["Bid"].data_validations.dataValidation
+        str(rule.sqref): rule
+        for rule in load_workbook(form())["Bid"].data_validations.dataValidation
     }
     assert (rules["C9"].type, float(rules["C9"].formula1), float(rules["C9"].formula2)) == (
         "decimal",
@@ -132,7 +148,7 @@ def test_a_form_saved_by_libreoffice_scores_as_the_values_typed_into_the_case(
         convert = ["--convert-to", ending, "--outdir", tmp_path / "saved"]
         subprocess.run([*office, *convert, *bids], check=True, capture_output=True, timeout=120)
     sets = ["price=9500.25 EUR", "items.seal.mtbf=6000 h", "yield=95 %", "costs.training=0"]
-    typed = lcc_json("run", tmp_path / "case.toml", *(f"--set={each}" for each in sets))
+    typed = lcc_json("run", tmp_path / "case.toml", *(f"--set={setting}" for setting in sets))
     for name in ("acme.xlsx", "acme.csv"):
         award = lcc_json(
             "tender",
@@ -153,7 +169,9 @@ def _moved(sheet):
 
 
 def _formatted(sheet):
-    sheet["C11"], sheet["C11"].number_format, sheet["C9"].number_format = 0.95, "0%", '#,##0.00 "€"'
+    sheet["C11"] = 0.95
+    sheet["C11"].number_format = "0%"
+    sheet["C9"].number_format = '#,##0.00 "€"'
 
 
 @pytest.mark.parametrize(

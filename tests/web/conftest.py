@@ -18,13 +18,11 @@ def serve():
     """Starts the page for a case on a free loopback port, and gives its address."""
     running = []
 
-    def serve(path):
+    def serve(path, alternatives=None):
         listener = listening(0)
-        server = server_for(Study(lambda: lcc_engine.load(path).model), listener)
-        address, thread = (
-            address_of(listener),
-            threading.Thread(target=server.run, args=([listener],)),
-        )
+        server = server_for(Study(lambda: lcc_engine.load(path), alternatives), listener)
+        address = address_of(listener)
+        thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
         running.append((server, thread))
         return address

@@ -8,13 +8,15 @@ RATE = 'li[data-name="study.discount_rate"]'
 @pytest.fixture
 def visit(program, serve):
     """Opens a case's page. It must ask nothing of any other address, and log no error."""
-    chromium, faults = program("chromium", "chromium-browser", "google-chrome"), []
+    chromium = program("chromium", "chromium-browser", "google-chrome")
+    faults = []
     expect.set_options(timeout=30_000)
     with browsing.sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
 
         def visit(path, width=1300):
-            address, page = serve(path), browser.new_page(viewport={"width": width, "height": 900})
+            address = serve(path)
+            page = browser.new_page(viewport={"width": width, "height": 900})
             page.on(
                 "request",
                 lambda request: (
@@ -36,7 +38,8 @@ def visit(program, serve):
 
 def test_the_recommendation_turns_to_b_past_the_switch_rate(visit, radar, lcc_json):
     page = visit(radar)
-    slider, finding = page.locator(f"{RATE} input[type=range]"), page.locator("#finding")
+    slider = page.locator(f"{RATE} input[type=range]")
+    finding = page.locator("#finding")
     slider.fill("15.4")
     expect(page.locator("#stated")).to_contain_text("With the file's own values")
     expect(finding).to_contain_text("A is preferred")

@@ -27,13 +27,13 @@ def present_values(result):
 
 def test_inputs_come_by_influence_with_their_units_and_switch_values(client):
     inputs = ask(client, "inputs")
-    rate = next(each for each in inputs if each["name"] == "study.discount_rate")
+    rate = next(control for control in inputs if control["name"] == "study.discount_rate")
     assert (rate["value"], rate["unit"]) == (10, "%")
-    assert [each["value"] for each in rate["switches"] if each["preferred"] == "B"] == [
+    assert [switch["value"] for switch in rate["switches"] if switch["preferred"] == "B"] == [
         pytest.approx(15.4445, abs=5e-5)
     ]
-    assert [each["influence"] for each in inputs] == sorted(
-        (each["influence"] for each in inputs), reverse=True
+    assert [control["influence"] for control in inputs] == sorted(
+        (control["influence"] for control in inputs), reverse=True
     )
 
 
@@ -45,7 +45,7 @@ def test_switch_values_follow_the_other_changes(client, radar):
     }
     found = ask(client, "switches", changes=changes, names=list(changes))
     for name, switches in found.items():
-        value = next(each["value"] for each in switches if each["preferred"] == "B")
+        value = next(switch["value"] for switch in switches if switch["preferred"] == "B")
         sides = [
             ask(client, "update", changes=changes | {name: repr(value * factor)})["preferred"]
             for factor in (0.9999, 1.0001)
@@ -54,10 +54,43 @@ def test_switch_values_follow_the_other_changes(client, radar):
     assert found.keys() == changes.keys()
 
 
+def test_a_change_on_the_page_gives_the_figures_of_the_same_set(client, radar, lcc_json):
+    changes = {"study.discount_rate": "15.5", "alternatives.B.items.b.mtbf": "900"}
+    sets = ["--set", "study.discount_rate=15.5 %", "--set", "alternatives.B.items.b.mtbf=900 h"]
+    page = ask(client, "update", changes=changes)
+    run = lcc_json("run", radar, *sets)
+    assert (page["finding"], page["faults"]) == (run["finding"], {})
+    assert page["finding"] != page["stated_finding"]
+    for row in page["ranking"]["rows"]:
+        figures = run["alternatives"][row["name"]]
+        totals = [f"{figures[total]:,.0f}" for total in ("present_value", "annual", "total")]
+        assert [cell["text"] for cell in row["cells"][:3]] == totals
+    expected = lcc_json("sensitivity", radar, *sets)["finding"]
+    assert ask(client, "sensitivity", changes=changes)["finding"] == expected
+
+
+def test_a_page_for_some_alternatives_leaves_out_the_rest_after_a_change(serve, write):
+    case = write("""
+        costs.purchase = "=price"
+        alternatives.dear.inputs.price = "300 EUR"
+        alternatives.middle.inputs.price = "200 EUR"
+        alternatives.cheap.inputs.price = "100 EUR"
+    """)
+    address = serve(case, ["dear", "middle"])
+    with httpx.Client(base_url=address, trust_env=False, timeout=120) as client:
+        changes = {"alternatives.dear.price": "190"}
+        assert list(present_values(ask(client, "update", changes=changes))) == ["dear", "middle"]
+        found = ask(client, "switches", changes=changes, names=list(changes))
+        (switch,) = found["alternatives.dear.price"]
+        assert (switch["value"], switch["preferred"]) == (pytest.approx(200), "middle")
+        left_out = {"name": "lcc.annual", "alternative": "cheap"}
+        assert client.post("/api/explain", json=left_out).status_code == 422
+
+
 def test_a_series_takes_a_factor_and_a_value_takes_any_unit(client, radar):
     sizes = [
-        1.5 * each
-        for each in (0, 0, 20, 40, 70, 105, 105, 105, 105, 104, 104, 103, 102, 101, 100, 50, 10)
+        1.5 * size
+        for size in (0, 0, 20, 40, 70, 105, 105, 105, 105, 104, 104, 103, 102, 101, 100, 50, 10)
     ]
     expected = lcc_engine.load(radar, {"fleet.size": sizes, "swap_time": "15 min"}).run()
     assert (
@@ -176,7 +209,7 @@ def test_a_wrong_unit_is_answered_with_the_right_one(serve, write):
         assert (
             "Give it in EUR/h" in ask(client, "update", changes={"wage": "5 kg"})["faults"]["wage"]
         )
-        assert {each["name"]: each["range"]["step"] for each in ask(client, "inputs")}[
+        assert {control["name"]: control["range"]["step"] for control in ask(client, "inputs")}[
             "items.seal.quantity"
         ] == 1
 
@@ -194,5 +227,5 @@ def test_each_criterion_shows_its_points_and_explains_its_measure(serve, write):
     """
     with httpx.Client(base_url=serve(write(text)), trust_env=False, timeout=120) as client:
         cells = ask(client, "update")["tables"][0]["rows"][0]["cells"]
-        assert [float(each["text"]) for each in cells] == [30 * 7 / 20, 30 * 15 / 20]
+        assert [float(cell["text"]) for cell in cells] == [30 * 7 / 20, 30 * 15 / 20]
         assert "78" in ask(client, "explain", name=cells[0]["name"], alternative="X")["finding"]

@@ -1,156 +1,207 @@
 """The charts of a comparison. With many alternatives they show the best few."""
 
+from collections.abc import Sequence
+from itertools import count
+
 import numpy as np
 
 from lcc_engine.analysis.appraisal import Appraisal
+from lcc_engine.analysis.compare.breakdown import TOP_LEVEL
+from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.compare.savings import crossings_between
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.money.costs import Line
-from lcc_engine.numerics.arrays import Array
-from lcc_engine.results.charts import Axis, Bars, BarSet, Marker, Plot, Series
+from lcc_engine.results.charts import Axis, Bars, BarSet, Chart, Marker, Plot, Series
 
 MOST_DRAWN = 6
 
+_MOST_IN_DETAIL = 3
 _MOST_GROUPS = 8
 _MOST_DRIVERS = 10
+_OTHER = "Other"
+_YEAR_AXIS = Axis("Year", "year")
+
+# The present values of some of an alternative's cost lines.
+_PresentValues = dict[Path, float]
 
 
-def _years(one: Appraisal) -> list[int]:
-    return [one.alternative.timeline.label(year) for year in range(one.years + 1)]
-
-
-def _of_best(title: str, ranked: list[Appraisal]) -> str:
-    return f"{title}: the best {MOST_DRAWN} of {len(ranked)}" if len(ranked) > MOST_DRAWN else title
-
-
-def cumulative(ranked: list[Appraisal], currency: str) -> list[Plot]:
-    """The running totals, then the gap between the best two, which is often too small to see in them."""
-    totals = {one.name: np.cumsum(one.profile("lcc.discounted")) for one in ranked[:MOST_DRAWN]}
-    series = [Series(one.name, _years(one), totals[one.name]) for one in ranked[:MOST_DRAWN]]
-    moments = crossings_between(ranked[0], ranked[1])[-1:] if len(ranked) > 1 else []
-    markers = [
-        Marker(_years(ranked[0])[0] + each, f"break-even in year {each:.1f}") for each in moments
+def all_charts(record: ComparisonRecord) -> list[Chart]:
+    """Every chart of a comparison, the main one first."""
+    ranked = record.ranked
+    currency = record.model.currency
+    groups = _by_group(ranked, currency)
+    best = ranked[:_MOST_IN_DETAIL]
+    return [
+        *_cumulative(ranked, currency),
+        groups,
+        _drivers(best, currency),
+        *(_yearly(appraisal, groups, currency) for appraisal in best),
+        *_points(record),
+        *_cost_against_effectiveness(record),
     ]
-    year, money = Axis("Year", "year"), Axis(f"Present value ({currency})", "from_zero")
-    plots = [
-        Plot(
-            "cumulative", _of_best("Cumulative present value", ranked), year, money, series, markers
-        )
+
+
+def overview(record: ComparisonRecord, shown: Sequence[Appraisal]) -> list[Chart]:
+    """Three charts: the winner's lead over time, the groups of `shown`, and the winner's years."""
+    ranked = record.ranked
+    currency = record.model.currency
+    return [
+        _cumulative(ranked, currency)[-1],
+        _by_group(shown, currency),
+        _yearly(ranked[0], _by_group(ranked, currency), currency),
     ]
-    if len(ranked) > 1:
-        best, second = ranked[:2]
-        shared = min(best.years, second.years) + 1
-        years = _years(best)[:shared]
-        gap = [Series(best.name, years, totals[second.name][:shared] - totals[best.name][:shared])]
+
+
+def _present_value_axis(currency: str) -> Axis:
+    return Axis(f"Present value ({currency})", "from_zero")
+
+
+def _cumulative(ranked: Sequence[Appraisal], currency: str) -> list[Plot]:
+    """The running totals, then the gap between the best two, which is often too small to see."""
+    axis = _present_value_axis(currency)
+    drawn = ranked[:MOST_DRAWN]
+    totals = [np.cumsum(appraisal.profile("lcc.discounted")) for appraisal in drawn]
+    series = [
+        Series(appraisal.name, appraisal.year_labels, total)
+        for appraisal, total in zip(drawn, totals, strict=True)
+    ]
+    title = "Cumulative present value"
+    if len(ranked) > MOST_DRAWN:
+        title += f": the best {MOST_DRAWN} of {len(ranked)}"
+    if len(ranked) == 1:
+        return [Plot("cumulative", title, _YEAR_AXIS, axis, series, [])]
+
+    best, second = ranked[:2]
+    markers = _break_even_markers(best, second)
+    plots = [Plot("cumulative", title, _YEAR_AXIS, axis, series, markers)]
+    shared = min(best.years, second.years) + 1
+    saved = totals[1][:shared] - totals[0][:shared]
+    if np.any(saved):
+        years = best.year_labels[:shared]
+        saving = Series(best.name, years, saved)
+        level = Series(second.name, years, [0.0] * len(years), "dashes")
         title = f"Cumulative saving of {best.name} over {second.name}"
-        if np.any(gap[0].y):
-            level = Series(second.name, years, [0.0] * shared, "dashes")
-            plots.append(Plot("savings", title, year, money, [*gap, level], markers))
+        plots.append(Plot("savings", title, _YEAR_AXIS, axis, [saving, level], markers))
     return plots
 
 
+def _break_even_markers(best: Appraisal, second: Appraisal) -> list[Marker]:
+    crossings = crossings_between(best, second)
+    if not crossings:
+        return []
+    year = crossings[-1]
+    return [Marker(best.year_labels[0] + year, f"break-even in year {year:.1f}")]
+
+
+def _branches(appraisal: Appraisal) -> list[Line]:
+    """The first level of the cost tree that is more than a single group."""
+    for length in count(TOP_LEVEL):
+        level = [line for line in appraisal.alternative.lines if len(line.path) == length]
+        if len(level) != 1 or level[0].is_leaf:
+            break
+    return level
+
+
+def _label(line: Line) -> str:
+    return line.label or line.name
+
+
 def _present_values(
-    ranked: list[Appraisal], lines: list[list[Line]]
-) -> tuple[list[dict[Path, float]], dict[Path, str]]:
-    """For each alternative its values, and the names of all the elements, largest first."""
-    values = [
-        {line.path: one.present_value(line) for line in own}
-        for one, own in zip(ranked, lines, strict=True)
-    ]
-    names = {line.path: line.label or line.name for own in lines for line in own}
-    order = sorted(names, key=lambda path: -max(abs(own.get(path, 0)) for own in values))
-    return values, {path: names[path] for path in order}
+    lines: dict[Appraisal, list[Line]],
+) -> tuple[list[_PresentValues], dict[Path, str]]:
+    """The present values of each alternative's lines, and the label of every line among them."""
+    values = []
+    labels = {}
+    for appraisal, own_lines in lines.items():
+        values.append({line.path: appraisal.present_value(line) for line in own_lines})
+        labels.update({line.path: _label(line) for line in own_lines})
+    return values, labels
 
 
-def _branches(one: Appraisal) -> list[Line]:
-    """The first level of the tree that has more than one element."""
-    levels = (
-        [line for line in one.alternative.lines if len(line.path) == depth]
-        for depth in range(2, 60)
-    )
-    return next(level for level in levels if len(level) != 1 or level[0].is_leaf)
+def _largest(paths: Sequence[Path], values: Sequence[_PresentValues], most: int) -> list[Path]:
+    """The lines that are largest in any alternative, largest first."""
+
+    def size(path: Path) -> float:
+        return max(abs(own.get(path, 0)) for own in values)
+
+    return sorted(paths, key=size, reverse=True)[:most]
 
 
-def breakdown(ranked: list[Appraisal], currency: str) -> list[Bars]:
-    axis = Axis(f"Present value ({currency})", "from_zero")
-    values, names = _present_values(ranked, [_branches(one) for one in ranked])
-    largest = set(list(names)[: _MOST_GROUPS - (len(names) > _MOST_GROUPS)])
-    kept = [
-        path for path in dict.fromkeys(path for own in values for path in own) if path in largest
-    ]
-    sets = [BarSet(names[path], [own.get(path, 0.0) for own in values]) for path in kept]
-    if len(kept) < len(names):
-        sets.append(
-            BarSet(
-                "Other",
-                [
-                    sum(value for path, value in own.items() if path not in largest)
-                    for own in values
-                ],
-            )
-        )
-    whole = Bars(
-        "breakdown", "Present value by group", axis, [one.name for one in ranked], sets, "stacked"
-    )
-    best = ranked[:3]
-    values, names = _present_values(
-        best, [[line for line in one.alternative.lines if line.is_leaf] for one in best]
-    )
-    drivers = list(names)[:_MOST_DRIVERS]
+def _by_group(appraisals: Sequence[Appraisal], currency: str) -> Bars:
+    """Each present value as a stack of its groups. Of many groups, the smallest are merged."""
+    values, labels = _present_values({appraisal: _branches(appraisal) for appraisal in appraisals})
+    kept = set(labels)
+    if len(labels) > _MOST_GROUPS:
+        kept = set(_largest(list(labels), values, _MOST_GROUPS - 1))
     sets = [
-        BarSet(one.name, [own.get(path, np.nan) for path in drivers])
-        for one, own in zip(best, values, strict=True)
+        BarSet(label, [own.get(path, 0.0) for own in values])
+        for path, label in labels.items()
+        if path in kept
     ]
-    return [
-        whole,
-        Bars("drivers", "The main cost drivers", axis, [names[path] for path in drivers], sets),
-    ]
+    if len(kept) < len(labels):
+        rest = [sum(own[path] for path in own if path not in kept) for own in values]
+        sets.append(BarSet(_OTHER, rest))
+    names = [appraisal.name for appraisal in appraisals]
+    axis = _present_value_axis(currency)
+    return Bars("breakdown", "Present value by group", axis, names, sets, "stacked")
 
 
-def yearly(ranked: list[Appraisal], currency: str) -> list[Bars]:
-    """The groups are those of the breakdown, in its order, so that they keep their colours."""
-    order = [each.name for each in breakdown(ranked, currency)[0].sets]
-    charts = []
-    for one in ranked[:3]:
-        profiles: dict[str, Array] = {name: np.zeros(one.years + 1) for name in order}
-        for line in _branches(one):
-            name = line.label or line.name
-            profiles[name if name in profiles else "Other"] += one.series(line.node)
-        sets, axis = (
-            [BarSet(*pair) for pair in profiles.items()],
-            Axis(f"Constant {currency}", "from_zero"),
-        )
-        title = f"Yearly cost of {one.name}" if len(ranked) > 1 else "Yearly cost"
-        charts.append(
-            Bars(
-                join_name(("by_year", one.name)),
-                title,
-                axis,
-                list(map(str, _years(one))),
-                sets,
-                "yearly",
-            )
-        )
-    return charts
+def _drivers(appraisals: Sequence[Appraisal], currency: str) -> Bars:
+    """The largest single costs, with the alternatives side by side."""
+    values, labels = _present_values({appraisal: appraisal.leaves for appraisal in appraisals})
+    drivers = _largest(list(labels), values, _MOST_DRIVERS)
+    sets = [
+        BarSet(appraisal.name, [own.get(path, np.nan) for path in drivers])
+        for appraisal, own in zip(appraisals, values, strict=True)
+    ]
+    categories = [labels[path] for path in drivers]
+    return Bars("drivers", "The main cost drivers", _present_value_axis(currency), categories, sets)
 
 
-def effectiveness(ranked: list[Appraisal], cost_name: str, cost_title: str) -> list[Plot]:
-    measures = [
-        one.measure("decision", "effectiveness") if one.alternative.effectiveness else None
-        for one in ranked
+def _yearly(appraisal: Appraisal, groups: Bars, currency: str) -> Bars:
+    """One alternative's costs by year. It takes the sets of `groups`, to keep their colours."""
+    profiles = {group.name: np.zeros(appraisal.years + 1) for group in groups.sets}
+    for line in _branches(appraisal):
+        group = _label(line) if _label(line) in profiles else _OTHER
+        profiles[group] += appraisal.series(line.node)
+    is_alone = len(groups.categories) == 1
+    return Bars(
+        join_name(("by_year", appraisal.name)),
+        "Yearly cost" if is_alone else f"Yearly cost of {appraisal.name}",
+        Axis(f"Constant {currency}", "from_zero"),
+        [str(year) for year in appraisal.year_labels],
+        [BarSet(group, profile) for group, profile in profiles.items()],
+        "yearly",
+    )
+
+
+def _points(record: ComparisonRecord) -> list[Bars]:
+    """Each alternative's points as a stack of the criteria, if there are any."""
+    rule = record.rule
+    if not rule.criteria:
+        return []
+    sets = [
+        BarSet(forms[0].name, points)
+        for forms, points in zip(rule.criteria, record.ranked_points, strict=True)
     ]
-    series = [
-        Series(
-            one.name if place < MOST_DRAWN else "Other",
-            [one.number(cost_name)],
-            [measure.value],
-            "points",
-        )
-        for place, (one, measure) in enumerate(zip(ranked, measures, strict=True))
-        if measure
-    ]
+    axis = Axis("Priority" if rule.method == "ahp" else "Points", "from_zero")
+    return [Bars("scores", "Where the points come from", axis, record.ranking, sets, "stacked")]
+
+
+def _cost_against_effectiveness(record: ComparisonRecord) -> list[Plot]:
+    """A point for each alternative, if at least two have an effectiveness."""
+    ranked = record.ranked
+    series = []
+    for place, appraisal in enumerate(ranked):
+        effectiveness = appraisal.effectiveness
+        if effectiveness:
+            name = appraisal.name if place < MOST_DRAWN else _OTHER
+            cost = record.costs[appraisal.name]
+            series.append(Series(name, [cost], [effectiveness.value], "points"))
     if len(series) < 2:
         return []
-    unit = f" ({measures[0].unit})" if measures[0] and measures[0].unit else ""
-    axes = Axis(cost_title), Axis(f"Effectiveness{unit}")
-    return [Plot("effectiveness", "Cost against effectiveness", *axes, series, names_points=True)]
+    leading = ranked[0].effectiveness
+    y_title = f"Effectiveness ({leading.unit})" if leading and leading.unit else "Effectiveness"
+    x_title = f"{record.rule.cost_words.capitalize()} ({record.model.currency})"
+    title = "Cost against effectiveness"
+    return [Plot("effectiveness", title, Axis(x_title), Axis(y_title), series, names_points=True)]

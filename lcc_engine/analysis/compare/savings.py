@@ -1,4 +1,8 @@
-"""One alternative against another: what it saves, from when, and what that returns."""
+"""One alternative against another: what it saves, from when, and what that returns.
+
+The measures are those of Fuller and Petersen, Life-Cycle Costing Manual for the Federal Energy
+Management Program (NIST Handbook 135).
+"""
 
 from dataclasses import dataclass
 
@@ -13,20 +17,66 @@ from lcc_engine.economics.measures import (
     savings_to_investment_ratio,
 )
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.numerics.tolerances import close
+from lcc_engine.numerics.tolerances import ROUNDING, close
+
+# Totals this near, relative to their size, differ only by the order in which they were added up.
+_SAME_TOTAL = 1e-13
 
 
 @dataclass(frozen=True)
 class Savings:
+    """What an alternative saves against the baseline.
+
+    Attributes:
+        net_savings: The baseline's present value less its own.
+        annual_savings: The same, in equivalent annual cost.
+        crossings: Every moment, in years, at which their cumulative present values cross.
+        simple_crossings: The same, without discounting.
+        sir: The savings-to-investment ratio, if it needs more investment than the baseline.
+        airr: The adjusted internal rate of return, with savings reinvested at the discount rate.
+        irr: Every internal rate of return, ascending.
+    """
+
     net_savings: float
     annual_savings: float
-    break_even_year: float | None
     crossings: list[float]
-    simple_break_even_year: float | None
     simple_crossings: list[float]
     sir: float | None
     airr: float | None
     irr: list[float]
+
+    @property
+    def break_even_year(self) -> float | None:
+        """The last crossing, after which the lead does not change."""
+        return self.crossings[-1] if self.crossings else None
+
+    @property
+    def simple_break_even_year(self) -> float | None:
+        """The last crossing without discounting."""
+        return self.simple_crossings[-1] if self.simple_crossings else None
+
+
+def savings(baseline: Appraisal, other: Appraisal) -> Savings:
+    """What `other` saves against `baseline`."""
+    net_savings = _saved(baseline, other, "lcc.present_value")
+    sir = None
+    airr = None
+    irr: list[float] = []
+    # Over different periods the longer alternative buys more service, so a return would mislead.
+    if baseline.years == other.years:
+        added_investment = _added_investment(baseline, other)
+        sir = savings_to_investment_ratio(net_savings + added_investment, added_investment)
+        airr = adjusted_rate_of_return(sir, _final_discount_factor(baseline), baseline.years)
+        irr = _rates_of_return(baseline, other)
+    return Savings(
+        net_savings=net_savings,
+        annual_savings=_saved(baseline, other, "lcc.annual"),
+        crossings=crossings_between(baseline, other),
+        simple_crossings=crossings_between(baseline, other, "lcc.by_year"),
+        sir=sir,
+        airr=airr,
+        irr=irr,
+    )
 
 
 def crossings_between(
@@ -34,59 +84,45 @@ def crossings_between(
 ) -> list[float]:
     """When the cumulative costs cross, within the years that both alternatives have."""
     shared = min(one.years, other.years) + 1
-    first, second = one.profile(profile)[:shared], other.profile(profile)[:shared]
+    first = one.profile(profile)[:shared]
+    second = other.profile(profile)[:shared]
     return crossings(first - second, scale=float(np.abs(first).sum() + np.abs(second).sum()))
 
 
-def savings(baseline: Appraisal, other: Appraisal) -> Savings:
-    discounted, simple = (
-        crossings_between(baseline, other),
-        crossings_between(baseline, other, "lcc.by_year"),
-    )
-    net, annual = (
-        _difference(baseline.number(name), other.number(name))
-        for name in ("lcc.present_value", "lcc.annual")
-    )
-    # Over different periods the longer alternative buys more service, so a return would mislead.
-    sir, airr, irr = (
-        _returns(baseline, other, net) if baseline.years == other.years else (None, None, [])
-    )
-    last, simple_last = (moments[-1] if moments else None for moments in (discounted, simple))
-    return Savings(net, annual, last, discounted, simple_last, simple, sir, airr, irr)
+def _saved(baseline: Appraisal, other: Appraisal, name: str) -> float:
+    before = baseline.number(name)
+    saved = before - other.number(name)
+    return 0.0 if abs(saved) <= _SAME_TOTAL * abs(before) else saved
 
 
-def _difference(left: float, right: float) -> float:
-    return 0.0 if abs(left - right) <= 1e-13 * abs(left) else left - right
+def _added_investment(baseline: Appraisal, other: Appraisal) -> float:
+    before = _investment(baseline)
+    after = _investment(other)
+    return 0.0 if close(before, after) else after - before
 
 
-def _returns(
-    baseline: Appraisal, other: Appraisal, net: float
-) -> tuple[float | None, float | None, list[float]]:
-    invested = [
-        sum(
-            each.present_value(line)
-            for line in each.alternative.lines
-            if line.is_leaf and line.investment
-        )
-        for each in (baseline, other)
-    ]
-    added = 0.0 if close(*invested) else invested[1] - invested[0]
-    sir = savings_to_investment_ratio(net + added, added)
-    final_factor = baseline.series(baseline.alternative.timeline.discount_factors("end"))[-1]
-    before, after = _by_half_year(baseline), _by_half_year(other)
-    flows = np.where(np.abs(before - after) <= 1e-12 * np.abs(before), 0.0, before - after)
-    irr = internal_rates_of_return(flows, np.arange(len(flows)) / 2)
-    return sir, adjusted_rate_of_return(sir, float(final_factor), baseline.years), irr
+def _investment(appraisal: Appraisal) -> float:
+    return sum(appraisal.present_value(line) for line in appraisal.leaves if line.investment)
+
+
+def _final_discount_factor(appraisal: Appraisal) -> float:
+    """Savings are reinvested until the end of the last year, whenever in a year they fall."""
+    factors = appraisal.alternative.timeline.discount_factors("end")
+    return float(appraisal.series(factors)[-1])
+
+
+def _rates_of_return(baseline: Appraisal, other: Appraisal) -> list[float]:
+    before = _by_half_year(baseline)
+    saved = before - _by_half_year(other)
+    # A flow that is only rounding would bring a root of its own.
+    flows = np.where(np.abs(saved) <= ROUNDING * np.abs(before), 0.0, saved)
+    return internal_rates_of_return(flows, np.arange(len(flows)) / 2)
 
 
 def _by_half_year(appraisal: Appraisal) -> Array:
-    """Constant money at the moments when it falls, whatever each element's timing."""
+    """The costs in constant money at the moments when they fall, whatever each line's timing."""
     flows = np.zeros(2 * appraisal.years + 1)
-    for line in appraisal.alternative.lines:
-        if line.is_leaf:
-            np.add.at(
-                flows,
-                (2 * flow_times(appraisal.years, line.timing)).astype(int),
-                appraisal.series(line.node),
-            )
+    for line in appraisal.leaves:
+        half_years = (2 * flow_times(appraisal.years, line.timing)).astype(int)
+        np.add.at(flows, half_years, appraisal.series(line.node))
     return flows

@@ -1,245 +1,161 @@
-"""A decision on several criteria in detail: the points, who is dominated, and how far each weight can move."""
+"""A decision in detail: each criterion's points, who is dominated, and how far a weight can move.
 
-from functools import cached_property
-from typing import Any
+Everything here is at the stated values, so a standing has one draw.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from lcc_engine.analysis.ranking import DecisionRule, Standing, stacked
-from lcc_engine.model.compiler import Model
-from lcc_engine.model.decision.criteria import BY_QUALITY_POINTS
-from lcc_engine.model.decision.judgements import CONSISTENT
+from lcc_engine.analysis.ranking import DecisionRule, Standing, lower_is_better, stacked
+from lcc_engine.formula.nodes import Node
 from lcc_engine.model.graph.slots import shown_unit
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.numerics.notation import number
-from lcc_engine.numerics.tolerances import close
-from lcc_engine.results.charts import Axis, Bars, BarSet
-from lcc_engine.results.formats import Figure, listing
-from lcc_engine.results.tables import Cell, Column, Table
+from lcc_engine.numerics.tolerances import TOLERANCE, close
 
 
-class Scorecard:
-    def __init__(self, model: Model, rule: DecisionRule, standing: Standing) -> None:
-        self._model, self._rule, self._standing = model, rule, standing
-        self._names, self._criteria = (
-            list(model.alternatives),
-            [forms[0].name for forms in rule.criteria],
-        )
-        empty = np.zeros((0, len(self._names), 1))
-        self._scores = (empty if standing.scores is None else standing.scores)[..., 0]
-        self._weights = (empty if standing.weights is None else standing.weights)[..., 0]
-        shown = rule.scores(standing)
-        self.scores: dict[str, float] = (
-            {} if shown is None else dict(zip(self._names, shown[:, 0].tolist(), strict=True))
-        )
+@dataclass(frozen=True)
+class CriterionScore:
+    """How one alternative does on one criterion.
 
-    def _values(self, nodes: list[Any]) -> Array:
-        return stacked(self._model.point, nodes, 1)[:, 0]
+    Attributes:
+        measure: In `unit`; None for a criterion on which the alternatives are judged in pairs.
+        score: From 0 to 1.
+        points: The score times the weight.
+    """
 
-    @cached_property
-    def dominated_by(self) -> dict[str, list[str]]:
-        """Those that qualify, are as good in every respect, and are better in one."""
-        rule = self._rule
-        respects = [] if rule.method in ("points", "ahp") else [-self._standing.cost[:, 0]]
-        respects += [self._values(rule.effectiveness)] if rule.effectiveness else []
-        for forms, scores in zip(rule.criteria, self._scores, strict=True):
-            first = forms[0]
-            falling = first.scoring == "lowest_over_bid" or (
-                first.scoring == "linear" and np.diff(self._values([first.worst, first.best])) < 0
-            )
-            respects.append(
-                self._values([each.measure for each in forms]) * (-1 if falling else 1)
-                if first.measure
-                else scores
-            )
-        if rule.is_by_cost:
-            return {name: [] for name in self._names}
-        own, other = np.array(respects)[:, :, None], np.array(respects)[:, None, :]
-        # Exactly, since reliabilities that matter can differ by less than any tolerance.
-        beaten = (
-            (other >= own).all(axis=0)
-            & ((other > own) & ~close(other, own)).any(axis=0)
-            & self._standing.feasible[:, 0]
-        )
-        return {
-            name: [self._names[index] for index in np.flatnonzero(row)]
-            for name, row in zip(self._names, beaten, strict=True)
-        }
+    measure: float | None
+    unit: str
+    score: float
+    points: float
 
-    @cached_property
-    def weights(self) -> dict[str, dict[str, Any]]:
-        """Each weight, and where another alternative takes the lead as it alone moves down or up."""
-        standing, found = self._standing, {}
-        merit, best, cost = standing.merit[:, 0], standing.best[:, 0], standing.cost
-        leader = int(best.argmax())
-        for name, scores, weights in zip(self._criteria, self._scores, self._weights, strict=True):
-            weight, lookup = float(weights[leader]), self._model.point
-            slopes = (
-                self._rule.merit(scores[:, None], cost, lookup)
-                - self._rule.merit(0 * cost, cost, lookup)
-            )[:, 0]
-            rivals = np.flatnonzero(
-                standing.feasible[:, 0] & ~close(slopes, slopes[leader]) & (best.sum() == 1)
-            )
-            crossings = [
-                (
-                    weight + (merit[leader] - merit[each]) / (slopes[each] - slopes[leader]),
-                    self._names[each],
-                )
-                for each in rivals
-            ]
-            below = max(
-                (each for each in crossings if 1e-9 * weight < each[0] < weight),
-                default=(None, None),
-            )
-            above = min((each for each in crossings if each[0] > weight), default=(None, None))
-            found[name] = {
-                "weight": weight,
-                "low": self._share(below[0], weight),
-                "then_low": below[1],
-            }
-            found[name] |= {"high": self._share(above[0], weight), "then_high": above[1]}
-        return found
 
-    def _share(self, moved: float | None, stated: float) -> float | None:
-        """Judged weights add up to one, so the others give way in proportion."""
-        return (
-            moved if moved is None or self._rule.method != "ahp" else moved / (1 - stated + moved)
-        )
+@dataclass(frozen=True)
+class WeightRange:
+    """How far one weight can move, alone, before the winner changes.
 
-    def margin(self, first: str, second: str) -> str:
-        one, other = self.scores[first], self.scores[second]
-        digits = next(
-            (digits for digits in range(4, 12) if number(one, digits) != number(other, digits)), 12
-        )
-        ahead, behind, currency = number(one, digits), number(other, digits), self._model.currency
-        phrases = {
-            "points": f"{ahead} points to {behind}",
-            "ahp": f"a priority of {ahead} to {behind}",
-            "value": f"an evaluated cost of {ahead} {currency} to {behind}",
-            "price_per_point": f"{ahead} {currency} for each quality point, to {behind}",
-        }
-        return f"{phrases[self._rule.method]} for {second}"
+    Attributes:
+        weight: As stated.
+        low: The weight below which `then_low` wins; None if no lower weight changes the winner.
+        high: The weight above which `then_high` wins; None likewise.
+    """
 
-    def criteria_data(self, name: str) -> dict[str, Any]:
-        index, found = self._names.index(name), {}
-        for forms, scores, weights in zip(
-            self._rule.criteria, self._scores, self._weights, strict=True
-        ):
-            node = forms[index].measure
-            measure = node and float(self._model.point(node).item()) / shown_unit(node.unit).scale
-            own = {
-                "measure": measure,
-                "unit": str(shown_unit(node.unit)) if node else "",
-                "score": scores[index],
-            }
-            found[forms[index].name] = own | {"points": scores[index] * weights[index]}
-        return found
+    weight: float
+    low: float | None
+    then_low: str | None
+    high: float | None
+    then_high: str | None
 
-    def data(self) -> dict[str, Any]:
-        judgements = [
-            {
-                "criterion": name,
-                "weights": each.weights,
-                "consistency_ratio": each.found.consistency_ratio,
-                "most_at_odds": each.most_at_odds,
-            }
-            for name, each in self._model.judgements.items()
-        ]
-        return {"method": self._rule.method, "weights": self.weights, "judgements": judgements}
 
-    def tables(self, ranking: list[str]) -> list[Table]:
-        if not self._criteria:
-            return []
-        title = (
-            "Quality points" if self._rule.method in BY_QUALITY_POINTS else self._rule.merit_title
-        )
-        points = self._scores * self._weights
-        rows: list[list[Cell]] = [
-            [
-                name,
-                *points[:, self._names.index(name)].tolist(),
-                float(points[:, self._names.index(name)].sum()),
-            ]
-            for name in ranking
-        ]
-        columns = [
-            Column("Alternative"),
-            *(Column(name, "brief") for name in self._criteria),
-            Column("Total", "number"),
-        ]
-        beaten = [
-            f"{name} by {listing(others, 3)}"
-            for name, others in self.dominated_by.items()
-            if others
-        ]
-        beaten = beaten if len(beaten) <= 8 else [*beaten[:7], f"and {len(beaten) - 7:,} more"]
-        note = (
-            f"Dominated, so no weights could make them win: {'; '.join(beaten)}." if beaten else ""
-        )
-        return [
-            Table("scores", f"{title} by criterion", columns, rows, note=note),
-            self._weights_table(),
-            self._judgements_table(),
-        ]
+def criterion_scores(
+    rule: DecisionRule, standing: Standing, index: int
+) -> dict[str, CriterionScore]:
+    """How the alternative with this index does on each criterion."""
+    if standing.scores is None or standing.weights is None:
+        return {}
+    found = {}
+    for row, forms in enumerate(rule.criteria):
+        criterion = forms[index]
+        measure = None
+        unit_name = ""
+        if criterion.measure:
+            unit = shown_unit(criterion.measure.unit)
+            measure = float(rule.point(criterion.measure).item()) / unit.scale
+            unit_name = str(unit)
+        score = float(standing.scores[row, index, 0])
+        points = score * float(standing.weights[row, index, 0])
+        found[criterion.name] = CriterionScore(measure, unit_name, score, points)
+    return found
 
-    def _weights_table(self) -> Table:
-        columns = [
-            Column("Criterion"),
-            Column("Weight", "brief"),
-            Column("Down to", "brief"),
-            Column("Winner below"),
-        ]
-        rows: list[list[Cell]] = (
-            [[name, *each.values()] for name, each in self.weights.items()]
-            if len(self._names) > 1
-            else []
-        )
-        title, note = (
-            "How far each weight can move before the winner changes",
-            "A dash means that no move that way changes the winner.",
-        )
-        if self._standing.best.sum() != 1:
-            note = "There is no single winner to change."
-        return Table(
-            "weights",
-            title,
-            [*columns, Column("Up to", "brief"), Column("Winner above")],
-            rows,
-            note=note,
-        )
 
-    def _judgements_table(self) -> Table:
-        rows: list[list[Cell]] = [
-            [
-                name or "the criteria",
-                Figure(each.found.consistency_ratio, "brief"),
-                each.most_at_odds,
-            ]
-            for name, each in self._model.judgements.items()
-        ]
-        columns = [
-            Column("Judgements on"),
-            Column("Consistency ratio", "number"),
-            Column("Most at odds"),
-        ]
-        return Table(
-            "judgements",
-            "Pairwise judgements",
-            columns,
-            rows,
-            note=f"A ratio of up to {CONSISTENT} counts as consistent.",
-        )
+def dominated_by(rule: DecisionRule, standing: Standing) -> dict[str, list[str]]:
+    """For each alternative, those that qualify, are as good in every respect and better in one."""
+    names = [alternative.name for alternative in rule.alternatives]
+    if rule.is_by_cost:
+        return {name: [] for name in names}
+    respects = np.array(_respects(rule, standing))
+    own = respects[:, :, None]
+    other = respects[:, None, :]
+    # Exactly, since reliabilities that matter can differ by less than any tolerance.
+    is_never_worse = (other >= own).all(axis=0)
+    is_once_better = ((other > own) & ~close(other, own)).any(axis=0)
+    dominates = is_never_worse & is_once_better & standing.feasible[:, 0]
+    return {
+        name: [names[index] for index in np.flatnonzero(row)]
+        for name, row in zip(names, dominates, strict=True)
+    }
 
-    def charts(self, ranking: list[str]) -> list[Bars]:
-        order = [self._names.index(name) for name in ranking]
-        sets = [
-            BarSet(name, points[order])
-            for name, points in zip(self._criteria, self._scores * self._weights, strict=True)
-        ]
-        axis = Axis("Priority" if self._rule.method == "ahp" else "Points", "from_zero")
-        return (
-            [Bars("scores", "Where the points come from", axis, ranking, sets, "stacked")]
-            if sets
-            else []
-        )
+
+def _respects(rule: DecisionRule, standing: Standing) -> list[Array]:
+    """Each figure that counts in the decision, by alternative, signed so that more is better."""
+    respects = []
+    if rule.loses_money:
+        respects.append(-standing.cost[:, 0])
+    if rule.effectiveness:
+        respects.append(_stated(rule, rule.effectiveness))
+    if standing.scores is None:
+        return respects
+    for forms, scores in zip(rule.criteria, standing.scores[..., 0], strict=True):
+        if forms[0].measure is None:
+            respects.append(scores)
+            continue
+        measures = _stated(rule, [form.measure for form in forms])
+        respects.append(-measures if lower_is_better(forms[0], rule.point) else measures)
+    return respects
+
+
+def _stated(rule: DecisionRule, nodes: Sequence[Node | None]) -> Array:
+    return stacked(rule.point, nodes, 1)[:, 0]
+
+
+def weight_ranges(rule: DecisionRule, standing: Standing) -> dict[str, WeightRange]:
+    """For each criterion, the weights at which another alternative takes the lead."""
+    if standing.scores is None or standing.weights is None:
+        return {}
+    leader = int(standing.best[:, 0].argmax())
+    ranges = {}
+    for forms, scores, weights in zip(
+        rule.criteria, standing.scores, standing.weights, strict=True
+    ):
+        weight = float(weights[leader, 0])
+        crossings = _crossing_weights(rule, standing, scores, weight)
+        # A crossing at a weight of zero is one that no weight can pass.
+        below = [crossing for crossing in crossings if TOLERANCE * weight < crossing[0] < weight]
+        above = [crossing for crossing in crossings if crossing[0] > weight]
+        low, then_low = max(below, default=(None, None))
+        high, then_high = min(above, default=(None, None))
+        if rule.method == "ahp":
+            low = _as_share(low, weight)
+            high = _as_share(high, weight)
+        ranges[forms[0].name] = WeightRange(weight, low, then_low, high, then_high)
+    return ranges
+
+
+def _crossing_weights(
+    rule: DecisionRule, standing: Standing, scores: Array, weight: float
+) -> list[tuple[float, str]]:
+    """The weight of one criterion at which each rival draws level with the winner, and its name.
+
+    Merit is linear in the weight, so each is where two straight lines meet.
+    """
+    best = standing.best[:, 0]
+    if best.sum() != 1:
+        return []
+    leader = int(best.argmax())
+    merits = standing.merit[:, 0]
+    with_scores = rule.merit(scores, standing.cost, rule.point)
+    without_scores = rule.merit(np.zeros_like(scores), standing.cost, rule.point)
+    slopes = (with_scores - without_scores)[:, 0]
+    crossings = []
+    for rival in np.flatnonzero(standing.feasible[:, 0] & ~close(slopes, slopes[leader])):
+        move = (merits[leader] - merits[rival]) / (slopes[rival] - slopes[leader])
+        crossings.append((float(weight + move), rule.alternatives[rival].name))
+    return crossings
+
+
+def _as_share(moved: float | None, stated: float) -> float | None:
+    """A moved weight as a share of all, since judged weights add up to one."""
+    if moved is None:
+        return None
+    return moved / (1 - stated + moved)

@@ -1,161 +1,160 @@
-"""The tables of an award, and of a debrief."""
+"""The tables that belong to an award. A debrief shows two of them, for one bidder."""
 
 import math
 from collections.abc import Mapping, Sequence
 
-from lcc_engine.analysis.tender.checks import Flag, Rerun
+from lcc_engine.analysis.tender.checks import Flag
+from lcc_engine.analysis.tender.record import AwardRecord
 from lcc_engine.analysis.tender.to_win import LARGEST_FACTOR, ToWin
 from lcc_engine.case.bids.reading import Asked, Bid
 from lcc_engine.case.tables.unit_names import is_currency
 from lcc_engine.model.tender.terms import Claim, Terms
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import Written, listing, percent
-from lcc_engine.results.tables import Cell, Column, Table
+from lcc_engine.results.tables import Cell, Column, Shown, Table
 
 _MOST_ROWS = 40
-_NONE = "none would"
+_MOST_TRIALS = 12
+_MOST_REASONS = 5
+_MOST_ENTRY_CELLS = 200
+_QUOTED_DIGITS = 7
+_NO_VALUE_WINS = "none would"
 _TO_WIN_NOTE = (
-    "Each value, with all else as bid, brings the bid level with the best of the others, within the limits on the form."
-    " It is rounded towards winning."
+    "Each value, with all else as bid, brings the bid level with the best of the others,"
+    " within the limits on the form. It is rounded towards winning."
 )
 
 
-def set_aside(bids: Sequence[Bid]) -> Table:
-    rows: list[list[Cell]] = [
-        [bid.bidder, ", ".join(filter(None, [bid.file.name, each.cell])), each.cause]
-        for bid in bids
-        for each in bid.problems[:5]
+def award_tables(award: AwardRecord) -> list[Table]:
+    """The tables that an award adds to those of a comparison."""
+    terms = award.form.terms
+    scored = award.submissions.scored
+    formulas = _winner_rows(award.other_formulas, award.winners)
+    removals = _winner_rows(award.without_loser, award.winners)
+    tables = [
+        _set_aside(award.submissions.set_aside),
+        entries(terms, [scored[bidder] for bidder in award.comparison.ranking]),
+        _flags(terms, award.flags),
+        _shortfall(award),
+        _trials("formulas", "Under another formula", "Formula", formulas),
+        _trials("without", "Without one losing bid", "Left out", removals),
+        to_win(terms, scored, award.needed_to_win, with_claims=True),
     ]
-    note = "Only the first five reasons are shown for a bid." * any(
-        len(bid.problems) > 5 for bid in bids
-    )
-    return Table(
-        "set_aside",
-        "Bids set aside",
-        [Column("Bidder"), Column("Place"), Column("Reason")],
-        rows,
-        note=note,
-    )
+    return [table for table in tables if table.rows]
+
+
+def _set_aside(bids: Sequence[Bid]) -> Table:
+    rows: list[list[Cell]] = []
+    note = ""
+    for bid in bids:
+        for problem in bid.problems[:_MOST_REASONS]:
+            place = ", ".join(filter(None, [bid.file.name, problem.cell]))
+            rows.append([bid.bidder, place, problem.cause])
+        if len(bid.problems) > _MOST_REASONS:
+            note = "Only the first five reasons are shown for a bid."
+    columns = [Column("Bidder"), Column("Place"), Column("Reason")]
+    return Table("set_aside", "Bids set aside", columns, rows, note=note)
 
 
 def entries(terms: Terms, bids: Sequence[Bid]) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            name,
-            asked.unit,
-            *(Written(bid.values[name], f"{bid.values[name]:,.15g}") for bid in bids),
-        ]
-        for name, asked in terms.entries.items()
-    ]
-    columns = [Column("Entry"), Column("Unit"), *(Column(bid.bidder, "number") for bid in bids)]
-    return Table(
-        "bids", "As bid", columns, rows, "always" if len(rows) * len(bids) <= 200 else "by_year"
-    )
-
-
-def flags(terms: Terms, found: Sequence[Flag]) -> Table:
+    """What each bidder entered, to the last digit."""
     rows: list[list[Cell]] = []
-    for each in found:
-        unit = terms.entries[each.entry].unit
-        doubt = f"{percent(1 - each.ratio)} below"
-        if each.kind != "low_price":
-            doubt = (
-                f"{number(each.ratio, 3)} times the life"
-                if math.isfinite(each.ratio)
-                else "never fails"
-            )
-        figures = (
-            Written(value, f"{number(value)} {unit}".strip()) for value in (each.value, each.others)
-        )
-        rows.append([each.bidder, each.entry, *figures, doubt])
+    for name, asked in terms.entries.items():
+        values = [bid.values[name] for bid in bids]
+        rows.append([name, asked.unit, *(Written(value, f"{value:,.15g}") for value in values)])
+    columns = [Column("Entry"), Column("Unit"), *(Column(bid.bidder, "number") for bid in bids)]
+    shown: Shown = "always" if len(rows) * len(bids) <= _MOST_ENTRY_CELLS else "by_year"
+    return Table("bids", "As bid", columns, rows, shown)
+
+
+def _flags(terms: Terms, flags: Sequence[Flag]) -> Table:
+    rows: list[list[Cell]] = []
+    for flag in flags:
+        unit = terms.entries[flag.entry].unit
+        value = Written(flag.value, f"{number(flag.value)} {unit}".strip())
+        median = Written(flag.others, f"{number(flag.others)} {unit}".strip())
+        rows.append([flag.bidder, flag.entry, value, median, _departure(flag)])
     columns = [
         Column("Bidder"),
         Column("Entry"),
         Column("Bid", "number"),
         Column("Median of others", "number"),
+        Column("Doubt"),
     ]
+    title = "Abnormally low prices, and claims far from the rest"
     note = "A flag is a reason to ask for evidence. It changes no score."
-    return Table(
-        "flags",
-        "Abnormally low prices, and claims far from the rest",
-        [*columns, Column("Doubt")],
-        rows,
-        note=note,
-        most=_MOST_ROWS,
-    )
+    return Table("flags", title, columns, rows, note=note, most=_MOST_ROWS)
 
 
-def winners(
-    name: str, title: str, first: str, found: Mapping[str, list[str]], stated: list[str]
-) -> Table:
-    """Those that change the winner come first."""
-    ordered = sorted(found.items(), key=lambda pair: pair[1] == stated)
-    rows: list[list[Cell]] = [[key, listing(best), best != stated] for key, best in ordered]
-    return Table(name, title, [Column(first), Column("Winner"), Column("Changed")], rows, most=12)
+def _departure(flag: Flag) -> str:
+    """How far a flagged entry is from the other bids."""
+    if flag.kind == "low_price":
+        return f"{percent(1 - flag.ratio)} below"
+    if math.isfinite(flag.ratio):
+        return f"{number(flag.ratio, 3)} times the life"
+    return "never fails"
 
 
-def shortfall(
-    stated: Mapping[str, int], reruns: Mapping[str, Rerun | None], share: float, cost_words: str
-) -> Table:
-    shown = {name: rerun for name, rerun in reruns.items() if rerun}
-    ranking = sorted(stated, key=stated.__getitem__) if shown else []
+def _winner_rows(trials: Mapping[str, list[str]], awarded: list[str]) -> list[list[Cell]]:
+    """Who wins in each trial. Those that change the winner come first."""
+    ordered = sorted(trials, key=lambda trial: trials[trial] == awarded)
+    return [[trial, listing(trials[trial]), trials[trial] != awarded] for trial in ordered]
+
+
+def _trials(name: str, title: str, header: str, rows: list[list[Cell]]) -> Table:
+    columns = [Column(header), Column("Winner"), Column("Changed")]
+    return Table(name, title, columns, rows, most=_MOST_TRIALS)
+
+
+def _shortfall(award: AwardRecord) -> Table:
+    """Each bidder's place as bid, beside its place and cost when claims fall short."""
+    reruns = {claims: rerun for claims, rerun in award.reruns.items() if rerun}
+    bidders = sorted(award.ranks, key=lambda bidder: award.ranks[bidder]) if reruns else []
     columns = [Column("Bidder"), Column("As bid", "whole")]
-    rows: list[list[Cell]] = [[bidder, stated[bidder]] for bidder in ranking]
-    for name, rerun in shown.items():
-        columns += [
-            Column(f"{name.capitalize()} short", "whole"),
-            Column(f"Cost, {name} short", "money", "cost"),
-        ]
-        for row, bidder in zip(rows, ranking, strict=True):
+    rows: list[list[Cell]] = [[bidder, award.ranks[bidder]] for bidder in bidders]
+    for claims, rerun in reruns.items():
+        columns.append(Column(f"{claims.capitalize()} short", "whole"))
+        columns.append(Column(f"Cost, {claims} short", "money", short="cost"))
+        for row, bidder in zip(rows, bidders, strict=True):
             rank = rerun.ranks[bidder]
-            row += [
-                Written(rank, "ruled out") if bidder in rerun.ruled_out else rank,
-                rerun.costs[bidder],
-            ]
-    title = f"Rank if reliability claims fall {number(share * 100)} % short"
-    flagged = "Flagged claims are those far above the rest. " * ("flagged" in shown)
-    return Table("shortfall", title, columns, rows, note=f"{flagged}Costs are at {cost_words}.")
+            row.append(Written(rank, "ruled out") if bidder in rerun.ruled_out else rank)
+            row.append(rerun.costs[bidder])
+    title = f"Rank if reliability claims fall {number(award.submissions.shortfall * 100)} % short"
+    note = f"Costs are at {award.comparison.rule.cost_words}."
+    if "flagged" in reruns:
+        note = f"Flagged claims are those far above the rest. {note}"
+    return Table("shortfall", title, columns, rows, note=note)
 
 
 def to_win(
-    terms: Terms, bids: Mapping[str, Bid], found: Mapping[str, ToWin], with_claims: bool = True
+    terms: Terms, bids: Mapping[str, Bid], needed: Mapping[str, ToWin], *, with_claims: bool
 ) -> Table:
+    """The price with which each loser would have won and, if `with_claims`, the claims."""
+    claims = terms.claims if with_claims else []
     rows: list[list[Cell]] = []
-    for bidder, each in found.items():
-        needs = {terms.price.name: each.price} if terms.price else {}
-        for name, needed in (needs | (each.claims if with_claims else {})).items():
-            asked, stated = terms.entries[name], bids[bidder].values[name]
-            rows.append(
-                [bidder, name, Written(stated, asked.spell(stated)), _needed(needed, stated, asked)]
-            )
-        if with_claims and len(terms.claims) > 1:
-            factor = each.claims_factor
-            longer = (
-                _NONE
-                if factor is None
-                else Written(factor, f"{_towards(factor, 1)} times the life")
-            )
-            rows.append([bidder, "all claims together", None, longer])
+    for bidder, found in needed.items():
+        values = {terms.price.name: found.price} if terms.price else {}
+        if with_claims:
+            values |= found.claims
+        for name, value in values.items():
+            rows.append(_entry_row(bids[bidder], terms.entries[name], value))
+        if len(claims) > 1:
+            rows.append([bidder, "all claims together", None, _factor_cell(found.claims_factor)])
+    if len(rows) > _MOST_ROWS and len(needed) > 1:
+        # The table is cut short in print, so every bidder's price goes before the single claims.
+        claim_names = {claim.asked.name for claim in terms.claims}
+        rows.sort(key=lambda row: row[1] in claim_names)
     columns = [
         Column("Bidder"),
         Column("Entry"),
         Column("As bid", "number"),
         Column("To win", "number"),
     ]
-    note = _TO_WIN_NOTE + f" Lives are tried up to {LARGEST_FACTOR:,.0f} times the claim." * (
-        with_claims and any(_is_open_ended(claim) for claim in terms.claims)
-    )
-    if len(rows) > _MOST_ROWS and len(found) > 1:
-        # So that every bidder's price comes before the single claims.
-        rows.sort(key=lambda row: any(row[1] == claim.asked.name for claim in terms.claims))
-    return Table(
-        "to_win",
-        "What would have won",
-        columns,
-        rows,
-        note=note,
-        most=max(_MOST_ROWS, 2 * len(found)),
-    )
+    note = _TO_WIN_NOTE
+    if any(_is_open_ended(claim) for claim in claims):
+        note += f" Lives are tried up to {LARGEST_FACTOR:,.0f} times the claim."
+    most = max(_MOST_ROWS, 2 * len(needed))
+    return Table("to_win", "What would have won", columns, rows, note=note, most=most)
 
 
 def _is_open_ended(claim: Claim) -> bool:
@@ -166,16 +165,31 @@ def _is_open_ended(claim: Claim) -> bool:
     return asked.highest > LARGEST_FACTOR * asked.lowest
 
 
-def _needed(value: float | None, stated: float, asked: Asked) -> Cell:
-    if value is None:
-        return _NONE
-    figure = _towards(value, stated)
-    lacks_a_cent = is_currency(asked.unit) and figure[-2:-1] == "."
-    return Written(value, f"{figure}{'0' * lacks_a_cent} {asked.unit}".strip())
+def _entry_row(bid: Bid, asked: Asked, needed: float | None) -> list[Cell]:
+    stated = bid.values[asked.name]
+    row: list[Cell] = [bid.bidder, asked.name, Written(stated, asked.spell(stated))]
+    if needed is None:
+        return [*row, _NO_VALUE_WINS]
+    figure = _rounded_to_win(needed, stated)
+    has_one_decimal = figure[-2:-1] == "."
+    if has_one_decimal and is_currency(asked.unit):
+        figure += "0"
+    return [*row, Written(needed, f"{figure} {asked.unit}".strip())]
 
 
-def _towards(value: float, stated: float) -> str:
-    """Seven digits, or cents, rounded away from the stated value so that the figure shown wins too."""
-    decimals = max(2, 6 - math.floor(math.log10(abs(value)))) if value else 0
-    steps = float(f"{value * 10**decimals:.13g}")
-    return f"{(math.ceil(steps) if value > stated else math.floor(steps)) / 10**decimals:,.15g}"
+def _factor_cell(factor: float | None) -> Cell:
+    if factor is None:
+        return _NO_VALUE_WINS
+    return Written(factor, f"{_rounded_to_win(factor, 1)} times the life")
+
+
+def _rounded_to_win(needed: float, stated: float) -> str:
+    """Seven digits, or cents, rounded away from the stated value so that the figure wins too."""
+    decimals = 0
+    if needed:
+        whole_digits = math.floor(math.log10(abs(needed))) + 1
+        decimals = max(2, _QUOTED_DIGITS - whole_digits)
+    # The last digits of a float are dropped, or they would push a round figure one step further.
+    steps = float(f"{needed * 10**decimals:.13g}")
+    whole_steps = math.ceil(steps) if needed > stated else math.floor(steps)
+    return f"{whole_steps / 10**decimals:,.15g}"

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from lcc_engine.analysis.tender.analysis import draw_up_form, examine_award, receive_bids
 from lcc_engine.analysis.tender.form import BidFormPresentation
 from lcc_engine.analysis.tender.presentation import AwardPresentation
 from lcc_engine.api.result import Result
@@ -21,14 +22,15 @@ class BidForm(Result):
     """
 
     def __init__(self, model: Model, path: Path) -> None:
-        presentation = BidFormPresentation(model)
+        form = draw_up_form(model)
+        presentation = BidFormPresentation(form)
         super().__init__(presentation)
-        self.fingerprint: str = presentation.fingerprint
+        self.fingerprint: str = form.method.fingerprint
         write_form(presentation, path)
 
 
 class Award(Comparison):
-    """The bids of a tender, costed and ranked.
+    """The bids of a tender, costed and ranked. Each bid that is scored is an alternative.
 
     Attributes:
         ranking: The bidders that were scored, best first.
@@ -45,13 +47,11 @@ class Award(Comparison):
         only: Sequence[str],
         shortfall: str | float | None,
     ) -> None:
-        self._award = AwardPresentation(
-            model, bids, settings=settings, only=only, shortfall=shortfall
-        )
-        Result.__init__(self, self._award)
-        self.ranking = self._award.ranking
-        self.preferred = self._award.preferred
-        self.set_aside: list[str] = self._award.set_aside
+        submissions = receive_bids(model, bids, settings=settings, only=only, shortfall=shortfall)
+        super().__init__(submissions.model)
+        self._award = examine_award(submissions, self.record)
+        self.presentation = AwardPresentation(self._award)
+        self.set_aside: list[str] = [bid.bidder for bid in submissions.set_aside]
 
     def write_debriefs(
         self, folder: str | PathLike[str], *, avoiding: Iterable[Path] = ()
@@ -62,4 +62,5 @@ class Award(Comparison):
             folder: Where the pages go. It is made if it does not exist.
             avoiding: Paths that no page may take, such as that of the award report.
         """
-        return write_debriefs(self._award, Path(folder), avoiding)
+        sources = self.presentation.files
+        return write_debriefs(self._award, Path(folder), sources=sources, avoiding=avoiding)

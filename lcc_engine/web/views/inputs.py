@@ -1,0 +1,156 @@
+"""The controls of the page: their order, their ranges, and the values that change the choice."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lcc_engine.numerics.notation import number
+from lcc_engine.numerics.tolerances import TOLERANCE
+from lcc_engine.web.controls import Control, controls_of, slider_range
+from lcc_engine.web.study import Snapshot, WhatIf
+from lcc_engine.web.views import Data
+
+# The search for switch values is slow, so only this many controls get them.
+_MOST_SEARCHED = 60
+
+
+class _Swing(NamedTuple):
+    """How far an input moves the results between its low and its high. It sorts by influence.
+
+    Attributes:
+        deciding: The swing of the gap between the best two alternatives, or of the only one's cost.
+        largest: The largest swing of that gap or of any cost.
+    """
+
+    deciding: float = 0.0
+    largest: float = 0.0
+
+
+def inputs_view(snapshot: Snapshot) -> list[Data]:
+    """Every control, the most influential first."""
+    controls = snapshot.controls
+    swings = dict.fromkeys(controls, _Swing()) | _swings(snapshot.stated, controls)
+    ranked = sorted(controls, key=lambda name: swings[name], reverse=True)
+    searched = {name: controls[name] for name in ranked[:_MOST_SEARCHED]}
+    switches = _switches(snapshot.stated, searched)
+    strongest = max((swing.deciding for swing in swings.values()), default=0) or 1
+    return [
+        _control_view(controls[name], switches.get(name, []), swings[name].deciding / strongest)
+        for name in ranked
+    ]
+
+
+def switches_view(snapshot: Snapshot, what_if: WhatIf, names: Sequence[str]) -> Data:
+    """The switch values of some controls under the changes, on the scales that the page has."""
+    changed_controls = controls_of(what_if.comparison)
+    searched = {}
+    for name in names[:_MOST_SEARCHED]:
+        if name not in snapshot.controls:
+            continue
+        control = _after_changes(snapshot.controls[name], changed_controls)
+        if control:
+            searched[name] = control
+    return _switches(what_if, searched)
+
+
+def _control_view(control: Control, switches: list[Data], influence: float) -> Data:
+    variable = control.variable
+    title = f"{variable.owner}: {variable.bare_name}" if variable.owner else variable.bare_name
+    slider = slider_range(control, [switch["value"] for switch in switches])
+    return {
+        "name": variable.name,
+        "title": title,
+        "label": variable.label or "",
+        "unit": "× each year" if control.is_series else control.unit,
+        "value": control.value,
+        "range": {"min": slider.low, "max": slider.high, "step": slider.step},
+        "influence": influence,
+        "switches": switches,
+    }
+
+
+def _swings(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, _Swing]:
+    """The swing of each control in the tornado. A zero without a range cannot be moved."""
+    movable = {
+        name: control
+        for name, control in controls.items()
+        if control.variable.rest or control.variable.distribution
+    }
+    if not movable:
+        return {}
+    inputs = [control.exact_name for control in movable.values()]
+    tornado = what_if.case.sensitivity(inputs=inputs, alternative=what_if.alternatives).to_dict()
+    responses = dict(tornado["alternatives"])
+    if tornado["difference"]:
+        responses[None] = tornado["difference"]
+    spans = {
+        name: [_span(control, owner, response["inputs"]) for owner, response in responses.items()]
+        for name, control in movable.items()
+    }
+    negligible = TOLERANCE * max(max(own) for own in spans.values())
+    swings = {}
+    for name, own in spans.items():
+        deciding = own[-1] if own[-1] > negligible else 0.0
+        swings[name] = _Swing(deciding, max(own))
+    return swings
+
+
+def _span(control: Control, alternative: str | None, inputs: Data) -> float:
+    """How far one response of the tornado moves; zero if it is undefined at an end."""
+    variable = control.variable
+    # An alternative's own inputs are listed under it by their bare names.
+    ends = inputs.get(variable.bare_name if variable.owner == alternative else variable.name)
+    if ends is None or ends["low"] is None or ends["high"] is None:
+        return 0.0
+    return float(abs(ends["high"] - ends["low"]))
+
+
+def _switches(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, list[Data]]:
+    """The switch values of each control that is not zero, in its own unit, nearest first."""
+    searched = {name: control for name, control in controls.items() if control.value}
+    if not searched:
+        return {}
+    inputs = [control.exact_name for control in searched.values()]
+    break_even = what_if.case.break_even(inputs=inputs, alternative=what_if.alternatives)
+    found = break_even.to_dict()["switch_values"]
+    return {
+        name: [
+            _switch_view(control, 1 + switch["change"], switch["preferred"])
+            for switch in found[control.variable.name]["changes"]
+        ]
+        for name, control in searched.items()
+    }
+
+
+def _switch_view(control: Control, factor: float, preferred: str | None) -> Data:
+    value = factor * control.value
+    return {
+        "value": value,
+        "text": number(value, 5),
+        "preferred": preferred,
+        "side": "above" if value > control.value else "below",
+    }
+
+
+def _after_changes(stated: Control, changed_controls: Mapping[str, Control]) -> Control | None:
+    """The same input in the changed case, with its value on the scale of the stated control.
+
+    An override can rename an input, change its unit or rescale its series. The result is None if
+    the input has become a formula, or if the two values cannot be set against each other.
+    """
+    changed = changed_controls.get(stated.variable.name)
+    if changed is None and len(stated.targets) == 1:
+        changed = changed_controls.get(stated.targets[0])
+    if changed is None or changed.is_series != stated.is_series or not _size(stated):
+        return None
+    value = _size(changed) / _size(stated) * stated.value
+    if changed.value * stated.value < 0:
+        value = -value
+    return replace(changed, value=value, unit=stated.unit)
+
+
+def _size(control: Control) -> float:
+    """The magnitude of an input in base units; for a series, summed over the years."""
+    return float(np.abs(control.variable.bindings[0].values).sum())
