@@ -6,27 +6,41 @@ from numbers import Integral
 from lcc_engine.errors import refuse, suggest
 
 DEFAULT_SEED = 1
+_LARGEST_SEED = 2**63 - 1  # the most that a signed 64-bit integer holds
 
 
 def whole_number(name: str, value: object, lowest: int, highest: int) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not lowest <= int(value) <= highest
-    ):
-        raise refuse(f"{name} is {value}", f"Give a whole number from {lowest:,} to {highest:,}.")
-    return int(value)
+    """The value as an integer. Anything but a whole number within the limits is refused.
+
+    Args:
+        name: What a refusal calls the setting.
+        value: What was given. `True` and `3.0` are refused too.
+        lowest: The least that is allowed.
+        highest: The most that is allowed.
+    """
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        whole = int(value)
+        if lowest <= whole <= highest:
+            return whole
+    raise refuse(f"{name} is {value}", f"Give a whole number from {lowest:,} to {highest:,}.")
 
 
 def checked_seed(seed: int | None) -> int:
-    return DEFAULT_SEED if seed is None else whole_number("the seed", seed, 0, 2**63 - 1)
+    """The seed for random draws, or the default if none is given."""
+    if seed is None:
+        return DEFAULT_SEED
+    return whole_number("the seed", seed, 0, _LARGEST_SEED)
 
 
 def one_of(name: str, word: str, choices: Sequence[str]) -> str:
+    """The word in lower case. One that is not among the choices is refused, with the nearest."""
     if word.lower() not in choices:
         raise refuse(f"there is no {name} {word}", suggest(word, choices))
     return word.lower()
 
 
 def as_list(names: str | Sequence[str] | None) -> list[str]:
-    return [names] if isinstance(names, str) else list(names or [])
+    """One name, several or none, as a list."""
+    if isinstance(names, str):
+        return [names]
+    return list(names or [])

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import lcc_engine
 from lcc_engine import CaseError
-from lcc_engine.analysis.diff import changes as diff_changes
+from lcc_engine.analysis.diff import walk
 
 
 def annuity(years=5, rate=0.1):
@@ -24,7 +24,7 @@ def study(years=5, rate="10 %", currency="EUR", more=""):
 
 
 def kinds(data, field="changes"):
-    return {each["name"]: each["kind"] for each in data[field]}
+    return {change["name"]: change["kind"] for change in data[field]}
 
 
 def steps(data, name="base"):
@@ -48,13 +48,26 @@ def pair(write, tmp_path):
 
 
 @pytest.fixture
-def diff(pair):
-    return lambda old, new, **files: lcc_engine.Case.diff(
-        *map(lcc_engine.load, pair(old, new, **files))
-    ).to_dict()
+def difference(pair):
+    """The result of comparing two cases, given as for `pair`."""
+
+    def difference(old, new, **files):
+        old_path, new_path = pair(old, new, **files)
+        return lcc_engine.load(old_path).diff(lcc_engine.load(new_path))
+
+    return difference
 
 
-LABOUR = 'inputs = {{ wage = "{} EUR/h", hours = "{} h" }}\ncosts = {{ labour = "=wage * hours", rent = 500 }}\n'
+@pytest.fixture
+def diff(difference):
+    """The same result as JSON."""
+    return lambda old, new, **files: difference(old, new, **files).to_dict()
+
+
+LABOUR = (
+    'inputs = {{ wage = "{} EUR/h", hours = "{} h" }}\n'
+    'costs = {{ labour = "=wage * hours", rent = 500 }}\n'
+)
 FLEET = 'fleet.usage_rate = "1000 h/year"\n'
 REPAIRS = FLEET + 'costs.repairs = "=sum(items.failures) * 100 EUR"\n'
 PARTS = FLEET + 'tables.items = "parts.csv"\ncosts.repairs = "=sum(items.failures * items.price)"\n'
@@ -62,7 +75,8 @@ PARTS = FLEET + 'tables.items = "parts.csv"\ncosts.repairs = "=sum(items.failure
 
 def test_the_later_change_takes_the_interaction(diff):
     data = diff(LABOUR.format(60, 100), LABOUR.format(66, 120) + study(rate="5 %"))
-    before, after = annuity(), annuity(rate=0.05)
+    before = annuity()
+    after = annuity(rate=0.05)
     assert steps(data) == [
         (["study.discount_rate"], pytest.approx(6500 * (after - before))),
         (["wage"], pytest.approx(6 * 100 * after)),
@@ -174,7 +188,7 @@ def test_a_longer_study_goes_with_its_lists_and_nothing_else(diff):
     ],
 )
 def test_another_way_to_state_one_thing_is_one_step(diff, old, new, change):
-    assert [each for _, each in steps(diff(old, new))] == [pytest.approx(change)]
+    assert [movement for _, movement in steps(diff(old, new))] == [pytest.approx(change)]
 
 
 def test_elements_come_and_go_with_their_residual_values(diff):
@@ -227,7 +241,7 @@ def test_a_series_shows_the_years_that_differ(diff):
     text = 'tables.series = "plan.csv"\ncosts.a = "=fee"'
     plan = "Year,Fee (EUR)\n1,5\n2,5\n3,{}\n4,5\n5,5\n"
     data = diff(text, text, plan_csv=(plan.format(5), plan.format(8)))
-    assert [(each["old"], each["new"]) for each in data["changes"]] == [
+    assert [(change["old"], change["new"]) for change in data["changes"]] == [
         ("year 3: 5 EUR", "year 3: 8 EUR")
     ]
     assert steps(data) == [(["fee"], pytest.approx(3 / 1.1**3))]
@@ -237,7 +251,10 @@ def test_many_changes_are_grouped_by_column_and_the_few_stay_apart(diff):
     rows = range(1, 301)
     old = "Name,MTBF (h),Price (EUR),Qty\n" + "".join(f"p{n},1000,{n},1\n" for n in rows)
     new = "Name,MTBF (min),Price (EUR),Qty\n"
-    new += "".join(f"p{n},{30000 if n % 2 else 60000},{n + 1},{3 if n == 8 else 1}\n" for n in rows)
+    for n in rows:
+        mtbf = 30000 if n % 2 else 60000
+        quantity = 3 if n == 8 else 1
+        new += f"p{n},{mtbf},{n + 1},{quantity}\n"
     data = diff(PARTS, PARTS + study(rate="5 %"), parts_csv=(old, new))
     after = annuity(rate=0.05)
     assert [
@@ -269,7 +286,7 @@ def test_a_log_edited_after_loading_is_refused(pair):
     old = lcc_engine.load(path)
     path.with_name("log.csv").write_text(LOG + "200,F\n")
     with pytest.raises(CaseError, match="has changed since the old case was loaded"):
-        lcc_engine.Case.diff(old, lcc_engine.load(path))
+        old.diff(lcc_engine.load(path))
 
 
 def test_a_fault_tree_file_is_compared_by_its_content(diff):
@@ -290,7 +307,8 @@ def test_a_fault_tree_file_is_compared_by_its_content(diff):
 
 
 def test_a_budget_changes_without_moving_the_cost(diff):
-    text = 'costs.a = {{ amount = 9, fund = "own" }}\nbudget = {{ actuals = "spent.csv", ceilings.own = "{}" }}'
+    text = 'costs.a = {{ amount = 9, fund = "own" }}\n'
+    text += 'budget = {{ actuals = "spent.csv", ceilings.own = "{}" }}'
     spent = "Year,Fund,Amount (EUR)\n1,own,{}\n"
     data = diff(
         text.format("2000 EUR"), text.format("2k EUR"), spent_csv=(spent.format(8), spent.format(7))
@@ -304,7 +322,7 @@ def test_a_budget_changes_without_moving_the_cost(diff):
 
 def test_a_movement_that_no_change_explains_is_not_blamed_on_one(diff, monkeypatch):
     # With this, every value passes for a restatement.
-    monkeypatch.setattr(diff_changes, "same", lambda *_: True)
+    monkeypatch.setattr(walk, "same", lambda *_: True)
     by_cause = diff("costs.a = 1", "costs = { a = 3, b = 5 }")["alternatives"]["base"]["by_cause"]
     assert [(step["name"], step["change"]) for step in by_cause] == [
         ("costs.b added", pytest.approx(5 * annuity())),
@@ -333,6 +351,20 @@ def test_it_says_whether_the_choice_changed(diff, new, changed, words):
     data = diff(choice(a=10, b=20), new)
     assert data["preferred_changed"] is changed
     assert data["finding"].endswith(words)
+
+
+def test_the_result_has_its_chief_figures_as_attributes(difference):
+    result = difference(choice(a=10, b=20), choice(a=30, b=20))
+    assert result.change == {"a": pytest.approx(20 * annuity()), "b": 0}
+    assert result.preferred_changed is True
+    assert result.not_compared is None
+
+
+def test_a_result_without_bridges_says_why(difference):
+    result = difference("costs.a = 1", "costs.a = 2" + study(currency="USD"))
+    assert result.change == {}
+    assert result.preferred_changed is False
+    assert result.not_compared == "the old case is in EUR and the new one in USD"
 
 
 def test_only_alternatives_in_both_cases_are_bridged(diff):
@@ -398,10 +430,9 @@ def test_no_output_overwrites_a_file_of_either_case(pair, lcc):
         assert table.read_text() == parts
 
 
-def test_the_chart_has_a_bar_for_each_step(pair):
-    (chart,) = lcc_engine.Case.diff(
-        *map(lcc_engine.load, pair(LABOUR.format(60, 100), LABOUR.format(50, 120)))
-    ).presentation.charts()
+def test_the_chart_has_a_bar_for_each_step(difference):
+    result = difference(LABOUR.format(60, 100), LABOUR.format(50, 120))
+    (chart,) = result.presentation.charts()
     assert chart.categories == ["wage", "hours"]
     assert chart.sets[0].values == pytest.approx([-1000 * annuity(), 1000 * annuity()])
 
@@ -423,10 +454,12 @@ VERSION = st.fixed_dictionaries(
 def written(years, rate, wage, hours, markup, others):
     """A case, and its present value."""
     text = f'inputs.wage = "{wage} EUR"\ninputs.hours = {hours[:years]}\n'
-    text += f'inputs.markup = {markup}\ncosts.work = "=wage * hours * markup"\n' if markup else ""
-    text += "" if markup else 'costs.work = "=wage * hours"\n'
+    if markup:
+        text += f'inputs.markup = {markup}\ncosts.work = "=wage * hours * markup"\n'
+    else:
+        text += 'costs.work = "=wage * hours"\n'
     text += "".join(f'costs.other.{name} = "{cost} EUR"\n' for name, cost in others.items())
-    flows = [wage * each * (markup or 1) + sum(others.values()) for each in hours[:years]]
+    flows = [wage * worked * (markup or 1) + sum(others.values()) for worked in hours[:years]]
     return text + study(years, f"{rate} %"), sum(
         flow / (1 + rate / 100) ** year for year, flow in enumerate(flows, 1)
     )
@@ -435,11 +468,12 @@ def written(years, rate, wage, hours, markup, others):
 @settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(VERSION, VERSION)
 def test_both_bridges_add_up(diff, old, new):
-    (old_text, before), (new_text, after) = written(**old), written(**new)
+    old_text, before = written(**old)
+    new_text, after = written(**new)
     data = diff(old_text, new_text)
     bridge = data["alternatives"]["base"]
     for parts in (bridge["by_cause"], bridge["by_element"].values()):
-        assert math.fsum(each["change"] for each in parts) == pytest.approx(
+        assert math.fsum(part["change"] for part in parts) == pytest.approx(
             after - before, abs=1e-8
         )
     assert all(names for names, _ in steps(data))
@@ -458,5 +492,5 @@ def test_a_budget_is_compared_by_fund_in_money_of_the_day(lcc_json, pair):
     assert data["finding"].endswith(
         "No present value moves. In money of the day, the budget rises by 93.00 EUR."
     )
-    moved = next(each for each in data["changes"] if each["name"] == "costs.run.rent.fund")
+    moved = next(change for change in data["changes"] if change["name"] == "costs.run.rent.fund")
     assert (moved["old"], moved["new"]) == ("operating (from its group)", "estate")

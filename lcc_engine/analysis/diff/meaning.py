@@ -1,35 +1,34 @@
-"""What an entry says, whatever its unit or spelling, so that a restatement is not taken for a change."""
+"""What an entry says, whatever its unit or spelling, so that a restatement is not a change.
+
+A meaning is a nest of tuples, numbers and words. Its only use is to be compared by `same`.
+"""
 
 import math
-from functools import lru_cache
-
-import numpy as np
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Kind
-from lcc_engine.errors import CaseError, Refusal
+from lcc_engine.errors import Refusal
 from lcc_engine.formula.names import Path
-from lcc_engine.formula.nodes import Evaluation, constant
 from lcc_engine.formula.parser import parse
 from lcc_engine.formula.syntax import Call, Chain, Expression, Name, Number, Prefix, names_in
 from lcc_engine.formula.unit_text import WrittenUnit, read_measure, read_unit
-from lcc_engine.formula.units import Powers, Unit
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.fleet.fitted_lives import Fitted
-from lcc_engine.model.graph.slots import conform
+from lcc_engine.model.graph.base_units import in_base_units
 from lcc_engine.model.graph.values import is_formula
-from lcc_engine.numerics.notation import number
-from lcc_engine.results.formats import count
+from lcc_engine.numerics.tolerances import ROUNDING
 
-# Only the rounding of a unit conversion. A thousandth of a cent in a million is still a change.
-ROUNDING = 1e-12
-
-_EXPRESSIONS = {"requirements", "subject_to", "maximise", "minimise", "structure", "fault_tree"}
-_WORDS = {"currency", "life", "repair", "repair_time", "standby", "method", "scoring"}
+# Settings, by what they hold.
+_YEAR_KEYS = {"year", "years"}
+_FORMULA_KEYS = {"requirements", "subject_to", "maximise", "minimise", "structure", "fault_tree"}
+_QUANTITY_KEYS = {"rate", "probability", "usage_ratios"}
+_WORD_KEYS = {"currency", "life", "repair", "repair_time", "standby", "method", "scoring"}
 
 
 def same(one: object, other: object) -> bool:
-    """Whether two meanings are equal."""
+    """Whether two meanings are equal, but for the rounding of a unit conversion.
+
+    A thousandth of a cent in a million is still a change.
+    """
     if isinstance(one, float) and isinstance(other, float):
         return math.isclose(one, other, rel_tol=ROUNDING)
     if isinstance(one, tuple) and isinstance(other, tuple):
@@ -37,186 +36,153 @@ def same(one: object, other: object) -> bool:
     return one == other
 
 
+def are_like_cells(old: Entry, new: Entry) -> bool:
+    """Whether both entries are numbers from table files, in the same unit."""
+    return (
+        isinstance(old.content, tuple)
+        and isinstance(new.content, tuple)
+        and old.content[1] == new.content[1]
+    )
+
+
 def formulas_in(entry: Entry | None) -> list[str]:
-    if entry is None or not isinstance(entry.content, dict | list):
-        return [entry.content] if entry and is_formula(entry) else []
-    return [
-        text
-        for part in (entry.table.values() if entry.is_table else entry.content)
-        for text in formulas_in(part)
-    ]
+    """The text of every formula in an entry, at any depth."""
+    if entry is None:
+        return []
+    if not isinstance(entry.content, dict | list):
+        return [entry.content] if is_formula(entry) else []
+    parts = entry.table.values() if entry.is_table else entry.elements
+    return [formula for part in parts for formula in formulas_in(part)]
 
 
 def names_used(entry: Entry | None) -> list[Path]:
+    """The names that the formulas in an entry mention."""
     names: list[Path] = []
-    for text in formulas_in(entry):
+    for formula in formulas_in(entry):
         try:
-            names += [name.path for name in names_in(parse(text))]
+            names += [name.path for name in names_in(parse(formula))]
         except Refusal:
-            continue  # an attribute that nothing uses is never compiled
+            continue  # An attribute that nothing uses is never compiled, so it may not parse.
     return names
 
 
 class Reading:
-    """Reads entries by the units and the calendar of one alternative. Raises a `Refusal` where they do not fit it."""
+    """Gives the meaning of entries, by the units and the calendar of one alternative.
 
-    def __init__(self, alternative: Alternative, kind: Kind, clocked: bool) -> None:
-        self._units, self._timeline = alternative.units, alternative.timeline
-        self._kind, self._clocked = kind, clocked
+    Its methods raise a `Refusal` for an entry that does not fit that alternative.
+
+    Args:
+        alternative: The version that reads.
+        kind: What the slot of the entries expects.
+        clock_matters: Whether hours of use differ from the same length of calendar time.
+    """
+
+    def __init__(self, alternative: Alternative, kind: Kind, clock_matters: bool) -> None:
+        self._units = alternative.units
+        self._timeline = alternative.timeline
+        self._kind = kind
+        self._clock_matters = clock_matters
 
     def value(self, entry: Entry, unit: str = "") -> object:
-        unit = self._unit(entry, unit)
+        """The meaning of a value, without its range. `unit` is that of its bare numbers."""
+        unit = _stated_unit(entry, otherwise=unit)
         if inner := entry.get("value"):
             return self.value(inner, unit)
         if series := entry.get("by_year"):
-            years = {
-                year: each
-                for key, each in series.table.items()
-                for year in self._timeline.year_list(key)
-            }
+            by_year = {}
+            for years, amount in series.table.items():
+                by_year.update(dict.fromkeys(self._timeline.year_list(years), amount))
             # A cost given by year ignores the years of its group, and a list does not.
-            return self._kind == "amount", *(
-                (year, self.value(years[year], unit)) for year in sorted(years)
-            )
+            return self._series(by_year, unit, sets_own_years=self._kind == "amount")
         if isinstance(entry.content, list):
-            return False, *(
-                (year, self.value(each, unit)) for year, each in enumerate(entry.content, 1)
-            )
-        return self._single(entry, unit)
+            return self._series(dict(enumerate(entry.content, 1)), unit, sets_own_years=False)
+        return self._scalar(entry, unit)
 
     def spread(self, entry: Entry) -> object:
-        unit = self._unit(entry, "")
-        ends = [
-            (key, self.value(end, unit)) for key in ("low", "high", "sd") if (end := entry.get(key))
-        ]
-        return law.content if (law := entry.get("distribution")) else "triangular", *ends
+        """The meaning of a value's distribution and range."""
+        unit = _stated_unit(entry)
+        distribution = entry.get("distribution")
+        meaning = [distribution.content if distribution else "triangular"]
+        for key in ("low", "high", "sd"):
+            if parameter := entry.get(key):
+                meaning.append((key, self.value(parameter, unit)))
+        return tuple(meaning)
 
     def setting(self, entry: Entry, key: str) -> object:
-        if key in ("year", "years") and not formulas_in(entry):
-            return {
-                year for each in entry.elements for year in self._timeline.year_list(each.content)
-            }
-        if key in _EXPRESSIONS:
-            return tuple(self._expression(parse(str(each.content))) for each in entry.elements)
+        """The meaning of an entry that has no slot, such as a list of years or of requirements."""
+        if key in _YEAR_KEYS and not formulas_in(entry):
+            spans = [self._timeline.year_list(span.content) for span in entry.elements]
+            return set().union(*spans)
+        if key in _FORMULA_KEYS:
+            return tuple(self._formula(parse(str(text.content))) for text in entry.elements)
         if entry.is_table:
-            return tuple(
-                (name, self.setting(entry.table[name], name)) for name in sorted(entry.table)
-            )
+            table = entry.table
+            return tuple((name, self.setting(table[name], name)) for name in sorted(table))
         if isinstance(entry.content, list):
-            return tuple(self.setting(each, key) for each in entry.content)
-        if key in ("rate", "probability", "usage_ratios"):
+            return tuple(self.setting(member, key) for member in entry.content)
+        if key in _QUANTITY_KEYS:
             return self.value(entry)
-        return str(entry.content).strip().lower() if key in _WORDS else entry.content
+        if key in _WORD_KEYS:
+            return str(entry.content).strip().lower()
+        return entry.content
 
-    @staticmethod
-    def _unit(entry: Entry, otherwise: str) -> str:
-        return str(unit.content) if (unit := entry.get("unit")) else otherwise
+    def _series(self, by_year: dict[int, Entry], unit: str, sets_own_years: bool) -> object:
+        amounts = [(year, self.value(by_year[year], unit)) for year in sorted(by_year)]
+        return sets_own_years, *amounts
 
-    def _single(self, entry: Entry, unit: str) -> object:
+    def _scalar(self, entry: Entry, unit: str) -> object:
+        """The meaning of a formula, a word, or a number in any of its spellings."""
         content = entry.content
         if is_formula(entry):
-            expression = parse(content)
-            if isinstance(expression, Number):
-                return self._quantity(
-                    expression.value, read_unit(expression.unit or unit, self._units), self._kind
-                )
-            return self._expression(expression), self._quantity(1, read_unit(unit, self._units))
-        if isinstance(content, str):
+            formula = parse(content)
+            if not isinstance(formula, Number):
+                return self._formula(formula), self._quantity(1, self._read_unit(unit))
+            amount = formula.value
+            written_unit = self._read_unit(formula.unit or unit)
+        elif isinstance(content, str):
             if content.strip().isalpha():
                 return content.strip().lower()
-            amount, written, _ = read_measure(content, self._units, unit)
+            amount, written_unit, _ = read_measure(content, self._units, unit)
         elif isinstance(content, tuple):
-            amount, written = content[0], read_unit(content[1] or unit, self._units)
+            amount, cell_unit = content
+            written_unit = self._read_unit(cell_unit or unit)
         elif isinstance(content, int | float):
-            amount, written = content, read_unit(unit, self._units)
+            amount = content
+            written_unit = self._read_unit(unit)
         else:
             return entry.plain()
-        return self._quantity(amount, written, self._kind)
+        return self._quantity(amount, written_unit, self._kind)
 
-    def _quantity(self, amount: float, written: WrittenUnit, kind: Kind = "any") -> object:
+    def _quantity(self, amount: float, written_unit: WrittenUnit, kind: Kind = "any") -> object:
+        """The meaning of a number with its unit. Zero is the same in every unit."""
         if not amount:
             return 0.0
-        scale, dimension = _conformed(written.unit, kind)
-        size = amount * written.multiplier * scale
         if kind == "exchange":
-            return size
-        return size, dimension, written.currencies, self._clocked and written.unit.calendar_power
+            # A rate of exchange means the same with or without the study's currency after it.
+            return amount * written_unit.multiplier * written_unit.unit.scale
+        scale, dimension = in_base_units(written_unit.unit, kind)
+        size = amount * written_unit.multiplier * scale
+        clock = written_unit.unit.calendar_power if self._clock_matters else 0
+        return size, dimension, written_unit.currencies, clock
 
-    def _expression(self, expression: Expression) -> object:
+    def _formula(self, expression: Expression) -> object:
+        """The meaning of a formula: its structure, with each number in base units."""
         match expression:
             case Number(value=amount, unit=unit):
-                return self._quantity(amount, read_unit(unit, self._units))
+                return self._quantity(amount, self._read_unit(unit))
             case Name(path=path):
                 return path
             case Prefix(operator=operator, operand=operand):
-                return (operator,), self._expression(operand)
+                return (operator,), self._formula(operand)
             case Call(function=function, arguments=arguments):
-                return function, *map(self._expression, arguments)
+                return function, *map(self._formula, arguments)
             case Chain(operators=operators, operands=operands):
-                return operators, *map(self._expression, operands)
+                return operators, *map(self._formula, operands)
+
+    def _read_unit(self, text: str) -> WrittenUnit:
+        return read_unit(text, self._units)
 
 
-@lru_cache(maxsize=1024)
-def _conformed(unit: Unit, kind: Kind) -> tuple[float, Powers]:
-    """One of this unit as its slot takes it: to a cost, 1 EUR/month is 12 EUR."""
-    node = conform(constant(unit.scale, unit), "any" if kind == "exchange" else kind, bare=True)
-    return Evaluation(named={}).number(node), node.unit.dimension
-
-
-def named_content(alternative: Alternative, entry: Entry, path: Path) -> tuple[object, str] | None:
-    """What a failure log, a table of actuals or a fault tree file holds, and a summary. None if none is named."""
-    if path[0] == "items":
-        items = alternative.items
-        is_read = (entry.get("file") or entry).file() in alternative.scope.files
-        fitted = items.fitted.of(entry, items.law(path[1])) if is_read else None
-        return _log(alternative, fitted) if fitted else None
-    if path[0] == "budget":
-        return _actuals(entry)
-    if entry.file() not in alternative.scope.files:
-        return None
-    from lcc_engine.case.fault_trees.open_psa import read_open_psa
-
-    tree = read_open_psa(entry.file())
-    summary = f"{entry.content}: {count(len(tree.gates), 'gate')}, {count(len(tree.probabilities), 'event')}"
-    return (tree.top, tree.gates, tree.probabilities), summary
-
-
-def _log(alternative: Alternative, fitted: Fitted) -> tuple[object, str]:
-    data, written = fitted.fit.data, read_unit(fitted.unit, alternative.units)
-    ages = (
-        np.column_stack([data.lower, data.upper, data.entry])
-        * written.multiplier
-        * written.unit.scale
-    )
-    records, positions = np.unique(ages, axis=0, return_inverse=True)
-    counts = np.bincount(positions.ravel(), data.count)
-    parameters = ", ".join(
-        f"{name} {number(value, 4)}{f' {fitted.unit}' * (name != 'shape')}"
-        for name, value in fitted.fit.parameters.items()
-    )
-    return (
-        (written.unit.dimension, written.unit.clock, *records.ravel().tolist(), *counts.tolist()),
-        f"{fitted.name}: {data.failures:,} of {data.units:,} failed; {parameters}",
-    )
-
-
-def _actuals(entry: Entry) -> tuple[object, str]:
-    from lcc_engine.case.logs.actuals import read_actuals
-    from lcc_engine.case.table_entries import table_reference
-
-    file, sheet = table_reference(entry)
-    try:
-        actuals, _ = read_actuals(file, sheet)
-    except CaseError:
-        # No cost depends on it, so it need not stop the comparison.
-        return None, f"{file.name}: cannot be read"
-    rows = sorted(
-        (
-            each.year,
-            *(field.text if field else "" for field in (each.element, each.fund)),
-            each.unit,
-            each.amount,
-        )
-        for each in actuals
-    )
-    return tuple(rows), f"{file.name}: {count(len(rows), 'amount')} to year {rows[-1][0]}"
+def _stated_unit(entry: Entry, otherwise: str = "") -> str:
+    unit = entry.get("unit")
+    return str(unit.content) if unit else otherwise

@@ -1,19 +1,29 @@
-"""What changed between two versions of a case, and what each change did to the cost."""
+"""Words and arranges the comparison of two versions of a case."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from lcc_engine.analysis.conventions import conventions, money_conventions
-from lcc_engine.analysis.diff import tables as diff_tables
-from lcc_engine.analysis.diff.bridge import Bridge, ElementChange
-from lcc_engine.analysis.diff.changes import ORDER, Change, Versions, change, described
+from lcc_engine.analysis.diff.paths import SECTION_ORDER
+from lcc_engine.analysis.diff.record import (
+    Bridge,
+    DifferenceRecord,
+    Movement,
+    Obstacle,
+    RankedCase,
+    SharedChange,
+    Step,
+)
 from lcc_engine.analysis.diff.steps import MOST_STEPS
-from lcc_engine.analysis.diff.tables import Listed
-from lcc_engine.analysis.diff.versions import attributed, for_both
-from lcc_engine.analysis.ranking import DecisionRule
-from lcc_engine.case.entries import Entry
-from lcc_engine.model.compiler import Model, without_collection
-from lcc_engine.results.charts import Axis, Bars, BarSet, Chart
+from lcc_engine.analysis.diff.tables import (
+    bridge_chart,
+    bridges_table,
+    cause_table,
+    changes_table,
+    element_table,
+    fund_table,
+    summary_table,
+)
+from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing, money, percent
 from lcc_engine.results.presentation import Presentation
 from lcc_engine.results.tables import Table
@@ -22,253 +32,216 @@ _MOST_IN_FINDING = 3
 
 
 class DifferencePresentation(Presentation):
-    """The changes between two versions of a case, and bridges from each old present value to the new one.
+    """The changes between two versions of a case, and the bridges between their present values."""
 
-    Attributes:
-        preferred_changed: Whether first place is now held by other alternatives.
-    """
-
-    @without_collection()
-    def __init__(self, old: Model, new: Model) -> None:
-        super().__init__(
-            new.title,
-            attributed(old.warnings, new.warnings),
-            alternatives=new.alternatives,
-            files=[*old.files, *new.files],
-        )
-        self._old, self._new = old, new
-        self._best = for_both(_best, old, new)
-        self.preferred_changed = (
-            None not in self._best and len({frozenset(each or ()) for each in self._best}) > 1
-        )
-        self._versions = {
-            name: Versions(old.alternatives[name], each)
-            for name, each in new.alternatives.items()
-            if name in old.alternatives
-        }
-        listed = self._listed()
-        self._changes = [each for each in listed if not each.change.is_note]
-        self._notes = [each for each in listed if each.change.is_note]
-        self._obstacle = self._why_no_bridge()
-        self._bridges = (
-            {} if self._obstacle else {name: Bridge(each) for name, each in self._versions.items()}
-        )
-
-    def _listed(self) -> list[Listed]:
-        merged: dict[object, Listed] = {}
-        for name, versions in self._versions.items():
-            for each in versions.changes:
-                key = each.path, each.kind, each.old_text, each.new_text
-                merged.setdefault(key, Listed(each, [])).alternatives.append(name)
-        return [*self._of_the_case(), *merged.values()]
-
-    def _of_the_case(self) -> Iterator[Listed]:
-        old, new = self._old.document.root, self._new.document.root
-        for name in self._new.alternatives | self._old.alternatives:
-            if name not in self._versions:
-                yield Listed(self._lone_alternative(name), [name])
-        if self._old.baseline != self._new.baseline and not any(
-            each.first.decision.baseline for each in (self._old, self._new)
-        ):
-            first = Entry(self._old.baseline, old.place), Entry(self._new.baseline, new.place)
-            yield Listed(change(("decision", "baseline"), "setting", *first), [])
-        yield from (
-            Listed(each, []) for each in described(("title",), old.get("title"), new.get("title"))
-        )
-        for section in ("risk", "tender"):
-            for key in new.section(section).table | old.section(section).table:
-                before, after = old.get(section, key), new.get(section, key)
-                if not (before and after):
-                    yield Listed(
-                        change((section, key), "added" if after else "removed", before, after), []
-                    )
-                elif before.plain() != after.plain():
-                    yield Listed(change((section, key), "setting", before, after), [])
-
-    def _lone_alternative(self, name: str) -> Change:
-        is_new = name in self._new.alternatives
-        model = self._new if is_new else self._old
-        entry = Entry(
-            model.alternatives[name].label or name,
-            model.document.root.section("alternatives", name).place,
-        )
-        path = ("alternatives", name)
-        return (
-            change(path, "added", None, entry) if is_new else change(path, "removed", entry, None)
-        )
-
-    def _why_no_bridge(self) -> str | None:
-        old, new = self._old, self._new
-        if not self._versions:
-            return "no alternative has the same name in both cases"
-        if None in self._best:
-            return f"the {'old' if self._best[0] is None else 'new'} case has an alternative without costs"
-        if old.currency != new.currency:
-            return f"the old case is in {old.currency} and the new one in {new.currency}"
-        before, after = self._first_years
-        if before and after and before != after:
-            return f"the old case is priced and discounted to {before - 1}, and the new one to {after - 1}"
-        return None
-
-    @property
-    def _first_years(self) -> list[int | None]:
-        return [each.first.scope.study.first_year for each in (self._old, self._new)]
+    def __init__(self, record: DifferenceRecord) -> None:
+        old = record.old.model
+        new = record.new.model
+        files = [*old.files, *new.files]
+        super().__init__(new.title, record.warnings, alternatives=new.alternatives, files=files)
+        self.record = record
+        self._currency = new.currency
 
     @property
     def finding(self) -> str:
-        sentences = [
-            f"{count(len(self._changes), 'change')}." if self._changes else "No value has changed."
-        ]
-        moved = [name for name, bridge in self._bridges.items() if bridge.change]
+        """How many things changed, and what that did to the costs, the choice and the budget."""
+        changes = self.record.changes
+        opening = f"{count(len(changes), 'change')}." if changes else "No value has changed."
+        sentences = [opening, *self._costs(), self._choice(), self._budgets()]
+        return " ".join(filter(None, sentences))
+
+    @property
+    def not_compared(self) -> str | None:
+        """Why there are no bridges, or None if there are."""
+        old = self.record.old
+        new = self.record.new
+        match self.record.obstacle:
+            case None:
+                return None
+            case Obstacle.NO_SHARED_ALTERNATIVE:
+                return "no alternative has the same name in both cases"
+            case Obstacle.OLD_LACKS_COSTS:
+                return "the old case has an alternative without costs"
+            case Obstacle.NEW_LACKS_COSTS:
+                return "the new case has an alternative without costs"
+            case Obstacle.CURRENCY:
+                return (
+                    f"the old case is in {old.model.currency} "
+                    f"and the new one in {new.model.currency}"
+                )
+            case Obstacle.BASE_DATE:
+                return (
+                    f"the old case is priced and discounted to {old.base_year}, "
+                    f"and the new one to {new.base_year}"
+                )
+
+    def _costs(self) -> list[str]:
+        """The sentences on the present values."""
+        record = self.record
+        if record.obstacle:
+            return [f"Costs are not compared, because {self.not_compared}."]
+        moved = [name for name, bridge in record.bridges.items() if bridge.change]
+        if record.changes and not moved:
+            return ["No present value moves."]
         # The one that is now preferred matters most.
-        moved.sort(key=lambda name: name not in (self._best[1] or ()))
-        sentences += [self._movement(name) for name in moved[:_MOST_IN_FINDING]]
-        if len(moved) > _MOST_IN_FINDING:
-            sentences.append(
-                f"The cost of {count(len(moved) - _MOST_IN_FINDING, 'other alternative')} moves too."
-            )
-        if self._obstacle:
-            sentences.append(f"Costs are not compared, because {self._obstacle}.")
-        elif self._changes and not moved:
-            sentences.append("No present value moves.")
-        return " ".join([*sentences, *self._choice(), *self._budgets()])
+        leaders = record.new.leaders or []
+        moved.sort(key=lambda name: name not in leaders)
+        sentences = [self._cost_of(name) for name in moved[:_MOST_IN_FINDING]]
+        if others := moved[_MOST_IN_FINDING:]:
+            sentences.append(f"The cost of {count(len(others), 'other alternative')} moves too.")
+        return sentences
 
-    def _budgets(self) -> list[str]:
-        moves = [
-            f"{'rises' if change > 0 else 'falls'} by {money(abs(change))} {self._new.currency}"
-            + f" for {name}" * (len(self._bridges) > 1)
-            for name, bridge in self._bridges.items()
-            if (change := bridge.budget.change)
-        ]
-        return [f"In money of the day, the budget {listing(moves)}."] if moves else []
+    def _cost_of(self, name: str) -> str:
+        bridge = self.record.bridges[name]
+        sentence = f"{name} {self._rises_or_falls(bridge.change)}"
+        if bridge.old > 0:
+            sentence += f" ({percent(abs(bridge.change) / bridge.old)})"
+        sentence += f" to {money(bridge.new)} {self._currency} at present value"
+        if len(bridge.by_cause) > 1:
+            largest = max(bridge.by_cause, key=lambda step: abs(step.change))
+            sentence += f"; the largest step is {largest.name}"
+        return f"{sentence}."
 
-    def _movement(self, name: str) -> str:
-        bridge, currency = self._bridges[name], self._new.currency
-        share = f" ({percent(abs(bridge.change) / bridge.old)})" if bridge.old > 0 else ""
-        largest = max(bridge.by_cause, key=lambda step: abs(step.change))
-        cause = f"; the largest step is {largest.name}" if len(bridge.by_cause) > 1 else ""
-        return (
-            f"{name} {'rises' if bridge.change > 0 else 'falls'} by {money(abs(bridge.change))} {currency}{share} "
-            f"to {money(bridge.new)} {currency} at present value{cause}."
-        )
+    def _choice(self) -> str | None:
+        """The sentence on first place, if there is a choice to speak of."""
+        old = self.record.old
+        new = self.record.new
+        if old.leaders is None or new.leaders is None:
+            return None
+        if self.record.preferred_changed:
+            before = _first_place(old.leaders)
+            after = _first_place(new.leaders)
+            return f"The preferred alternative changes from {before} to {after}."
+        if not new.leaders:
+            return "No alternative meets every requirement, in either case."
+        if len(old.model.alternatives) == len(new.model.alternatives) == 1:
+            return None
+        if len(new.leaders) == 1:
+            return f"{new.leaders[0]} is still preferred."
+        return f"{listing(new.leaders)} still tie for first place."
 
-    def _choice(self) -> list[str]:
-        old, new = self._best
-        if old is None or new is None:
-            return []
-        if self.preferred_changed:
-            return [f"The preferred alternative changes from {_holder(old)} to {_holder(new)}."]
-        if not new:
-            return ["No alternative meets every requirement, in either case."]
-        if len(self._old.alternatives) == len(self._new.alternatives) == 1:
-            return []
-        return [
-            f"{new[0]} is still preferred."
-            if len(new) == 1
-            else f"{listing(new)} still tie for first place."
-        ]
+    def _budgets(self) -> str | None:
+        """The sentence on the budgets, if any moves."""
+        bridges = self.record.bridges
+        movements = []
+        for name, bridge in bridges.items():
+            if bridge.all_funds.change:
+                owner = f" for {name}" if len(bridges) > 1 else ""
+                movements.append(self._rises_or_falls(bridge.all_funds.change) + owner)
+        if not movements:
+            return None
+        return f"In money of the day, the budget {listing(movements)}."
+
+    def _rises_or_falls(self, change: float) -> str:
+        direction = "rises" if change > 0 else "falls"
+        return f"{direction} by {money(abs(change))} {self._currency}"
 
     @property
     def conventions(self) -> list[str]:
+        """How to read the bridges, and then the conventions of each case."""
+        old = conventions(self.record.old.model, money_conventions)
+        new = conventions(self.record.new.model, money_conventions)
+        lines = self._bridge_conventions()
+        lines += [f"Old case: {line}" for line in old if line not in new]
+        lines += [line if line in old else f"New case: {line}" for line in new]
+        return lines
+
+    def _bridge_conventions(self) -> list[str]:
+        record = self.record
+        bridges = record.bridges.values()
         lines = []
-        if any(len(each.by_cause) > 1 for each in self._bridges.values()):
+        if any(len(bridge.by_cause) > 1 for bridge in bridges):
             lines.append(
-                "Each step keeps the changes before it, so where changes interact the later one takes their joint "
-                f"effect, and another order would share it differently. The order is {', '.join(ORDER)}, then the "
-                "rest; within each, that of the new case, with removals last."
+                "Each step keeps the changes before it, so where changes interact the later one "
+                "takes their joint effect, and another order would share it differently. The order "
+                f"is {', '.join(SECTION_ORDER)}, then the rest; within each, that of the new case, "
+                "with removals last."
             )
-        if any(each.is_grouped for each in self._bridges.values()):
+        if any(bridge.is_grouped for bridge in bridges):
             lines.append(
                 f"Beyond {MOST_STEPS} steps, changes are grouped by section or table column."
             )
-        if self._bridges and self._first_years.count(None) == 1:
+        if bridges and (record.old.first_year is None) != (record.new.first_year is None):
             lines.append(
                 "Only one case states its first_year; both are taken to have the same base date."
             )
-        if any(
-            each.old.timeline.years != each.new.timeline.years
-            for each in self._versions.values()
-            if self._bridges
-        ):
+        if any(bridge.period_changed for bridge in bridges):
             lines.append(
                 "The study period has changed, so the two present values pay for different years."
             )
-        old, new = (conventions(each, money_conventions) for each in (self._old, self._new))
-        lines += [f"Old case: {line}" for line in old if line not in new]
-        return lines + [line if line in old else f"New case: {line}" for line in new]
+        return lines
 
     def data(self) -> dict[str, Any]:
+        """The fields that docs/diff.md describes."""
+        record = self.record
         return {
-            "old": _case_data(self._old, self._best[0]),
-            "new": _case_data(self._new, self._best[1]),
-            "preferred_changed": self.preferred_changed,
-            "not_compared": self._obstacle,
-            "changes": [each.data() for each in self._changes],
-            "notes": [each.data() for each in self._notes],
-            "alternatives": {name: _bridge_data(each) for name, each in self._bridges.items()},
+            "old": _case_data(record.old),
+            "new": _case_data(record.new),
+            "preferred_changed": record.preferred_changed,
+            "not_compared": self.not_compared,
+            "changes": [_change_data(change) for change in record.changes],
+            "notes": [_change_data(note) for note in record.notes],
+            "alternatives": {name: _bridge_data(bridge) for name, bridge in record.bridges.items()},
         }
 
     def tables(self) -> list[Table]:
-        currency, shared = self._new.currency, len(self._versions)
+        """The summary, the changes and the bridges. A table without rows is left out."""
+        record = self.record
+        shared_count = len(record.shared_alternatives)
         tables = [
-            diff_tables.summary(self._bridges, currency),
-            diff_tables.listed("changes", "What changed", self._changes, shared),
+            summary_table(record.bridges, self._currency),
+            changes_table("changes", "What changed", record.changes, shared_count),
         ]
-        for name, bridge in self._bridges.items():
-            tables += [
-                diff_tables.by_cause(name, bridge, currency),
-                diff_tables.by_element(name, bridge, currency),
-            ]
-            tables.append(diff_tables.by_fund(name, bridge, currency))
-        tables += [
-            diff_tables.listed("notes", "Changes of wording only", self._notes, shared),
-            self.main_table(),
-        ]
+        for name, bridge in record.bridges.items():
+            tables.append(cause_table(name, bridge, self._currency))
+            tables.append(element_table(name, bridge, self._currency))
+            tables.append(fund_table(name, bridge, self._currency))
+        tables.append(changes_table("notes", "Changes of wording only", record.notes, shared_count))
+        tables.append(self.main_table())
         return [table for table in tables if table.rows]
 
     def charts(self) -> list[Chart]:
-        currency = self._new.currency
+        """The bridge by cause of each alternative that has changed."""
         return [
-            Bars(
-                f"{name}: bridge",
-                f"{name}: from {money(bridge.old)} to {money(bridge.new)} {currency}",
-                Axis(f"Change in present value ({currency})"),
-                [step.name for step in bridge.by_cause],
-                [BarSet(name, [step.change for step in bridge.by_cause])],
-            )
-            for name, bridge in self._bridges.items()
+            bridge_chart(name, bridge, self._currency)
+            for name, bridge in self.record.bridges.items()
             if bridge.by_cause
         ]
 
     def main_table(self) -> Table:
-        return diff_tables.both_bridges(self._bridges, self._new.currency)
+        """The bridges by cause and by element."""
+        return bridges_table(self.record.bridges, self._currency)
 
 
-def _best(model: Model) -> list[str] | None:
-    """Those in first place; None for a case that cannot be ranked by cost."""
-    if not all(each.has_costs for each in model.alternatives.values()):
-        return None
-    best = DecisionRule(model).point_standing().best[:, 0]
-    return [name for name, is_best in zip(model.alternatives, best, strict=True) if is_best]
+def _first_place(leaders: list[str]) -> str:
+    if not leaders:
+        return "none that meets every requirement"
+    if len(leaders) == 1:
+        return leaders[0]
+    return f"a tie of {listing(leaders)}"
 
 
-def _holder(best: list[str]) -> str:
-    return (
-        f"a tie of {listing(best)}"
-        if len(best) > 1
-        else best[0]
-        if best
-        else "none that meets every requirement"
-    )
-
-
-def _case_data(model: Model, best: list[str] | None) -> dict[str, Any]:
+def _case_data(case: RankedCase) -> dict[str, Any]:
+    leaders = case.leaders or []
     return {
-        "file": model.document.sources[0].name,
-        "currency": model.currency or None,
-        "first_year": model.first.scope.study.first_year,
-        "preferred": best[0] if best else None,
-        "tied": best if best and len(best) > 1 else [],
+        "file": case.model.document.sources[0].name,
+        "currency": case.model.currency or None,
+        "first_year": case.first_year,
+        "preferred": leaders[0] if leaders else None,
+        "tied": leaders if len(leaders) > 1 else [],
+    }
+
+
+def _change_data(shared: SharedChange) -> dict[str, Any]:
+    change = shared.change
+    return {
+        "name": change.name,
+        "kind": change.kind,
+        "alternatives": shared.alternatives,
+        "old": change.old_text,
+        "new": change.new_text,
+        "old_place": str(change.old_place) if change.old_place else None,
+        "new_place": str(change.new_place) if change.new_place else None,
     }
 
 
@@ -277,16 +250,23 @@ def _bridge_data(bridge: Bridge) -> dict[str, Any]:
         "old": bridge.old,
         "new": bridge.new,
         "change": bridge.change,
-        "by_cause": [
-            step._asdict() | {"changes": [each.name for each in step.changes]}
-            for step in bridge.by_cause
-        ],
-        "by_element": _by_name(bridge.by_element),
-        "by_fund": _by_name(bridge.by_fund),
+        "by_cause": [_step_data(step) for step in bridge.by_cause],
+        "by_element": _movements_data(bridge.by_element),
+        "by_fund": _movements_data(bridge.by_fund),
     }
 
 
-def _by_name(changes: list[ElementChange]) -> dict[str, dict[str, float | None]]:
+def _step_data(step: Step) -> dict[str, Any]:
     return {
-        each.name: {"old": each.old, "new": each.new, "change": each.change} for each in changes
+        "name": step.name,
+        "changes": [change.name for change in step.changes],
+        "change": step.change,
+        "present_value": step.present_value,
+    }
+
+
+def _movements_data(movements: dict[str, Movement]) -> dict[str, Any]:
+    return {
+        name: {"old": movement.old, "new": movement.new, "change": movement.change}
+        for name, movement in movements.items()
     }

@@ -1,10 +1,13 @@
-"""Arranges changes into the steps of a bridge: what belongs together, and what is grouped when there are many."""
+"""Arranges changes into the steps of a bridge: those that belong together, and those too many."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from lcc_engine.analysis.diff.changes import ROW_SECTIONS, Change, slot_at
+from lcc_engine.analysis.assumptions import ROW_SECTIONS
+from lcc_engine.analysis.diff.changes import Change, ChangeKind
 from lcc_engine.analysis.diff.meaning import names_used
+from lcc_engine.analysis.diff.paths import slot_at
 from lcc_engine.case.schema import FAILURE_KEYS, STRUCTURE_KEYS, LifeParameters
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.graph.values import OWN_VALUE
@@ -13,115 +16,169 @@ from lcc_engine.results.formats import count, listing
 MOST_STEPS = 20
 _MOST_NAMED = 4
 
-# For each section: keys whose coming or going restates one thing, and the keys that share in saying it.
-_RIVALS = {
-    "items": ({*FAILURE_KEYS, "data"}, set(LifeParameters.model_fields)),
-    "costs": ({"year", "years"}, {"every"}),
-    "system": (set(STRUCTURE_KEYS), set()),
-}
-
+# Changes that are made together. The first one leads, and the others come along with it.
 Bundle = list[Change]
 
 
-def planned(changes: Sequence[Change]) -> tuple[list[Bundle], bool]:
-    """The steps in order, and whether some had to be grouped. The first change of a step is the one that leads it."""
-    bundles = _with_definitions(_with_rivals(changes))
-    return _grouped(_grouped(bundles, _family), _section), len(bundles) > MOST_STEPS
+class _Rivals(NamedTuple):
+    """The ways in which a section can state one thing.
+
+    Attributes:
+        keys: Keys that take each other's place, such as `mtbf` and `failure_rate`.
+        companions: Keys that go with some of those, such as the `shape` of a life.
+    """
+
+    keys: set[str]
+    companions: set[str]
+
+
+_RIVALS = {
+    "items": _Rivals({*FAILURE_KEYS, "data"}, companions=set(LifeParameters.model_fields)),
+    "costs": _Rivals({"year", "years"}, companions={"every"}),
+    "system": _Rivals(set(STRUCTURE_KEYS), companions=set()),
+}
+
+
+def bundled(changes: Sequence[Change]) -> list[Bundle]:
+    """The changes in order, with those that make sense only together in one bundle."""
+    return _with_definitions(_with_rivals(changes))
+
+
+def grouped(bundles: list[Bundle]) -> list[Bundle]:
+    """The bundles, merged by table column and then by section while there are too many."""
+    return _merged(_merged(bundles, _family), _section)
 
 
 def step_name(changes: Bundle) -> str:
+    """The name of a step: its changes, or their families if they are many."""
     if len(changes) <= _MOST_NAMED:
-        return listing(
-            [each.name + f" {each.kind}" * (each.kind in ("added", "removed")) for each in changes]
-        )
-    families = Counter(map(_family, changes))
-    alone = {_family(each): each.name for each in changes}
-    words = [
-        alone[name] if size == 1 else f"{name} ({count(size, 'change')})"
-        for name, size in families.items()
-    ]
-    return listing(words, _MOST_NAMED)
+        return listing([_name_and_kind(change) for change in changes])
+    families: dict[str, Bundle] = {}
+    for change in changes:
+        families.setdefault(_family(change), []).append(change)
+    names = []
+    for family, members in families.items():
+        if len(members) == 1:
+            names.append(members[0].name)
+        else:
+            names.append(f"{family} ({count(len(members), 'change')})")
+    return listing(names, _MOST_NAMED)
+
+
+def _name_and_kind(change: Change) -> str:
+    if change.is_added_or_removed:
+        return f"{change.name} {change.kind}"
+    return change.name
 
 
 def _with_rivals(changes: Sequence[Change]) -> list[Bundle]:
-    """Between losing `year` and gaining `years`, a cost would fall in every year, which neither case says."""
+    """One bundle for each thing that is stated in another way, and one for each other change.
 
-    def comes_or_goes(each: Change) -> bool:
-        return (
-            each.kind in ("added", "removed")
-            and each.path[-1] in _RIVALS.get(each.path[0], ((), ()))[0]
-        )
+    Between losing `year` and gaining `years`, a cost would fall in every year, which neither case
+    says.
+    """
+    restated = {change.path[:-1] for change in changes if _swaps_rival(change)}
+    bundles: list[Bundle] = []
+    by_owner: dict[Path, Bundle] = {}
+    for change in changes:
+        owner = change.path[:-1]
+        if owner not in restated or not _goes_with_rivals(change):
+            bundles.append([change])
+        elif owner in by_owner:
+            by_owner[owner].append(change)
+        else:
+            by_owner[owner] = [change]
+            bundles.append(by_owner[owner])
+    return bundles
 
-    owners = {each.path[:-1] for each in changes if comes_or_goes(each)}
-    bundles: dict[tuple[Path, bool], Bundle] = {}
-    for each in changes:
-        is_tied = each.path[:-1] in owners and (
-            any(each.path[-1] in keys for keys in _RIVALS[each.path[0]]) or _names_its_years(each)
-        )
-        bundles.setdefault((each.path[:-1] if is_tied else each.path, is_tied), []).append(each)
-    return list(bundles.values())
+
+def _swaps_rival(change: Change) -> bool:
+    """Whether a change adds or removes one of several keys that take each other's place."""
+    if not change.is_added_or_removed or change.path[0] not in _RIVALS:
+        return False
+    return change.path[-1] in _RIVALS[change.path[0]].keys
 
 
-def _names_its_years(each: Change) -> bool:
-    return each.path[-1] == "amount" and any(
-        entry and entry.get("by_year") for entry in (each.old, each.new)
-    )
+def _goes_with_rivals(change: Change) -> bool:
+    rivals = _RIVALS[change.path[0]]
+    key = change.path[-1]
+    if key in rivals.keys or key in rivals.companions:
+        return True
+    # An amount that is given by year states the years of its cost too.
+    entries = (change.old, change.new)
+    return key == "amount" and any(entry and entry.get("by_year") for entry in entries)
 
 
 def _with_definitions(bundles: list[Bundle]) -> list[Bundle]:
-    """A new input or attribute goes with the first change that uses it, and a dropped one with the last that did."""
-    free: dict[tuple[str, Path], list[int]] = {}
-    for index, (lead, *_) in enumerate(bundles):
-        if lead.kind in ("added", "removed") and slot_at(lead.path) is OWN_VALUE:
-            free.setdefault((lead.kind, _formula_name(lead.path)), []).append(index)
-    defining = {index for indices in free.values() for index in indices}
-    users = [bundle for index, bundle in enumerate(bundles) if index not in defining]
-    taken: set[int] = set()
-    for kind, ordered in (("added", users), ("removed", users[::-1])) if free else ():
-        for bundle in ordered:
-            for each in bundle:  # it grows, so that what a new input needs comes along too
-                for name in names_used(each.new if kind == "added" else each.old):
-                    for index in free.pop((kind, _formula_name(name)), ()):
-                        bundle += bundles[index]
-                        taken.add(index)
-    return [bundle for index, bundle in enumerate(bundles) if index not in taken]
+    """The bundles, with each input or attribute that comes or goes joined to a change that uses it.
+
+    A new one goes with the first change that uses it, and a dropped one with the last that did.
+    """
+    unclaimed: dict[tuple[ChangeKind, Path], list[int]] = {}
+    for index, bundle in enumerate(bundles):
+        lead = bundle[0]
+        if lead.is_added_or_removed and slot_at(lead.path) is OWN_VALUE:
+            unclaimed.setdefault((lead.kind, _formula_name(lead.path)), []).append(index)
+    if not unclaimed:
+        return bundles
+    claimed: set[int] = set()
+
+    def claim_definitions(user: Bundle, kind: ChangeKind) -> None:
+        # The bundle grows as it is read, so that what a new input needs comes along too.
+        for change in user:
+            entry = change.new if kind == "added" else change.old
+            for name in names_used(entry):
+                for index in unclaimed.pop((kind, _formula_name(name)), ()):
+                    user.extend(bundles[index])
+                    claimed.add(index)
+
+    definitions = {index for indices in unclaimed.values() for index in indices}
+    users = [bundle for index, bundle in enumerate(bundles) if index not in definitions]
+    for user in users:
+        claim_definitions(user, "added")
+    for user in reversed(users):
+        claim_definitions(user, "removed")
+    return [bundle for index, bundle in enumerate(bundles) if index not in claimed]
 
 
 def _formula_name(path: Path) -> Path:
-    """An input by its bare name, and an attribute by its column."""
-    return (
-        path[1:]
-        if path[0] == "inputs"
-        else (path[0], path[-1])
-        if path[0] in ROW_SECTIONS
-        else path
-    )
+    """The name by which formulas reach a value: bare for an input, its column for an attribute."""
+    if path[0] == "inputs":
+        return path[1:]
+    if path[0] in ROW_SECTIONS:
+        return path[0], path[-1]
+    return path
 
 
-def _section(each: Change) -> str:
-    return each.path[0]
+def _section(change: Change) -> str:
+    return change.path[0]
 
 
-def _family(each: Change) -> str:
-    if each.path[0] not in ROW_SECTIONS:
-        return each.path[0]
-    return (
-        join_name((each.path[0], each.path[2]))
-        if len(each.path) > 2
-        else f"{each.path[0]} {each.kind}"
-    )
+def _family(change: Change) -> str:
+    """The column of a cell, what happened to a whole row, or the section of any other change."""
+    section = change.path[0]
+    if section not in ROW_SECTIONS:
+        return section
+    if len(change.path) > 2:
+        return join_name((section, change.path[2]))
+    return f"{section} {change.kind}"
 
 
-def _grouped(bundles: list[Bundle], family: Callable[[Change], str]) -> list[Bundle]:
-    """The largest families first, so that a new price list does not swallow a new discount rate."""
-    steps, merged = len(bundles), set[str]()
-    for name, size in Counter(family(bundle[0]) for bundle in bundles).most_common():
-        if steps > MOST_STEPS:
-            merged.add(name)
-            steps -= size - 1
-    groups: dict[str | int, Bundle] = {}
-    for index, bundle in enumerate(bundles):
-        groups.setdefault(name if (name := family(bundle[0])) in merged else index, []).extend(
-            bundle
-        )
-    return list(groups.values())
+def _merged(bundles: list[Bundle], family_of: Callable[[Change], str]) -> list[Bundle]:
+    """The bundles, with whole families merged until there are at most `MOST_STEPS`.
+
+    The largest families go first, so that a new price list does not swallow a new discount rate.
+    """
+    families = [family_of(bundle[0]) for bundle in bundles]
+    step_count = len(bundles)
+    to_merge: set[str] = set()
+    for family, size in Counter(families).most_common():
+        if step_count <= MOST_STEPS:
+            break
+        to_merge.add(family)
+        step_count -= size - 1
+    steps: dict[str | int, Bundle] = {}
+    for index, family in enumerate(families):
+        key = family if family in to_merge else index
+        steps.setdefault(key, []).extend(bundles[index])
+    return list(steps.values())

@@ -1,129 +1,132 @@
-"""The tables of a comparison between two versions of a case."""
+"""The tables and the chart of a comparison between two versions of a case."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
-from lcc_engine.analysis.diff.bridge import Bridge
 from lcc_engine.analysis.diff.changes import Change
-from lcc_engine.results.formats import listing
+from lcc_engine.analysis.diff.record import Bridge, Movement, SharedChange
+from lcc_engine.results.charts import Axis, Bars, BarSet
+from lcc_engine.results.formats import listing, money
 from lcc_engine.results.tables import Cell, Column, Table
 
 _MOST_ROWS = 30
-_LONGEST_TEXT = 120
+_LONGEST_QUOTE = 120
+_MOVEMENT_COLUMNS = (Column("Old", "money"), Column("New", "money"), Column("Change", "money"))
 
 
-class Listed(NamedTuple):
-    """A change, and the alternatives that have it; none if it belongs to the case as a whole."""
-
-    change: Change
-    alternatives: list[str]
-
-    def data(self) -> dict[str, Cell | list[str]]:
-        change = self.change
-        return {
-            "name": change.name,
-            "kind": change.kind,
-            "alternatives": self.alternatives,
-            "old": change.old_text,
-            "new": change.new_text,
-            "old_place": change.old_place and str(change.old_place),
-            "new_place": change.new_place and str(change.new_place),
-        }
+def summary_table(bridges: Mapping[str, Bridge], currency: str) -> Table:
+    """The old and the new present value of each alternative."""
+    rows: list[list[Cell]] = []
+    for name, bridge in bridges.items():
+        share = bridge.change / bridge.old if bridge.old > 0 else None
+        rows.append([name, bridge.old, bridge.new, bridge.change, share])
+    columns = [Column("Alternative"), *_MOVEMENT_COLUMNS, Column("Share", "change")]
+    return Table("summary", f"Present value ({currency})", columns, rows)
 
 
-def summary(bridges: Mapping[str, Bridge], currency: str) -> Table:
-    columns = [Column("Alternative"), *(Column(each, "money") for each in ("Old", "New", "Change"))]
-    rows: list[list[Cell]] = [
-        [name, each.old, each.new, each.change, each.change / each.old if each.old > 0 else None]
-        for name, each in bridges.items()
-    ]
-    return Table(
-        "summary", f"Present value ({currency})", [*columns, Column("Share", "change")], rows
-    )
+def changes_table(name: str, title: str, changes: list[SharedChange], shared_count: int) -> Table:
+    """A list of changes. `shared_count` is the number of alternatives that both cases have."""
+    rows: list[list[Cell]] = []
+    for shared in changes:
+        change = shared.change
+        is_for_all = len(shared.alternatives) in (0, shared_count)
+        owners = "all" if is_for_all else listing(shared.alternatives)
+        rows.append([change.name, owners, change.kind, _old_and_new(change)])
+    columns = [Column("Name"), Column("For"), Column("Kind"), Column("Change")]
+    return Table(name, title, columns, rows, most=_MOST_ROWS)
 
 
-def listed(name: str, title: str, changes: list[Listed], shared: int) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            change.name,
-            "all" if len(names) in (0, shared) else listing(names),
-            change.kind,
-            _wording(change),
-        ]
-        for change, names in changes
-    ]
-    return Table(
-        name,
-        title,
-        [Column(each) for each in ("Name", "For", "Kind", "Change")],
-        rows,
-        most=_MOST_ROWS,
-    )
-
-
-def _wording(change: Change) -> str:
-    old, new = (
-        text if text is None or len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}..."
-        for text in (change.old_text, change.new_text)
-    )
-    is_lone = change.kind in ("added", "removed") and not (old and new)
-    return (new or old or "") if is_lone else f"{old or 'none'} -> {new or 'none'}"
-
-
-def by_cause(name: str, bridge: Bridge, currency: str) -> Table:
-    columns = [Column("Step"), Column("Change", "money"), Column("Present value", "money")]
-    rows: list[list[Cell]] = [
-        [step.name, step.change, step.present_value] for step in bridge.by_cause
-    ]
+def cause_table(name: str, bridge: Bridge, currency: str) -> Table:
+    """The steps of one alternative. It has no rows if there are none."""
+    rows: list[list[Cell]] = []
+    if bridge.by_cause:
+        rows.append(["Old case", None, bridge.old])
+    for step in bridge.by_cause:
+        rows.append([step.name, step.change, step.present_value])
     return Table(
         f"{name}: by cause",
         f"{name}: by cause ({currency})",
-        columns,
-        [["Old case", None, bridge.old], *rows] if rows else [],
+        [Column("Step"), Column("Change", "money"), Column("Present value", "money")],
+        rows,
         total=["New case", bridge.change, bridge.new],
     )
 
 
-def by_element(name: str, bridge: Bridge, currency: str) -> Table:
-    """Those that moved, the largest first, and the others as one row."""
-    moved = sorted(
-        (each for each in bridge.by_element if each.change), key=lambda each: -abs(each.change)
-    )
-    rows: list[list[Cell]] = [list(each) for each in moved]
-    if moved and (still := [each.old or 0.0 for each in bridge.by_element if not each.change]):
-        rows.append([f"{len(still):,} unchanged", sum(still), sum(still), 0.0])
+def element_table(name: str, bridge: Bridge, currency: str) -> Table:
+    """The cost elements that moved, the largest movement first, and the others as one row."""
+    elements = bridge.by_element
+    moved = [element for element, movement in elements.items() if movement.change]
+    moved.sort(key=lambda element: -abs(elements[element].change))
+    rows = [_movement_row(element, elements[element]) for element in moved]
+    unchanged = [movement.old or 0.0 for movement in elements.values() if not movement.change]
+    if moved and unchanged:
+        amount = sum(unchanged)
+        rows.append([f"{len(unchanged):,} unchanged", amount, amount, 0.0])
     return Table(
         f"{name}: by element",
         f"{name}: by cost element ({currency})",
-        [Column("Element"), *(Column(each, "money") for each in ("Old", "New", "Change"))],
+        [Column("Element"), *_MOVEMENT_COLUMNS],
         rows,
         total=["Total", bridge.old, bridge.new, bridge.change],
         most=_MOST_ROWS,
     )
 
 
-def by_fund(name: str, bridge: Bridge, currency: str) -> Table:
+def fund_table(name: str, bridge: Bridge, currency: str) -> Table:
+    """The budget of each fund. It has no rows if none moved."""
+    rows = []
+    if any(movement.change for movement in bridge.by_fund.values()):
+        rows = [_movement_row(fund, movement) for fund, movement in bridge.by_fund.items()]
     return Table(
         f"{name}: by fund",
         f"{name}: budget by fund ({currency} of the day)",
-        [Column("Fund"), *(Column(each, "money") for each in ("Old", "New", "Change"))],
-        [list(each) for each in bridge.by_fund]
-        if any(each.change for each in bridge.by_fund)
-        else [],
+        [Column("Fund"), *_MOVEMENT_COLUMNS],
+        rows,
         note="The point estimate of all years, not discounted, without actuals or contingency.",
-        total=list(bridge.budget),
+        total=_movement_row("Total", bridge.all_funds),
     )
 
 
-def both_bridges(bridges: Mapping[str, Bridge], currency: str) -> Table:
+def bridges_table(bridges: Mapping[str, Bridge], currency: str) -> Table:
+    """Every step and every element of every alternative, for a file that holds one table."""
     rows: list[list[Cell]] = []
     for name, bridge in bridges.items():
-        rows += [[name, "cause", step.name, step.change] for step in bridge.by_cause]
-        rows += [[name, "element", each.name, each.change] for each in bridge.by_element]
+        for step in bridge.by_cause:
+            rows.append([name, "cause", step.name, step.change])
+        for element, movement in bridge.by_element.items():
+            rows.append([name, "element", element, movement.change])
     columns = [
         Column("Alternative"),
         Column("Bridge"),
         Column("Name"),
         Column(f"Change ({currency})", "money"),
     ]
-    return Table("bridges", "Both bridges", columns, rows, "never")
+    return Table("bridges", "Both bridges", columns, rows, shown="never")
+
+
+def bridge_chart(name: str, bridge: Bridge, currency: str) -> Bars:
+    """A bar for each step of one alternative."""
+    return Bars(
+        f"{name}: bridge",
+        f"{name}: from {money(bridge.old)} to {money(bridge.new)} {currency}",
+        Axis(f"Change in present value ({currency})"),
+        [step.name for step in bridge.by_cause],
+        [BarSet(name, [step.change for step in bridge.by_cause])],
+    )
+
+
+def _movement_row(name: str, movement: Movement) -> list[Cell]:
+    return [name, movement.old, movement.new, movement.change]
+
+
+def _old_and_new(change: Change) -> str:
+    old = _shortened(change.old_text or "")
+    new = _shortened(change.new_text or "")
+    if change.is_added_or_removed and not (old and new):
+        return new or old
+    return f"{old or 'none'} -> {new or 'none'}"
+
+
+def _shortened(quote: str) -> str:
+    if len(quote) <= _LONGEST_QUOTE:
+        return quote
+    return f"{quote[:_LONGEST_QUOTE]}..."

@@ -11,25 +11,30 @@ Made = TypeVar("Made")
 
 
 def for_both(work: Callable[[Given], Made], old: Given, new: Given) -> tuple[Made, Made]:
-    """The same work on each version, with the problems of both reported together."""
-    made: list[Made] = []
-    found: list[tuple[Problem, ...]] = []
-    for given in (old, new):
+    """The result of the same work on each version, with the problems of both raised together."""
+    results: list[Made] = []
+    problems: list[tuple[Problem, ...]] = []
+    for version in (old, new):
         try:
-            made.append(work(given))
-            found.append(())
+            results.append(work(version))
+            problems.append(())
         except CaseError as error:
-            found.append(error.problems)
-    if any(found):
-        raise CaseError(attributed(*found))
-    return made[0], made[1]
+            problems.append(error.problems)
+    if any(problems):
+        raise CaseError(attributed(*problems))
+    return results[0], results[1]
 
 
 def attributed(old: tuple[Problem, ...], new: tuple[Problem, ...]) -> list[Problem]:
-    """Each problem once. One that only one case has says which, since its file may serve both."""
+    """The problems of both versions, with those that they share given once.
+
+    Any other says which version has it, since its file may serve both.
+    """
     shared = set(old) & set(new)
-    return [
-        each if each in shared else replace(each, cause=f"{each.cause} (in the {side} case)")
-        for side, problems in (("old", old), ("new", [each for each in new if each not in shared]))
-        for each in problems
-    ]
+    problems = [problem if problem in shared else _only_in("old", problem) for problem in old]
+    problems += [_only_in("new", problem) for problem in new if problem not in shared]
+    return problems
+
+
+def _only_in(version: str, problem: Problem) -> Problem:
+    return replace(problem, cause=f"{problem.cause} (in the {version} case)")

@@ -1,0 +1,98 @@
+"""What the files that a case names hold: failure logs, tables of actuals and fault trees."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lcc_engine.case.entries import Entry
+from lcc_engine.errors import CaseError
+from lcc_engine.formula.names import Path
+from lcc_engine.formula.unit_text import read_unit
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.fleet.fitted_lives import Fitted
+from lcc_engine.numerics.notation import number
+from lcc_engine.results.formats import count
+
+
+@dataclass(frozen=True)
+class FileContent:
+    """What one file holds.
+
+    Attributes:
+        meaning: Its content, free of layout and order, to be compared by `meaning.same`.
+        summary: A line to quote in place of the content.
+    """
+
+    meaning: object
+    summary: str
+
+
+def file_content(alternative: Alternative, entry: Entry, path: Path) -> FileContent | None:
+    """The content of the file that the entry at a path names, or None if it names none."""
+    if path[0] == "items":
+        return _failure_log(alternative, entry, item=path[1])
+    if path[0] == "budget":
+        return _actuals(entry)
+    return _fault_tree(alternative, entry)
+
+
+def _failure_log(alternative: Alternative, entry: Entry, item: str) -> FileContent | None:
+    """The distinct records of a log in base units, with how often each occurs."""
+    file = (entry.get("file") or entry).file()
+    if file not in alternative.scope.files:
+        return None
+    fitted = alternative.items.fitted.of(entry, alternative.items.law(item))
+    if not fitted:
+        return None
+    log = fitted.fit.data
+    written = read_unit(fitted.unit, alternative.units)
+    unit = written.unit
+    ages = np.column_stack([log.lower, log.upper, log.entry]) * written.multiplier * unit.scale
+    records, positions = np.unique(ages, axis=0, return_inverse=True)
+    counts = np.bincount(positions.ravel(), log.count)
+    meaning = (unit.dimension, unit.clock, *records.ravel().tolist(), *counts.tolist())
+    return FileContent(meaning, _fit_summary(fitted))
+
+
+def _fit_summary(fitted: Fitted) -> str:
+    parameters = []
+    for name, value in fitted.fit.parameters.items():
+        unit = "" if name == "shape" else f" {fitted.unit}"
+        parameters.append(f"{name} {number(value, 4)}{unit}")
+    log = fitted.fit.data
+    return f"{fitted.name}: {log.failures:,} of {log.units:,} failed; {', '.join(parameters)}"
+
+
+def _actuals(entry: Entry) -> FileContent:
+    """The amounts in a table of actuals, sorted by year."""
+    from lcc_engine.case.logs.actuals import read_actuals
+    from lcc_engine.case.table_entries import table_reference
+
+    file, sheet = table_reference(entry)
+    try:
+        actuals, _ = read_actuals(file, sheet)
+    except CaseError:
+        # No cost depends on it, so it need not stop the comparison.
+        return FileContent(None, f"{file.name}: cannot be read")
+    rows = []
+    for actual in actuals:
+        element = actual.element.text if actual.element else ""
+        fund = actual.fund.text if actual.fund else ""
+        rows.append((actual.year, element, fund, actual.unit, actual.amount))
+    rows.sort()
+    last_year = rows[-1][0]
+    summary = f"{file.name}: {count(len(rows), 'amount')} to year {last_year}"
+    return FileContent(tuple(rows), summary)
+
+
+def _fault_tree(alternative: Alternative, entry: Entry) -> FileContent | None:
+    """The gates and events of a fault tree file. A tree written in the case is no file."""
+    if entry.file() not in alternative.scope.files:
+        return None
+    from lcc_engine.case.fault_trees.open_psa import read_open_psa
+
+    tree = read_open_psa(entry.file())
+    gates = count(len(tree.gates), "gate")
+    events = count(len(tree.probabilities), "event")
+    meaning = (tree.top, tree.gates, tree.probabilities)
+    return FileContent(meaning, f"{entry.content}: {gates}, {events}")
