@@ -6,8 +6,8 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from lcc_engine import Case, CaseError
-from lcc_engine.analysis.budget import contingency as budget_risk
+from lcc_engine import CaseError
+from lcc_engine.analysis.budget import contingency
 
 NORMAL = NormalDist()
 INFLATED = """
@@ -42,7 +42,7 @@ rent = { amount = 500, fund = "fixed" }
 
 @pytest.fixture
 def budget(load):
-    return lambda text, overrides=None, **options: Case.budget(load(text, overrides), **options)
+    return lambda text, overrides=None, **options: load(text, overrides).budget(**options)
 
 
 def base(result):
@@ -51,7 +51,7 @@ def base(result):
 
 def test_each_cost_is_inflated_at_its_own_timing_and_only_cash_counts(lcc_json, write):
     data = lcc_json("budget", write(INFLATED))["alternatives"]["base"]
-    assert {name: each["by_year"] for name, each in data["funds"].items()} == {
+    assert {name: fund["by_year"] for name, fund in data["funds"].items()} == {
         "capital": pytest.approx([1000, 0, 1210, 0]),
         "operating": pytest.approx([0, 132 + 200 + 50, 174.24 + 220 + 50, 229.9968 + 242 + 50]),
         "unassigned": pytest.approx([0, 0, 0, -13.31]),
@@ -81,7 +81,8 @@ def test_years_before_from_year_are_shown_but_sunk(budget):
 def test_normal_contingency_follows_covariance_with_the_total(budget, confidence):
     """The total has a variance of 30^2 + 40^2, of which each year of `run` gives 800."""
     result = budget(TWO_NORMALS, confidence=confidence, samples=100_000)
-    data, whole = base(result), 50 * NORMAL.inv_cdf(confidence)
+    data = base(result)
+    whole = 50 * NORMAL.inv_cdf(confidence)
     assert data["contingency"] == pytest.approx(whole, rel=0.01)
     assert data["contingency_by_year"] == pytest.approx(
         np.array([900, 800, 800, 0, 0, 0]) / 2500 * whole, rel=0.025
@@ -91,14 +92,23 @@ def test_normal_contingency_follows_covariance_with_the_total(budget, confidence
     assert ("the contingency is negative" in result.finding) == (confidence < 0.5)
 
 
+def test_the_result_has_its_chief_figures_as_attributes(budget):
+    """From year 2 on, only one year of `run` is uncertain, with a standard deviation of 20."""
+    result = budget(TWO_NORMALS, {"study.from_year": 2}, confidence=0.9)
+    margin = 20 * NORMAL.inv_cdf(0.9)
+    assert result.contingency == {"base": pytest.approx(margin, abs=0.05)}
+    assert result.request == {"base": pytest.approx(2000 + 4 * 500 + margin, abs=0.05)}
+    assert result.by_year == {
+        "base": pytest.approx([1000, 2500, 2500 + margin, 500, 500, 500], abs=0.05)
+    }
+
+
 def test_funds_and_years_add_up_to_the_percentile_that_risk_gives(load):
     text = TWO_NORMALS.replace('"normal", sd = "30', '"lognormal", sd = "900')
     case = load(text + '[study]\ncurrency = "EUR"\nyears = 5\ndiscount_rate = 0')
-    percentile = case.risk(samples=20_000, seed=4).to_dict()["alternatives"]["base"]["percentiles"][
-        "80"
-    ]
-    funds = base(Case.budget(case, confidence="80 %", samples=20_000, seed=4))["funds"]
-    assert sum(sum(each["by_year"]) for each in funds.values()) == pytest.approx(
+    percentile = base(case.risk(samples=20_000, seed=4))["percentiles"]["80"]
+    funds = base(case.budget(confidence="80 %", samples=20_000, seed=4))["funds"]
+    assert sum(sum(fund["by_year"]) for fund in funds.values()) == pytest.approx(
         percentile, rel=1e-12
     )
 
@@ -125,8 +135,8 @@ def test_no_amount_leaves_its_range_or_moves_against_the_total(budget, confidenc
     assert funds["wild"]["total"] > 0
     assert funds["hedge"]["contingency"] == funds["refunded"]["contingency"] == 0
     by_leaf = base(budget(SKEWED, confidence=confidence, by=1))
-    assert {name: pytest.approx(each["by_year"]) for name, each in by_leaf["funds"].items()} == {
-        name: each["by_year"] for name, each in funds.items()
+    assert {name: pytest.approx(fund["by_year"]) for name, fund in by_leaf["funds"].items()} == {
+        name: fund["by_year"] for name, fund in funds.items()
     }
 
 
@@ -237,7 +247,7 @@ def test_a_working_week_given_as_the_year_is_doubted(budget):
 
 @pytest.mark.parametrize(
     "options",
-    [["--confidence", each] for each in ("100 %", "0", "1", "high", "80 EUR", "nan")]
+    [["--confidence", text] for text in ("100 %", "0", "1", "high", "80 EUR", "nan")]
     + [["--by", "0"]],
 )
 def test_bad_options_are_refused(lcc, write, options):
@@ -255,14 +265,14 @@ def test_a_case_whose_costs_are_all_external_asks_for_nothing(lcc, write):
 
 def test_memory_does_not_grow_with_funds_years_and_draws_together(load, monkeypatch):
     """Every draw of every fund and year would take 130 MB."""
-    monkeypatch.setattr(budget_risk, "_VALUES_AT_ONCE", 1_000_000)
+    monkeypatch.setattr(contingency, "_VALUES_AT_ONCE", 1_000_000)
     leaves = "".join(f'costs.c{n} = {{ amount = "=price", fund = "f{n}" }}\n' for n in range(20))
     study = '[study]\ncurrency = "EUR"\nyears = 40\ndiscount_rate = 0'
     case = load(
         f'inputs.price = {{ value = "5 EUR", low = "0 EUR", high = "10 EUR" }}\n{leaves}{study}'
     )
     tracemalloc.start()
-    result = Case.budget(case, confidence=0.68, samples=20_000)
+    result = case.budget(confidence=0.68, samples=20_000)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 30e6
@@ -286,16 +296,16 @@ def test_the_shipped_case_in_every_form(lcc, lcc_json, cases, tmp_path):
 def test_the_first_chart_stacks_up_to_the_request(budget):
     result = budget(TWO_NORMALS, confidence=0.8)
     chart = result.presentation.charts()[0]
-    assert (chart.layout, [each.name for each in chart.sets]) == (
+    assert (chart.layout, [bars.name for bars in chart.sets]) == (
         "yearly",
         ["capital", "operating", "fixed", "Contingency"],
     )
-    assert sum(each.values for each in chart.sets) == pytest.approx(base(result)["by_year"])
+    assert sum(bars.values for bars in chart.sets) == pytest.approx(base(result)["by_year"])
 
 
 def test_check_finds_a_ceiling_for_an_unknown_fund(load):
     with pytest.raises(CaseError, match="there is a ceiling for captal"):
-        Case.check(load(INFLATED + "[budget]\nceilings.captal = 5"))
+        load(INFLATED + "[budget]\nceilings.captal = 5").check()
 
 
 @pytest.mark.parametrize(
@@ -314,9 +324,22 @@ def test_check_finds_a_ceiling_for_an_unknown_fund(load):
 )
 def test_an_overhead_on_a_group_warns_of_what_is_no_cash(load, base, effects):
     case = load(INFLATED + f'fee = {{ amount = "=2 * {base}", years = "0-" }}')
-    for result in (Case.budget(case), Case.check(case)):
-        causes = [each.cause for each in result.warnings if "based on" in each.cause]
-        assert causes == [f"costs.other.fee is based on a group with {each}" for each in effects]
+    for result in (case.budget(), case.check()):
+        causes = [warning.cause for warning in result.warnings if "based on" in warning.cause]
+        assert causes == [f"costs.other.fee is based on a group with {text}" for text in effects]
+
+
+def test_a_member_that_is_itself_an_overhead_leaves_its_group_whole(budget):
+    """`smoke` is 30 with the noise and 20 without, and none of it may stay in `site`."""
+    result = budget("""
+        costs.plant = { power = 100, noise = { amount = 50, external = true } }
+        costs.site = { rent = 40, smoke = { amount = "=costs.plant / 5", external = true } }
+        costs.fee = "=costs.site / 10"
+    """)
+    assert [warning.cause for warning in result.warnings] == [
+        "costs.fee is based on a group with an external cost in it, "
+        "which raises its budget by 15.00 EUR"  # 5 years of 30 / 10
+    ]
 
 
 def test_several_alternatives_get_a_sentence_each(budget):

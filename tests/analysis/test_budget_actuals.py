@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import pytest
 
-from lcc_engine import Case, CaseError
+from lcc_engine import CaseError
 
 CASE = """
 [study]
@@ -39,7 +39,8 @@ def arguments(write, tmp_path):
     "table",
     [
         LONG,
-        "Fiscal year;Item;Budget;Actual (k€)\nFY2026;1.1;9;1,1\nFY 2027;mains power;9;0,33\n1;costs.run.parts;9;0,11\n",
+        "Fiscal year;Item;Budget;Actual (k€)\nFY2026;1.1;9;1,1\n"
+        "FY 2027;mains power;9;0,33\n1;costs.run.parts;9;0,11\n",
         "Year,Fund,Spent\n0,Capital,1100\n1,operating,440\n",
         "Year,Element,Fund,Amount,Currency\n2026,,capital,1100,EUR\n2027,run,operating,440,EUR\n",
         "Year,Amount\n2026,1100\n2027,440\n",
@@ -74,36 +75,35 @@ def test_a_table_of_one_year_can_be_headed_by_the_bare_year(lcc_json, arguments)
 def test_check_reads_the_actuals_that_the_case_names(load, tmp_path):
     (tmp_path / "spent.csv").write_text("Year,Fund,Amount\n2026,captal,1100\n", encoding="utf-8")
     with pytest.raises(CaseError, match="there is no fund captal"):
-        Case.check(load(CASE + '[budget]\nactuals = "spent.csv"'))
+        load(CASE + '[budget]\nactuals = "spent.csv"').check()
 
 
 @pytest.mark.parametrize(
-    ("change", "doubts"), [("costs.buy.machine = 900", 1), ("costs.run.parts = 90", 0)]
+    ("change", "expected"), [("costs.buy.machine = 900", 1), ("costs.run.parts = 90", 0)]
 )
-def test_actuals_shared_by_different_pasts_get_a_warning(load, tmp_path, change, doubts):
+def test_actuals_shared_by_different_pasts_get_a_warning(load, tmp_path, change, expected):
     (tmp_path / "spent.csv").write_text("Year,Amount\n2026,1100\n", encoding="utf-8")
     case = load(f"{CASE}[alternatives.a]\n[alternatives.b]\n{change}")
-    warnings = Case.budget(case, actuals=tmp_path / "spent.csv").warnings
-    assert (
-        sum("the same actuals are set against a and b" in each.cause for each in warnings) == doubts
-    )
+    warnings = case.budget(actuals=tmp_path / "spent.csv").warnings
+    words = "the same actuals are set against a and b"
+    assert sum(words in warning.cause for warning in warnings) == expected
 
 
 def test_spent_years_have_no_contingency_and_no_shortfall(lcc_json, arguments):
     data = lcc_json(*arguments(LONG), "--confidence", "90 %", "--set", "budget.ceiling=410")[
         "alternatives"
     ]["base"]
-    each = 10 * NormalDist().inv_cdf(0.9)
+    margin = 10 * NormalDist().inv_cdf(0.9)
     assert data["contingency_by_year"] == [
         0,
         0,
-        pytest.approx(each, abs=0.02),
-        pytest.approx(each, abs=0.02),
+        pytest.approx(margin, abs=0.02),
+        pytest.approx(margin, abs=0.02),
     ]
     assert data["ceiling"]["shortfall_by_year"] == [
         None,
         None,
-        *[pytest.approx(each - 10, abs=0.02)] * 2,
+        *[pytest.approx(margin - 10, abs=0.02)] * 2,
     ]
     assert data["ceiling"]["probability"] == pytest.approx(NormalDist().cdf(-1), abs=0.001)
 
@@ -128,7 +128,7 @@ def test_zeros_unplanned_spending_and_repeated_rows_count(lcc_json, arguments):
         *arguments(LONG.replace("1100", "0") + "2027,machine,700\n2027,machine,500\n")
     )
     assert answer["alternatives"]["base"]["funds"]["capital"]["by_year"] == [0, 1200, 0, 0]
-    assert [each["cell"] for each in answer["warnings"]] == ["cell C6"]
+    assert [warning["cell"] for warning in answer["warnings"]] == ["cell C6"]
 
 
 def test_a_finished_study_has_nothing_to_request(lcc_json, arguments):

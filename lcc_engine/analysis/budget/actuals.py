@@ -1,230 +1,218 @@
-"""Books a table of actuals to the leaves of a budget."""
+"""Books a table of actuals to the leaves of a budget.
 
-from collections import defaultdict
-from collections.abc import Sequence
+Throughout, `owner` is the words that name the alternative in a message, if there are several.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
 
-from lcc_engine.analysis.budget.ledger import Ledger, fund_of
-from lcc_engine.case.logs.actuals import MOST_FAULTS, Actual, Field
-from lcc_engine.case.tables import DataTable, header_key
-from lcc_engine.errors import CaseError, Problem, Refusal, nearest, suggest
-from lcc_engine.formula.names import Path, join_name
+from lcc_engine.analysis.budget.leaf_names import LeafNames, Leaves, refused
+from lcc_engine.analysis.budget.ledger import Ledger
+from lcc_engine.case.logs.actuals import MOST_FAULTS, Actual
+from lcc_engine.case.tables import DataTable
+from lcc_engine.errors import CaseError, Problem, Refusal
 from lcc_engine.formula.unit_text import read_unit
 from lcc_engine.model.graph.timeline import spell_years
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.results.formats import listing
 
-Leaves = tuple[int, ...]
+_UNBOOKED = -1
 
 
 @dataclass(frozen=True)
 class Booked:
-    """Arrays are leaves x years. What is not `reported` keeps its estimate."""
+    """The actuals of one alternative, set into its plan.
+
+    Attributes:
+        file: The table that they come from.
+        amounts: The actuals where there are any and the plan elsewhere, as leaves x years.
+        reported: Which of those amounts are actuals.
+        first_open: The first year that is not sunk.
+        is_split: Whether some actual had to be split between accounts.
+        warnings: Of rows that were added together, and of actuals that are missing.
+    """
 
     file: str
     amounts: Array
     reported: Mask
     first_open: int
-    is_shared: bool  # whether some amount had to be split between accounts
+    is_split: bool
     warnings: list[Problem]
 
 
-class _Names:
-    """Finds the leaves that a row means."""
+@dataclass
+class _Posting:
+    """The sum of the rows that give one name and one year.
 
-    def __init__(self, ledger: Ledger, owner: str) -> None:
-        self._owner, self._all = owner, tuple(range(len(ledger.leaves)))
-        self._under: dict[Path, list[int]] = defaultdict(list)
-        self._funds: dict[str, list[int]] = {}
-        for row, leaf in enumerate(ledger.leaves):
-            self._funds.setdefault(fund_of(leaf), []).append(row)
-            for depth in range(2, len(leaf.path) + 1):
-                self._under[leaf.path[:depth]].append(row)
-        lines, elements = ledger.alternative.lines, ledger.alternative.costs.elements
-        self._exact = {line.name: line.path for line in lines}
-        self._full: dict[str, set[Path]] = defaultdict(set)
-        self._short: dict[str, set[Path]] = defaultdict(set)
-        for line in lines:
-            for name in (line.name, join_name(line.path)):
-                self._full[header_key(name)].add(line.path)
-            element = elements[line.path]
-            code = line.code if element.path == line.path and element.states("code") else None
-            for name in filter(None, (line.path[-1], line.label, code)):
-                self._short[header_key(name)].add(line.path)
+    Attributes:
+        first: The first such row, which messages point to.
+        leaves: The leaves that the name covers.
+        year: The year of the study.
+        amount: The sum, in the currency of the study.
+    """
 
-    def leaves(self, actual: Actual) -> Leaves:
-        element, fund = actual.element, actual.fund
-        named = self._element(element) if element else self._all
-        if fund is None:
-            return tuple(named)
-        both = tuple(sorted(set(named).intersection(self._fund(fund))))
-        if element and not both:
-            cause = f"{element.text} is not paid from {fund.text}{self._owner}"
-            raise CaseError([fund.problem(cause, "Correct the fund, here or in the case.")])
-        return both
-
-    def _funds_like(self, text: str) -> list[str]:
-        return (
-            [text]
-            if text in self._funds
-            else [each for each in self._funds if header_key(each) == header_key(text)]
-        )
-
-    def _fund(self, field: Field) -> Sequence[int]:
-        if len(found := self._funds_like(field.text)) != 1:
-            cause = f"there is no fund {field.text}{self._owner}"
-            raise CaseError([field.problem(cause, suggest(field.text, self._funds))])
-        return self._funds[found[0]]
-
-    def _element(self, field: Field) -> Sequence[int]:
-        text, key = field.text, header_key(field.text)
-        paths = (
-            {self._exact[text]}
-            if text in self._exact
-            else self._full.get(key) or self._short.get(key)
-        )
-        if not paths and self._funds_like(text):
-            return self._fund(field)
-        if not paths:
-            ends = {path[-1]: name for name, path in self._exact.items()}
-            match = nearest(text, [*self._exact, *ends])
-            remedy = (
-                f"Did you mean {ends.get(match, match)}?" if match else suggest(text, self._exact)
-            )
-            raise CaseError(
-                [field.problem(f"there is no cost element {text}{self._owner}", remedy)]
-            )
-        if len(paths) > 1:
-            cause = (
-                f"{text} could be {' or '.join(sorted(join_name(path[1:]) for path in paths)[:4])}"
-            )
-            raise CaseError([field.problem(cause, "Write its full name.")])
-        if not (leaves := self._under.get(next(iter(paths)))):
-            cause = f"{text} is external or a residual value{self._owner}, so it is in no budget"
-            raise CaseError([field.problem(cause, "Remove the row.")])
-        return leaves
+    first: Actual
+    leaves: Leaves
+    year: int
+    amount: float = 0.0
 
 
 def book(ledger: Ledger, actuals: list[Actual], table: DataTable, unit: str, owner: str) -> Booked:
-    """`unit` is that of bare numbers, and `owner` names the alternative in errors."""
-    sums, warnings = _summed(ledger, actuals, unit, owner)
-    amounts, booked_by = ledger.planned.copy(), np.full(ledger.planned.shape, -1)
-    firsts = [actual for actual, _ in sums.values()]
-    for number, ((leaves, year), (actual, amount)) in enumerate(sums.items()):
-        rows = list(leaves)
-        if (other := booked_by[rows, year].max()) >= 0:
-            cause = f"this amount and that in {firsts[other].amount_field.cell} cover some of the same costs"
-            raise CaseError(
-                [
-                    actual.amount_field.problem(
-                        cause, "For each year, give either a whole or its parts."
-                    )
-                ]
+    """Put the actuals in place of the plan.
+
+    Args:
+        ledger: The plan.
+        actuals: The amounts that were spent.
+        table: Where they are written.
+        unit: The unit of those that have none.
+        owner: The words that name the alternative.
+    """
+    postings, warnings = _postings(ledger, actuals, unit, owner)
+    _check_one_name_each(postings)
+
+    amounts = ledger.planned.copy()
+    booked_by = np.full(amounts.shape, _UNBOOKED)
+    for index, posting in enumerate(postings):
+        rows = list(posting.leaves)
+        earlier = booked_by[rows, posting.year].max()
+        if earlier != _UNBOOKED:
+            cell = postings[earlier].first.amount_field.cell
+            raise refused(
+                posting.first.amount_field,
+                f"this amount and that in {cell} cover some of the same costs",
+                "For each year, give either a whole or its parts.",
             )
-        booked_by[rows, year] = number
-        amounts[rows, year] = _shared(amount, ledger.planned[rows], year) if rows[1:] else amount
-    first_open = max(1 + max(year for _, year in sums), ledger.alternative.timeline.first_counted)
-    reported = booked_by >= 0
-    warnings += _gaps(
-        ledger, (ledger.planned != 0)[:, :first_open] & ~reported[:, :first_open], table, owner
-    )
-    is_shared = any(ledger.splits(leaves) for leaves, _ in sums)
-    return Booked(table.file, amounts, reported, first_open, is_shared, warnings)
+        booked_by[rows, posting.year] = index
+        amounts[rows, posting.year] = _split(posting, ledger)
+
+    last_year = max(posting.year for posting in postings)
+    first_open = max(last_year + 1, ledger.alternative.timeline.first_counted)
+    reported = booked_by != _UNBOOKED
+    missing = ((ledger.planned != 0) & ~reported)[:, :first_open]
+    if missing.any():
+        warnings.append(_missing_warning(ledger, missing, table, owner))
+    is_split = any(ledger.spans_accounts(posting.leaves) for posting in postings)
+    return Booked(table.file, amounts, reported, first_open, is_split, warnings)
 
 
-def _summed(
+def _postings(
     ledger: Ledger, actuals: list[Actual], unit: str, owner: str
-) -> tuple[dict[tuple[Leaves, int], tuple[Actual, float]], list[Problem]]:
-    """For some leaves and a year: the first row that names them, and the sum of all that do."""
-    names, known = _Names(ledger, owner), dict[tuple[str, ...], Leaves]()
-    firsts: dict[tuple[tuple[str, ...], int], Actual] = {}
-    sums: dict[tuple[tuple[str, ...], int], float] = defaultdict(float)
-    problems, repeats = list[Problem](), list[tuple[Actual, Actual]]()
+) -> tuple[list[_Posting], list[Problem]]:
+    """The actuals added up by name and year, and a warning if any had to be added."""
+    names = LeafNames(ledger, owner)
+    leaves_by_name: dict[tuple[str, str], Leaves] = {}
+    postings: dict[tuple[tuple[str, str], int], _Posting] = {}
+    repeats: list[tuple[Actual, Actual]] = []
+    problems: list[Problem] = []
     for actual in actuals:
-        name = tuple(each.text if each else "" for each in (actual.element, actual.fund))
+        name = _written_name(actual)
         try:
-            known[name] = known.get(name) or names.leaves(actual)
-            key = name, _year(ledger, actual)
-            sums[key] += _money(ledger, actual, unit)
+            if name not in leaves_by_name:
+                leaves_by_name[name] = names.leaves(actual)
+            year = _study_year(ledger, actual)
+            amount = _in_study_currency(ledger, actual, unit)
         except CaseError as error:
             problems += error.problems
             if len(set(problems)) >= MOST_FAULTS:
                 break
             continue
-        if (first := firsts.setdefault(key, actual)) is not actual:
-            repeats.append((first, actual))
+        if (name, year) in postings:
+            repeats.append((postings[name, year].first, actual))
+        else:
+            postings[name, year] = _Posting(actual, leaves_by_name[name], year)
+        postings[name, year].amount += amount
     if problems:
         raise CaseError(problems)
-    found: dict[tuple[Leaves, int], tuple[Actual, float]] = {}
-    for (name, year), actual in firsts.items():
-        # Two names for the same leaves may be a group's subtotal beside its only member.
-        if (
-            other := found.setdefault((known[name], year), (actual, sums[name, year]))[0]
-        ) is not actual:
-            cause = f"this amount and that in {other.amount_field.cell} are for the same costs under two names"
-            raise CaseError(
-                [
-                    actual.amount_field.problem(
-                        cause, "Keep one, or use one name to have them added."
-                    )
-                ]
-            )
-    more = f"; {len(repeats) - 1:,} more rows are added likewise" * (len(repeats) > 1)
-    return found, [
-        again.amount_field.problem(
-            f"this amount is added to that in {first.amount_field.cell}, for the same costs and year{more}",
-            "If it is a duplicate, remove it.",
-        )
-        for first, again in repeats[:1]
-    ]
+    warnings = [_repeat_warning(repeats)] if repeats else []
+    return list(postings.values()), warnings
 
 
-def _year(ledger: Ledger, actual: Actual) -> int:
+def _written_name(actual: Actual) -> tuple[str, str]:
+    """The element and the fund of a row, as written."""
+    element = actual.element.text if actual.element else ""
+    fund = actual.fund.text if actual.fund else ""
+    return element, fund
+
+
+def _study_year(ledger: Ledger, actual: Actual) -> int:
     try:
         return ledger.alternative.timeline.year(actual.year)
     except Refusal as refusal:
-        raise CaseError(
-            [actual.year_field.problem(f"the table {refusal.cause}", refusal.remedy)]
-        ) from None
+        raise refused(actual.year_field, f"the table {refusal.cause}", refusal.remedy) from None
 
 
-def _money(ledger: Ledger, actual: Actual, unit: str) -> float:
-    units, text = ledger.alternative.units, actual.unit or unit
-    if not text:
+def _in_study_currency(ledger: Ledger, actual: Actual, default_unit: str) -> float:
+    """The amount of an actual, which may be in thousands or millions but in no other currency."""
+    unit = actual.unit or default_unit
+    if not unit:
         return actual.amount
+    units = ledger.alternative.units
     try:
-        written = read_unit(text, units)
+        written = read_unit(unit, units)
     except Refusal:
         written = None
     # The study's exchange rates are estimates, and not what was paid.
     if written is None or written.currencies or not written.unit.matches(units.money):
-        remedy = f"Give what was paid in {units.currency}."
-        raise CaseError(
-            [actual.amount_field.problem(f"the amount is in {text}, not {units.currency}", remedy)]
+        raise refused(
+            actual.amount_field,
+            f"the amount is in {unit}, not {units.currency}",
+            f"Give what was paid in {units.currency}.",
         )
     return actual.amount * written.multiplier
 
 
-def _shared(amount: float, planned: Array, year: int) -> Array:
-    """One amount for several leaves. Each takes of the variance by its size in that year, or else in the study."""
-    sizes = (np.abs(planned[:, year]), np.abs(planned).sum(axis=1), np.ones(len(planned)))
-    weights = next(each for each in sizes if each.any())
-    return np.asarray(
-        planned[:, year] + (amount - planned[:, year].sum()) * weights / weights.sum()
+def _check_one_name_each(postings: list[_Posting]) -> None:
+    """Refuse two names for the same leaves, such as a group's subtotal beside its only member."""
+    seen: dict[tuple[Leaves, int], _Posting] = {}
+    for posting in postings:
+        earlier = seen.setdefault((posting.leaves, posting.year), posting)
+        if earlier is not posting:
+            cell = earlier.first.amount_field.cell
+            raise refused(
+                posting.first.amount_field,
+                f"this amount and that in {cell} are for the same costs under two names",
+                "Keep one, or use one name to have them added.",
+            )
+
+
+def _split(posting: _Posting, ledger: Ledger) -> Array:
+    """The amount of a posting for each of its leaves: its plan, and a share of the variance.
+
+    Shares go by the size of the plan in that year, or else in the whole study, or else are equal.
+    """
+    if len(posting.leaves) == 1:
+        return np.array([posting.amount])
+    all_years = ledger.planned[list(posting.leaves)]
+    planned = all_years[:, posting.year]
+    weights = np.abs(planned)
+    if not weights.any():
+        weights = np.abs(all_years).sum(axis=1)
+    if not weights.any():
+        weights = np.ones(len(planned))
+    variance = posting.amount - planned.sum()
+    return np.asarray(planned + variance * weights / weights.sum())
+
+
+def _repeat_warning(repeats: list[tuple[Actual, Actual]]) -> Problem:
+    """One warning for all rows that repeat an earlier one, given as pairs of the two."""
+    first, again = repeats[0]
+    cause = (
+        f"this amount is added to that in {first.amount_field.cell}, for the same costs and year"
     )
+    if len(repeats) > 1:
+        cause += f"; {len(repeats) - 1:,} more rows are added likewise"
+    return again.amount_field.problem(cause, "If it is a duplicate, remove it.")
 
 
-def _gaps(ledger: Ledger, missing: Mask, table: DataTable, owner: str) -> list[Problem]:
-    label = ledger.alternative.timeline.label
-    gaps = [
-        f"{ledger.leaves[row].name} ({spell_years([label(year) for year in np.flatnonzero(missing[row]).tolist()])})"
-        for row in np.flatnonzero(missing.any(axis=1))
-    ]
-    cause = f"there is no actual for {listing(gaps)}{owner}, so the estimate stands in"
-    return (
-        [table.problem(cause, "Give each its amount, and 0 where nothing was spent.")]
-        if gaps
-        else []
+def _missing_warning(ledger: Ledger, missing: Mask, table: DataTable, owner: str) -> Problem:
+    """One warning for all leaves x years that are sunk and planned, but have no actual."""
+    timeline = ledger.alternative.timeline
+    gaps = []
+    for row in np.flatnonzero(missing.any(axis=1)):
+        years = [timeline.label(year) for year in np.flatnonzero(missing[row]).tolist()]
+        gaps.append(f"{ledger.leaves[row].name} ({spell_years(years)})")
+    return table.problem(
+        f"there is no actual for {listing(gaps)}{owner}, so the estimate stands in",
+        "Give each its amount, and 0 where nothing was spent.",
     )

@@ -1,161 +1,156 @@
-"""What only a budget finds wrong with a case, and the actuals that it reads. Nothing here is drawn."""
+"""What only a budget finds wrong with a case, and the actuals that it reads. Nothing is drawn."""
 
-import os
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
-
-import numpy as np
 
 from lcc_engine.analysis.budget.actuals import Booked, book
 from lcc_engine.analysis.budget.ledger import Ledger
+from lcc_engine.analysis.budget.overheads import overhead_warnings
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.logs.actuals import Actual, read_actuals
 from lcc_engine.case.table_entries import table_reference
 from lcc_engine.case.tables import DataTable
 from lcc_engine.errors import CaseError, Problem, suggest
-from lcc_engine.formula.nodes import Node, compute, in_order
 from lcc_engine.model.compiler import Model
-from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import close
-from lcc_engine.results.formats import listing, money
+from lcc_engine.results.formats import listing
+
+
+@dataclass
+class _ActualsTable:
+    """A table of actuals, which several alternatives may share.
+
+    Attributes:
+        actuals: Its amounts.
+        table: Where they are written.
+        planned_to_date: For each alternative that it is booked to, the plan for the sunk years.
+    """
+
+    actuals: list[Actual]
+    table: DataTable
+    planned_to_date: dict[str, float] = field(default_factory=dict)
 
 
 class Books:
-    """The ledger of each alternative, checked, with its actuals. A file given here replaces that of the case."""
+    """The ledger of each alternative, checked, with its actuals.
 
-    def __init__(
-        self, model: Model, level: int | None = None, actuals: str | os.PathLike[str] | None = None
-    ) -> None:
-        self.ledgers = [Ledger(each, level) for each in model.alternatives.values()]
-        _check_funds(model, self.ledgers)
-        self._tables: dict[tuple[Path, str | None], tuple[list[Actual], DataTable]] = {}
-        self._booked_to: dict[tuple[Path, str | None], list[tuple[Ledger, Booked]]] = {}
-        self.booked = [self._booked(each, actuals) for each in self.ledgers]
-        self.files = [path.resolve() for path, _ in self._tables]
-        self.warnings = [
-            *(
-                each
-                for ledger in self.ledgers
-                for each in _base_doubts(ledger, self._owner(ledger))
-            ),
-            *(each for _, table in self._tables.values() for each in table.warnings),
-            *(each for one in self.booked if one for each in one.warnings),
-            *self._sharing_doubts(),
-        ]
+    Args:
+        model: The case.
+        level: The level of the cost tree that the groups are at, or None to group by fund.
+        actuals: A table of actuals for every alternative, in place of any that the case names.
+
+    Attributes:
+        ledgers: One for each alternative.
+        booked: The actuals of each ledger, or None where it has none.
+        files: The tables of actuals that were read.
+        warnings: Of the budget and its actuals. Those of the case are not among them.
+    """
+
+    def __init__(self, model: Model, level: int | None = None, actuals: Path | None = None) -> None:
+        self.ledgers = [Ledger(alternative, level) for alternative in model.alternatives.values()]
+        _check_ceiling_funds(model, self.ledgers)
+        self._tables: dict[tuple[Path, str | None], _ActualsTable] = {}
+        self.booked = [self._book(ledger, actuals) for ledger in self.ledgers]
+        self.files = [file.resolve() for file, _ in self._tables]
+        self.warnings = list(self._warnings())
 
     def _owner(self, ledger: Ledger) -> str:
-        return f" in {ledger.alternative.name}" * (len(self.ledgers) > 1)
+        """The words that name an alternative in a message, if there are several."""
+        if len(self.ledgers) == 1:
+            return ""
+        return f" in {ledger.alternative.name}"
 
-    def _booked(self, ledger: Ledger, given: str | os.PathLike[str] | None) -> Booked | None:
-        stated = None if given is not None else ledger.alternative.budget.actuals
-        if given is None and stated is None:
+    def _book(self, ledger: Ledger, given: Path | None) -> Booked | None:
+        """Book the actuals that are given, or else those that the alternative names."""
+        unit = ""
+        if given is not None:
+            source = self._read(given, sheet=None)
+        elif stated := ledger.alternative.budget.actuals:
+            source = self._read_stated(stated)
+            if stated_unit := stated.get("unit"):
+                unit = str(stated_unit.content)
+        else:
             return None
-        source = table_reference(stated) if stated else (Path(given or ""), None)
-        if source not in self._tables:
-            try:
-                self._tables[source] = read_actuals(*source)
-            except CaseError as error:
-                if stated is None or source[0].is_file():
-                    raise
-                raise CaseError(
-                    stated.problem(f"{source[0]}: {each.cause}", each.remedy)
-                    for each in error.problems
-                ) from None
-        (actuals, table), owner = self._tables[source], self._owner(ledger)
+        owner = self._owner(ledger)
         if not ledger.leaves:
-            raise CaseError(
-                [table.problem(f"every cost{owner} is external", "Leave the actuals out.")]
-            )
-        unit = stated and stated.get("unit")
-        booked = book(ledger, actuals, table, str(unit.content) if unit else "", owner)
-        self._booked_to.setdefault(source, []).append((ledger, booked))
+            cause = f"every cost{owner} is external"
+            raise CaseError([source.table.problem(cause, "Leave the actuals out.")])
+        booked = book(ledger, source.actuals, source.table, unit, owner)
+        planned = float(ledger.planned[:, : booked.first_open].sum())
+        source.planned_to_date[ledger.alternative.name] = planned
         return booked
 
-    def _sharing_doubts(self) -> Iterator[Problem]:
-        """Only one plan was followed, so a variance from another means nothing."""
-        for source, users in self._booked_to.items():
-            plans = [ledger.planned[:, : booked.first_open].sum() for ledger, booked in users]
-            if not all(close(each, plans[0]) for each in plans):
-                names = listing([ledger.alternative.name for ledger, _ in users])
-                yield self._tables[source][1].problem(
-                    f"the same actuals are set against {names}, whose plans for those years differ",
-                    "Name the one that was followed with --alternative, or state budget.actuals in it alone.",
-                )
+    def _read(self, file: Path, sheet: str | None) -> _ActualsTable:
+        if (file, sheet) not in self._tables:
+            self._tables[file, sheet] = _ActualsTable(*read_actuals(file, sheet))
+        return self._tables[file, sheet]
+
+    def _read_stated(self, entry: Entry) -> _ActualsTable:
+        """The table that a case names. If there is no such file, the fault is in the case."""
+        file, sheet = table_reference(entry)
+        try:
+            return self._read(file, sheet)
+        except CaseError as error:
+            if file.is_file():
+                raise
+            raise CaseError(
+                entry.problem(f"{file}: {problem.cause}", problem.remedy)
+                for problem in error.problems
+            ) from None
+
+    def _warnings(self) -> Iterator[Problem]:
+        for ledger in self.ledgers:
+            yield from overhead_warnings(ledger, self._owner(ledger))
+        for source in self._tables.values():
+            yield from source.table.warnings
+        for booked in self.booked:
+            if booked:
+                yield from booked.warnings
+        for source in self._tables.values():
+            yield from _sharing_warnings(source)
 
 
-def _stated_funds(element: Entry) -> Iterator[str]:
-    for key, each in element.table.items():
-        yield from [str(each.content)] if key == "fund" else _stated_funds(each)
-
-
-def _check_funds(model: Model, ledgers: list[Ledger]) -> None:
-    """A ceiling may be for a fund that only another alternative draws on, even one that was not asked for."""
-    root = model.document.root
-    parts = (root, *root.section("alternatives").table.values())
-    funds = dict.fromkeys(account.fund for ledger in ledgers for account in ledger.accounts)
-    funds |= dict.fromkeys(fund for part in parts for fund in _stated_funds(part.section("costs")))
-    if problems := [
-        ceiling.entry.problem(
-            f"there is a ceiling for {fund}, but no cost has that fund", suggest(fund, funds)
+def _sharing_warnings(source: _ActualsTable) -> Iterator[Problem]:
+    """Warn of actuals set against different plans. Only one of them can have been followed."""
+    first, *others = source.planned_to_date.values()
+    if not all(close(other, first) for other in others):
+        names = listing(list(source.planned_to_date))
+        yield source.table.problem(
+            f"the same actuals are set against {names}, whose plans for those years differ",
+            "Name the one that was followed with --alternative, "
+            "or state budget.actuals in it alone.",
         )
-        for ledger in ledgers
-        for fund, ceiling in ledger.alternative.budget.ceilings.items()
-        if fund is not None and fund not in funds
-    ]:
+
+
+def _check_ceiling_funds(model: Model, ledgers: list[Ledger]) -> None:
+    """Refuse a ceiling for a fund that no cost has."""
+    funds = _known_funds(model, ledgers)
+    problems = []
+    for ledger in ledgers:
+        for fund, ceiling in ledger.alternative.budget.ceilings.items():
+            if fund is not None and fund not in funds:
+                cause = f"there is a ceiling for {fund}, but no cost has that fund"
+                problems.append(ceiling.entry.problem(cause, suggest(fund, funds)))
+    if problems:
         raise CaseError(dict.fromkeys(problems))
 
 
-def _base_doubts(ledger: Ledger, owner: str) -> Iterator[Problem]:
-    """A formula that names a group also takes in the members that a budget leaves out."""
-    alternative = ledger.alternative
-    graph, elements = alternative.graph, alternative.costs.elements
-    with_cash = {
-        leaf.path[:depth] for leaf in ledger.leaves for depth in range(2, len(leaf.path) + 1)
-    }
-    left_out = [
-        line
-        for line in alternative.lines
-        if line.path not in with_cash and line.path[:-1] in with_cash
-    ]
-    kinds = {
-        "a residual value": [line for line in left_out if not line.external],
-        "an external cost": [line for line in left_out if line.external],
-    }
-    for kind, lines in kinds.items():
-        members: dict[Node, list[Node]] = {}
-        for line in lines:
-            members.setdefault(graph.node(*line.path[:-1]), []).append(graph.node(*line.path))
-        values = _without(ledger, members) if members else {}
-        for leaf, planned in zip(ledger.leaves, ledger.planned, strict=True):
-            if leaf.node not in values:
-                continue
-            cash = (
-                values[leaf.node] * graph.evaluate(alternative.timeline.inflation(leaf.timing))
-            ).sum()
-            if np.isfinite(cash) and not close(cash, planned.sum()):
-                gap = float(planned.sum() - cash)
-                yield elements[leaf.path].entry.problem(
-                    f"costs.{leaf.name} is based on a group with {kind} in it, which "
-                    f"{'raises' if gap > 0 else 'lowers'} its budget{owner} by {money(abs(gap))} "
-                    f"{alternative.units.currency}",
-                    "Name the costs that it is based on, in place of their group.",
-                )
+def _known_funds(model: Model, ledgers: list[Ledger]) -> list[str]:
+    """The funds of the whole case.
+
+    A ceiling may be for one that only another alternative has, even one that was not asked for.
+    """
+    funds = [fund for ledger in ledgers for fund in ledger.fund_rows]
+    root = model.document.root
+    for part in (root, *root.section("alternatives").table.values()):
+        funds += _stated_funds(part.section("costs"))
+    return list(dict.fromkeys(funds))
 
 
-def _without(ledger: Ledger, members: dict[Node, list[Node]]) -> dict[Node, Array]:
-    """The values that change when each group loses some of its members."""
-    evaluate = ledger.alternative.graph.evaluate
-    changed: dict[Node, Array] = {}
-    with np.errstate(all="ignore"):
-        for node in in_order(leaf.node for leaf in ledger.leaves):
-            if node in members or any(each in changed for each in node.arguments):
-                values = {
-                    each: changed[each] if each in changed else evaluate(each)
-                    for each in node.arguments
-                }
-                lost = (
-                    changed[each] if each in changed else evaluate(each)
-                    for each in members.get(node, ())
-                )
-                changed[node] = compute(node, values) - sum(lost)
-    return changed
+def _stated_funds(element: Entry) -> Iterator[str]:
+    for key, entry in element.table.items():
+        if key == "fund":
+            yield str(entry.content)
+        else:
+            yield from _stated_funds(entry)

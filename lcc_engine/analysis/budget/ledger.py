@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,21 +9,23 @@ import numpy as np
 from lcc_engine.formula.names import join_name
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.money.budget import Ceiling
 from lcc_engine.model.money.costs import Line
 from lcc_engine.model.money.totals import repriced
-from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.arrays import Array, Mask
 
 UNASSIGNED = "unassigned"
 
 
 class Account(NamedTuple):
-    """The leaves that share a fund and a group. Without a level of the tree, the group is the fund."""
+    """The leaves that share a fund and a group. In a budget by fund, the group is the fund."""
 
     fund: str
     group: str
 
 
 def fund_of(line: Line) -> str:
+    """The fund that pays for a cost."""
     return line.fund or UNASSIGNED
 
 
@@ -34,66 +35,116 @@ def is_budgeted(alternative: Alternative) -> bool:
     return bool(plan.ceilings or plan.actuals or any(line.fund for line in alternative.lines))
 
 
+def is_residual_value(alternative: Alternative, line: Line) -> bool:
+    """Whether a line is the residual value that the engine adds beside a cost with a life."""
+    return alternative.costs.elements[line.path].path != line.path
+
+
 class Ledger:
+    """The planned cash of one alternative, in money of the day.
+
+    Args:
+        alternative: Whose cash it is.
+        level: The level of the cost tree that the groups are at, or None to group by fund.
+
+    Attributes:
+        year_count: The number of years, with year 0.
+        leaves: The leaves of the cost tree that are cash.
+        planned: The point estimate, as leaves x years.
+        accounts: Each pair of a fund and a group that has a leaf.
+        fund_rows: The positions in `accounts` of each fund.
+        group_rows: The positions in `accounts` of each group.
+        external: The total of the external costs, which others pay.
+        residual: The total of the residual values, which are no cash.
+    """
+
     def __init__(self, alternative: Alternative, level: int | None) -> None:
-        self.alternative, self.width = alternative, alternative.timeline.years + 1
-        graph, elements = alternative.graph, alternative.costs.elements
-        # A line's own node leaves out the sunk years, which a budget still shows.
-        leaves = [
-            replace(line, node=graph.node(*line.path)) for line in alternative.lines if line.is_leaf
-        ]
-        own = [line for line in leaves if not line.external]
-        self.leaves = [line for line in own if elements[line.path].path == line.path]
-        self.external = self._total([line for line in leaves if line.external])
-        self.residual = self._total([line for line in own if elements[line.path].path != line.path])
-        accounts = [
-            Account(fund_of(line), join_name(line.path[1 : level + 1]) if level else fund_of(line))
-            for line in self.leaves
-        ]
-        self.accounts = list(dict.fromkeys(accounts))
-        self._leaf_accounts = accounts
-        inflation = alternative.timeline.inflation
-        prices = [
-            graph.evaluate(line.node) * graph.evaluate(inflation(line.timing))
-            for line in self.leaves
-        ]
-        self.planned: Array = np.reshape(prices, (len(prices), self.width))  # leaves x years
+        self.alternative = alternative
+        self.year_count = alternative.timeline.years + 1
+        self.leaves, external, residual = _sorted_leaves(alternative)
+        self.external = self._total(external)
+        self.residual = self._total(residual)
 
-    def _total(self, leaves: list[Line]) -> float | None:
-        return float(self.alternative.graph.evaluate(self.node(leaves)).sum()) if leaves else None
+        evaluate = alternative.graph.evaluate
+        amounts = [evaluate(leaf.node) * self.price_level(leaf) for leaf in self.leaves]
+        self.planned: Array = np.reshape(amounts, (len(amounts), self.year_count))
 
-    def node(self, leaves: list[Line]) -> Node:
-        return repriced(self.alternative.scope, leaves, self.alternative.timeline.inflation)
+        self._leaf_accounts = [_account_of(leaf, level) for leaf in self.leaves]
+        self.accounts = list(dict.fromkeys(self._leaf_accounts))
+        self.fund_rows: dict[str, list[int]] = {}
+        self.group_rows: dict[str, list[int]] = {}
+        for row, account in enumerate(self.accounts):
+            self.fund_rows.setdefault(account.fund, []).append(row)
+            self.group_rows.setdefault(account.group, []).append(row)
+
+    def price_level(self, leaf: Line) -> Array:
+        """The factor from constant money to money of the day, at a leaf's timing in each year."""
+        return self.alternative.graph.evaluate(self.alternative.timeline.inflation(leaf.timing))
 
     def fund_node(self, fund: str | None) -> Node:
-        """For None, all funds together."""
-        return self.node([line for line in self.leaves if fund in (None, fund_of(line))])
+        """The cash of one fund by year, or of all funds together for None."""
+        if fund is None:
+            return self._cash_node(self.leaves)
+        return self._cash_node([leaf for leaf in self.leaves if fund_of(leaf) == fund])
 
-    @cached_property
     def account_nodes(self) -> list[Node]:
+        """The cash of each account by year."""
         members: dict[Account, list[Line]] = {account: [] for account in self.accounts}
-        for line, account in zip(self.leaves, self._leaf_accounts, strict=True):
-            members[account].append(line)
-        return [self.node(each) for each in members.values()]
-
-    def splits(self, leaves: Iterable[int]) -> bool:
-        """Whether these leaves lie in more than one account."""
-        return len({self._leaf_accounts[each] for each in leaves}) > 1
+        for leaf, account in zip(self.leaves, self._leaf_accounts, strict=True):
+            members[account].append(leaf)
+        return [self._cash_node(leaves) for leaves in members.values()]
 
     def by_account(self, by_leaf: Array) -> Array:
-        sums = {account: np.zeros(self.width) for account in self.accounts}
+        """An array of leaves x years, added up to accounts x years."""
+        sums = {account: np.zeros(self.year_count) for account in self.accounts}
         for account, row in zip(self._leaf_accounts, by_leaf, strict=True):
             sums[account] += row
-        return np.reshape(list(sums.values()), (len(sums), self.width))
+        return np.reshape(list(sums.values()), (len(sums), self.year_count))
 
     def fund_totals(self) -> dict[str, float]:
-        """The plan over all years."""
+        """The plan of each fund over all years."""
         totals = self.by_account(self.planned).sum(axis=1)
-        return {fund: float(totals[rows].sum()) for fund, rows in self.rows("fund").items()}
+        return {fund: float(totals[rows].sum()) for fund, rows in self.fund_rows.items()}
 
-    def rows(self, part: str) -> dict[str, list[int]]:
-        """The accounts of each "fund", or of each "group"."""
-        rows: dict[str, list[int]] = {}
-        for row, account in enumerate(self.accounts):
-            rows.setdefault(getattr(account, part), []).append(row)
-        return rows
+    def spans_accounts(self, leaf_rows: Iterable[int]) -> bool:
+        """Whether the leaves at these positions lie in more than one account."""
+        return len({self._leaf_accounts[row] for row in leaf_rows}) > 1
+
+    def open_years_of(self, ceiling: Ceiling, first_open: int) -> Mask:
+        """The years in which a ceiling applies: those that it names, and that are not sunk."""
+        years = np.arange(self.year_count)
+        return np.isin(years, ceiling.years) & (years >= first_open)
+
+    def _cash_node(self, leaves: list[Line]) -> Node:
+        return repriced(self.alternative.scope, leaves, self.alternative.timeline.inflation)
+
+    def _total(self, leaves: list[Line]) -> float:
+        if not leaves:
+            return 0.0
+        return float(self.alternative.graph.evaluate(self._cash_node(leaves)).sum())
+
+
+def _sorted_leaves(alternative: Alternative) -> tuple[list[Line], list[Line], list[Line]]:
+    """The leaves that are cash, those that are external, and the other residual values."""
+    cash = []
+    external = []
+    residual = []
+    for line in alternative.lines:
+        if not line.is_leaf:
+            continue
+        # A line's own node leaves out the sunk years, which a budget still shows.
+        leaf = replace(line, node=alternative.graph.node(*line.path))
+        if leaf.external:
+            external.append(leaf)
+        elif is_residual_value(alternative, leaf):
+            residual.append(leaf)
+        else:
+            cash.append(leaf)
+    return cash, external, residual
+
+
+def _account_of(leaf: Line, level: int | None) -> Account:
+    fund = fund_of(leaf)
+    if level is None:
+        return Account(fund, group=fund)
+    return Account(fund, group=join_name(leaf.path[1 : level + 1]))

@@ -1,214 +1,147 @@
-"""The budget of one alternative: what is spent, what to request, and how that meets its ceilings."""
+"""Puts together the budget of one alternative, from its plan, its actuals and its draws."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from lcc_engine.analysis.budget.actuals import Booked
 from lcc_engine.analysis.budget.contingency import BudgetDraws, excess
 from lcc_engine.analysis.budget.ledger import Ledger
+from lcc_engine.analysis.budget.record import (
+    ActualsSource,
+    AlternativeBudget,
+    Basis,
+    CeilingCheck,
+    Exceedance,
+    Profile,
+    Staff,
+)
 from lcc_engine.analysis.draws.monte_carlo import MonteCarlo
 from lcc_engine.model.money.budget import Ceiling
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.numerics.tolerances import close
 
 
-@dataclass(frozen=True)
-class Profile:
-    """Some accounts by year. `estimate` holds the actuals where there are any, and the plan elsewhere."""
+def budget_for(
+    ledger: Ledger, booked: Booked | None, draws: MonteCarlo | None, confidence: float | None
+) -> AlternativeBudget:
+    """The budget of one alternative.
 
-    planned: Array
-    estimate: Array
-    contingency: Array
-    unreported: float  # the plan that stands in for missing actuals
-    first_open: int
+    Args:
+        ledger: Its planned cash.
+        booked: Its actuals, if it has any.
+        draws: The draws of the case, if any are wanted and something is uncertain.
+        confidence: The share of the draws that the request is to cover, if one is asked for.
+    """
+    alternative = ledger.alternative
+    first_open = booked.first_open if booked else alternative.timeline.first_counted
+    # The ceiling for all funds together comes first.
+    ceilings = sorted(
+        alternative.budget.ceilings.values(), key=lambda ceiling: ceiling.fund is not None
+    )
 
-    @property
-    def by_year(self) -> Array:
-        return self.estimate + self.contingency
+    exposure = None
+    exceedances: dict[str | None, Exceedance] = {}
+    contingency: Array = np.zeros((len(ledger.accounts), ledger.year_count))
+    if draws:
+        drawn = BudgetDraws(draws, ledger, first_open, ceilings)
+        exposure = drawn.exposure
+        exceedances = drawn.exceedances
+        if confidence is not None:
+            contingency = drawn.contingency(confidence)
 
-    @property
-    def total(self) -> float:
-        return float(self.by_year.sum())
-
-    @property
-    def request(self) -> float:
-        return float(self.by_year[self.first_open :].sum())
-
-    @property
-    def spent(self) -> float:
-        return float(self.estimate[: self.first_open].sum())
-
-    @property
-    def at_completion(self) -> float:
-        return float(self.estimate.sum())
-
-    @property
-    def planned_to_date(self) -> float:
-        return float(self.planned[: self.first_open].sum())
-
-    @property
-    def variance(self) -> float:
-        return 0.0 if close(self.spent, self.planned_to_date) else self.spent - self.planned_to_date
-
-    def data(self, has_actuals: bool) -> dict[str, Any]:
-        to_date = {
-            "planned_to_date": self.planned_to_date,
-            "spent": self.spent,
-            "unreported": self.unreported,
-            "variance": self.variance,
-            "estimate_at_completion": self.at_completion,
-        }
-        return {
-            "by_year": self.by_year,
-            "total": self.total,
-            "request": self.request,
-            "planned_by_year": self.planned,
-            "contingency_by_year": self.contingency,
-            "contingency": self.contingency.sum(),
-            "actuals": to_date if has_actuals else None,
-        }
+    accounts = _Accounts(ledger, booked, contingency, first_open)
+    checks = [_check(ceiling, accounts, exceedances.get(ceiling.fund)) for ceiling in ceilings]
+    return AlternativeBudget(
+        name=alternative.name,
+        year_labels=[alternative.timeline.label(year) for year in range(ledger.year_count)],
+        first_open=first_open,
+        whole=accounts.of_fund(None),
+        funds={fund: accounts.profile(rows) for fund, rows in ledger.fund_rows.items()},
+        groups={group: accounts.profile(rows) for group, rows in ledger.group_rows.items()},
+        ceilings=checks,
+        exposure=exposure,
+        staff=_staff(ledger),
+        actuals=ActualsSource(booked.file, booked.is_split) if booked else None,
+        basis=_basis(ledger),
+    )
 
 
-@dataclass(frozen=True)
-class Limit:
-    """A ceiling by year. Sunk years, and those that it does not name, are NaN."""
+class _Accounts:
+    """The money of every account, as arrays of accounts x years, ready to be added up."""
 
-    fund: str | None
-    amounts: Array
-    requests: Array
-    shortfalls: Array
-    chances: Array | None
-    any_chance: float | None
-
-    @property
-    def name(self) -> str:
-        return "all funds" if self.fund is None else self.fund
-
-    @property
-    def years(self) -> list[int]:
-        return np.flatnonzero(np.isfinite(self.amounts)).tolist()
-
-    @property
-    def shortfall(self) -> float:
-        return float(np.nansum(self.shortfalls))
-
-    def data(self) -> dict[str, Any]:
-        return {
-            "by_year": self.amounts,
-            "shortfall_by_year": self.shortfalls,
-            "shortfall": self.shortfall,
-            "probability_by_year": self.chances,
-            "probability": self.any_chance,
-        }
-
-
-class Request:
     def __init__(
-        self,
-        ledger: Ledger,
-        booked: Booked | None,
-        draws: MonteCarlo | None,
-        confidence: float | None,
+        self, ledger: Ledger, booked: Booked | None, contingency: Array, first_open: int
     ) -> None:
-        self.ledger, self.booked, self.alternative = ledger, booked, ledger.alternative
-        self.name, timeline = self.alternative.name, self.alternative.timeline
-        self.labels = [timeline.label(year) for year in range(ledger.width)]
-        self.first_open = booked.first_open if booked else timeline.first_counted
-        ceilings = sorted(
-            self.alternative.budget.ceilings.values(), key=lambda each: each.fund is not None
-        )
-        self.exposure = (
-            BudgetDraws(draws, ledger, self.first_open).exposure(ceilings, confidence)
-            if draws
-            else None
-        )
+        self.ledger = ledger
+        self.first_open = first_open
+        self._contingency = contingency
         self._planned = ledger.by_account(ledger.planned)
-        self._estimate = ledger.by_account(booked.amounts) if booked else self._planned
-        self._unreported = (
-            ledger.by_account(ledger.planned * ~booked.reported) if booked else self._planned
-        )
-        self._contingency = (
-            self.exposure.contingency if self.exposure else np.zeros_like(self._planned)
-        )
-        self.whole = self._profile(list(range(len(ledger.accounts))))
-        self.funds = {name: self._profile(rows) for name, rows in ledger.rows("fund").items()}
-        self.groups = {name: self._profile(rows) for name, rows in ledger.rows("group").items()}
-        self.limits = [self._limit(each) for each in ceilings]
+        if booked:
+            self._estimate = ledger.by_account(booked.amounts)
+            self._unreported = ledger.by_account(ledger.planned * ~booked.reported)
+        else:
+            self._estimate = self._planned
+            self._unreported = self._planned
 
-    def _profile(self, rows: list[int]) -> Profile:
-        planned, estimate, contingency = (
-            each[rows].sum(axis=0) for each in (self._planned, self._estimate, self._contingency)
-        )
-        unreported = float(self._unreported[rows, : self.first_open].sum())
-        return Profile(planned, estimate, contingency, unreported, self.first_open)
-
-    def _limit(self, ceiling: Ceiling) -> Limit:
-        years = [year for year in ceiling.years if year >= self.first_open]
-        applies = np.where(np.isin(np.arange(self.ledger.width), years), 1.0, np.nan)
-        amounts = self.alternative.graph.evaluate(ceiling.node)[0, 0]
-        requests = (
-            self.whole if ceiling.fund is None else self.funds.get(ceiling.fund, self._profile([]))
-        ).by_year
-        chances = self.exposure.chances[ceiling.fund] if self.exposure else None
-        return Limit(
-            ceiling.fund,
-            amounts * applies,
-            requests,
-            excess(requests, amounts) * applies,
-            None if chances is None else chances[:-1] * applies,
-            None if chances is None else float(chances[-1]),
+    def profile(self, rows: Sequence[int]) -> Profile:
+        """The sum of some accounts."""
+        chosen = list(rows)
+        return Profile(
+            planned=self._planned[chosen].sum(axis=0),
+            estimate=self._estimate[chosen].sum(axis=0),
+            contingency=self._contingency[chosen].sum(axis=0),
+            unreported=float(self._unreported[chosen, : self.first_open].sum()),
+            first_open=self.first_open,
         )
 
-    @cached_property
-    def staff(self) -> dict[str, Array]:
-        """Full-time equivalents by year."""
-        return {role: self._yearly("fte", role) for role in self.alternative.budget.roles}
+    def of_fund(self, fund: str | None) -> Profile:
+        """The sum of one fund, or of all for None. It is zero for a fund that nothing draws on."""
+        if fund is None:
+            return self.profile(range(len(self.ledger.accounts)))
+        return self.profile(self.ledger.fund_rows.get(fund, []))
 
-    @property
-    def headcount(self) -> Array:
-        return sum(self.staff.values(), np.zeros(self.ledger.width))
 
-    @property
-    def hours_per_person(self) -> float:
-        return (
-            float(self.alternative.value("budget.hours_per_person").item())
-            / self.alternative.units.hour.scale
-        )
+def _check(ceiling: Ceiling, accounts: _Accounts, exceedance: Exceedance | None) -> CeilingCheck:
+    ledger = accounts.ledger
+    applies = ledger.open_years_of(ceiling, accounts.first_open)
+    amounts = ledger.alternative.graph.evaluate(ceiling.node)[0, 0]
+    requests = accounts.of_fund(ceiling.fund).by_year
+    return CeilingCheck(
+        fund=ceiling.fund,
+        amounts=np.where(applies, amounts, np.nan),
+        requests=requests,
+        shortfalls=np.where(applies, excess(requests, amounts), np.nan),
+        exceedance=exceedance,
+    )
 
-    def _yearly(self, *path: str) -> Array:
-        graph = self.alternative.graph
-        return np.broadcast_to(graph.evaluate(graph.node("budget", *path))[0, 0], self.ledger.width)
 
-    def data(self, with_groups: bool) -> dict[str, Any]:
-        has_actuals, limits = (
-            self.booked is not None,
-            {each.fund: each.data() for each in self.limits},
-        )
-        return {
-            "years": self.labels,
-            "first_open_year": self.first_open,
-            **self.whole.data(has_actuals),
-            "probability_point_suffices": self.exposure.point_chance if self.exposure else None,
-            "funds": {name: each.data(has_actuals) for name, each in self.funds.items()},
-            "groups": {name: each.data(has_actuals) for name, each in self.groups.items()}
-            if with_groups
-            else None,
-            "ceiling": limits.pop(None, None),
-            "ceilings": limits,
-            "staff": self._staff_data() if self.staff else None,
-            "left_out": {
-                "external": self.ledger.external or 0.0,
-                "residual": self.ledger.residual or 0.0,
-            },
-        }
+def _staff(ledger: Ledger) -> Staff | None:
+    alternative = ledger.alternative
+    if not alternative.budget.roles:
+        return None
+    graph = alternative.graph
+    roles = {}
+    for role in alternative.budget.roles:
+        people = graph.evaluate(graph.node("budget", "fte", role))[0, 0]
+        roles[role] = np.broadcast_to(people, ledger.year_count)
+    working_time = float(alternative.value("budget.hours_per_person").item())
+    return Staff(
+        roles=roles,
+        by_year=sum(roles.values(), np.zeros(ledger.year_count)),
+        hours_per_person=working_time / alternative.units.hour.scale,
+    )
 
-    def _staff_data(self) -> dict[str, Any]:
-        hours = self.hours_per_person
-        roles = {
-            role: {"by_year": people, "hours_by_year": people * hours}
-            for role, people in self.staff.items()
-        }
-        return {"by_year": self.headcount, "hours_per_person": hours, "roles": roles}
+
+def _basis(ledger: Ledger) -> Basis:
+    timing = ledger.alternative.scope.study.timing
+    inflation = ledger.alternative.value("study.inflation")[0, 0]
+    if len(inflation) > 1:
+        inflation = inflation[1:]  # Prices are those of year 0, so that year has no rate.
+    return Basis(
+        inflation=inflation,
+        timing=timing,
+        has_own_timings=any(leaf.timing != timing for leaf in ledger.leaves),
+        has_unassigned=any(not leaf.fund for leaf in ledger.leaves),
+        external=ledger.external,
+        residual=ledger.residual,
+    )

@@ -2,13 +2,22 @@
 
 from pathlib import Path
 
+from lcc_engine.analysis.budget.analysis import plan_budget
 from lcc_engine.analysis.budget.presentation import BudgetPresentation
 from lcc_engine.api.result import Result
 from lcc_engine.model.compiler import Model
 
 
 class Budget(Result):
-    """The money to request, by year and by fund."""
+    """The money to request, by year and by fund.
+
+    Each attribute is by the name of the alternative, for all funds together, in money of the day.
+
+    Attributes:
+        request: The total of the years that are not sunk, with contingency.
+        contingency: The part of the request that is contingency. It is zero without a confidence.
+        by_year: From year 0, what is spent in each sunk year and what to request for each other.
+    """
 
     def __init__(
         self,
@@ -20,7 +29,14 @@ class Budget(Result):
         samples: int | None,
         seed: int | None,
     ) -> None:
-        presentation = BudgetPresentation(
+        record = plan_budget(
             model, confidence=confidence, by=by, actuals=actuals, samples=samples, seed=seed
         )
-        super().__init__(presentation)
+        super().__init__(BudgetPresentation(record))
+        self.request: dict[str, float] = {}
+        self.contingency: dict[str, float] = {}
+        self.by_year: dict[str, list[float]] = {}
+        for name, budget in record.budgets.items():
+            self.request[name] = budget.whole.request
+            self.contingency[name] = budget.whole.total_contingency
+            self.by_year[name] = budget.whole.by_year.tolist()

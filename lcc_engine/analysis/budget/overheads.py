@@ -1,0 +1,87 @@
+"""Warns of a cost that is based on a group with more in it than cash.
+
+A formula such as `5 % * costs.plant` takes in the whole group, even the residual values and the
+external costs that a budget leaves out. The budget of that cost then rests on money that nobody
+requests.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lcc_engine.analysis.budget.ledger import Ledger
+from lcc_engine.errors import Problem
+from lcc_engine.formula.names import Path
+from lcc_engine.formula.nodes import Node, compute, in_order
+from lcc_engine.model.money.costs import Line
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import close
+from lcc_engine.results.formats import money
+
+
+def overhead_warnings(ledger: Ledger, owner: str) -> Iterator[Problem]:
+    """A warning for each leaf whose budget would differ if groups held only cash.
+
+    Args:
+        ledger: The cash of one alternative.
+        owner: The words that name that alternative, if there are several.
+    """
+    alternative = ledger.alternative
+    left_out = _members_without_cash(ledger)
+    kinds = {
+        "a residual value": [line for line in left_out if not line.external],
+        "an external cost": [line for line in left_out if line.external],
+    }
+    for kind, members in kinds.items():
+        for leaf, effect in _effects_of(members, ledger):
+            direction = "raises" if effect > 0 else "lowers"
+            amount = f"{money(abs(effect))} {alternative.units.currency}"
+            yield alternative.costs.elements[leaf.path].entry.problem(
+                f"costs.{leaf.name} is based on a group with {kind} in it, "
+                f"which {direction} its budget{owner} by {amount}",
+                "Name the costs that it is based on, in place of their group.",
+            )
+
+
+def _members_without_cash(ledger: Ledger) -> list[Line]:
+    """The lines that hold no cash, though their group does."""
+    with_cash: set[Path] = set()
+    for leaf in ledger.leaves:
+        with_cash.update(leaf.path[:depth] for depth in range(2, len(leaf.path) + 1))
+    return [
+        line
+        for line in ledger.alternative.lines
+        if line.path not in with_cash and line.path[:-1] in with_cash
+    ]
+
+
+def _effects_of(members: list[Line], ledger: Ledger) -> Iterator[tuple[Line, float]]:
+    """Each leaf that moves because these members are in their groups, and by how much in all."""
+    if not members:
+        return
+    values = _without(members, ledger)
+    for leaf, planned in zip(ledger.leaves, ledger.planned, strict=True):
+        if leaf.node not in values:
+            continue
+        on_cash_alone = (values[leaf.node] * ledger.price_level(leaf)).sum()
+        if np.isfinite(on_cash_alone) and not close(on_cash_alone, planned.sum()):
+            yield leaf, float(planned.sum() - on_cash_alone)
+
+
+def _without(lines: list[Line], ledger: Ledger) -> dict[Node, Array]:
+    """The values that change when each group loses some of its members."""
+    graph = ledger.alternative.graph
+    members: dict[Node, list[Node]] = {}
+    for line in lines:
+        members.setdefault(graph.node(*line.path[:-1]), []).append(graph.node(*line.path))
+    changed: dict[Node, Array] = {}
+
+    def value_of(node: Node) -> Array:
+        return changed[node] if node in changed else graph.evaluate(node)
+
+    with np.errstate(all="ignore"):
+        for node in in_order(leaf.node for leaf in ledger.leaves):
+            if node in members or any(argument in changed for argument in node.arguments):
+                values = {argument: value_of(argument) for argument in node.arguments}
+                changed[node] = compute(node, values) - sum(map(value_of, members.get(node, ())))
+    return changed
