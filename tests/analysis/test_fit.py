@@ -161,3 +161,13 @@ def test_the_probability_plot_puts_median_ranks_beside_a_straight_line(log):
     assert line.y == pytest.approx(1.435419 * np.log(line.x / 76.5449), abs=1e-5)
     assert survival.series[0].y[:12] == pytest.approx(1 - np.arange(12) / 11)
     assert survival.series[2].x[:4].tolist() == [17, 21, 21, 33]
+
+
+def test_the_best_fit_is_offered_as_plain_attributes(log):
+    # Three failures in 100 + 200 + 300 + 600 hours of running.
+    result = lcc_engine.fit(log("100 200 300 600+"), distribution="exponential")
+    assert (result.distribution, result.unit) == ("exponential", "h")
+    assert result.parameters == pytest.approx({"mean": 400, "mtbf": 400, "rate": 1 / 400})
+    assert result.mttf == pytest.approx(400)
+    assert {type(value) for value in (result.mttf, *result.parameters.values())} == {float}
+    assert lcc_engine.fit(log(ELEVEN, header="time")).unit is None

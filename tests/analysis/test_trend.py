@@ -219,3 +219,12 @@ def test_bad_input_names_its_row_and_cause(trend, rows, options, line, cause):
 def test_without_failures_the_exponential_bound_is_offered(trend):
     with pytest.raises(CaseError, match=r"at least 333\.8 h"):
         trend("engine,hours,event|A,400,end|B,600,end")
+
+
+def test_the_verdict_and_the_shape_are_offered_as_plain_attributes(tmp_path):
+    times = [80, 90, 94, 97, 99]
+    (tmp_path / "log.csv").write_text("\n".join(["hours", *map(str, times)]), encoding="utf-8")
+    result = lcc_engine.trend(tmp_path / "log.csv", end=100)
+    assert (result.verdict, result.failures) == ("worsening", 5)
+    # For one system observed until a stated time, the estimate is n / sum(ln(end / time)).
+    assert result.shape == pytest.approx(5 / sum(math.log(100 / time) for time in times))

@@ -5,24 +5,23 @@ from collections.abc import Sequence
 from lcc_engine.errors import Refusal, refuse, suggest
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 
+_LOWEST_CONFIDENCE = 0.5
+_HIGHEST_CONFIDENCE = 0.9999
 
-def chosen(option: str, word: str, choices: Sequence[str]) -> str:
-    if (folded := word.strip().lower()) not in choices:
+
+def checked_choice(option: str, word: str, choices: Sequence[str]) -> str:
+    """The choice that a word names, in any letter case."""
+    choice = word.strip().lower()
+    if choice not in choices:
         raise refuse(f'there is no {option} called "{word}"', suggest(word, choices))
-    return folded
+    return choice
 
 
-def _quantity(option: str, given: str | float) -> tuple[float, str]:
-    try:
-        return read_quantity(given if isinstance(given, str) else f"{given:.17e}")[:2]
-    except QuantityError as error:
-        raise refuse(f"the {option} cannot be read: {error.cause}", error.remedy) from None
-
-
-def confidence_share(given: str | float) -> float:
+def checked_confidence(given: str | float) -> float:
+    """A confidence level as a share, from 0.9 or "90 %"."""
     value, unit = _quantity("confidence", given)
     share = value / 100 if unit == "%" else value
-    if unit not in ("", "%") or not 0.5 <= share <= 0.9999:
+    if unit not in ("", "%") or not _LOWEST_CONFIDENCE <= share <= _HIGHEST_CONFIDENCE:
         raise refuse(
             f"the confidence is {given}, not from 50 % to 99.99 %",
             'Write a share, such as 0.9 or "90 %".',
@@ -30,27 +29,45 @@ def confidence_share(given: str | float) -> float:
     return share
 
 
-def target_time(given: str | float, log_unit: str) -> tuple[float, str]:
-    """The target in the log's unit, and that unit. Whichever of the two has no unit takes the other's."""
-    from lcc_engine.formula.unit_text import read_unit
-    from lcc_engine.formula.units import unit_system
+def checked_target(given: str | float, log_unit: str) -> tuple[float, str]:
+    """The target repair time in the log's unit, and that unit.
 
+    If either the target or the log has no unit, it takes the other's.
+    """
     value, unit = _quantity("target", given)
     if value <= 0:
         raise refuse(
             f"the target is {given}, which is not above zero",
             'Give the mean repair time to meet, such as "20 h".',
         )
-    sizes = []
-    for subject, text in (("the target", unit or log_unit), ("the log", log_unit or unit)):
-        try:
-            written = read_unit(text or "h", unit_system())
-        except Refusal as refusal:
-            raise refuse(f"{subject} {refusal.cause}", refusal.remedy) from None
-        if not written.unit.matches(unit_system().hour):
-            raise refuse(
-                f"{subject} is in {text}, which is not a time",
-                "A demonstration compares repair times.",
-            )
-        sizes.append(written.unit.scale * written.multiplier)
-    return value * (sizes[0] / sizes[1]), log_unit or unit
+    target_scale = _time_scale("the target", unit or log_unit)
+    log_scale = _time_scale("the log", log_unit or unit)
+    return value * (target_scale / log_scale), log_unit or unit
+
+
+def _quantity(option: str, given: str | float) -> tuple[float, str]:
+    """The number and the unit of an option."""
+    # With an exponent, the point of a number cannot be mistaken for a thousands mark.
+    text = given if isinstance(given, str) else f"{given:.17e}"
+    try:
+        value, unit, _ = read_quantity(text)
+    except QuantityError as error:
+        raise refuse(f"the {option} cannot be read: {error.cause}", error.remedy) from None
+    return value, unit
+
+
+def _time_scale(subject: str, unit: str) -> float:
+    """The size of a unit of time. Any other unit is refused in the name of `subject`."""
+    # The unit system is slow to load, and only a target needs it.
+    from lcc_engine.formula.unit_text import read_unit
+    from lcc_engine.formula.units import unit_system
+
+    try:
+        written = read_unit(unit or "h", unit_system())
+    except Refusal as refusal:
+        raise refuse(f"{subject} {refusal.cause}", refusal.remedy) from None
+    if not written.unit.matches(unit_system().hour):
+        raise refuse(
+            f"{subject} is in {unit}, which is not a time", "A demonstration compares repair times."
+        )
+    return written.unit.scale * written.multiplier

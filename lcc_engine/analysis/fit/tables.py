@@ -2,44 +2,46 @@
 
 import math
 
-from lcc_engine.analysis.fit.candidates import Candidate
-from lcc_engine.errors import ModelError
+from lcc_engine.analysis.fit.record import Candidate, FitRecord
+from lcc_engine.analysis.fit.wording import DIGITS, parameter_unit, share_text, with_unit
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.notation import number
 from lcc_engine.ram.fitting.ranks import Ranks
-from lcc_engine.ram.fitting.survival import Survival
-from lcc_engine.results.tables import Cell, Column, Table
+from lcc_engine.results.tables import Cell, Column, Shown, Table
 
-_LABELS = {"mttf": "MTTF", "b10": "B10 life"}
 _MOST_ROWS = 12
 
 
-def with_unit(text: str, unit: str) -> str:
-    return f"{text} ({unit})" if unit else text
+def fit_tables(record: FitRecord) -> list[Table]:
+    """The ranking, each distribution's estimates, the survival curve, and any ranks."""
+    tables = [_ranking_table(record)]
+    tables += [_estimates_table(record, fit) for fit in record.fits]
+    tables.append(_survival_table(record))
+    if record.ranks:
+        tables.append(_ranks_table(record, record.ranks))
+    return tables
 
 
-def laws_table(fits: list[Candidate], failed: dict[str, ModelError], unit: str) -> Table:
+def _ranking_table(record: FitRecord) -> Table:
     columns = [
         Column("Law"),
         Column("Parameters"),
-        Column(with_unit("MTTF", unit), "brief"),
+        Column(with_unit("MTTF", record.unit), "brief"),
         Column("AICc", "ratio"),
         Column("Fit p-value", "index"),
     ]
-    rows: list[list[Cell]] = [
-        [
-            fit.distribution,
-            ", ".join(f"{name} {number(value, 4)}" for name, value in fit.parameters.items()),
-            fit.estimates["mttf"],
-            fit.aicc if math.isfinite(fit.aicc) else None,
-            fit.goodness.p_value if fit.goodness else None,
-        ]
-        for fit in fits
-    ]
-    note = " ".join(f"No {name} fit: the log {error.cause}." for name, error in failed.items())
-    return Table("laws", "Laws, best first", columns, rows, note=note)
+    rows: list[list[Cell]] = []
+    for fit in record.fits:
+        parameters = [f"{name} {number(value, DIGITS)}" for name, value in fit.parameters.items()]
+        aicc = fit.aicc if math.isfinite(fit.aicc) else None
+        p_value = fit.goodness.p_value if fit.goodness else None
+        rows.append([fit.distribution, ", ".join(parameters), fit.mttf, aicc, p_value])
+    reasons = [f"No {name} fit: the log {cause}." for name, cause in record.not_fitted.items()]
+    return Table("laws", "Laws, best first", columns, rows, note=" ".join(reasons))
 
 
-def estimates_table(fit: Candidate, unit: str, level: str, best: bool) -> Table:
+def _estimates_table(record: FitRecord, fit: Candidate) -> Table:
+    """One distribution's estimates with their intervals. A terminal prints only the best one's."""
     columns = [
         Column("Quantity"),
         Column("Estimate", "number"),
@@ -47,39 +49,41 @@ def estimates_table(fit: Candidate, unit: str, level: str, best: bool) -> Table:
         Column("High", "brief"),
     ]
     rows: list[list[Cell]] = [
-        [
-            with_unit(_LABELS.get(name, name), "" if name == "shape" else unit),
-            fit.estimates[name],
-            *fit.intervals[name],
-        ]
-        for name in (*fit.parameters, "mttf", "b10")
+        [with_unit(name, parameter_unit(name, record.unit)), value, *fit.intervals[name]]
+        for name, value in fit.parameters.items()
     ]
-    title = f"The {fit.distribution} law, with {level} intervals"
-    return Table(fit.distribution, title, columns, rows, "always" if best else "never")
+    rows.append([with_unit("MTTF", record.unit), fit.mttf, *fit.intervals["mttf"]])
+    rows.append([with_unit("B10 life", record.unit), fit.b10, *fit.intervals["b10"]])
+    title = f"The {fit.distribution} law, with {share_text(record.confidence)} intervals"
+    shown: Shown = "always" if fit is record.best else "never"
+    return Table(fit.distribution, title, columns, rows, shown)
 
 
-def survival_table(survival: Survival, name: str, unit: str) -> Table:
-    columns = [
-        Column(with_unit("Age", unit), "number"),
-        *(Column(header, "number") for header in ("At risk", "Failures")),
-        *(Column(header, "percent") for header in ("Surviving", "Low", "High")),
-    ]
-    rows = list(zip(*(each.tolist() for each in survival[:-1]), strict=True))
-    return Table("survival", f"{name} survival", columns, rows, most=_MOST_ROWS)
+def _survival_table(record: FitRecord) -> Table:
+    survival = record.survival
+    columns = {
+        Column(with_unit("Age", record.unit), "number"): survival.times,
+        Column("At risk", "number"): survival.at_risk,
+        Column("Failures", "number"): survival.failures,
+        Column("Surviving", "percent"): survival.surviving,
+        Column("Low", "percent"): survival.low,
+        Column("High", "percent"): survival.high,
+    }
+    return _long_table("survival", f"{record.estimator} survival", columns, "always")
 
 
-def ranks_table(ranks: Ranks, unit: str, shown: bool) -> Table:
-    columns = [
-        Column(with_unit("Age", unit), "number"),
-        Column("Adjusted rank", "number"),
-        Column("Median rank", "percent"),
-    ]
-    rows = list(zip(*(each.tolist() for each in ranks), strict=True))
-    return Table(
-        "ranks",
-        "Ranks of the failures",
-        columns,
-        rows,
-        "always" if shown else "never",
-        most=_MOST_ROWS,
-    )
+def _ranks_table(record: FitRecord, ranks: Ranks) -> Table:
+    """The ranks. A terminal prints them only if the estimates come from them."""
+    columns = {
+        Column(with_unit("Age", record.unit), "number"): ranks.times,
+        Column("Adjusted rank", "number"): ranks.ranks,
+        Column("Median rank", "percent"): ranks.shares,
+    }
+    shown: Shown = "always" if record.method == "regression" else "never"
+    return _long_table("ranks", "Ranks of the failures", columns, shown)
+
+
+def _long_table(name: str, title: str, columns: dict[Column, Array], shown: Shown) -> Table:
+    """A table with an array for each column, of which a terminal prints only some rows."""
+    rows = list(zip(*(values.tolist() for values in columns.values()), strict=True))
+    return Table(name, title, list(columns), rows, shown, most=_MOST_ROWS)

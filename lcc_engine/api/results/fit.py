@@ -2,12 +2,20 @@
 
 from pathlib import Path
 
+from lcc_engine.analysis.fit.analysis import fit_log
 from lcc_engine.analysis.fit.presentation import FitPresentation
 from lcc_engine.api.result import Result
 
 
 class Fit(Result):
-    """Life distributions fitted to a failure log, best first."""
+    """Life distributions fitted to a failure log, best first.
+
+    Attributes:
+        distribution: The name of the one that fits best, such as "weibull".
+        parameters: Its parameters by name, as in `fits[0].parameters` of the JSON.
+        mttf: Its mean life.
+        unit: The unit of the times, or None if the log gives none.
+    """
 
     def __init__(
         self,
@@ -19,7 +27,7 @@ class Fit(Result):
         target: str | float | None,
         sheet: str | None,
     ) -> None:
-        presentation = FitPresentation(
+        record = fit_log(
             path,
             distribution=distribution,
             method=method,
@@ -27,4 +35,11 @@ class Fit(Result):
             target=target,
             sheet=sheet,
         )
-        super().__init__(presentation)
+        super().__init__(FitPresentation(record))
+        best = record.best
+        self.distribution: str = best.distribution
+        self.parameters: dict[str, float] = {
+            name: float(value) for name, value in best.all_parameters.items()
+        }
+        self.mttf: float = float(best.mttf)
+        self.unit: str | None = record.unit or None

@@ -3,12 +3,19 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from lcc_engine.analysis.trend.analysis import find_trend
 from lcc_engine.analysis.trend.presentation import TrendPresentation
 from lcc_engine.api.result import Result
 
 
 class Trend(Result):
-    """Whether a repairable system is getting better or worse."""
+    """Whether a repairable system is getting better or worse.
+
+    Attributes:
+        verdict: "worsening", "improving", "no_trend", "unclear" or "untested".
+        shape: The shape of the fitted power law. Above 1, the failure rate rises.
+        failures: The number of failures behind both.
+    """
 
     def __init__(
         self,
@@ -25,7 +32,7 @@ class Trend(Result):
         departures: int | None,
         sheet: str | None,
     ) -> None:
-        presentation = TrendPresentation(
+        record = find_trend(
             path,
             window=window,
             step=step,
@@ -38,4 +45,7 @@ class Trend(Result):
             departures=departures,
             sheet=sheet,
         )
-        super().__init__(presentation)
+        super().__init__(TrendPresentation(record))
+        self.verdict: str = record.verdict
+        self.shape: float = float(record.power_law.shape.value)
+        self.failures: int = record.failures
