@@ -199,3 +199,17 @@ def test_certainty_is_out_of_reach_and_no_availability_is_rounded_up_to_it(lcc, 
     result = lcc("spares", write(SITE), "--availability", "100 %", "--json")
     assert result.exit_code == 1
     assert "a shortage is always possible" in json.loads(result.stdout)["finding"]
+
+
+def test_the_stock_and_its_cost_are_offered_as_plain_attributes(load):
+    # In year 2 the pipelines hold 2 seals and 0.5 pumps on average. P(X <= 5) = 0.983 and
+    # P(X <= 2) = 0.986 are the first to reach 95 %, and the stock is one more.
+    result = load(SITE).spares()
+    assert result.year == {"base": 2}
+    assert result.stock == {"base": {"seal": 6, "pump": 3}}
+    assert result.investment == {"base": 6 * 100 + 3 * 900}
+
+    within_budget = load(SITE).spares(budget="250 EUR")
+    assert within_budget.stock == {"base": {"seal": 2, "pump": 0}}
+    assert within_budget.investment == {"base": 200}
+    assert load(SITE.replace("price", "worth")).spares().investment == {"base": None}

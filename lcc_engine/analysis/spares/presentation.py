@@ -1,147 +1,220 @@
-"""How many spares to hold: for each item's fill rate, or for the availability of the fleet."""
+"""Words the stock of spares that each alternative should hold."""
 
-import math
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
 
 from lcc_engine.analysis.conventions import conventions, fleet_conventions
 from lcc_engine.analysis.presentation import CasePresentation
-from lcc_engine.analysis.spares.by_item import StockByItem
-from lcc_engine.analysis.spares.demand import Provision
-from lcc_engine.analysis.spares.network import Goal, StockList
-from lcc_engine.errors import CaseError, ModelError, Problem, Refusal, refuse
-from lcc_engine.formula.builder import quantity
+from lcc_engine.analysis.spares.charts import availability_plot, stock_bars
+from lcc_engine.analysis.spares.data import spares_data
+from lcc_engine.analysis.spares.record import (
+    Basis,
+    FillRateStock,
+    Provision,
+    SparesRecord,
+    StockList,
+)
+from lcc_engine.analysis.spares.tables import provision_tables
 from lcc_engine.formula.names import join_name
-from lcc_engine.formula.unit_text import read_measure
-from lcc_engine.formula.units import Unit
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.compiler import Model
-from lcc_engine.results.charts import Axis, Chart, Marker, Plot
+from lcc_engine.numerics.notation import number
+from lcc_engine.results.charts import Bars, Chart
+from lcc_engine.results.formats import chance, count, listing, money
 from lcc_engine.results.tables import Table, one_table
+
+_MOST_IN_FINDING = 4
+_MOST_UNPRICED = 4
+# Enough to repeat a target such as 99.99999 % as it was given.
+_TARGET_DIGITS = 12
+
+Block = TypeVar("Block", Table, Bars)
 
 
 class SparesPresentation(CasePresentation):
-    """The stock of each alternative. A `budget` is money, and an `availability` a share: `"95 %"` or 0.95."""
+    """The answer of `lcc spares`."""
 
-    def __init__(
-        self,
-        model: Model,
-        *,
-        budget: str | float | None = None,
-        availability: str | float | None = None,
-        year: int | None = None,
-    ) -> None:
-        self._model = model
-        self._doubts: dict[Problem, None] = {}
-        self._answers = [
-            _provision(
-                each, year, Goal(self._budget(each, budget), self._target(each, availability))
-            )
-            for each in model.alternatives.values()
-        ]
-        own = dict.fromkeys(warning for each in self._answers for warning in each.warnings)
-        super().__init__(model, [*model.warnings, *self._doubts, *own])
-
-    def _measure(
-        self, alternative: Alternative, name: str, given: str | float
-    ) -> tuple[float, Unit]:
-        try:
-            number, written, reading = read_measure(str(given), alternative.units)
-            node = quantity(number, written, alternative.scope)
-        except Refusal as refusal:
-            raise refuse(f"the {name} {refusal.cause}", refusal.remedy) from None
-        if reading:
-            self._doubts[Problem(f"the {name} could be read in two ways", reading)] = None
-        return float(alternative.graph.evaluate(node)[0, 0, 0]), node.unit
-
-    def _budget(self, alternative: Alternative, given: str | float | None) -> float | None:
-        if given is None:
-            return None
-        value, unit = self._measure(alternative, "budget", given)
-        if (
-            unit.factors and not unit.matches(alternative.units.money)
-        ) or not 0 <= value < math.inf:
-            example = f"2e6 {alternative.units.currency or ''}".strip()
-            raise refuse(
-                f"the budget is {given}",
-                f'Give an amount of money, zero or more, such as "{example}".',
-            )
-        return value
-
-    def _target(self, alternative: Alternative, given: str | float | None) -> float | None:
-        if given is None:
-            return None
-        value, unit = self._measure(alternative, "availability", given)
-        if unit.dimension or not 0 < value <= 1:
-            raise refuse(
-                f"the availability is {given}",
-                'Give a share above 0 and below 100 %, such as "95 %".',
-            )
-        return value
+    def __init__(self, record: SparesRecord) -> None:
+        super().__init__(record.model, record.warnings)
+        self.record = record
 
     @property
     def is_answered(self) -> bool:
-        return all(each.is_answered for each in self._answers)
-
-    def _marks(self, one: Provision) -> tuple[str, str]:
-        """What goes before the name, and before the title, of an alternative's table or chart."""
-        return (
-            (f"{join_name((one.name,))}.", f"{one.name}: ") if len(self._answers) > 1 else ("", "")
-        )
+        return all(map(_is_feasible, self.record.provisions.values()))
 
     @property
     def finding(self) -> str:
-        shown = sorted(self._answers, key=lambda each: each.is_answered)[:4]
-        return " ".join(self._marks(each)[1] + each.sentence for each in shown)
+        provisions = self.record.provisions
+        # Those that miss their target come first, so that they are not the ones left out.
+        names = sorted(provisions, key=lambda name: _is_feasible(provisions[name]))
+        shown = names[:_MOST_IN_FINDING]
+        return " ".join(self._titled(name, _finding(provisions[name])) for name in shown)
 
     @property
     def conventions(self) -> list[str]:
-        notes = {each.name: each.notes for each in self._answers}
-        return conventions(
-            self._model, lambda alternative: notes[alternative.name], fleet_conventions
-        )
+        def spares_conventions(alternative: Alternative) -> list[str]:
+            return _conventions(self.record.provisions[alternative.name])
+
+        return conventions(self.record.model, spares_conventions, fleet_conventions)
 
     def data(self) -> dict[str, Any]:
-        return {
-            "currency": self._model.currency,
-            "alternatives": {each.name: each.data() for each in self._answers},
-        }
+        return spares_data(self.record)
 
     def tables(self) -> list[Table]:
-        return [table for each in self._answers for table in each.tables(*self._marks(each))]
+        return [
+            self._owned(name, table)
+            for name, provision in self.record.provisions.items()
+            for table in provision_tables(provision)
+        ]
 
     def main_table(self) -> Table:
-        """The stock lists of all alternatives as one table, so that none is silently left out."""
-        if len(self._answers) == 1:
+        """The stock of all alternatives as one table, so that none is silently left out."""
+        provisions = self.record.provisions
+        if len(provisions) == 1:
             return super().main_table()
-        return one_table({each.name: each.tables("", "")[0] for each in self._answers})
+        return one_table({name: provision_tables(provisions[name])[0] for name in provisions})
 
     def charts(self) -> list[Chart]:
-        charts: list[Chart] = [
-            each.chart(*self._marks(each))
-            for each in self._answers
-            if isinstance(each, StockByItem)
-        ]
-        if lists := [each for each in self._answers if isinstance(each, StockList)]:
-            axes = (
-                Axis(f"Investment ({self._model.currency})", "from_zero"),
-                Axis("Supply availability", "percent"),
-            )
-            markers = [] if lists[0].budget is None else [Marker(lists[0].budget, "Budget")]
-            series = [line for each in lists for line in each.series()]
-            charts.insert(
-                0,
-                Plot(
-                    "availability", "Supply availability against investment", *axes, series, markers
-                ),
-            )
+        stock_lists = []
+        charts: list[Chart] = []
+        for name, provision in self.record.provisions.items():
+            if isinstance(provision, StockList):
+                stock_lists.append(provision)
+            else:
+                charts.append(self._owned(name, stock_bars(provision)))
+        if stock_lists:
+            charts.insert(0, availability_plot(stock_lists, self.record.model.currency))
         return charts
 
+    def _titled(self, alternative: str, text: str) -> str:
+        """A text about one alternative, led by its name if there are several."""
+        return f"{alternative}: {text}" if len(self.record.provisions) > 1 else text
 
-def _provision(alternative: Alternative, year: int | None, goal: Goal) -> Provision:
-    tree = alternative.scope.tree
-    if goal == (None, None) and tree.get("support", "bases") is None:
-        return StockByItem(alternative, year)
-    try:
-        return StockList(alternative, year, goal)
-    except ModelError as error:
-        raise CaseError([tree.section("support").refused("the case", error)]) from None
+    def _owned(self, alternative: str, block: Block) -> Block:
+        """A table or chart of one alternative, named for it if there are several."""
+        if len(self.record.provisions) == 1:
+            return block
+        name = f"{join_name((alternative,))}.{block.name}"
+        return replace(block, name=name, title=self._titled(alternative, block.title))
+
+
+def _is_feasible(provision: Provision) -> bool:
+    return isinstance(provision, FillRateStock) or provision.is_feasible
+
+
+def _amount(value: float, basis: Basis) -> str:
+    return f"{money(value)} {basis.currency}".strip()
+
+
+def _finding(provision: Provision) -> str:
+    if isinstance(provision, FillRateStock):
+        return _fill_rate_finding(provision)
+    return _stock_list_finding(provision)
+
+
+def _fill_rate_finding(provision: FillRateStock) -> str:
+    basis = provision.basis
+    if not basis.demand[:, basis.year].any():
+        return f"No spares are needed in year {basis.year_label}: there is no demand."
+    spares = count(int(provision.held.sum()), "spare")
+    fill_rate = chance(provision.yearly_fill_rate[basis.year])
+    finding = f"Holding {spares} in year {basis.year_label} meets {fill_rate} of demands at once."
+    if not provision.is_priced.any():
+        return finding
+    cost = _amount(provision.investment, basis)
+    unpriced = [basis.items[position] for position in np.flatnonzero(~provision.is_priced)]
+    if unpriced:
+        cost += f", leaving out {listing(unpriced, _MOST_UNPRICED)} for lack of a price"
+    return f"{finding} Building up the stock over the study costs {cost}."
+
+
+def _stock_list_finding(provision: StockList) -> str:
+    basis = provision.basis
+    spares = count(int(provision.held.sum()), "spare")
+    stock = f"{spares} for {_amount(provision.investment, basis)}"
+    reached = f"{chance(provision.availability)} in year {basis.year_label}"
+    limit = ""
+    if provision.budget is not None:
+        limit = f" within {_amount(provision.budget, basis)}"
+    if provision.target is None:
+        return (
+            f"The best list found{limit} has {stock}, and gives a supply availability of {reached}."
+        )
+
+    target = f"{number(100 * provision.target, _TARGET_DIGITS)} %"
+    if provision.is_feasible:
+        goal = f"{target}{limit}"
+        if provision.is_default_target:
+            goal += ", as no --budget or --availability was given"
+        return f"Holding {stock} gives a supply availability of {reached}. The target is {goal}."
+    if provision.target == 1 and provision.budget is None:
+        return (
+            "No list reaches a supply availability of 100 %, as a shortage is always possible. "
+            f"The nearest is {stock}."
+        )
+    return (
+        f"No list found{limit} reaches a supply availability of {target}. "
+        f"The nearest is {reached}, with {stock}."
+    )
+
+
+def _conventions(provision: Provision) -> list[str]:
+    """What the stock of one alternative assumes."""
+    basis = provision.basis
+    lines = []
+    if basis.price_source:
+        price = f"items.{basis.price_source.attribute}"
+        if basis.price_source.is_bare and basis.currency:
+            price += f", taken to be in {basis.currency}"
+        lines.append(f"Investment is at {price}, neither escalated nor discounted.")
+    if basis.is_peak_year:
+        lines.append(f"Demand peaks in year {basis.year_label}; --year shows another.")
+    if isinstance(provision, FillRateStock):
+        return lines + _fill_rate_conventions(provision)
+    return lines + _stock_list_conventions(provision)
+
+
+def _fill_rate_conventions(provision: FillRateStock) -> list[str]:
+    lowest = chance(provision.wanted_fill_rates.min())
+    highest = chance(provision.wanted_fill_rates.max())
+    wanted = lowest if lowest == highest else f"{lowest} to {highest}"
+    return [
+        f"Each item is stocked to meet {wanted} of its demands at once, from one store.",
+        "Demand is corrective actions and planned replacements, "
+        "as a Poisson stream that is steady within each year.",
+    ]
+
+
+def _stock_list_conventions(provision: StockList) -> list[str]:
+    echelons = provision.echelons
+    lines = []
+    if echelons is None:
+        lines.append("[support] has no bases, so the fleet is one site with one store.")
+    else:
+        if echelons.is_scaled:
+            systems = number(sum(base.systems for base in echelons.bases))
+            lines.append(
+                f"The {systems} systems of year {provision.basis.year_label} "
+                "are spread in proportion to support.bases."
+            )
+        lines.append(
+            f"VARI-METRIC for a depot and {count(len(echelons.bases), 'base')}, "
+            "which share the demand by their systems and do not lend to each other. "
+            "Every unit is repaired, with no queue."
+        )
+    lines.append(
+        "Supply availability is the share of systems that wait for no spare, in a steady state "
+        "and without cannibalising. It leaves out the time that maintenance takes."
+    )
+    if echelons:
+        lines.append(
+            "A fill rate is the share of demands met at once at a base: "
+            "0 % where only the depot has stock."
+        )
+    if provision.formulas_use_spares:
+        lines.append(
+            "Formulas that use items.spares get the stock for a fill rate at one site, "
+            "not this list."
+        )
+    return lines

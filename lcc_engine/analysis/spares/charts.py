@@ -1,0 +1,28 @@
+"""The charts of a stock of spares."""
+
+from collections.abc import Sequence
+
+from lcc_engine.analysis.spares.record import FillRateStock, StockList
+from lcc_engine.results.charts import Axis, Bars, BarSet, Marker, Plot, Series
+
+
+def stock_bars(provision: FillRateStock) -> Bars:
+    """The spares of all items together, in each year of service."""
+    years = [str(label) for label in provision.basis.year_labels[1:]]
+    stock = BarSet("Stock", provision.stock.sum(axis=0)[1:].tolist())
+    return Bars("stock", "Spares held", Axis("Spares", "from_zero"), years, [stock], "yearly")
+
+
+def availability_plot(stock_lists: Sequence[StockList], currency: str | None) -> Plot:
+    """Each alternative's curve with a point at its chosen list, and the budget if there is one."""
+    series = []
+    for stock_list in stock_lists:
+        name = stock_list.basis.alternative
+        series.append(Series(name, stock_list.curve.investment, stock_list.curve.availability))
+        series.append(Series(name, [stock_list.investment], [stock_list.availability], "points"))
+    budget = stock_lists[0].budget
+    markers = [] if budget is None else [Marker(budget, "Budget")]
+    across = Axis(f"Investment ({currency})", "from_zero")
+    upward = Axis("Supply availability", "percent")
+    title = "Supply availability against investment"
+    return Plot("availability", title, across, upward, series, markers)

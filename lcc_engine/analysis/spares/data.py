@@ -1,0 +1,100 @@
+"""The JSON of a stock of spares. docs/spares.md describes each field."""
+
+from typing import Any
+
+import numpy as np
+
+from lcc_engine.analysis.spares.record import Base, FillRateStock, SparesRecord, StockList
+
+
+def spares_data(record: SparesRecord) -> dict[str, Any]:
+    """The fields of `lcc spares --json`."""
+    alternatives = {}
+    for name, provision in record.provisions.items():
+        if isinstance(provision, FillRateStock):
+            alternatives[name] = _fill_rate_data(provision)
+        else:
+            alternatives[name] = _stock_list_data(provision)
+    return {"currency": record.model.currency, "alternatives": alternatives}
+
+
+def _fill_rate_data(provision: FillRateStock) -> dict[str, Any]:
+    basis = provision.basis
+    items = {
+        name: {
+            "demand": basis.demand[position],
+            "pipeline": provision.pipeline[position],
+            "stock": provision.stock[position],
+            "added": provision.added[position],
+            "fill_rate": provision.fill_rates[position],
+            "wanted_fill_rate": provision.wanted_fill_rates[position],
+            "investment": provision.item_investment[position],
+        }
+        for position, name in enumerate(basis.items)
+    }
+    return {
+        "method": "fill_rate",
+        "year": basis.year_label,
+        "investment": provision.investment,
+        "by_year": {
+            "stock": provision.stock.sum(axis=0),
+            "added": provision.added.sum(axis=0),
+            "fill_rate": provision.yearly_fill_rate,
+            "investment": provision.yearly_investment,
+        },
+        "items": items,
+    }
+
+
+def _stock_list_data(provision: StockList) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "method": "vari_metric" if provision.echelons else "one_site",
+        "year": provision.basis.year_label,
+        "budget": provision.budget,
+        "target": provision.target,
+        "feasible": provision.is_feasible,
+        "investment": provision.investment,
+        "availability": provision.availability,
+        "backorders": provision.backorders,
+    }
+    if provision.echelons:
+        data["bases"] = [_base_data(base) for base in provision.echelons.bases]
+    data["items"] = _listed_items_data(provision)
+    data["curve"] = {
+        "investment": provision.curve.investment,
+        "availability": provision.curve.availability,
+        "backorders": provision.curve.backorders,
+    }
+    return data
+
+
+def _base_data(base: Base) -> dict[str, Any]:
+    return {
+        "systems": base.systems,
+        "stock": base.stock,
+        "investment": base.investment,
+        "backorders": base.backorders,
+        "availability": base.availability,
+    }
+
+
+def _listed_items_data(provision: StockList) -> dict[str, Any]:
+    """The fields of each item of a stock list."""
+    basis = provision.basis
+    fields: dict[str, np.ndarray] = {
+        "demand": basis.demand[:, basis.year],
+        "price": basis.prices[:, basis.year],
+        "stock": provision.held,
+    }
+    if provision.echelons:
+        fields["depot"] = provision.echelons.depot_stock
+        fields["bases"] = provision.echelons.base_stock
+    fields["backorders"] = provision.item_backorders
+    fields["fill_rate"] = provision.fill_rates
+    fields["investment"] = provision.item_investment
+    # With thousands of items, converting whole arrays is far faster than converting each number.
+    lists = {field: values.tolist() for field, values in fields.items()}
+    return {
+        name: {field: values[position] for field, values in lists.items()}
+        for position, name in enumerate(basis.items)
+    }
