@@ -99,10 +99,8 @@ def test_published_field_data(best, name, scale, shape):
 
 def test_laws_are_ranked_and_one_failure_stops_no_other(log, lcc_json):
     data = lcc_json("fit", log(ELEVEN))
-    scores, logs = (
-        [fit["aicc"] for fit in data["fits"]],
-        np.log(np.array(ELEVEN.split(), dtype=float)),
-    )
+    scores = [fit["aicc"] for fit in data["fits"]]
+    logs = np.log(np.array(ELEVEN.split(), dtype=float))
     assert (len(scores), scores) == (5, sorted(scores))
     assert "no interior maximum" in data["not_fitted"]["weibull3"]
     lognormal = next(

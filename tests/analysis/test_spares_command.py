@@ -39,7 +39,7 @@ def test_an_item_without_a_price_is_named_and_left_out_of_the_investment(lcc_jso
 
 def test_a_budget_at_one_site_buys_what_saves_most(spares):
     found = spares(SITE, "--budget", "200 EUR")
-    assert {name: each["stock"] for name, each in found["items"].items()} == {"seal": 2, "pump": 0}
+    assert {name: item["stock"] for name, item in found["items"].items()} == {"seal": 2, "pump": 0}
     assert found["availability"] == pytest.approx((1 - 4 * math.exp(-2) / 10) * (1 - 0.5 / 10))
     assert spares(SITE, "--budget", "0", "--year", "1")["backorders"] == pytest.approx(1.0)
 
@@ -63,12 +63,12 @@ def test_bases_are_stocked_for_95_per_cent_unless_told_otherwise(lcc_json, write
     assert base["availability"] >= 0.95
     assert base["curve"]["backorders"][0] == pytest.approx(10 * 0.21 + 5 * 0.11)
     assert base["investment"] == sum(
-        each["price"] * (each["depot"] + sum(each["bases"])) for each in base["items"].values()
+        item["price"] * (item["depot"] + sum(item["bases"])) for item in base["items"].values()
     )
 
 
 def test_a_smaller_fleet_keeps_the_proportions_of_the_bases(spares):
-    assert [each["systems"] for each in spares(BASES, "--year", "1")["bases"]] == pytest.approx(
+    assert [site["systems"] for site in spares(BASES, "--year", "1")["bases"]] == pytest.approx(
         [2.8, 1.2]
     )
 
@@ -101,19 +101,23 @@ def test_no_demand_needs_no_stock(spares):
 
 
 def test_a_long_list_with_gaps_gives_each_part_its_own_figures(spares, tmp_path):
-    rows = [
-        f"P{index},{index + 1},73,{'50,36.5' if index % 3 else ','},{10 + index}"
-        for index in range(90)
-    ]
+    rows = []
+    for index in range(90):
+        base_repair = "50,36.5" if index % 3 else ","
+        rows.append(f"P{index},{index + 1},73,{base_repair},{10 + index}")
     header = (
         "Name,MTBF (year),Turnaround (day),Base repair share (%),Base turnaround (day),Price (EUR)"
     )
     (tmp_path / "parts.csv").write_text("\n".join([header, *rows]))
-    text = 'tables.items = "parts.csv"\nfleet.size = 10\nsupport = { bases = 2, shipping_time = "3.65 day" }'
+    text = """
+        tables.items = "parts.csv"
+        fleet.size = 10
+        support = { bases = 2, shipping_time = "3.65 day" }
+    """
     items = spares(text, "--budget", "0")["items"]
     expected = [10 / (index + 1) * (0.05 + 0.105 if index % 3 else 0.21) for index in range(90)]
-    assert [each["backorders"] for each in items.values()] == pytest.approx(expected)
-    assert [each["price"] for each in items.values()] == list(range(10, 100))
+    assert [item["backorders"] for item in items.values()] == pytest.approx(expected)
+    assert [item["price"] for item in items.values()] == list(range(10, 100))
 
 
 def test_every_output_holds_every_alternative(lcc, write, tmp_path):

@@ -66,7 +66,7 @@ def test_the_helicopter_log_gives_back_what_generated_it(lcc_json, cases):
         times[-1] / (times[-1] + down.sum()),
         1 - math.exp(-10 / repair.mean()),
     ]
-    assert [each["start"] for each in data["index"]["windows"]] == list(range(0, 751, 75))
+    assert [window["start"] for window in data["index"]["windows"]] == list(range(0, 751, 75))
     assert data["index"]["windows"][0]["index"] == pytest.approx(
         np.dot(measures, [0.5, 0.3, 0.2]), rel=1e-4
     )
@@ -81,8 +81,8 @@ def test_lengths_take_units(lcc_json, cases):
         (300, 0.5, 7)
     )
     assert all(
-        each["index"] == pytest.approx(each["up"] / (each["up"] + each["down"]))
-        for each in index["windows"]
+        window["index"] == pytest.approx(window["up"] / (window["up"] + window["down"]))
+        for window in index["windows"]
     )
 
 
@@ -128,7 +128,7 @@ def test_observation_can_outlast_the_last_failure(trend, rows, end):
 )
 def test_the_verdict(trend, power, verdict):
     assert (
-        trend("time|" + "|".join(f"{each**power:.5f}" for each in range(1, 31)))["verdict"]
+        trend("time|" + "|".join(f"{failure**power:.5f}" for failure in range(1, 31)))["verdict"]
         == verdict
     )
 
