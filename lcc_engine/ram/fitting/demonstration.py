@@ -11,6 +11,8 @@ from lcc_engine.ram.fitting.likelihood import total
 
 
 class Demonstration(NamedTuple):
+    """A sample of repair times, and the upper confidence limit of their mean against a target."""
+
     repairs: int
     mean: float
     sd: float
@@ -20,17 +22,31 @@ class Demonstration(NamedTuple):
 
 
 def demonstrate(data: LifeData, target: float, confidence: float = 0.95) -> Demonstration:
-    """The target is met if the one-sided Student limit of the mean is no more than it."""
+    """Test a mean repair time by Student's one-sided limit.
+
+    The target is met if mean + t(confidence, n - 1) x sd / sqrt(n) is no more than it.
+
+    Args:
+        data: The whole durations of n repairs, two or more.
+        target: The longest mean allowed, in the records' unit of time.
+        confidence: Between 0 and 1.
+
+    Returns:
+        The sample's figures, and the verdict.
+    """
     if not data.exact.all() or data.entry.any():
         raise ModelError(
-            "has unfinished repairs, intervals or late entries, so it cannot demonstrate a mean repair time",
+            "has unfinished repairs, intervals or late entries, "
+            "so it cannot demonstrate a mean repair time",
             "Give the whole duration of every repair.",
         )
-    if (repairs := data.units) < 2:
+    repairs = data.units
+    if repairs < 2:
         raise ModelError(
             "has only one repair, so it cannot demonstrate a mean repair time", "Time more repairs."
         )
     mean = total(data.count, data.lower) / repairs
+    # Relative to the mean, so that no unit of time makes the squares overflow.
     sd = mean * math.sqrt(total(data.count, (data.lower / mean - 1) ** 2) / (repairs - 1))
     limit = mean + float(special.stdtrit(repairs - 1, confidence)) * sd / math.sqrt(repairs)
     return Demonstration(repairs, mean, sd, limit, target, limit <= target)

@@ -1,194 +1,138 @@
-"""The life laws in one form: a position, plus a deviation whose law depends on a spread.
+"""The distributions that can be fitted, and what their fits report.
 
-Positions lie on the family's own axis: the logarithm of time, or for the normal law time itself. A spread is the
-logarithm of a width on that axis, so both may take any value.
+A fit searches over the position and spread of a standard form, which `life/distributions.py`
+describes. The mathematics is in `life/`; this table only says which of it each family uses.
 """
 
 import math
-from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.ram.life import distributions as life
+from lcc_engine.ram.life import exponential, gamma, lognormal, normal, weibull
+from lcc_engine.ram.life.base import LifeLaw, Values
 
-Values = Array | float
-
-B10_HAZARD = -math.log(0.9)
+_B10_HAZARD = -math.log(0.9)
 
 
-class Family(ABC):
-    name: ClassVar[str]
-    parameters: ClassVar[tuple[str, ...]]
-    extras: ClassVar[tuple[str, ...]] = ()
-    spread_name: ClassVar[str] = "shape"
-    logarithmic: ClassVar[bool] = True
-    widest: ClassVar[float] = math.log(
-        10
-    )  # draws stop at this spread, beyond which moments overflow
+@dataclass(frozen=True, eq=False)
+class Family:
+    """One kind of life distribution, as a fit sees it.
 
-    @abstractmethod
-    def log_density(self, deviation: Array, spread: float) -> Array: ...
+    Attributes:
+        name: What users call it.
+        distribution: Makes the distribution from its parameters, given by name.
+        parameters: Their names. With only one, the spread stays at zero.
+        log_density: Of the standard form, given deviations and a spread.
+        cumulative_hazard: Likewise.
+        deviation_at: The inverse of `cumulative_hazard`.
+        offsets: For each named time that is not at the position, its deviation given the spread.
+        spread_name: The estimate that depends on the spread alone.
+        spread_power: That estimate is exp(spread_power x spread), on the family's axis.
+        widest_spread: Draws stop here, since the moments overflow beyond it.
+        extras: Estimates to report beside the parameters.
+        logarithmic: Whether the axis is the logarithm of time, or time itself.
+    """
 
-    @abstractmethod
-    def cumulative_hazard(self, deviation: Array, spread: float) -> Array: ...
+    name: str
+    distribution: Callable[..., LifeLaw]
+    parameters: tuple[str, ...]
+    log_density: Callable[[Array, float], Array]
+    cumulative_hazard: Callable[[Array, float], Array]
+    deviation_at: Callable[[Values, Values], Values]
+    offsets: Mapping[str, Callable[[Values], Values]]
+    spread_name: str
+    spread_power: int
+    widest_spread: float
+    extras: tuple[str, ...] = ()
+    logarithmic: bool = True
 
-    @abstractmethod
-    def deviation(self, hazard: Values, spread: Values) -> Values:
-        """Where the cumulative hazard reaches `hazard`."""
-
-    @abstractmethod
-    def _offset(self, name: str, spread: Values) -> Values: ...
-
-    @abstractmethod
-    def spread_value(self, spread: Values, centre: float) -> Values:
-        """The parameter called `spread_name`."""
-
-    @abstractmethod
-    def law(self, parameters: dict[str, float]) -> life.LifeLaw: ...
+    def law(self, parameters: Mapping[str, float]) -> LifeLaw:
+        """The distribution of this family that has these parameters."""
+        return self.distribution(**parameters)
 
     def offset(self, name: str, spread: Values) -> Values:
-        """How far from the position a named time lies."""
+        """How far from the position a named time lies, such as "mttf", "b10" or "scale"."""
         if name == "b10":
-            return self.deviation(B10_HAZARD, spread)
-        return self._offset("mean" if name == "mttf" else name, spread)
-
-    def place(self, time: Array, centre: float) -> Array:
-        """A time on this family's axis, where `centre` is at zero."""
-        return (
-            np.log(time / centre)
-            if self.logarithmic
-            else np.where(time > 0, time / centre - 1, -np.inf)
-        )
-
-    def time(self, place: Values, centre: float) -> Values:
-        return centre * (np.exp(place) if self.logarithmic else 1 + place)
-
-
-class Weibull(Family):
-    name = "weibull"
-    parameters: ClassVar[tuple[str, ...]] = ("scale", "shape")
-
-    def log_density(self, deviation: Array, spread: float) -> Array:
-        reduced = deviation * math.exp(-spread)
-        return np.asarray(reduced - np.exp(reduced) - spread)
-
-    def cumulative_hazard(self, deviation: Array, spread: float) -> Array:
-        return np.asarray(np.exp(deviation * math.exp(-spread)))
-
-    def deviation(self, hazard: Values, spread: Values) -> Values:
-        return np.log(hazard) * np.exp(spread)
-
-    def _offset(self, name: str, spread: Values) -> Values:
-        return special.gammaln(1 + np.exp(spread)) if name == "mean" else 0.0
-
-    def spread_value(self, spread: Values, centre: float) -> Values:
-        return np.exp(-spread)
-
-    def law(self, parameters: dict[str, float]) -> life.LifeLaw:
-        return life.Weibull(**parameters)
-
-
-class Exponential(Weibull):
-    """A Weibull whose spread stays at zero."""
-
-    name = "exponential"
-    parameters = ("mean",)
-
-    def law(self, parameters: dict[str, float]) -> life.LifeLaw:
-        return life.Exponential(1 / parameters["mean"])
-
-
-class Normal(Family):
-    name = "normal"
-    parameters = ("mean", "sd")
-    spread_name = "sd"
-    logarithmic = False
-    widest = math.inf
-
-    def log_density(self, deviation: Array, spread: float) -> Array:
-        return -0.5 * (deviation * math.exp(-spread)) ** 2 - (spread + math.log(2 * math.pi) / 2)
-
-    def cumulative_hazard(self, deviation: Array, spread: float) -> Array:
-        return -special.log_ndtr(deviation * -math.exp(-spread))
-
-    def deviation(self, hazard: Values, spread: Values) -> Values:
-        return -special.ndtri_exp(-hazard) * np.exp(spread)
-
-    def _offset(self, name: str, spread: Values) -> Values:
+            return self.deviation_at(_B10_HAZARD, spread)
+        if name == "mttf":
+            name = "mean"
+        if name in self.offsets:
+            return self.offsets[name](spread)
         return 0.0
 
     def spread_value(self, spread: Values, centre: float) -> Values:
-        return centre * np.exp(spread)
+        """The estimate called `spread_name`. It is a time only where the axis is time itself."""
+        value: Values = np.exp(self.spread_power * spread)
+        if self.logarithmic:
+            return value
+        return centre * value
 
-    def law(self, parameters: dict[str, float]) -> life.LifeLaw:
-        return life.Normal(**parameters)
+    def place(self, time: Array, centre: float) -> Array:
+        """A time on this family's axis, which has the time `centre` at zero."""
+        if self.logarithmic:
+            return np.asarray(np.log(time / centre))
+        # A record that starts at time 0 has no lower bound, so it takes in the whole lower tail.
+        return np.where(time > 0, time / centre - 1, -np.inf)
 
-
-class Lognormal(Normal):
-    name = "lognormal"
-    extras = ("median", "sigma")
-    spread_name = "sigma"
-    logarithmic = True
-    widest = math.log(12)
-
-    def _offset(self, name: str, spread: Values) -> Values:
-        variance = np.exp(2 * spread)
-        if name == "sd":
-            return variance + np.log(-np.expm1(-variance)) / 2
-        return variance / 2 if name == "mean" else 0.0
-
-    def spread_value(self, spread: Values, centre: float) -> Values:
-        return np.exp(spread)
-
-    def law(self, parameters: dict[str, float]) -> life.LifeLaw:
-        return life.Lognormal(**parameters)
+    def time(self, place: Values, centre: float) -> Values:
+        """The time at a place on this family's axis."""
+        if self.logarithmic:
+            return centre * np.exp(place)
+        return centre * (1 + place)
 
 
-class Gamma(Family):
-    """The position is that of the mean, and the width is the coefficient of variation."""
+_WEIBULL = Family(
+    name="weibull",
+    distribution=weibull.Weibull,
+    parameters=("scale", "shape"),
+    log_density=weibull.log_density,
+    cumulative_hazard=weibull.cumulative_hazard,
+    deviation_at=weibull.deviation_at,
+    offsets={"mean": weibull.mean_offset},
+    spread_name="shape",
+    spread_power=-1,
+    widest_spread=math.log(10),
+)
+_EXPONENTIAL = replace(
+    _WEIBULL, name="exponential", distribution=exponential.with_mean, parameters=("mean",)
+)
+_GAMMA = Family(
+    name="gamma",
+    distribution=gamma.Gamma,
+    parameters=("scale", "shape"),
+    log_density=gamma.log_density,
+    cumulative_hazard=gamma.cumulative_hazard,
+    deviation_at=gamma.deviation_at,
+    offsets={"scale": gamma.scale_offset},
+    spread_name="shape",
+    spread_power=-2,
+    widest_spread=math.log(4),
+)
+_NORMAL = Family(
+    name="normal",
+    distribution=normal.Normal,
+    parameters=("mean", "sd"),
+    log_density=normal.log_density,
+    cumulative_hazard=normal.cumulative_hazard,
+    deviation_at=normal.deviation_at,
+    offsets={},
+    spread_name="sd",
+    spread_power=1,
+    widest_spread=math.inf,
+    logarithmic=False,
+)
+_LOGNORMAL = replace(
+    _NORMAL,
+    name="lognormal",
+    distribution=lognormal.Lognormal,
+    offsets={"mean": lognormal.mean_offset, "sd": lognormal.sd_offset},
+    spread_name="sigma",
+    widest_spread=math.log(12),
+    extras=("median", "sigma"),
+    logarithmic=True,
+)
 
-    name = "gamma"
-    parameters = ("scale", "shape")
-    widest = math.log(4)
-
-    def log_density(self, deviation: Array, spread: float) -> Array:
-        shape = math.exp(-2 * spread)
-        if shape < 100:
-            peak = shape * (math.log(shape) - 1) - math.lgamma(shape)
-        else:  # Stirling's series, where the terms above would cancel
-            peak = math.log(shape / (2 * math.pi)) / 2 - 1 / (12 * shape) + 1 / (360 * shape**3)
-        return shape * (deviation - np.expm1(deviation)) + peak
-
-    def cumulative_hazard(self, deviation: Array, spread: float) -> Array:
-        shape = math.exp(-2 * spread)
-        reduced = shape * np.exp(deviation)
-        failed = special.gammainc(shape, reduced)
-        hazard: Array = -np.log1p(-failed)
-        if (late := failed > 0.99).any():
-            hazard[late] = life.Gamma(1, shape).cumulative_hazard(reduced[late])
-        return hazard
-
-    def deviation(self, hazard: Values, spread: Values) -> Values:
-        shape = np.exp(-2 * spread)
-        early, late = (
-            special.gammaincinv(shape, -np.expm1(-hazard)),
-            special.gammainccinv(shape, np.exp(-hazard)),
-        )
-        return np.log(np.where(hazard < 1, early, late) / shape)
-
-    def _offset(self, name: str, spread: Values) -> Values:
-        return 2 * spread if name == "scale" else 0.0
-
-    def spread_value(self, spread: Values, centre: float) -> Values:
-        return np.exp(-2 * spread)
-
-    def law(self, parameters: dict[str, float]) -> life.LifeLaw:
-        return life.Gamma(**parameters)
-
-
-FAMILIES = {
-    family.name: family for family in (Exponential(), Weibull(), Gamma(), Normal(), Lognormal())
-}
+FAMILIES = {family.name: family for family in (_EXPONENTIAL, _WEIBULL, _GAMMA, _NORMAL, _LOGNORMAL)}

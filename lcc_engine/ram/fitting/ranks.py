@@ -9,14 +9,14 @@ from lcc_engine.errors import ModelError
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.fitting.data import LifeData
 from lcc_engine.ram.fitting.families import FAMILIES
-from lcc_engine.ram.fitting.fits import estimates_at
 from lcc_engine.ram.fitting.likelihood import Likelihood
 
+# Each failure gets its own entry, whatever the counts of the records, so this bounds the memory.
 _MOST_FAILURES = 1_000_000
 
 
 class Ranks(NamedTuple):
-    """One value for each failure, in order of age."""
+    """Plotting positions, with one value for each failure, in order of age."""
 
     times: Array
     ranks: Array
@@ -24,13 +24,27 @@ class Ranks(NamedTuple):
 
 
 class Line(NamedTuple):
+    """A fit by rank regression, with the correlation of its points on probability paper."""
+
     estimates: dict[str, float]
     log_likelihood: float
     correlation: float
 
 
 def adjusted_ranks(data: LifeData) -> Ranks:
-    """Johnson's adjusted ranks with Benard's median ranks. At equal ages a failure precedes a suspension."""
+    """Rank failures among suspensions by Johnson's method, with Benard's median ranks.
+
+    Of n units, the share failed by a failure is (rank - 0.3) / (n + 0.4). At equal ages a failure
+    precedes a suspension.
+
+    Args:
+        data: Failures at known ages and units still running, all watched from new.
+
+    Returns:
+        The age, adjusted rank and share failed at each failure.
+
+    Johnson (1964), The Statistical Treatment of Fatigue Experiments.
+    """
     if data.bracketed.any() or data.entry.any():
         raise ModelError(
             "has intervals or late entries, which cannot be ranked", "Fit by likelihood."
@@ -38,19 +52,28 @@ def adjusted_ranks(data: LifeData) -> Ranks:
     if data.failures > _MOST_FAILURES:
         raise ModelError(f"has more than {_MOST_FAILURES:,} failures to rank", "Fit by likelihood.")
     order = np.lexsort((data.running, data.lower))
-    counts, failed = data.count[order], data.exact[order]
+    counts = data.count[order]
+    failed = data.exact[order]
     repeats = counts[failed].astype(int)
-    suspended = np.repeat(np.cumsum(counts * ~failed)[failed], repeats)
-    remaining = data.units - suspended - np.arange(data.failures)
+    times = np.repeat(data.lower[order][failed], repeats)
+    suspended_before = np.repeat(np.cumsum(np.where(failed, 0, counts))[failed], repeats)
+    remaining = data.units - suspended_before - np.arange(data.failures)
     # Each failure takes 1 / (remaining + 1) of the ranks that are left.
     ranks = -(data.units + 1) * np.expm1(-np.cumsum(np.log1p(1 / remaining)))
-    return Ranks(
-        np.repeat(data.lower[order][failed], repeats), ranks, (ranks - 0.3) / (data.units + 0.4)
-    )
+    return Ranks(times, ranks, shares=(ranks - 0.3) / (data.units + 0.4))
 
 
 def rank_regression(data: LifeData, distribution: str) -> Line:
-    """Least squares of the ranks on the times (y on x); through the origin for the exponential law."""
+    """Fit a distribution by least squares of the median ranks on the times (y on x).
+
+    Args:
+        data: As for `adjusted_ranks`.
+        distribution: "weibull", "normal", "lognormal", or "exponential", whose line goes through
+            the origin.
+
+    Returns:
+        The same estimates as a fit by likelihood gives, in the records' unit of time.
+    """
     if distribution in ("gamma", "weibull3"):
         raise ModelError(
             f"has no probability paper on which a {distribution} law is straight",
@@ -65,14 +88,17 @@ def rank_regression(data: LifeData, distribution: str) -> Line:
     likelihood = Likelihood(data, FAMILIES[distribution])
     hazards = -np.log1p(-shares)
     if likelihood.has_spread:
-        across, up = likelihood.place(times), np.asarray(likelihood.family.deviation(hazards, 0.0))
-        width = across.var() / np.mean((across - across.mean()) * up)
-        position, spread = float(across.mean() - width * up.mean()), math.log(width)
+        x = likelihood.place(times)
+        y = np.asarray(likelihood.family.deviation_at(hazards, 0.0))
+        width = x.var() / np.mean((x - x.mean()) * y)
+        position = float(x.mean() - width * y.mean())
+        spread = math.log(width)
     else:
-        across, up = times / likelihood.centre, hazards
-        position, spread = math.log(np.sum(across**2) / np.sum(across * up)), 0.0
+        x = times / likelihood.centre
+        y = hazards
+        position = math.log(np.sum(x**2) / np.sum(x * y))
+        spread = 0.0
     with np.errstate(all="ignore"):
-        height = likelihood.at_position(position, spread) + likelihood.constant
-    return Line(
-        estimates_at(likelihood, position, spread), height, float(np.corrcoef(across, up)[0, 1])
-    )
+        log_likelihood = likelihood.at_position(position, spread) + likelihood.constant
+    estimates = likelihood.estimates_at(position, spread)
+    return Line(estimates, log_likelihood, correlation=float(np.corrcoef(x, y)[0, 1]))
