@@ -1,83 +1,124 @@
-"""Failures under imperfect repair: Kijima's type II, in which a repair keeps a share of the whole virtual age.
+"""Failures under imperfect repair, which keeps a share of the whole virtual age.
 
 The failures m(t, a) to come in time t from virtual age a obey
 
     dm/dt = dm/da + hazard(a) x (1 + m(t, kept x a) - m(t, a)),    m(0, a) = 0.
 
-Polynomials in age (a discontinuous Galerkin method) make that a linear system, which is carried to any time by
-repeated squaring. A law with a location has two pieces, because its hazard is not smooth there.
+Polynomials in age (a discontinuous Galerkin method) make that a linear system, which is carried to
+any time by repeated squaring. A distribution with a location has two pieces, before and after it,
+because its hazard is not smooth there.
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.numerics.roots import bisect
 from lcc_engine.ram.life.distributions import LifeLaw
 from lcc_engine.ram.renewal.refinement import Rows, advance, grading, interpolation, refine, select
 
 _NODES = (16, 22, 30, 42, 60, 84, 120, 170, 240)
 _STEPS_PER_NODE = 256
 _MOST_SPANS = 1e6
+
+# Below this cumulative hazard, a second failure is too rare for the kind of repair to matter.
+_BARELY_WORN = 1e-4
+# An age is out of reach if this much hazard lies between it and where a repair there would land.
+_IMPASSABLE_HAZARD = 20
+# The search for that age ends at 2 ^ 32 median lives, and need only be rough.
+_MOST_DOUBLINGS = 32.0
+_AGE_HALVINGS = 12
+
+# Solutions must agree within this. It is relative for counts from the second figure up to 1, and
+# again above the third.
+_AGREEMENT = 5e-5
+_SMALLEST_RELATIVE_COUNT = 0.05
+_LARGE_COUNT = 3000
+
 # The L-stable third-order step, as a cubic in the inverse of (1 - _IMPLICIT x step x system).
+# Alexander (1977), Diagonally implicit Runge-Kutta methods for stiff O.D.E.'s.
 _IMPLICIT = 0.43586652150845900
 _CUBIC = np.linalg.solve([[1, 1, 1], [1, 2, 3], [1, 3, 6]], [1, 1 / _IMPLICIT, 0.5 / _IMPLICIT**2])
 
 
-def imperfect_repair(law: LifeLaw, time: Array, kept: Array) -> Array:
-    """Expected failures at rows x points, where each repair keeps the share `kept` of the age."""
-    start = law.percentile_life(0)
-    worn = law.cumulative_hazard(time)
-    # While a second failure is rare, the count lies too near the chance of a first for the repair to matter.
-    result = np.where(worn < 1e-4, (worn - np.expm1(-worn)) / 2, np.nan)
-    oldest = _oldest(law, kept, start) - start
-    wearing = time - start
-    wanted = (worn >= 1e-4) & (wearing < _MOST_SPANS * oldest)
-    # Early times get a shorter span of ages, though still twice what they can reach.
+def imperfect_repair(distribution: LifeLaw, time: Array, kept: Array) -> Array:
+    """The expected failures from new under Kijima's type II repair.
+
+    Args:
+        distribution: The life of a new unit, with parameters of rows x 1.
+        time: Time from new, rows x points.
+        kept: The share of the virtual age that each repair keeps, rows x 1, between 0 and 1.
+
+    Returns:
+        Failures, rows x points. NaN where the solution is not accurate.
+
+    Kijima (1989), Some results for repairable systems with general repair.
+    """
+    location = distribution.percentile_life(0)
+    worn = distribution.cumulative_hazard(time)
+    # An early count lies between the probability of a first failure and the cumulative hazard.
+    result = np.where(worn < _BARELY_WORN, (worn - np.expm1(-worn)) / 2, np.nan)
+
+    # From here on, ages and times count from the location.
+    oldest = _oldest(distribution, kept, location) - location
+    wearing = time - location
+    wanted = (worn >= _BARELY_WORN) & (wearing < _MOST_SPANS * oldest)
+    # Each level has a span of ages 16 times shorter, though still twice what its times can reach.
     levels = np.where(wanted, np.maximum(np.floor(np.log2(oldest / wearing / 2) / 4), 0), -1)
     for level in np.unique(levels[wanted]):
+        span = oldest / 16**level
         for located in (False, True):
-            here = (levels == level) & ((start > 0) == located)
+            here = (levels == level) & ((location > 0) == located)
             if here.any():
-                counts = _refined(law, np.where(here, wearing, 0), kept, oldest / 16**level, here)
+                times = np.where(here, wearing, 0)
+                counts = _refined(distribution, times, kept, span, here, located=located)
                 result = np.where(here, counts, result)
     return result
 
 
-def _oldest(law: LifeLaw, kept: Array, start: Array) -> Array:
-    """An age that is all but never reached, since the unit would have to get there from kept x age without failing."""
-    low, high = np.zeros(kept.shape), np.full(kept.shape, 32.0)
-    median = law.percentile_life(0.5) - start
-    for _ in range(12):
-        middle = (low + high) / 2
-        age = start + median * 2**middle
-        enough = law.cumulative_hazard(age) - law.cumulative_hazard(kept * age) >= 20
-        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-    return np.asarray(start + median * 2**high)
+def _oldest(distribution: LifeLaw, kept: Array, location: Array) -> Array:
+    """An age that is all but never reached, since a unit must get there from kept x age."""
+    median = distribution.percentile_life(0.5) - location
+
+    def out_of_reach(doublings: Array) -> Mask:
+        age = location + median * 2**doublings
+        hazard = distribution.cumulative_hazard(age) - distribution.cumulative_hazard(kept * age)
+        return hazard >= _IMPASSABLE_HAZARD
+
+    most = np.full(kept.shape, _MOST_DOUBLINGS)
+    _, doublings = bisect(out_of_reach, np.zeros(kept.shape), most, halvings=_AGE_HALVINGS)
+    return np.asarray(location + median * 2**doublings)
 
 
-def _refined(law: LifeLaw, wearing: Array, kept: Array, span: Array, wanted: Mask) -> Array:
-    power = grading(law, span)
-    located = bool((law.percentile_life(0) > 0)[wanted.any(axis=1)].any())
+def _refined(
+    distribution: LifeLaw, wearing: Array, kept: Array, span: Array, wanted: Mask, *, located: bool
+) -> Array:
+    """The failures from polynomials of rising degree over `span`, until three agree."""
+    power = grading(distribution, span)
 
     def solve(rows: Rows, size: int) -> Array:
-        system, reading = _system(select(law, rows), kept[rows], span[rows], power[rows], size)
-        return _carry(system, reading, wearing[rows], span[rows] / (size * _STEPS_PER_NODE))[None]
+        system, reading = _system(
+            select(distribution, rows), kept[rows], span[rows], power[rows], size
+        )
+        step = span[rows] / (size * _STEPS_PER_NODE)
+        return _carry(system, reading, wearing[rows], step)[None]
 
     def judge(size: int, latest: Array, previous: Array, older: Array) -> tuple[Array, Mask]:
         # One agreement could be luck, above all where kinks make convergence slow and uneven.
-        change = np.maximum(
-            np.abs(latest - previous), np.abs(latest - older) / (2 if located else 8)
-        )
-        scale = (
-            np.maximum(latest, 1)
-            if located and size == _NODES[-1]
-            else np.maximum(latest / 3000, 1)
-        )
-        return latest, (change < 5e-5 * scale * np.clip(latest, 0.05, 1))[0]
+        expected_gain = 2 if located else 8
+        change = np.maximum(np.abs(latest - previous), np.abs(latest - older) / expected_gain)
+        if located and size == _NODES[-1]:
+            # With no finer size left to try, a relative error has to do.
+            scale = np.maximum(latest, 1)
+        else:
+            scale = np.maximum(latest / _LARGE_COUNT, 1)
+        allowed = _AGREEMENT * scale * np.clip(latest, _SMALLEST_RELATIVE_COUNT, 1)
+        return latest, (change < allowed)[0]
 
-    smallest = np.minimum(span, law.mttf) / np.sqrt(law.variance)
+    smallest = np.minimum(span, distribution.mttf) / np.sqrt(distribution.variance)
     points = wearing.shape[1]
     counts = refine(
         solve,
@@ -91,59 +132,90 @@ def _refined(law: LifeLaw, wearing: Array, kept: Array, span: Array, wanted: Mas
     return np.asarray(counts[0])
 
 
+class _Basis(NamedTuple):
+    """The Lagrange polynomials of the Gauss-Legendre nodes, in a variable y from 0 to 1."""
+
+    nodes: Array
+    weights: Array  # barycentric
+    at_start: Array
+    at_end: Array
+    derivative: Array  # the matrix of d/dy
+    inflow: Array  # the effect on each node of a value that enters at y = 1
+
+
 @cache
-def _legendre(size: int) -> tuple[Array, Array, Array, Array, Array]:
-    """Nodes on (0, 1), barycentric weights, the polynomials at both ends, d/dy, and the effect of a value at y = 1."""
+def _basis(size: int) -> _Basis:
     points, masses = special.roots_legendre(size)
-    nodes, weights = (1 + points) / 2, (-1.0) ** np.arange(size) * np.sqrt((1 - points**2) * masses)
+    nodes = (1 + points) / 2
+    weights = (-1.0) ** np.arange(size) * np.sqrt((1 - points**2) * masses)
     derivative = weights / weights[:, None] / (nodes[:, None] - nodes + np.eye(size))
     derivative -= np.diag(derivative.sum(axis=1))
-    ends = interpolation(nodes, weights, np.array([0.0, 1.0]))
-    return nodes, weights, ends, derivative, 2 * ends[1] / masses
+    at_start, at_end = interpolation(nodes, weights, np.array([0.0, 1.0]))
+    return _Basis(nodes, weights, at_start, at_end, derivative, inflow=2 * at_end / masses)
 
 
-def _system(law: LifeLaw, kept: Array, span: Array, power: Array, size: int) -> tuple[Array, Array]:
-    """The rate of change of (m at the nodes, 1), and the weights that give m at the age where wear begins."""
-    nodes, weights, (young, old), derivative, inflow = _legendre(size)
-    start = law.percentile_life(0)
-    located = bool(start.any())
-    past = span * nodes**power
-    # Measured from the location, which would otherwise swallow the smallest ages in rounding.
-    hazard = (type(law)(*law.parameters[:2]) if located else law).hazard(past)
-    # Ageing fades out just short of the oldest age. A sudden stop would make a kink that polynomials fit badly.
-    # A fade much steeper than the hazard there is unstable.
-    fade = np.minimum(4 * size, power * np.maximum(40, 1.5 * span * hazard[:, -1:]))
-    speed = nodes / (power * past) * (1 - nodes**fade) ** 2
-    landing = kept * (start + past) - start
-    jumps = interpolation(nodes, weights, (np.maximum(landing, 0) / span) ** (1 / power))
-    total = size * (1 + located) + 1
-    system = np.zeros((len(span), total, total))
-    system[:, :size, :size] = speed[..., None] * derivative
-    system[:, :size, :size] += hazard[..., None] * (
-        (landing >= 0)[..., None] * jumps - np.eye(size)
-    )
-    system[:, :size, -1] = hazard
+def _system(
+    distribution: LifeLaw, kept: Array, span: Array, power: Array, size: int
+) -> tuple[Array, Array]:
+    """The linear system for m.
+
+    Its state holds m at the nodes after the location, then at those before it if there is one, and
+    last a constant 1.
+
+    Returns:
+        The matrix of the state's rate of change, and the weights that read m at the location.
+    """
+    basis = _basis(size)
+    nodes = basis.nodes
+    location = distribution.percentile_life(0)
+    located = bool(location.any())
+    # Ages count from the location, which would otherwise swallow the smallest in rounding.
+    ages = span * nodes**power
     if located:
-        sound = (1 - kept) * start
-        jumps = interpolation(nodes, weights, 1 + np.minimum(landing, 0) / sound)
-        system[:, :size, size:-1] = (hazard * (landing < 0))[..., None] * jumps
-        system[:, size:-1, size:-1] = (derivative - np.outer(inflow, old)) / sound[..., None]
-        system[:, size:-1, :size] = np.outer(inflow, young) / sound[..., None]
-    return system, np.pad(young, (0, total - size))
+        distribution = type(distribution)(*distribution.parameters[:2])
+    hazard = distribution.hazard(ages)
+
+    # Ageing fades out just short of the oldest age, since a sudden stop would make a kink that
+    # polynomials fit badly. A fade much steeper than the hazard there is unstable.
+    fade = np.minimum(4 * size, power * np.maximum(40, 1.5 * span * hazard[:, -1:]))
+    speed = nodes / (power * ages) * (1 - nodes**fade) ** 2
+    landing = kept * (location + ages) - location
+    jumps = interpolation(nodes, basis.weights, (np.maximum(landing, 0) / span) ** (1 / power))
+    jumps[landing < 0] = 0
+
+    pieces = 2 if located else 1
+    length = pieces * size + 1
+    after = slice(0, size)
+    before = slice(size, -1)
+    system = np.zeros((len(span), length, length))
+    system[:, after, after] = speed[..., None] * basis.derivative
+    system[:, after, after] += hazard[..., None] * (jumps - np.eye(size))
+    system[:, after, -1] = hazard
+    if located:
+        # A repair can land this far short of the location. The unit then ages without hazard.
+        failure_free = (1 - kept) * location
+        jumps = interpolation(nodes, basis.weights, 1 + np.minimum(landing, 0) / failure_free)
+        ageing = basis.derivative - np.outer(basis.inflow, basis.at_end)
+        system[:, after, before] = np.where(landing < 0, hazard, 0)[..., None] * jumps
+        system[:, before, before] = ageing / failure_free[..., None]
+        system[:, before, after] = np.outer(basis.inflow, basis.at_start) / failure_free[..., None]
+    return system, np.pad(basis.at_start, (0, length - size))
 
 
 def _carry(system: Array, reading: Array, time: Array, step: Array) -> Array:
     """The reading at each time, starting from no failures."""
     inverse = np.linalg.inv(np.eye(len(reading)) - _IMPLICIT * step[..., None] * system)
     square = inverse @ inverse
-    stride = _CUBIC[0] * inverse + _CUBIC[1] * square + _CUBIC[2] * square @ inverse
+    one_step = _CUBIC[0] * inverse + _CUBIC[1] * square + _CUBIC[2] * square @ inverse
+    # The part of a step goes first, as that share of a whole one.
     whole, part = np.divmod(time / step, 1)
-    states = stride[:, :, -1:] * part[:, None]
+    states = one_step[:, :, -1:] * part[:, None]
     states[:, -1] = 1
-    return np.asarray(reading @ advance(stride, states, whole, _conserve))
+    return np.asarray(reading @ advance(one_step, states, whole, _conserve))
 
 
-def _conserve(stride: Array) -> None:
-    """Make the chances of all ages add up to 1 again, since rounding would be multiplied by millions of steps."""
-    stride[:, :-1, :-1] /= stride[:, :-1, :-1].sum(axis=2, keepdims=True)
-    stride[:, -1, :-1], stride[:, -1, -1] = 0, 1
+def _conserve(transition: Array) -> None:
+    """Make the probabilities of all ages add up to 1 again, before millions of steps drift."""
+    transition[:, :-1, :-1] /= transition[:, :-1, :-1].sum(axis=2, keepdims=True)
+    transition[:, -1, :-1] = 0
+    transition[:, -1, -1] = 1
