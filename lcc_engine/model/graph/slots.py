@@ -1,4 +1,8 @@
-"""Checks that a value fits the key it is given for: its kind of unit, and its range."""
+"""What a key allows of its value: a kind of unit, and a range.
+
+The schema gives each key a `Slot`, which names a kind and a domain. `conform` enforces the kind,
+and `bounds_of` gives the range of the domain.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -15,23 +19,27 @@ from lcc_engine.numerics.tolerances import TOLERANCE
 
 
 class Bounds(NamedTuple):
+    """A range of values in base units. `wording` completes the sentence "it must be ..."."""
+
     low: float
     high: float
     wording: str
     includes_low: bool = True
 
     def holds(self, values: Array) -> Mask:
-        above = values >= self.low if self.includes_low else values > self.low
-        return above & (values <= self.high * (1 + TOLERANCE))
+        """Where the values are in range. The top allows for the rounding of a unit conversion."""
+        above_low = values >= self.low if self.includes_low else values > self.low
+        return above_low & (values <= self.high * (1 + TOLERANCE))
 
     def within(self, other: "Bounds") -> "Bounds":
-        """What both allow."""
+        """The range that both allow."""
         if other in (self, UNLIMITED):
             return self
-        floor = max(self, other, key=lambda each: (each.low, not each.includes_low))
-        ceiling = min(floor, self, other, key=lambda each: each.high)
-        wording = floor.wording if floor is ceiling else f"{floor.wording} and {ceiling.wording}"
-        return floor._replace(high=ceiling.high, wording=wording)
+        floor = max(self, other, key=lambda bounds: (bounds.low, not bounds.includes_low))
+        ceiling = min(floor, self, other, key=lambda bounds: bounds.high)
+        if floor is ceiling:
+            return floor
+        return floor._replace(high=ceiling.high, wording=f"{floor.wording} and {ceiling.wording}")
 
 
 UNLIMITED = Bounds(-np.inf, np.inf, "finite")
@@ -49,131 +57,176 @@ _ROUND_THE_CLOCK = Bounds(0, 1, "from 0 to 24 h/day")
 
 
 def bounds_of(slot: Slot, unit: Unit) -> Bounds:
-    return _ROUND_THE_CLOCK if slot.kind == "usage" and not unit.dimension else DOMAINS[slot.domain]
+    """The range that a slot allows for a value in this unit."""
+    # Time of use per calendar time has no dimension, and a day has only so many hours.
+    if slot.kind == "usage" and not unit.dimension:
+        return _ROUND_THE_CLOCK
+    return DOMAINS[slot.domain]
+
+
+def relevant(node: Node, values: Array) -> Array:
+    """The years of a value that count: year 0 only if the value has something to say about it."""
+    if values.shape[2] == 1 or node.traits & Trait.YEAR_ZERO:
+        return values
+    return values[..., 1:]
+
+
+def spell(value: float, unit: Unit) -> str:
+    """A value in base units, as a case file could state it: `2500 h`.
+
+    It has no commas between thousands. A tender's fingerprint is taken over this text, so a change
+    to it would void the bid forms that have been issued.
+    """
+    shown = unit.simplified()
+    return f"{value / shown.scale:.6g} {shown}".strip()
+
+
+def shown_unit(unit: Unit) -> Unit:
+    """The unit in which results give a value. A share is a fraction, even if it was typed in %."""
+    simple = unit.simplified()
+    return unit.system.plain if simple is unit.system.percent else simple
 
 
 def conform(node: Node, kind: Kind, bare: bool) -> Node:
-    """The value in the form that its slot expects. `bare` marks a number written without a unit."""
+    """The value in the form that its kind of slot expects.
+
+    Args:
+        node: The value. A bare zero has a free unit, and is given the kind's usual one.
+        kind: What the key holds, such as a time or an amount of money.
+        bare: Whether it is a typed number rather than a formula. Without a unit, such a number is
+            money in a cost, where a formula without a unit has forgotten its price.
+
+    Raises:
+        Refusal: Its unit is not of that kind.
+    """
     return _KINDS[kind](node, bare)
 
 
-def _wrong(node: Node, wanted: str, remedy: str) -> Refusal:
+def _wrong_unit(node: Node, wanted: str, remedy: str) -> Refusal:
     return Refusal(f"comes out as {node.unit.describe()}, not {wanted}", remedy)
 
 
-def _in(node: Node, unit: Unit) -> Node:
+def _with_unit(node: Node, unit: Unit) -> Node:
     return node if node.unit is unit else node.but(unit=unit)
 
 
 def _over_a_year(node: Node, unit: Unit) -> Node:
+    """What a value per calendar time comes to in one year."""
     year = node.unit.system.year
     return apply(operations.multiply, unit, node, constant(year.scale, year))
 
 
+def _anything(node: Node, bare: bool) -> Node:
+    return node
+
+
 def _number(node: Node, bare: bool) -> Node:
+    """A count or a share."""
     if node.unit.dimension:
-        raise _wrong(node, "a plain number", "Remove the unit.")
-    return _in(node, node.unit.system.plain) if node.unit.free else node
+        raise _wrong_unit(node, "a plain number", "Remove the unit.")
+    if node.unit.free:
+        return _with_unit(node, node.unit.system.plain)
+    return node
 
 
 def _rate(node: Node, bare: bool) -> Node:
+    """A yearly rate of growth or discount: `"6 %"` or `"6 %/year"`."""
     units = node.unit.system
     if node.unit.has("year") and (node.unit * units.year).matches(units.plain):
-        return _over_a_year(node, units.percent if node.unit.has("percent") else units.plain)
+        unit = units.percent if node.unit.has("percent") else units.plain
+        return _over_a_year(node, unit)
     if node.unit.dimension:
-        raise _wrong(node, "a yearly rate", 'Write it like "6 %".')
+        raise _wrong_unit(node, "a yearly rate", 'Write it like "6 %".')
     return node
 
 
 def _time(node: Node, bare: bool) -> Node:
+    """A duration, such as that of a repair."""
     hour = node.unit.system.hour
     if not node.unit.matches(hour):
-        raise _wrong(node, "a time", 'Give it a unit of time, such as "5 h".')
-    return _in(node, hour) if node.unit.free else node
+        raise _wrong_unit(node, "a time", 'Give it a unit of time, such as "5 h".')
+    if node.unit.free:
+        return _with_unit(node, hour)
+    return node
 
 
 def _span(node: Node, bare: bool) -> Node:
+    """A plain number of years, which may be written as calendar time: `5` or `"30 month"`."""
     units = node.unit.system
     if node.unit.dimension == units.year.dimension and node.unit.clock == "calendar":
         return apply(operations.divide, units.plain, node, constant(units.year.scale, units.year))
     if node.unit.dimension or node.unit.has("percent"):
-        raise _wrong(
-            node,
-            "a number of years",
-            'Write it like 5 or "5 year". For an interval of use, add a task.',
-        )
-    return _in(node, units.plain)
-
-
-def _on_one_clock(node: Node, interval: Unit, wanted: str, examples: str) -> Node:
-    if node.unit.free:
-        return _in(node, node.unit.system.hour ** (1 if interval is node.unit else -1))
-    if (
-        not interval.dimension
-        or min(power for _, power in interval.dimension) < 0
-        or interval.matches(interval.system.money)
-    ):
-        raise _wrong(node, wanted, f"Give it a unit, such as {examples}.")
-    if node.unit.mixed:
-        remedy = "Hours and shorter count use; days and longer count calendar time. Keep to one."
-        raise Refusal("mixes use with calendar time", remedy)
-    return node
+        remedy = 'Write it like 5 or "5 year". For an interval of use, add a task.'
+        raise _wrong_unit(node, "a number of years", remedy)
+    return _with_unit(node, units.plain)
 
 
 def _interval(node: Node, bare: bool) -> Node:
-    return _on_one_clock(node, node.unit, "use or time", '"6000 h", "16000 km" or "6 month"')
+    """The use or the calendar time between events, such as a life."""
+    if node.unit.free:
+        return _with_unit(node, node.unit.system.hour)
+    _check_clock(node, node.unit, "use or time", '"6000 h", "16000 km" or "6 month"')
+    return node
 
 
 def _frequency(node: Node, bare: bool) -> Node:
-    interval = node.unit.system.plain if node.unit.free else node.unit**-1
-    return _on_one_clock(node, interval, "a rate", '"0.002 /h" or "3 per 1e6 h"')
+    """Events per use or per calendar time, such as a failure rate."""
+    if node.unit.free:
+        return _with_unit(node, node.unit.system.hour**-1)
+    _check_clock(node, node.unit**-1, "a rate", '"0.002 /h" or "3 per 1e6 h"')
+    return node
+
+
+def _check_clock(node: Node, interval: Unit, wanted: str, examples: str) -> None:
+    """Refuse a value unless `interval`, its unit between events, is use or calendar time."""
+    is_ratio = any(power < 0 for _, power in interval.dimension)
+    if not interval.dimension or is_ratio or interval.matches(interval.system.money):
+        raise _wrong_unit(node, wanted, f"Give it a unit, such as {examples}.")
+    if node.unit.mixed:
+        remedy = "Hours and shorter count use; days and longer count calendar time. Keep to one."
+        raise Refusal("mixes use with calendar time", remedy)
 
 
 def _usage(node: Node, bare: bool) -> Node:
-    units = node.unit.system
-    if node.unit.free:
-        return _in(node, units.hour / units.day)
-    if (
-        (bare and not node.unit.factors)
-        or (node.unit.dimension and node.unit.clock != "calendar")
-        or node.unit.calendar_power > 0
-    ):
-        raise _wrong(node, "use per calendar time", 'Write it like "16 h/day" or "12000 km/month".')
+    """Use per calendar time. A formula may give it as a plain share of the time."""
+    unit = node.unit
+    if unit.free:
+        return _with_unit(node, unit.system.hour / unit.system.day)
+    lacks_unit = bare and not unit.factors
+    lacks_calendar = unit.dimension and unit.clock != "calendar"
+    if lacks_unit or lacks_calendar or unit.calendar_power > 0:
+        remedy = 'Write it like "16 h/day" or "12000 km/month".'
+        raise _wrong_unit(node, "use per calendar time", remedy)
     return node
 
 
 def _amount(node: Node, bare: bool) -> Node:
+    """The money of one year, which may be written per calendar time: `"900 EUR/month"`."""
     units = node.unit.system
     if node.unit.matches(units.money) or (bare and not node.unit.factors):
-        return _in(node, units.money)
-    if (node.unit * units.year).matches(units.money):
-        if node.unit.clock == "calendar":
-            return _over_a_year(node, units.money)
-        raise _wrong(
-            node,
-            "money",
-            "Multiply by the hours, such as fleet.usage or the hours that a repair takes.",
-        )
-    if not node.unit.dimension:
-        raise _wrong(
-            node,
-            "money",
-            f'Multiply by a price, or give the price its currency: "100 {units.money}".',
-        )
-    missing = (units.money / node.unit).simplified()
-    raise _wrong(node, "money", f"Multiply by a value in {missing}.")
+        return _with_unit(node, units.money)
+    is_money_per_time = (node.unit * units.year).matches(units.money)
+    if is_money_per_time and node.unit.clock == "calendar":
+        return _over_a_year(node, units.money)
+    if is_money_per_time:
+        remedy = "Multiply by the hours, such as fleet.usage or the hours that a repair takes."
+    elif not node.unit.dimension:
+        remedy = f'Multiply by a price, or give the price its currency: "100 {units.money}".'
+    else:
+        remedy = f"Multiply by a value in {(units.money / node.unit).simplified()}."
+    raise _wrong_unit(node, "money", remedy)
 
 
 def _exchange(node: Node, bare: bool) -> Node:
-    if node.unit.dimension and not node.unit.matches(node.unit.system.money):
-        raise _wrong(
-            node, "money", f'Give the price of one unit, such as "1.17 {node.unit.system.money}".'
-        )
-    return _in(node, node.unit.system.money)
+    """The price of one unit of another currency."""
+    money = node.unit.system.money
+    if node.unit.dimension and not node.unit.matches(money):
+        raise _wrong_unit(node, "money", f'Give the price of one unit, such as "1.17 {money}".')
+    return _with_unit(node, money)
 
 
 _KINDS: dict[Kind, Callable[[Node, bool], Node]] = {
-    "any": lambda node, bare: node,
+    "any": _anything,
     "number": _number,
     "rate": _rate,
     "time": _time,
@@ -184,19 +237,3 @@ _KINDS: dict[Kind, Callable[[Node, bool], Node]] = {
     "amount": _amount,
     "exchange": _exchange,
 }
-
-
-def relevant(node: Node, values: Array) -> Array:
-    """The years of a value that count: year 0 only if the value has something to say about it."""
-    return values if values.shape[2] == 1 or node.traits & Trait.YEAR_ZERO else values[..., 1:]
-
-
-def spell(value: float, unit: Unit) -> str:
-    shown = unit.simplified()
-    return f"{value / shown.scale:.6g} {shown}".strip()
-
-
-def shown_unit(unit: Unit) -> Unit:
-    """The unit in which results give a value. Shares are fractions, whether or not they were typed in %."""
-    simple = unit.simplified()
-    return unit.system.plain if simple is unit.system.percent else simple

@@ -1,8 +1,26 @@
-"""Compiles a value in any of its forms: number, quantity, formula, list, by year, long or uncertain."""
+"""Compiles a value that the user stated, in any of its forms, into a node of the graph.
+
+    a number        24
+    a quantity      "2000 h"
+    a formula       "=hours * wage"
+    a list          [4, 4, 10], for years 1 to N
+    by year         { by_year = { 0 = 4, "2-" = 10 } }
+    the long form   { value = "70 EUR/h", low = "60 EUR/h", high = "90 EUR/h", source = "quote" }
+
+Every key accepts every form. What a key expects of its value is its `Slot`: a kind of unit, a
+range, and whether it may vary by year. `compile_value` takes these steps:
+
+1. The long form is unwrapped, down to the single values inside it.
+2. A number or quantity becomes a constant, in base units and the study's currency. A formula
+   becomes a tree of nodes, whose names the graph resolves (`graph.py`).
+3. Each of those is brought to the slot's kind of unit, or refused (`slots.py`).
+4. The members of a list or a `by_year` table are joined into one node (`series.py`).
+5. The whole is evaluated, and checked against the slot's range and years (`checks.py`).
+6. Its `low`, `high` or `sd` are read likewise, and checked against it (`uncertainty.py`).
+"""
 
 import math
-
-import numpy as np
+from collections.abc import Iterator
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import LongForm, Slot
@@ -11,343 +29,199 @@ from lcc_engine.errors import Problem, Refusal, suggest
 from lcc_engine.formula import operations
 from lcc_engine.formula.builder import in_study_currency
 from lcc_engine.formula.functions import matching
-from lcc_engine.formula.nodes import Node, Trait, apply, constant, given
-from lcc_engine.formula.unit_text import read_measure, read_unit
-from lcc_engine.formula.units import Unit
-from lcc_engine.model.graph.faults import undefined
+from lcc_engine.formula.nodes import Node, apply, constant, given
+from lcc_engine.formula.unit_text import WrittenUnit, read_measure, read_unit
+from lcc_engine.model.graph.checks import check_percent_sign, check_value
 from lcc_engine.model.graph.graph import Definition, Failed, Placed, Uncertainty, at
-from lcc_engine.model.graph.scope import Literal, Scope
-from lcc_engine.model.graph.slots import bounds_of, conform, relevant, spell
-from lcc_engine.model.graph.timeline import spell_years
-from lcc_engine.numerics.arrays import Array
+from lcc_engine.model.graph.scope import Scope
+from lcc_engine.model.graph.series import SeriesReader
+from lcc_engine.model.graph.slots import conform
+from lcc_engine.model.graph.uncertainty import checked_uncertainty, stated_distribution
 
+# The slot of an input or an attribute that the user invents, of which the engine expects nothing.
 OWN_VALUE = Slot(years="some")
-# More than this in one series is most likely the same slip over again.
-_MOST_BAD_YEARS = 3
-_PARAMETERS = {
-    "triangular": ("low", "high"),
-    "uniform": ("low", "high"),
-    "pert": ("low", "high"),
-    "normal": ("sd",),
-    "lognormal": ("sd",),
-}
+
+# TOML's integers can be too large to convert to a float.
+_LARGEST_NUMBER = 1e308
 
 
 def is_formula(entry: Entry) -> bool:
+    """Whether an entry is text that begins with `=`."""
     return isinstance(entry.content, str) and entry.content.lstrip().startswith("=")
 
 
 def by_year_table(entry: Entry | None) -> Entry | None:
-    """The years that a value names, whether or not a long form wraps them."""
+    """The `by_year` table of a value, if it has one, whether or not a long form wraps it."""
     while entry and "value" in entry.table:
         entry = entry.table["value"]
     return entry.get("by_year") if entry else None
 
 
+def same_values(node: Node) -> Iterator[Node]:
+    """A node, and those that it only passes on: with `mtbf = "=life"`, `life` is among them."""
+    yield node
+    while node.operation is operations.same:
+        node = node.arguments[0]
+        yield node
+
+
 def compile_value(scope: Scope, entry: Entry, slot: Slot = OWN_VALUE) -> Definition:
-    """A value that the user stated, checked against its slot."""
+    """A value that the user stated, checked against its slot.
+
+    Call it from a rule of the graph, which turns what it raises into problems.
+
+    Args:
+        scope: The alternative that the value belongs to.
+        entry: The value as it was written.
+        slot: What its key expects of it.
+    """
     if slot.words and isinstance(entry.content, str) and entry.content.strip().isalpha():
-        return _word(scope, entry, dict(slot.words))
+        return _compile_word(scope, entry, dict(slot.words))
     form = _long_form(scope, entry) if entry.is_table else None
-    reader = _Reader(scope, slot, (form and form.unit) or "")
+    default_unit = form.unit if form else None
+    reader = _Reader(scope, slot, default_unit or "")
     node = reader.value(entry)
+    # A stated value can be replaced or amended, so it must not share its node with another.
     if node.operation is not given or node in scope.graph.named:
         node = node.but()
-    core = entry.get("value") or entry
-    definition = Definition(
-        node, core.content.strip() if is_formula(core) else None, entry, node, slot
-    )
+    definition = Definition(node, entry=entry, stated=node, slot=slot)
+    unwrapped = entry.get("value") or entry
+    if is_formula(unwrapped):
+        definition.formula = unwrapped.content.strip()
     if form:
-        definition.label, definition.source = form.label, form.source
+        definition.label = form.label
+        definition.source = form.source
         with at(entry):
             definition.uncertainty = reader.uncertainty(entry, form, node)
     return definition
 
 
-def _word(scope: Scope, entry: Entry, words: dict[str, float]) -> Definition:
-    if (word := entry.content.strip().lower()) not in words:
-        raise Placed(
-            Refusal(
-                f"is {entry.content}, which is not a known word",
-                suggest(word, words, f"Write {', '.join(words)}, or a share."),
-            ),
-            entry,
-        )
+def _compile_word(scope: Scope, entry: Entry, words: dict[str, float]) -> Definition:
+    """A word that stands for a number in this slot."""
+    word = entry.content.strip().lower()
+    if word not in words:
+        remedy = suggest(word, words, f"Write {', '.join(words)}, or a share.")
+        raise Placed(Refusal(f"is {entry.content}, which is not a known word", remedy), entry)
     return Definition(constant(words[word], scope.units.plain), entry=entry, label=word)
 
 
 def _long_form(scope: Scope, entry: Entry) -> LongForm:
+    """The keys of a value that is written as a table, checked against their schema."""
     problems: list[Problem] = []
     form = validated(LongForm, Entry(dict(entry.table), entry.place), scope.graph.current, problems)
-    scope.graph.problems += problems
     if problems:
+        scope.graph.problems += problems
         raise Failed
     return form
 
 
 class _Reader:
+    """Reads the parts of one value, which share its slot.
+
+    Args:
+        default_unit: The `unit` of the long form, which bare numbers take. Empty if it has none.
+    """
+
     def __init__(self, scope: Scope, slot: Slot, default_unit: str) -> None:
-        self.scope, self.slot, self.default_unit = scope, slot, default_unit
-        self.graph, self.units = scope.graph, scope.units
+        self.scope = scope
+        self.graph = scope.graph
+        self.units = scope.units
+        self.slot = slot
+        self.default_unit = default_unit
 
     def value(self, entry: Entry, checked: bool = True) -> Node:
+        """A value in any form. Unless it is `checked`, only its unit has to suit the slot."""
         with at(entry):
             if entry.is_table:
                 if ("value" in entry.table) == ("by_year" in entry.table):
-                    raise Refusal(
-                        "needs either value or by_year",
-                        'Write { value = "70 EUR/h", ... }; an overlay replaces a value whole.',
-                    )
-                if inner := entry.get("value"):
-                    return self.value(inner, checked)
-                node = self._by_year(entry.table["by_year"])
+                    remedy = 'Write { value = "70 EUR/h", ... }; an overlay replaces a value whole.'
+                    raise Refusal("needs either value or by_year", remedy)
+                if "value" in entry.table:
+                    return self.value(entry.table["value"], checked)
+                node = self._series_reader().by_year(entry.table["by_year"])
             elif isinstance(entry.content, list):
-                node = self._list(entry)
+                node = self._series_reader().listed(entry)
             else:
                 node = self._single(entry)
-            if self.slot is not OWN_VALUE and checked:
-                self._check(node, entry)
+            if checked and self.slot is not OWN_VALUE:
+                check_value(self.graph, node, self.slot, entry)
             return node
 
+    def uncertainty(self, entry: Entry, form: LongForm, node: Node) -> Uncertainty | None:
+        """The distribution that a long form gives to its value `node`, if it gives one."""
+        stated = stated_distribution(entry, form)
+        if stated is None:
+            return None
+        distribution, keys = stated
+        # The ends of a range are values that the key could take, but a standard deviation is not.
+        parameters = {key: self.value(entry.table[key], checked=key != "sd") for key in keys}
+        return checked_uncertainty(self.graph, entry, self.slot, node, distribution, parameters)
+
+    def _series_reader(self) -> SeriesReader:
+        return SeriesReader(self.scope, self.slot, self._single)
+
     def _single(self, entry: Entry) -> Node:
+        """A number, a quantity or a formula."""
         with at(entry):
-            return self._formula(entry) if is_formula(entry) else self._literal(entry)
+            if is_formula(entry):
+                return self._formula(entry)
+            return self._literal(entry)
 
     def _literal(self, entry: Entry) -> Node:
-        content = entry.content
-        if isinstance(content, str):
-            number, written, reading = read_measure(content, self.units, self.default_unit)
-            if reading:
-                self.graph.warn(entry, Refusal("could be read in two ways", reading))
-        elif isinstance(content, tuple):
-            number, written = content[0], read_unit(content[1] or self.default_unit, self.units)
-        elif isinstance(content, int | float):
-            if abs(content) > 1e308 or not math.isfinite(content):
-                raise Refusal("is not a finite number", "Give it a number.")
-            if isinstance(content, bool) and self.slot is not OWN_VALUE:
-                raise Refusal("is true or false, not a number", "Give it a number.")
-            number, written = float(content), read_unit(self.default_unit, self.units)
-        else:
-            raise Refusal(
-                "is not a number, a quantity or a formula",
-                'Write it like 24, "2000 h" or "=a * b".',
-            )
-        if self.default_unit and not written.unit.matches(
-            stated := read_unit(self.default_unit, self.units).unit
-        ):
-            raise Refusal(
-                f"is in {written.unit.describe()}, but its unit is given as {stated}",
-                "Keep one of them.",
-            )
+        number, written = self._number_and_unit(entry)
+        if self.default_unit:
+            default = read_unit(self.default_unit, self.units).unit
+            if not written.unit.matches(default):
+                cause = f"is in {written.unit.describe()}, but its unit is given as {default}"
+                raise Refusal(cause, "Keep one of them.")
         if number == 0 and not written.unit.factors:
+            # A bare zero is zero in any unit.
             written = written._replace(unit=self.units.free)
         node = conform(self.scope.typed(number, written, entry), self.slot.kind, bare=True)
         if self.slot.kind == "rate" and number:
-            self._check_rate(node, entry)
+            check_percent_sign(self.graph, node, entry)
         return node
+
+    def _number_and_unit(self, entry: Entry) -> tuple[float, WrittenUnit]:
+        content = entry.content
+        if isinstance(content, str):
+            number, written, ambiguity = read_measure(content, self.units, self.default_unit)
+            if ambiguity:
+                self.graph.warn(entry, Refusal("could be read in two ways", ambiguity))
+            return number, written
+        if isinstance(content, tuple):
+            # A cell of a table file comes with the unit of its column.
+            number, column_unit = content
+            return number, read_unit(column_unit or self.default_unit, self.units)
+        if not isinstance(content, int | float):
+            remedy = 'Write it like 24, "2000 h" or "=a * b".'
+            raise Refusal("is not a number, a quantity or a formula", remedy)
+        if abs(content) > _LARGEST_NUMBER or not math.isfinite(content):
+            raise Refusal("is not a finite number", "Give it a number.")
+        if isinstance(content, bool) and self.slot is not OWN_VALUE:
+            raise Refusal("is true or false, not a number", "Give it a number.")
+        return float(content), read_unit(self.default_unit, self.units)
 
     def _formula(self, entry: Entry) -> Node:
         builder, expression = self.scope.builder(entry)
         node = builder.build(expression)
         if self.default_unit:
-            written = read_unit(self.default_unit, self.units)
-            if written.unit.dimension and not node.unit.dimension:
-                node = apply(
-                    operations.multiply,
-                    written.unit,
-                    node,
-                    constant(written.multiplier * written.unit.scale, written.unit),
-                )
-                node = in_study_currency(node, written, self.scope)
-            matching([constant(0, written.unit), node], "has two units:")
+            node = self._with_default_unit(node)
         try:
             return conform(node, self.slot.kind, bare=False)
         except Refusal as refusal:
+            # Point at the part of the formula that the wrong unit comes from.
             culprit = builder.culprit(node)
-            refusal.span, refusal.mark = builder.spans[culprit], culprit.unit.describe()
+            refusal.span = builder.spans[culprit]
+            refusal.mark = culprit.unit.describe()
             raise
 
-    def _list(self, entry: Entry) -> Node:
-        years = self.scope.timeline.years
-        if len(entry.content) != years:
-            remedy = "Give one value for each of years 1 to N, or choose years: { by_year = { 0 = ..., 3 = ... } }."
-            raise Refusal(
-                f"lists {len(entry.content)} values, but the study has {years} years", remedy
-            )
-        return self._series([([year], each) for year, each in enumerate(entry.content, 1)], entry)
-
-    def _by_year(self, table: Entry) -> Node:
-        timeline = self.scope.timeline
-        if not table.table:
-            raise Refusal("has no years in by_year", 'Write by_year = { 1 = 4, "2-" = 10 }.')
-        pieces, seen, failures = [], set[int](), list[Exception]()
-        for key, each in table.table.items():
-            years: list[int] = []
-            with self.graph.carrying_on(failures), at(each):
-                years = timeline.year_list(key)
-                if repeated := sorted(seen.intersection(years)):
-                    raise Refusal(
-                        f"names year {spell_years(repeated)} twice", "Give each year one value."
-                    )
-            seen.update(years)
-            pieces.append((years, each))
-        if failures:
-            self._each([each for _, each in pieces])
-            raise failures[0]
-        gaps = [year for year in range(1, timeline.years + 1) if year not in seen]
-        if gaps and self.slot.years == "all":
-            remedy = f'Cover every year from 1 to {timeline.years}, zeros included; "3-" runs to the last year.'
-            raise Refusal(f"leaves out year {spell_years(gaps)}", remedy)
-        node = self._series(pieces, table)
-        node.traits |= (Trait.YEAR_ZERO if 0 in seen else 0) | (Trait.GAPS if gaps else 0)
+    def _with_default_unit(self, node: Node) -> Node:
+        """A formula's result, which takes the long form's unit if it has none of its own."""
+        written = read_unit(self.default_unit, self.units)
+        if written.unit.dimension and not node.unit.dimension:
+            one_unit = constant(written.multiplier * written.unit.scale, written.unit)
+            node = apply(operations.multiply, written.unit, node, one_unit)
+            node = in_study_currency(node, written, self.scope)
+        matching([constant(0, written.unit), node], "has two units:")
         return node
-
-    def _each(self, entries: list[Entry]) -> list[Node]:
-        nodes, failures = [], list[Exception]()
-        for entry in entries:
-            with self.graph.carrying_on(failures):
-                nodes.append(self._single(entry))
-            if len(failures) == _MOST_BAD_YEARS:
-                break
-        if failures:
-            raise failures[0]
-        return nodes
-
-    def _series(self, pieces: list[tuple[list[int], Entry]], entry: Entry) -> Node:
-        timeline = self.scope.timeline
-        nodes = self._each([each for _, each in pieces])
-        unit = matching(nodes, "mixes")
-        if self.slot.kind == "rate":
-            # Each literal has been checked for a missing per cent sign already.
-            unit = self.units.percent if all(not node.arguments for node in nodes) else unit
-        fixed, terms = np.zeros(timeline.years + 1), []
-        for (years, _), node in zip(pieces, nodes, strict=True):
-            # A bare number in a cost has only been given its currency.
-            typed = node.arguments[0] if node.operation is operations.same else node
-            if typed in self.scope.literals and not {node, typed} & self.graph.named.keys():
-                fixed[years] = typed.options["value"].item()
-            else:
-                terms.append(apply(operations.within, unit, node, timeline.mask(tuple(years))))
-        series = constant(fixed, unit)
-        if len(terms) < len(nodes):
-            self.scope.literals[series] = Literal(entry, str(unit), unit.scale)
-        series = apply(operations.add, unit, series, *terms) if terms else series
-        series.traits &= Trait.COSTS
-        return series
-
-    def _check(self, node: Node, entry: Entry) -> None:
-        slot = self.slot
-        if node.rows is not None:
-            raise Refusal(
-                f"has a value for each of the {node.rows.table}",
-                "Add them up with sum(...), or name one.",
-            )
-        if slot.kind == "amount":
-            return
-        if slot.years == "constant" and node.yearly:
-            raise Refusal(
-                "varies by year, but must be one value",
-                "Give one value, or reduce it with total, peak or pv.",
-            )
-        if slot.years == "all" and node.traits & Trait.GAPS:
-            doubt = "comes from a by_year table that leaves out some years, which count as zero"
-            self.graph.warn(entry, Refusal(doubt, "Name every year in that table, zeros included."))
-        values = self._values(node)
-        bounds = bounds_of(slot, node.unit)
-        if not (valid := bounds.holds(values)).all():
-            year = f" in year {np.argwhere(~valid)[0][2] + 1}" if node.yearly else ""
-            raise Refusal(
-                f"is {spell(values[~valid][0], node.unit)}{year}, but must be {bounds.wording}",
-                "Correct the value.",
-            )
-        if slot.kind == "rate":
-            self._check_rate(node, entry)
-
-    def _values(self, node: Node) -> Array:
-        """The values in the years of service, which must be finite."""
-        values = self.graph.evaluate(node)
-        in_service = np.arange(values.shape[2]) > 0 if node.yearly else None
-        if refusal := undefined(self.graph, node, self.graph.evaluate, in_service):
-            raise refusal
-        return values[..., 1:] if node.yearly else values
-
-    def _check_rate(self, node: Node, entry: Entry) -> None:
-        largest = float(np.abs(self._values(node)).max())
-        if node.unit.has("percent") or largest < 0.5:
-            return
-        doubt = Refusal(
-            f"is {largest:g}, which means {largest * 100:g} % a year",
-            f'Write "{largest:g} %", or "{largest * 100:g} %" if that is meant.',
-        )
-        if largest >= 1:
-            raise doubt
-        self.graph.warn(entry, doubt)
-
-    def uncertainty(self, entry: Entry, form: LongForm, node: Node) -> Uncertainty | None:
-        stated: list[str] = [key for key in ("low", "high", "sd") if key in entry.table]
-        if not stated and not form.distribution:
-            return None
-        distribution = form.distribution or "triangular"
-        if tuple(stated) != _PARAMETERS[distribution]:
-            remedy = 'Give low and high, or distribution = "normal" or "lognormal" with sd.'
-            raise Refusal(
-                f"has a {distribution} distribution, which takes {' and '.join(_PARAMETERS[distribution])}",
-                remedy,
-            )
-        parameters = {key: self.value(entry.table[key], checked=key != "sd") for key in stated}
-        unit = self._shared_unit(node, parameters, entry)
-        node.unit = unit if node.unit.free else node.unit
-        self._check_range(entry, distribution, node, parameters)
-        return Uncertainty(distribution, **parameters)
-
-    def _shared_unit(self, node: Node, parameters: dict[str, Node], entry: Entry) -> Unit:
-        unit = node.unit
-        for key, each in parameters.items():
-            clocked = (
-                self.slot.kind in ("interval", "frequency") and unit.shared_with(each.unit).mixed
-            )
-            if not unit.matches(each.unit) or clocked:
-                cause = f"is in {unit.describe()}, but its {key} is in {each.unit.describe()}"
-                raise Placed(
-                    Refusal(cause, f"Write {key} in the unit of the value."), entry.table[key]
-                )
-            if each.yearly and not node.yearly:
-                raise Placed(
-                    Refusal(f"is one value, but its {key} varies by year", "Give both by year."),
-                    entry.table[key],
-                )
-            unit = unit.shared_with(each.unit)
-        return unit
-
-    def _check_range(
-        self, entry: Entry, distribution: str, node: Node, parameters: dict[str, Node]
-    ) -> None:
-        def anywhere(test: operations.Operation, left: Node, right: Node) -> bool:
-            return bool(
-                relevant(
-                    node, self.graph.evaluate(apply(test, self.units.plain, left, right))
-                ).any()
-            )
-
-        for each in (node, *parameters.values()):
-            self._values(each)
-        zero = constant(0, self.units.free)
-        if "sd" in parameters:
-            if anywhere(operations.less, parameters["sd"], zero):
-                raise Refusal("has a negative sd", "Give a standard deviation of zero or more.")
-            spread = apply(
-                operations.choose, node.unit, parameters["sd"], node, constant(1, node.unit)
-            )
-            if distribution == "lognormal" and anywhere(operations.at_most, spread, zero):
-                raise Refusal(
-                    "is lognormal, so its value must be above zero",
-                    "Correct it, or use a normal distribution.",
-                )
-        elif anywhere(operations.greater, parameters["low"], parameters["high"]):
-            raise Refusal("has its low above its high", "Swap them.")
-        elif anywhere(operations.less, node, parameters["low"]) or anywhere(
-            operations.greater, node, parameters["high"]
-        ):
-            raise Refusal(
-                "has a value outside its low and high", "Widen the range, or correct the value."
-            )
