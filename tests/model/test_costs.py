@@ -1,3 +1,5 @@
+"""The cost tree: its years, inherited keys, repurchases, residual values and warnings."""
+
 import pytest
 
 approx = pytest.approx
@@ -40,7 +42,13 @@ def test_a_leaf_overrides_what_its_group_hands_down(load):
         fund = "capital"
         external = true
         follows = 100
-        differs = { amount = 100, years = "3-4", escalation = 0, investment = false, fund = "revenue" }
+
+        [costs.g.differs]
+        amount = 100
+        years = "3-4"
+        escalation = 0
+        investment = false
+        fund = "revenue"
     """)
     )
     keys = ("by_year", "investment", "fund", "external")
@@ -103,14 +111,30 @@ def test_a_residual_is_credited_at_the_end_whatever_the_timing(load):
 
 
 def test_shares_are_fractions_of_the_present_value(load):
-    assert [
-        each["share"] for each in costs(load("costs = { a = 100, b = 300 }")).values()
-    ] == approx([0.25, 0.75])
+    lines = costs(load("costs = { a = 100, b = 300 }"))
+    assert [line["share"] for line in lines.values()] == approx([0.25, 0.75])
 
 
 @pytest.mark.parametrize("keys", ["year = 0", "every = 9"])
 def test_a_formula_that_is_zero_in_all_its_years_is_a_warning(load, keys):
     (warning,) = load(f'costs.x = {{ amount = "=fleet.size * 5 EUR", {keys} }}').warnings
+    assert "costs.x is zero in all its years" in warning.cause
+
+
+@pytest.mark.parametrize(
+    "count", ["sum(items.replacements)", "items.a.replacements", "planned_replacements"]
+)
+def test_a_price_for_replacements_is_no_warning_while_none_is_planned(load, count):
+    case = load(f"""
+        items.a.mtbf = "900 h"
+        inputs.planned_replacements = "=sum(items.replacements)"
+        costs.x = "={count} * 5 EUR"
+    """)
+    assert not [warning for warning in case.warnings if "is zero" in warning.cause]
+
+
+def test_an_input_that_is_only_called_replacements_does_not_excuse_a_zero(load):
+    (warning,) = load('inputs.replacements = 0\ncosts.x = "=replacements * 5 EUR"').warnings
     assert "costs.x is zero in all its years" in warning.cause
 
 
@@ -126,15 +150,16 @@ def test_a_by_year_amount_outside_its_stated_years_is_a_warning(load, series):
     assert "names year 0 but does not cover it" in warning.cause
 
 
-@pytest.mark.parametrize(("years", "doubts"), [("0-", 1), ("0", 0)])
-def test_buying_again_what_follows_a_repurchase_is_a_warning(load, years, doubts):
+@pytest.mark.parametrize(("years", "count"), [("0-", 1), ("0", 0)])
+def test_buying_again_what_follows_a_repurchase_is_a_warning(load, years, count):
     case = load(f"""
         [costs.g]
         service_life = 2
         pump = {{ amount = 100, year = 0 }}
         fitting = {{ amount = "=10 % * costs.g.pump", years = "{years}" }}
     """)
-    assert ["repurchases twice" in warning.cause for warning in case.warnings] == [True] * doubts
+    assert len(case.warnings) == count
+    assert all("repurchases twice" in warning.cause for warning in case.warnings)
 
 
 @pytest.mark.parametrize(
@@ -143,12 +168,15 @@ def test_buying_again_what_follows_a_repurchase_is_a_warning(load, years, doubts
         ("[costs.g]\na = 100\nescalation_rate = 0.03", "not as a setting"),
         ('[costs]\na = { amount = "=learning(1, 100 EUR, 90 %)", year = 3 }', "every year from 1"),
         ('[costs]\na = "=learning(1, 100 EUR, 10 %)"', "unusual slope"),
+        ('[costs]\na = "=LEARNING(1, 100 EUR, 10 %)"', "unusual slope"),
         (
-            'fleet.size = [2, 2, 0, 0, 0]\ncosts.a = { amount = "=fleet.added * 9 EUR", service_life = 3 }',
+            "fleet.size = [2, 2, 0, 0, 0]\n"
+            'costs.a = { amount = "=fleet.added * 9 EUR", service_life = 3 }',
             "has shrunk",
         ),
         (
-            'costs.a = { amount = "100 GBP", year = 0, service_life = 2 }\n[study]\ncurrency = "EUR"\nyears = 5\n'
+            'costs.a = { amount = "100 GBP", year = 0, service_life = 2 }\n'
+            '[study]\ncurrency = "EUR"\nyears = 5\n'
             'discount_rate = 0\nexchange.GBP.by_year = { 0 = 1, "1-" = 2 }',
             "exchange rate of its first purchase",
         ),

@@ -1,3 +1,5 @@
+"""Timing, escalation, inflation, exchange and discounting."""
+
 import numpy as np
 import pytest
 
@@ -17,7 +19,8 @@ def test_timing_moves_escalation_and_discounting_but_never_year_zero(load, timin
         'costs.x = { amount = 100, years = "0-", escalation = "3 %" }',
         {"study.timing": timing} | INFLATION,
     )
-    data, moments = base(case), np.append(0, YEARS - shift)
+    data = base(case)
+    moments = np.append(0, YEARS - shift)
     assert data["by_year"] == approx(100 * 1.03**moments)
     assert data["then_year"] == approx(100 * (1.03 * 1.04) ** moments)
     assert data["discounted"] == approx(100 * (1.03 / 1.1) ** moments)
@@ -36,6 +39,38 @@ def test_a_fixed_price_is_deflated(load):
     assert data["then_year"] == approx([0, 100, 100, 100, 100, 100])
     assert data["by_year"][1:] == approx(100 / 1.04**YEARS)
     assert data["present_value"] == approx(np.sum(100 / (1.04 * 1.1) ** YEARS))
+
+
+@pytest.mark.parametrize("where", ["study.timing", "costs.lease.timing"])
+@pytest.mark.parametrize(
+    ("timing", "constant_money"),
+    [("start", [1331, 1100]), ("mid", [1210, 1000]), ("end", [1100, 909.0909])],
+)
+def test_a_fixed_price_is_deflated_to_the_moment_when_it_is_paid(
+    load, where, timing, constant_money
+):
+    # Inflation of 21 % is 10 % in each half-year: 1331 / 1.1 = 1210, and 1331 / 1.1^3 = 1000.
+    settings = {"study.years": 2, "study.inflation": "21 %", "study.rate_basis": "real"}
+    case = load("costs.lease = { amount = 1331, fixed_price = true }", settings | {where: timing})
+    data = base(case)
+    assert data["by_year"] == approx([0, *constant_money])
+    assert data["then_year"] == approx([0, 1331, 1331])
+
+
+def test_an_escalating_fixed_price_paid_mid_year_is_discounted_as_money_of_the_day(load):
+    case = load("""
+        costs.lease = { amount = 1000, fixed_price = true, escalation = "44 %" }
+        [study]
+        currency = "EUR"
+        years = 2
+        timing = "mid"
+        discount_rate = "300 %"
+        inflation = "21 %"
+        rate_basis = "nominal"
+    """)
+    # In each half-year the price rises by 20 %, and the worth of a payment halves.
+    assert base(case)["then_year"] == approx([0, 1200, 1728])
+    assert base(case)["present_value"] == approx(1200 / 2 + 1728 / 8)
 
 
 def test_rates_by_year_are_chained(load):
@@ -77,7 +112,7 @@ def test_calendar_years_are_accepted_wherever_a_year_is(load):
 def test_amounts_per_period_follow_the_length_of_the_year(load, days):
     text = 'costs = { a = "1 EUR/year", b = "1 EUR/month", c = "1 EUR/week", d = "1 EUR/day" }'
     costs = base(load(text, {"study.days_per_year": days}))["costs"]
-    assert [each["by_year"][1] for each in costs.values()] == approx([1, 12, days / 7, days])
+    assert [line["by_year"][1] for line in costs.values()] == approx([1, 12, days / 7, days])
 
 
 @pytest.mark.parametrize(

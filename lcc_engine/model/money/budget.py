@@ -9,7 +9,6 @@ from lcc_engine.case.table_entries import table_reference
 from lcc_engine.errors import CaseError, Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.functions import counted
-from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Node, Trait, apply, constant
 from lcc_engine.model.graph.faults import undefined
 from lcc_engine.model.graph.graph import Definition
@@ -18,130 +17,159 @@ from lcc_engine.model.graph.values import by_year_table, compile_value
 
 _SLOTS = Budget.slots()
 _WORK = Slot("any", "non-negative", years="some")
-_USUAL_HOURS = (800, 2600)
+# A working year outside these hours is more likely a slip, such as the hours of a week.
+_FEWEST_USUAL_HOURS = 800
+_MOST_USUAL_HOURS = 2600
 
 
 @dataclass(frozen=True)
 class Ceiling:
-    fund: str | None  # None for all funds together
+    """The most that may be spent in each year.
+
+    Attributes:
+        fund: The fund that it limits, or None for all funds together.
+        entry: Where it is stated.
+        node: The limit by year, which is zero outside `years`.
+        years: The years that it limits. The others are open.
+    """
+
+    fund: str | None
     entry: Entry
-    node: Node  # zero outside its years
+    node: Node
     years: tuple[int, ...]
 
 
 class BudgetPlan:
+    """Declares the names under `budget`, and builds them when they are asked for.
+
+    Attributes:
+        ceilings: The ceilings that have been built, by fund.
+        roles: The kinds of staff. Each has its hours of work in `budget.staff.ROLE`, and its
+            full-time equivalents in `budget.fte.ROLE`.
+        actuals: The entry that names the table of what has been spent, if there is one.
+    """
+
     def __init__(self, scope: Scope) -> None:
-        self.scope, self.graph = scope, scope.graph
+        self.scope = scope
+        self.graph = scope.graph
         section = scope.tree.section("budget")
         self.ceilings: dict[str | None, Ceiling] = {}
         self.roles = list(section.section("staff").table)
         self.actuals = section.get("actuals")
-        if whole := section.get("ceiling"):
-            self._declare_ceiling(("budget", "ceiling"), None, whole)
-        for fund, entry in self._named(section, "ceilings", "capital").items():
-            self._declare_ceiling(("budget", "ceilings", fund), fund, entry)
-        for role, entry in self._named(section, "staff", "fitters").items():
-            self.graph.declare(("budget", "staff", role), partial(self._work, entry), entry)
-            self.graph.declare(("budget", "fte", role), partial(self._people, role), entry)
-        stated = section.get("hours_per_person")
-        self.graph.declare(
-            ("budget", "hours_per_person"), partial(self._working_year, stated), stated
-        )
+        self._declare_ceilings(section)
+        self._declare_staff(section)
         if self.actuals:
             try:
-                scope.files.append(table_reference(self.actuals)[0])
+                file, _ = table_reference(self.actuals)
+                scope.files.append(file)
             except CaseError as error:
                 self.graph.problems += error.problems
 
-    def _named(self, section: Entry, key: str, example: str) -> dict[str, Entry]:
+    def _declare_ceilings(self, section: Entry) -> None:
+        if overall := section.get("ceiling"):
+            build = partial(self._ceiling, None, overall)
+            self.graph.declare(("budget", "ceiling"), build, overall)
+        remedy = "Write ceilings.capital = ..., or use ceiling for all funds together."
+        for fund, entry in self._named_values(section, "ceilings", remedy).items():
+            build = partial(self._ceiling, fund, entry)
+            self.graph.declare(("budget", "ceilings", fund), build, entry)
+
+    def _declare_staff(self, section: Entry) -> None:
+        remedy = "Write staff.fitters = ...."
+        for role, entry in self._named_values(section, "staff", remedy).items():
+            self.graph.declare(("budget", "staff", role), partial(self._work, entry), entry)
+            self.graph.declare(("budget", "fte", role), partial(self._people, role), entry)
+        hours = section.get("hours_per_person")
+        build = partial(self._working_year, hours)
+        self.graph.declare(("budget", "hours_per_person"), build, hours)
+
+    def _named_values(self, section: Entry, key: str, remedy: str) -> dict[str, Entry]:
+        """The table under a key that takes one value for each fund or role."""
         entry = section.section(key)
         if entry.is_table and entry.is_value:
-            other = ", or use ceiling for all funds together" * (key == "ceilings")
-            self.graph.problems.append(
-                entry.problem(
-                    f"budget.{key} holds a value without a name",
-                    f"Write {key}.{example} = ...{other}.",
-                )
-            )
+            cause = f"budget.{key} holds a value without a name"
+            self.graph.problems.append(entry.problem(cause, remedy))
             return {}
         return entry.table
 
-    def _declare_ceiling(self, path: Path, fund: str | None, entry: Entry) -> None:
-        self.graph.declare(path, partial(self._ceiling, fund, entry), entry)
-
     def _ceiling(self, fund: str | None, entry: Entry) -> Definition:
-        timeline, definition = (
-            self.scope.timeline,
-            compile_value(self.scope, entry, _SLOTS["ceiling"]),
-        )
+        definition = compile_value(self.scope, entry, _SLOTS["ceiling"])
         stated = definition.node
-        if named := by_year_table(entry):
-            years = tuple(sorted(year for key in named.table for year in timeline.year_list(key)))
-        else:
-            years = tuple(
-                range(
-                    int(stated.yearly and not stated.traits & Trait.YEAR_ZERO), timeline.years + 1
-                )
-            )
-            if stated.traits & Trait.GAPS:
-                doubt = "comes from a by_year table that leaves out some years, whose ceiling is then zero"
-                self.graph.warn(
-                    entry, Refusal(doubt, "State by_year in the ceiling itself to leave them open.")
-                )
-        definition.node = node = apply(operations.within, stated.unit, stated, timeline.mask(years))
-        if refusal := undefined(self.graph, node, self.graph.evaluate):
-            raise refusal
-        if (self.graph.evaluate(node) < 0).any():
+        years = self._limited_years(entry, stated)
+        node = apply(operations.within, stated.unit, stated, self.scope.timeline.mask(years))
+        if self._is_ever_negative(node):
             raise Refusal("is below zero", "Give the most that may be spent.")
         self.ceilings[fund] = Ceiling(fund, entry, node, years)
+        definition.node = node
         return definition
 
+    def _limited_years(self, entry: Entry, ceiling: Node) -> tuple[int, ...]:
+        """The years that a ceiling limits. One value limits them all, year 0 included."""
+        timeline = self.scope.timeline
+        if table := by_year_table(entry):
+            return tuple(timeline.named_years(table))
+        if ceiling.traits & Trait.GAPS:
+            warning = Refusal(
+                "comes from a by_year table that leaves out some years, whose ceiling is then zero",
+                "State by_year in the ceiling itself to leave them open.",
+            )
+            self.graph.warn(entry, warning)
+        leaves_out_year_zero = ceiling.yearly and not ceiling.traits & Trait.YEAR_ZERO
+        first_year = 1 if leaves_out_year_zero else 0
+        return tuple(range(first_year, timeline.years + 1))
+
     def _work(self, entry: Entry) -> Definition:
+        """The hours of work that a role has in each year."""
         definition = compile_value(self.scope, entry, _WORK)
-        definition.node = node = counted(
-            self.scope.timeline, self._hours_in_a_year(definition.node)
-        )
-        if refusal := undefined(self.graph, node, self.graph.evaluate):
-            raise refusal
-        if (self.graph.evaluate(node) < 0).any():
+        definition.node = counted(self.scope.timeline, self._hours_in_a_year(definition.node))
+        # The slot has checked the years of service.
+        if self._is_ever_negative(definition.node):
             raise Refusal("is below zero in year 0", "Correct the value.")
         return definition
 
     def _working_year(self, entry: Entry | None) -> Definition:
+        """The hours that one person works in a year."""
         if entry is None:
             self.scope.lacks("budget", "hours_per_person", '"1650 h"')
         definition = compile_value(self.scope, entry, _SLOTS["hours_per_person"])
         definition.node = self._hours_in_a_year(definition.node)
         hours = self.graph.evaluate.number(definition.node) / self.scope.units.hour.scale
-        if not _USUAL_HOURS[0] <= hours <= _USUAL_HOURS[1]:
-            remedy = 'Give the hours of a whole year, after leave and weekends, such as "1650 h".'
-            self.graph.warn(
-                entry, Refusal(f"comes to {hours:,.6g} h a year, which is unusual", remedy)
+        if not _FEWEST_USUAL_HOURS <= hours <= _MOST_USUAL_HOURS:
+            warning = Refusal(
+                f"comes to {hours:,.6g} h a year, which is unusual",
+                'Give the hours of a whole year, after leave and weekends, such as "1650 h".',
             )
+            self.graph.warn(entry, warning)
         return definition
 
     def _people(self, role: str) -> Definition:
-        work, each = (
-            self.graph.node("budget", "staff", role),
-            self.graph.node("budget", "hours_per_person"),
-        )
-        return Definition(
-            apply(operations.divide, self.scope.units.plain, work, each),
-            label="full-time equivalents",
-        )
+        work = self.graph.node("budget", "staff", role)
+        working_year = self.graph.node("budget", "hours_per_person")
+        people = apply(operations.divide, self.scope.units.plain, work, working_year)
+        return Definition(people, label="full-time equivalents")
+
+    def _is_ever_negative(self, node: Node) -> bool:
+        """Whether a value is below zero in any year. It is refused if it is not finite."""
+        if refusal := undefined(self.graph, node, self.graph.evaluate):
+            raise refusal
+        return bool((self.graph.evaluate(node) < 0).any())
 
     def _hours_in_a_year(self, node: Node) -> Node:
-        units, unit = self.scope.units, node.unit
-        if not unit.dimension and unit.calendar_power == -1:
-            return apply(
-                operations.multiply, units.hour, node, constant(units.year.scale, units.year)
+        """Work as hours in a year, from `"900 h"` or from `"20 h/week"`."""
+        units = self.scope.units
+        is_per_calendar_time = not node.unit.dimension and node.unit.calendar_power == -1
+        if is_per_calendar_time:
+            one_year = constant(units.year.scale, units.year)
+            return apply(operations.multiply, units.hour, node, one_year)
+        if not node.unit.matches(units.hour):
+            raise Refusal(
+                f"comes out as {node.unit.describe()}, not hours of work",
+                'Give the hours in a year, such as "900 h", '
+                'or per calendar time, such as "20 h/week".',
             )
-        if not unit.matches(units.hour):
-            remedy = 'Give the hours in a year, such as "900 h", or per calendar time, such as "20 h/week".'
-            raise Refusal(f"comes out as {unit.describe()}, not hours of work", remedy)
-        if unit.clock != "use":
-            remedy = (
-                "A calendar day has 24 hours. Convert working days yourself: days / 1 day * 8 h."
+        if node.unit.clock != "use":
+            raise Refusal(
+                "is in calendar time, not hours of work",
+                "A calendar day has 24 hours. Convert working days yourself: days / 1 day * 8 h.",
             )
-            raise Refusal("is in calendar time, not hours of work", remedy)
         return node.but(unit=units.hour)

@@ -9,71 +9,133 @@ from lcc_engine.case.cost_tree import Element
 from lcc_engine.economics import learning_average_lots, learning_lots
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.nodes import Node, Trait, in_order
+from lcc_engine.model.graph.dependence import named_parts
+from lcc_engine.model.graph.graph import Definition, Graph
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.timeline import spell_years
 
-_SETTING = re.compile(
+# Any name in a group can be a cost, so `escalation_rate = 0.03` is a cost of 0.03.
+_SOUNDS_LIKE_A_SETTING = re.compile(
     r"escalat|inflation|discount|growth|(^|_)(rate|life|lifetime|quantity|qty|count|interval)$",
-    re.I,
+    re.IGNORECASE,
 )
+_SMALLEST_LIKELY_COST = 100
+_STEEPEST_USUAL_SLOPE = 0.5
 
 
-def leaf_doubts(
+def amount_warnings(
     scope: Scope, leaf: Element, amount: Node, years: tuple[int, ...]
 ) -> Iterator[Refusal]:
+    """Warnings about the stated amount of a leaf that covers these years."""
     content = leaf.entry.content
-    if isinstance(content, int | float) and abs(content) < 100 and _SETTING.search(leaf.path[-1]):
-        remedy = f'If it is a cost, write "{content} {scope.units.money}". Otherwise see escalation and service_life.'
+    is_small_number = isinstance(content, int | float) and abs(content) < _SMALLEST_LIKELY_COST
+    if is_small_number and _SOUNDS_LIKE_A_SETTING.search(leaf.path[-1]):
+        cost = f"{content} {scope.units.money}"
         yield Refusal(
-            f"is taken as a cost of {content} {scope.units.money}, not as a setting", remedy
+            f"is taken as a cost of {cost}, not as a setting",
+            f'If it is a cost, write "{cost}". Otherwise see escalation and service_life.',
         )
-    if not (years and "learning" in str(leaf.amount and leaf.amount.plain())):
+    if not years:
         return
-    evaluate = scope.graph.evaluate
-    for curve in in_order(amount.arguments, scope.graph.named):
-        if curve.operation in (learning_lots, learning_average_lots):
-            lots = curve.arguments[0]
-            if not 0.5 <= evaluate(curve.arguments[2]).min() <= 1:
-                remedy = 'The slope is what is left at each doubling: a cut of 10 % is "90 %".'
-                yield Refusal("has an unusual slope in its learning curve", remedy)
-            constant = lots not in scope.graph.named and not any(
-                each.yearly for each in lots.arguments[:1]
-            )
-            if (
-                constant
-                and not lots.traits & Trait.YEAR_ZERO
-                and years != tuple(range(1, len(years) + 1))
-            ):
-                remedy = "Give the quantity as an input by year: bought = { by_year = { 0 = 4 } }."
-                yield Refusal(
-                    "has a learning curve that counts its quantity in every year from 1, whatever it covers",
-                    remedy,
-                )
+    # The search stops at names, so it sees only the leaf's own formula.
+    for step in in_order(amount.arguments, scope.graph.named):
+        if step.operation in (learning_lots, learning_average_lots):
+            yield from _learning_warnings(scope.graph, step, years)
 
 
-def repurchase_doubts(scope: Scope, purchases: Node, with_repurchases: Node) -> Iterator[Refusal]:
-    graph = scope.graph
-    again = (graph.evaluate(with_repurchases) - graph.evaluate(purchases))[0, 0] != 0
-    steps = in_order([purchases])
-    paths = {graph.named[node].path: node for node in steps if node in graph.named}
-    several = purchases.traits & Trait.COSTS and (graph.evaluate(purchases) != 0).sum() > 1
-    if several and any(node.operation is with_repurchases.operation for node in steps):
-        cause = "has a service_life and follows a cost that is bought again, so it may count repurchases twice"
-        yield Refusal(cause, "Keep it to the first purchase, or give it no service_life.")
-    if again.any() and any(
-        path[:2] == ("study", "exchange") and node.yearly for path, node in paths.items()
-    ):
-        cause = "is bought again at the exchange rate of its first purchase"
+def _learning_warnings(graph: Graph, curve: Node, years: tuple[int, ...]) -> Iterator[Refusal]:
+    lots = curve.arguments[0]
+    slope = curve.arguments[2]
+    if not _STEEPEST_USUAL_SLOPE <= graph.evaluate(slope).min() <= 1:
+        remedy = 'The slope is what is left at each doubling: a cut of 10 % is "90 %".'
+        yield Refusal("has an unusual slope in its learning curve", remedy)
+    # Unless it names year 0, the quantity has been wrapped to spread it over the years of service.
+    is_wrapped = lots not in graph.named and not lots.traits & Trait.YEAR_ZERO
+    is_one_quantity = is_wrapped and not (lots.arguments and lots.arguments[0].yearly)
+    runs_from_year_one = years == tuple(range(1, len(years) + 1))
+    if is_one_quantity and not runs_from_year_one:
         yield Refusal(
-            cause, "To use each year's rate, list the years of purchase in place of service_life."
+            "has a learning curve that counts its quantity in every year from 1, "
+            "whatever it covers",
+            "Give the quantity as an input by year: bought = { by_year = { 0 = 4 } }.",
         )
-    if fleet := paths.get(("fleet", "size")):
-        size = graph.evaluate(fleet)[0, 0]
-        if shrunk := np.flatnonzero(again & (size < np.maximum.accumulate(size))).tolist():
-            cause = (
-                f"is bought again in full in year {spell_years(shrunk)}, when the fleet has shrunk"
-            )
+
+
+def repurchase_warnings(graph: Graph, purchases: Node, bought: Node) -> Iterator[Refusal]:
+    """Warnings about a leaf with a service life, which repeats its first purchases as they were.
+
+    Args:
+        graph: The graph in which the leaf is being built.
+        purchases: Its first purchases, by year.
+        bought: The same, with their repurchases.
+    """
+    is_bought_again = (graph.evaluate(bought) - graph.evaluate(purchases))[0, 0] != 0
+    steps = in_order([purchases])
+    sources = {graph.named[step].path: step for step in steps if step in graph.named}
+
+    follows_costs = purchases.traits & Trait.COSTS
+    has_several_purchases = np.count_nonzero(graph.evaluate(purchases)) > 1
+    follows_repurchases = any(step.operation is bought.operation for step in steps)
+    if follows_costs and has_several_purchases and follows_repurchases:
+        yield Refusal(
+            "has a service_life and follows a cost that is bought again, "
+            "so it may count repurchases twice",
+            "Keep it to the first purchase, or give it no service_life.",
+        )
+
+    exchange_rates = [node for path, node in sources.items() if path[:2] == ("study", "exchange")]
+    if is_bought_again.any() and any(rate.yearly for rate in exchange_rates):
+        yield Refusal(
+            "is bought again at the exchange rate of its first purchase",
+            "To use each year's rate, list the years of purchase in place of service_life.",
+        )
+
+    if ("fleet", "size") in sources:
+        size = graph.evaluate(sources["fleet", "size"])[0, 0]
+        has_shrunk = size < np.maximum.accumulate(size)
+        years = np.flatnonzero(is_bought_again & has_shrunk).tolist()
+        if years:
             yield Refusal(
-                cause,
-                "To follow the fleet, make it an item with replace_at and price items.replacements.",
+                f"is bought again in full in year {spell_years(years)}, when the fleet has shrunk",
+                "To follow the fleet, make it an item with replace_at "
+                "and price items.replacements.",
             )
+
+
+def zero_cost_warning(
+    graph: Graph, amount: Definition, years: tuple[int, ...], bought: Node
+) -> Refusal | None:
+    """The warning for a leaf that comes to nothing, unless that looks intended.
+
+    Args:
+        graph: The graph in which the leaf is being built.
+        amount: Its stated amount.
+        years: The years that it covers.
+        bought: The amount in those years, with any repurchases.
+    """
+    if years and not amount.formula:
+        return None  # a zero that is typed is meant
+    if graph.evaluate(bought).any():
+        return None
+    # This is how `lcc maintain` learns the price of a replacement, even while none is planned.
+    if years and _prices_replacements(graph, amount):
+        return None
+    return Refusal(
+        "is zero in all its years",
+        "Check its years: nothing is in service in year 0, and every = n first falls in year n.",
+    )
+
+
+def _prices_replacements(graph: Graph, amount: Definition) -> bool:
+    """Whether a formula names the items' planned replacements, itself or through inputs."""
+    pending = [amount]
+    seen: set[Definition] = set()
+    while pending:
+        for part in named_parts(graph, pending.pop()):
+            if part.path[0] == "items" and part.path[-1] == "replacements":
+                return True
+            is_input = len(part.path) == 1
+            if is_input and part not in seen:
+                seen.add(part)
+                pending.append(part)
+    return False

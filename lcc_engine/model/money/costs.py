@@ -1,16 +1,27 @@
-"""The cost tree in the graph: each leaf in constant money by year, and the sums above it."""
+"""The cost tree in the graph: each leaf in constant money by year, and the sums above it.
+
+A leaf is built in this order:
+
+    amount      as the user stated it, at the prices of the base date
+    purchases   the amount, in the years that the leaf covers (`schedule.py`)
+    bought      the purchases and, with a `service_life`, their repurchases
+    the leaf    what is bought x its price index, which holds `escalation` and `fixed_price`
+
+A leaf with a `service_life` has a sibling, `NAME_residual`, which credits what is left of it at
+the end of the study. A group is the sum of its members.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import cast
+from typing import NamedTuple, cast
 
 from lcc_engine.case.cost_tree import RESIDUAL, Element, read_cost_tree
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import COST_KEYS, Cost
 from lcc_engine.economics import Timing
 from lcc_engine.economics.replacement import repurchases, residual_values
-from lcc_engine.errors import Refusal, nearest
+from lcc_engine.errors import nearest
 from lcc_engine.formula import operations
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.formula.nodes import Node, Trait, across_years, apply, constant
@@ -18,8 +29,13 @@ from lcc_engine.model.graph.faults import undefined
 from lcc_engine.model.graph.graph import Definition, Failed, Missing, Placed
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.values import compile_value
-from lcc_engine.model.money.cost_warnings import leaf_doubts, repurchase_doubts
+from lcc_engine.model.money.cost_warnings import (
+    amount_warnings,
+    repurchase_warnings,
+    zero_cost_warning,
+)
 from lcc_engine.model.money.schedule import (
+    KEY_LIKENESS,
     check_for_misspelt_key,
     check_stated_years,
     covered_years,
@@ -27,22 +43,39 @@ from lcc_engine.model.money.schedule import (
 from lcc_engine.numerics.arrays import Array
 
 _SLOTS = Cost.slots()
+# A residual value is credited at the very end of the study, whatever the timing of its asset.
+_RESIDUAL_TIMING: Timing = "end"
 
 
 def with_repurchases(purchases: Array, life: Array, *, timing: Timing) -> Array:
+    """The purchases of each year, and what is bought again then because its life has run out."""
     return purchases + repurchases(purchases, life, timing)
 
 
 def unexpired(purchases: Array, life: Array, *, timing: Timing) -> Array:
+    """The straight-line value left at the end of the study, in the year when it was bought."""
     return residual_values(purchases, life, timing)
 
 
 @dataclass(frozen=True)
 class Line:
-    """A group or leaf of the breakdown, as analyses see it."""
+    """A group, a leaf or a residual value of the breakdown, as analyses see it.
+
+    Attributes:
+        path: Its name, which begins with `costs`.
+        node: Constant money by year, with zeros in the sunk years.
+        is_leaf: False for a group. The leaves add up to the whole.
+        timing: When in each year it is paid.
+        investment: Whether it counts as investment in measures of return. By default, only an
+            asset with a service life does.
+        external: Whether it falls on others, and so on no budget.
+        fund: The fund that pays for it.
+        code: Its code in the user's own breakdown.
+        label: What it is, in words.
+    """
 
     path: Path
-    node: Node  # constant money by year
+    node: Node
     is_leaf: bool
     timing: Timing
     investment: bool
@@ -53,224 +86,248 @@ class Line:
 
     @property
     def name(self) -> str:
+        """The dotted name, without `costs.` in front."""
         return join_name(self.path[1:])
 
 
+class _Purchases(NamedTuple):
+    """What a residual value needs to know of its leaf."""
+
+    amounts: Node
+    price_index: Node | None
+
+
 class Costs:
+    """Declares the names under `costs`, and builds them when they are asked for.
+
+    Attributes:
+        root: The tree as it was read.
+        elements: The element behind each group, leaf and residual value, groups before their
+            members. That of a residual value is its leaf.
+    """
+
     def __init__(self, scope: Scope) -> None:
-        self.scope, self.graph, self.timeline = scope, scope.graph, scope.timeline
+        self.scope = scope
+        self.graph = scope.graph
+        self.timeline = scope.timeline
         self.money = scope.units.money
         self.root = read_cost_tree(scope.tree.section("costs"), self.graph.problems)
         self.elements: dict[Path, Element] = {}
         self._counted: dict[Path, Node] = {}
-        self._purchases: dict[Path, tuple[Node, Node | None]] = {}
+        self._purchases: dict[Path, _Purchases] = {}
         for element in self.root.walk():
             self._declare(element)
 
-    def _declare(self, element: Element) -> None:
-        path = element.path
-        self.elements[path] = element
-        self.graph.declare(
-            path, partial(self._leaf if element.amount else self._group, element), element.entry
-        )
-        for key, slot in _SLOTS.items():
-            if element.states(key):
-                entry = element.keys[key].entry
-                self.graph.declare(
-                    (*path, key), partial(compile_value, self.scope, entry, slot), entry
-                )
-        if residual := _residual_path(element):
-            self.elements[residual] = element
-            self.graph.declare(residual, partial(self._residual, element), element.entry)
-
     def lines(self) -> list[Line]:
-        """Every element, each group before its members."""
+        """Every element below the root, each group before its members. All must be built."""
         return [
             self._line(path, element) for path, element in self.elements.items() if len(path) > 1
         ]
 
     def counted(self, path: Path) -> Node:
-        """An element without its sunk years. Formulas still see those, so that 2 % of a past price stays 2 % of it."""
+        """An element without its sunk years.
+
+        Formulas still see those years, so that 2 % of a past price stays 2 % of it.
+        """
         if not self.timeline.first_counted:
             return self.graph.node(*path)
-        if path not in self._counted:
-            element, values = self.elements[path], self.timeline.own_present_values
-            node = self._counted[path] = self.timeline.unsunk(self.graph.node(*path))
-            if element.amount:
-                values[node] = self.timeline.discounted_total(
-                    node, self._timing(element) if path == element.path else "end"
-                )
-            else:
-                values[node] = apply(
-                    operations.add,
-                    self.money,
-                    *(values[self.counted(each)] for each in _members(element)),
-                )
-        return self._counted[path]
+        if path in self._counted:
+            return self._counted[path]
+        element = self.elements[path]
+        node = self.timeline.unsunk(self.graph.node(*path))
+        self._counted[path] = node
+        if element.amount:
+            present_value = self.timeline.discounted_total(node, self._line_timing(path, element))
+        else:
+            members = [self.counted(member) for member in _member_paths(element)]
+            present_value = self._present_value_of_all(members)
+        self.timeline.own_present_values[node] = present_value
+        return node
+
+    def _declare(self, element: Element) -> None:
+        """Declare an element, the values of the keys that it states, and its residual value."""
+        self.elements[element.path] = element
+        build = self._leaf if element.amount else self._group
+        self.graph.declare(element.path, partial(build, element), element.entry)
+        for key, slot in _SLOTS.items():
+            if element.states(key):
+                entry = element.keys[key].entry
+                build_key = partial(compile_value, self.scope, entry, slot)
+                self.graph.declare((*element.path, key), build_key, entry)
+        if residual_path := _residual_path(element):
+            self.elements[residual_path] = element
+            self.graph.declare(residual_path, partial(self._residual, element), element.entry)
 
     def _line(self, path: Path, element: Element) -> Line:
         definition = self.graph.definitions[path]
-        node = self.counted(path)
-        code, fund = element.setting("code"), element.setting("fund")
         return Line(
             path,
-            node,
+            self.counted(path),
             is_leaf=element.amount is not None,
-            timing=self._timing(element) if path == element.path else "end",
+            timing=self._line_timing(path, element),
             investment=bool(element.setting("investment", "service_life" in element.keys)),
             external=bool(element.setting("external")),
-            fund=None if fund is None else str(fund),
-            code=None if code is None else str(code),
+            fund=_text_setting(element, "fund"),
+            code=_text_setting(element, "code"),
             label=definition.label,
         )
 
     def _timing(self, element: Element) -> Timing:
         return cast(Timing, element.setting("timing", self.scope.study.timing))
 
+    def _line_timing(self, path: Path, element: Element) -> Timing:
+        is_residual = path != element.path
+        return _RESIDUAL_TIMING if is_residual else self._timing(element)
+
     def _key(self, element: Element, key: str) -> Node:
+        """The value of a key that an element states or inherits."""
         return self.graph.node(*element.keys[key].owner, key)
 
-    def _finish(
-        self, definition: Definition, element: Element, present_value: Callable[[], Node]
-    ) -> Definition:
-        definition.node.traits = definition.node.traits & Trait.YEAR_ZERO | Trait.COSTS
-        if refusal := undefined(self.graph, definition.node, self.graph.evaluate):
-            raise refusal
-        definition.label = definition.label or cast(str | None, element.setting("label"))
-        definition.source = definition.source or cast(str | None, element.setting("source"))
-        self.timeline.own_present_values[definition.node] = present_value()
-        return definition
-
-    def _group(self, element: Element) -> Definition:
+    def _group(self, group: Element) -> Definition:
         members: list[Node] = []
         failures: list[Exception] = []
-        for path in _members(element):
+        # A faulty member must not hide the faults of the next.
+        for path in _member_paths(group):
             try:
                 members.append(self.graph.node(*path))
             except (Failed, Missing) as failure:
                 failures.append(failure)
         if failures:
             raise failures[0]
-        node = apply(operations.add, self.money, *members or [self.timeline.mask(())])
-        values = [self.timeline.own_present_values[member] for member in members]
-        return self._finish(
-            Definition(node, entry=element.entry),
-            element,
-            lambda: apply(operations.add, self.money, *values),
-        )
+        terms = members or [self.timeline.mask(())]
+        definition = Definition(apply(operations.add, self.money, *terms), entry=group.entry)
+        return self._finish(definition, group, partial(self._present_value_of_all, members))
+
+    def _present_value_of_all(self, members: list[Node]) -> Node:
+        present_values = [self.timeline.own_present_values[member] for member in members]
+        return apply(operations.add, self.money, *present_values)
 
     def _leaf(self, leaf: Element) -> Definition:
         check_for_misspelt_key(self.scope, leaf)
+        definition = self._amount(leaf)
+        amount = definition.node
+        timing = self._timing(leaf)
+        years = covered_years(self.scope, leaf, amount)
+        purchases = apply(operations.within, self.money, amount, self.timeline.mask(years))
+        warnings = list(amount_warnings(self.scope, leaf, amount, years))
+
+        bought = purchases
+        if "service_life" in leaf.keys:
+            life = self._key(leaf, "service_life")
+            bought = apply(with_repurchases, self.money, purchases, life, timing=timing)
+            warnings += repurchase_warnings(self.graph, purchases, bought)
+        for warning in warnings:
+            self.graph.warn(leaf.entry, warning)
+
+        price_index = self._price_index(leaf, amount)
+        self._purchases[leaf.path] = _Purchases(purchases, price_index)
+        cost = bought
+        if price_index:
+            cost = apply(operations.multiply, self.money, bought, price_index)
+        cost.traits = Trait.YEAR_ZERO if 0 in years else 0
+        if zero_warning := zero_cost_warning(self.graph, definition, years, bought):
+            self.graph.warn(leaf.entry, zero_warning)
+        definition.node = cost
+        return self._finish(definition, leaf, partial(self.timeline.discounted_total, cost, timing))
+
+    def _amount(self, leaf: Element) -> Definition:
+        """A leaf's stated amount. If that is faulty, its years are still checked."""
         failures: list[Exception] = []
         with self.graph.carrying_on(failures):
-            definition = self._amount(leaf, cast(Entry, leaf.amount))
-        if failures:
-            check_stated_years(self.scope, leaf)
-            raise failures[0]
-        amount, timing = definition.node, self._timing(leaf)
-        years = covered_years(self.scope, leaf, amount)
-        node = purchases = apply(operations.within, self.money, amount, self.timeline.mask(years))
-        doubts = list(leaf_doubts(self.scope, leaf, amount, years))
-        if "service_life" in leaf.keys:
-            node = apply(
-                with_repurchases,
-                self.money,
-                purchases,
-                self._key(leaf, "service_life"),
-                timing=timing,
-            )
-            doubts += repurchase_doubts(self.scope, purchases, node)
-        for doubt in doubts:
-            self.graph.warn(leaf.entry, doubt)
-        prices = self._price_index(leaf, amount)
-        self._purchases[leaf.path] = purchases, prices
-        definition.node = apply(operations.multiply, self.money, node, prices) if prices else node
-        definition.node.traits = Trait.YEAR_ZERO if 0 in years else 0
-        # A price for planned replacements is how `lcc maintain` learns their cost, even while none is planned.
-        on_standby = "replacements" in (definition.formula or "") and years
-        if (
-            (definition.formula or not years)
-            and not on_standby
-            and not self.graph.evaluate(node).any()
-        ):
-            remedy = "Check its years: nothing is in service in year 0, and every = n first falls in year n."
-            self.graph.warn(leaf.entry, Refusal("is zero in all its years", remedy))
-        return self._finish(
-            definition, leaf, lambda: self.timeline.discounted_total(definition.node, timing)
-        )
-
-    def _amount(self, leaf: Element, entry: Entry) -> Definition:
-        try:
-            return compile_value(self.scope, entry, _SLOTS["amount"])
-        except Placed as placed:
-            if key := nearest(leaf.path[-1], COST_KEYS, 0.75):
-                placed.refusal.remedy = (
-                    f"Did you mean the key {key}? If not: {placed.refusal.remedy}"
-                )
-            elif leaf.path[-1] in ("inflation", "discount_rate"):
-                placed.refusal.remedy = (
-                    "It belongs under [study]. A cost's own price change is its escalation."
-                )
-            raise
+            try:
+                return compile_value(self.scope, cast(Entry, leaf.amount), _SLOTS["amount"])
+            except Placed as placed:
+                placed.refusal.remedy = _amount_remedy(leaf.path[-1], placed.refusal.remedy)
+                raise
+        check_stated_years(self.scope, leaf)
+        raise failures[0]
 
     def _price_index(self, leaf: Element, amount: Node) -> Node | None:
-        """From the stated amount to constant money. Other costs are in constant money already."""
+        """The factor from a leaf's amount to constant money in each year. None if it is 1.
 
-        def applies(key: str) -> bool:
-            return bool(leaf.setting(key) not in (None, False)) and (
-                leaf.states(key) or not amount.traits & Trait.COSTS
-            )
-
-        timing, plain = self._timing(leaf), self.scope.units.plain
-        index = (
-            self.timeline.index(self._key(leaf, "escalation"), timing)
-            if applies("escalation")
-            else None
-        )
-        if applies("fixed_price") and self.timeline.has_inflation:
-            return apply(
-                operations.divide,
-                plain,
-                index or constant(1, plain),
-                self.timeline.inflation(timing),
-            )
-        return index
+        `escalation` is a change of price over and above inflation. A `fixed_price` is in money of
+        the day, so inflation wears it down. Both run until the moment when the leaf is paid.
+        """
+        timing = self._timing(leaf)
+        plain = self.scope.units.plain
+        escalation = None
+        if _price_key_applies(leaf, "escalation", amount):
+            escalation = self.timeline.index(self._key(leaf, "escalation"), timing)
+        if _price_key_applies(leaf, "fixed_price", amount) and self.timeline.has_inflation:
+            inflation = self.timeline.inflation(timing)
+            return apply(operations.divide, plain, escalation or constant(1, plain), inflation)
+        return escalation
 
     def _residual(self, leaf: Element) -> Definition:
-        self.graph.node(*leaf.path)
-        purchases, prices = self._purchases[leaf.path]
-        left = apply(
-            unexpired,
-            self.money,
-            purchases,
-            self._key(leaf, "service_life"),
-            timing=self._timing(leaf),
-        )
-        worth = across_years(
-            operations.weighted_total,
-            self.money,
-            left,
-            prices or constant(1, self.scope.units.plain),
-        )
+        """The credit in the last year for an asset's unexpired life, at the price last paid."""
+        asset = self.graph.node(*leaf.path)  # building it records its purchases
+        purchases = self._purchases[leaf.path]
+        life = self._key(leaf, "service_life")
+        left = apply(unexpired, self.money, purchases.amounts, life, timing=self._timing(leaf))
+        price_index = purchases.price_index or constant(1, self.scope.units.plain)
+        worth = across_years(operations.weighted_total, self.money, left, price_index)
         credit = apply(operations.negate, self.money, worth)
-        node = apply(
-            operations.within, self.money, credit, self.timeline.mask((self.timeline.years,))
-        )
-        parts = (self.graph.node(*leaf.path), self._key(leaf, "service_life"))
-        name = leaf.setting("label", leaf.path[-1])
-        definition = Definition(
-            node, entry=leaf.entry, label=f"{name}: residual value", parts=parts
-        )
-        return self._finish(definition, leaf, lambda: self.timeline.discounted_total(node, "end"))
+        last_year = self.timeline.mask((self.timeline.years,))
+        node = apply(operations.within, self.money, credit, last_year)
+        label = f"{leaf.setting('label', leaf.path[-1])}: residual value"
+        definition = Definition(node, entry=leaf.entry, label=label, parts=(asset, life))
+        present_value = partial(self.timeline.discounted_total, node, _RESIDUAL_TIMING)
+        return self._finish(definition, leaf, present_value)
+
+    def _finish(
+        self, definition: Definition, element: Element, present_value: Callable[[], Node]
+    ) -> Definition:
+        """Mark a value as a cost, check that it is finite, describe it and discount it.
+
+        The present value is built last, so that a bad discount rate hides no fault of the cost.
+        """
+        node = definition.node
+        node.traits = (node.traits & Trait.YEAR_ZERO) | Trait.COSTS
+        if refusal := undefined(self.graph, node, self.graph.evaluate):
+            raise refusal
+        definition.label = definition.label or cast(str | None, element.setting("label"))
+        definition.source = definition.source or cast(str | None, element.setting("source"))
+        self.timeline.own_present_values[node] = present_value()
+        return definition
 
 
-def _members(group: Element) -> list[Path]:
-    return [
-        path for child in group.children for path in (child.path, _residual_path(child)) if path
-    ]
+def _price_key_applies(leaf: Element, key: str, amount: Node) -> bool:
+    """Whether `escalation` or `fixed_price` acts on a leaf.
+
+    An amount computed from other costs is in constant money already, so it takes only the keys
+    that the leaf itself states.
+    """
+    if leaf.setting(key) in (None, False):
+        return False
+    return leaf.states(key) or not amount.traits & Trait.COSTS
+
+
+def _amount_remedy(name: str, remedy: str) -> str:
+    """The remedy for a faulty amount, whose name may show that it was meant as a setting."""
+    if key := nearest(name, COST_KEYS, KEY_LIKENESS):
+        return f"Did you mean the key {key}? If not: {remedy}"
+    if name in ("inflation", "discount_rate"):
+        return "It belongs under [study]. A cost's own price change is its escalation."
+    return remedy
+
+
+def _text_setting(element: Element, key: str) -> str | None:
+    setting = element.setting(key)
+    return None if setting is None else str(setting)
+
+
+def _member_paths(group: Element) -> list[Path]:
+    """The names that a group adds up: its children, and their residual values."""
+    paths = []
+    for child in group.children:
+        paths.append(child.path)
+        if residual_path := _residual_path(child):
+            paths.append(residual_path)
+    return paths
 
 
 def _residual_path(element: Element) -> Path | None:
+    """The name of an element's residual value, if it has one."""
     if element.amount and "service_life" in element.keys:
         return (*element.path[:-1], element.path[-1] + RESIDUAL)
     return None

@@ -1,4 +1,4 @@
-"""The years in which a cost falls."""
+"""The years in which a cost falls, from its keys `year`, `years` and `every`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,57 +11,36 @@ from lcc_engine.formula.names import join_name
 from lcc_engine.formula.nodes import Node, Trait
 from lcc_engine.model.graph.graph import Failed, Placed, at
 from lcc_engine.model.graph.scope import Scope
-from lcc_engine.model.graph.timeline import check_years, spell_years
+from lcc_engine.model.graph.timeline import FIRST_CALENDAR_YEAR, check_years, spell_years
 from lcc_engine.model.graph.values import by_year_table, compile_value, is_formula
 
+# How like a key a cost's name must be to pass for a misspelling of it. This is stricter than for
+# other suggestions, since a cost may have any name.
+KEY_LIKENESS = 0.75
+
 _YEAR = Slot("number", years="constant")
+_SCHEDULE_KEYS = ("year", "years", "every")
 
 
 def covered_years(scope: Scope, leaf: Element, amount: Node) -> tuple[int, ...]:
-    timeline = scope.timeline
-    keys = {key: leaf.keys[key] for key in ("year", "years", "every") if key in leaf.keys}
-    by_year = by_year_table(leaf.amount)
-    if by_year:
-        named = sorted(year for key in by_year.table for year in timeline.year_list(key))
-        if not any(map(leaf.states, keys)):
-            return tuple(named)
-    stated = keys.get("year") or keys.get("years")
-    if stated:
-        with _blaming_owner(scope, stated):
-            years = _stated_years(scope, stated.entry, "years" in keys)
-    elif amount.traits & Trait.YEAR_ZERO and not by_year:
-        remedy = 'Say which years it covers, such as years = "0-" for all of them.'
-        source = (
-            "a cost that falls in"
-            if amount.traits & Trait.COSTS
-            else "next or on a series that names"
-        )
-        raise Refusal(f"depends on {source} year 0, but does not state its years", remedy)
-    else:
-        years = list(range(1, timeline.years + 1))
-    if every := keys.get("every"):
-        step = scope.fix(scope.graph.node(*every.owner, "every"))
-        with _blaming_owner(scope, every), at(every.entry):
-            check_years(step)
-        start = years[0] if stated else 0
-        years = [year for year in years if (year - start) % round(step) == 0]
-    if by_year and (dropped := [year for year in named if year not in years]):
-        doubt = Refusal(
-            f"names year {spell_years(dropped)} but does not cover it",
-            "Remove that amount, or widen its years.",
-        )
-        scope.graph.warn(by_year, doubt)
+    """The years in which a leaf falls, in order.
+
+    They are those of `year` or `years`, or else 1 to N, thinned out by `every`. An amount that is
+    a `by_year` table falls in its own years, unless the leaf itself states one of those keys.
+    """
+    table = by_year_table(leaf.amount)
+    if table is None:
+        _check_year_zero(leaf, amount)
+        return tuple(_scheduled_years(scope, leaf))
+    named = scope.timeline.named_years(table)
+    if not any(leaf.states(key) for key in _SCHEDULE_KEYS):
+        return tuple(named)
+    years = _scheduled_years(scope, leaf)
+    dropped = [year for year in named if year not in years]
+    if dropped:
+        cause = f"names year {spell_years(dropped)} but does not cover it"
+        scope.graph.warn(table, Refusal(cause, "Remove that amount, or widen its years."))
     return tuple(years)
-
-
-@contextmanager
-def _blaming_owner(scope: Scope, key: Key) -> Iterator[None]:
-    """A fault in a group's key is one problem, however many leaves inherit it."""
-    try:
-        yield
-    except Placed as placed:
-        scope.graph.problems.append(placed.entry.refused(join_name(key.owner), placed.refusal))
-        raise Failed from None
 
 
 def check_stated_years(scope: Scope, leaf: Element) -> None:
@@ -69,38 +48,77 @@ def check_stated_years(scope: Scope, leaf: Element) -> None:
     for key in ("year", "years"):
         if leaf.states(key):
             with scope.graph.carrying_on([]):
-                _stated_years(scope, leaf.keys[key].entry, key == "years")
-
-
-def _stated_years(scope: Scope, entry: Entry, plural: bool) -> list[int]:
-    years: set[int] = set()
-    for each in entry.elements:
-        with at(each):
-            written = (
-                scope.fix(compile_value(scope, each, _YEAR).node)
-                if is_formula(each)
-                else each.content
-            )
-            years.update(scope.timeline.year_list(written))
-    if not years:
-        raise Placed(Refusal("has an empty list of years", "Name at least one year."), entry)
-    if plural and type(entry.content) is int and 1 < entry.content < 1000:
-        remedy = f'Write year = {entry.content} for that year, or years = "1-{entry.content}" for that many.'
-        scope.graph.warn(entry, Refusal(f"is taken to fall in year {entry.content} alone", remedy))
-    return sorted(years)
+                _stated_years(scope, leaf.keys[key].entry, plural=key == "years")
 
 
 def check_for_misspelt_key(scope: Scope, leaf: Element) -> None:
-    """In a group, `evry = 5` would otherwise pass for a cost of 5."""
-    content, timeline = leaf.entry.content, scope.timeline
-    is_cost = type(content) is not int or (
-        timeline.years < content
-        and not timeline.label(0) <= content <= timeline.label(timeline.years)
-    )
-    if not is_cost and (
-        key := nearest(leaf.path[-1], ("year", "years", "every", "service_life"), 0.75)
-    ):
-        raise Refusal(
-            "is not a known key",
-            f'Did you mean {key}? If it is a cost, write "{content} {scope.units.money}".',
-        )
+    """Refuse a leaf such as `evry = 5`, which in a group would pass for a cost of 5."""
+    content = leaf.entry.content
+    if type(content) is not int:
+        return
+    timeline = scope.timeline
+    is_calendar_year = timeline.label(0) <= content <= timeline.label(timeline.years)
+    if content > timeline.years and not is_calendar_year:
+        return
+    if key := nearest(leaf.path[-1], (*_SCHEDULE_KEYS, "service_life"), KEY_LIKENESS):
+        remedy = f'Did you mean {key}? If it is a cost, write "{content} {scope.units.money}".'
+        raise Refusal("is not a known key", remedy)
+
+
+def _check_year_zero(leaf: Element, amount: Node) -> None:
+    """Refuse to drop an amount's year 0 in silence, as the default of years 1 to N would."""
+    if "year" in leaf.keys or "years" in leaf.keys or not amount.traits & Trait.YEAR_ZERO:
+        return
+    if amount.traits & Trait.COSTS:
+        source = "a cost that falls in year 0"
+    else:
+        source = "next or on a series that names year 0"
+    remedy = 'Say which years it covers, such as years = "0-" for all of them.'
+    raise Refusal(f"depends on {source}, but does not state its years", remedy)
+
+
+def _scheduled_years(scope: Scope, leaf: Element) -> list[int]:
+    """The years that a leaf's own or inherited keys give."""
+    stated = leaf.keys.get("year") or leaf.keys.get("years")
+    if stated:
+        with _blaming_owner(scope, stated):
+            years = _stated_years(scope, stated.entry, plural="years" in leaf.keys)
+    else:
+        years = list(range(1, scope.timeline.years + 1))
+    every = leaf.keys.get("every")
+    if every is None:
+        return years
+    step = scope.fix(scope.graph.node(*every.owner, "every"))
+    with _blaming_owner(scope, every), at(every.entry):
+        check_years(step)
+    # Without stated years the count starts at the base date, so `every = n` first falls in year n.
+    start = years[0] if stated else 0
+    return [year for year in years if (year - start) % round(step) == 0]
+
+
+def _stated_years(scope: Scope, entry: Entry, plural: bool) -> list[int]:
+    """The years in `year` or, if `plural`, in `years`: a year, a range, a formula or a list."""
+    years: set[int] = set()
+    for member in entry.elements:
+        with at(member):
+            written = member.content
+            if is_formula(member):
+                written = scope.fix(compile_value(scope, member, _YEAR).node)
+            years.update(scope.timeline.year_list(written))
+    if not years:
+        raise Placed(Refusal("has an empty list of years", "Name at least one year."), entry)
+    year = entry.content
+    if plural and type(year) is int and 1 < year < FIRST_CALENDAR_YEAR:
+        remedy = f'Write year = {year} for that year, or years = "1-{year}" for that many.'
+        scope.graph.warn(entry, Refusal(f"is taken to fall in year {year} alone", remedy))
+    return sorted(years)
+
+
+@contextmanager
+def _blaming_owner(scope: Scope, key: Key) -> Iterator[None]:
+    """Make a fault in a group's key one problem, however many leaves inherit it."""
+    try:
+        yield
+    except Placed as placed:
+        scope.graph.problems.append(placed.entry.refused(join_name(key.owner), placed.refusal))
+        raise Failed from None
