@@ -1,4 +1,9 @@
-"""The part of the buyer's case that decides the award, without the buyer's estimates, ranges, sources or budget."""
+"""The method of award: the part of the buyer's case that is published to bidders.
+
+It has all that decides the ranking, and none of the buyer's estimates, ranges, sources or budget.
+A bid form carries its fingerprint, which shows that the bid is scored by the method that its
+bidder saw. So any change to what is published, or to how it is spelt, voids the forms in use.
+"""
 
 import hashlib
 import json
@@ -9,11 +14,14 @@ from lcc_engine.case.entries import Entry, entry_of
 from lcc_engine.case.overlay import is_cost_leaf, overlay
 from lcc_engine.case.schema import LifeParameters
 from lcc_engine.formula.names import Path, join_name
-from lcc_engine.formula.nodes import in_order
+from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
+from lcc_engine.model.graph.dependence import sources_of
 from lcc_engine.model.graph.slots import spell
+from lcc_engine.model.tender.entries import name_of
 from lcc_engine.model.tender.terms import Terms
 
+# The sections that are published, in order, and their headings.
 SECTIONS = {
     "decision": "Requirements and scoring",
     "costs": "Cost formulas",
@@ -27,23 +35,36 @@ SECTIONS = {
     "markov": "Markov chains",
     "support": "Support",
 }
+
 _SUPPLIED = "from the bid"
-_OWN_NAMES = (("inputs",), ("system", "gates"))
-_RANGE = ("low", "high", "sd", "distribution")
-_PRIVATE = {"costs": ("fund", "code"), "items": ("data",), "decision": ("baseline",)}
+# In these tables the user chooses the keys, so one called `source` is a value like any other.
+_TABLES_OF_OWN_NAMES = (("inputs",), ("system", "gates"))
+_RANGE_KEYS = ("low", "high", "sd", "distribution")
+_NOTE_KEYS = ("label", "source")
+_PRIVATE_KEYS = {"costs": ("fund", "code"), "items": ("data",), "decision": ("baseline",)}
 
 
 class Statement(NamedTuple):
+    """One published value, row or criterion.
+
+    Attributes:
+        path: Where it stands in the case file.
+        content: What is published of it, as TOML would give it.
+        label: What it is, in the buyer's words. It may be empty, and is not in the fingerprint.
+    """
+
     path: Path
-    content: Any  # as TOML would give it
+    content: Any
     label: str
 
     @property
     def name(self) -> str:
-        return self.path[1] if self.path[0] == "inputs" else join_name(self.path)
+        """Its name on the form."""
+        return name_of(self.path)
 
 
 def nested(values: dict[Path, Any]) -> dict[str, Any]:
+    """Values by path, as tables within tables."""
     tree: dict[str, Any] = {}
     for path, value in values.items():
         table = tree
@@ -54,141 +75,180 @@ def nested(values: dict[Path, Any]) -> dict[str, Any]:
 
 
 class Method:
+    """What is published of a buyer's case.
+
+    Attributes:
+        title: The title of the tender.
+        statements: All that is published, section by section.
+        fingerprint: A digest of the title, the entries and the statements.
+    """
+
     def __init__(self, model: Model, terms: Terms) -> None:
-        self._buyer = buyer = terms.buyer
+        self._buyer = terms.buyer
         # Without a title a case goes by its path, which is private and differs between machines.
         self.title = model.title if model.document.root.get("title") else "Tender"
-        ends = [
-            buyer.node("lcc.annual"),
-            buyer.effectiveness,
-            *(each.met for each in buyer.requirements),
-        ]
-        self._idle = _idle_settings(model, terms)
-        ends += [
-            each.node
-            for path, each in buyer.graph.definitions.items()
-            if path[0] == "decision" and path[1:] and self._idle.isdisjoint((path, path[:3]))
-        ]
-        needed = set(in_order([*filter(None, ends), *buyer.scope.fixed]))
+        self._supplied = {asked.path for asked in terms.entries.values()}
+        self._idle = _idle_settings(self._buyer)
         # An input or attribute that only a range uses, such as the last price paid, stays private.
-        counted = [path for path, each in buyer.graph.definitions.items() if each.node in needed]
-        self._inputs = {path[0] for path in counted if len(path) == 1}
-        self._used = {(path[0], path[-1]) for path in counted}
-        self._supplied = {each.path for each in terms.entries.values()}
-        # Laid over the case as a bid is, this displaces each estimate together with its range and source.
-        blanks = entry_of(
-            nested(dict.fromkeys(self._supplied, _SUPPLIED)), buyer.scope.tree.place.source
-        )
-        tree = overlay(buyer.scope.tree, blanks)
-        self.statements = [
-            each for key in SECTIONS for each in self._stated(tree.section(key), (key,))
-        ]
-        entries = [
-            (each.name, each.unit, each.label, each.lowest, each.highest)
-            for each in terms.entries.values()
-        ]
-        whole = [
-            self.title,
-            sorted(entries),
-            {join_name(each.path): each.content for each in self.statements},
-        ]
-        digest = (
-            hashlib.sha256(json.dumps(whole, sort_keys=True, default=str).encode())
-            .hexdigest()
-            .upper()
-        )
-        # The letter keeps a spreadsheet from taking it for a number or a date.
-        self.fingerprint = "-".join(
-            ["T", *(digest[start : start + 4] for start in range(0, 16, 4))]
-        )
+        deciding = _deciding_names(self._buyer, self._idle)
+        self._deciding_inputs = {path[0] for path in deciding if len(path) == 1}
+        self._deciding_attributes = {(path[0], path[-1]) for path in deciding}
+        tree = self._without_estimates()
+        self.statements: list[Statement] = []
+        for section in SECTIONS:
+            self.statements += self._statements(tree.section(section), (section,))
+        self.fingerprint = _fingerprint(self.title, terms, self.statements)
 
-    def _stated(self, entry: Entry, path: Path) -> Iterator[Statement]:
+    def _without_estimates(self) -> Entry:
+        """The case with a blank laid over each estimate, which displaces its range and source."""
+        tree = self._buyer.scope.tree
+        blanks = nested(dict.fromkeys(self._supplied, _SUPPLIED))
+        return overlay(tree, entry_of(blanks, tree.place.source))
+
+    def _statements(self, entry: Entry, path: Path) -> Iterator[Statement]:
+        """What is published of an entry and of all that is under it."""
         if path in self._idle:
             return
-        section = path[0]
-        is_row = len(path) == 2 and section in ("items", "tasks")
-        is_criterion = len(path) == 3 and path[:2] == ("decision", "criteria")
-        is_leaf = is_cost_leaf(entry) if section == "costs" else entry.is_value
-        if len(path) == 1 or not (is_leaf or is_row or is_criterion):
-            for key, each in entry.table.items():
-                if path in _OWN_NAMES or not _is_private(section, key, each):
-                    yield from self._stated(each, (*path, key))
-        elif section != "inputs" or path in self._supplied or path[1] in self._inputs:
-            own = (
-                None
-                if path in self._supplied
-                else entry.get("label") or entry.get("amount", "label")
-            )
-            content = self._row(entry, path) if is_row else _public(entry, section)
-            if is_criterion:
-                content = {
-                    key: each for key, each in content.items() if (*path, key) not in self._idle
-                }
-            if path == ("decision", "requirements"):
-                yield from (
-                    Statement((*path, str(n)), each.content, "")
-                    for n, each in enumerate(entry.elements, 1)
-                )
-            else:
-                yield Statement(path, content, str(own.content) if own else "")
+        if not _is_one_statement(entry, path):
+            for key, member in entry.table.items():
+                if path in _TABLES_OF_OWN_NAMES or not _is_private(path[0], key, member):
+                    yield from self._statements(member, (*path, key))
+        elif path == ("decision", "requirements"):
+            for position, requirement in enumerate(entry.elements, 1):
+                yield Statement((*path, str(position)), requirement.content, "")
+        elif not self._is_private_input(path):
+            yield Statement(path, self._content(entry, path), self._label(entry, path))
 
-    def _row(self, entry: Entry, path: Path) -> dict[str, Any]:
+    def _is_private_input(self, path: Path) -> bool:
+        if path[0] != "inputs" or path in self._supplied:
+            return False
+        return path[1] not in self._deciding_inputs
+
+    def _label(self, entry: Entry, path: Path) -> str:
+        label = entry.get("label") or entry.get("amount", "label")
+        if label is None or path in self._supplied:
+            return ""
+        return str(label.content)
+
+    def _content(self, entry: Entry, path: Path) -> Any:
+        if _is_row(path):
+            return self._row_content(entry, path)
+        content = _public(entry, path[0])
+        if _is_criterion(path):
+            return {key: value for key, value in content.items() if (*path, key) not in self._idle}
+        return content
+
+    def _row_content(self, entry: Entry, path: Path) -> dict[str, Any]:
+        """An item or task: the keys that the engine reads, and the attributes that decide."""
         section, row = path
         table = self._buyer.items if section == "items" else self._buyer.tasks
-        content = {
-            key: _public(each, section)
-            for key, each in entry.table.items()
-            if not _is_private(section, key, each)
-            and (not table.is_own(row, key) or (section, key) in self._used)
-        }
-        # A failure log is not published, so the law that is fitted to it must be.
-        for key in LifeParameters.slots() if "data" in entry.table else ():
-            if fitted := self._buyer.graph.definitions.get((*path, key)):
-                content.setdefault(
-                    key, spell(self._buyer.graph.evaluate.number(fitted.node), fitted.node.unit)
-                )
+        content = {}
+        for key, cell in entry.table.items():
+            if _is_private(section, key, cell):
+                continue
+            if not table.is_own(row, key) or (section, key) in self._deciding_attributes:
+                content[key] = _public(cell, section)
+        if "data" in entry.table:
+            # A failure log is not published, so the distribution that is fitted to it must be.
+            graph = self._buyer.graph
+            for key in LifeParameters.slots():
+                if fitted := graph.definitions.get((*path, key)):
+                    value = graph.evaluate.number(fitted.node)
+                    content.setdefault(key, spell(value, fitted.node.unit))
         return content
 
 
-def _idle_settings(model: Model, terms: Terms) -> set[Path]:
-    """What the method passes over. Published, it would tell bidders of weights that do not count."""
-    buyer, method = terms.buyer, model.first.decision.method
-    scored = {each.name: each for each in buyer.criteria}
+def _fingerprint(title: str, terms: Terms, statements: list[Statement]) -> str:
+    """The start of a SHA-256 digest of the method, such as `T-1A2B-3C4D-5E6F-7A8B`."""
+    entries = sorted(
+        (asked.name, asked.unit, asked.label, asked.lowest, asked.highest)
+        for asked in terms.entries.values()
+    )
+    contents = {join_name(statement.path): statement.content for statement in statements}
+    text = json.dumps([title, entries, contents], sort_keys=True, default=str)
+    digest = hashlib.sha256(text.encode()).hexdigest().upper()
+    # The letter keeps a spreadsheet from taking it for a number or a date.
+    return f"T-{digest[:4]}-{digest[4:8]}-{digest[8:12]}-{digest[12:16]}"
+
+
+def _idle_settings(buyer: Alternative) -> set[Path]:
+    """The settings of `[decision]` that its method passes over.
+
+    Published, they would tell bidders of weights that do not count.
+    """
+    method = buyer.decision.method
+    scored = {criterion.name: criterion for criterion in buyer.criteria}
     idle: set[Path] = set()
     for name in buyer.scope.tree.section("decision", "criteria").table:
         path = ("decision", "criteria", name)
         if name not in scored:
             idle.add(path)
-        else:
-            keys = ["weight"] * (method == "ahp") + ["worst", "best"] * (
-                scored[name].scoring != "linear"
-            )
-            idle.update((*path, key) for key in keys)
-    idle.update(
-        ("decision", key)
-        for key, user in (("point_value", "value"), ("judgements", "ahp"))
-        if method != user
-    )
-    # A formula can still name one.
-    return idle - {
-        part for path in buyer.scope.asked for part in (path, path[:3]) if path[0] == "decision"
-    }
+            continue
+        if method == "ahp":
+            idle.add((*path, "weight"))
+        if scored[name].scoring != "linear":
+            idle.update([(*path, "worst"), (*path, "best")])
+    if method != "value":
+        idle.add(("decision", "point_value"))
+    if method != "ahp":
+        idle.add(("decision", "judgements"))
+    # A formula can still name one, and then it counts, as does the criterion that it is part of.
+    for named in buyer.scope.asked:
+        idle -= {named, named[:3]}
+    return idle
+
+
+def _deciding_names(buyer: Alternative, idle: set[Path]) -> list[Path]:
+    """The names that the cost, the requirements and the scores are computed from."""
+    definitions = buyer.graph.definitions
+    results = [buyer.node("lcc.annual"), *buyer.scope.fixed]
+    results += [requirement.met for requirement in buyer.requirements]
+    if buyer.effectiveness:
+        results.append(buyer.effectiveness)
+    for path, definition in definitions.items():
+        is_setting = len(path) > 1 and path[0] == "decision"
+        if is_setting and path not in idle and path[:3] not in idle:
+            results.append(definition.node)
+    sources = sources_of(results)
+    return [path for path, definition in definitions.items() if definition.node in sources]
+
+
+def _is_row(path: Path) -> bool:
+    return len(path) == 2 and path[0] in ("items", "tasks")
+
+
+def _is_criterion(path: Path) -> bool:
+    return len(path) == 3 and path[:2] == ("decision", "criteria")
+
+
+def _is_one_statement(entry: Entry, path: Path) -> bool:
+    """Whether an entry is published whole, rather than key by key."""
+    if len(path) == 1:
+        return False
+    if path[0] == "costs":
+        return is_cost_leaf(entry)
+    return entry.is_value or _is_row(path) or _is_criterion(path)
 
 
 def _is_private(section: str, key: str, entry: Entry) -> bool:
-    return key in ("label", "source", *_PRIVATE.get(section, ())) and (
-        not entry.is_table or key == "data"
-    )
+    if key not in _NOTE_KEYS and key not in _PRIVATE_KEYS.get(section, ()):
+        return False
+    # A table under such a key is a thing of that name, but `data` can name its log by a table.
+    return key == "data" or not entry.is_table
 
 
 def _public(entry: Entry, section: str) -> Any:
+    """An entry as TOML would give it, without ranges and private keys."""
     if isinstance(entry.content, list):
-        return [_public(each, section) for each in entry.content]
+        return [_public(member, section) for member in entry.content]
     if not entry.is_table:
         return entry.plain()
-    kept = {
-        key: _public(each, section)
-        for key, each in entry.table.items()
-        if not _is_private(section, key, each) and key not in _RANGE
-    }
-    return next(iter(kept.values())) if list(kept) in (["value"], ["amount"]) else kept
+    kept = {}
+    for key, member in entry.table.items():
+        if key not in _RANGE_KEYS and not _is_private(section, key, member):
+            kept[key] = _public(member, section)
+    # A long form that is left with only its value must not show that it had more.
+    if list(kept) in (["value"], ["amount"]):
+        [value] = kept.values()
+        return value
+    return kept

@@ -1,297 +1,149 @@
-"""The terms of a tender, checked against the buyer's case: what is asked, which entry is the price, which are claims."""
+"""The terms of a tender, checked against the buyer's case.
+
+They say what bidders are asked for, which entry is the price, which entries are claims, and how
+far a bid may stand from the others before it is flagged.
+"""
 
 import math
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Literal
-
-import numpy as np
 
 from lcc_engine.case.bids.reading import Asked
 from lcc_engine.case.bids.sheet import MOST_ENTRIES
-from lcc_engine.case.entries import Entry
-from lcc_engine.case.schema import Sections, Tender
-from lcc_engine.case.schema.tender import TenderEntry
-from lcc_engine.case.validation import validated_members
+from lcc_engine.case.schema import Tender
 from lcc_engine.errors import CaseError, Problem, Refusal, suggest
-from lcc_engine.formula import operations
-from lcc_engine.formula.names import Path, join_name, split_name
-from lcc_engine.formula.nodes import Node, in_order
-from lcc_engine.formula.unit_text import read_measure, read_unit
+from lcc_engine.formula.unit_text import read_measure
 from lcc_engine.formula.units import UnitSystem
-from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.graph.values import is_formula
-from lcc_engine.numerics.arrays import Array
+from lcc_engine.model.graph.dependence import sources_of
+from lcc_engine.model.tender.claims import Claim, ClaimFinder
+from lcc_engine.model.tender.entries import Estimate, literals, path_of, read_entries, stated_node
 
-ClaimKind = Literal["life", "rate", "reliability"]
-
-_EXAMPLE = 'Under [tender], write entries = [{ name = "price", unit = "EUR" }].'
-_ITEM_CLAIMS: dict[str, ClaimKind] = {
-    "mtbf": "life",
-    "scale": "life",
-    "mean": "life",
-    "failure_rate": "rate",
-    "reliability": "reliability",
-}
-_SOUNDS_LIKE_A_CLAIM = re.compile("mtbf|mttf|failure_rate", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Claim:
-    asked: Asked
-    kind: ClaimKind
-    scale: float  # of its unit, so that 99 % is 0.99
-
-    def stretched(self, value: float, factors: Array) -> Array:
-        """The claim if failures were so many times rarer."""
-        if self.kind == "reliability":
-            return np.asarray((value * self.scale) ** (1 / factors) / self.scale)
-        return value * factors if self.kind == "life" else value / factors
-
-    def lives(self, values: Array) -> Array:
-        """Figures in proportion to the mean time between failures."""
-        with np.errstate(all="ignore"):
-            rates = np.abs(np.log(values * self.scale)) if self.kind == "reliability" else values
-            return values if self.kind == "life" else 1 / rates
-
-
-def path_of(name: str) -> Path:
-    """Where a name stands in the case file."""
-    path = split_name(name)
-    path = path[:-1] if path[:1] == ("costs",) and path[-1] == "amount" else path
-    return path if len(path) > 1 and path[0] in Sections.model_fields else ("inputs", *path)
-
-
-def stated_node(alternative: Alternative, path: Path) -> Node | None:
-    definition = alternative.graph.attempt(path[1:] if path[0] == "inputs" else path)
-    return definition.stated if definition else None
+__all__ = ["Claim", "Terms", "literals", "path_of", "share", "stated_node"]
 
 
 def share(stated: float | str, units: UnitSystem, below: float = 1) -> float:
+    """A share such as `0.25` or `"25 %"`, as a fraction above 0 and under `below`."""
     number, written, _ = read_measure(str(stated), units)
     value = number * written.multiplier * written.unit.scale
-    if written.unit.dimension or not 0 < value < below or (value > 1 and not written.unit.factors):
-        limit = f" and below {below * 100:g} %" if math.isfinite(below) else ""
-        raise Refusal(f"is {stated}, but must be a share above 0{limit}", 'Write it like "25 %".')
+    # A bare 25 is far more likely to mean 25 % than 2,500 %.
+    lacks_percent_sign = value > 1 and not written.unit.factors
+    if written.unit.dimension or lacks_percent_sign or not 0 < value < below:
+        cause = f"is {stated}, but must be a share above 0"
+        if math.isfinite(below):
+            cause += f" and below {below * 100:g} %"
+        raise Refusal(cause, 'Write it like "25 %".')
     return value
 
 
 class Terms:
+    """The section `[tender]` of a compiled case. It raises `CaseError` if that is faulty.
+
+    Attributes:
+        buyer: The case's one alternative, with the buyer's estimates in place of a bid.
+        units: Its units.
+        entries: What each bidder supplies, by name.
+        price: The entry that is the price, if any is.
+        claims: The entries that claim a life, a failure rate or a reliability.
+        abnormally_low: A price is flagged at this share below the median of the others.
+        far_from_rest: A claim is flagged at this share above the median of the others.
+        shortfall: The ranking is repeated with claimed lives shorter by this share.
+    """
+
     def __init__(self, model: Model) -> None:
-        self.buyer, root = model.first, model.document.root
-        self.units, self._section = self.buyer.units, root.section("tender")
-        self._problems: list[Problem] = []
-        if root.section("alternatives").table:
-            remedy = "Move your estimates to [inputs] and [items], and remove [alternatives]."
-            raise CaseError(
-                [
-                    root.section("alternatives").problem(
-                        "in a tender the bids are the alternatives", remedy
-                    )
-                ]
-            )
+        self.buyer = model.first
+        self.units = self.buyer.units
+        self._section = model.document.root.section("tender")
+        _check_no_alternatives(model)
         model.require_costs()
         stated = Tender.model_validate(self._section.plain())
-        if not 0 < len(stated.entries) <= MOST_ENTRIES:
-            cause = f"a tender lists from 1 to {MOST_ENTRIES:,} entries, but the case has {len(stated.entries):,}"
-            raise CaseError([self._section.problem(cause, _EXAMPLE)])
-        self.entries: dict[str, Asked] = {}
-        self._nodes: dict[str, Node] = {}
-        self._read_entries()
-        self._shaping = set(in_order(self.buyer.scope.fixed))
+        self._check_count(len(stated.entries))
+        self._estimates = read_entries(self.buyer, self._section.section("entries"))
+        self.entries = {name: estimate.asked for name, estimate in self._estimates.items()}
+        # The price and the claims are varied to test a ranking, and these values cannot be.
+        self._shaping = sources_of(self.buyer.scope.fixed)
+
+        self._problems: list[Problem] = []
         self.price: Asked | None = None
         self.claims: list[Claim] = []
-        with self._at("price"):
+        with self._reading("price"):
             self.price = self._price(stated.price)
-        with self._at("claims"):
+        with self._reading("claims"):
             self.claims = self._claims(stated.claims)
-        with self._at("abnormally_low"):
+        with self._reading("abnormally_low"):
             self.abnormally_low = share(stated.abnormally_low, self.units)
-        with self._at("far_from_rest"):
-            self.far_from_rest = share(stated.far_from_rest, self.units, math.inf)
-        with self._at("shortfall"):
+        with self._reading("far_from_rest"):
+            self.far_from_rest = share(stated.far_from_rest, self.units, below=math.inf)
+        with self._reading("shortfall"):
             self.shortfall = share(stated.shortfall, self.units)
         if self._problems:
             raise CaseError(self._problems)
 
     @contextmanager
-    def _at(self, key: str) -> Iterator[None]:
+    def _reading(self, key: str) -> Iterator[None]:
+        """Record a refusal in the block against a key of `[tender]`, and carry on."""
         try:
             yield
         except Refusal as refusal:
             self._problems.append(self._section.section(key).refused(f"tender.{key}", refusal))
 
-    def _read_entries(self) -> None:
-        yardstick = set(in_order(self._yardstick()))
-        listed = self._section.section("entries")
-        for entry, stated in validated_members(
-            TenderEntry, listed, ("tender", "entries"), self._problems
-        ):
-            try:
-                asked, node = self._asked(stated)
-                if asked.name in self.entries:
-                    raise Refusal("is listed twice", "Keep one.")
-                if node in yardstick:
-                    raise Refusal(
-                        "sets the study or the scoring, which must be the same for all bids",
-                        "Leave it out.",
-                    )
-                self.entries[asked.name], self._nodes[asked.name] = asked, node
-            except Refusal as refusal:
-                self._problems.append(entry.refused(f"the entry {stated.name}", refusal))
-        if self._problems:
-            raise CaseError(self._problems)
+    def _check_count(self, count: int) -> None:
+        if not 0 < count <= MOST_ENTRIES:
+            cause = f"a tender lists from 1 to {MOST_ENTRIES:,} entries, but the case has {count:,}"
+            remedy = 'Under [tender], write entries = [{ name = "price", unit = "EUR" }].'
+            raise CaseError([self._section.problem(cause, remedy)])
 
-    def _yardstick(self) -> Iterator[Node]:
-        for path, definition in self.buyer.graph.definitions.items():
-            is_scale = path[0] == "decision" and path[-1] in (
-                "weight",
-                "worst",
-                "best",
-                "point_value",
-            )
-            if len(path) > 1 and (path[0] == "study" or is_scale):
-                yield definition.node
-
-    def _asked(self, stated: TenderEntry) -> tuple[Asked, Node]:
-        path = path_of(stated.name)
-        estimate = self.buyer.scope.tree.get(*path)
-        if estimate is None:
-            known = (
-                each.name
-                for each in self.buyer.graph.definitions.values()
-                if each.stated and each.entry
-            )
-            raise Refusal(
-                "has no estimate in the case",
-                suggest(stated.name, known, "State your own value for it."),
-            )
-        core = _core(estimate)
-        node = stated_node(self.buyer, path) if not core.is_table else None
-        if node is None or is_formula(core) or isinstance(core.content, list | bool):
-            raise Refusal(
-                "is not stated as one number",
-                "Ask for a plain input, and use that in the formula or series.",
-            )
-        unit = stated.unit.strip()
-        written, (typed, *_) = read_unit(unit, self.units), literals(self.buyer, node)
-        is_bare_cost = path[0] == "costs" and not typed.unit.factors
-        expected = self.units.money if is_bare_cost else typed.unit
-        if not written.unit.matches(expected):
-            cause = f"asks for {written.unit.describe()}, but the case states it in {expected.describe()}"
-            raise Refusal(cause, f'Give it unit = "{expected}".')
-        lowest = self._limit(stated.lowest, unit)
-        highest = math.inf if stated.highest is None else self._limit(stated.highest, unit)
-        if lowest >= highest:
-            raise Refusal(
-                "has no room between its lowest and highest",
-                "Correct them; lowest is 0 unless it is given.",
-            )
-        name = path[1] if path[0] == "inputs" else join_name(path)
-        return Asked(name, path, unit, stated.label or "", lowest, highest), node
-
-    def _limit(self, stated: float | str, unit: str) -> float:
-        if not isinstance(stated, str):
-            return float(stated)
-        (number, own, doubt), asked = (
-            read_measure(stated, self.units, unit),
-            read_unit(unit, self.units),
-        )
-        if doubt:
-            raise Refusal(f'has the limit "{stated}", which could be read in two ways', doubt)
-        if not own.unit.matches(asked.unit) or (own.currencies, own.unit.clock) != (
-            asked.currencies,
-            asked.unit.clock,
-        ):
-            raise Refusal(
-                f'has the limit "{stated}", which is not in its unit',
-                "Give the limit as a bare number.",
-            )
-        # The rounding keeps a converted limit from shutting out a bid that is exactly on it.
-        return float(
-            f"{number * (own.multiplier * own.unit.scale) / (asked.multiplier * asked.unit.scale):.15g}"
-        )
-
-    def _named(self, name: str) -> Asked:
+    def _movable_entry(self, name: str) -> Estimate:
+        """The entry of this name, however it is spelt, which must be free to vary."""
         path = path_of(name)
-        if (
-            asked := next((each for each in self.entries.values() if each.path == path), None)
-        ) is None:
-            raise Refusal(f"names {name}, which is not an entry", suggest(name, self.entries))
-        if self._nodes[asked.name] in self._shaping:
-            raise Refusal(
-                f"names {name}, which sets the years or the structure, so it cannot vary",
-                "Name another.",
-            )
-        return asked
+        for estimate in self._estimates.values():
+            if estimate.asked.path != path:
+                continue
+            if estimate.node in self._shaping:
+                cause = f"names {name}, which sets the years or the structure, so it cannot vary"
+                raise Refusal(cause, "Name another.")
+            return estimate
+        raise Refusal(f"names {name}, which is not an entry", suggest(name, self.entries))
 
     def _price(self, name: str | None) -> Asked | None:
-        if name is not None:
-            return self._named(name)
-        in_money = [
-            each
-            for each in self.entries.values()
-            if self._nodes[each.name].unit.matches(self.units.money)
-        ]
-        in_money = [each for each in in_money if each.unit]
-        chosen = self.entries.get("price") or next(iter(in_money), None)
-        return chosen and self._named(chosen.name)
+        if name is None:
+            name = self._default_price()
+        if name is None:
+            return None
+        return self._movable_entry(name).asked
+
+    def _default_price(self) -> str | None:
+        """The name of the entry called `price`, or else of the first one in money."""
+        if "price" in self.entries:
+            return "price"
+        for name, (asked, node) in self._estimates.items():
+            if asked.unit and node.unit.matches(self.units.money):
+                return name
+        return None
 
     def _claims(self, names: list[str] | None) -> list[Claim]:
-        kinds, durations = self._uses()
-        if names is None:
-            free = (name for name, node in self._nodes.items() if node not in self._shaping)
-            chosen = [
-                name
-                for name in free
-                if self._nodes[name] in kinds or _SOUNDS_LIKE_A_CLAIM.search(name)
-            ]
-        else:
-            chosen = list(dict.fromkeys(self._named(name).name for name in names))
+        """The claims that are named, or else all the entries that look like claims."""
+        finder = ClaimFinder(self.buyer)
         claims = []
-        for asked in map(self.entries.__getitem__, chosen):
-            node, written = self._nodes[asked.name], read_unit(asked.unit, self.units)
-            kind = kinds.get(node) or (None if node in durations else self._kind_by_unit(node))
-            if kind:
-                claims.append(Claim(asked, kind, written.multiplier * written.unit.scale))
-            elif names is not None:
-                raise Refusal(
-                    f"names {asked.name}, which is no life, failure rate or reliability",
-                    "Leave it out.",
+        if names is None:
+            for estimate in self._estimates.values():
+                is_likely = estimate.node not in self._shaping and finder.looks_like_claim(estimate)
+                if is_likely and (claim := finder.claim(estimate)):
+                    claims.append(claim)
+            return claims
+        for estimate in dict.fromkeys(self._movable_entry(name) for name in names):
+            claim = finder.claim(estimate)
+            if claim is None:
+                cause = (
+                    f"names {estimate.asked.name}, which is no life, failure rate or reliability"
                 )
+                raise Refusal(cause, "Leave it out.")
+            claims.append(claim)
         return claims
 
-    def _uses(self) -> tuple[dict[Node, ClaimKind], set[Node]]:
-        """The values that items take as their lives, and as repair times; `mtbf = "=life"` makes `life` one too."""
-        kinds: dict[Node, ClaimKind] = {}
-        durations: set[Node] = set()
-        for path, definition in self.buyer.graph.definitions.items():
-            node, slot = definition.stated, definition.slot
-            while node and slot:
-                if slot.kind == "time":
-                    durations.add(node)
-                elif path[0] == "items" and path[-1] in _ITEM_CLAIMS and slot.kind != "any":
-                    kinds[node] = _ITEM_CLAIMS[path[-1]]
-                node = node.arguments[0] if node.operation is operations.same else None
-        return kinds, durations
 
-    def _kind_by_unit(self, node: Node) -> ClaimKind | None:
-        if len(node.unit.dimension) != 1 or node.unit.matches(self.units.money):
-            return None
-        return "life" if node.unit.dimension[0][1] > 0 else "rate"
-
-
-def _core(entry: Entry) -> Entry:
-    inner = entry.get("amount") or entry.get("value")
-    return _core(inner) if inner else entry
-
-
-def literals(alternative: Alternative, node: Node) -> Iterator[Node]:
-    """The typed numbers behind a stated value: its own first, then any exchange rate."""
-    if node in alternative.scope.literals:
-        yield node
-    for argument in node.arguments:
-        yield from literals(alternative, argument)
+def _check_no_alternatives(model: Model) -> None:
+    alternatives = model.document.root.section("alternatives")
+    if alternatives.table:
+        remedy = "Move your estimates to [inputs] and [items], and remove [alternatives]."
+        raise CaseError([alternatives.problem("in a tender the bids are the alternatives", remedy)])
