@@ -1,44 +1,61 @@
-"""Finds the value that a user names on the command line: a name, or a formula over names."""
+"""Finds the value that a user asks about: a name, or a formula over names."""
+
+from functools import partial
 
 from lcc_engine.case.entries import Source, entry_of
 from lcc_engine.errors import CaseError, refuse
 from lcc_engine.formula.names import Path, formula_name, split_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.graph.graph import Definition, Failed, Missing, Rule
+from lcc_engine.model.graph.graph import Definition, Failed, Missing, Rule, graph_path
 from lcc_engine.model.graph.values import compile_value
+
+# Text with none of these is taken for a name. A hyphen can be part of one.
+_FORMULA_SIGNS = frozenset("=()+*/^<>")
 
 
 def split_alternative(model: Model, name: str) -> tuple[Model, str]:
-    """`alternatives.A.price` asks for `price` in A."""
+    """The model and the name to ask it for: `alternatives.A.price` asks for `price` in A alone."""
     path = split_name(name)
-    if path[:1] == ("alternatives",) and len(path) > 2:
+    if len(path) > 2 and path[0] == "alternatives":
         return model.narrowed(path[1]), formula_name(path[2:])
     return model, name
 
 
-def _path(alternative: Alternative, name: str) -> Path | None:
-    path = split_name(name)
-    path = path[1:] if path[:1] == ("inputs",) else path
-    path = path[:-1] if path[:1] == ("costs",) and path[-1] == "amount" else path
-    return path if path and alternative.graph.rule(path) else None
-
-
 def knows(alternative: Alternative, name: str) -> bool:
-    return _path(alternative, name) is not None
+    """Whether an alternative has a value of this name. It may still lack what the value needs."""
+    return _known_path(alternative, name) is not None
 
 
 def find(alternative: Alternative, name: str) -> Definition:
+    """The value with this name, or of this formula, which needs no `=` in front.
+
+    Raises:
+        CaseError: The name is unknown, the formula is faulty, or the case does not state enough.
+    """
+    if path := _known_path(alternative, name):
+        return _define(alternative, path)
+    path = split_name(name)
+    if path and _FORMULA_SIGNS.isdisjoint(name):
+        otherwise = "Explain lcc.present_value to see the names in use."
+        remedy = alternative.graph.unknown(path, otherwise).remedy
+        raise refuse(f"the case has no value named {name}", remedy)
+    # A formula goes into the graph with its own text for a name.
+    formula = "=" + name.strip().removeprefix("=")
+    entry = entry_of(formula, Source("the formula given"))
+    rule = Rule(partial(compile_value, alternative.scope, entry), entry)
+    return _define(alternative, (formula,), rule)
+
+
+def _known_path(alternative: Alternative, name: str) -> Path | None:
+    path = graph_path(split_name(name))
+    if path and alternative.graph.rule(path):
+        return path
+    return None
+
+
+def _define(alternative: Alternative, path: Path, rule: Rule | None = None) -> Definition:
     graph = alternative.graph
-    path, rule = _path(alternative, name), None
-    if path is None:
-        if not set(name) & set("=()+*/^<>") and (path := split_name(name)):
-            remedy = graph.unknown(
-                path, "Explain lcc.present_value to see the names in use."
-            ).remedy
-            raise refuse(f"the case has no value named {name}", remedy)
-        entry = entry_of(f"={name.strip().removeprefix('=')}", Source("the formula given"))
-        path, rule = (entry.content,), Rule(lambda: compile_value(alternative.scope, entry), entry)
     try:
         return graph.define(path, rule)
     except Missing as missing:

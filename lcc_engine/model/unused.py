@@ -1,8 +1,12 @@
-"""Warns about inputs and attributes that nothing uses, which are most often misspelt overrides, and about unstated years."""
+"""Warns about what a case states to no effect, so that nothing is ignored in silence.
+
+An input or attribute that nothing uses is most often a misspelt key or override.
+"""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from lcc_engine.case.entries import Entry, Place
+from lcc_engine.case.entries import Entry, Place, Source
 from lcc_engine.case.schema import LifeParameters
 from lcc_engine.errors import Problem, suggest
 from lcc_engine.formula.names import Path, join_name
@@ -11,125 +15,147 @@ from lcc_engine.model.graph.study import input_paths
 from lcc_engine.model.graph.timeline import spell_years
 from lcc_engine.model.graph.values import by_year_table
 
+# Looking for a likely name is slow, so only the first warnings suggest one.
 _MOST_SUGGESTIONS = 50
+# The keys of an item that add actions which are not failures, and the count that includes them.
+_COUNT_THAT_INCLUDES = {
+    "replace_at": "replacements",
+    "no_fault_found": "corrective_actions",
+    "induced_failures": "corrective_actions",
+}
+_STANDBY_KEYS = ("dormant_share", "switch_reliability")
+
+
+class _OwnValue(NamedTuple):
+    """An input, or an attribute of an item or task that the engine itself does not read."""
+
+    alternative: Alternative
+    path: Path
+    entry: Entry
 
 
 def unused_warnings(alternatives: list[Alternative]) -> list[Problem]:
-    """A shared value counts as used if any alternative uses it."""
-    used: set[Place] = set()
-    idle: dict[Place, tuple[Path, Entry, Alternative]] = {}
+    """The warnings for a whole case, all of whose alternatives have been checked."""
+    unused = _unused_values(alternatives)
+    ineffective: list[Problem] = []
     for alternative in alternatives:
-        for path, entry in _own_values(alternative):
-            if path in alternative.graph.used:
-                used.add(entry.place)
+        ineffective += _unpriced_actions(alternative)
+        ineffective += _standby_keys_without_standby(alternative)
+        ineffective += _age_without_fleet(alternative)
+        ineffective += _short_series(alternative)
+    return [*unused, *dict.fromkeys(ineffective)]
+
+
+def _unused_values(alternatives: list[Alternative]) -> list[Problem]:
+    """A warning for each own value that nothing uses. A shared one needs only one user."""
+    used: set[Place] = set()
+    idle: dict[Place, _OwnValue] = {}
+    for alternative in alternatives:
+        for value in _own_values(alternative):
+            if value.path in alternative.graph.used:
+                used.add(value.entry.place)
             else:
-                idle.setdefault(entry.place, (path, entry, alternative))
-    warnings: dict[object, Problem] = {}
-    for place, (path, entry, alternative) in idle.items():
+                idle.setdefault(value.entry.place, value)
+    warnings: dict[Place | Path, Problem] = {}
+    for place, value in idle.items():
         # An attribute is mentioned once, however many rows carry it.
-        kind = place if len(path) == 1 else (path[0], path[-1])
-        if place not in used and kind not in warnings:
-            known = _used_names(alternative, path) if len(warnings) < _MOST_SUGGESTIONS else []
-            remedy = suggest(path[-1], known, "Use it in a formula, or remove it.")
-            if len(path) == 3 and path[0] == "items" and path[-1] in LifeParameters.model_fields:
-                remedy = 'It is read only with a life that takes it, such as life = "weibull".'
-            warnings[kind] = entry.problem(f"nothing uses {join_name(path)}", remedy)
-    doubts = (
-        each for one in alternatives for find in (_idle_keys, _short_series) for each in find(one)
-    )
-    return [*warnings.values(), *dict.fromkeys(doubts)]
+        is_input = len(value.path) == 1
+        subject = place if is_input else (value.path[0], value.path[-1])
+        if place not in used and subject not in warnings:
+            remedy = _remedy(value, with_suggestion=len(warnings) < _MOST_SUGGESTIONS)
+            warnings[subject] = value.entry.problem(f"nothing uses {join_name(value.path)}", remedy)
+    return list(warnings.values())
+
+
+def _own_values(alternative: Alternative) -> Iterator[_OwnValue]:
+    inputs = alternative.scope.tree.section("inputs").table
+    for path in input_paths(alternative.scope):
+        yield _OwnValue(alternative, path, inputs[path[0]])
+    for table in (alternative.items, alternative.tasks):
+        for row in table.alike:
+            for key, cell in table.entries[row].table.items():
+                # A parts list has columns of words, such as a supplier, that are not for formulas.
+                if table.is_own(row, key) and not _is_text_in_table_file(cell):
+                    yield _OwnValue(alternative, (table.name, row, key), cell)
+
+
+def _is_text_in_table_file(cell: Entry) -> bool:
+    source = cell.place.source
+    is_table_file = bool(source.file) and not source.text
+    return is_table_file and not isinstance(cell.content, tuple | dict)
+
+
+def _remedy(value: _OwnValue, with_suggestion: bool) -> str:
+    path = value.path
+    if len(path) == 3 and path[0] == "items" and path[-1] in LifeParameters.model_fields:
+        return 'It is read only with a life that takes it, such as life = "weibull".'
+    candidates = _names_meant(value.alternative, path) if with_suggestion else []
+    return suggest(path[-1], candidates, "Use it in a formula, or remove it.")
+
+
+def _names_meant(alternative: Alternative, path: Path) -> list[str]:
+    """What an unused name may be a misspelling of: the used names of its kind, and the keys."""
+    used = alternative.graph.used
+    if len(path) == 1:
+        return sorted(name[0] for name in used if len(name) == 1)
+    table = alternative.items if path[0] == "items" else alternative.tasks
+    attributes = {name[-1] for name in used if len(name) == 3 and name[0] == table.name}
+    candidates = [*sorted(attributes), *table.slots, *sorted(table.settings)]
+    return [name for name in candidates if name != path[-1]]
+
+
+def _unpriced_actions(alternative: Alternative) -> Iterator[Problem]:
+    """Keys that add maintenance actions, in a case whose costs count only the failures."""
+    items = alternative.items
+    priced = {path[-1] for path in alternative.scope.asked if path[0] == "items"}
+    if not alternative.has_costs or "failures" not in priced:
+        return
+    for key, count in _COUNT_THAT_INCLUDES.items():
+        if key in items.stated and count not in priced:
+            entry = next(row.table[key] for row in items.entries.values() if key in row.table)
+            cause = f"{key} adds actions that cost nothing: no formula prices items.{count}"
+            yield entry.problem(cause, "items.failures counts only true failures.")
+
+
+def _standby_keys_without_standby(alternative: Alternative) -> Iterator[Problem]:
+    """For each key that is about standby, the first item that states it but does not wait."""
+    items = alternative.items
+    for key in _STANDBY_KEYS:
+        if key not in items.mentioned:
+            continue
+        for row, entry in items.entries.items():
+            if items.states(row, key) and not items.waits(row):
+                cause = f"{key} has no effect without standby"
+                yield entry.table[key].problem(cause, 'Add standby = "warm".')
+                break
+
+
+def _age_without_fleet(alternative: Alternative) -> Iterator[Problem]:
+    """`fleet.age`, which is the age of the systems in service in year 1, when there are none."""
+    age = alternative.scope.tree.get("fleet", "age")
+    if age is None or ("fleet", "age") not in alternative.graph.used:
+        return
+    if not alternative.value("fleet.size")[..., 1].any():
+        cause = "fleet.age has no effect, because nothing is in service in year 1"
+        yield age.problem(cause, "Later deliveries are new.")
 
 
 def _short_series(alternative: Alternative) -> Iterator[Problem]:
-    """A series file that ends before the study does would silently make the last years free."""
-    timeline, seen = alternative.scope.timeline, set()
+    """Series files that leave out some of the study's years, which would silently be free."""
+    timeline = alternative.scope.timeline
+    seen: set[Source] = set()
     for name, entry in alternative.scope.tree.section("inputs").table.items():
         table = by_year_table(entry)
-        if (
-            table
-            and table.place.cell
-            and (name,) in alternative.graph.used
-            and table.place.source not in seen
-        ):
-            seen.add(table.place.source)
-            stated = {year for key in table.table for year in timeline.year_list(key)}
-            if gaps := [year for year in range(1, timeline.years + 1) if year not in stated]:
-                cause = f"the table has no row for year {spell_years(gaps)}, so its values count as zero there"
-                yield Problem(
-                    cause, "Give it a row for every year, zeros included.", table.place.source.name
-                )
-
-
-def _idle_keys(alternative: Alternative) -> Iterator[Problem]:
-    """Engine keys that have no effect as the case stands."""
-    items, used = alternative.items, alternative.graph.used
-    priced = {path[-1] for path in alternative.scope.asked if path[0] == "items"}
-    idle = {
-        "replace_at": ("replacements", "no formula prices items.replacements"),
-        "no_fault_found": ("corrective_actions", "no formula prices items.corrective_actions"),
-        "induced_failures": ("corrective_actions", "no formula prices items.corrective_actions"),
-    }
-    for key, (count, cause) in idle.items():
-        if (
-            key in items.stated
-            and alternative.has_costs
-            and "failures" in priced
-            and count not in priced
-        ):
-            entry = next(row.table[key] for row in items.entries.values() if key in row.table)
-            yield entry.problem(
-                f"{key} adds actions that cost nothing: {cause}",
-                "items.failures counts only true failures.",
+        is_used = (name,) in alternative.graph.used
+        if table is None or not table.place.cell or not is_used or table.place.source in seen:
+            continue
+        seen.add(table.place.source)
+        stated = set(timeline.named_years(table))
+        gaps = [year for year in range(1, timeline.years + 1) if year not in stated]
+        if gaps:
+            yield Problem(
+                f"the table has no row for year {spell_years(gaps)}, "
+                "so its values count as zero there",
+                "Give it a row for every year, zeros included.",
+                table.place.source.name,
             )
-    for key in items.mentioned.keys() & {"dormant_share", "switch_reliability"}:
-        for row in [
-            row for row in items.entries if items.states(row, key) and not items.waits(row)
-        ][:1]:
-            yield (
-                items.entries[row]
-                .table[key]
-                .problem(f"{key} has no effect without standby", 'Add standby = "warm".')
-            )
-    if (
-        (age := alternative.scope.tree.get("fleet", "age"))
-        and ("fleet", "age") in used
-        and not alternative.value("fleet.size")[..., 1].any()
-    ):
-        yield age.problem(
-            "fleet.age has no effect, because nothing is in service in year 1",
-            "Later deliveries are new.",
-        )
-
-
-def _own_values(alternative: Alternative) -> Iterator[tuple[Path, Entry]]:
-    inputs = alternative.scope.tree.section("inputs").table
-    yield from ((path, inputs[path[0]]) for path in input_paths(alternative.scope))
-    for table in (alternative.items, alternative.tasks):
-        for row in table.alike:
-            entry = table.entries[row]
-            # A parts list has columns of words, such as a supplier, that no formula is meant to use.
-            own = (
-                key
-                for key, cell in entry.table.items()
-                if table.is_own(row, key) and not _is_table_text(cell)
-            )
-            yield from (((table.name, row, key), entry.table[key]) for key in own)
-
-
-def _is_table_text(cell: Entry) -> bool:
-    source = cell.place.source
-    return bool(source.file) and not source.text and not isinstance(cell.content, tuple | dict)
-
-
-def _used_names(alternative: Alternative, path: Path) -> list[str]:
-    kin = sorted(
-        {
-            each[-1]
-            for each in alternative.graph.used
-            if len(each) == len(path) and each[:-2] == path[:-2]
-        }
-    )
-    if len(path) == 1:
-        return [name for name in kin if (name,) in alternative.graph.used]
-    table = alternative.items if path[0] == "items" else alternative.tasks
-    return [name for name in (*kin, *table.slots, *sorted(table.settings)) if name != path[-1]]

@@ -1,3 +1,5 @@
+"""A faulty case is refused with each fault once, at its line and with a remedy."""
+
 import pytest
 
 import lcc_engine

@@ -18,7 +18,8 @@ FAILED = np.array([1, 1, 0, 1, 0, 0, 1, 1, 0, 1, 0, 1], dtype=bool)
 @pytest.fixture
 def log(tmp_path):
     def log(times=TIMES, failed=FAILED, header="Time (h)", name="log.csv"):
-        rows = (f"{time:.6f},{'SF'[int(each)]}" for time, each in zip(times, failed, strict=True))
+        statuses = np.where(failed, "F", "S")
+        rows = (f"{time:.6f},{status}" for time, status in zip(times, statuses, strict=True))
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text("\n".join([f"{header},Status", *rows]))
 
@@ -70,15 +71,15 @@ def test_the_unit_of_a_log_sets_its_clock(load, log, header, data, exposure):
     )
 
 
-@pytest.mark.parametrize("law", ["normal", "lognormal"])
-def test_a_fitted_life_keeps_its_spread(load, log, law):
+@pytest.mark.parametrize("distribution", ["normal", "lognormal"])
+def test_a_fitted_life_keeps_its_spread(load, log, distribution):
     log(failed=np.ones(12))
     logarithms = np.log(TIMES)
     life = {
         "normal": stats.norm(TIMES.mean(), TIMES.std()),
         "lognormal": stats.lognorm(logarithms.std(), scale=np.exp(logarithms.mean())),
-    }[law]
-    case = load(SEAL + f'items.seal.life = "{law}"\nmission.duration = "2500 h"')
+    }[distribution]
+    case = load(SEAL + f'items.seal.life = "{distribution}"\nmission.duration = "2500 h"')
     assert case.explain("system.reliability").value == pytest.approx(
         life.sf(2500) / life.sf(0), rel=1e-6
     )
@@ -94,21 +95,24 @@ def test_eleven_failures_give_a_wider_band_than_a_thousand(load, log):
     assert widths[0] / widths[1] == pytest.approx(np.sqrt(1000 / 11), rel=0.25)
 
 
-@pytest.mark.parametrize("law", ["weibull", "lognormal", "gamma", "normal", "exponential"])
-def test_a_draw_equals_the_same_case_compiled_alone(agree, log, law):  # noqa: F811
+@pytest.mark.parametrize("distribution", ["weibull", "lognormal", "gamma", "normal", "exponential"])
+def test_a_draw_equals_the_same_case_compiled_alone(agree, log, distribution):  # noqa: F811
     log()
-    text = SEAL + f'items.seal.life = "{law}"\nmission.duration = "2000 h"'
+    text = SEAL + f'items.seal.life = "{distribution}"\nmission.duration = "2000 h"'
     agree(text, ["lcc.present_value", "items.seal.mtbf", "system.reliability"], draws=2)
 
 
 def test_a_moved_score_costs_what_the_parameters_that_it_gives_do(load, log):
     log()
-    case, score = load(SEAL), "data.'log.csv'.life"
+    case = load(SEAL)
+    score = "data.'log.csv'.life"
 
     def swing(of=None):
         return base(case.sensitivity(of=of, inputs=[score]))["inputs"][score]
 
-    scale, shape, cost = swing("items.seal.scale"), swing("items.seal.shape"), swing()
+    scale = swing("items.seal.scale")
+    shape = swing("items.seal.shape")
+    cost = swing()
     assert scale["low"] < weibull_estimate()[0] < scale["high"]
     for end in ("low", "high"):
         typed = load(
@@ -139,7 +143,7 @@ def test_one_log_takes_one_draw_however_it_is_named(load, log, tmp_path):
         for name in ("log.csv", "b/log.csv")
         for score in ("life", "spread")
     }
-    means = {name: each["mean"] for name, each in risk["alternatives"].items()}
+    means = {name: figures["mean"] for name, figures in risk["alternatives"].items()}
     assert means["first"] == means["dotted"] == means["same"] != means["other"]
 
 
@@ -184,4 +188,5 @@ def test_a_bad_log_is_refused_at_the_line_that_names_it(problems, log, keys, cau
 
 def test_a_bad_time_names_its_cell_once(problems, log):
     log([5, -1, 7], [1, 1, 1])
-    assert [each.cell for each in problems(SEAL + 'items.ring.data = "log.csv"')] == ["cell A3"]
+    (problem,) = problems(SEAL + 'items.ring.data = "log.csv"')
+    assert problem.cell == "cell A3"

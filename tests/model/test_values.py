@@ -1,3 +1,5 @@
+"""The forms in which a value can be written, and the resolving of names."""
+
 import pytest
 
 approx = pytest.approx
@@ -73,7 +75,8 @@ def test_cumulative_average_learning_prices_each_lot(load):
     case = load(
         'inputs.built = [1, 1, 2, 0, 4]\ncosts.units = "=learning_average(built, 100 EUR, 80 %)"'
     )
-    # Each doubling takes the average to 80 %: the first 1, 2, 4 and 8 units cost 100, 160, 256 and 409.6.
+    # Each doubling takes the average to 80 %, so the first 1, 2, 4 and 8 units cost 100, 160, 256
+    # and 409.6 in all.
     assert case.explain("costs.units").value == approx([0, 100, 60, 96, 0, 153.6])
 
 

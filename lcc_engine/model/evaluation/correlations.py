@@ -1,6 +1,6 @@
 """Rank correlations between uncertain values, and the check that they can hold together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, product
 
 import numpy as np
@@ -11,7 +11,9 @@ from lcc_engine.case.validation import validated_members
 from lcc_engine.errors import Problem
 from lcc_engine.model.evaluation.variables import Variable, Variables
 from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import TOLERANCE
 
+# Spearman's rank correlation, by the names of its two variables in alphabetical order.
 Correlations = Mapping[tuple[str, str], float]
 
 _PATH = ("risk", "correlations")
@@ -20,91 +22,103 @@ _PATH = ("risk", "correlations")
 def read_correlations(
     stated: Entry, variables: Variables, problems: list[Problem], warnings: list[Problem]
 ) -> Correlations:
+    """Read `risk.correlations`, each of which holds between every two of the names that it lists.
+
+    What is wrong with them is added to `problems` and `warnings`.
+    """
     ranks: dict[tuple[str, str], float] = {}
     for entry, correlation in validated_members(Correlation, stated, _PATH, problems):
-        if len({tuple(variables.matching(name)) or name for name in correlation.between}) < 2:
-            problems.append(
-                entry.problem(
-                    "a correlation needs two different names", 'Write between = ["a", "b"].'
-                )
-            )
+        # Two spellings of a name match the same variables.
+        distinct = {tuple(variables.matching(name)) or name for name in correlation.between}
+        if len(distinct) < 2:
+            cause = "a correlation needs two different names"
+            problems.append(entry.problem(cause, 'Write between = ["a", "b"].'))
             continue
         groups = [
             _uncertain(name, entry, variables, problems, warnings) for name in correlation.between
         ]
-        for left, right in combinations(groups, 2):
-            for one, other in product(left, right):
-                # Bare names pair up within each alternative, not across them.
-                across = (
-                    len(left) > 1 and len(right) > 1 and len({one.owner, other.owner} - {None}) == 2
-                )
-                pair = min(one.name, other.name), max(one.name, other.name)
-                if (
-                    one is not other
-                    and not across
-                    and ranks.setdefault(pair, correlation.rank) != correlation.rank
-                ):
-                    problems.append(
-                        entry.problem(f"{pair[0]} and {pair[1]} have two correlations", "Keep one.")
-                    )
-    if clash := _impossible(ranks):
+        for pair in _pairs(groups):
+            earlier = ranks.setdefault(pair, correlation.rank)
+            if earlier != correlation.rank:
+                cause = f"{pair[0]} and {pair[1]} have two correlations"
+                problems.append(entry.problem(cause, "Keep one."))
+    if names := _names_in_conflict(ranks):
+        cause = f"the correlations between {', '.join(names)} cannot hold together"
         remedy = "Weaken them, or state the pairs that are left out, which count as uncorrelated."
-        problems.append(
-            stated.problem(
-                f"the correlations between {', '.join(clash)} cannot hold together", remedy
-            )
-        )
+        problems.append(stated.problem(cause, remedy))
     return ranks
+
+
+def normal_correlations(names: Sequence[str], ranks: Correlations) -> Array:
+    """The correlation matrix of the normal scores that have these rank correlations.
+
+    Two normal scores with the rank correlation r have the correlation 2 sin(pi r / 6).
+
+    Args:
+        names: The variables, in the order of the matrix's rows.
+        ranks: The rank correlations. A pair that is left out is uncorrelated.
+    """
+    positions = {name: position for position, name in enumerate(names)}
+    matrix = np.eye(len(names))
+    for (one, other), rank in ranks.items():
+        if one in positions and other in positions:
+            correlation = 2 * np.sin(np.pi * rank / 6)
+            matrix[positions[one], positions[other]] = correlation
+            matrix[positions[other], positions[one]] = correlation
+    return matrix
 
 
 def _uncertain(
     name: str, entry: Entry, variables: Variables, problems: list[Problem], warnings: list[Problem]
 ) -> list[Variable]:
+    """The uncertain variables that a name in a correlation matches."""
     found = variables.matching(name)
-    uncertain = [each for each in found if each.distribution]
+    uncertain = [variable for variable in found if variable.distribution]
     if not found:
-        problems.append(
-            entry.problem(
-                f"a correlation names {name}, which is not a stated number", variables.remedy(name)
-            )
-        )
+        cause = f"a correlation names {name}, which is not a stated number"
+        problems.append(entry.problem(cause, variables.remedy(name)))
     elif not uncertain:
+        cause = f"a correlation names {name}, which is not uncertain"
+        problem = entry.problem(cause, "Give it a range, or drop it here.")
         # Setting a value from outside drops its range, which is no fault of the file.
-        overridden = any(
-            binding.entry.place.source.file is None for each in found for binding in each.bindings
-        )
-        problem = entry.problem(
-            f"a correlation names {name}, which is not uncertain",
-            "Give it a range, or drop it here.",
-        )
-        (warnings if overridden else problems).append(problem)
+        if any(_is_overridden(variable) for variable in found):
+            warnings.append(problem)
+        else:
+            problems.append(problem)
     return uncertain
 
 
-def normal_correlations(names: Sequence[str], ranks: Correlations) -> Array:
-    """The correlations of the normal scores that give these rank correlations."""
-    index = {name: position for position, name in enumerate(names)}
-    matrix = np.eye(len(names))
-    for (one, other), rank in ranks.items():
-        if one in index and other in index:
-            matrix[index[one], index[other]] = matrix[index[other], index[one]] = 2 * np.sin(
-                np.pi * rank / 6
-            )
-    return matrix
+def _is_overridden(variable: Variable) -> bool:
+    return any(binding.entry.place.source.file is None for binding in variable.bindings)
 
 
-def _impossible(ranks: Correlations) -> list[str]:
-    """A set of names in conflict, from which none can be left out."""
+def _pairs(groups: list[list[Variable]]) -> Iterator[tuple[str, str]]:
+    """The pairs that one correlation links, given the variables that each of its names matches."""
+    for left, right in combinations(groups, 2):
+        # Names that several alternatives have pair up within each alternative, not across them.
+        within_alternatives = len(left) > 1 and len(right) > 1
+        for one, other in product(left, right):
+            owners = {one.owner, other.owner} - {None}
+            if one is other or (within_alternatives and len(owners) == 2):
+                continue
+            yield min(one.name, other.name), max(one.name, other.name)
 
-    def conflict(names: list[str]) -> bool:
-        return len(names) > 2 and bool(
-            np.linalg.eigvalsh(normal_correlations(names, ranks))[0] < -1e-9
-        )
 
+def _names_in_conflict(ranks: Correlations) -> list[str]:
+    """Names whose correlations cannot hold together, but could without any one of them."""
     names = sorted({name for pair in ranks for name in pair})
-    if not conflict(names):
+    if _can_hold(names, ranks):
         return []
-    for name in list(names):
-        if conflict(fewer := [each for each in names if each != name]):
+    for left_out in list(names):
+        fewer = [name for name in names if name != left_out]
+        if not _can_hold(fewer, ranks):
             names = fewer
     return names
+
+
+def _can_hold(names: list[str], ranks: Correlations) -> bool:
+    """Whether the matrix of these names is positive semidefinite, as that of any two is."""
+    if len(names) <= 2:
+        return True
+    smallest_eigenvalue = np.linalg.eigvalsh(normal_correlations(names, ranks))[0]
+    return bool(smallest_eigenvalue >= -TOLERANCE)

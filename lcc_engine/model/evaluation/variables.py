@@ -1,4 +1,13 @@
-"""The stated numbers of a case that an analysis can vary. One that alternatives share moves in all of them."""
+"""The stated numbers of a case that an analysis can vary.
+
+A number that alternatives share is one variable, and moves in all of them at once. One that an
+alternative's overlay states is that alternative's own. A formula is no variable, unless it has a
+distribution.
+
+An analysis moves a variable to a *position*. That is a factor on its stated value, so that a
+series or a whole column can move as one. No factor moves a value of zero, so for that the position
+is the new value itself.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -9,20 +18,29 @@ import numpy as np
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.errors import CaseError, refuse, suggest
-from lcc_engine.formula import operations
 from lcc_engine.formula.names import Path, join_name, split_name
-from lcc_engine.formula.nodes import Node, in_order
+from lcc_engine.formula.nodes import Node
 from lcc_engine.formula.units import Unit
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.fleet.table import MOST_SEPARATE_ROWS
-from lcc_engine.model.graph.graph import Definition, Uncertainty
+from lcc_engine.model.graph.dependence import sources_of
+from lcc_engine.model.graph.graph import Definition, Uncertainty, graph_path
 from lcc_engine.model.graph.slots import UNLIMITED, Bounds, bounds_of, relevant, shown_unit
-from lcc_engine.model.graph.values import by_year_table, is_formula
+from lcc_engine.model.graph.values import by_year_table, is_formula, same_values
 from lcc_engine.numerics.arrays import Array
 
 
 class Binding(NamedTuple):
-    """Where a variable enters the graph of one alternative."""
+    """Where a variable enters the graph of one alternative.
+
+    Attributes:
+        alternative: The alternative.
+        node: The node to replace.
+        entry: Where the value is stated.
+        uncertainty: Its distribution, if it has one.
+        bounds: What all the keys that take it allow, in base units.
+        is_rate: Whether one of those keys is a yearly rate.
+    """
 
     alternative: Alternative
     node: Node
@@ -33,12 +51,23 @@ class Binding(NamedTuple):
 
     @property
     def values(self) -> Array:
+        """The stated value in base units, in the years that count."""
         return relevant(self.node, self.alternative.graph.evaluate(self.node))
 
 
 @dataclass(eq=False)
 class Variable:
-    owner: str | None  # the alternative whose overlay states it
+    """A stated number, series or column, and every place where it enters the model.
+
+    Attributes:
+        owner: The alternative whose overlay states it. None if it is shared.
+        path: Its name in the graph.
+        label: What it is, in the user's words.
+        is_column: Whether it stands for all the cells in one column of a long table.
+        bindings: One for each alternative that has it, and for each cell of a column.
+    """
+
+    owner: str | None
     path: Path
     label: str | None
     is_column: bool
@@ -46,180 +75,241 @@ class Variable:
 
     @property
     def bare_name(self) -> str:
-        return self.path[0] if len(self.path) == 1 else join_name(self.path)
+        """Its name within an alternative."""
+        if len(self.path) == 1:
+            return self.path[0]
+        return join_name(self.path)
 
     @property
     def name(self) -> str:
-        return join_name(("alternatives", self.owner, *self.path)) if self.owner else self.bare_name
+        """Its name within the case, which begins `alternatives.A.` if A owns it."""
+        if self.owner:
+            return join_name(("alternatives", self.owner, *self.path))
+        return self.bare_name
 
     @property
     def distribution(self) -> str | None:
-        return next(
-            (each.uncertainty.distribution for each in self.bindings if each.uncertainty), None
-        )
+        """The name of its distribution. None if it is certain."""
+        for binding in self.bindings:
+            if binding.uncertainty:
+                return binding.uncertainty.distribution
+        return None
 
     @property
     def unit(self) -> Unit:
+        """The unit in which results give it."""
         return shown_unit(self.bindings[0].node.unit)
 
     @property
     def is_rate(self) -> bool:
-        return any(each.is_rate for each in self.bindings)
+        """Whether it is a yearly rate, such as the discount rate or an escalation."""
+        return any(binding.is_rate for binding in self.bindings)
 
     @property
     def is_percentage(self) -> bool:
+        """Whether a reader expects to see it in per cent."""
         return self.is_rate or self.bindings[0].node.unit.has("percent")
 
     @cached_property
     def value(self) -> float | None:
-        """In base units; None for a series or a column, which moves by a scale factor."""
-        values = np.unique(np.concatenate([each.values.ravel() for each in self.bindings]))
-        single = (
-            not any(each.node.yearly or each.node.rows for each in self.bindings)
-            and not self.is_column
-        )
-        return float(values[0]) if single and len(values) == 1 else None
+        """Its one value, in base units. None if it has several, as a series or a column does."""
+        nodes = [binding.node for binding in self.bindings]
+        if self.is_column or any(node.yearly or node.rows for node in nodes):
+            return None
+        values = np.unique(np.concatenate([binding.values.ravel() for binding in self.bindings]))
+        return float(values[0]) if len(values) == 1 else None
 
     @property
     def rest(self) -> float:
-        """A position is a scale factor; for a value of zero, which no factor moves, it is the new value."""
+        """The position at which it has its stated value."""
         return 0.0 if self.value == 0 else 1.0
 
     @cached_property
     def valid_positions(self) -> tuple[float, float]:
-        lowest, highest = -np.inf, np.inf
-        for each in self.bindings:
-            values = np.ones(1) if self.value == 0 else each.values[each.values != 0]
-            ends = np.sort(np.array([[each.bounds.low], [each.bounds.high]]) / values, axis=0)
-            lowest, highest = ends[0].max(initial=lowest), ends[1].min(initial=highest)
+        """The lowest and highest positions that keep all its values within their bounds."""
+        lowest = -np.inf
+        highest = np.inf
+        for binding in self.bindings:
+            values = binding.values
+            at_position_one = np.ones(1) if self.value == 0 else values[values != 0]
+            to_low = binding.bounds.low / at_position_one
+            to_high = binding.bounds.high / at_position_one
+            # A negative value meets its bounds the other way round.
+            lowest = np.minimum(to_low, to_high).max(initial=lowest)
+            highest = np.maximum(to_low, to_high).min(initial=highest)
         return min(float(lowest), self.rest), max(float(highest), self.rest)
 
     def shown(self, position: float) -> float:
-        """The value at a position, in its own unit; for a series, the factor itself."""
-        return position if self.value is None else position * (self.value or 1) / self.unit.scale
+        """Its value at a position, in its own unit. For a series or a column, the factor itself."""
+        if self.value is None:
+            return position
+        return position * (self.value or 1) / self.unit.scale
 
     def is_in(self, alternative: str) -> bool:
-        return any(each.alternative.name == alternative for each in self.bindings)
+        """Whether the alternative of this name has it."""
+        return any(binding.alternative.name == alternative for binding in self.bindings)
 
 
 class Variables:
+    """All the variables of some alternatives, and the ways to choose among them."""
+
     def __init__(self, alternatives: Iterable[Alternative]) -> None:
         self._all: dict[tuple[str | None, Path], Variable] = {}
+        # These set the years or the structure, so the graph would be another if they moved.
         self._fixed: set[Variable] = set()
         for alternative in alternatives:
             self._collect(alternative)
 
+    def matching(self, name: str) -> list[Variable]:
+        """The variables of a name: in every alternative, unless it begins `alternatives.A.`."""
+        path = split_name(name)
+        alternative = None
+        if len(path) > 2 and path[0] == "alternatives":
+            alternative = path[1]
+            path = path[2:]
+        path = graph_path(path)
+        found = [variable for variable in self._all.values() if variable.path == path]
+        if alternative is None:
+            return found
+        return [variable for variable in found if variable.is_in(alternative)]
+
+    def remedy(self, name: str) -> str:
+        """What to tell a user whose name matches no variable."""
+        path = split_name(name)
+        if len(path) == 3:
+            table, _, attribute = path
+            column = join_name((table, attribute))
+            if any(variable.is_column for variable in self.matching(column)):
+                return (
+                    f"In a long table {column} moves as one. "
+                    "Give this cell a low and a high to move it alone."
+                )
+        names = []
+        for variable in self._all.values():
+            names += [variable.bare_name, variable.name]
+        otherwise = "Name a number that the case states, not a formula."
+        return suggest(name, dict.fromkeys(names), otherwise)
+
+    def named(self, names: Sequence[str]) -> list[Variable]:
+        """The variables of these names, once each.
+
+        Raises:
+            CaseError: A name matches none, or matches one that cannot vary.
+        """
+        chosen: list[Variable] = []
+        for name in names:
+            found = self.matching(name)
+            if not found:
+                raise refuse(f"the case states no number named {name}", self.remedy(name))
+            chosen += found
+        chosen = list(dict.fromkeys(chosen))
+        self._check_movable(chosen)
+        return chosen
+
+    def uncertain(self) -> list[Variable]:
+        """The variables that have a distribution.
+
+        Raises:
+            CaseError: One of them cannot vary.
+        """
+        uncertain = [variable for variable in self._all.values() if variable.distribution]
+        self._check_movable(uncertain)
+        return uncertain
+
+    def affecting(self, targets: Sequence[Node]) -> list[Variable]:
+        """The variables that the targets are computed from, except those that cannot vary."""
+        sources = sources_of(targets)
+        affecting = []
+        for variable in self._all.values():
+            is_source = any(binding.node in sources for binding in variable.bindings)
+            if is_source and variable not in self._fixed:
+                affecting.append(variable)
+        return affecting
+
     def _collect(self, alternative: Alternative) -> None:
-        graph = alternative.graph
-        shaping = set(in_order(alternative.scope.fixed))
-        stated = [
-            (each, each.stated, each.entry)
-            for each in graph.definitions.values()
-            if each.stated and each.entry
-        ]
-        bounds, rates = _inherited_slots(graph.definitions.values())
-        tables = {
-            table.name: len(table.entries) for table in (alternative.items, alternative.tasks)
-        }
-        tables["markov"] = sum(each.path[0] == "markov" for each, _, _ in stated)
-        for definition, node, entry in stated:
-            core = by_year_table(entry) or entry.get("value") or entry
-            if not (definition.uncertainty or _is_literal(core)):
+        """Bind each number that an alternative states to its variable."""
+        definitions = alternative.graph.definitions.values()
+        shaping = sources_of(alternative.scope.fixed)
+        bounds, rates = _inherited_slots(definitions)
+        long_tables = _long_tables(alternative)
+        for definition in definitions:
+            node = definition.stated
+            entry = definition.entry
+            if node is None or entry is None:
                 continue
-            path, label = definition.path, definition.label
-            if (
-                not definition.uncertainty
-                and node not in shaping
-                and tables.get(path[0], 0) > MOST_SEPARATE_ROWS
-            ):
-                path, label = path[:3] if path[0] == "markov" else (path[0], path[-1]), None
-            owner = core.place.alternative
-            variable = self._all.setdefault(
-                (owner, path), Variable(owner, path, label, path != definition.path)
+            numbers = by_year_table(entry) or entry.get("value") or entry
+            uncertainty = definition.uncertainty
+            if not (uncertainty or _is_literal(numbers)):
+                continue
+            stands_alone = uncertainty is not None or node in shaping
+            in_column = definition.path[0] in long_tables and not stands_alone
+            variable = self._variable(numbers.place.alternative, definition, in_column)
+            allowed = bounds.get(node, UNLIMITED)
+            variable.bindings.append(
+                Binding(alternative, node, entry, uncertainty, allowed, is_rate=node in rates)
             )
-            binding = Binding(
-                alternative,
-                node,
-                entry,
-                definition.uncertainty,
-                bounds.get(node, UNLIMITED),
-                node in rates,
-            )
-            variable.bindings.append(binding)
             if node in shaping:
                 self._fixed.add(variable)
 
-    def matching(self, name: str) -> list[Variable]:
-        """A name without `alternatives.A.` in front matches that value in every alternative."""
-        path, owner = split_name(name), None
-        if path[:1] == ("alternatives",) and len(path) > 2:
-            owner, path = path[1], path[2:]
-        path = path[1:] if path[:1] == ("inputs",) else path
-        path = path[:-1] if path[:1] == ("costs",) and path[-1] == "amount" else path
-        return [
-            each
-            for each in self._all.values()
-            if each.path == path and (owner is None or each.is_in(owner))
-        ]
+    def _variable(self, owner: str | None, definition: Definition, in_column: bool) -> Variable:
+        """The variable of a definition or of its column, which is made if it is new."""
+        path = _column_path(definition.path) if in_column else definition.path
+        if (owner, path) not in self._all:
+            label = None if in_column else definition.label
+            self._all[owner, path] = Variable(owner, path, label, path != definition.path)
+        return self._all[owner, path]
 
-    def remedy(self, name: str) -> str:
-        path = split_name(name)
-        if len(path) == 3 and any(each.is_column for each in self.matching(join_name(path[::2]))):
-            return f"In a long table {join_name(path[::2])} moves as one. Give this cell a low and a high to move it alone."
-        names = dict.fromkeys(
-            spelt for each in self._all.values() for spelt in (each.bare_name, each.name)
-        )
-        return suggest(name, names, "Name a number that the case states, not a formula.")
-
-    def named(self, names: Sequence[str]) -> list[Variable]:
-        chosen: list[Variable] = []
-        for name in names:
-            if not (found := self.matching(name)):
-                raise refuse(f"the case states no number named {name}", self.remedy(name))
-            chosen += found
-        return self._movable(list(dict.fromkeys(chosen)))
-
-    def uncertain(self) -> list[Variable]:
-        return self._movable([each for each in self._all.values() if each.distribution])
-
-    def affecting(self, targets: Sequence[Node]) -> list[Variable]:
-        needed = set(in_order(targets))
-        free = (each for each in self._all.values() if each not in self._fixed)
-        return [each for each in free if any(binding.node in needed for binding in each.bindings)]
-
-    def _movable(self, variables: list[Variable]) -> list[Variable]:
+    def _check_movable(self, variables: list[Variable]) -> None:
         remedy = "Give it one value, and compare other values as alternatives or with --set."
-        problems = [
-            each.bindings[0].entry.problem(
-                f"{each.name} sets the years or the structure, so it cannot vary", remedy
-            )
-            for each in variables
-            if each in self._fixed
-        ]
+        problems = []
+        for variable in variables:
+            if variable in self._fixed:
+                cause = f"{variable.name} sets the years or the structure, so it cannot vary"
+                problems.append(variable.bindings[0].entry.problem(cause, remedy))
         if problems:
             raise CaseError(problems)
-        return variables
+
+
+def _long_tables(alternative: Alternative) -> set[str]:
+    """The sections that have too many numbers for each to be a variable of its own."""
+    sizes = {table.name: len(table.entries) for table in (alternative.items, alternative.tasks)}
+    sizes["markov"] = 0
+    for path, definition in alternative.graph.definitions.items():
+        if path[0] == "markov" and definition.stated and definition.entry:
+            sizes["markov"] += 1
+    return {name for name, size in sizes.items() if size > MOST_SEPARATE_ROWS}
+
+
+def _column_path(cell: Path) -> Path:
+    """`items.pump.price` is in `items.price`. A Markov chain has a column for each of its keys."""
+    if cell[0] == "markov":
+        return cell[:3]
+    return (cell[0], cell[-1])
 
 
 def _is_literal(entry: Entry) -> bool:
+    """Whether a value, or every member of a series, is a typed number or quantity."""
     members = list(entry.table.values()) or entry.elements
     return not any(
-        isinstance(each.content, bool) or is_formula(each) or each.is_table for each in members
+        isinstance(member.content, bool) or is_formula(member) or member.is_table
+        for member in members
     )
 
 
 def _inherited_slots(definitions: Iterable[Definition]) -> tuple[dict[Node, Bounds], set[Node]]:
-    """With `mtbf = "=life"`, the input `life` must be above zero too."""
+    """The bounds of each stated node, and the nodes that are yearly rates.
+
+    A node inherits from every key that takes it as it is: with `mtbf = "=life"`, the input `life`
+    must be above zero too.
+    """
     bounds: dict[Node, Bounds] = {}
     rates: set[Node] = set()
     for definition in definitions:
-        node, slot = definition.stated, definition.slot
-        if node is None or slot is None:
+        if definition.stated is None or definition.slot is None:
             continue
-        own = bounds_of(slot, node.unit)
-        while node is not None:
-            bounds[node] = own.within(bounds.get(node, UNLIMITED))
-            if slot.kind == "rate":
+        allowed = bounds_of(definition.slot, definition.stated.unit)
+        for node in same_values(definition.stated):
+            bounds[node] = allowed.within(bounds.get(node, UNLIMITED))
+            if definition.slot.kind == "rate":
                 rates.add(node)
-            node = node.arguments[0] if node.operation is operations.same else None
     return bounds, rates

@@ -1,14 +1,20 @@
-"""Life laws fitted to failure logs at load. A fit's uncertainty enters as standard normal scores."""
+"""Life distributions that are fitted to failure logs when a case is loaded.
+
+The parameters of a fit are uncertain, and not independently so. They therefore enter the graph as
+functions of two independent standard normal scores, `data.LOG.life` and `data.LOG.spread`. The
+scores are zero in the point estimate, and a risk analysis draws them like any uncertain input.
+"""
 
 import os
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path as FilePath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.schema import Slot
+from lcc_engine.case.table_entries import table_reference
 from lcc_engine.errors import CaseError, Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.builder import quantity
@@ -21,114 +27,149 @@ from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.slots import conform
 from lcc_engine.numerics.arrays import Array
 
+# Fitting loads much of SciPy, so it is imported only for a case that has a log.
 if TYPE_CHECKING:
     from lcc_engine.ram.fitting import LifeFit
 
 _SCORES = ("life", "spread")
-_SCORE = Slot("number", "score")
+_SCORE_SLOT = Slot("number", "score")
 
 
 def fitted_parameter(*scores: Array, fit: "LifeFit", name: str) -> Array:
+    """One parameter of a fit, at these standard normal scores."""
     return fit.at_scores(*scores)[name]
 
 
 @dataclass(frozen=True)
 class Fitted:
+    """A distribution fitted to a log.
+
+    Attributes:
+        fit: The fit, in the log's unit.
+        name: The log's path from the case file, with its sheet if one is named.
+        unit: The unit of the log's times.
+        unit_is_assumed: Whether that is the fleet's unit of use, for want of a stated one.
+    """
+
     fit: "LifeFit"
     name: str
     unit: str
     unit_is_assumed: bool
 
 
-class FittedLives:
-    def __init__(self, scope: Scope, fleet: Fleet) -> None:
-        self.scope, self.graph, self.fleet = scope, scope.graph, fleet
-        self.fits: dict[tuple[str, str, str], Fitted | None] = {}
+class _Request(NamedTuple):
+    """What is to be fitted. Items that ask for the same thing share one fit."""
 
-    def parameter(self, entry: Entry, law: str, name: str) -> Definition:
-        if (fitted := self.of(entry, law)) is None:
+    log_name: str
+    distribution: str
+    stated_unit: str
+
+
+class FittedLives:
+    """The fits that the items of one alternative ask for with their key `data`.
+
+    Attributes:
+        fits: Each fit that has been asked for. None stands for a faulty log.
+    """
+
+    def __init__(self, scope: Scope, fleet: Fleet) -> None:
+        self.scope = scope
+        self.graph = scope.graph
+        self.fleet = fleet
+        self.fits: dict[_Request, Fitted | None] = {}
+
+    def parameter(self, entry: Entry, distribution: str, name: str) -> Definition:
+        """One parameter of an item's life, such as its `scale`, as a value in the graph.
+
+        Args:
+            entry: The item's key `data`, which names the log.
+            distribution: The family to fit, such as `weibull`.
+            name: The parameter.
+        """
+        fitted = self.of(entry, distribution)
+        if fitted is None:
             raise Failed
         units = self.scope.units
-        scores = [self._score(fitted, score) for score in _SCORES[: len(fitted.fit.parameters)]]
-        node = apply(
-            fitted_parameter,
-            units.plain,
-            *(self.graph.node(*each) for each in scores),
-            fit=fitted.fit,
-            name=name,
-        )
+        scores = []
+        for score in _SCORES[: len(fitted.fit.parameters)]:
+            scores.append(self.graph.node(*self._declare_score(fitted, score)))
+        node = apply(fitted_parameter, units.plain, *scores, fit=fitted.fit, name=name)
         if name != "shape":
-            unit = conform(
-                quantity(1, read_unit(fitted.unit, units), self.scope), "interval", bare=True
-            )
-            node = apply(operations.multiply, unit.unit, node, unit)
-        return Definition(
-            node,
-            entry=entry,
-            source=f"maximum likelihood fit to {fitted.fit.failures:g} failures in {fitted.name}",
-        )
+            one_unit = quantity(1, read_unit(fitted.unit, units), self.scope)
+            one_unit = conform(one_unit, "interval", bare=True)
+            node = apply(operations.multiply, one_unit.unit, node, one_unit)
+        source = f"maximum likelihood fit to {fitted.fit.failures:g} failures in {fitted.name}"
+        return Definition(node, entry=entry, source=source)
 
-    def _score(self, fitted: Fitted, score: str) -> Path:
-        """Named after the log, so that every item and alternative that uses it takes the same draw."""
-        path, plain = ("data", fitted.name, score), self.scope.units.plain
-
-        def define(entry: Entry) -> Definition:
-            node, label = constant(0, plain), f"error of the fit's {score}, in standard deviations"
-            return Definition(
-                node, None, entry, node, _SCORE, Uncertainty("normal", sd=constant(1, plain)), label
-            )
-
-        self.graph.declare(
-            path, partial(define, entry_of({"value": 0, "sd": 1}, Source(fitted.name)))
-        )
-        return path
-
-    def of(self, entry: Entry, law: str) -> Fitted | None:
-        from lcc_engine.case.table_entries import table_reference
-
+    def of(self, entry: Entry, distribution: str) -> Fitted | None:
+        """The fit to the log that `entry` names. None if it is faulty, which is then reported."""
         try:
-            path, sheet = table_reference(entry)
-            key = (
-                self._name(path, sheet),
-                law,
-                str(unit.content) if (unit := entry.get("unit")) else "",
-            )
-            if key not in self.fits:
-                self.fits[key] = None  # a faulty log is reported once, however many items name it
-                self.fits[key] = self._fit(entry, path, sheet, *key)
-            return self.fits[key]
+            file, sheet = table_reference(entry)
+            unit = entry.get("unit")
+            stated_unit = str(unit.content) if unit else ""
+            request = _Request(self._log_name(file, sheet), distribution, stated_unit)
+            if request not in self.fits:
+                # If the fit fails this stays, so the log is reported once however many name it.
+                self.fits[request] = None
+                self.fits[request] = self._fit(entry, file, sheet, request)
+            return self.fits[request]
         except CaseError as error:
             self.graph.problems += error.problems
             return None
 
-    def _name(self, path: FilePath, sheet: str | None) -> str:
+    def _declare_score(self, fitted: Fitted, score: str) -> Path:
+        """Declare a score under its log's name, so that all who use the log take the same draw."""
+        path = ("data", fitted.name, score)
+        entry = entry_of({"value": 0, "sd": 1}, Source(fitted.name))
+        self.graph.declare(path, partial(self._score, score, entry))
+        return path
+
+    def _score(self, score: str, entry: Entry) -> Definition:
+        plain = self.scope.units.plain
+        node = constant(0, plain)
+        return Definition(
+            node,
+            entry=entry,
+            stated=node,
+            slot=_SCORE_SLOT,
+            uncertainty=Uncertainty("normal", sd=constant(1, plain)),
+            label=f"error of the fit's {score}, in standard deviations",
+        )
+
+    def _log_name(self, file: FilePath, sheet: str | None) -> str:
         """One name for each log, however and from whichever folder it is referred to."""
-        case, log = self.scope.tree.place.source.file, os.path.realpath(path)
+        case_file = self.scope.tree.place.source.file
+        case_folder = os.path.realpath(case_file.parent) if case_file else None
+        location = os.path.realpath(file)
         # On Windows, no relative path leads to another drive.
         with suppress(ValueError):
-            log = os.path.relpath(log, os.path.realpath(case.parent) if case else None)
-        return FilePath(log).as_posix() + (f" ({sheet})" if sheet else "")
+            location = os.path.relpath(location, case_folder)
+        name = FilePath(location).as_posix()
+        return f"{name} ({sheet})" if sheet else name
 
-    def _fit(
-        self, entry: Entry, path: FilePath, sheet: str | None, name: str, law: str, stated: str
-    ) -> Fitted:
+    def _fit(self, entry: Entry, file: FilePath, sheet: str | None, request: _Request) -> Fitted:
         from lcc_engine.case.logs.life_data import read_life_data
         from lcc_engine.ram.fitting import fit_life
 
-        self.scope.files.append(path)
-        if not path.is_file():
-            raise CaseError(
-                [entry.problem(f"{path} does not exist", "Name the log relative to this file.")]
-            )
+        self.scope.files.append(file)
+        if not file.is_file():
+            problem = entry.problem(f"{file} does not exist", "Name the log relative to this file.")
+            raise CaseError([problem])
         try:
-            log = read_life_data(path, sheet)
-            fit = fit_life(log.data, law)
-            units = [read_unit(each, self.scope.units) for each in (log.unit, stated) if each]
-            if units and units[0] != units[-1]:
-                raise Refusal(f"is in {log.unit}, but its unit is given as {stated}", "Keep one.")
+            log = read_life_data(file, sheet)
+            fit = fit_life(log.data, request.distribution)
+            self._check_units(log.unit, request.stated_unit)
         except Refusal as refusal:
-            raise CaseError(
-                [entry.problem(f"{path.name} {refusal.cause}", refusal.remedy)]
-            ) from None
+            problem = entry.problem(f"{file.name} {refusal.cause}", refusal.remedy)
+            raise CaseError([problem]) from None
         self.graph.warnings += log.warnings
-        return Fitted(fit, name, log.unit or stated or str(self.fleet.use_unit), not units)
+        unit = log.unit or request.stated_unit
+        if unit:
+            return Fitted(fit, request.log_name, unit, unit_is_assumed=False)
+        return Fitted(fit, request.log_name, str(self.fleet.use_unit), unit_is_assumed=True)
+
+    def _check_units(self, in_log: str | None, stated: str) -> None:
+        """Refuse a unit that is unknown, or a log whose own unit is not the stated one."""
+        units = [read_unit(text, self.scope.units) for text in (in_log, stated) if text]
+        if len(units) == 2 and units[0] != units[1]:
+            raise Refusal(f"is in {in_log}, but its unit is given as {stated}", "Keep one.")

@@ -1,4 +1,9 @@
-"""Reads which items back each other up: `needed`, `stage`, `standby`, and the structure of `[system]`."""
+"""Reads which items back each other up, into a `Layout` for the mathematics of structures.
+
+A case can say so at two levels. The keys `needed`, `stage` and `standby` make the units of one or
+more items into a *block*, of which only some must work. The keys `structure`, `links` and
+`fault_tree` of `[system]` arrange the blocks. Whatever they leave out is in series.
+"""
 
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -16,226 +21,229 @@ from lcc_engine.model.graph.scope import Scope
 from lcc_engine.numerics.tolerances import close, snap
 from lcc_engine.ram.structure.layout import Block, Layout
 
+# Decision diagrams are slow to load, so they are imported only for a case that has a structure.
 if TYPE_CHECKING:
     from lcc_engine.ram.structure.structure import Structure
 
 Built = TypeVar("Built")
 
 _MOST_UNITS = 2_000
+_BLOCK_KEYS = ("needed", "stage", "standby")
+# Any item of a stage may state these, for the whole stage.
+_STAGE_KEYS = ("needed", "dormant_share", "switch_reliability")
 
 
 class Redundancy:
+    """The redundancy of one alternative's system.
+
+    Attributes:
+        stated: The keys of `[system]` that give a structure. A sound case has at most one.
+        events: The probabilities that a fault-tree file gives to its basic events.
+    """
+
     def __init__(self, scope: Scope, items: Items) -> None:
-        self.scope, self.graph, self.items = scope, scope.graph, items
-        self.stated = {
-            key: entry for key in STRUCTURE_KEYS if (entry := scope.tree.get("system", key))
-        }
+        self.scope = scope
+        self.graph = scope.graph
+        self.items = items
+        system = scope.tree.section("system").table
+        self.stated = {key: system[key] for key in STRUCTURE_KEYS if key in system}
         self.events: dict[str, float] = {}
         self._layout: Layout | None = None
 
+    @cached_property
+    def is_declared(self) -> bool:
+        """Whether the case says anything about redundancy. If not, all items are in series."""
+        return bool(self.stated) or any(key in self.items.mentioned for key in _BLOCK_KEYS)
+
     @property
     def layout(self) -> Layout:
+        """The blocks and their structure. It raises `Failed` if `build` found a fault in them."""
         if self._layout is None and not self.is_declared:
+            # A long parts list in series pays for its layout only if something asks for it.
             self._build()
         if self._layout is None:
             raise Failed
         return self._layout
 
-    @cached_property
-    def is_declared(self) -> bool:
-        return bool(self.stated) or any(
-            key in self.items.mentioned for key in ("needed", "stage", "standby")
-        )
-
     def build(self) -> None:
-        """Before any formula is compiled, because the measures of the system depend on it."""
+        """Read what the case declares, and add its faults to the graph's problems.
+
+        Call it before any formula is compiled, because the measures of the system depend on it.
+        """
         if self.is_declared or self.scope.tree.get("system", "gates"):
             self._build()
 
     def _build(self) -> None:
-        known = len(self.graph.problems)
-        index = {row: position for position, row in enumerate(self.items.entries)}
-        blocks: dict[str, Block] = {}
-        for row in self.items.entries:
-            members = self.items.stage_of(row)
-            name = str(self.items.setting(row, "stage")) if self.items.states(row, "stage") else row
-            if members[0] != row:
-                continue
-            if name in blocks:
-                self._fault(
-                    self.items.entries[row],
-                    f"{name} is both a stage and an item outside it",
-                    "Rename one of them.",
-                )
-            try:
-                blocks[name] = self._block(name, members, tuple(index[each] for each in members))
-            except (Failed, Missing):
-                blocks[name] = Block(name, tuple(index[each] for each in members))
+        problems_before = len(self.graph.problems)
+        blocks = self._blocks()
         structure = self._structure()
-        for name in structure.components if structure else ():
-            self._place(name, blocks)
-        if len(self.graph.problems) == known:
-            self._layout = Layout(
-                tuple(map(self.items.law, self.items.entries)), tuple(blocks.values()), structure
-            )
+        if structure:
+            for name in structure.components:
+                self._place(name, blocks)
+        if len(self.graph.problems) == problems_before:
+            distributions = tuple(self.items.law(row) for row in self.items.entries)
+            self._layout = Layout(distributions, tuple(blocks.values()), structure)
 
-    def _fault(self, entry: Entry, cause: str, remedy: str) -> None:
+    def _report(self, entry: Entry, cause: str, remedy: str) -> None:
         self.graph.problems.append(entry.problem(cause, remedy))
 
-    def _whole(self, row: str, key: str) -> int:
-        node = self.graph.node("items", row, key)
-        value = self.scope.fix(node) if not node.yearly else np.nan
-        if not (snap(value) == np.rint(value) and value <= _MOST_UNITS):
-            cause = f"{join_name(('items', row, key))} must be one whole number, up to {_MOST_UNITS:,}, where there is redundancy"
-            self._fault(
-                self.items.entries[row].section(key),
-                cause,
-                "Correct it, or use alternatives to vary it.",
-            )
-            raise Failed
-        return round(value)
+    def _blocks(self) -> dict[str, Block]:
+        """A block for each stage, and for each item that is in none, by name."""
+        items = self.items
+        position_of = {row: position for position, row in enumerate(items.entries)}
+        blocks: dict[str, Block] = {}
+        for row, entry in items.entries.items():
+            members = items.stage_of(row)
+            if row != members[0]:
+                continue
+            name = str(items.setting(row, "stage")) if items.states(row, "stage") else row
+            if name in blocks:
+                cause = f"{name} is both a stage and an item outside it"
+                self._report(entry, cause, "Rename one of them.")
+            positions = tuple(position_of[member] for member in members)
+            try:
+                blocks[name] = self._block(name, members, positions)
+            except (Failed, Missing):
+                # With this in its place, the structure can still be checked.
+                blocks[name] = Block(name, positions)
+        return blocks
 
-    def _block(self, name: str, members: list[str], rows: tuple[int, ...]) -> Block:
-        items, entry = self.items, self.items.entries[members[0]]
-        stating = [row for row in members if items.states(row, "needed")]
-        standby = items.waits(members[0])
-        if not stating and not items.states(members[0], "stage"):
+    def _block(self, name: str, members: list[str], positions: tuple[int, ...]) -> Block:
+        """The block of some items, which stand at `positions` in the table."""
+        first = members[0]
+        entry = self.items.entries[first]
+        stating_needed = [row for row in members if self.items.states(row, "needed")]
+        standby = self.items.waits(first)
+        if not stating_needed and not self.items.states(first, "stage"):
             if standby:
-                self._fault(
-                    entry,
-                    f"{name} has standby, but all its units are needed",
-                    "Say how many must run: needed = 1.",
-                )
-            return Block(name, rows)
-        for key in ("needed", "dormant_share", "switch_reliability"):
-            values = [
-                self.graph.evaluate(self.graph.node("items", row, key))
-                for row in members
-                if items.states(row, key)
-            ]
-            if not all(close(each, values[0]).all() for each in values):
-                self._fault(
-                    entry,
-                    f"the items of stage {name} differ in {key}",
-                    "State it once for the stage.",
-                )
-        counts = tuple(self._whole(row, "quantity") for row in members)
-        needed = self._whole(stating[0], "needed") if stating else 1
+                cause = f"{name} has standby, but all its units are needed"
+                self._report(entry, cause, "Say how many must run: needed = 1.")
+            return Block(name, positions)
+        self._check_stage_keys(name, members)
+        counts = tuple(self._whole_number(row, "quantity") for row in members)
+        needed = self._whole_number(stating_needed[0], "needed") if stating_needed else 1
+        # With `[allocation]`, the quantities are still to be chosen.
         if needed > sum(counts) and not self.scope.tree.get("allocation"):
-            self._fault(
-                entry,
-                f"{name} needs {needed} units, but has {sum(counts)}",
-                "Raise quantity, or lower needed.",
-            )
+            cause = f"{name} needs {needed} units, but has {sum(counts)}"
+            self._report(entry, cause, "Raise quantity, or lower needed.")
         if standby:
-            self.graph.require(("items", members[0], "dormant_share"))
-        if (
-            standby
-            and any(items.law(row) != "exponential" for row in members)
-            and sum(counts) > needed
-        ):
-            if needed > 1:
-                self._fault(
-                    entry,
-                    f"{name} is standby with an ageing life, which needs needed = 1",
-                    "Use mtbf, or drop standby.",
-                )
-            elif not self.scope.is_zero("mission", "age"):
-                self._fault(
-                    entry,
-                    f"{name} is standby with an ageing life, so its mission must start new",
-                    "Remove mission.age.",
-                )
-        return Block(name, rows, counts, needed, standby and needed > 0)
+            self.graph.require(("items", first, "dormant_share"))
+            ages = any(self.items.law(row) != "exponential" for row in members)
+            if ages and sum(counts) > needed:
+                self._check_ageing_standby(name, entry, needed)
+        return Block(name, positions, counts, needed, standby and needed > 0)
+
+    def _check_stage_keys(self, name: str, members: list[str]) -> None:
+        for key in _STAGE_KEYS:
+            stating = [row for row in members if self.items.states(row, key)]
+            values = [self.graph.evaluate(self.graph.node("items", row, key)) for row in stating]
+            if not all(close(value, values[0]).all() for value in values):
+                cause = f"the items of stage {name} differ in {key}"
+                self._report(self.items.entries[members[0]], cause, "State it once for the stage.")
+
+    def _check_ageing_standby(self, name: str, entry: Entry, needed: int) -> None:
+        """Standby of ageing units is solved only for one running unit, with all of them new."""
+        if needed > 1:
+            cause = f"{name} is standby with an ageing life, which needs needed = 1"
+            self._report(entry, cause, "Use mtbf, or drop standby.")
+        elif not self.scope.is_zero("mission", "age"):
+            cause = f"{name} is standby with an ageing life, so its mission must start new"
+            self._report(entry, cause, "Remove mission.age.")
+
+    def _whole_number(self, row: str, key: str) -> int:
+        """A count that shapes the layout, and so can vary neither by year nor by draw."""
+        path = ("items", row, key)
+        node = self.graph.node(*path)
+        if not node.yearly:
+            value = self.scope.fix(node)
+            if snap(value) == np.rint(value) and value <= _MOST_UNITS:
+                return round(value)
+        self._report(
+            self.items.entries[row].section(key),
+            f"{join_name(path)} must be one whole number, up to {_MOST_UNITS:,}, "
+            "where there is redundancy",
+            "Correct it, or use alternatives to vary it.",
+        )
+        raise Failed
 
     def _place(self, name: str, blocks: dict[str, Block]) -> None:
-        (key, entry), items = next(iter(self.stated.items())), self.items
+        """Check a name in the structure. An event that is no item becomes a block of its own."""
+        [(key, entry)] = self.stated.items()
+        subject = f"system.{key} names {name}"
         if name in blocks:
-            quantity = (
-                self.graph.attempt(("items", name, "quantity")) if blocks[name].is_plain else None
-            )
-            if quantity and not self.graph.evaluate(quantity.node).any():
-                self._fault(
-                    entry,
-                    f"system.{key} names {name}, of which there are none",
-                    "Take it out of the structure.",
-                )
-        elif name in items.entries:
-            self._fault(
-                entry,
-                f"system.{key} names {name}, which is part of a stage",
-                f"Name {items.setting(name, 'stage')}.",
-            )
+            if blocks[name].is_plain and self._has_no_units(name):
+                cause = f"{subject}, of which there are none"
+                self._report(entry, cause, "Take it out of the structure.")
+        elif name in self.items.entries:
+            stage = self.items.setting(name, "stage")
+            self._report(entry, f"{subject}, which is part of a stage", f"Name {stage}.")
         elif name in self.events:
             blocks[name] = Block(name, (), probability=self.events[name])
         else:
             start = entry.content.find(name) if isinstance(entry.content, str) else -1
-            cause, remedy = (
-                f"system.{key} names {name}, which is not an item",
-                suggest(name, blocks, "Add it under [items]."),
-            )
-            self.graph.problems.append(
-                entry.problem(cause, remedy, (start, start + len(name)) if start >= 0 else None)
-            )
+            span = (start, start + len(name)) if start >= 0 else None
+            cause = f"{subject}, which is not an item"
+            remedy = suggest(name, blocks, "Add it under [items].")
+            self.graph.problems.append(entry.problem(cause, remedy, span))
+
+    def _has_no_units(self, row: str) -> bool:
+        quantity = self.graph.attempt(("items", row, "quantity"))
+        return quantity is not None and not self.graph.evaluate(quantity.node).any()
 
     def _structure(self) -> "Structure | None":
+        """The structure that `[system]` states. None if it states none, or a faulty one."""
         gates = self.scope.tree.section("system", "gates")
         if gates.table and "fault_tree" not in self.stated:
-            self._fault(
-                gates,
-                "system.gates has no fault_tree to belong to",
-                'Name the top gate: fault_tree = "top".',
-            )
-        if len(self.stated) != 1:
-            if self.stated:
-                self._fault(
-                    list(self.stated.values())[1],
-                    f"[system] has both {' and '.join(self.stated)}",
-                    "Keep one.",
-                )
+            cause = "system.gates has no fault_tree to belong to"
+            self._report(gates, cause, 'Name the top gate: fault_tree = "top".')
+        if not self.stated:
             return None
+        if len(self.stated) > 1:
+            second = list(self.stated.values())[1]
+            self._report(second, f"[system] has both {' and '.join(self.stated)}", "Keep one.")
+            return None
+        from lcc_engine.ram.structure.structure import Structure
+
+        [(key, entry)] = self.stated.items()
+        if key == "structure":
+            return self._reporting(key, entry, partial(Structure.from_blocks, entry.content))
+        if key == "links":
+            links = [(start, end) for start, end in entry.plain()]
+            return self._reporting(key, entry, partial(Structure.from_links, links))
+        if entry.content.strip().lower().endswith(".xml"):
+            return self._reporting(key, entry, partial(self._fault_tree_from_file, entry))
+        return self._fault_tree_from_gates(entry, gates)
+
+    def _fault_tree_from_gates(self, top: Entry, gates: Entry) -> "Structure | None":
         from lcc_engine.ram.structure.logic import parse_fault_tree
         from lcc_engine.ram.structure.structure import Structure
 
-        ((key, entry),) = self.stated.items()
-        if key == "structure":
-            return self._guarded(key, entry, lambda: Structure.from_blocks(entry.content))
-        if key == "links":
-            return self._guarded(
-                key,
-                entry,
-                lambda: Structure.from_links([(start, end) for start, end in entry.plain()]),
-            )
-        if entry.content.strip().lower().endswith(".xml"):
-            return self._guarded(key, entry, lambda: self._from_file(entry))
-        parsed = {
-            name: self._guarded(f"gates.{name}", gate, partial(parse_fault_tree, gate.content))
-            for name, gate in gates.table.items()
-        }
-        for name in parsed.keys() & self.items.entries.keys():
-            self._fault(
-                gates.table[name], f"{name} is both a gate and an item", "Rename one of them."
-            )
-        sound = {name: gate for name, gate in parsed.items() if gate}
-        return (
-            self._guarded(key, entry, lambda: Structure.from_fault_tree(entry.content, sound))
-            if sound == parsed
-            else None
-        )
+        parsed = {}
+        for name, entry in gates.table.items():
+            parse = partial(parse_fault_tree, entry.content)
+            if gate := self._reporting(f"gates.{name}", entry, parse):
+                parsed[name] = gate
+        for name, entry in gates.table.items():
+            if name in self.items.entries:
+                self._report(entry, f"{name} is both a gate and an item", "Rename one of them.")
+        if len(parsed) < len(gates.table):
+            return None
+        build = partial(Structure.from_fault_tree, top.content, parsed)
+        return self._reporting("fault_tree", top, build)
 
-    def _from_file(self, entry: Entry) -> "Structure":
+    def _fault_tree_from_file(self, entry: Entry) -> "Structure":
         from lcc_engine.case.fault_trees.open_psa import read_open_psa
         from lcc_engine.ram.structure.structure import Structure
 
         if not entry.file().exists():
-            raise Refusal(
-                f"names {entry.file()}, which does not exist", "Name it relative to this file."
-            )
+            cause = f"names {entry.file()}, which does not exist"
+            raise Refusal(cause, "Name it relative to this file.")
         tree = read_open_psa(self.scope.named_file(entry))
         self.events = tree.probabilities
         return Structure.from_fault_tree(tree.top, tree.gates)
 
-    def _guarded(self, key: str, entry: Entry, build: Callable[[], Built]) -> Built | None:
+    def _reporting(self, key: str, entry: Entry, build: Callable[[], Built]) -> Built | None:
+        """What `build` gives, or None once its fault is reported against `system.KEY`."""
         try:
             return build()
         except Refusal as refusal:
