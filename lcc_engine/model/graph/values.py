@@ -7,8 +7,8 @@
     by year         { by_year = { 0 = 4, "2-" = 10 } }
     the long form   { value = "70 EUR/h", low = "60 EUR/h", high = "90 EUR/h", source = "quote" }
 
-Every key accepts every form. What a key expects of its value is its `Slot`: a kind of unit, a
-range, and whether it may vary by year. `compile_value` takes these steps:
+All keys are read in this one way. What a key expects of its value is its `Slot`: a kind of unit,
+a range, and whether it may vary by year. `compile_value` takes these steps:
 
 1. The long form is unwrapped, down to the single values inside it.
 2. A number or quantity becomes a constant, in base units and the study's currency. A formula
