@@ -1,7 +1,7 @@
 """Discounting, learning curves and rates of return: arrays in, arrays out.
 
-Years lie on the last axis, indexed from year 0, and leading axes broadcast. A value outside a function's
-domain gives NaN in the places that it affects, so that one bad draw does not stop the others.
+Years lie on the last axis, indexed from year 0, and leading axes broadcast. A value outside a
+function's domain gives NaN in the places that it affects, so one bad draw does not stop the others.
 """
 
 from lcc_engine.economics.discounting import (

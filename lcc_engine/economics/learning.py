@@ -7,32 +7,42 @@ from numpy.typing import ArrayLike
 
 from lcc_engine.numerics.arrays import Array
 
-# The Bernoulli numbers B2, B4 ... B12, each over its factorial.
-_EULER_MACLAURIN = tuple(
-    bernoulli / math.factorial(2 * order)
-    for order, bernoulli in enumerate(
-        (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730), start=1
-    )
-)
+# The Bernoulli numbers B2, B4 ... B12. The series uses each over its factorial.
+_BERNOULLI = {2: 1 / 6, 4: -1 / 30, 6: 1 / 42, 8: -1 / 30, 10: 5 / 66, 12: -691 / 2730}
+_EULER_MACLAURIN = tuple(number / math.factorial(order) for order, number in _BERNOULLI.items())
 # Lots are summed in blocks, so that the many temporaries stay in the processor's cache.
 _BLOCK = 8192
 
 
 @np.errstate(all="ignore")
 def learning_lots(quantities: ArrayLike, first_unit_cost: ArrayLike, slope: ArrayLike) -> Array:
-    """Cost of each year's lot under unit theory (Crawford): unit n costs `first_unit_cost * n^log2(slope)`.
+    """The cost of each year's lot under unit theory (Crawford).
 
-    A lot is the exact sum of its units, continued smoothly to fractional quantities. `quantities` has
-    years on its last axis; the cost and the slope broadcast against it. A slope outside (0, 1] gives NaN,
-    as does a negative quantity, from its year on.
+    Unit n costs first_unit_cost x n ^ log2(slope). A lot is the exact sum of its units, continued
+    smoothly to fractional quantities.
+
+    Args:
+        quantities: The units made in each year, with years on the last axis.
+        first_unit_cost: In any currency. It broadcasts with `quantities`.
+        slope: The share to which each doubling cuts the cost of a unit, such as 0.8. It broadcasts
+            too.
+
+    Returns:
+        The cost of each lot. A slope outside (0, 1] gives NaN, as does a negative quantity, from
+        its year on.
+
+    Example:
+        >>> learning_lots([1, 1], first_unit_cost=100, slope=0.8).round(4).tolist()
+        [100.0, 80.0]
     """
-    earlier, sizes, exponents = np.broadcast_arrays(
-        *_lots(quantities, first_unit_cost, slope), _exponents(slope, above=0.0)
-    )
+    earlier, sizes = _lots(quantities, first_unit_cost, slope)
+    earlier, sizes, exponents = np.broadcast_arrays(earlier, sizes, _exponents(slope, above=0.0))
     # Already right for empty lots and for no learning, which leaves only the others to sum.
     units = np.where(np.isnan(earlier + exponents), np.nan, sizes)
     learned = (units > 0) & (exponents < 0)
-    earlier, sizes, exponents = earlier[learned], sizes[learned], exponents[learned]
+    earlier = earlier[learned]
+    sizes = sizes[learned]
+    exponents = exponents[learned]
     sums = np.empty(len(sizes))
     for start in range(0, len(sums), _BLOCK):
         block = slice(start, start + _BLOCK)
@@ -45,10 +55,25 @@ def learning_lots(quantities: ArrayLike, first_unit_cost: ArrayLike, slope: Arra
 def learning_average_lots(
     quantities: ArrayLike, first_unit_cost: ArrayLike, slope: ArrayLike
 ) -> Array:
-    """Cost of each year's lot under cumulative-average theory (Wright).
+    """The cost of each year's lot under cumulative-average theory (Wright).
 
-    The first n units cost `first_unit_cost * n^log2(slope)` on average. Arguments are as for
-    `learning_lots`, but the slope must exceed 0.5: otherwise further units would cost nothing, or less.
+    The first n units together cost first_unit_cost x n ^ (1 + log2(slope)).
+
+    Args:
+        quantities: The units made in each year, with years on the last axis.
+        first_unit_cost: In any currency. It broadcasts with `quantities`.
+        slope: The share to which each doubling cuts the average cost so far. It broadcasts too,
+            and must exceed 0.5: otherwise further units would cost nothing, or less.
+
+    Returns:
+        The cost of each lot. A slope outside (0.5, 1] gives NaN, as does a negative quantity, from
+        its year on.
+
+    Example:
+        >>> learning_average_lots([1, 1], first_unit_cost=100, slope=0.8).round(4).tolist()
+        [100.0, 60.0]
+
+    Wright (1936), Factors affecting the cost of airplanes.
     """
     earlier, sizes = _lots(quantities, first_unit_cost, slope)
     powers = 1 + _exponents(slope, above=0.5)
@@ -74,19 +99,23 @@ def _lots(
 
 
 def _exponents(slope: ArrayLike, above: float) -> Array:
+    """log2(slope), or NaN unless the slope lies above `above` and is at most 1."""
     slopes = np.asarray(slope, dtype=float)
     return np.asarray(np.log2(np.where((slopes > above) & (slopes <= 1), slopes, np.nan)))
 
 
 def _power_sums(earlier: Array, sizes: Array, exponents: Array) -> Array:
-    """The sum of n^exponent from n = earlier + 1 to earlier + size: a difference of Hurwitz zetas."""
-    # From this unit on, the series is good to 1e-13. A lot that starts sooner is moved up one unit at a
-    # time, keeping count of what each move takes off its cost. That holds for fractional lots too.
-    shortfall = 10 - 1.5 * exponents - earlier
+    """The sum of n^exponent from earlier + 1 to earlier + size: a difference of Hurwitz zetas."""
+    # From this unit on, the series is good to 1e-13. A lot that starts sooner is moved up one unit
+    # at a time, keeping count of what each move takes off its cost. That holds for fractions too.
+    first_accurate_unit = 10 - 1.5 * exponents
+    shortfall = first_accurate_unit - earlier
     early = shortfall > 0
     moves = math.ceil(shortfall.max(initial=0.0))
-    sums = _euler_maclaurin(earlier + moves * early, sizes, exponents)
-    earlier, sizes, exponents = earlier[early], sizes[early], exponents[early]
+    sums = _euler_maclaurin(np.where(early, earlier + moves, earlier), sizes, exponents)
+    earlier = earlier[early]
+    sizes = sizes[early]
+    exponents = exponents[early]
     taken_off = np.zeros(len(sizes))
     for move in range(1, moves + 1):
         unit = earlier + move
@@ -96,7 +125,7 @@ def _power_sums(earlier: Array, sizes: Array, exponents: Array) -> Array:
 
 
 def _euler_maclaurin(earlier: Array, sizes: Array, exponents: Array) -> Array:
-    """The same sum by its asymptotic series, arranged so that a small late lot does not cancel away."""
+    """The same sum by its asymptotic series, arranged so that a small late lot keeps its digits."""
     growth = np.log1p(sizes / earlier)
     powers = exponents + 1
     integral = earlier * np.where(powers == 0, growth, np.expm1(powers * growth) / powers)
@@ -104,9 +133,11 @@ def _euler_maclaurin(earlier: Array, sizes: Array, exponents: Array) -> Array:
     sums = integral + change / 2
     # The odd derivatives at both ends, like everything above, in units of earlier^exponent.
     last = earlier + sizes
-    at_start, at_end = exponents / earlier, exponents * (1 + change) / last
+    at_start = exponents / earlier
+    at_end = exponents * (1 + change) / last
     for order, coefficient in enumerate(_EULER_MACLAURIN):
         sums += coefficient * (at_end - at_start)
         falling = (exponents - 2 * order - 1) * (exponents - 2 * order - 2)
-        at_start, at_end = at_start * falling / earlier**2, at_end * falling / last**2
+        at_start = at_start * falling / earlier**2
+        at_end = at_end * falling / last**2
     return np.asarray(sums * earlier**exponents)

@@ -9,43 +9,64 @@ from numpy.typing import ArrayLike
 
 from lcc_engine.economics.roots import exponential_sum_roots
 from lcc_engine.numerics.arrays import Array
-
-# What rounding can leave of a sum that should be zero, relative to the size of its terms.
-_ROUNDING = 1e-12
+from lcc_engine.numerics.tolerances import ROUNDING
 
 
 def crossings(differences: Array, scale: float = 0.0) -> list[float]:
-    """Every moment, in years, at which the cumulative sum of yearly `differences` changes sign.
+    """Every moment at which a cumulative sum changes sign, interpolated between the years.
 
-    A sum that rests at zero between opposite signs, or that ends at zero, crosses where it reached zero.
-    Starting from zero is no crossing, nor is touching zero and going back. `scale` is the size of the sums
-    that were subtracted to make the differences, so that their rounding is not taken for a crossing.
+    A sum that rests at zero between opposite signs, or that ends at zero, crosses where it reached
+    zero. Starting from zero is no crossing, nor is touching zero and going back.
+
+    Args:
+        differences: One amount for each year, from year 0.
+        scale: The size of the sums that were subtracted to make the differences, so that their
+            rounding is not taken for a crossing.
+
+    Returns:
+        The moments in years, ascending. There are none if any amount is not finite.
     """
     if not np.isfinite(differences).all():
         return []
     cumulative = np.cumsum(differences).tolist()
-    noise = _ROUNDING * max(scale, float(np.abs(differences).sum()))
+    noise = ROUNDING * max(scale, float(np.abs(differences).sum()))
     signed = [(year, value) for year, value in enumerate(cumulative) if abs(value) > noise]
-    moments = [
-        year + (before / (before - after) if next_year == year + 1 else 1.0)
-        for (year, before), (next_year, after) in pairwise(signed)
-        if (before > 0) != (after > 0)
-    ]
+    moments = []
+    for (year, before), (next_year, after) in pairwise(signed):
+        if (before > 0) == (after > 0):
+            continue
+        if next_year == year + 1:
+            moments.append(year + before / (before - after))
+        else:
+            moments.append(year + 1.0)
     if signed and abs(cumulative[-1]) <= noise:
-        moments.append(signed[-1][0] + 1.0)
+        last_signed_year, _ = signed[-1]
+        moments.append(last_signed_year + 1.0)
     return moments
 
 
 def internal_rates_of_return(flows: ArrayLike, times: ArrayLike | None = None) -> list[float]:
-    """Every rate above -100 % at which the present value of `flows` is zero, ascending.
+    """Every rate above -100 % at which sum(flows / (1 + rate) ^ times) is zero.
 
-    `times` are in years, default to 0, 1, 2 ... and may repeat. A multiple root is listed once. Flows that
-    are all zero, or not all finite, have no rate of return.
+    Args:
+        flows: One series of amounts, with costs and income of opposite signs.
+        times: When each falls, in years. They default to 0, 1, 2 ... and may repeat.
+
+    Returns:
+        The rates as fractions a year, ascending, with a multiple root listed once. Flows that are
+        all zero, or not all finite, have none.
+
+    Raises:
+        ValueError: If `flows` is not one series, or `times` has another shape.
+
+    Example:
+        >>> [round(rate, 6) for rate in internal_rates_of_return([-100, 230, -132])]
+        [0.1, 0.2]
     """
     amounts = np.asarray(flows, dtype=float)
-    moments = (
-        np.arange(amounts.size, dtype=float) if times is None else np.asarray(times, dtype=float)
-    )
+    if times is None:
+        times = np.arange(amounts.size)
+    moments = np.asarray(times, dtype=float)
     if amounts.ndim != 1:
         raise ValueError(f"flows must be one series, not an array of shape {amounts.shape}")
     if moments.shape != amounts.shape:
@@ -54,6 +75,7 @@ def internal_rates_of_return(flows: ArrayLike, times: ArrayLike | None = None) -
         )
     if not (np.isfinite(amounts).all() and np.isfinite(moments).all()):
         return []
+    # Each root is log2(1 + rate).
     roots = exponential_sum_roots(*_net_flows(amounts, moments))
     rates = {math.expm1(root * math.log(2)) for root in roots if root < sys.float_info.max_exp}
     # A root can be too near -100 % for a float to tell them apart.
@@ -61,16 +83,38 @@ def internal_rates_of_return(flows: ArrayLike, times: ArrayLike | None = None) -
 
 
 def savings_to_investment_ratio(operating_savings: float, added_investment: float) -> float | None:
-    """Savings for each unit of added investment, both at present value; None if nothing is added."""
-    return operating_savings / added_investment if added_investment > 0 else None
+    """The SIR: the savings for each unit of added investment.
+
+    Args:
+        operating_savings: The present value of what is saved in costs other than investment.
+        added_investment: The present value of the investment beyond the baseline's.
+
+    Returns:
+        Their ratio, or None if no investment is added.
+
+    Fuller and Petersen, Life-Cycle Costing Manual (NIST Handbook 135).
+    """
+    if added_investment > 0:
+        return operating_savings / added_investment
+    return None
 
 
 def adjusted_rate_of_return(
     ratio: float | None, final_discount_factor: float, years: int
 ) -> float | None:
-    """Yearly yield of the added investment, with its savings reinvested at the discount rate.
+    """The AIRR: the yield of an investment whose savings are reinvested at the discount rate.
 
-    `ratio` is the savings-to-investment ratio. Unless it is positive there is no such yield.
+    It is (ratio / final_discount_factor) ^ (1 / years) - 1.
+
+    Args:
+        ratio: The savings-to-investment ratio.
+        final_discount_factor: The discount factor of the last year.
+        years: The length of the study.
+
+    Returns:
+        A fraction a year, or None unless all three are positive.
+
+    Fuller and Petersen, Life-Cycle Costing Manual (NIST Handbook 135).
     """
     if ratio is None or not (ratio > 0 and final_discount_factor > 0 and years > 0):
         return None
@@ -80,9 +124,11 @@ def adjusted_rate_of_return(
 def _net_flows(amounts: Array, moments: Array) -> tuple[Array, Array]:
     """The non-zero net flows, up to a common factor, and their distinct times in order."""
     if np.abs(amounts).max(initial=0.0) > sys.float_info.max / max(len(amounts), 1):
+        # Their sum could overflow. Dividing by a power of two loses no digits.
         amounts = amounts / 2 ** len(amounts).bit_length()
     times, slots = np.unique(moments, return_inverse=True)
     net = np.bincount(slots, weights=amounts).astype(float)
     # The rounding left by simultaneous flows that cancel would bring a root of its own.
-    kept = np.abs(net) > 4 * sys.float_info.epsilon * np.bincount(slots, weights=np.abs(amounts))
+    gross = np.bincount(slots, weights=np.abs(amounts))
+    kept = np.abs(net) > 4 * sys.float_info.epsilon * gross
     return net[kept], times[kept]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import TOLERANCE
 
 # The mean consistency index of random judgements, for 3 to 15 things (Saaty, 2005).
 _RANDOM_INDEX = (0.52, 0.89, 1.11, 1.25, 1.35, 1.40, 1.45, 1.49, 1.52, 1.54, 1.56, 1.58, 1.59)
@@ -14,7 +15,13 @@ MOST_COMPARED = 2 + len(_RANDOM_INDEX)
 
 @dataclass(frozen=True)
 class Priorities:
-    """`worst` is the pair whose judgement lies furthest from the ratio of their weights, if any is off."""
+    """Weights, and how well the judgements behind them agree.
+
+    Attributes:
+        weights: One for each thing compared. They add up to 1.
+        consistency_ratio: 0 for judgements that all agree, and about 1 for random ones.
+        worst: The pair whose judgement lies furthest from the ratio of their weights, if any does.
+    """
 
     weights: Array
     consistency_ratio: float
@@ -22,27 +29,33 @@ class Priorities:
 
 
 def priorities(judgements: ArrayLike) -> Priorities:
-    """The principal eigenvector of a reciprocal matrix, in which entry i, j says how many times i outweighs j."""
+    """Weigh n things by the principal eigenvector of their pairwise judgements.
+
+    The consistency ratio is (principal eigenvalue - n) / (n - 1), over its mean for random ones.
+
+    Args:
+        judgements: A reciprocal n x n matrix. Entry i, j says how many times i outweighs j.
+
+    Returns:
+        The weights and their consistency.
+
+    Saaty (1980), The Analytic Hierarchy Process.
+    """
     matrix = np.asarray(judgements, dtype=float)
     size = len(matrix)
-    if (
-        matrix.shape != (size, size)
-        or not 0 < size <= MOST_COMPARED
-        or not np.allclose(matrix * matrix.T, 1)
-        or matrix.min() <= 0
-    ):
+    is_square = matrix.shape == (size, size) and 0 < size <= MOST_COMPARED
+    if not (is_square and np.allclose(matrix * matrix.T, 1) and matrix.min() > 0):
         raise ValueError(
-            f"judgements must be a positive, reciprocal, square matrix of up to {MOST_COMPARED} rows"
+            "judgements must be a positive, reciprocal, square matrix "
+            f"of up to {MOST_COMPARED} rows"
         )
-    roots, vectors = np.linalg.eig(matrix)
-    principal = np.argmax(roots.real)
-    weights = np.abs(vectors[:, principal].real) / np.abs(vectors[:, principal].real).sum()
+    eigenvalues, eigenvectors = np.linalg.eig(matrix)
+    principal = np.argmax(eigenvalues.real)
+    eigenvector = np.abs(eigenvectors[:, principal].real)
+    weights = eigenvector / eigenvector.sum()
     departures = np.triu(np.abs(np.log(matrix * weights / weights[:, None])))
-    if size < 3 or departures.max() < 1e-9:
+    if size < 3 or departures.max() < TOLERANCE:
         return Priorities(weights, 0.0, None)
-    row, column = divmod(int(np.argmax(departures)), size)
-    return Priorities(
-        weights,
-        float(roots.real[principal] - size) / (size - 1) / _RANDOM_INDEX[size - 3],
-        (row, column),
-    )
+    consistency_index = float(eigenvalues.real[principal] - size) / (size - 1)
+    worst = divmod(int(np.argmax(departures)), size)
+    return Priorities(weights, consistency_index / _RANDOM_INDEX[size - 3], worst)

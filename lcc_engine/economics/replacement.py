@@ -1,10 +1,7 @@
 """Assets that wear out within the study: when they are bought again, and what is left at the end.
 
-`purchases[..., y]` is bought at the flow time of year y and lasts `life` years, which may be fractional and
-may differ along the leading axes. A life of zero or less gives NaN. Results are in the purchases' own prices.
-
-A moment on a boundary belongs to the year that ends there, except under "start" timing, where it belongs to
-the year that starts there. Nothing is bought again at the very end of the study.
+A moment on a boundary belongs to the year that ends there, except under "start" timing, where it
+belongs to the year that starts there. Nothing is bought again at the very end of the study.
 """
 
 import numpy as np
@@ -17,14 +14,24 @@ from lcc_engine.numerics.tolerances import TOLERANCE
 
 @np.errstate(all="ignore")
 def repurchases(purchases: Array, life: Array | float, timing: Timing) -> Array:
-    """What is bought again in each year, not counting the first purchases."""
+    """What is bought again in each year, one life after another, without the first purchases.
+
+    Args:
+        purchases: The amount bought at the flow time of each year, with years on the last axis.
+        life: How many years a purchase lasts, which may be fractional. It may differ along the
+            leading axes only. Zero or less gives NaN.
+        timing: When in each year its flows fall.
+
+    Returns:
+        Amounts by year, in the purchases' own prices.
+    """
     life = _valid_life(life)
     years = purchases.shape[-1] - 1
     times = flow_times(years, timing)
     year_ends = np.arange(years + 1) + _boundary_margin(timing)
     year_ends[-1] = years - TOLERANCE
     result = _blank(purchases, life)
-    # Counting the lives used up by each year's end takes no longer for a short life than for a long one.
+    # Counting the lives used up by each year's end is as quick for a short life as for a long one.
     for year in _years_with_purchases(purchases):
         so_far = _whole_lives(year_ends[year:] - times[year], life)
         result[..., year:] += purchases[..., year, None] * np.diff(so_far, axis=-1, prepend=0.0)
@@ -33,9 +40,19 @@ def repurchases(purchases: Array, life: Array | float, timing: Timing) -> Array:
 
 @np.errstate(all="ignore")
 def residual_values(purchases: Array, life: Array | float, timing: Timing) -> Array:
-    """The straight-line value left at the end of the study, in the year of each chain's last purchase.
+    """The straight-line value left at the end of the study: amount x (1 - age / life).
 
-    It is placed there so that the caller can give it the price of that year.
+    Args:
+        purchases: The amount bought at the flow time of each year, with years on the last axis.
+        life: How many years a purchase lasts, which may be fractional. It may differ along the
+            leading axes only. Zero or less gives NaN.
+        timing: When in each year its flows fall.
+
+    Returns:
+        Amounts in the purchases' own prices. Each stands in the year of its last repurchase, so
+        that the caller can give it the price of that year.
+
+    Fuller and Petersen, Life-Cycle Costing Manual (NIST Handbook 135).
     """
     life = _valid_life(life)
     years = purchases.shape[-1] - 1
@@ -48,9 +65,8 @@ def residual_values(purchases: Array, life: Array | float, timing: Timing) -> Ar
         age = years - bought_at
         unexpired = np.where(life - age <= TOLERANCE, 0.0, 1 - age / life)
         last_year = np.where(renewed, np.ceil(bought_at - _boundary_margin(timing)), year)
-        index = np.broadcast_to(
-            np.minimum(last_year, years).astype(np.intp), (*result.shape[:-1], 1)
-        )
+        last_year = np.minimum(last_year, years).astype(np.intp)
+        index = np.broadcast_to(last_year, (*result.shape[:-1], 1))
         value = np.take_along_axis(result, index, axis=-1) + purchases[..., year, None] * unexpired
         np.put_along_axis(result, index, value, axis=-1)
     return result
@@ -75,7 +91,7 @@ def _years_with_purchases(purchases: Array) -> NDArray[np.intp]:
 
 
 def _boundary_margin(timing: Timing) -> float:
-    """How far a year reaches beyond its end: just enough to take in the boundary, or to leave it out."""
+    """How far a year extends past its end: just enough to take in the boundary, or leave it out."""
     return -TOLERANCE if timing == "start" else TOLERANCE
 
 

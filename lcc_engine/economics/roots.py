@@ -1,9 +1,10 @@
-"""Every real root of a sum of exponentials, which is what a present value is in the logarithm of 1 + rate.
+"""Every real root of a sum of exponentials, such as a present value in the logarithm of 1 + rate.
 
 The method is the proof of Descartes' rule of signs. Scaling the sum by a suitable exponential and
-differentiating gives a sum with one change of sign fewer among its coefficients, and by Rolle's theorem
-the roots of that one separate the roots of this. So each root is bracketed before it is sought, a multiple
-root shows up as a turning point on the axis, and no complex root can be mistaken for a real one.
+differentiating gives a sum with one change of sign fewer among its coefficients, and by Rolle's
+theorem the roots of that one separate the roots of this. So each root is bracketed before it is
+sought, a multiple root shows up as a turning point on the axis, and no complex root can be mistaken
+for a real one.
 """
 
 import math
@@ -20,9 +21,14 @@ _MOST_STEPS = 200
 
 
 def exponential_sum_roots(coefficients: Array, times: Array) -> list[float]:
-    """Every x at which sum(coefficients * 2^(-times * x)) is zero, ascending.
+    """Every x at which sum(coefficients * 2^(-times * x)) is zero.
 
-    The coefficients must be finite and non-zero, and the times strictly increasing.
+    Args:
+        coefficients: A vector of finite numbers, none of them zero.
+        times: One for each, strictly increasing.
+
+    Returns:
+        The roots, ascending, with a multiple root listed once.
     """
     changes = np.flatnonzero(np.diff(np.signbit(coefficients)))
     if not len(changes):
@@ -39,14 +45,15 @@ def exponential_sum_roots(coefficients: Array, times: Array) -> list[float]:
 
 
 class _ExponentialSum:
-    """sum(coefficients * 2^(scales - times * x)), with the powers of two kept apart so nothing overflows."""
+    """sum(coefficients * 2^(scales - times * x)), with the powers kept apart against overflow."""
 
     def __init__(self, coefficients: Array, scales: Array, times: Array) -> None:
         self.mantissas, exponents = np.frexp(coefficients)
         self.scales = scales + exponents
         self.scales -= self.scales.max()
         self.times = times
-        positive, negative = np.maximum(self.mantissas, 0.0), np.maximum(-self.mantissas, 0.0)
+        positive = np.maximum(self.mantissas, 0.0)
+        negative = np.maximum(-self.mantissas, 0.0)
         self.parts = np.array([positive, negative, positive * times, negative * times])
 
     def derivative_about(self, time: float) -> "_ExponentialSum":
@@ -61,9 +68,10 @@ class _ExponentialSum:
         return float(low), float(high)
 
     def roots_between(self, points: list[float]) -> list[float]:
-        """The roots, given ascending points that have at most one root between each and the next."""
+        """The roots, given ascending points with at most one root between each and the next."""
         roots = []
-        previous, previous_sign = points[0], 0
+        previous = points[0]
+        previous_sign = 0
         for sign, group in groupby(points, key=self._sign):
             run = list(group)
             if sign == 0:
@@ -71,43 +79,51 @@ class _ExponentialSum:
                 roots.append((run[0] + run[-1]) / 2)
             elif sign == -previous_sign:
                 roots.append(self._solve(previous, run[0], rising=sign > 0))
-            previous, previous_sign = run[-1], sign
+            previous = run[-1]
+            previous_sign = sign
         return roots
 
-    def _weights(self, x: float) -> Array:
+    def _sums(self, x: float) -> list[float]:
+        """The positive terms, the negative terms, and each times its time, to a common factor."""
         exponents = self.scales - self.times * x
-        return np.asarray(np.exp2(exponents - exponents.max()))
+        sums: list[float] = (self.parts @ np.exp2(exponents - exponents.max())).tolist()
+        return sums
 
     def _sign(self, x: float) -> int:
         """The sign of the sum, or zero if it is within its own rounding error."""
-        positive, negative, positive_moment, negative_moment = (
-            self.parts @ self._weights(x)
-        ).tolist()
+        positive, negative, positive_moment, negative_moment = self._sums(x)
         error = 2 * _EPSILON * (positive + negative + abs(x) * (positive_moment + negative_moment))
         if abs(positive - negative) <= error:
             return 0
         return 1 if positive > negative else -1
 
     def _solve(self, low: float, high: float, rising: bool) -> float:
-        """The one root in a bracket, by Newton's method with bisection to fall back on."""
+        """The one root in a bracket, by Newton's method with bisection to fall back on.
+
+        It does not use `numerics.roots.find_root`, whose import of `scipy.optimize` would slow the
+        start of every `lcc run`. Plain bisection would take many times as many steps.
+        """
         x = 0.0 if low < 0 < high else (low + high) / 2
         last_step = high - low
         for _ in range(_MOST_STEPS):
-            positive, negative, positive_moment, negative_moment = (
-                self.parts @ self._weights(x)
-            ).tolist()
+            positive, negative, positive_moment, negative_moment = self._sums(x)
             if abs(positive - negative) <= _EPSILON * positive:
                 break
-            low, high = (low, x) if (positive > negative) == rising else (x, high)
+            if (positive > negative) == rising:
+                high = x
+            else:
+                low = x
             step = math.inf
             if positive > 0 and negative > 0:
-                # The logarithm of the ratio of the two parts is nearly straight, unlike their difference.
+                # The logarithm of the parts' ratio is nearly straight, unlike their difference.
                 slope = negative_moment / negative - positive_moment / positive
-                if slope and (ratio := positive / negative):
+                ratio = positive / negative
+                if slope and ratio:
                     step = -math.log2(ratio) / slope
             if not (low <= x + step <= high and abs(step) < last_step):
                 step = (low + high) / 2 - x
-            x, last_step = x + step, abs(step)
+            x += step
+            last_step = abs(step)
             if last_step <= 2 * _EPSILON * abs(x):
                 break
         return x

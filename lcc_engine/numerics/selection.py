@@ -1,4 +1,7 @@
-"""One option from each stage, at least cost within linear limits: an exact integer programme. Every PuLP call is here."""
+"""One option from each stage, at least cost within linear limits: an exact integer programme.
+
+This is the multiple-choice knapsack problem, with several limits. Every PuLP call is here.
+"""
 
 import math
 import time
@@ -10,169 +13,251 @@ import numpy as np
 import pulp
 
 from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import TOLERANCE
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+# The option chosen at each stage.
 Choice = tuple[int, ...]
+# The options still in the running at each stage.
+Options = list[list[int]]
 
-# The solver's tolerances are absolute, so costs and rows are scaled to sizes at which they are negligible.
+# The solver's tolerances are absolute, so costs and rows are scaled to make them negligible.
 _COST_SCALE = 1e6
 _ROW_SCALE = 1e4
+_FEASIBILITY_TOLERANCE = 1e-9
+_LEAST_SECONDS = 1e-3
 _MOST_CUTS = 50
+# The solver is trusted to rank choices that cost at least this share of its dearest option.
+_LEAST_RANKED_SHARE = 1e-2
+
 _PROMISING_PER_STAGE = 4
 _PRICING_ROUNDS = 120
+# A price's step grows while it keeps its direction, and shrinks when it turns.
+_STEP_GROWTH = 1.2
+_STEP_SHRINKAGE = 0.7
 
 
 @dataclass(frozen=True)
 class Selection:
+    """The outcome of a search.
+
+    Attributes:
+        status: "feasible" is a choice not proven best, and "unknown" is none found in time.
+        choice: Empty if there is none.
+        gap: How much cheaper the best choice might be.
+    """
+
     status: Status
     choice: Choice = ()
-    gap: float = 0.0  # how much cheaper the best might be
+    gap: float = 0.0
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """A problem with each stage's least cost and least uses taken off, so that none is negative."""
+
+    costs: Sequence[Array]
+    uses: Sequence[Array]
+    slack: Array  # what is left of each limit
+
+    def cost(self, choice: Choice) -> float:
+        return math.fsum(costs[option] for costs, option in zip(self.costs, choice, strict=True))
+
+    def fits(self, choice: Choice) -> bool:
+        """Whether a choice is within every limit, with sums free of rounding."""
+        used = np.array([uses[option] for uses, option in zip(self.uses, choice, strict=True)])
+        return all(math.fsum(row) <= room for row, room in zip(used.T, self.slack, strict=True))
 
 
 def choose(
     costs: Sequence[Array], uses: Sequence[Array], limits: Array, deadline: float
 ) -> Selection:
-    """For each stage, `costs` has one entry for each option and `uses` is options x limits. `deadline` is monotonic time."""
-    floors = [each.min(axis=0) for each in uses]
-    slack = np.array(
-        [math.fsum([limit, *(-floor[row] for floor in floors)]) for row, limit in enumerate(limits)]
-    )
-    excess = [each - floor for each, floor in zip(uses, floors, strict=True)]
-    options = [_worthwhile(cost, use, slack) for cost, use in zip(costs, excess, strict=True)]
-    if not all(map(len, options)):
+    """Find the cheapest choice of one option from each stage whose uses add up within the limits.
+
+    Args:
+        costs: For each stage, the cost of each option.
+        uses: For each stage, what each option takes of each limit, options x limits.
+        limits: The most that all stages together may take of each.
+        deadline: The value of `time.monotonic()` at which to settle for the best so far.
+
+    Returns:
+        The choice, and whether it is proven best.
+    """
+    floors = [stage.min(axis=0) for stage in uses]
+    slack = np.array([math.fsum(row) for row in np.vstack([limits, np.negative(floors)]).T])
+    extra_uses = [stage - floor for stage, floor in zip(uses, floors, strict=True)]
+    options = [_worthwhile(cost, use, slack) for cost, use in zip(costs, extra_uses, strict=True)]
+    if not all(options):
         return Selection("infeasible")
-    extra = [cost - cost[kept].min() for cost, kept in zip(costs, options, strict=True)]
-    bound, penalties = _relaxed(extra, excess, slack, options)
-    # A first answer from the most promising options rules out nearly all the others.
-    ranked = np.sort(
-        np.concatenate([each[kept] for each, kept in zip(penalties, options, strict=True)])
-    )
+    extra_costs = [cost - cost[kept].min() for cost, kept in zip(costs, options, strict=True)]
+    return _search(_Problem(extra_costs, extra_uses, slack), options, deadline)
+
+
+def _search(problem: _Problem, options: Options, deadline: float) -> Selection:
+    """Solve for the most promising options first, since that answer rules out most others."""
+    bound, penalties = _relaxed(problem, options)
+    ranked = np.sort(_values_of(options, penalties))
     trial = _within(options, penalties, ranked[: _PROMISING_PER_STAGE * len(options)][-1])
     best: Choice = ()
-    spent = math.inf
+    least_cost = math.inf
     while True:
-        complete = trial == options
-        scale = max(float(cost[kept].max()) for cost, kept in zip(extra, trial, strict=True))
-        until = deadline if complete else (time.monotonic() + deadline) / 2
-        found = _solve_exactly(extra, excess, slack, trial, scale or 1.0, until)
+        is_complete = trial == options
+        dearest = float(_values_of(trial, problem.costs).max())
+        until = deadline if is_complete else (time.monotonic() + deadline) / 2
+        found = _solve_exactly(problem, trial, dearest or 1.0, until)
         if found.choice:
-            cost = math.fsum(each[option] for each, option in zip(extra, found.choice, strict=True))
-            spent, best = min((spent, best), (cost, found.choice))
-        if complete and found.status != "optimal":
-            proven = max(bound, cost - found.gap) if found.choice else bound
-            return Selection("feasible", best, max(spent - proven, 0)) if best else found
-        options = _within(_within(options, extra, spent), penalties, spent * (1 + 1e-9) - bound)
-        covered = all(set(kept) <= set(tried) for kept, tried in zip(options, trial, strict=True))
-        # Among far dearer options the solver cannot rank those that matter, so it looks again without them.
-        if found.status == "optimal" and covered and (spent == 0 or spent > 1e-2 * scale):
+            least_cost, best = min((least_cost, best), (problem.cost(found.choice), found.choice))
+
+        if is_complete and found.status != "optimal":
+            if not best:
+                return found
+            if found.choice:
+                bound = max(bound, problem.cost(found.choice) - found.gap)
+            return Selection("feasible", best, max(least_cost - bound, 0))
+
+        options = _within(options, problem.costs, least_cost)
+        options = _within(options, penalties, least_cost * (1 + TOLERANCE) - bound)
+        all_tried = all(set(kept) <= set(tried) for kept, tried in zip(options, trial, strict=True))
+        # Beside far dearer options the solver cannot rank those that matter, so it looks again.
+        well_ranked = least_cost == 0 or least_cost > _LEAST_RANKED_SHARE * dearest
+        if found.status == "optimal" and all_tried and well_ranked:
             return Selection("optimal", best)
         trial = options
 
 
-def _within(options: list[list[int]], values: Sequence[Array], most: float) -> list[list[int]]:
+def _values_of(options: Options, values: Sequence[Array]) -> Array:
+    """The values of these options, for all stages in one vector."""
+    return np.concatenate([stage[kept] for stage, kept in zip(values, options, strict=True)])
+
+
+def _within(options: Options, values: Sequence[Array], most: float) -> Options:
+    """The options whose value is no more than `most`."""
     return [
-        [option for option in kept if each[option] <= most]
-        for each, kept in zip(values, options, strict=True)
+        [option for option in kept if stage[option] <= most]
+        for stage, kept in zip(values, options, strict=True)
     ]
 
 
-def _relaxed(
-    costs: Sequence[Array], uses: Sequence[Array], slack: Array, options: list[list[int]]
-) -> tuple[float, list[Array]]:
-    """Lagrange's bound: a choice that fits costs at least the bound plus the penalties of its options.
-
-    That holds for any prices on the limits, so the search for good prices affects only the speed.
-    """
-    rows, stages = slack > 0, np.arange(len(options))
-    table = np.full((len(options), max(map(len, options))), np.inf)
-    shares = np.zeros((*table.shape, rows.sum()))
-    for stage, kept in enumerate(options):
-        table[stage, : len(kept)] = costs[stage][kept]
-        shares[stage, : len(kept)] = uses[stage][kept][:, rows] / slack[rows]
-    prices = np.full(rows.sum(), table[np.isfinite(table)].mean())
-    steps, before = np.ones_like(prices), np.zeros_like(prices)
-    bound, best = 0.0, np.zeros_like(prices)
-    for _ in range(_PRICING_ROUNDS):
-        priced = table + shares @ prices
-        picks = priced.argmin(axis=1)
-        if (value := priced[stages, picks].sum() - prices.sum() * (1 + 1e-9)) > bound:
-            bound, best = float(value), prices
-        over = np.sign(shares[stages, picks].sum(axis=0) - 1)
-        steps = np.minimum(steps * np.where(over == before, 1.2, 0.7), 1)
-        prices, before = prices * np.exp(steps * over), over
-    priced = table + shares @ best
-    penalties = [np.full(len(each), np.inf) for each in costs]
-    for own, kept, row in zip(penalties, options, priced, strict=True):
-        own[kept] = row[: len(kept)] - row.min()
-    return bound, penalties
-
-
 def _worthwhile(costs: Array, uses: Array, slack: Array) -> list[int]:
-    """The options that fit, and that no other beats or equals in every respect."""
+    """The options of one stage that fit, and that no other beats or equals in every respect."""
     table = np.column_stack([costs, uses])
     remaining = np.flatnonzero((uses <= slack).all(axis=1))
     remaining = remaining[np.lexsort(table[remaining].T[::-1])]
     kept = []
     while remaining.size:
-        kept.append(int(remaining[0]))
-        remaining = remaining[(table[remaining] < table[kept[-1]]).any(axis=1)]
+        cheapest = int(remaining[0])
+        kept.append(cheapest)
+        remaining = remaining[(table[remaining] < table[cheapest]).any(axis=1)]
     return kept
 
 
-def _solve_exactly(
-    costs: Sequence[Array],
-    uses: Sequence[Array],
-    slack: Array,
-    options: list[list[int]],
-    scale: float,
-    deadline: float,
-) -> Selection:
-    """An answer that fits only within the solver's tolerance is cut off, and the search goes on."""
-    problem = pulp.LpProblem("selection", pulp.LpMinimize)
-    chosen = [
-        {
-            option: problem.add_variable(f"x_{stage}_{option}", 0, 1, pulp.LpInteger)
-            for option in kept
-        }
-        for stage, kept in enumerate(options)
-    ]
+def _relaxed(problem: _Problem, options: Options) -> tuple[float, list[Array]]:
+    """Lagrange's bound: a choice that fits costs at least the bound plus its options' penalties.
 
-    def weighted(values: Sequence[Array], factor: float) -> pulp.LpAffineExpression:
-        return pulp.LpAffineExpression(
-            [
-                (each, factor * float(own[option]))
-                for own, stage in zip(values, chosen, strict=True)
-                for option, each in stage.items()
-            ]
-        )
+    That holds for any prices on the limits, so the search for good prices affects only the speed.
 
-    problem += weighted(costs, _COST_SCALE / scale)
-    for stage in chosen:
-        problem += pulp.lpSum(stage.values()) == 1
-    for row in np.flatnonzero(slack > 0):
-        problem += weighted([each[:, row] for each in uses], _ROW_SCALE / slack[row]) <= _ROW_SCALE
+    Returns:
+        The bound, and for each stage the penalty of each option.
+
+    Fisher (1981), The Lagrangian relaxation method for solving integer programming problems.
+    """
+    rows = problem.slack > 0
+    costs = np.full((len(options), max(map(len, options))), np.inf)
+    shares = np.zeros((*costs.shape, rows.sum()))
+    for stage, kept in enumerate(options):
+        costs[stage, : len(kept)] = problem.costs[stage][kept]
+        shares[stage, : len(kept)] = problem.uses[stage][kept][:, rows] / problem.slack[rows]
+    bound, prices = _good_prices(costs, shares)
+    priced = costs + shares @ prices
+    penalties = [np.full(len(stage), np.inf) for stage in problem.costs]
+    for stage, kept in enumerate(options):
+        penalties[stage][kept] = priced[stage, : len(kept)] - priced[stage].min()
+    return bound, penalties
+
+
+def _good_prices(costs: Array, shares: Array) -> tuple[float, Array]:
+    """The highest bound found, and its prices. A price rises while its limit is overrun.
+
+    `costs` is stages x options, and `shares` has the share of each limit on a further axis.
+    """
+    stages = np.arange(len(costs))
+    prices = np.full(shares.shape[-1], costs[np.isfinite(costs)].mean())
+    steps = np.ones_like(prices)
+    last_direction = np.zeros_like(prices)
+    best_bound = 0.0
+    best_prices = np.zeros_like(prices)
+    for _ in range(_PRICING_ROUNDS):
+        priced = costs + shares @ prices
+        picks = priced.argmin(axis=1)
+        bound = priced[stages, picks].sum() - prices.sum() * (1 + TOLERANCE)
+        if bound > best_bound:
+            best_bound = float(bound)
+            best_prices = prices
+        direction = np.sign(shares[stages, picks].sum(axis=0) - 1)
+        growth = np.where(direction == last_direction, _STEP_GROWTH, _STEP_SHRINKAGE)
+        steps = np.minimum(steps * growth, 1)
+        prices = prices * np.exp(steps * direction)
+        last_direction = direction
+    return best_bound, best_prices
+
+
+def _solve_exactly(problem: _Problem, options: Options, scale: float, deadline: float) -> Selection:
+    """Solve over these options, whose costs are of about the size of `scale`.
+
+    A choice that fits only within the solver's tolerance is cut off, and the search goes on.
+    """
+    programme, variables = _programme(problem, options, scale)
     for _ in range(_MOST_CUTS):
-        seconds = max(deadline - time.monotonic(), 1e-3)
-        problem.solve(
-            pulp.HiGHS(
-                msg=False, gapRel=0, gapAbs=0, timeLimit=seconds, mip_feasibility_tolerance=1e-9
-            )
+        solver = pulp.HiGHS(
+            msg=False,
+            gapRel=0,
+            gapAbs=0,
+            timeLimit=max(deadline - time.monotonic(), _LEAST_SECONDS),
+            mip_feasibility_tolerance=_FEASIBILITY_TOLERANCE,
         )
-        # `status` says "Optimal" after a time limit too, and an infeasible problem still carries values.
-        if problem.sol_status not in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
-            return Selection(
-                "infeasible" if problem.sol_status == pulp.LpSolutionInfeasible else "unknown"
-            )
-        choice = tuple(max(stage, key=lambda option: stage[option].varValue) for stage in chosen)
-        used = np.array([each[option] for each, option in zip(uses, choice, strict=True)])
-        if all(math.fsum(column) <= room for column, room in zip(used.T, slack, strict=True)):
-            if problem.sol_status == pulp.LpSolutionOptimal:
-                return Selection("optimal", choice)
-            information = problem.solverModel.getInfo()
-            gap = information.objective_function_value - max(information.mip_dual_bound, 0)
-            return Selection("feasible", choice, gap * scale / _COST_SCALE)
-        problem += (
-            pulp.lpSum(stage[option] for stage, option in zip(chosen, choice, strict=True))
-            <= len(chosen) - 1
-        )
+        programme.solve(solver)
+        # `status` says "Optimal" after a time limit too, and an infeasible problem has values.
+        status = programme.sol_status
+        if status == pulp.LpSolutionInfeasible:
+            return Selection("infeasible")
+        if status not in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
+            return Selection("unknown")
+
+        choice = tuple(max(stage, key=lambda option: stage[option].varValue) for stage in variables)
+        if not problem.fits(choice):
+            chosen = [stage[option] for stage, option in zip(variables, choice, strict=True)]
+            programme += pulp.lpSum(chosen) <= len(chosen) - 1
+            continue
+        if status == pulp.LpSolutionOptimal:
+            return Selection("optimal", choice)
+        information = programme.solverModel.getInfo()
+        gap = information.objective_function_value - max(information.mip_dual_bound, 0)
+        return Selection("feasible", choice, gap * scale / _COST_SCALE)
     return Selection("unknown")
+
+
+def _programme(
+    problem: _Problem, options: Options, scale: float
+) -> tuple[pulp.LpProblem, list[dict[int, pulp.LpVariable]]]:
+    """The integer programme, and for each stage the 0-1 variable of each option."""
+    programme = pulp.LpProblem("selection", pulp.LpMinimize)
+    variables: list[dict[int, pulp.LpVariable]] = [{} for _ in options]
+    for stage, kept in enumerate(options):
+        for option in kept:
+            name = f"x_{stage}_{option}"
+            variables[stage][option] = programme.add_variable(name, 0, 1, pulp.LpInteger)
+
+    def weighted_sum(values: Sequence[Array], factor: float) -> pulp.LpAffineExpression:
+        terms = []
+        for stage_values, stage_variables in zip(values, variables, strict=True):
+            for option, variable in stage_variables.items():
+                terms.append((variable, factor * float(stage_values[option])))
+        return pulp.LpAffineExpression(terms)
+
+    programme += weighted_sum(problem.costs, _COST_SCALE / scale)
+    for stage_variables in variables:
+        programme += pulp.lpSum(stage_variables.values()) == 1
+    for row in np.flatnonzero(problem.slack > 0):
+        uses = [stage[:, row] for stage in problem.uses]
+        programme += weighted_sum(uses, _ROW_SCALE / problem.slack[row]) <= _ROW_SCALE
+    return programme, variables

@@ -1,4 +1,8 @@
-"""The composite reliability, availability and maintainability index of Rajpal, Shishodia and Sekhon."""
+"""A composite index of reliability, availability and maintainability, over windows of a record.
+
+Rajpal, Shishodia and Sekhon, Reliability, Availability, and Maintainability of Intermittently-used
+Repairable Systems.
+"""
 
 import math
 from typing import NamedTuple
@@ -14,39 +18,53 @@ from lcc_engine.ram.life.distributions import Weibull
 
 FEWEST_FAILURES = 5
 AVERAGED_WINDOWS = 5
+# What sums up a window: the Weibull fit to its times between failures, its total time up and time
+# down, and its mean repair time.
 PARAMETERS = ("scale", "shape", "up", "down", "mttr")
 
 
 class CompositeIndex(NamedTuple):
-    """Its methods take windows x PARAMETERS, in one unit of time. A window with a NaN has no index."""
+    """A weighted sum of three measures, each from 0 to 1.
+
+        reliability     = exp(-(mission / scale) ^ shape)
+        availability    = up / (up + down)
+        maintainability = 1 - exp(-repair_limit / mttr)
+
+    Its methods take windows x `PARAMETERS`. A window with a NaN has no index.
+
+    Attributes:
+        weights: Of the three measures, in that order.
+        mission: The time to survive, in the unit of the parameters.
+        repair_limit: The time allowed for a repair, in the same unit.
+    """
 
     weights: tuple[float, ...]
     mission: float
     repair_limit: float
 
     def measures(self, parameters: Array) -> Array:
-        """Reliability, availability and maintainability, on the last axis."""
+        """The three measures, windows x 3."""
         scale, shape, up, down, mttr = parameters.T
+        reliability = Weibull(scale, shape).reliability(self.mission)
         with np.errstate(divide="ignore", invalid="ignore"):
-            availability, maintainability = up / (up + down), -np.expm1(-self.repair_limit / mttr)
-        return np.stack(
-            [Weibull(scale, shape).reliability(self.mission), availability, maintainability],
-            axis=-1,
-        )
+            availability = up / (up + down)
+            maintainability = -np.expm1(-self.repair_limit / mttr)
+        return np.stack([reliability, availability, maintainability], axis=-1)
 
     def values(self, parameters: Array) -> Array:
+        """The index of each window."""
         return np.asarray((self.measures(parameters) * self.weights).sum(axis=-1))
 
     def response(self, parameters: Array, change: float) -> Array:
-        """How far the mean index moves when each parameter in turn changes by this share in every window."""
-        factors = 1 + change * np.eye(len(PARAMETERS))
-        return np.array(
-            [np.mean(self.values(parameters * each) - self.values(parameters)) for each in factors]
-        )
+        """How far the mean index moves as each parameter in turn changes by a share throughout."""
+        stated = self.values(parameters)
+        one_at_a_time = 1 + change * np.eye(len(PARAMETERS))
+        moves = [np.mean(self.values(parameters * factors) - stated) for factors in one_at_a_time]
+        return np.array(moves)
 
 
 def moving_average(values: Array) -> Array:
-    """Centred, and NaN unless all of its values are there."""
+    """The centred mean of `AVERAGED_WINDOWS` values, which is NaN unless all of them are there."""
     if not len(values):
         return values
     padded = np.pad(values, AVERAGED_WINDOWS // 2, constant_values=np.nan)
@@ -54,10 +72,12 @@ def moving_average(values: Array) -> Array:
 
 
 class Window(NamedTuple):
+    """A stretch of one system's record."""
+
     start: float
     end: float
     failures: int
-    parameters: tuple[float, ...]
+    parameters: tuple[float, ...]  # in the order of `PARAMETERS`
     note: str  # why it has no index, if it has none
 
 
@@ -71,33 +91,43 @@ def windows(
     step: float,
     calendar: bool = False,
 ) -> list[Window]:
-    """The whole windows of one system, whose failure `times` rise.
+    """Cut one system's record into windows, and sum each up. All times are in one unit.
 
-    A window holds the failures after its start and up to its end, each with the whole gap that led to it. On a
-    `calendar` clock a gap includes the downtime of the failure before it, which is taken out. A failure at time 0
-    only starts the clock.
+    A window holds the failures after its start and up to its end, each with the whole gap that led
+    to it. A failure at time 0 only starts the clock.
+
+    Args:
+        times: When each failure happened, rising.
+        repairs: The repair time of each, or NaN.
+        downtimes: The whole downtime of each, or NaN.
+        end: When the record ends. A window that would pass it is left out.
+        length: The length of a window.
+        step: The time from the start of one window to that of the next.
+        calendar: Whether the clock runs on during downtime, which is then taken out of the gaps.
+
+    Returns:
+        The windows, from time 0 on.
     """
-    gaps = np.diff(times, prepend=0)
     if calendar:
         # Repairs can overlap, so the system is back when the last of them ends.
-        gaps = np.maximum(
-            times - np.maximum.accumulate(np.append(0, times + np.nan_to_num(downtimes)))[:-1], 0
-        )
+        repair_ends = np.append(0, times + np.nan_to_num(downtimes))
+        back_in_service = np.maximum.accumulate(repair_ends)[:-1]
+        gaps = np.maximum(times - back_in_service, 0)
+    else:
+        gaps = np.diff(times, prepend=0)
+    count = math.floor((end * (1 + TOLERANCE) - length) / step) + 1
     found = []
-    for start in step * np.arange(math.floor((end * (1 + TOLERANCE) - length) / step) + 1):
-        inside = slice(
-            *np.searchsorted(
-                times, np.array([start, start + length]) * (1 + TOLERANCE), side="right"
-            )
-        )
+    for start in step * np.arange(count):
+        edges = np.array([start, start + length]) * (1 + TOLERANCE)
+        inside = slice(*np.searchsorted(times, edges, side="right"))
         parameters, note = _summary(gaps[inside], repairs[inside], downtimes[inside])
-        found.append(
-            Window(float(start), float(start + length), len(gaps[inside]), parameters, note)
-        )
+        failures = len(gaps[inside])
+        found.append(Window(float(start), float(start + length), failures, parameters, note))
     return found
 
 
 def _summary(gaps: Array, repairs: Array, downtimes: Array) -> tuple[tuple[float, ...], str]:
+    """A window's parameters, and the reason if it has none."""
     unknown = (math.nan,) * len(PARAMETERS)
     # Failures at one instant are one stoppage.
     lives = gaps[gaps > 0]
@@ -109,13 +139,9 @@ def _summary(gaps: Array, repairs: Array, downtimes: Array) -> tuple[tuple[float
     if close(lives, lives[0]).all():
         return unknown, "no Weibull estimate"
     try:
-        scale, shape = fit_life(LifeData(lives), "weibull").law.parameters[:2]
+        fitted = fit_life(LifeData(lives), "weibull").parameters
     except ModelError:
         return unknown, "no Weibull estimate"
-    return (
-        float(scale),
-        float(shape),
-        float(gaps.sum()),
-        float(downtimes.sum()),
-        float(repairs.mean()),
-    ), ""
+    up = float(gaps.sum())
+    down = float(downtimes.sum())
+    return (fitted["scale"], fitted["shape"], up, down, float(repairs.mean())), ""
