@@ -41,7 +41,8 @@ def test_present_value_agrees_with_numpy_financial(rate, flows):
 @settings(derandomize=True, deadline=None)
 @given(st.lists(RATES, min_size=1, max_size=30), st.sampled_from(list(ELAPSED)))
 def test_yearly_rates_compound_one_after_another(rates, timing):
-    expected, opening = [1.0], 1.0
+    expected = [1.0]
+    opening = 1.0
     for rate in rates:
         expected.append(opening * (1 + rate) ** ELAPSED[timing])
         opening *= 1 + rate

@@ -14,7 +14,8 @@ BEFORE_YEAR_END = {"end": 0, "mid": Fraction(1, 2), "start": 1}
 
 def one_purchase_at_a_time(purchases, life, timing):
     years = len(purchases) - 1
-    bought, left = [0.0] * (years + 1), [0.0] * (years + 1)
+    bought = [0.0] * (years + 1)
+    left = [0.0] * (years + 1)
     for year, amount in enumerate(purchases):
         moment = max(year - BEFORE_YEAR_END[timing], 0)
         while moment + life < years:
@@ -56,7 +57,8 @@ def test_the_residual_sits_in_the_year_of_the_last_purchase():
 
 
 def test_purchases_and_lives_broadcast():
-    purchases, lives = np.array([[6.0, 0, 0], [0, 6, 0]]), np.array([1.5, 3]).reshape(2, 1, 1)
+    purchases = np.array([[6.0, 0, 0], [0, 6, 0]])
+    lives = np.array([1.5, 3]).reshape(2, 1, 1)
     assert_allclose(
         repurchases(purchases, lives, "end"), [[[0, 0, 6], [0, 0, 0]], np.zeros((2, 3))]
     )
@@ -73,7 +75,8 @@ def test_what_lasts_for_ever_keeps_its_value():
 
 @pytest.mark.parametrize("bad", [0, -1, np.nan])
 def test_an_invalid_life_spoils_only_its_own_draw(bad):
-    purchases, lives = np.array([6.0, 0, 0]), np.array([[bad], [1.5]])
+    purchases = np.array([6.0, 0, 0])
+    lives = np.array([[bad], [1.5]])
     assert_allclose(repurchases(purchases, lives, "end"), [[np.nan] * 3, [0, 0, 6]])
     assert_allclose(residual_values(purchases, lives, "end"), [[np.nan] * 3, [0, 0, 4]])
 

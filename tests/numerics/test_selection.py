@@ -14,13 +14,13 @@ def solve(costs, uses, limits, seconds=60):
 
 
 def total(values, choice):
-    return sum(each[option] for each, option in zip(values, choice, strict=True))
+    return sum(stage[option] for stage, option in zip(values, choice, strict=True))
 
 
 def least(costs, uses, limits):
-    choices = product(*(range(len(each)) for each in costs))
+    choices = product(*(range(len(stage)) for stage in costs))
     return min(
-        (total(costs, each) for each in choices if (total(uses, each) <= limits).all()),
+        (total(costs, choice) for choice in choices if (total(uses, choice) <= limits).all()),
         default=None,
     )
 
@@ -29,15 +29,16 @@ def knapsack(seed, stages, options, rows):
     """Cheaper options use more, so the limits bind."""
     generator = np.random.default_rng(seed)
     uses = [generator.random((options, rows)) for _ in range(stages)]
-    costs = [rows - each.sum(axis=1) + 0.3 * generator.random(options) for each in uses]
+    costs = [rows - stage.sum(axis=1) + 0.3 * generator.random(options) for stage in uses]
     return costs, uses, np.full(rows, stages * generator.uniform(0.25, 0.6))
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_the_choice_is_the_least_of_all_at_any_scale(seed):
     costs, uses, limits = knapsack(seed, 3, 12, 1 + seed % 3)
-    costs = [each * 10.0 ** (6 - seed) for each in costs]
-    found, best = solve(costs, uses, limits), least(costs, uses, limits)
+    costs = [stage * 10.0 ** (6 - seed) for stage in costs]
+    found = solve(costs, uses, limits)
+    best = least(costs, uses, limits)
     assert found.status == ("infeasible" if best is None else "optimal")
     if best is not None:
         assert total(costs, found.choice) == pytest.approx(best, rel=1e-12, abs=0)
@@ -45,7 +46,8 @@ def test_the_choice_is_the_least_of_all_at_any_scale(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_tiny_costs_are_ranked_beside_large_ones(seed):
-    generator, units = np.random.default_rng(seed), np.arange(1, 11)
+    generator = np.random.default_rng(seed)
+    units = np.arange(1, 11)
     costs = [generator.uniform(0.01, 0.1) ** units for _ in range(3)]
     uses = [units[:, None] * generator.uniform(1, 2) for _ in range(3)]
     found = solve(costs, uses, [34])

@@ -1,4 +1,4 @@
-"""Long-run rates of inspection and examination, against closed forms, quadrature and a plain Monte Carlo."""
+"""Long-run rates of inspection and examination, against closed forms, quadrature and simulation."""
 
 import numpy as np
 import pytest
@@ -12,16 +12,12 @@ def sampled(law, count=400_000, **policy):
     """The rates and their standard errors, by stepping each of many cycles through its checks."""
     random = np.random.default_rng(1)
     life = law.percentile_life(random.random(count))
-    limit, first = (
-        policy.get("replace_at", np.inf),
-        policy.get("inspect_every") or policy["examine_first"],
-    )
-    end, age, checks, found = (
-        np.minimum(life, limit),
-        np.full(count, float(first)),
-        np.zeros(count),
-        np.zeros(count, bool),
-    )
+    limit = policy.get("replace_at", np.inf)
+    first = policy.get("inspect_every") or policy["examine_first"]
+    end = np.minimum(life, limit)
+    age = np.full(count, float(first))
+    checks = np.zeros(count)
+    found = np.zeros(count, bool)
     shows = life - policy.get("warning", 0) * (
         1 if policy.get("warning_is_fixed") else random.exponential(size=count)
     )
@@ -62,7 +58,8 @@ def test_a_fixed_warning_on_a_constant_rate_has_a_closed_form(every, warning):
 
 def test_a_warning_longer_than_any_life_is_found_after_a_geometric_number_of_inspections():
     going_on = np.exp(-0.3) * 0.4
-    length, checks = -np.expm1(-0.3) / (1 - going_on), np.exp(-0.3) / (1 - going_on)
+    length = -np.expm1(-0.3) / (1 - going_on)
+    checks = np.exp(-0.3) / (1 - going_on)
     for fixed in (True, False):
         rates = condition_rates(
             Exponential(1), inspect_every=0.3, warning=np.inf, warning_is_fixed=fixed, detection=0.6
@@ -71,7 +68,9 @@ def test_a_warning_longer_than_any_life_is_found_after_a_geometric_number_of_ins
 
 
 def test_exact_examination_fails_only_units_that_do_not_reach_their_replacement():
-    law, first, share = Weibull(1, 2.5), 0.4, 0.95
+    law = Weibull(1, 2.5)
+    first = 0.4
+    share = 0.95
     # Lives from first / share to 1.1 x first end before the second examination can be made.
     edges = [0, first, first / share, 1.1 * first, 1.1 * first / share, 9]
     lengths = [
@@ -83,8 +82,8 @@ def test_exact_examination_fails_only_units_that_do_not_reach_their_replacement(
     ]
     masses = np.diff(law.unreliability(edges))
     length = sum(
-        integrate.quad(lambda life, each=each: each(life) * law.density(life), low, high)[0]
-        for each, low, high in zip(lengths, edges, edges[1:], strict=False)
+        integrate.quad(lambda life, length=length: length(life) * law.density(life), low, high)[0]
+        for length, low, high in zip(lengths, edges, edges[1:], strict=False)
     )
     right = np.array([[1, 0, 1, 0, 0], [0, 1, 0, 1, 1], [0, 1, 1, 2, 2]]) @ masses / length
     assert condition_rates(law, examine_first=first, wear_limit=share) == pytest.approx(
@@ -129,7 +128,8 @@ def test_rates_agree_with_sampled_cycles(law, policy):
 
 
 def test_an_element_does_not_depend_on_its_batch():
-    shapes, every = np.array([[0.8], [2], [6]]), np.array([0.001, 0.3, np.inf, np.inf])
+    shapes = np.array([[0.8], [2], [6]])
+    every = np.array([0.001, 0.3, np.inf, np.inf])
     policy = {"warning": 0.1, "detection": 0.7, "wear_limit": 0.8, "wear_error": 0.2}
     first = np.array([np.inf, np.inf, 0.2, 0.5])
     together = np.array(

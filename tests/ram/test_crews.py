@@ -22,11 +22,9 @@ def test_limits_of_a_large_fleet():
 def test_the_search_agrees_with_trying_every_number():
     random = np.random.default_rng(2)
     for _ in range(60):
-        systems, load, down = (
-            int(random.integers(1, 80)),
-            10 ** random.uniform(-3, 1),
-            10 ** random.uniform(-1, 3),
-        )
+        systems = int(random.integers(1, 80))
+        load = 10 ** random.uniform(-3, 1)
+        down = 10 ** random.uniform(-1, 3)
         costs = [
             crews + down * repair_queue(systems, crews, load).down
             for crews in range(1, systems + 1)

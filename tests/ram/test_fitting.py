@@ -1,4 +1,4 @@
-"""Fits against published values, closed forms and simulation. Data without a source are invented."""
+"""Fits against published values, closed forms and simulation. Unsourced data are invented."""
 
 import pickle
 
@@ -42,14 +42,12 @@ def plain_log_likelihood(distribution, values):
     if distribution == "normal":
         density = stats.norm.pdf(lower, *values)
         after, beyond, entered = (
-            np.where(each > 0, stats.norm.sf(each, *values), 1) for each in (lower, upper, entry)
+            np.where(ages > 0, stats.norm.sf(ages, *values), 1) for ages in (lower, upper, entry)
         )
     else:
         law = LAWS[distribution](*values)
-        density, (after, beyond, entered) = (
-            law.density(lower),
-            map(law.reliability, (lower, upper, entry)),
-        )
+        density = law.density(lower)
+        (after, beyond, entered) = map(law.reliability, (lower, upper, entry))
     with np.errstate(divide="ignore"):  # a search may try a location beyond the first failure
         return count @ np.log(np.where(lower == upper, density, after - beyond) / entered)
 
@@ -76,8 +74,8 @@ def test_every_kind_of_record_gives_the_maximum_of_the_plain_likelihood(distribu
 @pytest.mark.parametrize("factor", [1e-9, 1e12])
 def test_times_of_any_magnitude_fit_alike(distribution, factor):
     plain, scaled = (
-        fit_life(LifeData(*MIXED * [[each], [each], [1], [each]]), distribution)
-        for each in (1, factor)
+        fit_life(LifeData(*MIXED * [[unit], [unit], [1], [unit]]), distribution)
+        for unit in (1, factor)
     )
     for name, value in plain.estimates.items():
         assert scaled.estimates[name] / (
@@ -96,12 +94,10 @@ def test_a_tight_cluster_far_from_zero_keeps_its_spread():
 
 def test_normal_intervals_match_student_chi_square_and_noncentral_t():
     times = ELEVEN + 500
-    fit, mean, sd, tails = (
-        fit_life(LifeData(times), "normal"),
-        times.mean(),
-        times.std(ddof=1),
-        [0.975, 0.025],
-    )
+    fit = fit_life(LifeData(times), "normal")
+    mean = times.mean()
+    sd = times.std(ddof=1)
+    tails = [0.975, 0.025]
     error = sd / np.sqrt(11)
     assert fit.interval("mean") == pytest.approx(
         mean - stats.t.ppf(tails, 10) * error, abs=0.01 * error
@@ -127,7 +123,9 @@ def test_exponential_intervals_are_chi_square():
     [("weibull", 6, 1, "shape"), ("weibull", 150, 0.06, "mttf"), ("gamma", 8, 1, "b10")],
 )
 def test_intervals_cover_the_truth_at_their_stated_rate(distribution, units, share_seen, name):
-    random, law, trials = np.random.default_rng(1), LAWS[distribution](100, 2), 250
+    random = np.random.default_rng(1)
+    law = LAWS[distribution](100, 2)
+    trials = 250
     truth = {"shape": 2, "mttf": law.mttf, "b10": law.percentile_life(0.1)}[name]
     samples = (
         censored(law.percentile_life(random.random(units)), law.percentile_life(share_seen))
@@ -144,7 +142,8 @@ def test_scores_give_the_exact_law_of_a_normal_sample():
     drawn = fit_life(LifeData(times), "normal").at_scores(
         *np.random.default_rng(1).normal(size=(2, 200_000))
     )
-    sd, tails = times.std(ddof=1), np.array([0.025, 0.1, 0.9, 0.975])
+    sd = times.std(ddof=1)
+    tails = np.array([0.025, 0.1, 0.9, 0.975])
     assert np.quantile(drawn["sd"], tails) == pytest.approx(
         sd * np.sqrt(10 / stats.chi2.isf(tails, 10)), rel=0.01
     )
@@ -153,7 +152,7 @@ def test_scores_give_the_exact_law_of_a_normal_sample():
 
 
 def test_scores_keep_what_heavily_censored_data_do_know():
-    """The scale is vague, but 5 of 105 failed by age 6, and the draws must agree with Jeffreys' binomial interval."""
+    """The scale is vague, but 5 of 105 failed by age 6: draws must match Jeffreys' interval."""
     drawn = life.Weibull(
         **fit_life(HEAVY).at_scores(*np.random.default_rng(1).normal(size=(2, 50_000)))
     )
@@ -175,7 +174,8 @@ def test_scores_keep_what_heavily_censored_data_do_know():
 )
 def test_scores_start_at_the_estimate_and_stay_valid(data, distribution):
     fit = pickle.loads(pickle.dumps(fit_life(data, distribution)))
-    size, build = len(fit.parameters), LAWS.get(distribution, life.Normal)
+    size = len(fit.parameters)
+    build = LAWS.get(distribution, life.Normal)
     drawn = fit.at_scores(*np.meshgrid(*[np.linspace(-6, 6, 7)] * size, sparse=True, indexing="ij"))
     assert {name: values[(3,) * size] for name, values in drawn.items()} == pytest.approx(
         fit.parameters
@@ -243,8 +243,9 @@ def test_a_late_entry_is_not_at_risk_before_it():
 
 
 def test_turnbull_pools_inspections_that_disagree():
-    """With one inspection a unit, the estimate is the isotonic regression of the shares failed: 2, 6, 4 and 9 in 10."""
-    ages, failed = np.arange(1, 5), np.array([2, 6, 4, 9])
+    """With one inspection a unit, it is the isotonic regression of 2, 6, 4 and 9 failed in 10."""
+    ages = np.arange(1, 5)
+    failed = np.array([2, 6, 4, 9])
     curve = survival_curve(
         LifeData([0, 0, 0, 0, *ages], [*ages, *[INF] * 4], [*failed, *(10 - failed)])
     )

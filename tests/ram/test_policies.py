@@ -66,7 +66,9 @@ def test_a_falling_hazard_after_a_failure_free_period_is_replaced_as_it_begins()
 
 
 def test_imperfect_repair_agrees_with_simulation():
-    random, ages, times = np.random.default_rng(1), np.zeros(20_000), []
+    random = np.random.default_rng(1)
+    ages = np.zeros(20_000)
+    times = []
     for _ in range(40):
         failing = (ages**3 + random.exponential(size=ages.shape)) ** (1 / 3)
         times.append(failing - ages)

@@ -35,8 +35,8 @@ def test_the_mean_and_its_variance_follow_their_definitions_with_ties_and_unequa
     curve = mean_cumulative_failures(Recurrences(times, systems, ends))
     counts = np.array(
         [
-            [np.sum((systems == each) & (times == time)) for time in curve.times]
-            for each in range(25)
+            [np.sum((systems == system) & (times == time)) for time in curve.times]
+            for system in range(25)
         ]
     )
     watched = ends[:, None] >= curve.times
@@ -57,8 +57,11 @@ def test_one_system_has_the_poisson_error_and_identical_systems_have_none():
 @pytest.mark.parametrize(("end", "stopped"), [(500, False), (410, True)])
 @pytest.mark.parametrize("size", [1, 1e-200, 1e200])
 def test_one_system_has_closed_forms_at_any_magnitude(end, stopped, size):
-    data, free = Recurrences(TIMES * size, 0, end * size, stopped), TIMES[: 7 - stopped]
-    logs, law, tests = np.log(end / free).sum(), fit_power_law(data), trend_tests(data)
+    data = Recurrences(TIMES * size, 0, end * size, stopped)
+    free = TIMES[: 7 - stopped]
+    logs = np.log(end / free).sum()
+    law = fit_power_law(data)
+    tests = trend_tests(data)
     shape = 7 / logs
     assert law.shape == pytest.approx(
         (shape, *(stats.chi2.ppf([0.025, 0.975], 2 * len(free)) / 2 / logs)), rel=1e-4
@@ -95,7 +98,7 @@ def test_a_constant_rate_is_called_a_trend_one_time_in_twenty(ends, stop_after):
     random = np.random.default_rng(3)
     results = [trend_tests(simulated(random, ends, 80, 1, stop_after)) for _ in range(1500)]
     for name in ("laplace", "mil_hdbk_189"):
-        assert np.mean([each[name].p_value < 0.05 for each in results]) == pytest.approx(
+        assert np.mean([tests[name].p_value < 0.05 for tests in results]) == pytest.approx(
             0.05, abs=0.017
         )
 
@@ -103,8 +106,8 @@ def test_a_constant_rate_is_called_a_trend_one_time_in_twenty(ends, stop_after):
 def test_scattered_gaps_mislead_laplace_but_not_lewis_robinson():
     logs = np.cumsum(np.random.default_rng(4).weibull(0.6, (1000, 80)), axis=1)
     results = [trend_tests(Recurrences(times, 0, times[-1], True)) for times in logs]
-    assert np.mean([each["laplace"].p_value < 0.05 for each in results]) > 0.2
-    assert np.mean([each["lewis_robinson"].p_value < 0.05 for each in results]) == pytest.approx(
+    assert np.mean([tests["laplace"].p_value < 0.05 for tests in results]) > 0.2
+    assert np.mean([tests["lewis_robinson"].p_value < 0.05 for tests in results]) == pytest.approx(
         0.05, abs=0.02
     )
 
@@ -113,14 +116,15 @@ def test_scattered_gaps_mislead_laplace_but_not_lewis_robinson():
     ("ends", "stop_after"), [([300], None), ([1], 4), ([40, 90, 150, 220], None), ([1] * 3, 3)]
 )
 def test_intervals_cover_the_truth(ends, stop_after):
-    random, covered = np.random.default_rng(5), []
+    random = np.random.default_rng(5)
+    covered = []
     for _ in range(150):
         data = simulated(random, ends, 50, 1.5, stop_after)
         truth = (50, 1.5, 50 / 1.5 / (data.ends.max() / 50) ** 0.5)
         covered.append(
             [
-                each.low < true < each.high
-                for each, true in zip(fit_power_law(data, 0.8), truth, strict=True)
+                estimate.low < true < estimate.high
+                for estimate, true in zip(fit_power_law(data, 0.8), truth, strict=True)
             ]
         )
     assert np.mean(covered, axis=0) == pytest.approx([0.8] * 3, abs=0.09)

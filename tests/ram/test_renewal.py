@@ -16,10 +16,12 @@ def assert_accurate(found, right, within=1e-5):
 
 
 def smith_leadbetter(shape, times, terms=220):
-    """The power series of the Weibull renewal function, in 120 digits, for a whole or half-whole shape."""
+    """The Weibull renewal function as a power series in 120 digits. Twice the shape is whole."""
     with localcontext(prec=120):
         # Root pi by the Gauss-Legendre iteration.
-        a, b, t = Decimal(1), Decimal("0.5").sqrt(), Decimal("0.25")
+        a = Decimal(1)
+        b = Decimal("0.5").sqrt()
+        t = Decimal("0.25")
         for step in range(9):
             a, b, t = (a + b) / 2, (a * b).sqrt(), t - 2**step * ((a - b) / 2) ** 2
         gammas = [Decimal(1), (a + b) / (4 * t.sqrt())]
@@ -39,7 +41,9 @@ def smith_leadbetter(shape, times, terms=220):
 def simulate(law, times, repair, replace_at, runs=40_000):
     """Means and standard errors of failures and planned replacements, one event at a time."""
     random = np.random.default_rng(7)
-    clock, age, due = np.zeros(runs), np.zeros(runs), np.full(runs, float(replace_at))
+    clock = np.zeros(runs)
+    age = np.zeros(runs)
+    due = np.full(runs, float(replace_at))
     counts = np.zeros((2, len(times), runs))
     while clock.min() <= times[-1]:
         fails_at = law.percentile_life(
@@ -90,17 +94,16 @@ def test_gamma_renewals_match_the_sum_of_gamma_laws(shape):
 
 
 def test_narrow_normal_lives_fail_in_waves():
-    times, number = np.linspace(0.9, 60, 500), np.arange(1, 70)[:, None]
+    times = np.linspace(0.9, 60, 500)
+    number = np.arange(1, 70)[:, None]
     right = special.ndtr((times - number) / (0.02 * np.sqrt(number))).sum(axis=0)
     assert_accurate(renewal_function(Normal(1, 0.02), times), right)
 
 
 @pytest.mark.parametrize("location", [0.01, 0.7, 6])
 def test_a_location_delays_every_life(location):
-    times, number = (
-        np.append(np.geomspace(0.005, 1000, 60), location * np.arange(5)),
-        np.arange(1, 1400)[:, None],
-    )
+    times = np.append(np.geomspace(0.005, 1000, 60), location * np.arange(5))
+    number = np.arange(1, 1400)[:, None]
     right = special.gammainc(number, np.maximum(times - number * location, 0)).sum(axis=0)
     assert_accurate(renewal_function(Weibull(1, 1, location), times), right)
 
@@ -157,8 +160,9 @@ def test_the_two_methods_for_age_replacement_agree(shape):
     ("shape", "repair"), [(0.5, 0.6), (1.4, 0.3), (3, 0.2), (3, 0.9), (8, 0.5)]
 )
 def test_imperfect_repair_reaches_its_long_run_rate(shape, repair):
-    # In the long run the hazard accumulated at a failure is a sum of exponentials with means 1, r, r^2 ...
-    ratio, terms = (1 - repair) ** shape, range(min(80, int(200 / shape / -math.log10(1 - repair))))
+    # In the long run the hazard at a failure is a sum of exponentials with means 1, r, r^2 ...
+    ratio = (1 - repair) ** shape
+    terms = range(min(80, int(200 / shape / -math.log10(1 - repair))))
     shares = [math.prod(1 / (1 - ratio ** (j - k)) for j in terms if j != k) for k in terms[:20]]
     between = (
         repair
@@ -220,15 +224,11 @@ def test_a_replacement_due_exactly_at_the_time_is_counted(law, repair):
 
 
 def test_an_element_does_not_depend_on_its_batch():
-    shape, location = (
-        np.array([0.7, 2, 3.3])[:, None, None, None],
-        np.array([0, 0, 0.2])[:, None, None, None],
-    )
-    repair, interval, times = (
-        np.array([0, 0.5, 1])[:, None],
-        np.array([0.9, np.inf]),
-        np.array([0.05, 2.5, 70]),
-    )
+    shape = np.array([0.7, 2, 3.3])[:, None, None, None]
+    location = np.array([0, 0, 0.2])[:, None, None, None]
+    repair = np.array([0, 0.5, 1])[:, None]
+    interval = np.array([0.9, np.inf])
+    times = np.array([0.05, 2.5, 70])
     batch = expected_counts(
         Weibull(1, shape, location), times[:, None, None], repair=repair, replace_at=interval
     )
