@@ -27,7 +27,9 @@ def test_a_standard_form_has_the_hazard_and_density_of_its_distribution(name, sp
     hazards = -expected.logsf(TIMES)
     time_per_place = TIMES if family.logarithmic else 100
     log_densities = expected.logpdf(TIMES) + np.log(time_per_place)
-    assert family.cumulative_hazard(deviations, spread) == pytest.approx(hazards, rel=1e-9)
+    # A standard form leaves floating-point warnings to its caller.
+    with np.errstate(divide="ignore"):
+        assert family.cumulative_hazard(deviations, spread) == pytest.approx(hazards, rel=1e-9)
     assert family.log_density(deviations, spread) == pytest.approx(log_densities, rel=1e-9)
     assert family.deviation_at(hazards, spread) == pytest.approx(deviations, abs=1e-9)
 
