@@ -1,7 +1,9 @@
 """Everything here runs on loopback, on a cluster that the tests start and stop."""
 
+import shutil
 import socket
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -46,7 +48,8 @@ def test_a_seed_gives_the_same_answer_on_one_core_and_on_a_cluster(
 
 
 def test_a_worker_killed_in_mid_run_changes_nothing(cases, two_workers):
-    case, killed = lcc_engine.load(cases / "radar.toml"), []
+    case = lcc_engine.load(cases / "radar.toml")
+    killed = []
 
     def kill_one(activity, done, total):
         if done == 1 and not killed:
@@ -62,6 +65,56 @@ def test_a_worker_killed_in_mid_run_changes_nothing(cases, two_workers):
         work.observer.reset(token)
     assert killed
     assert remote == case.risk(samples=200_000).to_dict()
+
+
+def test_a_risk_result_is_complete_when_the_cluster_is_left(cases, two_workers):
+    with lcc_engine.using_cluster(two_workers.scheduler_address):
+        result = lcc_engine.load(cases / "radar.toml").risk(samples=500)
+    activities = []
+    token = work.observer.set(lambda activity, done, total: activities.append(activity))
+    try:
+        result.to_dict()
+    finally:
+        work.observer.reset(token)
+    assert "Drawing" not in activities
+
+
+@pytest.fixture
+def source(tmp_path):
+    """A copy of the installed package."""
+    package = Path(lcc_engine.__file__).parent
+    return shutil.copytree(package, tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__"))
+
+
+def test_an_installation_is_known_by_the_hash_of_its_whole_package(source):
+    assert cluster.installation()["lcc-engine source"] == cluster.source_hash(source)
+
+
+@pytest.mark.parametrize("name", ["economics/discounting.py", "formula/units.txt"])
+def test_the_hash_changes_with_one_byte(source, name):
+    before = cluster.source_hash(source)
+    file = source / name
+    file.write_bytes(file.read_bytes().replace(b"1", b"2", 1))
+    assert cluster.source_hash(source) != before
+
+
+def test_the_hash_ignores_line_endings(source):
+    before = cluster.source_hash(source)
+    for file in [*source.rglob("*.py"), source / "formula/units.txt"]:
+        lines = file.read_bytes().splitlines(keepends=True)
+        file.write_bytes(b"".join(line.rstrip(b"\r\n") + b"\r\n" for line in lines))
+    assert cluster.source_hash(source) == before
+
+
+@pytest.mark.parametrize("part", ["lcc-engine source", "numpy"])
+def test_a_worker_with_another_installation_is_refused(lcc, cases, two_workers, monkeypatch, part):
+    # The workers are other processes, so only the client's installation changes.
+    on_workers = cluster.installation()
+    monkeypatch.setattr(cluster, "installation", lambda: on_workers | {part: "another"})
+    result = lcc("risk", cases / "radar.toml", "--scheduler", two_workers.scheduler_address)
+    assert result.exit_code == 2
+    assert f"a worker has {part} {on_workers[part]}, not another\n" in result.stderr
+    assert "Install the same commit" in result.stderr
 
 
 def test_an_unreachable_scheduler_is_an_error(lcc, cases, monkeypatch):

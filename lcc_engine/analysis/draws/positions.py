@@ -1,4 +1,8 @@
-"""The value of a variable at a position, for reading and for data."""
+"""How the value of a variable is written: in a sentence, a table, a chart and JSON.
+
+An analysis moves a variable by its position, which is a factor on the stated value. For a stated
+zero, which no factor moves, the position is the new value.
+"""
 
 from typing import Any
 
@@ -12,54 +16,60 @@ GIVE_UNIT = 'Write it like "0 km" or "0 %". For a plain number, give it a low an
 
 
 def lacks_unit(variable: Variable) -> bool:
-    """A bare zero fits any unit, so no other value can be put in its place."""
-    return (
-        variable.value == 0
-        and not variable.is_rate
-        and any(each.node.unit.free for each in variable.bindings)
-    )
+    """Whether a variable is a bare zero. That fits any unit, so no other value can replace it."""
+    if variable.value != 0 or variable.is_rate:
+        return False
+    return any(binding.node.unit.free for binding in variable.bindings)
 
 
 def spelt(variable: Variable, value: float, digits: int = 6, unit: bool = True) -> str:
-    """A value in the variable's own unit; for a series, a scale factor."""
+    """A value that `Variable.shown` gives, as text: with its unit, or as a factor on a series."""
     if variable.value is None:
         return f"×{number(value, digits)}"
-    figure, name = (
-        (100 * value, "%")
-        if variable.is_percentage and not variable.unit.factors
-        else (value, variable.unit)
-    )
-    return f"{number(figure, digits)} {name if unit else ''}".strip()
+    if _reads_as_percentage(variable):
+        figure = number(100 * value, digits)
+        unit_name = "%"
+    else:
+        figure = number(value, digits)
+        unit_name = str(variable.unit)
+    if not unit:
+        return figure
+    return f"{figure} {unit_name}".strip()
 
 
 def label(variable: Variable, within: str | None = None) -> Label:
-    """Its name in a table, which may be about one alternative."""
+    """A variable's name in a table. One `within` an alternative does not repeat that owner."""
     if variable.owner in (None, within):
         return Label(variable.bare_name, variable.bare_name)
     return Label(variable.name, f"{variable.owner}: {variable.bare_name}")
 
 
-def cell(variable: Variable, position: float | None) -> Written | None:
-    return (
-        None
-        if position is None
-        else Written(variable.shown(position), spelt(variable, variable.shown(position)))
-    )
+def cell(variable: Variable, position: float) -> Written:
+    """A variable's value at a position, for a table."""
+    value = variable.shown(position)
+    return Written(value, spelt(variable, value))
 
 
 def axis(variable: Variable) -> Axis:
-    """For the values that `Variable.shown` gives."""
+    """The axis for the values that `Variable.shown` gives."""
     if variable.value is None:
         return Axis(f"{variable.name} (× the stated values)")
-    if variable.is_percentage and not variable.unit.factors:
+    if _reads_as_percentage(variable):
         return Axis(f"{variable.name} (%)", "percent")
-    return Axis(f"{variable.name} ({variable.unit})" if variable.unit.factors else variable.name)
+    if variable.unit.factors:
+        return Axis(f"{variable.name} ({variable.unit})")
+    return Axis(variable.name)
 
 
 def described(variable: Variable) -> dict[str, Any]:
+    """The JSON fields that say how to read a variable's values."""
     is_series = variable.value is None
     return {
         "base": variable.shown(variable.rest),
         "unit": "" if is_series else str(variable.unit),
         "scale_factor": is_series,
     }
+
+
+def _reads_as_percentage(variable: Variable) -> bool:
+    return variable.is_percentage and not variable.unit.factors

@@ -11,52 +11,66 @@ from typing import Protocol, TypeVar
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
-# Whoever shows progress sets this. It is told what is being done, how many blocks are finished, and of how many.
-observer: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("observer", default=None)
+# One task running on each core and one waiting keep it busy, and hold few answers in memory.
+_TASKS_PER_CORE = 2
 
 
 class Workers(Protocol):
+    """Machines that can run tasks."""
+
     def answers(
         self, function: Callable[[Task], Answer], tasks: Sequence[Task]
-    ) -> Iterator[Answer]: ...
+    ) -> Iterator[Answer]:
+        """The function's answer to each task, in the order of the tasks."""
 
 
+# Whoever shows progress sets this. It is told the activity, the tasks finished and their total.
+observer: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("observer", default=None)
 # Whoever connects to a cluster sets this.
 cluster: ContextVar[Workers | None] = ContextVar("cluster", default=None)
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def in_parallel(
     activity: str, function: Callable[[Task], Answer], tasks: Sequence[Task]
 ) -> Iterator[Answer]:
-    """The answers in the order of the tasks. Threads will do, because NumPy works outside the interpreter's lock."""
-    return _reported(activity, _on_threads(function, tasks), len(tasks))
+    """The function's answer to each task, in the order of the tasks, from this machine's cores.
+
+    Threads will do, because NumPy works outside the interpreter's lock.
+
+    Args:
+        activity: What a progress bar calls the work, such as "Drawing".
+        function: Answers one task.
+        tasks: The blocks of work.
+    """
+    return _with_progress(activity, _on_threads(function, tasks), len(tasks))
 
 
 def on_workers(
     activity: str, function: Callable[[Task], Answer], tasks: Sequence[Task]
 ) -> Iterator[Answer]:
-    """The same, on the cluster if there is one. The function and the tasks must be picklable."""
+    """Like `in_parallel`, but on the cluster if there is one, so all must be picklable."""
     workers = cluster.get()
-    return _reported(
-        activity,
-        workers.answers(function, tasks) if workers else _on_threads(function, tasks),
-        len(tasks),
-    )
+    if workers is None:
+        return in_parallel(activity, function, tasks)
+    return _with_progress(activity, workers.answers(function, tasks), len(tasks))
 
 
 def _on_threads(function: Callable[[Task], Answer], tasks: Sequence[Task]) -> Iterator[Answer]:
-    """Only a few tasks run ahead of the reader, so that memory does not grow with their number."""
-    pool, waiting = ThreadPoolExecutor(cores()), iter(tasks)
+    """The answers from a pool of threads, of which only a few run ahead of the reader."""
+    pool = ThreadPoolExecutor(cores())
+    waiting = iter(tasks)
     running: deque[Future[Answer]] = deque()
     try:
         while True:
-            running.extend(
-                pool.submit(function, task) for task in islice(waiting, 2 * cores() - len(running))
-            )
+            room = _TASKS_PER_CORE * cores() - len(running)
+            running.extend(pool.submit(function, task) for task in islice(waiting, room))
             if not running:
                 return
             yield running.popleft().result()
@@ -64,9 +78,13 @@ def _on_threads(function: Callable[[Task], Answer], tasks: Sequence[Task]) -> It
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _reported(activity: str, answers: Iterator[Answer], count: int) -> Iterator[Answer]:
-    report = observer.get() or (lambda *_: None)
-    report(activity, 0, count)
+def _with_progress(activity: str, answers: Iterator[Answer], total: int) -> Iterator[Answer]:
+    """The same answers, with the observer told of each."""
+    report = observer.get()
+    if report is None:
+        yield from answers
+        return
+    report(activity, 0, total)
     for done, answer in enumerate(answers, 1):
-        report(activity, done, count)
+        report(activity, done, total)
         yield answer
