@@ -1,101 +1,166 @@
-"""Morris and Sobol designs on the unit cube, and their indices. Every SALib call is here."""
+"""Morris and Sobol designs on the unit cube, and their indices. Every SALib call is here.
 
+SALib is slow to import, so each function loads the part that it needs. Errors are half-widths of
+95 % intervals.
+"""
+
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 import numpy as np
-from SALib.analyze import morris as morris_analysis
-from SALib.analyze import sobol as sobol_analysis
-from SALib.sample import morris as morris_sampling
-from SALib.sample import sobol as sobol_sampling
 
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.statistics.summaries import Z_95
 
-Indices = list[dict[str, float]]
+_MORRIS_LEVELS = 4
+# Sobol points are multiples of 2^-30, which include zero.
+_HALF_A_SOBOL_STEP = 2.0**-31
 
-_LEVELS = 4
+
+@dataclass(frozen=True)
+class MorrisEffect:
+    """One input's elementary effects, in the output's unit, for a move across its whole range.
+
+    Attributes:
+        mu: Their mean.
+        mu_star: The mean of their sizes.
+        sigma: Their standard deviation, which shows curvature or interaction.
+        mu_star_error: The error of `mu_star`.
+    """
+
+    mu: float
+    mu_star: float
+    sigma: float
+    mu_star_error: float
 
 
-def _cube(inputs: int) -> dict[str, Any]:
-    """Our own inverse distributions map the cube, because SALib lacks PERT and truncation."""
-    return {
-        "num_vars": inputs,
-        "names": [str(each) for each in range(inputs)],
-        "bounds": [[0.0, 1.0]] * inputs,
-    }
+@dataclass(frozen=True)
+class SobolIndices:
+    """One input's shares of the output's variance: alone, and in total with its interactions."""
+
+    first_order: float
+    first_order_error: float
+    total: float
+    total_error: float
+
+
+@dataclass(frozen=True)
+class Interaction:
+    """The share of the output's variance that two inputs cause only together."""
+
+    index: float
+    error: float
 
 
 def morris_design(inputs: int, trajectories: int, seed: int) -> Array:
-    design = morris_sampling.sample(
-        _cube(inputs), trajectories, _LEVELS, seed=np.random.default_rng(seed)
-    )
+    """Inputs x points: trajectories that each move every input once (Morris, 1991)."""
+    from SALib.sample import morris
+
+    generator = np.random.default_rng(seed)
+    design = morris.sample(_unit_cube(inputs), trajectories, _MORRIS_LEVELS, seed=generator)
     return np.asarray(np.clip(design, 0, 1).T)
 
 
-def morris_indices(design: Array, outputs: Array, seed: int) -> Indices:
-    """Effects are in the output's unit, for a move across the input's whole range."""
+def morris_effects(design: Array, outputs: Array, seed: int) -> list[MorrisEffect]:
+    """Each input's effect, from the output at each point of a `morris_design`."""
+    from SALib.analyze import morris
+
+    inputs = len(design)
     generator = np.random.default_rng(seed)
-    found = morris_analysis.analyze(
-        _cube(len(design)), design.T, np.array(outputs), num_levels=_LEVELS, seed=generator
+    found = morris.analyze(
+        _unit_cube(inputs), design.T, np.array(outputs), num_levels=_MORRIS_LEVELS, seed=generator
     )
-    keys = {"mu": "mu", "mu_star": "mu_star", "sigma": "sigma", "mu_star_error": "mu_star_conf"}
     return [
-        {key: float(found[theirs][row]) for key, theirs in keys.items()}
-        for row in range(len(design))
+        MorrisEffect(
+            mu=float(found["mu"][row]),
+            mu_star=float(found["mu_star"][row]),
+            sigma=float(found["sigma"][row]),
+            mu_star_error=float(found["mu_star_conf"][row]),
+        )
+        for row in range(inputs)
     ]
 
 
 def sobol_design(inputs: int, samples: int, seed: int, second_order: bool) -> Array:
-    design = sobol_sampling.sample(
-        _cube(inputs), samples, calc_second_order=second_order, seed=np.random.default_rng(seed)
+    """Inputs x points of Saltelli's design.
+
+    Each base sample gives a point A, then A with each input in turn from a point B, then (for the
+    second order) B with each input in turn from A, and last B itself.
+    """
+    from SALib.sample import sobol
+
+    generator = np.random.default_rng(seed)
+    design = sobol.sample(
+        _unit_cube(inputs), samples, calc_second_order=second_order, seed=generator
     )
-    # Half a step of the sequence keeps an unbounded law away from its infinite end.
-    design += 2.0**-31
+    # This keeps an unbounded distribution away from its infinite end.
+    design += _HALF_A_SOBOL_STEP
     return np.asarray(design.T)
+
+
+def sobol_points_per_sample(inputs: int, second_order: bool) -> int:
+    """The points that a `sobol_design` has for each base sample."""
+    if second_order:
+        return 2 * inputs + 2
+    return inputs + 2
 
 
 def sobol_indices(
     inputs: int, outputs: Array, second_order: bool
-) -> tuple[Indices, dict[tuple[int, int], dict[str, float]]]:
-    """For each input and each pair.
+) -> tuple[list[SobolIndices], dict[tuple[int, int], Interaction]]:
+    """The indices of each input and each pair, from the output at each point of a `sobol_design`.
 
-    Errors come from the delta method. It agrees with SALib's bootstrap, which would cost more than the whole
-    design for every output, and is cut to its minimum here. A seed of 0 would use NumPy's global generator.
+    Errors come from the delta method. It agrees with SALib's bootstrap, which would cost more than
+    the whole design for every output.
     """
-    found = sobol_analysis.analyze(
-        _cube(inputs), outputs, calc_second_order=second_order, num_resamples=2, seed=1
-    )
-    columns = (
-        ((outputs - outputs.mean()) / outputs.std()).reshape(-1, inputs * (1 + second_order) + 2).T
-    )
-    first, last, mixed, swapped = (
-        columns[0],
-        columns[-1],
-        columns[1 : inputs + 1],
-        columns[inputs + 1 : -1],
-    )
-    variance = (first**2 + last**2) / 2
+    from SALib.analyze import sobol
 
-    def error(terms: Array) -> float:
-        influence = (terms - terms.mean() / variance.mean() * variance) / variance.mean()
-        return float(Z_95 * influence.std(ddof=1) / len(terms) ** 0.5)
+    # The bootstrap is cut to its minimum. A seed of 0 would use NumPy's global generator.
+    found = sobol.analyze(
+        _unit_cube(inputs), outputs, calc_second_order=second_order, num_resamples=2, seed=1
+    )
+    standardised = (outputs - outputs.mean()) / outputs.std()
+    columns = standardised.reshape(-1, sobol_points_per_sample(inputs, second_order)).T
+    at_a = columns[0]
+    at_a_with_b = columns[1 : inputs + 1]
+    at_b_with_a = columns[inputs + 1 : -1]
+    at_b = columns[-1]
 
-    main = last * (mixed - first)
+    variance_terms = (at_a**2 + at_b**2) / 2
+    first_order_terms = at_b * (at_a_with_b - at_a)
     singles = [
-        {
-            "first_order": float(found["S1"][row]),
-            "first_order_error": error(main[row]),
-            "total": float(found["ST"][row]),
-            "total_error": error((first - mixed[row]) ** 2 / 2),
-        }
+        SobolIndices(
+            first_order=float(found["S1"][row]),
+            first_order_error=_ratio_error(first_order_terms[row], variance_terms),
+            total=float(found["ST"][row]),
+            total_error=_ratio_error((at_a - at_a_with_b[row]) ** 2 / 2, variance_terms),
+        )
         for row in range(inputs)
     ]
-    pairs = {
-        (one, other): {
-            "index": float(found["S2"][one, other]),
-            "error": error(swapped[one] * mixed[other] - first * last - main[one] - main[other]),
-        }
-        for one, other in combinations(range(inputs if second_order else 0), 2)
-    }
+    if not second_order:
+        return singles, {}
+
+    pairs = {}
+    for one, other in combinations(range(inputs), 2):
+        joint_terms = at_b_with_a[one] * at_a_with_b[other] - at_a * at_b
+        terms = joint_terms - first_order_terms[one] - first_order_terms[other]
+        index = float(found["S2"][one, other])
+        pairs[one, other] = Interaction(index, _ratio_error(terms, variance_terms))
     return singles, pairs
+
+
+def _ratio_error(numerators: Array, denominators: Array) -> float:
+    """The error of the ratio of two means, by the delta method."""
+    ratio = numerators.mean() / denominators.mean()
+    influence = (numerators - ratio * denominators) / denominators.mean()
+    return float(Z_95 * influence.std(ddof=1) / len(numerators) ** 0.5)
+
+
+def _unit_cube(inputs: int) -> dict[str, Any]:
+    """SALib's problem. Our own distributions map the cube, since it lacks PERT and truncation."""
+    return {
+        "num_vars": inputs,
+        "names": [str(row) for row in range(inputs)],
+        "bounds": [[0.0, 1.0] for _ in range(inputs)],
+    }

@@ -7,33 +7,66 @@ import numpy as np
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import ROUNDING
 
+# The half-width of a normal 95 % interval, in standard deviations.
 Z_95 = 1.959963984540054
 PERCENTILES = (1, 5, 10, 20, 25, 30, 40, 50, 60, 70, 75, 80, 85, 90, 95, 99)
+# The probabilities at which `Spread.curve` is given.
+CURVE_PROBABILITIES = np.arange(1, 100) / 100
 
 
 def varies(values: Array, size: float | None = None) -> bool:
-    """Whether values differ by more than rounding. `size` is that of the terms they were computed from."""
-    return bool(np.ptp(values) > ROUNDING * (np.abs(values).max() if size is None else size))
+    """Whether values differ by more than rounding.
+
+    Args:
+        values: The sample.
+        size: The size of the terms that they were computed from. The default is their own.
+    """
+    if size is None:
+        size = float(np.abs(values).max())
+    return bool(np.ptp(values) > ROUNDING * size)
 
 
 def quantiles(ordered: Array, shares: Array) -> Array:
-    """Linear between the order statistics, which are on the first axis."""
+    """Quantiles of a sorted sample, linear between its order statistics, as NumPy's default is.
+
+    Args:
+        ordered: At least two draws, sorted along the first axis.
+        shares: The probabilities. Any outside 0 to 1 give the smallest or the largest draw.
+    """
     place = np.clip(shares, 0, 1) * (len(ordered) - 1)
     below = np.minimum(place.astype(int), len(ordered) - 2)
     weight = (place - below).reshape(place.shape + (1,) * (ordered.ndim - 1))
     return np.asarray(ordered[below] + weight * (ordered[below + 1] - ordered[below]))
 
 
-def chance_error(chance: float, samples: int) -> float:
-    """How far Wilson's 95 % interval reaches from an observed share, which is above zero even at 0 and 1."""
-    spread = Z_95**2 / samples
-    half_width = np.sqrt(spread * chance * (1 - chance) + spread**2 / 4)
-    return float((spread * abs(0.5 - chance) + half_width) / (1 + spread))
+def probability_error(share: float, samples: int) -> float:
+    """The distance from an observed share to the farther end of Wilson's 95 % score interval.
+
+    Unlike the normal approximation, it is above zero even for a share of 0 or 1.
+    """
+    weight = Z_95**2 / samples
+    shift_of_centre = weight * abs(0.5 - share)
+    half_width = np.sqrt(weight * share * (1 - share) + weight**2 / 4)
+    return float((shift_of_centre + half_width) / (1 + weight))
 
 
 @dataclass(frozen=True)
 class Spread:
-    """Errors are half-widths of 95 % intervals for independent draws; stratified draws do better."""
+    """The distribution of one quantity over the draws.
+
+    Errors are half-widths of 95 % intervals for independent draws; stratified draws do better.
+
+    Attributes:
+        mean: The mean of the draws.
+        mean_error: Its error.
+        sd: Their standard deviation.
+        varies: Whether they differ by more than rounding.
+        percentiles: The value at each of `PERCENTILES`, by its number as text.
+        percentile_errors: The error of each.
+        point_estimate: The value with every input as stated.
+        point_percentile: The share of draws at or below that; None if they do not vary.
+        curve: The value at each of `CURVE_PROBABILITIES`.
+    """
 
     mean: float
     mean_error: float
@@ -43,28 +76,37 @@ class Spread:
     percentile_errors: dict[str, float]
     point_estimate: float
     point_percentile: float | None
-    curve: Array  # the value at each whole percentile, from 1 to 99
+    curve: Array
 
     @classmethod
     def of(cls, values: Array, point: float) -> "Spread":
-        ordered, shares = np.sort(values), np.array(PERCENTILES) / 100
-        moving = varies(ordered[[0, -1]])
-        sd = float(values.std(ddof=1)) if moving else 0.0
-        reach = Z_95 * np.sqrt(shares * (1 - shares) / len(values))
-        errors = (
-            (quantiles(ordered, shares + reach) - quantiles(ordered, shares - reach)) / 2 * moving
-        )
-        keys = [str(each) for each in PERCENTILES]
+        """The spread of some draws, beside their point estimate."""
+        ordered = np.sort(values)
+        shares = np.array(PERCENTILES) / 100
+        is_varying = varies(ordered[[0, -1]])
+        sd = 0.0
+        errors: Array = np.zeros_like(shares)
+        point_percentile = None
+        if is_varying:
+            sd = float(values.std(ddof=1))
+            errors = _quantile_errors(ordered, shares)
+            at_or_below = np.searchsorted(ordered, point + ROUNDING * abs(point))
+            point_percentile = float(at_or_below / len(values))
+        keys = [str(percentile) for percentile in PERCENTILES]
         return cls(
             mean=float(values.mean()),
             mean_error=Z_95 * sd / len(values) ** 0.5,
             sd=sd,
-            varies=moving,
+            varies=is_varying,
             percentiles=dict(zip(keys, quantiles(ordered, shares).tolist(), strict=True)),
             percentile_errors=dict(zip(keys, errors.tolist(), strict=True)),
             point_estimate=point,
-            point_percentile=np.searchsorted(ordered, point + ROUNDING * abs(point)) / len(values)
-            if moving
-            else None,
-            curve=quantiles(ordered, np.arange(1, 100) / 100),
+            point_percentile=point_percentile,
+            curve=quantiles(ordered, CURVE_PROBABILITIES),
         )
+
+
+def _quantile_errors(ordered: Array, shares: Array) -> Array:
+    """Half-widths of 95 % intervals for quantiles, from the binomial count of draws below each."""
+    half_width = Z_95 * np.sqrt(shares * (1 - shares) / len(ordered))
+    return (quantiles(ordered, shares + half_width) - quantiles(ordered, shares - half_width)) / 2

@@ -48,16 +48,16 @@ def test_the_radar_switches_at_the_reference_rate(lcc_json, cases):
 
 def test_each_radar_switch_value_gives_a_tie_when_it_is_set(radar):
     found = switches(radar)
-    changes = [abs(each["change"]) for each in found.values() if each["value"] is not None]
+    changes = [abs(switch["change"]) for switch in found.values() if switch["value"] is not None]
     assert changes == sorted(changes)
     ties = {
-        name: each
-        for name, each in found.items()
-        if each["preferred"] and not (each["requirement"] or each["scale_factor"])
+        name: switch
+        for name, switch in found.items()
+        if switch["preferred"] and not (switch["requirement"] or switch["scale_factor"])
     }
     assert len(ties) >= 12
-    for name, each in ties.items():
-        if name.endswith("mttr") and each["value"] == approx(10):
+    for name, switch in ties.items():
+        if name.endswith("mttr") and switch["value"] == approx(10):
             # A repair no longer fits the allowance, so dependability jumps past the tie.
             sides = [
                 radar.with_overrides({name: value}).run().preferred
@@ -66,7 +66,7 @@ def test_each_radar_switch_value_gives_a_tie_when_it_is_set(radar):
             assert sides == ["A", "B"]
             continue
         alone = (
-            radar.with_overrides({name: f"{each['value']:.16e} {each['unit']}"})
+            radar.with_overrides({name: f"{switch['value']:.16e} {switch['unit']}"})
             .run()
             .to_dict()["alternatives"]
         )
@@ -118,7 +118,7 @@ def test_awkward_inputs(load, stated, cost, value, verb):
 
 def test_both_sides_are_searched(load):
     found = switches(load(duel("x = 10", "(x - 11)^2", "16")))["x"]
-    assert [each["value"] for each in found["changes"]] == approx([7, 15])
+    assert [switch["value"] for switch in found["changes"]] == approx([7, 15])
 
 
 def test_a_requirement_can_switch_the_choice_or_leave_nobody(load):
@@ -156,8 +156,8 @@ def test_pairs_cross_where_the_discounted_sums_meet(load):
 def test_a_sweep_shows_who_wins_where(load, span):
     result = load(LEASE).break_even(sweep=f"price={span}")
     assert (
-        result.finding
-        == "As price moves, buy wins from 500 EUR to 1,137.24 EUR and lease wins from 1,137.24 EUR to 2,000 EUR."
+        result.finding == "As price moves, buy wins from 500 EUR to 1,137.24 EUR "
+        "and lease wins from 1,137.24 EUR to 2,000 EUR."
     )
     sweep = result.to_dict()["sweep"]
     assert sweep["costs"]["buy"] == approx(
@@ -190,7 +190,7 @@ def test_a_sweep_of_two_inputs_is_a_map(load):
         .break_even(sweep=["price=500..2000 EUR", "rent=100..400 EUR"])
         .to_dict()["sweep"]
     )
-    prices, rents = (each["values"] for each in sweep["inputs"].values())
+    prices, rents = (swept["values"] for swept in sweep["inputs"].values())
     assert sweep["preferred"] == [
         ["buy" if price < rent * ANNUITY else "lease" for rent in rents] for price in prices
     ]
@@ -270,7 +270,7 @@ def test_a_bare_zero_needs_a_unit(load):
     for result in (case.break_even(), case.break_even(inputs="extra")):
         assert "extra" not in result.to_dict()["switch_values"]
         assert "for want of a unit: extra" in result.finding
-        assert ["needs a unit" in each.cause for each in result.warnings] == [True]
+        assert ["needs a unit" in warning.cause for warning in result.warnings] == [True]
     with pytest.raises(CaseError, match="needs a unit"):
         case.break_even(sweep="extra=0..20 km")
 
@@ -294,9 +294,12 @@ def test_a_zero_is_searched_down_to_a_finite_limit(load, monkeypatch):
 
 def test_charts_show_the_sweep_and_then_the_switch_values(load):
     plot, bars = load(LEASE).break_even(sweep="price=500..2000 EUR").presentation.charts()
-    assert (plot.x.title, [each.name for each in plot.series]) == ("price (EUR)", ["buy", "lease"])
+    assert (plot.x.title, [series.name for series in plot.series]) == (
+        "price (EUR)",
+        ["buy", "lease"],
+    )
     assert plot.series[0].y == approx(plot.series[0].x + 50 * ANNUITY)
-    assert [each.x for each in plot.markers] == approx([300 * ANNUITY])
+    assert [marker.x for marker in plot.markers] == approx([300 * ANNUITY])
     assert (bars.categories, bars.sets[0].name, bars.sets[0].values) == (
         ["price"],
         "lease",
@@ -332,7 +335,10 @@ WEAR = """
 
 @pytest.mark.parametrize(("rent", "scale"), [(400, 250), (1000, None)])
 def test_what_governs_wear_is_searched_within_a_stated_factor(load, rent, scale):
-    """With a shape of 1, repairs cost 100 x 1000 / scale a year. A tie at 100 h is beyond a quarter of 500 h."""
+    """With a shape of 1, repairs cost 100 x 1000 / scale a year.
+
+    A tie at 100 h is beyond a quarter of 500 h.
+    """
     result = load(WEAR % rent).break_even()
     assert result.to_dict()["switch_values"]["items.belt.scale"]["value"] == approx(scale)
     assert "what governs wear from 1/4 to 4 times" in " ".join(result.conventions)
@@ -343,7 +349,11 @@ def test_a_scale_from_a_bare_zero_gives_no_warning(load):
         [decision]
         method = "points"
         [decision.criteria]
-        cost = { measure = "=lcc.present_value", weight = 1, scoring = "linear", best = "0 EUR", worst = "900 EUR" }
+        cost.measure = "=lcc.present_value"
+        cost.weight = 1
+        cost.scoring = "linear"
+        cost.best = "0 EUR"
+        cost.worst = "900 EUR"
         comfort = { measure = "=marks", weight = 1, scoring = "linear", worst = 0, best = 10 }
         [alternatives.A]
         inputs.marks = 4
@@ -353,3 +363,12 @@ def test_a_scale_from_a_bare_zero_gives_no_warning(load):
         costs.all = "110 EUR"
     """
     assert not load(text).break_even().warnings
+
+
+def test_the_chief_figures_are_attributes(load):
+    result = load(LEASE).break_even(inputs=["idle", "price", "rent"])
+    assert result.preferred == "buy"
+    expected = {"rent": approx(1000 / ANNUITY), "price": approx(300 * ANNUITY), "idle": None}
+    assert result.switch_values == expected
+    assert list(result.switch_values) == list(expected)
+    assert type(result.switch_values["rent"]) is float

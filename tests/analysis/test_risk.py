@@ -10,7 +10,7 @@ from lcc_engine import CaseError
 from lcc_engine.analysis.draws import work
 from lcc_engine.analysis.draws.monte_carlo import MonteCarlo
 from lcc_engine.model.evaluation.batch import Batch
-from lcc_engine.statistics.summaries import chance_error
+from lcc_engine.statistics.summaries import probability_error
 
 
 def normal(mean, sd):
@@ -36,8 +36,8 @@ def correlated(*pairs):
 
 def draws_of(case, *names, method="latin"):
     """Alternatives x names, for each draw."""
-    nodes = [each.node(name) for each in case.model.alternatives.values() for name in names]
-    return [each[:, 0] for each in MonteCarlo(case.model, 20_000, 1, method).series(nodes)]
+    nodes = [design.node(name) for design in case.model.alternatives.values() for name in names]
+    return [values[:, 0] for values in MonteCarlo(case.model, 20_000, 1, method).series(nodes)]
 
 
 def normal_loss(gap, sd):
@@ -86,7 +86,8 @@ def test_an_input_is_worth_knowing_for_what_it_says_about_a_correlated_one(load)
 
 
 def test_with_an_effectiveness_regret_is_at_the_leaders_effectiveness(load):
-    rest = "[alternatives.A.decision]\neffectiveness = 0.8\n[alternatives.B.decision]\neffectiveness = 0.4"
+    rest = "[alternatives.A.decision]\neffectiveness = 0.8\n"
+    rest += "[alternatives.B.decision]\neffectiveness = 0.4"
     data = load(duel(f"x = {normal(1000, 100)}", "x", "520", rest)).risk().to_dict()
     assert data["alternatives"]["A"]["probability_preferred"] == approx(
         stats.norm.cdf(0.4), abs=1e-3
@@ -95,18 +96,20 @@ def test_with_an_effectiveness_regret_is_at_the_leaders_effectiveness(load):
 
 
 def test_an_effectiveness_below_zero_is_never_priced_as_a_gain(load):
-    rest = '[alternatives.A.decision]\neffectiveness = 1\n[alternatives.B.decision]\neffectiveness = "=x - 2"'
+    rest = "[alternatives.A.decision]\neffectiveness = 1\n"
+    rest += '[alternatives.B.decision]\neffectiveness = "=x - 2"'
     with pytest.raises(CaseError, match=r"effectiveness is -.* in some draws"):
         load(duel("x = { value = 2.5, low = 1, high = 2.9 }", "100", "100", rest)).risk()
 
 
 def test_chance_of_meeting_each_requirement(load):
     rest = '[decision]\nrequirements = ["lcc.total <= 1100 EUR", "y >= 0.25"]'
-    inputs = f'x = {normal(1000, 100)}\ny = {{ value = 0.5, low = 0, high = 1, distribution = "uniform" }}'
+    inputs = f"x = {normal(1000, 100)}\n"
+    inputs += 'y = { value = 0.5, low = 0, high = 1, distribution = "uniform" }'
     data = load(duel(inputs, "x", "2000", rest)).risk(method="sobol", samples=16_384).to_dict()
     first, second = data["alternatives"].values()
     both = stats.norm.cdf(1) * 0.75
-    assert [each["probability"] for each in first["requirements"]] == approx(
+    assert [requirement["probability"] for requirement in first["requirements"]] == approx(
         [stats.norm.cdf(1), 0.75], abs=1e-3
     )
     assert (first["probability_feasible"], first["probability_preferred"]) == approx(
@@ -200,13 +203,16 @@ def test_a_range_in_another_currency_follows_the_drawn_exchange_rate(load):
         fee = { value = "100 GBP", low = "70 GBP", high = "190 GBP" }
     """
     data = load(text).risk(method="sobol").to_dict()["alternatives"]["base"]
-    price, rate = stats.triang(0.25, 70, 120), stats.uniform(1, 1)
+    price = stats.triang(0.25, 70, 120)
+    rate = stats.uniform(1, 1)
     assert (data["mean"], data["sd"]) == approx(
         (180, (price.moment(2) * rate.moment(2) - 180**2) ** 0.5), rel=1e-3
     )
 
 
-THREE = f'x = {{ value = 3, low = 2, high = 7 }}\ny = {{ value = 9, sd = 4, distribution = "lognormal" }}\nz = {normal(9, 1)}'
+THREE = f"""x = {{ value = 3, low = 2, high = 7 }}
+y = {{ value = 9, sd = 4, distribution = "lognormal" }}
+z = {normal(9, 1)}"""
 
 
 @pytest.mark.parametrize(
@@ -245,7 +251,7 @@ def test_a_shared_input_takes_one_draw_even_if_only_one_alternative_limits_it(lo
     )
     first, second = draws_of(case, "life")
     assert (first == second).all()
-    assert [each.cause for each in case.risk().warnings if "life" in each.cause] == [
+    assert [warning.cause for warning in case.risk().warnings if "life" in warning.cause] == [
         "life must be above zero, so its normal distribution is truncated by 6.7 %"
     ]
 
@@ -253,18 +259,20 @@ def test_a_shared_input_takes_one_draw_even_if_only_one_alternative_limits_it(lo
 def test_drawn_values_give_the_same_costs_when_set_from_outside(cases):
     case = lcc_engine.load(cases / "radar.toml")
     draws = MonteCarlo(case.model, 3, 1)
-    costs = [each.node("lcc.present_value") for each in case.model.alternatives.values()]
-    (outcome,) = draws.outcomes([*costs, *(each.bindings[0].node for each in draws.variables)])
+    costs = [design.node("lcc.present_value") for design in case.model.alternatives.values()]
+    (outcome,) = draws.outcomes(
+        [*costs, *(variable.bindings[0].node for variable in draws.variables)]
+    )
     for draw in range(3):
         values = {
-            each: outcome.numbers(each.bindings[0].node)[draw] / each.unit.scale
-            for each in draws.variables
+            variable: outcome.numbers(variable.bindings[0].node)[draw] / variable.unit.scale
+            for variable in draws.variables
         }
         alone = case.with_overrides(
-            {each.name: f"{value:.16e} {each.unit}" for each, value in values.items()}
+            {variable.name: f"{value:.16e} {variable.unit}" for variable, value in values.items()}
         )
         expected = [
-            each["present_value"] for each in alone.run().to_dict()["alternatives"].values()
+            figures["present_value"] for figures in alone.run().to_dict()["alternatives"].values()
         ]
         assert [outcome.numbers(node)[draw] for node in costs] == approx(expected, rel=1e-12)
 
@@ -359,7 +367,10 @@ def test_a_cost_that_does_not_vary_is_reported_as_that(load):
 def test_a_tie_is_shared_and_its_rounding_is_worth_nothing(load):
     result = load(duel(THREE, "x * 0.1 * 3 + y", "y + x * 0.3")).risk()
     data = result.to_dict()
-    assert [each["probability_preferred"] for each in data["alternatives"].values()] == [0.5, 0.5]
+    assert [figures["probability_preferred"] for figures in data["alternatives"].values()] == [
+        0.5,
+        0.5,
+    ]
     assert data["evpi"] == 0
     assert "information" not in result.finding
 
@@ -370,9 +381,11 @@ def test_too_few_draws_and_a_wild_mean_are_called_out(load):
 
 
 @pytest.mark.parametrize("wins", [0, 30, 200])
-def test_the_error_of_a_chance_is_wilsons(wins):
+def test_the_error_of_a_probability_is_wilsons(wins):
     interval = stats.binomtest(wins, 200).proportion_ci(method="wilson")
-    assert chance_error(wins / 200, 200) == approx(np.abs(np.array(interval) - wins / 200).max())
+    assert probability_error(wins / 200, 200) == approx(
+        np.abs(np.array(interval) - wins / 200).max()
+    )
 
 
 @pytest.mark.parametrize("method", ["latin", "sobol"])
@@ -410,7 +423,7 @@ def test_when_nothing_ever_qualifies_the_finding_leads_with_that(load):
     )
     assert "information" not in result.finding
     assert "ignore the requirements" in result.presentation.tables()[0].note
-    assert "information" not in [each.name for each in result.presentation.charts()]
+    assert "information" not in [chart.name for chart in result.presentation.charts()]
 
 
 def test_an_alternative_left_out_of_regret_is_named(load):
@@ -439,12 +452,23 @@ def test_charts_show_the_spread_the_years_and_what_is_worth_knowing(load):
     curves, first, second, worth = (
         load(NORMALS).risk(method="sobol", samples=16_384).presentation.charts()
     )
-    assert [each.name for each in curves.series] == ["A", "B"]
+    assert [series.name for series in curves.series] == ["A", "B"]
     assert curves.series[0].y == approx(stats.norm(6000, 200).cdf(curves.series[0].x), abs=0.005)
     band, median = first.series
     assert (band.y[0], median.y[0], band.upper[0]) == approx(
         stats.norm(6000, 200).ppf([0.1, 0.5, 0.9]), abs=3
     )
-    assert {each.name for each in second.series} == {"B"}
+    assert {series.name for series in second.series} == {"B"}
     assert list(worth.categories) == ["All inputs", "x", "y"]
     assert worth.sets[0].values == approx([normal_loss(50, sd) for sd in (130, 120, 50)], rel=0.05)
+
+
+def test_the_chief_figures_are_attributes(load):
+    result = load(NORMALS).risk(samples=65_536)
+    # B less A is normal, with a mean of 50 and a standard deviation of 130.
+    a_wins = stats.norm.cdf(50 / 130)
+    assert result.mean == approx({"A": 6000, "B": 6050}, abs=1)
+    assert result.probability_preferred == approx({"A": a_wins, "B": 1 - a_wins}, abs=0.005)
+    assert result.evpi == approx(normal_loss(50, 130), rel=0.02)
+    figures = [*result.mean.values(), *result.probability_preferred.values(), result.evpi]
+    assert {type(figure) for figure in figures} == {float}

@@ -29,7 +29,7 @@ def uniform(names, low, high):
 
 
 def figures(data, key):
-    return {name: each[key] for name, each in data["inputs"].items()}
+    return {name: effect[key] for name, effect in data["inputs"].items()}
 
 
 def sine(name):
@@ -57,13 +57,14 @@ ISHIGAMI = case_text(
 
 def test_sobol_of_an_additive_model_is_each_share_of_the_variance(load):
     data = load(ADDITIVE).sensitivity("sobol", samples=4096).to_dict()
-    triangle, pert = stats.triang(0.2, 20, 50).var(), stats.beta(1.8, 4.2, 20, 50).var()
+    triangle = stats.triang(0.2, 20, 50).var()
+    pert = stats.beta(1.8, 4.2, 20, 50).var()
     own = {"x": triangle, "y": 4 * pert, "z": 100, "w": 64}
     for found, variances in (
         (data["alternatives"]["A"], own),
         (data["difference"], own | {"x": 0, "z": 400}),
     ):
-        shares = {name: each / sum(variances.values()) for name, each in variances.items()}
+        shares = {name: variance / sum(variances.values()) for name, variance in variances.items()}
         assert figures(found, "first_order") == approx(shares, abs=0.005)
         assert figures(found, "total") == approx(shares, abs=0.005)
     assert data["difference"]["between"] == ["A", "B"]
@@ -72,7 +73,9 @@ def test_sobol_of_an_additive_model_is_each_share_of_the_variance(load):
 
 @pytest.mark.parametrize("second_order", [False, True])
 def test_sobol_of_the_ishigami_function(load, second_order):
-    first, second, joint = (1 + 0.1 * math.pi**4 / 5) ** 2 / 2, 49 / 8, 0.01 * math.pi**8 * 8 / 225
+    first = (1 + 0.1 * math.pi**4 / 5) ** 2 / 2
+    second = 49 / 8
+    joint = 0.01 * math.pi**8 * 8 / 225
     first, second, joint = np.array([first, second, joint]) / (first + second + joint)
     data = (
         load(ISHIGAMI)
@@ -81,7 +84,7 @@ def test_sobol_of_the_ishigami_function(load, second_order):
     )
     assert figures(data, "first_order") == approx({"x": first, "y": second, "z": 0}, abs=0.01)
     assert figures(data, "total") == approx({"x": first + joint, "y": second, "z": joint}, abs=0.01)
-    pairs = {"".join(each["between"]): each["index"] for each in data.get("second_order", [])}
+    pairs = {"".join(pair["between"]): pair["index"] for pair in data.get("second_order", [])}
     assert pairs == approx({"xz": joint, "xy": 0, "yz": 0} if second_order else {}, abs=0.015)
 
 
@@ -92,9 +95,9 @@ def test_errors_agree_with_salibs_bootstrap():
     theirs = sobol.analyze(
         {"num_vars": 3, "names": list("xyz")}, outputs, num_resamples=600, seed=1
     )
-    assert [each["first_order_error"] for each in singles] == approx(theirs["S1_conf"], rel=0.1)
-    assert [each["total_error"] for each in singles] == approx(theirs["ST_conf"], rel=0.1)
-    assert [each["error"] for each in pairs.values()] == approx(
+    assert [single.first_order_error for single in singles] == approx(theirs["S1_conf"], rel=0.1)
+    assert [single.total_error for single in singles] == approx(theirs["ST_conf"], rel=0.1)
+    assert [pair.error for pair in pairs.values()] == approx(
         [theirs["S2_conf"][pair] for pair in pairs], rel=0.1
     )
 
@@ -112,7 +115,9 @@ def test_morris_steps_evenly_between_the_tornados_ends_whatever_the_law(load):
     assert figures(found, "sigma") == approx(dict.fromkeys("xyzw", 0), abs=1e-9)
 
 
-SERIES = "[costs]\nfuel = { value = [10, 10, 20, 20, 40], low = [5, 5, 5, 5, 5], high = [20, 30, 30, 30, 40] }"
+SERIES = """
+[costs]
+fuel = { value = [10, 10, 20, 20, 40], low = [5, 5, 5, 5, 5], high = [20, 30, 30, 30, 40] }"""
 
 
 def test_morris_steps_evenly_in_every_year_of_a_series(load):
@@ -169,7 +174,8 @@ def test_tornado_takes_declared_ranges_and_else_a_fifth(load):
         "k": (-2, 2),
     }
     for name, (low, high) in moves.items():
-        own, gap = data["alternatives"]["A"]["inputs"][name], data["difference"]["inputs"][name]
+        own = data["alternatives"]["A"]["inputs"][name]
+        gap = data["difference"]["inputs"][name]
         assert (own["low"], own["high"], gap["low"], gap["high"]) == approx(
             (230 + low, 230 + high, 20 - low, 20 - high)
         )
@@ -179,15 +185,17 @@ def test_tornado_takes_declared_ranges_and_else_a_fifth(load):
 
 def test_tornado_ends_equal_runs_with_those_values(cases):
     case = lcc_engine.load(cases / "pumps.toml")
-    for name, each in (
+    for name, swing in (
         case.sensitivity(inputs=["tariff", "fitter", "study.discount_rate", "items.seal.mtbf"])
         .to_dict()["alternatives"]["premium"]["inputs"]
         .items()
     ):
         alone = (
-            case.with_overrides({name: f"{each['input_low']:.16e} {each['unit']}"}).run().to_dict()
+            case.with_overrides({name: f"{swing['input_low']:.16e} {swing['unit']}"})
+            .run()
+            .to_dict()
         )
-        assert each["low"] == approx(alone["alternatives"]["premium"]["present_value"], rel=1e-12)
+        assert swing["low"] == approx(alone["alternatives"]["premium"]["present_value"], rel=1e-12)
 
 
 def test_an_assumed_range_stays_valid(load):
@@ -205,7 +213,9 @@ def test_an_assumed_range_stays_valid(load):
 def test_a_declared_end_that_is_undefined_is_warned_of(load):
     result = load(case_text("x = { value = 4, low = -1, high = 9 }", "sqrt(x)")).sensitivity()
     assert result.to_dict()["alternatives"]["A"]["inputs"]["x"]["low"] is None
-    assert ["undefined at the low end of x" in each.cause for each in result.warnings] == [True]
+    assert ["undefined at the low end of x" in warning.cause for warning in result.warnings] == [
+        True
+    ]
 
 
 def test_sobol_without_ranges_takes_a_fifth_either_way(load):
@@ -232,7 +242,7 @@ def test_of_watches_another_value_in_its_own_unit(cases):
         found["inputs"]["fitter"]["swing"],
     ) == approx((4800, 0))
     bought = case.sensitivity(of="alternatives.premium.costs.acquisition").to_dict()["alternatives"]
-    assert {name: each["base"] for name, each in bought.items()} == approx(
+    assert {name: drivers["base"] for name, drivers in bought.items()} == approx(
         {"premium": 14_000 * (4 + 6 / 1.06)}
     )
 
@@ -286,7 +296,7 @@ def test_a_small_sample_is_called_too_small(load, method, samples):
 
 def test_wide_errors_of_pairs_count_against_trust(load):
     data = load(ISHIGAMI).sensitivity("sobol", samples=1024, second_order=True).to_dict()
-    assert max(each["error"] for each in data["alternatives"]["A"]["second_order"]) > 0.1
+    assert max(pair["error"] for pair in data["alternatives"]["A"]["second_order"]) > 0.1
     assert not data["trustworthy"]
 
 
@@ -384,7 +394,7 @@ def test_tornado_charts_start_with_the_gap(load):
     )
     assert (gap.name, first.name) == ("difference", "alternatives.A")
     assert (gap.layout, gap.base, gap.categories) == ("overlaid", approx(75), ["x", "y"])
-    assert [(each.name, each.values) for each in gap.sets] == [
+    assert [(bars.name, bars.values) for bars in gap.sets] == [
         ("Input low", approx([105, 60])),
         ("Input high", approx([45, 90])),
     ]
@@ -409,5 +419,25 @@ def test_morris_and_sobol_charts_carry_errors(load, method, expected):
         .sensitivity(method)
         .presentation.charts()
     )
-    assert [value for each in chart.sets for value in each.values] == approx(expected, abs=0.005)
+    assert [value for bars in chart.sets for value in bars.values] == approx(expected, abs=0.005)
     assert (chart.layout, len(chart.sets[0].errors)) == ("grouped", 2)
+
+
+def test_the_chief_figures_are_attributes(load):
+    # B costs 10 more than A. A fifth of x or of y closes that gap, and a fifth of z does not.
+    case = load(case_text("x = 100\ny = 105\nz = 5", "x", "y + z"))
+    tornado = case.sensitivity()
+    assert tornado.decisive_inputs == ["x", "y"]
+    assert tornado.trustworthy is True
+    few_samples = case.sensitivity("sobol", samples=8)
+    assert few_samples.decisive_inputs is None
+    assert few_samples.trustworthy is False
+
+
+def test_a_series_that_is_undefined_in_year_zero_has_a_swing(load):
+    falling = '{ value = "=100 EUR / year", low = "=90 EUR / year", high = "=120 EUR / year" }'
+    result = load(f'[inputs]\nx = {falling}\n[costs]\nall = "=x"').sensitivity(inputs="x")
+    swing = result.to_dict()["alternatives"]["base"]["inputs"]["x"]
+    present_value = sum(100 / year / 1.1**year for year in range(1, 6))
+    assert (swing["input_low"], swing["input_high"]) == approx((0.9, 1.2))
+    assert swing["swing"] == approx(0.3 * present_value)

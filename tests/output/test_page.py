@@ -1,5 +1,6 @@
 import base64
 import re
+from hashlib import sha256
 from html import unescape
 from xml.etree import ElementTree
 
@@ -7,9 +8,12 @@ import openpyxl
 import pytest
 
 import lcc_engine
+from lcc_engine.analysis.draws import work
 
 SVG = "{http://www.w3.org/2000/svg}"
-BLUE, ORANGE = "#0072B2", "#E69F00"  # the first two of Okabe and Ito's colours
+# The first two of Okabe and Ito's colours.
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
 MARKUP = "</title><script>alert(1)</script><img src=x>&amp;"
 NUMBER = re.compile(r"-?\d[\d,]*(?:\.(\d+))?(?:e([-+]?\d+))?")
 STALE = "reports/ is stale: run make reports"
@@ -31,7 +35,7 @@ def charts_of(page):
 def marks_of(chart):
     """The data behind each bar, line and point, as described to a screen reader."""
     kinds = ("bar", "line mark", "area mark", "point")
-    return [each for each in chart.iter() if each.get("aria-roledescription") in kinds]
+    return [element for element in chart.iter() if element.get("aria-roledescription") in kinds]
 
 
 @pytest.fixture(scope="module")
@@ -63,20 +67,22 @@ def browser(program):
 def test_a_browser_shows_the_page_without_requests_errors_or_sideways_scroll(
     browser, radar_file, width
 ):
-    tab, requests, errors = browser.new_page(viewport={"width": width, "height": 800}), [], []
+    tab = browser.new_page(viewport={"width": width, "height": 800})
+    requests = []
+    errors = []
     tab.on("request", lambda request: requests.append(request.url))
     tab.on("console", lambda message: errors.append(message.text))
     tab.on("pageerror", errors.append)
     tab.goto(radar_file.as_uri())
-    tab.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    tab.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
     assert [url for url in requests if not url.startswith("data:")] == [radar_file.as_uri()]
     assert errors == []
     assert tab.evaluate("document.scripts.length") == 0
     assert tab.evaluate("document.documentElement.scrollWidth") <= width
     # Charts are lettered at 12 pixels, so this keeps their text at 11 or more.
-    scales = tab.evaluate("[...document.images].map(each => each.width / each.naturalWidth)")
+    scales = tab.evaluate("[...document.images].map(image => image.width / image.naturalWidth)")
     assert len(scales) > 10
-    assert all(0.92 < each < 1.2 for each in scales)
+    assert all(0.92 < scale < 1.2 for scale in scales)
 
 
 def test_sections_run_from_the_recommendation_to_the_assumptions(page):
@@ -98,8 +104,8 @@ def test_sections_run_from_the_recommendation_to_the_assumptions(page):
 
 def test_the_allocation_comes_between_reliability_and_the_assumptions(cases):
     titles = [
-        each.title
-        for each in lcc_engine.load(cases / "cooling.toml").report().presentation.sections()
+        section.title
+        for section in lcc_engine.load(cases / "cooling.toml").report().presentation.sections()
     ]
     assert [title.split()[-1] for title in titles[-3:]] == [
         "maintainability",
@@ -157,10 +163,10 @@ def test_each_alternative_has_one_colour_throughout(page):
 def test_yearly_charts_of_the_alternatives_share_a_scale(page, title):
     charts = [chart for name, chart in charts_of(page).items() if title in name]
     axes = [
-        each.get("aria-label")
+        element.get("aria-label")
         for chart in charts
-        for each in chart.iter()
-        if "Y-axis" in each.get("aria-label", "")
+        for element in chart.iter()
+        if "Y-axis" in element.get("aria-label", "")
     ]
     assert len(axes) == 2
     assert axes[0] == axes[1]
@@ -184,13 +190,13 @@ def test_users_text_stays_text(load, tmp_path):
     assert text_of(page).count(MARKUP) >= 3
     charts = charts_of(page).values()
     assert not [
-        each
+        element
         for chart in charts
-        for each in chart.iter()
-        if each.tag.removeprefix(SVG) in ("b", "i", "script")
+        for element in chart.iter()
+        if element.tag.removeprefix(SVG) in ("b", "i", "script")
     ]
     assert {"<b>'x'</b>", "<i>a</i>", "b&c"} <= {
-        each.text for chart in charts for each in chart.iter(f"{SVG}text")
+        element.text for chart in charts for element in chart.iter(f"{SVG}text")
     }
 
 
@@ -210,16 +216,16 @@ def test_a_large_study_details_the_best_few_and_keeps_every_assumption(load):
     costs = "".join(f'part{n} = "={n + 1} * price"\n' for n in range(310))
     offers = "".join(f'offer{n}.inputs.price = "{50 - n} EUR"\n' for n in range(10))
     report = load(f"[costs]\n{costs}[alternatives]\n{offers}").report()
-    sections = {each.title: each.blocks for each in report.presentation.sections()}
+    sections = {section.title: section.blocks for section in report.presentation.sections()}
     assert len(sections["Recommendation"][0].rows) == 10
     headers = " ".join(column.header for column in sections["Where the money goes"][-1].columns)
     assert set(re.findall(r"offer\d", headers)) == {"offer7", "offer8", "offer9"}
-    assert [each.name for each in sections["Which inputs matter most"][:2]] == [
+    assert [block.name for block in sections["Which inputs matter most"][:2]] == [
         "difference",
         "alternatives.offer9",
     ]
     assert report.presentation.alternatives[:2] == ["offer9", "offer8"]
-    assert [(len(each.rows), each.shown == "always") for each in sections["Assumptions"]] == [
+    assert [(len(table.rows), table.shown == "always") for table in sections["Assumptions"]] == [
         (13, True),
         (310, False),
     ]
@@ -239,17 +245,15 @@ def assert_same_figures(kept, fresh):
     kept, fresh = (list(NUMBER.finditer(text.replace("−", "-"))) for text in (kept, fresh))
     assert len(kept) == len(fresh) > 20, STALE
     for one, other in zip(kept, fresh, strict=True):
-        values = [float(each[0].replace(",", "")) for each in (one, other)]
-        digit = (
-            10.0 ** min(300, int(other[2] or 0) - len(other[1] or ""))
-            if other[1] or abs(values[1]) > 999
-            else 0
-        )
+        values = [float(match[0].replace(",", "")) for match in (one, other)]
+        digit = 0
+        if other[1] or abs(values[1]) > 999:
+            digit = 10.0 ** min(300, int(other[2] or 0) - len(other[1] or ""))
         assert values[0] == pytest.approx(values[1], rel=1e-6, abs=1.01 * digit + 1e-9), STALE
 
 
 def plotted(chart):
-    return " ".join(each.get("aria-label") for each in marks_of(chart))
+    return " ".join(mark.get("aria-label") for mark in marks_of(chart))
 
 
 def test_a_changed_figure_counts_as_stale(page):
@@ -261,7 +265,7 @@ def test_the_sample_page_is_current(page, cases):
     kept = (cases.parent / "reports" / "radar.html").read_text("utf-8")
     assert_same_figures(text_of(kept), text_of(page))
     assert_same_figures(
-        *(" ".join(map(plotted, charts_of(each).values())) for each in (kept, page))
+        *(" ".join(map(plotted, charts_of(html).values())) for html in (kept, page))
     )
 
 
@@ -270,7 +274,7 @@ def test_the_sample_tornado_is_current(cases, tmp_path):
         lcc_engine.load(cases / "radar.toml").sensitivity(), fresh := tmp_path / "tornado.svg"
     )
     files = (cases.parent / "reports" / "radar-tornado.svg", fresh)
-    assert_same_figures(*(plotted(ElementTree.parse(each).getroot()) for each in files))
+    assert_same_figures(*(plotted(ElementTree.parse(file).getroot()) for file in files))
 
 
 def test_the_sample_workbook_is_current(radar, cases, tmp_path):
@@ -337,3 +341,38 @@ def test_rounded_simulation_figures_stay_numbers_in_a_workbook(lcc, write, load,
             pytest.approx(result.to_dict()["alternatives"]["one"][figure]["mean"], rel=1e-12)
             in cells
         )
+
+
+# A normal distribution this wide earns a warning, but only from the parts that vary it.
+WIDE = """
+    inputs.wage = { value = "100 EUR", sd = "80 EUR", distribution = "normal" }
+    alternatives = { hire.costs.labour = "=wage", buy.costs.robot = "110 EUR" }
+"""
+
+
+@pytest.mark.parametrize(
+    ("ending", "is_varied"),
+    [(".html", True), (".json", True), (".csv", True), (".xlsx", False), (".svg", False)],
+)
+def test_a_report_runs_and_warns_of_only_the_parts_that_its_form_needs(
+    load, tmp_path, ending, is_varied
+):
+    activities = []
+    token = work.observer.set(lambda activity, done, total: activities.append(activity))
+    try:
+        report = load(WIDE).report(samples=200)
+        lcc_engine.save(report, tmp_path / f"report{ending}")
+    finally:
+        work.observer.reset(token)
+    assert bool(activities) == is_varied
+    expected = ["wage is below zero in 10.6 % of the draws"] if is_varied else []
+    assert [warning.cause for warning in report.warnings] == expected
+
+
+def test_a_report_can_be_traced_to_its_engine_seed_and_inputs(load, tmp_path):
+    report = load('costs.rent = "100 EUR"').report(seed=7)
+    content = (tmp_path / "case.toml").read_bytes().replace(b"\r\n", b"\n")
+    without_overrides = sha256(content).digest() + b"[]"
+    assert report.seed == 7
+    assert report.inputs_sha256 == sha256(without_overrides).hexdigest()
+    assert report.to_dict()["version"] == lcc_engine.__version__

@@ -1,236 +1,175 @@
-"""When the alternatives break even, and what value of each input would change the choice."""
+"""Words and arranges a break-even analysis."""
 
-from collections.abc import Sequence
-from functools import cached_property
-from itertools import combinations
+from collections import Counter
 from typing import Any
 
-import numpy as np
-
-from lcc_engine.analysis.appraisal import Appraisal
-from lcc_engine.analysis.break_even.sweep import Sweep
-from lcc_engine.analysis.break_even.switch_values import Switch, find_switches, searched
-from lcc_engine.analysis.compare.savings import crossings_between
+from lcc_engine.analysis.break_even import charts, tables
+from lcc_engine.analysis.break_even.data import break_even_data
+from lcc_engine.analysis.break_even.record import (
+    INVALID,
+    NOBODY,
+    TIE,
+    BreakEvenRecord,
+    Sweep,
+    Switch,
+    relative_change,
+)
+from lcc_engine.analysis.break_even.switch_values import LARGEST_FACTOR, RATE_RANGE, WEAR_FACTOR
 from lcc_engine.analysis.conventions import conventions
-from lcc_engine.analysis.draws.positions import GIVE_UNIT, cell, described, label, lacks_unit, spelt
+from lcc_engine.analysis.draws.positions import cell
 from lcc_engine.analysis.presentation import CasePresentation
-from lcc_engine.analysis.ranking import DecisionRule
-from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.variables import Variable
-from lcc_engine.numerics.tolerances import close
-from lcc_engine.results.charts import Axis, Bars, BarSet, Chart
-from lcc_engine.results.formats import change, count, listing
-from lcc_engine.results.tables import Cell, Column, Label, Table
+from lcc_engine.numerics.notation import number
+from lcc_engine.results.charts import Chart
+from lcc_engine.results.formats import change, listing, percent
+from lcc_engine.results.tables import Table
 
-_MOST_SHOWN = 25
-_MOST_DRAWN = 12
+_MOST_NAMED = 4
+_WITHOUT_A_WINNER = {
+    NOBODY: "no alternative qualifies",
+    TIE: "there is a tie",
+    INVALID: "the case is not valid",
+}
 
 
 class BreakEvenPresentation(CasePresentation):
-    """The crossing of each pair of alternatives, the switch value of each input, and a sweep if one is asked for."""
+    """The crossing of each pair of alternatives, each input's switch value, and any sweep.
 
-    def __init__(self, model: Model, inputs: Sequence[str] = (), sweep: Sequence[str] = ()) -> None:
-        super().__init__(model)
-        self._model, self._rule = model, DecisionRule(model)
-        self._sweep = Sweep(model, self._rule, sweep) if sweep else None
-        best = self._rule.point_standing().best[:, 0]
-        self._leaders = [
-            name for name, leads in zip(model.alternatives, best, strict=True) if leads
-        ]
-        variables = (
-            model.variables.named(inputs) if inputs else model.variables.affecting(self._rule.nodes)
-        )
-        variables = self._sweep.variables if self._sweep and not inputs else variables
-        if not (inputs or sweep):
-            # A scale that starts at a bare 0 is usual, and not worth a warning.
-            variables = [
-                each for each in variables if not (lacks_unit(each) and each.path[0] == "decision")
-            ]
-        self._unitless = [each for each in variables if lacks_unit(each)]
-        if self._unitless:
-            names = listing([each.name for each in self._unitless])
-            cause = (
-                f"a bare 0 needs a unit to have a switch value, so the search leaves out {names}"
-            )
-            self.warnings += (self._unitless[0].bindings[0].entry.problem(cause, GIVE_UNIT),)
-        self._found = find_switches(
-            model, self._rule, [each for each in variables if not lacks_unit(each)]
-        )
-        self._switches = self._nearest(another=True)
-        self._limits = self._nearest(another=False)
+    Args:
+        record: What the analysis found.
+        write_switch: Writes a switch value in the finding and the tables. A report rounds them.
+    """
 
-    def _nearest(self, another: bool) -> dict[Variable, Switch]:
-        """Where another alternative wins, or else where none qualifies any more; nearest first."""
-        pairs = [
-            (variable, kind[0])
-            for variable, switches in self._found.items()
-            if (kind := [each for each in switches if (each.preferred is not None) == another])
-        ]
-        return dict(
-            sorted(pairs, key=lambda pair: abs(pair[1].position - 1) if pair[0].rest else np.inf)
-        )
-
-    @cached_property
-    def _pairs(self) -> list[dict[str, Any]]:
-        pairs = []
-        for one, other in combinations(map(Appraisal, self._rule.alternatives), 2):
-            moments, shared = crossings_between(one, other), min(one.years, other.years) + 1
-            first, second = (each.profile("lcc.discounted")[:shared].sum() for each in (one, other))
-            cheaper = None if close(first, second) else (one if first < second else other).name
-            last = moments[-1] if moments else None
-            pairs.append(
-                {
-                    "between": [one.name, other.name],
-                    "break_even_year": last,
-                    "crossings": moments,
-                    "cheaper": cheaper,
-                }
-            )
-        return pairs
+    def __init__(self, record: BreakEvenRecord, write_switch: tables.ValueWriter = cell) -> None:
+        super().__init__(record.model, record.warnings)
+        self.record = record
+        self._write_switch = write_switch
 
     @property
     def finding(self) -> str:
-        if self._sweep:
-            return self._sweep.finding
-        left_out = listing([each.name for each in self._unitless], 4)
-        return self._nearest_in_words() + (
-            f" Not searched, for want of a unit: {left_out}." if left_out else ""
-        )
+        sweep = self.record.sweep
+        if sweep is None:
+            return " ".join([self._choice_as_stated(), *self.what_changes_the_choice()])
+        if len(sweep.variables) == 1:
+            return _line_finding(sweep)
+        return _map_finding(sweep)
 
-    def _nearest_in_words(self) -> str:
-        alone = len(self._model.alternatives) == 1
-        if not self._leaders:
-            lead = "No alternative meets every requirement."
-        elif len(self._leaders) > 1:
-            lead = f"{listing(self._leaders)} tie, so any change that favours one of them decides."
-        else:
-            lead = f"{self._leaders[0]} is {'the only alternative' if alone else 'preferred'}."
-        for variable, switch in (self._switches or self._limits).items():
-            outcome = f"{switch.preferred} wins" if switch.preferred else "No alternative qualifies"
-            verb = (
-                "rises above"
-                if (switch.position - variable.rest) * (variable.value or 1) > 0
-                else "falls below"
-            )
-            moved = f" ({change(switch.position - 1)})" if variable.rest else ""
-            value = spelt(variable, variable.shown(switch.position))
-            return f"{lead} {outcome} if {variable.name} {verb} {value}{moved}, the nearest switch value."
-        settled = len(self._leaders) > 1 or (self._unitless and not self._found)
-        return lead if settled else f"{lead} No single input changes that in the range searched."
+    def _choice_as_stated(self) -> str:
+        leaders = self.record.leaders
+        if not leaders:
+            return "No alternative meets every requirement."
+        if len(leaders) > 1:
+            return f"{listing(leaders)} tie, so any change that favours one of them decides."
+        if len(self.alternatives) == 1:
+            return f"{leaders[0]} is the only alternative."
+        return f"{leaders[0]} is preferred."
+
+    def what_changes_the_choice(self) -> list[str]:
+        """The sentences of the finding that follow the choice at the stated values."""
+        record = self.record
+        nearest = record.switch_values or record.limits
+        is_tie = len(record.leaders) > 1
+        none_searched = record.unitless and not record.changes
+        sentences = []
+        if nearest:
+            variable, switch = next(iter(nearest.items()))
+            sentences.append(self._nearest_switch(variable, switch))
+        elif not (is_tie or none_searched):
+            sentences.append("No single input changes that in the range searched.")
+        if record.unitless:
+            names = listing([variable.name for variable in record.unitless], _MOST_NAMED)
+            sentences.append(f"Not searched, for want of a unit: {names}.")
+        return sentences
+
+    def _nearest_switch(self, variable: Variable, switch: Switch) -> str:
+        outcome = f"{switch.preferred} wins" if switch.preferred else "No alternative qualifies"
+        # A larger factor on a negative value makes it fall.
+        rises = (switch.position - variable.rest) * (variable.value or 1) > 0
+        verb = "rises above" if rises else "falls below"
+        value = self._write_switch(variable, switch.position).text
+        share = relative_change(variable, switch)
+        if share is not None:
+            value += f" ({change(share)})"
+        return f"{outcome} if {variable.name} {verb} {value}, the nearest switch value."
 
     @property
     def conventions(self) -> list[str]:
-        ranges = searched(self._rule, list(self._found))
-        scope = f"One input moves at a time: {ranges}, within what is valid. A series moves by one factor (×)."
-        return [scope, f"Ranked by {self._rule.words}.", *conventions(self._model)]
+        record = self.record
+        ranges = [f"from 0 to {LARGEST_FACTOR} times the stated value"]
+        if record.searched_wear:
+            ranges.append(f"what governs wear from 1/{WEAR_FACTOR} to {WEAR_FACTOR} times")
+        lowest_rate, highest_rate = (number(100 * rate) for rate in RATE_RANGE)
+        ranges.append(f"and rates from {lowest_rate} to {highest_rate} %")
+        scope = (
+            f"One input moves at a time: {', '.join(ranges)}, within what is valid. "
+            "A series moves by one factor (×)."
+        )
+        return [scope, f"Ranked by {record.rule.words}.", *conventions(record.model)]
 
     def data(self) -> dict[str, Any]:
-        def point(variable: Variable, switch: Switch | None) -> dict[str, Any]:
-            return {
-                "value": switch and variable.shown(switch.position),
-                "change": switch.position - 1 if switch and variable.rest else None,
-                "preferred": switch and switch.preferred,
-                "requirement": switch and switch.missed,
-            }
-
-        switch_values = {
-            each.name: point(each, self._switches.get(each))
-            | described(each)
-            | {"changes": [point(each, switch) for switch in self._found[each]]}
-            for each in dict.fromkeys([*self._switches, *self._found])
-        }
-        return {
-            "preferred": self._leaders[0] if self._leaders else None,
-            "pairs": self._pairs,
-            "switch_values": switch_values,
-            "sweep": self._sweep and self._sweep.data(),
-        }
+        return break_even_data(self.record)
 
     def tables(self) -> list[Table]:
-        idle = [label(each).text for each in self._found if each not in self._switches]
-        note = f"No switch value: {listing(idle, 8)}." if idle else ""
-        tables = [
-            *([self._sweep.table()] if self._sweep else []),
-            self._table("switch_values", "Switch values, nearest first", self._switches, note),
-            self._table("limits", "Values beyond which no alternative qualifies", self._limits, ""),
-            self._crossings(),
+        record = self.record
+        candidates = [
+            tables.switch_table(record, self._write_switch),
+            tables.limit_table(record, self._write_switch),
+            tables.pair_table(record),
         ]
-        return [table for table in tables if table.rows]
-
-    def charts(self) -> list[Chart]:
-        charts = [self._sweep.chart()] if self._sweep else []
-        # A change from zero has no percentage.
-        nearest = [pair for pair in self._switches.items() if pair[0].rest][:_MOST_DRAWN]
-        sets = [
-            BarSet(
-                name,
-                [each.position - 1 if each.preferred == name else np.nan for _, each in nearest],
-            )
-            for name in self._model.alternatives
-            if any(each.preferred == name for _, each in nearest)
-        ]
-        if sets:
-            winners = " or ".join(each.name for each in sets) if len(sets) < 4 else "another"
-            title = f"Nearest switch values: the change (%) at which {winners} wins"
-            axis, names = (
-                Axis("Change from the stated value (%)", "percent"),
-                [label(each).text for each, _ in nearest],
-            )
-            charts.append(Bars("switch_values", title, axis, names, sets, "overlaid"))
-        return charts
+        if record.sweep:
+            candidates.insert(0, self.main_table())
+        return [table for table in candidates if table.rows]
 
     def main_table(self) -> Table:
-        return (
-            self._sweep.table()
-            if self._sweep
-            else self._table("switch_values", "", self._switches, "")
-        )
+        """The sweep if there is one, or else the switch values, even if there are none."""
+        sweep = self.record.sweep
+        if sweep is None:
+            return tables.switch_table(self.record, self._write_switch)
+        if len(sweep.variables) == 1:
+            return tables.line_table(self.record, sweep)
+        return tables.map_table(sweep)
 
-    def _table(self, name: str, title: str, switches: dict[Variable, Switch], note: str) -> Table:
-        columns = [Column("Input"), Column("Stated", "number"), Column("Switch value", "number")]
-        columns += [Column("Change", "change"), Column("Then")]
-        rows: list[list[Cell | Label]] = [
-            [
-                label(variable),
-                cell(variable, variable.rest),
-                cell(variable, each.position),
-                each.position - 1 if variable.rest else None,
-                each.preferred or "none",
-            ]
-            for variable, each in switches.items()
-        ]
-        if any(each.missed and each.preferred for each in switches.values()):
-            caused = [label(variable).text for variable, each in switches.items() if each.missed]
-            note = f"Set by a requirement, not by cost: {listing(caused)}. {note}".strip()
-        return Table(
-            name,
-            title,
-            columns,
-            rows,
-            note=note,
-            most=_MOST_SHOWN if name == "switch_values" else 5,
-        )
+    def charts(self) -> list[Chart]:
+        sweep = self.record.sweep
+        drawn: list[Chart] = []
+        if sweep and len(sweep.variables) == 1:
+            drawn.append(charts.line_chart(self.record, sweep))
+        elif sweep:
+            drawn.append(charts.map_chart(sweep))
+        if bars := charts.switch_chart(self.record):
+            drawn.append(bars)
+        return drawn
 
-    def _crossings(self) -> Table:
-        columns = [Column("Pair"), Column("Break-even year", "year"), Column("Cheaper in the end")]
-        rows: list[list[Cell]] = [
-            [" and ".join(pair["between"]), pair["break_even_year"], pair["cheaper"] or "neither"]
-            for pair in self._pairs
-        ]
-        several = [
-            f"{' and '.join(pair['between'])} cross {count(len(pair['crossings']), 'time')}; the last is shown."
-            for pair in self._pairs
-            if len(pair["crossings"]) > 1
-        ]
-        never = ["A pair without a year never crosses."] * any(
-            not pair["crossings"] for pair in self._pairs
-        )
-        note = " ".join(several[:3] + never)
-        return Table(
-            "pairs",
-            "Crossings of cumulative present value",
-            columns,
-            rows,
-            note=note,
-            most=_MOST_SHOWN,
-        )
+
+def _verdict(winner: str) -> str:
+    return _WITHOUT_A_WINNER.get(winner, f"{winner} wins")
+
+
+def _line_finding(sweep: Sweep) -> str:
+    """Who wins from where to where, along one input."""
+    (variable,) = sweep.variables
+    holes = {region.start for region in sweep.regions if region.is_hole}
+    is_positive = (variable.value or 1) > 0
+
+    def edge(position: float, side: str) -> str:
+        value = cell(variable, position).text
+        return f"just {side} {value}" if position in holes else value
+
+    parts = []
+    for region in sweep.regions:
+        if not region.is_hole:
+            start = edge(region.start, "above" if is_positive else "below")
+            end = edge(region.end, "below" if is_positive else "above")
+            parts.append(f"{_verdict(region.winner)} from {start} to {end}")
+    return f"As {variable.name} moves, {listing(parts)}."
+
+
+def _map_finding(sweep: Sweep) -> str:
+    """The share of the map that each winner has."""
+    points = Counter(sweep.winners.ravel())
+    parts = [
+        f"{_verdict(winner)} in {percent(count / sweep.winners.size)}"
+        for winner, count in points.items()
+    ]
+    names = listing([variable.name for variable in sweep.variables])
+    return f"Over these ranges of {names}, {listing(parts)}."

@@ -1,199 +1,187 @@
-"""Searches for the value of each input at which the decision changes, with all else as stated."""
+"""Searches for the value of each input at which the decision changes, with all else as stated.
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+Each input steps outward from its stated value, down and up. The first step at which the verdict
+differs gives a bracket, which is then closed.
+"""
+
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
+from lcc_engine.analysis.break_even.judge import Judge
+from lcc_engine.analysis.break_even.record import Switch
 from lcc_engine.analysis.draws.work import in_parallel
 from lcc_engine.analysis.ranking import DecisionRule, Standing
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.evaluation.batch import Batch
+from lcc_engine.model.evaluation.batch import Outcome
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.model.fleet.wear import governing_wear
 from lcc_engine.numerics.arrays import Array, Mask
 
-_WEAR_FACTOR = 4
+# How far the search goes: as a factor on most inputs, on those that govern wear, and for rates.
+LARGEST_FACTOR = 100
+WEAR_FACTOR = 4
+RATE_RANGE = (-0.1, 1.0)
+# A stated zero gives no scale, so its search goes to this many of its unit.
+_LARGEST_FROM_ZERO = 1e12
 
-_AT_ONCE = 12
-_SHARES = np.unique(
+_INPUTS_AT_ONCE = 12
+# The steps, as shares of the way to the end of the search: fine near both ends, and never coarse.
+_STEPS = np.unique(
     np.concatenate(
         [np.geomspace(1e-9, 1, 90), np.linspace(0, 1, 81), 1 - np.geomspace(1e-6, 0.02, 20)]
     )
 )
-_WEAR_SHARES = np.append([0, 1e-9, 1e-6, 1e-3], np.linspace(0, 1, 21)[1:])
-_SPLITS = np.linspace(0, 1, 17)
-_ROUNDS = 10
-
-
-@dataclass(frozen=True)
-class Switch:
-    position: float
-    preferred: str | None  # who is preferred beyond it; None where nobody qualifies
-    missed: str | None  # the requirement that causes it, if one does
-
-
-class Judge:
-    """Ranks the alternatives at given positions of some variables."""
-
-    def __init__(self, model: Model, rule: DecisionRule, variables: Sequence[Variable]) -> None:
-        self.rule, self.variables = rule, variables
-        self.batch = Batch(model, rule.nodes, variables)
-
-    def __call__(self, positions: Array) -> tuple[Standing, Mask]:
-        outcome = self.batch(positions)
-        standing = self.rule.standing(outcome, positions.shape[1])
-        return standing, outcome.valid & np.isfinite(standing.merit).all(axis=0)
-
-    def one_at_a_time(self, rows: Sequence[int], lines: Array) -> Array:
-        """Positions in which line i moves variable `rows[i]` alone."""
-        positions = np.repeat([[each.rest] for each in self.variables], lines.size, axis=1)
-        positions[np.repeat(rows, lines.shape[1]), np.arange(lines.size)] = lines.ravel()
-        return positions
-
-    def narrowed(
-        self, rows: Sequence[int], brackets: Array, changed: Callable[[Standing, Mask], Mask]
-    ) -> Array:
-        """Closes each bracket, of a position before a change and one after it, on the first change."""
-        for _ in range(_ROUNDS):
-            lines = brackets[:, :1] + _SPLITS * np.diff(brackets)
-            standing, valid = self(self.one_at_a_time(rows, lines))
-            after = changed(standing, valid).reshape(lines.shape)
-            after[:, 0], after[:, -1] = False, True
-            first = after.argmax(axis=1)[:, None]
-            brackets = np.take_along_axis(lines, np.hstack([first - 1, first]), axis=1)
-        return brackets
-
-
-def wear_inputs(rule: DecisionRule, variables: Sequence[Variable]) -> set[Variable]:
-    """Those that need a new renewal solution at each step, which takes minutes far from the stated value."""
-    feeding = governing_wear(rule.nodes)
-    return {
-        each
-        for each in variables
-        if each.rest and any(binding.node in feeding for binding in each.bindings)
-    }
-
-
-def searched(rule: DecisionRule, variables: Sequence[Variable]) -> str:
-    """The ranges, in words."""
-    wear = (
-        f"what governs wear from 1/{_WEAR_FACTOR} to {_WEAR_FACTOR} times, "
-        if wear_inputs(rule, variables)
-        else ""
-    )
-    return f"from 0 to 100 times the stated value, {wear}and rates from -10 to 100 %"
-
-
-def search_range(variable: Variable, governs_wear: bool = False) -> tuple[float, float]:
-    lowest, highest = variable.valid_positions
-    if governs_wear:
-        ends = [1 / _WEAR_FACTOR, float(_WEAR_FACTOR)]
-    elif variable.is_rate and variable.value is not None:
-        ends = sorted(rate / (variable.value or 1) for rate in (-0.1, 1.0))
-    elif variable.value == 0:
-        ends = [
-            lowest if np.isfinite(lowest) else 0,
-            1.0 if variable.is_percentage else 1e12 * variable.unit.scale,
-        ]
-    else:
-        ends = [0, 100]
-    return min(max(ends[0], lowest), variable.rest), max(min(ends[1], highest), variable.rest)
+_STEPS_FROM_ZERO = np.append(0, np.geomspace(1e-18, 1, len(_STEPS) - 1))
+_WEAR_STEPS = np.append([0, 1e-9, 1e-6, 1e-3], np.linspace(0, 1, 21)[1:])
+# Beyond these ends, the steps are taken on a logarithmic scale.
+_FAR_FACTOR = 3
+_FAR_FROM_ZERO = 1e3
+# A requirement that is met exactly gives way within the tolerance of a comparison. A switch this
+# near the stated value is therefore at it.
+_AT_STATED_VALUE = 1e-8
 
 
 def find_switches(
     model: Model, rule: DecisionRule, variables: Sequence[Variable]
 ) -> dict[Variable, list[Switch]]:
-    """For each variable, the first change of each kind on each side, nearest first."""
+    """For each variable, the first change of each kind on each side, nearest first.
+
+    The two kinds are that another alternative wins, and that none qualifies any more.
+    """
     if len(rule.alternatives) == 1 and not rule.alternatives[0].requirements:
         return {variable: [] for variable in variables}
     wear = wear_inputs(rule, variables)
-    others = [each for each in variables if each not in wear]
-    groups = [others[start : start + _AT_ONCE] for start in range(0, len(others), _AT_ONCE)]
-    groups += [[each] for each in variables if each in wear]
+    others = [variable for variable in variables if variable not in wear]
+    starts = range(0, len(others), _INPUTS_AT_ONCE)
+    groups = [others[start : start + _INPUTS_AT_ONCE] for start in starts]
+    groups += [[variable] for variable in variables if variable in wear]
     leaders = rule.point_standing().best[:, 0]
-    parts = in_parallel(
-        "Searching",
-        lambda group: _search(Judge(model, rule, group), leaders, group[0] in wear),
-        groups,
-    )
-    found = {variable: switches for part in parts for variable, switches in part.items()}
+
+    def search(group: list[Variable]) -> dict[Variable, list[Switch]]:
+        return _search(Judge(model, rule, group), leaders, governs_wear=group[0] in wear)
+
+    found: dict[Variable, list[Switch]] = {}
+    for part in in_parallel("Searching", search, groups):
+        found.update(part)
     return {variable: found[variable] for variable in variables}
 
 
-def _line(variable: Variable, end: float, governs_wear: bool) -> Array:
-    """From the stated value outward, in steps that are fine near it and never coarse."""
+def wear_inputs(rule: DecisionRule, variables: Sequence[Variable]) -> set[Variable]:
+    """The inputs whose every step needs a new renewal solution, which is slow far from home."""
+    governing = governing_wear(rule.nodes)
+    return {
+        variable
+        for variable in variables
+        if variable.rest and any(binding.node in governing for binding in variable.bindings)
+    }
+
+
+def search_range(variable: Variable, governs_wear: bool = False) -> tuple[float, float]:
+    """The lowest and highest positions to try. They are valid, and have the stated one between."""
+    lowest, highest = variable.valid_positions
     if governs_wear:
-        return np.asarray(end**_WEAR_SHARES)
-    if variable.rest and end > 3 and not variable.is_rate:
-        return np.asarray(end**_SHARES)
-    shares = (
-        np.append(0, np.geomspace(1e-18, 1, len(_SHARES) - 1))
-        if abs(end) > 1e3 and not variable.rest
-        else _SHARES
-    )
-    return variable.rest + shares * (end - variable.rest)
+        low = 1 / WEAR_FACTOR
+        high = float(WEAR_FACTOR)
+    elif variable.is_rate and variable.value is not None:
+        low, high = sorted(rate / (variable.value or 1) for rate in RATE_RANGE)
+    elif variable.value == 0:
+        low = lowest if np.isfinite(lowest) else 0
+        high = 1.0 if variable.is_percentage else _LARGEST_FROM_ZERO * variable.unit.scale
+    else:
+        low = 0
+        high = LARGEST_FACTOR
+    return min(max(low, lowest), variable.rest), max(min(high, highest), variable.rest)
+
+
+def _line(variable: Variable, end: float, governs_wear: bool) -> Array:
+    """The positions to try, from the stated one outward to one end of the search."""
+    if governs_wear:
+        return np.asarray(end**_WEAR_STEPS)
+    if variable.rest and end > _FAR_FACTOR and not variable.is_rate:
+        return np.asarray(end**_STEPS)
+    if not variable.rest and abs(end) > _FAR_FROM_ZERO:
+        return np.asarray(_STEPS_FROM_ZERO * end)
+    return np.asarray(variable.rest + _STEPS * (end - variable.rest))
 
 
 def _search(judge: Judge, leaders: Mask, governs_wear: bool) -> dict[Variable, list[Switch]]:
+    """`find_switches` for the variables of one judge. `leaders` are those preferred as stated."""
+    # Each variable has two lines: one down and one up.
     rows = np.repeat(np.arange(len(judge.variables)), 2)
     lines = np.array(
         [
-            _line(each, end, governs_wear)
-            for each in judge.variables
-            for end in search_range(each, governs_wear)
+            _line(variable, end, governs_wear)
+            for variable in judge.variables
+            for end in search_range(variable, governs_wear)
         ]
     )
     standing, valid = judge(judge.one_at_a_time(rows.tolist(), lines))
 
-    def overtaken(standing: Standing, valid: Mask) -> Mask:
-        """Without the tolerance for ties, so that the value found is the crossing itself."""
-        merit = np.where(standing.feasible, standing.merit, -np.inf)
-        challenger, leader = (
-            merit[side].max(axis=0, initial=-np.inf) for side in (~leaders, leaders)
-        )
-        return np.asarray(valid & (challenger > leader))
-
-    def unserved(standing: Standing, valid: Mask) -> Mask:
-        return np.asarray(valid & ~standing.feasible.any(axis=0) & leaders.any())
-
-    best = standing.best
     found: dict[Variable, list[Switch]] = {variable: [] for variable in judge.variables}
-    for coarse, fine in (
-        (best.any(axis=0) & ~best[leaders].any(axis=0), overtaken),
-        (unserved(standing, valid), unserved),
-    ):
-        after = (coarse & valid).reshape(lines.shape)
-        if not (hits := np.flatnonzero(after.any(axis=1))).size:
+    for detect, locate in ((_leaders_lose, _leaders_overtaken), (_none_qualifies, _none_qualifies)):
+        changed = detect(leaders, standing, valid).reshape(lines.shape)
+        hits = np.flatnonzero(changed.any(axis=1))
+        if not hits.size:
             continue
-        first = after[hits].argmax(axis=1)
-        # Where a step lands on the crossing, the two tie there, so the bracket starts one step earlier.
-        outer = np.column_stack([lines[hits, np.maximum(first - 2, 0)], lines[hits, first]])
-        for row, bracket in zip(
-            rows[hits], judge.narrowed(rows[hits].tolist(), outer, fine), strict=True
-        ):
-            found[judge.variables[row]].append(_described(judge, row, bracket))
-    return {
-        variable: sorted(each, key=lambda one: abs(one.position - variable.rest))
-        for variable, each in found.items()
-    }
+        after = changed[hits].argmax(axis=1)
+        # A step that lands on the crossing is a tie, so the bracket starts one step earlier.
+        before = np.maximum(after - 2, 0)
+        brackets = np.column_stack([lines[hits, before], lines[hits, after]])
+        hit_rows = rows[hits].tolist()
+        brackets = judge.narrowed(hit_rows, brackets, partial(locate, leaders))
+        for row, bracket in zip(hit_rows, brackets, strict=True):
+            found[judge.variables[row]].append(_switch_in(judge, row, bracket))
+    return {variable: _nearest_first(variable, switches) for variable, switches in found.items()}
 
 
-def _described(judge: Judge, row: int, bracket: Array) -> Switch:
+def _nearest_first(variable: Variable, switches: list[Switch]) -> list[Switch]:
+    return sorted(switches, key=lambda switch: abs(switch.position - variable.rest))
+
+
+def _leaders_lose(leaders: Mask, standing: Standing, valid: Mask) -> Mask:
+    """The draws in which another alternative wins by more than a tie."""
+    best = standing.best
+    return np.asarray(valid & best.any(axis=0) & ~best[leaders].any(axis=0))
+
+
+def _leaders_overtaken(leaders: Mask, standing: Standing, valid: Mask) -> Mask:
+    """The same without the tolerance for ties, so that the value found is the crossing itself."""
+    merit = np.where(standing.feasible, standing.merit, -np.inf)
+    best_leader = merit[leaders].max(axis=0, initial=-np.inf)
+    best_challenger = merit[~leaders].max(axis=0, initial=-np.inf)
+    return np.asarray(valid & (best_challenger > best_leader))
+
+
+def _none_qualifies(leaders: Mask, standing: Standing, valid: Mask) -> Mask:
+    """The draws in which no alternative meets the requirements, though one does as stated."""
+    return np.asarray(valid & ~standing.feasible.any(axis=0) & leaders.any())
+
+
+def _switch_in(judge: Judge, row: int, bracket: Array) -> Switch:
+    """The switch that a closed bracket holds, from the verdict on each side of it."""
     outcome = judge.batch(judge.one_at_a_time([row], bracket[None]))
     standing = judge.rule.standing(outcome, 2)
-    merit = np.where(standing.feasible[:, 1], standing.merit[:, 1], -np.inf)
-    preferred = (
-        judge.rule.alternatives[int(merit.argmax())].name if standing.feasible[:, 1].any() else None
-    )
-    crossed = (
-        f"{each.name} {'meets' if outcome.numbers(condition.met)[1] else 'misses'} {condition.text}"
-        for each in judge.rule.alternatives
-        for condition in each.requirements
-        if np.ptp(outcome.numbers(condition.met))
-    )
-    # A requirement that is met exactly gives way within the tolerance of a comparison.
-    rest, position = judge.variables[row].rest, float(bracket.mean())
-    return Switch(
-        rest if abs(position - rest) < 1e-8 * rest else position, preferred, next(crossed, None)
-    )
+    qualifies = standing.feasible[:, 1]
+    preferred = None
+    if qualifies.any():
+        merit = np.where(qualifies, standing.merit[:, 1], -np.inf)
+        preferred = judge.rule.alternatives[int(merit.argmax())].name
+
+    position = float(bracket.mean())
+    stated = judge.variables[row].rest
+    if abs(position - stated) < _AT_STATED_VALUE * stated:
+        position = stated
+    return Switch(position, preferred, _requirement_crossed(judge.rule, outcome))
+
+
+def _requirement_crossed(rule: DecisionRule, outcome: Outcome) -> str | None:
+    """The first requirement that is met in only one of two draws, and how the second stands."""
+    for alternative in rule.alternatives:
+        for condition in alternative.requirements:
+            met_before, met_after = outcome.numbers(condition.met)
+            if met_before != met_after:
+                verb = "meets" if met_after else "misses"
+                return f"{alternative.name} {verb} {condition.text}"
+    return None

@@ -2,87 +2,110 @@
 
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 
-from lcc_engine.analysis.draws.positions import spelt
+from lcc_engine.analysis.draws.positions import cell, spelt
+from lcc_engine.analysis.report.record import ReportRecord
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.numerics.notation import number
-from lcc_engine.results.tables import Column, Table
+from lcc_engine.results.formats import Written
+from lcc_engine.results.tables import Table
 
 _KEYS = {"mtbf": "MTBF", "mttr": "MTTR", "every": "interval", "sd": "standard deviation"}
+_BRIEF_DIGITS = 4
+_MOST_DIGITS = 12
+# Above this, a probability needs its further digits to show what is missing from one.
+_NEAR_ONE = 0.99
 
 
 def in_words(variable: Variable) -> str:
-    """`alternatives.A.system_price` is "A's system price"."""
-    head, *rest = (_KEYS.get(part, part.replace("_", " ")) for part in variable.path)
+    """An input's name in words: `alternatives.A.system_price` is "A's system price"."""
+    if variable.label and len(variable.path) == 1:
+        if variable.owner:
+            return f"“{variable.label}” in {variable.owner}"
+        return f"“{variable.label}”"
+    if variable.owner:
+        return f"{variable.owner}'s {_path_in_words(variable)}"
+    return f"the {_path_in_words(variable)}"
+
+
+def _path_in_words(variable: Variable) -> str:
+    """What an input is, without its owner: `items.pump.mtbf` is "MTBF of pump"."""
+    section, *rest = (_KEYS.get(part, part.replace("_", " ")) for part in variable.path)
     if not rest:
-        words = variable.label or head
-    elif head in ("items", "tasks"):
-        words = (
-            f"{' '.join(rest[1:])} of {variable.path[1]}"
-            if rest[1:]
-            else f"{rest[0]} of all {head}"
-        )
-    elif head == "costs":
-        words = (
-            f"cost of {' / '.join(rest)}"
-            if rest[-1] != "escalation"
-            else f"escalation of {' / '.join(rest[:-1])}"
-        )
-    else:
-        words = " ".join(rest if head == "study" else [head, *rest])
-    if variable.label and not rest:
-        return f"“{words}” in {variable.owner}" if variable.owner else f"“{words}”"
-    return f"{variable.owner}'s {words}" if variable.owner else f"the {words}"
+        return section
+    if section in ("items", "tasks"):
+        if len(rest) == 1:
+            return f"{rest[0]} of all {section}"
+        return f"{' '.join(rest[1:])} of {variable.path[1]}"
+    if section == "costs":
+        if rest[-1] == "escalation":
+            return f"escalation of {' / '.join(rest[:-1])}"
+        return f"cost of {' / '.join(rest)}"
+    if section == "study":
+        return " ".join(rest)
+    return " ".join([section, *rest])
 
 
-def reworded(text: str, variables: Iterable[Variable], kept: Iterable[str]) -> str:
-    """A name of one plain word stays, since it cannot be told from the sentence around it."""
-    names = set(kept)
-    words = {
-        each.name: each
-        for each in variables
-        if re.search(r"[._]", each.name) and each.name not in names
-    }
-    present = sorted((name for name in words if name in text), key=len, reverse=True)
-    if not present:
+def reworded(record: ReportRecord, text: str) -> str:
+    """A text with the names of the report's inputs put into words.
+
+    A name of one plain word stays, since it cannot be told from the sentence around it. So does
+    the name of an alternative.
+    """
+    variables: list[Variable] = []
+    if record.tornado:
+        variables += record.tornado.variables
+    if record.break_even:
+        variables += record.break_even.changes
+    mentioned = {}
+    for variable in variables:
+        name = variable.name
+        if name in text and re.search(r"[._]", name) and name not in record.model.alternatives:
+            mentioned[name] = variable
+    if not mentioned:
         return text
 
     def replacement(match: re.Match[str]) -> str:
-        plain = in_words(words[match[0]])
-        opens = match.start() == 0 or text[: match.start()].endswith(". ")
-        return f"T{plain[1:]}" if opens and plain.startswith("the ") else plain
+        words = in_words(mentioned[match[0]])
+        opens_sentence = match.start() == 0 or text[: match.start()].endswith(". ")
+        if opens_sentence and words.startswith("the "):
+            return f"The {words.removeprefix('the ')}"
+        return words
 
-    return re.sub(
-        rf"(?<![\w.])(?:{'|'.join(map(re.escape, present))})(?!\w|\.\w)", replacement, text
-    )
+    longest_first = sorted(mentioned, key=len, reverse=True)
+    any_name = "|".join(map(re.escape, longest_first))
+    # The name must stand whole, and not be a part of a longer one.
+    return re.sub(rf"(?<![\w.])(?:{any_name})(?!\w|\.\w)", replacement, text)
 
 
-def rounded_switch(variable: Variable, position: float) -> str:
-    """Four digits, or as many as tell it from the stated value and from a probability of one."""
+def rounded_switch(variable: Variable, position: float) -> Written:
+    """A switch value to four digits, or enough to tell it from the stated value and from one."""
     value = variable.shown(position)
-    distance = min(abs(position - 1), abs(1 - value) if value < 1 else 1)
-    return spelt(
-        variable, value, min(12, max(4, 2 - math.floor(math.log10(distance)))) if distance else 6
-    )
+    distance = min(abs(position - 1), 1)
+    if value < 1:
+        distance = min(distance, 1 - value)
+    if not distance:
+        return cell(variable, position)
+    needed = 2 - math.floor(math.log10(distance))
+    digits = min(_MOST_DIGITS, max(_BRIEF_DIGITS, needed))
+    return Written(value, spelt(variable, value, digits))
 
 
 def briefly(table: Table) -> Table:
-    """Four digits in each column of plain numbers whose rows still differ then."""
+    """The table with four digits in each column of plain numbers that can spare the rest."""
+    columns = list(table.columns)
+    for index, column in enumerate(columns):
+        cells = [row[index] for row in table.rows]
+        values = [value for value in cells if isinstance(value, float) and math.isfinite(value)]
+        if column.style == "number" and _can_be_brief(values):
+            columns[index] = column._replace(style="brief")
+    return replace(table, columns=columns)
 
-    def shortened(index: int, column: Column) -> Column:
-        values = [
-            cell
-            for row in table.rows
-            if isinstance(cell := row[index], float) and math.isfinite(cell)
-        ]
-        differ = len({number(each, 4) for each in values}) == len({number(each) for each in values})
-        near_one = any(0.99 < each < 1 for each in values)
-        return (
-            column._replace(style="brief")
-            if column.style == "number" and differ and not near_one
-            else column
-        )
 
-    return replace(table, columns=[shortened(*pair) for pair in enumerate(table.columns)])
+def _can_be_brief(values: list[float]) -> bool:
+    """Whether four digits keep the values apart from each other, and from a probability of one."""
+    if any(_NEAR_ONE < value < 1 for value in values):
+        return False
+    brief = {number(value, _BRIEF_DIGITS) for value in values}
+    return len(brief) == len({number(value) for value in values})

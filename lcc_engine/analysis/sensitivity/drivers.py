@@ -1,147 +1,180 @@
-"""What moves one response of a sensitivity analysis, as tables and as a chart."""
+"""The tables and the chart of what moves one response."""
 
-from dataclasses import dataclass, field
-
-import numpy as np
+import math
+from typing import NamedTuple
 
 from lcc_engine.analysis.draws.positions import label, spelt
+from lcc_engine.analysis.sensitivity.record import (
+    Drivers,
+    Effect,
+    SensitivityRecord,
+    Swing,
+    strength,
+)
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.evaluation.variables import Variable
+from lcc_engine.numerics.tolerances import ROUNDING
 from lcc_engine.results.charts import Axis, Bars, BarSet
 from lcc_engine.results.formats import Style, styled
-from lcc_engine.results.tables import Cell, Column, Label, Table
+from lcc_engine.results.tables import Cell, Column, Table
+from lcc_engine.statistics.sensitivity_indices import MorrisEffect, SobolIndices
 
-RANKED_BY = {"tornado": "swing", "morris": "mu_star", "sobol": "total"}
-
-_MOST_SHOWN = 12
-_BAR_SETS = {
-    "tornado": {"Input low": "low", "Input high": "high"},
-    "morris": {"Mean effect (mu*)": "mu_star", "Spread (sigma)": "sigma"},
-    "sobol": {"First order": "first_order", "Total": "total"},
-}
+_MOST_INPUTS = 12
+_MOST_PAIRS = 5
+_RANGE_DIGITS = 4
 
 
-@dataclass
-class Drivers:
-    """Inputs and pairs come strongest first."""
+class DriversView:
+    """One response of a sensitivity analysis, arranged for reading.
 
-    method: str
-    name: str | None  # None for the gap between the best two
-    subject: str
-    measure: str
-    base: float
-    unit: str
-    style: Style
-    varies: bool
-    inputs: dict[Variable, dict[str, float]] = field(default_factory=dict)
-    pairs: dict[tuple[Variable, Variable], dict[str, float]] = field(default_factory=dict)
+    Attributes:
+        drivers: What moves the response.
+        subject: The alternative's name or, for the gap, such as "B less A".
+        moving: The inputs that have any effect, strongest first.
+    """
 
-    def amount(self, value: float) -> str:
-        return f"{styled(value, self.style)} {self.unit}".strip()
-
-    @property
-    def _key(self) -> str:
-        return join_name(("alternatives", self.name)) if self.name else "difference"
-
-    @property
-    def moving(self) -> dict[Variable, dict[str, float]]:
-        least = 0 if self.method == "tornado" else 1e-12
-        return {
-            each: figures
-            for each, figures in self.inputs.items()
-            if figures[RANKED_BY[self.method]] > least
+    def __init__(self, record: SensitivityRecord, drivers: Drivers) -> None:
+        self.drivers = drivers
+        self._method = record.method
+        self._style = _style_of(drivers.unit, record.model.currency)
+        if drivers.alternative:
+            self.subject = drivers.alternative
+            self._name = join_name(("alternatives", drivers.alternative))
+        else:
+            self.subject = " less ".join(reversed(record.best_two))
+            self._name = "difference"
+        # A swing that is only rounding is already zero, but an estimate from a sample is not.
+        least = 0 if record.method == "tornado" else ROUNDING
+        self.moving = {
+            variable: effect
+            for variable, effect in drivers.inputs.items()
+            if strength(effect) > least
         }
 
-    def tables(self) -> list[Table]:
-        title = f"{self.subject}: {self.measure}, {self.amount(self.base)}"
-        rows = [self._row(*pair) for pair in self.moving.items()]
-        note = "" if self.varies else "It does not vary with these inputs."
-        tables = [Table(self._key, title, self._columns(), rows, note=note, most=_MOST_SHOWN)]
-        if self.pairs:
-            columns = [
-                Column("Pair"),
-                Column("Second order", "index"),
-                Column("Error", "index", "±"),
-            ]
-            rows = [
-                [" and ".join(label(one, self.name).text for one in pair), *figures.values()]
-                for pair, figures in self.pairs.items()
-            ]
-            tables.append(
-                Table(f"{self._key}.pairs", f"{self.subject}: interactions", columns, rows, most=5)
-            )
-        return tables
+    def amount(self, value: float) -> str:
+        """A value of the response, with its unit."""
+        return f"{styled(value, self._style)} {self.drivers.unit}".strip()
 
-    def _columns(self) -> list[Column]:
-        plain: Style = "money" if self.style == "money" else "number"
-        if self.method == "tornado":
+    def tables(self) -> list[Table]:
+        """The table of inputs, and that of pairs if there are any."""
+        if self.drivers.pairs:
+            return [self._input_table(), self._pair_table()]
+        return [self._input_table()]
+
+    def _input_table(self) -> Table:
+        drivers = self.drivers
+        title = f"{self.subject}: {drivers.measure}, {self.amount(drivers.base)}"
+        columns = [Column("Input"), *self._effect_columns()]
+        rows = [
+            [label(variable, drivers.alternative), *_cells(variable, effect)]
+            for variable, effect in self.moving.items()
+        ]
+        note = "" if drivers.varies else "It does not vary with these inputs."
+        return Table(self._name, title, columns, rows, note=note, most=_MOST_INPUTS)
+
+    def _effect_columns(self) -> list[Column]:
+        """The headers for `_cells`."""
+        if self._method == "tornado":
+            return [Column("Range"), Column("At low", self._style), Column("At high", self._style)]
+        if self._method == "morris":
+            style: Style = "money" if self._style == "money" else "number"
             return [
-                Column("Input"),
-                Column("Range"),
-                Column("At low", self.style),
-                Column("At high", self.style),
+                Column("Mean effect (mu*)", style),
+                Column("Error", style, "±"),
+                Column("Spread (sigma)", style),
             ]
-        if self.method == "morris":
-            return [
-                Column("Input"),
-                Column("Mean effect (mu*)", plain),
-                Column("Error", plain, "±"),
-                Column("Spread (sigma)", plain),
-            ]
-        first = [Column("First order", "index"), Column("First-order error", "index", "±")]
         return [
-            Column("Input"),
-            *first,
+            Column("First order", "index"),
+            Column("First-order error", "index", "±"),
             Column("Total", "index"),
             Column("Total error", "index", "±"),
         ]
 
-    def _row(self, variable: Variable, figures: dict[str, float]) -> list[Cell | Label]:
-        name = label(variable, self.name)
-        if self.method == "sobol":
-            return [name, *figures.values()]
-        if self.method == "morris":
-            return [name, *(figures[key] for key in ("mu_star", "mu_star_error", "sigma"))]
-        low, high = figures["input_low"], figures["input_high"]
-        # A series that adds up to zero has no factors.
-        span = (
-            f"{spelt(variable, low, 4, unit=False)} to {spelt(variable, high, 4)}"
-            if np.isfinite(low + high)
-            else "declared"
-        )
-        return [name, span, figures["low"], figures["high"]]
+    def _pair_table(self) -> Table:
+        columns = [Column("Pair"), Column("Second order", "index"), Column("Error", "index", "±")]
+        rows: list[list[Cell]] = []
+        for pair, interaction in self.drivers.pairs.items():
+            names = [label(variable, self.drivers.alternative).text for variable in pair]
+            rows.append([" and ".join(names), interaction.index, interaction.error])
+        title = f"{self.subject}: interactions"
+        return Table(f"{self._name}.pairs", title, columns, rows, most=_MOST_PAIRS)
 
     def chart(self) -> Bars:
-        shown = dict(list(self.moving.items())[:_MOST_SHOWN])
-        categories = [label(each, self.name).text for each in shown]
-        sets = [
-            BarSet(
-                name,
-                [figures[key] for figures in shown.values()],
-                [
-                    figures[f"{key}_error"]
-                    for figures in shown.values()
-                    if f"{key}_error" in figures
-                ],
-            )
-            for name, key in _BAR_SETS[self.method].items()
-        ]
-        unit = f" ({self.unit})" if self.unit else ""
-        title = f"{self.subject}: what moves {self.measure}{unit}"
-        if self.method == "tornado":
-            axis = Axis(
-                f"{self.measure[:1].upper()}{self.measure[1:]}{unit}"
-                if " " in self.measure
-                else self.measure + unit
-            )
-            return Bars(self._key, title, axis, categories, sets, "overlaid", self.base)
-        if self.method == "morris":
-            return Bars(
-                self._key,
-                title,
-                Axis(f"Effect across the input's range{unit}", "from_zero"),
-                categories,
-                sets,
-            )
-        title = f"{self.subject}: what makes {self.measure} uncertain"
-        return Bars(self._key, title, Axis("Share of variance (%)", "percent"), categories, sets)
+        """Bars for the strongest inputs."""
+        drivers = self.drivers
+        shown = list(self.moving)[:_MOST_INPUTS]
+        names = [label(variable, drivers.alternative).text for variable in shown]
+        sets = _bar_sets([self.moving[variable] for variable in shown])
+        if self._method == "sobol":
+            title = f"{self.subject}: what makes {drivers.measure} uncertain"
+            return Bars(self._name, title, Axis("Share of variance (%)", "percent"), names, sets)
+
+        unit = f" ({drivers.unit})" if drivers.unit else ""
+        title = f"{self.subject}: what moves {drivers.measure}{unit}"
+        if self._method == "morris":
+            axis = Axis(f"Effect across the input's range{unit}", "from_zero")
+            return Bars(self._name, title, axis, names, sets)
+        axis = Axis(f"{_as_heading(drivers.measure)}{unit}")
+        return Bars(self._name, title, axis, names, sets, "overlaid", drivers.base)
+
+
+def _style_of(unit: str, currency: str) -> Style:
+    """How a response is written. One without a unit is most often a probability."""
+    if not unit:
+        return "probability"
+    return "money" if unit == currency else "number"
+
+
+def _as_heading(measure: str) -> str:
+    """Words take a capital. A single word may be a name from the case, and stays as it is."""
+    if " " not in measure:
+        return measure
+    return measure[0].upper() + measure[1:]
+
+
+def _cells(variable: Variable, effect: Effect) -> list[Cell]:
+    """The figures in an input's row."""
+    match effect:
+        case Swing():
+            return [_input_range(variable, effect), effect.low, effect.high]
+        case MorrisEffect():
+            return [effect.mu_star, effect.mu_star_error, effect.sigma]
+        case SobolIndices():
+            return [effect.first_order, effect.first_order_error, effect.total, effect.total_error]
+
+
+def _input_range(variable: Variable, swing: Swing) -> str:
+    # A series that adds up to zero has no factors.
+    if not math.isfinite(swing.input_low + swing.input_high):
+        return "declared"
+    low = spelt(variable, swing.input_low, _RANGE_DIGITS, unit=False)
+    high = spelt(variable, swing.input_high, _RANGE_DIGITS)
+    return f"{low} to {high}"
+
+
+class _Bar(NamedTuple):
+    legend: str
+    value: float
+    error: float | None = None
+
+
+def _bars(effect: Effect) -> tuple[_Bar, _Bar]:
+    """The two bars that are drawn for an input."""
+    match effect:
+        case Swing():
+            return _Bar("Input low", effect.low), _Bar("Input high", effect.high)
+        case MorrisEffect():
+            mean = _Bar("Mean effect (mu*)", effect.mu_star, effect.mu_star_error)
+            return mean, _Bar("Spread (sigma)", effect.sigma)
+        case SobolIndices():
+            alone = _Bar("First order", effect.first_order, effect.first_order_error)
+            return alone, _Bar("Total", effect.total, effect.total_error)
+
+
+def _bar_sets(effects: list[Effect]) -> list[BarSet]:
+    """The first bars of all the inputs, and their second bars."""
+    sets = []
+    for bars in zip(*map(_bars, effects), strict=True):
+        errors = [bar.error for bar in bars if bar.error is not None]
+        sets.append(BarSet(bars[0].legend, [bar.value for bar in bars], errors))
+    return sets

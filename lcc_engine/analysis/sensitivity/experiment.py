@@ -1,125 +1,159 @@
-"""Moves inputs across their ranges and records the responses: declared ranges, or else 20 % either way."""
+"""Moves inputs across their ranges, and records the responses.
+
+An input with a distribution moves over its declared range. Any other is given an assumed range.
+"""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from lcc_engine.analysis.draws.sampling import BLOCK
 from lcc_engine.analysis.draws.work import in_parallel, on_workers
 from lcc_engine.analysis.sensitivity.responses import Responses
-from lcc_engine.errors import Problem, refuse
+from lcc_engine.errors import refuse
 from lcc_engine.formula.nodes import Node, Trait, across_years
-from lcc_engine.model.evaluation.batch import Batch
+from lcc_engine.model.evaluation.batch import Batch, Outcome
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.numerics.arrays import Array, Mask
 
-SPREAD = 0.2
+# How far an input without a declared range moves each way, as a share of its value.
+ASSUMED_RANGE = 0.2
 
-_AT_ONCE = 128
+# A batch of n inputs takes n x 2n positions, so long lists are split.
+_INPUTS_AT_ONCE = 128
+# How often an assumed range is halved, if the case is not valid at its end.
 _RETREATS = 6
 
 
-def ends(variable: Variable) -> tuple[float, float]:
-    """The positions of its low and its high: shares of its range if it has a law, else factors."""
-    if variable.distribution:
-        return 0.0, 1.0
-    lowest, highest = variable.valid_positions
-    low, high = max(1 - SPREAD, lowest), min(1 + SPREAD, highest)
-    if not variable.rest:
-        return 0.0, 0.0
-    return (high, low) if (variable.value or 0) < 0 else (low, high)
+class Extremes(NamedTuple):
+    """What happens with each input alone at the low and the high end of its range.
 
-
-def _over_years(values: Array, *, first_year: int) -> Array:
-    return np.asarray(
-        (values[..., first_year:] if values.shape[2] > 1 else values).sum(
-            axis=(1, 2), keepdims=True
-        )
-    )
-
-
-def _total(variable: Variable) -> Node:
-    """A single value itself, or the sum of a series over the years that count."""
-    node = variable.bindings[0].node
-    return across_years(
-        _over_years, node.unit, node, first_year=0 if node.traits & Trait.YEAR_ZERO else 1
-    )
-
-
-def one_at_a_time(responses: Responses, variables: Sequence[Variable]) -> tuple[Array, Array, Mask]:
-    """Responses x variables x (low, high), each variable's own ends, and whether it changes the choice at one.
-
-    The ends of a series are factors of its total.
+    Attributes:
+        outputs: Responses x inputs x (low, high); NaN where the case is not valid.
+        input_values: Inputs x (low, high), in their own units. A series has factors on its total.
+        changes_choice: For each input, whether the choice differs at either end.
     """
 
-    def swing(group: Sequence[Variable]) -> tuple[Array, Array, Mask]:
-        count, drawn = len(group), [each for each in group if each.distribution]
-        totals = {each: _total(each) for each in drawn}
-        batch = Batch(
-            responses.model,
-            [*responses.nodes, *totals.values()],
-            group,
-            drawn,
-            held=True,
-            evenly=True,
-        )
-        positions = np.repeat(
-            [[np.nan if each.distribution else each.rest] for each in group], 2 * count, axis=1
-        )
-        own = np.repeat(np.arange(count), 2), np.arange(2 * count)
-        positions[own] = np.ravel([ends(each) for each in group])
-        assumed = np.repeat([not each.distribution for each in group], 2)
-        outcome = batch(positions)
-        for _ in range(_RETREATS):
-            # An assumed range that breaks the case is our own guess, so it gives way.
-            if not (retreat := assumed & ~outcome.valid).any():
-                break
-            positions[own] = np.where(retreat, (positions[own] + 1) / 2, positions[own])
-            outcome = batch(positions)
-        values = positions[own].reshape(count, 2)
-        for row, each in enumerate(group):
-            if each not in totals:
-                values[row] = [each.shown(position) for position in values[row]]
-                continue
-            size = each.bindings[0].values.sum() if each.value is None else each.unit.scale
-            values[row] = outcome.numbers(totals[each])[2 * row : 2 * row + 2] / (size or np.nan)
-        decisive = np.asarray(responses.changes_choice(outcome).reshape(count, 2).any(axis=1))
-        return responses(outcome).reshape(-1, count, 2), values, decisive
-
-    groups = [variables[start : start + _AT_ONCE] for start in range(0, len(variables), _AT_ONCE)]
-    outputs, values, decisive = zip(*in_parallel("Varying", swing, groups), strict=True)
-    return np.concatenate(outputs, axis=1), np.concatenate(values), np.concatenate(decisive)
+    outputs: Array
+    input_values: Array
+    changes_choice: Mask
 
 
-def undefined_ends(variables: Sequence[Variable], outputs: Array) -> list[Problem]:
-    """A warning for each end at which `one_at_a_time` found no result."""
-    return [
-        variables[row]
-        .bindings[0]
-        .entry.problem(
-            f"the result is undefined at the {('low', 'high')[end]} end of {variables[row].name}, so its swing omits that end",
-            "Give it a range over which the case is valid.",
-        )
-        for row, end in np.argwhere(np.isnan(outputs).any(axis=0))
-    ]
+def one_at_a_time(responses: Responses, variables: Sequence[Variable]) -> Extremes:
+    """Move each input to both ends of its range, with all the others as stated."""
+    starts = range(0, len(variables), _INPUTS_AT_ONCE)
+    groups = [variables[start : start + _INPUTS_AT_ONCE] for start in starts]
+    parts = list(in_parallel("Varying", partial(_extremes, responses), groups))
+    return Extremes(
+        outputs=np.concatenate([part.outputs for part in parts], axis=1),
+        input_values=np.concatenate([part.input_values for part in parts]),
+        changes_choice=np.concatenate([part.changes_choice for part in parts]),
+    )
 
 
 def over_design(
-    responses: Responses, variables: Sequence[Variable], design: Array, whole_laws: bool
+    responses: Responses, variables: Sequence[Variable], design: Array, evenly: bool
 ) -> Array:
-    """Responses x points of a design on the unit cube. One undefined point would zero every index, so it is refused."""
-    spans = np.array([ends(each) for each in variables])
-    positions = np.multiply(design, np.diff(spans), order="C")
-    positions += spans[:, :1]
-    drawn = [each for each in variables if each.distribution]
-    batch = Batch(responses.model, responses.nodes, variables, drawn, evenly=not whole_laws)
+    """Responses x points of a design. One undefined point would zero every index, so it is refused.
+
+    Args:
+        responses: What to watch.
+        variables: The input for each row of the design.
+        design: Inputs x points, on the unit cube.
+        evenly: Spread an input evenly over its range, whatever its distribution.
+    """
+    ends = np.array([_end_positions(variable) for variable in variables])
+    positions = np.multiply(design, np.diff(ends), order="C")
+    positions += ends[:, :1]
+    drawn = [variable for variable in variables if variable.distribution]
+    batch = Batch(responses.model, responses.nodes, variables, drawn, evenly=evenly)
     blocks = [positions[:, start : start + BLOCK] for start in range(0, positions.shape[1], BLOCK)]
     results = []
     for block, outputs in zip(blocks, on_workers("Evaluating", batch.program, blocks), strict=True):
-        results.append(responses(batch.checked(outputs, block.shape[1], block.copy)))
-        if np.isnan(results[-1]).any():
-            raise refuse(
-                f"the {responses.gap_words} is undefined in some draws",
-                "Narrow the ranges, or use --of.",
-            )
+        result = responses(batch.checked(outputs, block.shape[1], block.copy))
+        if np.isnan(result).any():
+            cause = f"the {responses.measures[-1]} is undefined in some draws"
+            raise refuse(cause, "Narrow the ranges, or use --of.")
+        results.append(result)
     return np.concatenate(results, axis=1)
+
+
+def _end_positions(variable: Variable) -> tuple[float, float]:
+    """The positions of an input's low and high: shares of a declared range, or else factors."""
+    if variable.distribution:
+        return 0.0, 1.0
+    if not variable.rest:
+        return 0.0, 0.0
+    lowest, highest = variable.valid_positions
+    smaller = max(1 - ASSUMED_RANGE, lowest)
+    larger = min(1 + ASSUMED_RANGE, highest)
+    if variable.value is not None and variable.value < 0:
+        return larger, smaller
+    return smaller, larger
+
+
+def _extremes(responses: Responses, variables: Sequence[Variable]) -> Extremes:
+    """`one_at_a_time` for the inputs of one batch. Draws 2i and 2i + 1 move input i."""
+    count = len(variables)
+    drawn = [variable for variable in variables if variable.distribution]
+    totals = {variable: _total(variable) for variable in drawn}
+    targets = [*responses.nodes, *totals.values()]
+    batch = Batch(responses.model, targets, variables, drawn, held=True, evenly=True)
+    outcome, ends = _at_ends(batch, variables)
+
+    input_values = np.empty((count, 2))
+    for row, variable in enumerate(variables):
+        if variable.distribution:
+            own_totals = outcome.numbers(totals[variable])[2 * row : 2 * row + 2]
+            input_values[row] = own_totals / _shown_scale(variable)
+        else:
+            input_values[row] = [variable.shown(position) for position in ends[row]]
+    changes_choice = np.asarray(responses.changes_choice(outcome).reshape(count, 2).any(axis=1))
+    return Extremes(responses(outcome).reshape(-1, count, 2), input_values, changes_choice)
+
+
+def _at_ends(batch: Batch, variables: Sequence[Variable]) -> tuple[Outcome, Array]:
+    """The outcome at each end of each input, and the positions used: inputs x (low, high)."""
+    count = len(variables)
+    # A held batch leaves a drawn input as stated where its position is NaN.
+    at_rest = [[np.nan if variable.distribution else variable.rest] for variable in variables]
+    positions = np.repeat(at_rest, 2 * count, axis=1)
+    moved = (np.repeat(np.arange(count), 2), np.arange(2 * count))
+    positions[moved] = np.ravel([_end_positions(variable) for variable in variables])
+    is_assumed = np.repeat([not variable.distribution for variable in variables], 2)
+
+    outcome = batch(positions)
+    for _ in range(_RETREATS):
+        # An assumed range that breaks the case is our own guess, so it gives way.
+        retreats = is_assumed & ~outcome.valid
+        if not retreats.any():
+            break
+        positions[moved] = np.where(retreats, (positions[moved] + 1) / 2, positions[moved])
+        outcome = batch(positions)
+    return outcome, positions[moved].reshape(count, 2)
+
+
+def _shown_scale(variable: Variable) -> float:
+    """What an input's total is divided by to be shown: its unit, or a series' stated total."""
+    if variable.value is not None:
+        return variable.unit.scale
+    return float(variable.bindings[0].values.sum()) or np.nan
+
+
+def _total(variable: Variable) -> Node:
+    """A single value itself, or the sum of a series over the years that count.
+
+    The batch is asked for this and not for the series, which can be undefined in a year 0 that
+    does not count, as a formula that divides by `year` is. That would make every draw invalid.
+    """
+    node = variable.bindings[0].node
+    first_year = 0 if node.traits & Trait.YEAR_ZERO else 1
+    return across_years(_sum_from_year, node.unit, node, first_year=first_year)
+
+
+def _sum_from_year(values: Array, *, first_year: int) -> Array:
+    if values.shape[2] > 1:
+        values = values[..., first_year:]
+    return np.asarray(values.sum(axis=(1, 2), keepdims=True))

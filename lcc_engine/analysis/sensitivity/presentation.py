@@ -1,323 +1,153 @@
-"""Which inputs drive each alternative's cost, and the gap between the best two."""
+"""Words and arranges a sensitivity analysis."""
 
-from collections.abc import Sequence
+import math
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from lcc_engine.analysis.conventions import conventions
-from lcc_engine.analysis.draws.monte_carlo import range_warnings
-from lcc_engine.analysis.draws.positions import described, label
 from lcc_engine.analysis.presentation import CasePresentation
-from lcc_engine.analysis.sensitivity.drivers import RANKED_BY, Drivers
-from lcc_engine.analysis.sensitivity.experiment import (
-    SPREAD,
-    one_at_a_time,
-    over_design,
-    undefined_ends,
-)
-from lcc_engine.analysis.sensitivity.responses import Responses
-from lcc_engine.analysis.settings import checked_seed, one_of, whole_number
-from lcc_engine.errors import refuse
+from lcc_engine.analysis.sensitivity.analysis import rank_inputs
+from lcc_engine.analysis.sensitivity.data import effect_data, sensitivity_data
+from lcc_engine.analysis.sensitivity.drivers import DriversView
+from lcc_engine.analysis.sensitivity.experiment import ASSUMED_RANGE
+from lcc_engine.analysis.sensitivity.record import Effect, SensitivityRecord, Swing, strength
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.evaluation.variables import Variable
-from lcc_engine.numerics.arrays import Array
 from lcc_engine.results.charts import Chart
-from lcc_engine.results.formats import Style, count, listing, percent
+from lcc_engine.results.formats import count, listing, percent
 from lcc_engine.results.tables import Cell, Column, Table
 from lcc_engine.statistics.distributions import TAIL, UNBOUNDED
-from lcc_engine.statistics.summaries import varies
 
-_DEFAULT_SAMPLES = {"morris": 100, "sobol": 4096}
-_FEWEST_TO_TRUST = {"morris": 10, "sobol": 256}
-_WIDEST_TRUSTED = {"morris": 0.25, "sobol": 0.1}
-_LARGEST_DESIGN = 150_000_000
-_STILL = {
-    "morris": dict.fromkeys(("mu", "mu_star", "sigma", "mu_star_error"), 0.0),
-    "sobol": dict.fromkeys(("first_order", "first_order_error", "total", "total_error"), 0.0),
-}
+_MOST_NAMED = 4
 
 
 class SensitivityPresentation(CasePresentation):
-    """Tornado swings, Morris effects or Sobol indices, for each alternative and for the gap between the best two."""
+    """Which inputs drive each alternative's figure, and the gap between the best two.
 
-    def __init__(
-        self,
-        model: Model,
-        method: str = "tornado",
-        of: str | None = None,
-        inputs: Sequence[str] = (),
-        samples: int | None = None,
-        seed: int | None = None,
-        second_order: bool = False,
-    ) -> None:
-        self._method, self._seed = one_of("method", method, list(RANKED_BY)), checked_seed(seed)
-        if second_order and self._method != "sobol":
-            raise refuse("second-order indices come from the Sobol method", "Add --method sobol.")
-        self._responses = responses = Responses(model, of)
-        self._model, self._second_order = responses.model, second_order
-        self._variables = self._chosen(inputs)
-        super().__init__(model, [*model.warnings, *range_warnings(self._variables)])
-        self.alternatives = list(self._model.alternatives)
-        self._samples = self._sample_size(samples) if self._method != "tornado" else None
-        self._decisive: list[Variable] = []
-        self._drivers = self._global(self._samples) if self._samples else self._tornado()
-        key = RANKED_BY[self._method]
-        for each in self._drivers:
-            own = [pair for pair in each.inputs.items() if self._concerns(each, *pair)]
-            each.inputs = dict(sorted(own, key=lambda pair: -pair[1][key]))
+    Args:
+        record: What the analysis found.
+        risk_name: What the reader knows the risk analysis as: a command, or a part of a report.
+    """
 
-    def _chosen(self, names: Sequence[str]) -> list[Variable]:
-        variables = self._model.variables
-        if names:
-            return variables.named(names)
-        declared, affecting = variables.uncertain(), variables.affecting(self._responses.nodes)
-        if self._method != "tornado" and declared:
-            return declared
-        if not (
-            chosen := list(dict.fromkeys([*declared, *(each for each in affecting if each.rest)]))
-        ):
-            raise refuse(
-                f"{self._responses.subject} depends on no stated number",
-                "Choose another value with --of.",
-            )
-        return chosen
+    def __init__(self, record: SensitivityRecord | Model, risk_name: str = "lcc risk") -> None:
+        if isinstance(record, Model):
+            record = rank_inputs(record)
+        super().__init__(record.model, record.warnings)
+        self.record = record
+        self.alternatives = list(record.alternatives)
+        self._risk_name = risk_name
 
-    def _concerns(self, drivers: Drivers, variable: Variable, figures: dict[str, float]) -> bool:
-        names = (
-            [drivers.name]
-            if drivers.name
-            else [self._responses.names[index] for index in self._responses.pair]
-        )
-        return any(map(variable.is_in, names)) or figures[RANKED_BY[self._method]] > 0
-
-    def _sample_size(self, asked: int | None) -> int:
-        inputs = len(self._variables)
-        samples = whole_number(
-            "samples", _DEFAULT_SAMPLES[self._method] if asked is None else asked, 2, 2**22
-        )
-        if self._method == "sobol":
-            samples = 1 << (samples - 1).bit_length()
-        if (size := samples * inputs * (inputs * (1 + self._second_order) + 2)) > _LARGEST_DESIGN:
-            cause = f"{samples:,} samples of {count(inputs, 'input')} need {size:,} values; the limit is {_LARGEST_DESIGN:,}"
-            raise refuse(
-                cause,
-                "Lower --samples, or screen with the tornado and name the drivers with --input.",
-            )
-        return samples
-
-    def _response(self, row: int, outputs: Array) -> Drivers:
-        responses = self._responses
-        own = outputs[row]
-        known = np.append(
-            own[np.isfinite(own)], responses.base[row] if self._method == "tornado" else []
-        )
-        moving = varies(known, responses.size(row, outputs))
-        name, unit = [*responses.names, None][row], responses.units[row]
-        subject = name or " less ".join(
-            responses.names[index] for index in reversed(responses.pair)
-        )
-        measure = responses.words if name else responses.gap_words
-        style: Style = (
-            "money" if unit == self._model.currency != "" else "number" if unit else "probability"
-        )
-        return Drivers(
-            self._method, name, subject, measure, float(responses.base[row]), unit, style, moving
-        )
-
-    def _tornado(self) -> list[Drivers]:
-        outputs, values, decisive = one_at_a_time(self._responses, self._variables)
-        self._decisive = [
-            each for each, decides in zip(self._variables, decisive, strict=True) if decides
-        ]
-        self.warnings += tuple(undefined_ends(self._variables, outputs))
-        found = [self._response(row, outputs) for row in range(len(outputs))]
-        for row, drivers in enumerate(found):
-            for variable, own, ends in zip(
-                self._variables, outputs.swapaxes(0, 1), values.tolist(), strict=True
-            ):
-                low, high = own[row].tolist()
-                known = np.array([each for each in (low, high, drivers.base) if np.isfinite(each)])
-                swing = (
-                    float(np.ptp(known)) if varies(known, self._responses.size(row, own)) else 0.0
-                )
-                drivers.inputs[variable] = {
-                    "low": low,
-                    "high": high,
-                    "swing": swing,
-                    "input_low": ends[0],
-                    "input_high": ends[1],
-                }
-        return found
-
-    def _global(self, samples: int) -> list[Drivers]:
-        from lcc_engine.statistics import sensitivity_indices as indices
-
-        variables, is_sobol = self._variables, self._method == "sobol"
-        if is_sobol:
-            design = indices.sobol_design(len(variables), samples, self._seed, self._second_order)
-        else:
-            design = indices.morris_design(len(variables), samples, self._seed)
-        found, everything = [], over_design(self._responses, variables, design, whole_laws=is_sobol)
-        for row, outputs in enumerate(everything):
-            found.append(drivers := self._response(row, everything))
-            if not drivers.varies:
-                singles = [_STILL[self._method]] * len(variables)
-            elif is_sobol:
-                singles, pairs = indices.sobol_indices(len(variables), outputs, self._second_order)
-                ranked = sorted(pairs.items(), key=lambda pair: -pair[1]["index"])
-                drivers.pairs = {
-                    (variables[one], variables[other]): figures
-                    for (one, other), figures in ranked
-                    if singles[one]["total"] and singles[other]["total"]
-                }
-            else:
-                singles = indices.morris_indices(design, outputs, self._seed)
-            drivers.inputs = dict(zip(variables, singles, strict=True))
-        return found
+    @cached_property
+    def _views(self) -> list[DriversView]:
+        """The alternatives in declared order, and then the gap."""
+        return [DriversView(self.record, drivers) for drivers in self.record.drivers]
 
     @property
-    def _is_trustworthy(self) -> bool:
-        if self._samples is None or not any(each.varies for each in self._drivers):
-            return True
-        for each in (each for each in self._drivers if each.varies and each.inputs):
-            scale = (
-                1
-                if self._method == "sobol"
-                else max(figures["mu_star"] for figures in each.inputs.values())
-            )
-            estimates = (*each.inputs.values(), *each.pairs.values())
-            errors = [
-                value
-                for figures in estimates
-                for key, value in figures.items()
-                if key.endswith("error")
-            ]
-            if max(errors) > _WIDEST_TRUSTED[self._method] * scale:
-                return False
-        return self._samples >= _FEWEST_TO_TRUST[self._method]
+    def _views_with_gap_first(self) -> list[DriversView]:
+        if self.record.difference is None:
+            return self._views
+        return [self._views[-1], *self._views[:-1]]
 
     @property
     def finding(self) -> str:
-        sentences = [self._strongest(self._drivers[-1])]
-        if unqualified := self._responses.unqualified:
-            verb = "misses" if len(unqualified) == 1 else "each miss"
-            sentences.append(f"{listing(unqualified)} {verb} a requirement at the stated values.")
-        if self._method == "tornado" and self._responses.pair:
-            sentences.append(self._reversals(self._drivers[-1]))
-        if not self._is_trustworthy:
+        record = self.record
+        leading = self._views[-1]
+        sentences = [self._strongest_input(leading)]
+        if record.unqualified:
+            verb = "misses" if len(record.unqualified) == 1 else "each miss"
+            names = listing(record.unqualified)
+            sentences.append(f"{names} {verb} a requirement at the stated values.")
+        if record.method == "tornado" and record.difference:
+            sentences.append(self._reversals(leading))
+        if not record.trustworthy:
             sentences.append("The sample is too small to trust: raise --samples at least fourfold.")
         return " ".join(sentences)
 
-    def _strongest(self, drivers: Drivers) -> str:
-        names = [self._responses.names[index] for index in self._responses.pair]
-        subject = (
-            f"the gap between {listing(names)}"
-            if names
-            else f"the {drivers.measure} of {drivers.name}"
-        )
+    def _strongest_input(self, view: DriversView) -> str:
+        """A sentence on the input that moves a response most."""
+        drivers = view.drivers
+        if drivers.alternative:
+            subject = f"{drivers.measure} of {drivers.alternative}"
+        else:
+            subject = f"gap between {listing(self.record.best_two)}"
         if not drivers.varies:
-            return f"{subject[0].upper()}{subject[1:]} does not vary with these inputs."
-        (top, figures), *_ = drivers.inputs.items()
-        if self._method == "sobol":
-            detail = f"{percent(min(figures['total'], 1))} of its variance, with interactions"
+            return f"The {subject} does not vary with these inputs."
+        variable, effect = next(iter(drivers.inputs.items()))
+        if self.record.method == "sobol":
+            size = f"{percent(min(strength(effect), 1))} of its variance, with interactions"
         else:
-            detail = f"{drivers.amount(figures[RANKED_BY[self._method]])} across its range"
-        return f"{top.name} moves {subject} most: {detail}."
+            size = f"{view.amount(strength(effect))} across its range"
+        return f"{variable.name} moves the {subject} most: {size}."
 
-    def _reversals(self, gap: Drivers) -> str:
-        if self._responses.is_decision:
-            found, verb = self._decisive, "change the choice"
+    def _reversals(self, gap: DriversView) -> str:
+        """A sentence on the inputs that can close the gap alone."""
+        base = gap.drivers.base
+        if self.record.decisive_inputs is not None:
+            verb = "change the choice"
+            found = self.record.decisive_inputs
         else:
-            ends = {each: (figures["low"], figures["high"]) for each, figures in gap.moving.items()}
-            found, verb = (
-                [each for each in ends if any(end * gap.base < 0 for end in ends[each])],
-                "reverse its sign",
-            )
-        size = f"The gap is {gap.amount(abs(gap.base))}"
+            verb = "reverse its sign"
+            found = [variable for variable, effect in gap.moving.items() if _reverses(effect, base)]
+        size = f"The gap is {gap.amount(abs(base))}"
         if not found:
             return f"{size}, and no input can {verb} alone at an end of its range."
-        return f"{size}, and {count(len(found), 'input')} can {verb} alone: {listing([each.name for each in found], 4)}."
+        names = listing([variable.name for variable in found], _MOST_NAMED)
+        return f"{size}, and {count(len(found), 'input')} can {verb} alone: {names}."
 
     @property
     def conventions(self) -> list[str]:
-        variables, lines = self._variables, []
-        assumed = sum(not each.distribution for each in variables)
-        ranges = [f"{count(len(variables) - assumed, 'input')} over the declared range"] * (
-            assumed < len(variables)
-        )
-        ranges += [f"{count(assumed, 'input')} by ±{100 * SPREAD:g} %, or as far as is valid"] * (
-            assumed > 0
-        )
-        lines.append(f"Varied: {listing(ranges)}. A series moves as one.")
-        if self._method != "sobol" and any(each.distribution in UNBOUNDED for each in variables):
+        record = self.record
+        lines = [f"Varied: {self._ranges()}. A series moves as one."]
+        has_tails = any(variable.distribution in UNBOUNDED for variable in record.variables)
+        if has_tails and record.method != "sobol":
+            span = f"{100 * TAIL:g} to {100 - 100 * TAIL:g}"
+            lines.append(f"Normal and lognormal inputs run from percentile {span}.")
+        if record.samples:
+            kind = "trajectories" if record.method == "morris" else "base samples"
             lines.append(
-                f"Normal and lognormal inputs run from percentile {100 * TAIL:g} to {100 - 100 * TAIL:g}."
+                f"{record.samples:,} {kind}, seed {record.seed}. "
+                "Errors are half-widths of 95 % intervals."
             )
-        if self._samples:
-            unit = "trajectories" if self._method == "morris" else "base samples"
+        if record.model.correlations:
             lines.append(
-                f"{self._samples:,} {unit}, seed {self._seed}. Errors are half-widths of 95 % intervals."
+                f"The declared correlations are left out here; {self._risk_name} honours them."
             )
-        if self._model.correlations:
-            lines.append("The declared correlations are left out here; lcc risk honours them.")
-        return lines + conventions(self._model)
+        return lines + conventions(record.model.narrowed(self.alternatives))
+
+    def _ranges(self) -> str:
+        """How many inputs move over a declared range, and how many over an assumed one."""
+        declared = sum(1 for variable in self.record.variables if variable.distribution)
+        assumed = len(self.record.variables) - declared
+        ranges = []
+        if declared:
+            ranges.append(f"{count(declared, 'input')} over the declared range")
+        if assumed:
+            extent = f"±{100 * ASSUMED_RANGE:g} %, or as far as is valid"
+            ranges.append(f"{count(assumed, 'input')} by {extent}")
+        return listing(ranges)
 
     def data(self) -> dict[str, Any]:
-        def data(drivers: Drivers) -> dict[str, Any]:
-            inputs = {
-                label(each, drivers.name).key: figures | described(each)
-                for each, figures in drivers.inputs.items()
-            }
-            pairs = [
-                {"between": [each.name for each in pair], **figures}
-                for pair, figures in drivers.pairs.items()
-            ]
-            own = {
-                "base": drivers.base,
-                "unit": drivers.unit,
-                "varies": drivers.varies,
-                "inputs": inputs,
-            }
-            return own | ({"second_order": pairs} if self._second_order else {})
-
-        between = [self._responses.names[index] for index in self._responses.pair]
-        judged = self._method == "tornado" and self._responses.is_decision
-        return {
-            "method": self._method,
-            "of": self._responses.subject,
-            "samples": self._samples,
-            "seed": self._seed if self._samples else None,
-            "trustworthy": self._is_trustworthy,
-            "decisive_inputs": [each.name for each in self._decisive] if judged else None,
-            "alternatives": {each.name: data(each) for each in self._drivers if each.name},
-            "difference": {"between": between, **data(self._drivers[-1])} if between else None,
-        }
-
-    @property
-    def _gap_first(self) -> list[Drivers]:
-        return sorted(self._drivers, key=lambda each: each.name is not None)
+        return sensitivity_data(self.record)
 
     def tables(self) -> list[Table]:
-        return [table for each in self._gap_first for table in each.tables()]
+        return [table for view in self._views_with_gap_first for table in view.tables()]
 
     def charts(self) -> list[Chart]:
-        return [each.chart() for each in self._gap_first if each.moving]
+        return [view.chart() for view in self._views_with_gap_first if view.moving]
 
     def main_table(self) -> Table:
-        keys = list(next(figures for each in self._drivers for figures in each.inputs.values()))
-        rows: list[list[Cell]] = [
-            [
-                each.subject,
-                variable.name,
-                *(value if np.isfinite(value) else None for value in figures.values()),
-            ]
-            for each in self._drivers
-            for variable, figures in each.inputs.items()
-        ]
-        return Table(
-            "inputs",
-            "",
-            [Column("of"), Column("input"), *(Column(key, "number") for key in keys)],
-            rows,
-        )
+        """Every effect on every response, under the names that JSON gives them."""
+        keys: list[str] = []
+        rows: list[list[Cell]] = []
+        for view in self._views:
+            for variable, effect in view.drivers.inputs.items():
+                fields = effect_data(effect)
+                keys = list(fields)
+                figures = [value if math.isfinite(value) else None for value in fields.values()]
+                rows.append([view.subject, variable.name, *figures])
+        columns = [Column("of"), Column("input"), *(Column(key, "number") for key in keys)]
+        return Table("inputs", "", columns, rows)
+
+
+def _reverses(effect: Effect, base: float) -> bool:
+    """Whether a response has the opposite sign at either end of a swing."""
+    return isinstance(effect, Swing) and (effect.low * base < 0 or effect.high * base < 0)

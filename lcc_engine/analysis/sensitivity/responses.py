@@ -1,4 +1,4 @@
-"""The figures that a sensitivity analysis watches: one for each alternative, and the gap between the best two."""
+"""The figures that a sensitivity analysis watches."""
 
 from dataclasses import replace
 
@@ -16,55 +16,92 @@ from lcc_engine.numerics.arrays import Array, Mask
 
 
 class Responses:
-    """Rows are the alternatives in declared order, then the second best less the best, if there are two."""
+    """One figure for each alternative, and then the gap: the second best less the best.
+
+    Args:
+        model: The case.
+        of: The name or formula to watch. The default is the cost that the decision goes by.
+
+    Attributes:
+        model: The case, narrowed to the alternatives that have the watched value.
+        names: Those alternatives. Each is a row of the responses, in this order.
+        subject: The name or formula that is watched.
+        pair: The rows of the best and the second best; empty if there is no gap.
+        unqualified: Those of the pair that miss a requirement at the stated values.
+        units: The unit of each response.
+        measures: What each response is, in words.
+        nodes: Everything that must be evaluated to give the responses.
+        base: The responses at the stated values.
+    """
 
     def __init__(self, model: Model, of: str | None) -> None:
         if of:
             model, of = split_alternative(model, of)
-            model = model.narrowed(
-                [name for name, each in model.alternatives.items() if knows(each, of)]
-            )
-        # A copy lists its variables afresh, with any attributes that only `of` brings into the graph.
-        self.model, self.names = replace(model), list(model.alternatives)
-        costed = all(each.has_costs for each in model.alternatives.values())
-        rule = DecisionRule(model) if costed or not of else None
-        self.subject: str = of or (rule.cost_name if rule else "")
-        self.watched = [_single_number(each, self.subject) for each in model.alternatives.values()]
-        self._scales = np.array([shown_unit(node.unit).scale for node in self.watched])
-        units = [str(shown_unit(node.unit)) for node in self.watched]
-        stated = rule.point_standing() if rule else None
-        order = stated.order() if stated else list(range(len(self.names)))
-        self.pair = order[:2] if len(order) > 1 and units[order[0]] == units[order[1]] else []
-        self.unqualified = [
-            self.names[index] for index in self.pair if stated and not stated.feasible[index, 0]
-        ]
+            having = [name for name, design in model.alternatives.items() if knows(design, of)]
+            model = model.narrowed(having)
+        # A copy lists its variables afresh, with any that only `of` brings into the graph.
+        self.model = replace(model)
+        self.names = list(model.alternatives)
+        alternatives = model.alternatives.values()
+
+        rule = None
+        if of:
+            self.subject = measure = of
+            if all(alternative.has_costs for alternative in alternatives):
+                rule = DecisionRule(model)
+        else:
+            rule = DecisionRule(model)
+            self.subject = rule.cost_name
+            measure = rule.cost_words
+        self._watched = [_single_number(alternative, self.subject) for alternative in alternatives]
+        self._scales = np.array([shown_unit(node.unit).scale for node in self._watched])
+        self.units = [str(shown_unit(node.unit)) for node in self._watched]
+        self.measures = [measure] * len(self.names)
+        self.nodes = list(self._watched)
+
+        self.pair, self.unqualified = self._best_two(rule)
         # Of the cost itself, the gap that matters is the one that the decision goes by.
         self._rule = rule if self.pair and not of else None
-        self.units = units + (
-            [self._rule.loss_unit if self._rule else units[order[0]]] if self.pair else []
-        )
-        self.words = rule.cost_words if rule and not of else self.subject
-        self.gap_words = self._rule.loss_words if self._rule else self.words
-        self.nodes = self.watched + (self._rule.nodes if self._rule else [])
-        point = {node: model.point(node) for node in self.nodes}
-        self.base = self(Outcome(point, np.ones(1, dtype=bool)))[:, 0]
+        if self._rule:
+            self.units.append(self._rule.loss_unit)
+            self.measures.append(self._rule.loss_words)
+            self.nodes += self._rule.nodes
+        elif self.pair:
+            self.units.append(self.units[self.pair[0]])
+            self.measures.append(measure)
+
+        stated = Outcome({node: model.point(node) for node in self.nodes}, np.ones(1, dtype=bool))
+        self.base = self(stated)[:, 0]
         if not np.isfinite(self.base).all():
-            raise refuse(
-                f"{self.subject} is undefined at the stated values",
-                "Run lcc explain on it to see why.",
-            )
+            cause = f"{self.subject} is undefined at the stated values"
+            raise refuse(cause, "Run lcc explain on it to see why.")
+
+    def _best_two(self, rule: DecisionRule | None) -> tuple[list[int], list[str]]:
+        """The rows of the best two, if they share a unit, and those of them that do not qualify.
+
+        Without a rule, the first two that are declared stand for the best.
+        """
+        order = list(range(len(self.names)))
+        qualifies = np.ones(len(order), dtype=bool)
+        if rule:
+            stated = rule.point_standing()
+            order = stated.order()
+            qualifies = stated.feasible[:, 0]
+        if len(order) < 2 or self.units[order[0]] != self.units[order[1]]:
+            return [], []
+        pair = order[:2]
+        return pair, [self.names[row] for row in pair if not qualifies[row]]
 
     def __call__(self, outcome: Outcome) -> Array:
         """Responses x draws, NaN in a draw that is not valid."""
-        rows = np.array([outcome.numbers(node) for node in self.watched]) / self._scales[:, None]
+        rows = np.array([outcome.numbers(node) for node in self._watched]) / self._scales[:, None]
         if self.pair:
-            compared = (
-                self._rule.losses(self._rule.standing(outcome, len(outcome.valid)))
-                if self._rule
-                else rows
-            )
+            compared = rows
+            if self._rule:
+                compared = self._rule.losses(self._rule.standing(outcome, len(outcome.valid)))
+            best, second_best = self.pair
             with np.errstate(invalid="ignore"):
-                rows = np.vstack([rows, compared[self.pair[1]] - compared[self.pair[0]]])
+                rows = np.vstack([rows, compared[second_best] - compared[best]])
         return np.where(outcome.valid & np.isfinite(rows), rows, np.nan)
 
     @property
@@ -73,33 +110,39 @@ class Responses:
         return self._rule is not None
 
     def changes_choice(self, outcome: Outcome) -> Mask:
-        """The draws in which the whole rule no longer prefers what it does as stated, be that nothing."""
+        """The draws in which the rule no longer prefers what it does as stated, be that nothing."""
         if self._rule is None:
             return np.zeros_like(outcome.valid)
-        leaders, standing = (
-            self._rule.point_standing().best[:, 0],
-            self._rule.standing(outcome, len(outcome.valid)),
-        )
-        changed = (
-            ~standing.best[leaders].all(axis=0) if leaders.any() else standing.best.any(axis=0)
-        )
+        leaders = self._rule.point_standing().best[:, 0]
+        standing = self._rule.standing(outcome, len(outcome.valid))
+        best = standing.best
+        changed = ~best[leaders].all(axis=0) if leaders.any() else best.any(axis=0)
         return np.asarray(changed & outcome.valid & np.isfinite(standing.merit).all(axis=0))
 
+    def alternatives_behind(self, row: int) -> list[str]:
+        """The alternative that a response belongs to or, for the gap, the best two."""
+        if row < len(self.names):
+            return [self.names[row]]
+        return [self.names[index] for index in self.pair]
+
     def size(self, row: int, outputs: Array) -> float:
-        """What rounding in one of these responses is measured against: for the gap, the two figures behind it."""
+        """What rounding in a response is measured against: for the gap, the figures behind it."""
         rows = [row] if row < len(self.names) else [row, *self.pair]
         return float(np.nanmax(np.abs(outputs[rows]), initial=np.abs(self.base[rows]).max()))
 
 
 def _single_number(alternative: Alternative, name: str) -> Node:
+    """The value that a name or formula gives. A cost gives its present value."""
     node = find(alternative, name).node
     if node in alternative.timeline.own_present_values:
         return alternative.timeline.present_value(node)
-    if node.rows or node.yearly:
-        reduced = f"sum({name})" if node.rows else name
+    if not (node.rows or node.yearly):
+        return node
+    example = name
+    if node.rows:
+        example = f"sum({example})"
+    if node.yearly:
         is_money = not node.unit.free and node.unit.matches(node.unit.system.money)
-        example = f"{'pv' if is_money else 'total'}({reduced})" if node.yearly else reduced
-        raise refuse(
-            f"{name} is not one number", f'Reduce it with a formula, such as --of "{example}".'
-        )
-    return node
+        example = f"pv({example})" if is_money else f"total({example})"
+    remedy = f'Reduce it with a formula, such as --of "{example}".'
+    raise refuse(f"{name} is not one number", remedy)

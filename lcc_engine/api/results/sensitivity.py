@@ -2,13 +2,20 @@
 
 from collections.abc import Sequence
 
+from lcc_engine.analysis.sensitivity.analysis import rank_inputs
 from lcc_engine.analysis.sensitivity.presentation import SensitivityPresentation
 from lcc_engine.api.result import Result
 from lcc_engine.model.compiler import Model
 
 
 class Sensitivity(Result):
-    """The inputs, ranked by how far they move the result."""
+    """The inputs, ranked by how far they move the result.
+
+    Attributes:
+        decisive_inputs: The names of those that change the choice alone, at an end of their range.
+            It is None unless this is a tornado of the cost, with a choice to make.
+        trustworthy: Whether the sample is large enough to rely on. A tornado always is.
+    """
 
     def __init__(
         self,
@@ -21,7 +28,17 @@ class Sensitivity(Result):
         seed: int | None,
         second_order: bool,
     ) -> None:
-        presentation = SensitivityPresentation(
-            model, method, of, inputs, samples, seed, second_order
+        record = rank_inputs(
+            model,
+            method,
+            of=of,
+            inputs=inputs,
+            samples=samples,
+            seed=seed,
+            second_order=second_order,
         )
-        super().__init__(presentation)
+        super().__init__(SensitivityPresentation(record))
+        self.trustworthy: bool = record.trustworthy
+        self.decisive_inputs: list[str] | None = None
+        if record.decisive_inputs is not None:
+            self.decisive_inputs = [variable.name for variable in record.decisive_inputs]

@@ -1,0 +1,61 @@
+"""Applies the decision rule with some inputs moved, and closes in on where its verdict changes."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from lcc_engine.analysis.ranking import DecisionRule, Standing
+from lcc_engine.model.compiler import Model
+from lcc_engine.model.evaluation.batch import Batch
+from lcc_engine.model.evaluation.variables import Variable
+from lcc_engine.numerics.arrays import Array, Mask
+
+# Given the standing in some draws and which of them are valid, it says where a change has happened.
+ChangeTest = Callable[[Standing, Mask], Mask]
+
+# Each round cuts a bracket into 16, so ten rounds leave 1e-12 of it.
+_CUTS = np.linspace(0, 1, 17)
+_ROUNDS = 10
+
+
+class Judge:
+    """Ranks the alternatives at given positions of some variables."""
+
+    def __init__(self, model: Model, rule: DecisionRule, variables: Sequence[Variable]) -> None:
+        self.rule = rule
+        self.variables = variables
+        self.batch = Batch(model, rule.nodes, variables)
+
+    def __call__(self, positions: Array) -> tuple[Standing, Mask]:
+        """The standing at positions of variables x draws, and the draws in which it is valid."""
+        outcome = self.batch(positions)
+        standing = self.rule.standing(outcome, positions.shape[1])
+        return standing, outcome.valid & np.isfinite(standing.merit).all(axis=0)
+
+    def one_at_a_time(self, rows: Sequence[int], lines: Array) -> Array:
+        """Positions, variables x draws, in which line i moves variable `rows[i]` alone."""
+        at_rest = [[variable.rest] for variable in self.variables]
+        positions = np.repeat(at_rest, lines.size, axis=1)
+        positions[np.repeat(rows, lines.shape[1]), np.arange(lines.size)] = lines.ravel()
+        return positions
+
+    def narrowed(self, rows: Sequence[int], brackets: Array, has_changed: ChangeTest) -> Array:
+        """Brackets closed on the first change in each.
+
+        A verdict jumps, and may change more than once in a bracket, so a root finder will not do.
+
+        Args:
+            rows: The variable that each bracket moves.
+            brackets: For each, a position before the change and one after it.
+            has_changed: Tells the two sides apart.
+        """
+        for _ in range(_ROUNDS):
+            lines = brackets[:, :1] + _CUTS * np.diff(brackets)
+            standing, valid = self(self.one_at_a_time(rows, lines))
+            changed = has_changed(standing, valid).reshape(lines.shape)
+            # The ends are known, whatever rounding says of them now.
+            changed[:, 0] = False
+            changed[:, -1] = True
+            first = changed.argmax(axis=1)[:, None]
+            brackets = np.take_along_axis(lines, np.hstack([first - 1, first]), axis=1)
+        return brackets

@@ -1,0 +1,41 @@
+"""A report's calls to the comparison, reliability, allocation and simulation."""
+
+from typing import TYPE_CHECKING
+
+from lcc_engine.analysis.allocate.presentation import AllocationPresentation
+from lcc_engine.analysis.compare.analysis import compare
+from lcc_engine.analysis.compare.presentation import ComparisonPresentation
+from lcc_engine.analysis.reliability.presentation import RamPresentation
+from lcc_engine.model.compiler import Model
+
+if TYPE_CHECKING:
+    from lcc_engine.analysis.simulate.presentation import SimulationPresentation
+
+
+def comparison(model: Model) -> ComparisonPresentation:
+    """The answer of `lcc run`."""
+    return ComparisonPresentation(compare(model))
+
+
+def reliability(model: Model) -> RamPresentation:
+    """The answer of `lcc ram`."""
+    return RamPresentation(model)
+
+
+def allocation(model: Model) -> AllocationPresentation:
+    """The answer of `lcc allocate`."""
+    return AllocationPresentation(model)
+
+
+def simulation(model: Model, runs: int | None, seed: int) -> "SimulationPresentation":
+    """The answer of `lcc simulate`, which is slow to import and seldom needed."""
+    from lcc_engine.analysis.simulate.presentation import SimulationPresentation
+
+    return SimulationPresentation(model, runs=runs, seed=seed)
+
+
+def overturns(simulated: "SimulationPresentation", preferred: str) -> bool:
+    """Whether a simulation prefers another alternative, by more than chance."""
+    decision = simulated._decision
+    leaders = (decision.preferred, *decision.ties)
+    return bool(decision.rule) and decision.is_resolved and preferred not in leaders

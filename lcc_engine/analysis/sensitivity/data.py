@@ -1,0 +1,77 @@
+"""The JSON of a sensitivity analysis."""
+
+from typing import Any
+
+from lcc_engine.analysis.draws.positions import described, label
+from lcc_engine.analysis.sensitivity.record import Drivers, Effect, SensitivityRecord, Swing
+from lcc_engine.statistics.sensitivity_indices import MorrisEffect, SobolIndices
+
+
+def sensitivity_data(record: SensitivityRecord) -> dict[str, Any]:
+    """The fields of the whole answer."""
+    decisive_inputs = None
+    if record.decisive_inputs is not None:
+        decisive_inputs = [variable.name for variable in record.decisive_inputs]
+    difference = None
+    if record.difference:
+        gap = _drivers_data(record.difference, record.second_order)
+        difference = {"between": record.best_two, **gap}
+    return {
+        "method": record.method,
+        "of": record.of,
+        "samples": record.samples,
+        "seed": record.seed,
+        "trustworthy": record.trustworthy,
+        "decisive_inputs": decisive_inputs,
+        "alternatives": {
+            name: _drivers_data(drivers, record.second_order)
+            for name, drivers in record.alternatives.items()
+        },
+        "difference": difference,
+    }
+
+
+def _drivers_data(drivers: Drivers, second_order: bool) -> dict[str, Any]:
+    """The fields of one response."""
+    data: dict[str, Any] = {
+        "base": drivers.base,
+        "unit": drivers.unit,
+        "varies": drivers.varies,
+        "inputs": {
+            label(variable, drivers.alternative).key: effect_data(effect) | described(variable)
+            for variable, effect in drivers.inputs.items()
+        },
+    }
+    if second_order:
+        data["second_order"] = [
+            {"between": [one.name, other.name], "index": pair.index, "error": pair.error}
+            for (one, other), pair in drivers.pairs.items()
+        ]
+    return data
+
+
+def effect_data(effect: Effect) -> dict[str, float]:
+    """The fields of one input's effect, which are also the columns of the CSV."""
+    match effect:
+        case Swing():
+            return {
+                "low": effect.low,
+                "high": effect.high,
+                "swing": effect.swing,
+                "input_low": effect.input_low,
+                "input_high": effect.input_high,
+            }
+        case MorrisEffect():
+            return {
+                "mu": effect.mu,
+                "mu_star": effect.mu_star,
+                "sigma": effect.sigma,
+                "mu_star_error": effect.mu_star_error,
+            }
+        case SobolIndices():
+            return {
+                "first_order": effect.first_order,
+                "first_order_error": effect.first_order_error,
+                "total": effect.total,
+                "total_error": effect.total_error,
+            }
