@@ -187,8 +187,10 @@ def test_the_breakdown_merges_trees_that_differ(load):
         "costs.x = 0",
         "costs = { x = 100, y = -100 }",
         "alternatives.a.costs.x = -100\nalternatives.b.costs.x = -200",
-        'costs.x = 1\nfleet = { size = 0, usage_rate = "1 h/day" }\nitems.a = { mtbf = "9 h", mttr = "1 h" }',
-        'costs.x = 1\nitems.a = { failure_rate = 0, mttr = 0 }\nmission = { duration = "1 h", repair_allowance = 0 }',
+        'costs.x = 1\nfleet = { size = 0, usage_rate = "1 h/day" }\n'
+        'items.a = { mtbf = "9 h", mttr = "1 h" }',
+        "costs.x = 1\nitems.a = { failure_rate = 0, mttr = 0 }\n"
+        'mission = { duration = "1 h", repair_allowance = 0 }',
         'costs.x = 1\ntasks.t = { every = "1 day", duration = "1 h" }',
         'costs.x = 1\ndecision.requirements = ["items.mtbf > 1 h"]',
         "alternatives.a.costs.x = 100\nalternatives.b.costs.x = 200\ndecision.effectiveness = 0",

@@ -14,11 +14,15 @@ Y.inputs = {{ price = "8000 EUR", quality = 74 }}
 [decision]
 method = "{method}"
 criteria.cost = {{ measure = "=lcc.present_value", weight = 70, scoring = "lowest_over_bid" }}
-criteria.quality = {{ measure = "=quality", weight = 100, scoring = "linear", worst = 0, best = 100 }}
+criteria.quality = {{ measure = "=quality", weight = 100, scoring = "linear", \
+worst = 0, best = 100 }}
 {more}
 """
 CHEAP = 'Z.inputs = { price = "4000 EUR", quality = 20 }'
-SAATY = "1 9 5 2 1 1 1/2;1/9 1 1/3 1/9 1/9 1/9 1/9;1/5 3 1 1/3 1/4 1/3 1/9;1/2 9 3 1 1/2 1 1/3;1 9 4 2 1 2 1/2"
+SAATY = (
+    "1 9 5 2 1 1 1/2;1/9 1 1/3 1/9 1/9 1/9 1/9;1/5 3 1 1/3 1/4 1/3 1/9;"
+    "1/2 9 3 1 1/2 1 1/3;1 9 4 2 1 2 1/2"
+)
 SAATY += ";1 9 3 1 1/2 1 1/3;2 9 9 3 2 3 1"
 
 
@@ -36,7 +40,10 @@ def judged(judgements, names="abc"):
         f'criteria.{name} = {{ measure = 1, scoring = "linear", worst = 0, best = 1 }}'
         for name in names
     )
-    return f'costs.a = 1\n[decision]\nmethod = "ahp"\njudgements = {json.dumps(judgements)}\n{criteria}'
+    return (
+        'costs.a = 1\n[decision]\nmethod = "ahp"\n'
+        f"judgements = {json.dumps(judgements)}\n{criteria}"
+    )
 
 
 def test_a_losing_bid_reverses_the_ranking(load):

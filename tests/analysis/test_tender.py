@@ -16,14 +16,17 @@ inputs.price = "7777 EUR"
 items.seal.mtbf = "4321 h"
 costs.buy = { amount = "=price", year = 0 }
 costs.repairs = "=sum(items.failures) * 1000 EUR"
-tender.entries = [{ name = "price", unit = "EUR", lowest = 1000 }, { name = "items.seal.mtbf", unit = "h", highest = 50000 }]
+tender.entries = [{ name = "price", unit = "EUR", lowest = 1000 }, \
+{ name = "items.seal.mtbf", unit = "h", highest = 50000 }]
 """
 POINTS = """
 inputs = { price = "7777 EUR", quality = 50 }
 costs.buy = { amount = "=price", year = 0 }
 decision.method = "points"
-decision.criteria.cost = { measure = "=lcc.present_value", weight = 70, scoring = "lowest_over_bid" }
-decision.criteria.quality = { measure = "=quality", weight = 100, scoring = "linear", worst = 0, best = 100 }
+decision.criteria.cost = { measure = "=lcc.present_value", weight = 70, \
+scoring = "lowest_over_bid" }
+decision.criteria.quality = { measure = "=quality", weight = 100, scoring = "linear", \
+worst = 0, best = 100 }
 tender.entries = [{ name = "price", unit = "EUR" }, { name = "quality", highest = 100 }]
 """
 TWO_ITEMS = PUMP.replace(
@@ -218,7 +221,8 @@ def test_entries_can_be_costs_in_another_currency_and_cells_of_a_long_table(scor
     tables.items = "parts.csv"
     costs.lease = { amount = "77 GBP/month", years = "1-2" }
     costs.repairs = "=sum(items.failures) * 1000 EUR"
-    tender.entries = [{ name = "costs.lease", unit = "GBP/month" }, { name = "items.p7.mtbf", unit = "h" }]
+    tender.entries = [{ name = "costs.lease", unit = "GBP/month" }, \
+    { name = "items.p7.mtbf", unit = "h" }]
     [study]
     currency = "EUR"
     years = 5

@@ -8,7 +8,8 @@ from openpyxl import load_workbook
 
 CASE = """
 title = "Pumps"
-inputs.price = { value = "7771 EUR", low = "=0.9 * last_paid", high = "8882 EUR", source = "Secret survey", label = "Hunch" }
+inputs.price = { value = "7771 EUR", low = "=0.9 * last_paid", high = "8882 EUR", \
+source = "Secret survey", label = "Hunch" }
 inputs.last_paid = "6663 EUR"
 inputs.fitter = "70 EUR/h"
 inputs.yield = "81.5 %"
