@@ -103,7 +103,8 @@ def test_leading_axes_are_vectorised(count):
     chances = np.random.default_rng(1).random((count, 3, 5)).transpose(1, 0, 2)
     bridge = Structure.from_links(BRIDGE)
     a, b, c, d, e = np.moveaxis(1 - chances, -1, 0)
-    joined, apart = (a + b - a * b) * (c + d - c * d), a * c + b * d - a * b * c * d
+    joined = (a + b - a * b) * (c + d - c * d)
+    apart = a * c + b * d - a * b * c * d
     assert_allclose(bridge.probabilities(chances)[0], e * joined + (1 - e) * apart)
     assert_allclose(bridge.birnbaum(chances)[..., 4], joined - apart, atol=1e-15)
     assert bridge.probabilities(chances[:, :0])[0].shape == (3, 0)
@@ -196,22 +197,26 @@ def test_the_least_critical_go_without_fussell_vesely_when_work_runs_out(monkeyp
 
 @pytest.mark.parametrize("prelude", ["", "sys.modules['dd.cudd'] = None"], ids=["cudd", "autoref"])
 def test_a_diagram_that_grows_too_large_stops_quietly(prelude):
-    # Each half is small. Their union, which is a single operation, has 2^24 nodes in either order that is tried.
+    # Each half is small. Their union, which is a single operation, has 2^24 nodes in either order
+    # that is tried.
     script = f"""
 import gc, sys
 {prelude}
-from lcc_engine.ram import diagram_builder
-from lcc_engine.ram.structure import ModelError, Structure
+from lcc_engine.errors import ModelError
+from lcc_engine.ram import Structure
+from lcc_engine.ram.structure import diagram_builder
 assert "dd" not in sys.modules
 diagram_builder.MOST_BYTES = 12_000_000
 pairs = [f"and(a{{n}}, b{{n}})" for n in range(24)]
 first = ", ".join(f"a{{n}}" for n in range(24))
+halves = f"or({{','.join(pairs[:12])}}), or({{','.join(pairs[12:])}})"
 try:
-    Structure.from_fault_tree(f"or(and({{first}}), or(or({{','.join(pairs[:12])}}), or({{','.join(pairs[12:])}})))")
+    Structure.from_fault_tree(f"or(and({{first}}), or({{halves}}))")
 except ModelError as error:
     print(error.cause[:29])
 gc.collect()
-print(Structure.from_blocks(f"parallel({{','.join(map(str, range(1100)))}})").birnbaum([1.0] * 1100).sum())
+deep = Structure.from_blocks(f"parallel({{','.join(map(str, range(1100)))}})")
+print(deep.birnbaum([1.0] * 1100).sum())
 """
     finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (finished.stdout, finished.stderr) == ("is too large to solve exactly\n1100.0\n", "")

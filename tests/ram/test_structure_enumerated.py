@@ -36,7 +36,7 @@ def random_gate(chance, kinds, depth):
 def holds(gate, true):
     if isinstance(gate, str):
         return gate in true
-    count = sum(holds(each, true) for each in gate.inputs)
+    count = sum(holds(part, true) for part in gate.inputs)
     if gate.kind in ("not", "xor"):
         return count % 2 == (gate.kind == "xor")
     return count >= (gate.k or (1 if gate.kind in ("or", "parallel") else len(gate.inputs)))
@@ -50,16 +50,16 @@ def connected(links, failed):
 
 
 def minimal(sets):
-    return {each for each in sets if not any(other < each for other in sets)}
+    return {members for members in sets if not any(other < members for other in sets)}
 
 
 def check(structure, fails, chance):
     names = structure.components
     everything = frozenset(names)
     states = [
-        frozenset(each)
+        frozenset(members)
         for size in range(len(names) + 1)
-        for each in itertools.combinations(names, size)
+        for members in itertools.combinations(names, size)
     ]
     down = {state for state in states if fails(state)}
     given = {
@@ -82,16 +82,17 @@ def check(structure, fails, chance):
         name for name in names if all(state | {name} in down for state in states)
     )
 
-    cuts, paths = (
-        minimal(down),
-        minimal({everything - state for state in states if state not in down}),
-    )
+    cuts = minimal(down)
+    paths = minimal({everything - state for state in states if state not in down})
     for found, expected in ((structure.cut_sets(), cuts), (structure.path_sets(), paths)):
         assert (set(map(frozenset, found.sets)), found.count) == (expected, len(expected))
         assert list(map(len, found.sets)) == sorted(map(len, expected))
-    likeliest = [math.prod(map(given.get, each)) for each in structure.cut_sets(3, vector).sets]
+    likeliest = [
+        math.prod(map(given.get, members)) for members in structure.cut_sets(3, vector).sets
+    ]
     assert_allclose(
-        likeliest, sorted((math.prod(map(given.get, each)) for each in cuts), reverse=True)[:3]
+        likeliest,
+        sorted((math.prod(map(given.get, members)) for members in cuts), reverse=True)[:3],
     )
 
     failed, working = (np.array([total(down, given | {name: q}) for name in names]) for q in (1, 0))

@@ -1,1 +1,6 @@
-"""Block diagrams, fault trees and networks, with and without repair."""
+"""Block diagrams, fault trees and networks, with and without repair.
+
+`logic` reads a structure's text. `gate_diagram` and `network` turn it into a binary decision
+`diagram`, from which `structure` gives probabilities, `importance` and `cut_sets`. `layout` places
+the rows of an item table in that structure, for a `mission` without repair or an `outage` with it.
+"""

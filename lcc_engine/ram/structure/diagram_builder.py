@@ -1,4 +1,7 @@
-"""Builds decision diagrams with the dd library, within a bound on memory. No dd object outlives a build."""
+"""Builds decision diagrams with the dd library, within a bound on memory.
+
+No object of dd's outlives a build: what is wanted is copied into a `Diagram`.
+"""
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -7,8 +10,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram.structure.diagram import Diagram, Indices
+from lcc_engine.ram.structure.diagram import FALSE, TRUE, Diagram, Indices
 
+# A Boolean function, as dd holds it.
 Function = Any
 Result = TypeVar("Result")
 
@@ -17,6 +21,8 @@ MOST_COMPONENTS = 20_000
 MOST_NODES = 2_000_000
 MOST_BYTES = 400_000_000
 _BYTES_FOR_A_PYTHON_STEP = 400
+# Left on Python's stack for whoever calls the builder.
+_SPARE_FRAMES = 1000
 
 
 class TooLarge(Exception):
@@ -24,7 +30,7 @@ class TooLarge(Exception):
 
 
 class _BoundedTable(dict[object, int]):
-    """The memo of the pure Python back end. It gains an entry with every node, so it bounds both."""
+    """The memo of the pure Python back end. It gains an entry with each node, so it bounds both."""
 
     def __init__(self, most: int) -> None:
         self.most = most
@@ -35,36 +41,59 @@ class _BoundedTable(dict[object, int]):
         super().__setitem__(key, value)
 
 
+def _manager(components: int, most_bytes: int, reuse_memory: bool) -> Any:
+    """A manager of diagrams: CUDD's where dd comes with it, and otherwise dd's own in Python."""
+    try:
+        from dd.cudd import BDD
+    except ImportError:
+        from dd.autoref import BDD
+
+        manager = BDD()
+        # This back end has no public way to bound its work, so its memo is replaced.
+        memo = _BoundedTable(most_bytes // _BYTES_FOR_A_PYTHON_STEP)
+        manager._bdd._ite_table = memo  # noqa: SLF001
+        # It recurses once for each component, and cannot clean up after a RecursionError.
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), components + _SPARE_FRAMES))
+        return manager
+
+    manager = BDD(memory_estimate=most_bytes, initial_cache_size=2**12)
+    # A low min_hit lets the cache grow with the diagram, so a small one need not clear a large one.
+    manager.configure(
+        reordering=False, min_hit=5, max_memory=most_bytes, garbage_collection=reuse_memory
+    )
+    return manager
+
+
 class Builder:
-    """Boolean functions of "this component has failed", with the components asked about in `order`."""
+    """Makes Boolean functions of "this component has failed", and copies them into diagrams.
+
+    Attributes:
+        order: The component that each level asks about.
+        false: The function that never holds.
+        true: The function that always holds.
+        at_level: For each level, the function "its component has failed".
+        failed: The same functions, by component.
+    """
 
     def __init__(self, order: Sequence[int] | Indices, most_bytes: int, reuse_memory: bool) -> None:
-        try:
-            from dd.cudd import BDD
-        except ImportError:
-            from dd.autoref import BDD
-
-            self._manager = BDD()
-            self._manager._bdd._ite_table = _BoundedTable(most_bytes // _BYTES_FOR_A_PYTHON_STEP)
-            # It recurses once for each component, and cannot clean up after a RecursionError.
-            sys.setrecursionlimit(max(sys.getrecursionlimit(), len(order) + 1000))
-        else:
-            self._manager = BDD(memory_estimate=most_bytes, initial_cache_size=2**12)
-            # A low min_hit lets the cache grow with the diagram, so that a small one need not clear a large cache.
-            self._manager.configure(
-                reordering=False, min_hit=5, max_memory=most_bytes, garbage_collection=reuse_memory
-            )
+        self._manager = _manager(len(order), most_bytes, reuse_memory)
         self.order = np.array(order, dtype=np.intp)
         names = [str(component) for component in order]
         self._manager.declare(*names)
-        self.false, self.true = self._manager.false, self._manager.true
+        self.false = self._manager.false
+        self.true = self._manager.true
         self.at_level = [self._manager.var(name) for name in names]
         self.failed = dict(zip(self.order.tolist(), self.at_level, strict=True))
+
+        # The nodes that `record` has met, and for those that it has read, where each leads.
         self._found = [self.false, self.true]
-        self._numbers = {int(self.false): 0, int(self.true): 1}
-        self._levels, self._lows, self._highs = [len(names)] * 2, [0, 1], [0, 1]
+        self._numbers = {int(self.false): FALSE, int(self.true): TRUE}
+        self._levels = [len(names), len(names)]
+        self._lows = [FALSE, TRUE]
+        self._highs = [FALSE, TRUE]
 
     def choose(self, condition: Function, then: Function, otherwise: Function) -> Function:
+        """The function "if `condition`, `then`, and else `otherwise`"."""
         try:
             return self._manager.ite(condition, then, otherwise)
         except ValueError as error:
@@ -74,27 +103,31 @@ class Builder:
             raise
 
     def either(self, first: Function, second: Function) -> Function:
+        """The function "`first` or `second`"."""
         return self.choose(first, self.true, second)
 
     def at_least(self, k: int, inputs: Sequence[Function]) -> Function:
+        """The function "at least `k` of the inputs hold"."""
         spare = len(inputs) - k
         if k * (spare + 1) > MOST_NODES:
             raise TooLarge
-        reached = [self.true] + [self.false] * k
-        for seen, each in enumerate(self._deepest_first(inputs), 1):
+        # Entry n says that at least n of the inputs seen so far hold.
+        reached = [self.true, *(self.false for _ in range(k))]
+        for seen, function in enumerate(_deepest_first(inputs), 1):
             # Counts too low to reach k with the inputs that remain are left out.
             for count in range(min(k, seen), max(0, seen - spare - 1), -1):
-                reached[count] = self.choose(each, reached[count - 1], reached[count])
+                reached[count] = self.choose(function, reached[count - 1], reached[count])
         return reached[k]
 
     def odd(self, inputs: Sequence[Function]) -> Function:
+        """The function "an odd number of the inputs hold"."""
         result = self.false
-        for each in self._deepest_first(inputs):
-            result = self.choose(each, ~result, result)
+        for function in _deepest_first(inputs):
+            result = self.choose(function, ~result, result)
         return result
 
     def closures(self, diagram: Diagram) -> list[Function]:
-        """For each node: the failed components include all those that are failed on some way from it to TRUE."""
+        """For each node: all the components that are failed on some way to TRUE have failed."""
         functions = [self.false, self.true]
         for level, low, high in diagram.nodes():
             then = self.either(functions[high], functions[low])
@@ -102,6 +135,7 @@ class Builder:
         return functions
 
     def is_monotone(self, diagram: Diagram) -> bool:
+        """Whether, at every node, what holds with the component working holds with it failed."""
         functions = [self.false, self.true]
         for level, low, high in diagram.nodes():
             if self.choose(functions[low], functions[high], self.true) != self.true:
@@ -110,22 +144,31 @@ class Builder:
         return True
 
     def record(self, function: Function, most_nodes: int) -> int:
-        """Copies the nodes of a function that are not yet recorded, and gives its number for `recorded`."""
-        found, numbers, levels = self._found, self._numbers, self._levels
-        if numbers.setdefault(int(function), len(found)) == len(found):
+        """Copies those nodes of a function that are new, and returns its number for `recorded`."""
+        found = self._found
+        numbers = self._numbers
+        levels = self._levels
+        root = numbers.setdefault(int(function), len(found))
+        if root == len(found):
             found.append(function)
         while len(levels) < len(found):
             if len(found) > most_nodes:
                 raise TooLarge
             node = found[len(levels)]
             levels.append(node.level)
-            # dd shares a node between a function and its negation, which would need a subtraction to evaluate.
-            low, high = (~node.low, ~node.high) if node.negated else (node.low, node.high)
+            low = node.low
+            high = node.high
+            # dd shares a node between a function and its negation. Evaluating that would need a
+            # subtraction, so the negation gets nodes of its own.
+            if node.negated:
+                low = ~low
+                high = ~high
             for child, children in ((low, self._lows), (high, self._highs)):
-                children.append(number := numbers.setdefault(int(child), len(found)))
+                number = numbers.setdefault(int(child), len(found))
+                children.append(number)
                 if number == len(found):
                     found.append(child)
-        return numbers[int(function)]
+        return root
 
     def recorded(self, roots: Sequence[int]) -> tuple[Diagram, Indices]:
         """The diagram of the first root, holding the nodes of all, and where each root is in it."""
@@ -134,17 +177,23 @@ class Builder:
         # Nodes that a failed `record` left unread are under no root.
         places = np.zeros(len(self._found), dtype=np.intp)
         places[sequence] = np.arange(len(sequence))
-        lows, highs = places[self._lows][sequence], places[self._highs][sequence]
-        return Diagram(self.order, levels[sequence], lows, highs, int(places[roots[0]])), places[
-            list(roots)
-        ]
+        lows = places[self._lows][sequence]
+        highs = places[self._highs][sequence]
+        diagram = Diagram(self.order, levels[sequence], lows, highs, int(places[roots[0]]))
+        return diagram, places[list(roots)]
 
     def diagram(self, function: Function) -> Diagram:
-        return self.recorded([self.record(function, MOST_NODES)])[0]
+        """The diagram of one function."""
+        diagram, _ = self.recorded([self.record(function, MOST_NODES)])
+        return diagram
 
-    def _deepest_first(self, inputs: Iterable[Function]) -> list[Function]:
-        """Adding a function above what is built so far leaves that untouched; adding one below copies it."""
-        return sorted(inputs, key=lambda each: -each.level)
+
+def _deepest_first(inputs: Iterable[Function]) -> list[Function]:
+    """The order in which to combine functions.
+
+    Adding one above what is built so far leaves that untouched, while adding one below copies it.
+    """
+    return sorted(inputs, key=lambda function: -function.level)
 
 
 def attempt(
@@ -153,27 +202,43 @@ def attempt(
     most_bytes: int,
     reuse_memory: bool = True,
 ) -> Result | None:
-    """The result of the work, or None if it is too large. Without `reuse_memory`, the bytes bound its time too."""
+    """The result of some work with a new builder, or None if it is too large.
+
+    Args:
+        work: What to do with the builder. Its result must hold none of the builder's functions.
+        order: The component that each level asks about.
+        most_bytes: The bound on memory.
+        reuse_memory: Whether to reuse dead nodes. Without that, the bytes bound the time too.
+    """
     try:
         return work(Builder(order, most_bytes, reuse_memory))
     except TooLarge:
-        # Not chained to another error: dd complains if a traceback keeps its nodes until the cycle collector runs.
+        # Not chained to another error: dd complains if a traceback keeps its nodes until the cycle
+        # collector runs.
         return None
 
 
+def is_monotone(diagram: Diagram) -> bool:
+    """Whether no failure ever turns a diagram from TRUE to FALSE. False if too large to tell."""
+    return bool(attempt(lambda builder: builder.is_monotone(diagram), diagram.order, MOST_BYTES))
+
+
 def build(failure: Callable[[Builder], Function], orders: Iterable[Sequence[int]]) -> Diagram:
-    """The diagram of a system's failure, in the first of these orders of its components in which it fits."""
+    """The diagram of a system's failure, in the first order of its components in which it fits."""
     tried = []
     for order in orders:
         if len(order) > MOST_COMPONENTS:
             cause = f"has {len(order):,} components, over the limit of {MOST_COMPONENTS:,}"
             raise ModelError(cause, "Merge components that are in series into one.")
-        if order not in tried and (
-            diagram := attempt(lambda each: each.diagram(failure(each)), order, MOST_BYTES)
-        ):
+        if order in tried:
+            continue
+        diagram = attempt(lambda builder: builder.diagram(failure(builder)), order, MOST_BYTES)
+        if diagram is not None:
             return diagram
         tried.append(order)
     raise ModelError(
-        f"is too large to solve exactly: its decision diagram passes {MOST_NODES:,} nodes or {MOST_BYTES // 10**6} MB",
-        "Solve independent parts on their own and enter each as one component, or repeat fewer components.",
+        "is too large to solve exactly: "
+        f"its decision diagram passes {MOST_NODES:,} nodes or {MOST_BYTES // 10**6} MB",
+        "Solve independent parts on their own and enter each as one component, "
+        "or repeat fewer components.",
     )

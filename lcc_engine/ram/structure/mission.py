@@ -1,6 +1,11 @@
-"""A system without repair: its chance of lasting. Arrays are draws x times x rows; a time of one is one `ageing`."""
+"""The reliability of a system that is not repaired during a mission.
+
+Arrays are (draws, times, rows). Times are in missions, and ages in multiples of the scale of each
+row's life distribution.
+"""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,14 +19,26 @@ from lcc_engine.ram.life.distributions import (
     Weibull,
 )
 from lcc_engine.ram.standby.groups import standby_probabilities
-from lcc_engine.ram.structure.layout import Block, Chances, Layout
-from lcc_engine.ram.structure.voting import deciding_chances, for_each_mix, group_probabilities
+from lcc_engine.ram.structure.layout import Block, Layout, Probabilities
+from lcc_engine.ram.structure.voting import (
+    deciding_probabilities,
+    for_each_mix,
+    group_probabilities,
+)
 
-_SLOWEST = 1e-150
+# Stands in for no ageing at all, whose life in missions would be infinite.
+_SLOWEST_AGEING = 1e-150
 
 
 def scaled_law(kind: str, shape: Array, offset: Array, scale: Array | float = 1.0) -> LifeLaw:
-    """`shape` is sd / mean for a normal or lognormal law, and `offset` is location / scale."""
+    """A life distribution from parameters that do not depend on the unit of time.
+
+    Args:
+        kind: "weibull", "gamma", "normal", "lognormal" or "exponential".
+        shape: The shape, or sd / mean for a normal or lognormal life.
+        offset: Location / scale, for a Weibull life.
+        scale: The scale, which is the mean of an exponential, normal or lognormal life.
+    """
     match kind:
         case "weibull":
             return Weibull(scale, shape, offset * scale)
@@ -35,13 +52,32 @@ def scaled_law(kind: str, shape: Array, offset: Array, scale: Array | float = 1.
 
 
 def added_hazard(law: LifeLaw, start: Array, ageing: Array) -> Array:
-    """The expected failures of a unit that is working at age `start`, if repairs leave its age as it is."""
+    """Cumulative hazard that a working unit gathers, H(start + ageing) - H(start).
+
+    This is also its expected number of failures, if repairs leave its age as it is.
+
+    Args:
+        law: The unit's life distribution.
+        start: Its age at the start, in the distribution's unit of time.
+        ageing: The age that it adds.
+    """
     return np.asarray(law.cumulative_hazard(start + ageing) - law.cumulative_hazard(start))
 
 
 @dataclass(frozen=True)
 class Mission:
-    """Every unit works at the start. Ages are in multiples of each law's scale; each array is draws x 1 x rows."""
+    """A system whose units all work at the start. Each array is (draws, 1, rows).
+
+    Attributes:
+        layout: How the rows make up the system.
+        ageing: The age that a running unit adds in one mission.
+        start: A unit's age at the start.
+        shape: The shape of its life distribution, as for `scaled_law`.
+        offset: The location of its life distribution, as for `scaled_law`.
+        quantity: The number of units.
+        dormant: How fast a unit in standby ages, as a share of the running pace.
+        switch: The probability that a changeover to a unit in standby succeeds.
+    """
 
     layout: Layout
     ageing: Array
@@ -53,7 +89,9 @@ class Mission:
     switch: Array
 
     def unit_hazards(self, times: Array) -> Array:
+        """Cumulative hazard of one running unit of each row, for `times` of (draws, times)."""
         kinds = np.array(self.layout.laws)
+        # For an exponential life, the hazard is the age itself.
         hazards = np.array(self.ageing * times[..., None])
         for kind in set(self.layout.laws) - {"exponential"}:
             rows = np.flatnonzero(kinds == kind)
@@ -61,112 +99,119 @@ class Mission:
             hazards[..., rows] = added_hazard(law, self.start[..., rows], hazards[..., rows])
         return hazards
 
-    def state(self, block: Block, times: Array, hazards: Array) -> Chances:
-        rows = list(block.rows)
+    def state(self, block: Block, times: Array, hazards: Array) -> Probabilities:
+        """Reliability and unreliability of a block at `times`, given `unit_hazards(times)`."""
         if block.probability is not None:
-            return Chances(
-                np.full(hazards.shape[:-1], 1 - block.probability),
-                np.full(hazards.shape[:-1], block.probability),
-            )
+            shape = hazards.shape[:-1]
+            working = np.full(shape, 1 - block.probability)
+            return Probabilities(working, np.full(shape, block.probability))
+
+        rows = list(block.rows)
+        counts = self.quantity[..., rows]
         if not block.has_spares:
-            return Chances.of_hazard((self.quantity[..., rows] * hazards[..., rows]).sum(axis=-1))
-        counts, units = self.quantity[..., rows], Chances.of_hazard(hazards[..., rows])
+            return Probabilities.of_hazard((counts * hazards[..., rows]).sum(axis=-1))
+
+        units = Probabilities.of_hazard(hazards[..., rows])
         if not block.standby:
-            return Chances(*group_probabilities(counts, block.needed, *units))
+            return Probabilities(*group_probabilities(counts, block.needed, *units))
 
-        def waiting(mix: tuple[int, ...], times: Array, *columns: Array) -> tuple[Array, Array]:
-            scales, shape, offset, dormant, switch, working, failed = columns
-            if sum(mix) <= block.needed:
-                return group_probabilities(
-                    np.array(mix, dtype=float), block.needed, working, failed
-                )
-            laws = [
-                scaled_law(
-                    self.layout.laws[row], shape[..., kind], offset[..., kind], scales[..., kind]
-                )
-                for kind, row in enumerate(rows)
-            ]
-            return standby_probabilities(
-                laws,
-                mix,
-                times,
-                needed=block.needed,
-                dormant=dormant[..., 0],
-                switch=switch[..., 0],
-            )
-
-        columns = (
-            1 / np.maximum(self.ageing, _SLOWEST),
-            self.shape,
-            self.offset,
-            self.dormant,
-            self.switch,
-        )
-        return Chances(
-            *for_each_mix(counts, waiting, times, *(each[..., rows] for each in columns), *units)
-        )
-
-    def _states(self, times: Array, hazards: Array) -> list[Chances]:
-        return [
-            self.state(block, times, hazards) for block in (*self.layout.alone, *self.layout.shared)
-        ]
+        scales = 1 / np.maximum(self.ageing, _SLOWEST_AGEING)
+        columns = (scales, self.shape, self.offset, self.dormant, self.switch)
+        own_columns = [column[..., rows] for column in columns]
+        solve = partial(self._standby_state, block)
+        return Probabilities(*for_each_mix(counts, solve, times, *own_columns, *units))
 
     def hazard(self, times: Array) -> Array:
-        """Minus the logarithm of the system's reliability, for draws x times."""
+        """The system's cumulative hazard, -ln(reliability), as (draws, times)."""
         hazards = self.unit_hazards(times)
-        series = np.where(
-            self.layout.in_series * self.quantity > 0, self.quantity * hazards, 0
-        ).sum(axis=-1)
-        return np.asarray(
-            series
-            + sum(part.chances.hazard for part in self.layout.parts(self._states(times, hazards)))
-        )
+        counted = self.layout.in_series * self.quantity > 0
+        series = np.where(counted, self.quantity * hazards, 0).sum(axis=-1)
+        parts = self.layout.parts(self._states(times, hazards))
+        return np.asarray(series + sum(part.probabilities.hazard for part in parts))
 
     def stoppages(self) -> Array:
-        """The system's hazard over the mission, shared among the rows by how likely each is to fail last."""
+        """The system's cumulative hazard over one mission, shared among the rows.
+
+        A redundant part's hazard goes to its rows by how likely each is to be the last to fail.
+        """
         times = np.ones((1, 1))
         hazards = self.unit_hazards(times)
         stoppages = np.where(self.layout.in_series > 0, self.quantity * hazards, 0)
         for part in self.layout.parts(self._states(times, hazards)):
             weights = np.zeros(hazards.shape)
-            for block, state, sensitivity in zip(
-                part.blocks, part.states, part.sensitivities(), strict=True
-            ):
-                weights[..., list(block.rows)] = (sensitivity * state.failed)[
-                    ..., None
-                ] * self._shares(block, state, hazards)
-            stoppages = stoppages + part.chances.hazard[..., None] * _normalised(weights)
+            blocks = zip(part.blocks, part.states, part.sensitivities(), strict=True)
+            for block, state, sensitivity in blocks:
+                critical = (sensitivity * state.failed)[..., None]
+                weights[..., list(block.rows)] = critical * self._shares(block, state, hazards)
+            stoppages = stoppages + part.probabilities.hazard[..., None] * _normalised(weights)
         return stoppages
 
-    def _shares(self, block: Block, state: Chances, hazards: Array) -> Array:
-        """The chance that each of a block's rows is the one whose failure ends it."""
-        own = hazards[..., list(block.rows)]
-        if len(block.rows) == 1:
-            return np.ones(own.shape)
-        units, counts = Chances.of_hazard(own), self.quantity[..., list(block.rows)]
+    def _states(self, times: Array, hazards: Array) -> list[Probabilities]:
+        blocks = (*self.layout.alone, *self.layout.shared)
+        return [self.state(block, times, hazards) for block in blocks]
+
+    def _standby_state(
+        self, block: Block, mix: tuple[int, ...], times: Array, *columns: Array
+    ) -> tuple[Array, Array]:
+        """Reliability and unreliability of a standby group with `mix` units of each of its rows."""
+        scales, shape, offset, dormant, switch, working, failed = columns
+        if sum(mix) <= block.needed:
+            return group_probabilities(np.array(mix, dtype=float), block.needed, working, failed)
+        families = [self.layout.laws[row] for row in block.rows]
+        laws = [
+            scaled_law(family, shape[..., kind], offset[..., kind], scales[..., kind])
+            for kind, family in enumerate(families)
+        ]
+        return standby_probabilities(
+            laws, mix, times, needed=block.needed, dormant=dormant[..., 0], switch=switch[..., 0]
+        )
+
+    def _shares(self, block: Block, state: Probabilities, hazards: Array) -> Array:
+        """The probability that each of a block's rows is the one whose failure ends it."""
+        rows = list(block.rows)
+        own_hazards = hazards[..., rows]
+        if len(rows) == 1:
+            return np.ones(own_hazards.shape)
+        counts = self.quantity[..., rows]
         if not block.has_spares:
-            return _normalised(counts * own)
-        active = _normalised(counts * units.failed * deciding_chances(counts, block.needed, *units))
+            return _normalised(counts * own_hazards)
+
+        units = Probabilities.of_hazard(own_hazards)
+        deciding = deciding_probabilities(counts, block.needed, *units)
+        if_active = _normalised(counts * units.failed * deciding)
         if not block.standby:
-            return active
-        # Cold spares run out with the last units running, and a failed changeover mostly follows one of the first.
+            return if_active
+        return self._standby_shares(block, state, hazards, if_active)
+
+    def _standby_shares(
+        self, block: Block, state: Probabilities, hazards: Array, if_active: Array
+    ) -> Array:
+        """The shares of a standby group, given those that it would have with all units running.
+
+        Cold spares run out with the last units running, and a failed changeover mostly follows one
+        of the first.
+        """
+        rows = list(block.rows)
+        own_hazards = hazards[..., rows]
+        counts = self.quantity[..., rows]
         through = np.cumsum(counts, axis=-1)
-        first = _normalised(np.clip(block.needed - (through - counts), 0, counts) * own)
-        last = _normalised(np.clip(block.needed - (through[..., -1:] - through), 0, counts) * own)
-        dormant = self.dormant[..., block.rows[0], None]
-        perfect = replace(self, switch=np.ones(self.switch.shape)).state(
-            block, np.ones((1, 1)), hazards
-        )
-        exhausted = perfect.failed * self.switch[..., block.rows[0]] ** np.maximum(
-            through[..., -1] - block.needed, 0
-        )
+        ahead = through - counts
+        behind = through[..., -1:] - through
+        first = _normalised(np.clip(block.needed - ahead, 0, counts) * own_hazards)
+        last = _normalised(np.clip(block.needed - behind, 0, counts) * own_hazards)
+
+        sure_switches = replace(self, switch=np.ones(self.switch.shape))
+        perfect = sure_switches.state(block, np.ones((1, 1)), hazards)
+        spares = np.maximum(through[..., -1] - block.needed, 0)
+        exhausted = perfect.failed * self.switch[..., rows[0]] ** spares
         by_switch = np.maximum(state.failed - exhausted, 0)
-        return _normalised(
-            exhausted[..., None] * (dormant * active + (1 - dormant) * last)
-            + by_switch[..., None] * first
-        )
+
+        dormant = self.dormant[..., rows[0], None]
+        if_exhausted = dormant * if_active + (1 - dormant) * last
+        return _normalised(exhausted[..., None] * if_exhausted + by_switch[..., None] * first)
 
 
 def _normalised(weights: Array) -> Array:
+    """The weights scaled to add up to 1 on the last axis, unless they are all zero."""
     total = weights.sum(axis=-1, keepdims=True)
     return np.asarray(weights / np.where(total > 0, total, 1))

@@ -1,4 +1,7 @@
-"""Turns a network of components into a decision diagram of "no working path leads from in to out"."""
+"""Turns a network of components into a decision diagram of "no working path joins in to out".
+
+Nodes are numbered: first the components, then "in", then "out".
+"""
 
 import heapq
 from collections import deque
@@ -10,60 +13,50 @@ from lcc_engine.errors import ModelError
 from lcc_engine.ram.structure.diagram import Diagram
 from lcc_engine.ram.structure.diagram_builder import Builder, Function, build
 
+# For each node, those that a link leads to (`after`) or comes from (`before`).
 Neighbours = list[list[int]]
+
+_ENDS = ("in", "out")
+_MOST_NAMES_SHOWN = 10
 
 
 def network_diagram(links: Iterable[Sequence[str]]) -> tuple[tuple[str, ...], Diagram]:
-    """The components in order of first mention, and the diagram."""
+    """Builds the decision diagram of a network's failure.
+
+    Args:
+        links: Directed (from, to) pairs of names. Every component must lie on a path.
+
+    Returns:
+        The components in order of first mention, and the diagram.
+    """
     pairs = dict.fromkeys(_pair(link) for link in links)
-    if ("in", "out") in pairs:
+    if _ENDS in pairs:
         raise ModelError(
             "links in straight to out, so it can never fail",
             "Put a component on that link, or remove it.",
         )
-    components = tuple(
-        dict.fromkeys(name for pair in pairs for name in pair if name not in ("in", "out"))
-    )
-    numbers = {name: number for number, name in enumerate((*components, "in", "out"))}
-    source, sink = numbers["in"], numbers["out"]
-    after: Neighbours = [[] for _ in numbers]
-    before: Neighbours = [[] for _ in numbers]
-    for start, end in pairs:
-        # No path has a use for the others.
-        if start not in (end, "out") and end != "in":
-            after[numbers[start]].append(numbers[end])
-            before[numbers[end]].append(numbers[start])
-    outward, inward = _unavoidable(source, after, before), _unavoidable(sink, before, after)
-    if sink not in outward:
+    names = dict.fromkeys(name for pair in pairs for name in pair)
+    components = tuple(name for name in names if name not in _ENDS)
+    numbers = {name: number for number, name in enumerate((*components, *_ENDS))}
+    after, before = _neighbours(pairs, numbers)
+
+    outward = _dominators(numbers["in"], after, before)
+    inward = _dominators(numbers["out"], before, after)
+    if numbers["out"] not in outward:
         raise ModelError(
             "has no path from in to out", 'Links are directed: write ["in", "a"], ["a", "out"].'
         )
-    # A component is also a dead end if the ways to it and from it must both pass some other one.
-    stranded = [
-        name
-        for at, name in enumerate(components)
-        if outward.get(at, 0) & inward.get(at, 0) != 1 << at
-    ]
-    if stranded:
-        names = ", ".join(stranded[:10]) + (", ..." if len(stranded) > 10 else "")
-        raise ModelError(
-            f"has {names} on no path from in to out",
-            "Check the spelling and the direction of the links.",
-        )
-    sweeps = [
-        _narrow_order(after, before, ranking)
-        for ranking in (list(outward), _depth_first(source, after))
-    ]
-    orders = [order for _, order in sorted(sweeps)]
+    _check_on_paths(components, outward, inward)
+
+    rankings = (list(outward), _depth_first(numbers["in"], after))
+    sweeps = sorted(_narrow_order(after, before, ranking) for ranking in rankings)
+    orders = [order for _, order in sweeps]
     return components, build(lambda builder: _cut_off(builder, after, before), orders)
 
 
 def _pair(link: Sequence[str]) -> tuple[str, str]:
-    if (
-        not isinstance(link, list | tuple)
-        or len(link) != 2
-        or not all(isinstance(end, str) and end for end in link)
-    ):
+    is_pair = isinstance(link, list | tuple) and len(link) == 2
+    if not is_pair or not all(isinstance(end, str) and end for end in link):
         raise ModelError(
             f"has the link {link!r:.60}, which is not a pair of names",
             'Write each link as ["a", "b"].',
@@ -71,25 +64,62 @@ def _pair(link: Sequence[str]) -> tuple[str, str]:
     return link[0], link[1]
 
 
-def _unavoidable(start: int, after: Neighbours, before: Neighbours) -> dict[int, int]:
-    """For each node that `start` reaches, in breadth-first order, the nodes on every way to it, as bits."""
+def _neighbours(
+    pairs: Iterable[tuple[str, str]], numbers: dict[str, int]
+) -> tuple[Neighbours, Neighbours]:
+    """The nodes after and before each, without the links for which no path has a use."""
+    after: Neighbours = [[] for _ in numbers]
+    before: Neighbours = [[] for _ in numbers]
+    for start, end in pairs:
+        if start not in (end, "out") and end != "in":
+            after[numbers[start]].append(numbers[end])
+            before[numbers[end]].append(numbers[start])
+    return after, before
+
+
+def _dominators(start: int, after: Neighbours, before: Neighbours) -> dict[int, int]:
+    """For each node that `start` reaches, breadth first, the nodes on every way to it, as bits."""
     passed = {start: 1 << start}
-    waiting, queued = deque(after[start]), set(after[start])
+    waiting = deque(after[start])
+    queued = set(after[start])
     while waiting:
-        queued.remove(node := waiting.popleft())
-        bits = reduce(and_, (passed[each] for each in before[node] if each in passed)) | 1 << node
+        node = waiting.popleft()
+        queued.remove(node)
+        ways_in = (passed[earlier] for earlier in before[node] if earlier in passed)
+        bits = reduce(and_, ways_in) | (1 << node)
         if passed.get(node) != bits:
             passed[node] = bits
-            waiting.extend(each for each in after[node] if each not in queued)
+            waiting.extend(later for later in after[node] if later not in queued)
             queued.update(after[node])
     return passed
+
+
+def _check_on_paths(
+    components: tuple[str, ...], outward: dict[int, int], inward: dict[int, int]
+) -> None:
+    """Refuses components that lie on no path, given their dominators from "in" and from "out"."""
+    stranded = []
+    for node, name in enumerate(components):
+        # It is also a dead end if the ways to it and from it must both pass some other component.
+        on_both_ways = outward.get(node, 0) & inward.get(node, 0)
+        if on_both_ways != 1 << node:
+            stranded.append(name)
+    if not stranded:
+        return
+    if len(stranded) > _MOST_NAMES_SHOWN:
+        stranded = [*stranded[:_MOST_NAMES_SHOWN], "..."]
+    raise ModelError(
+        f"has {', '.join(stranded)} on no path from in to out",
+        "Check the spelling and the direction of the links.",
+    )
 
 
 def _depth_first(start: int, after: Neighbours) -> list[int]:
     seen: dict[int, None] = {}
     stack = [start]
     while stack:
-        if (node := stack.pop()) not in seen:
+        node = stack.pop()
+        if node not in seen:
             seen[node] = None
             stack.extend(reversed(after[node]))
     return list(seen)
@@ -100,21 +130,24 @@ def _narrow_order(
 ) -> tuple[int, list[int]]:
     """An estimate of a diagram's size, and the order of components that gives it.
 
-    The size is exponential in the frontier: the placed components that have a neighbour still to place. So each step
-    takes the component that widens it least, and `ranking` breaks ties.
+    The size is exponential in the frontier: the placed components that have a neighbour still to
+    place. So each step takes the component that widens it least, and `ranking` breaks ties.
     """
-    count = len(after) - 2
+    count = len(after) - len(_ENDS)
     ranks = {node: rank for rank, node in enumerate(ranking)}
     neighbours = [
-        {each for each in after[node] + before[node] if each < count} for node in range(count)
+        {other for other in after[node] + before[node] if other < count} for node in range(count)
     ]
-    unplaced = [set(each) for each in neighbours]
+    unplaced = [set(others) for others in neighbours]
+    # How many components would leave the frontier if this one were placed.
     closes = [0] * count
     placed: dict[int, None] = {}
-    frontier = size = 0
+    frontier = 0
+    size = 0
 
     def entry(node: int) -> tuple[int, int, int]:
-        return bool(unplaced[node]) - closes[node], ranks[node], node
+        growth = bool(unplaced[node]) - closes[node]
+        return growth, ranks[node], node
 
     heap = sorted(entry(node) for node in range(count))
     while heap:
@@ -125,35 +158,41 @@ def _narrow_order(
         placed[node] = None
         frontier += growth
         size += 1 << frontier
-        for each in neighbours[node]:
-            unplaced[each].remove(node)
-        for each in (node, *neighbours[node]):
-            if each not in placed:
-                heapq.heappush(heap, entry(each))
-            elif len(unplaced[each]) == 1:
-                (last,) = unplaced[each]
+        for neighbour in neighbours[node]:
+            unplaced[neighbour].remove(node)
+        for affected in (node, *neighbours[node]):
+            if affected not in placed:
+                heapq.heappush(heap, entry(affected))
+            elif len(unplaced[affected]) == 1:
+                (last,) = unplaced[affected]
                 closes[last] += 1
                 heapq.heappush(heap, entry(last))
     return size, list(placed)
 
 
 def _cut_off(builder: Builder, after: Neighbours, before: Neighbours) -> Function:
-    """Starts with every component cut off from out, and spreads the connection until nothing changes."""
+    """The Boolean function "in is cut off from out".
+
+    It starts with every node but "out" cut off, and spreads the connection until nothing changes.
+    """
     count = len(builder.order)
-    cut = [builder.true] * (count + 1) + [builder.false]
+    source = count
+    cut = [builder.true for _ in after]
+    cut[-1] = builder.false
 
     def all_onward_cut(node: int) -> Function:
-        return builder.at_least(len(after[node]), [cut[each] for each in after[node]])
+        return builder.at_least(len(after[node]), [cut[later] for later in after[node]])
 
     stale = set(range(count))
     sweep = builder.order.tolist()
     while stale:
         sweep.reverse()
         for node in sweep:
-            if node in stale:
-                stale.remove(node)
-                function = builder.either(builder.failed[node], all_onward_cut(node))
-                if function != cut[node]:
-                    cut[node] = function
-                    stale.update(each for each in before[node] if each < count)
-    return all_onward_cut(count)
+            if node not in stale:
+                continue
+            stale.remove(node)
+            function = builder.either(builder.failed[node], all_onward_cut(node))
+            if function != cut[node]:
+                cut[node] = function
+                stale.update(earlier for earlier in before[node] if earlier < count)
+    return all_onward_cut(source)

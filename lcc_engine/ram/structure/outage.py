@@ -1,23 +1,46 @@
-"""A system under repair: how much it is down, and how often it stops. Rows are on the last axis.
+"""A system under repair in the long run: how much it is down, and how often it stops.
 
-Units in a redundant part fail and are repaired independently. Parts in series add their ratios of down
-time to up time, since nothing fails while the system is stopped.
+Units in a redundant part fail and are repaired independently. Parts in series add their ratios of
+down time to up time, since nothing fails while the system is stopped.
+
+Barlow and Proschan, Statistical Theory of Reliability and Life Testing, give both models.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.standby.groups import standby_outage
-from lcc_engine.ram.structure.layout import Block, Chances, Layout, Part
-from lcc_engine.ram.structure.voting import deciding_chances, for_each_mix, group_probabilities
+from lcc_engine.ram.structure.layout import Block, Layout, Part, Probabilities
+from lcc_engine.ram.structure.voting import (
+    deciding_probabilities,
+    for_each_mix,
+    group_probabilities,
+)
+
+
+class _LongRun(NamedTuple):
+    """A block's shares of time up and down, and its failures per unit of elapsed time."""
+
+    state: Probabilities
+    frequency: Array
 
 
 @dataclass(frozen=True)
 class Outage:
-    """`rates` and `odds` are the removals and the time out of all of a row's units, per unit of running time."""
+    """A system whose units are repaired. Each array has rows on its last axis.
+
+    Attributes:
+        layout: How the rows make up the system.
+        rates: The removals of all of a row's units, per unit of running time.
+        odds: The time out of all of a row's units, per unit of running time.
+        quantity: The number of units.
+        dormant: How fast a unit in standby fails, as a share of the running rate.
+        switch: The probability that a changeover to a unit in standby succeeds.
+    """
 
     layout: Layout
     rates: Array
@@ -26,63 +49,90 @@ class Outage:
     dormant: Array
     switch: Array
 
-    def _figures(self, block: Block) -> tuple[Chances, Array]:
-        """A block's state in the long run, and how often it fails."""
-        rows = list(block.rows)
-        counts, rates, odds = self.quantity[..., rows], self.rates[..., rows], self.odds[..., rows]
-        whole = odds.sum(axis=-1)
-        in_series = Chances(1 / (1 + whole), whole / (1 + whole)), rates.sum(axis=-1) / (1 + whole)
-        if not block.has_spares:
-            return in_series
-        state, frequency = (self._waiting if block.standby else self._active)(
-            block, counts, *(each / np.maximum(counts, 1) for each in (rates, odds))
-        )
-        # An allocation tries quantities that leave no spare.
-        bare = np.rint(counts.sum(axis=-1)) == block.needed
-        state = Chances(*(np.where(bare, *pair) for pair in zip(in_series[0], state, strict=True)))
-        return state, np.where(bare, in_series[1], frequency)
-
-    def _active(
-        self, block: Block, counts: Array, rates: Array, odds: Array
-    ) -> tuple[Chances, Array]:
-        units = Chances(1 / (1 + odds), odds / (1 + odds))
-        frequency = (
-            counts * deciding_chances(counts, block.needed, *units) * units.working * rates
-        ).sum(axis=-1)
-        return Chances(*group_probabilities(counts, block.needed, *units)), frequency
-
-    def _waiting(
-        self, block: Block, counts: Array, rates: Array, odds: Array
-    ) -> tuple[Chances, Array]:
-        def solve(
-            mix: tuple[int, ...], rates: Array, times: Array, dormant: Array, switch: Array
-        ) -> tuple[Array, Array]:
-            if sum(mix) <= block.needed:
-                return np.ones(dormant.shape), np.zeros(dormant.shape)
-            return standby_outage(
-                rates, times, mix, needed=block.needed, dormant=dormant, switch=switch
-            )
-
-        times, first = odds / np.where(rates > 0, rates, 1), block.rows[0]
-        down, frequency = for_each_mix(
-            counts, solve, rates, times, self.dormant[..., first], self.switch[..., first]
-        )
-        return Chances(1 - down, down), frequency
-
-    @cached_property
-    def _blocks(self) -> dict[Block, tuple[Chances, Array]]:
-        return {block: self._figures(block) for block in (*self.layout.alone, *self.layout.shared)}
-
     def parts(self) -> list[Part]:
-        return list(self.layout.parts([state for state, _ in self._blocks.values()]))
+        """The redundant parts, with the availability and unavailability of each."""
+        return list(self.layout.parts([long_run.state for long_run in self._blocks.values()]))
 
     def down_per_up(self) -> Array:
-        redundant = sum(part.chances.failed / part.chances.working for part in self.parts())
+        """The system's down time per unit of up time: the sum of (1 - A) / A over its parts."""
+        states = [part.probabilities for part in self.parts()]
+        redundant = sum(state.failed / state.working for state in states)
         return np.asarray(self.odds @ self.layout.in_series + redundant)
 
     def stops_per_up(self) -> Array:
+        """The system's failures per unit of up time.
+
+        A part fails as often as the sum over its blocks of Birnbaum importance x failure frequency.
+        """
         stops = self.rates @ self.layout.in_series
         for part in self.parts():
             for block, sensitivity in zip(part.blocks, part.sensitivities(), strict=True):
-                stops = stops + sensitivity * self._blocks[block][1] / part.chances.working
+                frequency = self._blocks[block].frequency
+                stops = stops + sensitivity * frequency / part.probabilities.working
         return stops
+
+    @cached_property
+    def _blocks(self) -> dict[Block, _LongRun]:
+        blocks = (*self.layout.alone, *self.layout.shared)
+        return {block: self._long_run(block) for block in blocks}
+
+    def _long_run(self, block: Block) -> _LongRun:
+        rows = list(block.rows)
+        counts = self.quantity[..., rows]
+        rates = self.rates[..., rows]
+        odds = self.odds[..., rows]
+        series = _in_series(rates, odds)
+        if not block.has_spares:
+            return series
+
+        unit_rates = rates / np.maximum(counts, 1)
+        unit_odds = odds / np.maximum(counts, 1)
+        if block.standby:
+            group = self._in_standby(block, counts, unit_rates, unit_odds)
+        else:
+            group = _all_running(block.needed, counts, unit_rates, unit_odds)
+
+        # An allocation tries quantities that leave no spare.
+        no_spare = np.rint(counts.sum(axis=-1)) == block.needed
+        working = np.where(no_spare, series.state.working, group.state.working)
+        failed = np.where(no_spare, series.state.failed, group.state.failed)
+        frequency = np.where(no_spare, series.frequency, group.frequency)
+        return _LongRun(Probabilities(working, failed), frequency)
+
+    def _in_standby(self, block: Block, counts: Array, rates: Array, odds: Array) -> _LongRun:
+        """A standby group, from the rate and the odds of one unit of each kind."""
+        repair_times = odds / np.where(rates > 0, rates, 1)
+        dormant = self.dormant[..., block.rows[0]]
+        switch = self.switch[..., block.rows[0]]
+        solve = partial(_standby_mix, block.needed)
+        down, frequency = for_each_mix(counts, solve, rates, repair_times, dormant, switch)
+        return _LongRun(Probabilities(1 - down, down), frequency)
+
+
+def _in_series(rates: Array, odds: Array) -> _LongRun:
+    """Rows of which any failure stops the block."""
+    total_odds = odds.sum(axis=-1)
+    return _LongRun(Probabilities.of_odds(total_odds), rates.sum(axis=-1) / (1 + total_odds))
+
+
+def _all_running(needed: int, counts: Array, rates: Array, odds: Array) -> _LongRun:
+    """A k-out-of-n group, from the rate and the odds of one unit of each kind."""
+    units = Probabilities.of_odds(odds)
+    deciding = deciding_probabilities(counts, needed, *units)
+    frequency = (counts * deciding * units.working * rates).sum(axis=-1)
+    return _LongRun(Probabilities(*group_probabilities(counts, needed, *units)), frequency)
+
+
+def _standby_mix(
+    needed: int,
+    mix: tuple[int, ...],
+    rates: Array,
+    repair_times: Array,
+    dormant: Array,
+    switch: Array,
+) -> tuple[Array, Array]:
+    """Unavailability and failure frequency of a standby group with `mix` units of each kind."""
+    if sum(mix) <= needed:
+        # With too few units it is always down. With just enough, the caller takes it as a series.
+        return np.ones(dormant.shape), np.zeros(dormant.shape)
+    return standby_outage(rates, repair_times, mix, needed=needed, dormant=dormant, switch=switch)

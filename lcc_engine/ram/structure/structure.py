@@ -1,7 +1,7 @@
-"""The exact reliability of a system of independent components, from a block diagram, a fault tree or a network."""
+"""The exact reliability of a system of independent components."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral
@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lcc_engine.errors import ModelError
-from lcc_engine.numerics.arrays import Array, Mask
-from lcc_engine.numerics.tolerances import TOLERANCE
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.structure import cut_sets, diagram_builder
 from lcc_engine.ram.structure.cut_sets import Sets
 from lcc_engine.ram.structure.diagram import Diagram
 from lcc_engine.ram.structure.gate_diagram import gate_diagram
 from lcc_engine.ram.structure.importance import Importance, measure_importance
+from lcc_engine.ram.structure.inputs import Inputs
 from lcc_engine.ram.structure.logic import (
     BLOCK_KINDS,
     FAULT_KINDS,
@@ -27,10 +27,8 @@ from lcc_engine.ram.structure.logic import (
 )
 from lcc_engine.ram.structure.network import network_diagram
 
-__all__ = ["Importance", "Sets", "Structure"]
+__all__ = ["Importance", "Sets", "Structure", "diagram_of"]
 
-# Leaves room for a reliability and an unreliability that were integrated separately.
-_LARGEST_MISMATCH = 1e-6
 # Stands for -log(0): finite, and far above that of the smallest float.
 _IMPOSSIBLE = 1e6
 # Beyond this, seconds go into finding the cut sets, only for their unions to prove too large.
@@ -39,10 +37,26 @@ _MOST_NODES_FOR_FUSSELL_VESELY = 60_000
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """Which failures of components fail the system. A name that is repeated is one component.
+    """Which failures of independent components fail a system.
 
-    `components` are in order of first mention, which is their order on the last axis of every array. `is_coherent` says
-    that no failure ever restores the system. A structure can be pickled, and shared between threads.
+    Make one with `from_blocks`, `from_fault_tree` or `from_links`. A name that is repeated is one
+    component. The logic is held as a binary decision diagram, so every answer is exact. A structure
+    can be pickled, and shared between threads.
+
+    Attributes:
+        components: The names in order of first mention, which is their order on the last axis of
+            every array.
+        is_coherent: Whether it is true that no failure ever restores the system.
+
+    Example:
+        >>> pumps = Structure.from_blocks("series(valve, parallel(duty, spare))")
+        >>> reliability, unreliability = pumps.probabilities([0.01, 0.1, 0.1])
+        >>> reliability.round(4).item()
+        0.9801
+        >>> pumps.cut_sets().sets
+        [('valve',), ('duty', 'spare')]
+
+    Rauzy, New algorithms for fault trees analysis (1993).
     """
 
     components: tuple[str, ...]
@@ -51,7 +65,11 @@ class Structure:
 
     @classmethod
     def from_blocks(cls, blocks: Gate | str) -> "Structure":
-        """From what must work, such as `series(a, parallel(b, c), k_of_n(2, d, e, f))`."""
+        """The structure of a reliability block diagram, which says what must work.
+
+        Args:
+            blocks: Text such as `series(a, parallel(b, c), k_of_n(2, d, e, f))`, or its gate.
+        """
         top = parse_blocks(blocks) if isinstance(blocks, str) else blocks
         components, diagram, _ = gate_diagram(top, {}, BLOCK_KINDS)
         return cls(components, True, diagram)
@@ -60,100 +78,159 @@ class Structure:
     def from_fault_tree(
         cls, top: Gate | str, gates: Mapping[str, Gate | str] | None = None
     ) -> "Structure":
-        """From what must fail, such as `or(a, and(b, c))`. A name under `top` that is not in `gates` is a component."""
+        """The structure of a fault tree, which says what must fail.
+
+        Args:
+            top: The top event: text such as `or(a, and(b, c))`, its gate, or a name in `gates`.
+                The gates are `and`, `or`, `at_least`, `not` and `xor`.
+            gates: Intermediate events by name. Any other name under `top` is a component.
+        """
         named = {name: _parsed_gate(name, gate) for name, gate in (gates or {}).items()}
         # Finds a cycle even among gates that the top does not use.
         in_order_of_use(Gate("or", tuple(named)), named)
         if isinstance(top, str) and top not in named:
             top = parse_fault_tree(top)
         components, diagram, negates = gate_diagram(top, named, FAULT_KINDS)
-        coherent = not negates or diagram_builder.attempt(
-            lambda builder: builder.is_monotone(diagram), diagram.order, diagram_builder.MOST_BYTES
-        )
-        return cls(components, bool(coherent), diagram)
+        is_coherent = not negates or diagram_builder.is_monotone(diagram)
+        return cls(components, is_coherent, diagram)
 
     @classmethod
     def from_links(cls, links: Iterable[Sequence[str]]) -> "Structure":
-        """From directed links between components. The system works while working ones lead from "in" to "out"."""
+        """The structure of a network, which works while working components join "in" to "out".
+
+        Args:
+            links: Directed (from, to) pairs, such as `[("in", "a"), ("a", "out")]`.
+        """
         components, diagram = network_diagram(links)
         return cls(components, True, diagram)
 
     @property
     def single_points(self) -> tuple[str, ...]:
         """The components whose failure fails the system, whatever the others do."""
-        return tuple(self.components[each] for each in np.flatnonzero(self._diagram.sufficient()))
+        return self._named(np.flatnonzero(self._diagram.sufficient()))
 
     def probabilities(
         self, unreliability: ArrayLike, reliability: ArrayLike | None = None
     ) -> tuple[Array, Array]:
-        """The system's reliability and unreliability, each to full relative precision, over any leading axes.
+        """The system's reliability and unreliability, each to full relative precision.
 
-        Give `reliability` too where it is so small that 1 - `unreliability` would lose it.
+        Args:
+            unreliability: Probability that each component has failed, (..., components).
+            reliability: Probability that each works. Give it too where it is so small that
+                1 - `unreliability` would lose it.
+
+        Returns:
+            The reliability and the unreliability, over the leading axes. NaN gives NaN.
         """
-        failed, working = self._aligned(unreliability, reliability)
-        results = np.empty((2, math.prod(failed.shape[:-1])))
-        for cases, chances, unknown in self._batches(failed, working):
-            results[:, cases] = np.where(unknown, np.nan, self._diagram.outcomes(*chances))
+        inputs = Inputs(self.components, unreliability, reliability)
+        results = np.empty((2, inputs.count))
+        for batch in inputs.batches(self._diagram):
+            outcomes = self._diagram.outcomes(batch.failed, batch.working)
+            results[:, batch.cases] = np.where(batch.unknown, np.nan, outcomes)
         np.minimum(results, 1, out=results)
-        return results[0].reshape(failed.shape[:-1]), results[1].reshape(failed.shape[:-1])
+        return results[0].reshape(inputs.shape[:-1]), results[1].reshape(inputs.shape[:-1])
 
     def birnbaum(self, unreliability: ArrayLike, reliability: ArrayLike | None = None) -> Array:
-        """For each component, the system's unreliability with it failed less that with it working, over any leading axes.
+        """Birnbaum importance of each component, Q1 - Q0.
 
-        This is a difference of floats, so a value under about 1e-16 of those two is lost. `importance` keeps it.
+        Q1 is the system's unreliability with the component failed, and Q0 with it working. This is
+        a difference of floats, so a value under about 1e-16 of those is lost. `importance` keeps
+        it.
+
+        Args:
+            unreliability: Probability that each component has failed, (..., components).
+            reliability: Probability that each works, as for `probabilities`.
+
+        Returns:
+            The importances, (..., components).
+
+        Birnbaum, On the importance of different components in a multicomponent system (1969).
         """
-        failed, working = self._aligned(unreliability, reliability)
-        results = np.empty((math.prod(failed.shape[:-1]), len(self.components)))
-        for cases, chances, unknown in self._batches(failed, working):
-            results[cases] = np.where(unknown, np.nan, self._diagram.slopes(*chances)).T
-        return (np.maximum(results, 0, out=results) if self.is_coherent else results).reshape(
-            failed.shape
-        )
+        inputs = Inputs(self.components, unreliability, reliability)
+        results = np.empty((inputs.count, len(self.components)))
+        for batch in inputs.batches(self._diagram):
+            slopes = self._diagram.slopes(batch.failed, batch.working)
+            results[batch.cases] = np.where(batch.unknown, np.nan, slopes).T
+        if self.is_coherent:
+            np.maximum(results, 0, out=results)
+        return results.reshape(inputs.shape)
 
     def importance(
         self, unreliability: ArrayLike, reliability: ArrayLike | None = None
     ) -> Importance:
-        """Five measures of each component's importance, for one value of each component's unreliability."""
-        failed, working = self._one_case(unreliability, reliability)
+        """Five measures of each component's importance, in one case.
+
+        Args:
+            unreliability: Probability that each component has failed, (components,).
+            reliability: Probability that each works, as for `probabilities`.
+
+        Returns:
+            The arrays `birnbaum`, `criticality`, `fussell_vesely`, `risk_achievement` and
+            `risk_reduction`, which `Importance` defines.
+        """
+        failed, working = Inputs(self.components, unreliability, reliability).only_case()
         if np.isnan(failed + working).any():
             return Importance(*np.full((5, len(failed)), np.nan))
-        has_unions = (
-            self.is_coherent and len(self._diagram.levels) <= _MOST_NODES_FOR_FUSSELL_VESELY
-        )
-        return measure_importance(
-            self._diagram, self._cut_family if has_unions else None, failed, working
-        )
+        family = None
+        if self.is_coherent and len(self._diagram.levels) <= _MOST_NODES_FOR_FUSSELL_VESELY:
+            family = self._cut_family
+        return measure_importance(self._diagram, family, failed, working)
 
     def cut_sets(self, most: int = 1000, unreliability: ArrayLike | None = None) -> Sets:
-        """The minimal sets whose failure fails the system: the likeliest `most`, or without `unreliability` the smallest.
+        """The minimal sets of components whose failure fails the system.
 
-        Where the logic is not coherent, a set fails the system while all other components work, and a further failure
-        may restore it. A search of over three million steps (a few seconds) is refused.
+        Where the logic is not coherent, a set fails the system while all other components work,
+        and a further failure may restore it.
+
+        Args:
+            most: How many sets to list.
+            unreliability: Probability that each component has failed, (components,). With it the
+                likeliest sets come first, and without it the smallest.
+
+        Returns:
+            The leading `sets`, and the `count` of all of them.
+
+        Raises:
+            ValueError: The search would take over three million steps (a few seconds).
         """
         weights = [1.0] * len(self.components)
         if unreliability is not None:
-            failed, _ = self._one_case(unreliability, None)
+            failed, _ = Inputs(self.components, unreliability, None).only_case()
             if np.isnan(failed).any():
                 raise ModelError(
                     "cannot rank cut sets by an unreliability that is NaN",
                     "Give every one, or none.",
                 )
-            weights = [-math.log(chance) if chance else _IMPOSSIBLE for chance in failed]
+            weights = [-math.log(value) if value else _IMPOSSIBLE for value in failed]
         return self._sets("cut", self._cut_family, weights, most)
 
     def path_sets(self, most: int = 1000) -> Sets:
-        """The smallest `most` of the minimal sets whose working keeps the system working.
+        """The minimal sets of components whose working keeps the system working.
 
-        Where the logic is not coherent, a set does so while all other components are failed. The bound is as for cut sets.
+        Where the logic is not coherent, a set does so while all other components are failed.
+
+        Args:
+            most: How many sets to list, smallest first.
+
+        Returns:
+            The leading `sets`, and the `count` of all of them.
+
+        Raises:
+            ValueError: The search would take over three million steps (a few seconds).
         """
         family = cut_sets.minimal_family(self._diagram.dual(), self.is_coherent)
         return self._sets("path", family, [1.0] * len(self.components), most)
+
+    def __diagram__(self) -> Diagram:
+        """Serves `diagram_of`, as `__fspath__` serves `os.fspath`. It is not public."""
+        return self._diagram
 
     @cached_property
     def _cut_family(self) -> Diagram | None:
         return cut_sets.minimal_family(self._diagram, self.is_coherent)
 
     def _sets(self, kind: str, family: Diagram | None, weights: list[float], most: int) -> Sets:
+        """The `most` lightest sets of a family, which is None if it was too large to find."""
         if not isinstance(most, Integral) or most < 0:
             raise ModelError(
                 f"cannot list {most} {kind} sets", "Ask for a whole number, 0 or more."
@@ -162,88 +239,24 @@ class Structure:
         if family is None:
             remedy = "Look at a part of it. Its probability and importance do not need them."
             raise ModelError(f"is too large to find its minimal {kind} sets {bound}", remedy)
-        if (found := cut_sets.lightest_sets(family, weights, most)) is None:
+        found = cut_sets.lightest_sets(family, weights, most)
+        if found is None:
             raise ModelError(f"cannot list {most:,} minimal {kind} sets {bound}", "Ask for fewer.")
-        return Sets(
-            [tuple(self.components[each] for each in members) for members in found],
-            cut_sets.count_sets(family),
-        )
+        return Sets([self._named(members) for members in found], cut_sets.count_sets(family))
 
-    def _aligned(
-        self, unreliability: ArrayLike, reliability: ArrayLike | None
-    ) -> tuple[Array, Array | None]:
-        given = [
-            np.asarray(each, dtype=float)
-            for each in (unreliability, reliability)
-            if each is not None
-        ]
-        count = len(self.components)
-        if not given or any(each.shape[-1:] != (count,) for each in given):
-            cause = f"has {count} components, but was given values of shape {' and '.join(str(each.shape) for each in given)}"
-            raise ModelError(cause, "Put one value for each of `components` on the last axis.")
-        if reliability is None:
-            return given[0], None
-        try:
-            failed, working = np.broadcast_arrays(*given)
-        except ValueError:
-            raise ModelError(
-                "was given reliabilities and unreliabilities of different shapes",
-                "Make them alike.",
-            ) from None
-        return failed, working
-
-    def _one_case(
-        self, unreliability: ArrayLike, reliability: ArrayLike | None
-    ) -> tuple[Array, Array]:
-        failed, working = self._aligned(unreliability, reliability)
-        if failed.ndim != 1:
-            raise ModelError(
-                f"takes one value for each component here, not shape {failed.shape}",
-                "Pass one case at a time.",
-            )
-        _, chances, _ = next(self._batches(failed, working))
-        return chances[0][:, 0], chances[1][:, 0]
-
-    def _batches(
-        self, failed: Array, working: Array | None
-    ) -> Iterator[tuple[slice, tuple[Array, Array], Mask]]:
-        """Some cases at a time: their checked chances of failing and working, as components x cases, and which hold NaN."""
-        for cases in self._diagram.batches(math.prod(failed.shape[:-1])):
-            down = self._checked(_columns(failed, cases), "an unreliability")
-            if working is None:
-                yield cases, (down, 1 - down), np.isnan(down.sum(axis=0))
-                continue
-            up = self._checked(_columns(working, cases), "a reliability")
-            mismatch = np.abs(down + up - 1)
-            if (wrong := mismatch > _LARGEST_MISMATCH).any():
-                name = self.components[np.argwhere(wrong)[0, 0]]
-                cause = f"gives {name} a reliability and an unreliability that do not add up to 1"
-                raise ModelError(cause, "Give both for the same time, or only the unreliability.")
-            yield cases, (down, up), np.isnan(mismatch.sum(axis=0))
-
-    def _checked(self, chances: Array, what: str) -> Array:
-        if chances.min(initial=0) >= 0 and chances.max(initial=1) <= 1:
-            return chances
-        if (wrong := (chances < -TOLERANCE) | (chances > 1 + TOLERANCE)).any():
-            name = self.components[np.argwhere(wrong)[0, 0]]
-            raise ModelError(
-                f"gives {name} {what} of {chances[wrong][0]:g}", "A probability lies from 0 to 1."
-            )
-        return np.clip(chances, 0, 1)
+    def _named(self, components: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.components[component] for component in components)
 
 
-def _columns(values: Array, cases: slice) -> Array:
-    """Some cases as components x cases, without the full copy that reshaping a broadcast array would make."""
-    count = math.prod(values.shape[:-1])
-    if values.ndim <= 2 or values.flags.c_contiguous:
-        return np.ascontiguousarray(values.reshape(count, values.shape[-1])[cases].T)
-    return np.ascontiguousarray(
-        values[np.unravel_index(np.arange(*cases.indices(count)), values.shape[:-1])].T
-    )
+def diagram_of(structure: Structure) -> Diagram:
+    """The decision diagram of a structure's failure, for the engine's own use."""
+    return structure.__diagram__()
 
 
 def _parsed_gate(name: str, gate: Gate | str) -> Gate | str:
+    if not isinstance(gate, str):
+        return gate
     try:
-        return parse_fault_tree(gate) if isinstance(gate, str) else gate
+        return parse_fault_tree(gate)
     except ModelError as error:
         raise ModelError(f"has a gate, {name}, that {error.cause}", error.remedy) from None
