@@ -1,4 +1,7 @@
-"""Markov chains. The published cases are from Pohl, System Reliability; all other rates are invented."""
+"""Markov chains.
+
+The published cases are from Pohl, System Reliability. All other rates are invented.
+"""
 
 import pickle
 
@@ -44,7 +47,8 @@ def machines_down(count, failure, repair, time):
 
 
 def side_by_side(first, first_rates, second, second_rates):
-    rows, columns = np.max(first) + 1, np.max(second) + 1
+    rows = np.max(first) + 1
+    columns = np.max(second) + 1
     pairs = [(a * columns + j, b * columns + j) for a, b in first for j in range(columns)]
     pairs += [(i * columns + a, i * columns + b) for a, b in second for i in range(rows)]
     return pairs, np.r_[np.repeat(first_rates, columns), np.repeat(second_rates, rows)]
@@ -87,7 +91,8 @@ def test_average_availability():
 
 
 def test_stiff_rates_keep_tiny_results_precise():
-    failure, repair = 1e-9, 1e2
+    failure = 1e-9
+    repair = 1e2
     chain, _ = numbered(line(2), up=[0, 1])
     rates = machine_rates(2, failure, repair)
     mttf = (3 * failure + repair) / (2 * failure**2)
@@ -194,7 +199,8 @@ def test_sparse_matches_dense(monkeypatch, stepwise, absorbing):
     chain, _ = numbered(pairs, up=range(70), stepwise=stepwise)
     times = [50, 50, 1e5, 1e8]
     dense = chain.transient(rates, times, by_period=True, absorbing=absorbing)
-    shares, mttf = chain.steady_state(rates), chain.mttf(rates)
+    shares = chain.steady_state(rates)
+    mttf = chain.mttf(rates)
     monkeypatch.setattr(markov, "MOST_DENSE_STATES", 4)
     monkeypatch.setattr(markov_steady, "MOST_DENSE_STATES", 4)
     sparse = chain.transient(rates, times, by_period=True, absorbing=absorbing)
@@ -214,7 +220,8 @@ def test_ten_thousand_states_in_a_line_over_thirty_years():
 
 
 def test_stiff_grid_is_the_product_of_its_sides():
-    fast, slow = (49, 6, 60), (49, 1e-6, 1e-5)
+    fast = (49, 6, 60)
+    slow = (49, 1e-6, 1e-5)
     pairs, rates = side_by_side(line(49), machine_rates(*fast), line(49), machine_rates(*slow))
     chain, order = numbered(pairs)
     expected = [

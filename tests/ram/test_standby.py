@@ -17,12 +17,14 @@ def simulated_lives(laws, counts, needed, dormant, switch, runs=100_000):
     left = np.array(
         [law.percentile_life(generator.random(runs)) for law in np.repeat(laws, counts)]
     )
-    lives, alive = np.zeros(runs), np.ones(runs, dtype=bool)
+    lives = np.zeros(runs)
+    alive = np.ones(runs, dtype=bool)
     for _ in range(len(left) - needed + 1):
         working = np.isfinite(left)
         running = working & (working.cumsum(axis=0) <= needed)
         pace = np.where(running, 1.0, max(dormant, 1e-100))
-        unit, wait = (left / pace).argmin(axis=0), (left / pace).min(axis=0)
+        unit = (left / pace).argmin(axis=0)
+        wait = (left / pace).min(axis=0)
         lives += wait * alive
         left -= pace * wait
         left[unit, np.arange(runs)] = np.inf
@@ -91,7 +93,8 @@ def test_cold_gamma_lives_add_their_shapes(shape, count):
 
 @pytest.mark.parametrize("shape", [0.5, 2.5, 10])
 def test_warm_weibull_pair_matches_quadrature(shape):
-    first, spare = Weibull(1, shape), Weibull(2, shape)
+    first = Weibull(1, shape)
+    spare = Weibull(2, shape)
     for time in (0.5, 2, 2.7):
         taken_over = integrate.quad(
             lambda end, time=time: first.density(end) * spare.reliability(time - 0.7 * end), 0, time
@@ -104,11 +107,9 @@ def test_warm_weibull_pair_matches_quadrature(shape):
 
 @pytest.mark.parametrize(("dormant", "switch"), [(0, 0.9), (0.3, 0.9), (1, 0.5)])
 def test_convolution_matches_the_chain_at_shape_one(dormant, switch):
-    scales, options, times = (
-        [1, 1000, 0.01],
-        {"dormant": dormant, "switch": switch},
-        np.r_[TIMES, 1e4, np.inf],
-    )
+    scales = [1, 1000, 0.01]
+    options = {"dormant": dormant, "switch": switch}
+    times = np.r_[TIMES, 1e4, np.inf]
     ageing = standby_probabilities(
         [Weibull(scale, 1) for scale in scales], [2, 1, 1], times, **options
     )
@@ -137,7 +138,8 @@ def test_warm_standby_matches_simulation(laws, counts, needed):
 
 @pytest.mark.parametrize("law", [Exponential, lambda rate: Gamma(1 / rate, 1)])
 def test_everything_broadcasts_and_bad_values_give_nan(law):
-    rate, time = np.array([1, 2, -1.0]), np.array([0.5, 3, np.nan])[:, None, None]
+    rate = np.array([1, 2, -1.0])
+    time = np.array([0.5, 3, np.nan])[:, None, None]
     switch = np.array([[0.5], [1], [2]])
     reliability, _ = standby_probabilities([law(rate)], [3], time, switch=switch)
     expected = np.exp(-rate * time) * (1 + switch * rate * time + (switch * rate * time) ** 2 / 2)
@@ -161,7 +163,8 @@ def test_outage_of_cold_units_is_the_erlang_loss():
 
 
 def test_outage_of_hot_units_is_that_of_independent_ones():
-    rates, repairs = np.array([0.1, 0.2, 0.5]), np.array([3, 2, 1])
+    rates = np.array([0.1, 0.2, 0.5])
+    repairs = np.array([3, 2, 1])
     a, b, c = down = rates * repairs / (1 + rates * repairs)
     unavailability, frequency = standby_outage(rates, repairs, [1, 1, 1], needed=2, dormant=1)
     assert unavailability == pytest.approx(a * b + a * c + b * c - 2 * a * b * c)

@@ -1,6 +1,14 @@
 """Standby of ageing units, one running at a time, by adding one unit after another to the group.
 
-If the units so far run out at time u, the next has aged `dormant` x u, and at time t its age is t - (1 - dormant) u.
+If the units so far run out at time u, the next has aged `dormant` x u by then. At time t its age is
+t - (1 - dormant) u.
+
+A group is described by four curves, each a probability by time:
+
+- spent: it has run out of units by then;
+- later: it will run out of units after that;
+- lost: a changeover has failed by then;
+- running: it still works.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,18 +19,38 @@ from lcc_engine.errors import ModelError
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.life.distributions import LifeLaw
 from lcc_engine.ram.markov.topology import Indices, blocks
-from lcc_engine.ram.standby.stieltjes import Curves, expectations, tabulate
+from lcc_engine.ram.standby.stieltjes import expectations
+from lcc_engine.ram.standby.tables import Curves, tabulate
 
 _MOST_UNITS = 30
-# How far below the earliest time a table starts; it is extrapolated from there.
+# How far below the earliest time a table starts. It is extrapolated from there.
 _LEAD = 1e-7
-_EARLIEST, _LATEST = 1e-200, 1e200
+# Times are kept within these, so that their logarithms are finite.
+_EARLIEST = 1e-200
+_LATEST = 1e200
+# Roughly the size of one draw's tables.
+_VALUES_OF_DRAW = 2000
+
+_ALL_CURVES = slice(None)
+_SPENT_AND_LATER = slice(0, 2)
+_LATER = slice(1, 2)
 
 
 def ageing_probabilities(
     laws: Sequence[LifeLaw], counts: Sequence[int], times: Array, dormant: Array, switch: Array
 ) -> Array:
-    """Reliability and unreliability as (2, draws, points). Every parameter has one valid value for each draw."""
+    """Reliability and unreliability of ageing units without repair, by numerical convolution.
+
+    Args:
+        laws: The life distribution of each kind, with one valid value a draw in each parameter.
+        counts: How many units there are of each kind.
+        times: The lengths of the mission, (draws, points).
+        dormant: How fast a waiting unit ages, as a share of the running pace, (draws,).
+        switch: The probability that a changeover succeeds, (draws,).
+
+    Returns:
+        The reliability and the unreliability, as (2, draws, points).
+    """
     if sum(counts) > _MOST_UNITS:
         raise ModelError(
             f"has more than {_MOST_UNITS} ageing units in standby",
@@ -31,83 +59,103 @@ def ageing_probabilities(
     first, *spares = (law for law, count in zip(laws, counts, strict=True) for _ in range(count))
     times = np.minimum(times, _LATEST)
     limit = np.maximum(2 * times.max(axis=1), _EARLIEST)
-    start = np.maximum(np.where(times > 0, times, limit[:, None]).min(axis=1), _EARLIEST) * _LEAD
+    earliest = np.where(times > 0, times, limit[:, None]).min(axis=1)
+    start = np.maximum(earliest, _EARLIEST) * _LEAD
+
     results = np.empty((2, *times.shape))
-    for block in blocks(len(times), 2000):
+    for block in blocks(len(times), _VALUES_OF_DRAW):
         group = _alone(_select(first, block))
         for place, law in enumerate(spares, 1):
-            last = place == len(spares)
-            group = _with_spare(
-                group, _select(law, block), dormant[block], switch[block], limit[block], last
-            )
-            if not last:
+            is_last = place == len(spares)
+            spare = _select(law, block)
+            group = _with_spare(group, spare, dormant[block], switch[block], limit[block], is_last)
+            if not is_last:
+                # Without a table, each further unit would nest one more integral.
                 group = tabulate(group, start[block], limit[block])
         draws = np.repeat(np.arange(len(block)), times.shape[1])
-        spent, _, lost, running = group(draws, times[block].reshape(-1, 1), slice(None)).reshape(
-            4, len(block), -1
-        )
+        curves = group(draws, times[block].reshape(-1, 1), _ALL_CURVES)
+        spent, _, lost, running = curves.reshape(4, len(block), -1)
         failed = spent + lost
+        # The smaller of the two is the more precise, so the other is taken from it.
         results[:, block] = np.where(failed < 0.5, [1 - failed, failed], [running, 1 - running])
     return results
 
 
 def _select(law: LifeLaw, draws: Indices) -> LifeLaw:
+    """The same distribution with the parameters of some draws."""
     return type(law)(*(parameter[draws] for parameter in law.parameters))
 
 
-def _chances(law: LifeLaw, draws: Indices, ages: Array) -> Array:
-    """Unreliability and reliability."""
-    worn = _select(law, draws[:, None]).cumulative_hazard(ages)
-    return np.stack([-np.expm1(-worn), np.exp(-worn)])
+def _failed_and_working(law: LifeLaw, draws: Indices, ages: Array) -> Array:
+    """Unreliability and reliability at ages of (rows, nodes), given the draw of each row."""
+    hazard = _select(law, draws[:, None]).cumulative_hazard(ages)
+    return np.stack([-np.expm1(-hazard), np.exp(-hazard)])
 
 
 def _alone(law: LifeLaw) -> Curves:
-    """A group is four chances by time: it has run out of units; will do so later; lost a changeover; is running."""
+    """The curves of a group of one unit."""
 
     def curves(draws: Indices, times: Array, wanted: slice) -> Array:
-        failed, working = _chances(law, draws, times)
+        failed, working = _failed_and_working(law, draws, times)
         return np.stack([failed, working, np.zeros_like(failed), working][wanted])
 
     return curves
 
 
 def _with_spare(
-    group: Curves, law: LifeLaw, dormant: Array, switch: Array, limit: Array, last: bool
+    group: Curves, law: LifeLaw, dormant: Array, switch: Array, limit: Array, is_last: bool
 ) -> Curves:
-    """The group with one more unit. Changeovers after `limit` count as sound, since no answer depends on them."""
+    """The curves of a group with one more unit.
 
-    def over(
+    Changeovers after `limit` count as sound, since no answer depends on them. Nor does any depend
+    on the curve `later` once the spare `is_last`.
+    """
+
+    def spare_if_run_out(
         draws: Indices, lower: Array, upper: Array, age: Callable[[Indices, Array], Array]
     ) -> Array:
-        """The chances that the group runs out in this span, and the spare is failed or working at that age."""
+        """P(the group runs out in this span, with the spare failed), and with it working.
+
+        The spare is judged at the `age` that it has for each row and time of running out.
+        """
         return expectations(
-            lambda rows, times: _chances(law, draws[rows], age(rows, times)),
-            lambda rows, times: group(draws[rows], times, slice(2)),
+            lambda rows, ends: _failed_and_working(law, draws[rows], age(rows, ends)),
+            lambda rows, ends: group(draws[rows], ends, _SPENT_AND_LATER),
             lower,
             upper,
         )
 
     def curves(draws: Indices, times: Array, wanted: slice) -> Array:
-        shape, draws, times = times.shape, np.repeat(draws, times.shape[1]), times.ravel()
-        pace, success, zero = dormant[draws, None], switch[draws], np.zeros_like(times)
-        spent, later, lost, running = group(draws, times[:, None], slice(None))[..., 0]
-        failed, working = over(
-            draws, zero, times, lambda rows, end: times[rows, None] - (1 - pace[rows]) * end
-        )
-        skipped, called, skipped_later = zero, spent, zero
+        shape = times.shape
+        draws = np.repeat(draws, shape[1])
+        times = times.ravel()
+        pace = dormant[draws, None]
+        success = switch[draws]
+        zero = np.zeros_like(times)
+
+        def age_now(rows: Indices, ends: Array) -> Array:
+            return times[rows, None] - (1 - pace[rows]) * ends
+
+        def age_at_changeover(rows: Indices, ends: Array) -> Array:
+            return pace[rows] * ends
+
+        spent, later, lost, running = group(draws, times[:, None], _ALL_CURVES)[..., 0]
+        failed, working = spare_if_run_out(draws, zero, times, age_now)
+
+        # A spare that has failed while waiting is skipped, so no changeover to it can fail.
+        called = spent
+        skipped = zero
+        skipped_later = zero
         if (success < 1).any() and pace.any():
-            skipped, called = over(draws, zero, times, lambda rows, end: pace[rows] * end)
-            if not last:
-                skipped_later = over(
-                    draws, times, limit[draws], lambda rows, end: pace[rows] * end
-                )[0]
-        beyond = group(draws, limit[draws, None], slice(1, 2))[0, :, 0]
-        chances = [
-            success * failed + (1 - success) * skipped,
-            success * (working + later) + (1 - success) * (skipped_later + beyond),
-            lost + (1 - success) * called,
-            running + success * working,
-        ]
-        return np.stack(chances[wanted]).reshape(-1, *shape)
+            skipped, called = spare_if_run_out(draws, zero, times, age_at_changeover)
+            if not is_last:
+                skipped_later, _ = spare_if_run_out(draws, times, limit[draws], age_at_changeover)
+        beyond_limit = group(draws, limit[draws, None], _LATER)[0, :, 0]
+
+        now_spent = success * failed + (1 - success) * skipped
+        now_later = success * (working + later) + (1 - success) * (skipped_later + beyond_limit)
+        now_lost = lost + (1 - success) * called
+        now_running = running + success * working
+        return np.stack([now_spent, now_later, now_lost, now_running][wanted]).reshape(-1, *shape)
 
     return curves

@@ -1,7 +1,7 @@
 """Standby groups: `needed` units run, and the others wait their turn in the order given.
 
-A waiting unit ages at `dormant` times the running pace, and is skipped if it has failed. Each changeover succeeds with
-probability `switch`; one that does not fails the group.
+A waiting unit ages at `dormant` times the running pace, and is skipped if it has failed. Each
+changeover succeeds with probability `switch`. One that does not fails the group.
 """
 
 from collections.abc import Sequence
@@ -33,57 +33,92 @@ def standby_probabilities(
     dormant: ArrayLike = 0.0,
     switch: ArrayLike = 1.0,
 ) -> tuple[Array, Array]:
-    """Reliability and unreliability of a new group that is not repaired, each precise when tiny.
+    """Reliability and unreliability of a new standby group that is not repaired.
 
-    There are `counts[k]` units with the life `laws[k]`. Parameters, `time`, `dormant` and `switch` broadcast, and an
-    invalid value gives NaN. Constant rates are exact; ageing units are convolved numerically, with `needed` = 1 only.
+    `needed` units run, and the others wait their turn in the order given. For one running unit and
+    one spare, with d for `dormant` and s for `switch`:
+
+        R(t) = R1(t) + s x the integral from 0 to t of R2(d u + t - u) dF1(u)
+
+    Constant failure rates are solved exactly. Ageing units are convolved numerically.
+
+    Args:
+        laws: The life distribution of each kind of unit.
+        counts: How many units there are of each kind.
+        time: The length of the mission, in the distributions' unit of time.
+        needed: How many units run at once. It must be 1 unless every life is exponential.
+        dormant: How fast a waiting unit ages, from 0 (cold) to 1 (as fast as a running one). A
+            unit that has failed while waiting is skipped.
+        switch: The probability that a changeover succeeds. One that does not fails the group.
+
+    Returns:
+        The reliability and the unreliability, each precise when tiny. Their shape is the one that
+        `time`, `dormant`, `switch` and the distributions' parameters broadcast to. An invalid value
+        gives NaN.
+
+    Example:
+        >>> reliability, unreliability = standby_probabilities([Exponential(0.001)], [2], 1000)
+        >>> reliability.round(4).item()  # (1 + 1) exp(-1)
+        0.7358
+
+    Rausand and Høyland, System Reliability Theory, on standby systems.
     """
     kinds = _kinds_present(counts, len(laws), needed)
-    laws, counts = [laws[kind] for kind in kinds], [int(counts[kind]) for kind in kinds]
-    constant = all(isinstance(law, Exponential) for law in laws)
-    if needed > 1 and not constant:
+    laws = [laws[kind] for kind in kinds]
+    counts = [int(counts[kind]) for kind in kinds]
+    if needed > 1 and not _have_constant_rates(laws):
         raise ModelError(
-            f"has ageing units in standby with {needed} running at once, which has no exact solution",
+            f"has ageing units in standby with {needed} running at once, "
+            "which has no exact solution",
             "Give the units constant failure rates, or run them all as k of n.",
         )
     time = np.maximum(np.asarray(time, dtype=float), 0.0)
-    parameters = np.broadcast_arrays(
-        _share(dormant), _share(switch), *(p for law in laws for p in law.parameters)
-    )
+    life_parameters = [parameter for law in laws for parameter in law.parameters]
+    parameters = np.broadcast_arrays(_share(dormant), _share(switch), *life_parameters)
 
-    # Axes along which only the time varies go last, so that one solution serves all the times of a draw.
+    # Axes along which only the time varies go last, so one solution serves all of a draw's times.
     shape = np.broadcast_shapes(parameters[0].shape, time.shape)
-    varying = (1,) * (len(shape) - parameters[0].ndim) + parameters[0].shape
-    axes = sorted(range(len(shape)), key=lambda axis: varying[axis] == 1)
-    draws = prod(varying)
-    times = (
-        np.broadcast_to(time, shape).transpose(axes).reshape(draws, prod(shape) // max(draws, 1))
-    )
+    shape_of_draws = (1,) * (len(shape) - parameters[0].ndim) + parameters[0].shape
+    axes = sorted(range(len(shape)), key=lambda axis: shape_of_draws[axis] == 1)
+    draws = prod(shape_of_draws)
+    points = prod(shape) // max(draws, 1)
+    times = np.broadcast_to(time, shape).transpose(axes).reshape(draws, points)
+
     table = np.stack([parameter.ravel() for parameter in parameters])
     valid = np.flatnonzero(~np.isnan(table).any(axis=0))
-    results = np.full((2, *times.shape), np.nan)
-    for block in blocks(len(valid) if times.size else 0, times.shape[1]):
-        chosen = valid[block]
-        pace, success, values = table[0, chosen], table[1, chosen], table[2:, chosen]
-        known = np.nan_to_num(times[chosen], posinf=np.inf)
-        if not constant:
-            columns = iter(values)
-            drawn = [type(law)(*(next(columns) for _ in law.parameters)) for law in laws]
-            results[:, chosen] = ageing_probabilities(drawn, counts, known, pace, success)
-        elif (values == values[0]).all():
-            results[:, chosen] = alike_probabilities(
-                values[0], sum(counts), known, needed, pace, success
-            )
-        else:
-            results[:, chosen] = unlike_probabilities(
-                values.T, counts, known, needed, pace, success
-            )
+    results = np.full((2, draws, points), np.nan)
+    if times.size:
+        for block in blocks(len(valid), points):
+            chosen = valid[block]
+            known_times = np.nan_to_num(times[chosen], posinf=np.inf)
+            results[:, chosen] = _solve(laws, counts, needed, known_times, table[:, chosen])
     results = np.where(np.isnan(times), np.nan, np.clip(results, 0.0, 1.0))
-    reliability, unreliability = (
-        result.reshape([shape[axis] for axis in axes]).transpose(np.argsort(axes))
-        for result in results
-    )
+
+    moved_shape = [shape[axis] for axis in axes]
+    original_axes = np.argsort(axes)
+    reliability = results[0].reshape(moved_shape).transpose(original_axes)
+    unreliability = results[1].reshape(moved_shape).transpose(original_axes)
     return reliability, unreliability
+
+
+def _solve(
+    laws: Sequence[LifeLaw], counts: Sequence[int], needed: int, times: Array, table: Array
+) -> Array | tuple[Array, Array]:
+    """Reliability and unreliability at `times` of (draws, points), by the method that fits.
+
+    `table` has a column for each draw. Its rows are `dormant`, `switch`, and then the parameters of
+    each life distribution.
+    """
+    dormant = table[0]
+    switch = table[1]
+    parameters = table[2:]
+    if not _have_constant_rates(laws):
+        rows = iter(parameters)
+        drawn = [type(law)(*(next(rows) for _ in law.parameters)) for law in laws]
+        return ageing_probabilities(drawn, counts, times, dormant, switch)
+    if (parameters == parameters[0]).all():
+        return alike_probabilities(parameters[0], sum(counts), times, needed, dormant, switch)
+    return unlike_probabilities(parameters.T, counts, times, needed, dormant, switch)
 
 
 def standby_outage(
@@ -95,38 +130,58 @@ def standby_outage(
     dormant: ArrayLike = 0.0,
     switch: ArrayLike = 1.0,
 ) -> tuple[Array, Array]:
-    """Long-run unavailability of a repaired group, and its failures per unit of elapsed time.
+    """Long-run unavailability and failure frequency of a standby group that is repaired.
 
-    `rates` and `repair_times` have kinds of unit on the last axis; `dormant` and `switch` broadcast with the others.
-    Repairs are independent and exponential. The earliest working units run, even while the group is down. After a
-    failed changeover the spare goes on waiting, and the group is down until the unit that failed has been repaired.
+    Repairs are independent and exponential. The earliest working units run, even while the group is
+    down. After a failed changeover the spare goes on waiting, and the group is down until the unit
+    that failed has been repaired.
+
+    Args:
+        rates: The failure rate of a running unit, (..., kinds).
+        repair_times: Its mean time to repair, in the same unit of time, (..., kinds).
+        counts: How many units there are of each kind.
+        needed: How many units run at once.
+        dormant: A waiting unit's failure rate, as a share of a running one's.
+        switch: The probability that a changeover succeeds.
+
+    Returns:
+        The unavailability, and the group's failures per unit of elapsed time. Their shape is the
+        one that the leading axes, `dormant` and `switch` broadcast to. An invalid value gives NaN.
     """
     rates, repair_times = np.broadcast_arrays(
         np.atleast_1d(np.asarray(rates, float)), np.asarray(repair_times, float)
     )
-    kinds = _kinds_present(counts, len(counts) if rates.shape[-1] == 1 else rates.shape[-1], needed)
-    dormant, switch = _share(dormant), _share(switch)
+    # A single rate and time serve every kind.
+    stated_kinds = len(counts) if rates.shape[-1] == 1 else rates.shape[-1]
+    kinds = _kinds_present(counts, stated_kinds, needed)
+    dormant = _share(dormant)
+    switch = _share(switch)
     shape = np.broadcast_shapes(rates.shape[:-1], dormant.shape, switch.shape)
-    rates, repair_times = (
-        np.broadcast_to(values, (*shape, len(counts))).reshape(-1, len(counts))[:, kinds]
-        for values in (rates, repair_times)
-    )
-    dormant, switch = (np.broadcast_to(values, shape).ravel() for values in (dormant, switch))
+
+    def by_draw_and_kind(values: Array) -> Array:
+        return np.broadcast_to(values, (*shape, len(counts))).reshape(-1, len(counts))[:, kinds]
+
+    rates = by_draw_and_kind(rates)
+    repair_times = by_draw_and_kind(repair_times)
+    dormant = np.broadcast_to(dormant, shape).ravel()
+    switch = np.broadcast_to(switch, shape).ravel()
     stated = np.column_stack([rates, repair_times, dormant, switch])
     valid = (np.isfinite(stated) & (stated >= 0)).all(axis=1)
-    results = np.full((2, len(valid)), np.nan)
+
+    present_counts = [int(counts[kind]) for kind in kinds]
+    results = np.full((2, len(stated)), np.nan)
     results[:, valid] = long_run_outage(
-        rates[valid],
-        repair_times[valid],
-        [int(counts[kind]) for kind in kinds],
-        needed,
-        dormant[valid],
-        switch[valid],
+        rates[valid], repair_times[valid], present_counts, needed, dormant[valid], switch[valid]
     )
     return results[0].reshape(shape), results[1].reshape(shape)
 
 
+def _have_constant_rates(laws: Sequence[LifeLaw]) -> bool:
+    return all(isinstance(law, Exponential) for law in laws)
+
+
 def _kinds_present(counts: Sequence[int], kinds: int, needed: int) -> list[int]:
+    """The kinds that have at least one unit. Refuses counts that do not make a group."""
     if len(counts) != kinds:
         raise ModelError(
             f"has {kinds} kinds of unit but {len(counts)} counts", "Give one count for each kind."
@@ -146,5 +201,6 @@ def _kinds_present(counts: Sequence[int], kinds: int, needed: int) -> list[int]:
 
 
 def _share(value: ArrayLike) -> Array:
+    """The value, or NaN where it lies outside 0 to 1."""
     value = np.asarray(value, dtype=float)
     return np.where((value >= 0) & (value <= 1), value, np.nan)

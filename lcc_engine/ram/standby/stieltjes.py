@@ -1,7 +1,7 @@
-"""Adaptive integration against a distribution, and tables of monotone chances, for many draws at once.
+"""Adaptive Stieltjes integration against a distribution, for many rows at once.
 
-Only distribution functions are sampled, never densities. A peak or a singularity then shows as a step between two
-nodes and cannot be missed.
+Only distribution functions are sampled, never densities. A peak or a singularity then shows as a
+step between two nodes, and cannot be missed.
 """
 
 from collections.abc import Callable
@@ -9,60 +9,66 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from lcc_engine.errors import ModelError
-from lcc_engine.numerics.arrays import Array
-from lcc_engine.ram.markov.topology import Indices, Mask, blocks
-
-Pair = Callable[[Indices, Array], Array]
-"""Two chances with a constant sum, (2, rows, nodes), at times (rows, nodes). Each is precise when it is the smaller."""
-Curves = Callable[[Indices, Array, slice], Array]
-"""The chosen ones of several monotone chances, (chances, rows, nodes), for the draw and the times of each row."""
-
-_DEGREE = 12
-_NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
-_HIGHEST = _TO_SERIES[-3:].T
-_INTEGRAL_TOLERANCE = 1e-6
-_TABLE_TOLERANCE = 1e-6
-_MOST_HALVINGS = 52
-_MOST_PANELS = 200_000
-_TINY = 1e-15
-_FLOOR = 1e-100
-_UNSETTLED = (
-    "has lives that cannot be combined accurately",
-    "Use laws with less extreme shapes or spreads.",
+from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.numerics.roots import HALVINGS_TO_ROUNDING
+from lcc_engine.ram.markov.topology import Indices, blocks
+from lcc_engine.ram.standby.panels import (
+    DEGREE,
+    LEAST_PROBABILITY,
+    MOST_PANELS,
+    NODES,
+    TO_HIGHEST,
+    slack,
+    unsettled,
 )
+
+# Two probabilities with a constant sum, as (2, rows, nodes), for some rows and their times of
+# (rows, nodes). Each is precise when it is the smaller.
+Pair = Callable[[Indices, Array], Array]
+
+# The error allowed in a panel, relative to the smaller of the two integrals.
+_TOLERANCE = 1e-6
+# Just past a location parameter, rounding of the time itself limits the precision. So a panel that
+# is this narrow, relative to its end, is allowed this much absolute error too.
+_NARROW = 1e-5
+_ERROR_IF_NARROW = 1e-12
+# The nodes of a narrower panel than this are hardly distinct as floats.
+_UNSPLITTABLE = 1e-14
+# A panel that ends at more than this multiple of its beginning is split by its logarithm.
+_WIDE_RATIO = 64
+_VALUES_OF_ROW = 100
 
 
 def _rule(nodes: Array) -> Array:
-    """The matrix that turns the steps of g between the nodes into weights on f, for the integral of f dg."""
+    """The matrix that turns the steps of g between the nodes into weights on f, for f dg."""
     degree = len(nodes) - 1
     basis = np.linalg.inv(chebyshev.chebvander(nodes, degree))
     points, weights = legendre.leggauss(degree + 1)
-    rule: Array = (
-        chebyshev.chebval(points, basis)
-        * weights
-        @ chebyshev.chebval(points, chebyshev.chebder(basis)).T
-    )
-    return np.cumsum(rule[:, :0:-1], axis=1)[:, ::-1].T
+    heights = chebyshev.chebval(points, basis)
+    slopes = chebyshev.chebval(points, chebyshev.chebder(basis))
+    by_value: Array = heights * weights @ slopes.T
+    # A step in g raises its values at all the later nodes.
+    return np.cumsum(by_value[:, :0:-1], axis=1)[:, ::-1].T
 
 
-_FINE, _COARSE = _rule(_NODES), _rule(_NODES[::2])
-
-
-def _slack(chance: Array) -> Array:
-    """How much to relax a relative tolerance, so that little work goes on chances that can never matter."""
-    slack: Array = np.maximum(_TINY / np.maximum(chance, _FLOOR), 1.0) ** 0.2
-    return slack
+_FINE_RULE = _rule(NODES)
+_COARSE_RULE = _rule(NODES[::2])
 
 
 def expectations(values: Pair, distribution: Pair, lower: Array, upper: Array) -> Array:
-    """The integrals of both monotone `values` against `distribution` from `lower` to `upper`, as (2, rows).
+    """The integral of f dG from `lower` to `upper`, for each of two monotone functions f.
 
-    From a `lower` of 0 they include the chance that lies at 0 itself.
+    Args:
+        values: The two functions f.
+        distribution: G, and what is left of it.
+        lower: Where each row's integral starts. From 0, it includes the probability at 0 itself.
+        upper: Where each row's integral ends.
+
+    Returns:
+        The integrals, (2, rows).
     """
     totals = np.empty((2, len(lower)))
-    for rows in blocks(len(lower), 100):
+    for rows in blocks(len(lower), _VALUES_OF_ROW):
         totals[:, rows] = _integrate(values, distribution, rows, lower[rows], upper[rows])
     return totals
 
@@ -70,121 +76,94 @@ def expectations(values: Pair, distribution: Pair, lower: Array, upper: Array) -
 def _integrate(
     values: Pair, distribution: Pair, rows: Indices, lower: Array, upper: Array
 ) -> Array:
-    def gather(parts: Array, owners: Indices) -> Array:
+    """Starts with one panel for each row, and splits those whose error is too large."""
+
+    def by_row(parts: Array, owners: Indices) -> Array:
         return np.stack([np.bincount(owners, part, len(rows)) for part in parts])
 
-    totals: Array = (values(rows, lower[:, None]) * distribution(rows, lower[:, None])[0])[
-        ..., 0
-    ] * (lower == 0)
-    owners, begin, end = np.arange(len(rows)), lower, upper
-    for halving in range(2 * _MOST_HALVINGS):
-        times = _spread(begin, end, (begin == lower[owners]), (end == upper[owners]))
-        estimate, least, error = _estimate(
-            values(rows[owners], times), distribution(rows[owners], times)
-        )
-        scale = np.maximum((totals + gather(least, owners)).min(axis=0), _FLOOR)
-        allowed = (_INTEGRAL_TOLERANCE * scale * _slack(scale))[owners]
-        # Just past a location parameter, rounding of the time itself limits the precision.
-        allowed += 1e-12 * (end - begin < 1e-5 * end)
-        unsplittable = end - begin < 1e-14 * end
-        done = error <= np.where(unsplittable, _INTEGRAL_TOLERANCE, allowed)
-        totals += gather(estimate[:, done], owners[done])
+    at_lower = values(rows, lower[:, None]) * distribution(rows, lower[:, None])[0]
+    totals: Array = at_lower[..., 0] * (lower == 0)
+    owners = np.arange(len(rows))
+    begin = lower
+    end = upper
+    for depth in range(2 * HALVINGS_TO_ROUNDING):
+        times = _nodes(begin, end, begin == lower[owners], end == upper[owners])
+        heights = values(rows[owners], times)
+        estimate, least, error = _estimate(heights, distribution(rows[owners], times))
+
+        scale = np.maximum((totals + by_row(least, owners)).min(axis=0), LEAST_PROBABILITY)
+        allowed = (_TOLERANCE * scale * slack(scale))[owners]
+        width = end - begin
+        allowed[width < _NARROW * end] += _ERROR_IF_NARROW
+        done = error <= np.where(width < _UNSPLITTABLE * end, _TOLERANCE, allowed)
+        totals += by_row(estimate[:, done], owners[done])
         if done.all():
             return totals
-        if len(owners) > _MOST_PANELS:
+        if len(owners) > MOST_PANELS:
             break
-        # A span of many decades is split by its logarithm, and one from 0 ever closer to 0.
-        middle = np.where(end > 64 * begin, np.sqrt(begin) * np.sqrt(end), times[:, _DEGREE // 2])
-        middle = np.where(begin == 0, end * 0.5 ** (halving + 1), middle)[~done]
-        owners, begin, end = (
-            np.tile(owners[~done], 2),
-            np.append(begin[~done], middle),
-            np.append(middle, end[~done]),
-        )
-    raise ModelError(*_UNSETTLED)
+
+        middle = _split_points(begin, end, times[:, DEGREE // 2], depth)[~done]
+        owners = np.tile(owners[~done], 2)
+        begin = np.append(begin[~done], middle)
+        end = np.append(middle, end[~done])
+    raise unsettled()
+
+
+def _split_points(begin: Array, end: Array, middle_node: Array, depth: int) -> Array:
+    """Where to split each panel: a wide one by its logarithm, and one from 0 ever closer to 0."""
+    middle = np.where(end > _WIDE_RATIO * begin, np.sqrt(begin) * np.sqrt(end), middle_node)
+    return np.where(begin == 0, end * 0.5 ** (depth + 1), middle)
 
 
 def _estimate(heights: Array, distribution: Array) -> tuple[Array, Array, Array]:
-    """For each panel, both integrals, lower bounds on them, and the error that they share."""
+    """For each panel: both integrals, lower bounds on them, and the error that they share.
+
+    The arguments are the two pairs at the nodes, each (2, panels, nodes).
+    """
     below, above = distribution
-    steps = np.maximum(np.where(below[:, 1:] < above[:, :-1], np.diff(below), -np.diff(above)), 0.0)
-    smaller = heights[heights.sum(axis=2).argmin(axis=0), np.arange(len(steps))]
+    # Each step is taken from the smaller side, which is the more precise.
+    steps = np.where(below[:, 1:] < above[:, :-1], np.diff(below), -np.diff(above))
+    steps = np.maximum(steps, 0.0)
+    weights = steps @ _FINE_RULE
+    estimate = np.einsum("cpn,pn->cp", heights, weights)
+
+    # The functions are monotone, so their values at the ends of each step bound the integrals.
     least = np.einsum("cpn,pn->cp", np.minimum(heights[..., 1:], heights[..., :-1]), steps)
     room = np.einsum("cpn,pn->cp", np.maximum(heights[..., 1:], heights[..., :-1]), steps) - least
-    weights = steps @ _FINE
-    coarse = np.einsum("pn,pn->p", smaller[:, ::2], (steps[:, ::2] + steps[:, 1::2]) @ _COARSE)
-    error = np.abs(np.einsum("pn,pn->p", smaller, weights) - coarse)
-    # The rules can agree by chance across a kink, which the highest coefficients still show.
-    error += np.abs(smaller @ _HIGHEST).sum(axis=1) * steps.sum(axis=1) / _DEGREE
-    error += (
-        np.abs(steps.cumsum(axis=1) @ _HIGHEST[1:]).sum(axis=1) * np.ptp(smaller, axis=1) / _DEGREE
-    )
+
+    smaller = heights[heights.sum(axis=2).argmin(axis=0), np.arange(len(steps))]
+    return np.clip(estimate, least, least + room), least, _error(smaller, steps, weights)
+
+
+def _error(heights: Array, steps: Array, weights: Array) -> Array:
+    """The error in each panel of the fine rule with these `weights`, for one function."""
+    coarse_weights = (steps[:, ::2] + steps[:, 1::2]) @ _COARSE_RULE
+    coarse = np.einsum("pn,pn->p", heights[:, ::2], coarse_weights)
+    error = np.abs(np.einsum("pn,pn->p", heights, weights) - coarse)
+
+    # The rules can agree by accident across a kink, which the highest coefficients still show.
+    mass = steps.sum(axis=1)
+    rise = np.ptp(heights, axis=1)
+    error += np.abs(heights @ TO_HIGHEST).sum(axis=1) * mass / DEGREE
+    error += np.abs(steps.cumsum(axis=1) @ TO_HIGHEST[1:]).sum(axis=1) * rise / DEGREE
+
     # Where both functions jump between the same two nodes, no rule knows which jumps first.
-    doubts = np.abs(np.diff(smaller)) * steps
-    doubt, box = doubts.sum(axis=1), np.ptp(smaller, axis=1) * steps.sum(axis=1)
-    error = np.where(doubts.max(axis=1) > box / 4, doubt, np.minimum(error, doubt))
-    return np.clip(np.einsum("cpn,pn->cp", heights, weights), least, least + room), least, error
+    gaps = np.abs(np.diff(heights)) * steps
+    bound = gaps.sum(axis=1)
+    jump_together = gaps.max(axis=1) > rise * mass / 4
+    return np.asarray(np.where(jump_together, bound, np.minimum(error, bound)))
 
 
-def _spread(begin: Array, end: Array, first: Mask, last: Mask) -> Array:
-    """Nodes for each panel. Crowding them at the ends of the whole span smooths a law's root-like start."""
-    even = (_NODES + 1) / 2
-    layouts = np.stack([even, even**2, 1 - (1 - even) ** 2, even**2 * (3 - 2 * even)])
-    shares = layouts[first + 2 * last]
+def _nodes(begin: Array, end: Array, is_first: Mask, is_last: Mask) -> Array:
+    """The times at which to sample each panel, (panels, nodes).
+
+    Crowding them at the ends of the whole span smooths a distribution's root-like start.
+    """
+    even = (NODES + 1) / 2
+    crowded_at_begin = even**2
+    crowded_at_end = 1 - (1 - even) ** 2
+    crowded_at_both = even**2 * (3 - 2 * even)
+    layouts = np.stack([even, crowded_at_begin, crowded_at_end, crowded_at_both])
+    shares = layouts[is_first + 2 * is_last]
     times: Array = begin[:, None] * (1 - shares) + end[:, None] * shares
     return times
-
-
-def tabulate(curves: Curves, start: Array, end: Array) -> Curves:
-    """A cheap copy of `curves` from `start` to `end` of each draw: piecewise polynomials on logarithmic axes."""
-    origin, span = np.log(start), np.log(end) - np.log(start)
-    draws, begin, width = np.arange(len(start)), np.zeros(len(start)), 1.0
-    panels = []
-    while len(draws):
-        if len(draws) > _MOST_PANELS:
-            raise ModelError(*_UNSETTLED)
-        places = begin[:, None] + width * (_NODES + 1) / 2
-        chances = curves(
-            draws, np.exp(origin[draws, None] + span[draws, None] * places), slice(None)
-        )
-        logs = np.log(np.maximum(chances, _FLOOR))
-        series = logs @ _TO_SERIES.T
-        error, largest = np.abs(logs @ _HIGHEST).sum(axis=-1), chances.max(axis=-1)
-        settled = error <= _TABLE_TOLERANCE * _slack(largest)
-        # No polynomial follows the logarithm at a location parameter, so there the absolute error decides.
-        absolute = np.minimum(np.ptp(chances, axis=-1), error * largest)
-        settled |= (width * span[draws] < 1e-3) & (absolute < _TABLE_TOLERANCE)
-        done = settled.all(axis=0) | (width < 2.0**-_MOST_HALVINGS)
-        bounds = np.stack([logs.min(axis=-1), logs.max(axis=-1)], axis=-1)
-        panels.append(
-            (draws[done], begin[done], np.full(done.sum(), width), series[:, done], bounds[:, done])
-        )
-        width /= 2
-        draws, begin = np.tile(draws[~done], 2), np.append(begin[~done], begin[~done] + width)
-    owners, begins, widths, series, bounds = (
-        np.concatenate(parts, axis=min(parts[0].ndim - 1, 1)) for parts in zip(*panels, strict=True)
-    )
-    # Complex numbers sort by their real part first, so one search finds the draw and the panel.
-    keys = owners + 1j * begins
-    order = np.argsort(keys)
-    keys, coefficients = keys[order], np.ascontiguousarray(series.transpose(2, 0, 1))
-
-    # Before its start, a small chance goes on as a power of time.
-    first = order[np.searchsorted(keys, np.arange(len(start)))]
-    slopes = (
-        chebyshev.chebval(-1.0, chebyshev.chebder(coefficients[:, :, first])) * 2 / widths[first]
-    )
-    slopes = np.where(bounds[:, first, 0] < np.log(0.5), np.maximum(slopes, 0.0), 0.0)
-
-    def table(draws: Indices, times: Array, wanted: slice) -> Array:
-        draws = draws[:, None]
-        places = (np.log(np.maximum(times, np.finfo(float).tiny)) - origin[draws]) / span[draws]
-        inside = np.clip(places, 0.0, 1.0)
-        panel = order[np.searchsorted(keys, draws + 1j * inside, side="right") - 1]
-        local = 2 * (inside - begins[panel]) / widths[panel] - 1
-        logs = chebyshev.chebval(local, coefficients[:, wanted].take(panel, axis=-1), tensor=False)
-        logs = np.clip(logs, bounds[wanted, panel, 0], bounds[wanted, panel, 1])
-        logs += slopes[wanted, draws] * np.minimum(places, 0.0)
-        return np.where(logs > np.log(_FLOOR) + 1, np.exp(logs), 0.0)
-
-    return table
