@@ -110,7 +110,8 @@ def test_bad_input_spoils_only_its_own_draw(bad):
 
 
 def test_leading_axes_broadcast():
-    means, allowances = np.array([0.5, 2.0]), np.arange(3)
+    means = np.array([0.5, 2.0])
+    allowances = np.arange(3)
     result = dependability(means[:, None, None] * [0.25, 0.75], [1, 1], allowances)
     assert_same(result, poisson.cdf(allowances, means[:, None]))
     assert dependability([1], [1], 1).shape == ()
@@ -142,8 +143,8 @@ def test_every_exact_method_matches_brute_force(seed):
     shares = times / (allowance + 0.5)
     assert_same(enumerate_draws(means[None], shares[None]), expected.sum())
     for method in (meet_in_the_middle(means, shares), exact_lattice(means, shares, 1e-4)):
-        assert_same(method.chance(), expected.sum())
-        assert_same(padded(method.chance_by_failures(), 1000), padded(expected, 1000))
+        assert_same(method.probability(), expected.sum())
+        assert_same(padded(method.probability_by_failures(), 1000), padded(expected, 1000))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -151,14 +152,16 @@ def test_coarse_grids_enclose_brute_force(seed):
     means, times, allowance = small_problem(seed, whole=False)
     lower, upper = enclosing_lattices(means, times / allowance, 0.05)
     assert (
-        lower.chance() - 1e-12
+        lower.probability() - 1e-12
         <= brute_force(means, times, allowance).sum()
-        <= upper.chance() + 1e-12
+        <= upper.probability() + 1e-12
     )
 
 
 def test_large_means_on_no_common_step_are_exact_and_enclosed():
-    means, times, allowance = np.array([900.0, 1100, 1000]), np.sqrt([2, 3, 5]), 5400
+    means = np.array([900.0, 1100, 1000])
+    times = np.sqrt([2, 3, 5])
+    allowance = 5400
     first, second = np.ogrid[600:1250, 750:1500]
     room = (allowance * (1 + 1e-9) - first * times[0] - second * times[1]) // times[2]
     weights = poisson.pmf(first, 900) * poisson.pmf(second, 1100)
@@ -167,7 +170,7 @@ def test_large_means_on_no_common_step_are_exact_and_enclosed():
     assert_same([dependability(means, times, allowance), table.cumulative[-1]], expected)
     assert table.error_bound == 0.0
     lower, upper = enclosing_lattices(means, times / allowance, 1e-6)
-    assert expected - 0.01 < lower.chance() < expected < upper.chance() < expected + 0.01
+    assert expected - 0.01 < lower.probability() < expected < upper.probability() < expected + 0.01
 
 
 def test_a_draw_in_a_batch_equals_the_draw_alone():
@@ -187,7 +190,8 @@ def test_a_draw_in_a_batch_equals_the_draw_alone():
 @pytest.mark.parametrize("digits", [17, 11])
 def test_many_items_on_a_common_step_match_panjer(items, per_hour, mean, digits):
     random = np.random.default_rng(items)
-    means, multiples = random.uniform(0, 2 * mean / items, items), random.integers(1, 500, items)
+    means = random.uniform(0, 2 * mean / items, items)
+    multiples = random.integers(1, 500, items)
     cutoff = 260 * mean
     problem = means, np.round(multiples / per_hour, digits), cutoff / per_hour
     table = dependability_by_failures(*problem)
@@ -197,9 +201,11 @@ def test_many_items_on_a_common_step_match_panjer(items, per_hour, mean, digits)
 
 @pytest.mark.parametrize("mean", [3, 200])
 def test_many_items_on_no_common_step_are_bounded(mean):
-    # Shortening whole times by a trace changes no verdict against a half-way allowance, but hides the step.
+    # Shortening whole times by a trace changes no verdict against a half-way allowance, but hides
+    # the step.
     random = np.random.default_rng(mean)
-    means, multiples = np.full(5000, mean / 5000), random.integers(1, 40, 5000)
+    means = np.full(5000, mean / 5000)
+    multiples = random.integers(1, 40, 5000)
     problem = means, multiples - random.uniform(0, 1e-3, 5000), 20 * mean + 0.5
     table = dependability_by_failures(*problem)
     assert_same(table.cumulative[-1], dependability(*problem))
@@ -219,7 +225,8 @@ def test_many_items_on_no_common_step_are_bounded(mean):
     st.floats(min_value=0),
 )
 def test_any_magnitudes_give_a_probability_no_less_than_the_reliability(items, allowance):
-    means, times = [mean for mean, _ in items], [time for _, time in items]
+    means = [mean for mean, _ in items]
+    times = [time for _, time in items]
     assert math.exp(-sum(means)) - 1e-12 <= dependability(means, times, allowance) <= 1
 
 

@@ -1,4 +1,7 @@
-"""Stock levels against Sherbrooke's example, closed forms and brute force. Other figures are invented."""
+"""Stock levels against Sherbrooke's example, closed forms and brute force.
+
+Other figures are invented.
+"""
 
 import itertools
 import math
@@ -14,7 +17,7 @@ from lcc_engine.ram.spares.vari_metric import Curve, Network
 
 def network(depot, local, systems, quantity=None):
     parts = (depot, local, quantity or [1] * len(depot), systems)
-    return Network(*(np.array(each, dtype=float) for each in parts))
+    return Network(*(np.array(part, dtype=float) for part in parts))
 
 
 SHERBROOKE = network([5 * 23.2 * 0.8 * 0.02531], [5 * 23.2 * 0.01], [4] * 5)
@@ -23,19 +26,18 @@ SHERBROOKE = network([5 * 23.2 * 0.8 * 0.02531], [5 * 23.2 * 0.01], [4] * 5)
 def summed(depot_pipeline, local, shares, depot_stock, most):
     """Backorders at each base with 0 to `most` spares there, summed term by term."""
     counts = np.arange(2000)
-    owed, chances = np.maximum(counts - depot_stock, 0), stats.poisson.pmf(counts, depot_pipeline)
+    owed = np.maximum(counts - depot_stock, 0)
+    chances = stats.poisson.pmf(counts, depot_pipeline)
     expected = chances @ owed
     spread = chances @ (owed - expected) ** 2
     for share in shares:
         mean = share * (local + expected)
         variance = share * local + share * (1 - share) * expected + share**2 * spread
-        is_wider = variance > mean * (1 + 1e-8)
-        law = (
-            stats.nbinom(mean**2 / (variance - mean), mean / variance)
-            if is_wider
-            else stats.poisson(mean)
-        )
-        yield np.maximum(counts - np.arange(most + 1)[:, None], 0) @ law.pmf(counts)
+        if variance > mean * (1 + 1e-8):
+            pipeline = stats.nbinom(mean**2 / (variance - mean), mean / variance)
+        else:
+            pipeline = stats.poisson(mean)
+        yield np.maximum(counts - np.arange(most + 1)[:, None], 0) @ pipeline.pmf(counts)
 
 
 def fewest_backorders(depot_pipeline, local, shares, most):
@@ -94,10 +96,8 @@ def test_availability_weighs_each_base_by_its_systems():
     service = network([0, 0], [1.2, 0.4], [3, 1], [2, 1]).service(
         np.zeros(2, int), np.array([[1, 0], [0, 0]])
     )
-    large, small = (
-        (1 - (0.9 - 1 + math.exp(-0.9)) / 6) ** 2 * (1 - 0.3 / 3),
-        (1 - 0.3 / 2) ** 2 * (1 - 0.1),
-    )
+    large = (1 - (0.9 - 1 + math.exp(-0.9)) / 6) ** 2 * (1 - 0.3 / 3)
+    small = (1 - 0.3 / 2) ** 2 * (1 - 0.1)
     assert service.availability == pytest.approx(0.75 * large + 0.25 * small)
     assert service.fill_rates[0] == pytest.approx([math.exp(-0.9), 0])
 
@@ -116,7 +116,8 @@ def test_availability_weighs_each_base_by_its_systems():
 )
 def test_each_total_is_placed_as_well_as_brute_force_can(depot, local, systems, most):
     problem = network([depot], [local], systems)
-    curve, found = Curve(problem, np.ones(1)), []
+    curve = Curve(problem, np.ones(1))
+    found = []
     for total in range(most + 1):
         at_depot, at_bases = curve.places(np.array([total]))
         assert at_depot.sum() + at_bases.sum() == total
@@ -126,21 +127,18 @@ def test_each_total_is_placed_as_well_as_brute_force_can(depot, local, systems, 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_no_list_beats_a_point_of_the_curve(seed):
-    generator, most = np.random.default_rng(seed), 14
-    depot, local, prices = (
-        generator.uniform(0.2, 3, 3),
-        generator.uniform(0, 1, 3),
-        generator.uniform(1, 9, 3),
-    )
+    generator = np.random.default_rng(seed)
+    most = 14
+    depot = generator.uniform(0.2, 3, 3)
+    local = generator.uniform(0, 1, 3)
+    prices = generator.uniform(1, 9, 3)
     problem = network(depot, local, [[5, 5, 5, 5], [8, 3, 2]][seed % 2], [1, 2, 3])
     best = [
         fewest_backorders(*pair, problem.shares, most) for pair in zip(depot, local, strict=True)
     ]
     lists = np.array(list(itertools.product(range(most + 1), repeat=3)))
-    costs, backorders = (
-        lists @ prices,
-        sum(own[totals] for own, totals in zip(best, lists.T, strict=True)),
-    )
+    costs = lists @ prices
+    backorders = sum(own[totals] for own, totals in zip(best, lists.T, strict=True))
     curve = Curve(problem, prices)
     points = [
         point for point in range(len(curve.investment)) if curve.totals_at(point).max() <= most
@@ -152,7 +150,8 @@ def test_no_list_beats_a_point_of_the_curve(seed):
         service = problem.service(*curve.places(curve.totals_at(point)))
         assert curve.availability[point] == pytest.approx(service.availability, abs=1e-9)
     for budget in np.linspace(0, curve.investment[points[-1]], 23):
-        totals, covered = curve.within(budget), curve.backorders[curve.investment <= budget].min()
+        totals = curve.within(budget)
+        covered = curve.backorders[curve.investment <= budget].min()
         assert 0 <= budget * (1 + 1e-9) - totals @ prices < prices.min()
         assert problem.service(*curve.places(totals)).backorders.sum() <= covered + 1e-9
     for target in (0.8, 0.95, 0.999):
@@ -195,9 +194,10 @@ def test_a_problem_that_is_too_large_is_refused(depot, bases):
 
 
 def test_a_target_gives_back_the_spares_that_a_dear_step_makes_needless():
-    pipelines, quantity = [2.103, 0.966, 0.74, 0.247], np.array([2, 4, 1, 1])
+    pipelines = [2.103, 0.966, 0.74, 0.247]
+    quantity = np.array([2, 4, 1, 1])
     prices = np.array([220.0, 90, 3800, 1500])
-    backorders = np.array([next(summed(0, each, [1], 0, 9)) for each in pipelines])
+    backorders = np.array([next(summed(0, pipeline, [1], 0, 9)) for pipeline in pipelines])
     lists = np.array(list(itertools.product(range(10), repeat=4)))
     availability = ((1 - backorders[range(4), lists] / (24 * quantity)) ** quantity).prod(axis=1)
     found = Curve(network([0] * 4, pipelines, [24], list(quantity)), prices).reaching(0.99)

@@ -1,42 +1,68 @@
-"""How long repairs take, across items that fail at different rates. Items are on the last axis."""
+"""How long a repair takes, across items that fail at different rates."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
 
-from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.numerics.roots import bisect
 from lcc_engine.numerics.tolerances import TOLERANCE
 
 
 def maintainability(
     time: Array, weights: Array, means: Array, spreads: Array, laws: Sequence[str]
 ) -> Array:
-    """The chance that a repair is finished within `time`, which has a last axis of one."""
+    """Probability that a repair is finished within a time.
+
+        M(t) = sum(weight x F(t)) / sum(weight)
+
+    F is the distribution function of each item's repair time.
+
+    Args:
+        time: The time allowed, (..., 1).
+        weights: How often each item is repaired, in any unit, (..., items).
+        means: Each item's mean time to repair, in the unit of `time`, (..., items).
+        spreads: The standard deviation of a lognormal repair time, (..., items).
+        laws: Each item's distribution: "fixed", "exponential" or "lognormal".
+
+    Returns:
+        The probability, (..., 1).
+    """
     kinds = np.array(laws)
+    is_lognormal = kinds == "lognormal"
+    is_fixed = (kinds == "fixed") | (means == 0) | (is_lognormal & (spreads == 0))
     with np.errstate(all="ignore"):
-        variance = np.log1p((spreads / means) ** 2)
-        lognormal = special.ndtr((np.log(time / means) + variance / 2) / np.sqrt(variance))
-        random = np.where(kinds == "lognormal", lognormal, -np.expm1(-time / means))
-        fixed = (kinds == "fixed") | (means == 0) | ((kinds == "lognormal") & (spreads == 0))
-        finished = np.where(fixed, means <= time * (1 + TOLERANCE), random)
-        return np.asarray(
-            (weights * finished).sum(axis=-1, keepdims=True) / weights.sum(axis=-1, keepdims=True)
-        )
+        log_variance = np.log1p((spreads / means) ** 2)
+        lognormal = special.ndtr((np.log(time / means) + log_variance / 2) / np.sqrt(log_variance))
+        exponential = -np.expm1(-time / means)
+        finished = np.where(is_lognormal, lognormal, exponential)
+        finished = np.where(is_fixed, means <= time * (1 + TOLERANCE), finished)
+        weighted = (weights * finished).sum(axis=-1, keepdims=True)
+        return np.asarray(weighted / weights.sum(axis=-1, keepdims=True))
 
 
 def percentile_repair_time(
     share: float, weights: Array, means: Array, spreads: Array, laws: Sequence[str]
 ) -> Array:
-    # By Markov's inequality, no law leaves more than 1 - share beyond this.
-    high = (
-        means.max(axis=-1, keepdims=True)
-        / (1 - share)
-        * np.where(weights.sum(axis=-1, keepdims=True) > 0, 1, np.nan)
-    )
-    low = np.zeros(high.shape)
-    for _ in range(52):
-        middle = (low + high) / 2
-        reached = maintainability(middle, weights, means, spreads, laws) >= share * (1 - TOLERANCE)
-        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-    return np.asarray(high)
+    """The least time within which a share of all repairs are finished: M(t) >= share.
+
+    Args:
+        share: The share of repairs, from 0 to below 1.
+        weights: How often each item is repaired, in any unit, (..., items).
+        means: Each item's mean time to repair, (..., items).
+        spreads: The standard deviation of a lognormal repair time, (..., items).
+        laws: Each item's distribution: "fixed", "exponential" or "lognormal".
+
+    Returns:
+        The time in the unit of `means`, (..., 1). NaN where nothing is ever repaired.
+    """
+
+    def is_enough(time: Array) -> Mask:
+        return maintainability(time, weights, means, spreads, laws) >= share * (1 - TOLERANCE)
+
+    # By Markov's inequality, no distribution leaves more than 1 - share beyond this.
+    longest = means.max(axis=-1, keepdims=True) / (1 - share)
+    longest = np.where(weights.sum(axis=-1, keepdims=True) > 0, longest, np.nan)
+    _, time = bisect(is_enough, np.zeros(longest.shape), longest)
+    return time

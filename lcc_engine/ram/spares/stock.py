@@ -1,4 +1,10 @@
-"""Stock that is replenished one for one. By Palm's theorem the units on their way back are a Poisson count."""
+"""Stock that is replenished one for one.
+
+The pipeline is the units on their way back to the shelf. By Palm's theorem it is a Poisson count,
+whose mean is the demand rate x the mean turnaround time.
+
+Sherbrooke, Optimal Inventory Modeling of Systems.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,41 +15,78 @@ from lcc_engine.numerics.tolerances import TOLERANCE
 
 # Beyond this the incomplete gamma function loses its tails.
 _LARGEST_PIPELINE = 1e9
+# Keeps a probability far enough from 0 and 1 for its normal quantile to be finite.
+_SMALLEST_TAIL = 1e-16
 
 
 def chance_of_at_least(count: ArrayLike, mean: ArrayLike) -> Array:
-    """For a Poisson count. With the stock as `count`, it is the share of demands that must wait."""
+    """Upper tail of the Poisson distribution, P(X >= count).
+
+    With a stock as `count` and its pipeline as `mean`, it is the share of demands that must wait.
+
+    Args:
+        count: A whole number.
+        mean: The mean of X.
+    """
     return np.where(np.greater(count, 0), special.gammainc(np.maximum(count, 1), mean), 1.0)
 
 
 def stock_for_fill_rate(pipeline: ArrayLike, fill_rate: ArrayLike) -> Array:
-    """The smallest stock that meets a demand at once with a chance of `fill_rate`; NaN where there is none."""
-    mean, rate = np.asarray(pipeline, dtype=float), np.asarray(fill_rate, dtype=float)
+    """The smallest stock s with P(X < s) >= fill_rate, for a Poisson pipeline X.
+
+    Args:
+        pipeline: Mean number of units in repair: demand rate x turnaround time.
+        fill_rate: The share of demands to meet at once, from 0 to below 1.
+
+    Returns:
+        The stock, in the shape that the arguments broadcast to. NaN where there is none.
+    """
+    mean = np.asarray(pipeline, dtype=float)
+    rate = np.asarray(fill_rate, dtype=float)
     possible = (mean >= 0) & (mean <= _LARGEST_PIPELINE) & (rate >= 0) & (rate < 1)
-    # The Cornish-Fisher quantile is seldom more than a unit out, so few places need a second step.
-    score = special.ndtri(np.clip(rate, 1e-16, 1 - 1e-16))
     mean = np.where(possible, mean, 0.0)
-    guess = np.where(
-        possible & (rate > 0), np.ceil(mean + score * np.sqrt(mean) + (score**2 - 1) / 6 + 0.5), 0.0
-    )
-    stock, means = np.maximum(guess, 0.0).ravel(), mean.ravel()
-    allowed = np.where(possible, 1 - rate + TOLERANCE * np.minimum(rate, 1 - rate), 1.0).ravel()
-    short = chance_of_at_least(stock, means) > allowed
-    rising, falling = np.flatnonzero(short), np.flatnonzero(~short & (stock > 0))
-    while rising.size:
-        stock[rising] += 1
-        rising = rising[chance_of_at_least(stock[rising], means[rising]) > allowed[rising]]
-    while falling.size:
-        falling = falling[
-            chance_of_at_least(stock[falling] - 1, means[falling]) <= allowed[falling]
-        ]
-        stock[falling] -= 1
-        falling = falling[stock[falling] > 0]
+    guess = np.where(possible & (rate > 0), _approximate_stock(mean, rate), 0.0)
+    may_wait = np.where(possible, 1 - rate + TOLERANCE * np.minimum(rate, 1 - rate), 1.0)
+    stock = _corrected(np.maximum(guess, 0.0).ravel(), mean.ravel(), may_wait.ravel())
     return np.where(possible, stock.reshape(mean.shape), np.nan)
 
 
+def _approximate_stock(pipeline: Array, fill_rate: Array) -> Array:
+    """The stock from the Cornish-Fisher quantile, which is seldom more than a unit out."""
+    score = special.ndtri(np.clip(fill_rate, _SMALLEST_TAIL, 1 - _SMALLEST_TAIL))
+    return np.asarray(np.ceil(pipeline + score * np.sqrt(pipeline) + (score**2 - 1) / 6 + 0.5))
+
+
+def _corrected(stock: Array, pipeline: Array, may_wait: Array) -> Array:
+    """Moves each stock, in place, to the smallest at which no more than `may_wait` must wait."""
+    short = chance_of_at_least(stock, pipeline) > may_wait
+    rising = np.flatnonzero(short)
+    falling = np.flatnonzero(~short & (stock > 0))
+    while rising.size:
+        stock[rising] += 1
+        waiting = chance_of_at_least(stock[rising], pipeline[rising])
+        rising = rising[waiting > may_wait[rising]]
+    while falling.size:
+        waiting = chance_of_at_least(stock[falling] - 1, pipeline[falling])
+        falling = falling[waiting <= may_wait[falling]]
+        stock[falling] -= 1
+        falling = falling[stock[falling] > 0]
+    return stock
+
+
 def backorder_moments(stock: Array, pipeline: Array | float) -> tuple[Array, Array]:
-    """The mean of the backorders of a Poisson pipeline, and by how much their variance exceeds it."""
+    """Mean and excess variance of the backorders B = (X - s)+, for a Poisson pipeline X of mean m.
+
+        E[B] = m P(X >= s) - s P(X >= s + 1)
+        E[B (B - 1)] = m^2 P(X >= s - 1) - 2 s m P(X >= s) + s (s + 1) P(X >= s + 1)
+
+    Args:
+        stock: Spares owned, on the shelf or in repair, s.
+        pipeline: Mean number of units in repair, m.
+
+    Returns:
+        E[B], and Var[B] - E[B].
+    """
     below, level, above = chance_of_at_least(np.add.outer([-1, 0, 1], stock), pipeline)
     mean = np.maximum(pipeline * level - stock * above, 0.0)
     pairs = pipeline**2 * below - 2 * stock * pipeline * level + stock * (stock + 1) * above
@@ -51,14 +94,26 @@ def backorder_moments(stock: Array, pipeline: Array | float) -> tuple[Array, Arr
 
 
 def overdispersed_service(stock: Array, mean: Array, excess: Array) -> tuple[Array, Array]:
-    """Expected backorders and the fill rate, for a negative binomial pipeline with variance `mean + excess`."""
-    is_poisson = excess <= TOLERANCE * mean
+    """Expected backorders and fill rate, for a negative binomial pipeline X.
+
+    Args:
+        stock: Spares owned, s.
+        mean: The mean of X.
+        excess: By how much its variance exceeds its mean. With none, X is Poisson.
+
+    Returns:
+        E[(X - s)+], and P(X < s).
+
+    Graves, A multi-echelon inventory model for a repairable item with one-for-one replenishment
+    (1985).
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
-        size, chance = mean * (mean / excess), excess / (mean + excess)
-    is_poisson |= ~(size > 0)
+        size = mean * (mean / excess)
+        probability = excess / (mean + excess)
+    is_poisson = (excess <= TOLERANCE * mean) | ~(size > 0)
 
     def at_least(count: Array, size: Array) -> Array:
-        tail = np.where(count > 0, special.betainc(np.maximum(count, 1), size, chance), 1.0)
+        tail = np.where(count > 0, special.betainc(np.maximum(count, 1), size, probability), 1.0)
         return np.where(is_poisson, chance_of_at_least(count, mean), tail)
 
     backorders = mean * at_least(stock, size + 1) - stock * at_least(stock + 1, size)
