@@ -1,4 +1,7 @@
-"""The simulation against published values, closed forms and the analytic models. All other data are invented."""
+"""The simulation against published values, closed forms and the analytic models.
+
+All other data are invented.
+"""
 
 import numpy as np
 import pytest
@@ -35,7 +38,7 @@ def run(plan, count=2000):
 
 
 def agrees(samples, right, within=0.02):
-    """Within four standard errors, which must themselves be small enough for that to mean something."""
+    """Within four standard errors, which must themselves be small enough to mean something."""
     margin = 4 * samples.std(axis=0) / np.sqrt(len(samples))
     assert np.all(np.abs(samples.mean(axis=0) - right) <= margin + 1e-9), (
         samples.mean(axis=0),
@@ -131,7 +134,8 @@ def test_inspection_has_a_closed_form(by_calendar):
         plan_of(item(100, checked_by_calendar=by_calendar, start=20, **policy), hours=10_000)
     )
     inspections = 1 / np.expm1(0.5)
-    caught, length = inspections * -np.expm1(-0.2), 1 - inspections * (1 - 1.2 * np.exp(-0.2))
+    caught = inspections * -np.expm1(-0.2)
+    length = 1 - inspections * (1 - 1.2 * np.exp(-0.2))
     counts = np.hstack([histories.failures, histories.replacements, histories.checks])[..., 0]
     agrees(counts / 100, np.array([1 - caught, caught, inspections]) / length, within=0.01)
 
@@ -194,8 +198,8 @@ def test_k_of_n_agrees_with_voting():
 
 def test_a_bridge_in_series_with_a_single_point():
     links = [
-        each.split()
-        for each in (
+        text.split()
+        for text in (
             "in a",
             "in b",
             "a c",
@@ -213,13 +217,14 @@ def test_a_bridge_in_series_with_a_single_point():
         *[item(30, mttr=10, **INDEPENDENT)] * 6, size=[2, 2], structure=Structure.from_links(links)
     )
     bridge = np.polynomial.Polynomial([0, 0, 2, 2, -5, 2, 0])
-    system, histories = bridge * np.polynomial.Polynomial([0, 1]), run(plan)
+    system = bridge * np.polynomial.Polynomial([0, 1])
+    histories = run(plan)
     agrees(histories.up[:, 1] / 2000, system(0.75), within=0.01)
     agrees(histories.stops[:, 1] / 2000, system.deriv()(0.75) / 40)
 
 
 def test_a_long_chain_of_pairs():
-    pairs = [f"parallel({chr(97 + 2 * each)}, {chr(98 + 2 * each)})" for each in range(13)]
+    pairs = [f"parallel({chr(97 + 2 * pair)}, {chr(98 + 2 * pair)})" for pair in range(13)]
     structure = Structure.from_blocks(f"series({', '.join(pairs)})")
     plan = plan_of(*[item(40, mttr=10, **INDEPENDENT)] * 26, size=[1, 1], structure=structure)
     agrees(run(plan, 500).up[:, 1] / 1000, 0.96**13)

@@ -1,4 +1,4 @@
-"""Small invented plans for the simulation's tests and benchmark, and what is known of a plan before it runs."""
+"""What is known of a plan before it runs, and invented plans for other tests and a benchmark."""
 
 import subprocess
 import sys
@@ -57,7 +57,7 @@ def item(life=np.inf, **stated):
 
 
 def plan_of(*items, hours=1000.0, size=(1,), crews=np.inf, tasks=(), blocks=(), structure=None):
-    """Items are named a, b, c and so on, and each is a block of its own unless `blocks` has its row."""
+    """Items are named a, b, c and so on. Each is its own block, unless `blocks` has its row."""
     years = len(size)
 
     def filled(kind, rows):
@@ -66,7 +66,7 @@ def plan_of(*items, hours=1000.0, size=(1,), crews=np.inf, tasks=(), blocks=(), 
             if str(field.type).startswith("tuple"):
                 return tuple(values)
             if field.name in YEARLY:
-                return np.array([np.broadcast_to(each, years) for each in values], float).reshape(
+                return np.array([np.broadcast_to(value, years) for value in values], float).reshape(
                     1, len(rows), years
                 )
             return np.array([values], float)
@@ -76,16 +76,17 @@ def plan_of(*items, hours=1000.0, size=(1,), crews=np.inf, tasks=(), blocks=(), 
     grouped = {row for block in blocks for row in block.rows}
     plain = [Block(chr(ord("a") + row), (row,)) for row in range(len(items)) if row not in grouped]
     return Plan(
-        Layout(tuple(each["law"] for each in items), (*blocks, *plain), structure),
+        Layout(tuple(stated["law"] for stated in items), (*blocks, *plain), structure),
         float(hours),
         np.array([size], float),
         np.array([crews], float),
         filled(ItemPlan, items),
         filled(
-            ConditionPlan, [{**each, "by_calendar": each["checked_by_calendar"]} for each in items]
+            ConditionPlan,
+            [{**stated, "by_calendar": stated["checked_by_calendar"]} for stated in items],
         ),
         filled(TaskPlan, [{**TASK, **task} for task in tasks]),
-        tuple(each.get("stream", row) for row, each in enumerate(items)),
+        tuple(stated.get("stream", row) for row, stated in enumerate(items)),
     )
 
 
@@ -138,5 +139,6 @@ def test_what_cannot_be_honoured_is_named(plan, named):
 
 
 def test_sizing_does_not_need_numba():
-    script = "import sys, lcc_engine.ram.simulation.sizing, lcc_engine.ram.condition; print('numba' in sys.modules)"
+    script = "import sys, lcc_engine.ram.simulation.sizing, lcc_engine.ram.policies.condition\n"
+    script += "print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"

@@ -1,4 +1,7 @@
-"""Histories that can be worked out by hand, what must hold in every history, and refusals. The data are invented."""
+"""Histories that can be worked out by hand, what must hold in every history, and refusals.
+
+The data are invented.
+"""
 
 from dataclasses import replace
 
@@ -151,7 +154,7 @@ def test_a_unit_runs_on_while_it_waits_to_be_replaced():
         [histories.failures, histories.replacements, histories.stock_outs]
     ).tolist() == [1, 0, 1]
     assert np.ravel(
-        [down(histories, each) for each in ("delay", "spares", "repair")]
+        [down(histories, cause) for cause in ("delay", "spares", "repair")]
     ) == pytest.approx([10, 40, 20])
 
 
@@ -182,20 +185,19 @@ def test_crews_to_spare_are_as_good_as_no_limit():
 @pytest.mark.parametrize("seed", range(25))
 def test_hours_add_up_and_blocks_split_anywhere(seed):
     plan = tangled(seed)
-    whole, cut = run(plan, 40), seed + 1
+    whole = run(plan, 40)
+    cut = seed + 1
     halves = kernel.simulate(plan, 1, 0, cut), kernel.simulate(plan, 1, cut, 40 - cut)
     assert same(whole, map(np.concatenate, zip(*halves, strict=True)))
-    assert all((each >= 0).all() for each in whole)
+    assert all((values >= 0).all() for values in whole)
     assert (whole.crew_hours <= plan.crews * plan.year_hours * (1 + 1e-9)).all()
     assert 0.2 < expected_events(plan) / whole.events.mean() < 5
 
 
 def test_each_history_follows_its_own_draw_of_the_plan():
     plan = tangled(3)
-    sizes, speeds = (
-        np.array([[1, 2, 3, 3, 1, 4], [9, 2, 7, 0, 1, 1], [0, 2, 2, 2, 2, 2.0]]),
-        np.array([1, 2, 0.5]),
-    )
+    sizes = np.array([[1, 2, 3, 3, 1, 4], [9, 2, 7, 0, 1, 1], [0, 2, 2, 2, 2, 2.0]])
+    speeds = np.array([1, 2, 0.5])
 
     def drawn(rows):
         items = replace(plan.items, ageing=plan.items.ageing * speeds[rows, None, None])
@@ -205,7 +207,7 @@ def test_each_history_follows_its_own_draw_of_the_plan():
     for row in range(3):
         assert same(
             kernel.simulate(drawn([row]), 5, 10 + row, 1),
-            (each[row : row + 1] for each in together),
+            (values[row : row + 1] for values in together),
         )
 
 
@@ -221,14 +223,15 @@ def test_namesakes_share_random_numbers():
         repair_laws="exponential",
     )
     alone = plan_of(seal, size=[2, 3])
-    first, second = run(alone, 200), run(plan_of(item(50, mttr=4), seal, seal, size=[2, 3]), 200)
+    first = run(alone, 200)
+    second = run(plan_of(item(50, mttr=4), seal, seal, size=[2, 3]), 200)
     assert (first.failures[:, 0] == second.failures[:, 1]).all()
     assert (first.failures[:, 0] != second.failures[:, 2]).any()
     assert (first.failures != kernel.simulate(alone, 2, 0, 200).failures).any()
 
 
 def test_an_empty_fleet_does_nothing():
-    assert not any(each.any() for each in run(plan_of(item(10), size=[0, 0]), 3))
+    assert not any(values.any() for values in run(plan_of(item(10), size=[0, 0]), 3))
 
 
 @pytest.mark.parametrize(

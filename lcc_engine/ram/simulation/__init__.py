@@ -1,1 +1,6 @@
-"""Discrete-event simulation of a fleet. Only `kernel` and what it imports need numba."""
+"""Discrete-event simulation of a fleet.
+
+A `plan` says what to simulate, and `sizing` what it will take. `kernel` has `packing` lay the plan
+out as tables of `records`, and runs the compiled loop in `events` on them. Only `kernel` and
+`events` need numba.
+"""

@@ -1,24 +1,103 @@
 """Lays a plan out as the tables that the event loop works on."""
 
 from collections import Counter
+from collections.abc import Sequence
 from hashlib import blake2b
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.simulation import records
-from lcc_engine.ram.simulation.plan import Plan, TaskPlan
-from lcc_engine.ram.simulation.records import NONE, UNIT_ENTRIES, Table, World
+from lcc_engine.ram.simulation.plan import ItemPlan, Plan, TaskPlan
+from lcc_engine.ram.simulation.records import NONE, SHARED_HEAPS, UNIT_ENTRIES, Table, World
 from lcc_engine.ram.simulation.sizing import drawn_histories
+from lcc_engine.ram.simulation.tallies import Tallies
+from lcc_engine.ram.structure.diagram import FALSE, TRUE
 from lcc_engine.ram.structure.layout import Layout
+from lcc_engine.ram.structure.structure import diagram_of
 
-_SHARED_HEAPS = 3
+# A system's `uses`, `dates` and `works`.
+_HEAPS_OF_SYSTEM = 3
+# A unit's failure, replacement and check.
+_DUES_OF_UNIT = 3
+
+
+def pack(plan: Plan, seed: int, room: int, tallies: Tallies) -> World:
+    """The tables for a plan. The caller then says in `state` which histories to run.
+
+    Args:
+        plan: The fleet.
+        seed: Chooses the random numbers.
+        room: How many jobs can be in hand at once.
+        tallies: Where the results are to be added up.
+    """
+    years = plan.size.shape[1]
+    drawn = drawn_histories(plan)
+    systems = int(plan.size.max(initial=0))
+    tasks = len(plan.tasks.by_calendar)
+    blocks = len(plan.layout.shared)
+    design = _design(plan)
+    units = systems * design.units
+    nodes, root = _nodes(plan.layout)
+    task_kinds, relatives = _task_kinds(plan.tasks)
+    capacities = _heap_capacities(plan.items.quantity, systems, tasks, room)
+
+    # The entries of units come first, then those of duties, of systems and of jobs.
+    entries = [
+        _entries(range(UNIT_ENTRIES), units),
+        _entries([records.TASK_DUE], systems * tasks),
+        _entries([records.SYSTEM_ACTS, records.HALT_ENDS], systems),
+        _entries([records.JOB_ENDS, records.JOB_QUEUES], room),
+    ]
+    duty_entry, system_entry, job_entry, _ = np.cumsum([len(table) for table in entries])
+
+    state = _table(
+        records.STATE,
+        1,
+        year_hours=plan.year_hours,
+        years=years,
+        seed=_key(seed),
+        root=root,
+        units_per_system=design.units,
+        groups_per_system=len(design.groups),
+        blocks_per_system=blocks,
+    )
+    return World(
+        state=state[0],
+        heaps=_table(records.HEAP, len(capacities), start=np.cumsum(capacities) - capacities),
+        slots=_table(records.SLOT, capacities.sum()),
+        entries=np.concatenate(entries),
+        items=_items(plan, design.first_unit),
+        rules=_rules(plan, drawn),
+        rates=_by_year(records.RATE, plan.items, drawn, years),
+        tasks=task_kinds,
+        terms=_by_year(records.TERM, plan.tasks, drawn, years),
+        relatives=relatives,
+        nodes=nodes,
+        sizes=np.broadcast_to(plan.size, (drawn, years)).astype(np.int64, order="C"),
+        crews=np.broadcast_to(plan.crews, drawn).astype(float),
+        systems=_systems(systems, SHARED_HEAPS + len(plan.items.quantity), system_entry),
+        groups=_fleet_groups(design, systems),
+        units=_fleet_units(design, systems),
+        streams=np.zeros(units * records.PURPOSES, np.uint64),
+        duties=_duties(systems, tasks, duty_entry),
+        failed_levels=np.zeros(systems * blocks, np.int64),
+        jobs=_table(records.JOB, room, entry=job_entry + 2 * np.arange(room)),
+        counts=tallies.counts,
+        task_actions=tallies.task_actions,
+        hours=tallies.hours,
+        stops=tallies.stops,
+        crew_hours=tallies.crew_hours,
+        events=tallies.events,
+    )
 
 
 def _table(
     kind: np.dtype[np.void], lengths: int | tuple[int, ...], /, **columns: ArrayLike
 ) -> Table:
+    """A flat table of records. The columns broadcast to `lengths`, and other fields are zero."""
     table = np.zeros(lengths, kind)
     # Values that do not count, such as the rates of a year without systems, may be undefined.
     with np.errstate(invalid="ignore"):
@@ -28,158 +107,105 @@ def _table(
 
 
 def _key(*numbers: int) -> int:
-    return int.from_bytes(
-        blake2b(repr([int(each) for each in numbers]).encode(), digest_size=8).digest()
+    """A hash of 64 bits, which is the same on every machine."""
+    text = repr([int(number) for number in numbers])
+    return int.from_bytes(blake2b(text.encode(), digest_size=8).digest())
+
+
+class _Group(NamedTuple):
+    """A group of one system, as rows of the item table."""
+
+    rows: Sequence[int]
+    needed: int
+    level: int = NONE
+    standby: bool = False
+
+
+class _Design(NamedTuple):
+    """One system's units, in the order of their groups.
+
+    Attributes:
+        groups: Its table of groups.
+        item_of_unit: The item of each unit.
+        group_of_unit: The group of each unit.
+        first_unit: For each item, the first of its units.
+    """
+
+    groups: Table
+    item_of_unit: Table
+    group_of_unit: Table
+    first_unit: Table
+
+    @property
+    def units(self) -> int:
+        return len(self.item_of_unit)
+
+
+def _design(plan: Plan) -> _Design:
+    groups = _groups(plan.layout, plan.items.quantity)
+    sizes = np.array([sum(plan.items.quantity[row] for row in group.rows) for group in groups])
+    table = _table(
+        records.GROUP,
+        len(groups),
+        first=np.cumsum(sizes) - sizes,
+        size=sizes,
+        needed=[group.needed for group in groups],
+        level=[group.level for group in groups],
+        standby=[group.standby for group in groups],
     )
+    rows = np.array([row for group in groups for row in group.rows], dtype=np.int64)
+    quantities = np.array(plan.items.quantity, dtype=np.int64)[rows]
+    first_unit = np.zeros(len(plan.items.quantity), np.int64)
+    first_unit[rows] = np.cumsum(quantities) - quantities
+    group_of_unit = np.repeat(np.arange(len(groups)), sizes)
+    return _Design(table, np.repeat(rows, quantities), group_of_unit, first_unit)
 
 
-def empty_results(plan: Plan, count: int) -> dict[str, Table]:
-    years = plan.size.shape[1]
-    return {
-        "counts": np.zeros((len(records.COUNTS), count, len(plan.items.quantity), years)),
-        "task_actions": np.zeros((count, len(plan.tasks.by_calendar), years)),
-        "hours": np.zeros((count, records.UP + 1, years)),
-        "stops": np.zeros((count, years)),
-        "crew_hours": np.zeros((count, years)),
-        "events": np.zeros(count),
-    }
+def _groups(layout: Layout, quantity: tuple[int, ...]) -> list[_Group]:
+    """One system's groups: the plain series, each redundant block, and the rows in no block."""
 
+    def units_of(rows: Sequence[int]) -> int:
+        return sum(quantity[row] for row in rows)
 
-def pack(plan: Plan, seed: int, room: int, results: dict[str, Table]) -> World:
-    """With `room` for that many jobs. The caller says which histories to run, in `state`."""
-    systems, tasks, years = (
-        int(plan.size.max(initial=0)),
-        len(plan.tasks.by_calendar),
-        plan.size.shape[1],
-    )
-    places, drawn = np.arange(systems)[:, None], drawn_histories(plan)
-    quantity = np.array(plan.items.quantity, dtype=np.int64)
-    groups, rows, group_of_row = _groups(plan)
-    item_of_unit = np.repeat(rows, quantity[rows])
-    each, units = len(item_of_unit), len(item_of_unit) * systems
-    first_unit = np.zeros_like(quantity)
-    first_unit[rows] = np.cumsum(quantity[rows]) - quantity[rows]
-    fleet_groups = np.tile(groups, systems)
-    fleet_groups["first"] += np.repeat(places * each, len(groups))
-
-    owners = [
-        (range(UNIT_ENTRIES), units),
-        ([records.TASK_DUE], systems * tasks),
-        ([records.SYSTEM_ACTS, records.HALT_ENDS], systems),
-        ([records.JOB_ENDS, records.JOB_QUEUES], room),
-    ]
-    entries = [
-        _table(
-            records.ENTRY,
-            (count, len(kinds)),
-            heap=NONE,
-            kind=kinds,
-            owner=np.arange(count)[:, None],
-        )
-        for kinds, count in owners
-    ]
-    duty_entry, system_entry, job_entry, _ = np.cumsum([len(some) for some in entries])
-    own_heaps = np.tile([3 * each + tasks, 3 * each + tasks, each + 1], systems)
-    # One more place each, so that even an empty heap has a first slot to read.
-    capacity = (
-        np.concatenate([[systems + room, units + room, room], quantity * systems, own_heaps]) + 1
-    )
-    uses, acts = _SHARED_HEAPS + len(quantity) + 3 * places[:, 0], system_entry + 2 * places[:, 0]
-    nodes, root = _diagram(plan.layout)
-    blocks = len(plan.layout.shared)
-    state = _table(
-        records.STATE, 1, year_hours=plan.year_hours, years=years, seed=_key(seed), root=root
-    )
-    state[["units_each", "groups_each", "blocks_each"]] = each, len(groups), blocks
-    return World(
-        state=state[0],
-        heaps=_table(records.HEAP, len(capacity), start=np.cumsum(capacity) - capacity),
-        slots=_table(records.SLOT, capacity.sum()),
-        entries=np.concatenate(entries),
-        items=_items(plan, first_unit),
-        **_values(plan, drawn, years),
-        **_tasks(plan.tasks),
-        nodes=nodes,
-        sizes=np.broadcast_to(plan.size, (drawn, years)).astype(np.int64, order="C"),
-        crews=np.broadcast_to(plan.crews, drawn).astype(float),
-        systems=_table(
-            records.SYSTEM,
-            systems,
-            uses=uses,
-            dates=uses + 1,
-            works=uses + 2,
-            entry=acts,
-            halt_entry=acts + 1,
-        ),
-        groups=fleet_groups,
-        units=_table(
-            records.UNIT,
-            (systems, each),
-            system=places,
-            item=item_of_unit,
-            group=places * len(groups) + group_of_row[item_of_unit],
-        ),
-        streams=np.zeros(units * records.PURPOSES, np.uint64),
-        duties=_table(
-            records.DUTY,
-            (systems, tasks),
-            entry=duty_entry + places * tasks + np.arange(tasks),
-            system=places,
-            task=np.arange(tasks),
-        ),
-        failed_levels=np.zeros(systems * blocks, np.int64),
-        jobs=_table(records.JOB, room, entry=job_entry + 2 * np.arange(room)),
-        **results,
-    )
-
-
-def _groups(plan: Plan) -> tuple[Table, Table, Table]:
-    """One system's groups, its rows in their order, and the group of each row. The plain series is one group."""
-    layout, quantity = plan.layout, plan.items.quantity
-    levels: dict[str, int] = {}
-    if layout.structure and layout.shared:
-        names = [layout.structure.components[each] for each in layout.structure._diagram.order]
-        shared = {block.name for block in layout.shared}
-        levels = {name: level for level, name in enumerate(names) if name in shared}
     series = np.flatnonzero(layout.in_series).tolist()
-    members = [(series, sum(quantity[row] for row in series), NONE, False)]
+    groups = [_Group(series, units_of(series))]
+    levels = _levels(layout)
     for block in (*layout.alone, *layout.shared):
-        needed = block.needed if block.has_spares else sum(quantity[row] for row in block.rows)
-        members.append((list(block.rows), needed, levels.get(block.name, NONE), block.standby))
-    members.append(
-        (
-            sorted(set(range(len(quantity))).difference(*(rows for rows, *_ in members))),
-            0,
-            NONE,
-            False,
-        )
-    )
-    own, least, level, standby = zip(*members, strict=True)
-    size = np.array([sum(quantity[row] for row in rows) for rows in own])
-    ordered = np.array([row for rows in own for row in rows], dtype=np.int64)
-    group_of_row = np.zeros(len(quantity), np.int64)
-    group_of_row[ordered] = np.repeat(np.arange(len(own)), [len(rows) for rows in own])
-    columns = {
-        "first": np.cumsum(size) - size,
-        "size": size,
-        "needed": least,
-        "level": level,
-        "standby": standby,
-    }
-    return _table(records.GROUP, len(own), **columns), ordered, group_of_row
+        needed = block.needed if block.has_spares else units_of(block.rows)
+        groups.append(_Group(block.rows, needed, levels.get(block.name, NONE), block.standby))
+    grouped = {row for group in groups for row in group.rows}
+    others = [row for row in range(len(quantity)) if row not in grouped]
+    return [*groups, _Group(others, needed=0)]
 
 
-def _diagram(layout: Layout) -> tuple[Table, int]:
-    """Each node also leaps along working components (Myers' skew-binary pointers), so a long run costs its logarithm."""
+def _levels(layout: Layout) -> dict[str, int]:
+    """The level in the structure's diagram of each block that fails it only with others."""
     if not (layout.structure and layout.shared):
-        return _table(records.NODE, 0), 0
-    diagram = layout.structure._diagram
-    leaps, depths = [0, 1], [0, 0]
+        return {}
+    order = diagram_of(layout.structure).order
+    names = [layout.structure.components[component] for component in order]
+    shared = {block.name for block in layout.shared}
+    return {name: level for level, name in enumerate(names) if name in shared}
+
+
+def _nodes(layout: Layout) -> tuple[Table, int]:
+    """The nodes of the structure's diagram, and its root.
+
+    Each node can also leap along working components, so that a long run of them costs only its
+    logarithm. These are the skew-binary pointers of Myers, An applicative random-access stack
+    (1983).
+    """
+    if not (layout.structure and layout.shared):
+        return _table(records.NODE, 0), FALSE
+    diagram = diagram_of(layout.structure)
+    leaps = [FALSE, TRUE]
+    depths = [0, 0]
     for _, low, _ in diagram.nodes():
-        far = leaps[low]
-        leaps.append(
-            leaps[far] if depths[low] - depths[far] == depths[far] - depths[leaps[far]] else low
-        )
+        once = leaps[low]
+        twice = leaps[once]
+        # Two leaps of equal length join into one.
+        are_equal = depths[low] - depths[once] == depths[once] - depths[twice]
+        leaps.append(twice if are_equal else low)
         depths.append(depths[low] + 1)
     nodes = _table(
         records.NODE,
@@ -192,21 +218,79 @@ def _diagram(layout: Layout) -> tuple[Table, int]:
     return nodes, diagram.root
 
 
+def _heap_capacities(quantity: tuple[int, ...], systems: int, tasks: int, room: int) -> Table:
+    """The slots of each heap: the shared ones, each item's queue, and then each system's own."""
+    units = sum(quantity)
+    agenda = systems + room
+    waiting = systems * units + room
+    working = room
+    queues = np.array(quantity, dtype=np.int64) * systems
+    dues = _DUES_OF_UNIT * units + tasks
+    # The end of each unit's stage, and of the system's halt.
+    works = units + 1
+    own = np.tile([dues, dues, works], systems)
+    # One more slot each, so that even an empty heap has a first one to read.
+    return np.concatenate([[agenda, waiting, working], queues, own]) + 1
+
+
+def _entries(kinds: Sequence[int], owners: int) -> Table:
+    """An entry of each kind for each owner, none of them in a heap yet."""
+    owner = np.arange(owners)[:, None]
+    return _table(records.ENTRY, (owners, len(kinds)), heap=NONE, kind=kinds, owner=owner)
+
+
+def _systems(systems: int, first_heap: int, first_entry: int) -> Table:
+    heaps = first_heap + _HEAPS_OF_SYSTEM * np.arange(systems)
+    entries = first_entry + 2 * np.arange(systems)
+    return _table(
+        records.SYSTEM,
+        systems,
+        uses=heaps,
+        dates=heaps + 1,
+        works=heaps + 2,
+        entry=entries,
+        halt_entry=entries + 1,
+    )
+
+
+def _fleet_groups(design: _Design, systems: int) -> Table:
+    groups = np.tile(design.groups, systems)
+    groups["first"] += np.repeat(np.arange(systems) * design.units, len(design.groups))
+    return groups
+
+
+def _fleet_units(design: _Design, systems: int) -> Table:
+    system = np.arange(systems)[:, None]
+    group = system * len(design.groups) + design.group_of_unit
+    shape = (systems, design.units)
+    return _table(records.UNIT, shape, system=system, item=design.item_of_unit, group=group)
+
+
+def _duties(systems: int, tasks: int, first_entry: int) -> Table:
+    system = np.arange(systems)[:, None]
+    task = np.arange(tasks)
+    entry = first_entry + system * tasks + task
+    return _table(records.DUTY, (systems, tasks), entry=entry, system=system, task=task)
+
+
 def _items(plan: Plan, first_unit: Table) -> Table:
-    items, seen, streams = plan.items, Counter[int](), []
+    items = plan.items
+    # Two items of one plan never share random numbers, even if their names give the same stream.
+    seen = Counter[int]()
+    streams = []
     for stream in plan.streams:
-        # Two items of one plan never share random numbers, even if their names give the same stream.
         streams.append(_key(stream, seen[stream]))
         seen[stream] += 1
+    _, ranks = np.unique(items.priority, return_inverse=True)
     return _table(
         records.ITEM,
         len(streams),
         law=[records.LAWS.index(law) for law in plan.layout.laws],
         repair_law=[records.REPAIR_LAWS.index(law) for law in items.repair_laws],
-        rank=np.unique(items.priority, return_inverse=True)[1],
+        rank=ranks,
         quantity=items.quantity,
         first_unit=first_unit,
-        queue=_SHARED_HEAPS + np.arange(len(streams)),
+        queue=SHARED_HEAPS + np.arange(len(streams)),
         by_calendar=items.by_calendar,
         replaced_by_calendar=items.replaced_by_calendar,
         checked_by_calendar=plan.conditions.by_calendar,
@@ -215,56 +299,58 @@ def _items(plan: Plan, first_unit: Table) -> Table:
     )
 
 
-def _values(plan: Plan, drawn: int, years: int) -> dict[str, Table]:
-    items, conditions = plan.items, plan.conditions
-
-    def by_year(kind: Any, source: object, rows: int) -> Table:
-        columns = {name: np.swapaxes(getattr(source, name), 1, 2) for name in kind.names}
-        return _table(kind, (drawn, years, rows), **columns)
-
-    of_items = (
-        "shape",
-        "offset",
-        "repair",
-        "replace_at",
-        "start",
-        "extra_actions",
-        "dormant",
-        "switch",
-    )
-    rules = _table(
+def _rules(plan: Plan, drawn: int) -> Table:
+    items = plan.items
+    conditions = plan.conditions
+    return _table(
         records.RULE,
         (drawn, len(items.quantity)),
-        **{name: getattr(items, name) for name in of_items},
-        **{
-            name: getattr(conditions, name)
-            for name in ("warning", "detection", "wear_limit", "check_time")
-        },
-        repair_sigma=np.sqrt(np.log1p(items.repair_spread**2)),
-        wear_sigma=np.sqrt(np.log1p(conditions.wear_error**2)),
+        shape=items.shape,
+        offset=items.offset,
+        repair=items.repair,
+        replace_at=items.replace_at,
+        start=items.start,
+        repair_sigma=_lognormal_sigma(items.repair_spread),
+        extra_actions=items.extra_actions,
+        dormant=items.dormant,
+        switch=items.switch,
         first_check=np.minimum(conditions.inspect_every, conditions.examine_first),
+        warning=conditions.warning,
+        detection=conditions.detection,
+        wear_limit=conditions.wear_limit,
+        wear_sigma=_lognormal_sigma(conditions.wear_error),
+        check_time=conditions.check_time,
         inspected=conditions.inspect_every < np.inf,
         stocked=(items.stock < np.inf).any(axis=-1),
     )
-    rates = by_year(records.RATE, items, len(items.quantity))
-    return {
-        "rules": rules,
-        "rates": rates,
-        "terms": by_year(records.TERM, plan.tasks, len(plan.tasks.by_calendar)),
-    }
 
 
-def _tasks(tasks: TaskPlan) -> dict[str, Table]:
-    includers: list[list[int]] = [[] for _ in tasks.includes]
-    for task in sorted(range(len(includers)), key=lambda each: -len(tasks.includes[each])):
+def _lognormal_sigma(spread: Array) -> Array:
+    """The standard deviation of the logarithm of a lognormal value, from its sd / mean."""
+    return np.sqrt(np.log1p(spread**2))
+
+
+def _by_year(kind: np.dtype[np.void], source: ItemPlan | TaskPlan, drawn: int, years: int) -> Table:
+    """The source's arrays of the same names as the fields, with the rows of one year together."""
+    columns = {name: np.swapaxes(getattr(source, name), 1, 2) for name in kind.names or ()}
+    return _table(kind, (drawn, years, len(source.by_calendar)), **columns)
+
+
+def _task_kinds(tasks: TaskPlan) -> tuple[Table, Table]:
+    """The table of tasks, and the list of relatives in which each has two ranges."""
+    count = len(tasks.includes)
+    includers: list[list[int]] = [[] for _ in range(count)]
+    largest_first = sorted(range(count), key=lambda task: -len(tasks.includes[task]))
+    for task in largest_first:
         for smaller in tasks.includes[task]:
             includers[smaller].append(task)
-    lists = [each for pair in zip(tasks.includes, includers, strict=True) for each in pair]
-    bounds = np.cumsum([0, *map(len, lists)])
-    columns = {"includes": bounds[:-1:2], "includers": bounds[1::2], "end": bounds[2::2]}
-    return {
-        "tasks": _table(
-            records.TASK_KIND, len(includers), by_calendar=tasks.by_calendar, **columns
-        ),
-        "relatives": np.array([task for each in lists for task in each], dtype=np.int64),
-    }
+
+    table = _table(records.TASK_KIND, count, by_calendar=tasks.by_calendar)
+    relatives: list[int] = []
+    for task in range(count):
+        table["includes"][task] = len(relatives)
+        relatives.extend(tasks.includes[task])
+        table["includers"][task] = len(relatives)
+        relatives.extend(includers[task])
+        table["end"][task] = len(relatives)
+    return table, np.array(relatives, dtype=np.int64)

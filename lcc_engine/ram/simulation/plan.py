@@ -1,6 +1,7 @@
-"""What a simulation is told, and what it tells. Times are calendar hours, and years count from 0.
+"""What a simulation is told, and what it tells.
 
-Every array has histories on its first axis. In a plan that axis has length one where nothing is drawn.
+Times are calendar hours, and years count from 0. Every array has histories on its first axis. In a
+plan, that axis has length one where nothing is drawn.
 """
 
 from dataclasses import dataclass
@@ -14,79 +15,157 @@ DOWN_CAUSES = ("repair", "replacement", "task", "inspection", "delay", "crew", "
 
 @dataclass(frozen=True)
 class ItemPlan:
-    """Histories x items, or x years too where marked. Ages are in multiples of each law's scale (see `scaled_law`)."""
+    """How the items fail and are repaired.
+
+    A tuple has an entry for each item. An array is (histories, items), or (histories, items, years)
+    if it is by year. Ages are in multiples of the scale of the item's life (see `scaled_law`).
+
+    Attributes:
+        quantity: The units in each system.
+        by_calendar: Whether it ages even while its system is down.
+        replaced_by_calendar: Whether `replace_at` is in hours, and not an age.
+        repair_laws: The distribution of its repair time: "fixed", "exponential" or "lognormal".
+        priority: Crews serve the lowest first.
+        ageing: By year, the age that a unit adds in an hour of running.
+        shape: The shape of its life distribution.
+        offset: The location of its life distribution.
+        repair: The share of its age that a repair removes.
+        replace_at: When it is replaced as planned. Infinite for never.
+        start: The age that the systems of the first year have already run through.
+        mttr: By year, the mean hours for which a repair holds a crew.
+        repair_spread: The sd / mean of a lognormal repair time.
+        downtime: By year, the mean hours for which a unit is out while it is worked on.
+        delay: By year, the hours before a corrective action can start.
+        extra_actions: The mean needless removals and induced failures, for each failure.
+        dormant: How fast a unit in standby ages, as a share of the running pace.
+        switch: The probability that a changeover succeeds.
+        stock: By year, the spares owned. Infinite for no limit.
+        turnaround: By year, the hours from the demand for a spare until one comes back to stock.
+    """
 
     quantity: tuple[int, ...]
-    by_calendar: tuple[bool, ...]  # it ages whether or not its system runs
-    replaced_by_calendar: tuple[bool, ...]  # `replace_at` is then in hours, and not an age
-    repair_laws: tuple[str, ...]  # "fixed", "exponential" or "lognormal"
-    priority: tuple[float, ...]  # the lowest is served first
-    ageing: Array  # by year: for each hour that it runs
+    by_calendar: tuple[bool, ...]
+    replaced_by_calendar: tuple[bool, ...]
+    repair_laws: tuple[str, ...]
+    priority: tuple[float, ...]
+    ageing: Array
     shape: Array
     offset: Array
-    repair: Array  # the share of age that a repair removes
-    replace_at: Array  # infinite for none
-    start: Array  # the age that the systems of year 1 have already run through
-    mttr: Array  # by year: the crew's time
-    repair_spread: Array  # sd / mean
-    downtime: Array  # by year: the mean time for which the unit is out while it is worked on
-    delay: Array  # by year: before a corrective action can start
-    extra_actions: Array  # needless removals and induced failures, for each failure
+    repair: Array
+    replace_at: Array
+    start: Array
+    mttr: Array
+    repair_spread: Array
+    downtime: Array
+    delay: Array
+    extra_actions: Array
     dormant: Array
     switch: Array
-    stock: Array  # by year; infinite where the item has no limited stock
-    turnaround: Array  # by year
+    stock: Array
+    turnaround: Array
 
 
 @dataclass(frozen=True)
 class ConditionPlan:
-    """Histories x items. Intervals are ages, or hours where `by_calendar` says so; infinite where there is no such policy."""
+    """How the items are checked: inspected for a defect, or examined for wear.
+
+    A tuple has an entry for each item, and an array is (histories, items).
+
+    Attributes:
+        by_calendar: Whether the intervals are in hours, and not ages.
+        inspect_every: The interval between inspections. Infinite for none.
+        warning: The mean age for which a defect shows before the failure.
+        warning_is_fixed: Whether that is always the same, and not exponential.
+        detection: The probability that an inspection finds a defect that shows.
+        examine_first: The interval to the first examination. Infinite for none.
+        wear_limit: The share of its life used, at which a unit is replaced.
+        wear_error: The relative standard deviation of a measurement of wear.
+        check_time: The hours for which an inspection or examination stops the system.
+    """
 
     by_calendar: tuple[bool, ...]
     inspect_every: Array
-    warning: Array  # the mean age for which a defect shows before the failure
-    warning_is_fixed: tuple[bool, ...]  # or else exponential
+    warning: Array
+    warning_is_fixed: tuple[bool, ...]
     detection: Array
     examine_first: Array
-    wear_limit: Array  # the share of its life used, at which a unit is replaced
-    wear_error: Array  # the relative standard deviation of a measurement of wear
-    check_time: Array  # for which an inspection or examination stops the system
+    wear_limit: Array
+    wear_error: Array
+    check_time: Array
 
 
 @dataclass(frozen=True)
 class TaskPlan:
+    """The scheduled tasks.
+
+    A tuple has an entry for each task, and an array is (histories, tasks, years).
+
+    Attributes:
+        by_calendar: Whether `every` is in calendar hours, and not hours that the system runs.
+        includes: All the tasks that it replaces.
+        every: Its interval.
+        duration: The hours that it takes.
+        downtime: The hours for which it stops the system.
+    """
+
     by_calendar: tuple[bool, ...]
-    includes: tuple[tuple[int, ...], ...]  # for each task, all that it replaces
-    every: Array  # histories x tasks x years: calendar hours, or hours that the system runs
-    duration: Array  # by year
-    downtime: Array  # by year
+    includes: tuple[tuple[int, ...], ...]
+    every: Array
+    duration: Array
+    downtime: Array
 
 
 @dataclass(frozen=True)
 class Plan:
+    """Everything that a simulation needs to know of a fleet.
+
+    Attributes:
+        layout: How the items make up a system.
+        year_hours: The hours in a year.
+        size: The whole number of systems, (histories, years). The oldest retire first.
+        crews: The number of crews, (histories,). Infinite for no limit.
+        items: How the items fail and are repaired.
+        conditions: How they are checked.
+        tasks: The scheduled tasks.
+        streams: For each item, a key to its random numbers. It is the same for the item's namesake
+            in every alternative.
+    """
+
     layout: Layout
     year_hours: float
-    size: Array  # histories x years, whole numbers; the oldest retire first
-    crews: Array  # histories; infinite for no limit
+    size: Array
+    crews: Array
     items: ItemPlan
     conditions: ConditionPlan
     tasks: TaskPlan
-    streams: tuple[
-        int, ...
-    ]  # for each item, a number that is the same for its namesake in every alternative
+    streams: tuple[int, ...]
 
 
 class Histories(NamedTuple):
-    """Totals for the whole fleet in each year."""
+    """What happened to the whole fleet in each year.
 
-    failures: Array  # histories x items x years, as are the next four
+    Attributes:
+        failures: The failures, (histories, items, years), which is the shape of the next four too.
+        extra_actions: The needless removals and induced failures.
+        replacements: The replacements that were planned, or made on condition.
+        checks: The inspections and examinations.
+        stock_outs: The demands that found the shelf empty.
+        task_actions: The scheduled tasks done, (histories, tasks, years).
+        up: The hours that systems were up, (histories, years).
+        down: The hours that they were down, (histories, `DOWN_CAUSES`, years).
+        stops: The failures of a whole system, (histories, years).
+        crew_hours: The hours that crews worked, (histories, years).
+        events: The number of events simulated, (histories,).
+    """
+
+    failures: Array
     extra_actions: Array
-    replacements: Array  # planned, or on condition
-    checks: Array  # inspections and examinations
-    stock_outs: Array  # demands that found the shelf empty
-    task_actions: Array  # histories x tasks x years
-    up: Array  # histories x years
-    down: Array  # histories x DOWN_CAUSES x years
-    stops: Array  # histories x years: failures of the whole system
-    crew_hours: Array  # histories x years
-    events: Array  # histories
+    replacements: Array
+    checks: Array
+    stock_outs: Array
+    task_actions: Array
+    up: Array
+    down: Array
+    stops: Array
+    crew_hours: Array
+    events: Array

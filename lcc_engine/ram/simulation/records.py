@@ -1,4 +1,8 @@
-"""The state of a history, as tables of records that refer to each other by position."""
+"""The state of a history, as tables of records that refer to each other by position.
+
+A system has two clocks: the calendar, and the hours that it has been up. Fields that come straight
+from the plan have the same names there, and are described there.
+"""
 
 from typing import Any, NamedTuple
 
@@ -10,6 +14,7 @@ from lcc_engine.ram.simulation.plan import DOWN_CAUSES
 Record = Any
 Table = Any
 
+# In place of a position in a table.
 NONE = -1
 
 LAWS = ("exponential", "weibull", "gamma", "normal", "lognormal")
@@ -27,76 +32,201 @@ NO_SPARE, SPARE_AWAITED, SPARE_HELD = range(3)
 PURPOSES = 6
 FOR_LIFE, FOR_REPAIR, FOR_WARNING, FOR_CHECK, FOR_EXTRA, FOR_SWITCH = range(PURPOSES)
 
-# Kinds of entry in a heap. Entry UNIT_ENTRIES x unit + kind is that unit's, for the first five.
+# Kinds of entry in a heap. For the first five, a unit's own is entry UNIT_ENTRIES x unit + kind.
 UNIT_ENTRIES = 5
 FAILURE_DUE, REPLACEMENT_DUE, CHECK_DUE, STAGE_ENDS, UNIT_QUEUES = range(UNIT_ENTRIES)
 TASK_DUE, HALT_ENDS, SYSTEM_ACTS, JOB_ENDS, JOB_QUEUES = range(UNIT_ENTRIES, UNIT_ENTRIES + 5)
 
 # The heaps that systems share: what happens next, and the work that waits for a crew or has one.
-AGENDA, WAITING, WORKING = range(3)
+SHARED_HEAPS = 3
+AGENDA, WAITING, WORKING = range(SHARED_HEAPS)
 
+# Why the event loop stopped.
 FINISHED, NO_ROOM, RUNAWAY = range(3)
 
-
-def _record(
-    reals: str = "", wholes: str = "", flags: str = "", keys: str = ""
-) -> np.dtype[np.void]:
-    kinds = ((reals, np.float64), (wholes, np.int64), (keys, np.uint64), (flags, np.bool_))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+_REAL = np.float64
+_WHOLE = np.int64
+_KEY = np.uint64
+_FLAG = np.bool_
 
 
-HEAP = _record(wholes="start size")
-SLOT = _record("key", "entry")
-ENTRY = _record(wholes="heap place kind owner")
+def _record(**fields: type[np.generic]) -> np.dtype[np.void]:
+    """A type of record. Flags are best put last, where they need no padding between them."""
+    return np.dtype(list(fields.items()), align=True)
 
-# What is stated of an item: once, for each history, and for each year of a history.
+
+# A heap is a range of the slots. An entry is something that can be in one heap at a time.
+HEAP = _record(start=_WHOLE, size=_WHOLE)
+SLOT = _record(key=_REAL, entry=_WHOLE)
+ENTRY = _record(
+    heap=_WHOLE,  # the one that it is in, or NONE
+    place=_WHOLE,  # its slot
+    kind=_WHOLE,
+    owner=_WHOLE,  # its unit, duty, system or job
+)
+
+# What is stated of an item once, and the one thing about it that changes.
 ITEM = _record(
-    wholes="law repair_law rank quantity first_unit queue pipeline",
-    flags="by_calendar replaced_by_calendar checked_by_calendar warning_is_fixed",
-    keys="stream",
+    law=_WHOLE,  # of LAWS
+    repair_law=_WHOLE,  # of REPAIR_LAWS
+    rank=_WHOLE,  # of its priority, from 0
+    quantity=_WHOLE,
+    first_unit=_WHOLE,  # among the units of one system
+    queue=_WHOLE,  # the heap of its units that wait for a spare
+    pipeline=_WHOLE,  # the spares that are due back
+    stream=_KEY,
+    by_calendar=_FLAG,
+    replaced_by_calendar=_FLAG,
+    checked_by_calendar=_FLAG,
+    warning_is_fixed=_FLAG,
 )
+# What is stated of an item for each history.
 RULE = _record(
-    "shape offset repair replace_at start repair_sigma extra_actions dormant switch "
-    "first_check warning detection wear_limit wear_sigma check_time",
-    flags="inspected stocked",
+    shape=_REAL,
+    offset=_REAL,
+    repair=_REAL,
+    replace_at=_REAL,
+    start=_REAL,
+    repair_sigma=_REAL,  # the standard deviation of the logarithm of a repair time
+    extra_actions=_REAL,
+    dormant=_REAL,
+    switch=_REAL,
+    first_check=_REAL,  # the interval to the first inspection or examination
+    warning=_REAL,
+    detection=_REAL,
+    wear_limit=_REAL,
+    wear_sigma=_REAL,  # the standard deviation of the logarithm of a measurement
+    check_time=_REAL,
+    inspected=_FLAG,  # otherwise any check is an examination
+    stocked=_FLAG,  # its stock has a limit
 )
-RATE = _record("ageing mttr downtime delay stock turnaround")
+# What is stated of an item for each year of a history.
+RATE = _record(ageing=_REAL, mttr=_REAL, downtime=_REAL, delay=_REAL, stock=_REAL, turnaround=_REAL)
 
-# The same for a task. Its `includes` and its `includers` are ranges of `World.relatives`.
-TASK_KIND = _record(wholes="includes includers end", flags="by_calendar")
-TERM = _record("every downtime")
-DUTY = _record("share_left", "entry system task", "covered")
+# What is stated of a task once. Its three positions bound two ranges of `World.relatives`.
+TASK_KIND = _record(
+    includes=_WHOLE,  # from here, the tasks that it replaces
+    includers=_WHOLE,  # from here, those that replace it, largest first
+    end=_WHOLE,
+    by_calendar=_FLAG,
+)
+# What is stated of a task for each year of a history.
+TERM = _record(every=_REAL, downtime=_REAL)
+# One task on one system.
+DUTY = _record(
+    share_left=_REAL,  # of its interval, when that last changed
+    entry=_WHOLE,
+    system=_WHOLE,
+    task=_WHOLE,
+    covered=_FLAG,  # a larger task has taken the place of its next action
+)
 
-# `worn` is the age gathered since the unit was new, as of `stamp` on its clock; repairs have `removed` some of it.
+# One position in one system, with whichever unit fills it.
 UNIT = _record(
-    "worn stamp pace removed born fails_at shows_at check_at extra work_left",
-    "system item group stage spare job earlier later",
-    "out planned on_duty jammed",
+    worn=_REAL,  # the age gathered since it was new, as of `stamp`
+    stamp=_REAL,  # a reading of the clock that it ages by
+    pace=_REAL,  # the age that it adds in an hour of that clock
+    removed=_REAL,  # the part of `worn` that repairs have removed
+    born=_REAL,  # the calendar time at which it was new
+    fails_at=_REAL,  # the value of `worn` at its next failure
+    shows_at=_REAL,  # the value of `worn` from which its defect shows
+    check_at=_REAL,  # the value of `worn`, or the hours since `born`, at its next check
+    extra=_REAL,  # what is left of the mean of the extra actions that follow its failure
+    work_left=_REAL,  # its hours of downtime to come, while its crew is called away
+    system=_WHOLE,
+    item=_WHOLE,
+    group=_WHOLE,
+    stage=_WHOLE,
+    spare=_WHOLE,  # NO_SPARE, SPARE_AWAITED or SPARE_HELD
+    job=_WHOLE,  # the crew's work on it, or NONE
+    earlier=_WHOLE,  # its neighbours in its system's list of the units that are out
+    later=_WHOLE,
+    out=_FLAG,  # failed, or being replaced
+    planned=_FLAG,  # the action in hand is a replacement, and not a repair
+    on_duty=_FLAG,  # it holds a running place, and is not in standby
+    jammed=_FLAG,  # the changeover after its failure did not succeed
 )
-# Every working unit of a standby group up to `edge` is on duty. `level` is the group's in the structure's diagram.
-GROUP = _record(wholes="first size needed level working jammed on_duty edge", flags="standby down")
-NODE = _record(wholes="level low high leap")
+# Consecutive units of one system, of which some number must work.
+GROUP = _record(
+    first=_WHOLE,
+    size=_WHOLE,
+    needed=_WHOLE,
+    level=_WHOLE,  # in the structure's diagram, or NONE if it stops the system alone
+    working=_WHOLE,  # this and the next two count its units
+    jammed=_WHOLE,
+    on_duty=_WHOLE,
+    edge=_WHOLE,  # every working unit up to this one is on duty
+    standby=_FLAG,
+    down=_FLAG,
+)
+# A node of the structure's diagram. `leap` is a node further along the way of its `low`.
+NODE = _record(level=_WHOLE, low=_WHOLE, high=_WHOLE, leap=_WHOLE)
 
-# `run` is the hours that the system had been up at `since`. Its heap `uses` is on that clock, and `dates` on the
-# calendar. So is `works`, which keeps the few ends of work in hand from climbing through a large heap.
 SYSTEM = _record(
-    "run since retires halt_backlog",
-    "uses dates works entry halt_entry next cause culprit halt blocked last_out failed_blocks",
-    "running structure_down",
+    run=_REAL,  # the hours that it had been up at `since`
+    since=_REAL,  # the calendar time up to which its hours are booked
+    retires=_REAL,  # the calendar time at which it leaves the fleet
+    halt_backlog=_REAL,  # the hours of the other kind of halt, which follow the present one
+    uses=_WHOLE,  # the heap of what falls due by its hours up
+    dates=_WHOLE,  # the heap of what falls due by the calendar
+    works=_WHOLE,  # the heap of the ends of work in hand, kept apart so that it stays small
+    entry=_WHOLE,  # its entry on the agenda
+    halt_entry=_WHOLE,  # the entry for the end of its halt
+    next=_WHOLE,  # the first entry of its three heaps
+    cause=_WHOLE,  # what its hours are being booked to
+    culprit=_WHOLE,  # the unit that is blamed for its stop, or NONE
+    halt=_WHOLE,  # TASK or INSPECTION while one stops it, and otherwise UP
+    blocked=_WHOLE,  # how many parts in series are down
+    last_out=_WHOLE,  # the end of its list of the units that are out
+    failed_blocks=_WHOLE,  # the length of its list in `World.failed_levels`
+    running=_FLAG,
+    structure_down=_FLAG,
 )
-# A crew's work, or a spare in turnaround, which has no system.
-JOB = _record("started left turn", "entry system unit item next_free")
+# A crew's work, or a spare in turnaround.
+JOB = _record(
+    started=_REAL,  # when the present spell of work began
+    left=_REAL,  # the hours of work that were left then
+    turn=_REAL,  # its key in the queue for a crew
+    entry=_WHOLE,  # the entry for its end, which is followed by that for WAITING or WORKING
+    system=_WHOLE,  # NONE for a spare
+    unit=_WHOLE,  # NONE once the unit is back at work
+    item=_WHOLE,
+    next_free=_WHOLE,  # the next in the list of closed jobs
+)
 
 STATE = _record(
-    "now year_hours slack crews most_events",
-    "first count history year years rules rates terms oldest delivered events ticket "
-    "units_each groups_each blocks_each root jobs_made jobs_live free_job",
-    "calling",
-    "seed",
+    now=_REAL,
+    year_hours=_REAL,
+    slack=_REAL,  # times this close are one instant
+    crews=_REAL,
+    most_events=_REAL,
+    first=_WHOLE,  # the number of the first history of this call
+    count=_WHOLE,  # of the histories of this call
+    history=_WHOLE,  # the present one, counted from `first`
+    year=_WHOLE,
+    years=_WHOLE,
+    rules=_WHOLE,  # where the present history's rules start
+    rates=_WHOLE,  # where the present year's rates start
+    terms=_WHOLE,  # where the present year's terms start
+    oldest=_WHOLE,  # the number of the oldest system in service
+    delivered=_WHOLE,  # how many systems have been delivered
+    events=_WHOLE,  # so far in this history
+    ticket=_WHOLE,  # counts the arrivals in queues, to keep them in order
+    units_per_system=_WHOLE,
+    groups_per_system=_WHOLE,
+    blocks_per_system=_WHOLE,
+    root=_WHOLE,  # of the structure's diagram
+    jobs_made=_WHOLE,  # how much of the table of jobs has been used
+    jobs_live=_WHOLE,
+    free_job=_WHOLE,  # the first in the list of closed jobs
+    seed=_KEY,
+    calling=_FLAG,  # the crews are to be shared out again
 )
 
 
 class World(NamedTuple):
+    """All that the event loop reads and writes. The last six tables are the `Tallies`."""
+
     state: Record
     heaps: Table
     slots: Table
@@ -106,16 +236,16 @@ class World(NamedTuple):
     rates: Table
     tasks: Table
     terms: Table
-    relatives: Table
+    relatives: Table  # tasks, in the ranges that `tasks` gives
     nodes: Table
-    sizes: Table
-    crews: Table
+    sizes: Table  # of the fleet, (histories or 1, years)
+    crews: Table  # (histories or 1,)
     systems: Table
     groups: Table
     units: Table
-    streams: Table
+    streams: Table  # the state of each unit's random numbers, for each purpose
     duties: Table
-    failed_levels: Table
+    failed_levels: Table  # for each system, the levels of its failed blocks in ascending order
     jobs: Table
     counts: Table
     task_actions: Table

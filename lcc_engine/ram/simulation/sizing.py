@@ -1,4 +1,4 @@
-"""What can be said of a simulation without running it, or importing numba: its work, its memory and its faults."""
+"""What can be said of a simulation without numba: its work, its memory and its faults."""
 
 from collections.abc import Iterator
 from dataclasses import fields
@@ -11,100 +11,156 @@ from lcc_engine.ram.simulation import records
 from lcc_engine.ram.simulation.plan import DOWN_CAUSES, Plan
 from lcc_engine.ram.structure.mission import scaled_law
 
-_EXAMINATIONS = 2.5  # in a cycle, typically
+# In one life of a unit, typically.
+_EXAMINATIONS = 2.5
+# An examination follows the last by at least a tenth of the first interval.
+_MOST_EXAMINATIONS_IN_INTERVAL = 10
+# The steps of a search in the logarithm of age, which reach e^32 and end within 2 %.
+_SEARCH_STEPS = 2.0 ** np.arange(4, -7, -1)
+
+_BYTES_OF_NUMBER = 8
+# Building the state takes about half as much memory again.
+_WHILE_BUILDING = 1.5
+_LEAST_ROOM = 64
 
 
 def expected_events(plan: Plan) -> float:
-    """Roughly how many events a history has. It errs on the high side where systems are often down."""
-    items, conditions = plan.items, plan.conditions
-    service = plan.size * plan.year_hours
-    systems = np.maximum(np.diff(plan.size, prepend=0), 0).sum(axis=-1, keepdims=True)
+    """Roughly how many events a history has. It is too high where systems are often down."""
+    fleet_hours = plan.size * plan.year_hours
+    deliveries = np.maximum(np.diff(plan.size, prepend=0), 0)
+    systems = deliveries.sum(axis=-1, keepdims=True)
     with np.errstate(all="ignore"):
         # All systems are taken to serve equally long.
-        hours = service.sum(axis=-1, keepdims=True) / np.maximum(systems, 1)
-        aged = (items.ageing * service[:, None]).sum(axis=-1) / np.maximum(systems, 1)
-        pace = np.where(aged > 0, aged / hours, 1)
-        span = aged + items.start
-        limit = items.replace_at * np.where(items.replaced_by_calendar, pace, 1)
-        to_age = np.where(conditions.by_calendar, pace, 1)
-        failures = _failures(plan, span, np.minimum(limit, span))
-        out = (items.downtime + items.delay).min(axis=-1)
-        failures = 1 / (1 / failures + np.where(items.start > 0, 0, out / hours))
-        actions = failures * (1 + items.extra_actions) + span / limit
-        checks = span / (conditions.inspect_every * to_age)
-        examined = np.minimum(
-            _EXAMINATIONS * (actions + 1), 10 * span / (conditions.examine_first * to_age)
-        )
-        steps = 2 + (items.delay > 0).any(axis=-1) + (items.stock < np.inf).any(axis=-1)
-        steps = steps + (plan.crews < np.inf)[:, None]
-        each = actions * steps + (checks + examined) * (1 + (conditions.check_time > 0))
-        each = np.where(
-            (span > 0) & (np.array(items.quantity) > 0), (each + 1) * items.quantity, items.quantity
-        )
-        tasks = np.where(service[:, None] > 0, service[:, None] / plan.tasks.every, 0) * (
-            1 + (plan.tasks.downtime > 0)
-        )
-        total = float(np.mean(systems[:, 0] * each.sum(axis=-1) + tasks.sum(axis=(1, 2))))
+        hours = fleet_hours.sum(axis=-1, keepdims=True) / np.maximum(systems, 1)
+        aged = (plan.items.ageing * fleet_hours[:, None]).sum(axis=-1) / np.maximum(systems, 1)
+        of_items = systems[:, 0] * _item_events(plan, hours, aged).sum(axis=-1)
+
+        task_actions = fleet_hours[:, None] / plan.tasks.every
+        task_actions = np.where(fleet_hours[:, None] > 0, task_actions, 0)
+        of_tasks = (task_actions * _events_of_halt(plan.tasks.downtime)).sum(axis=(1, 2))
+        total = float(np.mean(of_items + of_tasks))
     return np.inf if np.isnan(total) else total
 
 
+def _item_events(plan: Plan, hours: Array, aged: Array) -> Array:
+    """The events of each item in one system, (histories, items).
+
+    Args:
+        plan: The fleet.
+        hours: How long the system serves, (histories, 1).
+        aged: The age that each of its positions runs through in that time, (histories, items).
+    """
+    items = plan.items
+    conditions = plan.conditions
+    pace = np.where(aged > 0, aged / hours, 1)
+    span = aged + items.start
+    replacement_age = items.replace_at * np.where(items.replaced_by_calendar, pace, 1)
+
+    failures = _failures(plan, span, np.minimum(replacement_age, span))
+    # A unit cannot fail while it is out, but actions before the start take no time.
+    hours_out = (items.downtime + items.delay).min(axis=-1)
+    failures = 1 / (1 / failures + np.where(items.start > 0, 0, hours_out / hours))
+    actions = failures * (1 + items.extra_actions) + span / replacement_age
+
+    to_age = np.where(conditions.by_calendar, pace, 1)
+    inspections = span / (conditions.inspect_every * to_age)
+    most_examinations = _MOST_EXAMINATIONS_IN_INTERVAL * span / (conditions.examine_first * to_age)
+    examinations = np.minimum(_EXAMINATIONS * (actions + 1), most_examinations)
+    of_checks = (inspections + examinations) * _events_of_halt(conditions.check_time)
+
+    of_unit = actions * _events_of_action(plan) + of_checks
+    # Installing a unit counts as one more.
+    is_active = (span > 0) & (np.array(items.quantity) > 0)
+    return np.where(is_active, (of_unit + 1) * items.quantity, items.quantity)
+
+
+def _events_of_action(plan: Plan) -> Array:
+    """An action falls due and ends. A delay, a limited stock and limited crews each add one."""
+    delayed = (plan.items.delay > 0).any(axis=-1)
+    stocked = (plan.items.stock < np.inf).any(axis=-1)
+    crewed = (plan.crews < np.inf)[:, None]
+    return np.asarray(2.0 + delayed + stocked + crewed)
+
+
+def _events_of_halt(hours: Array) -> Array:
+    """A task or a check is one event, and its end is another if it stops the system."""
+    return np.where(hours > 0, 2.0, 1.0)
+
+
 def _failures(plan: Plan, span: Array, cycle: Array) -> Array:
-    """Of one position over a `span` of age, if it is made new at least every `cycle`."""
-    items, kinds = plan.items, np.array(plan.layout.laws)
+    """The failures of one position over a `span` of age, if it is new at least every `cycle`."""
+    items = plan.items
+    kinds = np.array(plan.layout.laws)
     span, cycle, shape, offset, repair = np.broadcast_arrays(
         span, cycle, items.shape, items.offset, items.repair
     )
+    # An exponential life has one failure for each unit of age.
     failures = np.array(span)
     for kind in set(plan.layout.laws) - {"exponential"}:
-        rows = (slice(None), np.flatnonzero(kinds == kind))
-        law = scaled_law(kind, shape[rows], offset[rows])
-        rate = law.unreliability(cycle[rows]) / law.limited_mean(cycle[rows])
-        if (repair[rows] < 1).any():
-            minimal = law.cumulative_hazard(cycle[rows]) / cycle[rows]
-            between = np.clip(
-                _settled_rate(law, repair[rows]),
-                np.minimum(rate, minimal),
-                np.maximum(rate, minimal),
-            )
-            rate = np.select([repair[rows] == 1, repair[rows] == 0], [rate, minimal], between)
-        failures[rows] *= rate
+        rows = np.flatnonzero(kinds == kind)
+        law = scaled_law(kind, shape[:, rows], offset[:, rows])
+        failures[:, rows] *= _failure_rate(law, cycle[:, rows], repair[:, rows])
     return failures
 
 
+def _failure_rate(law: LifeLaw, cycle: Array, repair: Array) -> Array:
+    """Long-run failures per unit of age, where a repair removes the share `repair` of the age."""
+    renewing: Array = law.unreliability(cycle) / law.limited_mean(cycle)
+    if not (repair < 1).any():
+        return renewing
+    minimal = law.cumulative_hazard(cycle) / cycle
+    lowest = np.minimum(renewing, minimal)
+    highest = np.maximum(renewing, minimal)
+    imperfect = np.clip(_settled_rate(law, repair), lowest, highest)
+    return np.select([repair == 1, repair == 0], [renewing, minimal], imperfect)
+
+
 def _settled_rate(law: LifeLaw, repair: Array) -> Array:
-    """Imperfect repair settles near the age at which what a repair removes is worth one failure."""
+    """The rate of imperfect repair, which settles where a repair removes one failure's hazard."""
     age = np.ones(repair.shape)
-    for step in 2.0 ** np.arange(4, -7, -1):
+    for step in _SEARCH_STEPS:
         enough = law.cumulative_hazard(age) - law.cumulative_hazard((1 - repair) * age) >= 1
         age = age * np.exp(np.where(enough, -step, step))
     return np.asarray(1 / (repair * age))
 
 
 def memory_bytes(plan: Plan, count: int) -> int:
-    """The most that one call for `count` histories holds: its results, its tables and the state of one history."""
-    items, tasks, years = len(plan.items.quantity), len(plan.tasks.by_calendar), plan.size.shape[1]
-    results = 8 * count * (years * (len(records.COUNTS) * items + tasks + len(DOWN_CAUSES) + 3) + 1)
-    tables = (
-        items * (records.RULE.itemsize + years * records.RATE.itemsize)
-        + tasks * years * records.TERM.itemsize
-    )
+    """The most that a call for `count` histories holds: results, tables and one history's state."""
+    items = len(plan.items.quantity)
+    tasks = len(plan.tasks.by_calendar)
+    years = plan.size.shape[1]
+    # Beside the causes of downtime: the hours up, the stops and the hours of crews.
+    yearly_results = len(records.COUNTS) * items + tasks + len(DOWN_CAUSES) + 3
+    results = _BYTES_OF_NUMBER * count * (years * yearly_results + 1)
+
+    item_tables = items * (records.RULE.itemsize + years * records.RATE.itemsize)
+    task_tables = tasks * years * records.TERM.itemsize
+    tables = (item_tables + task_tables) * drawn_histories(plan)
+    return int(results + tables + _WHILE_BUILDING * _state_bytes(plan))
+
+
+def _state_bytes(plan: Plan) -> float:
+    """The memory of the state of one history."""
     timer = records.ENTRY.itemsize + 2 * records.SLOT.itemsize
-    unit = records.UNIT.itemsize + 8 * records.PURPOSES + records.UNIT_ENTRIES * timer
-    system = records.SYSTEM.itemsize + 2 * timer + tasks * (records.DUTY.itemsize + timer)
-    system += sum(plan.items.quantity) * unit + (len(plan.layout.blocks) + 1) * (
-        records.GROUP.itemsize + 8
-    )
-    jobs = first_room(plan) * (records.JOB.itemsize + 2 * timer)
-    # Building the state takes about half as much again.
-    return int(
-        results + tables * drawn_histories(plan) + 1.5 * (system * plan.size.max(initial=0) + jobs)
-    )
+    streams = _BYTES_OF_NUMBER * records.PURPOSES
+    unit = records.UNIT.itemsize + streams + records.UNIT_ENTRIES * timer
+    duty = records.DUTY.itemsize + timer
+    group = records.GROUP.itemsize + _BYTES_OF_NUMBER
+    job = records.JOB.itemsize + 2 * timer
+
+    system = records.SYSTEM.itemsize + 2 * timer
+    system += len(plan.tasks.by_calendar) * duty
+    system += sum(plan.items.quantity) * unit
+    system += (len(plan.layout.blocks) + 1) * group
+    return float(system * plan.size.max(initial=0) + first_room(plan) * job)
 
 
 def first_room(plan: Plan) -> int:
-    """For jobs in hand and spares in turnaround. A history that needs more is run again with more."""
-    limited = (plan.crews < np.inf).any() or (plan.items.stock < np.inf).any()
-    return 64 + int(limited * sum(plan.items.quantity) * plan.size.max(initial=0))
+    """How many repairs in hand and spares in turnaround to make room for at first."""
+    is_limited = (plan.crews < np.inf).any() or (plan.items.stock < np.inf).any()
+    if not is_limited:
+        return _LEAST_ROOM
+    return _LEAST_ROOM + int(sum(plan.items.quantity) * plan.size.max(initial=0))
 
 
 def history_axes(plan: Plan) -> set[int]:
@@ -115,55 +171,67 @@ def history_axes(plan: Plan) -> set[int]:
 
 
 def drawn_histories(plan: Plan) -> int:
+    """How many histories have a row of their own in the plan, which is 1 if nothing is drawn."""
     return max(history_axes(plan))
 
 
 def unsupported(plan: Plan) -> list[str]:
     """What the kernel cannot honour, each as a noun phrase. An item is named by its block."""
-    names = {row: block.name for block in plan.layout.blocks for row in block.rows}
     found = list(_layout_faults(plan))
     with np.errstate(invalid="ignore"):
-        for what, sound in _item_rules(plan):
-            rows = np.flatnonzero(~sound.all(axis=(0, *range(2, sound.ndim))))
-            found += [f"{what}, in {names.get(row, f'item {row + 1}')}" for row in rows.tolist()]
-        rules = {
-            "a fleet size that is not a whole number, 0 or more": _is_amount(plan.size)
-            & _is_whole(plan.size),
-            "a number of crews that is not a whole number, 0 or more": _is_whole(plan.crews),
-            "a task whose interval is not above zero": (plan.tasks.every > 0)
-            | (plan.size[:, None] == 0),
-            "a task whose downtime is negative or not finite": _is_amount(plan.tasks.downtime),
-            "a year of no length": np.array(0 < plan.year_hours < np.inf),
-        }
-    return list(dict.fromkeys(found + [what for what, sound in rules.items() if not sound.all()]))
+        found += _item_faults(plan)
+        found += [fault for fault, sound in _fleet_rules(plan) if not sound.all()]
+    return list(dict.fromkeys(found))
 
 
 def _layout_faults(plan: Plan) -> Iterator[str]:
     structure = plan.layout.structure
     if structure and not structure.is_coherent:
         yield "a fault tree in which a repair can stop the system (not, xor)"
-    elif structure and structure.probabilities(np.zeros(len(structure.components)))[1] > 0:
-        yield "a structure that is down even when everything works"
+    elif structure:
+        _, down_when_new = structure.probabilities(np.zeros(len(structure.components)))
+        if down_when_new > 0:
+            yield "a structure that is down even when everything works"
     for block in plan.layout.blocks:
+        units = sum(plan.items.quantity[row] for row in block.rows)
         if block.probability is not None:
             yield f"the event {block.name}, which has a probability but no life"
-        elif block.has_spares and block.needed > sum(
-            plan.items.quantity[row] for row in block.rows
-        ):
+        elif block.has_spares and block.needed > units:
             yield f"fewer units than are needed, in {block.name}"
 
 
-def _item_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
-    items, checks, laws = plan.items, plan.conditions, np.array(plan.layout.laws)
+def _item_faults(plan: Plan) -> Iterator[str]:
+    names = {row: block.name for block in plan.layout.blocks for row in block.rows}
+    for fault, sound in (*_item_rules(plan), *_condition_rules(plan)):
+        sound_items = sound.all(axis=(0, *range(2, sound.ndim)))
+        for row in np.flatnonzero(~sound_items).tolist():
+            name = names.get(row, f"item {row + 1}")
+            yield f"{fault}, in {name}"
+
+
+def _fleet_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
+    """Each fault that the fleet or its tasks can have, and where they are free of it."""
     idle = plan.size[:, None] == 0
-    inspected, examined = checks.inspect_every != np.inf, checks.examine_first != np.inf
+    countable = _is_amount(plan.size) & _is_whole(plan.size)
+    yield "a fleet size that is not a whole number, 0 or more", countable
+    yield "a number of crews that is not a whole number, 0 or more", _is_whole(plan.crews)
+    yield "a task whose interval is not above zero", (plan.tasks.every > 0) | idle
+    yield "a task whose downtime is negative or not finite", _is_amount(plan.tasks.downtime)
+    yield "a year of no length", np.array(0 < plan.year_hours < np.inf)
+
+
+def _item_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
+    """Each fault that an item can have, and where it is free of it, (histories, items, ...)."""
+    items = plan.items
+    laws = np.array(plan.layout.laws)
+    idle = plan.size[:, None] == 0
     yield "an unknown life law", np.isin(laws, records.LAWS)[None]
     yield "an unknown repair law", np.isin(items.repair_laws, records.REPAIR_LAWS)[None]
     yield "a life of zero, or an undefined one", _is_amount(items.ageing) | idle
     shaped = _is_amount(items.shape) & (items.shape > 0) & _is_amount(items.offset)
     yield "a life law with invalid parameters", shaped | (laws == "exponential")
-    intervals = np.minimum(items.replace_at, np.minimum(checks.inspect_every, checks.examine_first))
-    yield "an interval that is not above zero", intervals > 0
+    first_check = np.minimum(plan.conditions.inspect_every, plan.conditions.examine_first)
+    yield "an interval that is not above zero", np.minimum(items.replace_at, first_check) > 0
     for name in ("mttr", "downtime", "delay", "start", "extra_actions", "repair_spread"):
         yield f"a value of {name} that is negative or not finite", _is_amount(getattr(items, name))
     for name in ("repair", "dormant", "switch"):
@@ -172,25 +240,29 @@ def _item_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
     yield "a stock that is not a whole number, 0 or more", _is_whole(items.stock)
     unlimited = (items.stock == np.inf).all(axis=-1, keepdims=True)
     yield "a turnaround that is negative or undefined", (items.turnaround >= 0) | unlimited
+
+
+def _condition_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
+    """The same for an item's checks and planned replacements."""
+    items = plan.items
+    checks = plan.conditions
+    inspected = checks.inspect_every != np.inf
+    examined = checks.examine_first != np.inf
+    checked = inspected | examined
     yield "inspection together with examination", ~(inspected & examined)
-    yield (
-        "a condition policy with repairs that do not renew",
-        ~(inspected | examined) | (items.repair == 1),
-    )
-    yield (
-        "a check time that is negative or not finite",
-        ~(inspected | examined) | _is_amount(checks.check_time),
-    )
-    yield (
-        "an invalid warning or detection",
-        ~inspected | (checks.warning >= 0) & _is_share(checks.detection),
-    )
-    measured = (checks.wear_limit > 0) & (checks.wear_limit <= 1) & _is_amount(checks.wear_error)
-    yield "an invalid wear limit or wear error", ~examined | measured
-    dated = (items.replace_at < np.inf) & np.array(items.replaced_by_calendar, dtype=bool)
-    dated = dated | (inspected | examined) & np.array(checks.by_calendar, dtype=bool)
-    unknown = dated & (items.start > 0) & (items.ageing[..., 0] == 0) & ~idle[..., 0]
-    yield "a calendar interval on an aged fleet that is not used in its first year", ~unknown
+    yield "a condition policy with repairs that do not renew", ~checked | (items.repair == 1)
+    yield "a check time that is negative or not finite", ~checked | _is_amount(checks.check_time)
+    detectable = (checks.warning >= 0) & _is_share(checks.detection)
+    yield "an invalid warning or detection", ~inspected | detectable
+    measurable = (checks.wear_limit > 0) & (checks.wear_limit <= 1) & _is_amount(checks.wear_error)
+    yield "an invalid wear limit or wear error", ~examined | measurable
+
+    # A unit's past is turned into calendar time at the pace of the first year.
+    replaced_by_date = (items.replace_at < np.inf) & np.array(items.replaced_by_calendar, bool)
+    checked_by_date = checked & np.array(checks.by_calendar, bool)
+    unused_at_first = (items.ageing[..., 0] == 0) & (plan.size[:, :1] != 0)
+    undatable = (replaced_by_date | checked_by_date) & (items.start > 0) & unused_at_first
+    yield "a calendar interval on an aged fleet that is not used in its first year", ~undatable
 
 
 def _is_amount(values: Array) -> Mask:

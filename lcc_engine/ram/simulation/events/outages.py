@@ -1,46 +1,62 @@
-"""Whether a system is down, and why: its groups, their changeovers, its structure and its halts."""
+"""Whether a system is down, and why: its groups, their changeovers, its structure and its halts.
 
-from lcc_engine.ram.simulation.ageing import retime, stop_ageing
-from lcc_engine.ram.simulation.clocks import book_hours
-from lcc_engine.ram.simulation.compiling import compiled, inlined
-from lcc_engine.ram.simulation.draws import uniform
-from lcc_engine.ram.simulation.heaps import enter, key_of, withdraw
+A halt is a stop for a scheduled task or a check, which no unit's failure has caused.
+"""
+
+from lcc_engine.ram.simulation.events.ageing import retime, stop_ageing
+from lcc_engine.ram.simulation.events.clocks import book_hours
+from lcc_engine.ram.simulation.events.compiling import compiled, inlined
+from lcc_engine.ram.simulation.events.draws import uniform
+from lcc_engine.ram.simulation.events.heaps import enter, key_of, withdraw
 from lcc_engine.ram.simulation.records import FOR_SWITCH, INSPECTION, NONE, TASK, UP, Record, World
 from lcc_engine.ram.structure.diagram import TRUE
 
 
 @compiled
 def _fails_structure(world: World, system: Record, start: int, level: int, down: bool) -> bool:
-    """Notes a block's change in the system's ordered list of failed levels, and follows the diagram through them."""
-    failed, nodes, place = world.failed_levels, world.nodes, start + system.failed_blocks
+    """Notes that a block has gone down or come up, and returns whether the structure is down.
+
+    Args:
+        world: The tables.
+        system: The block's system.
+        start: Where that system's ordered list begins in `world.failed_levels`.
+        level: The block's level in the diagram.
+        down: Whether the block has gone down.
+    """
+    failed = world.failed_levels
+    nodes = world.nodes
+    end = start + system.failed_blocks
     if down:
+        place = end
         while place > start and failed[place - 1] > level:
             failed[place] = failed[place - 1]
             place -= 1
         failed[place] = level
+        system.failed_blocks += 1
     else:
-        for each in range(start, place - 1):
-            if failed[each] >= level:
-                failed[each] = failed[each + 1]
-    system.failed_blocks += 1 if down else -1
+        for place in range(start, end - 1):
+            if failed[place] >= level:
+                failed[place] = failed[place + 1]
+        system.failed_blocks -= 1
+
     # No block here stops the system alone, and no failure restores it.
     if system.failed_blocks < 2 or down == system.structure_down:
         return bool(system.failed_blocks >= 2 and down)
+
+    # Follow the diagram: past the blocks that work, to each that has failed.
     node = world.state.root
-    for each in range(start, start + system.failed_blocks):
-        while nodes[node].level < failed[each]:
-            node = (
-                nodes[node].leap
-                if nodes[nodes[node].leap].level <= failed[each]
-                else nodes[node].low
-            )
-        if nodes[node].level == failed[each]:
+    for place in range(start, start + system.failed_blocks):
+        while nodes[node].level < failed[place]:
+            leap = nodes[node].leap
+            node = leap if nodes[leap].level <= failed[place] else nodes[node].low
+        if nodes[node].level == failed[place]:
             node = nodes[node].high
     return bool(node == TRUE)
 
 
 @compiled
 def _holds_down(world: World, system: Record, index: int) -> bool:
+    """Whether a unit is a reason why its system is down."""
     unit = world.units[index]
     group = world.groups[unit.group]
     if not (unit.out and (unit.jammed or group.working < group.needed)):
@@ -50,7 +66,11 @@ def _holds_down(world: World, system: Record, index: int) -> bool:
 
 @compiled
 def _review(world: World, system: Record) -> None:
-    """Starts or stops the system. The unit or halt that stopped it keeps the blame for as long as it is a reason."""
+    """Starts or stops the system, and says what its hours are booked to.
+
+    The unit or halt that stopped it keeps the blame for as long as it is a reason. After that, the
+    blame goes to the reason that went out last.
+    """
     book_hours(world, system)
     halted = not system.running and system.culprit == NONE and system.halt != UP
     if system.blocked == 0 or halted:
@@ -59,22 +79,26 @@ def _review(world: World, system: Record) -> None:
         system.culprit = system.last_out
         while not _holds_down(world, system, system.culprit):
             system.culprit = world.units[system.culprit].earlier
-    system.cause = system.halt if system.culprit == NONE else world.units[system.culprit].stage
+    if system.culprit == NONE:
+        system.cause = system.halt
+    else:
+        system.cause = world.units[system.culprit].stage
     system.running = system.blocked == 0 and system.halt == UP
 
 
 @inlined
 def _regroup(world: World, unit: Record) -> None:
-    group, system = world.groups[unit.group], world.systems[unit.system]
+    """Carries a change in a unit up to its group, and from there to its system."""
+    group = world.groups[unit.group]
+    system = world.systems[unit.system]
     down = group.working < group.needed or group.jammed > 0
     if down != group.down:
         group.down = down
         if group.level == NONE:
             system.blocked += 1 if down else -1
         else:
-            fails = _fails_structure(
-                world, system, unit.system * world.state.blocks_each, group.level, down
-            )
+            start = unit.system * world.state.blocks_per_system
+            fails = _fails_structure(world, system, start, group.level, down)
             system.blocked += int(fails) - int(system.structure_down)
             system.structure_down = fails
     if system.blocked > 0 or not system.running:
@@ -95,26 +119,33 @@ def _call_up(world: World, group: Record) -> None:
 
 @compiled
 def take_out(world: World, index: int, failed: bool) -> None:
-    """Only a failure risks a changeover. If that fails, the unit jams its place until it is repaired."""
-    unit, state = world.units[index], world.state
-    group, system = world.groups[unit.group], world.systems[unit.system]
-    unit.out, unit.earlier, unit.later = True, system.last_out, NONE
+    """Takes a unit out of service, because it has `failed` or to be replaced.
+
+    Only a failure risks a changeover. If that fails, the unit jams its place until it is repaired.
+    """
+    unit = world.units[index]
+    state = world.state
+    group = world.groups[unit.group]
+    system = world.systems[unit.system]
+    unit.out = True
+    unit.earlier = system.last_out
+    unit.later = NONE
     if system.last_out != NONE:
         world.units[system.last_out].later = index
     system.last_out = index
     group.working -= 1
     stop_ageing(world, index)
+
     if group.standby and unit.on_duty:
         risky = failed and group.jammed == 0 and group.working >= group.needed
-        if (
-            risky
-            and uniform(world, index, FOR_SWITCH) > world.rules[state.rules + unit.item].switch
-        ):
+        switch = world.rules[state.rules + unit.item].switch
+        if risky and uniform(world, index, FOR_SWITCH) > switch:
             unit.jammed = True
             group.jammed += 1
         else:
             unit.on_duty = False
             _call_up(world, group)
+
     was_running = system.running
     _regroup(world, unit)
     if failed and was_running and not system.running:
@@ -123,9 +154,13 @@ def take_out(world: World, index: int, failed: bool) -> None:
 
 @inlined
 def put_back(world: World, index: int) -> None:
-    """In a standby group the earliest working units run, so this one may relieve a later one."""
+    """Returns a unit to service.
+
+    In a standby group the earliest working units run, so this one may relieve a later one.
+    """
     unit = world.units[index]
-    group, system = world.groups[unit.group], world.systems[unit.system]
+    group = world.groups[unit.group]
+    system = world.systems[unit.system]
     if unit.earlier != NONE:
         world.units[unit.earlier].later = unit.later
     if unit.later != NONE:
@@ -134,8 +169,13 @@ def put_back(world: World, index: int) -> None:
         system.last_out = unit.earlier
     group.working += 1
     group.jammed -= unit.jammed
-    unit.out, unit.jammed, unit.planned, unit.stage = False, False, False, UP
+    unit.out = False
+    unit.jammed = False
+    unit.planned = False
+    unit.stage = UP
+
     if unit.on_duty and index > group.edge:
+        # It kept its place while jammed, and an earlier unit may be waiting for it.
         unit.on_duty = False
         _call_up(world, group)
     elif not unit.on_duty and index <= group.edge:
@@ -154,6 +194,7 @@ def put_back(world: World, index: int) -> None:
 
 @inlined
 def reach_stage(world: World, index: int, stage: int) -> None:
+    """Moves a unit on to a stage, which becomes the cause of any stop that it is blamed for."""
     world.units[index].stage = stage
     system = world.systems[world.units[index].system]
     if system.culprit == index:
@@ -163,7 +204,10 @@ def reach_stage(world: World, index: int, stage: int) -> None:
 
 @compiled
 def halt(world: World, system: Record, cause: int, hours: float) -> float:
-    """Stops the system for a task or a check, after any others in hand. Returns when they will all be done."""
+    """Stops the system for a task or a check, after any others in hand.
+
+    Returns the time at which they will all be done.
+    """
     if system.halt == UP:
         system.halt = cause
         enter(world, system.works, system.halt_entry, world.state.now + hours)
@@ -177,9 +221,11 @@ def halt(world: World, system: Record, cause: int, hours: float) -> float:
 
 @compiled
 def end_halt(world: World, system: Record) -> None:
+    """Ends a halt, and starts one of the other kind if that has been waiting."""
     if system.halt_backlog > 0:
         enter(world, system.works, system.halt_entry, world.state.now + system.halt_backlog)
-        system.halt, system.halt_backlog = TASK if system.halt == INSPECTION else INSPECTION, 0.0
+        system.halt = TASK if system.halt == INSPECTION else INSPECTION
+        system.halt_backlog = 0.0
     else:
         withdraw(world, system.halt_entry)
         system.halt = UP

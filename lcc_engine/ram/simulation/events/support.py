@@ -1,10 +1,15 @@
-"""What the systems share: the shelves of spares, and the crews."""
+"""What the systems share: the shelves of spares, and the crews.
+
+A job is a crew's work on a unit, or a spare in turnaround. Its end is on the agenda at `job.entry`.
+A crew's job is also in WAITING or WORKING, at `job.entry + 1`. Crews serve the lowest rank first,
+in order of arrival, and leave work of a higher rank to do so.
+"""
 
 from lcc_engine.ram.simulation import records
-from lcc_engine.ram.simulation.clocks import announce
-from lcc_engine.ram.simulation.compiling import compiled, inlined
-from lcc_engine.ram.simulation.heaps import enter, first_entry, first_key, key_of, withdraw
-from lcc_engine.ram.simulation.outages import reach_stage
+from lcc_engine.ram.simulation.events.clocks import announce
+from lcc_engine.ram.simulation.events.compiling import compiled, inlined
+from lcc_engine.ram.simulation.events.heaps import enter, first_entry, first_key, key_of, withdraw
+from lcc_engine.ram.simulation.events.outages import reach_stage
 from lcc_engine.ram.simulation.records import (
     AGENDA,
     NONE,
@@ -16,12 +21,13 @@ from lcc_engine.ram.simulation.records import (
     World,
 )
 
-# A turn for a crew is rank x this + ticket, which a float holds exactly for up to a million ranks.
+# A turn for a crew is rank x this + ticket. A float holds that exactly for up to a million ranks.
 _RANK = 2.0**33
 
 
 @compiled
 def _open_job(world: World, system: int, unit: int, item: int) -> int:
+    """Takes a closed job or else an unused one, and returns its position."""
     state = world.state
     index: int = state.free_job
     if index == NONE:
@@ -31,14 +37,17 @@ def _open_job(world: World, system: int, unit: int, item: int) -> int:
         state.free_job = world.jobs[index].next_free
     state.jobs_live += 1
     job = world.jobs[index]
-    job.system, job.unit, job.item = system, unit, item
+    job.system = system
+    job.unit = unit
+    job.item = item
     return index
 
 
 @compiled
 def close_job(world: World, index: int) -> None:
-    """Frees the crew, or shelves the spare."""
-    job, state = world.jobs[index], world.state
+    """Ends a job, which frees its crew or shelves its spare."""
+    job = world.jobs[index]
+    state = world.state
     if job.system == NONE:
         world.items[job.item].pipeline -= 1
     elif world.entries[job.entry + 1].heap == WORKING:
@@ -48,22 +57,25 @@ def close_job(world: World, index: int) -> None:
         world.units[job.unit].job = NONE
     withdraw(world, job.entry)
     withdraw(world, job.entry + 1)
-    job.system, job.next_free, state.free_job = NONE, state.free_job, index
+    job.system = NONE
+    job.next_free = state.free_job
+    state.free_job = index
     state.jobs_live -= 1
 
 
 @compiled
 def _on_shelf(world: World, index: int) -> float:
+    """The spares of an item on the shelf: stock - pipeline + backorders."""
     item = world.items[index]
-    return float(
-        world.rates[world.state.rates + index].stock - item.pipeline + world.heaps[item.queue].size
-    )
+    stock = world.rates[world.state.rates + index].stock
+    return float(stock - item.pipeline + world.heaps[item.queue].size)
 
 
 @compiled
 def demand_spare(world: World, index: int) -> None:
-    """Takes a spare or joins the queue for one. Either way, one more is due back after the turnaround."""
-    unit, state = world.units[index], world.state
+    """Takes a spare for a unit, or queues for one. Either way, one more is then due back."""
+    unit = world.units[index]
+    state = world.state
     item = world.items[unit.item]
     if _on_shelf(world, unit.item) >= 1 and world.heaps[item.queue].size == 0:
         unit.spare = records.SPARE_HELD
@@ -75,12 +87,16 @@ def demand_spare(world: World, index: int) -> None:
     item.pipeline += 1
     back = state.now + world.rates[state.rates + unit.item].turnaround
     if back <= state.years * state.year_hours:
-        enter(world, AGENDA, world.jobs[_open_job(world, NONE, NONE, unit.item)].entry, back)
+        job = _open_job(world, NONE, NONE, unit.item)
+        enter(world, AGENDA, world.jobs[job].entry, back)
 
 
 @compiled
 def issue_spares(world: World, item: int) -> None:
-    """To those that have waited longest. One that is still in its delay holds the spare until that ends."""
+    """Gives an item's spares to the units that have waited longest.
+
+    One that is still in its delay holds the spare until that ends.
+    """
     queue = world.items[item].queue
     while world.heaps[queue].size > 0 and _on_shelf(world, item) >= 1:
         entry = first_entry(world, queue)
@@ -89,13 +105,9 @@ def issue_spares(world: World, item: int) -> None:
         unit = world.units[index]
         unit.spare = records.SPARE_HELD
         if unit.stage == records.SPARES:
-            enter(
-                world,
-                world.systems[unit.system].works,
-                index * UNIT_ENTRIES + STAGE_ENDS,
-                world.state.now,
-            )
-            announce(world, world.systems[unit.system])
+            system = world.systems[unit.system]
+            enter(world, system.works, index * UNIT_ENTRIES + STAGE_ENDS, world.state.now)
+            announce(world, system)
 
 
 @inlined
@@ -108,11 +120,14 @@ def book_crew(world: World, start: float, hours: float) -> None:
     while hours > 0 and year < state.years:
         part = min(hours, (year + 1) * state.year_hours - start)
         world.crew_hours[state.history, year] += part
-        start, hours, year = start + part, hours - part, year + 1
+        start += part
+        hours -= part
+        year += 1
 
 
 @compiled
 def queue_for_crew(world: World, index: int) -> None:
+    """Puts a unit behind all the work of its own rank that waits for a crew."""
     state = world.state
     state.ticket += 1
     state.calling = True
@@ -122,62 +137,75 @@ def queue_for_crew(world: World, index: int) -> None:
 
 @compiled
 def engage_crew(world: World, index: int, hours: float) -> None:
-    """For the unit at the head of the queue. The job may outlast the unit's downtime, or end before it."""
-    unit, place = world.units[index], index * UNIT_ENTRIES + UNIT_QUEUES
+    """Gives a crew to the unit at the head of the queue, for so many hours.
+
+    The job may outlast the unit's downtime, or end before it.
+    """
+    unit = world.units[index]
+    queue_entry = index * UNIT_ENTRIES + UNIT_QUEUES
     unit.job = _open_job(world, unit.system, index, unit.item)
-    world.jobs[unit.job].turn, world.jobs[unit.job].left = key_of(world, place), hours
-    withdraw(world, place)
+    job = world.jobs[unit.job]
+    job.turn = key_of(world, queue_entry)
+    job.left = hours
+    withdraw(world, queue_entry)
     _work_on(world, unit.job)
 
 
 @compiled
 def _work_on(world: World, index: int) -> None:
+    """Starts a spell of work on a job."""
     job = world.jobs[index]
     job.started = world.state.now
+    # The negative key puts the least urgent work first, ready to be interrupted.
     enter(world, WORKING, job.entry + 1, -job.turn)
     enter(world, AGENDA, job.entry, job.started + job.left)
 
 
 @compiled
 def _interrupt(world: World, index: int) -> None:
-    job, now = world.jobs[index], world.state.now
+    """Calls a job's crew away. The job goes back to its place in the queue."""
+    job = world.jobs[index]
+    now = world.state.now
     book_crew(world, job.started, now - job.started)
     job.left = key_of(world, job.entry) - now
     withdraw(world, job.entry)
     withdraw(world, job.entry + 1)
     enter(world, WAITING, job.entry + 1, job.turn)
     if job.unit != NONE:
-        world.units[job.unit].work_left = key_of(world, job.unit * UNIT_ENTRIES + STAGE_ENDS) - now
-        withdraw(world, job.unit * UNIT_ENTRIES + STAGE_ENDS)
+        stage_entry = job.unit * UNIT_ENTRIES + STAGE_ENDS
+        world.units[job.unit].work_left = key_of(world, stage_entry) - now
+        withdraw(world, stage_entry)
         reach_stage(world, job.unit, records.CREW)
         announce(world, world.systems[job.system])
 
 
 @compiled
 def _resume(world: World, index: int) -> None:
+    """Takes an interrupted job up where it was left."""
     job = world.jobs[index]
     withdraw(world, job.entry + 1)
     _work_on(world, index)
     if job.unit != NONE:
-        unit, system = world.units[job.unit], world.systems[job.system]
-        enter(
-            world,
-            system.works,
-            job.unit * UNIT_ENTRIES + STAGE_ENDS,
-            world.state.now + unit.work_left,
-        )
-        reach_stage(world, job.unit, records.REPLACEMENT if unit.planned else records.REPAIR)
+        unit = world.units[job.unit]
+        system = world.systems[job.system]
+        back_at = world.state.now + unit.work_left
+        enter(world, system.works, job.unit * UNIT_ENTRIES + STAGE_ENDS, back_at)
+        stage = records.REPLACEMENT if unit.planned else records.REPAIR
+        reach_stage(world, job.unit, stage)
         announce(world, system)
 
 
 @compiled
 def call_next(world: World) -> int:
-    """Finds a crew for the most urgent work that waits. Returns the unit, if work on it is to start."""
-    contested = world.heaps[WAITING].size > 0 and 0 < world.state.crews <= world.heaps[WORKING].size
-    if contested and int(first_key(world, WAITING) / _RANK) < int(
-        -first_key(world, WORKING) / _RANK
-    ):
-        _interrupt(world, world.entries[first_entry(world, WORKING)].owner)
+    """Finds a crew for the most urgent work that waits.
+
+    Returns the unit on which work is to start, or NONE if there is none or the work has resumed.
+    """
+    if world.heaps[WAITING].size > 0 and 0 < world.state.crews <= world.heaps[WORKING].size:
+        waiting_rank = int(first_key(world, WAITING) / _RANK)
+        working_rank = int(-first_key(world, WORKING) / _RANK)
+        if waiting_rank < working_rank:
+            _interrupt(world, world.entries[first_entry(world, WORKING)].owner)
     if world.heaps[WAITING].size == 0 or world.heaps[WORKING].size >= world.state.crews:
         world.state.calling = False
         return NONE

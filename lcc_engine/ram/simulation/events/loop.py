@@ -1,30 +1,47 @@
-"""The event loop."""
+"""The event loop.
+
+The agenda holds one entry for each system, at the time of its next event, and one for the end of
+each job. The loop takes the first, until the year is over.
+"""
 
 from lcc_engine.ram.simulation import records
-from lcc_engine.ram.simulation.actions import check, end_stage, fail, fall_due, proceed, start_work
-from lcc_engine.ram.simulation.clocks import announce
-from lcc_engine.ram.simulation.compiling import cached, inlined
-from lcc_engine.ram.simulation.heaps import first_entry, first_key
-from lcc_engine.ram.simulation.outages import end_halt
+from lcc_engine.ram.simulation.events.actions import (
+    check,
+    end_stage,
+    fail,
+    fall_due,
+    proceed,
+    start_work,
+)
+from lcc_engine.ram.simulation.events.clocks import announce
+from lcc_engine.ram.simulation.events.compiling import cached, inlined
+from lcc_engine.ram.simulation.events.heaps import first_entry, first_key
+from lcc_engine.ram.simulation.events.outages import end_halt
+from lcc_engine.ram.simulation.events.references import by_reference
+from lcc_engine.ram.simulation.events.support import call_next, close_job, issue_spares
+from lcc_engine.ram.simulation.events.tasks import do_task
+from lcc_engine.ram.simulation.events.years import begin_history, begin_year, end_year
 from lcc_engine.ram.simulation.records import AGENDA, NONE, World
-from lcc_engine.ram.simulation.references import by_reference
-from lcc_engine.ram.simulation.support import call_next, close_job, issue_spares
-from lcc_engine.ram.simulation.tasks import do_task
-from lcc_engine.ram.simulation.years import begin_history, begin_year, end_year
 
 
 @inlined
 def _unit_event(world: World, kind: int, unit: int) -> bool:
+    """Hands on one of a unit's events, and returns whether the unit is ready to `proceed`."""
     if kind == records.FAILURE_DUE:
         return fail(world, unit)
     if kind == records.STAGE_ENDS:
         return end_stage(world, unit)
-    return check(world, unit) if kind == records.CHECK_DUE else fall_due(world, unit)
+    if kind == records.CHECK_DUE:
+        return check(world, unit)
+    return fall_due(world, unit)
 
 
 @cached
 def run(tables: World) -> int:
-    """Runs the histories from `state.history` on, and returns why it stopped."""
+    """Runs the histories from `state.history` on, and returns why it stopped.
+
+    That is FINISHED, or else RUNAWAY or NO_ROOM with `state.history` left at the one concerned.
+    """
     world = by_reference(tables)
     state = world.state
     for history in range(state.history, state.count):
@@ -37,8 +54,10 @@ def run(tables: World) -> int:
                     return records.RUNAWAY
                 if state.jobs_live == len(world.jobs):
                     return records.NO_ROOM
+
                 time = first_key(world, AGENDA)
-                # Crews are shared out once everything at this instant has happened, so that the most urgent gets one.
+                # Crews are shared out once everything at this instant has happened, so that the
+                # most urgent work gets one.
                 if state.calling and time > state.now + state.slack:
                     unit = call_next(world)
                     if unit != NONE:
@@ -47,6 +66,7 @@ def run(tables: World) -> int:
                     continue
                 if time > end + state.slack:
                     break
+
                 if not state.calling:
                     state.now = max(state.now, min(time, end))
                 state.events += 1
@@ -55,6 +75,7 @@ def run(tables: World) -> int:
                     close_job(world, head.owner)
                     issue_spares(world, world.jobs[head.owner].item)
                     continue
+
                 system = world.systems[head.owner]
                 event = world.entries[system.next]
                 if event.kind == records.TASK_DUE:

@@ -1,31 +1,42 @@
-"""The stages of a repair or a replacement: the delay, the wait for a spare, the wait for a crew and the work."""
+"""The stages of an action on a unit: the delay, the waits for a spare and a crew, and the work.
+
+A unit has four kinds of event: `fail`, `fall_due`, `check` and `end_stage`. Each returns whether
+the unit is now ready to `proceed`, which in turn returns whether to `start_work`.
+"""
 
 from math import inf, log
 
 from lcc_engine.ram.simulation import records
-from lcc_engine.ram.simulation.ageing import condemns, mend, retime
-from lcc_engine.ram.simulation.clocks import is_due, reading
-from lcc_engine.ram.simulation.compiling import compiled, inlined
-from lcc_engine.ram.simulation.draws import lognormal_factor, uniform
-from lcc_engine.ram.simulation.heaps import enter, withdraw
-from lcc_engine.ram.simulation.outages import halt, put_back, reach_stage, take_out
+from lcc_engine.ram.simulation.events.ageing import condemns, mend, retime
+from lcc_engine.ram.simulation.events.clocks import is_due, reading
+from lcc_engine.ram.simulation.events.compiling import compiled, inlined
+from lcc_engine.ram.simulation.events.draws import lognormal_factor, uniform
+from lcc_engine.ram.simulation.events.heaps import enter, withdraw
+from lcc_engine.ram.simulation.events.outages import halt, put_back, reach_stage, take_out
+from lcc_engine.ram.simulation.events.support import (
+    book_crew,
+    demand_spare,
+    engage_crew,
+    queue_for_crew,
+)
 from lcc_engine.ram.simulation.records import NONE, STAGE_ENDS, UNIT_ENTRIES, UNIT_QUEUES, World
-from lcc_engine.ram.simulation.support import book_crew, demand_spare, engage_crew, queue_for_crew
 
 
 @compiled
 def _count(world: World, what: int, index: int) -> None:
+    """Adds one to a count of `records.COUNTS`, for this unit's item and this year."""
     world.counts[what, world.state.history, world.units[index].item, world.state.year] += 1
 
 
 @inlined
 def fail(world: World, index: int) -> bool:
-    """Like the three that follow, it returns whether the unit is ready to `proceed`."""
+    """A unit fails. Its repair takes the place of any replacement that it was waiting for."""
     unit = world.units[index]
     _count(world, records.FAILURES, index)
     if unit.planned:
         withdraw(world, index * UNIT_ENTRIES + STAGE_ENDS)
-    unit.planned, unit.extra = False, world.rules[world.state.rules + unit.item].extra_actions
+    unit.planned = False
+    unit.extra = world.rules[world.state.rules + unit.item].extra_actions
     take_out(world, index, True)
     # Done ahead of the work, so that the processor need not wait for the draw.
     mend(world, index, False, world.state.now)
@@ -34,6 +45,7 @@ def fail(world: World, index: int) -> bool:
 
 @compiled
 def fall_due(world: World, index: int) -> bool:
+    """A unit's planned replacement falls due. It goes on running until the work starts."""
     world.units[index].planned = True
     retime(world, index)
     return True
@@ -41,20 +53,19 @@ def fall_due(world: World, index: int) -> bool:
 
 @compiled
 def check(world: World, index: int) -> bool:
-    unit, entry = world.units[index], index * UNIT_ENTRIES
-    system, hours = (
-        world.systems[unit.system],
-        world.rules[world.state.rules + unit.item].check_time,
-    )
-    if is_due(world, system, entry + records.REPLACEMENT_DUE) or is_due(
-        world, system, entry + records.FAILURE_DUE
-    ):
-        withdraw(world, entry + records.CHECK_DUE)
+    """A unit's inspection or examination falls due. Any replacement follows the system's halt."""
+    unit = world.units[index]
+    system = world.systems[unit.system]
+    hours = world.rules[world.state.rules + unit.item].check_time
+    entries = index * UNIT_ENTRIES
+    is_replaced_now = is_due(world, system, entries + records.REPLACEMENT_DUE)
+    if is_replaced_now or is_due(world, system, entries + records.FAILURE_DUE):
+        withdraw(world, entries + records.CHECK_DUE)
         return False
+
     _count(world, records.CHECKS, index)
-    worn = unit.worn + unit.pace * (
-        reading(world, system, world.items[unit.item].by_calendar) - unit.stamp
-    )
+    clock = reading(world, system, world.items[unit.item].by_calendar)
+    worn = unit.worn + unit.pace * (clock - unit.stamp)
     unit.planned = condemns(world, index, worn)
     retime(world, index)
     if hours == 0:
@@ -62,18 +73,20 @@ def check(world: World, index: int) -> bool:
     done = halt(world, system, records.INSPECTION, hours)
     if unit.planned:
         unit.stage = records.INSPECTION
-        enter(world, system.works, entry + STAGE_ENDS, done)
+        enter(world, system.works, entries + STAGE_ENDS, done)
     return False
 
 
 @inlined
 def end_stage(world: World, index: int) -> bool:
+    """A unit's wait ends, or its work. After the work it is put back, or has an extra action."""
     unit = world.units[index]
     withdraw(world, index * UNIT_ENTRIES + STAGE_ENDS)
     if unit.stage != records.REPAIR and unit.stage != records.REPLACEMENT:
         return True
     if unit.job != NONE:
-        world.jobs[unit.job].unit, unit.job = NONE, NONE
+        world.jobs[unit.job].unit = NONE
+        unit.job = NONE
     if not unit.planned and unit.extra > 0:
         # The arrivals of a Poisson process within the mean, drawn one at a time.
         unit.extra += log(uniform(world, index, records.FOR_EXTRA))
@@ -88,15 +101,18 @@ def end_stage(world: World, index: int) -> bool:
 
 @inlined
 def _await_delay(world: World, index: int) -> bool:
-    unit, entry = world.units[index], index * UNIT_ENTRIES
+    """Starts the delay before a corrective action. Returns whether there is none."""
+    unit = world.units[index]
+    entries = index * UNIT_ENTRIES
     delay = world.rates[world.state.rates + unit.item].delay
     if delay == 0:
         return True
-    # A unit that failed while it waited to be replaced keeps its claim on a spare, but cannot yet use a crew.
+    # A unit that failed while it waited to be replaced keeps its claim on a spare, but cannot yet
+    # use a crew.
     if unit.stage == records.CREW:
-        withdraw(world, entry + UNIT_QUEUES)
+        withdraw(world, entries + UNIT_QUEUES)
     reach_stage(world, index, records.DELAY)
-    enter(world, world.systems[unit.system].works, entry + STAGE_ENDS, world.state.now + delay)
+    enter(world, world.systems[unit.system].works, entries + STAGE_ENDS, world.state.now + delay)
     return False
 
 
@@ -119,27 +135,29 @@ def proceed(world: World, index: int) -> bool:
 
 @compiled
 def start_work(world: World, index: int) -> None:
-    unit, state = world.units[index], world.state
-    law, rate, system = (
-        world.items[unit.item].repair_law,
-        world.rates[state.rates + unit.item],
-        world.systems[unit.system],
-    )
+    """Starts a repair or a replacement. One draw scales both its downtime and its crew's time."""
+    unit = world.units[index]
+    state = world.state
+    law = world.items[unit.item].repair_law
+    rate = world.rates[state.rates + unit.item]
+    system = world.systems[unit.system]
     factor = 1.0
     if law == records.EXPONENTIAL_TIME:
         factor = -log(uniform(world, index, records.FOR_REPAIR))
     elif law == records.LOGNORMAL_TIME:
         sigma = world.rules[state.rules + unit.item].repair_sigma
         factor = lognormal_factor(uniform(world, index, records.FOR_REPAIR), sigma)
+
     unit.spare = records.NO_SPARE
+    stage = records.REPAIR
     if unit.planned:
+        stage = records.REPLACEMENT
         _count(world, records.REPLACEMENTS, index)
         take_out(world, index, False)
         mend(world, index, True, state.now)
-    reach_stage(world, index, records.REPLACEMENT if unit.planned else records.REPAIR)
-    enter(
-        world, system.works, index * UNIT_ENTRIES + STAGE_ENDS, state.now + factor * rate.downtime
-    )
+    reach_stage(world, index, stage)
+    back_at = state.now + factor * rate.downtime
+    enter(world, system.works, index * UNIT_ENTRIES + STAGE_ENDS, back_at)
     if state.crews == inf:
         book_crew(world, state.now, min(factor * rate.mttr, system.retires - state.now))
     else:

@@ -1,0 +1,15 @@
+"""The event loop, compiled by numba. Start reading at `loop`.
+
+Each module builds on those below it:
+
+- `loop`: takes the next event, and hands it on;
+- `years`, `actions`, `tasks`: the turn of a year, the stages of a repair, scheduled tasks;
+- `support`: spares and crews;
+- `outages`: whether a system is down, and why;
+- `ageing`: when a unit fails, or falls due;
+- `clocks`, `heaps`, `draws`: time, the order of events, random numbers;
+- `compiling`, `references`: how numba is made to compile all this.
+
+Every function takes the `World` of tables, and changes it in place. `index` is the position of the
+unit, job or duty that a function is about. Nothing here may allocate memory or raise an error.
+"""

@@ -1,0 +1,197 @@
+"""The turn of a year: retirements, new rates and deliveries.
+
+Systems are numbered as they are delivered. A new one takes the place, in the table of systems, of
+one that has retired. `row` is the history's row in the plan.
+"""
+
+from math import inf
+
+import numpy as np
+
+from lcc_engine.numerics.tolerances import TOLERANCE
+from lcc_engine.ram.simulation import records
+from lcc_engine.ram.simulation.events.ageing import live_through_past, mend, retime
+from lcc_engine.ram.simulation.events.clocks import announce, book_hours
+from lcc_engine.ram.simulation.events.compiling import compiled
+from lcc_engine.ram.simulation.events.draws import open_streams, subkey
+from lcc_engine.ram.simulation.events.heaps import clear, withdraw
+from lcc_engine.ram.simulation.events.support import close_job, issue_spares
+from lcc_engine.ram.simulation.events.tasks import time_duty
+from lcc_engine.ram.simulation.records import NONE, UP, World
+
+
+@compiled
+def begin_history(world: World, history: int) -> None:
+    """Starts a history, with no systems and full shelves."""
+    state = world.state
+    row = min(history, len(world.crews) - 1)
+    state.history = history
+    state.crews = world.crews[row]
+    state.rules = row * len(world.items)
+    state.now = 0.0
+    state.oldest = 0
+    state.delivered = 0
+    state.events = 0
+    state.ticket = 0
+    state.jobs_made = 0
+    state.jobs_live = 0
+    state.free_job = NONE
+    state.calling = False
+    clear(world, records.AGENDA)
+    for item in range(len(world.items)):
+        world.items[item].pipeline = 0
+
+
+@compiled
+def begin_year(world: World, year: int) -> None:
+    """Moves on to the rates of a year, and delivers the systems that its fleet lacks."""
+    state = world.state
+    row = min(state.history, len(world.crews) - 1)
+    state.year = year
+    state.slack = TOLERANCE * (year + 1) * state.year_hours
+    state.rates = (row * state.years + year) * len(world.items)
+    state.terms = (row * state.years + year) * len(world.tasks)
+    if year > 0:
+        _change_rates(world)
+    while state.delivered - state.oldest < world.sizes[row, year]:
+        _deliver(world, row)
+    for number in range(state.oldest, state.delivered):
+        announce(world, world.systems[number % len(world.systems)])
+
+
+@compiled
+def end_year(world: World) -> None:
+    """Books the hours of a year, and retires the systems whose time is up.
+
+    After the last year every system retires, which leaves the state clean for the next history.
+    """
+    state = world.state
+    oldest = state.oldest
+    units = state.units_per_system
+    state.now = (state.year + 1) * state.year_hours
+    for number in range(oldest, state.delivered):
+        place = number % len(world.systems)
+        system = world.systems[place]
+        book_hours(world, system)
+        if system.retires <= state.now:
+            state.oldest += 1
+            clear(world, system.uses)
+            clear(world, system.dates)
+            clear(world, system.works)
+            withdraw(world, system.entry)
+            for unit in range(place * units, (place + 1) * units):
+                withdraw(world, unit * records.UNIT_ENTRIES + records.UNIT_QUEUES)
+    if state.oldest == oldest:
+        return
+    # Crews leave their work on the systems that have retired.
+    for job in range(state.jobs_made):
+        owner = world.jobs[job].system
+        if owner != NONE and world.systems[owner].retires <= state.now:
+            close_job(world, job)
+
+
+@compiled
+def _change_rates(world: World) -> None:
+    """Retimes the units and duties whose rates differ from last year's, and issues new stock."""
+    state = world.state
+    items = len(world.items)
+    tasks = len(world.tasks)
+    for item in range(items):
+        if world.rates[state.rates + item].ageing != world.rates[state.rates - items + item].ageing:
+            for number in range(state.oldest, state.delivered):
+                place = number % len(world.systems)
+                first = place * state.units_per_system + world.items[item].first_unit
+                for unit in range(first, first + world.items[item].quantity):
+                    if not world.units[unit].out:
+                        retime(world, unit)
+        if world.heaps[world.items[item].queue].size > 0:
+            issue_spares(world, item)
+    for task in range(tasks):
+        earlier = world.terms[state.terms - tasks + task].every
+        if world.terms[state.terms + task].every != earlier:
+            for number in range(state.oldest, state.delivered):
+                place = number % len(world.systems)
+                time_duty(world, place * tasks + task, earlier)
+
+
+@compiled
+def _retirement(world: World, row: int, number: int) -> float:
+    """The time at which a system retires.
+
+    The oldest go first, so it leaves once the falls in the fleet's size add up to more than its
+    number.
+    """
+    state = world.state
+    retired = state.oldest
+    year = state.year + 1
+    while year < state.years:
+        retired += max(world.sizes[row, year - 1] - world.sizes[row, year], 0)
+        if retired > number:
+            break
+        year += 1
+    return float(year * state.year_hours)
+
+
+@compiled
+def _deliver(world: World, row: int) -> None:
+    """Puts the next system into service, with all its units working."""
+    state = world.state
+    number = state.delivered
+    place = number % len(world.systems)
+    state.delivered += 1
+
+    system = world.systems[place]
+    system.run = 0.0
+    system.since = state.now
+    system.retires = _retirement(world, row, number)
+    system.running = True
+    system.cause = UP
+    system.culprit = NONE
+    system.halt = UP
+    system.halt_backlog = 0.0
+    system.blocked = 0
+    system.last_out = NONE
+    system.failed_blocks = 0
+    system.structure_down = False
+
+    for index in range(place * state.groups_per_system, (place + 1) * state.groups_per_system):
+        group = world.groups[index]
+        group.working = group.size
+        group.jammed = 0
+        group.down = False
+        group.on_duty = group.needed
+        running = group.needed if group.standby else group.size
+        group.edge = group.first + running - 1
+
+    history_key = subkey(state.seed, state.first + state.history)
+    system_key = subkey(history_key, number)
+    for position in range(state.units_per_system):
+        _install(world, place * state.units_per_system + position, position, system_key)
+
+    for index in range(place * len(world.tasks), (place + 1) * len(world.tasks)):
+        world.duties[index].share_left = 1.0
+        world.duties[index].covered = False
+        time_duty(world, index, inf)
+
+
+@compiled
+def _install(world: World, index: int, position: int, system_key: np.uint64) -> None:
+    """Fits a unit at a `position` among those of a new system, and draws its first failure."""
+    unit = world.units[index]
+    state = world.state
+    item = world.items[unit.item]
+    # Its random numbers depend on its item, and not on what else the system holds.
+    open_streams(world, index, subkey(system_key ^ item.stream, position - item.first_unit))
+    unit.out = False
+    unit.planned = False
+    unit.jammed = False
+    unit.on_duty = index <= world.groups[unit.group].edge
+    unit.pace = 0.0
+    unit.stamp = 0.0
+    unit.stage = UP
+    unit.spare = records.NO_SPARE
+    unit.job = NONE
+    mend(world, index, True, state.now)
+    if state.year == 0 and world.rules[state.rules + unit.item].start > 0:
+        live_through_past(world, index)
+    retime(world, index)
