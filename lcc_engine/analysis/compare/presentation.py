@@ -3,14 +3,12 @@
 from typing import Any
 
 from lcc_engine.analysis.compare import charts, score_tables, tables
-from lcc_engine.analysis.compare.analysis import compare
 from lcc_engine.analysis.compare.breakdown import breakdown_tables
 from lcc_engine.analysis.compare.data import comparison_data
 from lcc_engine.analysis.compare.finding import finding
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.presentation import CasePresentation
-from lcc_engine.model.compiler import Model
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.tables import Table
 
@@ -18,13 +16,9 @@ from lcc_engine.results.tables import Table
 class ComparisonPresentation(CasePresentation):
     """The alternatives, costed and ranked."""
 
-    def __init__(self, record: ComparisonRecord | Model) -> None:
-        if isinstance(record, Model):
-            record = compare(record)
+    def __init__(self, record: ComparisonRecord) -> None:
         super().__init__(record.model)
         self.record = record
-        self.ranking = record.ranking
-        self.preferred = record.preferred
 
     @property
     def finding(self) -> str:

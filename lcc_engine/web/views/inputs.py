@@ -1,11 +1,16 @@
 """The controls of the page: their order, their ranges, and the values that change the choice."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from lcc_engine.analysis.break_even.presentation import BreakEvenPresentation
+from lcc_engine.analysis.break_even.record import Switch
+from lcc_engine.analysis.sensitivity.presentation import SensitivityPresentation
+from lcc_engine.analysis.sensitivity.record import Drivers, Swing
 from lcc_engine.numerics.notation import number
 from lcc_engine.numerics.tolerances import TOLERANCE
 from lcc_engine.web.controls import Control, controls_of, slider_range
@@ -16,8 +21,8 @@ from lcc_engine.web.views import Data
 _MOST_SEARCHED = 60
 
 
-class _Swing(NamedTuple):
-    """How far an input moves the results between its low and its high. It sorts by influence.
+class _Influence(NamedTuple):
+    """How far an input moves the results between its low and its high.
 
     Attributes:
         deciding: The swing of the gap between the best two alternatives, or of the only one's cost.
@@ -31,13 +36,13 @@ class _Swing(NamedTuple):
 def inputs_view(snapshot: Snapshot) -> list[Data]:
     """Every control, the most influential first."""
     controls = snapshot.controls
-    swings = dict.fromkeys(controls, _Swing()) | _swings(snapshot.stated, controls)
-    ranked = sorted(controls, key=lambda name: swings[name], reverse=True)
+    influences = dict.fromkeys(controls, _Influence()) | _influences(snapshot.stated, controls)
+    ranked = sorted(controls, key=lambda name: influences[name], reverse=True)
     searched = {name: controls[name] for name in ranked[:_MOST_SEARCHED]}
     switches = _switches(snapshot.stated, searched)
-    strongest = max((swing.deciding for swing in swings.values()), default=0) or 1
+    strongest = max((influence.deciding for influence in influences.values()), default=0) or 1
     return [
-        _control_view(controls[name], switches.get(name, []), swings[name].deciding / strongest)
+        _control_view(controls[name], switches.get(name, []), influences[name].deciding / strongest)
         for name in ranked
     ]
 
@@ -71,8 +76,8 @@ def _control_view(control: Control, switches: list[Data], influence: float) -> D
     }
 
 
-def _swings(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, _Swing]:
-    """The swing of each control in the tornado. A zero without a range cannot be moved."""
+def _influences(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, _Influence]:
+    """The influence of each control, from a tornado. A zero without a range cannot be moved."""
     movable = {
         name: control
         for name, control in controls.items()
@@ -81,30 +86,25 @@ def _swings(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, _Swin
     if not movable:
         return {}
     inputs = [control.exact_name for control in movable.values()]
-    tornado = what_if.case.sensitivity(inputs=inputs, alternative=what_if.alternatives).to_dict()
-    responses = dict(tornado["alternatives"])
-    if tornado["difference"]:
-        responses[None] = tornado["difference"]
-    spans = {
-        name: [_span(control, owner, response["inputs"]) for owner, response in responses.items()]
-        for name, control in movable.items()
-    }
+    tornado = what_if.case.sensitivity(inputs=inputs, alternative=what_if.alternatives)
+    record = cast(SensitivityPresentation, tornado.presentation).record
+    by_response = [_spans(drivers) for drivers in record.drivers]
+    spans = {name: [response.get(name, 0.0) for response in by_response] for name in movable}
     negligible = TOLERANCE * max(max(own) for own in spans.values())
-    swings = {}
+    influences = {}
     for name, own in spans.items():
         deciding = own[-1] if own[-1] > negligible else 0.0
-        swings[name] = _Swing(deciding, max(own))
-    return swings
+        influences[name] = _Influence(deciding, max(own))
+    return influences
 
 
-def _span(control: Control, alternative: str | None, inputs: Data) -> float:
-    """How far one response of the tornado moves; zero if it is undefined at an end."""
-    variable = control.variable
-    # An alternative's own inputs are listed under it by their bare names.
-    ends = inputs.get(variable.bare_name if variable.owner == alternative else variable.name)
-    if ends is None or ends["low"] is None or ends["high"] is None:
-        return 0.0
-    return float(abs(ends["high"] - ends["low"]))
+def _spans(drivers: Drivers) -> dict[str, float]:
+    """How far each input moves one response, if that is defined at both of the input's ends."""
+    spans = {}
+    for variable, bar in drivers.inputs.items():
+        if isinstance(bar, Swing) and math.isfinite(bar.high - bar.low):
+            spans[variable.name] = abs(bar.high - bar.low)
+    return spans
 
 
 def _switches(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, list[Data]]:
@@ -114,22 +114,20 @@ def _switches(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, lis
         return {}
     inputs = [control.exact_name for control in searched.values()]
     break_even = what_if.case.break_even(inputs=inputs, alternative=what_if.alternatives)
-    found = break_even.to_dict()["switch_values"]
+    record = cast(BreakEvenPresentation, break_even.presentation).record
+    found = {variable.name: switches for variable, switches in record.changes.items()}
     return {
-        name: [
-            _switch_view(control, 1 + switch["change"], switch["preferred"])
-            for switch in found[control.variable.name]["changes"]
-        ]
+        name: [_switch_view(control, switch) for switch in found[control.variable.name]]
         for name, control in searched.items()
     }
 
 
-def _switch_view(control: Control, factor: float, preferred: str | None) -> Data:
-    value = factor * control.value
+def _switch_view(control: Control, switch: Switch) -> Data:
+    value = switch.position * control.value
     return {
         "value": value,
         "text": number(value, 5),
-        "preferred": preferred,
+        "preferred": switch.preferred,
         "side": "above" if value > control.value else "below",
     }
 
