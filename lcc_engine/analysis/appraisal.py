@@ -9,7 +9,7 @@ import numpy as np
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.decision.conditions import Condition
-from lcc_engine.model.fleet.system import MEASURES
+from lcc_engine.model.fleet.system.system import MEASURES
 from lcc_engine.model.graph.slots import relevant, shown_unit
 from lcc_engine.model.money.costs import Line
 from lcc_engine.numerics.arrays import Array
@@ -123,17 +123,10 @@ class Appraisal:
         """The dependability, built up by the number of failures in the mission."""
         if "dependability" not in self.measures:
             return None
-        failures, repair_times, allowance = self._dependability_inputs()
-        failures = np.broadcast_to(failures, len(self.alternative.items.rows.names))
+        failures, repair_times, allowance = self.alternative.system.mission_repairs()
         if failures.sum() < _MOST_EXPECTED_FAILURES:
-            return dependability_by_failures(failures, repair_times, allowance[0])
+            return dependability_by_failures(failures, repair_times, allowance)
         return None
-
-    def _dependability_inputs(self) -> tuple[Array, Array, Array]:
-        """Each item's expected failures in the mission and repair time, and the time allowed."""
-        node = self.alternative.node("system.dependability")
-        failures, times, allowance = (self.evaluate(part)[0, :, 0] for part in node.arguments)
-        return failures, times, allowance
 
     @cached_property
     def cost_per_use(self) -> Measure | None:
@@ -212,7 +205,7 @@ class Appraisal:
 
 def _where_it_applies(condition: Condition, side: Array) -> Array:
     """One side of a comparison, in the years and rows in which the condition must hold."""
-    return relevant(condition.met.arguments[0], side).ravel()
+    return relevant(condition.holds, side).ravel()
 
 
 def _margins(actual: Array, operator: str, limit: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lcc_engine.case.entries import Entry, Place
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.fleet.table import MOST_SEPARATE_ROWS
+from lcc_engine.model.fleet.tables.table import MOST_SEPARATE_ROWS
 from lcc_engine.results.formats import listing
 from lcc_engine.results.tables import Cell, Column, Table
 

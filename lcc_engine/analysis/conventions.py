@@ -81,7 +81,10 @@ def fleet_conventions(alternative: Alternative) -> list[str]:
         lines.append(
             f"Counts are expected values; {lives}{(', with items in series' if ageing else ' and items are in series') * series}."
         )
-    lines += items.policies.conventions
+    if items.has_policies:
+        lines.append(
+            "Expected counts under inspection or examination are long-run rates, from year 1."
+        )
     if alternative.scope.tree.get("support", "crews") or "spares_held" in items.mentioned:
         lines.append(
             "Expected downtime has no waits for a crew or a spare; a simulation adds them."

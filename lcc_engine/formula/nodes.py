@@ -1,4 +1,4 @@
-"""The nodes of the graph, and the one evaluator that turns them into arrays."""
+"""The nodes of the graph, and their values as the case states them."""
 
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
@@ -95,11 +95,18 @@ def across_years(operation: Operation, unit: Unit, *arguments: Node, **options: 
 def in_order(
     targets: Iterable[Node],
     known: Container[Node] = (),
-    also: Mapping[Node, tuple[Node, ...]] = _NO_EXTRAS,
+    needs: Mapping[Node, tuple[Node, ...]] = _NO_EXTRAS,
 ) -> list[Node]:
-    """The nodes that the targets need, each after its arguments and any in `also`. No recursion: chains can be long."""
+    """The nodes that the targets need, each after its arguments.
+
+    Args:
+        targets: The nodes wanted.
+        known: Nodes to leave out, with all that only they need.
+        needs: What some nodes need in place of their arguments.
+    """
     ordered: list[Node] = []
     seen: set[Node] = set()
+    # A stack and not recursion, because chains can be long.
     stack = [(target, False) for target in targets]
     while stack:
         node, expanded = stack.pop()
@@ -108,9 +115,8 @@ def in_order(
         elif node not in seen and node not in known:
             seen.add(node)
             stack.append((node, True))
-            stack.extend(
-                [(argument, False) for argument in reversed(node.arguments + also.get(node, ()))]
-            )
+            arguments = needs.get(node, node.arguments)
+            stack.extend([(argument, False) for argument in reversed(arguments)])
     return ordered
 
 

@@ -26,8 +26,11 @@ _TOKEN = re.compile(
 _NAME_PART = re.compile(rf"\w+|{QUOTED}")
 _GROUPED_DIGITS = re.compile(r"(?<![\w.])[0-9]{1,3}(?:,[0-9]{3})+(?![0-9])")
 _SPELLINGS = {"=": "==", "<>": "!=", "**": "^", "×": "*", "−": "-", "≤": "<=", "≥": ">="}
-_NOT, _COMPARE, _SIGN, _POWER = 3, 4, 7, 8
-_PRECEDENCE = {
+_NOT = 3
+_COMPARE = 4
+SIGN_PRECEDENCE = 7
+_POWER = 8
+PRECEDENCE = {
     "or": 1,
     "and": 2,
     **dict.fromkeys(COMPARISONS, _COMPARE),
@@ -114,9 +117,9 @@ class _Parser:
                 f"nests over {DEEPEST_FORMULA} deep", "Split it into named inputs.", self.next.span
             )
         left = self.operand()
-        while (level := _PRECEDENCE.get(self.next.text, 0)) > floor:
+        while (level := PRECEDENCE.get(self.next.text, 0)) > floor:
             operators, operands = list[str](), [left]
-            while _PRECEDENCE.get(self.next.text) == level:
+            while PRECEDENCE.get(self.next.text) == level:
                 if level == _COMPARE and operators:
                     raise Refusal(
                         "chains two comparisons",
@@ -124,7 +127,7 @@ class _Parser:
                         self.next.span,
                     )
                 operators.append(self.take().text)
-                operands.append(self.expression(_SIGN if level == _POWER else level))
+                operands.append(self.expression(SIGN_PRECEDENCE if level == _POWER else level))
             left = Chain((left.span[0], operands[-1].span[1]), tuple(operators), tuple(operands))
         self.depth -= 1
         return left
@@ -140,7 +143,7 @@ class _Parser:
             return Name(token.span, tuple(unquote(part) for part in _NAME_PART.findall(token.text)))
         if token.text in ("-", "+", "not"):
             self.take()
-            operand = self.expression(_NOT if token.text == "not" else _SIGN)
+            operand = self.expression(_NOT if token.text == "not" else SIGN_PRECEDENCE)
             return Prefix((token.span[0], operand.span[1]), token.text, operand)
         if token.text in ("and", "or") and self.tokens[self.position + 1].text == "(":
             return self.call(self.take())

@@ -1,48 +1,65 @@
-"""Turns nodes into a program, keeping draws and years apart for as long as it can.
+"""Turns nodes into a program in which some of them follow the program's inputs.
 
-Most yearly values are a few terms of (a number for each draw) x (a profile over the years). Products,
-sums and discounting can act on those factors, so the array of draws x years is seldom built.
+Only `model.evaluation` calls this. Everything else asks the `Evaluator` there.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from lcc_engine.formula import operations
+from lcc_engine.formula.factors import Factoring, Terms
 from lcc_engine.formula.nodes import Node, in_order
 from lcc_engine.formula.operations import Operation
-from lcc_engine.formula.program import Program, Registers
+from lcc_engine.formula.program import Program, Registers, Shape
+from lcc_engine.formula.rows import SOLVERS, Positions, changed_rows, put_rows, take_rows
 from lcc_engine.numerics.arrays import Array
 
-Terms = dict[int, int]  # the register of each profile, and that of its factor
 
-_MOST_TERMS = 6
-_LINEAR_IN_YEARS = (
-    operations.cumulative,
-    operations.previous,
-    operations.following,
-    operations.total,
-)
+def instead(given: Array, own: Array) -> Array:
+    """The operation of a variation whose input is the new value."""
+    return given
 
 
 class Variation(NamedTuple):
-    """In a batch, a node becomes `operation(position, its own value, *parameters, **options)`."""
+    """How an input changes a node: it becomes `operation(input, own value, *parameters)`.
 
-    row: int
+    Attributes:
+        operation: Gives the new value.
+        parameters: Further nodes that the operation reads.
+        options: Its keyword arguments.
+        rows: The rows of the node that change; None for all.
+        input_rows: The rows of the input that go with them; None for all.
+        input_index: Which of the program's inputs it follows.
+        input_shape: The rows and years of that input.
+    """
+
     operation: Operation
     parameters: tuple[Node, ...] = ()
-    options: Mapping[str, Any] = {}
+    options: Mapping[str, Any] = MappingProxyType({})
+    rows: Positions | None = None
+    input_rows: Positions | None = None
+    input_index: int = 0
+    input_shape: Shape = (1, 1)
+
+    @property
+    def drops_own_value(self) -> bool:
+        """Whether the node's own formula no longer matters."""
+        return self.operation is instead and self.rows is None
 
 
-def varying_nodes(
-    targets: Sequence[Node], variations: Mapping[Node, Variation]
-) -> dict[Node, None]:
-    """The nodes that the targets need and that change between draws, each after its arguments."""
+Variations = Mapping[Node, Sequence[Variation]]
+
+
+def varying_nodes(targets: Sequence[Node], variations: Variations) -> dict[Node, None]:
+    """The nodes that the targets need and that follow an input, each after its arguments."""
+    needs: dict[Node, tuple[Node, ...]] = {}
+    for node, own in variations.items():
+        needs[node] = tuple(parameter for variation in own for parameter in variation.parameters)
+        if not _is_given(own):
+            needs[node] = node.arguments + needs[node]
     varying: dict[Node, None] = {}
-    for node in in_order(
-        targets, also={node: each.parameters for node, each in variations.items()}
-    ):
+    for node in in_order(targets, needs=needs):
         if node in variations or any(argument in varying for argument in node.arguments):
             varying[node] = None
     return varying
@@ -50,149 +67,117 @@ def varying_nodes(
 
 def plan(
     targets: Sequence[Node],
-    variations: Mapping[Node, Variation],
+    variations: Variations,
     point: Callable[[Node], Array],
     factored: bool = True,
 ) -> Program:
-    """`point` gives the value of a node when nothing is varied.
+    """The program that gives the targets.
 
-    An undefined factor spoils its whole profile, even years and rows that the plain evaluator would drop.
-    So what a `factored` program leaves undefined has to be asked of one that is not.
+    Args:
+        targets: Its outputs.
+        variations: The changes to each node that follows an input, in the order that they apply.
+        point: The value of a node when nothing is varied.
+        factored: Whether to keep draws and years apart. That is far quicker, but an undefined
+            factor spoils its whole profile, even in years and rows that do not count. So what a
+            factored program leaves undefined has to be asked again of one that is not.
     """
     planner = _Planner(point, factored)
     for node in varying_nodes(targets, variations):
-        planner.add(node, variations.get(node))
-    return Program(
-        planner.registers, [planner.whole(planner.terms_of(target)) for target in targets]
-    )
+        planner.add(node, variations.get(node, ()))
+    return Program(planner.registers, [planner.register_of(target) for target in targets])
 
 
-def _row_products(factors: Array, profiles: Array) -> Array:
-    return np.asarray(np.einsum("...r,...rt->...t", factors[..., 0], profiles))[:, None]
+def _is_given(variations: Sequence[Variation]) -> bool:
+    return any(variation.drops_own_value for variation in variations)
 
 
 class _Planner:
+    """Adds the steps of each varying node, after those of its arguments."""
+
     def __init__(self, point: Callable[[Node], Array], factored: bool) -> None:
-        self.point, self.factored, self.registers = point, factored, Registers()
-        self.step = self.registers.step
-        self.one = self.registers.constant(np.ones((1, 1, 1)))
-        self.terms: dict[Node, Terms] = {}
+        self.registers = Registers()
+        self._point = point
+        self._is_factored = factored
+        self._factoring = Factoring(self.registers)
+        self._terms: dict[Node, Terms] = {}
+        self._changed_rows: dict[Node, Positions | None] = {}
 
-    def add(self, node: Node, variation: Variation | None) -> None:
-        _, rows, years = self.point(node).shape
-        arguments = [self.terms_of(each) for each in node.arguments]
-        if not any(each in self.terms for each in node.arguments):
-            terms = self.terms_of(node)
-        elif self.factored and (factored := self._factored(node, arguments)) is not None:
-            terms = factored
+    def register_of(self, node: Node) -> int:
+        return self._factoring.whole(self._terms_of(node))
+
+    def add(self, node: Node, variations: Sequence[Variation]) -> None:
+        terms: Terms = {}
+        rows: Positions | None = ()
+        if _is_given(variations):
+            last = max(at for at, variation in enumerate(variations) if variation.drops_own_value)
+            variations = variations[last:]
+        elif any(argument in self._terms for argument in node.arguments):
+            rows = changed_rows(node, self._changed_rows)
+            terms = self._computed(node, rows)
         else:
-            terms = self._split(
-                self.step(
-                    node.operation, list(map(self.whole, arguments)), (rows, years), **node.options
-                )
-            )
-        if variation:
-            position = self.registers.input(variation.row)
-            if variation.operation is operations.multiply:
-                terms = self._product(terms, {self.one: position})
+            terms = self._terms_of(node)
+        for variation in variations:
+            terms = self._varied(node, terms, variation)
+            if rows is None or variation.rows is None:
+                rows = None
             else:
-                values = [
-                    self.whole(each) for each in (terms, *map(self.terms_of, variation.parameters))
-                ]
-                terms = self._split(
-                    self.step(variation.operation, [position, *values], **variation.options)
-                )
-        self.terms[node] = terms
+                rows = tuple(sorted({*rows, *variation.rows}))
+        self._terms[node] = terms
+        self._changed_rows[node] = rows
 
-    def terms_of(self, node: Node) -> Terms:
-        return self.terms.get(node) or self._split(self.registers.constant(self.point(node)))
+    def _terms_of(self, node: Node) -> Terms:
+        if node in self._terms:
+            return self._terms[node]
+        return self._factoring.terms(self.registers.constant(self._point(node)))
 
-    def whole(self, terms: Terms) -> int:
-        return self._sum([self._times(factor, profile) for profile, factor in terms.items()])
+    def _computed(self, node: Node, changed: Positions | None) -> Terms:
+        """The terms of a node from those of its arguments."""
+        _, rows, years = self._point(node).shape
+        if self._is_factored:
+            arguments = [self._terms_of(argument) for argument in node.arguments]
+            if terms := self._factoring.applied(node, arguments, years):
+                return terms
+        operands = [self.register_of(argument) for argument in node.arguments]
+        if changed and node.rows and node.operation in SOLVERS:
+            operands = [self._some_rows(operand, changed) for operand in operands]
+            part = self._step(node, operands, (len(changed), years))
+            return self._with_rows(node, self.registers.constant(self._point(node)), part, changed)
+        if node.rows and any(self.registers.shapes[operand][0] > 1 for operand in operands):
+            # Rows that are alike as stated share one value, but a variation can set them apart.
+            rows = len(node.rows.names)
+        return self._factoring.terms(self._step(node, operands, (rows, years)))
 
-    def _split(self, register: int) -> Terms:
-        return (
-            {register: self.one} if self.registers.shapes[register][1] > 1 else {self.one: register}
+    def _step(self, node: Node, operands: list[int], shape: Shape) -> int:
+        return self.registers.step(node.operation, operands, shape, **node.options)
+
+    def _varied(self, node: Node, terms: Terms, variation: Variation) -> Terms:
+        """The terms of a node once one variation has been applied to them."""
+        given = self.registers.input(variation.input_index, variation.input_shape)
+        given = self._some_rows(given, variation.input_rows)
+        if variation.drops_own_value:
+            return self._factoring.terms(given)
+        if variation.operation is operations.multiply and variation.rows is None:
+            return self._factoring.product(terms, self._factoring.terms(given))
+        own = self._factoring.whole(terms)
+        operands = [given, self._some_rows(own, variation.rows)]
+        operands += [self.register_of(parameter) for parameter in variation.parameters]
+        new = self.registers.step(variation.operation, operands, **variation.options)
+        if variation.rows is None:
+            return self._factoring.terms(new)
+        return self._with_rows(node, own, new, variation.rows)
+
+    def _some_rows(self, register: int, positions: Positions | None) -> int:
+        rows, years = self.registers.shapes[register]
+        if positions is None or rows == 1:
+            return register
+        shape = (len(positions), years)
+        return self.registers.step(take_rows, [register], shape, positions=positions)
+
+    def _with_rows(self, node: Node, column: int, part: int, positions: Positions) -> Terms:
+        assert node.rows is not None
+        rows = len(node.rows.names)
+        years = max(self.registers.shapes[register][1] for register in (column, part))
+        register = self.registers.step(
+            put_rows, [column, part], (rows, years), positions=positions, rows=rows
         )
-
-    def _times(self, left: int, right: int) -> int:
-        if self.one in (left, right):
-            return right if left == self.one else left
-        return self.step(operations.multiply, sorted((left, right)))
-
-    def _over(self, left: int, right: int) -> int:
-        return left if right == self.one else self.step(operations.divide, [left, right])
-
-    def _sum(self, registers: list[int]) -> int:
-        return registers[0] if len(registers) == 1 else self.step(operations.add, registers)
-
-    def _collected(self, pairs: list[tuple[int, int]]) -> Terms:
-        factors: dict[int, list[int]] = {}
-        for profile, factor in pairs:
-            if self.registers.shapes[profile][1] == 1:
-                profile, factor = self.one, self._times(factor, profile)
-            factors.setdefault(profile, []).append(factor)
-        terms = {profile: self._sum(each) for profile, each in factors.items()}
-        return terms if len(terms) <= _MOST_TERMS else self._split(self.whole(terms))
-
-    def _product(self, left: Terms, right: Terms) -> Terms:
-        if len(left) > 1 and len(right) > 1:
-            right = self._split(self.whole(right))
-        return self._collected(
-            [
-                (self._times(profile, other), self._times(factor, right[other]))
-                for profile, factor in left.items()
-                for other in right
-            ]
-        )
-
-    def _factored(self, node: Node, arguments: list[Terms]) -> Terms | None:
-        operation, first, last = node.operation, arguments[0], arguments[-1]
-        if operation is operations.same:
-            return first
-        if operation is operations.multiply:
-            return self._product(first, last)
-        if operation is operations.add:
-            return self._collected([pair for terms in arguments for pair in terms.items()])
-        if operation is operations.divide and len(last) == 1:
-            ((divisor, scale),) = last.items()
-            return self._collected(
-                [(self._over(each, divisor), self._over(first[each], scale)) for each in first]
-            )
-        if operation is operations.sum_rows:
-            return self._collected(
-                [self._across_rows(*pair, **node.options) for pair in first.items()]
-            )
-        if operation is operations.within:
-            years = self.whole(last)
-            return self._collected(
-                [(self.step(operation, [each, years]), first[each]) for each in first]
-            )
-        # A term that is constant over the years stands for every year, which a sum across years must count.
-        if operation in _LINEAR_IN_YEARS and self.one not in first:
-            years = self.point(node).shape[2]
-            return self._collected(
-                [(self._along(operation, [each], years), first[each]) for each in first]
-            )
-        if operation is operations.weighted_total and self.one not in first and len(last) == 1:
-            ((weights, scale),) = last.items()
-            return self._collected(
-                [
-                    (self._along(operation, [each, weights], 1), self._times(first[each], scale))
-                    for each in first
-                ]
-            )
-        return None
-
-    def _along(self, operation: Operation, arguments: list[int], years: int) -> int:
-        return self.step(
-            operation, arguments, (max(self.registers.shapes[each][0] for each in arguments), years)
-        )
-
-    def _across_rows(self, profile: int, factor: int, rows: int) -> tuple[int, int]:
-        profile_rows, years = self.registers.shapes[profile]
-        if profile_rows == 1:
-            return profile, self.step(operations.sum_rows, [factor], (1, 1), rows=rows)
-        if self.registers.shapes[factor][0] == 1:
-            return self.step(operations.sum_rows, [profile], (1, years), rows=rows), factor
-        return self.step(_row_products, [factor, profile], (1, years)), self.one
+        return self._factoring.terms(register)

@@ -55,3 +55,15 @@ def names_in(expression: Expression) -> list[Name]:
         case Call(arguments=parts) | Chain(operands=parts):
             return [name for part in parts for name in names_in(part)]
     return []
+
+
+def functions_in(expression: Expression) -> list[str]:
+    """Every function that a formula calls, from left to right."""
+    match expression:
+        case Prefix(operand=operand):
+            return functions_in(operand)
+        case Call(function=function, arguments=parts):
+            return [function, *(name for part in parts for name in functions_in(part))]
+        case Chain(operands=parts):
+            return [name for part in parts for name in functions_in(part)]
+    return []

@@ -120,9 +120,6 @@ def impossible_parameters(value: Array, *parameters: Array, distribution: str) -
     return impossible, cause
 
 
-impossible_law = impossible_parameters
-
-
 def share_outside(
     value: Array, sd: Array, distribution: str, lowest: float, highest: float
 ) -> float:

@@ -215,11 +215,64 @@ def test_stock_and_crews_keep_their_planned_values(base):
     agrees(late, late["analytic"], within=0.3)
 
 
-def test_use_times_availability_loses_its_down_time_once(base):
-    costs = '[costs]\nachieved = "=fleet.usage * 1 [EUR/h]"\nplanned = "=fleet.usage * 1 [EUR/h] * system.operational_availability"'
-    found = base(f'[items]\npart = {{ mtbf = "40 h", mttr = "10 h" }}\n{costs}', "--runs", 100)
-    for line in found["costs"].values():
-        agrees(line, 0.8 * 8760 * ANNUITY, within=0.003)
+def test_a_history_prices_the_planned_use_and_reports_the_use_achieved(base):
+    found = base(
+        """
+        [items]
+        part = { mtbf = "40 h", mttr = "10 h" }
+        [costs]
+        planned = "=fleet.usage * 1 [EUR/h]"
+        achieved = "=fleet.usage * 1 [EUR/h] * system.operational_availability"
+        """,
+        "--runs",
+        100,
+    )
+    assert found["costs"]["planned"]["mean"] == pytest.approx(8760 * ANNUITY)
+    agrees(found["costs"]["achieved"], 0.8 * 8760 * ANNUITY, within=0.003)
+    agrees(found["usage"], 0.8 * 8760 * 5, within=0.003)
+
+
+@pytest.mark.parametrize(
+    "lost_margin",
+    [
+        "fleet.usage * margin - fleet.usage * margin * system.operational_availability",
+        "fleet.usage * margin * (1 - system.operational_availability)",
+        "margin * (fleet.usage - fleet.usage / (1 / system.operational_availability))",
+    ],
+)
+def test_equal_formulas_give_one_decision_however_they_are_written(load, lost_margin):
+    case = load(f"""
+        fleet.size = 10
+        inputs.margin = "10 EUR/h"
+        [costs]
+        purchase = {{ amount = "=price", year = 0 }}
+        lost = "={lost_margin}"
+        [alternatives.cheap]
+        inputs.price = "100000 EUR"
+        items.pump = {{ mtbf = "400 h", mttr = "100 h" }}
+        [alternatives.sturdy]
+        inputs.price = "200000 EUR"
+        items.pump = {{ mtbf = "9900 h", mttr = "100 h" }}
+    """)
+    found = case.simulate(runs=100).to_dict()
+    assert found["preferred"] == "sturdy"
+    # The sturdy pump is down for 100 h in every 10,000.
+    agrees(found["alternatives"]["sturdy"]["costs"]["lost"], 876_000 * 0.01 * ANNUITY, within=0.05)
+
+
+@pytest.mark.parametrize(
+    ("formula", "is_warned_of"),
+    [
+        ("sum(items.failures) * 1 EUR * system.operational_availability", True),
+        ("sum(items.failures) * 1 EUR / (1 / system.operational_availability)", True),
+        ("sum(items.failures * (1 - system.operational_availability)) * 1 EUR", True),
+        ("(sum(items.failures) + system.operational_availability) * 1 EUR", False),
+    ],
+)
+def test_counts_times_an_availability_are_found_in_any_form(load, formula, is_warned_of):
+    case = load(f'items.part = {{ mtbf = "400 h", mttr = "100 h" }}\ncosts.x = "={formula}"')
+    causes = [warning.cause for warning in case.simulate(runs=30).warnings]
+    assert any("counts twice" in cause for cause in causes) == is_warned_of
 
 
 def test_a_long_parts_list_is_simulated_row_by_row(base, tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lcc_engine.model.fleet.system import FURTHER_MEASURES, MEASURES
+from lcc_engine.model.fleet.system.system import FURTHER_MEASURES, MEASURES
 from tests.model.test_batch import agree  # noqa: F401
 
 

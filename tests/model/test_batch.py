@@ -13,7 +13,7 @@ from lcc_engine.formula import program
 from lcc_engine.formula.functions import FUNCTIONS
 from lcc_engine.model.compiler import compile_case
 from lcc_engine.model.evaluation.batch import Batch
-from lcc_engine.model.fleet.system import MEASURES
+from lcc_engine.model.fleet.system.system import MEASURES
 from lcc_engine.model.money.totals import TOTALS
 from lcc_engine.model.queries import find
 

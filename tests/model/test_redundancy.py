@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lcc_engine
-from lcc_engine.model.fleet.system import FURTHER_MEASURES, MEASURES
+from lcc_engine.model.fleet.system.system import FURTHER_MEASURES, MEASURES
 from tests.model.test_batch import agree  # noqa: F401
 
 

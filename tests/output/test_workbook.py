@@ -16,7 +16,7 @@ YELLOW, GREY = "FFFFF8DC", "FFE2E2E2"
 
 
 def content_of(case):
-    return FORMS[".xlsx"](case.report())
+    return FORMS[".xlsx"](case.report().presentation)
 
 
 def book_of(case):
@@ -185,7 +185,7 @@ def test_users_text_stays_text(load, command, text, shown):
         costs.{quoted} = {{ amount = "=price", code = {quoted} }}
         alternatives = {{ {quoted} = {{}}, other.costs.extra = 1 }}
     """)
-    book = openpyxl.load_workbook(io.BytesIO(FORMS[".xlsx"](getattr(case, command)())))
+    book = openpyxl.load_workbook(io.BytesIO(FORMS[".xlsx"](getattr(case, command)().presentation)))
     found = [cell for sheet in book for cell in cells_of(sheet) if cell.value == shown]
     assert len(found) >= 3
     assert {(cell.data_type, cell.hyperlink) for cell in found} == {("s", None)}

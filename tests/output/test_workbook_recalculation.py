@@ -354,13 +354,13 @@ def trials(program, tmp_path_factory):
 
     for name in [*SHIPPED, *WRITTEN]:
         case = lcc_engine.load((folder if name in WRITTEN else CASES) / f"{name}.toml")
-        add(name, case, content := FORMS[".xlsx"](case.report()))
+        add(name, case, content := FORMS[".xlsx"](case.report().presentation))
         if edits := EDITS.get(name):
             overrides = {key: f"{value} {unit}".strip() for key, value, unit in edits}
             add((name, "edited"), case.with_overrides(overrides), content, edits)
         if name in IGNORED_EDITS:
             add((name, "ignored"), case, content, [IGNORED_EDITS[name]])
-    (folder / "tables.xlsx").write_bytes(FORMS[".xlsx"](trials["pumps"].case.run()))
+    (folder / "tables.xlsx").write_bytes(FORMS[".xlsx"](trials["pumps"].case.run().presentation))
     trials["tables"] = Trial(trials["pumps"].case, b"", folder / "out" / "tables.xlsx")
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "out"]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Node
+from lcc_engine.model.graph.dependence import exact_logarithm
 from lcc_engine.model.graph.slots import relevant
 from lcc_engine.numerics.arrays import Array
 
@@ -30,10 +30,7 @@ class Gauge:
     @property
     def exponent(self) -> Node | None:
         """The logarithm of a reliability is in the graph already, with the digits that 0.999999999 has lost."""
-        node = self.node
-        while node.operation is operations.same:
-            node = node.arguments[0]
-        return node.arguments[0] if node.operation is operations.exponential else None
+        return exact_logarithm(self.node)
 
     @property
     def nodes(self) -> list[Node]:

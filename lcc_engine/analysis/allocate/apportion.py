@@ -12,11 +12,12 @@ from lcc_engine.analysis.settings import one_of
 from lcc_engine.errors import Refusal, refuse
 from lcc_engine.formula.names import formula_name, join_name
 from lcc_engine.formula.nodes import Node
-from lcc_engine.formula.planner import Variation, plan
 from lcc_engine.formula.unit_text import read_measure
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.fleet.table import MOST_SEPARATE_ROWS
+from lcc_engine.model.evaluation.evaluator import Evaluator
+from lcc_engine.model.evaluation.replacements import transformed
+from lcc_engine.model.fleet.tables.table import MOST_SEPARATE_ROWS
 from lcc_engine.model.graph.slots import shown_unit
 from lcc_engine.model.queries import find
 from lcc_engine.numerics.arrays import Array
@@ -69,12 +70,12 @@ class _Shares:
             for row, basis in zip(self.rows, self.bases, strict=True)
         ]
         self._cost = [alternative.node("lcc.present_value")] if alternative.has_costs else []
-        variations = {
-            node: Variation(row, _stretched, options={"basis": self.bases[row]})
-            for row, node in enumerate(self.lives)
-        }
-        self._program = plan([load, own, *self._cost], variations, alternative.graph.evaluate)
-        self._shown = plan([self.measure, *self.lives], variations, alternative.graph.evaluate)
+        stretches = [
+            transformed(alternative, ("items", row, basis), _stretched, basis=basis)
+            for row, basis in zip(self.rows, self.bases, strict=True)
+        ]
+        self._program = Evaluator([alternative], [load, own, *self._cost], stretches)
+        self._shown = Evaluator([alternative], [self.measure, *self.lives], stretches)
         self.positions = self._cheapest() if method == "cost" else self._spread(method == "equal")
 
     def _read(self, text: str) -> tuple[str, float, float]:

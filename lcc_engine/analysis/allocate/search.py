@@ -13,7 +13,7 @@ from lcc_engine.errors import CaseError
 from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Node, apply
 from lcc_engine.model.decision.conditions import Condition
-from lcc_engine.model.decision.design_space import DesignSpace, Evaluator
+from lcc_engine.model.decision.design_space import DesignSpace, DesignValues
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.selection import Choice, Selection, choose
 from lcc_engine.numerics.tolerances import TOLERANCE
@@ -73,7 +73,7 @@ class Search:
             *(each.gauge for each in self.limits),
             *map(Gauge, also),
         ]
-        self.evaluate = Evaluator(space, [node for gauge in self.gauges for node in gauge.nodes])
+        self.evaluate = DesignValues(space, [node for gauge in self.gauges for node in gauge.nodes])
         self._differences = {
             each.gauge.node
             for each in self.limits

@@ -7,7 +7,7 @@ import numpy as np
 from lcc_engine.analysis.appraisal import Appraisal, Measure, Verdict
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.formula.names import join_name
-from lcc_engine.model.fleet.system import FURTHER_MEASURES, MEASURES
+from lcc_engine.model.fleet.system.system import FURTHER_MEASURES, MEASURES
 from lcc_engine.numerics.notation import number
 from lcc_engine.numerics.tolerances import ROUNDING
 from lcc_engine.ram import DependabilityTable

@@ -9,7 +9,7 @@ from lcc_engine.errors import CaseError
 from lcc_engine.formula.names import Path
 from lcc_engine.formula.unit_text import read_unit
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.fleet.fitted_lives import Fitted
+from lcc_engine.model.fleet.items.fitted_lives import Fitted
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import count
 

@@ -1,113 +1,54 @@
-"""What the whole cost tree comes to when the counts of some items are replaced."""
+"""What one more failure, or one more planned replacement, of an item adds to the whole cost tree."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from lcc_engine.formula.nodes import Evaluation, Node, in_order
+from lcc_engine.formula.names import Path
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.evaluation.evaluator import Evaluator
+from lcc_engine.model.evaluation.failures import yearly_failure_counts
+from lcc_engine.model.evaluation.replacements import given
 from lcc_engine.numerics.arrays import Array
-
-Changes = Mapping[tuple[str, str], Array]  # by item and key: trials x 1 x years
-
-# All the ways in which an interval reaches a cost.
-_KEYS = (
-    "failures",
-    "replacements",
-    "running_actions",
-    "mission_start",
-    "replacement_age",
-    "replace_at",
-)
-_VALUES_AT_ONCE = 200_000
 
 
 class Price(NamedTuple):
+    """The cost of one action."""
+
     undiscounted: float
     present: float
 
 
-class Repricing:
-    """Only the changed rows are solved again; a batch would solve every item that shares their column."""
+def item_value(alternative: Alternative, row: str, key: str) -> Array:
+    """One of an item's values, as the case states it."""
+    return alternative.graph.evaluate(alternative.graph.node("items", row, key))
 
-    def __init__(self, alternative: Alternative) -> None:
-        self.alternative, self._point = alternative, alternative.graph.evaluate
-        self._totals = [alternative.node("lcc.present_value"), alternative.node("lcc.total")]
-        self._order = in_order(self._totals)
-        needed = set(self._order)
-        self._nodes = {
-            key: {node: rows for node, rows in alternative.items.nodes_of(key) if node in needed}
-            for key in _KEYS
-        }
-        self.keys = [key for key in _KEYS if self._nodes[key]]
 
-    def cell(self, row: str, key: str) -> Array:
-        return self._point(self.alternative.graph.node("items", row, key))
+def exposure(alternative: Alternative, row: str) -> Array:
+    """The use of all the item's units in each year, in multiples of its life's scale."""
+    use = alternative.value("fleet.size")
+    for key in ("quantity", "yearly_ageing", "running_share"):
+        use = use * item_value(alternative, row, key)
+    return np.where(np.arange(use.shape[2]) > 0, use, 0.0)
 
-    def exposure(self, row: str) -> Array:
-        """The use of all the item's units in each year, in multiples of its life's scale."""
-        exposure = self.alternative.value("fleet.size")
-        for key in ("quantity", "yearly_ageing", "running_share"):
-            exposure = exposure * self.cell(row, key)
-        return np.where(np.arange(exposure.shape[2]) > 0, exposure, 0.0)
 
-    def prices(self, row: str) -> tuple[Price, Price]:
-        """Of one more failure and of one more planned replacement, each spread over the years as the use is."""
-        exposure, failures = self.exposure(row), self.cell(row, "failures")
-        failure, planned = np.eye(3)[1:, :, None, None] * exposure / exposure.sum()
-        changes = {
-            (row, "failures"): failures + failure,
-            (row, "replacements"): self.cell(row, "replacements") + planned,
-        }
-        if self.alternative.items.waits(row) and failures.any():
-            actions = self.cell(row, "running_actions")
-            changes[row, "running_actions"] = actions + failure * actions.sum() / failures.sum()
-        present, total = self._evaluate(changes, self._totals)
-        return Price(total[1] - total[0], present[1] - present[0]), Price(
-            total[2] - total[0], present[2] - present[0]
-        )
-
-    def present_values(self, changes: Changes) -> Array:
-        return self._evaluate(changes, self._totals[:1])[0]
-
-    def _evaluate(self, changes: Changes, targets: list[Node]) -> list[Array]:
-        places: dict[Node, list[tuple[int, Array]]] = {}
-        sizes: dict[Node, int] = {}
-        for (row, key), values in changes.items():
-            for node, rows in self._nodes[key].items():
-                if row in rows:
-                    places.setdefault(node, []).append((rows.index(row), values))
-                    sizes[node] = len(rows)
-        varying = set(places)
-        for node in self._order:
-            if not varying.isdisjoint(node.arguments):
-                varying.add(node)
-        inputs = [*targets, *(each for node in varying - places.keys() for each in node.arguments)]
-        fixed = {node: self._point(node) for node in inputs if node not in varying}
-        trials = max((len(values) for values in changes.values()), default=1)
-        step = max(
-            1,
-            _VALUES_AT_ONCE
-            // (max(sizes.values(), default=1) * (self.alternative.timeline.years + 1)),
-        )
-        answers = np.empty((len(targets), trials))
-        for start in range(0, trials, step):
-            part = slice(start, min(start + step, trials))
-            spliced = {
-                node: self._spliced(node, sizes[node], own, part) for node, own in places.items()
-            }
-            evaluate = Evaluation(fixed | spliced)
-            for answer, target in zip(answers, targets, strict=True):
-                answer[part] = evaluate(target)[:, 0, 0]
-        return list(answers)
-
-    def _spliced(
-        self, node: Node, rows: int, places: list[tuple[int, Array]], part: slice
-    ) -> Array:
-        stated = self._point(node)
-        years = max(stated.shape[2], *(values.shape[2] for _, values in places))
-        whole = np.broadcast_to(stated, (part.stop - part.start, rows, years)).copy()
-        for position, values in places:
-            whole[:, position] = values[part, 0] if len(values) > 1 else values[:, 0]
-        return whole
+def action_prices(alternative: Alternative, row: str) -> tuple[Price, Price]:
+    """Of one more failure and of one more planned replacement, each spread as the use is."""
+    use = exposure(alternative, row)
+    # Three trials: as stated, with one more failure, and with one more replacement.
+    _, more_failures, more_replacements = np.eye(3)[..., None, None] * use / use.sum()
+    failures = item_value(alternative, row, "failures").sum()
+    planned = item_value(alternative, row, "replacements") + more_replacements
+    counts: dict[Path, Array] = {("items", row, "replacements"): planned}
+    for name in yearly_failure_counts(alternative, row):
+        stated = item_value(alternative, row, name[-1])
+        if failures:
+            counts[name] = stated + more_failures * stated.sum() / failures
+        elif name[-1] == "failures":
+            counts[name] = stated + more_failures
+    targets = [alternative.node("lcc.total"), alternative.node("lcc.present_value")]
+    evaluate = Evaluator([alternative], targets, [given(alternative, name) for name in counts])
+    total, present = (np.broadcast_to(cost[:, 0, 0], 3) for cost in evaluate([*counts.values()]))
+    failure = Price(total[1] - total[0], present[1] - present[0])
+    replacement = Price(total[2] - total[0], present[2] - present[0])
+    return failure, replacement

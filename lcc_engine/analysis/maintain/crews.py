@@ -76,7 +76,7 @@ def best_crews(alternative: Alternative) -> dict[str, Any] | None:
     size, units, repairs = (
         alternative.value("fleet.size")[0, 0],
         alternative.units,
-        alternative.system.repairs,
+        "items.corrective_actions",
     )
     actions, work = (
         alternative.graph.evaluate(find(alternative, formula).node)[0, 0] + 0 * size

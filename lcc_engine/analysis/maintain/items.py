@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from lcc_engine.analysis.maintain.costs import Repricing
-from lcc_engine.analysis.maintain.study import Study, with_intervals
+from lcc_engine.analysis.maintain import costs as item_costs
+from lcc_engine.analysis.maintain.costs import action_prices, item_value
+from lcc_engine.analysis.maintain.intervals import Variants
+from lcc_engine.analysis.maintain.study import Study
 from lcc_engine.analysis.reliability.fmeca import failure_costs
 from lcc_engine.errors import ModelError, Problem
 from lcc_engine.formula.names import formula_name
@@ -37,7 +39,6 @@ def _blank(policy: str | None, reason: str | None) -> dict[str, Any]:
 class Intervals:
     def __init__(self, alternative: Alternative, wanted: Sequence[str]) -> None:
         self._alternative, self._items = alternative, alternative.items
-        self._repricing = Repricing(alternative)
         self.warnings: list[Problem] = []
         self.unpriced: list[Problem] = []
         self.without_parts: list[str] = []
@@ -61,7 +62,8 @@ class Intervals:
 
     def _law(self, row: str) -> LifeLaw:
         shape, offset = (
-            self._repricing.cell(row, key).reshape(()) for key in ("law_shape", "law_offset")
+            item_value(self._alternative, row, key).reshape(())
+            for key in ("law_shape", "law_offset")
         )
         return scaled_law(self._items.law(row), shape, offset)
 
@@ -89,16 +91,16 @@ class Intervals:
 
     def _long_run(self, row: str) -> dict[str, Any]:
         find(self._alternative, formula_name(("items", row, "failures")))
-        if self._items.policies.of(row):
+        if self._items.policy(row):
             return _blank(None, "it is replaced on its condition")
-        exposure = self._repricing.exposure(row)
+        exposure = item_costs.exposure(self._alternative, row)
         if not exposure.any():
             return _blank("run to failure", "it does not age in this study")
-        failure, planned = self._repricing.prices(row)
+        failure, planned = action_prices(self._alternative, row)
         law, mean, repair = (
             self._law(row),
-            self._repricing.cell(row, "mtbf"),
-            self._repricing.cell(row, "repair").item(),
+            item_value(self._alternative, row, "mtbf"),
+            item_value(self._alternative, row, "repair").item(),
         )
         unit, wearing = shown_unit(self._items.interval(row)), row in self._wearing
         found = _blank(None, None) if wearing else _blank("run to failure", _NO_WEAR)
@@ -148,20 +150,16 @@ class Intervals:
             return None
         unit = shown_unit(self._items.unit(row, "replace_at"))
         return {
-            "interval": self._repricing.cell(row, "replace_at").item() / unit.scale,
+            "interval": item_value(self._alternative, row, "replace_at").item() / unit.scale,
             "unit": str(unit),
         }
 
     def _over_the_study(self) -> float:
         """Fills in each item's study, and gives the present value with all of them adopted."""
-        planned = with_intervals(self._alternative, list(self._scales))
-        adopted: dict[tuple[str, str], Array] = {}
+        variants = Variants(self._alternative, self._scales)
+        adopted: dict[str, float] = {}
         for row, scale in self._scales.items():
-            found, study, law = (
-                self.items[row],
-                Study(self._repricing, planned, row, scale),
-                self._law(row),
-            )
+            found, study, law = (self.items[row], Study(variants, row), self._law(row))
             longest = None
             if row in self._wearing:
                 longest = (
@@ -187,8 +185,8 @@ class Intervals:
                 self.warnings.append(
                     self._items.entries[row].problem(cause, "Its best is the best of the others.")
                 )
-            adopted |= study.changes(np.array([answer["interval"]]))
-        return float(self._repricing.present_values(adopted).item())
+            adopted[row] = answer["interval"]
+        return variants.present_value(adopted)
 
     def _check_prices(self) -> None:
         entries = self._items.entries

@@ -6,47 +6,33 @@ from typing import Any
 import numpy as np
 
 from lcc_engine.errors import Problem
-from lcc_engine.formula import operations
 from lcc_engine.formula.names import join_name
-from lcc_engine.formula.planner import Variation, plan
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.numerics.arrays import Array
+from lcc_engine.model.evaluation.evaluator import Evaluator
+from lcc_engine.model.evaluation.failures import failure_factors
 from lcc_engine.results.tables import Cell, Column, Table
 
 _RATINGS = ("severity", "occurrence", "detection")
-# Standby downtime and the mission's measures do not pass through `failures`.
-_CAUSES = (
-    "failures",
-    "running_actions",
-    "mission_failures",
-    "mission_hazard",
-    "mission_ageing",
-    "unit_ageing",
-)
 # Not quite zero, so that a formula that divides by the failures stays defined.
 _NEVER = 1e-14
-
-
-def _without_row(row: Array, failures: Array, *, rows: tuple[int, ...]) -> Array:
-    return operations.multiply(failures, np.where(row == np.array(rows)[:, None], _NEVER, 1.0))
+_FACTORS_AT_ONCE = 2_000_000
 
 
 def failure_costs(alternative: Alternative, rows: list[str]) -> dict[str, float | None]:
     """How far the present value would fall if each item never failed."""
     if not (alternative.has_costs and rows):
         return dict.fromkeys(rows)
-    graph, names = alternative.graph, alternative.items.rows.names
-    index = {name: position for position, name in enumerate(names)}
-    variations = {
-        node: Variation(0, _without_row, options={"rows": tuple(index[name] for name in covered)})
-        for key in _CAUSES
-        for node, covered in alternative.items.nodes_of(key)
-    }
     total = alternative.node("lcc.present_value")
-    (without,) = plan([total], variations, graph.evaluate)(
-        np.array([[index[row] for row in rows]], dtype=float)
-    )
-    savings = graph.evaluate.number(total) - np.broadcast_to(without[:, 0, 0], len(rows))
+    evaluate = Evaluator([alternative], [total], [failure_factors(alternative)])
+    names = alternative.items.rows.names
+    index = {name: position for position, name in enumerate(names)}
+    positions = np.array([index[row] for row in rows])
+    without = []
+    for chosen in np.array_split(positions, 1 + len(rows) * len(names) // _FACTORS_AT_ONCE):
+        factors = np.where(chosen[:, None] == np.arange(len(names)), _NEVER, 1.0)
+        (costs,) = evaluate([factors[..., None]])
+        without.append(np.broadcast_to(costs[:, 0, 0], len(chosen)))
+    savings = alternative.graph.evaluate.number(total) - np.concatenate(without)
     return {
         row: saving if math.isfinite(saving) else None
         for row, saving in zip(rows, savings.tolist(), strict=True)

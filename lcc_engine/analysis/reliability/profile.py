@@ -11,8 +11,7 @@ from lcc_engine.analysis.reliability.fmeca import failure_modes, incomplete_rati
 from lcc_engine.analysis.reliability.weak_points import WeakPoints
 from lcc_engine.errors import Problem, Refusal
 from lcc_engine.model.fleet.markov import BY_STATE
-from lcc_engine.model.fleet.system import FURTHER_MEASURES
-from lcc_engine.model.fleet.system_functions import mission_of
+from lcc_engine.model.fleet.system.system import FURTHER_MEASURES
 from lcc_engine.model.graph.graph import Failed, Missing
 from lcc_engine.model.graph.slots import shown_unit
 from lcc_engine.numerics.arrays import Array
@@ -108,15 +107,9 @@ class RamProfile(Appraisal):
     def _states(self, layout: Layout) -> dict[str, Chances] | None:
         """Each block's chances at the end of the mission."""
         try:
-            nodes = [
-                self.alternative.scope.derive(text).node
-                for text in self.alternative.system.lives().split(", ")
-            ]
+            mission = self.alternative.system.mission()
         except (Failed, Missing):
             return None
-        mission = mission_of(
-            [self.evaluate(self.alternative.fleet.typical(node)) for node in nodes], layout
-        )
         hazards = mission.unit_hazards(times := np.ones((1, 1)))
         return {
             each.name: Chances(*(side[0, 0] for side in mission.state(each, times, hazards)))
@@ -144,18 +137,11 @@ class RamProfile(Appraisal):
         """The chance of lasting through each maintenance-free period, having lasted through those before."""
         if "maintenance_free_survival" not in self.measures:
             return []
-        system, period = (
-            self.alternative.system,
-            self.alternative.system.in_life_units("maintenance_free_period"),
-        )
-        texts = [
-            system.hazard_from_new(f"{number} * {period}") for number in range(1, _FREE_PERIODS + 1)
-        ]
+        period = "IN_LIFE_UNITS(system.maintenance_free_period)"
+        system = self.alternative.system
         hazards = [
-            self.evaluate.number(
-                self.alternative.scope.derive(text, functions=system.functions).node
-            )
-            for text in texts
+            self.evaluate.number(system.value_of(f"HAZARD_FROM_NEW({number} * {period})"))
+            for number in range(1, _FREE_PERIODS + 1)
         ]
         return list(np.exp(-np.diff(hazards, prepend=0.0)).tolist())
 

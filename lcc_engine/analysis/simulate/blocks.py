@@ -10,11 +10,11 @@ from lcc_engine.model.simulation.frame import Frame
 from lcc_engine.model.simulation.histories import (
     AVAILABILITIES,
     INTERVALS,
-    Pricing,
     amounts,
+    named_values,
     time_down,
-    with_ratios,
 )
+from lcc_engine.model.simulation.in_history import HistoryProgram
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.statistics.tally import Tally
 
@@ -36,7 +36,7 @@ class Design:
     """The pricing gives `TOTALS`, the cost by year, and the present value of each line."""
 
     frame: Frame
-    pricing: Pricing | None
+    pricing: HistoryProgram | None
     stated: Inputs
     grouped: bool  # whether the decision reads more than the cost
 
@@ -97,12 +97,10 @@ def _run(design: Design, inputs: Inputs, seed: int, block: Block) -> Sums:
         np.stack([measured[f"items.{key}"].sum(axis=2) for key in BY_ITEM], axis=1)
     )
     # As the share that is lost, which keeps its digits when it is small.
-    for name in AVAILABILITIES:
-        lost = _with_total(time_down(measured, name)[:, 0])
+    for name, causes in AVAILABILITIES.items():
+        lost = _with_total(time_down(measured, causes)[:, 0])
         tallies[name] = Tally.of(lost, up + lost)
-    tallies |= {
-        name: Tally.of(yearly["fleet.usage"], yearly[ends]) for name, ends in INTERVALS.items()
-    }
+    tallies |= {name: Tally.of(yearly["usage"], yearly[ends]) for name, ends in INTERVALS.items()}
     if "crews" in inputs.plan:
         capacity = _with_total(
             plan.crews[:, None] * frame.year_hours * (np.arange(frame.years + 1) > 0)
@@ -112,7 +110,7 @@ def _run(design: Design, inputs: Inputs, seed: int, block: Block) -> Sums:
     with np.errstate(invalid="ignore"):
         kept: dict[str, Array] = {"yearly_availability": (up / (up + down))[:, :-1]}
     if design.pricing:
-        outputs = design.pricing(inputs.given, with_ratios(measured))
+        outputs = design.pricing(inputs.given, named_values(measured))
         priced = [
             np.broadcast_to(output[:, 0], (block.size, output.shape[2])) for output in outputs
         ]

@@ -12,7 +12,8 @@ from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.graph.slots import shown_unit
-from lcc_engine.model.simulation.histories import pricing, with_ratios
+from lcc_engine.model.simulation.histories import named_values
+from lcc_engine.model.simulation.in_history import in_history
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import close
 from lcc_engine.statistics.tally import Estimate, Tally, student
@@ -75,8 +76,8 @@ class Decision:
             self._values |= dict(zip(costs, means, strict=False))
             return
         targets = [*decisive_nodes(alternative), *costs]
-        evaluate, given = pricing(alternative, targets, totals)
-        measured = with_ratios(
+        evaluate, given = in_history(alternative, targets, also_measured=totals)
+        measured = named_values(
             {key: _replicas(values, sums.count) for key, values in sums.groups.items()}
         )
         outputs = evaluate([alternative.graph.evaluate(node) for node in given], measured)

@@ -29,7 +29,7 @@ _AMOUNTS = {
     "task_actions": ("tasks.actions", "sum(tasks.actions)"),
     "stops": ("stops", ""),
     "stock_outs": ("items.stock_outs", ""),
-    "usage": ("fleet.usage", "fleet.usage"),
+    "usage": ("usage", "fleet.usage"),
     "downtime": ("system.downtime", "system.downtime"),
     "crew_hours": ("crew_hours", f"sum(({_WORK}) * items.mttr)"),
 }
@@ -66,7 +66,7 @@ class Figurer:
         """Rows x years, or None if the case does not state enough for it."""
         alternative = self._alternative
         if not formula or (
-            "items.inspections" in formula and not alternative.items.policies.are_counted
+            "items.inspections" in formula and not alternative.items.derives("inspections")
         ):
             return None
         try:

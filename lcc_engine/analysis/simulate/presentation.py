@@ -18,8 +18,8 @@ from lcc_engine.errors import Problem
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.fleet.condition_policies import LONG_RUN_REMEDY
-from lcc_engine.model.simulation.histories import counted_twice, keeps_planned_use
+from lcc_engine.model.fleet.items.condition_policies import LONG_RUN_REMEDY
+from lcc_engine.model.simulation.in_history import counted_twice, prices_planned_use
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing, percent
@@ -258,8 +258,10 @@ def _fleet(alternative: Alternative) -> list[str]:
         lines.append(
             f"[study] has no years, so a history lasts {count(alternative.timeline.years, 'year')}."
         )
-    if alternative.has_costs and keeps_planned_use(alternative):
-        lines.append("Where a cost multiplies use by an availability, the use is the planned one.")
+    if alternative.has_costs and prices_planned_use(alternative):
+        lines.append(
+            "Costs take fleet.usage as planned; the use that is reported is that achieved."
+        )
     return lines
 
 

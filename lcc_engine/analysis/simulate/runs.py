@@ -13,12 +13,11 @@ from lcc_engine.analysis.settings import checked_seed, whole_number
 from lcc_engine.analysis.simulate.blocks import TOTALS, Block, Design, Inputs, Sums, run_block
 from lcc_engine.analysis.simulate.decision import decisive_nodes
 from lcc_engine.errors import CaseError, Problem, refuse
-from lcc_engine.formula.nodes import Node, apply
+from lcc_engine.formula.nodes import Node
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.batch import Batch
-from lcc_engine.model.simulation.histories import pricing
+from lcc_engine.model.simulation.in_history import in_history
 from lcc_engine.model.simulation.plan import Planner
-from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.notation import number
 from lcc_engine.ram.simulation.sizing import expected_events, memory_bytes, unsupported
 from lcc_engine.statistics.tally import Estimate
@@ -62,10 +61,6 @@ def _require_numba() -> None:
         raise refuse("a simulation needs numba", remedy) from None
 
 
-def _nothing(*_: Array) -> Array:
-    return np.zeros((1, 1, 1))
-
-
 class Runs(Sequence[Block]):
     """The blocks, each made when a worker is ready for it. `run` gives the sums of each alternative."""
 
@@ -93,6 +88,7 @@ class Runs(Sequence[Block]):
             )
         self.planners = [Planner(each) for each in model.alternatives.values()]
         self.variables = model.variables.uncertain() if uncertain else []
+        self._priced: list[Node] = []
         self._given: list[list[Node]] = []
         self.designs = [self._design(each) for each in self.planners]
         self._events = self._weigh([each.stated for each in self.designs])
@@ -109,7 +105,8 @@ class Runs(Sequence[Block]):
         if alternative.has_costs:
             targets = [alternative.node(f"lcc.{name}") for name in (*TOTALS, "by_year")]
             targets += [alternative.timeline.present_value(line.node) for line in alternative.lines]
-            priced, self._given[-1] = pricing(alternative, targets)
+            priced, self._given[-1] = in_history(alternative, targets, self.variables)
+            self._priced += targets
         stated = Inputs(
             planner.values, [alternative.graph.evaluate(node) for node in self._given[-1]]
         )
@@ -156,11 +153,13 @@ class Runs(Sequence[Block]):
 
     def _block_size(self) -> int:
         """A power of two, so that no block straddles two of the sampler's."""
-        rows = sum(
-            (each.frame.years + 1)
-            * (16 * len(each.frame.quantity) + len(each.frame.includes) + len(given) + 40)
-            for each, given in zip(self.designs, self._given, strict=True)
-        )
+        rows = 0
+        for planner in self.planners:
+            frame = planner.frame
+            lines = len(planner.alternative.lines)
+            rows += (frame.years + 1) * (
+                16 * len(frame.quantity) + len(frame.includes) + lines + 40
+            )
         fitting = min(_EVENTS_IN_A_BLOCK / max(self._events, 1), _BYTES_IN_A_BLOCK / (8 * rows))
         size = 1 << max(0, int(min(fitting, _LARGEST_BLOCK)).bit_length() - 1)
         return min(size, self._sampler.block_size)
@@ -179,13 +178,9 @@ class Runs(Sequence[Block]):
         """What a price is computed from may be undefined where it does not count, so the second only checks limits."""
         planned = [node for each in self.planners for node in each.nodes.values()]
         given = [node for own in self._given for node in own]
-        plain = self.model.first.units.plain
-        limits = [*planned, *(apply(_nothing, plain, node) for node in given)]
-        values, checks = (
-            Batch(self.model, targets, self.variables, self.variables)
-            for targets in ([*planned, *given], limits)
-        )
-        return values, checks
+        drawn = partial(Batch, self.model, variables=self.variables, drawn=self.variables)
+        values = drawn([*planned, *given], guarded=self._priced)
+        return values, drawn(planned, guarded=self._priced)
 
     def __len__(self) -> int:
         return -(-self.most // self.size)
@@ -205,7 +200,7 @@ class Runs(Sequence[Block]):
         for planner, given in zip(self.planners, self._given, strict=True):
             plan = {key: outcome(node) for key, node in planner.nodes.items()}
             planner.check(plan, drawn=True)
-            drawn.append(Inputs(plan, [outcome(node) for node in given]))
+            drawn.append(Inputs(plan, [*positions, *map(outcome, given)]))
         events = self._weigh(drawn)
         # A search for a precision sets its own cap at the limit, which a heavier block must not trip.
         self._refuse_size(events / 10 if self.precision else events, " with the drawn values")

@@ -40,7 +40,7 @@ def column_where_stated(alternative: Alternative, key: str) -> tuple[Array, Unit
     else:
         # The case's own column would be refused for the items that lack the key.
         rows = Rows("items", tuple(names[position] for position in stating))
-        rule = Rule(lambda: Definition(items.column(key, rows)))
+        rule = Rule(lambda: Definition(items.columns.over_rows(key, rows)))
         definition = graph.require(("items", "(stated)", key), rule)
     if definition is None:
         raise CaseError(graph.problems)

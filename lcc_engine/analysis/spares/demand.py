@@ -14,7 +14,7 @@ from lcc_engine.analysis.spares.record import Basis, PriceSource
 from lcc_engine.errors import CaseError, suggest
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.fleet.spares import DEMAND, price_key
+from lcc_engine.model.fleet.items.spares import price_key
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import close
 
@@ -49,7 +49,8 @@ def _demand(alternative: Alternative) -> Array:
     # The parts come first, so that a refusal names the one at fault.
     column(alternative, "corrective_actions")
     column(alternative, "replacements")
-    return values_of(alternative, alternative.scope.derive(DEMAND).node, "the demand for spares")
+    demand = alternative.items.columns.column_of("DEMAND")
+    return values_of(alternative, demand, "the demand for spares")
 
 
 def _prices(alternative: Alternative) -> tuple[Array, PriceSource | None]:

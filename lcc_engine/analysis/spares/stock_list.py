@@ -8,7 +8,8 @@ from lcc_engine.analysis.spares.options import Goal
 from lcc_engine.analysis.spares.record import Base, Basis, CurvePoints, Echelons, StockList
 from lcc_engine.errors import Problem
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.fleet.spares import price_key
+from lcc_engine.model.fleet.items.spares import price_key
+from lcc_engine.model.graph.dependence import sources_of
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import TOLERANCE
 from lcc_engine.ram.spares.vari_metric import Counts, Curve, Network, Service
@@ -134,10 +135,11 @@ def _milestones(curve: Curve) -> Counts:
 
 
 def _formulas_use_spares(alternative: Alternative) -> bool:
-    """Whether the user's formulas name `items.spares`, or one of the values named after it."""
-    return any(
-        path[0] == "items" and path[-1].startswith("spares") for path in alternative.scope.asked
-    )
+    """Whether one of the user's formulas is computed from the stock for a fill rate."""
+    graph = alternative.graph
+    named = [graph.definitions[path] for path in alternative.scope.asked & graph.definitions.keys()]
+    sources = sources_of(definition.node for definition in named)
+    return not sources.isdisjoint(alternative.items.columns.built_nodes("spares"))
 
 
 def _warnings(alternative: Alternative, basis: Basis) -> list[Problem]:

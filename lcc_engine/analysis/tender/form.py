@@ -9,7 +9,7 @@ from lcc_engine.analysis.tender.record import FormRecord
 from lcc_engine.case.bids.sheet import FORM_VERSION
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.fleet.system import MEASURES
+from lcc_engine.model.fleet.system.system import MEASURES
 from lcc_engine.model.tender.method import SECTIONS
 from lcc_engine.model.tender.terms import Terms
 from lcc_engine.numerics.notation import number

@@ -24,15 +24,29 @@ def everywhere(holds: Array, *, first_year: int) -> Array:
 
 @dataclass(frozen=True)
 class Condition:
+    """A requirement of the decision, or a limit of an allocation.
+
+    Attributes:
+        text: As the user wrote it.
+        met: One if it holds everywhere, and else zero.
+        holds: The same for each row and year.
+        operator: Its sign, if it is a single comparison. Only then has it the fields below.
+        actual: Its left side.
+        limit: Its right side.
+        subject: The text of its left side.
+    """
+
     text: str
     met: Node
+    holds: Node
     operator: str | None = None
     actual: Node | None = None
     limit: Node | None = None
-    subject: str = ""  # the text of its left side
+    subject: str = ""
 
 
 def compile_conditions(scope: Scope, section: str, key: str) -> list[Condition]:
+    """The sound ones of a list of conditions, each named by its number in the list."""
     built: dict[Entry, Condition] = {}
     stated = scope.tree.get(section, key)
     for number, entry in enumerate(stated.elements if stated else [], 1):
@@ -43,29 +57,27 @@ def compile_conditions(scope: Scope, section: str, key: str) -> list[Condition]:
 
 
 def compile_allocation(scope: Scope) -> list[Condition]:
-    """Its limits. Its objective becomes `allocation.objective`."""
+    """The limits of `[allocation]`. Its objective becomes `allocation.objective`."""
+    graph = scope.graph
     section = scope.tree.section("allocation")
     keys = [key for key in ("maximise", "minimise") if key in section.table]
     if section.table and len(keys) != 1:
-        scope.graph.problems.append(
-            section.problem(
-                "[allocation] needs one objective", "Give it either maximise or minimise."
-            )
-        )
-
-    def objective(entry: Entry) -> Definition:
-        node = scope.formula(entry)
-        if node.rows or node.yearly:
-            raise Refusal("is not one number", "Reduce it with sum, total or pv.")
-        return Definition(node.but(), f"={entry.content.strip().removeprefix('=')}", entry)
-
-    for key in keys[:1]:
-        scope.graph.declare(
-            ("allocation", key), partial(objective, section.table[key]), section.table[key]
-        )
-        scope.declare_derived("allocation.objective", f"allocation.{key}")
-        scope.graph.require(("allocation", key))
+        remedy = "Give it either maximise or minimise."
+        graph.problems.append(section.problem("[allocation] needs one objective", remedy))
+    if keys:
+        key = keys[0]
+        entry = section.table[key]
+        graph.declare(("allocation", key), partial(_objective, scope, entry), entry)
+        graph.declare(("allocation", "objective"), partial(scope.derive, f"allocation.{key}"))
+        graph.require(("allocation", key))
     return compile_conditions(scope, "allocation", "subject_to")
+
+
+def _objective(scope: Scope, entry: Entry) -> Definition:
+    node = scope.formula(entry)
+    if node.rows or node.yearly:
+        raise Refusal("is not one number", "Reduce it with sum, total or pv.")
+    return Definition(node.but(), f"={entry.content.strip().removeprefix('=')}", entry)
 
 
 def _is_condition(expression: Expression) -> bool:
@@ -83,30 +95,28 @@ def _condition(scope: Scope, entry: Entry, built: dict[Entry, Condition]) -> Def
     builder, expression = scope.builder(entry)
     with at(entry):
         holds = builder.build(expression)
-        if holds.unit.dimension or not (
-            _is_condition(expression) or np.isin(scope.graph.evaluate(holds), (0, 1)).all()
-        ):
-            raise Refusal("is not a condition", 'Compare it with a limit: "system.mtbf >= 5000 h".')
-        met = apply(
-            everywhere,
-            scope.units.plain,
-            holds,
-            first_year=0 if holds.traits & Trait.YEAR_ZERO else 1,
-        )
-        met.rows, met.yearly, met.traits = None, False, 0
-        if refusal := undefined(scope.graph, met, scope.graph.evaluate):
-            raise refusal
+        met = _met(scope, expression, holds)
     text = entry.content.strip().removeprefix("=").strip()
     if isinstance(expression, Chain) and expression.operators[0] in COMPARISONS:
         actual, limit = holds.arguments
-        built[entry] = Condition(
-            text,
-            met,
-            expression.operators[0],
-            actual,
-            limit,
-            entry.content[slice(*expression.operands[0].span)],
-        )
+        subject = entry.content[slice(*expression.operands[0].span)]
+        built[entry] = Condition(text, met, holds, expression.operators[0], actual, limit, subject)
     else:
-        built[entry] = Condition(text, met)
+        built[entry] = Condition(text, met, holds)
     return Definition(met, f"={text}", entry)
+
+
+def _met(scope: Scope, expression: Expression, holds: Node) -> Node:
+    """The one verdict on a condition that may vary by row and year."""
+    graph = scope.graph
+    is_verdict = _is_condition(expression) or np.isin(graph.evaluate(holds), (0, 1)).all()
+    if holds.unit.dimension or not is_verdict:
+        raise Refusal("is not a condition", 'Compare it with a limit: "system.mtbf >= 5000 h".')
+    first_year = 0 if holds.traits & Trait.YEAR_ZERO else 1
+    met = apply(everywhere, scope.units.plain, holds, first_year=first_year)
+    met.rows = None
+    met.yearly = False
+    met.traits = 0
+    if refusal := undefined(graph, met, graph.evaluate):
+        raise refusal
+    return met

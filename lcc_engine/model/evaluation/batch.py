@@ -1,36 +1,62 @@
-"""Evaluates some values of a model for many draws, and finds the draws in which the case makes no sense."""
+"""Evaluates a case for many positions of its variables, and finds where it makes no sense."""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from lcc_engine.errors import CaseError, Refusal
+from lcc_engine.errors import CaseError, Problem, Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Evaluation, Node, apply
-from lcc_engine.formula.planner import Variation, plan, varying_nodes
-from lcc_engine.formula.program import Program
+from lcc_engine.formula.planner import Variation
 from lcc_engine.model.compiler import Model
+from lcc_engine.model.evaluation.evaluator import Evaluator, defined_trials, reached
+from lcc_engine.model.evaluation.replacements import Replacement
 from lcc_engine.model.evaluation.variables import Binding, Variable
 from lcc_engine.model.graph.faults import undefined
-from lcc_engine.model.graph.graph import Definition, Graph
+from lcc_engine.model.graph.graph import Definition
 from lcc_engine.model.graph.slots import UNLIMITED, Bounds, bounds_of, relevant, spell
 from lcc_engine.numerics.arrays import Array, Mask
-from lcc_engine.statistics.distributions import along_range, at_quantile, impossible_law
+from lcc_engine.statistics.distributions import along_range, at_quantile, impossible_parameters
 
 _REMEDY = "Narrow the ranges that it depends on, or use a lognormal or bounded distribution."
 
 
-def within_bounds(values: Array, *, bounds: Bounds) -> Array:
-    """One where the bounds hold, zero where they do not, and undefined where the value is."""
-    in_service = values[..., 1:] if values.shape[2] > 1 else values
-    holds = np.where(np.isfinite(in_service), bounds.holds(in_service), np.nan)
-    return np.asarray(holds.min(axis=(1, 2), keepdims=True))
+def moved(variable: Variable) -> Replacement:
+    """The input is a factor on the variable; for a value of zero, it is the new value."""
+    operation = operations.multiply if variable.rest else operations.add
+    return Replacement(tuple((binding.node, Variation(operation)) for binding in variable.bindings))
+
+
+def drawn_from(variable: Variable, *, held: bool = False, evenly: bool = False) -> Replacement:
+    """The input is a quantile of the variable's distribution.
+
+    Args:
+        variable: An uncertain value.
+        held: Let an input of NaN stand for the stated value.
+        evenly: Take the input as a share of the way across the range, and not as a quantile.
+    """
+    operation = along_range if evenly else at_quantile
+    variations = []
+    for binding in variable.bindings:
+        if uncertainty := binding.uncertainty:
+            bounds = truncation(variable, binding)
+            options = {
+                "distribution": uncertainty.distribution,
+                "held": held,
+                "lowest": bounds.low,
+                "highest": bounds.high,
+            }
+            variations.append((binding.node, Variation(operation, uncertainty.parameters, options)))
+    return Replacement(tuple(variations))
 
 
 def truncation(variable: Variable, binding: Binding) -> Bounds:
-    """A limit in one alternative holds in all that share the value, or they would not share its draw."""
+    """The bounds of a draw in one alternative.
+
+    A limit in one alternative holds in all that share the value, or they would not share its draw.
+    """
     bounds = binding.bounds
     for other in variable.bindings:
         if other.bounds != bounds and np.array_equal(other.values, binding.values):
@@ -49,13 +75,40 @@ class Outcome:
         return self.values[node]
 
     def numbers(self, node: Node) -> Array:
+        """A target that is a single number, for each draw."""
         return np.broadcast_to(self.values[node][:, 0, 0], self.valid.shape)
 
 
-class Batch:
-    """Row i of the positions moves variable i: as a quantile of its law if it is `drawn`, else as a factor.
+class _Limit(NamedTuple):
+    """The bounds of a key whose value varies, and the node that says where they hold."""
 
-    With `evenly`, a drawn variable takes a share of the way across its range instead of a quantile.
+    definition: Definition
+    value: Node
+    bounds: Bounds
+    holds: Node
+
+
+def _within_bounds(values: Array, *, bounds: Bounds) -> Array:
+    """One where the bounds hold, zero where they do not, and undefined where the value is."""
+    in_service = values[..., 1:] if values.shape[2] > 1 else values
+    holds = np.where(np.isfinite(in_service), bounds.holds(in_service), np.nan)
+    return np.asarray(holds.min(axis=(1, 2), keepdims=True))
+
+
+class Batch:
+    """An `Evaluator` of a case's variables that also watches the bounds of every key.
+
+    It is called with positions of variables x draws. A draw is valid if every target is defined
+    and no key, such as a life or a probability, has left its bounds.
+
+    Args:
+        model: The case.
+        targets: The values wanted.
+        variables: Those that move. A position is a factor on the stated value.
+        drawn: Those among them whose position is a quantile instead.
+        held: Let a quantile of NaN stand for the stated value.
+        evenly: Take a quantile as a share of the way across the range.
+        guarded: Further values that are not computed, but whose keys must keep their bounds.
     """
 
     def __init__(
@@ -66,151 +119,127 @@ class Batch:
         drawn: Collection[Variable] = (),
         held: bool = False,
         evenly: bool = False,
+        guarded: Sequence[Node] = (),
     ) -> None:
-        self.targets, self._graphs = (
-            list(dict.fromkeys(targets)),
-            [each.graph for each in model.alternatives.values()],
-        )
-        self._variations = _variations(
-            variables, set(drawn), held, along_range if evenly else at_quantile
-        )
-        self._variables, self._point = variables, Evaluation()
-        for graph in self._graphs:
-            # In one step, because another thread may be adding to them.
-            self._point.values.update(graph.evaluate.values)
-        varying = varying_nodes(self.targets, self._variations)
-        self._guards: dict[Node, tuple[Definition, Node, Bounds]] = {}
-        for definition in (each for graph in self._graphs for each in graph.definitions.values()):
-            node, slot = definition.stated, definition.slot
-            if (
-                node
-                and slot
-                and node in varying
-                and (bounds := bounds_of(slot, node.unit)) != UNLIMITED
-            ):
-                self._guards[apply(within_bounds, node.unit, node, bounds=bounds)] = (
-                    definition,
-                    node,
-                    bounds,
-                )
-        self.program = plan([*self.targets, *self._guards], self._variations, self._point)
-
-    @cached_property
-    def _unfactored(self) -> Program:
-        return plan([*self.targets, *self._guards], self._variations, self._point, factored=False)
+        self.targets = list(dict.fromkeys(targets))
+        self._variables = variables
+        self._graphs = [alternative.graph for alternative in model.alternatives.values()]
+        by_quantile = set(drawn)
+        replacements = []
+        for variable in variables:
+            if variable in by_quantile:
+                replacements.append(drawn_from(variable, held=held, evenly=evenly))
+            else:
+                replacements.append(moved(variable))
+        self._limits = self._limits_among(reached([*self.targets, *guarded], replacements))
+        outputs = [*self.targets, *(limit.holds for limit in self._limits)]
+        self._evaluator = Evaluator(model.alternatives.values(), outputs, replacements)
+        self.program = self._evaluator.program
 
     def __call__(self, positions: Array) -> Outcome:
         return self._outcome(self.program(positions), positions)
 
-    def _outcome(self, outputs: list[Array], positions: Array) -> Outcome:
-        defined, allowed = self._judged(outputs, positions.shape[1])
-        if (doubtful := allowed & ~defined).any():
-            again = self._unfactored(positions[:, doubtful])
-            outputs = [
-                _mended(first, second, doubtful)
-                for first, second in zip(outputs, again, strict=True)
-            ]
-            defined, allowed = self._judged(outputs, positions.shape[1])
-        return Outcome(dict(zip(self.targets, outputs, strict=False)), defined & allowed)
-
     def all_valid(self, positions: Array) -> Outcome:
+        """The outcome at some positions. The first draw that is not valid is refused."""
         return self.checked(self.program(positions), positions.shape[1], lambda: positions)
 
     def checked(
         self, outputs: list[Array], draws: int, positions_of: Callable[[], Array]
     ) -> Outcome:
-        """Names what `program` gave, wherever it ran, and refuses the first draw that is not valid."""
-        if (valid := np.logical_and(*self._judged(outputs, draws))).all():
+        """The same from the outputs of `program`, wherever it ran.
+
+        Args:
+            outputs: What the program gave.
+            draws: The number of draws that it was given.
+            positions_of: Makes their positions again, which only an undefined draw needs.
+        """
+        valid = defined_trials(outputs, draws) & self._allowed(outputs, draws)
+        if valid.all():
             return Outcome(dict(zip(self.targets, outputs, strict=False)), valid)
-        outcome = self._outcome(outputs, positions := positions_of())
+        positions = positions_of()
+        outcome = self._outcome(outputs, positions)
         if not outcome.valid.all():
             raise self.refusal(positions[:, np.argmin(outcome.valid)])
         return outcome
 
-    def _judged(self, outputs: Sequence[Array], draws: int) -> tuple[Mask, Mask]:
-        """The draws in which every output is defined, and those that break no limit."""
-        defined, allowed = np.ones((2, draws), dtype=bool)
-        for output in outputs:
-            if not (finite := np.isfinite(output)).all():
-                defined &= finite.all(axis=(1, 2))
-        for guard in outputs[len(self.targets) :]:
-            allowed &= guard[:, 0, 0] != 0
-        return defined, allowed
-
-    def alone(self, position: Array) -> Evaluation:
-        """One draw in the plain evaluator, where every step can be looked at."""
-        nodes = list(self._variations)
-        values = plan(nodes, self._variations, self._point, factored=False)(position[:, None])
-        return Evaluation(dict(zip(nodes, values, strict=True)))
-
     def refusal(self, position: Array) -> CaseError:
-        """Why the draw at this position is not valid."""
-        evaluate = self.alone(position)
-        for guard, (definition, node, bounds) in self._guards.items():
-            values = evaluate(node)
-            if definition.entry and (evaluate(guard) == 0).any():
+        """Why the draw at one position is not valid."""
+        evaluate = self._evaluator.alone(position[:, None])
+        problem = (
+            self._broken_limit(evaluate)
+            or self._impossible_distribution(evaluate)
+            or self._undefined_result(evaluate)
+        )
+        return CaseError([problem])
+
+    def _limits_among(self, varying: set[Node]) -> list[_Limit]:
+        limits = []
+        for graph in self._graphs:
+            for definition in graph.definitions.values():
+                node = definition.stated
+                if node is None or definition.slot is None or node not in varying:
+                    continue
+                bounds = bounds_of(definition.slot, node.unit)
+                if bounds != UNLIMITED:
+                    holds = apply(_within_bounds, node.unit, node, bounds=bounds)
+                    limits.append(_Limit(definition, node, bounds, holds))
+        return limits
+
+    def _outcome(self, outputs: list[Array], positions: Array) -> Outcome:
+        draws = positions.shape[1]
+        defined = defined_trials(outputs, draws)
+        allowed = self._allowed(outputs, draws)
+        if (allowed & ~defined).any():
+            outputs = self._evaluator.mended(outputs, positions, allowed & ~defined)
+            defined = defined_trials(outputs, draws)
+            allowed = self._allowed(outputs, draws)
+        return Outcome(dict(zip(self.targets, outputs, strict=False)), defined & allowed)
+
+    def _allowed(self, outputs: Sequence[Array], draws: int) -> Mask:
+        """The draws that break no limit."""
+        allowed = np.ones(draws, dtype=bool)
+        for holds in outputs[len(self.targets) :]:
+            allowed &= holds[:, 0, 0] != 0
+        return allowed
+
+    def _broken_limit(self, evaluate: Evaluation) -> Problem | None:
+        for definition, node, bounds, holds in self._limits:
+            if definition.entry and (evaluate(holds) == 0).any():
+                values = evaluate(node)
                 value = spell(values[~bounds.holds(values)][-1], node.unit)
                 cause = f"is {value} in some draws, but must be {bounds.wording}"
-                return CaseError(
-                    [definition.entry.refused(definition.name, Refusal(cause, _REMEDY))]
-                )
+                return definition.entry.refused(definition.name, Refusal(cause, _REMEDY))
+        return None
+
+    def _impossible_distribution(self, evaluate: Evaluation) -> Problem | None:
+        """A range can depend on another variable, and so turn inside out in a draw."""
         for variable in self._variables:
             for binding in variable.bindings:
-                if fault := self._fault_in_law(binding, evaluate):
-                    return CaseError(
-                        [
-                            binding.entry.refused(
-                                variable.name, Refusal(f"{fault} in some draws", _REMEDY)
-                            )
-                        ]
-                    )
-        suspects = [*self.targets, *(node for _, node, _ in self._guards.values())]
-        faulty = next(
-            (node for node in suspects if not np.isfinite(evaluate(node)).all()), suspects[0]
-        )
-        graph = self._graph_of(faulty)
-        named, found = graph.named.get(faulty), undefined(graph, faulty, evaluate)
-        cause = f"{named.name if named else 'the result'} {found.cause if found else 'is undefined'} in some draws"
-        return CaseError([graph.root.problem(cause, _REMEDY)])
+                if cause := _fault_in_range(binding, evaluate):
+                    refusal = Refusal(f"{cause} in some draws", _REMEDY)
+                    return binding.entry.refused(variable.name, refusal)
+        return None
 
-    def _fault_in_law(self, binding: Binding, evaluate: Evaluation) -> str | None:
-        node, law = binding.node, binding.uncertainty
-        if law is None or np.isfinite(relevant(node, evaluate(node))).all():
-            return None
-        value = node.operation(*map(evaluate, node.arguments), **node.options)
-        impossible, cause = impossible_law(
-            value, *map(evaluate, law.parameters), distribution=law.distribution
-        )
-        return cause if impossible.any() else None
-
-    def _graph_of(self, node: Node) -> Graph:
-        return next(
-            (graph for graph in self._graphs if node in graph.evaluate.values), self._graphs[0]
-        )
+    def _undefined_result(self, evaluate: Evaluation) -> Problem:
+        suspects = [*self.targets, *(limit.value for limit in self._limits)]
+        undefined_ones = (node for node in suspects if not np.isfinite(evaluate(node)).all())
+        faulty = next(undefined_ones, suspects[0])
+        owners = (graph for graph in self._graphs if faulty in graph.evaluate.values)
+        graph = next(owners, self._graphs[0])
+        subject = graph.named[faulty].name if faulty in graph.named else "the result"
+        fault = undefined(graph, faulty, evaluate)
+        cause = fault.cause if fault else "is undefined"
+        return graph.root.problem(f"{subject} {cause} in some draws", _REMEDY)
 
 
-def _mended(output: Array, again: Array, draws: Mask) -> Array:
-    """The output, with what is undefined in these draws taken from their second evaluation."""
-    if np.isfinite(output).all():
-        return output
-    mended = np.broadcast_to(output, (len(draws), *output.shape[1:])).copy()
-    mended[draws] = np.where(np.isfinite(mended[draws]), mended[draws], again)
-    return mended
-
-
-def _variations(
-    variables: Sequence[Variable], drawn: set[Variable], held: bool, draw: operations.Operation
-) -> dict[Node, Variation]:
-    variations: dict[Node, Variation] = {}
-    for row, variable in enumerate(variables):
-        for binding in variable.bindings:
-            if variable not in drawn:
-                variations[binding.node] = Variation(
-                    row, operations.multiply if variable.rest else operations.add
-                )
-            elif law := binding.uncertainty:
-                bounds = truncation(variable, binding)
-                limits = {"lowest": bounds.low, "highest": bounds.high}
-                options = {"distribution": law.distribution, "held": held, **limits}
-                variations[binding.node] = Variation(row, draw, law.parameters, options)
-    return variations
+def _fault_in_range(binding: Binding, evaluate: Evaluation) -> str | None:
+    node = binding.node
+    uncertainty = binding.uncertainty
+    if uncertainty is None or np.isfinite(relevant(node, evaluate(node))).all():
+        return None
+    stated = node.operation(*map(evaluate, node.arguments), **node.options)
+    parameters = map(evaluate, uncertainty.parameters)
+    impossible, cause = impossible_parameters(
+        stated, *parameters, distribution=uncertainty.distribution
+    )
+    return cause if impossible.any() else None

@@ -22,7 +22,7 @@ from lcc_engine.formula.names import Path, join_name, split_name
 from lcc_engine.formula.nodes import Node
 from lcc_engine.formula.units import Unit
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.fleet.table import MOST_SEPARATE_ROWS
+from lcc_engine.model.fleet.tables.table import MOST_SEPARATE_ROWS
 from lcc_engine.model.graph.dependence import sources_of
 from lcc_engine.model.graph.graph import Definition, Uncertainty, graph_path
 from lcc_engine.model.graph.slots import UNLIMITED, Bounds, bounds_of, relevant, shown_unit

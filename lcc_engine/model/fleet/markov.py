@@ -287,7 +287,7 @@ class Chain:
     def _course(self, absorbing: bool) -> Node:
         length = "1 year"
         if self.stepwise:
-            length = f"{self.fleet.system_exposure(self._named('step').unit)} / {formula_name((*self.path, 'step'))}"
+            length = f"{self.fleet.clocks.system_exposure(self._named('step').unit)} / {formula_name((*self.path, 'step'))}"
         options = {"chain": self.chain, "years": self.scope.timeline.years, "absorbing": absorbing}
         node = self._node(
             course,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Node, in_order
 from lcc_engine.model.graph.graph import Definition, Graph
 
@@ -24,3 +25,15 @@ def named_parts(graph: Graph, definition: Definition) -> list[Definition]:
             seen.add(node)
             pending += reversed(node.arguments)
     return list(parts.values())
+
+
+def exact_logarithm(node: Node) -> Node | None:
+    """The logarithm of a value, if the graph holds it already, as it does for a reliability.
+
+    It has the digits that a value such as 0.999999999 has lost.
+    """
+    while node.operation is operations.same:
+        node = node.arguments[0]
+    if node.operation is operations.exponential:
+        return node.arguments[0]
+    return None

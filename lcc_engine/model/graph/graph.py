@@ -139,14 +139,9 @@ class Missing(Exception):
 
     def needed_by(self, path: Path) -> Problem:
         """The problem, saying that `path` needs what is lacking, unless it is that very thing."""
-        if self._is_about(path):
+        if self.lacking == path:
             return self.problem
         return replace(self.problem, cause=f"{self.problem.cause}, which {join_name(path)} needs")
-
-    def _is_about(self, path: Path) -> bool:
-        if self.lacking is not None:
-            return self.lacking == path
-        return len(path) == 3 and self.problem.cause == f"{join_name(path[:2])} has no {path[2]}"
 
 
 class Placed(Exception):

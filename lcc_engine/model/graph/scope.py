@@ -1,6 +1,7 @@
 """What every part of the compiler shares for one alternative, and the compiling of a formula."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path as FilePath
 from typing import NamedTuple, NoReturn
 
@@ -18,7 +19,8 @@ from lcc_engine.formula.nodes import Node, Rows, constant
 from lcc_engine.formula.parser import parse
 from lcc_engine.formula.syntax import Expression, Name, names_in
 from lcc_engine.formula.unit_text import WrittenUnit
-from lcc_engine.formula.units import Unit, UnitSystem
+from lcc_engine.formula.units import UnitSystem
+from lcc_engine.model.equations.book import Equation
 from lcc_engine.model.graph.graph import Definition, Failed, Graph, Missing, at
 from lcc_engine.model.graph.timeline import Timeline
 
@@ -34,20 +36,34 @@ class Literal(NamedTuple):
 
 
 class Scope:
+    """One alternative while it is compiled: what it states, its units, its years and its graph.
+
+    Attributes:
+        tree: What the alternative states, with its overlays and overrides in place.
+        fixed: The values that shape the graph, and so cannot vary between draws.
+        asked: The names in the user's own formulas.
+        literals: How each stated constant was typed.
+        files: The files that it read, beside the case itself.
+    """
+
     def __init__(self, design: Design, units: UnitSystem) -> None:
-        self.design, self.tree, self.units = design, design.tree, units
+        self.design = design
+        self.tree = design.tree
+        self.units = units
         self.study = design.settings.study or Study()
         self.graph = Graph(design.tree)
         self.timeline = Timeline(self.graph, self.study, units)
-        self.fixed: list[Node] = []  # values that shape the graph, and so cannot vary between draws
-        self.asked: set[Path] = set()  # the names in the user's own formulas
+        self.fixed: list[Node] = []
+        self.asked: set[Path] = set()
         self.literals: dict[Node, Literal] = {}
-        self.files: list[FilePath] = []  # beside the case itself
+        self.files: list[FilePath] = []
 
     def exchange_rate(self, code: str) -> Node:
+        """The price of one unit of a foreign currency."""
         return self.graph.node("study", "exchange", code)
 
     def fix(self, node: Node) -> float:
+        """The value of a node that shapes the graph, which no analysis may then vary."""
         self.fixed.append(node)
         return self.graph.evaluate.number(node)
 
@@ -56,30 +72,29 @@ class Scope:
         if not self.tree.get(*path):
             return True
         definition = self.graph.define(path)
-        return not (
-            definition.uncertainty
-            or definition.formula
-            or self.graph.evaluate(definition.node).any()
-        )
+        if definition.uncertainty or definition.formula:
+            return False
+        return not self.graph.evaluate(definition.node).any()
 
     def typed(
         self, values: ArrayLike, written: WrittenUnit, entry: Entry, rows: Rows | None = None
     ) -> Node:
         """Numbers as the user stated them, in base units and the study's currency."""
-        unit, foreign = written.unit, dict(written.currencies)
+        unit = written.unit
         with np.errstate(over="ignore"):
-            node = constant(np.multiply(values, written.multiplier * unit.scale), unit, rows)
-        if np.isinf(node.options["value"]).any():
+            in_base_units = np.multiply(values, written.multiplier * unit.scale)
+        if np.isinf(in_base_units).any():
             raise Refusal("is too large to hold", "Check its exponent.")
-        text = (
-            str(unit).replace(self.units.currency or "", next(iter(foreign)), 1)
-            if foreign
-            else str(unit)
-        )
-        self.literals[node] = Literal(entry, text, unit.scale)
+        node = constant(in_base_units, unit, rows)
+        unit_text = str(unit)
+        if written.currencies:
+            foreign, _ = next(iter(written.currencies))
+            unit_text = unit_text.replace(self.units.currency or "", foreign, 1)
+        self.literals[node] = Literal(entry, unit_text, unit.scale)
         return in_study_currency(node, written, self)
 
     def named_file(self, entry: Entry) -> FilePath:
+        """The file that an entry names, noted as one that the case was read from."""
         self.files.append(entry.file())
         return self.files[-1]
 
@@ -94,26 +109,18 @@ class Scope:
             try:
                 names[name.path] = self.graph.node(*name.path)
             except Refusal as refusal:
-                refusal.span, refusal.remedy = (
-                    name.span,
-                    self._remedy(entry.content, name) or refusal.remedy,
-                )
+                refusal.span = name.span
+                refusal.remedy = self._remedy_for_unit(entry.content, name) or refusal.remedy
                 self.graph.report(entry, refusal)
                 failures.insert(0, Failed())
             except (Failed, Missing) as failure:
                 failures.append(failure)
         if failures:
             raise failures[0]
-        return Builder(self, names, lambda doubt: self.graph.warn(entry, doubt)), expression
-
-    def _remedy(self, text: str, name: Name) -> str:
-        if self.graph.rule(name.path):
-            return ""
-        if name.path[-1] in self.units.spellings and text[: name.span[0]].rstrip().endswith("/"):
-            return f"A compound unit goes in brackets: 15 [{self.units.money}/{name.path[-1]}]."
-        return ""
+        return Builder(self, names, partial(self.graph.warn, entry)), expression
 
     def formula(self, entry: Entry) -> Node:
+        """The value of the user's formula."""
         builder, expression = self.builder(entry)
         with at(entry):
             return builder.build(expression)
@@ -121,33 +128,49 @@ class Scope:
     def derive(
         self,
         text: str,
-        unit: Unit | None = None,
         resolve: Resolver | None = None,
         functions: Mapping[str, Function] | None = None,
     ) -> Definition:
-        """One of the engine's own values, written in the formula language so that it explains itself."""
-        expression = parse(text)
-        paths = [name.path for name in names_in(expression)]
-        names = {path: resolve(path) if resolve else self.graph.node(*path) for path in paths}
-        node = Builder(self, names, lambda _: None, FUNCTIONS | dict(functions or {})).build(
-            expression
-        )
-        if unit and node.unit is not unit:
-            node = node.but(unit=unit)
-        return Definition(node, f"={text}")
+        """The value of one of the engine's own formulas, which explains itself as a user's does.
 
-    def declare_derived(
-        self, name: str, text: str | Callable[[], str], unit: Unit | None = None
-    ) -> None:
-        self.graph.declare(
-            tuple(name.split(".")),
-            lambda: self.derive(text if isinstance(text, str) else text(), unit),
-        )
+        Args:
+            text: The formula, without a leading `=`.
+            resolve: Gives the node of each name. The default is the graph's.
+            functions: Those that it may call, beside the ones that users have.
+        """
+        expression = parse(text)
+        names: dict[Path, Node] = {}
+        for name in names_in(expression):
+            names[name.path] = resolve(name.path) if resolve else self.graph.node(*name.path)
+        callable_here = {**FUNCTIONS, **(functions or {})}
+        builder = Builder(self, names, lambda _warning: None, callable_here)
+        return Definition(builder.build(expression), f"={text}")
+
+    def derive_by(
+        self,
+        equation: Equation,
+        text: str,
+        resolve: Resolver | None = None,
+        functions: Mapping[str, Function] | None = None,
+    ) -> Definition:
+        """The same for an equation whose terms have been written out, with its unit and meaning."""
+        definition = self.derive(text, resolve, functions)
+        definition.label = equation.meaning or None
+        units = {"number": self.units.plain, "hours": self.units.hour, "money": self.units.money}
+        unit = units.get(equation.unit)
+        if unit and definition.node.unit is not unit:
+            definition.node = definition.node.but(unit=unit)
+        return definition
 
     def lacks(self, section: str, key: str, example: str) -> NoReturn:
-        entry = self.tree.section(section)
-        raise Missing(
-            entry.problem(
-                f"[{section}] has no {key}", f"Add it under [{section}]: {key} = {example}."
-            )
-        )
+        """Raise `Missing` for a key of a section, with an example of how to write it."""
+        remedy = f"Add it under [{section}]: {key} = {example}."
+        raise Missing(self.tree.section(section).problem(f"[{section}] has no {key}", remedy))
+
+    def _remedy_for_unit(self, text: str, name: Name) -> str:
+        """`15 EUR / h` divides by an unknown name, where a compound unit was meant."""
+        follows_slash = text[: name.span[0]].rstrip().endswith("/")
+        is_unit = name.path[-1] in self.units.spellings
+        if follows_slash and is_unit and not self.graph.rule(name.path):
+            return f"A compound unit goes in brackets: 15 [{self.units.money}/{name.path[-1]}]."
+        return ""

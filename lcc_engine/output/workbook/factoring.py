@@ -4,7 +4,7 @@ import numpy as np
 
 from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Node, across_years, apply, constant
-from lcc_engine.model.fleet.table import MOST_SEPARATE_ROWS
+from lcc_engine.model.fleet.tables.table import MOST_SEPARATE_ROWS
 
 Terms = list[tuple[Node, Node]]  # a factor for each row, and a profile over the years
 

@@ -9,7 +9,9 @@ from lcc_engine.economics import learning_average_lots, learning_lots
 from lcc_engine.economics.discounting import flow_times
 from lcc_engine.formula import operations
 from lcc_engine.model.decision import conditions
-from lcc_engine.model.fleet import life_functions, system_functions, tasks
+from lcc_engine.model.fleet import tasks
+from lcc_engine.model.fleet.items import life_functions
+from lcc_engine.model.fleet.system import functions as system_functions
 from lcc_engine.model.graph import timeline
 from lcc_engine.model.money import costs
 from lcc_engine.numerics.tolerances import TOLERANCE

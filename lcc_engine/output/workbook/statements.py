@@ -9,7 +9,7 @@ from lcc_engine.case.entries import Place, Source
 from lcc_engine.case.table_entries import TableSource
 from lcc_engine.formula.nodes import Node, in_order
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.fleet.table import MOST_SEPARATE_ROWS
+from lcc_engine.model.fleet.tables.table import MOST_SEPARATE_ROWS
 from lcc_engine.model.graph.graph import Definition
 from lcc_engine.model.graph.scope import Literal
 from lcc_engine.model.graph.values import is_formula

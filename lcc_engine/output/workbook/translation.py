@@ -12,7 +12,7 @@ import numpy as np
 from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Node, apply, given, in_order
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.fleet.table import MOST_SEPARATE_ROWS
+from lcc_engine.model.fleet.tables.table import MOST_SEPARATE_ROWS
 from lcc_engine.model.graph.graph import Definition
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.output.workbook.book import Sheet

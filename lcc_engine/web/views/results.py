@@ -8,7 +8,7 @@ from lcc_engine.analysis.compare.charts import overview
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.compare.tables import TOTALS, verdict_text
 from lcc_engine.formula.names import Path, join_name
-from lcc_engine.model.fleet.system import MEASURES
+from lcc_engine.model.fleet.system.system import MEASURES
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import measured, money
 from lcc_engine.web.study import WhatIf

@@ -15,7 +15,7 @@ from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import STRUCTURE_KEYS
 from lcc_engine.errors import CaseError, Refusal, suggest
 from lcc_engine.formula.names import join_name
-from lcc_engine.model.fleet.items import Items
+from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.graph.graph import Failed, Missing
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.numerics.tolerances import close, snap

@@ -1,0 +1,52 @@
+"""Every book of equations, and every function that they call."""
+
+from typing import Any, NamedTuple
+
+from lcc_engine.formula.parser import parse
+from lcc_engine.formula.syntax import functions_in
+from lcc_engine.model.equations.book import Book
+from lcc_engine.model.equations.fleet import FLEET_EQUATIONS
+from lcc_engine.model.equations.items.book import ITEM_EQUATIONS
+from lcc_engine.model.equations.system.book import SYSTEM_EQUATIONS
+from lcc_engine.model.equations.tasks import TASK_EQUATIONS
+from lcc_engine.model.equations.totals import TOTAL_EQUATIONS
+from lcc_engine.model.fleet.items.condition_policies import POLICY_FUNCTIONS
+from lcc_engine.model.fleet.items.life_functions import LIFE_FUNCTIONS
+from lcc_engine.model.fleet.items.spares import SPARES_FUNCTIONS
+from lcc_engine.model.fleet.system.functions import SYSTEM_FUNCTIONS
+from lcc_engine.model.fleet.tasks import TASK_FUNCTIONS
+
+BOOKS: list[Book[Any]] = [
+    FLEET_EQUATIONS,
+    ITEM_EQUATIONS,
+    TASK_EQUATIONS,
+    SYSTEM_EQUATIONS,
+    TOTAL_EQUATIONS,
+]
+
+
+class FunctionMeaning(NamedTuple):
+    """How one of the engine's own functions is called, and what it gives."""
+
+    usage: str
+    meaning: str
+
+
+# Only the equations can call these. The functions that users have are in formula/functions.py.
+ENGINE_FUNCTIONS = {
+    name: FunctionMeaning(function.usage, function.meaning)
+    for functions in (
+        LIFE_FUNCTIONS,
+        POLICY_FUNCTIONS,
+        SPARES_FUNCTIONS,
+        TASK_FUNCTIONS,
+        SYSTEM_FUNCTIONS,
+    )
+    for name, function in functions.items()
+}
+
+
+def engine_functions_in(formula: str) -> list[FunctionMeaning]:
+    """The engine's own functions that a formula calls, for a reader who has never met them."""
+    names = dict.fromkeys(functions_in(parse(formula)))
+    return [ENGINE_FUNCTIONS[name] for name in names if name in ENGINE_FUNCTIONS]

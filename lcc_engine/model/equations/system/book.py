@@ -1,0 +1,13 @@
+"""The book of the whole system's equations."""
+
+from lcc_engine.model.equations.book import Book
+from lcc_engine.model.equations.system.conditions import SYSTEM_LOOKUPS, Design
+from lcc_engine.model.equations.system.missions import LIFE, MISSION
+from lcc_engine.model.equations.system.upkeep import AVAILABILITY, DOWNTIME, INTERVALS, REPAIR
+
+SYSTEM_EQUATIONS = Book[Design](
+    "The system",
+    [*DOWNTIME, *AVAILABILITY, *INTERVALS, *REPAIR, *MISSION, *LIFE],
+    SYSTEM_LOOKUPS,
+    drops_zeros=True,
+)

@@ -1,0 +1,1 @@
+"""The items: their lives, their condition policies and their spares."""

@@ -1,0 +1,139 @@
+"""What a case states about each item: its life, the clock of that life, and its stage."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+from lcc_engine.case.schema import FAILURE_KEYS, LifeParameters, Slot
+from lcc_engine.case.schema import Item as ItemSchema
+from lcc_engine.formula.units import Unit
+from lcc_engine.model.fleet.fleet import Fleet
+from lcc_engine.model.fleet.items.fitted_lives import FittedLives
+from lcc_engine.model.fleet.items.life_functions import LIFE_PARAMETERS
+from lcc_engine.model.fleet.tables.table import Table
+from lcc_engine.model.graph.graph import Definition
+from lcc_engine.model.graph.scope import Scope
+
+PARAMETER_SLOTS = LifeParameters.slots()
+# The key that chooses each condition policy; then the key that it needs, and those that it may have.
+POLICIES = {
+    "inspect_every": (
+        "defect_warning",
+        "defect_warning_law",
+        "defect_detection",
+        "inspection_downtime",
+    ),
+    "examine_first": ("wear_limit", "wear_error", "inspection_downtime"),
+}
+
+
+class ItemTable(Table):
+    """The items as stated. `Items` adds the values that the equations derive from them."""
+
+    def __init__(self, scope: Scope, fleet: Fleet) -> None:
+        super().__init__(scope, fleet, "items", ItemSchema)
+        self.fitted = FittedLives(scope, fleet)
+        for row in filter(self.has_data, self.alike):
+            self.stated |= dict.fromkeys(LIFE_PARAMETERS[self.law(row)])
+        self.has_policies = any(key in self.stated for key in POLICIES)
+
+    def slot(self, row: str, attribute: str) -> Slot | None:
+        """A parameter such as `shape` is a key only in an item whose life has it."""
+        if attribute in PARAMETER_SLOTS and self.failure_keys(row) == ["life"]:
+            distribution = self.law(row)
+            is_location = distribution == "weibull" and attribute == "location"
+            if is_location or attribute in LIFE_PARAMETERS[distribution]:
+                return PARAMETER_SLOTS[attribute]
+        return super().slot(row, attribute)
+
+    def is_own(self, row: str, key: str) -> bool:
+        if key == "data" and self.has_data(row):
+            return False
+        return super().is_own(row, key)
+
+    def supplied(self, row: str, attribute: str) -> Callable[[], Definition] | None:
+        """The parameters of a life that is fitted to a log."""
+        if self.has_data(row) and attribute in LIFE_PARAMETERS[self.law(row)]:
+            data = self.entries[row].table["data"]
+            return partial(self.fitted.parameter, data, self.law(row), attribute)
+        return None
+
+    def has_data(self, row: str) -> bool:
+        """Whether the item's life is fitted to a log."""
+        return self.states(row, "data") and self.failure_keys(row) == ["life"]
+
+    def failure_keys(self, row: str) -> list[str]:
+        """The keys that say how often the item fails. A valid item has at most one."""
+        keys = [key for key in self.entries[row].table if key in FAILURE_KEYS]
+        if len(keys) > 1 and self.setting(row, "life") == "exponential":
+            # Beside an MTBF or a rate, it only repeats the default.
+            keys.remove("life")
+        if not keys and self.states(row, "data"):
+            return ["life"]
+        return keys
+
+    def law(self, row: str) -> str:
+        """The name of the item's life distribution."""
+        if stated := self.setting(row, "life"):
+            return stated
+        return "weibull" if self.has_data(row) else "exponential"
+
+    def basis(self, row: str) -> str:
+        """The key that sets the length of the item's life."""
+        keys = self.failure_keys(row)
+        if not keys:
+            self.lacks(row, "mtbf", "failure_rate", "reliability", "life")
+        if keys[0] == "life":
+            return LIFE_PARAMETERS[self.law(row)][0]
+        return keys[0]
+
+    def interval(self, row: str) -> Unit:
+        """The unit in which the item's life is counted."""
+        basis = self.basis(row)
+        if basis == "reliability":
+            return self.graph.node("mission", "duration").unit
+        power = -1 if basis == "failure_rate" else 1
+        return self.unit(row, basis) ** power
+
+    def follows_duty(self, row: str) -> bool:
+        """Whether the item's life counts use, so that a `duty` stretches it."""
+        return self.basis(row) != "reliability" and self.interval(row).clock == "use"
+
+    def policy(self, row: str) -> str | None:
+        """The key that has the item replaced on its condition, if it is."""
+        if not self.has_policies:
+            return None
+        return next((key for key in POLICIES if self.states(row, key)), None)
+
+    def warning_law(self, row: str) -> str:
+        """The distribution of the time from a detectable defect to the failure."""
+        return self.setting(row, "defect_warning_law") or "fixed"
+
+    @cached_property
+    def life_unit(self) -> Unit:
+        """The unit of the system's own life: the mission's, or the fleet's, or the first item's."""
+        if self.scope.tree.get("mission", "duration"):
+            return self.graph.node("mission", "duration").unit.simplified()
+        if self.scope.tree.get("fleet", "usage_rate") or not self.entries:
+            return self.fleet.use_unit
+        return self.interval(self.rows.names[0]).simplified()
+
+    @cached_property
+    def stages(self) -> dict[str, list[str]]:
+        """The items of each named stage, in declared order."""
+        stages: dict[str, list[str]] = {}
+        for row in self.entries:
+            if self.states(row, "stage"):
+                stages.setdefault(str(self.setting(row, "stage")), []).append(row)
+        return stages
+
+    def stage_of(self, row: str) -> list[str]:
+        """The items that back each other up with this one, itself included."""
+        if not self.states(row, "stage"):
+            return [row]
+        return self.stages[str(self.setting(row, "stage"))]
+
+    def waits(self, row: str) -> bool:
+        """Whether the item's stage has units on standby."""
+        if "standby" not in self.mentioned:
+            return False
+        return any(self.setting(member, "standby") for member in self.stage_of(row))

@@ -1,0 +1,45 @@
+"""What a search must know of wear: which values govern it, and at what ages its counts jump."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from lcc_engine.formula.nodes import Node, in_order
+from lcc_engine.model.fleet.items import life_functions
+from lcc_engine.model.fleet.items.condition_policies import long_run_rate
+from lcc_engine.model.fleet.items.items import Items
+from lcc_engine.model.graph.dependence import sources_of
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.ram.renewal.cohorts import fleet_counts
+
+
+def governing_wear(targets: Iterable[Node]) -> set[Node]:
+    """The values behind the targets that enter a renewal solution."""
+    arguments: list[Node] = []
+    for node in in_order(targets):
+        if node.operation is long_run_rate:
+            arguments += node.arguments
+        elif node.operation is life_functions.counts:
+            # The first is the size of the fleet, which only scales a solution.
+            arguments += node.arguments[1:]
+    return sources_of(arguments)
+
+
+def year_end_ages(items: Items, row: str) -> Array:
+    """Every age that a unit of an item would have at the end of a year, in rising order.
+
+    The planned replacements in a year jump where their interval divides one of these.
+    """
+    evaluate = items.graph.evaluate
+    size = evaluate(items.graph.node("fleet", "size"))
+    ageing = evaluate(items.columns.value_in_row("items.yearly_ageing * AGEING_SHARE", row))
+    start = evaluate(items.columns.value_in_row("STARTING_AGE * AGEING_SHARE", row))
+    seen: list[Array] = []
+
+    def note(ages: Array) -> Array:
+        seen.append(ages.ravel())
+        return ages
+
+    fleet_counts(note, size, ageing, life_functions.in_first_year(start))
+    ages = np.unique(np.concatenate(seen))
+    return np.asarray(ages[ages > 0])

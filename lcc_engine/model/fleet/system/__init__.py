@@ -1,0 +1,1 @@
+"""The structure of the system, and the measures of the whole."""

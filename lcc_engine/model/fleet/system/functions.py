@@ -1,0 +1,277 @@
+"""The functions behind the system's measures.
+
+They take columns of draws x rows x years, and most give one value for the whole system.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from lcc_engine.formula.operations import Operation
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import TOLERANCE
+from lcc_engine.ram.dependability.allowance import dependability
+from lcc_engine.ram.life import integration
+from lcc_engine.ram.structure.layout import Layout
+
+if TYPE_CHECKING:
+    from lcc_engine.ram.structure.mission import Mission
+
+# A mean life takes hundreds of points for each draw and item.
+_LIVES_AT_ONCE = 4_000
+
+
+def _rows_last(columns: Sequence[Array], rows: int) -> list[Array]:
+    """Columns as draws x years x rows, which is how the mathematics takes them."""
+    shape = np.broadcast_shapes(*(column.shape for column in columns), (1, rows, 1))
+    return [np.broadcast_to(column, shape).transpose(0, 2, 1) for column in columns]
+
+
+def mission_of(columns: Sequence[Array], layout: Layout) -> "Mission":
+    """A mission from the columns that `_LIVES` names."""
+    from lcc_engine.ram.structure.mission import Mission
+
+    return Mission(layout, *_rows_last(columns, len(layout.laws)))
+
+
+def within_allowance(failures: Array, repair_times: Array, allowance: Array) -> Array:
+    return dependability(failures[..., 0], repair_times[..., 0], allowance[:, 0, 0])[:, None, None]
+
+
+def system_hazard(time: Array, ageing: Array, *columns: Array, layout: Layout) -> Array:
+    return mission_of([ageing * time, *columns], layout).hazard(np.ones((1, 1)))[..., None]
+
+
+def mission_stoppages(*columns: Array, layout: Layout) -> Array:
+    return mission_of(columns, layout).stoppages().transpose(0, 2, 1)
+
+
+def hazard_rate(*columns: Array, layout: Layout) -> Array:
+    return integration.slope(mission_of(columns, layout).hazard, np.ones((1, 1)))[..., None]
+
+
+def chance_of_failure(hazard: Array) -> Array:
+    return -np.expm1(-hazard)
+
+
+def _typical_life(mission: "Mission") -> Array:
+    """The life of the item that ages fastest, as a first guess for a search or an integral."""
+    fastest = mission.ageing.max(axis=-1, initial=0.0)
+    return np.asarray(1 / np.where(fastest > 0, fastest, 1))
+
+
+def mean_life(limit: Array, *columns: Array, layout: Layout) -> Array:
+    limit, *whole_columns = np.broadcast_arrays(limit, *columns)
+    ends = np.where(limit[:, 0] == 0, np.inf, limit[:, 0])
+    step = max(1, _LIVES_AT_ONCE // len(layout.laws))
+    means = []
+    for start in range(0, len(limit), step):
+        draws = slice(start, start + step)
+        mission = mission_of([column[draws] for column in whole_columns], layout)
+        means.append(integration.mean_life(mission.hazard, _typical_life(mission), ends[draws]))
+    return np.concatenate(means)[..., None]
+
+
+def tenth_percentile_life(*columns: Array, layout: Layout) -> Array:
+    mission = mission_of(columns, layout)
+    hazard = -np.log([[0.9]])
+    return integration.time_to_reach(mission.hazard, hazard, _typical_life(mission))[..., None]
+
+
+def outage(
+    up: Array, events: Array, time_out: Array, *units: Array, layout: Layout, stops: bool
+) -> Array:
+    """The system's downtime in each year, or else how often it `stops`."""
+    from lcc_engine.ram.structure.outage import Outage
+
+    running = np.where(up > 0, up, 1)
+    columns = _rows_last([events / running, time_out / running, *units], len(layout.laws))
+    state = Outage(layout, *columns)
+    per_uptime = state.stops_per_up() if stops else state.down_per_up()
+    return np.asarray(up * per_uptime[:, None])
+
+
+def availability_from_new(
+    hours: Array,
+    hazards: Array,
+    repair: Array,
+    quantity: Array,
+    dormant: Array,
+    switch: Array,
+    *,
+    layout: Layout,
+    average: bool,
+) -> Array:
+    """At the end of the mission or over it, with exponential times and independent units."""
+    from lcc_engine.ram.structure.outage import Outage
+
+    shares: Array = np.ones(1)
+    weights: Array = np.ones(1)
+    if average:
+        shares, weights = integration.averaging_points()
+    rate = hazards / hours
+    # The probability that one unit is down, at each share of the mission.
+    down = rate * repair / (1 + rate * repair) * -np.expm1(-(rate + 1 / repair) * hours * shares)
+    all_needed = np.zeros((len(layout.laws), 1), dtype=bool)
+    all_needed[[row for block in layout.blocks if not block.has_spares for row in block.rows]] = (
+        True
+    )
+    odds_of_any_down = np.expm1(-quantity * np.log1p(-down))
+    odds = np.where(all_needed, odds_of_any_down, quantity * down / (1 - down))
+    columns = _rows_last([quantity * rate, odds, quantity, dormant, switch], len(layout.laws))
+    state = Outage(layout, *columns)
+    up = np.exp(-np.log1p(state.odds) @ layout.in_series)
+    for part in state.parts():
+        up = up * part.probabilities.working
+    return np.asarray(up @ weights)[:, None, None]
+
+
+def repaired_within(time: Array, *columns: Array, distributions: tuple[str, ...]) -> Array:
+    from lcc_engine.ram.dependability.maintainability import maintainability
+
+    weights, means, spreads = _rows_last(columns, len(distributions))
+    return maintainability(time, weights, means, spreads, distributions)
+
+
+def repair_percentile(share: Array, *columns: Array, distributions: tuple[str, ...]) -> Array:
+    from lcc_engine.ram.dependability.maintainability import percentile_repair_time
+
+    weights, means, spreads = _rows_last(columns, len(distributions))
+    return percentile_repair_time(share.item(), weights, means, spreads, distributions)
+
+
+def at_least(needed: Array, count: Array, reliability: Array) -> Array:
+    from lcc_engine.ram.structure.voting import chance_of_at_least
+
+    return chance_of_at_least(np.ceil(needed - TOLERANCE), np.floor(count + TOLERANCE), reliability)
+
+
+@dataclass(frozen=True)
+class SystemFunction:
+    """A function of the system's equations.
+
+    Attributes:
+        operation: Its arithmetic.
+        usage: Its name with its parameters, for the manual.
+        meaning: What it gives.
+        reads: What else of the case it is given.
+        options: Further keyword arguments of the operation.
+        is_yearly: Whether it works year by year. Otherwise an argument that changes by year is
+            taken at its mean, weighted by use.
+        is_by_item: Whether its result has a row for each item.
+        gives_time: Whether its result is a time, and not a plain number.
+    """
+
+    operation: Operation
+    usage: str
+    meaning: str
+    reads: Literal["structure", "repair times"] | None = None
+    options: Mapping[str, object] = field(default_factory=dict)
+    is_yearly: bool = False
+    is_by_item: bool = False
+    gives_time: bool = False
+
+
+_UNITS = "quantity, dormant_share, switch_reliability"
+_LIVES = f"ageing, start, shape, offset, {_UNITS}"
+_FUNCTIONS = [
+    SystemFunction(
+        outage,
+        f"system_down(uptime, events, time_out, {_UNITS})",
+        "The time for which the structure is down, when in that `uptime` each item is taken out"
+        " `events` times, for `time_out` in all.",
+        reads="structure",
+        options={"stops": False},
+        is_yearly=True,
+        gives_time=True,
+    ),
+    SystemFunction(
+        outage,
+        f"system_stops(uptime, events, time_out, {_UNITS})",
+        "How often the structure stops, when in that `uptime` each item is taken out `events`"
+        " times, for `time_out` in all.",
+        reads="structure",
+        options={"stops": True},
+        is_yearly=True,
+    ),
+    SystemFunction(
+        system_hazard,
+        f"system_hazard(time, {_LIVES})",
+        "Minus the logarithm of the structure's reliability, when each unit ages by"
+        " `time * ageing` from the age `start`, without repair.",
+        reads="structure",
+    ),
+    SystemFunction(
+        hazard_rate,
+        f"hazard_rate({_LIVES})",
+        "The slope of the structure's cumulative hazard at the end of a mission, per mission.",
+        reads="structure",
+    ),
+    SystemFunction(
+        mission_stoppages,
+        f"mission_stoppages({_LIVES})",
+        "The expected stops of the structure in a mission, shared among the items that cause them.",
+        reads="structure",
+        is_by_item=True,
+    ),
+    SystemFunction(
+        mean_life,
+        f"mean_life(limit, {_LIVES})",
+        "The integral of the structure's reliability up to the time `limit`, or without end if"
+        " that is 0.",
+        reads="structure",
+    ),
+    SystemFunction(
+        tenth_percentile_life,
+        f"tenth_percentile_life({_LIVES})",
+        "The time at which the structure's reliability falls to 0.9.",
+        reads="structure",
+    ),
+    SystemFunction(
+        availability_from_new,
+        f"point_availability(hours, hazard, repair_time, {_UNITS})",
+        "The probability that the structure is up after `hours`, with exponential lives and"
+        " repairs.",
+        reads="structure",
+        options={"average": False},
+    ),
+    SystemFunction(
+        availability_from_new,
+        f"average_availability(hours, hazard, repair_time, {_UNITS})",
+        "The mean over `hours` of the probability that the structure is up.",
+        reads="structure",
+        options={"average": True},
+    ),
+    SystemFunction(
+        chance_of_failure,
+        "chance_of_failure(hazard)",
+        "`1 - exp(-hazard)`, without the loss of digits.",
+    ),
+    SystemFunction(
+        at_least,
+        "at_least(needed, systems, reliability)",
+        "The binomial probability that `needed` or more of the systems succeed.",
+    ),
+    SystemFunction(
+        within_allowance,
+        "within_allowance(stops, repair_time, allowance)",
+        "The probability that the repairs of a Poisson number of each item's `stops` fit the"
+        " allowance together.",
+    ),
+    SystemFunction(
+        repaired_within,
+        "repaired_within(time, failures, mttr, repair_sd)",
+        "The probability that a repair takes no longer than `time`, with each item weighted by"
+        " its failures.",
+        reads="repair times",
+    ),
+    SystemFunction(
+        repair_percentile,
+        "repair_percentile(share, failures, mttr, repair_sd)",
+        "The time within which that share of all repairs is done.",
+        reads="repair times",
+    ),
+]
+SYSTEM_FUNCTIONS = {function.usage.partition("(")[0]: function for function in _FUNCTIONS}

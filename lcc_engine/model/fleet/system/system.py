@@ -1,0 +1,146 @@
+"""The measures of the whole system, from the counts of its items and tasks and its structure."""
+
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lcc_engine.case.schema import System as SystemSchema
+from lcc_engine.formula.functions import Function
+from lcc_engine.formula.names import split_name
+from lcc_engine.formula.nodes import Node, apply
+from lcc_engine.model.equations.book import Equation
+from lcc_engine.model.equations.system.book import SYSTEM_EQUATIONS
+from lcc_engine.model.equations.system.conditions import Design, in_series
+from lcc_engine.model.fleet.items.items import Items
+from lcc_engine.model.fleet.system.functions import SYSTEM_FUNCTIONS, SystemFunction, mission_of
+from lcc_engine.model.fleet.system.redundancy import Redundancy
+from lcc_engine.model.graph.graph import Definition, Missing
+from lcc_engine.model.graph.scope import Scope
+from lcc_engine.model.graph.study import declare_section
+from lcc_engine.numerics.arrays import Array
+
+if TYPE_CHECKING:
+    from lcc_engine.ram.structure.mission import Mission
+
+# The measures that every comparison shows, and those that `lcc ram` adds, each with its title.
+MEASURES = {
+    "mtbf": "MTBF",
+    "mtbcf": "MTBCF",
+    "mtbm": "MTBM",
+    "mttr": "MTTR",
+    "mean_downtime": "Mean downtime",
+    "inherent_availability": "Inherent availability",
+    "achieved_availability": "Achieved availability",
+    "operational_availability": "Operational availability",
+    "reliability": "Mission reliability",
+    "dependability": "Dependability",
+}
+FURTHER_MEASURES = {
+    "unreliability": "Mission unreliability",
+    "fleet_reliability": "Enough systems complete the mission",
+    "hazard": "Hazard rate at the mission's end",
+    "point_availability": "Availability at the mission's end",
+    "average_availability": "Average availability in the mission",
+    "mttf": "MTTF without repair",
+    "b10_life": "B10 life",
+    "renewed_mttf": "MTTF with periodic renewal",
+    "maintenance_free_survival": "Survives a maintenance-free period",
+    "maintainability": "Repairs within the allowance",
+    "median_repair_time": "Median repair time",
+    "long_repair_time": "95th percentile of repair time",
+    "labour_ratio": "Man-hours per operating hour",
+}
+
+_MISSION_COLUMNS = (
+    "items.mission_ageing",
+    "items.mission_start",
+    "items.law_shape",
+    "items.law_offset",
+    "items.quantity",
+    "DORMANT_SHARE",
+    "SWITCH_RELIABILITY",
+)
+
+
+class System:
+    """Declares the names that begin with `system`."""
+
+    def __init__(self, scope: Scope, items: Items) -> None:
+        self.scope = scope
+        self.items = items
+        self.redundancy = Redundancy(scope, items)
+        self._design = Design(scope, items, self.redundancy)
+        declare_section(scope, "system", SystemSchema)
+        for name in SYSTEM_EQUATIONS.values:
+            scope.graph.declare(split_name(name), partial(self._derive, name))
+
+    @property
+    def is_series(self) -> bool:
+        """Whether every failure stops the system."""
+        return in_series.holds(self._design)
+
+    def equation(self, name: str) -> Equation | None:
+        """The equation that gives one of the system's values here, if one applies."""
+        return SYSTEM_EQUATIONS.choose(name, self._design)
+
+    def value_of(self, formula: str) -> Node:
+        """A formula that may use the terms and functions of the system's equations."""
+        text = SYSTEM_EQUATIONS.write(formula, self._design)
+        return self.scope.derive(text, functions=self._functions).node
+
+    def mission(self) -> "Mission":
+        """One mission of the system as stated, for questions about its parts."""
+        columns = [self._typical_value(formula) for formula in _MISSION_COLUMNS]
+        return mission_of(columns, self.redundancy.layout)
+
+    def mission_repairs(self) -> tuple[Array, Array, float]:
+        """What `system.dependability` rests on: each item's stops and repair time, and the limit."""
+        stops, times, allowance = (
+            self._typical_value(formula)[0, :, 0]
+            for formula in ("MISSION_STOPS", "items.mttr", "mission.repair_allowance")
+        )
+        return np.broadcast_to(stops, len(self.items.entries)), times, float(allowance[0])
+
+    def _typical_value(self, formula: str) -> Array:
+        return self.scope.graph.evaluate(self.items.fleet.typical(self.value_of(formula)))
+
+    def _derive(self, name: str) -> Definition:
+        equation = self.equation(name)
+        if equation is None:
+            cause = f"with redundancy the causes of downtime overlap, so there is no {name}"
+            remedy = "Use system.downtime, or lcc simulate for the downtime by cause."
+            raise Missing(self.scope.tree.section("items").problem(cause, remedy))
+        text = SYSTEM_EQUATIONS.formula_of(equation, self._design)
+        definition = self.scope.derive_by(equation, text, functions=self._functions)
+        # Here a refusal by the mathematics still gets its place in the file.
+        self.scope.graph.evaluate(definition.node)
+        return definition
+
+    @cached_property
+    def _functions(self) -> dict[str, Function]:
+        return {
+            name: Function(partial(self._call, function), most=100)
+            for name, function in SYSTEM_FUNCTIONS.items()
+        }
+
+    @cached_property
+    def _repair_distributions(self) -> tuple[str, ...]:
+        return tuple(
+            self.items.setting(row, "repair_time") or "fixed" for row in self.items.entries
+        )
+
+    def _call(self, function: SystemFunction, _timeline: object, *arguments: Node) -> Node:
+        options = dict(function.options)
+        if function.reads == "structure":
+            options["layout"] = self.redundancy.layout
+        elif function.reads == "repair times":
+            options["distributions"] = self._repair_distributions
+        if not function.is_yearly:
+            arguments = tuple(map(self.items.fleet.typical, arguments))
+        units = self.scope.units
+        unit = units.hour if function.gives_time else units.plain
+        node = apply(function.operation, unit, *arguments, **options)
+        if not function.is_by_item:
+            node.rows = None
+        return node

@@ -1,0 +1,112 @@
+"""The items or the tasks of an alternative, as the case states them."""
+
+from collections.abc import Callable
+from typing import NoReturn
+
+from lcc_engine.case.entries import Entry
+from lcc_engine.case.schema import Row, Slot
+from lcc_engine.errors import nearest
+from lcc_engine.formula.names import join_name
+from lcc_engine.formula.nodes import Rows
+from lcc_engine.formula.units import Unit
+from lcc_engine.model.fleet.fleet import Fleet
+from lcc_engine.model.graph.graph import Definition, Missing
+from lcc_engine.model.graph.scope import Scope
+
+# In a longer table, like rows are compiled together, and the cells of a column that have no range
+# vary together.
+MOST_SEPARATE_ROWS = 50
+
+
+class Table:
+    """Rows with keys. `Columns` turns them into names of the graph.
+
+    A key is a *slot* if the engine reads it as a value, and a *setting* if it is a word or a name.
+    Any other is an attribute of the user's own.
+
+    Attributes:
+        name: `items` or `tasks`.
+        entries: What the case states, by row.
+        alike: Rows that differ only in their numbers, under the first of them. That row stands for
+            the others in every choice of formula, so compiling does not grow with their number.
+        mentioned: Every key that some row has.
+        stated: Those of them that are values.
+    """
+
+    def __init__(self, scope: Scope, fleet: Fleet, name: str, schema: type[Row]) -> None:
+        self.scope = scope
+        self.graph = scope.graph
+        self.fleet = fleet
+        self.name = name
+        self.entries = scope.tree.section(name).table
+        self.rows = Rows(name, tuple(self.entries))
+        self.slots = schema.slots()
+        self.settings = schema.model_fields.keys() - self.slots.keys()
+        self.alike = self._alike()
+        self.mentioned = {key: None for row in self.alike for key in self.entries[row].table}
+        self.stated = {key: None for key in self.mentioned if key not in self.settings}
+
+    def states(self, row: str, attribute: str) -> bool:
+        """Whether the case gives a row this key."""
+        return attribute in self.entries[row].table
+
+    def setting(self, row: str, key: str) -> str | None:
+        """A word or name that the schema has checked; None if it is absent or false."""
+        entry = self.entries[row].table.get(key)
+        if entry is None or entry.content is False:
+            return None
+        text = str(entry.content).strip()
+        return text if key == "stage" else text.lower()
+
+    def slot(self, row: str, attribute: str) -> Slot | None:
+        """What the engine asks of a row's value; None for an attribute of the user's own."""
+        return self.slots.get(attribute)
+
+    def is_own(self, row: str, key: str) -> bool:
+        """Whether a row's key is an attribute of the user's own."""
+        return key not in self.settings and self.slot(row, key) is None
+
+    def supplied(self, row: str, attribute: str) -> Callable[[], Definition] | None:
+        """How to build a cell that is neither stated nor given by an equation."""
+        return None
+
+    def unit(self, row: str, attribute: str) -> Unit:
+        """The unit of one cell."""
+        return self.graph.node(self.name, row, attribute).unit
+
+    def lacks(self, row: str, *keys: str) -> NoReturn:
+        """Raise `Missing` for a row that has none of these keys, with the likeliest remedy."""
+        entry = self.entries[row]
+        subject = join_name((self.name, row))
+        for key in keys:
+            place = entry.place._replace(keys=(*entry.place.keys, key))
+            # Only a table file with a column for the key gives it a cell of its own.
+            if place.cell != entry.place.cell:
+                empty_cell = Entry(None, place)
+                problem = empty_cell.problem(f"{subject} has no {key}", "Fill in the empty cell.")
+                raise Missing(problem, (self.name, row, key))
+        remedy = self._remedy_for_lack(row, keys)
+        if len(keys) > 1:
+            choice = f"{', '.join(keys[:-1])} or {keys[-1]}"
+            raise Missing(entry.problem(f"{subject} has no {choice}", remedy), (self.name, row))
+        problem = entry.problem(f"{subject} has no {keys[0]}", remedy)
+        raise Missing(problem, (self.name, row, keys[0]))
+
+    def _remedy_for_lack(self, row: str, keys: tuple[str, ...]) -> str:
+        own = [key for key in self.entries[row].table if self.is_own(row, key)]
+        if misspelling := nearest(keys[0], own):
+            return f"Is {misspelling} a misspelling of it?"
+        slot = self.slot(row, keys[0])
+        if len(keys) > 1 or (slot and slot.domain in ("positive", "probability")):
+            return "Add it."
+        return "Add it; write 0 if there is none."
+
+    def _alike(self) -> dict[str, tuple[str, ...]]:
+        if len(self.entries) <= MOST_SEPARATE_ROWS:
+            return {row: (row,) for row in self.entries}
+        kinds: dict[object, list[str]] = {}
+        for row, entry in self.entries.items():
+            source = entry.place.source
+            kind = source.kind(entry)
+            kinds.setdefault(row if kind is None else (source, kind), []).append(row)
+        return {rows[0]: tuple(rows) for rows in kinds.values()}

@@ -1,0 +1,93 @@
+"""The values of the graph that the plan of a simulation is made from."""
+
+from collections.abc import Callable
+from functools import partial
+
+from lcc_engine.formula.nodes import Node
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.fleet.items.table import ItemTable
+from lcc_engine.model.fleet.tables.table import Table
+
+
+def plan_nodes(alternative: Alternative) -> dict[str, Node]:
+    """Each value under its key in `Frame.plan`, in base units. An interval of 0 stands for none."""
+    nodes = {
+        "size": alternative.node("fleet.size"),
+        "usage_rate": alternative.node("fleet.usage_rate"),
+    }
+    if alternative.scope.tree.get("support", "crews"):
+        nodes["crews"] = alternative.node("support.crews")
+    for table, formulas in (
+        (alternative.items, _item_formulas(alternative.items)),
+        (alternative.tasks, _task_formulas(alternative.tasks)),
+    ):
+        for key, formula in formulas.items():
+            nodes[key] = table.columns.column_of(formula)
+    for key, node in nodes.items():
+        if node.yearly and key != "size":
+            nodes[key] = alternative.fleet.in_service(node)
+    return nodes
+
+
+def is_by_calendar(table: Table, row: str, key: str | None) -> bool:
+    """Whether a row states an interval, and states it in calendar time."""
+    return key is not None and table.states(row, key) and table.unit(row, key).clock == "calendar"
+
+
+def _item_formulas(items: ItemTable) -> dict[str, str | Callable[[str], str]]:
+    """A formula with the terms of the items' equations, or a function that gives it for a row."""
+    return {
+        "quantity": "items.quantity",
+        "priority": partial(_first_stated, items, ["repair_priority"]),
+        "ageing": "items.yearly_ageing",
+        "shape": "items.law_shape",
+        "offset": "items.law_offset",
+        "repair": "items.repair",
+        "replace_at": lambda row: _interval(items, row, "replace_at"),
+        "start": "STARTING_AGE",
+        "mttr": partial(_first_stated, items, ["mttr", "downtime"]),
+        "repair_sd": partial(_repair_spread, items),
+        "downtime": partial(_first_stated, items, ["downtime", "mttr"]),
+        "delay": "items.delay",
+        "extra_actions": "items.no_fault_found + items.induced_failures",
+        "dormant": "items.dormant_share",
+        "switch": "items.switch_reliability",
+        "stock": partial(_if_stated, items, "turnaround", "items.spares", "0"),
+        "turnaround": partial(_first_stated, items, ["turnaround"]),
+        "interval": lambda row: _interval(items, row, items.policy(row)),
+        "warning": partial(_if_stated, items, "inspect_every", "CHECK_THRESHOLD", "1"),
+        "detection": "items.defect_detection",
+        "wear_limit": partial(_if_stated, items, "examine_first", "items.wear_limit", "1"),
+        "wear_error": "items.wear_error",
+        "check_time": "items.inspection_downtime",
+    }
+
+
+def _task_formulas(tasks: Table) -> dict[str, str | Callable[[str], str]]:
+    return {
+        "task_due": "SYSTEM_EXPOSURE / tasks.every",
+        "task_duration": partial(_first_stated, tasks, ["duration", "downtime"]),
+        "task_downtime": partial(_first_stated, tasks, ["downtime", "duration"]),
+    }
+
+
+def _first_stated(table: Table, keys: list[str], row: str) -> str:
+    """The first of some keys that a row states. Work without a time is simulated as taking none."""
+    return next((f"{table.name}.{key}" for key in keys if table.states(row, key)), "0")
+
+
+def _if_stated(table: Table, key: str, formula: str, otherwise: str, row: str) -> str:
+    return formula if table.states(row, key) else otherwise
+
+
+def _repair_spread(items: ItemTable, row: str) -> str:
+    return "items.repair_sd" if items.setting(row, "repair_time") == "lognormal" else "0"
+
+
+def _interval(items: ItemTable, row: str, key: str | None) -> str:
+    """An interval in hours if it is by the calendar, and else as an age."""
+    if key is None or not items.states(row, key):
+        return "0"
+    if is_by_calendar(items, row, key):
+        return f"items.{key}"
+    return f"AS_AGE(items.{key})"
