@@ -289,6 +289,6 @@ _WEIBULL_HAZARD = _pattern("MAX({0}+{1}-{3},0)^{2}-MAX({0}-{3},0)^{2}", SUM)
 def form_of(operation: Callable[..., Any], options: Mapping[str, Any]) -> Form | None:
     return (
         _WEIBULL_HAZARD
-        if operation is life_functions.hazard and options["law"] == "weibull"
+        if operation is life_functions.hazard and options["distribution"] == "weibull"
         else FORMS.get(operation)
     )
