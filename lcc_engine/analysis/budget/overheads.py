@@ -12,7 +12,9 @@ import numpy as np
 from lcc_engine.analysis.budget.ledger import Ledger
 from lcc_engine.errors import Problem
 from lcc_engine.formula.names import Path
-from lcc_engine.formula.nodes import Node, compute, in_order
+from lcc_engine.formula.nodes import Node
+from lcc_engine.model.evaluation.evaluator import Evaluator, reached
+from lcc_engine.model.evaluation.replacements import together, transformed
 from lcc_engine.model.money.costs import Line
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import close
@@ -68,20 +70,25 @@ def _effects_of(members: list[Line], ledger: Ledger) -> Iterator[tuple[Line, flo
             yield leaf, float(planned.sum() - on_cash_alone)
 
 
-def _without(lines: list[Line], ledger: Ledger) -> dict[Node, Array]:
-    """The values that change when each group loses some of its members."""
-    graph = ledger.alternative.graph
-    members: dict[Node, list[Node]] = {}
-    for line in lines:
-        members.setdefault(graph.node(*line.path[:-1]), []).append(graph.node(*line.path))
-    changed: dict[Node, Array] = {}
+def _without(members: list[Line], ledger: Ledger) -> dict[Node, Array]:
+    """The value of each leaf that depends on the groups of these members, once they lose them."""
+    alternative = ledger.alternative
+    by_group: dict[Path, list[Node]] = {}
+    for member in members:
+        by_group.setdefault(member.path[:-1], []).append(alternative.graph.node(*member.path))
+    removal = together(
+        transformed(alternative, group, _less_members, *nodes) for group, nodes in by_group.items()
+    )
+    changed = reached([leaf.node for leaf in ledger.leaves], [removal])
+    targets = [leaf.node for leaf in ledger.leaves if leaf.node in changed]
+    if not targets:
+        return {}
+    # The plain form rounds as the plan did, so a leaf that does not move comes out the same.
+    program = Evaluator([alternative], targets, [removal]).plain_program
+    whole_share = np.ones(1)
+    return dict(zip(targets, program([whole_share]), strict=True))
 
-    def value_of(node: Node) -> Array:
-        return changed[node] if node in changed else graph.evaluate(node)
 
-    with np.errstate(all="ignore"):
-        for node in in_order(leaf.node for leaf in ledger.leaves):
-            if node in members or any(argument in changed for argument in node.arguments):
-                values = {argument: value_of(argument) for argument in node.arguments}
-                changed[node] = compute(node, values) - sum(map(value_of, members.get(node, ())))
-    return changed
+def _less_members(share: Array, group: Array, *members: Array) -> Array:
+    """A group's amounts, less a share of those of some members."""
+    return group - share * sum(members)
