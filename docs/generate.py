@@ -1,4 +1,4 @@
-"""Writes keys.md and case.schema.json from the schema and the function table. Run by `make docs`."""
+"""Writes keys.md, equations.md and case.schema.json from the source. Run by `make docs`."""
 
 import json
 from pathlib import Path
@@ -9,6 +9,8 @@ from pydantic import BaseModel
 from lcc_engine.case import limits, schema
 from lcc_engine.formula.functions import FUNCTIONS
 from lcc_engine.formula.units import unit_system
+from lcc_engine.model.equations.book import Book, Equation, is_term
+from lcc_engine.model.equations.glossary import BOOKS, ENGINE_FUNCTIONS
 
 SECTIONS: dict[str, type[schema.Section]] = {
     "Top level": schema.CaseFile,
@@ -89,6 +91,88 @@ def key_reference() -> str:
     return "\n".join(lines) + "\n"
 
 
+EQUATIONS_INTRODUCTION = """\
+# Equations
+
+What the engine computes from a case. Generated from the source by `make docs`.
+
+Every dotted name here can be used in a formula, and `lcc explain CASE NAME` shows its value with
+the equation that applies. The other names in an equation are [keys](keys.md) of the case. In an
+item's or a task's equation, `items.mtbf` means that row's own value.
+
+- Where a name has several equations, the first whose condition holds is used.
+- A word in capitals is a **term**. It is written out inside the formula that uses it, and has no
+  name of its own. A term that is 0 or 1 drops out, so `lcc explain` shows a shorter formula.
+- Ages are in multiples of the scale of an item's life: its `mtbf`, `scale` or `mean`.
+- The equations also call [the functions of any formula](keys.md#functions), and [some of their
+  own](#functions). [Methods](methods.md) says how those are solved, and how a cost leaf is
+  escalated and discounted.
+"""
+YEARS = {
+    "in service": "Zero in year 0.",
+    "mean": "If it changes by year, its mean weighted by use.",
+    "constant": "It may not change by year.",
+}
+IN_HISTORY = {
+    "measured": "A simulated history measures it.",
+    "planned": "A simulated history keeps this value.",
+}
+
+
+def one_line(formula: str) -> str:
+    return " ".join(formula.split()).replace("( ", "(")
+
+
+def equation_row(equation: Equation, name: str, is_only_one: bool) -> str:
+    condition = "" if is_only_one else "otherwise"
+    if equation.when:
+        condition = equation.when.words
+    remarks = [equation.meaning]
+    if equation.needs:
+        remarks.append(f"Needs {'; '.join(need.words for need in equation.needs)}.")
+    remarks += [YEARS.get(equation.years, ""), IN_HISTORY.get(equation.in_history, "")]
+    meaning = " ".join(filter(None, remarks))
+    return f"| {name} | {condition} | `{one_line(equation.formula)}` | {meaning} |"
+
+
+def equation_table(book: Book[Any], heading: str, terms: bool) -> list[str]:
+    rows = []
+    for name, equations in book.equations.items():
+        if is_term(name) == terms:
+            for position, equation in enumerate(equations):
+                shown = "" if position else f"`{equation.name}`"
+                rows.append(equation_row(equation, shown, len(equations) == 1))
+    if terms:
+        rows += [f"| `{term.name}` | | | {term.meaning} |" for term in book.lookups.values()]
+    if not rows:
+        return []
+    return ["", f"| {heading} | When | Equation | Meaning |", "|---|---|---|---|", *rows]
+
+
+def function_table() -> list[str]:
+    """Functions that differ only in their life distribution share a row."""
+    by_meaning: dict[str, list[str]] = {}
+    for name, function in ENGINE_FUNCTIONS.items():
+        by_meaning.setdefault(function.meaning, []).append(name)
+    rows = ["| Function | Meaning |", "|---|---|"]
+    for meaning, (first, *others) in by_meaning.items():
+        also = f" Likewise {', '.join(f'`{name}`' for name in others)}." if others else ""
+        rows.append(f"| `{ENGINE_FUNCTIONS[first].usage}` | {meaning}{also} |")
+    return rows
+
+
+def equation_reference() -> str:
+    lines = EQUATIONS_INTRODUCTION.splitlines()
+    for book in BOOKS:
+        lines += ["", f"## {book.title}"]
+        lines += equation_table(book, "Name", terms=False)
+        lines += equation_table(book, "Term", terms=True)
+    lines += ["", "## Functions", ""]
+    lines += ["Only the equations can call these. `shape` and `offset` are `items.law_shape` and"]
+    lines += ["`items.law_offset`.", "", *function_table()]
+    return "\n".join(lines) + "\n"
+
+
 def described(model: type[BaseModel]) -> dict[str, Any]:
     return model.model_json_schema(union_format="primitive_type_array")
 
@@ -128,7 +212,11 @@ def json_schema() -> str:
     )
 
 
-PAGES = {"keys.md": key_reference, "case.schema.json": json_schema}
+PAGES = {
+    "keys.md": key_reference,
+    "equations.md": equation_reference,
+    "case.schema.json": json_schema,
+}
 
 if __name__ == "__main__":
     for name, page in PAGES.items():

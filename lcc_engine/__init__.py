@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.lazy import lazy_names
+from lcc_engine.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from lcc_engine.analysis.draws.cluster import using_cluster
@@ -27,8 +28,6 @@ if TYPE_CHECKING:
     from lcc_engine.api.results.spares import Spares
     from lcc_engine.api.results.tender import Award, BidForm
     from lcc_engine.api.results.trend import Trend
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Allocation",

@@ -139,3 +139,45 @@ def test_logs_from_python(cases, lcc_json, tmp_path):
     assert lcc_engine.trend(cases / "helicopter-log.csv").to_dict() == lcc_json(
         "trend", cases / "helicopter-log.csv"
     )
+
+
+def test_the_version_is_that_of_the_command(lcc):
+    assert lcc("--version").stdout.split() == ["lcc-engine", lcc_engine.__version__]
+
+
+def test_costs_before_a_year_can_be_left_out(load):
+    summary = load(CASE).run(from_year=4).tables["summary"]
+    assert summary["Undiscounted"].to_dict() == {"a": 200, "b": 400}
+
+
+def test_an_explanation_can_stop_at_a_depth(load):
+    case = load(CASE)
+    assert "price" in case.explain().to_dict()["values"]
+    assert set(case.explain(depth=1).to_dict()["values"]) == {"costs.rent", "study.discount_rate"}
+    with pytest.raises(lcc_engine.CaseError, match="the depth is -1"):
+        case.explain(depth=-1)
+
+
+def test_a_target_is_apportioned_by_allocate(cases, lcc_json):
+    path = cases / "radar.toml"
+    apportioned = lcc_engine.load(path).allocate(target="1000 h", by="equal").to_dict()
+    assert apportioned == lcc_json("allocate", path, "--target", "1000 h", "--by", "equal")
+
+
+@pytest.mark.parametrize("flags", [(), ("--by-year",)])
+def test_the_text_is_what_the_command_prints(cases, lcc, flags):
+    path = cases / "pumps.toml"
+    text = lcc_engine.load(path).run(by_year=bool(flags)).to_text()
+    assert text == lcc("run", path, *flags).stdout
+    assert ("Year" in text) == bool(flags)
+
+
+def test_a_fault_tree_file_from_python(tmp_path):
+    events = "".join(
+        f'<define-basic-event name="{name}"><float value="{value}"/></define-basic-event>'
+        for name, value in (("a", 0.1), ("b", 0.2))
+    )
+    gate = '<define-gate name="top"><or><basic-event name="a"/><basic-event name="b"/></or>'
+    tree = f'<define-fault-tree name="t">{gate}</define-gate>{events}</define-fault-tree>'
+    (tmp_path / "tree.xml").write_text(f"<opsa-mef>{tree}</opsa-mef>")
+    assert "0.28" in lcc_engine.fault_tree(tmp_path / "tree.xml").finding

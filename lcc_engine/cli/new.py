@@ -27,8 +27,5 @@ def new(
         return
     with reporting_errors():
         written = copy_case(example, file)
-    typer.echo(
-        printable(
-            f"Wrote {', '.join(map(str, written))}. Next: lcc {first_command(written[0])} {written[0]}"
-        )
-    )
+    files = ", ".join(map(str, written))
+    typer.echo(printable(f"Wrote {files}. Next: lcc {first_command(written[0])} {written[0]}"))

@@ -117,7 +117,11 @@ def parse_sets(sets: list[str] | None) -> dict[str, Any]:
 
 
 def analysis(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the options of its first argument, an `Answer` or a `Request`, and reports its errors."""
+    """Make a command that reports its errors and shows its progress.
+
+    The first parameter of the function is an `Answer` or a `Request`, whose fields become options
+    beside the function's own.
+    """
     first, *own = inspect.signature(command).parameters.values()
     shared = inspect.signature(first.annotation).parameters
 
@@ -126,11 +130,12 @@ def analysis(command: Callable[..., None]) -> Callable[..., None]:
         with reporting_errors(), showing_progress(), noting_files():
             command(first.annotation(**{name: given.pop(name) for name in shared}), **given)
 
-    required = [each for each in shared.values() if each.default is each.empty]
-    ordered = [*required, *own, *(each for each in shared.values() if each not in required)]
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in ordered]
-    vars(run)["__signature__"] = inspect.Signature(parameters)
-    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    required = [option for option in shared.values() if option.default is option.empty]
+    optional = [option for option in shared.values() if option.default is not option.empty]
+    options = [option.replace(kind=option.KEYWORD_ONLY) for option in (*required, *own, *optional)]
+    # typer reads the options from these two.
+    run.__signature__ = inspect.Signature(options)  # type: ignore[attr-defined]
+    run.__annotations__ = {option.name: option.annotation for option in options}
     return run
 
 
@@ -151,7 +156,10 @@ def reporting_errors() -> Iterator[None]:
 
 @contextmanager
 def _writing_answer() -> Iterator[None]:
-    """A reader that stops early, as `head` does, is no failure; typer would exit 1, which means infeasible."""
+    """A reader that stops early, as `head` does, is no failure.
+
+    typer would exit with 1, which means that there is no feasible answer.
+    """
     try:
         yield
         sys.stdout.flush()

@@ -56,7 +56,7 @@ def trend(
 ) -> None:
     """Find trends, weak subsystems and a composite index in a maintenance log."""
     try:
-        shares = [float(each) for each in weights.split(",")]
+        shares = [float(share) for share in weights.split(",")]
     except ValueError:
         raise refuse(
             f"the weights are {weights}", "Give three numbers, such as 0.5,0.3,0.2."

@@ -71,7 +71,9 @@ def constant(value: ArrayLike, unit: Unit, rows: Rows | None = None) -> Node:
 
 def apply(operation: Operation, unit: Unit, *arguments: Node, **options: Any) -> Node:
     """A node that varies along every axis that one of its arguments varies along."""
-    rows, yearly, traits = None, False, 0
+    rows = None
+    yearly = False
+    traits = 0
     for argument in arguments:
         if argument.rows is not None and argument.rows is not rows:
             if rows is not None:
@@ -88,7 +90,8 @@ def apply(operation: Operation, unit: Unit, *arguments: Node, **options: Any) ->
 def across_years(operation: Operation, unit: Unit, *arguments: Node, **options: Any) -> Node:
     """A node that reduces the years to one value."""
     node = apply(operation, unit, *arguments, **options)
-    node.yearly, node.traits = False, node.traits & Trait.COSTS
+    node.yearly = False
+    node.traits &= Trait.COSTS
     return node
 
 
@@ -140,7 +143,7 @@ class Evaluation:
                 nodes = in_order([target], self.values)
                 for node in nodes:
                     self.values[node] = compute(node, self.values)
-            # The steps of a formula over a long parts list would fill the memory, and are seldom wanted again.
+            # Steps over a long parts list would fill the memory, and are seldom wanted again.
             for node in nodes[:-1]:
                 if self.values[node].size > _LARGEST_KEPT_STEP and node not in self._named:
                     del self.values[node]

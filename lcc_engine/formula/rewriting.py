@@ -52,6 +52,8 @@ def as_text(expression: Expression) -> str:
             return f"not {_bracketed(operand, SIGN_PRECEDENCE)}"
         case Prefix(operator=operator, operand=operand):
             return f"{operator}{_bracketed(operand, SIGN_PRECEDENCE)}"
+        case Chain(operators=("^",), operands=(base, exponent)):
+            return f"{_as_base(base)} ^ {_bracketed(exponent, SIGN_PRECEDENCE)}"
     level = PRECEDENCE[expression.operators[0]]
     words = [_bracketed(expression.operands[0], level)]
     for operator, operand in zip(expression.operators, expression.operands[1:], strict=True):
@@ -99,6 +101,11 @@ def _bracketed(expression: Expression, loosest: int) -> str:
     if isinstance(expression, Chain) and PRECEDENCE[expression.operators[0]] < loosest:
         return f"({text})"
     return text
+
+
+def _as_base(expression: Expression) -> str:
+    text = as_text(expression)
+    return text if isinstance(expression, Name | Call) else f"({text})"
 
 
 def _number_text(value: float, unit: str) -> str:

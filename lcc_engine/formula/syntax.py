@@ -35,7 +35,7 @@ class Prefix:
 
 @dataclass(frozen=True, slots=True)
 class Chain:
-    """Operators of one precedence, applied left to right. Flat, so a long sum is not a deep tree."""
+    """Operators of one precedence, applied left to right. A long sum is not a deep tree."""
 
     span: Span
     operators: tuple[str, ...]

@@ -1,7 +1,14 @@
+import re
+from contextlib import suppress
+from itertools import product
+
 import numpy as np
 import pytest
 
 import lcc_engine
+from lcc_engine.formula.parser import parse
+from lcc_engine.formula.syntax import functions_in, names_in
+from lcc_engine.model.equations.system.book import SYSTEM_EQUATIONS
 
 approx = pytest.approx
 CASE = """
@@ -121,3 +128,49 @@ def test_the_tree_prints(lcc, cases, name):
     result = lcc("explain", cases / "radar.toml", name)
     assert result.exit_code == 0
     assert "radar.toml:" in result.stdout
+
+
+MANUAL = ("equations.md", "keys.md")
+ROOTS = [*SYSTEM_EQUATIONS.values, "items.spares_added"]
+MIXED = """
+items.seal = { life = "weibull", scale = "900 h", shape = 2 }
+items.fuse = { mtbf = "876 h" }
+items.lamp = { mtbf = "438 h" }
+"""
+
+
+def test_a_formula_of_the_engine_comes_with_its_meaning_and_its_functions(load):
+    text = " ".join(load(MIXED).explain("items.seal.failures").to_text().split())
+    assert "= items.seal.quantity * weibull_failures(fleet.size, items.seal.yearly_ageing" in text
+    assert "with each delivery at its own age" in text
+    assert "weibull_failures(size, ageing, start, shape, offset, repair, limit): Expected" in text
+
+
+def test_a_column_shows_the_formula_of_each_kind_of_row(load):
+    text = " ".join(load(MIXED).explain("items.failures", depth=0).to_text().split())
+    assert "For seal: = items.quantity * weibull_failures(" in text
+    assert "For fuse and lamp: = items.quantity * fleet.usage / items.mtbf" in text
+
+
+@pytest.mark.parametrize("name", ["engine-life-limits", "policies", "cooling", "depot", "wagon"])
+def test_the_manual_defines_every_name_and_function_that_the_engine_shows(cases, name):
+    manual = "".join((cases.parent / "docs" / page).read_text("utf-8") for page in MANUAL)
+    case = lcc_engine.load(cases / f"{name}.toml")
+    shown = set()
+    for alternative, root in product(case.alternatives, ROOTS):
+        with suppress(lcc_engine.CaseError):
+            tree = case.explain(root, alternative=alternative).to_dict()
+            for value in (tree, *tree["values"].values()):
+                if value["formula"] and not value["file"]:
+                    formula = parse(value["formula"])
+                    shown |= {name.path[-1] for name in names_in(formula)}
+                    shown |= set(functions_in(formula))
+    assert "failures" in shown
+    words = set(re.findall(r"[`.](\w+)(?=[`(])", manual))
+    assert {word for word in shown - words if not word.isdigit()} == set()
+
+
+@pytest.mark.parametrize("name", ["system.median_repair_time", "system.long_repair_time"])
+def test_a_repair_time_without_items_is_refused(load, name):
+    with pytest.raises(lcc_engine.CaseError, match="has no item"):
+        load("costs.x = 1").explain(name)

@@ -203,3 +203,9 @@ def test_a_wrapped_fleet_table_cannot_name_year_zero_either(problems):
 def test_a_fault_in_a_groups_key_is_reported_once(problems, key):
     (problem,) = problems(f"costs.g = {{ {key}, a = 100, b = 100 }}")
     assert problem.cause.startswith("costs.g ")
+
+
+def test_a_formula_whose_long_form_gives_it_the_wrong_unit_is_refused(problems):
+    (problem,) = problems('fleet.size = { value = "=2", unit = "h" }')
+    assert "fleet.size" in problem.cause
+    assert problem.line == 1

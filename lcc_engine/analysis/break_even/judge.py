@@ -9,12 +9,13 @@ from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.batch import Batch
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.numerics.roots import narrow_to_first_change
 
 # Given the standing in some draws and which of them are valid, it says where a change has happened.
 ChangeTest = Callable[[Standing, Mask], Mask]
 
 # Each round cuts a bracket into 16, so ten rounds leave 1e-12 of it.
-_CUTS = np.linspace(0, 1, 17)
+_STEPS = 16
 _ROUNDS = 10
 
 
@@ -49,13 +50,9 @@ class Judge:
             brackets: For each, a position before the change and one after it.
             has_changed: Tells the two sides apart.
         """
-        for _ in range(_ROUNDS):
-            lines = brackets[:, :1] + _CUTS * np.diff(brackets)
-            standing, valid = self(self.one_at_a_time(rows, lines))
-            changed = has_changed(standing, valid).reshape(lines.shape)
-            # The ends are known, whatever rounding says of them now.
-            changed[:, 0] = False
-            changed[:, -1] = True
-            first = changed.argmax(axis=1)[:, None]
-            brackets = np.take_along_axis(lines, np.hstack([first - 1, first]), axis=1)
-        return brackets
+
+        def changes(points: Array) -> Mask:
+            standing, valid = self(self.one_at_a_time(rows, points))
+            return has_changed(standing, valid).reshape(points.shape)[:, 1:]
+
+        return narrow_to_first_change(changes, brackets, steps=_STEPS, rounds=_ROUNDS)

@@ -8,14 +8,12 @@ from lcc_engine.analysis.assumptions import assumptions, for_reading
 from lcc_engine.analysis.break_even.presentation import BreakEvenPresentation
 from lcc_engine.analysis.compare.charts import MOST_DRAWN
 from lcc_engine.analysis.presentation import CasePresentation
-from lcc_engine.analysis.report.analysis import compile_report
 from lcc_engine.analysis.report.page import report_sections
 from lcc_engine.analysis.report.recommendation import report_conventions, report_finding
 from lcc_engine.analysis.report.record import ReportRecord
 from lcc_engine.analysis.risk.presentation import RiskPresentation
 from lcc_engine.analysis.sensitivity.presentation import SensitivityPresentation
 from lcc_engine.errors import Problem
-from lcc_engine.model.compiler import Model
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import listing
 from lcc_engine.results.presentation import Presentation, Section
@@ -29,11 +27,7 @@ _MOST_COLOURED = MOST_DRAWN + 2
 class ReportPresentation(CasePresentation):
     """The recommendation, how firm it is, the evidence, and every assumption."""
 
-    def __init__(self, record: ReportRecord | Model) -> None:
-        if isinstance(record, Model):
-            from importlib.metadata import version
-
-            record = compile_report(record, version=version("lcc-engine"))
+    def __init__(self, record: ReportRecord) -> None:
         super().__init__(record.model)
         self.record = record
         if len(record.ranking) > _MOST_COLOURED:

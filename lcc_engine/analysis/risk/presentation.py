@@ -5,9 +5,7 @@ from typing import Any
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.risk import charts, tables
-from lcc_engine.analysis.risk.analysis import assess_risk
 from lcc_engine.analysis.risk.record import AlternativeRisk, RiskRecord
-from lcc_engine.model.compiler import Model
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import chance, listing, money, styled
 from lcc_engine.results.tables import Table
@@ -23,9 +21,7 @@ _UNSETTLED_MEAN = 0.05
 class RiskPresentation(CasePresentation):
     """How far the costs spread, how likely each alternative is to win, and what to find out."""
 
-    def __init__(self, record: RiskRecord | Model) -> None:
-        if isinstance(record, Model):
-            record = assess_risk(record)
+    def __init__(self, record: RiskRecord) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record
 

@@ -6,12 +6,10 @@ from typing import Any
 
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.presentation import CasePresentation
-from lcc_engine.analysis.sensitivity.analysis import rank_inputs
 from lcc_engine.analysis.sensitivity.data import effect_data, sensitivity_data
 from lcc_engine.analysis.sensitivity.drivers import DriversView
 from lcc_engine.analysis.sensitivity.experiment import ASSUMED_RANGE
 from lcc_engine.analysis.sensitivity.record import Effect, SensitivityRecord, Swing, strength
-from lcc_engine.model.compiler import Model
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing, percent
 from lcc_engine.results.tables import Cell, Column, Table
@@ -28,9 +26,7 @@ class SensitivityPresentation(CasePresentation):
         risk_name: What the reader knows the risk analysis as: a command, or a part of a report.
     """
 
-    def __init__(self, record: SensitivityRecord | Model, risk_name: str = "lcc risk") -> None:
-        if isinstance(record, Model):
-            record = rank_inputs(record)
+    def __init__(self, record: SensitivityRecord, risk_name: str = "lcc risk") -> None:
         super().__init__(record.model, record.warnings)
         self.record = record
         self.alternatives = list(record.alternatives)

@@ -19,8 +19,9 @@ from lcc_engine.case.bids.reading import Bid, read_bid
 from lcc_engine.errors import CaseError, Problem, Refusal, refuse
 from lcc_engine.model.compiler import Model, compile_case
 from lcc_engine.model.tender.bids import Admission, with_alternatives
+from lcc_engine.model.tender.entries import path_of
 from lcc_engine.model.tender.method import Method
-from lcc_engine.model.tender.terms import Terms, path_of, share
+from lcc_engine.model.tender.terms import Terms, share
 
 
 def draw_up_form(model: Model) -> FormRecord:

@@ -10,7 +10,7 @@ from lcc_engine.analysis.tender.field import Field
 from lcc_engine.errors import Problem
 from lcc_engine.formula.names import Path, join_name, split_name
 from lcc_engine.model.graph.dependence import sources_of
-from lcc_engine.model.tender.terms import path_of, stated_node
+from lcc_engine.model.tender.entries import path_of, stated_node
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import TOLERANCE
 from lcc_engine.results.formats import listing

@@ -8,7 +8,7 @@ from lcc_engine.analysis.tender.to_win import ToWin
 from lcc_engine.case.bids.reading import Bid
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.graph.dependence import sources_of
-from lcc_engine.model.tender.terms import stated_node
+from lcc_engine.model.tender.entries import stated_node
 
 
 @dataclass(frozen=True)

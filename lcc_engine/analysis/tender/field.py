@@ -13,7 +13,9 @@ from lcc_engine.formula.unit_text import read_unit
 from lcc_engine.model.evaluation.batch import Batch, Outcome
 from lcc_engine.model.evaluation.variables import Binding, Variable
 from lcc_engine.model.graph.slots import UNLIMITED
-from lcc_engine.model.tender.terms import Claim, Terms, literals, stated_node
+from lcc_engine.model.tender.claims import Claim
+from lcc_engine.model.tender.entries import literals, stated_node
+from lcc_engine.model.tender.terms import Terms
 from lcc_engine.numerics.arrays import Array, Mask
 
 PRICE_ROW = 0

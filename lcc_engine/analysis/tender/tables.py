@@ -8,7 +8,8 @@ from lcc_engine.analysis.tender.record import AwardRecord
 from lcc_engine.analysis.tender.to_win import LARGEST_FACTOR, ToWin
 from lcc_engine.case.bids.reading import Asked, Bid
 from lcc_engine.case.tables.unit_names import is_currency
-from lcc_engine.model.tender.terms import Claim, Terms
+from lcc_engine.model.tender.claims import Claim
+from lcc_engine.model.tender.terms import Terms
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import Written, listing, percent
 from lcc_engine.results.tables import Cell, Column, Shown, Table

@@ -151,7 +151,11 @@ class _Search:
     def _narrowed(
         self, paths: Integers, brackets: Array, end_states: Integers
     ) -> tuple[Array, Integers]:
-        """Each bracket closed on its first part that may hold a win, and the states at its ends."""
+        """Each bracket closed on its first part that may hold a win, and the states at its ends.
+
+        This is `narrow_to_first_change`, except that it carries the states of the ends along. With
+        many bids a round has only four splits, and two more trials in each would nearly double it.
+        """
         splits = max(_FEWEST_SPLITS, _TRIALS_A_ROUND // len(paths))
         shares = np.linspace(0, 1, splits + 1)[1:-1]
         rounds = math.ceil(np.log(_FINEST) / -np.log(splits))

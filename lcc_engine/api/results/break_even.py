@@ -17,11 +17,13 @@ class BreakEven(Result):
         switch_values: By input, the nearest value at which another alternative wins. It is in the
             input's own unit, with a percentage as a fraction; for a series it is a factor. The
             smallest relative change comes first, and an input that has no such value has None.
+        record: What the search found. It is internal, and may change in any release.
     """
 
     def __init__(self, model: Model, *, inputs: Sequence[str], sweep: Sequence[str]) -> None:
         record = find_break_even(model, inputs, sweep)
         super().__init__(BreakEvenPresentation(record))
+        self.record = record
         self.preferred: str | None = record.preferred
         self.switch_values: dict[str, float | None] = {
             variable.name: variable.shown(switch.position)

@@ -1,8 +1,8 @@
 """The result of `lcc explain`."""
 
-from typing import Any
-
+from lcc_engine.analysis.explain.analysis import explain
 from lcc_engine.analysis.explain.presentation import ExplanationPresentation
+from lcc_engine.analysis.explain.record import Value, as_value
 from lcc_engine.api.result import Result
 from lcc_engine.model.compiler import Model
 
@@ -18,9 +18,9 @@ class Explanation(Result):
     """
 
     def __init__(self, model: Model, name: str, *, unit: str | None, depth: int | None) -> None:
-        presentation = ExplanationPresentation(model, name, unit, depth)
-        super().__init__(presentation)
-        self.value: Any = presentation.value
-        self.unit: str = presentation.unit
-        self.formula: str | None = presentation.formula
-        self.depends_on: list[str] = presentation.depends_on
+        record = explain(model, name, unit, depth)
+        super().__init__(ExplanationPresentation(record))
+        self.value: Value = as_value(record.root, record.amounts)
+        self.unit: str = record.amounts.unit
+        self.formula: str | None = record.root.formula
+        self.depends_on: list[str] = record.root.depends_on

@@ -1,10 +1,10 @@
 """The result of `lcc report`."""
 
-from lcc_engine import __version__
 from lcc_engine.analysis.report.analysis import compile_report
 from lcc_engine.analysis.report.presentation import ReportPresentation
 from lcc_engine.api.result import Result
 from lcc_engine.model.compiler import Model
+from lcc_engine.version import __version__
 
 
 class Report(Result):

@@ -15,6 +15,7 @@ class Sensitivity(Result):
         decisive_inputs: The names of those that change the choice alone, at an end of their range.
             It is None unless this is a tornado of the cost, with a choice to make.
         trustworthy: Whether the sample is large enough to rely on. A tornado always is.
+        record: What the analysis found. It is internal, and may change in any release.
     """
 
     def __init__(
@@ -38,6 +39,7 @@ class Sensitivity(Result):
             second_order=second_order,
         )
         super().__init__(SensitivityPresentation(record))
+        self.record = record
         self.trustworthy: bool = record.trustworthy
         self.decisive_inputs: list[str] | None = None
         if record.decisive_inputs is not None:

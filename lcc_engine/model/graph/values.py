@@ -212,7 +212,7 @@ class _Reader:
         except Refusal as refusal:
             # Point at the part of the formula that the wrong unit comes from.
             culprit = builder.culprit(node)
-            refusal.span = builder.spans[culprit]
+            refusal.span = builder.spans.get(culprit, expression.span)
             refusal.mark = culprit.unit.describe()
             raise
 

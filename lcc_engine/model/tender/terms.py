@@ -17,9 +17,7 @@ from lcc_engine.formula.units import UnitSystem
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.graph.dependence import sources_of
 from lcc_engine.model.tender.claims import Claim, ClaimFinder
-from lcc_engine.model.tender.entries import Estimate, literals, path_of, read_entries, stated_node
-
-__all__ = ["Claim", "Terms", "literals", "path_of", "share", "stated_node"]
+from lcc_engine.model.tender.entries import Estimate, path_of, read_entries
 
 
 def share(stated: float | str, units: UnitSystem, below: float = 1) -> float:

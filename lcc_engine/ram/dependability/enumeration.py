@@ -8,12 +8,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.arrays import Array, Indices
 from lcc_engine.statistics.poisson import NEGLIGIBLE, likely_counts, poisson_window
-
-Indices = NDArray[np.intp]
 
 # Past these, a draw is answered sooner on its own than in a batch.
 _BATCH_ITEMS = 64

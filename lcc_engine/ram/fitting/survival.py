@@ -7,13 +7,10 @@ index and the index after its last.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.arrays import Array, Indices
 from lcc_engine.ram.fitting.data import LifeData
-
-Indices = NDArray[np.intp]
 
 _MOST_ROUNDS = 20_000
 _MOST_WORK = 200_000_000  # rounds x records

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lcc_engine.errors import ModelError
-from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.numerics.arrays import Array, Indices, Mask
 from lcc_engine.ram.markov.dense import MOST_DENSE_STATES
-from lcc_engine.ram.markov.topology import Indices, Topology, blocks
+from lcc_engine.ram.markov.topology import Topology, blocks
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

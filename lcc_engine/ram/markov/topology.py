@@ -5,11 +5,8 @@ from math import prod
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lcc_engine.numerics.arrays import Array, Mask
-
-Indices = NDArray[np.intp]
+from lcc_engine.numerics.arrays import Array, Indices, Mask
 
 # About as many values as stay in the processor's cache.
 _VALUES_IN_BLOCK = 100_000

@@ -8,16 +8,9 @@ from numpy.typing import ArrayLike
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.ram.life.distributions import LifeLaw
 from lcc_engine.ram.policies.cycles import Cycle
-from lcc_engine.ram.policies.examination import (
-    NUMBERS_PER_ROW,
-    SHORTEST_WAIT,
-    Examination,
-    examined_cycle,
-)
+from lcc_engine.ram.policies.examination import NUMBERS_PER_ROW, Examination, examined_cycle
 from lcc_engine.ram.policies.inspection import Inspection, inspected_cycle, intervals_to_follow
 from lcc_engine.ram.renewal.refinement import Rows, batches, select
-
-__all__ = ["SHORTEST_WAIT", "condition_rates"]
 
 _NUMBERS_AT_ONCE = 2**17
 

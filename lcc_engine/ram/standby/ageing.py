@@ -16,9 +16,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lcc_engine.errors import ModelError
-from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.arrays import Array, Indices
 from lcc_engine.ram.life.distributions import LifeLaw
-from lcc_engine.ram.markov.topology import Indices, blocks
+from lcc_engine.ram.markov.topology import blocks
 from lcc_engine.ram.standby.stieltjes import expectations
 from lcc_engine.ram.standby.tables import Curves, tabulate
 

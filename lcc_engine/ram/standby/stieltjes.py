@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.numerics.arrays import Array, Indices, Mask
 from lcc_engine.numerics.roots import HALVINGS_TO_ROUNDING
-from lcc_engine.ram.markov.topology import Indices, blocks
+from lcc_engine.ram.markov.topology import blocks
 from lcc_engine.ram.standby.panels import (
     DEGREE,
     LEAST_PROBABILITY,

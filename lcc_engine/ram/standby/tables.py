@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.arrays import Array, Indices
 from lcc_engine.numerics.roots import HALVINGS_TO_ROUNDING
-from lcc_engine.ram.markov.topology import Indices
 from lcc_engine.ram.standby.panels import (
     LEAST_PROBABILITY,
     MOST_PANELS,

@@ -11,11 +11,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lcc_engine.numerics.arrays import Array, Mask
-
-Indices = NDArray[np.intp]
+from lcc_engine.numerics.arrays import Array, Indices, Mask
 
 # The two end nodes. In the diagram of a system's failure, TRUE means that it has failed.
 FALSE = 0

@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from lcc_engine.errors import ModelError
-from lcc_engine.ram.structure.diagram import FALSE, TRUE, Diagram, Indices
+from lcc_engine.numerics.arrays import Indices
+from lcc_engine.ram.structure.diagram import FALSE, TRUE, Diagram
 
 # A Boolean function, as dd holds it.
 Function = Any

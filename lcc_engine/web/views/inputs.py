@@ -3,13 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
-from lcc_engine.analysis.break_even.presentation import BreakEvenPresentation
 from lcc_engine.analysis.break_even.record import Switch
-from lcc_engine.analysis.sensitivity.presentation import SensitivityPresentation
 from lcc_engine.analysis.sensitivity.record import Drivers, Swing
 from lcc_engine.numerics.notation import number
 from lcc_engine.numerics.tolerances import TOLERANCE
@@ -87,7 +85,7 @@ def _influences(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, _
         return {}
     inputs = [control.exact_name for control in movable.values()]
     tornado = what_if.case.sensitivity(inputs=inputs, alternative=what_if.alternatives)
-    record = cast(SensitivityPresentation, tornado.presentation).record
+    record = tornado.record
     by_response = [_spans(drivers) for drivers in record.drivers]
     spans = {name: [response.get(name, 0.0) for response in by_response] for name in movable}
     negligible = TOLERANCE * max(max(own) for own in spans.values())
@@ -114,7 +112,7 @@ def _switches(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, lis
         return {}
     inputs = [control.exact_name for control in searched.values()]
     break_even = what_if.case.break_even(inputs=inputs, alternative=what_if.alternatives)
-    record = cast(BreakEvenPresentation, break_even.presentation).record
+    record = break_even.record
     found = {variable.name: switches for variable, switches in record.changes.items()}
     return {
         name: [_switch_view(control, switch) for switch in found[control.variable.name]]

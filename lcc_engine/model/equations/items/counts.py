@@ -119,7 +119,8 @@ COUNTS = [
         """items.quantity * LIFE_FAILURES(fleet.size, items.yearly_ageing, STARTING_AGE,
             items.law_shape, items.law_offset, items.repair, REPLACED_AT(1))
         * ACTIONS_PER_FAILURE""",
-        meaning="Corrective actions in a year if no unit waited, with each delivery at its own age.",
+        meaning="Corrective actions in a year if no unit waited, with each delivery at its own"
+        " age.",
         when=is_standby & wears,
         years="in service",
         follows_failures=True,

@@ -67,7 +67,8 @@ MISSION = [
     Equation(
         "MISSION_HAZARD",
         """system_hazard(1, items.mission_ageing, items.mission_start,
-            items.law_shape, items.law_offset, items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY)""",
+            items.law_shape, items.law_offset,
+            items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY)""",
         meaning="The cumulative hazard of the structure over one mission.",
     ),
     Equation(
@@ -79,7 +80,8 @@ MISSION = [
     Equation(
         "MISSION_STOPS",
         """mission_stoppages(items.mission_ageing, items.mission_start,
-            items.law_shape, items.law_offset, items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY)""",
+            items.law_shape, items.law_offset,
+            items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY)""",
         meaning="The stops in a mission that each item causes.",
         needs=(timed_events, coherence),
     ),

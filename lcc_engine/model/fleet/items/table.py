@@ -14,7 +14,7 @@ from lcc_engine.model.graph.graph import Definition
 from lcc_engine.model.graph.scope import Scope
 
 PARAMETER_SLOTS = LifeParameters.slots()
-# The key that chooses each condition policy; then the key that it needs, and those that it may have.
+# For the key that chooses each condition policy: the key that it needs, and those it may have.
 POLICIES = {
     "inspect_every": (
         "defect_warning",

@@ -95,7 +95,7 @@ class System:
         return mission_of(columns, self.redundancy.layout)
 
     def mission_repairs(self) -> tuple[Array, Array, float]:
-        """What `system.dependability` rests on: each item's stops and repair time, and the limit."""
+        """What dependability rests on: each item's stops and repair time, and the allowance."""
         stops, times, allowance = (
             self._typical_value(formula)[0, :, 0]
             for formula in ("MISSION_STOPS", "items.mttr", "mission.repair_allowance")

@@ -1,4 +1,4 @@
-"""The cells of many like rows of a table file as one array, so that a long parts list compiles quickly."""
+"""The cells of many like rows as one array, so that a long parts list compiles quickly."""
 
 import numpy as np
 
@@ -17,7 +17,10 @@ _MOST_FAULTS = 10
 def compile_block(
     scope: Scope, cells: list[Entry], slot: Slot, rows: Rows, name: str
 ) -> Definition:
-    """The cells are numbers in one unit. The first has been compiled on its own, so its unit fits the slot."""
+    """One attribute of some like rows, whose cells are numbers in one unit.
+
+    The first cell has been compiled on its own, so that unit is known to fit the slot.
+    """
     written = read_unit(cells[0].content.unit, scope.units)
     numbers = np.array([cell.content.number for cell in cells])[:, None]
     unit = written.unit if written.unit.factors or numbers.any() else scope.units.free
@@ -26,11 +29,14 @@ def compile_block(
         node = conform(node, slot.kind, bare=True).but()
     except Refusal as refusal:
         raise Placed(refusal, cells[int(np.argmax(numbers != 0))]) from None
-    values, bounds = scope.graph.evaluate(node)[0, :, -1], bounds_of(slot, node.unit)
-    if (faulty := np.flatnonzero(~(bounds.holds(values) & np.isfinite(values)))).size:
-        for index in faulty[:_MOST_FAULTS]:
-            cause = f"{rows.table}.{rows.names[index]}.{name} is {spell(values[index], node.unit)}, but must be {bounds.wording}"
-            scope.graph.problems.append(cells[index].problem(cause, "Correct the value."))
+    values = scope.graph.evaluate(node)[0, :, -1]
+    bounds = bounds_of(slot, node.unit)
+    faulty = np.flatnonzero(~(bounds.holds(values) & np.isfinite(values)))
+    for index in faulty[:_MOST_FAULTS]:
+        subject = f"{rows.table}.{rows.names[index]}.{name}"
+        cause = f"{subject} is {spell(values[index], node.unit)}, but must be {bounds.wording}"
+        scope.graph.problems.append(cells[index].problem(cause, "Correct the value."))
+    if faulty.size:
         raise Failed
     source, keys = cells[0].place
     column = Entry(None, Place(source, (*keys[:-2], "", name)))

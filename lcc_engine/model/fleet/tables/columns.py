@@ -149,6 +149,8 @@ class Columns:
     def formulas(self, attribute: str) -> dict[RowFormula, list[str]]:
         """The formulas of a column that has been built, each with the rows that it gives."""
         found: dict[RowFormula, list[str]] = {}
+        if attribute not in self.derivation.equations:
+            return found
         for row, rows in self.table.alike.items():
             origin = self._origin(attribute, row)
             if isinstance(origin, RowFormula):
@@ -234,7 +236,7 @@ class Columns:
     def _groups(
         self, origin_of: Callable[[str], Origin], rows: Rows
     ) -> Mapping[tuple[Origin, object], LikeRows]:
-        """The rows that can be computed together, under their origin and the kind of their units."""
+        """The rows that can be computed together, by their origin and their kinds of unit."""
         groups: dict[tuple[Origin, object], LikeRows] = {}
         failures: dict[str, Exception] = {}
         for row, positions in self._like_rows(rows).items():
@@ -257,7 +259,7 @@ class Columns:
         return self._positions[rows]
 
     def _dimensions(self, row: str, origin: Origin) -> object:
-        """What a formula's lives and intervals measure in a row: one may count hours, another km."""
+        """What a formula's lives and intervals count in a row: hours in one, km in another."""
         if not isinstance(origin, RowFormula):
             return None
         table = self.table

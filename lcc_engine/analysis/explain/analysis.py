@@ -1,0 +1,195 @@
+"""Traces any value of a case down to its inputs."""
+
+from functools import cached_property
+
+import numpy as np
+
+from lcc_engine.analysis.explain.record import (
+    Amounts,
+    ExplanationRecord,
+    FormulaOfRows,
+    Traced,
+    TreeLine,
+    Where,
+)
+from lcc_engine.analysis.settings import whole_number
+from lcc_engine.errors import CaseError, Refusal, refuse
+from lcc_engine.formula.nodes import Node, Trait
+from lcc_engine.formula.unit_text import read_unit
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.compiler import Model
+from lcc_engine.model.equations.glossary import engine_functions_in
+from lcc_engine.model.graph.dependence import named_parts
+from lcc_engine.model.graph.faults import undefined
+from lcc_engine.model.graph.graph import Definition
+from lcc_engine.model.graph.slots import shown_unit
+from lcc_engine.model.queries import find, knows, split_alternative
+
+_SCHEDULE_KEYS = ("year", "years", "every", "timing", "fixed_price", "investment")
+_RANGE_KEYS = ("low", "high", "sd")
+
+
+def explain(model: Model, name: str, unit: str | None, depth: int | None) -> ExplanationRecord:
+    """Trace a value, in the baseline or else in the first alternative that has it.
+
+    Args:
+        model: The case.
+        name: An input, a dotted name or a formula.
+        unit: The unit to give it in; None for its own.
+        depth: How many levels to go down; None for all.
+    """
+    if depth is not None:
+        depth = whole_number("the depth", depth, 0, 10**9)
+    asked, name = split_alternative(model, name)
+    candidates = [asked.first, *asked.alternatives.values()]
+    alternative = next((one for one in candidates if knows(one, name)), asked.first)
+    root = find(alternative, name)
+    _refuse_if_undefined(alternative, root)
+    tracer = _Tracer(alternative, root, depth)
+    traced = tracer.traced(root)
+    timeline = alternative.timeline
+    return ExplanationRecord(
+        model=model,
+        alternative=alternative.name,
+        others=[other for other in asked.alternatives if other != alternative.name],
+        year_labels=[timeline.label(year) for year in range(traced.amounts.values.shape[1])],
+        root=traced,
+        amounts=traced.amounts if unit is None else _converted(alternative, root, unit),
+        tree=tracer.tree,
+    )
+
+
+def _refuse_if_undefined(alternative: Alternative, root: Definition) -> None:
+    """A value that is undefined in some years only, such as those without a fleet, shows gaps."""
+    graph = alternative.graph
+    values = graph.evaluate(root.node)
+    if not values.size or np.isfinite(values).any():
+        return
+    if refusal := undefined(graph, root.node, graph.evaluate):
+        raise CaseError([(root.entry or graph.root).refused(root.name, refusal)])
+
+
+def _converted(alternative: Alternative, definition: Definition, unit: str) -> Amounts:
+    evaluate = alternative.graph.evaluate
+    try:
+        written = read_unit(unit, alternative.units)
+    except Refusal as refusal:
+        raise refuse(f"--unit {refusal.cause}", refusal.remedy) from None
+    if not written.unit.matches(definition.node.unit):
+        own = shown_unit(definition.node.unit).describe()
+        cause = f"{definition.name} is {own}, which cannot be shown in {unit}"
+        raise refuse(cause, "Choose a unit of the same kind.")
+    values = evaluate(definition.node)[0]
+    for code, power in written.currencies:
+        values = values / evaluate(alternative.scope.exchange_rate(code))[0] ** power
+    return Amounts(values / (written.unit.scale * written.multiplier), unit)
+
+
+class _Tracer:
+    """Walks the named values under a root, and describes each."""
+
+    def __init__(self, alternative: Alternative, root: Definition, depth: int | None) -> None:
+        self._alternative = alternative
+        self._graph = alternative.graph
+        self._root = root
+        self._depth = depth
+
+    def tree(self, most: int | None) -> tuple[list[TreeLine], int]:
+        """The first lines of the tree, and how many more there are."""
+        lines = [
+            TreeLine(depth, self.traced(definition), is_first)
+            for depth, definition, is_first in self._walk[:most]
+        ]
+        return lines, len(self._walk) - len(lines)
+
+    def traced(self, definition: Definition) -> Traced:
+        """All that there is to say about one value."""
+        node = definition.node
+        unit = shown_unit(node.unit)
+        formulas_of_rows = self._formulas_of_rows(definition)
+        formulas = [own.formula for own in formulas_of_rows]
+        if definition.formula and not definition.entry:
+            formulas = [definition.formula]
+        functions = [function for formula in formulas for function in engine_functions_in(formula)]
+        stated_amount, schedule = self._cost_terms(definition)
+        return Traced(
+            name=definition.name,
+            amounts=Amounts(self._graph.evaluate(node)[0] / unit.scale, str(unit)),
+            is_share=node.unit.simplified() is self._alternative.units.percent,
+            first_year=0 if node.traits & Trait.YEAR_ZERO else 1,
+            table=node.rows.table if node.rows else None,
+            rows=node.rows.names if node.rows else (),
+            present_value=self._present_value(node),
+            formula=definition.formula,
+            formulas_of_rows=formulas_of_rows,
+            functions=list(dict.fromkeys(functions)),
+            depends_on=[part.name for part in named_parts(self._graph, definition)],
+            label=definition.label,
+            source=definition.source,
+            distribution=definition.uncertainty.distribution if definition.uncertainty else None,
+            range=_stated_range(definition),
+            stated_amount=stated_amount,
+            schedule=schedule,
+            where=_where(definition),
+        )
+
+    @cached_property
+    def _walk(self) -> list[tuple[int, Definition, bool]]:
+        lines = []
+        expanded: set[Definition] = set()
+        pending = [(0, self._root)]
+        while pending:
+            depth, definition = pending.pop()
+            is_first = definition not in expanded
+            lines.append((depth, definition, is_first))
+            if is_first and (self._depth is None or depth < self._depth):
+                expanded.add(definition)
+                parts = named_parts(self._graph, definition)
+                pending += [(depth + 1, part) for part in reversed(parts)]
+        return lines
+
+    def _formulas_of_rows(self, definition: Definition) -> list[FormulaOfRows]:
+        tables = {
+            "items": self._alternative.items.columns,
+            "tasks": self._alternative.tasks.columns,
+        }
+        table, *keys = definition.path
+        if definition.formula or table not in tables or len(keys) != 1:
+            return []
+        return [
+            FormulaOfRows(formula.text, formula.equation.meaning, rows)
+            for formula, rows in tables[table].formulas(keys[0]).items()
+        ]
+
+    def _present_value(self, node: Node) -> float | None:
+        timeline = self._alternative.timeline
+        if node in timeline.own_present_values and self._alternative.has_costs:
+            return self._graph.evaluate.number(timeline.present_value(node))
+        return None
+
+    def _cost_terms(self, definition: Definition) -> tuple[float | None, dict[str, object]]:
+        """How a cost leaf gets from its stated amount to its yearly values."""
+        element = self._alternative.costs.elements.get(definition.path)
+        if not element or not definition.stated:
+            return None, {}
+        keys = element.keys
+        schedule: dict[str, object] = {
+            key: keys[key].entry.plain() for key in _SCHEDULE_KEYS if key in keys
+        }
+        if definition.formula or definition.stated.yearly:
+            return None, schedule
+        return self._graph.evaluate.number(definition.stated), schedule
+
+
+def _stated_range(definition: Definition) -> dict[str, object]:
+    if not (definition.uncertainty and definition.entry):
+        return {}
+    stated = definition.entry.table
+    return {key: entry.plain() for key, entry in stated.items() if key in _RANGE_KEYS}
+
+
+def _where(definition: Definition) -> Where | None:
+    if definition.entry is None:
+        return None
+    place = definition.entry.place
+    return Where(str(place), place.source.name, place.line, place.cell or None)
