@@ -1,117 +1,193 @@
-"""The conventions behind an answer, in words, so that none is silently assumed."""
+"""The conventions behind an answer, in words, so that none is silently assumed.
+
+There is a function for each subject. It gives the lines that hold for one alternative, which may
+be none, and an answer picks the subjects that bear on it.
+"""
 
 from collections.abc import Callable
-
-import numpy as np
 
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import listing
 
+Subject = Callable[[Alternative], list[str]]
+
 _TIMING = {"end": "at the end", "mid": "in the middle", "start": "at the start"}
+_FLEET_DEFAULTS = {"size": "one system", "usage_rate": "use for 24 h/day"}
+_MOST_REDUNDANT_GROUPS = 20
 
 
-def conventions(model: Model, *describers: Callable[[Alternative], list[str]]) -> list[str]:
-    owners: dict[str, list[str]] = {}
+def conventions(model: Model, *subjects: Subject) -> list[str]:
+    """The conventions of a case, each once. One that holds for only some alternatives names them.
+
+    Args:
+        model: The case.
+        subjects: What to describe. The default is its money and its fleet.
+    """
+    subjects = subjects or (money_conventions, fleet_conventions)
+    holders: dict[str, list[str]] = {}
     for name, alternative in model.alternatives.items():
-        for describe in describers or (money_conventions, fleet_conventions):
-            for line in describe(alternative):
-                owners.setdefault(line, []).append(name)
-    lines = [
-        line if len(names) == len(model.alternatives) else f"{listing(names)}: {line}"
-        for line, names in owners.items()
-    ]
+        for line in describe(alternative, *subjects):
+            holders.setdefault(line, []).append(name)
+
+    lines = []
+    for line, names in holders.items():
+        if len(names) == len(model.alternatives):
+            lines.append(line)
+        else:
+            lines.append(f"{listing(names)}: {line}")
     if model.overrides:
-        lines.append(
-            f"Set from outside the file: {'; '.join(f'{name} = {value}' for name, value in model.overrides.items())}."
-        )
+        settings = "; ".join(f"{name} = {value}" for name, value in model.overrides.items())
+        lines.append(f"Set from outside the file: {settings}.")
     return lines
 
 
-def _rate(alternative: Alternative, name: str) -> str:
-    values = alternative.value(name)[0, 0]
-    values = values[1:] if len(values) > 1 else values
-    low, high = (number(float(each) * 100) for each in (np.min(values), np.max(values)))
-    return f"{low} %" if low == high else f"{low} to {high} % by year"
+def describe(alternative: Alternative, *subjects: Subject) -> list[str]:
+    """The conventions of one alternative on some subjects."""
+    return [line for subject in subjects for line in subject(alternative)]
 
 
 def money_conventions(alternative: Alternative) -> list[str]:
+    """Which costs count, in what money they are, and when they fall."""
     if not alternative.has_costs:
         return []
-    study, timeline = alternative.scope.study, alternative.timeline
+    lines = []
+    if alternative.timeline.first_counted:
+        from_year = alternative.scope.study.from_year
+        lines.append(f"Costs before year {from_year} are sunk and left out.")
+    return [*lines, _discounting(alternative), _timing(alternative)]
+
+
+def _discounting(alternative: Alternative) -> str:
     rate = _rate(alternative, "study.discount_rate")
-    basis = f" {study.rate_basis}" if study.rate_basis else ""
-    inflation = (
-        f"inflation {_rate(alternative, 'study.inflation')}"
-        if timeline.has_inflation
-        else "no inflation"
-    )
-    calendar = f" Year 1 is {study.first_year}." if study.first_year else ""
-    own_timing = any(line.is_leaf and line.timing != study.timing for line in alternative.lines)
-    sunk = [f"Costs before year {study.from_year} are sunk and left out."] * bool(
-        timeline.first_counted
-    )
-    return [
-        *sunk,
-        f"Constant {alternative.units.currency} of year 0, discounted at {rate}{basis}; {inflation}.",
-        f"Flows fall {_TIMING[study.timing]} of each year{', unless an element has its own timing' if own_timing else ''}."
-        f" A year has {number(study.days_per_year)} days.{calendar}",
-    ]
+    if alternative.scope.study.rate_basis:
+        rate += f" {alternative.scope.study.rate_basis}"
+    inflation = "no inflation"
+    if alternative.timeline.has_inflation:
+        inflation = f"inflation {_rate(alternative, 'study.inflation')}"
+    return f"Constant {alternative.units.currency} of year 0, discounted at {rate}; {inflation}."
+
+
+def _rate(alternative: Alternative, name: str) -> str:
+    """A yearly rate as a percentage, or as a range if it changes from year 1 on."""
+    rates = alternative.value(name)[0, 0]
+    if len(rates) > 1:
+        rates = rates[1:]
+    low = number(float(rates.min()) * 100)
+    high = number(float(rates.max()) * 100)
+    if low == high:
+        return f"{low} %"
+    return f"{low} to {high} % by year"
+
+
+def _timing(alternative: Alternative) -> str:
+    study = alternative.scope.study
+    flows = f"Flows fall {_TIMING[study.timing]} of each year"
+    if any(line.is_leaf and line.timing != study.timing for line in alternative.lines):
+        flows += ", unless an element has its own timing"
+    sentences = [f"{flows}.", f"A year has {number(study.days_per_year)} days."]
+    if study.first_year:
+        sentences.append(f"Year 1 is {study.first_year}.")
+    return " ".join(sentences)
 
 
 def fleet_conventions(alternative: Alternative) -> list[str]:
-    lines = []
-    defaults = {"size": "one system", "usage_rate": "use for 24 h/day"}
+    """Every subject below, for an answer that rests on the expected counts."""
+    return describe(
+        alternative,
+        default_fleet_conventions,
+        count_conventions,
+        inspection_conventions,
+        waiting_conventions,
+        fitted_life_conventions,
+        redundancy_conventions,
+        structure_conventions,
+    )
+
+
+def default_fleet_conventions(alternative: Alternative) -> list[str]:
+    """What is assumed for the keys of `[fleet]` that are used but not stated."""
     assumed = [
-        text
-        for key, text in defaults.items()
+        words
+        for key, words in _FLEET_DEFAULTS.items()
         if ("fleet", key) in alternative.graph.used and not alternative.scope.tree.get("fleet", key)
     ]
-    if assumed:
-        lines.append(f"[fleet] is silent, so the study assumes {listing(assumed)}.")
-    if (items := alternative.items).entries:
-        ageing = any(items.law(row) != "exponential" for row in items.alike)
-        lives = (
-            "each delivery ages on its own, and the oldest retires first"
-            if ageing
-            else "failure rates are constant"
-        )
-        series = alternative.system.is_series
-        lines.append(
-            f"Counts are expected values; {lives}{(', with items in series' if ageing else ' and items are in series') * series}."
-        )
-    if items.has_policies:
-        lines.append(
-            "Expected counts under inspection or examination are long-run rates, from year 1."
-        )
-    if alternative.scope.tree.get("support", "crews") or "spares_held" in items.mentioned:
-        lines.append(
-            "Expected downtime has no waits for a crew or a spare; a simulation adds them."
-        )
-    for each in filter(None, items.fitted.fits.values()):
-        unit = f", whose times are taken to be in {each.unit}" if each.unit_is_assumed else ""
-        lines.append(
-            f"A {each.fit.distribution} life is fitted to the {each.fit.failures:g} failures of {each.name}{unit}."
-        )
-    return lines + _redundancy(alternative)
+    if not assumed:
+        return []
+    return [f"[fleet] is silent, so the study assumes {listing(assumed)}."]
 
 
-def _redundancy(alternative: Alternative) -> list[str]:
+def count_conventions(alternative: Alternative) -> list[str]:
+    """How the expected counts of failures are reckoned."""
+    items = alternative.items
+    if not items.entries:
+        return []
+    if any(items.law(row) != "exponential" for row in items.alike):
+        basis = "each delivery ages on its own, and the oldest retires first"
+        in_series = ", with items in series"
+    else:
+        basis = "failure rates are constant"
+        in_series = " and items are in series"
+    if alternative.system.is_series:
+        basis += in_series
+    return [f"Counts are expected values; {basis}."]
+
+
+def inspection_conventions(alternative: Alternative) -> list[str]:
+    """How the expected counts are reckoned for items that are replaced on their condition."""
+    if not alternative.items.has_policies:
+        return []
+    return ["Expected counts under inspection or examination are long-run rates, from year 1."]
+
+
+def waiting_conventions(alternative: Alternative) -> list[str]:
+    """That the expected downtime ignores the limits which the case puts on crews and spares."""
+    has_crews = alternative.scope.tree.get("support", "crews")
+    if has_crews or "spares_held" in alternative.items.mentioned:
+        return ["Expected downtime has no waits for a crew or a spare; a simulation adds them."]
+    return []
+
+
+def fitted_life_conventions(alternative: Alternative) -> list[str]:
+    """Each life distribution that is fitted to a log of failures."""
+    lines = []
+    for fitted in alternative.items.fitted.fits.values():
+        if fitted is None:
+            continue
+        fit = fitted.fit
+        line = (
+            f"A {fit.distribution} life is fitted to the {fit.failures:g} failures of {fitted.name}"
+        )
+        if fitted.unit_is_assumed:
+            line += f", whose times are taken to be in {fitted.unit}"
+        lines.append(f"{line}.")
+    return lines
+
+
+def redundancy_conventions(alternative: Alternative) -> list[str]:
+    """How many units each redundant group has, and how many it needs."""
     if alternative.system.is_series:
         return []
-    layout, lines = alternative.system.redundancy.layout, []
-    groups = [
-        f"{block.name} needs {block.needed} of {sum(block.counts)}{' (standby)' * block.standby}"
-        for block in layout.blocks
-        if block.has_spares
-    ]
-    if groups:
-        lines.append(f"Redundancy: {listing(groups, 20)}.")
-    if layout.structure:
-        named = set(layout.structure.components)
-        others = [block.name for block in layout.blocks if block.name not in named]
-        lines.append(
-            f"[system] gives the structure{f', in series with {listing(others)}' if others else ''}."
-        )
-    return lines
+    groups = []
+    for block in alternative.system.redundancy.layout.blocks:
+        if block.has_spares:
+            standby = " (standby)" if block.standby else ""
+            groups.append(f"{block.name} needs {block.needed} of {sum(block.counts)}{standby}")
+    if not groups:
+        return []
+    return [f"Redundancy: {listing(groups, _MOST_REDUNDANT_GROUPS)}."]
+
+
+def structure_conventions(alternative: Alternative) -> list[str]:
+    """That `[system]` gives the structure, and what it leaves in series with that."""
+    if alternative.system.is_series:
+        return []
+    layout = alternative.system.redundancy.layout
+    if not layout.structure:
+        return []
+    named = set(layout.structure.components)
+    others = [block.name for block in layout.blocks if block.name not in named]
+    if others:
+        return [f"[system] gives the structure, in series with {listing(others)}."]
+    return ["[system] gives the structure."]

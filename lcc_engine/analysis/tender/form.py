@@ -3,7 +3,16 @@
 import math
 from typing import Any
 
-from lcc_engine.analysis.conventions import fleet_conventions, money_conventions
+from lcc_engine.analysis.conventions import (
+    count_conventions,
+    default_fleet_conventions,
+    describe,
+    fitted_life_conventions,
+    inspection_conventions,
+    money_conventions,
+    structure_conventions,
+    waiting_conventions,
+)
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.tender.record import FormRecord
 from lcc_engine.case.bids.sheet import FORM_VERSION
@@ -99,8 +108,16 @@ class BidFormPresentation(CasePresentation):
 def published_rules(form: FormRecord) -> list[str]:
     """The rules by which bids are judged, in words that give away none of the buyer's estimates."""
     buyer = form.terms.buyer
-    # The layout of redundancy could quote an estimate of a quantity.
-    fleet = [line for line in fleet_conventions(buyer) if not line.startswith("Redundancy")]
+    # Redundancy is left out, since its layout could quote an estimate of a quantity.
+    fleet = describe(
+        buyer,
+        default_fleet_conventions,
+        count_conventions,
+        inspection_conventions,
+        waiting_conventions,
+        fitted_life_conventions,
+        structure_conventions,
+    )
     return [
         f"Every bid is costed with the same model, and ranked by {form.rule.words}.",
         *_scoring_rules(form),
