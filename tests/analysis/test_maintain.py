@@ -1,3 +1,5 @@
+"""`lcc maintain` against reference figures, closed forms and runs of the same case."""
+
 import csv
 import math
 
@@ -5,6 +7,8 @@ import numpy as np
 import pytest
 
 from lcc_engine.analysis.maintain import items as maintain_items
+from lcc_engine.analysis.maintain import long_run
+from lcc_engine.errors import ModelError
 
 COSTS = """
 [costs]
@@ -12,6 +16,10 @@ repairs = "=sum(items.failures * items.fix)"
 planned = "=sum(items.replacements * items.price)"
 """
 SEAL = 'life = "weibull", scale = "1000 h", shape = 2.5, fix = "5 EUR", price = "1 EUR"'
+MINIMAL_SEAL = (
+    'life = "weibull", scale = "1500 h", shape = 2.2, repair = "minimal", '
+    'fix = "2500 EUR", price = "18000 EUR"'
+)
 SHOP = """
 [fleet]
 size = 3
@@ -29,8 +37,14 @@ usage_rate = "1000 h/year"
 usage_ratios = ["20 cycle/h"]
 age = "700 h"
 [items]
-fan = { life = "gamma", scale = "500 h", shape = 4, replace_at = "1500 h", mttr = "2 h", fix = "90 EUR", price = "20 EUR" }
-pump = { life = "weibull", shape = 3, mttr = "9 h", delay = "20 h", fix = "900 EUR", price = "500 EUR", %s }
+fan = {
+    life = "gamma", scale = "500 h", shape = 4, replace_at = "1500 h",
+    mttr = "2 h", fix = "90 EUR", price = "20 EUR",
+}
+pump = {
+    life = "weibull", shape = 3, %s,
+    mttr = "9 h", delay = "20 h", fix = "900 EUR", price = "500 EUR",
+}
 [costs]
 repairs = "=sum(items.corrective_actions * items.fix)"
 planned = { amount = "=sum(items.replacements * items.price)", escalation = "2 %%" }
@@ -60,14 +74,13 @@ def test_the_reference_age(seal):
 
 
 def test_the_reference_interval_under_minimal_repair(seal):
-    found = seal(
-        'life = "weibull", scale = "1500 h", shape = 2.2, repair = "minimal", fix = "2500 EUR", price = "18000 EUR"'
-    )
+    found = seal(MINIMAL_SEAL)
     assert found["long_run"]["interval"] == pytest.approx(3386.853, abs=5e-4)
     assert found["long_run"]["run_to_failure_rate"] is None
     assert "no finite" in found["reason"]
     # Five years hold 5,000 h, so the failures have a closed form for any interval.
-    intervals, ages = np.arange(1000.05, 5100, 0.1)[:, None], 1000.0 * np.arange(6)
+    intervals = np.arange(1000.05, 5100, 0.1)[:, None]
+    ages = 1000.0 * np.arange(6)
     spent = (
         ages // intervals * (18000 + 2500 * (intervals / 1500) ** 2.2)
         + 2500 * (ages % intervals / 1500) ** 2.2
@@ -89,7 +102,8 @@ def test_running_to_failure_says_why(seal, old, new, reason):
 
 def test_replacing_what_does_not_wear_is_waste(seal):
     found = seal(
-        'mtbf = "900 h", repair = "minimal", replace_at = "1 year", fix = "5 EUR", price = "100 EUR"'
+        'mtbf = "900 h", repair = "minimal", replace_at = "1 year", '
+        'fix = "5 EUR", price = "100 EUR"'
     )
     assert found["policy"] == "run to failure"
     assert found["study"]["saving_on_stated"] == pytest.approx(100 * (1 - 1.1**-5) / 0.1)
@@ -97,7 +111,8 @@ def test_replacing_what_does_not_wear_is_waste(seal):
 
 def test_a_lognormal_under_minimal_repair_is_still_searched_over_the_study(seal):
     found = seal(
-        'life = "lognormal", mean = "900 h", sd = "200 h", repair = "minimal", fix = "5 EUR", price = "1 EUR"'
+        'life = "lognormal", mean = "900 h", sd = "200 h", repair = "minimal", '
+        'fix = "5 EUR", price = "1 EUR"'
     )
     assert (found["long_run"]["policy"], found["policy"]) == ("run to failure", "replace")
 
@@ -126,9 +141,8 @@ def test_the_study_agrees_with_compiling_each_interval(answer, write, lcc_json, 
 
     def cost(interval, *options):
         setting = f"items.pump.replace_at={interval} {unit}"
-        return lcc_json("run", write(PLANT % pump), "--set", setting, *options)["alternatives"][
-            "base"
-        ]["present_value"]
+        run = lcc_json("run", write(PLANT % pump), "--set", setting, *options)
+        return run["alternatives"]["base"]["present_value"]
 
     assert found["unit"] == unit
     assert study["present_value"] == pytest.approx(cost(study["interval"]), rel=1e-7)
@@ -153,11 +167,12 @@ def test_a_long_list_studies_the_costliest_and_says_so(answer, seal, tmp_path, m
         "\n".join(["name,life,scale (h),shape,fix (EUR),price (EUR)", *rows])
     )
     text = f'[fleet]\nusage_rate = "1000 h/year"\n[tables]\nitems = "parts.csv"\n{COSTS}'
-    result, alone = answer(text), seal()["study"]["saving"]
+    result = answer(text)
+    alone = seal()["study"]["saving"]
     savings = {
-        row: each["study"]["saving"]
-        for row, each in result["alternatives"]["base"]["items"].items()
-        if each["policy"]
+        row: item["study"]["saving"]
+        for row, item in result["alternatives"]["base"]["items"].items()
+        if item["policy"]
     }
     assert savings == pytest.approx({"p59": 59 * alone, "p60": 60 * alone})
     assert "only 2 of the 60" in result["warnings"][-1]["cause"]
@@ -174,13 +189,13 @@ def test_a_rate_that_changes_by_year_runs_to_failure(seal):
 
 def test_a_replacement_priced_only_by_downtime_is_doubted(answer):
     costs = '[costs]\nrepairs = "=sum(items.failures * items.fix) + system.downtime * 1 [EUR/h]"'
-    causes = [each["cause"] for each in answer(case(f'{SEAL}, mttr = "1 h"', costs))["warnings"]]
-    assert any("costs no parts or labour" in cause for cause in causes)
+    warnings = answer(case(f'{SEAL}, mttr = "1 h"', costs))["warnings"]
+    assert any("costs no parts or labour" in warning["cause"] for warning in warnings)
 
 
 def test_the_reference_technicians(answer):
     peak = answer(SHOP)["alternatives"]["base"]["crews"]["peak"]
-    assert [each["daily_cost"] for each in peak["options"]] == pytest.approx(
+    assert [option["daily_cost"] for option in peak["options"]] == pytest.approx(
         [1820.76, 1664.43, 1850.00], abs=0.005
     )
     assert (peak["best"]["crews"], peak["stated"]["crews"]) == (2, 1)
@@ -190,7 +205,8 @@ def test_the_reference_technicians(answer):
 def test_crews_follow_the_size_of_the_fleet(answer):
     text = SHOP.replace("size = 3", 'size = { by_year = { "1-2" = 1, "3-4" = 3, 5 = 0 } }')
     crews = answer(text)["alternatives"]["base"]["crews"]
-    assert [(each["year"], each["best"]["crews"]) for each in crews["years"]] == [(1, 1), (3, 2)]
+    chosen = [(staffing["year"], staffing["best"]["crews"]) for staffing in crews["years"]]
+    assert chosen == [(1, 1), (3, 2)]
     assert crews["years"][0]["best"]["daily_cost"] == pytest.approx(200 + 2500 / 6)
     assert crews["peak"]["year"] == 3
 
@@ -218,7 +234,7 @@ def test_the_chart_shows_the_cost_rate(write, lcc, tmp_path):
         ('[costs]\nrent = "9 EUR"', [], "no items to maintain"),
         (SHOP.replace('"2500 EUR/day"', '"2500 EUR"'), [], "not money per time"),
         (SHOP.replace("crews = 1", "crews = 1.5"), [], "whole number"),
-        (SHOP.replace(', mttr = "2.4 h"', ""), [], "has no mttr"),
+        (SHOP.replace(', mttr = "2.4 h"', ""), [], "has no mttr, which the choice of crews needs"),
     ],
 )
 def test_bad_input_is_refused(write, lcc, text, options, message):
@@ -227,10 +243,11 @@ def test_bad_input_is_refused(write, lcc, text, options, message):
     assert message in result.stderr
 
 
-TWO_DESIGNS = (
-    case()
-    + '[alternatives]\nplain = {}\nguarded.items.guard = { mtbf = "900 h", fix = "1 EUR", price = "1 EUR" }\n'
-)
+TWO_DESIGNS = f"""{case()}
+[alternatives]
+plain = {{}}
+guarded.items.guard = {{ mtbf = "900 h", fix = "1 EUR", price = "1 EUR" }}
+"""
 
 
 def test_the_csv_has_every_alternative_and_the_unit_of_each_interval(lcc, write):
@@ -249,14 +266,42 @@ def test_an_alternative_without_the_named_item_is_left_out(lcc, write):
 
 
 def test_the_finding_says_when_a_replacement_costs_only_downtime(answer):
-    costs = '[costs]\nrepairs = "=sum(items.failures * items.fix)"\nlost = "=system.downtime * 1 [EUR/h]"\n'
-    assert (
-        "No parts or labour are charged for replacing seal"
-        in answer(case(SEAL + ', mttr = "1 h"', costs))["finding"]
-    )
+    costs = """
+        [costs]
+        repairs = "=sum(items.failures * items.fix)"
+        lost = "=system.downtime * 1 [EUR/h]"
+    """
+    finding = answer(case(SEAL + ', mttr = "1 h"', costs))["finding"]
+    assert "No parts or labour are charged for replacing seal" in finding
 
 
 def test_an_item_replaced_on_condition_gets_no_interval(lcc, cases):
     result = lcc("maintain", cases / "policies.toml", "--item", "liner")
     assert result.exit_code == 0
     assert "it is replaced on its condition" in " ".join(result.stdout.split())
+
+
+def test_the_result_gives_the_interval_and_its_cost(load):
+    """Over 5,000 h, n equal cycles cost (n - 1) x 1 + n x (5 / n)^2, which is least for n = 5."""
+    seal = 'life = "weibull", scale = "1000 h", shape = 2, repair = "minimal"'
+    text = case(f'{seal}, fix = "1 EUR", price = "1 EUR"')
+    result = load(text, {"study.discount_rate": "0 %"}).maintain()
+    assert result.interval == {"base": {"seal": pytest.approx(1000, rel=2e-4)}}
+    assert result.unit == {"base": {"seal": "h"}}
+    assert result.best_present_value == {"base": pytest.approx(4 + 5, rel=1e-6)}
+    assert result.crews == {}
+
+
+def test_the_result_gives_the_reference_number_of_technicians(load):
+    result = load(SHOP).maintain()
+    assert (result.crews, result.interval) == ({"base": 2}, {})
+
+
+def test_an_item_that_wears_too_slowly_has_the_reason_that_the_solver_gives(seal, monkeypatch):
+    def refuse(*_arguments):
+        raise ModelError("wears too slowly to have a best interval")
+
+    monkeypatch.setattr(long_run, "best_replacement", refuse)
+    found = seal()
+    assert found["reason"] == "it wears too slowly to have a best interval"
+    assert (found["long_run"], found["policy"]) == (None, "replace")

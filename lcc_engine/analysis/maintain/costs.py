@@ -1,9 +1,8 @@
-"""What one more failure, or one more planned replacement, of an item adds to the whole cost tree."""
-
-from typing import NamedTuple
+"""What one more failure, or one more planned replacement, of an item adds to the cost tree."""
 
 import numpy as np
 
+from lcc_engine.analysis.maintain.record import ActionCost
 from lcc_engine.formula.names import Path
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.evaluation.evaluator import Evaluator
@@ -11,12 +10,11 @@ from lcc_engine.model.evaluation.failures import yearly_failure_counts
 from lcc_engine.model.evaluation.replacements import given
 from lcc_engine.numerics.arrays import Array
 
-
-class Price(NamedTuple):
-    """The cost of one action."""
-
-    undiscounted: float
-    present: float
+# The case is evaluated in three trials at once.
+_TRIALS = 3
+_AS_STATED = 0
+_ONE_MORE_FAILURE = 1
+_ONE_MORE_REPLACEMENT = 2
 
 
 def item_value(alternative: Alternative, row: str, key: str) -> Array:
@@ -29,26 +27,43 @@ def exposure(alternative: Alternative, row: str) -> Array:
     use = alternative.value("fleet.size")
     for key in ("quantity", "yearly_ageing", "running_share"):
         use = use * item_value(alternative, row, key)
-    return np.where(np.arange(use.shape[2]) > 0, use, 0.0)
+    is_in_service = np.arange(use.shape[2]) > 0
+    return np.where(is_in_service, use, 0.0)
 
 
-def action_prices(alternative: Alternative, row: str) -> tuple[Price, Price]:
-    """Of one more failure and of one more planned replacement, each spread as the use is."""
-    use = exposure(alternative, row)
-    # Three trials: as stated, with one more failure, and with one more replacement.
-    _, more_failures, more_replacements = np.eye(3)[..., None, None] * use / use.sum()
-    failures = item_value(alternative, row, "failures").sum()
-    planned = item_value(alternative, row, "replacements") + more_replacements
-    counts: dict[Path, Array] = {("items", row, "replacements"): planned}
-    for name in yearly_failure_counts(alternative, row):
-        stated = item_value(alternative, row, name[-1])
-        if failures:
-            counts[name] = stated + more_failures * stated.sum() / failures
-        elif name[-1] == "failures":
-            counts[name] = stated + more_failures
+def action_costs(alternative: Alternative, row: str) -> tuple[ActionCost, ActionCost]:
+    """The cost of one more failure of an item, and of one more planned replacement."""
+    counts = _trial_counts(alternative, row)
     targets = [alternative.node("lcc.total"), alternative.node("lcc.present_value")]
     evaluate = Evaluator([alternative], targets, [given(alternative, name) for name in counts])
-    total, present = (np.broadcast_to(cost[:, 0, 0], 3) for cost in evaluate([*counts.values()]))
-    failure = Price(total[1] - total[0], present[1] - present[0])
-    replacement = Price(total[2] - total[0], present[2] - present[0])
-    return failure, replacement
+    costs = evaluate(list(counts.values()))
+    total, present = (np.broadcast_to(cost[:, 0, 0], _TRIALS) for cost in costs)
+
+    def added_in(trial: int) -> ActionCost:
+        return ActionCost(
+            undiscounted=float(total[trial] - total[_AS_STATED]),
+            present=float(present[trial] - present[_AS_STATED]),
+        )
+
+    return added_in(_ONE_MORE_FAILURE), added_in(_ONE_MORE_REPLACEMENT)
+
+
+def _trial_counts(alternative: Alternative, row: str) -> dict[Path, Array]:
+    """The item's counts in each trial. The added action is spread over the years as its use is."""
+    use = exposure(alternative, row)
+    one_more_in = np.eye(_TRIALS)[..., None, None] * use / use.sum()
+    added_failure = one_more_in[_ONE_MORE_FAILURE]
+    added_replacement = one_more_in[_ONE_MORE_REPLACEMENT]
+
+    failures = item_value(alternative, row, "failures").sum()
+    replacements = item_value(alternative, row, "replacements")
+    counts: dict[Path, Array] = {("items", row, "replacements"): replacements + added_replacement}
+    # A count that follows the failures, such as the corrective actions, keeps its proportion.
+    for name in yearly_failure_counts(alternative, row):
+        key = name[-1]
+        stated = item_value(alternative, row, key)
+        if failures:
+            counts[name] = stated + added_failure * stated.sum() / failures
+        elif key == "failures":
+            counts[name] = stated + added_failure
+    return counts

@@ -32,18 +32,14 @@ class Variants:
         self._compiled: dict[frozenset[str], Alternative] = {frozenset(): stated}
 
     def varying(self, rows: Collection[str]) -> Alternative:
-        """One in which these items' intervals can vary, and every other item is as stated."""
+        """The alternative in which these items' intervals can vary, and the rest is as stated."""
         restated = {row for row in rows if self._is_restated(row)}
         # All that run to failure can share one, since an interval that is never reached is none.
         if not set(rows).isdisjoint(self._unplanned):
             restated.update(self._unplanned)
         key = frozenset(restated)
         if key not in self._compiled:
-            settings: dict[Path, str] = {}
-            for row in filter(key.__contains__, self.scales):
-                mean_life = formula_name(("items", row, "mtbf"))
-                settings["items", row, "replace_at"] = f"={_NEVER} * {mean_life}"
-            self._compiled[key] = variant(self.stated, settings)
+            self._compiled[key] = self._with_unreached_intervals(key)
         return self._compiled[key]
 
     def present_value(self, intervals: Mapping[str, float]) -> float:
@@ -51,13 +47,30 @@ class Variants:
         costs = IntervalCosts(self, list(intervals))
         return float(costs([np.array([interval]) for interval in intervals.values()]).item())
 
+    def _with_unreached_intervals(self, rows: Collection[str]) -> Alternative:
+        """The alternative compiled again, with a `replace_at` on the clock of each item's life."""
+        settings: dict[Path, str] = {}
+        for row in self.scales:
+            if row in rows:
+                mean_life = formula_name(("items", row, "mtbf"))
+                settings["items", row, "replace_at"] = f"={_NEVER} * {mean_life}"
+        return variant(self.stated, settings)
+
     def _is_restated(self, row: str) -> bool:
-        """The calendar runs for a waiting unit too, so its interval is put on its life's clock."""
+        """Whether an item's stated interval must be put on its life's clock before it can vary.
+
+        The calendar runs for a waiting unit too, so the two clocks are not in proportion.
+        """
         return self.stated.items.waits(row) and row not in self._unplanned
 
 
 class IntervalCosts:
-    """The present value, and the items' counts, for trials of some items' intervals."""
+    """The present value, and the items' counts, for trials of some items' intervals.
+
+    Args:
+        variants: The alternative.
+        rows: The items whose intervals vary. Every call gives its intervals in this order.
+    """
 
     def __init__(self, variants: Variants, rows: Sequence[str]) -> None:
         self.alternative = variants.varying(rows)
@@ -68,7 +81,8 @@ class IntervalCosts:
     def __call__(self, intervals: Sequence[Array]) -> Array:
         """The present value in each trial. An infinite interval is no planned replacement."""
         (costs,) = self._costs(self._as_stated(intervals))
-        return np.broadcast_to(costs[:, 0, 0], max(map(len, intervals), default=1))
+        trials = max(map(len, intervals), default=1)
+        return np.broadcast_to(costs[:, 0, 0], trials)
 
     def counts(self, row: str, intervals: Sequence[float]) -> tuple[float, float]:
         """An item's failures and planned replacements over the study, in one trial."""

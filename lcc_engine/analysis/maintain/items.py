@@ -1,232 +1,168 @@
-"""The replacement policy of each item of one alternative."""
+"""Chooses which of an alternative's items to study, and gathers their replacement policies."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from lcc_engine.analysis.maintain import costs as item_costs
-from lcc_engine.analysis.maintain.costs import action_prices, item_value
 from lcc_engine.analysis.maintain.intervals import Variants
-from lcc_engine.analysis.maintain.study import Study
+from lcc_engine.analysis.maintain.long_run import long_run_policy, scaled_life
+from lcc_engine.analysis.maintain.record import (
+    ItemPolicy,
+    OverTheStudy,
+    Policy,
+    Reason,
+    ReplacementPlan,
+)
+from lcc_engine.analysis.maintain.study import best_over_the_study
 from lcc_engine.analysis.reliability.fmeca import failure_costs
-from lcc_engine.errors import ModelError, Problem
-from lcc_engine.formula.names import formula_name
+from lcc_engine.errors import Problem
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.graph.slots import shown_unit
 from lcc_engine.model.queries import find
-from lcc_engine.numerics.arrays import Array
-from lcc_engine.ram.life.distributions import LifeLaw, Lognormal
-from lcc_engine.ram.policies.replacement import Policy, best_replacement, cost_rate, wears
-from lcc_engine.ram.structure.mission import scaled_law
+from lcc_engine.ram.policies.replacement import wears
 from lcc_engine.results.formats import count, listing
 
 MOST_ITEMS = 50
+# Of a longer list, the items that fail most often are ranked by what their failures cost.
 _MOST_RANKED = 500
-# Every interval that is tried reprices the whole list, so a longer list has fewer of its items studied.
+# Every interval that is tried reprices the whole list, so a longer list has fewer of its items
+# studied: their number x its length stays within this.
 _MOST_WORK = 50_000
 _FEWEST_ITEMS = 5
-_NO_WEAR = "its hazard does not rise"
-_FIELDS = ("unit", "repair", "failure_cost", "planned_cost", "stated", "long_run", "study")
-_UNPRICED = "nothing prices its planned replacement"
+
+_EXAMPLE = 'such as planned = "=sum(items.replacements * items.price)"'
+# For each missing price, the count that lacks it and the remedy.
+_UNPRICED = {
+    Reason.UNPRICED_REPLACEMENT: ("items.replacements", f"Add a line under [costs], {_EXAMPLE}."),
+    Reason.UNPRICED_FAILURE: ("items.failures", "Add the cost of a failure under [costs]."),
+}
+_LEFT_OUT_WEARING = ItemPolicy(None, Reason.BEYOND_THE_LIMIT)
+_LEFT_OUT_NOT_WEARING = ItemPolicy(Policy.RUN_TO_FAILURE, Reason.NO_WEAR)
 
 
-def _blank(policy: str | None, reason: str | None) -> dict[str, Any]:
-    return {"policy": policy, "reason": reason} | dict.fromkeys(_FIELDS)
+def plan_replacements(
+    alternative: Alternative, wanted: Sequence[str]
+) -> tuple[ReplacementPlan, list[Problem]]:
+    """The policy of each item, and the warnings that go with them.
+
+    Args:
+        alternative: It must have costs.
+        wanted: The names of the items to report on. If there are none, all are.
+    """
+    rows = [row for row in alternative.items.entries if not wanted or row in wanted]
+    wearing = {row for row in rows if _is_wearing(alternative, row)}
+    chosen, warnings = _chosen(alternative, rows, wearing)
+
+    items = dict.fromkeys(rows, _LEFT_OUT_NOT_WEARING) | dict.fromkeys(wearing, _LEFT_OUT_WEARING)
+    scales = {}
+    for row in chosen:
+        items[row], scale = long_run_policy(alternative, row, row in wearing)
+        if scale is not None:
+            scales[row] = scale
+
+    variants = Variants(alternative, scales)
+    adopted = {}
+    for row in scales:
+        study = best_over_the_study(variants, row, items[row], row in wearing)
+        items[row] = _with_study(items[row], study)
+        if study is None:
+            continue
+        adopted[row] = study.interval
+        if study.intervals_not_computed:
+            warnings.append(_not_computed_warning(alternative, row, study))
+
+    without_parts = _replaced_without_parts(alternative, items)
+    if without_parts:
+        warnings.append(_without_parts_warning(alternative, without_parts))
+    plan = ReplacementPlan(
+        items=items,
+        present_value=alternative.value("lcc.present_value").item(),
+        best_present_value=variants.present_value(adopted),
+        replaced_without_parts=without_parts,
+    )
+    return plan, warnings
 
 
-class Intervals:
-    def __init__(self, alternative: Alternative, wanted: Sequence[str]) -> None:
-        self._alternative, self._items = alternative, alternative.items
-        self.warnings: list[Problem] = []
-        self.unpriced: list[Problem] = []
-        self.without_parts: list[str] = []
-        self.curves: dict[str, tuple[Array, Array]] = {}
-        rows = [row for row in self._items.entries if not wanted or row in wanted]
-        self._wearing = {
-            row for row in rows if self._items.law(row) != "exponential" and wears(self._law(row))
-        }
-        self.items = {
-            row: _blank(None, "it is beyond the limit")
-            if row in self._wearing
-            else _blank("run to failure", _NO_WEAR)
-            for row in rows
-        }
-        self._scales: dict[str, float] = {}
-        for row in self._chosen(rows):
-            self.items[row] = self._long_run(row)
-        self.present_value = alternative.value("lcc.present_value").item()
-        self.best_present_value = self._over_the_study()
-        self._check_prices()
-
-    def _law(self, row: str) -> LifeLaw:
-        shape, offset = (
-            item_value(self._alternative, row, key).reshape(())
-            for key in ("law_shape", "law_offset")
-        )
-        return scaled_law(self._items.law(row), shape, offset)
-
-    def _chosen(self, rows: list[str]) -> list[str]:
-        if len(rows) <= MOST_ITEMS:
-            return rows
-        rows = [
-            row for row in rows if row in self._wearing or self._items.states(row, "replace_at")
-        ]
-        most = min(MOST_ITEMS, max(_FEWEST_ITEMS, _MOST_WORK // len(self._items.entries)))
-        if len(rows) <= most:
-            return rows
-        failures = dict(zip(self._items.entries, self._column("failures").tolist(), strict=True))
-        costs = failure_costs(
-            self._alternative, sorted(rows, key=lambda row: -failures[row])[:_MOST_RANKED]
-        )
-        cause = f"only {most} of the {len(rows):,} items that wear or have a replace_at are studied"
-        remedy = "They are those whose failures cost most. Name others with --item."
-        self.warnings.append(Problem(cause, remedy))
-        return sorted(costs, key=lambda row: -(costs[row] or 0))[:most]
-
-    def _column(self, key: str) -> Array:
-        values = self._alternative.graph.evaluate(find(self._alternative, f"items.{key}").node)
-        return np.broadcast_to(values[0].sum(axis=1), len(self._items.entries))
-
-    def _long_run(self, row: str) -> dict[str, Any]:
-        find(self._alternative, formula_name(("items", row, "failures")))
-        if self._items.policy(row):
-            return _blank(None, "it is replaced on its condition")
-        exposure = item_costs.exposure(self._alternative, row)
-        if not exposure.any():
-            return _blank("run to failure", "it does not age in this study")
-        failure, planned = action_prices(self._alternative, row)
-        law, mean, repair = (
-            self._law(row),
-            item_value(self._alternative, row, "mtbf"),
-            item_value(self._alternative, row, "repair").item(),
-        )
-        unit, wearing = shown_unit(self._items.interval(row)), row in self._wearing
-        found = _blank(None, None) if wearing else _blank("run to failure", _NO_WEAR)
-        found |= {"unit": str(unit), "repair": repair, "stated": self._stated(row)}
-        found |= {"failure_cost": failure._asdict(), "planned_cost": planned._asdict()}
-        # Only a constant rate can change by year, and then it has no long run.
-        if mean.size > 1:
-            return found
-        if not all(map(math.isfinite, (*failure, *planned))):
-            return found | {
-                "policy": None,
-                "reason": "the costs are undefined with one more action",
-            }
-        priced = failure.undiscounted > 0 and planned.undiscounted > 0
-        if wearing and not priced:
-            return found | {
-                "reason": _UNPRICED if planned.undiscounted <= 0 else "nothing prices its failures"
-            }
-        scale = mean.item() / law.mttf.item() / unit.scale
-        if wearing or found["stated"]:
-            self._scales[row] = scale
-        if not priced:
-            return found
-        costs = (float(failure.undiscounted), float(planned.undiscounted), repair)
-        try:
-            best = best_replacement(law, *costs)
-        except ModelError as error:
-            return found | {"reason": f"it {error.cause}"}
-        saved = best.run_to_failure_rate - best.cost_rate
-        yearly = exposure.sum() / self._alternative.timeline.years
-        if best.interval < math.inf:
-            ages = best.interval * np.geomspace(0.25, 4, 81)
-            self.curves[row] = (ages * scale, cost_rate(law, ages, *costs) / scale)
-        found["long_run"] = {
-            "policy": "replace" if best.interval < math.inf else "run to failure",
-            "interval": best.interval * scale,
-            "cost_rate": best.cost_rate / scale,
-            "run_to_failure_rate": best.run_to_failure_rate / scale,
-            "saving": saved / scale,
-            "saving_share": saved / best.run_to_failure_rate if saved else 0.0,
-            "yearly_saving": saved * yearly,
-        }
-        return found | {"reason": _reason(law, best, *costs)}
-
-    def _stated(self, row: str) -> dict[str, Any] | None:
-        if not self._items.states(row, "replace_at"):
-            return None
-        unit = shown_unit(self._items.unit(row, "replace_at"))
-        return {
-            "interval": item_value(self._alternative, row, "replace_at").item() / unit.scale,
-            "unit": str(unit),
-        }
-
-    def _over_the_study(self) -> float:
-        """Fills in each item's study, and gives the present value with all of them adopted."""
-        variants = Variants(self._alternative, self._scales)
-        adopted: dict[str, float] = {}
-        for row, scale in self._scales.items():
-            found, study, law = (self.items[row], Study(variants, row), self._law(row))
-            longest = None
-            if row in self._wearing:
-                longest = (
-                    law.percentile_life(1 - 1e-9).item() * scale
-                    if found["repair"] == 1
-                    else math.inf
-                )
-            long_run = found["long_run"]["interval"] if found["long_run"] else math.nan
-            found["study"] = answer = study.answer(
-                long_run, longest, found["failure_cost"]["present"]
-            )
-            if answer is None:
-                found |= {
-                    "policy": None,
-                    "reason": "the cost of running it to failure cannot be computed",
-                }
-                continue
-            found["policy"] = answer["policy"]
-            if answer["interval"] == math.inf and not found["reason"]:
-                found["reason"] = "within the study no interval saves as much as 0.01 %"
-            if missed := answer["intervals_not_computed"]:
-                cause = f"the cost could not be computed at {count(missed, 'interval')} of {row}"
-                self.warnings.append(
-                    self._items.entries[row].problem(cause, "Its best is the best of the others.")
-                )
-            adopted[row] = answer["interval"]
-        return variants.present_value(adopted)
-
-    def _check_prices(self) -> None:
-        entries = self._items.entries
-        example = 'such as planned = "=sum(items.replacements * items.price)"'
-        for reason, cause, remedy in (
-            (_UNPRICED, "items.replacements", f"Add a line under [costs], {example}."),
-            (
-                "nothing prices its failures",
-                "items.failures",
-                "Add the cost of a failure under [costs].",
-            ),
-        ):
-            if rows := [row for row, found in self.items.items() if found["reason"] == reason]:
-                cause = f"nothing prices {cause} for {listing(rows)}, so no interval can be chosen"
-                self.unpriced.append(entries[rows[0]].problem(cause, remedy))
-        asked = self._alternative.scope.asked
-        rows = [row for row, found in self.items.items() if found["policy"] == "replace"]
-        if rows := [
-            row
-            for row in rows
-            if not {("items", "replacements"), ("items", row, "replacements")} & asked
-        ]:
-            self.without_parts = rows
-            cause = f"no formula names items.replacements, so replacing {listing(rows)} costs no parts or labour"
-            self.warnings.append(
-                entries[rows[0]].problem(cause, f"Unless that is so, add a line {example}.")
-            )
+def unpriced_actions(alternative: Alternative, plan: ReplacementPlan) -> list[Problem]:
+    """A problem for each kind of action whose missing price leaves items without an interval."""
+    problems = []
+    for reason, (name, remedy) in _UNPRICED.items():
+        rows = [row for row, item in plan.items.items() if item.reason is reason]
+        if rows:
+            cause = f"nothing prices {name} for {listing(rows)}, so no interval can be chosen"
+            problems.append(alternative.items.entries[rows[0]].problem(cause, remedy))
+    return problems
 
 
-def _reason(
-    law: LifeLaw, best: Policy, failure: float, planned: float, repair: float
-) -> str | None:
-    if best.run_to_failure_rate == math.inf:
-        return "repairs alone have no finite long-run cost rate"
-    if best.interval < math.inf:
-        return None
-    if not wears(law):
-        return _NO_WEAR
-    if repair == 1 and planned >= failure:
-        return "a planned replacement is no cheaper than a failure"
-    if repair == 0 and isinstance(law, Lognormal):
-        return "in the long run a lognormal hazard falls to zero"
-    return "in the long run no interval saves as much as 0.01 %"
+def _is_wearing(alternative: Alternative, row: str) -> bool:
+    # The first test spares a long list of constant rates from building a distribution for each.
+    return alternative.items.law(row) != "exponential" and wears(scaled_life(alternative, row))
+
+
+def _chosen(
+    alternative: Alternative, rows: list[str], wearing: Collection[str]
+) -> tuple[list[str], list[Problem]]:
+    """The items to study, with a warning if some that deserve it are left out."""
+    if len(rows) <= MOST_ITEMS:
+        return rows, []
+    items = alternative.items
+    candidates = [row for row in rows if row in wearing or items.states(row, "replace_at")]
+    affordable = max(_FEWEST_ITEMS, _MOST_WORK // len(items.entries))
+    most = min(MOST_ITEMS, affordable)
+    if len(candidates) <= most:
+        return candidates, []
+
+    failures = _failures_over_the_study(alternative)
+    most_failing = sorted(candidates, key=lambda row: -failures[row])[:_MOST_RANKED]
+    costs = failure_costs(alternative, most_failing)
+    costliest = sorted(costs, key=lambda row: -(costs[row] or 0))[:most]
+    warning = Problem(
+        f"only {most} of the {len(candidates):,} items that wear or have a replace_at are studied",
+        "They are those whose failures cost most. Name others with --item.",
+    )
+    return costliest, [warning]
+
+
+def _failures_over_the_study(alternative: Alternative) -> dict[str, float]:
+    rows = alternative.items.entries
+    by_year = alternative.graph.evaluate(find(alternative, "items.failures").node)[0]
+    totals = np.broadcast_to(by_year.sum(axis=1), len(rows))
+    return dict(zip(rows, totals.tolist(), strict=True))
+
+
+def _with_study(item: ItemPolicy, study: OverTheStudy | None) -> ItemPolicy:
+    """An item whose policy is now that of the study period."""
+    if study is None:
+        return replace(item, policy=None, reason=Reason.RUN_TO_FAILURE_NOT_COMPUTED)
+    reason = item.reason
+    if reason is None and study.interval == math.inf:
+        reason = Reason.NO_SAVING_IN_STUDY
+    return replace(item, policy=Policy.at(study.interval), reason=reason, study=study)
+
+
+def _replaced_without_parts(alternative: Alternative, items: Mapping[str, ItemPolicy]) -> list[str]:
+    """The items to be replaced whose replacements cost only what they cause, such as downtime."""
+    named = alternative.scope.asked
+    if ("items", "replacements") in named:
+        return []
+    return [
+        row
+        for row, item in items.items()
+        if item.policy is Policy.REPLACE and ("items", row, "replacements") not in named
+    ]
+
+
+def _not_computed_warning(alternative: Alternative, row: str, study: OverTheStudy) -> Problem:
+    intervals = count(study.intervals_not_computed, "interval")
+    cause = f"the cost could not be computed at {intervals} of {row}"
+    return alternative.items.entries[row].problem(cause, "Its best is the best of the others.")
+
+
+def _without_parts_warning(alternative: Alternative, rows: list[str]) -> Problem:
+    cause = (
+        "no formula names items.replacements, "
+        f"so replacing {listing(rows)} costs no parts or labour"
+    )
+    remedy = f"Unless that is so, add a line {_EXAMPLE}."
+    return alternative.items.entries[rows[0]].problem(cause, remedy)

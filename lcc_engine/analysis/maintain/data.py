@@ -1,0 +1,109 @@
+"""The JSON fields of a study of maintenance."""
+
+from typing import Any
+
+from lcc_engine.analysis.maintain.record import (
+    ActionCost,
+    AlternativeMaintenance,
+    CrewOption,
+    CrewPlan,
+    ItemPolicy,
+    LongRun,
+    OverTheStudy,
+    Policy,
+    Staffing,
+    StatedInterval,
+)
+
+
+def alternative_data(found: AlternativeMaintenance) -> dict[str, Any]:
+    """The fields of one alternative."""
+    plan = found.replacement
+    items = plan.items if plan else {}
+    return {
+        "present_value": plan.present_value if plan else None,
+        "best_present_value": plan.best_present_value if plan else None,
+        "items": {row: _item(item) for row, item in items.items()},
+        "crews": _crews(found.crews) if found.crews else None,
+    }
+
+
+def _item(item: ItemPolicy) -> dict[str, Any]:
+    return {
+        "policy": item.policy.value if item.policy else None,
+        "reason": item.explanation,
+        "unit": item.unit,
+        "repair": item.repair,
+        "failure_cost": _action_cost(item.failure_cost) if item.failure_cost else None,
+        "planned_cost": _action_cost(item.planned_cost) if item.planned_cost else None,
+        "stated": _stated(item.stated) if item.stated else None,
+        "long_run": _long_run(item.long_run) if item.long_run else None,
+        "study": _study(item.study) if item.study else None,
+    }
+
+
+def _action_cost(cost: ActionCost) -> dict[str, Any]:
+    return {"undiscounted": cost.undiscounted, "present": cost.present}
+
+
+def _stated(stated: StatedInterval) -> dict[str, Any]:
+    return {"interval": stated.interval, "unit": stated.unit}
+
+
+def _long_run(long_run: LongRun) -> dict[str, Any]:
+    return {
+        "policy": Policy.at(long_run.interval).value,
+        "interval": long_run.interval,
+        "cost_rate": long_run.cost_rate,
+        "run_to_failure_rate": long_run.run_to_failure_rate,
+        "saving": long_run.saving,
+        "saving_share": long_run.saving_share,
+        "yearly_saving": long_run.yearly_saving,
+    }
+
+
+def _study(study: OverTheStudy) -> dict[str, Any]:
+    return {
+        "policy": Policy.at(study.interval).value,
+        "interval": study.interval,
+        "present_value": study.present_value,
+        "present_value_at_long_run": study.present_value_at_long_run,
+        "present_value_run_to_failure": study.present_value_run_to_failure,
+        "saving": study.saving,
+        "saving_on_stated": study.saving_on_stated,
+        "failures": study.failures,
+        "replacements": study.replacements,
+        "intervals_not_computed": study.intervals_not_computed,
+    }
+
+
+def _crews(plan: CrewPlan) -> dict[str, Any]:
+    return {
+        "crew_cost": plan.crew_cost,
+        "downtime_cost": plan.downtime_cost,
+        "peak": _staffing(plan.peak),
+        "years": [_staffing(staffing) for staffing in plan.years],
+    }
+
+
+def _staffing(staffing: Staffing) -> dict[str, Any]:
+    return {
+        "year": staffing.year,
+        "systems": staffing.systems,
+        "failures_per_system": staffing.failures_per_system,
+        "repair_hours": staffing.repair_hours,
+        "best": _option(staffing.best),
+        "stated": _option(staffing.stated) if staffing.stated else None,
+        "options": [_option(option) for option in staffing.options],
+    }
+
+
+def _option(option: CrewOption) -> dict[str, Any]:
+    return {
+        "crews": option.crews,
+        "yearly_cost": option.yearly_cost,
+        "daily_cost": option.daily_cost,
+        "running": option.queue.running,
+        "down": option.queue.down,
+        "waiting": option.queue.waiting,
+    }

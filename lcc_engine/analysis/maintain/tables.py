@@ -1,0 +1,251 @@
+"""The tables of a study of maintenance."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from lcc_engine.analysis.maintain.items import MOST_ITEMS
+from lcc_engine.analysis.maintain.record import (
+    CrewOption,
+    CrewPlan,
+    ItemPolicy,
+    OverTheStudy,
+    Policy,
+    ReplacementPlan,
+    Staffing,
+)
+from lcc_engine.formula.names import join_name
+from lcc_engine.numerics.notation import number
+from lcc_engine.results.formats import Written, listing
+from lcc_engine.results.tables import Cell, Column, Shown, Table
+
+# A note names so many of the items that share a reason.
+_MOST_NAMED = 4
+
+
+class Heading(NamedTuple):
+    """What the names and titles of one alternative's tables and charts are made from.
+
+    Attributes:
+        alternative: Its name.
+        prefix: What each title begins with.
+        currency: That of the case.
+    """
+
+    alternative: str
+    prefix: str
+    currency: str
+
+
+def by_saving(plan: ReplacementPlan) -> dict[str, ItemPolicy]:
+    """The items with the largest saving first, and those that were not studied last."""
+
+    def place(row: str) -> float:
+        study = plan.items[row].study
+        return -study.saving if study else math.inf
+
+    return {row: plan.items[row] for row in sorted(plan.items, key=place)}
+
+
+def item_tables(plan: ReplacementPlan, heading: Heading) -> list[Table]:
+    """The intervals over the study, the intervals in the long run, and the cost of each action."""
+    items = by_saving(plan)
+    tables = [
+        _interval_table(items, heading),
+        _long_run_table(items, heading),
+        _action_cost_table(items, heading),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def intervals_with_units(plan: ReplacementPlan, heading: Heading) -> Table:
+    """The intervals over the study, with the units that a bare number in a file lacks."""
+    items = by_saving(plan)
+    table = _interval_table(items, heading)
+    rows = []
+    for cells, item in zip(table.rows, items.values(), strict=True):
+        stated_unit = item.stated.unit if item.stated else None
+        rows.append([*cells, item.unit, stated_unit])
+    columns = [*table.columns, Column("Unit"), Column("Stated unit")]
+    return replace(table, columns=columns, rows=rows)
+
+
+def _interval_table(items: Mapping[str, ItemPolicy], heading: Heading) -> Table:
+    columns = [
+        Column("Item"),
+        Column("Best interval", "number"),
+        Column("Saving", "money"),
+        Column("If long-run", "money"),
+        Column("Stated", "number"),
+        Column("Saving on stated", "money"),
+    ]
+    return Table(
+        join_name(("intervals", heading.alternative)),
+        f"{heading.prefix}Over the study, against running to failure (present {heading.currency})",
+        columns,
+        [[row, *_interval_cells(item)] for row, item in items.items()],
+        note=_interval_note(items),
+        most=MOST_ITEMS,
+    )
+
+
+def _interval_cells(item: ItemPolicy) -> list[Cell]:
+    study = item.study
+    if study is None:
+        policy = item.policy.value if item.policy else "not chosen"
+        return [policy, None, None, None, None]
+    cells = [_interval(study.interval, item.unit), study.saving, _saving_at_long_run(study)]
+    if item.stated is None:
+        return [*cells, None, None]
+    return [*cells, _interval(item.stated.interval, item.stated.unit), study.saving_on_stated]
+
+
+def _saving_at_long_run(study: OverTheStudy) -> float | None:
+    at_long_run = study.present_value_at_long_run
+    if at_long_run is None or not math.isfinite(at_long_run):
+        return None
+    return study.present_value_run_to_failure - at_long_run
+
+
+def _interval_note(items: Mapping[str, ItemPolicy]) -> str:
+    """What the terse column means, and each reason with the items that it holds for."""
+    sentences = []
+    studies = [item.study for item in items.values() if item.study]
+    if any(_saving_at_long_run(study) is not None for study in studies):
+        sentences.append("If long-run is the saving at the long-run interval.")
+    explained: dict[str, list[str]] = {}
+    for row, item in items.items():
+        if item.explanation:
+            explained.setdefault(item.explanation, []).append(row)
+    for explanation, rows in explained.items():
+        opening = "for each, " if len(rows) > 1 else ""
+        sentences.append(f"{listing(rows, _MOST_NAMED)}: {opening}{explanation}.")
+    return " ".join(sentences)
+
+
+def _long_run_table(items: Mapping[str, ItemPolicy], heading: Heading) -> Table:
+    columns = [
+        Column("Item"),
+        Column("Best interval", "number"),
+        Column("Cost rate", "number"),
+        Column("Run to failure", "number"),
+        Column("Saving", "percent"),
+    ]
+    rows: list[list[Cell]] = []
+    for row, item in items.items():
+        long_run = item.long_run
+        if long_run is None:
+            continue
+        rows.append(
+            [
+                row,
+                _interval(long_run.interval, item.unit),
+                _rate(long_run.cost_rate, item.unit),
+                _rate(long_run.run_to_failure_rate, item.unit),
+                long_run.saving_share if math.isfinite(long_run.saving_share) else None,
+            ]
+        )
+    name = join_name(("long_run", heading.alternative))
+    title = f"{heading.prefix}In the long run, for one unit ({heading.currency})"
+    return Table(name, title, columns, rows, most=MOST_ITEMS)
+
+
+def _action_cost_table(items: Mapping[str, ItemPolicy], heading: Heading) -> Table:
+    columns = [
+        Column("Item"),
+        Column("Failure", "money"),
+        Column("Failure, present", "money"),
+        Column("Planned", "money"),
+        Column("Planned, present", "money"),
+    ]
+    rows: list[list[Cell]] = []
+    for row, item in items.items():
+        failure = item.failure_cost
+        planned = item.planned_cost
+        if failure and planned:
+            rows.append(
+                [row, failure.undiscounted, failure.present, planned.undiscounted, planned.present]
+            )
+    name = join_name(("action_costs", heading.alternative))
+    title = f"{heading.prefix}The cost of one action ({heading.currency})"
+    return Table(name, title, columns, rows, most=MOST_ITEMS)
+
+
+def _interval(interval: float, unit: str | None) -> Cell:
+    if interval == math.inf:
+        return Policy.RUN_TO_FAILURE.value
+    return Written(interval, f"{number(interval)} {unit}")
+
+
+def _rate(rate: float, unit: str | None) -> Cell:
+    if rate == math.inf:
+        return "unbounded"
+    return Written(rate, f"{number(rate)} /{unit}")
+
+
+def peak_crew_table(plan: CrewPlan, heading: Heading) -> Table:
+    """The numbers of crews near the cheapest, in the year with the most repair work."""
+    peak = plan.peak
+    columns = [
+        Column("Crews", "whole"),
+        Column(f"{heading.currency} a year", "money"),
+        Column(f"{heading.currency} a day", "money"),
+        Column("Running", "number"),
+        Column("Waiting", "brief"),
+        Column("Choice"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            option.crews,
+            option.yearly_cost,
+            option.daily_cost,
+            option.queue.running,
+            option.queue.waiting,
+            _choice(option, peak),
+        ]
+        for option in peak.options
+    ]
+    assert peak.repair_hours is not None  # a fleet without repairs is refused
+    note = (
+        f"The fleet is {peak.systems:,}; each needs {number(peak.failures_per_system, 4)} repairs "
+        f"a year, of {number(peak.repair_hours, 4)} h on average."
+    )
+    title = f"{heading.prefix}Crews in the peak year, year {peak.year}"
+    return Table(join_name(("crews", heading.alternative)), title, columns, rows, note=note)
+
+
+def _choice(option: CrewOption, staffing: Staffing) -> str:
+    marks = []
+    if option == staffing.best:
+        marks.append("cheapest")
+    if option == staffing.stated:
+        marks.append("stated")
+    return ", ".join(marks)
+
+
+def yearly_crew_table(plan: CrewPlan, heading: Heading) -> Table:
+    """The cheapest crews at each size of the fleet. It is printed only if that size changes."""
+    columns = [
+        Column("Year", "whole"),
+        Column("Systems", "whole"),
+        Column("Crews", "whole"),
+        Column(f"{heading.currency} a year", "money"),
+        Column("Running", "number"),
+        Column("With stated crews", "money"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            staffing.year,
+            staffing.systems,
+            staffing.best.crews,
+            staffing.best.yearly_cost,
+            staffing.best.queue.running,
+            staffing.stated.yearly_cost if staffing.stated else None,
+        ]
+        for staffing in plan.years
+    ]
+    sizes = {staffing.systems for staffing in plan.years}
+    shown: Shown = "always" if len(sizes) > 1 else "never"
+    title = f"{heading.prefix}Cheapest crews as the fleet changes"
+    return Table(join_name(("crews_by_year", heading.alternative)), title, columns, rows, shown)
