@@ -1,8 +1,13 @@
 """`lcc ram` on cases and on fault tree files. All figures are invented."""
 
+import math
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
+import lcc_engine
 from lcc_engine.errors import ModelError
 from lcc_engine.ram.structure.structure import Structure
 
@@ -25,7 +30,8 @@ RATED = "severity = 5, occurrence = 3, detection = 2"
 @pytest.fixture
 def tree(tmp_path):
     def tree(a="0.1", doctype=""):
-        (path := tmp_path / "tree.xml").write_text(TREE.format(a=a, doctype=doctype))
+        path = tmp_path / "tree.xml"
+        path.write_text(TREE.format(a=a, doctype=doctype))
         return path
 
     return tree
@@ -36,13 +42,47 @@ def base(case):
 
 
 def test_a_fault_tree_file(lcc, lcc_json, tree):
-    found, top = lcc_json("ram", tree()), 1 - 0.9 * 0.94
+    found = lcc_json("ram", tree())
+    top = 1 - 0.9 * 0.94
     assert found["top_event_probability"] == pytest.approx(top)
-    assert [sorted(each) for each in found["cut_sets"]] == [["a"], ["b", "c"]]
+    assert [sorted(events) for events in found["cut_sets"]] == [["a"], ["b", "c"]]
     expected = {"birnbaum": 0.27, "criticality": 0.054 / top, "fussell_vesely": 0.06 / top}
     expected |= {"risk_achievement": 0.37 / top, "risk_reduction": top / 0.1}
     assert {key: found["importance"]["b"][key] for key in expected} == pytest.approx(expected)
     assert "probability of 0.154" in lcc("ram", tree()).stdout
+
+
+def test_the_chief_figures_of_a_fault_tree_are_attributes(tree):
+    result = lcc_engine.fault_tree(tree())
+    assert result.top_event == "top"
+    assert result.top_event_probability == pytest.approx(1 - (1 - 0.1) * (1 - 0.2 * 0.3))
+    assert [sorted(events) for events in result.cut_sets] == [["a"], ["b", "c"]]
+
+
+def test_a_fault_tree_file_is_solved_without_loading_the_model(tree):
+    script = """
+import pathlib, sys
+from lcc_engine.api.results.fault_tree import FaultTree
+FaultTree(pathlib.Path(sys.argv[1])).to_dict()
+sys.exit("lcc_engine.model" in sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-c", script, tree()], check=False).returncode == 0
+
+
+def test_the_chief_figures_of_a_case_are_attributes(load):
+    result = load("""
+        mission.duration = "100 h"
+        items.a = { mtbf = "1000 h", mttr = "10 h" }
+        items.b = { mtbf = "4000 h", mttr = "10 h" }
+    """).ram()
+    mtbf = 1 / (1 / 1000 + 1 / 4000)
+    assert result.mtbf == pytest.approx({"base": mtbf})
+    assert result.reliability == pytest.approx({"base": math.exp(-100 / mtbf)})
+    assert result.operational_availability == pytest.approx({"base": mtbf / (mtbf + 10)})
+
+
+def test_an_attribute_that_the_case_cannot_give_is_none(load):
+    assert load('items.a.mtbf = "1000 h"').ram().reliability == {"base": None}
 
 
 def test_an_infinite_importance_is_named(lcc_json, tree):
@@ -58,7 +98,12 @@ def test_entities_are_never_expanded(lcc, tree):
 
 def test_an_item_takes_the_place_of_its_event(load, tree):
     tree()
-    text = 'mission.duration = "1 h"\nitems.b.reliability = 0.5\nitems.d.reliability = 0.8\nsystem.fault_tree = "tree.xml"'
+    text = """
+        mission.duration = "1 h"
+        items.b.reliability = 0.5
+        items.d.reliability = 0.8
+        system.fault_tree = "tree.xml"
+    """
     found = base(load(text))
     assert found["system"]["reliability"]["value"] == pytest.approx(0.9 * 0.85 * 0.8)
     assert found["importance"]["b"]["birnbaum"] == pytest.approx(0.9 * 0.3 * 0.8)
@@ -95,25 +140,22 @@ def test_what_is_too_large_to_find_is_said_to_be_left_out(lcc_json, tree, monkey
 def test_the_shipped_cases(lcc, cases, name, expected):
     result = lcc("ram", cases / f"{name}.toml", "--by-year")
     assert (result.exit_code, result.stderr) == (0, "")
-    assert all(each in result.stdout for each in expected)
+    assert all(words in result.stdout for words in expected)
 
 
 def test_failure_modes_rank_by_priority_beside_their_cost(load):
-    modes = base(
-        load(f"""
+    worse = "severity = 9, occurrence = 2, detection = 4"
+    case = load(f"""
         items.a = {{ mtbf = "1 year", price = "100 EUR", {RATED} }}
-        items.b = {{ mtbf = "2 year", price = "60 EUR", severity = 9, occurrence = 2, detection = 4 }}
+        items.b = {{ mtbf = "2 year", price = "60 EUR", {worse} }}
         costs.parts = "=sum(items.failures * items.price)"
     """)
-    )["failure_modes"]
+    modes = base(case)["failure_modes"]
+    priorities = [(name, mode["risk_priority_number"]) for name, mode in modes.items()]
+    costs = [mode["failure_cost"] for mode in modes.values()]
     annuity = (1 - 1.1**-5) / 0.1
-    assert [(name, each["risk_priority_number"]) for name, each in modes.items()] == [
-        ("b", 72),
-        ("a", 30),
-    ]
-    assert [each["failure_cost"] for each in modes.values()] == pytest.approx(
-        [30 * annuity, 100 * annuity]
-    )
+    assert priorities == [("b", 72), ("a", 30)]
+    assert costs == pytest.approx([30 * annuity, 100 * annuity])
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Failure modes by risk priority number, beside the life-cycle cost that each causes."""
 
 import math
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,29 +10,79 @@ from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.evaluation.evaluator import Evaluator
 from lcc_engine.model.evaluation.failures import failure_factors
-from lcc_engine.results.tables import Cell, Column, Table
 
 _RATINGS = ("severity", "occurrence", "detection")
 # Not quite zero, so that a formula that divides by the failures stays defined.
 _NEVER = 1e-14
+# Each trial has a factor for every item, so a long table is taken in batches to bound the memory.
 _FACTORS_AT_ONCE = 2_000_000
 
 
+@dataclass(frozen=True)
+class FailureMode:
+    """An item's three ratings, and what its failures cost.
+
+    Attributes:
+        severity: How bad a failure is.
+        occurrence: How often one happens.
+        detection: How hard one is to detect.
+        failure_cost: The present value saved if it never failed; None where that is undefined.
+    """
+
+    severity: float
+    occurrence: float
+    detection: float
+    failure_cost: float | None
+
+    @property
+    def risk_priority_number(self) -> float:
+        """The product of the ratings."""
+        return self.severity * self.occurrence * self.detection
+
+
+def rank_failure_modes(alternative: Alternative) -> dict[str, FailureMode]:
+    """The items that have all three ratings, by falling risk priority and then severity."""
+    items = alternative.items
+    graph = alternative.graph
+
+    def rating(row: str, key: str) -> float:
+        return graph.evaluate.number(graph.node("items", row, key))
+
+    rated = [row for row in items.entries if all(items.states(row, key) for key in _RATINGS)]
+    modes = {}
+    for row, cost in failure_costs(alternative, rated).items():
+        modes[row] = FailureMode(
+            severity=rating(row, "severity"),
+            occurrence=rating(row, "occurrence"),
+            detection=rating(row, "detection"),
+            failure_cost=cost,
+        )
+    ranking = sorted(
+        modes, key=lambda row: (-modes[row].risk_priority_number, -modes[row].severity)
+    )
+    return {row: modes[row] for row in ranking}
+
+
 def failure_costs(alternative: Alternative, rows: list[str]) -> dict[str, float | None]:
-    """How far the present value would fall if each item never failed."""
+    """How far the present value would fall if each of these items, in turn, never failed.
+
+    The saving is None where it is undefined, as it is in a case without costs.
+    """
     if not (alternative.has_costs and rows):
         return dict.fromkeys(rows)
-    total = alternative.node("lcc.present_value")
-    evaluate = Evaluator([alternative], [total], [failure_factors(alternative)])
+    present_value = alternative.node("lcc.present_value")
+    evaluate = Evaluator([alternative], [present_value], [failure_factors(alternative)])
     names = alternative.items.rows.names
-    index = {name: position for position, name in enumerate(names)}
-    positions = np.array([index[row] for row in rows])
-    without = []
-    for chosen in np.array_split(positions, 1 + len(rows) * len(names) // _FACTORS_AT_ONCE):
-        factors = np.where(chosen[:, None] == np.arange(len(names)), _NEVER, 1.0)
+    position_of = {name: position for position, name in enumerate(names)}
+    positions = np.array([position_of[row] for row in rows])
+    batches = 1 + len(rows) * len(names) // _FACTORS_AT_ONCE
+    costs_without = []
+    for batch in np.array_split(positions, batches):
+        # Trials x items, with one item that never fails in each trial.
+        factors = np.where(batch[:, None] == np.arange(len(names)), _NEVER, 1.0)
         (costs,) = evaluate([factors[..., None]])
-        without.append(np.broadcast_to(costs[:, 0, 0], len(chosen)))
-    savings = alternative.graph.evaluate.number(total) - np.concatenate(without)
+        costs_without.append(np.broadcast_to(costs[:, 0, 0], len(batch)))
+    savings = alternative.graph.evaluate.number(present_value) - np.concatenate(costs_without)
     return {
         row: saving if math.isfinite(saving) else None
         for row, saving in zip(rows, savings.tolist(), strict=True)
@@ -40,50 +90,14 @@ def failure_costs(alternative: Alternative, rows: list[str]) -> dict[str, float 
 
 
 def incomplete_ratings(alternative: Alternative) -> list[Problem]:
-    items, found = alternative.items, []
+    """A warning for each item that has some of the ratings, but not all."""
+    items = alternative.items
+    warnings = []
     for row in items.alike:
         lacking = [key for key in _RATINGS if not items.states(row, key)]
         if 0 < len(lacking) < len(_RATINGS):
-            cause = f"{join_name(('items', row))} is left out of the failure modes, as it has no {lacking[0]}"
-            found.append(
-                items.entries[row].problem(cause, "Rate its severity, occurrence and detection.")
-            )
-    return found
-
-
-def failure_modes(alternative: Alternative) -> dict[str, dict[str, Any]]:
-    items, graph = alternative.items, alternative.graph
-    rated = [row for row in items.entries if all(items.states(row, key) for key in _RATINGS)]
-    modes = {}
-    for row, cost in failure_costs(alternative, rated).items():
-        ratings = {key: graph.evaluate.number(graph.node("items", row, key)) for key in _RATINGS}
-        modes[row] = ratings | {
-            "risk_priority_number": math.prod(ratings.values()),
-            "failure_cost": cost,
-        }
-    return dict(
-        sorted(
-            modes.items(),
-            key=lambda pair: (-(pair[1]["risk_priority_number"] or 0), -(pair[1]["severity"] or 0)),
-        )
-    )
-
-
-def failure_mode_table(
-    modes: dict[str, dict[str, Any]], name: str, owner: str, currency: str
-) -> Table:
-    columns = [
-        Column("Item"),
-        *(Column(key.capitalize(), "number") for key in _RATINGS),
-        Column("Risk priority", "number"),
-    ]
-    rows: list[list[Cell]] = [[row, *mode.values()] for row, mode in modes.items()]
-    note = "The cost is the present value that would be saved if the item never failed."
-    return Table(
-        name,
-        f"{owner}Failure modes",
-        [*columns, Column(f"Cost {currency}".strip(), "money")],
-        rows,
-        note=note,
-        most=25,
-    )
+            name = join_name(("items", row))
+            cause = f"{name} is left out of the failure modes, as it has no {lacking[0]}"
+            remedy = "Rate its severity, occurrence and detection."
+            warnings.append(items.entries[row].problem(cause, remedy))
+    return warnings

@@ -43,9 +43,6 @@ class Probabilities(NamedTuple):
             return np.where(self.failed < 0.5, -np.log1p(-self.failed), -np.log(self.working))
 
 
-Chances = Probabilities
-
-
 @dataclass(frozen=True)
 class Block:
     """One item whose units must all work, a redundant group, or an event.
@@ -93,11 +90,6 @@ class Part(NamedTuple):
     states: list[Probabilities]
     structure: "Structure | None"
     inputs: Probabilities | None
-
-    @property
-    def chances(self) -> Probabilities:
-        """Another name for `probabilities`."""
-        return self.probabilities
 
     def sensitivities(self) -> list[Array]:
         """Birnbaum importance of each block: the probability that the part depends on it."""

@@ -1,0 +1,68 @@
+"""The JSON fields of `lcc ram`."""
+
+from typing import Any
+
+from lcc_engine.analysis.reliability.fmeca import FailureMode
+from lcc_engine.analysis.reliability.record import AlternativeRam, ChainFigures, ItemFigures
+from lcc_engine.analysis.reliability.tables import long_run_note
+from lcc_engine.analysis.reliability.weak_points.presentation import weak_point_data
+
+
+def alternative_data(ram: AlternativeRam) -> dict[str, Any]:
+    """The fields of one alternative."""
+    weak_points = weak_point_data(ram.weak_points) if ram.weak_points else {}
+    return {
+        **ram.appraisal.system_data(),
+        "items": {name: _item_data(item) for name, item in ram.items.items()},
+        **weak_points,
+        "maintenance_free_periods": ram.free_periods,
+        "failure_modes": {name: _mode_data(mode) for name, mode in ram.failure_modes.items()},
+        "markov": {name: _chain_data(chain) for name, chain in ram.chains.items()},
+    }
+
+
+def _item_data(item: ItemFigures) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "life": item.distribution,
+        "failures": item.failures,
+        "replacements": item.replacements,
+        "corrective_actions": item.corrective_actions,
+        "reliability": item.reliability,
+    }
+    if item.life:
+        data |= {
+            "unit": item.life.unit,
+            "mttf": item.life.mttf,
+            "b10_life": item.life.b10_life,
+            "mean_residual_life": item.life.mean_residual_life,
+        }
+    return data
+
+
+def _mode_data(mode: FailureMode) -> dict[str, Any]:
+    return {
+        "severity": mode.severity,
+        "occurrence": mode.occurrence,
+        "detection": mode.detection,
+        "risk_priority_number": mode.risk_priority_number,
+        "failure_cost": mode.failure_cost,
+    }
+
+
+def _chain_data(chain: ChainFigures) -> dict[str, Any]:
+    return {
+        "availability": chain.availability,
+        "mttf": chain.mttf,
+        "reliability": chain.reliability,
+        "unit": chain.unit,
+        "note": long_run_note(chain),
+        "states": {
+            name: {
+                "share": state.share,
+                "probability": state.probability,
+                "time_in": state.time_in,
+                "visits": state.visits,
+            }
+            for name, state in chain.states.items()
+        },
+    }
