@@ -41,8 +41,9 @@ def answer(case, frontier=0):
 def plant_designs(most):
     """Each design's quantities, reliability, price and weight, from closed forms."""
 
-    def binomial(units, working, chance):
-        return math.comb(units, working) * chance**working * (1 - chance) ** (units - working)
+    def binomial(units, working, reliability):
+        failed = units - working
+        return math.comb(units, working) * reliability**working * (1 - reliability) ** failed
 
     for basic, sealed in product(range(most + 1), repeat=2):
         if not 2 <= basic + sealed <= most:
@@ -105,15 +106,15 @@ def test_fyffes_problem_at_very_high_reliability(cases):
 @pytest.mark.parametrize("exponent", range(2, 10))
 def test_random_problems_agree_with_brute_force(load, exponent):
     generator = np.random.default_rng(exponent)
-    chances = (1 - 10 ** (-exponent / 3 + generator.uniform(-0.3, 0.3, (3, 2)))).round(8)
+    reliabilities = (1 - 10 ** (-exponent / 3 + generator.uniform(-0.3, 0.3, (3, 2)))).round(8)
     prices = generator.integers(10, 40, (3, 2))
-    items = "[items]\n" + "".join(
-        f'i{stage}{kind} = {{ stage = "s{stage}", reliability = {chances[stage, kind]}, price = {prices[stage, kind]} }}\n'
-        for stage, kind in product(range(3), range(2))
-    )
+    items = "[items]\n"
+    for stage, kind in product(range(3), range(2)):
+        figures = f"reliability = {reliabilities[stage, kind]}, price = {prices[stage, kind]}"
+        items += f'i{stage}{kind} = {{ stage = "s{stage}", {figures} }}\n'
     mixes = [mix for mix in product(range(6), repeat=2) if 1 <= sum(mix) <= 5]
     designs = np.array(list(product(mixes, repeat=3)))
-    risks = -np.expm1(np.log1p(-((1 - chances) ** designs).prod(axis=2)).sum(axis=1))
+    risks = -np.expm1(np.log1p(-((1 - reliabilities) ** designs).prod(axis=2)).sum(axis=1))
     spent = (designs * prices).sum(axis=(1, 2))
     target = 10.0**-exponent
     budget = spent[risks <= target].min()
@@ -134,18 +135,48 @@ def test_mixed_standby_and_ageing_stages_and_their_frontier(load):
         load(PLANT + allocation("system.reliability", "purchase <= 40000", "weight <= 260")),
         frontier=4,
     )
-    light = [each for each in plant_designs(12) if each["weight"] <= 260]
+    light = [design for design in plant_designs(12) if design["weight"] <= 260]
     assert (found["status"], found["frontier"][-1]["quantities"]) == (
         "optimal",
         found["quantities"],
     )
     assert len(found["frontier"]) == 4
     for point in found["frontier"]:
-        best = max(each["reliability"] for each in light if each["price"] <= point["cost"])
+        best = max(design["reliability"] for design in light if design["price"] <= point["cost"])
         assert point["value"] == pytest.approx(best, rel=1e-9)
     assert found["reliability"] == pytest.approx(
-        max(each["reliability"] for each in light if each["price"] <= 40000)
+        max(design["reliability"] for design in light if design["price"] <= 40000)
     )
+
+
+def test_the_status_quantities_and_objective_are_attributes(load):
+    items = "items.a = { reliability = 0.9, price = 10 }\n"
+    result = load(items + allocation("system.reliability", f"{PRICE} <= 35")).allocate()
+    assert result.status == {"base": "optimal"}
+    assert result.quantities == {"base": {"a": 3}}
+    assert result.objective == pytest.approx({"base": 1 - 0.1**3})
+
+    result = load(items + allocation("system.reliability", f"{PRICE} <= 5")).allocate()
+    assert result.status == {"base": "infeasible"}
+    assert result.quantities == result.objective == {"base": None}
+
+
+def test_a_refused_limit_is_pointed_at_though_another_begins_with_its_text(load):
+    case = load(
+        PLANT
+        + """
+[allocation]
+minimise = "purchase"
+max_per_stage = 4
+subject_to = [
+    "weight * purchase <= 9e6 + weight * purchase",
+    "weight * purchase <= 9e6",
+]
+"""
+    )
+    with pytest.raises(lcc_engine.CaseError) as refusal:
+        case.allocate()
+    assert refusal.value.problems[0].excerpt.strip() == '"weight * purchase <= 9e6",'
 
 
 def test_availability_is_maximised(load):
@@ -166,14 +197,15 @@ b = { needed = 1, mtbf = "400 h", mttr = "10 h", price = 5 }
 
 @pytest.mark.parametrize("discount", [0, 0.3])
 def test_a_bulk_discount_is_never_called_optimal(load, discount):
-    costs = f'[costs]\nbuy = {{ amount = "=purchase * if(sum(items.quantity) >= 11, {1 - discount}, 1) * 1 EUR", year = 0 }}\n'
+    amount = f"=purchase * if(sum(items.quantity) >= 11, {1 - discount}, 1) * 1 EUR"
+    costs = f'[costs]\nbuy = {{ amount = "{amount}", year = 0 }}\n'
     found = answer(
         load(PLANT + costs + allocation("lcc.present_value", "system.reliability >= 0.98", most=5))
     )
     best = min(
-        each["price"] * (1 - discount * (sum(each["quantities"].values()) >= 10))
-        for each in plant_designs(5)
-        if each["reliability"] >= 0.98
+        design["price"] * (1 - discount * (sum(design["quantities"].values()) >= 10))
+        for design in plant_designs(5)
+        if design["reliability"] >= 0.98
     )
     assert (found["status"], found["additive"]) == (
         ("feasible", False) if discount else ("optimal", True)
@@ -210,12 +242,12 @@ def test_a_conflict_names_its_limits_and_what_would_resolve_it(
     limits = [f"purchase <= {budget}", f"system.reliability >= {target}", f"weight <= {heaviest}"]
     result = lcc("allocate", write(PLANT + allocation("system.reliability", *limits)), "--json")
     found = json.loads(result.stdout)["alternatives"]["base"]
-    light = [each for each in plant_designs(10) if each["weight"] <= heaviest]
+    light = [design for design in plant_designs(10) if design["weight"] <= heaviest]
     assert (result.exit_code, found["status"], found["quantities"]) == (1, "infeasible", None)
-    assert {each["text"]: each["nearest"] for each in found["conflict"]} == pytest.approx(
+    assert {limit["text"]: limit["nearest"] for limit in found["conflict"]} == pytest.approx(
         {
-            limits[0]: min(each["price"] for each in light if each["reliability"] >= target),
-            limits[1]: max(each["reliability"] for each in light if each["price"] <= budget),
+            limits[0]: min(design["price"] for design in light if design["reliability"] >= target),
+            limits[1]: max(design["reliability"] for design in light if design["price"] <= budget),
         }
     )
 
@@ -259,9 +291,9 @@ def test_the_written_design_runs_from_another_folder_with_its_overrides(
     )
     monkeypatch.chdir(tmp_path / "designs")
     best = min(
-        each["price"] - 300 * each["quantities"]["belt"]
-        for each in plant_designs(5)
-        if each["reliability"] >= 0.98
+        design["price"] - 300 * design["quantities"]["belt"]
+        for design in plant_designs(5)
+        if design["reliability"] >= 0.98
     )
     assert lcc_json("run", "best.toml")["alternatives"]["allocated"][
         "present_value"
@@ -285,14 +317,12 @@ one_allocated.items.a = { reliability = 0.7, price = "4 EUR" }
         "--write",
         written,
     )
-    run, stated = (
-        lcc_json("run", written)["alternatives"],
-        tomllib.loads(written.read_text())["alternatives"],
-    )
+    run = lcc_json("run", written)["alternatives"]
+    stated = tomllib.loads(written.read_text())["alternatives"]
     costs = {
-        each["based_on"]: run[name]["present_value"]
-        for name, each in stated.items()
-        if "based_on" in each
+        settings["based_on"]: run[name]["present_value"]
+        for name, settings in stated.items()
+        if "based_on" in settings
     }
     assert costs == pytest.approx({"one": 2 * 10, "one_allocated": 4 * 4})
 
@@ -308,7 +338,9 @@ def test_a_rebate_on_one_design_among_very_many_is_never_called_optimal(load):
         f'items.p{n} = {{ reliability = 0.9, needed = 1, price = "{n + 1} EUR" }}' for n in range(8)
     )
     bundle = " and ".join(f"items.p{n}.quantity == {2 + n % 3}" for n in range(8))
-    case = load(f"""{items}
-costs.purchase = {{ amount = "=sum(items.quantity * items.price) - if({bundle}, 90 EUR, 0)", year = 0 }}
-allocation = {{ minimise = "lcc.present_value", max_per_stage = 6, subject_to = ["system.reliability >= 0.8"] }}""")
+    amount = f"={PRICE} - if({bundle}, 90 EUR, 0)"
+    costs = f'\ncosts.purchase = {{ amount = "{amount}", year = 0 }}\n'
+    case = load(
+        items + costs + allocation("lcc.present_value", "system.reliability >= 0.8", most=6)
+    )
     assert case.allocate(frontier=0).to_dict()["alternatives"]["base"]["status"] == "feasible"

@@ -1,4 +1,4 @@
-"""All figures are invented."""
+"""`lcc allocate --target`. All figures are invented."""
 
 import math
 
@@ -17,10 +17,11 @@ COSTS = '[costs]\nbuy = { amount = "=sum(items.quantity * items.price)", year = 
 
 def required(case, target, by):
     found = case.apportion(target, by=by).to_dict()["alternatives"]["base"]
-    return [each["required"] for each in found["items"].values()]
+    return [item["required"] for item in found["items"].values()]
 
 
-# At least cost, each rate is proportional to the root of the price of an hour of life: 0.9 and 0.1 EUR give 3 to 1.
+# At least cost, each rate is proportional to the root of the price of an hour of life:
+# 0.9 and 0.1 EUR give 3 to 1.
 @pytest.mark.parametrize(
     ("by", "shares"), [("rates", (0.8, 0.2)), ("equal", (0.5, 0.5)), ("cost", (0.75, 0.25))]
 )
@@ -29,7 +30,7 @@ def required(case, target, by):
 )
 def test_a_series_shares_its_failure_rate(load, by, shares, target, rate):
     assert required(load(SERIES + COSTS), target, by) == pytest.approx(
-        [1 / (rate * each) for each in shares], rel=1e-5
+        [1 / (rate * share) for share in shares], rel=1e-5
     )
 
 
@@ -59,6 +60,12 @@ def test_redundancy_counts_towards_the_target(load, risk):
     assert required(case, 1 - risk, "rates") == pytest.approx(
         [-100 / math.log1p(-math.sqrt(risk))], rel=1e-6
     )
+
+
+def test_the_required_lives_and_their_factors_are_attributes(load):
+    result = load(SERIES + COSTS).apportion("2000 h", by="equal")
+    assert result.required["base"] == pytest.approx({"a": 4000, "b": 4000}, rel=1e-5)
+    assert result.life_factor["base"] == pytest.approx({"a": 4, "b": 1}, rel=1e-5)
 
 
 def test_of_equal_factors_the_finding_names_the_item_that_fails_most(load):

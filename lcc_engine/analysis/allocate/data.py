@@ -1,0 +1,69 @@
+"""The JSON fields of an allocation."""
+
+from typing import Any
+
+from lcc_engine.analysis.allocate.record import AlternativeAllocation, Design, FrontierPoint
+from lcc_engine.analysis.allocate.tables import slack
+from lcc_engine.analysis.appraisal import Measure, Verdict
+
+
+def alternative_data(allocation: AlternativeAllocation) -> dict[str, Any]:
+    """The fields of one alternative."""
+    design = allocation.design
+    axes = allocation.frontier_axes
+    return {
+        "status": allocation.status,
+        "gap": design.gap if design else None,
+        "additive": allocation.is_additive,
+        **_design_data(design),
+        "conflict": [
+            {"text": limit.text, "nearest": limit.nearest, "unit": limit.unit}
+            for limit in allocation.conflict
+        ],
+        "frontier": [_point_data(point) for point in allocation.frontier],
+        "frontier_axes": {"cost": axes.cost.name, "value": axes.value.name} if axes else None,
+    }
+
+
+def _design_data(design: Design | None) -> dict[str, Any]:
+    if design is None:
+        return {
+            "reliability": None,
+            "unreliability": None,
+            "present_value": None,
+            "objective": None,
+            "quantities": None,
+            "limits": [],
+        }
+    return {
+        "reliability": _value(design.reliability),
+        "unreliability": _value(design.unreliability),
+        "present_value": _value(design.present_value),
+        "objective": _value(design.objective),
+        "quantities": design.quantities,
+        "limits": [_limit_data(verdict) for verdict in design.limits],
+    }
+
+
+def _value(measure: Measure | None) -> float | None:
+    return measure.value if measure else None
+
+
+def _limit_data(verdict: Verdict) -> dict[str, Any]:
+    return {
+        "text": verdict.text,
+        "met": verdict.met,
+        "actual": verdict.actual,
+        "limit": verdict.limit,
+        "unit": verdict.unit,
+        "slack": slack(verdict),
+    }
+
+
+def _point_data(point: FrontierPoint) -> dict[str, Any]:
+    return {
+        "cost": point.cost,
+        "value": point.value,
+        "chosen": point.is_chosen,
+        "quantities": point.quantities,
+    }

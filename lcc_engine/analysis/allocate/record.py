@@ -1,0 +1,135 @@
+"""What an allocation finds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from lcc_engine.analysis.appraisal import Measure, Verdict
+from lcc_engine.errors import Problem
+from lcc_engine.formula.nodes import Node
+from lcc_engine.model.compiler import Model
+from lcc_engine.model.decision.design_space import Stage
+
+
+@dataclass(frozen=True)
+class Design:
+    """The quantities that were chosen, and what the full model makes of them.
+
+    A measure is None where the case does not state enough to compute it.
+
+    Attributes:
+        quantities: The units of each item.
+        settings: What a case must state to have this design, by the path of each key.
+        gap: How much better the best design might be, as a share of the objective on its additive
+            scale. None if the objective has no such scale.
+        objective: The value that was maximised or minimised.
+        reliability: The probability of completing the mission.
+        unreliability: The probability of failing it.
+        operational_availability: The share of time that a system is up.
+        present_value: The life-cycle cost.
+        limits: The verdict on each limit of the allocation. All are met.
+        missed: The text of each requirement of the decision that it does not meet.
+    """
+
+    quantities: dict[str, int]
+    settings: dict[tuple[str, ...], int]
+    gap: float | None
+    objective: Measure | None
+    reliability: Measure | None
+    unreliability: Measure | None
+    operational_availability: Measure | None
+    present_value: Measure | None
+    limits: list[Verdict]
+    missed: list[str]
+
+
+@dataclass(frozen=True)
+class ConflictingLimit:
+    """One of the limits that cannot be met together.
+
+    Attributes:
+        text: As the user wrote it.
+        nearest: The nearest that its value can come while the others hold, if that is one number.
+        unit: The unit of that value.
+    """
+
+    text: str
+    nearest: float | None
+    unit: str
+
+
+@dataclass(frozen=True)
+class FrontierAxis:
+    """A value that the frontier follows, with its name and the unit that it is shown in."""
+
+    node: Node
+    name: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class FrontierAxes:
+    """What the frontier spends, and what it gains."""
+
+    cost: FrontierAxis
+    value: FrontierAxis
+
+
+@dataclass(frozen=True)
+class FrontierPoint:
+    """A design that is the best for its cost, or the chosen one. Figures are in the axes' units."""
+
+    cost: float
+    value: float
+    is_chosen: bool
+    quantities: dict[str, int]
+
+
+@dataclass(frozen=True)
+class AlternativeAllocation:
+    """The allocation of one alternative.
+
+    Attributes:
+        status: `optimal`, `feasible` for a design that is not proven best, or `infeasible`.
+        stages: The groups of items that can stand in for each other.
+        most_units: For each stage, the most units that were considered.
+        is_additive: Whether the objective is a sum over stages on some scale, as a proof needs.
+        tried_in_full: The number of designs, if an objective that is no sum was tried on them all.
+        design: The best one found, or None if none is feasible.
+        conflict: If none is, limits that cannot be met together, of which none can be left out.
+        frontier_axes: None if the case has no pair of values to trade against each other.
+        trace_frontier: Computes `frontier`.
+    """
+
+    status: str
+    stages: list[Stage]
+    most_units: list[int]
+    is_additive: bool
+    tried_in_full: int | None
+    design: Design | None
+    conflict: list[ConflictingLimit]
+    frontier_axes: FrontierAxes | None
+    trace_frontier: Callable[[], list[FrontierPoint]]
+
+    @cached_property
+    def frontier(self) -> list[FrontierPoint]:
+        """The best designs at other budgets. Each takes a solve, so they wait until read."""
+        return self.trace_frontier()
+
+
+@dataclass(frozen=True)
+class AllocationRecord:
+    """The best quantities for each alternative that has an `[allocation]`.
+
+    Attributes:
+        model: The case, narrowed to those alternatives.
+        files: The files of the whole case.
+        warnings: Those of the case, and each requirement that a design misses.
+        alternatives: The findings for each, in declared order.
+    """
+
+    model: Model
+    files: list[Path]
+    warnings: tuple[Problem, ...]
+    alternatives: dict[str, AlternativeAllocation]

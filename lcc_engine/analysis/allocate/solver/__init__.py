@@ -1,0 +1,1 @@
+"""Finds the best design of one alternative, as an integer programme. Start with design.py."""

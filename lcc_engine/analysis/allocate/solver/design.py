@@ -1,0 +1,111 @@
+"""Allocates one alternative, and checks the answer in the full model of that design."""
+
+from lcc_engine.analysis.allocate.record import AlternativeAllocation, Design, FrontierPoint
+from lcc_engine.analysis.allocate.solver import search
+from lcc_engine.analysis.allocate.solver.frontier import frontier_axes, trace_frontier
+from lcc_engine.analysis.allocate.solver.goals import HIGH, LOW, STRICT_OPERATORS, Goal
+from lcc_engine.analysis.allocate.solver.programme import Programme
+from lcc_engine.analysis.appraisal import Appraisal, Verdict
+from lcc_engine.errors import CaseError, refuse
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.decision.design_space import DesignSpace
+from lcc_engine.numerics.selection import Selection
+
+
+def allocate_alternative(
+    alternative: Alternative, seconds: float, budgets: int
+) -> AlternativeAllocation:
+    """Find the best design of one alternative, or the limits that leave it none.
+
+    Args:
+        alternative: One with an objective.
+        seconds: The time allowed for each solve.
+        budgets: How many the frontier tries.
+    """
+    space = DesignSpace(alternative)
+    extras = _usual_goals(space.alternative)
+    programme = Programme(space, seconds, [goal.node for _, goal in extras])
+    found = search.find_best(programme)
+    if found.status == "unknown":
+        raise refuse(
+            f"no design was found for {alternative.name} within {seconds:g} s",
+            "Raise --time-limit, or lower max_per_stage.",
+        )
+    design = _appraised(programme, found) if found.choice else None
+    conflict = search.find_conflict(programme) if found.status == "infeasible" else []
+    axes = frontier_axes(programme, extras)
+    is_additive = programme.is_additive[programme.objective.node]
+    tried_in_full = None
+    if design and not is_additive and programme.size <= search.MOST_TRIED_IN_FULL:
+        tried_in_full = programme.size
+
+    def frontier() -> list[FrontierPoint]:
+        if not (design and axes and budgets):
+            return []
+        return trace_frontier(programme, axes, found.choice, budgets)
+
+    return AlternativeAllocation(
+        status=found.status,
+        stages=space.stages,
+        most_units=programme.most_units,
+        is_additive=is_additive,
+        tried_in_full=tried_in_full,
+        design=design,
+        conflict=conflict,
+        frontier_axes=axes,
+        trace_frontier=frontier,
+    )
+
+
+def _usual_goals(alternative: Alternative) -> list[tuple[str, Goal]]:
+    """Low cost and high reliability by name, as far as the case has them, for the frontier."""
+    goals = []
+    if alternative.has_costs:
+        goals.append(("lcc.present_value", Goal(alternative.node("lcc.present_value"), LOW)))
+    reliability = alternative.graph.attempt(("system", "reliability"))
+    if reliability:
+        goals.append(("system.reliability", Goal(reliability.node, HIGH)))
+    return goals
+
+
+def _appraised(programme: Programme, found: Selection) -> Design:
+    """The chosen design, compiled as a case of its own."""
+    space = programme.space
+    quantities = programme.design(found.choice)
+    appraisal = Appraisal(space.built(quantities))
+    limits = _checked_limits(space, appraisal)
+    present_value = None
+    if appraisal.alternative.has_costs:
+        present_value = appraisal.measure("lcc", "present_value")
+    return Design(
+        quantities=programme.quantities(found.choice),
+        settings=space.settings(quantities),
+        gap=search.relative_gap(programme, found),
+        objective=appraisal.measure("allocation", "objective"),
+        reliability=appraisal.measure("system", "reliability"),
+        unreliability=appraisal.measure("system", "unreliability"),
+        operational_availability=appraisal.measure("system", "operational_availability"),
+        present_value=present_value,
+        limits=limits,
+        missed=appraisal.missed,
+    )
+
+
+def _checked_limits(space: DesignSpace, appraisal: Appraisal) -> list[Verdict]:
+    """The full model's verdict on each limit. A design that misses one is refused."""
+    verdicts = []
+    for condition in appraisal.alternative.allocation_limits:
+        verdict = appraisal.verdict(condition)
+        if not verdict.met:
+            cause = (
+                f"the programme cannot express {verdict.text}: "
+                "its answer misses that limit in the full model"
+            )
+            remedy = "Limit a value that is a sum or a product over stages."
+            if condition.operator in STRICT_OPERATORS:
+                remedy = (
+                    "Write it with <= or >=, since values within 1e-9 of a limit count as on it."
+                )
+            raise CaseError([space.entry.problem(cause, remedy)])
+        verdicts.append(verdict)
+    return verdicts

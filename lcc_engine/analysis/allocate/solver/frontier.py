@@ -1,0 +1,98 @@
+"""What more reliability costs: the best design at each of several budgets."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lcc_engine.analysis.allocate.record import FrontierAxes, FrontierAxis, FrontierPoint
+from lcc_engine.analysis.allocate.solver.goals import HIGH, LOW, Goal, Limit
+from lcc_engine.analysis.allocate.solver.programme import Programme
+from lcc_engine.model.graph.slots import shown_unit
+from lcc_engine.numerics.selection import Choice
+
+# The budgets go past the chosen design's cost by the larger of these: a share of the span from the
+# cheapest design, and a share of that cost itself.
+_BEYOND_SPAN = 0.5
+_BEYOND_COST = 0.1
+
+
+def frontier_axes(programme: Programme, extras: Sequence[tuple[str, Goal]]) -> FrontierAxes | None:
+    """What the frontier spends and what it gains, or None if the case has no such pair.
+
+    The objective and the limits come first. What is spent is money if possible, and else a value
+    with some other unit, such as a weight.
+
+    Args:
+        programme: The allocation.
+        extras: Further goals to fall back on, each with its name.
+    """
+    alternative = programme.space.alternative
+    goals = [(alternative.allocation.objective, programme.objective)]
+    for limit in programme.limits:
+        if not limit.is_difference:
+            goals.append((limit.condition.subject, limit))
+    usable = [
+        (name, goal)
+        for name, goal in [*goals, *extras]
+        if programme.is_additive[goal.node] and programme.terms[goal.node].is_one_number
+    ]
+    gained = _axes(usable, HIGH)
+    with_unit = [axis for axis in _axes(usable, LOW) if axis.node.unit.dimension]
+    in_money = [axis for axis in with_unit if axis.node.unit.matches(alternative.units.money)]
+    spent = in_money or with_unit or _axes(usable[1:], LOW)
+    if spent and gained:
+        return FrontierAxes(cost=spent[0], value=gained[0])
+    return None
+
+
+def _axes(goals: Sequence[tuple[str, Goal]], sign: int) -> list[FrontierAxis]:
+    """An axis for each of the named goals that has this sign."""
+    return [
+        FrontierAxis(goal.node, name, str(shown_unit(goal.node.unit)))
+        for name, goal in goals
+        if goal.sign == sign
+    ]
+
+
+def trace_frontier(
+    programme: Programme, axes: FrontierAxes, chosen: Choice, budgets: int
+) -> list[FrontierPoint]:
+    """The best design at each of so many budgets, within the limits that are on neither axis.
+
+    The points go from the cheapest up. Apart from the chosen design, each gains on all before it.
+    """
+    cost = axes.cost.node
+    value = axes.value.node
+    others = [limit for limit in programme.limits if limit.node not in (cost, value)]
+    cheapest = programme.solve(Goal(cost, LOW), others).choice
+    if not cheapest:
+        return []
+
+    scale = shown_unit(cost.unit).scale
+    lowest = programme.shown_value(cost, cheapest) * scale
+    highest = programme.shown_value(cost, chosen) * scale
+    # Without max_per_stage, only the designs within the limits have been listed.
+    if programme.space.original.allocation.max_per_stage:
+        highest += max(_BEYOND_SPAN * (highest - lowest), _BEYOND_COST * abs(highest))
+    choices = {chosen}
+    for budget in np.linspace(lowest, highest, budgets):
+        within_budget = Limit(cost, LOW, budget, is_strict=False)
+        best = programme.solve(Goal(value, HIGH), [*others, within_budget])
+        if best.choice:
+            choices.add(best.choice)
+
+    points = [
+        FrontierPoint(
+            cost=programme.shown_value(cost, choice),
+            value=programme.shown_value(value, choice),
+            is_chosen=choice == chosen,
+            quantities=programme.quantities(choice),
+        )
+        for choice in sorted(choices)
+    ]
+    points.sort(key=lambda point: (point.cost, -point.value))
+    return [
+        point
+        for index, point in enumerate(points)
+        if point.is_chosen or all(point.value > cheaper.value for cheaper in points[:index])
+    ]
