@@ -42,6 +42,12 @@ def test_an_item_that_is_not_fitted_keeps_its_life(load, by, lives):
     assert required(case, "2000 h", by) == pytest.approx([*lives, 700], rel=1e-5)
 
 
+def test_an_item_that_never_fails_has_a_share_of_zero_without_a_sign(load):
+    case = load(MISSION + "[items]\na.reliability = 1\nb.reliability = 0.9\n")
+    items = case.apportion(0.99).to_dict()["alternatives"]["base"]["items"]
+    assert [str(item["share"]) for item in items.values()] == ["0.0", "1.0"]
+
+
 def test_each_way_of_stating_a_life_is_answered_in_its_own_terms(load):
     items = """
 [items]

@@ -61,7 +61,8 @@ def _outcome(lives: Lives, stretches: Array) -> AlternativeShares:
     if lives.has_costs:
         cost_before, cost_after = lives.costs(before_and_after).tolist()
     failures = lives.failures(before_and_after)[:, 1]
-    shares = failures / failures.sum()
+    # A reliability of one gives -ln(1) failures, and adding zero takes the sign off that.
+    shares = failures / failures.sum() + 0.0
     life_factors = np.exp(stretches)
     items = {}
     for index, row in enumerate(lives.rows):
