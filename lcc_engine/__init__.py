@@ -18,9 +18,10 @@ if TYPE_CHECKING:
     from lcc_engine.api.results.compare import Comparison
     from lcc_engine.api.results.diff import Difference
     from lcc_engine.api.results.explain import Explanation
+    from lcc_engine.api.results.fault_tree import FaultTree
     from lcc_engine.api.results.fit import Fit
     from lcc_engine.api.results.maintain import Maintenance
-    from lcc_engine.api.results.reliability import FaultTree, Ram
+    from lcc_engine.api.results.reliability import Ram
     from lcc_engine.api.results.report import Report
     from lcc_engine.api.results.risk import Risk
     from lcc_engine.api.results.sensitivity import Sensitivity
@@ -77,7 +78,8 @@ if not TYPE_CHECKING:
         "api.results.explain": "Explanation",
         "api.results.fit": "Fit",
         "api.results.maintain": "Maintenance",
-        "api.results.reliability": "FaultTree Ram",
+        "api.results.fault_tree": "FaultTree",
+        "api.results.reliability": "Ram",
         "api.results.report": "Report",
         "api.results.risk": "Risk",
         "api.results.sensitivity": "Sensitivity",

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from lcc_engine.api.results.fault_tree import FaultTree
     from lcc_engine.api.results.fit import Fit
-    from lcc_engine.api.results.reliability import FaultTree
     from lcc_engine.api.results.trend import Trend
 
 
@@ -95,6 +95,6 @@ def fault_tree(path: str | PathLike[str]) -> "FaultTree":
     Args:
         path: The tree, in the Open-PSA exchange format.
     """
-    from lcc_engine.api.results.reliability import FaultTree
+    from lcc_engine.api.results.fault_tree import FaultTree
 
     return FaultTree(Path(path))

@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from lcc_engine.analysis.allocate.analysis import allocate
 from lcc_engine.analysis.allocate.data import alternative_data
 from lcc_engine.analysis.allocate.record import AllocationRecord, ConflictingLimit
 from lcc_engine.analysis.allocate.tables import alternative_tables, axis_title, quantity_table
 from lcc_engine.analysis.conventions import conventions, money_conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.formula.names import join_name
-from lcc_engine.model.compiler import Model
 from lcc_engine.results.charts import Axis, Chart, Plot, Series
 from lcc_engine.results.formats import count, listing, measured, percent
 from lcc_engine.results.tables import Table
@@ -21,9 +19,7 @@ _MOST_SENTENCES = 4
 class AllocationPresentation(CasePresentation):
     """The best quantities for each alternative that has an `[allocation]`."""
 
-    def __init__(self, record: AllocationRecord | Model) -> None:
-        if isinstance(record, Model):
-            record = allocate(record)
+    def __init__(self, record: AllocationRecord) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record
         self.files = record.files

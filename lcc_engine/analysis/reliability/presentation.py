@@ -8,13 +8,11 @@ from lcc_engine.analysis.appraisal import Measure
 from lcc_engine.analysis.compare import tables as compare_tables
 from lcc_engine.analysis.conventions import conventions, fleet_conventions
 from lcc_engine.analysis.presentation import CasePresentation
-from lcc_engine.analysis.reliability.analysis import assess_ram
 from lcc_engine.analysis.reliability.charts import alternative_charts
 from lcc_engine.analysis.reliability.data import alternative_data
 from lcc_engine.analysis.reliability.record import ChainFigures, RamRecord
 from lcc_engine.analysis.reliability.tables import alternative_tables, free_period_table
 from lcc_engine.analysis.reliability.weak_points.presentation import weak_point_notes
-from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing, measured, probability
@@ -35,9 +33,7 @@ _MOST_SENTENCES = 4
 class RamPresentation(CasePresentation):
     """How reliable, available and maintainable each alternative is, and where it is weak."""
 
-    def __init__(self, record: RamRecord | Model) -> None:
-        if isinstance(record, Model):
-            record = assess_ram(record)
+    def __init__(self, record: RamRecord) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record
 

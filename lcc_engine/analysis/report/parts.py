@@ -2,9 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from lcc_engine.analysis.allocate.analysis import allocate
 from lcc_engine.analysis.allocate.presentation import AllocationPresentation
 from lcc_engine.analysis.compare.analysis import compare
 from lcc_engine.analysis.compare.presentation import ComparisonPresentation
+from lcc_engine.analysis.reliability.analysis import assess_ram
 from lcc_engine.analysis.reliability.presentation import RamPresentation
 from lcc_engine.model.compiler import Model
 
@@ -19,12 +21,12 @@ def comparison(model: Model) -> ComparisonPresentation:
 
 def reliability(model: Model) -> RamPresentation:
     """The answer of `lcc ram`."""
-    return RamPresentation(model)
+    return RamPresentation(assess_ram(model))
 
 
 def allocation(model: Model) -> AllocationPresentation:
     """The answer of `lcc allocate`."""
-    return AllocationPresentation(model)
+    return AllocationPresentation(allocate(model))
 
 
 def simulation(model: Model, runs: int | None, seed: int) -> "SimulationPresentation":

@@ -4,7 +4,6 @@ from lcc_engine.analysis.reliability.analysis import assess_ram
 from lcc_engine.analysis.reliability.presentation import RamPresentation
 from lcc_engine.analysis.reliability.record import RamRecord
 from lcc_engine.api.result import Result
-from lcc_engine.api.results.fault_tree import FaultTree as FaultTree
 from lcc_engine.model.compiler import Model
 
 
