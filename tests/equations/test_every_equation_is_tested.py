@@ -1,0 +1,158 @@
+"""Every equation and lookup has a worked example that would notice a fault in it.
+
+A fault is planted in each name and number of each equation in turn, and some example must then
+get a wrong value. A refusal does not count, since it shows only that the fault was ill-formed.
+"""
+
+from collections import defaultdict
+from itertools import chain
+
+import numpy as np
+import pytest
+
+from lcc_engine import CaseError
+from lcc_engine.model.equations.book import Equation
+from lcc_engine.model.equations.glossary import BOOKS
+from lcc_engine.model.equations.items.book import ITEM_EQUATIONS
+from tests.equations.faults import faults_of, noting_uses, planted
+from tests.equations.worked import Example, worked, worked_cases
+
+# The parts that cannot change any answer, as (book, name, place). An example must still use them.
+CANNOT_MATTER = {
+    # The size only gives the zero its years.
+    ("Items", "items.replacements", "0 * >>fleet.size<<"),
+    ("Items", "items.inspections", "0 * >>fleet.size<<"),
+    # It only gives a unit to a floor, and any floor so small does as well as another.
+    ("Items", "IN_LIVES(LENGTH)", "LENGTH * max(items.failure_rate, 1e-30 / >>UNIT_OF_LIFE<<)"),
+    ("Items", "UNIT_OF_LIFE", ""),
+    # Without standby no unit waits, and there is no changeover.
+    ("The system", "DORMANT_SHARE", ">>0<<"),
+    ("The system", "SWITCH_RELIABILITY", ">>1<<"),
+}
+# No value that can be explained uses these. test_in_history.py plants their faults.
+ONLY_IN_SIMULATION = {("Tasks", "SYSTEM_EXPOSURE")}
+
+HOW_TO_ADD = (
+    "Add an Example to a worked case in tests/equations/examples/, in the file of its subject."
+    " tests/equations/worked.py shows how."
+)
+
+
+def every_equation_and_lookup():
+    for book in BOOKS:
+        for name, equations in book.equations.items():
+            for number, equation in enumerate(equations, 1):
+                yield pytest.param(book, equation, id=f"{book.title}: {name} {number}")
+        for name, lookup in book.lookups.items():
+            if (book.title, name) not in ONLY_IN_SIMULATION:
+                yield pytest.param(book, lookup, id=f"{book.title}: {name}")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("worked")
+
+
+@pytest.fixture(scope="module")
+def users(folder):
+    """For each equation and lookup, the examples that use it, by worked case.
+
+    An example that is wrong already could not show a fault, and is left out.
+    """
+    found = defaultdict(lambda: defaultdict(list))
+    for worked_case in worked_cases():
+        for example in worked_case.examples:
+            with noting_uses() as used:
+                answer = example.answer(worked_case.load(folder))
+            if example.is_met_by(answer):
+                for original in used:
+                    found[original][worked_case].append(example)
+    return found
+
+
+def goes_wrong(worked_case, examples, folder):
+    """Whether the engine, as it now is, gives one of these examples a wrong number."""
+    try:
+        with np.errstate(all="ignore"):
+            case = worked_case.load(folder)
+            for example in examples:
+                answer = example.answer(case)
+                if np.isfinite(answer).all() and not example.is_met_by(answer):
+                    return True
+    except CaseError:
+        pass
+    return False
+
+
+def unnoticed_faults(book, original, examples_by_case, folder):
+    """The faults of an equation or a lookup with which these examples keep their values."""
+    # A short case is quick to compile.
+    cases = sorted(examples_by_case, key=lambda worked_case: len(worked_case.text))
+
+    def is_noticed(version):
+        with planted(book, original, version):
+            for worked_case in cases:
+                if goes_wrong(worked_case, examples_by_case[worked_case], folder):
+                    # A case that shows one fault of an equation is likely to show the next.
+                    cases.remove(worked_case)
+                    cases.insert(0, worked_case)
+                    return True
+        return False
+
+    return [
+        fault
+        for fault in faults_of(original)
+        if (book.title, original.name, fault.where) not in CANNOT_MATTER
+        and not any(map(is_noticed, fault.versions))
+    ]
+
+
+def described(original):
+    if isinstance(original, Equation) and original.when:
+        return f"{original.name}, when {original.when.words}"
+    return original.name
+
+
+@pytest.mark.parametrize(("book", "original"), list(every_equation_and_lookup()))
+def test_a_worked_example_notices_every_fault(book, original, users, folder):
+    if original not in users:
+        pytest.fail(
+            f"No worked example that passes uses {described(original)}.\n{HOW_TO_ADD}",
+            pytrace=False,
+        )
+    unnoticed = unnoticed_faults(book, original, users[original], folder)
+    if unnoticed:
+        lines = [
+            f"No worked example notices these faults in {described(original)}:",
+            *(f"    {fault.what}: {fault.where}" for fault in unnoticed),
+            f"{HOW_TO_ADD} In its case, the marked part must matter, and be neither 0 nor 1.",
+            "If it can never matter, give the reason in CANNOT_MATTER in this file.",
+        ]
+        pytest.fail("\n".join(lines), pytrace=False)
+
+
+def test_each_exemption_is_for_something_that_exists():
+    places = {
+        (book.title, original.name, fault.where)
+        for book in BOOKS
+        for original in [*chain(*book.equations.values()), *book.lookups.values()]
+        for fault in faults_of(original)
+    }
+    assert CANNOT_MATTER.issubset(places)
+    assert ONLY_IN_SIMULATION.issubset(place[:2] for place in places)
+
+
+def test_an_input_that_happens_to_be_one_leaves_a_fault_unnoticed(folder):
+    @worked("""
+        [mission]
+        duration = "14 h"
+        [items]
+        pump = { mtbf = "700 h", quantity = 1 }
+    """)
+    def one_pump():
+        yield Example("items.pump.mission_failures", 14 / 700)
+
+    [equation] = ITEM_EQUATIONS.equations["items.mission_failures"]
+    faults = unnoticed_faults(ITEM_EQUATIONS, equation, {one_pump: one_pump.examples}, folder)
+    assert any(fault.what == "always 1" and ">>items.quantity<<" in fault.where for fault in faults)
+    assert all(fault.what != "a wrong value" for fault in faults)
