@@ -9,10 +9,12 @@ from lcc_engine.results.presentation import Presentation
 
 
 def as_json(result: Presentation) -> str:
+    """A result as one line of strict JSON."""
     return json.dumps(result.to_dict(), allow_nan=False) + "\n"
 
 
 def as_csv(result: Presentation) -> str:
+    """A result's main table, with bare numbers and full names."""
     table = result.main_table()
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -23,6 +25,6 @@ def as_csv(result: Presentation) -> str:
 
 
 def _inert(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula."""
+    """Text that a spreadsheet will not run, even if it starts like a formula."""
     text = printable(text)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

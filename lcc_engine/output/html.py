@@ -1,4 +1,7 @@
-"""Renders any result as one page, with no script and nothing to fetch. The template escapes all text."""
+"""Renders any result as one page, with no script and nothing to fetch.
+
+The templates escape all text.
+"""
 
 import base64
 import re
@@ -11,11 +14,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from lcc_engine.errors import printable
-from lcc_engine.output.cells import abridged, readable_rows
+from lcc_engine.numerics.notation import number
+from lcc_engine.output.cells import abridged, readable_rows, row_depths
 from lcc_engine.output.charts import as_svg
 from lcc_engine.results.charts import Chart, on_one_scale
 from lcc_engine.results.presentation import Presentation, Section
-from lcc_engine.results.tables import Label, Table
+from lcc_engine.results.tables import Table
+
+# What a template is given to show.
+View = dict[str, Any]
 
 _MOST_COLUMNS = 8
 _MOST_FOLDED_CELLS = 20_000
@@ -27,17 +34,18 @@ _COMMAND_HINT = re.compile(r"; (?:--csv and )?--json gives? them all")
 
 
 def _words(text: str) -> str:
-    """An amount stays on one line with its unit."""
+    """Text in which an amount stays on one line with its unit."""
     return _BEFORE_UNIT.sub("\u00a0", printable(text))
 
 
 def _flowing(text: str) -> Markup:
-    """Escaped, and free to break after the dots and underscores of a name."""
+    """Escaped text that is free to break after the dots and underscores of a name."""
     return Markup("<wbr>").join(_WITHIN_NAME.split(_words(text)))
 
 
 @cache
 def templates() -> Environment:
+    """The templates of pages, with their filters."""
     loader = PackageLoader("lcc_engine.output")
     environment = Environment(
         loader=loader,
@@ -51,92 +59,93 @@ def templates() -> Environment:
 
 
 def style_sheet() -> str:
+    """The CSS of every page."""
     return files("lcc_engine.output").joinpath("templates/page.css").read_text("utf-8")
 
 
-def table_view(table: Table) -> dict[str, Any]:
-    """A wide table continues in further grids, so that it fits a printed page."""
-    table = abridged(table)
-    rows = readable_rows(table)
-    depths = [min(row[0].depth, 6) if isinstance(row[0], Label) else 0 for row in table.rows] + [0]
-    blocks: list[list[int]] = [[]]
-    for index, column in enumerate(table.columns[1:], 1):
-        if len(blocks[-1]) >= _MOST_COLUMNS and not column.short:
-            blocks.append([])
-        blocks[-1].append(index)
-    grids = [
-        {
-            "columns": [
-                (
-                    table.columns[index].short or table.columns[index].header,
-                    table.columns[index].style != "text",
-                )
-                for index in block
-            ],
-            "rows": [
-                (row[0], depth, [row[index] for index in block])
-                for row, depth in zip(rows, depths, strict=False)
-            ],
-        }
-        for block in blocks
-    ]
-    note = _COMMAND_HINT.sub("", table.note)
-    own = {
-        "title": table.title,
-        "first": table.columns[0].header,
-        "note": note,
-        "has_total": bool(table.total),
-    }
-    return own | {"grids": grids if rows else [], "folded": table.shown != "always"}
-
-
-def _image(chart: Chart, alternatives: list[str], for_phone: bool) -> str:
-    """As an image, a chart keeps its own identifiers and can run nothing."""
-    return f"data:image/svg+xml;base64,{base64.b64encode(as_svg(chart, alternatives, for_phone).encode()).decode()}"
-
-
-def _blocks(section: Section, alternatives: list[str], for_phone: bool) -> list[dict[str, Any]]:
-    scaled = iter(on_one_scale([each for each in section.blocks if not isinstance(each, Table)]))
-    views: list[dict[str, Any]] = []
-    for block in section.blocks:
-        title = "" if block.title == section.title else block.title
-        if not isinstance(block, Table):
-            chart = replace(next(scaled), title=title)
-            narrow = _image(chart, alternatives, True) if for_phone else ""
-            views.append(
-                {
-                    "image": _image(chart, alternatives, False),
-                    "narrow": narrow,
-                    "title": block.title,
-                }
-            )
-        elif block.shown == "always":
-            views.append({"table": table_view(replace(block, title=title))})
-        elif len(abridged(block).rows) * len(block.columns) <= _MOST_FOLDED_CELLS:
-            views.append({"table": table_view(block)})
-        else:
-            note = f"Its {len(block.rows):,} rows are too many for a page; the workbook has them."
-            views.append({"table": table_view(replace(block, rows=[], total=(), note=note))})
-    return views
-
-
-def _rendered(template: str, result: Presentation, for_phone: bool) -> str:
-    alternatives = result.alternatives
-    sections = [
-        {"section": each, "blocks": _blocks(each, alternatives, for_phone)}
-        for each in result.sections()
-    ]
-    return (
-        templates()
-        .get_template(template)
-        .render(title=result.title, sections=sections, tree=result.tree(), style=style_sheet())
-    )
-
-
 def as_page(result: Presentation) -> str:
+    """A result as a whole page, with each chart at a second size for phones."""
     return _rendered("page.html", result, for_phone=True)
 
 
 def as_fragment(result: Presentation) -> str:
-    """For a notebook."""
+    """A result as a part of a page, for a notebook."""
     return _rendered("result.html", result, for_phone=False)
+
+
+def table_view(table: Table) -> View:
+    """A table for table.html. A wide one continues in further grids, to fit a printed page."""
+    table = abridged(table)
+    return {
+        "title": table.title,
+        "first": table.columns[0].header,
+        "note": _COMMAND_HINT.sub("", table.note),
+        "has_total": bool(table.total),
+        "grids": _grids(table),
+        "folded": table.shown != "always",
+    }
+
+
+def _grids(table: Table) -> list[View]:
+    rows = list(zip(readable_rows(table), row_depths(table), strict=True))
+    if not rows:
+        return []
+    grids = []
+    for indices in _columns_by_grid(table):
+        columns = [table.columns[index] for index in indices]
+        headers = [(column.short or column.header, column.style != "text") for column in columns]
+        lines = [(row[0], depth, [row[index] for index in indices]) for row, depth in rows]
+        grids.append({"columns": headers, "rows": lines})
+    return grids
+
+
+def _columns_by_grid(table: Table) -> list[list[int]]:
+    """The columns beside the names. One with a short header stays with the one before it."""
+    grids: list[list[int]] = [[]]
+    for index, column in enumerate(table.columns[1:], 1):
+        if len(grids[-1]) >= _MOST_COLUMNS and not column.short:
+            grids.append([])
+        grids[-1].append(index)
+    return grids
+
+
+def _rendered(template: str, result: Presentation, *, for_phone: bool) -> str:
+    alternatives = result.alternatives
+    parts = [
+        {"section": section, "blocks": _blocks(section, alternatives, for_phone=for_phone)}
+        for section in result.sections()
+    ]
+    page = templates().get_template(template)
+    return page.render(title=result.title, parts=parts, tree=result.tree(), style=style_sheet())
+
+
+def _blocks(section: Section, alternatives: list[str], *, for_phone: bool) -> list[View]:
+    """A section's tables and charts, in order. None repeats the title of the section."""
+    charts = iter(on_one_scale([block for block in section.blocks if not isinstance(block, Table)]))
+    views: list[View] = []
+    for block in section.blocks:
+        title = "" if block.title == section.title else block.title
+        if isinstance(block, Table):
+            views.append({"table": table_view(_for_page(block, title))})
+            continue
+        chart = replace(next(charts), title=title)
+        wide = _image(chart, alternatives, for_phone=False)
+        narrow = _image(chart, alternatives, for_phone=True) if for_phone else ""
+        views.append({"image": wide, "narrow": narrow, "title": block.title})
+    return views
+
+
+def _for_page(table: Table, title: str) -> Table:
+    """A table as a page holds it. A folded one keeps its title, which is what opens it."""
+    if table.shown == "always":
+        return replace(table, title=title)
+    if len(abridged(table).rows) * len(table.columns) <= _MOST_FOLDED_CELLS:
+        return table
+    note = f"Its {number(len(table.rows))} rows are too many for a page; the workbook has them."
+    return replace(table, rows=[], total=(), note=note)
+
+
+def _image(chart: Chart, alternatives: list[str], *, for_phone: bool) -> str:
+    """A chart as the source of an image, in which it keeps its identifiers and can run nothing."""
+    svg = as_svg(chart, alternatives, for_phone)
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"

@@ -12,14 +12,26 @@ Numbers = Sequence[float] | Array
 
 
 class Axis(NamedTuple):
-    title: str  # with its unit
+    """One axis of a chart.
+
+    Attributes:
+        title: What it measures, with the unit.
+        kind: How it is scaled and labelled.
+        ticks: Its own marks, as on probability paper: each a value and its label.
+        reach: Values that it must include, besides those drawn.
+    """
+
+    title: str
     kind: Literal["linear", "from_zero", "log", "percent", "year"] = "linear"
-    ticks: Sequence[tuple[float, str]] = ()  # own marks, as on probability paper
-    reach: tuple[float, ...] = ()  # values to include besides those drawn
+    ticks: Sequence[tuple[float, str]] = ()
+    reach: tuple[float, ...] = ()
 
 
 class Series(NamedTuple):
-    """Series of one name share a colour and a line in the legend. A band runs from `y` up to `upper`."""
+    """Points to draw. A band runs from `y` up to `upper`.
+
+    Series of one name share a colour and a line in the legend.
+    """
 
     name: str
     x: Numbers
@@ -37,6 +49,8 @@ class Marker(NamedTuple):
 
 @dataclass(frozen=True)
 class Plot:
+    """Series against two axes. With `names_points`, each point has its name beside it."""
+
     name: str
     title: str
     x: Axis
@@ -47,6 +61,8 @@ class Plot:
 
 
 class BarSet(NamedTuple):
+    """Bars of one colour: a value for each category, and half-widths for any error bars."""
+
     name: str
     values: Numbers
     errors: Numbers = ()
@@ -54,7 +70,7 @@ class BarSet(NamedTuple):
 
 @dataclass(frozen=True)
 class Bars:
-    """Horizontal bars that start at `base`, one group for each category; upright when the categories are years."""
+    """Bars that start at `base`, in a group for each category. Only yearly ones stand upright."""
 
     name: str
     title: str
@@ -90,38 +106,48 @@ class Blocks(NamedTuple):
 
 @dataclass(frozen=True)
 class Diagram:
+    """A reliability block diagram, whose outermost blocks are in series."""
+
     name: str
     title: str
-    blocks: Blocks  # a series
+    blocks: Blocks
 
 
 Chart = Plot | Bars | Map | Diagram
 
 
 def on_one_scale(charts: Sequence[Chart]) -> list[Chart]:
-    """Yearly charts of one quantity share their scale, so that the eye can compare alternatives."""
-    reaches: dict[tuple[str, str], list[float]] = {}
-    shared: dict[int, list[float]] = {}
+    """The charts, with one scale for the yearly ones of each quantity, so that they compare.
+
+    Charts are of one quantity if their names begin alike and their axes have the same title.
+    """
+    limits: dict[tuple[str, str], list[float]] = {}
+    quantities: dict[int, tuple[str, str]] = {}
     for index, chart in enumerate(charts):
-        if isinstance(chart, Bars) and chart.layout == "yearly" and chart.sets:
-            stack = np.nan_to_num(np.array([each.values for each in chart.sets], dtype=float))
-            axis, values = (
-                chart.axis,
-                np.append(stack.clip(min=0).sum(axis=0), stack.clip(max=0).sum(axis=0)),
-            )
-        elif isinstance(chart, Plot) and chart.name.startswith("by_year.") and chart.series:
-            axis, values = (
-                chart.y,
-                np.concatenate([part for each in chart.series for part in (each.y, each.upper)]),
-            )
-        else:
-            continue
-        shared[index] = reaches.setdefault((chart.name.split(".")[0], axis.title), [])
-        shared[index] += [float(np.nanmin(values, initial=0)), float(np.nanmax(values, initial=0))]
+        if found := _yearly_heights(chart):
+            axis, heights = found
+            quantities[index] = (chart.name.split(".")[0], axis.title)
+            extremes = [float(np.nanmin(heights, initial=0)), float(np.nanmax(heights, initial=0))]
+            limits.setdefault(quantities[index], []).extend(extremes)
     scaled = list(charts)
-    for index, reach in shared.items():
-        if isinstance(chart := charts[index], Bars):
-            scaled[index] = replace(chart, axis=chart.axis._replace(reach=tuple(reach)))
+    for index, quantity in quantities.items():
+        chart = charts[index]
+        shared = tuple(limits[quantity])
+        if isinstance(chart, Bars):
+            scaled[index] = replace(chart, axis=chart.axis._replace(reach=shared))
         elif isinstance(chart, Plot):
-            scaled[index] = replace(chart, y=chart.y._replace(reach=tuple(reach)))
+            scaled[index] = replace(chart, y=chart.y._replace(reach=shared))
     return scaled
+
+
+def _yearly_heights(chart: Chart) -> tuple[Axis, Array] | None:
+    """The upright axis of a yearly chart and the heights drawn on it, or None for another chart."""
+    if isinstance(chart, Bars) and chart.layout == "yearly" and chart.sets:
+        stack = np.nan_to_num(np.array([bar_set.values for bar_set in chart.sets], dtype=float))
+        tops = stack.clip(min=0).sum(axis=0)
+        bottoms = stack.clip(max=0).sum(axis=0)
+        return chart.axis, np.append(tops, bottoms)
+    if isinstance(chart, Plot) and chart.name.startswith("by_year.") and chart.series:
+        edges = [edge for series in chart.series for edge in (series.y, series.upper)]
+        return chart.y, np.concatenate(edges)
+    return None

@@ -1,4 +1,8 @@
-"""How numbers are written, so that every sentence and table writes them alike."""
+"""How numbers are written, so that every sentence and table writes them alike.
+
+`number` gives significant digits. The styles here add what a kind of figure needs beyond that, such
+as fixed decimals that line up in a column.
+"""
 
 import math
 from typing import Literal, NamedTuple
@@ -20,6 +24,14 @@ Style = Literal[
     "index",
 ]
 
+# Beyond this, a float no longer holds every whole unit.
+_LARGEST_AMOUNT_IN_FULL = 1e15
+_LARGEST_AMOUNT_WITH_CENTS = 1000
+# At one decimal, a smaller share reads as 0.0 %, and one as close to certain as 100.0 %.
+_SMALLEST_VISIBLE_SHARE = 0.0005
+_NEARLY_CERTAIN = 0.9995
+_LARGEST_SHARE_IN_FULL = 1e6
+
 
 class Figure(NamedTuple):
     """A cell whose style differs from that of its column."""
@@ -36,46 +48,59 @@ class Written(NamedTuple):
 
 
 def money(value: float, scale: float | None = None) -> str:
-    """Whole units, unless the largest amount nearby (`scale`) is small enough for cents to matter."""
+    """An amount in whole units, or with cents where they matter.
+
+    Args:
+        value: The amount.
+        scale: The largest amount nearby, which settles the decimals for all of them.
+    """
     largest = abs(value if scale is None else scale)
-    if abs(value) >= 1e15 or 0 < largest < 1:
+    if abs(value) >= _LARGEST_AMOUNT_IN_FULL or 0 < largest < 1:
         return number(value, 4)
-    decimals = 2 if 0 < largest < 1000 else 0
-    return f"{round(value, decimals) + 0.0:,.{decimals}f}"
+    decimals = 2 if 0 < largest < _LARGEST_AMOUNT_WITH_CENTS else 0
+    return f"{_rounded(value, decimals):,.{decimals}f}"
 
 
 def percent(share: float) -> str:
-    """One decimal, or more where that would hide a small share."""
-    if 0 < abs(share) < 0.0005 or abs(share) > 1e6:
+    """A percentage with one decimal, or more where that would hide a small share."""
+    if 0 < abs(share) < _SMALLEST_VISIBLE_SHARE or abs(share) > _LARGEST_SHARE_IN_FULL:
         return f"{number(share * 100, 2)} %"
+    # Adding zero turns a negative zero into a plain one.
     return f"{share * 100 + 0.0:,.1f} %"
 
 
 def change(share: float) -> str:
-    return f"{'+' if share > 0 else ''}{percent(share)}"
+    """A percentage with its sign."""
+    if share > 0:
+        return f"+{percent(share)}"
+    return percent(share)
 
 
 def chance(share: float) -> str:
     """A share of draws, which never reads as certain unless it is."""
-    return (
-        f"{100 * share:.{min(6, 1 - math.floor(math.log10(100 - 100 * share)))}f} %"
-        if 0.9995 <= share < 1
-        else percent(share)
-    )
+    if not _NEARLY_CERTAIN <= share < 1:
+        return percent(share)
+    shortfall = 100 - 100 * share
+    decimals = min(6, 1 - math.floor(math.log10(shortfall)))
+    return f"{100 * share:.{decimals}f} %"
 
 
 def probability(value: float) -> str:
-    """Enough digits to show what is missing from one."""
+    """A probability, with enough decimals for three digits of what it lacks from one."""
     if not 0.9 < value < 1:
         return number(value)
-    return f"{value:.{min(15, max(6, 2 - math.floor(math.log10(1 - value))))}f}"
+    needed = 2 - math.floor(math.log10(1 - value))
+    decimals = min(15, max(6, needed))
+    return f"{value:.{decimals}f}"
 
 
 def measured(value: float, unit: str) -> str:
+    """A value with its unit. One without a unit is written as a probability is."""
     return f"{number(value)} {unit}" if unit else probability(value)
 
 
 def styled(value: float, style: Style, scale: float | None = None) -> str:
+    """A number in the style of its column. `scale` is as for `money`."""
     match style:
         case "money":
             return money(value, scale)
@@ -88,7 +113,7 @@ def styled(value: float, style: Style, scale: float | None = None) -> str:
         case "chance":
             return chance(value)
         case "index":
-            return f"{round(value, 3) + 0.0:.3f}"
+            return f"{_rounded(value, 3):.3f}"
         case "probability":
             return f"{value:.6f}" if 0.1 <= value <= 0.9 else probability(value)
         case "year":
@@ -100,10 +125,27 @@ def styled(value: float, style: Style, scale: float | None = None) -> str:
     return number(value)
 
 
+def with_unit(header: str, unit: str) -> str:
+    """A header with its unit, if it has one: "Age (h)"."""
+    return f"{header} ({unit})" if unit else header
+
+
 def count(amount: int, thing: str) -> str:
-    return f"{amount:,} {thing}{'' if amount == 1 else 's'}"
+    """So many of a thing: "1 part", "1,200 parts"."""
+    if amount == 1:
+        return f"{amount} {thing}"
+    return f"{amount:,} {thing}s"
 
 
 def listing(words: list[str], most: int = 6) -> str:
-    shown = words if len(words) <= most else [*words[: most - 1], f"{len(words) - most + 1:,} more"]
-    return " and ".join(part for part in (", ".join(shown[:-1]), *shown[-1:]) if part)
+    """Words as a list in a sentence, of at most so many entries: "a, b and 7 more"."""
+    if len(words) > most:
+        named = most - 1
+        words = [*words[:named], f"{len(words) - named:,} more"]
+    all_but_last = ", ".join(words[:-1])
+    return " and ".join(part for part in (all_but_last, *words[-1:]) if part)
+
+
+def _rounded(value: float, decimals: int) -> float:
+    """A rounded value that is never a negative zero."""
+    return round(value, decimals) + 0.0

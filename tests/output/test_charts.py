@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lcc_engine
-from lcc_engine.output.axes import position
-from lcc_engine.output.charts import as_svg, colours, specification
+from lcc_engine.output.drawing.axes import position
+from lcc_engine.output.charts import as_svg, specification
+from lcc_engine.output.drawing.style import colours
 from lcc_engine.results.charts import (
     Axis,
     Bars,

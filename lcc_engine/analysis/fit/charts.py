@@ -4,9 +4,10 @@ import numpy as np
 from scipy import special
 
 from lcc_engine.analysis.fit.record import Candidate, FitRecord
-from lcc_engine.analysis.fit.wording import share_text, with_unit
+from lcc_engine.analysis.fit.wording import share_text
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.results.charts import Axis, Plot, Series
+from lcc_engine.results.formats import with_unit
 
 # The shares failed that probability paper marks.
 _TAIL_MARKS = (1e-6, 1e-5, 1e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05)

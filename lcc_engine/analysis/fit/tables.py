@@ -3,10 +3,11 @@
 import math
 
 from lcc_engine.analysis.fit.record import Candidate, FitRecord
-from lcc_engine.analysis.fit.wording import DIGITS, parameter_unit, share_text, with_unit
+from lcc_engine.analysis.fit.wording import DIGITS, parameter_unit, share_text
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.notation import number
 from lcc_engine.ram.fitting.ranks import Ranks
+from lcc_engine.results.formats import with_unit
 from lcc_engine.results.tables import Cell, Column, Shown, Table
 
 _MOST_ROWS = 12

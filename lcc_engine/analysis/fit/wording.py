@@ -16,11 +16,6 @@ def share_text(share: float) -> str:
     return f"{number(100 * share)} %"
 
 
-def with_unit(header: str, unit: str) -> str:
-    """A header with its unit, if it has one: "Age (h)"."""
-    return f"{header} ({unit})" if unit else header
-
-
 def parameter_unit(name: str, unit: str) -> str:
     """The unit of a parameter. All are times, apart from a shape."""
     return "" if name == "shape" else unit

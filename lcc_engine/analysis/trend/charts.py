@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lcc_engine.analysis.trend.lengths import with_unit
 from lcc_engine.analysis.trend.record import IndexHistory, Pareto, TrendRecord
 from lcc_engine.analysis.trend.tables import MOST_SUBSYSTEMS
 from lcc_engine.results.charts import Axis, Bars, BarSet, Chart, Plot, Series
+from lcc_engine.results.formats import with_unit
 
 # The half-width of a 95 % interval, in standard errors.
 _HALF_WIDTH = 1.959964

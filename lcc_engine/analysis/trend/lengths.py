@@ -86,11 +86,6 @@ def length_text(value: float, unit: str, digits: int = 4) -> str:
     return f"{amount} {unit}".strip()
 
 
-def with_unit(header: str, unit: str) -> str:
-    """A header with its unit, if it has one: "Time (h)"."""
-    return f"{header} ({unit})" if unit else header
-
-
 def _quantity(option: str, given: object) -> Quantity:
     """An option's number, its unit, and how the number was read if it has two readings."""
     if isinstance(given, str):

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lcc_engine.analysis.trend.lengths import with_unit
 from lcc_engine.analysis.trend.record import (
     RESPONSE_STEP,
     Dispatch,
@@ -16,7 +15,7 @@ from lcc_engine.analysis.trend.record import (
     verdict_of,
 )
 from lcc_engine.numerics.notation import number
-from lcc_engine.results.formats import Figure
+from lcc_engine.results.formats import Figure, with_unit
 from lcc_engine.results.tables import Cell, Column, Table
 
 MOST_SUBSYSTEMS = 15

@@ -8,7 +8,7 @@ from lcc_engine.formula.nodes import Node
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.graph.slots import shown_unit
 from lcc_engine.numerics.tolerances import TOLERANCE
-from lcc_engine.output.charts import ALTERNATIVE_COLOURS
+from lcc_engine.output.drawing.style import ALTERNATIVE_COLOURS
 from lcc_engine.output.workbook.alternative_sheet import FIRST_YEAR, AlternativeSheet
 from lcc_engine.output.workbook.book import Sheet
 from lcc_engine.output.workbook.scores import ScoreSheet
