@@ -14,6 +14,8 @@ from lcc_engine.numerics.tolerances import close, snap
 
 # What a few unit conversions can leave in the last digits of a float.
 _ROUNDING_ERROR = 2e-15
+# A smaller number is a year of the study, and not of the calendar.
+FIRST_CALENDAR_YEAR = 1000
 
 
 def add(*terms: Array) -> Array:
@@ -199,7 +201,7 @@ def year_numbers(*, years: int) -> Array:
 
 def study_year(values: Array, *, first_year: int) -> Array:
     """Calendar years as years of the study; small numbers are that already."""
-    return np.where(values >= 1000, values - first_year + 1, values)
+    return np.where(values >= FIRST_CALENDAR_YEAR, values - first_year + 1, values)
 
 
 Operation = Callable[..., Array]

@@ -23,7 +23,7 @@ from lcc_engine.case.bids.sheet import (
 )
 from lcc_engine.errors import printable, refuse
 from lcc_engine.output.files import check_target, write_whole
-from lcc_engine.output.workbook.book import Book, Sheet
+from lcc_engine.output.workbook.book import LINE_HEIGHT, Book, Sheet
 from lcc_engine.results.tables import Table
 
 # The sheet of entries. Rows and columns count from 0, and widths are in characters.
@@ -45,7 +45,6 @@ _INSTRUCTIONS = (
 _METHOD_WIDTHS = (34, 84, 36)
 _METHOD_LINE = 150  # characters that safely fit across them
 
-_LINE_HEIGHT = 15  # points
 _LONGEST_CELL = 2_000  # characters that the tallest row can show
 _LONGEST_PROMPT = 250  # Excel allows 255
 _LONGEST_FILE_STEM = 50
@@ -138,7 +137,7 @@ def _paragraph(sheet: Sheet, row: int, last_column: int, text: str, line_length:
     """Write text across some columns. A merged cell does not grow, so its height is set."""
     sheet.grid.merge_range(row, 0, row, last_column, "", sheet.book.format("wrapped"))
     sheet.text(row, 0, text, "wrapped")
-    sheet.grid.set_row(row, _LINE_HEIGHT * math.ceil(len(text) / line_length))
+    sheet.grid.set_row(row, LINE_HEIGHT * math.ceil(len(text) / line_length))
 
 
 def _protect(sheet: Sheet) -> None:

@@ -1,14 +1,27 @@
 """Where a value of the graph lies in a workbook, and how a formula refers to it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from lcc_engine.output.workbook.book import Sheet
 from lcc_engine.output.workbook.text import ZERO, Text, scaled
 
+# The first and the last of some rows or years.
+Stretch = tuple[int, int]
+
 
 @dataclass(frozen=True)
 class Cells:
-    """Rows run down and years across. A cell shows the value in its own unit; `scale` turns that into base units."""
+    """A block of cells, with rows down and years across. One row or one year stands for all.
+
+    Attributes:
+        sheet: The sheet that it lies on.
+        row: The row of its top left cell.
+        column: The column of that cell.
+        rows: Its height.
+        years: Its width.
+        scale: The base units in one of the unit that the cells show.
+        zeros: Each row and year in which the value is zero whatever the inputs.
+    """
 
     sheet: Sheet
     row: int
@@ -16,20 +29,35 @@ class Cells:
     rows: int
     years: int
     scale: float
-    zeros: frozenset[tuple[int, int]] = field(
-        default=frozenset()
-    )  # where the value is zero whatever the inputs
-
-    def _address(self, row: int, year: int, seen_from: Sheet | None) -> str:
-        lock = "" if self.years > 1 else "c" if self.rows > 1 else "cr"
-        return self.sheet.address(
-            self.row + row * (self.rows > 1), self.column + year * (self.years > 1), seen_from, lock
-        )
+    zeros: frozenset[tuple[int, int]] = frozenset()
 
     def at(self, row: int, year: int, seen_from: Sheet | None) -> Text:
-        if (row * (self.rows > 1), year * (self.years > 1)) in self.zeros:
+        """The formula for the value in one row and year, in base units."""
+        offset = self._offset(row, year)
+        if offset in self.zeros:
             return ZERO
-        return scaled(Text(self._address(row, year, seen_from)), self.scale)
+        return scaled(Text(self._address(offset, seen_from)), self.scale)
 
-    def span(self, rows: tuple[int, int], years: tuple[int, int], seen_from: Sheet | None) -> str:
-        return f"{self._address(rows[0], years[0], seen_from)}:{self._address(rows[1], years[1], self.sheet)}"
+    def span(self, rows: Stretch, years: Stretch, seen_from: Sheet | None) -> str:
+        """The address of a range of the cells, which are in their own unit."""
+        first = self._address(self._offset(rows[0], years[0]), seen_from)
+        last = self._address(self._offset(rows[1], years[1]), self.sheet)
+        return f"{first}:{last}"
+
+    def _offset(self, row: int, year: int) -> tuple[int, int]:
+        if self.rows <= 1:
+            row = 0
+        if self.years <= 1:
+            year = 0
+        return row, year
+
+    def _address(self, offset: tuple[int, int], seen_from: Sheet | None) -> str:
+        """An address that is locked where the value does not vary, so a formula can be copied."""
+        if self.years > 1:
+            lock = ""
+        elif self.rows > 1:
+            lock = "c"
+        else:
+            lock = "cr"
+        down, across = offset
+        return self.sheet.address(self.row + down, self.column + across, seen_from, lock)

@@ -4,10 +4,10 @@ from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.report.presentation import ReportPresentation
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.output.workbook.alternative_sheet import AlternativeSheet
 from lcc_engine.output.workbook.book import Book, Sheet
 from lcc_engine.output.workbook.inputs import Inputs
-from lcc_engine.output.workbook.summary import Figures, SummarySheet
+from lcc_engine.output.workbook.sheets.alternative import AlternativeSheet
+from lcc_engine.output.workbook.sheets.summary import Figures, SummarySheet
 from lcc_engine.output.workbook.tables import write_prose
 
 

@@ -1,7 +1,8 @@
-"""The numbers that a case states, each once however many alternatives share it, in the order of the files."""
+"""The numbers that a case states, each once however many alternatives share it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,28 @@ from lcc_engine.model.fleet.tables.table import MOST_SEPARATE_ROWS
 from lcc_engine.model.graph.graph import Definition
 from lcc_engine.model.graph.scope import Literal
 from lcc_engine.model.graph.values import is_formula
+from lcc_engine.output.workbook.text import CONVERSION_ERROR
+
+# The order of the sources.
+_CASE_FILES, _TABLES, _OVERRIDES = range(3)
 
 
 @dataclass(eq=False)
 class Statement:
-    """One number, a series by year, or a column of a long table."""
+    """One number, a series by year, or a column of a long table.
+
+    Attributes:
+        name: What the workbook calls it.
+        unit: Its unit, as typed.
+        place: Where it is stated.
+        owner: The named value that it belongs to.
+        is_yearly: Whether it is a series.
+        table: The long table that it is a column of, if any.
+        values: Its numbers as typed, by position: the year, the row of the table, or else 0.
+        users: The names of the alternatives that have it, in order.
+        positions: For each constant of a graph, the positions of the numbers that it holds.
+        shapes_the_model: Whether it sets years or structure, which no formula can follow.
+    """
 
     name: str
     unit: str
@@ -25,105 +43,157 @@ class Statement:
     owner: Definition
     is_yearly: bool
     table: TableSource | None
-    values: dict[int, float] = field(
-        default_factory=dict
-    )  # as typed, by year or by row of the table
+    values: dict[int, float] = field(default_factory=dict)
     users: dict[str, None] = field(default_factory=dict)
-    positions: dict[Node, list[int]] = field(
-        default_factory=dict
-    )  # the values that each constant of a graph holds
+    positions: dict[Node, list[int]] = field(default_factory=dict)
     shapes_the_model: bool = False
 
 
+class _Constant(NamedTuple):
+    """A node of one alternative's graph that holds stated numbers."""
+
+    alternative: Alternative
+    node: Node
+    literal: Literal
+    owner: Definition
+
+    @property
+    def place(self) -> Place:
+        return self.literal.entry.place
+
+
 def statements(alternatives: Sequence[Alternative]) -> list[Statement]:
-    found = [(one, *each) for one in alternatives for each in _literals(one)]
-    in_blocks = {literal.entry.place.source for _, node, literal, _ in found if node.rows}
-    shaping = set(in_order(node for one in alternatives for node in one.scope.fixed))
-    known: dict[object, list[Statement]] = {}
-    for alternative, node, literal, owner in found:
-        place, unit, table = literal.entry.place, _unit(alternative, literal, owner), None
-        source, name, key = place.source, _name(place, owner), place
-        if (
-            isinstance(source, TableSource)
-            and source.by_row
-            and (source in in_blocks or len(source.indices) > MOST_SEPARATE_ROWS)
-        ):
-            table, name = source, f"{place.keys[-3]}.{place.keys[-1]}"
-            key = Place(source, (name, unit))
-            positions = [
-                source.indices[row]
-                for row in (node.rows.names if node.rows else [str(place.keys[-2])])
-            ]
-        else:
-            positions = _stated_years(alternative, literal) if node.yearly else [0]
-        numbers = (
-            node.options["value"].ravel()[positions if node.yearly else slice(None)] / literal.scale
-        )
-        # Fifteen digits drop the error of converting to base units and back.
-        values = dict(
-            zip(positions, (float(f"{each:.15g}") for each in numbers.tolist()), strict=True)
-        )
-        rivals = known.setdefault(key, [])
-        if not (statement := next((each for each in rivals if _agrees(each, unit, values)), None)):
-            rivals.append(statement := Statement(name, unit, place, owner, node.yearly, table))
-        statement.values |= values
-        statement.users[alternative.name] = None
-        statement.positions[node] = positions
-        statement.shapes_the_model |= node in shaping
-    every = [each for rivals in known.values() for each in rivals]
-    sources = list(dict.fromkeys(each.place.source for each in every))
-    return sorted(every, key=lambda each: _order(each, sources))
+    """All that the alternatives state, in the order of the files."""
+    constants = [constant for alternative in alternatives for constant in _constants(alternative)]
+    read_by_column = {constant.place.source for constant in constants if constant.node.rows}
+    fixed = [node for alternative in alternatives for node in alternative.scope.fixed]
+    shaping = set(in_order(fixed))
+    by_place: dict[Place, list[Statement]] = {}
+    for constant in constants:
+        table = _long_table(constant.place.source, read_by_column)
+        positions = _positions(constant, table)
+        statement = _shared(_statement(constant, table, positions), by_place)
+        statement.users[constant.alternative.name] = None
+        statement.positions[constant.node] = positions
+        statement.shapes_the_model |= constant.node in shaping
+    found = [statement for readings in by_place.values() for statement in readings]
+    sources = list(dict.fromkeys(statement.place.source for statement in found))
+    return sorted(found, key=lambda statement: _order(statement, sources))
 
 
-def _literals(alternative: Alternative) -> Iterator[tuple[Node, Literal, Definition]]:
-    """A name is defined after those that it uses, so a literal belongs to the first definition that reaches it."""
+def _constants(alternative: Alternative) -> Iterator[_Constant]:
+    """An alternative's stated constants.
+
+    A name is defined after those that it uses, so a constant belongs to the first that reaches it.
+    """
     seen: set[Node] = set()
     for definition in alternative.graph.definitions.values():
-        own = in_order([definition.node], seen)
-        seen.update(own)
-        # Without an entry, it is a default.
-        for node in own if definition.entry else ():
+        own_nodes = in_order([definition.node], seen)
+        seen.update(own_nodes)
+        if not definition.entry:
+            # It is a default, or one of the engine's own values.
+            continue
+        for node in own_nodes:
             if literal := alternative.scope.literals.get(node):
-                yield node, literal, definition
+                yield _Constant(alternative, node, literal, definition)
+
+
+def _long_table(source: Source, read_by_column: set[Source]) -> TableSource | None:
+    """The source, if it is a table that gets a sheet of its own."""
+    if not (isinstance(source, TableSource) and source.by_row):
+        return None
+    if source in read_by_column or len(source.indices) > MOST_SEPARATE_ROWS:
+        return source
+    return None
+
+
+def _positions(constant: _Constant, table: TableSource | None) -> list[int]:
+    """The rows of its table or the years that a constant states."""
+    node = constant.node
+    if table:
+        rows = node.rows.names if node.rows else [str(constant.place.keys[-2])]
+        return [table.indices[row] for row in rows]
+    if not node.yearly:
+        return [0]
+    entry = constant.literal.entry
+    years: list[int] = []
+    for key, piece in entry.table.items() or enumerate(entry.elements, 1):
+        if not is_formula(piece):
+            years += constant.alternative.timeline.year_list(key)
+    return sorted(years)
+
+
+def _statement(constant: _Constant, table: TableSource | None, positions: list[int]) -> Statement:
+    """What one constant states."""
+    node = constant.node
+    place = constant.place
+    numbers = node.options["value"].ravel()
+    if node.yearly:
+        numbers = numbers[positions]
+    # Fifteen digits drop the error of converting to base units and back.
+    typed = [float(f"{number:.15g}") for number in (numbers / constant.literal.scale).tolist()]
+    values = dict(zip(positions, typed, strict=True))
+    name = f"{place.keys[-3]}.{place.keys[-1]}" if table else _name(place, constant.owner)
+    return Statement(name, _unit(constant), place, constant.owner, node.yearly, table, values)
+
+
+def _shared(statement: Statement, by_place: dict[Place, list[Statement]]) -> Statement:
+    """The known statement that takes this one in, or else this one, which is then known."""
+    place = statement.place
+    if statement.table:
+        # The cells of a column count as one place.
+        place = Place(statement.table, (statement.name, statement.unit))
+    readings = by_place.setdefault(place, [])
+    for known in readings:
+        if _agree(known, statement):
+            known.values |= statement.values
+            return known
+    readings.append(statement)
+    return statement
+
+
+def _agree(one: Statement, other: Statement) -> bool:
+    """Whether two readings of one place are the same wherever both have a number.
+
+    A shorter study holds the start of the same series. Another length of year can change it.
+    """
+    shared = one.values.keys() & other.values.keys()
+    ours = [one.values[position] for position in shared]
+    theirs = [other.values[position] for position in shared]
+    return one.unit == other.unit and np.allclose(ours, theirs, rtol=CONVERSION_ERROR, atol=0)
 
 
 def _name(place: Place, owner: Definition) -> str:
-    """A series that is partly formulas or foreign money has a literal for each of its pieces."""
-    last = place.keys[-1] if place.keys else ""
-    if (
-        owner.stated
-        and owner.stated.yearly
-        and (isinstance(last, int) or place.keys[-2:-1] == ("by_year",))
-    ):
-        return f"{owner.name}, year {last + 1 if isinstance(last, int) else last}"
+    """The owner's name, with the years if this is only a piece of its series.
+
+    A series that is partly formulas or foreign money has a constant for each piece.
+    """
+    if not (owner.stated and owner.stated.yearly and place.keys):
+        return owner.name
+    last_key = place.keys[-1]
+    if isinstance(last_key, int):
+        return f"{owner.name}, year {last_key + 1}"
+    if place.keys[-2:-1] == ("by_year",):
+        return f"{owner.name}, year {last_key}"
     return owner.name
 
 
-def _unit(alternative: Alternative, literal: Literal, owner: Definition) -> str:
-    is_bare_cost = not literal.unit and owner.slot and owner.slot.kind == "amount"
-    return str(alternative.units.money) if is_bare_cost else literal.unit
+def _unit(constant: _Constant) -> str:
+    """The unit as typed. A cost without one is in the study's currency."""
+    slot = constant.owner.slot
+    if not constant.literal.unit and slot and slot.kind == "amount":
+        return str(constant.alternative.units.money)
+    return constant.literal.unit
 
 
-def _stated_years(alternative: Alternative, literal: Literal) -> list[int]:
-    entry, timeline = literal.entry, alternative.timeline
-    pieces = entry.table.items() or enumerate(entry.elements, 1)
-    return sorted(
-        year for key, piece in pieces if not is_formula(piece) for year in timeline.year_list(key)
-    )
-
-
-def _agrees(statement: Statement, unit: str, values: dict[int, float]) -> bool:
-    """A shorter study holds the start of the same series. Another length of year can make it a different one."""
-    shared = statement.values.keys() & values.keys()
-    ours, theirs = ([each[position] for position in shared] for each in (statement.values, values))
-    return unit == statement.unit and np.allclose(ours, theirs, rtol=1e-13, atol=0)
-
-
-def _order(statement: Statement, sources: list[Source]) -> tuple[int, ...]:
+def _order(statement: Statement, sources: list[Source]) -> tuple[int, int, int, int]:
+    """A key to sort by: the kind of source, the source, the line and the column."""
     source, keys = statement.place
     if isinstance(source, TableSource):
-        column = list(source.columns).index(str(keys[source.depth + source.by_row]))
-        return 1, sources.index(source), 0 if statement.table else statement.place.line or 0, column
-    location = source.location(keys)
-    within = (location.line, location.value_column) if location else (0, 0)
-    return 0 if source.file else 2, sources.index(source), *within
+        line = 0 if statement.table else statement.place.line
+        header = keys[source.depth + 1] if source.by_row else keys[source.depth]
+        return _TABLES, sources.index(source), line or 0, list(source.columns).index(str(header))
+    kind = _CASE_FILES if source.file else _OVERRIDES
+    if location := source.location(keys):
+        return kind, sources.index(source), location.line, location.value_column
+    return kind, sources.index(source), 0, 0

@@ -9,9 +9,10 @@ from lcc_engine.model.compiler import Model
 from lcc_engine.model.graph.slots import shown_unit
 from lcc_engine.numerics.tolerances import TOLERANCE
 from lcc_engine.output.drawing.style import ALTERNATIVE_COLOURS
-from lcc_engine.output.workbook.alternative_sheet import FIRST_YEAR, AlternativeSheet
 from lcc_engine.output.workbook.book import Sheet
-from lcc_engine.output.workbook.scores import ScoreSheet
+from lcc_engine.output.workbook.sheets.alternative import YEARS_ROW, AlternativeSheet
+from lcc_engine.output.workbook.sheets.scores import ScoreSheet
+from lcc_engine.output.workbook.sheets.workings import FIRST_YEAR
 from lcc_engine.output.workbook.text import PRODUCT, literal, scaled
 from lcc_engine.output.workbook.translation import Translation
 
@@ -23,8 +24,6 @@ _TITLE_ROW, _STALE_ROW, _PREFERRED_ROW, _NOTE_ROW, _HEADER_ROW, _FIRST_ROW = ran
 _NAME, _RANK, _VALUE, _ANNUAL, _TOTAL, _SAVINGS, _FEASIBLE, _MERIT = range(8)
 _NAME_WIDTH = 44
 _FIGURE_WIDTH = 17
-# The row of an alternative's own sheet that holds the years.
-_YEARS_ROW = 2
 
 # From this many alternatives on, the headers scroll with the rest.
 _LONG_RANKING = 12
@@ -60,7 +59,7 @@ class SummarySheet:
         self._translations = translations
         self._standing = rule.point_standing()
         self._count = len(sheets)
-        self._money_format = sheets[0].money
+        self._money_format = sheets[0].money_format
         self._cost_column = _ANNUAL if rule.by_annual_cost else _VALUE
         self._requirements = [
             {condition.text: (condition.met, '"met";;"MISSED"') for condition in one.requirements}
@@ -217,7 +216,7 @@ class SummarySheet:
     def _write_note(self) -> None:
         """The conventions. They come last, when it is known whether any value is fixed."""
         note = f"Money is in {self._model.currency}. Ranked by {self._rule.words}."
-        if self._rule.method == "ahp" or any(sheet.fixed for sheet in self._sheets):
+        if self._rule.method == "ahp" or any(sheet.fixed_notes() for sheet in self._sheets):
             note += " Some values are fixed: see About."
         self._sheet.text(_NOTE_ROW, 0, note, "note")
 
@@ -271,7 +270,7 @@ class SummarySheet:
             last_year = FIRST_YEAR + own.years
             series = {
                 "name": [self._sheet.name, _FIRST_ROW + index, _NAME],
-                "categories": [name, _YEARS_ROW, FIRST_YEAR, _YEARS_ROW, last_year],
+                "categories": [name, YEARS_ROW, FIRST_YEAR, YEARS_ROW, last_year],
                 "values": [name, own.cumulative_row, FIRST_YEAR, own.cumulative_row, last_year],
                 "line": {"color": colours[index], "width": 2},
             }

@@ -1,0 +1,1 @@
+"""The sheets of a live workbook that hold formulas."""
