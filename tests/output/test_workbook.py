@@ -144,6 +144,26 @@ def test_a_step_too_large_to_lay_out_is_marked_as_fixed(load, tmp_path):
     ]
 
 
+@pytest.mark.parametrize("parts", [3, 60])
+def test_the_measures_take_no_step_that_is_empty_or_only_copies_another(load, tmp_path, parts):
+    rows = [f"P{index},{1000 + index},2" for index in range(parts)]
+    (tmp_path / "parts.csv").write_text("\n".join(["Name,MTBF (h),MTTR (h)", *rows]))
+    case = load("""
+        tables.items = "parts.csv"
+        fleet = { size = 3, usage_rate = "2000 h/year" }
+        costs.repairs = "=sum(items.failures) * 10 EUR"
+    """)
+    book = book_of(case)
+    in_year_1 = {row[0]: row[5] for row in book["base"].values if row[0]}
+    assert "system.corrective_downtime" in in_year_1
+    steps = [name for name in in_year_1 if re.match(r"system\..*(downtime|availability), s", name)]
+    assert [name for name in steps if re.fullmatch(r"0|=F\d+", str(in_year_1[name]))] == []
+    if parts == 60:
+        _, *first_part = (cell.value for cell in book["base items"][2])
+        assert first_part
+        assert all("'parts'!" in str(formula) for formula in first_part)
+
+
 def test_a_named_number_in_a_formula_has_one_cell(load):
     sheet = book_of(load('inputs.fee = "=77 EUR"\ncosts = { a = "=fee", b = "=2 * fee" }'))["base"]
     assert [

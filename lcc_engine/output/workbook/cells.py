@@ -38,6 +38,10 @@ class Cells:
             return ZERO
         return scaled(Text(self._address(offset, seen_from)), self.scale)
 
+    def is_zero_in(self, year: int) -> bool:
+        """Whether every row is zero in a year, whatever the inputs."""
+        return all(self._offset(row, year) in self.zeros for row in range(self.rows))
+
     def span(self, rows: Stretch, years: Stretch, seen_from: Sheet | None) -> str:
         """The address of a range of the cells, which are in their own unit."""
         first = self._address(self._offset(rows[0], years[0]), seen_from)

@@ -68,6 +68,8 @@ class Factoring:
 
     def _sum(self, factor: Node, rows: Rows) -> Node:
         """The sum of a factor over all the rows."""
+        if factor is self._one:
+            return constant(len(rows.names), self._plain)
         total = apply(operations.sum_rows, self._plain, factor.but(rows=rows), rows=len(rows.names))
         total.rows = None
         return total

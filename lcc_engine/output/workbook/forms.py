@@ -8,7 +8,7 @@ from lcc_engine.formula.nodes import Node
 from lcc_engine.numerics.tolerances import TOLERANCE
 from lcc_engine.output.workbook.book import Sheet
 from lcc_engine.output.workbook.cells import Cells, Stretch
-from lcc_engine.output.workbook.text import ONE, Text, literal, scaled, times
+from lcc_engine.output.workbook.text import ONE, ZERO, Text, literal, scaled, times
 
 # Gives a value's formula in base units, for a row and a year, as it is written on some sheet.
 Writer = Callable[[int, int, Sheet | None], Text]
@@ -104,6 +104,8 @@ class Argument:
         cells = self.value.cells
         if cells is None or (count == 1 and not years):
             return times(self.here, literal(count)) if function == "SUM" else self.here
+        if rows and not years and cells.is_zero_in(self.year):
+            return ZERO
         stretch = (0, cells.rows - 1) if rows else (self.row, self.row)
         span = cells.span(stretch, years or (self.year, self.year), self.sheet)
         scale = cells.scale

@@ -220,9 +220,18 @@ class Translation:
             value = self._values[argument]
             if value.cells or _is_empty(argument):
                 continue
+            if node.operation is operations.sum_rows and self._is_zero(argument):
+                continue
             is_range = index in form.ranged and _spans_cells(argument, node)
             if is_range or (is_crowded and value.length > _LONGEST_REPEATED):
                 self._values[argument] = self._placed(argument, value)
+
+    def _is_zero(self, node: Node) -> bool:
+        """Whether a column is zero whatever the inputs, as is a delay that no item states."""
+        writer = self._values[node].writer
+        rows = range(len(node.rows.names) if node.rows else 1)
+        years = range(self._years + 1 if node.yearly else 1)
+        return all(writer(row, year, None) == ZERO for row in rows for year in years)
 
     def _placed(self, node: Node, value: Value) -> Value:
         if value.length > _LONGEST_FORMULA:

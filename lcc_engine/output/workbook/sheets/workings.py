@@ -79,7 +79,9 @@ class Workings:
         self._long_sheets: dict[tuple[str, ...], Sheet] = {}
         self._columns_used: Counter[Sheet] = Counter()
         self._steps_named: Counter[Definition | None] = Counter()
-        self._written: dict[tuple[Sheet, _Formulas], Cells] = {}
+        self._steps: dict[tuple[Sheet, _Formulas], Cells] = {}
+        # Each block that has been written, by the formula that refers to its last cell.
+        self._blocks: dict[tuple[Sheet, Text], Cells] = {}
 
     @property
     def always_shown(self) -> list[Node]:
@@ -97,17 +99,15 @@ class Workings:
         values = self._shown_values(node)
         rows, years = values.shape
         sheet = self._sheet_for(node)
-        formulas = tuple(
-            tuple(writer(row, year, sheet) for year in range(years)) for row in range(rows)
-        )
-        # The system's measures repeat the same steps.
+        formulas = _formulas(writer, rows, years, sheet)
         is_step = node not in self._named and not self.wants(node)
-        if is_step and (sheet, formulas) in self._written:
-            return self._written[sheet, formulas]
+        if is_step and (held := self._holding(sheet, formulas)):
+            return held
         room = self._room(node, self._name(node, owner), values, is_fixed=False)
         cells = _write_formulas(room, formulas, values, self._number_format(node, values))
         if is_step:
-            self._written[sheet, formulas] = cells
+            self._steps[sheet, formulas] = cells
+        self._blocks[sheet, cells.at(rows - 1, years - 1, sheet)] = cells
         return cells
 
     def write_fixed(self, node: Node, owner: Definition | None, ignored: list[str]) -> Cells:
@@ -121,6 +121,15 @@ class Workings:
                 cells.sheet.number(row, column, value, "fixed", num_format=number_format)
         self.fixed.append(FixedValue(name, ignored))
         return cells
+
+    def _holding(self, sheet: Sheet, formulas: _Formulas) -> Cells | None:
+        """The cells that already have these formulas, or that the formulas would only copy."""
+        if (sheet, formulas) in self._steps:
+            return self._steps[sheet, formulas]
+        block = self._blocks.get((sheet, formulas[-1][-1]))
+        if block and formulas == _formulas(block.at, block.rows, block.years, sheet):
+            return block
+        return None
 
     def _unit(self, node: Node) -> Unit:
         """The unit to show a node in. A ratio without a name is a plain number."""
@@ -223,6 +232,10 @@ def _row_labels(node: Node, name: str, rows: int) -> list[str]:
     if rows == 1:
         return [name]
     return [f"{name}: {number}" for number in range(1, rows + 1)]
+
+
+def _formulas(writer: Writer, rows: int, years: int, sheet: Sheet) -> _Formulas:
+    return tuple(tuple(writer(row, year, sheet) for year in range(years)) for row in range(rows))
 
 
 def _write_formulas(cells: Cells, formulas: _Formulas, values: Array, number_format: str) -> Cells:
