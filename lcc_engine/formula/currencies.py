@@ -3,11 +3,21 @@
 import re
 
 SIGNS = {
-    "$": "USD", "US$": "USD", "A$": "AUD", "C$": "CAD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR",
-    "euro": "EUR", "euros": "EUR", "dollar": "USD", "dollars": "USD",
-}  # fmt: skip
+    "$": "USD",
+    "US$": "USD",
+    "A$": "AUD",
+    "C$": "CAD",
+    "€": "EUR",
+    "£": "GBP",
+    "¥": "JPY",
+    "₹": "INR",
+    "euro": "EUR",
+    "euros": "EUR",
+    "dollar": "USD",
+    "dollars": "USD",
+}
 
-# A shared sign means the study's own currency when that currency uses it.
+# The currencies that share the signs of another. There, such a sign means the study's own.
 _SHARED_SIGNS = {
     "USD": {"AUD", "CAD", "NZD", "SGD", "HKD", "MXN", "ARS", "CLP", "COP", "TWD"},
     "JPY": {"CNY"},
@@ -15,6 +25,7 @@ _SHARED_SIGNS = {
 
 
 def is_code(word: str) -> bool:
+    """Whether a word has the form of a currency code: three capitals."""
     return re.fullmatch("[A-Z]{3}", word) is not None
 
 
@@ -27,9 +38,8 @@ def currency_code(word: str) -> str | None:
 
 def signs_for(currency: str | None) -> dict[str, str]:
     """What each sign means in a study kept in `currency`."""
-    return {
-        sign: currency
-        if currency in _SHARED_SIGNS.get(code, ()) and sign != "US$" and currency
-        else code
-        for sign, code in SIGNS.items()
-    }
+    meanings = dict(SIGNS)
+    for sign, code in SIGNS.items():
+        if currency and currency in _SHARED_SIGNS.get(code, ()) and sign != "US$":
+            meanings[sign] = currency
+    return meanings

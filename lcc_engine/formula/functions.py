@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from typing import Protocol
 
 from lcc_engine.economics import learning_average_lots, learning_lots
@@ -12,7 +12,7 @@ from lcc_engine.formula.nodes import Node, Trait, across_years, apply
 from lcc_engine.formula.operations import Operation
 from lcc_engine.formula.units import Unit
 
-_MANY = 2000
+_MANY = 2000  # the most arguments of a function that takes any number
 
 
 class Timeline(Protocol):
@@ -22,12 +22,26 @@ class Timeline(Protocol):
     def service_years(self) -> Node:
         """One in years 1 to N, and zero in year 0."""
 
-    def as_study_year(self, node: Node) -> Node: ...
-    def present_value(self, node: Node) -> Node: ...
+    def as_study_year(self, node: Node) -> Node:
+        """A year as a year of the study, whether it is one already or a calendar year."""
+
+    def present_value(self, node: Node) -> Node:
+        """The present value of a series in constant money."""
 
 
 @dataclass(frozen=True)
 class Function:
+    """A function that formulas can call.
+
+    Attributes:
+        build: Gives its node, from the timeline and the nodes of its arguments.
+        usage: How a call is written, for the manual and for messages.
+        meaning: What it gives, for the manual.
+        fewest: The fewest arguments that it takes.
+        most: The most arguments that it takes.
+        over_years: Whether it reads its argument as a series, across the years.
+    """
+
     build: Callable[..., Node]
     usage: str = ""
     meaning: str = ""
@@ -37,6 +51,7 @@ class Function:
 
 
 def plain(node: Node, user: str, span: Span | None = None) -> Node:
+    """The node, which is refused if it has a dimension. `user` is what needs it plain."""
     if node.unit.dimension:
         unit = node.unit.describe()
         raise Refusal(
@@ -49,26 +64,30 @@ def plain(node: Node, user: str, span: Span | None = None) -> Node:
 
 
 def matching(nodes: Sequence[Node], verb: str, spans: Sequence[Span] | None = None) -> Unit:
-    """The unit that the nodes share."""
+    """The unit that the nodes share. They are refused if their dimensions differ.
+
+    Args:
+        nodes: The values that must match.
+        verb: What the formula does with them, such as "adds", for the message.
+        spans: Where each is in the formula, if the message is to point at one.
+    """
     unit = nodes[0].unit
     for index, node in enumerate(nodes):
         if not unit.matches(node.unit):
-            span, other = spans[index] if spans else None, node.unit.describe()
-            raise Refusal(
-                f"{verb} {unit.describe()} and {other}",
-                _reconcile(unit, node.unit),
-                span,
-                other if span else "",
-            )
+            other = node.unit.describe()
+            cause = f"{verb} {unit.describe()} and {other}"
+            remedy = _remedy_for_mismatch(unit, node.unit)
+            if spans:
+                raise Refusal(cause, remedy, spans[index], other)
+            raise Refusal(cause, remedy)
         unit = unit.shared_with(node.unit)
     return unit
 
 
-def _reconcile(one: Unit, other: Unit) -> str:
+def _remedy_for_mismatch(one: Unit, other: Unit) -> str:
     if not (one.dimension and other.dimension):
-        return (
-            f"Give the plain number a unit, such as {(one if one.dimension else other).describe()}."
-        )
+        wanted = one if one.dimension else other
+        return f"Give the plain number a unit, such as {wanted.describe()}."
     for rate, amount in ((one, other), (other, one)):
         if (rate * one.system.year).matches(amount) and rate.clock == "calendar":
             return f"Multiply the {rate.describe()} by 1 year to get the amount of a year."
@@ -76,7 +95,7 @@ def _reconcile(one: Unit, other: Unit) -> str:
 
 
 def counted(timeline: Timeline, node: Node) -> Node:
-    """The value as a series that is zero in year 0, unless it has something to say about that year."""
+    """The value as a series that is zero in year 0, unless it can hold something in that year."""
     if node.traits & Trait.YEAR_ZERO:
         return node
     return apply(operations.within, node.unit, node, timeline.service_years)
@@ -92,10 +111,14 @@ def _extreme(operation: Operation, _: Timeline, *nodes: Node) -> Node:
 
 
 def _connect(operation: Operation, _: Timeline, *nodes: Node) -> Node:
-    conditions = [plain(node, "a condition") for node in nodes]
-    return reduce(
-        lambda left, right: apply(operation, left.unit.system.plain, left, right), conditions
-    )
+    result, *others = [plain(node, "a condition") for node in nodes]
+    for other in others:
+        result = apply(operation, result.unit.system.plain, result, other)
+    return result
+
+
+def _absolute(_: Timeline, node: Node) -> Node:
+    return apply(operations.absolute, node.unit, node)
 
 
 def _of_plain(operation: Operation, name: str, _: Timeline, node: Node) -> Node:
@@ -119,12 +142,12 @@ def _lookup(timeline: Timeline, key: Node, *steps: Node) -> Node:
         raise Refusal(
             "gives lookup a threshold without a value", f"Write {FUNCTIONS['lookup'].usage}."
         )
+    arguments = list(steps)
     matching([key, *steps[::2]], "compares")
     if key.operation is operations.year_numbers:
-        steps = tuple(
-            step if index % 2 else timeline.as_study_year(step) for index, step in enumerate(steps)
-        )
-    return apply(operations.lookup, matching(steps[1::2], "chooses between"), key, *steps)
+        arguments[::2] = [timeline.as_study_year(threshold) for threshold in steps[::2]]
+    unit = matching(steps[1::2], "chooses between")
+    return apply(operations.lookup, unit, key, *arguments)
 
 
 def _sum(_: Timeline, node: Node) -> Node:
@@ -143,12 +166,16 @@ def _total(timeline: Timeline, node: Node) -> Node:
 
 
 def _peak(_: Timeline, node: Node) -> Node:
-    return across_years(
-        operations.peak, node.unit, node, first_year=0 if node.traits & Trait.YEAR_ZERO else 1
-    )
+    first_year = 0 if node.traits & Trait.YEAR_ZERO else 1
+    return across_years(operations.peak, node.unit, node, first_year=first_year)
+
+
+def _present_value(timeline: Timeline, node: Node) -> Node:
+    return timeline.present_value(node)
 
 
 def _along_years(operation: Operation, timeline: Timeline, node: Node) -> Node:
+    """A series in which each year depends on other years of the argument."""
     result = apply(operation, node.unit, counted(timeline, node))
     result.traits &= ~Trait.GAPS
     if operation is operations.following:
@@ -160,6 +187,7 @@ def _learning(
     operation: Operation, timeline: Timeline, lots: Node, first_cost: Node, slope: Node
 ) -> Node:
     unit = first_cost.unit * lots.unit
+    # The lots may have a unit, but only one that the cost is per.
     if not unit.free and lots.unit.dimension and not unit.matches(unit.system.money):
         plain(lots, "the quantity of a learning curve")
     return apply(
@@ -172,24 +200,34 @@ def _learning(
 
 
 FUNCTIONS: dict[str, Function] = {
-    "if": Function(_choose, "if(condition, a, b)", "`a` where the condition holds, else `b`", 3, 3),
+    "if": Function(
+        _choose, "if(condition, a, b)", "`a` where the condition holds, else `b`", fewest=3, most=3
+    ),
     "and": Function(
-        partial(_connect, operations.both), "and(a, b, ...)", "The same as `a and b`", 2, _MANY
+        partial(_connect, operations.both),
+        "and(a, b, ...)",
+        "The same as `a and b`",
+        fewest=2,
+        most=_MANY,
     ),
     "or": Function(
-        partial(_connect, operations.either), "or(a, b, ...)", "The same as `a or b`", 2, _MANY
+        partial(_connect, operations.either),
+        "or(a, b, ...)",
+        "The same as `a or b`",
+        fewest=2,
+        most=_MANY,
     ),
     "min": Function(
-        partial(_extreme, operations.smallest), "min(a, b, ...)", "The smallest", 2, _MANY
+        partial(_extreme, operations.smallest),
+        "min(a, b, ...)",
+        "The smallest",
+        fewest=2,
+        most=_MANY,
     ),
     "max": Function(
-        partial(_extreme, operations.largest), "max(a, b, ...)", "The largest", 2, _MANY
+        partial(_extreme, operations.largest), "max(a, b, ...)", "The largest", fewest=2, most=_MANY
     ),
-    "abs": Function(
-        lambda _, node: apply(operations.absolute, node.unit, node),
-        "abs(x)",
-        "The size, without the sign",
-    ),
+    "abs": Function(_absolute, "abs(x)", "The size, without the sign"),
     "sqrt": Function(_square_root, "sqrt(x)", "The square root"),
     "exp": Function(
         partial(_of_plain, operations.exponential, "exp"), "exp(x)", "e to the power `x`"
@@ -207,9 +245,10 @@ FUNCTIONS: dict[str, Function] = {
     "lookup": Function(
         _lookup,
         "lookup(x, from1, value1, from2, value2, ...)",
-        "The value beside the last of the rising thresholds that `x` has reached; undefined below the first",
-        3,
-        _MANY,
+        "The value beside the last of the rising thresholds that `x` has reached; "
+        "undefined below the first",
+        fewest=3,
+        most=_MANY,
     ),
     "sum": Function(_sum, "sum(x)", "The sum across items or tasks"),
     "total": Function(_total, "total(x)", "The sum across years", over_years=True),
@@ -232,24 +271,19 @@ FUNCTIONS: dict[str, Function] = {
         "The value of the year after; zero in the last year",
         over_years=True,
     ),
-    "pv": Function(
-        lambda timeline, node: timeline.present_value(node),
-        "pv(x)",
-        "The present value of constant money",
-        over_years=True,
-    ),
+    "pv": Function(_present_value, "pv(x)", "The present value of constant money", over_years=True),
     "learning": Function(
         partial(_learning, learning_lots),
         "learning(quantity, first_unit_cost, slope)",
         "The cost of each year's lot, when each doubling cuts the unit cost to `slope` (Crawford)",
-        3,
-        3,
+        fewest=3,
+        most=3,
     ),
     "learning_average": Function(
         partial(_learning, learning_average_lots),
         "learning_average(quantity, first_unit_cost, slope)",
         "The same, when each doubling cuts the cumulative average cost (Wright)",
-        3,
-        3,
+        fewest=3,
+        most=3,
     ),
 }

@@ -10,7 +10,9 @@ _WORD = re.compile(r"\w+")
 
 
 def unquote(part: str) -> str:
-    return part[1:-1] if len(part) > 2 and part[0] == part[-1] and part[0] in "'\"`" else part
+    """One part of a name, without its quotes if it has any."""
+    is_quoted = len(part) > 2 and part[0] == part[-1] and part[0] in "'\"`"
+    return part[1:-1] if is_quoted else part
 
 
 def split_name(text: str) -> Path:
@@ -27,10 +29,12 @@ def join_name(path: Path) -> str:
 
 def formula_name(path: Path) -> str:
     """The name as a formula must spell it."""
-    return ".".join(
-        part if _WORD.fullmatch(part) and (index or not part[0].isdigit()) else _quote(part)
-        for index, part in enumerate(path)
-    )
+    parts = []
+    for index, part in enumerate(path):
+        # A name that began with a digit would be read as a number.
+        is_plain = _WORD.fullmatch(part) and (index > 0 or not part[0].isdigit())
+        parts.append(part if is_plain else _quote(part))
+    return ".".join(parts)
 
 
 def _quote(part: str) -> str:

@@ -12,6 +12,8 @@ import numpy as np
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.numerics.tolerances import close, snap
 
+Operation = Callable[..., Array]
+
 # What a few unit conversions can leave in the last digits of a float.
 _ROUNDING_ERROR = 2e-15
 # A smaller number is a year of the study, and not of the calendar.
@@ -19,11 +21,15 @@ FIRST_CALENDAR_YEAR = 1000
 
 
 def add(*terms: Array) -> Array:
+    """The sum of any number of terms."""
+    if not terms:
+        return np.zeros((1, 1, 1))
     # Smallest first, so that what does not vary is summed before it is spread over the draws.
-    return reduce(np.add, sorted(terms, key=np.size)) if terms else np.zeros((1, 1, 1))
+    return reduce(np.add, sorted(terms, key=np.size))
 
 
 def subtract(left: Array, right: Array) -> Array:
+    """The difference, which is exactly zero where only rounding separates the two."""
     # No relative tolerance reaches a boundary at zero, so ceil(1 - 0.7 - 0.3) would be 1.
     difference = left - right
     return np.where(np.abs(difference) < _ROUNDING_ERROR * np.abs(right), 0.0, difference)
@@ -34,7 +40,10 @@ def multiply(left: Array, right: Array) -> Array:
 
 
 def divide(left: Array, right: Array) -> Array:
-    return left / (right if right.all() else np.where(right == 0, np.nan, right))
+    """The quotient, undefined where the divisor is zero."""
+    if not right.all():
+        right = np.where(right == 0, np.nan, right)
+    return left / right
 
 
 def power(base: Array, exponent: Array) -> Array:
@@ -46,10 +55,12 @@ def negate(values: Array) -> Array:
 
 
 def same(values: Array) -> Array:
+    """The values unchanged, for a node that only describes them anew."""
     return values
 
 
 def _defined(result: Array | Mask, *operands: Array) -> Array:
+    """A result as numbers, undefined wherever an operand is not finite."""
     values = result.astype(float, copy=False)
     for operand in operands:
         if not np.isfinite(operand).all():
@@ -58,10 +69,12 @@ def _defined(result: Array | Mask, *operands: Array) -> Array:
 
 
 def less(left: Array, right: Array) -> Array:
+    """One where `left` is smaller by more than the tolerance, and else zero."""
     return _defined((left < right) & ~close(left, right), left, right)
 
 
 def at_most(left: Array, right: Array) -> Array:
+    """One where `left` is smaller, or equal within the tolerance, and else zero."""
     return _defined((left < right) | close(left, right), left, right)
 
 
@@ -74,6 +87,7 @@ def at_least(left: Array, right: Array) -> Array:
 
 
 def equal(left: Array, right: Array) -> Array:
+    """One where the two are equal within the tolerance, and else zero."""
     return _defined(close(left, right), left, right)
 
 
@@ -82,18 +96,22 @@ def unequal(left: Array, right: Array) -> Array:
 
 
 def choose(condition: Array, if_true: Array, if_false: Array) -> Array:
+    """One of two values. The other may be undefined without harm."""
     return _defined(np.where(condition != 0, if_true, if_false), condition)
 
 
 def both(left: Array, right: Array) -> Array:
+    """Logical and. Where `left` is false, `right` may be undefined."""
     return choose(left, _defined(right != 0, right), np.zeros((1, 1, 1)))
 
 
 def either(left: Array, right: Array) -> Array:
+    """Logical or. Where `left` is true, `right` may be undefined."""
     return choose(left, np.ones((1, 1, 1)), _defined(right != 0, right))
 
 
 def opposite(values: Array) -> Array:
+    """Logical not."""
     return _defined(values == 0, values)
 
 
@@ -118,19 +136,23 @@ def exponential(values: Array) -> Array:
 
 
 def logarithm(values: Array) -> Array:
+    """The natural logarithm, undefined at zero and below."""
     return np.log(np.where(values > 0, values, np.nan))
 
 
 def round_half_away(values: Array) -> Array:
+    """The nearest whole number, with halves away from zero. It is never a negative zero."""
     halves = snap(2 * np.abs(values)) / 2
     return np.copysign(np.floor(halves + 0.5), values) + 0.0
 
 
 def round_up(values: Array) -> Array:
+    """The next whole number up, unless a value is whole within the tolerance."""
     return np.ceil(snap(values)) + 0.0
 
 
 def round_down(values: Array) -> Array:
+    """The next whole number down, unless a value is whole within the tolerance."""
     return np.floor(snap(values))
 
 
@@ -139,25 +161,30 @@ def lookup(key: Array, *steps: Array) -> Array:
     result = np.full((1, 1, 1), np.nan)
     for threshold, value in zip(steps[::2], steps[1::2], strict=True):
         result = choose(at_least(key, threshold), value, result)
+    # Thresholds that do not rise leave it undefined.
     for lower, upper in zip(steps[::2], steps[2::2], strict=False):
         result = choose(less(lower, upper), result, np.full((1, 1, 1), np.nan))
     return result
 
 
 def sum_rows(values: Array, *, rows: int) -> Array:
-    return (
-        values * rows
-        if values.shape[1] == 1 and rows
-        else values[:, :rows].sum(axis=1, keepdims=True)
-    )
+    """The sum over a table of so many rows. A single row stands for all of them."""
+    if values.shape[1] == 1 and rows:
+        return values * rows
+    return np.asarray(values[:, :rows].sum(axis=1, keepdims=True))
 
 
 def gather_rows(*parts: Array, positions: tuple[tuple[int, ...], ...]) -> Array:
     """One column from parts that each fill some of its rows."""
-    draws, years = (max((part.shape[axis] for part in parts), default=1) for axis in (0, 2))
+    draws = max((part.shape[0] for part in parts), default=1)
+    years = max((part.shape[2] for part in parts), default=1)
     column = np.empty((draws, sum(map(len, positions)), years))
     for part, rows in zip(parts, positions, strict=True):
-        column[:, slice(rows[0], rows[0] + 1) if len(rows) == 1 else list(rows)] = part
+        if len(rows) == 1:
+            # A slice is much faster than a list of one.
+            column[:, rows[0] : rows[0] + 1] = part
+        else:
+            column[:, list(rows)] = part
     return column
 
 
@@ -176,32 +203,37 @@ def weighted_total(values: Array, weights: Array) -> Array:
 
 
 def total(values: Array) -> Array:
+    """The sum across years."""
     return np.asarray(values.sum(axis=2, keepdims=True))
 
 
 def peak(values: Array, *, first_year: int) -> Array:
-    return values if values.shape[2] == 1 else values[..., first_year:].max(axis=2, keepdims=True)
+    """The largest value from `first_year` on."""
+    if values.shape[2] == 1:
+        return values
+    return np.asarray(values[..., first_year:].max(axis=2, keepdims=True))
 
 
 def cumulative(values: Array) -> Array:
+    """The sum up to each year."""
     return np.cumsum(values, axis=2)
 
 
 def previous(values: Array) -> Array:
+    """The value of the year before, and zero in year 0."""
     return np.concatenate([np.zeros_like(values[..., :1]), values[..., :-1]], axis=2)
 
 
 def following(values: Array) -> Array:
+    """The value of the year after, and zero in the last year."""
     return np.concatenate([values[..., 1:], np.zeros_like(values[..., :1])], axis=2)
 
 
 def year_numbers(*, years: int) -> Array:
+    """The series 0, 1, 2 and so on, up to `years`."""
     return np.arange(years + 1.0)[None, None]
 
 
 def study_year(values: Array, *, first_year: int) -> Array:
     """Calendar years as years of the study; small numbers are that already."""
     return np.where(values >= FIRST_CALENDAR_YEAR, values - first_year + 1, values)
-
-
-Operation = Callable[..., Array]

@@ -26,6 +26,8 @@ _TOKEN = re.compile(
 _NAME_PART = re.compile(rf"\w+|{QUOTED}")
 _GROUPED_DIGITS = re.compile(r"(?<![\w.])[0-9]{1,3}(?:,[0-9]{3})+(?![0-9])")
 _SPELLINGS = {"=": "==", "<>": "!=", "**": "^", "×": "*", "−": "-", "≤": "<=", "≥": ">="}
+
+# An operator of higher precedence binds more tightly.
 _NOT = 3
 _COMPARE = 4
 SIGN_PRECEDENCE = 7
@@ -43,7 +45,7 @@ PRECEDENCE = {
 
 
 class _Token(NamedTuple):
-    kind: str
+    kind: str  # the name of a group of `_TOKEN`, or "end"
     text: str
     span: Span
 
@@ -59,37 +61,47 @@ def parse(text: str) -> Expression:
 
 
 def _tokens(text: str) -> list[_Token]:
+    """The tokens of a formula in their usual spellings, and then one that marks the end."""
     tokens = []
     position = text.index("=") + 1 if text.lstrip().startswith("=") else 0
     while position < len(text):
         match = _TOKEN.match(text, position)
         if match is None:
-            remedy = (
-                "Separate arguments with commas."
-                if text[position] == ";"
-                else "Remove it, or close its bracket or quote."
-            )
-            raise Refusal(
-                f"has a character that does not belong: {text[position]}",
-                remedy,
-                (position, position + 1),
-            )
-        kind, word = match.lastgroup or "", match[0]
-        if kind == "number" and (grouped := _GROUPED_DIGITS.match(text, position)):
-            raise Refusal(
-                f"has {grouped[0]}, which could be one number or several",
-                "Write numbers in a formula without thousands marks, and put a space after each comma.",
-                grouped.span(),
-            )
+            raise _stray_character(text[position], position)
+        kind = match.lastgroup or ""
+        word = match[0]
+        if kind == "number":
+            _check_ungrouped(text, position)
         if kind == "name" and word.lower() in ("and", "or", "not"):
-            kind, word = "operator", word.lower()
+            kind = "operator"
+            word = word.lower()
         if kind != "space":
             tokens.append(_Token(kind, _SPELLINGS.get(word, word), match.span()))
         position = match.end()
     return [*tokens, _Token("end", "", (len(text), len(text) + 1))]
 
 
+def _stray_character(character: str, position: int) -> Refusal:
+    remedy = "Remove it, or close its bracket or quote."
+    if character == ";":
+        remedy = "Separate arguments with commas."
+    cause = f"has a character that does not belong: {character}"
+    return Refusal(cause, remedy, (position, position + 1))
+
+
+def _check_ungrouped(text: str, position: int) -> None:
+    """Refuse a number such as 1,200, since a comma also separates arguments."""
+    if grouped := _GROUPED_DIGITS.match(text, position):
+        raise Refusal(
+            f"has {grouped[0]}, which could be one number or several",
+            "Write numbers in a formula without thousands marks, and put a space after each comma.",
+            grouped.span(),
+        )
+
+
 class _Parser:
+    """Reads one formula. Each method reads the part that it is named for, from the next token."""
+
     def __init__(self, text: str) -> None:
         self.tokens = _tokens(text)
         self.position = 0
@@ -100,8 +112,10 @@ class _Parser:
         return self.tokens[self.position]
 
     def take(self) -> _Token:
+        """The next token, which is then passed. The end is never passed."""
         token = self.next
-        self.position += token.kind != "end"
+        if token.kind != "end":
+            self.position += 1
         return token
 
     def formula(self) -> Expression:
@@ -111,28 +125,39 @@ class _Parser:
         return expression
 
     def expression(self, floor: int) -> Expression:
+        """An expression, as far as its operators have a precedence above `floor`."""
         self.depth += 1
         if self.depth > DEEPEST_FORMULA:
             raise Refusal(
                 f"nests over {DEEPEST_FORMULA} deep", "Split it into named inputs.", self.next.span
             )
         left = self.operand()
-        while (level := PRECEDENCE.get(self.next.text, 0)) > floor:
-            operators, operands = list[str](), [left]
-            while PRECEDENCE.get(self.next.text) == level:
-                if level == _COMPARE and operators:
-                    raise Refusal(
-                        "chains two comparisons",
-                        "Join them with and: a < b and b < c.",
-                        self.next.span,
-                    )
-                operators.append(self.take().text)
-                operands.append(self.expression(SIGN_PRECEDENCE if level == _POWER else level))
-            left = Chain((left.span[0], operands[-1].span[1]), tuple(operators), tuple(operands))
+        while self.precedence() > floor:
+            left = self.chain(left)
         self.depth -= 1
         return left
 
+    def precedence(self) -> int:
+        """The precedence of the next token, or zero if it is no operator between two operands."""
+        return PRECEDENCE.get(self.next.text, 0)
+
+    def chain(self, first: Expression) -> Chain:
+        """The operators of one precedence that follow an operand, with their operands."""
+        level = self.precedence()
+        # An exponent takes in any further power, so 2^3^2 is 2^(3^2).
+        floor = SIGN_PRECEDENCE if level == _POWER else level
+        operators: list[str] = []
+        operands = [first]
+        while self.precedence() == level:
+            if level == _COMPARE and operators:
+                remedy = "Join them with and: a < b and b < c."
+                raise Refusal("chains two comparisons", remedy, self.next.span)
+            operators.append(self.take().text)
+            operands.append(self.expression(floor))
+        return Chain((first.span[0], operands[-1].span[1]), tuple(operators), tuple(operands))
+
     def operand(self) -> Expression:
+        """A number, a name, a call, an operand with a sign, or an expression in brackets."""
         token = self.next
         if token.kind == "number" or (token.kind == "sign" and token.text != "%"):
             return self.number()
@@ -154,6 +179,7 @@ class _Parser:
         raise self.unexpected("a number or a name")
 
     def number(self) -> Number:
+        """A number, with a currency sign before it or a unit after it if it has one."""
         start = self.next.span[0]
         unit = self.take().text if self.next.kind == "sign" else ""
         if self.next.kind != "number":
@@ -177,6 +203,7 @@ class _Parser:
         return Number((start, last.span[1]), value, unit)
 
     def call(self, name: _Token) -> Call:
+        """The brackets and arguments that follow a function's name."""
         self.take()
         arguments = [] if self.next.text == ")" else [self.expression(0)]
         while self.next.text == ",":
@@ -185,11 +212,13 @@ class _Parser:
         return Call((name.span[0], self.close()), name.text.lower(), tuple(arguments))
 
     def close(self) -> int:
+        """Pass a closing bracket, and give the position after it."""
         if self.next.text != ")":
             raise self.unexpected("a closing bracket")
         return self.take().span[1]
 
     def unexpected(self, wanted: str) -> Refusal:
+        """The refusal of the next token, in a place where something else is wanted."""
         token = self.next
         if token.kind == "end":
             return Refusal(

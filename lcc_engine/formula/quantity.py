@@ -1,4 +1,4 @@
-"""Split what a person typed, such as "$1.2M/year" or "0,18 EUR/kWh", into a number and a unit."""
+"""Splits what a person typed, such as "$1.2M/year" or "0,18 EUR/kWh", into a number and a unit."""
 
 import math
 import re
@@ -26,7 +26,24 @@ class QuantityError(ValueError):
         return self.cause
 
 
-_LONGEST = 200
+class _Parts(NamedTuple):
+    """A quantity cut up: "-$1.2M/year" is negative, with "$", "1.2" and then "M/year"."""
+
+    is_negative: bool
+    currency: str
+    number: re.Match[str]
+    rest: str
+
+
+class _Magnitude(NamedTuple):
+    """The power of ten that a word such as "million" gives, and the text after that word."""
+
+    power: int
+    rest: str
+    reading: str | None = None
+
+
+_LONGEST = 200  # characters
 _EXAMPLE = 'Write a number and then its unit, such as "2000 h" or "15 EUR/h".'
 _FORMULA = 'Write the result, or a formula that starts with "=", such as "=2 * 3 h".'
 
@@ -39,18 +56,19 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-
 
 # Real codes rather than any three capitals: "5 kVAR" and "90 m AGL" are not money.
 _CODES = """
-    AED AFN ALL AMD ANG AOA ARS AUD AWG AZN BAM BBD BDT BGN BHD BIF BMD BND BOB BRL BSD BTN BWP BYN BZD CAD
-    CDF CHF CLP CNY COP CRC CUP CVE CZK DJF DKK DOP DZD EGP ERN ETB EUR FJD FKP GBP GEL GHS GIP GMD GNF GTQ
-    GYD HKD HNL HRK HTG HUF IDR ILS INR IQD IRR ISK JMD JOD JPY KES KGS KHR KMF KPW KRW KWD KYD KZT LAK LBP
-    LKR LRD LSL LYD MAD MDL MGA MKD MMK MNT MOP MRU MUR MVR MWK MXN MYR MZN NAD NGN NIO NOK NPR NZD OMR PAB
-    PEN PGK PHP PKR PLN PYG QAR RMB RON RSD RUB RWF SAR SBD SCR SDG SEK SGD SHP SLE SOS SRD SSP STN SYP SZL
-    THB TJS TMT TND TOP TRY TTD TWD TZS UAH UGX USD UYU UZS VES VND VUV WST XAF XCD XCG XDR XOF XPF YER ZAR
-    ZMW ZWG
+    AED AFN ALL AMD ANG AOA ARS AUD AWG AZN BAM BBD BDT BGN BHD BIF BMD BND BOB BRL BSD BTN BWP
+    BYN BZD CAD CDF CHF CLP CNY COP CRC CUP CVE CZK DJF DKK DOP DZD EGP ERN ETB EUR FJD FKP GBP
+    GEL GHS GIP GMD GNF GTQ GYD HKD HNL HRK HTG HUF IDR ILS INR IQD IRR ISK JMD JOD JPY KES KGS
+    KHR KMF KPW KRW KWD KYD KZT LAK LBP LKR LRD LSL LYD MAD MDL MGA MKD MMK MNT MOP MRU MUR MVR
+    MWK MXN MYR MZN NAD NGN NIO NOK NPR NZD OMR PAB PEN PGK PHP PKR PLN PYG QAR RMB RON RSD RUB
+    RWF SAR SBD SCR SDG SEK SGD SHP SLE SOS SRD SSP STN SYP SZL THB TJS TMT TND TOP TRY TTD TWD
+    TZS UAH UGX USD UYU UZS VES VND VUV WST XAF XCD XCG XDR XOF XPF YER ZAR ZMW ZWG
 """
 _LETTER = r"[^\W\d_]"
 _MONEY = (
     r"(?:(?:US|AU|CA|NZ|HK|MX|NT|[ACRS])?\$|[€£¥₹₩₽₺₪₫₦₱₴฿]"
-    rf"|(?:{'|'.join(_CODES.split())}|(?i:usd|eur|gbp|chf|jpy|cny|inr|aud|cad|euros?|dollars?))(?!{_LETTER}))"
+    rf"|(?:{'|'.join(_CODES.split())}"
+    rf"|(?i:usd|eur|gbp|chf|jpy|cny|inr|aud|cad|euros?|dollars?))(?!{_LETTER}))"
 )
 _CURRENCY = re.compile(rf"(?<!{_LETTER}){_MONEY}")
 _CODES_OF_SIGN = {
@@ -82,11 +100,14 @@ _MAGNITUDE = re.compile(
     rf"(?=$|[\s/]|{_MONEY})"
 )
 
-# Three decimals could be a group of thousands, so they take the long way.
+# The usual case, which is read at once. Three decimals could be a group of thousands, so they take
+# the long way.
 _PLAIN = re.compile(
     r"([0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,15}))?)(?: (%|/?[A-Za-z]+|[A-Za-z]+/[A-Za-z]+))?"
 )
+# A sign or an accountant's bracket, which may stand before or after a leading currency.
 _START = re.compile(rf"([-+(]?) *(?:({_MONEY}) *([-+(]?) *)?")
+# Digits with any marks; the ",-" of a round price or a last point; and an exponent in any spelling.
 _NUMBER = re.compile(
     r"(?P<digits>[.,]?[0-9]+(?:[ _'.,][0-9]+)*)"
     r"(?:(?P<no_cents>[.,])--?(?![0-9])|(?P<point>\.)(?!\.))?"
@@ -94,6 +115,7 @@ _NUMBER = re.compile(
     r"| *[×xX*·⋅] *10(?:(?:\^|\*\*)(?:[-+]?[0-9]+|\([-+]?[0-9]+\))|[⁺⁻]?[⁰¹²³⁴-⁹]+))?"
 )
 _POWER = re.compile(r"([-+]?[0-9]+)\)?$")
+# In 1,200 and 1.200 the mark could be for decimals or for thousands.
 _EITHER_MARK = re.compile(r"([1-9][0-9]{0,2})([.,])([0-9]{3})")
 _DECIMALS = r"(?:(?P<mark>[.,])(?P<decimals>[0-9]*))?"
 _UNGROUPED = re.compile(rf"(?P<whole>[0-9]*)(?P<group>){_DECIMALS}")
@@ -106,6 +128,7 @@ _PERCENT = re.compile(r"[%‰]|(?:per ?cent|pct)\b", re.IGNORECASE)
 _DIVISOR = (
     r"\s*(?:\(\s*)?[0-9]+(?:[.,'_][0-9]+| [0-9]{3})*(?:(?:[eE]|\^|\*\*)[-+]?[0-9]+|[⁰¹²³⁴-⁹]+)?"
 )
+# The digits that can be part of a unit. Any others after the number are a second number.
 _NUMBER_IN_UNIT = re.compile(
     rf"\b(?i:per){_DIVISOR}"  # per 1e6 h
     rf"|/{_DIVISOR}(?=\s*(?:{_LETTER}|{_MONEY}))"  # L/100 km
@@ -119,6 +142,8 @@ _RANGE = re.compile(rf"(?:-|\.\.|…|~|±|\+/?-|\bto\b|\bor\b)\s*(?:{_MONEY}\s*)
 _ARITHMETIC = re.compile(rf"^[-+*×÷·⋅^]|(?:[+*×÷·⋅^/]|\b[xX])[\s(]*(?:{_MONEY}\s*)?\.?[0-9]")
 _FRACTION = re.compile(r"[/⁄]\s*(\.?[0-9].*)")
 _PER = re.compile(r"(?:/|\bper\b)[\s(0-9.,e]*$")
+# No unit begins with one of these.
+_STRAY = tuple("-+*×÷·⋅^±~…=<>.,;:_')!&|\\")
 
 
 def read_quantity(text: str) -> Quantity:
@@ -133,36 +158,44 @@ def read_quantity(text: str) -> Quantity:
         return Quantity(float(plain[1]), plain[2] or "", None)
 
     text = text.translate(_TYPOGRAPHY).strip()
-    negative, currency, number, rest = _split(text)
-    power, rest, magnitude_reading = _take_magnitude(text, rest, currency)
-    _check_one_number(text, number[0], rest)
-    unit = _join_unit(text, currency, rest)
+    parts = _split(text)
+    magnitude = _only_magnitude(text, parts)
+    _check_one_number(text, parts.number[0], magnitude.rest)
+    unit = _join_unit(text, parts.currency, magnitude.rest)
+    value, mark_reading = _read_size(text, parts, magnitude)
+    if parts.is_negative and value:
+        value = -value
+    readings = [reading for reading in (mark_reading, magnitude.reading) if reading]
+    if not readings:
+        return Quantity(value, unit, None)
+    return Quantity(value, unit, "; ".join(readings) + ".")
 
+
+def _read_size(text: str, parts: _Parts, magnitude: _Magnitude) -> tuple[float, str | None]:
+    """The number without its sign, and how its mark was read if there was a choice."""
+    number = parts.number
     written = number["digits"] + (number["no_cents"] or number["point"] or "")
     exponent = _POWER.search((number["exponent"] or "").translate(_SUPERSCRIPTS))
-    percent = bool(_PERCENT.match(rest))
-    digits, mark_reading = _read_digits(
+    is_percentage = bool(_PERCENT.match(magnitude.rest))
+    digits, reading = _read_digits(
         written,
-        refuse_comma=bool(percent or power or exponent),
-        point_is_decimal=bool(percent or exponent or currency in _POINT_SIGNS),
+        refuse_comma=bool(is_percentage or magnitude.power or exponent),
+        point_is_decimal=bool(is_percentage or exponent or parts.currency in _POINT_SIGNS),
     )
+    power = magnitude.power
+    if exponent:
+        power += int(exponent[1])
     # Shifting the decimal exponent rounds once; 1.1 * 1e5 in floats is not 110000.
-    value = float(f"{digits}e{power + (int(exponent[1]) if exponent else 0)}")
+    value = float(f"{digits}e{power}")
     if math.isinf(value):
         raise QuantityError(f'"{text}" is too large to compute with', "Check the exponent.")
     if value == 0 and digits.strip("0."):
-        raise QuantityError(
-            f'"{text}" is too small to tell from zero', "Check the exponent, or write 0."
-        )
-
-    reading = "; ".join(filter(None, (mark_reading, magnitude_reading)))
-    return Quantity(
-        -value if negative and value else value, unit, f"{reading}." if reading else None
-    )
+        remedy = "Check the exponent, or write 0."
+        raise QuantityError(f'"{text}" is too small to tell from zero', remedy)
+    return value, reading
 
 
-def _split(text: str) -> tuple[bool, str, re.Match[str], str]:
-    """Whether the value is negative, its leading currency, its number and what follows that."""
+def _split(text: str) -> _Parts:
     if not text:
         raise QuantityError("the value is empty", _EXAMPLE)
     start = _START.match(text)
@@ -179,64 +212,78 @@ def _split(text: str) -> tuple[bool, str, re.Match[str], str]:
     rest = text[number.end() :]
     if sign == "(":
         rest = _close_bracket(text, rest)
-    return sign in ("-", "("), start[2] or "", number, rest
+    return _Parts(sign in ("-", "("), start[2] or "", number, rest)
 
 
 def _close_bracket(text: str, rest: str) -> str:
-    """Drop the bracket that closes an accountant's negative: "(500 EUR)" or "(500) EUR"."""
+    """The rest without the bracket that closes an accountant's negative, as in "(500 EUR)"."""
     depth = 1
     for index, character in enumerate(rest):
-        depth += (character == "(") - (character == ")")
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
         if depth == 0:
+            inside = rest[:index].rstrip()
             after = rest[index + 1 :].lstrip()
-            return rest[:index].rstrip() + (after if after[:1] in ("", "/") else f" {after}")
+            if not after or after.startswith("/"):
+                return inside + after
+            return f"{inside} {after}"
     raise QuantityError(
         f'"{text}" has an unclosed bracket', 'Write a negative amount as "-500 EUR".'
     )
 
 
-def _take_magnitude(text: str, rest: str, currency: str) -> tuple[int, str, str | None]:
-    """The power of ten that `rest` starts with, the text after it, and the reading taken."""
-    power, rest, reading = _magnitude(rest, currency)
-    if power and _magnitude(f" {rest}", currency)[0]:
+def _only_magnitude(text: str, parts: _Parts) -> _Magnitude:
+    """The magnitude after the number. A second one, as in "2k million", is refused."""
+    magnitude = _magnitude(parts.rest, parts.currency)
+    if magnitude.power and _magnitude(f" {magnitude.rest}", parts.currency).power:
         raise QuantityError(f'"{text}" has two magnitudes', 'Keep one, as in "2.5M EUR".')
-    return power, rest, reading
+    return magnitude
 
 
-def _magnitude(rest: str, currency: str) -> tuple[int, str, str | None]:
-    attached = not rest[:1].isspace()
+def _magnitude(rest: str, currency: str) -> _Magnitude:
+    """The magnitude that `rest` starts with. If there is none, its power is zero."""
+    is_attached = not rest[:1].isspace()
     rest = rest.strip()
     match = _MAGNITUDE.match(rest)
     if not match:
-        return 0, rest, None
-    name, after = match[0], rest[match.end() :].lstrip()
-    money = currency or _CURRENCY.match(after)
+        return _Magnitude(0, rest)
+    name = match[0]
+    after = rest[match.end() :].lstrip()
     if match["word"]:
-        return _WORD_POWERS[match["word"].lower()], after, None
+        return _Magnitude(_WORD_POWERS[match["word"].lower()], after)
+    is_money = bool(currency or _CURRENCY.match(after))
     if name in _MONEY_POWERS:
-        if not money:
-            return 0, rest, None
-        reading = f'"{name}" next to money is read as million; write "M" to say so, or "/{name}" for a length'
-        return _MONEY_POWERS[name], after, reading if name in ("m", "mm") else None
-    if name == "K" and not money:
-        if not attached:
-            return 0, rest, None
-        return 3, after, '"K" is read as thousand, not kelvin; write "k" to say so'
-    return _SYMBOL_POWERS[name], after, None
+        if not is_money:
+            return _Magnitude(0, rest)
+        reading = None
+        if name in ("m", "mm"):
+            reading = (
+                f'"{name}" next to money is read as million; '
+                f'write "M" to say so, or "/{name}" for a length'
+            )
+        return _Magnitude(_MONEY_POWERS[name], after, reading)
+    if name == "K" and not is_money:
+        if not is_attached:
+            return _Magnitude(0, rest)
+        return _Magnitude(3, after, '"K" is read as thousand, not kelvin; write "k" to say so')
+    return _Magnitude(_SYMBOL_POWERS[name], after)
 
 
 def _check_one_number(text: str, number: str, rest: str) -> None:
-    """Refuse a `rest` that carries on the number, since a unit parser might make something of it."""
+    """Refuse a `rest` that carries on the number, which might otherwise be read as a unit."""
     if fraction := _FRACTION.match(rest):
         numerator = text.removesuffix(rest).strip() if text.endswith(rest) else number
         raise QuantityError(
             f'"{text}" could be a fraction or a rate',
             f'For a rate write "{numerator} per {fraction[1]}". '
-            'For a fraction write a decimal, or a formula that starts with "=", such as "=1 h / 2".',
+            "For a fraction write a decimal, "
+            'or a formula that starts with "=", such as "=1 h / 2".',
         )
     others = _NUMBER_IN_UNIT.sub("", rest)
     second_number = _RUN_ON.match(rest) or any(character.isnumeric() for character in others)
-    if not second_number and not rest.startswith(tuple("-+*×÷·⋅^±~…=<>.,;:_')!&|\\")):
+    if not second_number and not rest.startswith(_STRAY):
         return
     if rest.startswith(":"):
         raise QuantityError(
@@ -252,12 +299,14 @@ def _check_one_number(text: str, number: str, rest: str) -> None:
     if second_number:
         raise QuantityError(
             f'"{text}" holds more than one number',
-            'Write one number and one unit, such as "90 min", or a formula such as "=1 h + 30 min".',
+            'Write one number and one unit, such as "90 min", '
+            'or a formula such as "=1 h + 30 min".',
         )
     raise QuantityError(f'"{text}" has a stray "{rest[0]}" after the number', _EXAMPLE)
 
 
 def _join_unit(text: str, currency: str, rest: str) -> str:
+    """The unit, from a leading currency and the text after the number."""
     # In "$5 USD" the code only says which dollar.
     if rest[:3] in _CODES_OF_SIGN.get(currency, ()) and _CURRENCY.match(rest):
         currency = ""
@@ -276,24 +325,8 @@ def _read_digits(
 ) -> tuple[str, str | None]:
     """The digits without group marks and with a decimal point, and the reading taken."""
     if either := _EITHER_MARK.fullmatch(written):
-        whole, mark, decimals = either.groups()
-        as_thousands = whole + decimals
-        # Any count of decimals but three is beyond doubt.
-        as_decimal = f"{whole}.{decimals.rstrip('0')}".rstrip(".") + (
-            "" if decimals[-1] == "0" else "0"
-        )
-        if mark == ".":
-            digits, role, other = as_decimal, "the point as a decimal point", as_thousands
-        elif refuse_comma:
-            raise QuantityError(
-                f'"{written}" is ambiguous: the comma could mark decimals or thousands',
-                f"Write {as_decimal} or {as_thousands}.",
-            )
-        else:
-            digits, role, other = as_thousands, "the comma as a thousands mark", as_decimal
-        reading = f'"{written}" is read as {digits}, with {role}; write {digits} or {other} to leave no doubt'
+        digits, reading = _read_either_mark(either, refuse_comma=refuse_comma)
         return digits, None if point_is_decimal else reading
-
     match = (
         _UNGROUPED.fullmatch(written) or _THOUSANDS.fullmatch(written) or _LAKHS.fullmatch(written)
     )
@@ -302,4 +335,32 @@ def _read_digits(
             f'"{written}" is not one number: its digits are not in groups of three',
             "Write it without group marks and with one decimal point, such as 1234567.8.",
         )
-    return f"{match['whole'].replace(match['group'], '')}.{match['decimals'] or ''}", None
+    whole = match["whole"].replace(match["group"], "")
+    decimals = match["decimals"] or ""
+    return f"{whole}.{decimals}", None
+
+
+def _read_either_mark(match: re.Match[str], *, refuse_comma: bool) -> tuple[str, str]:
+    """The digits of 1.200 or 1,200 as English has them, and a sentence that says so."""
+    written = match[0]
+    whole, mark, decimals = match.groups()
+    as_thousands = whole + decimals
+    # Any count of decimals but three is beyond doubt.
+    as_decimal = f"{whole}.{decimals.rstrip('0')}".rstrip(".")
+    if not decimals.endswith("0"):
+        as_decimal += "0"
+    if mark == ".":
+        digits = as_decimal
+        other = as_thousands
+        role = "the point as a decimal point"
+    elif refuse_comma:
+        raise QuantityError(
+            f'"{written}" is ambiguous: the comma could mark decimals or thousands',
+            f"Write {as_decimal} or {as_thousands}.",
+        )
+    else:
+        digits = as_thousands
+        other = as_decimal
+        role = "the comma as a thousands mark"
+    advice = f"write {digits} or {other} to leave no doubt"
+    return digits, f'"{written}" is read as {digits}, with {role}; {advice}'

@@ -1,4 +1,4 @@
-"""Reads a unit as people write it. pint never sees this text, because it misreads too much of it."""
+"""Reads a unit as people write it. pint never sees this text, since it misreads too much of it."""
 
 import re
 from functools import lru_cache
@@ -7,16 +7,24 @@ from typing import NamedTuple
 from lcc_engine.errors import Refusal, nearest
 from lcc_engine.formula.currencies import is_code
 from lcc_engine.formula.quantity import QuantityError, read_quantity
-from lcc_engine.formula.units import Unit, UnitSystem
+from lcc_engine.formula.units import HIGHEST_POWER, Unit, UnitSystem
+
+_LONGEST = 200  # characters
+_MOST_TERMS = 10
+_LARGEST_DIVISOR = 1e12
 
 _TOKEN = re.compile(
     r"""\s*(?:
       (?P<power>(?:\^|\*\*)\s*-?[0-9]{1,2}(?:\.[0-9]{1,3})?|[²³]|⁻¹)
-    | (?P<number>10\^[0-9]{1,2}|[0-9]+(?:[ ,][0-9]{3}(?![0-9]))*(?:\.[0-9]+)?(?:[eE]\+?[0-9]{1,2})?)
+    | (?P<number>10\^[0-9]{1,2}
+        |[0-9]+(?:[ ,][0-9]{3}(?![0-9]))*(?:\.[0-9]+)?(?:[eE]\+?[0-9]{1,2})?)
     | (?P<word>(?:US|A|C)?[$€£¥₹%]|[^\W\d²³¹]+[23]?(?![0-9]))
     | (?P<sign>[/*·()-]))""",
     re.VERBOSE,
 )
+# A leading zero or three decimals could be a mistyped or a grouped number.
+_DOUBTFUL_NUMBER = re.compile(r"0|[0-9]+\.[0-9]{3}$")
+# What people write, and what is read in its place. They are replaced in this order.
 _PHRASES = [
     (
         re.compile(
@@ -49,106 +57,165 @@ _EXACT = {"mW", "mWh", "mJ", "M", "Mm", "G", "S", "T"}
 
 
 class WrittenUnit(NamedTuple):
-    unit: Unit  # with the study's currency in place of any other
-    multiplier: float  # from `per 1e6 h` or `kEUR`
-    currencies: tuple[tuple[str, float], ...]  # the other currencies named, with their powers
+    """A unit as it was read.
+
+    Attributes:
+        unit: The unit, with the study's currency in place of any other.
+        multiplier: The factor that comes from writing `per 1e6 h` or `kEUR`.
+        currencies: The other currencies that it names, with their powers.
+    """
+
+    unit: Unit
+    multiplier: float
+    currencies: tuple[tuple[str, float], ...]
+
+
+class _Term(NamedTuple):
+    """A word or a number in a unit, and its power, which is negative below the line."""
+
+    base: str | float
+    power: float
+
+
+class _Meaning(NamedTuple):
+    """What a word stands for: kEUR is a multiple of EUR, and m3 a power of m."""
+
+    name: str
+    multiple: float = 1.0
+    power: int = 1
 
 
 @lru_cache(maxsize=4096)
 def read_unit(text: str, system: UnitSystem) -> WrittenUnit:
-    if len(text) > 200:
-        raise Refusal("has a unit of more than 200 characters", "Write a unit such as EUR/h.")
+    """The unit that a text such as `kEUR per 1000 h` names. Any other text is refused."""
+    if len(text) > _LONGEST:
+        cause = f"has a unit of more than {_LONGEST} characters"
+        raise Refusal(cause, "Write a unit such as EUR/h.")
     factors: dict[str, float] = {}
     multiplier = 1.0
-    for word, power in _terms(text):
-        if isinstance(word, float):
-            multiplier *= word**power
+    for base, power in _TermReader(text).read():
+        if isinstance(base, float):
+            multiplier *= base**power
             continue
-        name, multiple, dimensions = _look_up(word, system)
-        factors[name] = factors.get(name, 0) + power * dimensions
-        multiplier *= multiple**power
+        meaning = _look_up(base, system)
+        factors[meaning.name] = factors.get(meaning.name, 0) + power * meaning.power
+        multiplier *= meaning.multiple**power
     foreign = tuple((code, factors.pop(code)) for code in system.foreign if code in factors)
     if foreign and system.currency:
-        factors = {
-            system.currency: factors.pop(system.currency, 0) + sum(p for _, p in foreign)
-        } | factors
+        money_power = factors.pop(system.currency, 0) + sum(power for _, power in foreign)
+        factors = {system.currency: money_power, **factors}
     return WrittenUnit(system.unit(factors), multiplier, foreign)
 
 
-def _terms(text: str) -> list[tuple[str | float, float]]:
-    """Each word or number with its power. What follows `/` is below the line until the next `*`."""
-    unreadable = Refusal(
-        f'has a unit that cannot be read: "{text}"', "Write a unit such as h, EUR/h or kWh/day."
-    )
-    for phrase, replacement in _PHRASES:
-        text = phrase.sub(replacement, text)
-    text = text.strip()
-    terms: list[tuple[str | float, float]] = []
-    outer: list[int] = []
-    side, position, awaiting = 1, 0, False
-    while position < len(text):
-        token = _TOKEN.match(text, position)
-        if token is None:
-            raise unreadable
-        position, word = token.end(), token[0].strip()
-        group = outer[-1] if outer else 1
-        if token["word"]:
-            terms.append((word, side * group))
-        elif token["number"]:
-            number = float(re.sub("[ ,]", "", word).replace("10^", "1e"))
-            if (
-                not 1 <= number <= 1e12
-                or (side > 0 and (terms or number != 1))
-                or re.match("0|[0-9]+\\.[0-9]{3}$", word)
-            ):
-                raise unreadable
-            terms.append((number, side * group))
-        elif token["power"]:
-            if (
-                awaiting
-                or not terms
-                or text[: token.start()].endswith(")")
-                or not isinstance(terms[-1][0], str)
-            ):
-                raise unreadable
-            exponent = _SUPERSCRIPTS.get(word) or float(word.lstrip("^*").strip())
-            terms[-1] = (terms[-1][0], terms[-1][1] * exponent)
-            if abs(terms[-1][1]) > 12:
-                raise unreadable
-        elif word == "(":
-            outer.append(side * group)
-            side = 1
-        elif awaiting or (word == ")" and not outer) or (word != "/" and not terms):
-            raise unreadable
-        elif word == ")":
-            side = outer.pop() * (outer[-1] if outer else 1)
-        elif word != "-":
-            side = -1 if word == "/" else 1
-        awaiting = bool(token["sign"]) and word != ")"
-    if awaiting or outer or len(terms) > 10:
-        raise unreadable
-    return terms
+class _TermReader:
+    """Splits a unit into terms. What follows `/` is below the line until the next `*`."""
+
+    def __init__(self, text: str) -> None:
+        self._written = text
+        self._terms: list[_Term] = []
+        # A side is 1 above the line and -1 below it. This one is within the innermost brackets.
+        self._side = 1
+        # The side of the whole unit's line that each open bracket is on.
+        self._brackets: list[int] = []
+        self._needs_term = False
+
+    def read(self) -> list[_Term]:
+        """The terms, in the order in which they are written."""
+        text = self._written
+        for phrase, replacement in _PHRASES:
+            text = phrase.sub(replacement, text)
+        text = text.strip()
+        position = 0
+        while position < len(text):
+            token = _TOKEN.match(text, position)
+            if token is None:
+                raise self._unreadable()
+            word = token[0].strip()
+            if token["word"]:
+                self._terms.append(_Term(word, self._side * self._bracket_side()))
+            elif token["number"]:
+                self._add_number(word)
+            elif token["power"]:
+                self._raise_last_term(word, follows_bracket=text[:position].endswith(")"))
+            else:
+                self._follow_sign(word)
+            self._needs_term = bool(token["sign"]) and word != ")"
+            position = token.end()
+        if self._needs_term or self._brackets or len(self._terms) > _MOST_TERMS:
+            raise self._unreadable()
+        return self._terms
+
+    def _bracket_side(self) -> int:
+        return self._brackets[-1] if self._brackets else 1
+
+    def _add_number(self, word: str) -> None:
+        """Take a divisor, as in `/1e6 h`. The only number above the line is the 1 of `1/h`."""
+        number = float(re.sub("[ ,]", "", word).replace("10^", "1e"))
+        if not 1 <= number <= _LARGEST_DIVISOR or _DOUBTFUL_NUMBER.match(word):
+            raise self._unreadable()
+        if self._side > 0 and (self._terms or number != 1):
+            raise self._unreadable()
+        self._terms.append(_Term(number, self._side * self._bracket_side()))
+
+    def _raise_last_term(self, word: str, *, follows_bracket: bool) -> None:
+        """Take a power, which only a word can have."""
+        if self._needs_term or follows_bracket or not self._terms:
+            raise self._unreadable()
+        base, power = self._terms.pop()
+        power *= _SUPERSCRIPTS.get(word) or float(word.lstrip("^*").strip())
+        if not isinstance(base, str) or abs(power) > HIGHEST_POWER:
+            raise self._unreadable()
+        self._terms.append(_Term(base, power))
+
+    def _follow_sign(self, sign: str) -> None:
+        """Take a bracket or an operator. A hyphen, as in `t-km`, joins words on the same side."""
+        if sign == "(":
+            self._brackets.append(self._side * self._bracket_side())
+            self._side = 1
+            return
+        if self._needs_term or (sign != "/" and not self._terms):
+            raise self._unreadable()
+        if sign == ")":
+            if not self._brackets:
+                raise self._unreadable()
+            closed = self._brackets.pop()
+            self._side = closed * self._bracket_side()
+        elif sign == "/":
+            self._side = -1
+        elif sign != "-":
+            self._side = 1
+
+    def _unreadable(self) -> Refusal:
+        cause = f'has a unit that cannot be read: "{self._written}"'
+        return Refusal(cause, "Write a unit such as h, EUR/h or kWh/day.")
 
 
-def _look_up(word: str, system: UnitSystem) -> tuple[str, float, int]:
-    """The unit's name, its multiple (kEUR) and its power (m3)."""
-    spellings = system.spellings
-    name = spellings.get(word)
-    if name is None and word not in _EXACT:
-        name = next(
-            (name for known, name in spellings.items() if known.lower() == word.lower()), None
-        )
-    if name is None and word[-1] in "23":
-        name, _, _ = _look_up(word[:-1], system)
-        return name, 1.0, int(word[-1])
-    if name is None and word[0] in _MULTIPLES and word[1:] in (system.currency, *system.foreign):
-        return word[1:], _MULTIPLES[word[0]], 1
-    if name is not None and (not is_code(name) or name in (system.currency, *system.foreign)):
-        return name, 1.0, 1
-    raise _unknown(name or word, system)
+def _look_up(word: str, system: UnitSystem) -> _Meaning:
+    currencies = (system.currency, *system.foreign)
+    if name := _unit_name(word, system):
+        # A sign such as $ is always known, though the study may not have its currency.
+        if is_code(name) and name not in currencies:
+            raise _unknown(name, system)
+        return _Meaning(name)
+    if word[-1] in "23":
+        return _Meaning(_look_up(word[:-1], system).name, power=int(word[-1]))
+    if word[0] in _MULTIPLES and word[1:] in currencies:
+        return _Meaning(word[1:], multiple=_MULTIPLES[word[0]])
+    raise _unknown(word, system)
+
+
+def _unit_name(word: str, system: UnitSystem) -> str | None:
+    """The unit that a word spells, in any letter case unless that would change its meaning."""
+    if word in system.spellings or word in _EXACT:
+        return system.spellings.get(word)
+    for spelling, name in system.spellings.items():
+        if spelling.lower() == word.lower():
+            return name
+    return None
 
 
 def _unknown(word: str, system: UnitSystem) -> Refusal:
+    """The refusal of a word that is no unit of this study, with the likeliest remedy."""
     if is_code(word) and system.currency is None:
         return Refusal(
             f"is in {word}, but the study has no currency",
@@ -157,7 +224,8 @@ def _unknown(word: str, system: UnitSystem) -> Refusal:
     if is_code(word):
         return Refusal(
             f"is in {word}, but the study is in {system.currency}",
-            f'If {word} is a currency, add exchange = {{ {word} = "... {system.currency}" }} under [study].',
+            f"If {word} is a currency, add exchange = "
+            f'{{ {word} = "... {system.currency}" }} under [study].',
         )
     if remedy := _AMBIGUOUS.get(word.lower().removesuffix("s")):
         return Refusal(f'has the unit "{word}", which means more than one thing', remedy)
@@ -166,18 +234,17 @@ def _unknown(word: str, system: UnitSystem) -> Refusal:
             f'has "{word}" where a unit should be',
             "Write the number in full, or like 1.2e6 or 5e3.",
         )
-    # A symbol one letter away is another unit (Mt and t, mL and mile), not a misspelling.
-    match = nearest(word, system.spellings) if len(word) > 2 else None
     remedy = f'To count things, declare them under [study]: units = ["{word}"].'
-    return Refusal(
-        f'has an unknown unit, "{word}"', f"Did you mean {match}? {remedy}" if match else remedy
-    )
+    # A symbol one letter away is another unit (Mt and t, mL and mile), not a misspelling.
+    if len(word) > 2 and (likeliest := nearest(word, system.spellings)):
+        remedy = f"Did you mean {likeliest}? {remedy}"
+    return Refusal(f'has an unknown unit, "{word}"', remedy)
 
 
 def read_measure(
     text: str, system: UnitSystem, default_unit: str = ""
 ) -> tuple[float, WrittenUnit, str | None]:
-    """A quantity as typed: its number, its unit, and which reading was taken if there were two."""
+    """A quantity as typed: its number, its unit, and the reading taken if there were two."""
     try:
         number, unit, reading = read_quantity(text)
     except QuantityError as error:
