@@ -1,4 +1,4 @@
-"""All 33 of Fyffe's problems, from the case file, against a plain PuLP model written for them alone."""
+"""All 33 of Fyffe's problems, from the case file, against a plain PuLP model of them alone."""
 
 import csv
 import math

@@ -1,4 +1,7 @@
-"""Fitting 100,000 censored records beside surpyval, then the whole command on them. The records are invented."""
+"""Fitting 100,000 censored records beside surpyval, then the whole command on them.
+
+The records are invented.
+"""
 
 import tempfile
 from pathlib import Path

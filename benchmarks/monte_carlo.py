@@ -1,4 +1,7 @@
-"""A million draws of an invented 30-year case with 20 uncertain inputs, against the same model by hand in NumPy."""
+"""A million draws of an invented case, against the same model by hand in NumPy.
+
+The case has 30 years and 20 uncertain inputs.
+"""
 
 import sys
 import tempfile
@@ -29,6 +32,9 @@ INPUTS = {
     **{f"parts{item}": (400 * (item + 1), "EUR") for item in range(3)},
 }
 LOW, HIGH = 0.7, 1.5
+ITEMS = "\n".join(
+    f'part{n} = {{ mtbf = "=mtbf{n}", mttr = "=mttr{n}", parts = "=parts{n}" }}' for n in range(3)
+)
 CASE = f"""
 study = {{ currency = "EUR", years = {YEARS}, discount_rate = "=rate" }}
 fleet = {{ size = {FLEET.tolist()}, usage_rate = "=use" }}
@@ -41,7 +47,7 @@ labour.escalation = "=wage_growth"
 parts = "=sum(items.failures * items.parts)"
 overhauls = {{ amount = "=fleet.size * overhaul", every = 5 }}
 [items]
-{chr(10).join(f'part{n} = {{ mtbf = "=mtbf{n}", mttr = "=mttr{n}", parts = "=parts{n}" }}' for n in range(3))}
+{ITEMS}
 [inputs]
 """ + "\n".join(
     f'{name} = {{ value = {value}, low = {LOW * value}, high = {HIGH * value}, unit = "{unit}" }}'

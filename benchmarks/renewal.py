@@ -1,4 +1,7 @@
-"""Failure counts: the renewal function beside relife and repyability, then many draws at once. The parts are invented."""
+"""Failure counts: the renewal function beside relife and repyability, then many draws at once.
+
+The parts are invented.
+"""
 
 import time
 from functools import partial

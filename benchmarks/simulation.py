@@ -1,6 +1,7 @@
-"""The simulation's event loop on one core: beside repyability's, from an empty cache, at scale, and its memory.
+"""The simulation's event loop on one core.
 
-The models are invented.
+It is timed beside repyability's, from an empty cache and at scale, and its memory is measured. The
+models are invented.
 """
 
 import os
@@ -37,7 +38,11 @@ def part(scale, **stated):
 
 
 def beside_peer(what, links):
-    """The peer's units age while the system is down, so ours do too. Both then have the same failures and repairs."""
+    """Time one network in both simulators.
+
+    The peer's units age while the system is down, so ours do too. Both then have the same failures
+    and repairs.
+    """
     names = sorted({name for link in links for name in link} - {"in", "out"})
     scales = np.linspace(800, 1600, len(names))
     plan = plan_of(
@@ -63,8 +68,10 @@ def beside_peer(what, links):
     theirs = partial(diagram.availability, HOURS, mc_samples=HISTORIES, seed=1, **settings)
     histories, (our_time, their_time) = ours(), medians(ours, theirs)
     events = 2 * histories.failures.sum() / 1e6
-    detail = f"{events / our_time:.1f} against {events / their_time:.1f} million failures and repairs a second"
-    detail += f"; availability {histories.up.mean() / HOURS:.4f} and {theirs().sample_mean_availability:.4f}"
+    detail = f"{events / our_time:.1f} against {events / their_time:.1f}"
+    detail += " million failures and repairs a second"
+    detail += f"; availability {histories.up.mean() / HOURS:.4f}"
+    detail += f" and {theirs().sample_mean_availability:.4f}"
     report(f"{what} / repyability", our_time / their_time, 1, detail)
 
 
@@ -96,9 +103,8 @@ for what, plan, count in [
     ),
 ]:
     work = partial(simulate, plan, 1, 0, count)
-    print(
-        f"  {what}: {work().events.sum() / medians(work, rounds=3)[0] / 1e6:.1f} million events a second"
-    )
+    rate = work().events.sum() / medians(work, rounds=3)[0]
+    print(f"  {what}: {rate / 1e6:.1f} million events a second")
 
 plan, beyond = plan_of(*[part(1e4)] * 10, size=[20] * 2), []
 for count in (100, 100_000):

@@ -19,7 +19,7 @@ HEADER = (
 
 
 def write_case(folder: Path, parts: int, support: str = "") -> Path:
-    """Lives and prices span three orders of magnitude, so pipelines run from 0.005 to some 200 units."""
+    """Lives and prices span three orders of magnitude, and pipelines 0.005 to some 200 units."""
     generator = np.random.default_rng(1)
     lives, prices = (np.round(10 ** generator.uniform(low, low + 3, parts)) for low in (3.3, 2))
     quantities, turnarounds, shares, repairs = (

@@ -1,4 +1,4 @@
-"""Exact structure: the Aralia fault trees beside SCRAM, and invented networks beside repyability."""
+"""Exact structure: Aralia's fault trees beside SCRAM, and invented networks beside repyability."""
 
 import csv
 import itertools
@@ -27,7 +27,8 @@ def solve(path: Path) -> tuple[Structure, list[float], float]:
 
 
 def scram(path: Path) -> None:
-    # It always lists cut sets. Limiting them to one event spares it that work, and leaves its probability exact.
+    # It always lists cut sets. Limiting them to one event spares it that work, and leaves its
+    # probability exact.
     with tempfile.TemporaryDirectory() as folder:
         options = [
             "--bdd",
@@ -78,7 +79,7 @@ def fault_trees() -> None:
 
 
 def stages(count: int, width: int, reach: int) -> list[tuple[str, str]]:
-    """Stages in series, in which a unit feeds those of the next stage that are up to `reach` places from its own."""
+    """Stages in series. A unit feeds those of the next that are up to `reach` places from it."""
     links = [
         link
         for unit in range(width)

@@ -20,14 +20,23 @@ costs.purchase = { amount = "=30 * price", year = 0 }
 costs.repairs = "=sum(items.failures * (items.mttr * fitter + items.parts))"
 decision.method = "points"
 decision.requirements = ["system.mtbf >= 200 h"]
-decision.criteria.cost = { measure = "=lcc.present_value", weight = 80, scoring = "lowest_over_bid" }
-decision.criteria.quality = { measure = "=quality", weight = 20, scoring = "linear", worst = 0, best = 100 }
+decision.criteria.cost.measure = "=lcc.present_value"
+decision.criteria.cost.weight = 80
+decision.criteria.cost.scoring = "lowest_over_bid"
+decision.criteria.quality.measure = "=quality"
+decision.criteria.quality.weight = 20
+decision.criteria.quality.scoring = "linear"
+decision.criteria.quality.worst = 0
+decision.criteria.quality.best = 100
 """
 ATTRIBUTES = {"mtbf": ("h", 20_000), "mttr": ("h", 5), "parts": ("EUR", 1_500)}
 
 
 def write_tender(folder: Path) -> list[Path]:
-    """The case, then its bids. A third of the entries are claims, so a winning value is sought 3,332 times."""
+    """The case, then its bids.
+
+    A third of the entries are claims, so a winning value is sought 3,332 times.
+    """
     typical = {"price": ("EUR", 200_000), "quality": ("", 50)}
     typical |= {
         f"items.part{index}.{key}": each

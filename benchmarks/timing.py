@@ -41,8 +41,11 @@ def report(what: str, measured: float, limit: float, detail: str = "") -> None:
 
 def peak_megabytes(*arguments: object) -> float:
     """The largest resident size of one lcc command, on Linux."""
-    measure = "print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1], file=sys.stderr)"
-    script = f"import atexit, re, sys; atexit.register(lambda: {measure}); from lcc_engine.cli import main; main()"
+    peak = "re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]"
+    script = (
+        f"import atexit, re, sys; atexit.register(lambda: print({peak}, file=sys.stderr)); "
+        "from lcc_engine.cli import main; main()"
+    )
     finished = subprocess.run(
         [sys.executable, "-c", script, *map(str, arguments)], check=True, capture_output=True
     )

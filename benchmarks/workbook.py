@@ -1,4 +1,4 @@
-"""`lcc report` as a live workbook, for an invented list of 10,000 parts over 50 years and 3 alternatives."""
+"""`lcc report` as a live workbook, for 10,000 invented parts, 50 years and 3 alternatives."""
 
 import tempfile
 from pathlib import Path

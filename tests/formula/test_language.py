@@ -132,7 +132,7 @@ def test_a_formula_has_its_arithmetic_value(value, formula):
 
 def test_every_function_has_an_example():
     assert [
-        name for name in FUNCTIONS if not any(each.startswith(f"{name}(") for each in EXPECTED)
+        name for name in FUNCTIONS if not any(text.startswith(f"{name}(") for text in EXPECTED)
     ] == []
 
 
@@ -163,7 +163,8 @@ def test_units_convert_by_their_definitions(value, formula, unit, expected):
 def test_each_study_has_its_own_year(load):
     for days in (365, 360, 365):
         case = load(
-            f'[costs]\na = 1\n[study]\ncurrency = "EUR"\nyears = 1\ndiscount_rate = 0\ndays_per_year = {days}'
+            '[costs]\na = 1\n[study]\ncurrency = "EUR"\nyears = 1\n'
+            f"discount_rate = 0\ndays_per_year = {days}"
         )
         assert case.explain("=1 year", unit="h").to_dict()["value"] == pytest.approx(24 * days)
 

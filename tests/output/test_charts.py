@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lcc_engine
-from lcc_engine.output.drawing.axes import position
 from lcc_engine.output.charts import as_svg, specification
+from lcc_engine.output.drawing.axes import position
 from lcc_engine.output.drawing.style import colours
 from lcc_engine.results.charts import (
     Axis,
@@ -39,7 +39,7 @@ def drawn(chart, **options):
 
 
 def texts(svg):
-    return ["|".join(each.itertext()) for each in svg.iter(f"{SVG}text")]
+    return ["|".join(element.itertext()) for element in svg.iter(f"{SVG}text")]
 
 
 def test_an_axis_is_written_in_one_unit():
@@ -79,7 +79,7 @@ def test_named_points_stand_clear_of_the_frame():
     series = [Series("near", [10], [1], "points"), Series("far", [20], [3], "points")]
     chart = Plot("", "", PLAIN, PLAIN, series, names_points=True)
     encoding = specification(chart)["layer"][0]["encoding"]
-    (left, right), (bottom, top) = (encoding[each]["scale"]["domain"] for each in "xy")
+    (left, right), (bottom, top) = (encoding[axis]["scale"]["domain"] for axis in "xy")
     assert min(10 - left, right - 20) > 1
     assert min(1 - bottom, top - 3) > 0.2
     assert texts(drawn(chart)).count("near") == 2  # beside its point, and in the legend
@@ -102,12 +102,10 @@ def test_stacks_pile_up_on_each_side_of_zero_and_share_a_scale():
     sets = [BarSet("buy", [5, 2]), BarSet("sell", [-1, -4]), BarSet("run", [3, 0])]
     charts = [Bars(f"by_year.{n}", "", PLAIN, ["0", "1"], sets[: n + 1], "yearly") for n in (0, 2)]
     small, large = map(specification, on_one_scale(charts))
-    bars = [
-        (each["start"], each["end"]) for each in large["data"]["values"] if each["category"] == "0"
-    ]
+    bars = [(bar["start"], bar["end"]) for bar in large["data"]["values"] if bar["category"] == "0"]
     assert bars == [(0, 5), (0, -1), (5, 8)]
-    for each in (small, large):
-        assert each["layer"][0]["encoding"]["y"]["scale"]["domain"] == pytest.approx(
+    for chart in (small, large):
+        assert chart["layer"][0]["encoding"]["y"]["scale"]["domain"] == pytest.approx(
             [-4, 8], abs=0.5
         )
 
@@ -156,11 +154,15 @@ def corners(steps):
     x = y = 0.0
     for command, numbers in re.findall(r"([MLHVh])([^MLHVh]*)", steps):
         first, *second = map(float, numbers.split())
-        x, y = (
-            (first, *second)
-            if second
-            else {"H": (first, y), "h": (x + first, y), "V": (x, first)}[command]
-        )
+        if second:
+            x = first
+            y = second[0]
+        elif command == "H":
+            x = first
+        elif command == "h":
+            x += first
+        else:
+            y = first
         yield x, y
 
 
@@ -173,10 +175,10 @@ def test_no_link_of_a_network_runs_behind_a_box(load, links):
     result = load(f'mission.duration = "9 h"\nsystem.links = {pairs}\n{items}').ram()
     network = drawn(result.presentation.charts()[0]).find(f"{SVG}g/{SVG}g")
     boxes = [
-        tuple(map(float, re.findall(r"[\d.]+", each.get("transform"))))
-        for each in network.findall(f"{SVG}g")
+        tuple(map(float, re.findall(r"[\d.]+", element.get("transform"))))
+        for element in network.findall(f"{SVG}g")
     ]
-    paths = [list(corners(each.get("d"))) for each in network.findall(f"{SVG}path")]
+    paths = [list(corners(element.get("d"))) for element in network.findall(f"{SVG}path")]
     assert (len(boxes), len(paths)) == (5, len(pairs))
     for (x1, y1), (x2, y2) in (piece for path in paths for piece in pairwise(path)):
         for x, y in ((x1 + (x2 - x1) * n / 50, y1 + (y2 - y1) * n / 50) for n in range(51)):

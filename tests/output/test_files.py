@@ -15,7 +15,12 @@ CASE = """
 fleet = { size = 4, usage_rate = "3000 h/year" }
 mission.duration = "100 h"
 inputs.fix = { value = "900 EUR", low = "700 EUR", high = "1200 EUR" }
-items.seal = { life = "weibull", scale = "9000 h", shape = 2.8, mttr = "6 h", turnaround = "30 day", price = "100 EUR" }
+items.seal.life = "weibull"
+items.seal.scale = "9000 h"
+items.seal.shape = 2.8
+items.seal.mttr = "6 h"
+items.seal.turnaround = "30 day"
+items.seal.price = "100 EUR"
 costs.repairs = "=sum(items.failures * fix + items.replacements * items.price)"
 alternatives = { kept = {}, hired = { costs.fee = "500 EUR", inputs.fix = "600 EUR" } }
 """
@@ -128,7 +133,7 @@ def test_a_failed_write_leaves_the_earlier_file_whole(
         with pytest.raises(raised, match=words):
             lcc_engine.save(result, path)
     assert path.read_text() == "earlier"
-    assert sorted(each.name for each in tmp_path.iterdir()) == ["answer.json", "case.toml"]
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["answer.json", "case.toml"]
 
 
 @pytest.mark.parametrize("lock", ["~$study.xlsx", ".~lock.study.xlsx#"])
@@ -149,7 +154,8 @@ def test_an_input_is_never_overwritten(lcc, folder, write, name, link):
     (folder / "parts.csv").write_text("Name,Price (EUR)\npump,5\n")
     write('tables.items = "parts.csv"\ncosts.parts = "=sum(items.price)"', "parent.toml")
     write('extends = "parent.toml"', "child.toml")
-    before, target = (folder / name).read_bytes(), "link.csv" if link else name
+    before = (folder / name).read_bytes()
+    target = "link.csv" if link else name
     if link:
         link(folder / name, folder / target)
     command = {"log.csv": "fit", "events.csv": "trend"}.get(name)

@@ -69,10 +69,11 @@ def test_a_crowded_table_fits_80_columns_and_cuts_no_figure(write, lcc, name):
     amounts = [123_456_789_000 + index for index in range(7)]
     leaf = "costs" + f'."{name}"' * 8
     text = "\n".join(
-        f'alternatives."{name}{each}".{leaf} = {{ amount = {each}, year = 0 }}' for each in amounts
+        f'alternatives."{name}{amount}".{leaf} = {{ amount = {amount}, year = 0 }}'
+        for amount in amounts
     )
     page = lcc("run", write(text), "--by-year").stdout
     assert max(map(cell_len, page.splitlines())) <= 80
     assert "…" not in page
     breakdown = page.partition("Present value by element")[2]
-    assert all(breakdown.count(f"{each:,}") >= 9 for each in amounts)
+    assert all(breakdown.count(f"{amount:,}") >= 9 for amount in amounts)

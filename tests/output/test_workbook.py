@@ -12,7 +12,8 @@ import pytest
 import lcc_engine
 from lcc_engine.output.files import FORMS
 
-YELLOW, GREY = "FFFFF8DC", "FFE2E2E2"
+YELLOW = "FFFFF8DC"
+GREY = "FFE2E2E2"
 
 
 def content_of(case):
@@ -41,7 +42,11 @@ def test_inputs_are_listed_once_under_their_own_names_in_the_order_of_the_file(l
     case = load("""
         [inputs]
         alias = "=last"
-        first = { value = "2 USD", low = "1 USD", high = "4 USD", label = "bought abroad", source = "a quote" }
+        first.value = "2 USD"
+        first.low = "1 USD"
+        first.high = "4 USD"
+        first.label = "bought abroad"
+        first.source = "a quote"
         rent = "900 EUR/month"
         last = "5 EUR"
         [costs]
@@ -181,8 +186,8 @@ def test_no_number_is_silently_fixed(cases, name):
         ] == []
         if sheet["A3"].value == "Element":
             named = {sheet.cell(cell.row, 1).value.split(":")[0] for cell in filled(sheet, GREY)}
-            listed = {each.split(" is fixed")[0] for each in fixed_notes(book)}
-            assert {f"{sheet.title}: {each}" for each in named} <= listed
+            listed = {note.split(" is fixed")[0] for note in fixed_notes(book)}
+            assert {f"{sheet.title}: {row}" for row in named} <= listed
 
 
 @pytest.mark.parametrize("command", ["report", "run"])
@@ -190,8 +195,8 @@ def test_no_number_is_silently_fixed(cases, name):
     ("text", "shown"),
     [
         *(
-            (each, each)
-            for each in ["=1+1", "{=SUM(A1)}", "<b>&amp;</b>", "http://example.com", "'a'", "007"]
+            (text, text)
+            for text in ["=1+1", "{=SUM(A1)}", "<b>&amp;</b>", "http://example.com", "'a'", "007"]
         ),
         ("<r><t>x</t></r>", "<r><t>x</t></r> "),
         ("a\x00\x1b[2J\u202e\uffffb", "a??[2J??b"),
@@ -231,15 +236,17 @@ def test_sheet_names_are_allowed_and_distinct(load):
     assert [
         row[0] for row in book["Summary"].iter_rows(min_row=6, max_row=15, values_only=True)
     ] == names
-    assert len({each.casefold() for each in book.sheetnames} - {"history"}) == 3 + len(names)
-    for each in book.sheetnames:
-        assert 0 < len(each.encode("utf-16-le")) <= 62
-        assert not re.search(r"[\[\]:*?/\\']", each)
+    assert len({title.casefold() for title in book.sheetnames} - {"history"}) == 3 + len(names)
+    for title in book.sheetnames:
+        assert 0 < len(title.encode("utf-16-le")) <= 62
+        assert not re.search(r"[\[\]:*?/\\']", title)
 
 
 def extent(formula):
     """The deepest nesting of brackets, and the most arguments of a call."""
-    counts, deepest, most = [], 0, 0
+    counts = []
+    deepest = 0
+    most = 0
     for mark in re.findall(r"[(),]", re.sub(r"\{.*?\}|'.*?'|\".*?\"", "", formula)):
         if mark == "(":
             counts.append(1)
@@ -252,27 +259,28 @@ def extent(formula):
 
 
 LONG_TERM = " + ".join(["a * b"] * 12)
+CHAIN = ", ".join(f'x{n + 1} = "=abs(x{n})"' for n in range(100))
 LARGE = {
-    "30 alternatives": "".join(
-        f"alternatives.design{each}.costs.a = {each + 1}\n" for each in range(30)
-    ),
+    "30 alternatives": "".join(f"alternatives.design{n}.costs.a = {n + 1}\n" for n in range(30)),
     "100 years": f"""
-        costs.fleet = {{ amount = "=year * 10 EUR", service_life = 7.5, escalation = {json.dumps(["1 %"] * 100)} }}
+        costs.fleet.amount = "=year * 10 EUR"
+        costs.fleet.service_life = 7.5
+        costs.fleet.escalation = {json.dumps(["1 %"] * 100)}
         costs.lots = "=learning(year, 5 EUR, 90 %)"
-        costs.pieces = {json.dumps([f"={each} * year * 1 EUR" for each in range(100)])}
+        costs.pieces = {json.dumps([f"={n} * year * 1 EUR" for n in range(100)])}
         [study]
         currency = "EUR"
         years = 100
         discount_rate = "3 %"
     """,
-    "2,000 elements": "".join(f"costs.e{each} = {each + 1}\n" for each in range(2000)),
+    "2,000 elements": "".join(f"costs.e{n} = {n + 1}\n" for n in range(2000)),
     "long formulas": f"""
-        inputs = {{ a = 2, b = 3, x0 = 1, {", ".join(f'x{each + 1} = "=abs(x{each})"' for each in range(100))} }}
+        inputs = {{ a = 2, b = 3, x0 = 1, {CHAIN} }}
         costs.chain = "=x100 * 1 EUR"
         costs.deep = "=({" and ".join(["a"] * 90)}) * 1 EUR"
         costs.wide = "=max({", ".join(["a"] * 600)}) * 1 EUR"
         costs.long = "=max({", ".join([LONG_TERM] * 36)}) * 1 EUR"
-        decision.requirements = {json.dumps([f"a > -{each}" for each in range(300)])}
+        decision.requirements = {json.dumps([f"a > -{n}" for n in range(300)])}
     """,
 }
 
@@ -281,10 +289,10 @@ LARGE = {
 def test_formulas_stay_live_and_within_the_limits_of_excel(load, name):
     with zipfile.ZipFile(io.BytesIO(content_of(load(LARGE[name])))) as archive:
         sheets = "".join(
-            archive.read(each).decode() for each in archive.namelist() if "worksheets/sheet" in each
+            archive.read(part).decode() for part in archive.namelist() if "worksheets/sheet" in part
         )
         assert "is fixed" not in archive.read("xl/sharedStrings.xml").decode()
-    formulas = {html.unescape(each) for each in re.findall("<f>(.*?)</f>", sheets)}
+    formulas = {html.unescape(text) for text in re.findall("<f>(.*?)</f>", sheets)}
     depths, arguments = zip(*map(extent, formulas), strict=True)
     assert max(map(len, formulas)) < 8192
     assert max(depths) <= 64

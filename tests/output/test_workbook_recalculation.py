@@ -1,4 +1,7 @@
-"""LibreOffice recalculates live workbooks whose stored values have been stripped. The written cases are invented."""
+"""LibreOffice recalculates live workbooks whose stored values have been stripped.
+
+The written cases are invented.
+"""
 
 import io
 import random
@@ -18,9 +21,9 @@ from lcc_engine.output.files import FORMS
 
 CASES = Path(__file__).parents[2] / "cases"
 SHIPPED = [
-    each.stem
-    for each in sorted(CASES.glob("*.toml"))
-    if any(mark in each.read_text(encoding="utf-8") for mark in ("[costs", "extends"))
+    file.stem
+    for file in sorted(CASES.glob("*.toml"))
+    if any(mark in file.read_text(encoding="utf-8") for mark in ("[costs", "extends"))
 ]
 STUDY = 'study = { currency = "EUR", years = 6, discount_rate = "7 %" }\n'
 RATE = ("study.discount_rate", 3.5, "%")
@@ -88,13 +91,14 @@ TEMPLATES = [
 def random_case(seed):
     generator = random.Random(seed)
     formulas = [
-        each.format(**{name: random_formula(generator, 3) for name in "xyz"})
-        for each in TEMPLATES
+        template.format(**{name: random_formula(generator, 3) for name in "xyz"})
+        for template in TEMPLATES
         for _ in range(3)
     ]
     return (
         STUDY
-        + "inputs = { a = 1.5, b = -3, series = [2, 0, -1.5, 4, 2.5, 1] }\nitems = { p.size = 2, q.size = -0.5 }\n"
+        + "inputs = { a = 1.5, b = -3, series = [2, 0, -1.5, 4, 2.5, 1] }\n"
+        + "items = { p.size = 2, q.size = -0.5 }\n"
         + "".join(
             f'costs.c{index} = {{ amount = "={text} * 1 EUR", years = "0-" }}\n'
             for index, text in enumerate(formulas)
@@ -105,11 +109,11 @@ def random_case(seed):
 def parts(count):
     """Rows by MTBF, by failure rate and with a duty, in turn, and one priced by a formula."""
     kinds = ("{life},,", ",{rate},", "{life},,0.5")
-    rows = [
-        f"P{index},{1 + index % 4},{kinds[index % 3].format(life=9000 + 700 * index, rate=(index + 1) / 1e6)},"
-        f"{1 + index % 5},{'=2 * wage * 1 h' if index == 20 else 50 + index}"
-        for index in range(count)
-    ]
+    rows = []
+    for index in range(count):
+        failures = kinds[index % 3].format(life=9000 + 700 * index, rate=(index + 1) / 1e6)
+        price = "=2 * wage * 1 h" if index == 20 else 50 + index
+        rows.append(f"P{index},{1 + index % 4},{failures},{1 + index % 5},{price}")
     return "\n".join(["Name,Qty,MTBF (h),Failure rate (1/h),Duty,MTTR (h),Price (EUR)", *rows])
 
 
@@ -126,7 +130,8 @@ LONG_TABLE = (
     costs.worst = "=sum(total(items.failures) * items.price) / 100"
     costs.one = "=items.P9.price + items.P0.price"
     alternatives.base = {}
-    alternatives.changed.items = { P6.mtbf = "900 h", extra = { mtbf = "500 h", mttr = "1 h", price = "5 EUR" } }
+    alternatives.changed.items.P6.mtbf = "900 h"
+    alternatives.changed.items.extra = { mtbf = "500 h", mttr = "1 h", price = "5 EUR" }
     decision.requirements = ["items.mtbf >= 1000 h"]
     """
 )
@@ -138,7 +143,10 @@ LIVES = """
     exact = { amount = 700, year = 3, service_life = 3 }
     short = { amount = { by_year = { 1 = 50, 9 = 20 } }, service_life = 0.4 }
     lasting = { amount = 900, year = 2, service_life = 30 }
-    many = { amount = "=(year + 1) * 10 EUR", years = "0-", service_life = "=life / 2", escalation = "3 %" }
+    many.amount = "=(year + 1) * 10 EUR"
+    many.years = "0-"
+    many.service_life = "=life / 2"
+    many.escalation = "3 %"
 """
 OFFERS = """
 costs.purchase = { amount = "=price", year = 0 }
@@ -153,6 +161,7 @@ criteria.cost = { measure = "=lcc.present_value", weight = 70, scoring = "lowest
 criteria.quality = { measure = "=quality", weight = 100, scoring = "linear", worst = 0, best = 100 }
 criteria.speed = { measure = "=speed", weight = 10, scoring = "bid_over_highest" }
 """
+SQUARES = ", ".join(f"{n}, {n * n}" for n in range(90))
 WRITTEN = {
     **{
         method: (
@@ -163,12 +172,13 @@ WRITTEN = {
     },
     "random": (random_case(seed=1), [("a", 2.25, ""), ("b", 4, ""), RATE]),
     **{
-        f"lives_{each}": (LIVES.replace("TIMING", each), [("life", 2.5, ""), RATE])
-        for each in ("start", "mid", "end")
+        f"lives_{timing}": (LIVES.replace("TIMING", timing), [("life", 2.5, ""), RATE])
+        for timing in ("start", "mid", "end")
     },
     "signs": (
         STUDY
-        + 'inputs.two = 2\ncosts = { a = "=-2^2 * 1 EUR", b = "=-two^2 * 1 EUR", c = "=two^3^2 * 1 EUR" }',
+        + "inputs.two = 2\n"
+        + 'costs = { a = "=-2^2 * 1 EUR", b = "=-two^2 * 1 EUR", c = "=two^3^2 * 1 EUR" }',
         [],
     ),
     "learning": (
@@ -198,7 +208,9 @@ WRITTEN = {
         licence = "1.2k USD"
         [costs]
         licence = { amount = "=licence", fixed_price = true, timing = "start" }
-        support = { amount = "300 GBP/month", escalation = ["1 %", "2 %", "0 %", "-1 %"], timing = "end" }
+        support.amount = "300 GBP/month"
+        support.escalation = ["1 %", "2 %", "0 %", "-1 %"]
+        support.timing = "end"
         mixed = { by_year = { 2029 = "100 USD", 2031 = "70 EUR", 2033 = "=licence / 2" } }
         late = "=if(year >= 2032, 5 EUR, lookup(year, 2029, 1 EUR, 2031, 2 EUR))"
         """,
@@ -220,7 +232,8 @@ WRITTEN = {
         + """
         fleet = { size = [0, 2, 3, 3, 3, 3], usage_rate = "3000 h/year" }
         costs.service = "=sum(tasks.actions * tasks.duration) * 50 [EUR/h]"
-        costs.nothing = "=sum(items.failures * items.price) + sum(total(items.failures)) * 1 EUR + 1 EUR"
+        costs.nothing = '''=sum(items.failures * items.price)
+            + sum(total(items.failures)) * 1 EUR + 1 EUR'''
         costs.share = { amount = "=per_system * 1 EUR", years = "2-" }
         inputs.per_system = "=100 / fleet.size"
         [tasks]
@@ -249,8 +262,8 @@ WRITTEN = {
         STUDY
         + f"""
         inputs.a = 3
-        costs.least = "=min({", ".join(f"abs(a - {each})" for each in range(-300, 0))}) * 1 EUR"
-        costs.steps = "=lookup(a * year, {", ".join(f"{each}, {each * each}" for each in range(90))}) * 1 EUR"
+        costs.least = "=min({", ".join(f"abs(a - {n})" for n in range(-300, 0))}) * 1 EUR"
+        costs.steps = "=lookup(a * year, {SQUARES}) * 1 EUR"
         """,
         [("a", 14, "")],
     ),
@@ -311,14 +324,17 @@ def input_cell(book, name):
     ]
     if not found:
         _, part, key = name.split(".")
-        column = next(each.column for each in book["parts"][3] if each.value.split()[0] == key)
+        column = next(cell.column for cell in book["parts"][3] if cell.value.split()[0] == key)
         found = [row[column - 1] for row in book["parts"].iter_rows() if row[0].value == part]
     (cell,) = found
     return cell
 
 
 def strip(content, target, edits):
-    """Without the stored values, which LibreOffice would otherwise trust. Saving through openpyxl drops them too."""
+    """Save a workbook without its stored values, which LibreOffice would otherwise trust.
+
+    Saving through openpyxl drops them too.
+    """
     if edits:
         book = openpyxl.load_workbook(io.BytesIO(content))
         for name, value, *_ in edits:
@@ -338,11 +354,9 @@ def strip(content, target, edits):
 
 @pytest.fixture(scope="module")
 def trials(program, tmp_path_factory):
-    soffice, folder, trials = (
-        program("soffice", "libreoffice"),
-        tmp_path_factory.mktemp("workbooks"),
-        {},
-    )
+    soffice = program("soffice", "libreoffice")
+    folder = tmp_path_factory.mktemp("workbooks")
+    trials = {}
     for name, text in (
         FILES | {f"{name}.toml": text for name, (text, _) in WRITTEN.items()}
     ).items():
@@ -373,17 +387,18 @@ def near(expected):
 
 
 def assert_agrees_with_the_engine(trial):
-    book, run = trial.book, trial.case.run().to_dict()
+    book = trial.book
+    run = trial.case.run().to_dict()
     summary = book["Summary"]
-    sheets = [each for each in book if each["A3"].value == "Element"]
+    sheets = [sheet for sheet in book if sheet["A3"].value == "Element"]
     ranks = {}
     for row, (name, sheet) in enumerate(zip(trial.case.alternatives, sheets, strict=True), 6):
         expected = run["alternatives"][name]
-        ranks[name], *figures = (each.value for each in summary[row][1:5])
+        ranks[name], *figures = (cell.value for cell in summary[row][1:5])
         assert figures == near([expected[key] for key in ("present_value", "annual", "total")])
         assert summary.cell(row, 7).value == expected["feasible"]
         assert expected["score"] is None or summary.cell(row, 8).value == near(expected["score"])
-        elements = [each.name for each in trial.case.model.alternatives[name].lines]
+        elements = [line.name for line in trial.case.model.alternatives[name].lines]
         lines = dict(zip(elements, sheet.iter_rows(min_row=4, values_only=True), strict=False))
         for leaf, cost in expected["costs"].items():
             assert list(lines[leaf][2:]) == near(
@@ -413,7 +428,8 @@ def test_every_stored_value_equals_its_recalculated_one(trials, name):
     stored = openpyxl.load_workbook(io.BytesIO(trials[name].stored), data_only=True)
     for before, after in zip(stored, trials[name].book, strict=True):
         for cell in (cell for row in before.iter_rows() for cell in row if cell.value is not None):
-            new, where = after.cell(cell.row, cell.column), f"{before.title}!{cell.coordinate}"
+            new = after.cell(cell.row, cell.column)
+            where = f"{before.title}!{cell.coordinate}"
             if cell.data_type == "e":
                 assert new.data_type == "e", where
             elif cell.value != (new.value if new.value is not None else ""):
@@ -427,7 +443,9 @@ def test_nothing_is_fixed_that_a_spreadsheet_can_compute(trials, name):
 
 
 def test_the_random_formulas_use_every_function():
-    assert [name for name in FUNCTIONS if not any(f"{name}(" in each for each in TEMPLATES)] == []
+    assert [
+        name for name in FUNCTIONS if not any(f"{name}(" in template for template in TEMPLATES)
+    ] == []
 
 
 def test_a_sign_binds_more_loosely_than_a_power(trials):

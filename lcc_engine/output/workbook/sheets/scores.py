@@ -104,10 +104,7 @@ class ScoreSheet:
         return f"MIN(1,{own}/IF({highest}>0,{highest},1))"
 
     def _write_points(self, number: int, index: int, criterion: Criterion) -> None:
-        if self._rule.method == "ahp":
-            weight = repr(float(self._weights[number, index]))
-        else:
-            weight = self._reference(index, criterion.weight)
+        weight = self._weight_formula(number, index, criterion)
         formula = f"{weight}*{self._cell(index, _column(number, _SCORE))}"
         if self._rule.shares_scores:
             total = f"SUM({self._range(_column(number, _SCORE))})"
@@ -115,6 +112,11 @@ class ScoreSheet:
         points = float(self._points[number, index])
         row = _FIRST_ROW + index
         self._sheet.formula(row, _column(number, _POINTS), formula, points, num_format=_FORMAT)
+
+    def _weight_formula(self, number: int, index: int, criterion: Criterion) -> str:
+        if self._rule.method == "ahp":
+            return repr(float(self._weights[number, index]))
+        return self._reference(index, criterion.weight)
 
     def _write_total(self, index: int) -> str:
         """Write an alternative's name and total, and give the total's address for other sheets."""

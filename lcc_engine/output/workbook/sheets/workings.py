@@ -8,7 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -248,12 +248,12 @@ def _write_formulas(cells: Cells, formulas: _Formulas, values: Array, number_for
                 zeros.add((row, year))
                 cells.sheet.number(*place, 0, font_color=_PALE)
                 continue
-            properties = {"num_format": number_format}
+            properties: dict[str, Any] = {"num_format": number_format}
             if not math.isfinite(value):
                 # An undefined step is harmless in a year that no cost covers, so its error is pale.
                 properties["font_color"] = _PALE
             formula = scaled(formulas[row][year], 1 / cells.scale)
-            cells.sheet.formula(*place, formula.text, value, "plain", **properties)
+            cells.sheet.formula(*place, formula.text, value, **properties)
     return replace(cells, zeros=frozenset(zeros))
 
 
