@@ -1,4 +1,4 @@
-"""Running sums for means and for ratios of totals, with their 95 % intervals."""
+"""Running sums for means and for ratios of totals, with their 95 % confidence intervals."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,89 +9,123 @@ from scipy import special
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import ROUNDING
 
+# A two-sided 95 % interval ends at this quantile.
+_UPPER_QUANTILE = 0.975
 
-def student(samples: int) -> float:
-    """How many standard errors a 95 % interval reaches."""
-    return float(special.stdtrit(samples - 1, 0.975))
+
+def student_multiplier(samples: int) -> float:
+    """The half-width of a 95 % interval for a mean, in standard errors, by Student's t."""
+    return float(special.stdtrit(samples - 1, _UPPER_QUANTILE))
 
 
 class Estimate(NamedTuple):
+    """Some means, and the half-width of a 95 % interval for each."""
+
     mean: Array
-    error: Array  # the half-width of its interval
+    half_width: Array
 
     def at(self, *index: int | slice) -> "Estimate":
-        return Estimate(self.mean[index], self.error[index])
+        """Those at an index."""
+        return Estimate(self.mean[index], self.half_width[index])
 
-    def data(self, lowest: float = -np.inf, highest: float = np.inf) -> dict[str, Array]:
-        low, high = (np.clip(self.mean + sign * self.error, lowest, highest) for sign in (-1, 1))
-        return {"mean": self.mean, "low": low, "high": high}
+    def scaled(self, factor: float) -> "Estimate":
+        """The same in another unit."""
+        return Estimate(self.mean * factor, self.half_width * factor)
+
+    def interval(self, lowest: float = -np.inf, highest: float = np.inf) -> tuple[Array, Array]:
+        """The lower and the upper ends, kept within the values that the quantity can take."""
+        low = np.clip(self.mean - self.half_width, lowest, highest)
+        high = np.clip(self.mean + self.half_width, lowest, highest)
+        return low, high
 
 
 @dataclass(frozen=True)
 class Tally:
-    """Sums are of deviations from the means, so that a small scatter is not lost beside a large value."""
+    """What a sample says of a ratio of totals. A plain mean is a ratio whose denominator is one.
+
+    Two tallies add up to that of both samples. The sums are of deviations from the means, so that a
+    small scatter is not lost beside a large value.
+
+    Attributes:
+        count: The size of the sample.
+        numerator: The mean of the numerators.
+        denominator: The mean of the denominators.
+        numerator_squares: The sum of the numerators' squared deviations.
+        products: The sum of the products of the two deviations.
+        denominator_squares: The sum of the denominators' squared deviations.
+    """
 
     count: int
-    above: Array
-    below: Array
-    above_squares: Array
+    numerator: Array
+    denominator: Array
+    numerator_squares: Array
     products: Array
-    below_squares: Array
+    denominator_squares: Array
 
     @classmethod
-    def of(cls, above: Array, below: Array | None = None) -> "Tally":
-        """Histories are on the first axis. Without `below` it is a plain mean."""
-        mean = above.mean(axis=0)
-        upper = above - mean
-        if below is None:
-            return cls(
-                len(above), mean, np.ones(()), (upper**2).sum(axis=0), np.zeros(()), np.zeros(())
-            )
-        lower = below - below.mean(axis=0)
-        sums = (each.sum(axis=0) for each in (upper**2, upper * lower, lower**2))
-        return cls(len(above), mean, below.mean(axis=0), *sums)
+    def of(cls, numerators: Array, denominators: Array | None = None) -> "Tally":
+        """The tally of a sample along the first axis. Without denominators it is of a mean."""
+        count = len(numerators)
+        numerator = numerators.mean(axis=0)
+        numerator_deviations = numerators - numerator
+        squares = (numerator_deviations**2).sum(axis=0)
+        if denominators is None:
+            return cls(count, numerator, np.ones(()), squares, np.zeros(()), np.zeros(()))
+        denominator = denominators.mean(axis=0)
+        denominator_deviations = denominators - denominator
+        return cls(
+            count,
+            numerator,
+            denominator,
+            numerator_squares=squares,
+            products=(numerator_deviations * denominator_deviations).sum(axis=0),
+            denominator_squares=(denominator_deviations**2).sum(axis=0),
+        )
 
     def __add__(self, other: "Tally") -> "Tally":
+        """The tally of both samples, by the pairwise update of Chan, Golub and LeVeque."""
         count = self.count + other.count
-        upper, lower, share = (
-            other.above - self.above,
-            other.below - self.below,
-            other.count / count,
-        )
+        share = other.count / count
         weight = self.count * share
+        numerator_gap = other.numerator - self.numerator
+        denominator_gap = other.denominator - self.denominator
         return Tally(
             count,
-            self.above + upper * share,
-            self.below + lower * share,
-            self.above_squares + other.above_squares + weight * upper**2,
-            self.products + other.products + weight * upper * lower,
-            self.below_squares + other.below_squares + weight * lower**2,
+            self.numerator + numerator_gap * share,
+            self.denominator + denominator_gap * share,
+            self.numerator_squares + other.numerator_squares + weight * numerator_gap**2,
+            self.products + other.products + weight * numerator_gap * denominator_gap,
+            self.denominator_squares + other.denominator_squares + weight * denominator_gap**2,
         )
 
     @property
     def estimate(self) -> Estimate:
-        """The ratio of the totals, with the interval of the delta method. Undefined where `below` is always zero."""
-        below = np.where(self.below == 0, np.nan, self.below)
-        ratio = self.above / below
-        squares = self.above_squares - 2 * ratio * self.products + ratio**2 * self.below_squares
-        error = (
-            student(self.count)
-            * np.sqrt(np.maximum(squares, 0) / (self.count - 1) / self.count)
-            / np.abs(below)
+        """The ratio of the totals, with the interval of the delta method.
+
+        It is NaN where the denominator is always zero. A half-width that is only rounding is zero.
+        """
+        denominator = np.where(self.denominator == 0, np.nan, self.denominator)
+        ratio = self.numerator / denominator
+        residual_squares = (
+            self.numerator_squares - 2 * ratio * self.products + ratio**2 * self.denominator_squares
         )
-        return Estimate(ratio, np.where(error <= ROUNDING * np.abs(ratio), 0.0, error))
+        standard_error = np.sqrt(np.maximum(residual_squares, 0) / (self.count - 1) / self.count)
+        half_width = student_multiplier(self.count) * standard_error / np.abs(denominator)
+        return Estimate(ratio, np.where(half_width <= ROUNDING * np.abs(ratio), 0.0, half_width))
 
 
 def paired_ratios(first: tuple[Array, Array], second: tuple[Array, Array]) -> Estimate:
-    """The first ratio of totals less the second, over the same histories."""
+    """The first ratio of totals less the second, where the two samples are paired.
 
-    def linearised(above: Array, below: Array) -> Array:
-        with np.errstate(all="ignore"):
-            ratio = above.sum() / below.sum()
-            return np.asarray(ratio + (above - ratio * below) / below.mean())
+    Args:
+        first: The numerators and the denominators of one sample.
+        second: Those of the other, in the same order.
+    """
+    return Tally.of(_linearised(*first) - _linearised(*second)).estimate
 
-    return Tally.of(linearised(*first) - linearised(*second)).estimate
 
-
-def scaled(estimate: Estimate, factor: float) -> Estimate:
-    return Estimate(estimate.mean * factor, estimate.error * factor)
+def _linearised(numerators: Array, denominators: Array) -> Array:
+    """Values whose mean is the ratio of the totals and, to first order, has the same variance."""
+    with np.errstate(all="ignore"):
+        ratio = numerators.sum() / denominators.sum()
+        return np.asarray(ratio + (numerators - ratio * denominators) / denominators.mean())

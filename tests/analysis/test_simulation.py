@@ -46,10 +46,8 @@ def test_deliveries_age_on_their_own_and_the_oldest_retire_first(base):
         [items]
         part = { life = "weibull", scale = "3000 h", shape = 2.5, mttr = "0 h" }
     """
-    found, expected = (
-        base(text, "--runs", 20_000),
-        [0, 0.62508, 3.15301, 6.39999, 7.85563, 3.98356, 3.72145],
-    )
+    found = base(text, "--runs", 20_000)
+    expected = [0, 0.62508, 3.15301, 6.39999, 7.85563, 3.98356, 3.72145]
     agrees(found["by_year"]["failures"], expected)
     agrees(found["failures"], sum(expected))
     assert found["by_year"]["failures"]["analytic"] == pytest.approx(expected, rel=1e-4)
@@ -102,7 +100,10 @@ def test_three_machines_and_their_technicians(simulate):
 
 @pytest.mark.parametrize(("unneeded", "expected"), [("second", 0.888889), ("first", 0.801457)])
 def test_the_first_machine_has_priority(base, unneeded, expected):
-    """Pohl's two machines. Lives in days run on while the other is down, and the system is one machine."""
+    """Pohl's two machines.
+
+    Lives in days run on while the other is down, and the system is one machine.
+    """
     text = """
         [support]
         crews = 1
@@ -115,7 +116,10 @@ def test_the_first_machine_has_priority(base, unneeded, expected):
 
 
 def test_inspection_catches_the_lives_that_end_within_the_warning(base):
-    """Lives are near 1000 h. The inspection at 900 h sees those under 1020 h, with chance 0.7; the rest fail."""
+    """Lives are near 1000 h.
+
+    The inspection at 900 h sees those under 1020 h, with probability 0.7; the rest fail.
+    """
     text = """
         [study]
         years = 40
@@ -146,14 +150,24 @@ def test_with_negligible_downtime_the_cost_is_the_expected_one(write, lcc_json):
         usage_ratios = ["4 cycle/h"]
         age = "1 year"
         [items]
-        a = { mtbf = "9000 cycle", quantity = 3, duty = 0.5, mttr = "1 s", no_fault_found = 0.3, price = "50 EUR" }
-        b = { life = "weibull", scale = "2000 h", shape = 3, replace_at = "140 day", mttr = "1 s", price = "90 EUR" }
-        c = { life = "gamma", scale = "3 month", shape = 2, repair = 0.5, mttr = "1 s", price = "70 EUR" }
+        a = {
+            mtbf = "9000 cycle", quantity = 3, duty = 0.5, no_fault_found = 0.3,
+            mttr = "1 s", price = "50 EUR",
+        }
+        b = {
+            life = "weibull", scale = "2000 h", shape = 3, replace_at = "140 day",
+            mttr = "1 s", price = "90 EUR",
+        }
+        c = {
+            life = "gamma", scale = "3 month", shape = 2, repair = 0.5,
+            mttr = "1 s", price = "70 EUR",
+        }
         [tasks]
         small = { every = "29.99 h", duration = "0 h" }
         large = { every = "59.98 h", duration = "0 h", includes = "small" }
         [costs]
-        parts = { amount = "=sum((items.corrective_actions + items.replacements) * items.price)", escalation = "2 %" }
+        parts.amount = "=sum((items.corrective_actions + items.replacements) * items.price)"
+        parts.escalation = "2 %"
         only_b = "=items.b.failures * 40 EUR"
         through_mtbf = "=fleet.usage / system.mtbf * 5 EUR"
         service = "=tasks.small.actions * 0.01 EUR + tasks.large.actions * 0.02 EUR"
@@ -171,9 +185,13 @@ def test_with_negligible_downtime_the_cost_is_the_expected_one(write, lcc_json):
 
 
 def test_availability_counts_operating_hours_as_up(base):
-    found = base(
-        '[fleet]\nsize = 5\nusage_rate = "6 h/day"\n[items]\npart = { mtbf = "90 h", mttr = "10 h" }'
-    )
+    found = base("""
+        [fleet]
+        size = 5
+        usage_rate = "6 h/day"
+        [items]
+        part = { mtbf = "90 h", mttr = "10 h" }
+    """)
     agrees(found["operational_availability"], 0.9, within=0.002)
     agrees(found["mtbf"], 90)
 
@@ -197,15 +215,20 @@ def test_stock_and_crews_keep_their_planned_values(base):
         [support]
         crews = "=teams"
         fill_rate = "80 %"
-        [items]
-        part = { mtbf = "1000 year", quantity = 876, needed = 0, mttr = "0 h", turnaround = "73 day" }
+        [items.part]
+        mtbf = "1000 year"
+        quantity = 876
+        needed = 0
+        mttr = "0 h"
+        turnaround = "73 day"
         [fleet]
         size = 10
         [costs]
         stock = "=sum(items.spares) * 1 EUR"
         wages = "=teams * 1 EUR"
     """
-    found, stock = base(text, "--runs", 200), stats.poisson.ppf(0.8, 8.76 / 5) + 1
+    found = base(text, "--runs", 200)
+    stock = stats.poisson.ppf(0.8, 8.76 / 5) + 1
     assert found["present_value"]["mean"] == pytest.approx((stock + 1) * ANNUITY)
     assert found["present_value"]["sd"] == 0
     late = {
@@ -281,9 +304,8 @@ def test_a_long_parts_list_is_simulated_row_by_row(base, tmp_path):
     text = '[tables]\nitems = "parts.csv"\n[costs]\nparts = "=sum(items.failures * items.price)"'
     found = base(text, "--runs", 100)
     agrees(found["items"]["p7"]["failures"], 21.9, within=0.06)
-    agrees(
-        found["present_value"], ANNUITY * sum(8.76 / (1 + each % 2) * each for each in range(60))
-    )
+    yearly_cost = sum(8.76 / (1 + price % 2) * price for price in range(60))
+    agrees(found["present_value"], ANNUITY * yearly_cost)
 
 
 def test_uncertain_inputs_are_drawn_once_for_all_alternatives(simulate):
@@ -367,10 +389,8 @@ def test_a_precision_stops_near_the_count_that_it_needs(simulate):
 
 
 def test_one_thread_and_two_give_the_same_answer(lcc_json, cases, monkeypatch):
-    found, command = (
-        [],
-        ("simulate", cases / "policies.toml", "-a", "examination", "--precision", "0.5 %"),
-    )
+    command = ("simulate", cases / "policies.toml", "-a", "examination", "--precision", "0.5 %")
+    found = []
     for threads in (1, 2):
         monkeypatch.setattr(work, "cores", lambda threads=threads: threads)
         found.append(lcc_json(*command))
@@ -401,6 +421,47 @@ def test_an_alternative_without_items_is_always_up(simulate):
     assert own["present_value"]["mean"] == pytest.approx(120 * ANNUITY)
 
 
+def test_the_result_gives_the_cost_the_availability_and_the_choice(load):
+    """A wash every 30 days falls 12 times in each of the five years, and nothing is random."""
+    result = load("""
+        [costs]
+        lost = "=system.downtime * 10 [EUR/h]"
+        [alternatives]
+        slow.tasks.wash = { every = "30 day", duration = "2 h" }
+        quick.tasks.wash = { every = "30 day", duration = "1 h" }
+    """).simulate(runs=2)
+    assert result.present_value == pytest.approx({"slow": 240 * ANNUITY, "quick": 120 * ANNUITY})
+    expected = {"slow": 1 - 24 / 8760, "quick": 1 - 12 / 8760}
+    assert result.operational_availability == pytest.approx(expected)
+    assert (result.preferred, result.resolved) == ("quick", True)
+
+
+def test_the_result_leaves_out_what_the_case_cannot_give(load):
+    result = load('[items]\npart = { mtbf = "1000 h" }').simulate(runs=2)
+    assert (result.present_value, result.operational_availability) == ({}, {})
+    assert (result.preferred, result.resolved) == (None, None)
+
+
+@pytest.mark.parametrize(("needed", "repair", "delay"), [(2, 438, 175.2), (1, None, None)])
+def test_a_cause_has_an_expected_downtime_unless_causes_overlap(base, needed, repair, delay):
+    """Two units fail 87.6 times in 43,800 h, and a task falls 43.8 times."""
+    text = f"""
+        [items]
+        part = {{ mtbf = "1000 h", quantity = 2, needed = {needed}, mttr = "5 h", delay = "2 h" }}
+        [tasks]
+        service = {{ every = "1000 h", duration = "1 h" }}
+    """
+    causes = base(text, "--runs", 2)["downtime_by_cause"]
+    expected = {"repair": repair, "delay": delay, "task": 43.8, "inspection": 0, "crew": None}
+    assert {cause: causes[cause]["analytic"] for cause in expected} == pytest.approx(expected)
+
+
+def test_a_users_own_inspections_are_not_taken_for_the_expected_count(base):
+    found = base(PART.replace(" }", ", inspections = 3 }"), "--runs", 2)
+    assert found["inspections"]["analytic"] is None
+    assert found["items"]["part"]["inspections"]["analytic"] is None
+
+
 def test_a_page_holds_the_charts(lcc, cases, tmp_path):
     assert (
         lcc(
@@ -411,7 +472,11 @@ def test_a_page_holds_the_charts(lcc, cases, tmp_path):
     assert "Downtime over the study, by cause" in (tmp_path / "page.html").read_text("utf-8")
 
 
-CHAIN = '[markov.line]\nstart = "a"\nup = ["a"]\ntransitions = [{ from = "a", to = "b", rate = "0.01 /h" }]\n'
+CHAIN = """[markov.line]
+start = "a"
+up = ["a"]
+transitions = [{ from = "a", to = "b", rate = "0.01 /h" }]
+"""
 PAIR = PART + 'other = { mtbf = "900 h", mttr = "1 h" }\n'
 RANGED = "{ value = 2, low = 1, high = 3 }"
 
@@ -473,7 +538,8 @@ def test_what_cannot_be_simulated_is_refused_by_name(lcc, write, text, options, 
 def test_an_event_without_an_item_is_refused(lcc, write, tmp_path):
     events = "".join(f'<basic-event name="{name}"/>' for name in ("part", "flood"))
     flood = '<define-basic-event name="flood"><float value="0.1"/></define-basic-event>'
-    tree = f'<define-fault-tree name="t"><define-gate name="top"><or>{events}</or></define-gate></define-fault-tree>'
+    gate = f'<define-gate name="top"><or>{events}</or></define-gate>'
+    tree = f'<define-fault-tree name="t">{gate}</define-fault-tree>'
     (tmp_path / "tree.xml").write_text(
         f"<opsa-mef>{tree}<model-data>{flood}</model-data></opsa-mef>"
     )

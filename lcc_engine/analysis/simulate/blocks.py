@@ -1,4 +1,4 @@
-"""One block of histories, simulated, priced and summed wherever it runs."""
+"""Simulates, prices and sums one block of histories. It holds no nodes, so it can run anywhere."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lcc_engine.analysis.simulate.record import BAND_HISTORIES
+from lcc_engine.analysis.simulate.sums import BY_ITEM, GROUPS, TOTALS, ByHistory, CostSums, Sums
 from lcc_engine.model.simulation.frame import Frame
 from lcc_engine.model.simulation.histories import (
     AVAILABILITIES,
@@ -16,137 +18,166 @@ from lcc_engine.model.simulation.histories import (
 )
 from lcc_engine.model.simulation.in_history import HistoryProgram
 from lcc_engine.numerics.arrays import Array
+from lcc_engine.ram.simulation.plan import Plan
 from lcc_engine.statistics.tally import Tally
 
-# Histories are dealt into groups, whose scatter shows whether a verdict could be chance.
-GROUPS = 40
-# The yearly percentiles come from the first histories, so that memory does not grow with the rest.
-KEPT = 4_096
-TOTALS = ("present_value", "total", "annual")
-BY_ITEM = ("failures", "replacements", "inspections", "stock_outs")
+# What the pricing gives, before the present value of each line of the cost tree.
+PRICED = (*TOTALS, "lcc.by_year")
 
 
 class Inputs(NamedTuple):
+    """The values that one alternative's histories start from, as stated or as drawn.
+
+    Attributes:
+        plan: Those that its frame makes a plan from.
+        pricing: Those that its pricing needs, besides what a history measures.
+    """
+
     plan: Mapping[str, Array]
-    given: Sequence[Array]  # to the pricing
+    pricing: Sequence[Array]
 
 
 @dataclass(frozen=True)
-class Design:
-    """The pricing gives `TOTALS`, the cost by year, and the present value of each line."""
+class Job:
+    """All that a worker needs to know of one alternative.
+
+    Attributes:
+        frame: The shape of its simulation.
+        pricing: Gives `PRICED` and then each line; None if it has no costs.
+        stated: Its inputs where nothing is drawn.
+        is_grouped: Whether the decision reads more than the cost, and so needs `Sums.groups`.
+    """
 
     frame: Frame
     pricing: HistoryProgram | None
     stated: Inputs
-    grouped: bool  # whether the decision reads more than the cost
+    is_grouped: bool
 
 
 class Block(NamedTuple):
+    """Some consecutive histories.
+
+    Attributes:
+        first: The number of the first, from 0. A history's luck depends on its number alone.
+        size: How many there are.
+        drawn: The inputs of each alternative; None where nothing is drawn.
+    """
+
     first: int
     size: int
     drawn: Sequence[Inputs] | None
 
 
-@dataclass
-class Sums:
-    """A tally by year has the whole study as one more year, at the end."""
-
-    events: int
-    tallies: dict[str, Tally]
-    each: dict[str, list[Array]]  # for every history, or for those that are kept
-    groups: dict[str, Array]
-
-    @property
-    def count(self) -> int:
-        return self.tallies["up"].count
-
-    def of_each(self, key: str) -> Array:
-        return np.concatenate(self.each[key])
-
-    def add(self, other: "Sums") -> None:
-        self.events += other.events
-        self.tallies = {key: tally + other.tallies[key] for key, tally in self.tallies.items()}
-        self.groups = {key: sums + other.groups[key] for key, sums in self.groups.items()}
-        for key, parts in other.each.items():
-            self.each[key] += parts
+def run_block(jobs: Sequence[Job], seed: int, block: Block) -> list[Sums]:
+    """The sums of each alternative over one block."""
+    inputs = block.drawn or [job.stated for job in jobs]
+    return [_run(job, own, seed, block) for job, own in zip(jobs, inputs, strict=True)]
 
 
-def run_block(designs: Sequence[Design], seed: int, block: Block) -> list[Sums]:
-    inputs = block.drawn or [design.stated for design in designs]
-    return [_run(design, own, seed, block) for design, own in zip(designs, inputs, strict=True)]
-
-
-def _with_total(values: Array) -> Array:
-    return np.concatenate([values, values.sum(axis=-1, keepdims=True)], axis=-1)
-
-
-def _run(design: Design, inputs: Inputs, seed: int, block: Block) -> Sums:
+def _run(job: Job, inputs: Inputs, seed: int, block: Block) -> Sums:
+    # Only the machine that simulates needs numba.
     from lcc_engine.ram.simulation.kernel import simulate
 
-    frame, plan = design.frame, design.frame.plan(inputs.plan)
+    plan = job.frame.plan(inputs.plan)
     histories = simulate(plan, seed, block.first, block.size)
-    measured = amounts(histories, frame, inputs.plan["usage_rate"])
+    measured = amounts(histories, job.frame, inputs.plan["usage_rate"])
     yearly = {
-        key: _with_total(values.sum(axis=1)) for key, values in measured.items() if key != "down"
+        name: _with_total(values.sum(axis=1)) for name, values in measured.items() if name != "down"
     }
-    up, down = yearly["up"], yearly["system.downtime"]
-    tallies = {key: Tally.of(values) for key, values in yearly.items()}
-    tallies["causes"] = Tally.of(_with_total(measured["down"]))
-    tallies["tasks"] = Tally.of(histories.task_actions.sum(axis=2))
-    tallies["items"] = Tally.of(
-        np.stack([measured[f"items.{key}"].sum(axis=2) for key in BY_ITEM], axis=1)
-    )
-    # As the share that is lost, which keeps its digits when it is small.
-    for name, causes in AVAILABILITIES.items():
-        lost = _with_total(time_down(measured, causes)[:, 0])
-        tallies[name] = Tally.of(lost, up + lost)
-    tallies |= {name: Tally.of(yearly["usage"], yearly[ends]) for name, ends in INTERVALS.items()}
-    if "crews" in inputs.plan:
-        capacity = _with_total(
-            plan.crews[:, None] * frame.year_hours * (np.arange(frame.years + 1) > 0)
-        )
-        tallies["crew_utilisation"] = Tally.of(*np.broadcast_arrays(yearly["crew_hours"], capacity))
-    each = {"up": up[:, -1].copy(), "down": down[:, -1].copy()}
+    up = yearly["up"]
+    down = yearly["system.downtime"]
     with np.errstate(invalid="ignore"):
-        kept: dict[str, Array] = {"yearly_availability": (up / (up + down))[:, :-1]}
-    if design.pricing:
-        outputs = design.pricing(inputs.given, named_values(measured))
-        priced = [
-            np.broadcast_to(output[:, 0], (block.size, output.shape[2])) for output in outputs
-        ]
-        totals, by_year, lines = (
-            priced[: len(TOTALS)],
-            priced[len(TOTALS)],
-            priced[len(TOTALS) + 1 :],
-        )
-        each |= {
-            name: values[:, 0].copy()
-            for name, values in zip(TOTALS, totals, strict=True)
-            if name != "total"
-        }
-        tallies |= {
-            name: Tally.of(values[:, 0]) for name, values in zip(TOTALS, totals, strict=True)
-        }
-        tallies |= {"cost": Tally.of(_with_total(by_year)), "lines": Tally.of(np.hstack(lines))}
-        measured |= {
-            f"lcc.{name}": values[:, None] for name, values in zip(TOTALS, totals, strict=True)
-        }
-        kept["yearly_cost"] = by_year
-    each |= kept if block.first < KEPT else {}
-    groups = (
-        {key: _by_group(values, block) for key, values in measured.items()}
-        if design.grouped
-        else {}
-    )
+        yearly_availability = (up / (up + down))[:, :-1]
+
+    crew_utilisation = None
+    if "crews" in inputs.plan:
+        crew_utilisation = _crew_utilisation(job.frame, plan, yearly["crew_hours"])
+
+    costs = None
+    if job.pricing:
+        priced, lines = _price(job.pricing, inputs, measured, block)
+        costs = _cost_sums(priced, lines, block)
+        measured |= {name: priced[name][:, None] for name in TOTALS}
+
+    groups = {}
+    if job.is_grouped:
+        groups = {name: _by_group(values, block) for name, values in measured.items()}
+
     return Sums(
-        int(histories.events.sum()),
-        tallies,
-        {key: [values] for key, values in each.items()},
-        groups,
+        count=block.size,
+        events=int(histories.events.sum()),
+        amounts={name: Tally.of(values) for name, values in yearly.items()},
+        unavailabilities=_unavailabilities(measured, up),
+        intervals={
+            name: Tally.of(yearly["usage"], yearly[ends]) for name, ends in INTERVALS.items()
+        },
+        causes=Tally.of(_with_total(measured["down"])),
+        crew_utilisation=crew_utilisation,
+        items=Tally.of(np.stack([measured[name].sum(axis=2) for name in BY_ITEM], axis=1)),
+        tasks=Tally.of(histories.task_actions.sum(axis=2)),
+        up=_last_column(up),
+        down=_last_column(down),
+        yearly_availabilities=_for_bands(yearly_availability, block),
+        costs=costs,
+        groups=groups,
     )
+
+
+def _unavailabilities(measured: Mapping[str, Array], up: Array) -> dict[str, Tally]:
+    tallies = {}
+    for name, causes in AVAILABILITIES.items():
+        down = _with_total(time_down(measured, causes)[:, 0])
+        tallies[name] = Tally.of(down, up + down)
+    return tallies
+
+
+def _crew_utilisation(frame: Frame, plan: Plan, crew_hours: Array) -> Tally:
+    is_in_service = np.arange(frame.years + 1) > 0
+    capacity = _with_total(plan.crews[:, None] * frame.year_hours * is_in_service)
+    return Tally.of(*np.broadcast_arrays(crew_hours, capacity))
+
+
+def _price(
+    pricing: HistoryProgram, inputs: Inputs, measured: Mapping[str, Array], block: Block
+) -> tuple[dict[str, Array], Array]:
+    """Each of `PRICED` as histories x years, and the present values as histories x lines."""
+    outputs = pricing(inputs.pricing, named_values(measured))
+    # A cost that no history changes comes back only once.
+    costs = [np.broadcast_to(output[:, 0], (block.size, output.shape[2])) for output in outputs]
+    priced = dict(zip(PRICED, costs[: len(PRICED)], strict=True))
+    return priced, np.hstack(costs[len(PRICED) :])
+
+
+def _cost_sums(priced: Mapping[str, Array], lines: Array, block: Block) -> CostSums:
+    return CostSums(
+        totals={name: Tally.of(priced[name][:, 0]) for name in TOTALS},
+        by_year=Tally.of(_with_total(priced["lcc.by_year"])),
+        lines=Tally.of(lines),
+        present_values=_last_column(priced["lcc.present_value"]),
+        annual_costs=_last_column(priced["lcc.annual"]),
+        yearly_costs=_for_bands(priced["lcc.by_year"], block),
+    )
+
+
+def _with_total(by_year: Array) -> Array:
+    """The values with their sum over the study as one more year."""
+    return np.concatenate([by_year, by_year.sum(axis=-1, keepdims=True)], axis=-1)
+
+
+def _last_column(values: Array) -> ByHistory:
+    """Each history's value over the whole study. It is a copy, so that the rest can be freed."""
+    return ByHistory([values[:, -1].copy()])
+
+
+def _for_bands(by_year: Array, block: Block) -> ByHistory:
+    """The values if the block is among the first, and else nothing."""
+    if block.first < BAND_HISTORIES:
+        return ByHistory([by_year])
+    return ByHistory()
 
 
 def _by_group(values: Array, block: Block) -> Array:
+    """The sum over the histories of each group."""
     sums = np.zeros((GROUPS, *values.shape[1:]))
     np.add.at(sums, np.arange(block.first, block.first + block.size) % GROUPS, values)
     return sums

@@ -1,171 +1,179 @@
-"""The case's own decision, taken on the mean history, and whether chance could have turned it."""
+"""Takes the case's own decision on the mean history, and asks whether chance could have turned it.
 
-from collections.abc import Sequence
-from typing import Any
+A requirement or a score can be any formula of the means, so it has no interval in closed form.
+Instead it is evaluated on *replicas*: first the mean history, and then one for each group of
+histories, which strays from the mean as far as the mean of another run would.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from lcc_engine.analysis.ranking import DecisionRule
-from lcc_engine.analysis.simulate.blocks import GROUPS, TOTALS, Sums
+from lcc_engine.analysis.ranking import DecisionRule, Standing
+from lcc_engine.analysis.simulate.record import Decision, Mean, Verdict
+from lcc_engine.analysis.simulate.sums import GROUPS, Sums
 from lcc_engine.errors import refuse
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
+from lcc_engine.model.decision.conditions import Condition
 from lcc_engine.model.graph.slots import shown_unit
 from lcc_engine.model.simulation.histories import named_values
 from lcc_engine.model.simulation.in_history import in_history
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import close
-from lcc_engine.statistics.tally import Estimate, Tally, student
+from lcc_engine.statistics.tally import Estimate, Tally, student_multiplier
 
 
 def decisive_nodes(alternative: Alternative) -> list[Node]:
     """What the decision reads, besides the cost."""
-    nodes = [node for each in alternative.requirements for node in (each.met, each.actual) if node]
-    nodes += [node for each in alternative.criteria for node in each.nodes]
-    return nodes + ([alternative.effectiveness] if alternative.effectiveness else [])
+    nodes = []
+    for requirement in alternative.requirements:
+        nodes.append(requirement.met)
+        if requirement.actual:
+            nodes.append(requirement.actual)
+    for criterion in alternative.criteria:
+        nodes += criterion.nodes
+    if alternative.effectiveness:
+        nodes.append(alternative.effectiveness)
+    return nodes
 
 
-def _replicas(sums: Array, runs: int) -> Array:
-    """The mean history, and then one for each group that strays from it as far as another run's mean would."""
-    sizes = np.bincount(np.arange(runs) % GROUPS)[:, None, None]
-    mean = sums.sum(axis=0, keepdims=True) / runs
-    return np.concatenate(
-        [mean, mean + (sums[: len(sizes)] / sizes - mean) * np.sqrt(sizes / (runs - sizes))]
+def decide(model: Model, totals: Mapping[str, Sums]) -> Decision:
+    """Judge every requirement and, if all the alternatives have costs, rank them."""
+    values: dict[Node, Array] = {}
+    for name, alternative in model.alternatives.items():
+        values |= _in_replicas(alternative, totals[name])
+
+    requirements: dict[str, list[Verdict]] = {}
+    for name, alternative in model.alternatives.items():
+        requirements[name] = []
+        for requirement in alternative.requirements:
+            verdict, values[requirement.met] = _judge(alternative, requirement, values)
+            requirements[name].append(verdict)
+
+    decision = Decision(
+        rule=None,
+        requirements=requirements,
+        reads_more_than_cost=any(sums.groups for sums in totals.values()),
+        ranking=[],
+        preferred=None,
+        leads={},
+        scores={},
+        figures_of_merit={},
     )
+    if all(alternative.has_costs for alternative in model.alternatives.values()):
+        return _ranked(decision, model, totals, values)
+    return decision
+
+
+def _in_replicas(alternative: Alternative, sums: Sums) -> dict[Node, Array]:
+    """The values that the decision reads. If it reads only the cost, that has only its mean."""
+    totals = sums.costs.totals if sums.costs else {}
+    if not sums.groups:
+        return {alternative.node(name): totals[name].numerator.reshape(1, 1, 1) for name in totals}
+    targets = [*decisive_nodes(alternative), *map(alternative.node, totals)]
+    program, planned = in_history(alternative, targets, also_measured=list(totals))
+    replicas = {name: _replicas(groups, sums.count) for name, groups in sums.groups.items()}
+    stated = [alternative.graph.evaluate(node) for node in planned]
+    return dict(zip(targets, program(stated, named_values(replicas)), strict=True))
+
+
+def _replicas(group_sums: Array, runs: int) -> Array:
+    """The replicas of one amount, from its sum over each group."""
+    sizes = np.bincount(np.arange(runs) % GROUPS)[:, None, None]
+    mean = group_sums.sum(axis=0, keepdims=True) / runs
+    deviations = group_sums[: len(sizes)] / sizes - mean
+    # A group's deviation has (runs - size) / size times the variance of the mean.
+    return np.concatenate([mean, mean + deviations * np.sqrt(sizes / (runs - sizes))])
 
 
 def _estimate(replicas: Array) -> Estimate:
-    spread = np.sqrt(np.mean((replicas[1:] - replicas[0]) ** 2))
-    return Estimate(
-        replicas[0],
-        np.where(close(replicas, replicas[0]).all(), 0, student(len(replicas) - 1) * spread),
+    """A value in the mean history, with an interval from the scatter of the other replicas."""
+    mean = replicas[0]
+    others = replicas[1:]
+    standard_error = np.sqrt(np.mean((others - mean) ** 2))
+    half_width = student_multiplier(len(others)) * standard_error
+    return Estimate(mean, np.where(close(replicas, mean).all(), 0, half_width))
+
+
+def _judge(
+    alternative: Alternative, requirement: Condition, values: Mapping[Node, Array]
+) -> tuple[Verdict, Array]:
+    """The verdict on a requirement, and whether each replica meets it.
+
+    One that the histories cannot judge, such as an MTBF without a failure, keeps its expected
+    verdict, and is not resolved.
+    """
+    simulated = values[requirement.met]
+    met = np.where(np.isnan(simulated), alternative.graph.evaluate(requirement.met), simulated)
+    verdict = Verdict(
+        text=requirement.text,
+        is_met=bool(met[0] == 1),
+        is_resolved=bool((simulated == simulated[0]).all()),
     )
+    actual = requirement.actual
+    if actual and not (actual.rows or actual.yearly):
+        unit = shown_unit(actual.unit)
+        verdict = replace(verdict, actual=values[actual][0].item() / unit.scale, unit=str(unit))
+    return verdict, met
 
 
-class Decision:
-    def __init__(self, model: Model, sums: Sequence[Sums]) -> None:
-        self._model, self._sums = model, dict(zip(model.alternatives, sums, strict=True))
-        self._width = 1 + min(GROUPS, sums[0].count)
-        self._values: dict[Node, Array] = {}
-        for alternative, own in zip(model.alternatives.values(), sums, strict=True):
-            self._evaluate(alternative, own)
-        self.requirements = {
-            name: self._requirements(each) for name, each in model.alternatives.items()
-        }
-        self.feasible = {
-            name: all(each["met"] for each in own) for name, own in self.requirements.items()
-        }
-        self.rule = (
-            DecisionRule(model)
-            if all(each.has_costs for each in model.alternatives.values())
-            else None
-        )
-        self.ranking: list[str] = []
-        self.preferred: str | None = None
-        self.leads: dict[str, Estimate] = {}  # of the preferred one, over each other that qualifies
-        self.merits: dict[str, Estimate] = {}
-        if self.rule:
-            self._rank(self.rule)
+def _ranked(
+    judged: Decision, model: Model, totals: Mapping[str, Sums], values: Mapping[Node, Array]
+) -> Decision:
+    """A decision that has only its verdicts so far, with the ranking added."""
+    rule = DecisionRule(model)
+    standing = _standing(rule, values, totals[model.baseline].count)
+    names = list(model.alternatives)
+    merits = dict(zip(names, standing.merit, strict=True))
+    ranking = [names[index] for index in standing.order()]
+    decision = replace(judged, rule=rule, ranking=ranking)
 
-    def _evaluate(self, alternative: Alternative, sums: Sums) -> None:
-        totals = [f"lcc.{name}" for name in TOTALS if alternative.has_costs]
-        costs = [alternative.node(name) for name in totals]
-        if not sums.groups:
-            means = (sums.tallies[name].above.reshape(1, 1, 1) for name in TOTALS)
-            self._values |= dict(zip(costs, means, strict=False))
-            return
-        targets = [*decisive_nodes(alternative), *costs]
-        evaluate, given = in_history(alternative, targets, also_measured=totals)
-        measured = named_values(
-            {key: _replicas(values, sums.count) for key, values in sums.groups.items()}
-        )
-        outputs = evaluate([alternative.graph.evaluate(node) for node in given], measured)
-        self._values |= dict(zip(targets, outputs, strict=True))
+    scores = rule.scores(standing)
+    if scores is not None:
+        decision = replace(decision, scores=_means(names, scores))
+    elif rule.effectiveness:
+        scale = shown_unit(rule.effectiveness[0].unit).scale
+        decision = replace(decision, figures_of_merit=_means(names, standing.merit / scale))
 
-    def _lookup(self, node: Node) -> Array:
-        return self._values[node] if node in self._values else self._model.point(node)
+    first, *others = ranking
+    if decision.missed(first):
+        return decision
+    leads = {}
+    for name in others:
+        if decision.missed(name):
+            continue
+        if rule.is_by_cost:
+            leads[name] = cost_saved(totals[first], totals[name], rule.by_annual_cost)
+        else:
+            leads[name] = _estimate(merits[first] - merits[name])
+    return replace(decision, preferred=first, leads=leads)
 
-    def _requirements(self, alternative: Alternative) -> list[dict[str, Any]]:
-        """One that the histories cannot judge, such as an MTBF without a failure, keeps its expected verdict."""
-        found = []
-        for each in alternative.requirements:
-            met, actual = self._values[each.met], each.actual
-            resolved = bool((met == met[0]).all())
-            self._values[each.met] = met = np.where(
-                np.isnan(met), alternative.graph.evaluate(each.met), met
-            )
-            verdict = {
-                "text": each.text,
-                "met": bool(met[0] == 1),
-                "resolved": resolved,
-                "actual": None,
-                "unit": "",
-            }
-            if actual and not (actual.rows or actual.yearly):
-                unit = shown_unit(actual.unit)
-                verdict |= {
-                    "actual": self._values[actual][0].item() / unit.scale,
-                    "unit": str(unit),
-                }
-            found.append(verdict)
-        return found
 
-    def costs(self, name: str) -> Array:
-        """Of each history, in the measure that ranks."""
-        return self._sums[name].of_each(
-            "annual" if self.rule and self.rule.by_annual_cost else "present_value"
-        )
+def _standing(rule: DecisionRule, values: Mapping[Node, Array], runs: int) -> Standing:
+    """The standing in each replica. What no history changes is as stated."""
 
-    def _rank(self, rule: DecisionRule) -> None:
-        standing, names = rule.standing(self._lookup, self._width), list(self._model.alternatives)
-        if not np.isfinite(standing.merit[:, 0]).all():
-            cause = "the score of an alternative is undefined for the simulated means"
-            raise refuse(
-                cause, "Run more histories, if it rests on an event that none had; or rank by cost."
-            )
-        merits = dict(zip(names, standing.merit, strict=True))
-        self.ranking = [names[index] for index in standing.order()]
-        if (scores := rule.scores(standing)) is not None:
-            self.merits = dict(zip(names, map(_estimate, scores), strict=True))
-        elif rule.effectiveness:
-            scale = shown_unit(rule.effectiveness[0].unit).scale
-            self.merits = {name: _estimate(merit / scale) for name, merit in merits.items()}
-        first, *others = self.ranking
-        if self.feasible[first]:
-            self.preferred = first
-            self.leads = {
-                name: Tally.of(self.costs(name) - self.costs(first)).estimate
-                if rule.is_by_cost
-                else _estimate(merits[first] - merits[name])
-                for name in others
-                if self.feasible[name]
-            }
+    def lookup(node: Node) -> Array:
+        return values[node] if node in values else rule.point(node)
 
-    @property
-    def rivals(self) -> list[str]:
-        """Those that may in truth be better than the preferred one."""
-        return [
-            name
-            for name, lead in self.leads.items()
-            if lead.error != 0 and not lead.mean > lead.error
-        ]
+    standing = rule.standing(lookup, 1 + min(GROUPS, runs))
+    if not np.isfinite(standing.merit[:, 0]).all():
+        cause = "the score of an alternative is undefined for the simulated means"
+        remedy = "Run more histories, if it rests on an event that none had; or rank by cost."
+        raise refuse(cause, remedy)
+    return standing
 
-    @property
-    def ties(self) -> list[str]:
-        return [name for name, lead in self.leads.items() if lead.error == 0 and lead.mean == 0]
 
-    @property
-    def doubts(self) -> list[tuple[str, str]]:
-        """Requirements whose verdict could be chance, and could change the choice."""
-        return [
-            (name, each["text"])
-            for name, own in self.requirements.items()
-            if all(each["met"] or not each["resolved"] for each in own) and name not in self.leads
-            for each in own
-            if not each["resolved"]
-        ]
+def _means(names: list[str], replicas: Array) -> dict[str, Mean]:
+    """A figure of each alternative, from its values as alternatives x replicas."""
+    return {name: Mean.of(_estimate(own)) for name, own in zip(names, replicas, strict=True)}
 
-    @property
-    def is_resolved(self) -> bool:
-        return not (self.rivals or self.doubts)
+
+def cost_saved(chosen: Sums, other: Sums, by_annual_cost: bool) -> Estimate:
+    """How much less one alternative costs than another, history by history. Both have costs."""
+    assert chosen.costs is not None
+    assert other.costs is not None
+    savings = other.costs.compared(by_annual_cost) - chosen.costs.compared(by_annual_cost)
+    return Tally.of(savings).estimate

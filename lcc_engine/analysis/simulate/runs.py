@@ -1,7 +1,8 @@
-"""Runs the histories of every alternative, in blocks whose size depends on the case alone."""
+"""Prepares the blocks of histories, hands them to the workers, and adds up what comes back."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
@@ -9,261 +10,232 @@ import numpy as np
 
 from lcc_engine.analysis.draws.sampling import BLOCK, Sampler
 from lcc_engine.analysis.draws.work import cluster, on_workers
-from lcc_engine.analysis.settings import checked_seed, whole_number
-from lcc_engine.analysis.simulate.blocks import TOTALS, Block, Design, Inputs, Sums, run_block
+from lcc_engine.analysis.simulate import limits
+from lcc_engine.analysis.simulate.blocks import PRICED, Block, Inputs, Job, run_block
 from lcc_engine.analysis.simulate.decision import decisive_nodes
-from lcc_engine.errors import CaseError, Problem, refuse
+from lcc_engine.analysis.simulate.sums import CostSums, Sums
+from lcc_engine.errors import CaseError, refuse
 from lcc_engine.formula.nodes import Node
+from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.batch import Batch
+from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.model.simulation.in_history import in_history
 from lcc_engine.model.simulation.plan import Planner
-from lcc_engine.numerics.notation import number
-from lcc_engine.ram.simulation.sizing import expected_events, memory_bytes, unsupported
 from lcc_engine.statistics.tally import Estimate
 
-DEFAULT_RUNS = 1_000
-MOST_RUNS = 10_000_000
-MOST_EVENTS = 1e10
-MOST_EVENTS_ON_A_CLUSTER = 1e12
-MOST_MEMORY = 2e9
-
-_MOST_FOR_PRECISION = 100_000
-_FEWEST_FOR_PRECISION = 200  # so that the scatter itself is known
-_LARGEST_BLOCK = 128
-_EVENTS_IN_A_BLOCK = 2e6
-_BYTES_IN_A_BLOCK = 2e7
-_BYTES_A_HISTORY = 48
+# A precision is not trusted before the scatter itself is known.
+_FEWEST_FOR_PRECISION = 200
+# A search for a precision sets its own cap at the limit on events, so a block of drawn values may
+# be this many times heavier than the stated ones before it is refused.
+_ALLOWANCE_FOR_PRECISION = 10
 
 
-def _precision(given: float | str | None) -> float | None:
-    if given is None:
-        return None
-    text = str(given).strip()
-    try:
-        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        share = np.nan
-    if not 0 < share < 1:
-        raise refuse(
-            f"precision is {given}", 'Give a share above 0 and below 1, such as 0.01 or "1 %".'
-        )
-    return share
+def run_histories(
+    model: Model,
+    planners: Mapping[str, Planner],
+    variables: Sequence[Variable],
+    *,
+    runs: int | None,
+    seed: int,
+    precision: float | None,
+) -> dict[str, Sums]:
+    """The sums of each alternative. Blocks are added in order, so where they run changes nothing.
+
+    Args:
+        model: The case.
+        planners: Of each alternative.
+        variables: The uncertain values that each history draws.
+        runs: The number of histories or, with a precision, the most. None for the default.
+        seed: The seed of the histories and the draws.
+        precision: Stop once `achieved_precision` is within this.
+    """
+    blocks = _Blocks(model, planners, variables, runs, seed, precision is not None)
+    _require_numba()
+    totals: dict[str, Sums] = {}
+    for answers in on_workers("Simulating", partial(run_block, blocks.jobs, seed), blocks):
+        for (name, alternative), sums in zip(model.alternatives.items(), answers, strict=True):
+            if sums.costs:
+                _require_defined_costs(alternative, sums.costs)
+            if name in totals:
+                totals[name].add(sums)
+            else:
+                totals[name] = sums
+        has_enough = totals[model.baseline].count >= _FEWEST_FOR_PRECISION
+        if precision and has_enough and achieved_precision(planners, totals) <= precision:
+            break
+    return totals
+
+
+def achieved_precision(planners: Mapping[str, Planner], totals: Mapping[str, Sums]) -> float:
+    """The widest half-width as a share of its mean, among the alternatives' chief figures."""
+    return max(_precision_of(planners[name], sums) for name, sums in totals.items())
+
+
+def _precision_of(planner: Planner, sums: Sums) -> float:
+    """That of the present value; without costs, of the downtime; without that, of the failures."""
+    if sums.costs:
+        cost = sums.costs.totals["lcc.present_value"].estimate
+        if cost.mean == 0 and cost.half_width == 0:
+            return 0.0
+        return _relative_half_width(cost)
+    name = "failures" if planner.untimed else "system.downtime"
+    return _relative_half_width(sums.amounts[name].estimate.at(-1))
+
+
+def _relative_half_width(estimate: Estimate) -> float:
+    # What has never been seen is not known at all.
+    if estimate.mean == 0:
+        return math.inf
+    return float(estimate.half_width / np.abs(estimate.mean))
 
 
 def _require_numba() -> None:
-    """A cluster's workers need it, and say so themselves; the machine that asks does not."""
+    # A cluster's workers need it, and say so themselves; the machine that asks does not.
+    if cluster.get():
+        return
     try:
-        if not cluster.get():
-            import numba  # noqa: F401
+        import numba  # noqa: F401
     except ImportError:
         remedy = 'Install the extra: pip install ".[simulation]" in the checkout.'
         raise refuse("a simulation needs numba", remedy) from None
 
 
-class Runs(Sequence[Block]):
-    """The blocks, each made when a worker is ready for it. `run` gives the sums of each alternative."""
+def _require_defined_costs(alternative: Alternative, costs: CostSums) -> None:
+    """Refuse a cost that some history leaves undefined, at the first leaf that is."""
+    if np.isfinite(costs.totals["lcc.present_value"].numerator):
+        return
+    means = zip(alternative.lines, costs.lines.numerator, strict=True)
+    undefined = [line for line, mean in means if line.is_leaf and not np.isfinite(mean)]
+    line = (undefined or alternative.lines)[0]
+    entry = alternative.graph.definitions[line.path].entry or alternative.graph.root
+    cause = f"costs.{line.name} of {alternative.name} is undefined in some histories"
+    remedy = (
+        "A simulated count can be zero, and an MTBF then infinite. Guard the formula with if()."
+    )
+    raise CaseError([entry.problem(cause, remedy)])
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    """One alternative's job, with the nodes behind it, which stay on this machine.
+
+    Attributes:
+        job: What a worker is sent.
+        planner: Has the nodes that its plan is made from.
+        priced: The nodes that its pricing gives.
+        planned: The nodes whose values its pricing is given.
+    """
+
+    job: Job
+    planner: Planner
+    priced: list[Node]
+    planned: list[Node]
+
+
+def _prepare(planner: Planner, variables: Sequence[Variable]) -> _Prepared:
+    alternative = planner.alternative
+    pricing = None
+    priced: list[Node] = []
+    planned: list[Node] = []
+    if alternative.has_costs:
+        priced = [alternative.node(name) for name in PRICED]
+        priced += [alternative.timeline.present_value(line.node) for line in alternative.lines]
+        pricing, planned = in_history(alternative, priced, variables)
+    stated = Inputs(planner.values, [alternative.graph.evaluate(node) for node in planned])
+    job = Job(planner.frame, pricing, stated, is_grouped=bool(decisive_nodes(alternative)))
+    return _Prepared(job, planner, priced, planned)
+
+
+class _Blocks(Sequence[Block]):
+    """The blocks of a simulation. Each is drawn and checked only when a worker is ready for it.
+
+    Attributes:
+        jobs: Of each alternative.
+    """
 
     def __init__(
         self,
         model: Model,
+        planners: Mapping[str, Planner],
+        variables: Sequence[Variable],
         runs: int | None,
-        seed: int | None,
-        precision: float | str | None,
-        uncertain: bool,
+        seed: int,
+        seeks_precision: bool,
     ) -> None:
-        self.model, self.seed, self.precision = model, checked_seed(seed), _precision(precision)
-        stated = None if runs is None else whole_number("runs", runs, 2, MOST_RUNS)
-        if not any(
-            each.items.entries or each.tasks.entries for each in model.alternatives.values()
-        ):
-            chains = any(each.chains.chains for each in model.alternatives.values())
-            cause = f"the case has no items or tasks{', and a Markov chain cannot be simulated' * chains}"
-            raise CaseError(
-                [
-                    model.first.scope.tree.problem(
-                        cause, 'Add [items], such as seal = { mtbf = "6000 h" }.'
-                    )
-                ]
-            )
-        self.planners = [Planner(each) for each in model.alternatives.values()]
-        self.variables = model.variables.uncertain() if uncertain else []
-        self._priced: list[Node] = []
-        self._given: list[list[Node]] = []
-        self.designs = [self._design(each) for each in self.planners]
-        self._events = self._weigh([each.stated for each in self.designs])
-        affordable = max(2, min(_MOST_FOR_PRECISION, int(MOST_EVENTS / max(self._events, 1))))
-        self.most = stated or (affordable if self.precision else DEFAULT_RUNS)
-        self._refuse_size(self._events, "")
-        self.size = self._block_size()
-        self._positions = lru_cache(maxsize=1)(self._sampler.__call__)
-        _require_numba()
+        self._model = model
+        self._variables = variables
+        self._seeks_precision = seeks_precision
+        self._prepared = [_prepare(planner, variables) for planner in planners.values()]
+        self.jobs = [prepared.job for prepared in self._prepared]
 
-    def _design(self, planner: Planner) -> Design:
-        alternative, priced = planner.alternative, None
-        self._given.append([])
-        if alternative.has_costs:
-            targets = [alternative.node(f"lcc.{name}") for name in (*TOTALS, "by_year")]
-            targets += [alternative.timeline.present_value(line.node) for line in alternative.lines]
-            priced, self._given[-1] = in_history(alternative, targets, self.variables)
-            self._priced += targets
-        stated = Inputs(
-            planner.values, [alternative.graph.evaluate(node) for node in self._given[-1]]
-        )
-        return Design(planner.frame, priced, stated, bool(decisive_nodes(alternative)))
+        events = self._events([job.stated for job in self.jobs])
+        if runs is None and seeks_precision:
+            runs = limits.most_runs_for_precision(events)
+        self._runs = runs or limits.DEFAULT_RUNS
+        limits.check_events(self._runs, events)
+        limits.check_results(self._runs, len(self.jobs))
 
-    def _weigh(self, inputs: Sequence[Inputs]) -> float:
-        """The events of one history of every alternative, once the kernel is known to honour each."""
-        events = 0.0
-        for name, design, own in zip(self.model.alternatives, self.designs, inputs, strict=True):
-            plan, subject = design.frame.plan(own.plan), name if len(inputs) > 1 else "the case"
-            if faults := unsupported(plan):
-                remedy = "Take that out, or use lcc run and lcc ram."
-                raise CaseError(
-                    Problem(f"{subject} cannot be simulated with {each}", remedy) for each in faults
-                )
-            if (memory := memory_bytes(plan, 1)) > MOST_MEMORY:
-                cause = f"one history of {subject} would need about {number(memory / 1e9, 2)} GB of memory"
-                raise refuse(
-                    f"{cause}; the limit is {MOST_MEMORY / 1e9:g} GB",
-                    "Simulate fewer systems or units.",
-                )
-            events += expected_events(plan)
-        return events
+        names = [variable.name for variable in variables]
+        sampler = Sampler.of(names, model.correlations, BLOCK, "latin", seed)
+        # Its blocks are always whole, so that a history's draw does not depend on how many follow.
+        sampler = replace(sampler, samples=BLOCK * limits.MOST_RUNS)
+        self._sampled = lru_cache(maxsize=1)(sampler.__call__)
+        self._sample_size = sampler.block_size
+        # Both are powers of two, so no block straddles two of the sampler's.
+        self._size = min(limits.block_size(list(planners.values()), events), self._sample_size)
 
-    def _refuse_size(self, events: float, when: str) -> None:
-        limit = MOST_EVENTS_ON_A_CLUSTER if cluster.get() else MOST_EVENTS
-        if events * self.most > limit:
-            cause = f"{self.most:,} histories would take about {number(events * self.most, 2)} events{when}"
-            fewer = (
-                f"Ask for at most {int(limit / events):,} with --runs, or check"
-                if 2 * events < limit
-                else "Check"
-            )
-            raise refuse(
-                f"{cause}; the limit is {number(limit)}",
-                f"{fewer} the lives, intervals and their units.",
-            )
-        if (memory := _BYTES_A_HISTORY * self.most * len(self.designs)) > MOST_MEMORY:
-            cause = f"the results of {self.most:,} histories would need about {number(memory / 1e9, 2)} GB of memory"
-            raise refuse(
-                f"{cause}; the limit is {MOST_MEMORY / 1e9:g} GB",
-                "Ask for fewer runs or alternatives.",
-            )
+    def __len__(self) -> int:
+        return math.ceil(self._runs / self._size)
 
-    def _block_size(self) -> int:
-        """A power of two, so that no block straddles two of the sampler's."""
-        rows = 0
-        for planner in self.planners:
-            frame = planner.frame
-            lines = len(planner.alternative.lines)
-            rows += (frame.years + 1) * (
-                16 * len(frame.quantity) + len(frame.includes) + lines + 40
-            )
-        fitting = min(_EVENTS_IN_A_BLOCK / max(self._events, 1), _BYTES_IN_A_BLOCK / (8 * rows))
-        size = 1 << max(0, int(min(fitting, _LARGEST_BLOCK)).bit_length() - 1)
-        return min(size, self._sampler.block_size)
+    def __getitem__(self, index: Any) -> Any:
+        first = range(0, self._runs, self._size)[index]
+        size = min(self._size, self._runs - first)
+        if not self._variables:
+            return Block(first, size, None)
+        return Block(first, size, self._drawn(first, size))
 
-    @cached_property
-    def _sampler(self) -> Sampler:
-        """Its designs are always whole, so that a history's draw does not depend on how many there are."""
-        names = [each.name for each in self.variables]
-        return replace(
-            Sampler.of(names, self.model.correlations, BLOCK, "latin", self.seed),
-            samples=BLOCK * MOST_RUNS,
-        )
+    def _drawn(self, first: int, size: int) -> list[Inputs]:
+        """The inputs of each alternative in some histories, which draw the same values for all."""
+        sample, start = divmod(first, self._sample_size)
+        quantiles = self._sampled(sample)[:, start : start + size]
+        all_values, plan_values = self._batches
+        outcome = all_values(quantiles)
+        if not outcome.valid.all():
+            # What a price is computed from may be undefined where it does not count, so only a
+            # fault in the plan, or a broken limit, is refused.
+            plan_values.all_valid(quantiles)
+
+        drawn = []
+        for prepared in self._prepared:
+            plan = {key: outcome(node) for key, node in prepared.planner.nodes.items()}
+            prepared.planner.check(plan, drawn=True)
+            drawn.append(Inputs(plan, [*quantiles, *map(outcome, prepared.planned)]))
+        events = self._events(drawn)
+        if self._seeks_precision:
+            events /= _ALLOWANCE_FOR_PRECISION
+        limits.check_events(self._runs, events, drawn=True)
+        return drawn
 
     @cached_property
     def _batches(self) -> tuple[Batch, Batch]:
-        """What a price is computed from may be undefined where it does not count, so the second only checks limits."""
-        planned = [node for each in self.planners for node in each.nodes.values()]
-        given = [node for own in self._given for node in own]
-        drawn = partial(Batch, self.model, variables=self.variables, drawn=self.variables)
-        values = drawn([*planned, *given], guarded=self._priced)
-        return values, drawn(planned, guarded=self._priced)
-
-    def __len__(self) -> int:
-        return -(-self.most // self.size)
-
-    def __getitem__(self, index: Any) -> Any:
-        first = range(0, self.most, self.size)[index]
-        size = min(self.size, self.most - first)
-        return Block(first, size, self._drawn(first, size) if self.variables else None)
-
-    def _drawn(self, first: int, size: int) -> list[Inputs]:
-        design, start = divmod(first, self._sampler.block_size)
-        positions = self._positions(design)[:, start : start + size]
-        values, checks = self._batches
-        if not (outcome := values(positions)).valid.all():
-            checks.all_valid(positions)
-        drawn = []
-        for planner, given in zip(self.planners, self._given, strict=True):
-            plan = {key: outcome(node) for key, node in planner.nodes.items()}
-            planner.check(plan, drawn=True)
-            drawn.append(Inputs(plan, [*positions, *map(outcome, given)]))
-        events = self._weigh(drawn)
-        # A search for a precision sets its own cap at the limit, which a heavier block must not trip.
-        self._refuse_size(events / 10 if self.precision else events, " with the drawn values")
-        return drawn
-
-    def run(self) -> list[Sums]:
-        whole: list[Sums] = []
-        for block in on_workers("Simulating", partial(run_block, self.designs, self.seed), self):
-            for name, part in zip(self.model.alternatives, block, strict=True):
-                self._require_prices(name, part)
-            for sums, part in zip(whole, block, strict=False):
-                sums.add(part)
-            whole = whole or block
-            if (
-                self.precision
-                and whole[0].count >= _FEWEST_FOR_PRECISION
-                and self.reached(whole) <= self.precision
-            ):
-                break
-        return whole
-
-    def _require_prices(self, name: str, sums: Sums) -> None:
-        if "lines" in sums.tallies and not np.isfinite(sums.tallies["present_value"].above):
-            alternative = self.model.alternatives[name]
-            pairs = zip(alternative.lines, sums.tallies["lines"].above, strict=True)
-            line = next(
-                (line for line, mean in pairs if line.is_leaf and not np.isfinite(mean)),
-                alternative.lines[0],
-            )
-            cause = f"costs.{line.name} of {name} is undefined in some histories"
-            remedy = "A simulated count can be zero, and an MTBF then infinite. Guard the formula with if()."
-            raise CaseError(
-                [
-                    (
-                        alternative.graph.definitions[line.path].entry or alternative.graph.root
-                    ).problem(cause, remedy)
-                ]
-            )
-
-    def watched(self, index: int) -> str:
-        """What the precision of an alternative is judged by."""
-        planner = self.planners[index]
-        return (
-            "cost"
-            if planner.alternative.has_costs
-            else "failures"
-            if planner.untimed
-            else "system.downtime"
+        """One that draws all the inputs, and one that draws only those of the plans."""
+        for_plans: list[Node] = []
+        for_pricing: list[Node] = []
+        priced: list[Node] = []
+        for prepared in self._prepared:
+            for_plans += prepared.planner.nodes.values()
+            for_pricing += prepared.planned
+            priced += prepared.priced
+        batch = partial(
+            Batch, self._model, variables=self._variables, drawn=self._variables, guarded=priced
         )
+        return batch([*for_plans, *for_pricing]), batch(for_plans)
 
-    def reached(self, whole: Sequence[Sums]) -> float:
-        """The widest half-width as a share of its mean. What has never been seen is not known at all."""
-
-        def share(estimate: Estimate, is_cost: bool) -> float:
-            if estimate.mean == 0:
-                return 0.0 if is_cost and estimate.error == 0 else np.inf
-            return float(estimate.error / np.abs(estimate.mean))
-
-        watched = [(self.watched(index), sums.tallies) for index, sums in enumerate(whole)]
-        return max(
-            share(
-                own["present_value"].estimate if key == "cost" else own[key].estimate.at(-1),
-                key == "cost",
-            )
-            for key, own in watched
-        )
+    def _events(self, inputs: Sequence[Inputs]) -> float:
+        """The events in one history of every alternative."""
+        plans = {
+            name: job.frame.plan(own.plan)
+            for name, job, own in zip(self._model.alternatives, self.jobs, inputs, strict=True)
+        }
+        return limits.checked_events(plans)

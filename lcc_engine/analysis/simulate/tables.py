@@ -1,24 +1,17 @@
-"""The tables and charts of a simulation, from the figures of each alternative."""
+"""The tables of a simulation, and how a mean is rounded to suit its interval."""
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-import numpy as np
-
-from lcc_engine.analysis.risk.charts import yearly_chart
-from lcc_engine.analysis.simulate.figures import Figures
+from lcc_engine.analysis.simulate.record import Mean, SimulatedFleet, SimulationRecord, Verdict
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.results.charts import Axis, Bars, BarSet, Chart, Plot, Series
+from lcc_engine.numerics.tolerances import ROUNDING
 from lcc_engine.results.formats import Figure, Style, Written, measured, styled
 from lcc_engine.results.tables import Cell, Column, Shown, Table
 
-_SHOWN_PERCENTILES = ("5", "10", "50", "80", "90", "95")
-_MOST_ITEMS = 20
-_ROUNDING_NOISE = 1e-12
-_CAUSES = {
+CAUSE_LABELS = {
     "repair": "Repair",
     "replacement": "Replacement",
     "task": "Scheduled tasks",
@@ -27,258 +20,229 @@ _CAUSES = {
     "crew": "Waiting for a crew",
     "spares": "Waiting for a spare",
 }
-_MEASURES: dict[str, tuple[str, Style]] = {
-    "present_value": ("Present value ({currency})", "money"),
-    "operational_availability": ("Operational availability", "probability"),
-    "failures": ("Failures", "number"),
-    "replacements": ("Replacements", "number"),
-    "inspections": ("Inspections", "number"),
-    "task_actions": ("Scheduled tasks", "number"),
-    "stock_outs": ("Stock-outs", "number"),
-    "crew_utilisation": ("Crew utilisation", "percent"),
-    "mtbf": ("MTBF ({use})", "number"),
-    "usage": ("Use ({use})", "number"),
-    "downtime": ("Downtime (h)", "number"),
-}
+_SHOWN_PERCENTILES = ("5", "10", "50", "80", "90", "95")
+_MOST_ITEMS = 20
+_SIMULATED = Column("Simulated", "number")
+_ERROR = Column("Error", "brief", "±")
+_ANALYTIC = Column("Analytic", "number")
 
 
-def known(value: Any) -> float | None:
-    return float(value) if value is not None and math.isfinite(value) else None
+def rounded(mean: float, half_width: float, style: Style) -> tuple[str, str]:
+    """The mean and its half-width, both ending at the half-width's second significant digit.
 
-
-def _reach(figure: Figures) -> float | None:
-    """Half the width of its interval, before that was cut at a limit."""
-    return known(max(figure["high"] - figure["mean"], figure["mean"] - figure["low"]))
-
-
-def rounded(mean: float, error: float, style: Style) -> tuple[str, str]:
-    """The error to two significant digits, and the mean to the same place. An exact mean keeps its own style."""
-    if error <= _ROUNDING_NOISE * abs(mean):
+    An exact mean keeps its own style.
+    """
+    if half_width <= ROUNDING * abs(mean):
         return styled(mean, style), "0"
-    scale, suffix = (100, " %") if style == "percent" else (1, "")
-    # Read from the rounded error, because 0.0996 becomes 0.10.
-    places = 1 - int(f"{error * scale:.1e}".partition("e")[2])
+    scale = 100 if style == "percent" else 1
+    suffix = " %" if style == "percent" else ""
+    # The exponent is read after rounding, because 0.0996 becomes 0.10.
+    _, exponent = f"{half_width * scale:.1e}".split("e")
+    places = 1 - int(exponent)
 
     def written(value: float) -> str:
+        # Adding zero turns -0.0 into 0.0.
         return f"{round(value * scale, places) + 0.0:,.{max(places, 0)}f}{suffix}"
 
-    return written(mean), written(error)
+    return written(mean), written(half_width)
 
 
-def with_error(figure: Figures, style: Style) -> str:
-    return " ± ".join(rounded(float(figure["mean"]), _reach(figure) or 0, style))
+def plus_or_minus(mean: float, half_width: float, style: Style) -> str:
+    """A mean with its half-width, for a sentence."""
+    return " ± ".join(rounded(mean, _finite(half_width) or 0, style))
 
 
-def _pair(figure: Figures | None, style: Style) -> list[Cell]:
-    """A mean and its error. Only their wording is rounded."""
-    mean, error = (known(figure["mean"]), _reach(figure)) if figure else (None, None)
-    if mean is None or error is None:
-        return [Figure(mean, style), None]
-    return list(map(Written, (mean, error), rounded(mean, error, style)))
-
-
-def _row(label: str, figure: Figures, style: Style) -> list[Cell]:
-    return [label, *_pair(figure, style), Figure(known(figure["analytic"]), style)]
-
-
-def _is_seen(figure: Figures | None) -> bool:
-    return bool(figure and (known(figure["mean"]) or known(figure["analytic"])))
-
-
-def summary(figures: Mapping[str, Figures], cost: str, title: str) -> Table:
-    parts: list[tuple[str, str, Style, Style]] = [
-        (cost, title, "money", "money"),
-        ("operational_availability", "Availability", "probability", "brief"),
-        ("failures", "Failures", "brief", "brief"),
+def summary_table(record: SimulationRecord, cost_title: str) -> Table:
+    """Each alternative's cost, availability and failures. A figure that none has is left out."""
+    availabilities = {name: measure.whole for name, measure in record.availabilities.items()}
+    failures = {name: fleet.failures.whole for name, fleet in record.alternatives.items()}
+    figures: list[tuple[str, Style, Style, Mapping[str, Mean]]] = [
+        (cost_title, "money", "money", record.compared_costs),
+        ("Availability", "probability", "brief", availabilities),
+        ("Failures", "brief", "brief", failures),
     ]
-    parts = [part for part in parts if any(own[part[0]] for own in figures.values())]
     columns = [Column("Alternative")]
-    for _, header, style, error in parts:
-        columns += [Column(header, style), Column(f"{header} error", error, "±")]
-    rows: list[list[Cell]] = [
-        [name, *(cell for key, _, style, _ in parts for cell in _pair(own[key], style))]
-        for name, own in figures.items()
-    ]
-    return Table("summary", "Means over the study", columns, rows)
+    rows: dict[str, list[Cell]] = {name: [name] for name in record.alternatives}
+    for header, style, error_style, means in figures:
+        if means:
+            columns += [Column(header, style), Column(f"{header} error", error_style, "±")]
+            for name, row in rows.items():
+                row += _with_error(means.get(name), style)
+    return Table("summary", "Means over the study", columns, list(rows.values()))
 
 
-def comparisons(found: Mapping[str, Figures], baseline: str, currency: str) -> Table:
+def comparison_table(record: SimulationRecord) -> Table:
+    """What each alternative gains on the baseline."""
     columns = [
         Column("Alternative"),
-        Column(f"Saving ({currency})", "money"),
+        Column(f"Saving ({record.model.currency})", "money"),
         Column("Saving error", "money", "±"),
-    ]
-    columns += [
         Column("Availability gain", "brief"),
         Column("Availability gain error", "brief", "±"),
     ]
-    rows: list[list[Cell]] = [
-        [
-            name,
-            *_pair(own["net_savings"], "money"),
-            *_pair(own["operational_availability"], "brief"),
-        ]
-        for name, own in found.items()
-    ]
-    return Table("comparisons", f"Against {baseline}, history by history", columns, rows)
+    rows: list[list[Cell]] = []
+    for name, gains in record.comparisons.items():
+        saving = _with_error(gains.net_savings, "money")
+        availability = _with_error(gains.operational_availability, "brief")
+        rows.append([name, *saving, *availability])
+    title = f"Against {record.model.baseline}, history by history"
+    return Table("comparisons", title, columns, rows)
 
 
-def percentiles(figures: Mapping[str, Figures], cost: str, title: str) -> Table:
-    columns = [Column("Alternative"), *(Column(f"P{key}", "money") for key in _SHOWN_PERCENTILES)]
+def requirement_table(record: SimulationRecord) -> Table:
+    """The verdict on each requirement of each alternative."""
+    columns = [Column("Alternative"), Column("Requirement"), _SIMULATED, Column("Verdict")]
     rows = [
-        [name, *(own[cost]["percentiles"][key] for key in _SHOWN_PERCENTILES)]
-        for name, own in figures.items()
-        if own[cost]
-    ]
-    return Table("percentiles", f"{title}: percentiles of the histories", columns, rows)
-
-
-def requirements(figures: Mapping[str, Figures]) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            name,
-            each["text"],
-            None
-            if known(each["actual"]) is None
-            else Written(each["actual"], measured(each["actual"], each["unit"])),
-            ("met" if each["met"] else "missed") + ", not resolved" * (not each["resolved"]),
-        ]
-        for name, own in figures.items()
-        for each in own["requirements"]
-    ]
-    columns = [
-        Column("Alternative"),
-        Column("Requirement"),
-        Column("Simulated", "number"),
-        Column("Verdict"),
+        [name, *_verdict_cells(verdict)]
+        for name, verdicts in record.decision.requirements.items()
+        for verdict in verdicts
     ]
     return Table("requirements", "Requirements", columns, rows)
 
 
-def details(alternative: Alternative, own: Figures, is_alone: bool) -> list[Table]:
-    name, currency = alternative.name, alternative.units.currency
-    beside = [
-        Column("Simulated", "number"),
-        Column("Error", "brief", "±"),
-        Column("Analytic", "number"),
+def _verdict_cells(verdict: Verdict) -> list[Cell]:
+    words = "met" if verdict.is_met else "missed"
+    if not verdict.is_resolved:
+        words += ", not resolved"
+    actual = _finite(verdict.actual)
+    if actual is None:
+        return [verdict.text, None, words]
+    return [verdict.text, Written(actual, measured(actual, verdict.unit)), words]
+
+
+def percentile_table(record: SimulationRecord, cost_title: str) -> Table:
+    """How each alternative's cost spreads from history to history."""
+    columns = [Column("Alternative"), *(Column(f"P{key}", "money") for key in _SHOWN_PERCENTILES)]
+    rows: list[list[Cell]] = [
+        [name, *(cost.spread.percentiles[key] for key in _SHOWN_PERCENTILES)]
+        for name, cost in record.compared_costs.items()
     ]
-    rows = [
-        _row(label.format(currency=currency, use=own["use_unit"]), own[key], style)
-        for key, (label, style) in _MEASURES.items()
-        if _is_seen(own[key])
-    ]
-    causes = (own["downtime_by_cause"] or {}).items()
-    rows += [
-        _row(f"- {_CAUSES[cause].lower()}", figure, "number")
-        for cause, figure in causes
-        if _is_seen(figure)
-    ]
-    lines = [_row(line, figure, "money") for line, figure in (own["costs"] or {}).items()]
-    items: list[list[Cell]] = [
-        [
-            *_row(item, each["failures"], "brief"),
-            each["replacements"]["mean"],
-            each["stock_outs"]["mean"],
-        ]
-        for item, each in sorted(
-            own["items"].items(), key=lambda pair: -pair[1]["failures"]["mean"]
-        )
-    ]
-    by_item = [Column("Item"), Column("Failures", "brief"), *beside[1:]]
-    by_item += [Column("Replacements", "brief"), Column("Stock-outs", "brief")]
-    shown: Shown = "always" if is_alone else "by_year"
+    title = f"{cost_title} ({record.model.currency}): percentiles of the histories"
+    return Table("percentiles", title, columns, rows)
+
+
+def fleet_tables(record: SimulationRecord, name: str) -> list[Table]:
+    """The details of one alternative. If there are several, most are printed only on request."""
+    alternative = record.model.alternatives[name]
+    fleet = record.alternatives[name]
+    shown: Shown = "always" if len(record.alternatives) == 1 else "by_year"
     return [
-        Table(
-            join_name(("measures", name)),
-            f"{name}: over the study",
-            [Column("Measure"), *beside],
-            rows,
-        ),
-        Table(
-            join_name(("costs", name)),
-            f"{name}: present values ({currency})",
-            [Column("Cost"), *beside],
-            lines,
-            shown,
-        ),
-        Table(
-            join_name(("items", name)), f"{name}: items", by_item, items, shown, most=_MOST_ITEMS
-        ),
-        _by_year(alternative, own["by_year"]),
+        _measure_table(name, fleet, record.model.currency),
+        _cost_table(alternative, fleet, shown),
+        _item_table(alternative, fleet, shown),
+        _yearly_table(alternative, fleet),
     ]
 
 
-def _by_year(alternative: Alternative, yearly: Figures) -> Table:
-    series: list[tuple[Column, Sequence[Cell]]] = []
-
-    def add(column: Column, values: Array) -> None:
-        series.append((column, [known(value) for value in values]))
-
-    if cost := yearly["cost"]:
-        add(Column("Cost", "money"), cost["mean"])
-        add(Column("Cost P90", "money"), cost["percentiles"]["90"])
-    if up := yearly["operational_availability"]:
-        add(Column("Availability", "chance"), up["mean"])
-        add(Column("Availability P10", "chance", "P10"), up["percentiles"]["10"])
-    failures = [
-        _pair({part: yearly["failures"][part][year] for part in ("mean", "low", "high")}, "brief")
-        for year in range(alternative.timeline.years + 1)
-    ]
-    series.append((Column("Failures", "brief"), [mean for mean, _ in failures]))
-    series.append((Column("Failures error", "brief", "±"), [error for _, error in failures]))
-    if yearly["stock_outs"]["mean"].any():
-        add(Column("Stock-outs", "brief"), yearly["stock_outs"]["mean"])
+def _measure_table(name: str, fleet: SimulatedFleet, currency: str) -> Table:
     rows = [
-        [alternative.timeline.label(year), *(values[year] for _, values in series)]
-        for year in range(not cost, alternative.timeline.years + 1)
+        _beside_analytic(label, mean, style)
+        for label, mean, style in _measures(fleet, currency)
+        # What is zero both in the histories and in expectation is left out.
+        if _finite(mean.mean) or _finite(mean.analytic)
     ]
-    columns = [Column("Year"), *(column for column, _ in series)]
-    return Table(
-        join_name(("by_year", alternative.name)),
-        f"{alternative.name} by year",
-        columns,
-        rows,
-        "by_year",
-    )
+    columns = [Column("Measure"), _SIMULATED, _ERROR, _ANALYTIC]
+    return Table(join_name(("measures", name)), f"{name}: over the study", columns, rows)
 
 
-def charts(
-    alternatives: Mapping[str, Alternative], figures: Mapping[str, Figures], currency: str
-) -> list[Chart]:
-    def years(name: str) -> list[int]:
-        timeline = alternatives[name].timeline
-        return [timeline.label(year) for year in range(1, timeline.years + 1)]
-
-    def yearly(key: str, title: str, axis: Axis) -> list[Chart]:
-        series = []
-        for name, own in figures.items():
-            if figure := own["by_year"][key]:
-                served = np.flatnonzero(np.isfinite(figure["mean"][1:]))
-                x = np.array(years(name), dtype=float)[served]
-                mean, low, high = (figure[part][1:][served] for part in ("mean", "low", "high"))
-                series += [Series(name, x, low, "band", high), Series(name, x, mean)]
-        return [
-            Plot(key, f"{title} by year, with 95 % intervals", Axis("Year", "year"), axis, series)
-        ] * bool(series)
-
-    found = yearly("operational_availability", "Operational availability", Axis("Availability"))
-    timed = {
-        name: own["downtime_by_cause"] for name, own in figures.items() if own["downtime_by_cause"]
-    }
-    sets = [
-        BarSet(label, [float(own[cause]["mean"]) for own in timed.values()])
-        for cause, label in _CAUSES.items()
+def _measures(fleet: SimulatedFleet, currency: str) -> list[tuple[str, Mean, Style]]:
+    """The label, value and style of each figure over the study that the fleet has."""
+    timing = fleet.timing
+    measures: list[tuple[str, Mean, Style]] = []
+    if fleet.costs:
+        measures.append((f"Present value ({currency})", fleet.costs.present_value, "money"))
+    if timing:
+        availability = timing.operational_availability.whole
+        measures.append(("Operational availability", availability, "probability"))
+    measures += [
+        ("Failures", fleet.failures.whole, "number"),
+        ("Replacements", fleet.replacements.whole, "number"),
+        ("Inspections", fleet.inspections.whole, "number"),
+        ("Scheduled tasks", fleet.task_actions.whole, "number"),
+        ("Stock-outs", fleet.stock_outs.whole, "number"),
     ]
-    if sets := [each for each in sets if any(each.values)]:
-        axis = Axis("Downtime of the fleet (h)", "from_zero")
-        found.append(
-            Bars(
-                "downtime", "Downtime over the study, by cause", axis, list(timed), sets, "stacked"
-            )
-        )
-    found += yearly("failures", "Failures", Axis("Failures", "from_zero"))
-    return found + [
-        yearly_chart(alternatives[name], own["by_year"]["cost"]["percentiles"], currency)
-        for name, own in figures.items()
-        if own["by_year"]["cost"]
+    if fleet.crew_utilisation:
+        measures.append(("Crew utilisation", fleet.crew_utilisation.whole, "percent"))
+    measures.append((f"MTBF ({fleet.use_unit})", fleet.mtbf, "number"))
+    measures.append((f"Use ({fleet.use_unit})", fleet.usage.whole, "number"))
+    if timing:
+        measures.append(("Downtime (h)", timing.downtime.whole, "number"))
+        for cause, downtime in timing.downtime_by_cause.items():
+            measures.append((f"- {CAUSE_LABELS[cause].lower()}", downtime.whole, "number"))
+    return measures
+
+
+def _cost_table(alternative: Alternative, fleet: SimulatedFleet, shown: Shown) -> Table:
+    lines = fleet.costs.lines if fleet.costs else {}
+    rows = [_beside_analytic(line, mean, "money") for line, mean in lines.items()]
+    columns = [Column("Cost"), _SIMULATED, _ERROR, _ANALYTIC]
+    title = f"{alternative.name}: present values ({alternative.units.currency})"
+    return Table(join_name(("costs", alternative.name)), title, columns, rows, shown)
+
+
+def _item_table(alternative: Alternative, fleet: SimulatedFleet, shown: Shown) -> Table:
+    columns = [
+        Column("Item"),
+        Column("Failures", "brief"),
+        _ERROR,
+        _ANALYTIC,
+        Column("Replacements", "brief"),
+        Column("Stock-outs", "brief"),
     ]
+    rows: list[list[Cell]] = []
+    for item in sorted(fleet.items, key=lambda item: -fleet.items[item].failures.mean):
+        counts = fleet.items[item]
+        failures = _beside_analytic(item, counts.failures, "brief")
+        rows.append([*failures, counts.replacements.mean, counts.stock_outs.mean])
+    name = alternative.name
+    title = f"{name}: items"
+    return Table(join_name(("items", name)), title, columns, rows, shown, most=_MOST_ITEMS)
+
+
+def _yearly_table(alternative: Alternative, fleet: SimulatedFleet) -> Table:
+    timeline = alternative.timeline
+    years = range(timeline.years + 1)
+    cells: dict[Column, Sequence[Cell]] = {Column("Year"): [timeline.label(year) for year in years]}
+    if fleet.costs:
+        cells[Column("Cost", "money")] = _cells(fleet.costs.by_year.mean)
+        cells[Column("Cost P90", "money")] = _cells(fleet.costs.bands["90"])
+    if fleet.timing:
+        availability = fleet.timing.operational_availability.by_year
+        bands = fleet.timing.availability_bands
+        cells[Column("Availability", "chance")] = _cells(availability.mean)
+        cells[Column("Availability P10", "chance", "P10")] = _cells(bands["10"])
+    failures = [_with_error(fleet.failures.by_year.in_year(year), "brief") for year in years]
+    cells[Column("Failures", "brief")] = [mean for mean, _ in failures]
+    cells[Column("Failures error", "brief", "±")] = [error for _, error in failures]
+    if fleet.stock_outs.by_year.mean.any():
+        cells[Column("Stock-outs", "brief")] = _cells(fleet.stock_outs.by_year.mean)
+
+    # Only costs fall in year 0.
+    first_year = 0 if fleet.costs else 1
+    rows = [[column[year] for column in cells.values()] for year in years[first_year:]]
+    name = alternative.name
+    return Table(join_name(("by_year", name)), f"{name} by year", list(cells), rows, "by_year")
+
+
+def _beside_analytic(label: str, mean: Mean, style: Style) -> list[Cell]:
+    return [label, *_with_error(mean, style), Figure(_finite(mean.analytic), style)]
+
+
+def _with_error(mean: Mean | None, style: Style) -> list[Cell]:
+    """The cells of a mean and its half-width. Only their wording is rounded."""
+    if mean is None:
+        return [Figure(None, style), None]
+    if not (math.isfinite(mean.mean) and math.isfinite(mean.half_width)):
+        return [Figure(_finite(mean.mean), style), None]
+    mean_text, half_width_text = rounded(mean.mean, mean.half_width, style)
+    return [Written(mean.mean, mean_text), Written(mean.half_width, half_width_text)]
+
+
+def _cells(values: Array) -> list[Cell]:
+    return [_finite(value) for value in values.tolist()]
+
+
+def _finite(value: float | None) -> float | None:
+    if value is None or not math.isfinite(value):
+        return None
+    return value

@@ -1,12 +1,22 @@
 """The result of `lcc simulate`."""
 
+from lcc_engine.analysis.simulate.analysis import simulate_fleet
 from lcc_engine.analysis.simulate.presentation import SimulationPresentation
 from lcc_engine.api.result import Result
 from lcc_engine.model.compiler import Model
 
 
 class Simulation(Result):
-    """Simulated histories of the fleet, each priced by the case's own costs."""
+    """Simulated histories of the fleet, each priced by the case's own costs.
+
+    Attributes:
+        present_value: By alternative with costs, its mean present value over the histories.
+        operational_availability: By alternative whose items and tasks all have a time for their
+            work, its availability over the study.
+        preferred: The alternative that the case's decision chooses on the mean history. It is None
+            if none meets every requirement, or if one has no costs.
+        resolved: Whether that choice is beyond chance. It is None if an alternative has no costs.
+    """
 
     def __init__(
         self,
@@ -17,7 +27,16 @@ class Simulation(Result):
         precision: float | str | None,
         uncertain: bool,
     ) -> None:
-        presentation = SimulationPresentation(
-            model, runs=runs, seed=seed, precision=precision, uncertain=uncertain
-        )
-        super().__init__(presentation)
+        record = simulate_fleet(model, runs, seed, precision, uncertain)
+        super().__init__(SimulationPresentation(record))
+        self.present_value: dict[str, float] = {
+            name: fleet.costs.present_value.mean
+            for name, fleet in record.alternatives.items()
+            if fleet.costs
+        }
+        self.operational_availability: dict[str, float] = {
+            name: measure.whole.mean for name, measure in record.availabilities.items()
+        }
+        decision = record.decision
+        self.preferred: str | None = decision.preferred
+        self.resolved: bool | None = decision.is_resolved if decision.rule else None

@@ -1,4 +1,4 @@
-"""The part of a simulation's plan that no draw changes. It holds no nodes, so it can be sent to a worker."""
+"""The part of a simulation's plan that no draw changes, and how values are set into it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,24 +9,48 @@ from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.simulation.plan import ConditionPlan, ItemPlan, Plan, TaskPlan
 from lcc_engine.ram.structure.layout import Layout
 
-BY_YEAR = frozenset(
-    {
-        "size",
-        "usage_rate",
-        "ageing",
-        "mttr",
-        "repair_sd",
-        "downtime",
-        "delay",
-        "stock",
-        "turnaround",
-    }
-    | {"task_due", "task_duration", "task_downtime"}
-)
+# The values that have a row for each task.
+_BY_TASK = frozenset({"task_due", "task_duration", "task_downtime"})
+# The values that may change from year to year.
+BY_YEAR = _BY_TASK | {
+    "size",
+    "usage_rate",
+    "ageing",
+    "mttr",
+    "repair_sd",
+    "downtime",
+    "delay",
+    "stock",
+    "turnaround",
+}
 
 
 @dataclass(frozen=True)
 class Frame:
+    """The shape of one alternative's simulation. It holds no nodes, so a worker can be sent it.
+
+    A tuple has an entry for each item, apart from the last two, which have one for each task.
+
+    Attributes:
+        layout: How the items make up a system.
+        years: The length of the study.
+        year_hours: The hours in a year.
+        use_is_hours: Whether the fleet's use is counted in hours.
+        quantity: The units in each system.
+        priority: Crews serve the lowest first.
+        aged_by_calendar: Whether its life is in calendar time.
+        replaced_by_calendar: Whether its planned replacement is.
+        checked_by_calendar: Whether its inspection or examination is.
+        repair_laws: The distribution of its repair time.
+        stocked: Whether its spares are limited.
+        inspected: Whether it is inspected for defects.
+        examined: Whether it is examined for wear.
+        warning_is_fixed: Whether a defect always shows for the same time before the failure.
+        streams: A key to its random numbers.
+        tasks_by_calendar: Whether the task's interval is in calendar time.
+        includes: The positions of all the tasks that it replaces.
+    """
+
     layout: Layout
     years: int
     year_hours: float
@@ -46,65 +70,93 @@ class Frame:
     includes: tuple[tuple[int, ...], ...]
 
     def plan(self, values: Mapping[str, Array]) -> Plan:
-        """From the values of a planner's nodes, in which an interval of zero stands for none. A plan has no year 0."""
+        """The plan with these values, as stated or as drawn.
 
-        def column(key: str) -> Array:
-            rows = len(self.includes if key.startswith("task_") else self.quantity)
-            whole = np.broadcast_to(values[key], (len(values[key]), rows, self.years + 1))
-            return np.array(whole[..., 1:] if key in BY_YEAR else whole[..., -1])
+        Args:
+            values: Of a planner's nodes, each as histories x rows x years from 0. An interval of
+                zero stands for none.
+        """
+        crews = np.full(1, np.inf)
+        if "crews" in values:
+            crews = np.rint(values["crews"][:, 0, 0])
+        return Plan(
+            layout=self.layout,
+            year_hours=self.year_hours,
+            size=np.rint(values["size"][:, 0, 1:]),
+            crews=crews,
+            items=self._items(values),
+            conditions=self._conditions(values),
+            tasks=self._tasks(values),
+            streams=self.streams,
+        )
 
-        def only(marks: tuple[bool, ...], array: Array) -> Array:
-            return np.where(
-                np.array(marks, dtype=bool).reshape(-1, *[1] * (array.ndim - 2)), array, np.inf
-            )
-
-        mttr, limit, interval = column("mttr"), column("replace_at"), column("interval")
+    def _items(self, values: Mapping[str, Array]) -> ItemPlan:
+        mttr = self._column(values, "mttr")
+        replace_at = self._column(values, "replace_at")
         # Where the mean repair time changes by year, its spread keeps one proportion to it.
-        spread, mean = (each.mean(axis=2) for each in (column("repair_sd"), mttr))
-        with np.errstate(divide="ignore"):
-            every = self.year_hours / column("task_due")
-        items = ItemPlan(
+        mean_mttr = mttr.mean(axis=2)
+        mean_sd = self._column(values, "repair_sd").mean(axis=2)
+        return ItemPlan(
             quantity=self.quantity,
             by_calendar=self.aged_by_calendar,
             replaced_by_calendar=self.replaced_by_calendar,
             repair_laws=self.repair_laws,
             priority=self.priority,
-            ageing=column("ageing") / self.year_hours,
-            shape=column("shape"),
-            offset=column("offset"),
-            repair=column("repair"),
-            replace_at=np.where(limit > 0, limit, np.inf),
-            start=column("start"),
+            ageing=self._column(values, "ageing") / self.year_hours,
+            shape=self._column(values, "shape"),
+            offset=self._column(values, "offset"),
+            repair=self._column(values, "repair"),
+            replace_at=np.where(replace_at > 0, replace_at, np.inf),
+            start=self._column(values, "start"),
             mttr=mttr,
-            repair_spread=spread / np.where(mean > 0, mean, np.inf),
-            downtime=column("downtime"),
-            delay=column("delay"),
-            extra_actions=column("extra_actions"),
-            dormant=column("dormant"),
-            switch=column("switch"),
-            stock=only(self.stocked, np.rint(column("stock"))),
-            turnaround=column("turnaround"),
+            repair_spread=mean_sd / np.where(mean_mttr > 0, mean_mttr, np.inf),
+            downtime=self._column(values, "downtime"),
+            delay=self._column(values, "delay"),
+            extra_actions=self._column(values, "extra_actions"),
+            dormant=self._column(values, "dormant"),
+            switch=self._column(values, "switch"),
+            stock=_infinite_unless(self.stocked, np.rint(self._column(values, "stock"))),
+            turnaround=self._column(values, "turnaround"),
         )
-        conditions = ConditionPlan(
+
+    def _conditions(self, values: Mapping[str, Array]) -> ConditionPlan:
+        interval = self._column(values, "interval")
+        return ConditionPlan(
             by_calendar=self.checked_by_calendar,
-            inspect_every=only(self.inspected, interval),
-            warning=column("warning"),
+            inspect_every=_infinite_unless(self.inspected, interval),
+            warning=self._column(values, "warning"),
             warning_is_fixed=self.warning_is_fixed,
-            detection=column("detection"),
-            examine_first=only(self.examined, interval),
-            wear_limit=column("wear_limit"),
-            wear_error=column("wear_error"),
-            check_time=column("check_time"),
+            detection=self._column(values, "detection"),
+            examine_first=_infinite_unless(self.examined, interval),
+            wear_limit=self._column(values, "wear_limit"),
+            wear_error=self._column(values, "wear_error"),
+            check_time=self._column(values, "check_time"),
         )
-        tasks = TaskPlan(
-            self.tasks_by_calendar,
-            self.includes,
-            every,
-            column("task_duration"),
-            column("task_downtime"),
+
+    def _tasks(self, values: Mapping[str, Array]) -> TaskPlan:
+        # A task that is never due has an infinite interval.
+        with np.errstate(divide="ignore"):
+            every = self.year_hours / self._column(values, "task_due")
+        return TaskPlan(
+            by_calendar=self.tasks_by_calendar,
+            includes=self.includes,
+            every=every,
+            duration=self._column(values, "task_duration"),
+            downtime=self._column(values, "task_downtime"),
         )
-        crews = np.rint(values["crews"][:, 0, 0]) if "crews" in values else np.full(1, np.inf)
-        size = np.rint(values["size"][:, 0, 1:])
-        return Plan(
-            self.layout, self.year_hours, size, crews, items, conditions, tasks, self.streams
-        )
+
+    def _column(self, values: Mapping[str, Array], key: str) -> Array:
+        """A value as histories x rows, and x years if it may change. A plan has no year 0."""
+        rows = len(self.includes) if key in _BY_TASK else len(self.quantity)
+        whole = np.broadcast_to(values[key], (len(values[key]), rows, self.years + 1))
+        if key in BY_YEAR:
+            return np.array(whole[..., 1:])
+        return np.array(whole[..., -1])
+
+
+def _infinite_unless(applies: tuple[bool, ...], column: Array) -> Array:
+    """A column that is infinite in the rows of the items that it does not apply to."""
+    by_row = np.array(applies, dtype=bool)
+    if column.ndim == 3:
+        by_row = by_row[:, None]
+    return np.where(by_row, column, np.inf)
