@@ -6,12 +6,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
+# The start and end of a stretch of text, as in a slice.
 Span = tuple[int, int]
 
 # Escape sequences, and the marks that reverse reading order, could disguise what a terminal shows.
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _EXCERPT_WIDTH = 110
+_SHOWN_BEFORE_SPAN = 30
+_MOST_LISTED_CHOICES = 20
+# Matching is slow, so it is bounded in the number of candidates and in the length of the word.
 _MOST_CANDIDATES = 2000
+_LONGEST_WORD = 200
 
 
 def printable(text: str) -> str:
@@ -21,7 +26,22 @@ def printable(text: str) -> str:
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in a case, or one warning about it."""
+    """One fault in a case, or one warning about it.
+
+    `str(problem)` is the message as the command line prints it.
+
+    Attributes:
+        cause: What is wrong.
+        remedy: What to do about it; empty if there is no advice.
+        file: The file in which it lies. For an override this is `--set NAME=VALUE`, and for a
+            problem that has no place it is None.
+        line: The line of the file, or the row of a table, counted from 1.
+        excerpt: The text of that line.
+        span: The start and end of the fault within `excerpt`, as in a slice.
+        mark: A note to print beside the span, such as the unit that it has.
+        cell: In a table, the sheet and the address of the cell.
+        override: The name of the override in which it lies, if it lies in one.
+    """
 
     cause: str
     remedy: str = ""
@@ -30,33 +50,50 @@ class Problem:
     excerpt: str = ""
     span: Span | None = None
     mark: str = ""
-    cell: str = ""  # in a table: its sheet and address
+    cell: str = ""
+    override: str | None = None
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
-        place += f" ({self.cell})" if self.cell else ""
-        lines = [f"{place}: {self.cause}" if place else self.cause, *self._quotation()]
+        if self.cell:
+            place += f" ({self.cell})"
+        headline = f"{place}: {self.cause}" if place else self.cause
+        lines = [headline, *self._quotation()]
         if self.remedy:
             lines.append(f"  {self.remedy}")
         return "\n".join(printable(line) for line in lines)
 
     def _quotation(self) -> list[str]:
+        """The excerpt, cut down to the part that holds the span, and a line that underlines it."""
         if not self.excerpt.strip():
             return []
         start, end = self.span or (0, 0)
         first = len(self.excerpt) - len(self.excerpt.lstrip())
         if end - first > _EXCERPT_WIDTH:
-            first = max(first, start - 30)
-        shown = self.excerpt[first : first + _EXCERPT_WIDTH].rstrip()
-        lines = [f"    {shown}{' ...' if self.excerpt[first + _EXCERPT_WIDTH :].strip() else ''}"]
+            first = max(first, start - _SHOWN_BEFORE_SPAN)
+        cut = first + _EXCERPT_WIDTH
+        shown = self.excerpt[first:cut].rstrip()
+        if self.excerpt[cut:].strip():
+            shown += " ..."
+        lines = [f"    {shown}"]
         if self.span:
-            width = max(1, min(end, first + _EXCERPT_WIDTH) - start)
-            lines.append(f"    {' ' * (start - first)}{'^' * width} {self.mark}".rstrip())
+            width = max(1, min(end, cut) - start)
+            underline = " " * (start - first) + "^" * width
+            lines.append(f"    {underline} {self.mark}".rstrip())
         return lines
 
 
 class CaseError(Exception):
-    """The input is bad or insufficient. `problems` lists every fault that was found."""
+    """The input is bad or insufficient.
+
+    `str(error)` is the message of every problem, as the command line prints them.
+
+    Args:
+        problems: The faults that were found.
+
+    Attributes:
+        problems: The faults, each once, in the order in which they were found.
+    """
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(dict.fromkeys(problems))
@@ -67,13 +104,23 @@ class CaseError(Exception):
 
 
 class Refusal(Exception):
-    """A fault found by code that does not know the file; whoever does turns it into a `Problem`."""
+    """A fault found by code that does not know the file. Whoever does turns it into a `Problem`.
+
+    Attributes:
+        cause: What is wrong, worded to follow a subject: "is empty".
+        remedy: What to do about it.
+        span: The start and end of the fault within the text that was being read.
+        mark: A note to print beside the span.
+    """
 
     def __init__(
         self, cause: str, remedy: str = "", span: Span | None = None, mark: str = ""
     ) -> None:
         super().__init__(cause)
-        self.cause, self.remedy, self.span, self.mark = cause, remedy, span, mark
+        self.cause = cause
+        self.remedy = remedy
+        self.span = span
+        self.mark = mark
 
 
 class ModelError(Refusal, ValueError):
@@ -88,7 +135,7 @@ def refuse(cause: str, remedy: str = "") -> CaseError:
 def nearest(word: str, candidates: Iterable[str], likeness: float = 0.6) -> str | None:
     """The candidate that `word` is most likely a misspelling of."""
     folded = {candidate.lower(): candidate for candidate in islice(candidates, _MOST_CANDIDATES)}
-    matches = difflib.get_close_matches(word.lower()[:200], folded, n=1, cutoff=likeness)
+    matches = difflib.get_close_matches(word.lower()[:_LONGEST_WORD], folded, n=1, cutoff=likeness)
     return folded[matches[0]] if matches else None
 
 
@@ -99,4 +146,7 @@ def suggest(word: str, candidates: Iterable[str], otherwise: str = "") -> str:
         return f"Did you mean {match}?"
     if otherwise or not choices:
         return otherwise
-    return f"Choose from: {', '.join(choices[:20])}{', ...' if len(choices) > 20 else ''}."
+    listed = ", ".join(choices[:_MOST_LISTED_CHOICES])
+    if len(choices) > _MOST_LISTED_CHOICES:
+        listed += ", ..."
+    return f"Choose from: {listed}."

@@ -2,26 +2,32 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 from lcc_engine.case import limits
-from lcc_engine.case.entries import Entry, Source, entry_of
-from lcc_engine.case.overlay import overlay
+from lcc_engine.case.entries import Entry, Source, entry_of, nested
+from lcc_engine.case.overlay import is_cost_leaf, overlay
 from lcc_engine.case.overrides import apply_overrides
 from lcc_engine.case.reader import Document
-from lcc_engine.case.schema import Alternative, CaseFile
-from lcc_engine.case.table_overlay import Tables
+from lcc_engine.case.schema import ROW_SECTIONS, Alternative, CaseFile
+from lcc_engine.case.table_entries.overlay import TableOverlay
 from lcc_engine.case.validation import validated
 from lcc_engine.errors import CaseError, Problem, suggest
 from lcc_engine.formula.names import split_name
 
+# The name of the one alternative of a case that names none.
 ONLY_ALTERNATIVE = "base"
 
 
 @dataclass(frozen=True)
 class Design:
-    """Everything that the case says about one alternative."""
+    """Everything that the case says about one alternative.
+
+    Attributes:
+        name: The name of the alternative.
+        tree: All that it states or inherits, the rows of its table files included.
+        settings: The same, checked against the schema, but without the untouched rows of files.
+    """
 
     name: str
     tree: Entry
@@ -34,109 +40,115 @@ def designs(
     problems: list[Problem],
     warnings: list[Problem],
 ) -> list[Design]:
+    """The alternatives of a case, in its own order.
+
+    Faults are added to `problems`, and the keys that hold them are dropped.
+
+    Raises:
+        CaseError: If the case is too large, or one of its table files cannot be read.
+    """
     root = _copy(document.root)
     _check_size(root)
     validated(CaseFile, root, (), problems)
-    for name, top in root.section("alternatives").table.items():
-        if not name.strip():
-            problems.append(
-                top.problem("an alternative has no name", "Name it, as in [alternatives.standard].")
-            )
-    shared = Entry(
-        {key: entry for key, entry in root.table.items() if key in Alternative.model_fields},
-        root.place,
-    )
-    trees: dict[str, Entry] = {}
-    for name, top in root.section("alternatives").table.items():
-        base = top.get("based_on")
-        if base and base.content not in trees:
-            problems.append(
-                base.problem(
-                    f"{name} is based on {base.content}, which is not an earlier alternative",
-                    suggest(base.content, trees),
-                )
-            )
-        under = trees.get(base.content, shared) if base else shared
-        trees[name] = overlay(
-            Entry({key: each for key, each in under.table.items() if key != "label"}, under.place),
-            top,
-        )
-    trees = trees or {ONLY_ALTERNATIVE: shared}
-    naming_files = {
-        name: value for name, value in overrides.items() if split_name(name)[-2:-1] == ("tables",)
-    }
-    apply_overrides(trees, naming_files, problems)
-    tables = Tables(document.tables)
-    for name, tree in trees.items():
-        try:
-            trees[name] = tables.under(tree)
-        except CaseError as error:
-            # Without its rows, all that uses them would be refused too.
-            raise CaseError([*problems, *error.problems]) from None
+    trees = _stated_trees(root, problems)
+
+    # An override may name another table file, or change a row that comes from one.
+    of_files = {name: value for name, value in overrides.items() if _names_table_file(name)}
+    of_values = {name: value for name, value in overrides.items() if name not in of_files}
+    apply_overrides(trees, of_files, problems)
+    tables = TableOverlay(document.tables)
+    try:
+        trees = {name: tables.under(tree) for name, tree in trees.items()}
+    except CaseError as error:
+        # Without its rows, all that uses them would be refused too.
+        raise CaseError([*problems, *error.problems]) from None
     warnings += tables.warnings
-    apply_overrides(
-        trees,
-        {name: value for name, value in overrides.items() if name not in naming_files},
-        problems,
-    )
-    return [
-        Design(name, tree, validated(Alternative, _typed(tree), (), problems))
-        for name, tree in trees.items()
-    ]
+    apply_overrides(trees, of_values, problems)
+    return [_design(name, tree, problems) for name, tree in trees.items()]
 
 
 def varied(
     design: Design, settings: Mapping[tuple[str, ...], Any], problems: list[Problem]
 ) -> Design:
     """The same design with some values replaced or added, without reading any file again."""
-    nested: dict[str, Any] = {}
-    for path, value in settings.items():
-        reduce(lambda table, key: table.setdefault(key, {}), path[:-1], nested)[path[-1]] = value
-    tree = overlay(design.tree, entry_of(nested, Source("the analysis")))
-    return Design(design.name, tree, validated(Alternative, _typed(tree), (), problems))
+    changes = entry_of(nested(settings), Source("the analysis"))
+    return _design(design.name, overlay(design.tree, changes), problems)
 
 
-def _typed(tree: Entry) -> Entry:
-    """Without the rows that come untouched from a table file, which were checked as they were read."""
-    sections = {
-        key: Entry(
-            {name: row for name, row in rows.table.items() if row.place.source.kind(row) is None},
-            rows.place,
-        )
-        for key in tree.section("tables").table.keys() & {"items", "tasks"}
-        if (rows := tree.section(key))
-    }
-    return Entry(tree.table | sections, tree.place) if sections else tree
+def _stated_trees(root: Entry, problems: list[Problem]) -> dict[str, Entry]:
+    """Each alternative's overlay, laid over the shared case or the alternative it is based on."""
+    alternatives = root.section("alternatives").table
+    for name, own in alternatives.items():
+        if not name.strip():
+            remedy = "Name it, as in [alternatives.standard]."
+            problems.append(own.problem("an alternative has no name", remedy))
+
+    sections = {key: entry for key, entry in root.table.items() if key in Alternative.model_fields}
+    shared = Entry(sections, root.place)
+    trees: dict[str, Entry] = {}
+    for name, own in alternatives.items():
+        below = shared
+        base = own.get("based_on")
+        if base and base.content in trees:
+            below = trees[base.content]
+        elif base:
+            cause = f"{name} is based on {base.content}, which is not an earlier alternative"
+            problems.append(base.problem(cause, suggest(base.content, trees)))
+        inherited = {key: entry for key, entry in below.table.items() if key != "label"}
+        trees[name] = overlay(Entry(inherited, below.place), own)
+    return trees or {ONLY_ALTERNATIVE: shared}
+
+
+def _names_table_file(override: str) -> bool:
+    path = split_name(override)
+    return len(path) > 1 and path[-2] == "tables"
+
+
+def _design(name: str, tree: Entry, problems: list[Problem]) -> Design:
+    return Design(name, tree, validated(Alternative, _without_file_rows(tree), (), problems))
+
+
+def _without_file_rows(tree: Entry) -> Entry:
+    """The tree without the rows that come untouched from a file, which were checked on reading."""
+    sections = {}
+    for key in ROW_SECTIONS:
+        if tree.get("tables", key):
+            rows = tree.section(key)
+            unchecked = {
+                name: row for name, row in rows.table.items() if row.place.source.kind(row) is None
+            }
+            sections[key] = Entry(unchecked, rows.place)
+    if not sections:
+        return tree
+    return Entry(tree.table | sections, tree.place)
 
 
 def _copy(entry: Entry) -> Entry:
-    """Validation drops faulty keys, which must not change the document that other runs start from."""
+    """A copy of a tree's tables, from which validation can drop keys without harm to other runs."""
     if not entry.is_table:
         return entry
-    return Entry({key: _copy(each) for key, each in entry.table.items()}, entry.place)
+    return Entry({key: _copy(member) for key, member in entry.table.items()}, entry.place)
 
 
 def _check_size(root: Entry) -> None:
+    """Refuse a case with too many alternatives, cost elements, items or tasks."""
     alternatives = root.section("alternatives")
-    sizes = [(alternatives, len(alternatives.table), limits.MOST_ALTERNATIVES, "alternatives")]
+    _check_count(alternatives, len(alternatives.table), limits.MOST_ALTERNATIVES, "alternatives")
     for part in (root, *alternatives.table.values()):
         costs = part.section("costs")
-        sizes.append(
-            (costs, count_cost_elements(costs), limits.MOST_COST_ELEMENTS, "cost elements")
-        )
-        sizes += [
-            (part.section(key), len(part.section(key).table), limits.MOST_ROWS, key)
-            for key in ("items", "tasks")
-        ]
-    for entry, size, limit, things in sizes:
-        if size > limit:
-            cause = f"the case has {size:,} {things}; the limit is {limit:,}"
-            raise CaseError([entry.problem(cause, "Group some of them, or split the study.")])
+        _check_count(costs, _count_leaves(costs), limits.MOST_COST_ELEMENTS, "cost elements")
+        for key in ROW_SECTIONS:
+            rows = part.section(key)
+            _check_count(rows, len(rows.table), limits.MOST_ROWS, key)
 
 
-def count_cost_elements(entry: Entry) -> int:
-    return (
-        1
-        if entry.is_value or "amount" in entry.table
-        else sum(map(count_cost_elements, entry.table.values()))
-    )
+def _check_count(entry: Entry, count: int, limit: int, things: str) -> None:
+    if count > limit:
+        cause = f"the case has {count:,} {things}; the limit is {limit:,}"
+        raise entry.error(cause, "Group some of them, or split the study.")
+
+
+def _count_leaves(element: Entry) -> int:
+    if is_cost_leaf(element):
+        return 1
+    return sum(map(_count_leaves, element.table.values()))

@@ -11,9 +11,16 @@ from lcc_engine.case.validation import validated
 from lcc_engine.errors import Problem, suggest
 from lcc_engine.formula.names import Path, join_name
 
+# The ending of the name under which a leaf's residual value is listed.
 RESIDUAL = "_residual"
+
 _MONEY = re.compile(r"[$€£¥₹]\s*[0-9]|[0-9]\s*[kM]?\s*([$€£¥₹]|[A-Z]{3})\s*(/\s*\w+|per \w+)?$")
 _PROSE = re.compile(r"[a-z]{2}.*[0-9]")
+_LONGEST_AMOUNT = 80
+_SCHEDULE = {"year", "years"}
+_DESCRIPTIVE_KEYS = {"label", "code", "source"}
+_NEVER_FORMULAS = ("investment", "external", "fixed_price", "timing")
+_NEVER_NUMBERS = ("investment", "external", "fund")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,32 +33,43 @@ class Key:
 
 @dataclass(frozen=True, eq=False)
 class Element:
-    path: Path  # begins with "costs"
+    """A group or a leaf of the cost tree.
+
+    Attributes:
+        path: Its name, which begins with "costs".
+        entry: All that is written under that name.
+        keys: The keys that apply to it, its own and those handed down.
+        amount: The value of a leaf; None for a group.
+        children: The elements of a group.
+    """
+
+    path: Path
     entry: Entry
     keys: dict[str, Key]
     amount: Entry | None = None
     children: tuple["Element", ...] = ()
 
     def setting(self, key: str, default: object = None) -> object:
+        """What is written for a key, here or above."""
         return self.keys[key].entry.content if key in self.keys else default
 
     def states(self, key: str) -> bool:
+        """Whether the element states this key itself, rather than inheriting it."""
         return key in self.keys and self.keys[key].owner == self.path
 
     def walk(self) -> Iterator["Element"]:
+        """This element and all under it, each group before its members."""
         yield self
         for child in self.children:
             yield from child.walk()
 
 
 def read_cost_tree(entry: Entry, problems: list[Problem]) -> Element:
+    """The root of the cost tree. Faults are added to `problems`, and their keys are left out."""
     if is_cost_leaf(entry):
         word = next(key for key in ("amount", "value", "by_year") if key in entry.table)
-        problems.append(
-            entry.table[word].problem(
-                f"costs.{word} uses a reserved word", "Give the element another name."
-            )
-        )
+        cause = f"costs.{word} uses a reserved word"
+        problems.append(entry.table[word].problem(cause, "Give the element another name."))
         entry = Entry({}, entry.place)
     return _read(entry, ("costs",), {}, problems)
 
@@ -60,95 +78,87 @@ def _read(entry: Entry, path: Path, inherited: dict[str, Key], problems: list[Pr
     if not entry.is_table:
         return Element(path, entry, inherited, entry)
     keys = _keys(entry, path, inherited, problems)
-    rest = {key: each for key, each in entry.table.items() if key not in COST_KEYS}
+    members = {key: member for key, member in entry.table.items() if key not in COST_KEYS}
     if is_cost_leaf(entry):
-        return Element(path, entry, keys, _amount(entry, rest, path, problems))
-    if (
-        not rest
-        and keys != inherited
-        and len(path) > 1
-        and (not entry.table.keys() <= {"label", "code", "source"})
-    ):
-        problems.append(
-            entry.problem(
-                f"{join_name(path)} has no amount", "Give it an amount, or elements under it."
-            )
-        )
-    handed_down = {key: each for key, each in keys.items() if key != "label"}
-    children = tuple(_read(each, (*path, key), handed_down, problems) for key, each in rest.items())
-    for child in children:
-        if (
-            child.amount
-            and "service_life" in child.keys
-            and (clash := rest.get(child.path[-1] + RESIDUAL))
-        ):
-            cause = f"{join_name(child.path)}{RESIDUAL} is the name of the residual value of {child.path[-1]}"
-            problems.append(clash.problem(cause, "Give the element another name."))
+        return Element(path, entry, keys, _amount(members, path, problems))
+
+    has_settings = keys != inherited and not entry.table.keys() <= _DESCRIPTIVE_KEYS
+    if has_settings and not members and len(path) > 1:
+        cause = f"{join_name(path)} has no amount"
+        problems.append(entry.problem(cause, "Give it an amount, or elements under it."))
+    handed_down = {name: key for name, key in keys.items() if name != "label"}
+    children = tuple(
+        _read(member, (*path, name), handed_down, problems) for name, member in members.items()
+    )
+    problems.extend(_residual_clashes(children, members))
     return Element(path, entry, keys, None, children)
+
+
+def _residual_clashes(
+    children: tuple[Element, ...], members: dict[str, Entry]
+) -> Iterator[Problem]:
+    """A problem for each member of a group that has the name of another's residual value."""
+    for child in children:
+        name = child.path[-1]
+        if child.amount and "service_life" in child.keys and name + RESIDUAL in members:
+            cause = f"{join_name(child.path)}{RESIDUAL} is the name of the residual value of {name}"
+            yield members[name + RESIDUAL].problem(cause, "Give the element another name.")
 
 
 def _keys(
     entry: Entry, path: Path, inherited: dict[str, Key], problems: list[Problem]
 ) -> dict[str, Key]:
-    own = Entry({key: each for key, each in entry.table.items() if key in COST_KEYS}, entry.place)
-    if not own.table:
+    """The keys that apply to an element: its own sound ones, over those that it inherits."""
+    own = {key: stated for key, stated in entry.table.items() if key in COST_KEYS}
+    if not own:
         return inherited
-    for key, each in list(own.table.items()):
-        if _holds_cost(key, each):
+    for key, stated in list(own.items()):
+        if _holds_cost(key, stated):
             cause = f"{join_name((*path, key))} holds a cost, but {key} is a reserved word"
-            problems.append(
-                own.table.pop(key).problem(cause, f"Rename it, for example to {key}_costs.")
-            )
-    validated(Cost, own, path, problems)
-    if {"year", "years"} <= own.table.keys():
-        problems.append(
-            own.table.pop("year").problem(f"{join_name(path)} has both year and years", "Keep one.")
-        )
-    if own.table.keys() & {"year", "years"}:
-        inherited = {key: each for key, each in inherited.items() if key not in ("year", "years")}
-    return inherited | {key: Key(each, path) for key, each in own.table.items()}
+            problems.append(stated.problem(cause, f"Rename it, for example to {key}_costs."))
+            del own[key]
+    validated(Cost, Entry(own, entry.place), path, problems)  # drops the faulty keys from `own`
+    if own.keys() >= _SCHEDULE:
+        cause = f"{join_name(path)} has both year and years"
+        problems.append(own.pop("year").problem(cause, "Keep one."))
+    if own.keys() & _SCHEDULE:
+        inherited = {name: key for name, key in inherited.items() if name not in _SCHEDULE}
+    return inherited | {key: Key(stated, path) for key, stated in own.items()}
 
 
 def _holds_cost(key: str, entry: Entry) -> bool:
+    """Whether a reserved word seems to be meant as the name of a cost element."""
+    content = entry.content
     if entry.is_table:
         return not (entry.is_value and key in Cost.slots())
-    if isinstance(entry.content, str):
-        is_formula = entry.content.startswith("=") and key in (
-            "investment",
-            "external",
-            "fixed_price",
-            "timing",
-        )
-        return is_formula or (
-            bool(_MONEY.search(entry.content[:80]))
-            and not _PROSE.search(entry.content[:80])
-            and not entry.content.startswith("=")
-        )
-    is_number = isinstance(entry.content, int | float) and not isinstance(entry.content, bool)
-    return is_number and key in ("investment", "external", "fund") and entry.content not in (0, 1)
+    if isinstance(content, str):
+        if content.startswith("="):
+            return key in _NEVER_FORMULAS
+        opening = content[:_LONGEST_AMOUNT]
+        return bool(_MONEY.search(opening)) and not _PROSE.search(opening)
+    # 0 and 1 are more likely meant as false and true.
+    return isinstance(content, int | float) and key in _NEVER_NUMBERS and content not in (0, 1)
 
 
-def _amount(entry: Entry, rest: dict[str, Entry], path: Path, problems: list[Problem]) -> Entry:
-    """The leaf's value, gathered into one entry however it was written."""
-    for key in [key for key in rest if key != "amount" and key not in VALUE_KEYS]:
-        remedy = suggest(
-            key,
-            [*Cost.model_fields, *VALUE_KEYS],
-            f"Beside an amount, choose from: {', '.join(sorted(COST_KEYS))}.",
-        )
-        problems.append(
-            rest.pop(key).problem(f"{join_name((*path, key))} is not a known key", remedy)
-        )
-    amount = rest.pop("amount", None)
+def _amount(members: dict[str, Entry], path: Path, problems: list[Problem]) -> Entry:
+    """A leaf's value, gathered into one entry however it was written."""
+    long_form = {}
+    for key, member in members.items():
+        if key in VALUE_KEYS:
+            long_form[key] = member
+        elif key != "amount":
+            choices = f"Beside an amount, choose from: {', '.join(sorted(COST_KEYS))}."
+            remedy = suggest(key, [*Cost.model_fields, *VALUE_KEYS], choices)
+            problems.append(member.problem(f"{join_name((*path, key))} is not a known key", remedy))
+
+    amount = members.get("amount")
     if amount is None:
-        return Entry(
-            rest, next(each.place for key, each in rest.items() if key in ("value", "by_year"))
-        )
-    if rival := rest.get("value") or rest.get("by_year"):
-        problems.append(
-            rival.problem(
-                f"{join_name(path)} has two amounts", "Keep one of amount, value and by_year."
-            )
-        )
+        figures = next(member for key, member in long_form.items() if key in ("value", "by_year"))
+        return Entry(long_form, figures.place)
+    if rival := long_form.get("value") or long_form.get("by_year"):
+        cause = f"{join_name(path)} has two amounts"
+        problems.append(rival.problem(cause, "Keep one of amount, value and by_year."))
         return amount
-    return Entry((amount.table or {"value": amount}) | rest, amount.place) if rest else amount
+    if not long_form:
+        return amount
+    return Entry((amount.table or {"value": amount}) | long_form, amount.place)

@@ -1,9 +1,12 @@
-"""Turn a file's bytes into text, whichever editor or spreadsheet saved it."""
+"""Turns a file's bytes into text, whichever editor or spreadsheet saved it."""
 
 import codecs
 import re
 import unicodedata
 
+from lcc_engine.errors import Problem
+
+# Each byte-order mark, its encoding, and the bytes in one code unit of that.
 # UTF-32 LE comes before UTF-16 LE, whose mark is the start of its own.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32 LE", 4),
@@ -21,15 +24,17 @@ _SIGNATURES = {
     b"\x89PNG": "a PNG image",
     b"\xff\xd8\xff": "a JPEG image",
 }
+# NUL and Ctrl-Z, with which some programs fill up the end of a file.
 _PADDING = b"\x00\x1a"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _BINARY = "the file holds binary data, not text"
 
 
 def decode(content: bytes) -> tuple[str, str | None]:
-    """The text in NFC with plain line ends, and the name of its encoding if that had to be guessed.
+    """The text in NFC with plain line ends, and the name of its encoding if that was a guess.
 
-    Raises ValueError for binary content, and for a file that breaks the encoding it is marked with.
+    Raises:
+        ValueError: If the content is binary, or breaks the encoding that it is marked with.
     """
     text, guess = _decode(content)
     # A guess can make letters of almost any bytes, so it is held to a stricter test.
@@ -37,6 +42,12 @@ def decode(content: bytes) -> tuple[str, str | None]:
         raise ValueError(_BINARY)
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text), guess
+
+
+def encoding_warning(file: str, guess: str) -> Problem:
+    """The warning that a file's encoding had to be guessed."""
+    remedy = "If a name or a currency sign looks wrong, save it as UTF-8."
+    return Problem(f"the file is not UTF-8, and was read as {guess}", remedy, file)
 
 
 def _decode(content: bytes) -> tuple[str, str | None]:
@@ -49,10 +60,13 @@ def _decode(content: bytes) -> tuple[str, str | None]:
                 return _without_padding(content[len(mark) :], encoding, width), None
             except UnicodeDecodeError as error:
                 offset = len(mark) + error.start
-                raise ValueError(
-                    f"the file is marked as {encoding} but is broken at byte {offset}"
-                ) from None
+                cause = f"the file is marked as {encoding} but is broken at byte {offset}"
+                raise ValueError(cause) from None
+    return _decode_unmarked(content)
 
+
+def _decode_unmarked(content: bytes) -> tuple[str, str | None]:
+    """Text without a byte-order mark: UTF-16 if it holds NULs, else UTF-8, else Windows-1252."""
     body = content.rstrip(_PADDING)
     if not body and b"\x00" in content:
         raise ValueError("the file holds nothing but NUL bytes")
@@ -69,7 +83,8 @@ def _decode(content: bytes) -> tuple[str, str | None]:
 
 
 def _without_padding(content: bytes, encoding: str, width: int) -> str:
-    """Padding may end in mid-character, yet a NUL may also be part of the last real one."""
+    """The text in an encoding of `width` bytes a code unit, without the padding at its end."""
+    # Padding may end in mid-character, yet a NUL may also be part of the last real one.
     whole = len(content) - len(content) % width
     if not content[whole:].strip(_PADDING):
         content = content[:whole]
@@ -77,9 +92,13 @@ def _without_padding(content: bytes, encoding: str, width: int) -> str:
 
 
 def _byte_order(body: bytes) -> str:
-    """Unmarked UTF-16 shows in its digits and punctuation, which put a NUL in every other byte."""
-    even, odd = body[::2].count(0), body[1::2].count(0)
+    """Which UTF-16 an unmarked text is in. Digits and punctuation put a NUL in every other byte."""
+    even = body[::2].count(0)
+    odd = body[1::2].count(0)
     fewer, more = sorted((even, odd))
-    if more < 4 * fewer or 10 * more < len(body) or (more == 1 and len(body) > 3):
+    is_one_sided = more >= 4 * fewer
+    is_frequent = 10 * more >= len(body)
+    is_stray = more == 1 and len(body) > 3
+    if not is_one_sided or not is_frequent or is_stray:
         raise ValueError(_BINARY)
     return "UTF-16 LE" if odd > even else "UTF-16 BE"

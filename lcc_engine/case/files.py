@@ -6,36 +6,37 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from lcc_engine.errors import Refusal, suggest
+from lcc_engine.errors import Problem, Refusal, suggest
 
 files_read: ContextVar[tuple[Path, ...]] = ContextVar("files_read", default=())
-_noting: ContextVar[bool] = ContextVar("noting", default=False)
-
-
-def note_read(path: Path) -> None:
-    if _noting.get():
-        files_read.set((*files_read.get(), path.absolute()))
+_is_noting: ContextVar[bool] = ContextVar("is_noting", default=False)
 
 
 @contextmanager
 def noting_files() -> Iterator[None]:
-    noting, read = _noting.set(True), files_read.set(())
+    """A context in which `files_read` lists each file that has been asked for."""
+    noting_before = _is_noting.set(True)
+    files_before = files_read.set(())
     try:
         yield
     finally:
-        _noting.reset(noting)
-        files_read.reset(read)
+        _is_noting.reset(noting_before)
+        files_read.reset(files_before)
 
 
 def read_bytes(path: Path, largest: int) -> bytes:
-    """The content of a file that the user named."""
-    note_read(path)
+    """The content of a file that the user named.
+
+    Raises:
+        Refusal: If it cannot be read, or has more than `largest` bytes.
+    """
+    if _is_noting.get():
+        files_read.set((*files_read.get(), path.absolute()))
     try:
         if not path.exists():
             siblings = os.listdir(path.parent) if path.parent.is_dir() else []
-            raise Refusal(
-                "does not exist", suggest(path.name, siblings, "Check the name and the folder.")
-            )
+            remedy = suggest(path.name, siblings, "Check the name and the folder.")
+            raise Refusal("does not exist", remedy)
         if not path.is_file():
             raise Refusal("is not a file", "Name a file, not a folder or a device.")
         with path.open("rb") as stream:
@@ -44,8 +45,11 @@ def read_bytes(path: Path, largest: int) -> bytes:
         reason = getattr(error, "strerror", None) or error
         raise Refusal(f"cannot be read: {reason}", "Check its name and permissions.") from None
     if len(content) > largest:
-        raise Refusal(
-            f"is larger than the limit of {largest // 10**6} MB",
-            "Check that it is the right file, or split it.",
-        )
+        cause = f"is larger than the limit of {largest // 10**6} MB"
+        raise Refusal(cause, "Check that it is the right file, or split it.")
     return content
+
+
+def file_problem(path: Path, refusal: Refusal) -> Problem:
+    """The refusal of a whole file, as a problem in that file."""
+    return Problem(f"the file {refusal.cause}", refusal.remedy, str(path))

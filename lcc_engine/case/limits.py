@@ -1,4 +1,8 @@
-"""How large a case may be. Each limit is far above real use, and is checked before the work begins."""
+"""How large a case may be.
+
+Each limit is far above real use, and is checked before the work begins. The key reference lists
+them by their names here.
+"""
 
 FORMAT = 1
 LARGEST_FILE = 5_000_000

@@ -43,12 +43,15 @@ _ESCAPED = {
 def locate(text: str) -> dict[KeyPath, Location]:
     """The location of every table, key and array element in `text`, which must be valid TOML 1.1.
 
-    An array element, a table under a header and an implicit table have one position for key and value.
+    An array element, a table under a header and an implicit table have one position for both key
+    and value.
     """
     return _Scanner(text).scan()
 
 
 class _Scanner:
+    """One pass over a TOML text, which notes where things stand and skips their values."""
+
     def __init__(self, text: str) -> None:
         self.text = text
         self.offset = 0
@@ -71,10 +74,10 @@ class _Scanner:
                 parent, index = enclosing.pop()
                 self.offset += 1
             elif character == "[" and not enclosing:
-                parent = self.header()
+                parent = self.read_header()
             else:
                 if index is None:
-                    path = self.key(parent)
+                    path = self.read_key(parent)
                 else:
                     path = (*parent, index)
                     self.locations[path] = self.alone(self.offset)
@@ -84,32 +87,40 @@ class _Scanner:
                     self.take(_SCALAR)
                     continue
                 enclosing.append((parent, index))
-                parent, index = path, 0 if opening == "[" else None
+                parent = path
+                index = 0 if opening == "[" else None
                 self.offset += 1
             self.take(_GAP)
         return self.locations
 
-    def header(self) -> KeyPath:
+    def read_header(self) -> KeyPath:
+        """Read `[a.b]` or `[[a.b]]`, and give the path of the table that it opens."""
         is_array = self.text.startswith("[[", self.offset)
         self.offset += 2 if is_array else 1
-        path, start = self.dotted(())
+        path, start = self.read_segments(())
         location = self.alone(start)
         if is_array:
             self.locations.setdefault(path, location)
-            index = self.last_table_index[path] = self.last_table_index.get(path, -1) + 1
+            index = self.last_table_index.get(path, -1) + 1
+            self.last_table_index[path] = index
             path = (*path, index)
         self.locations[path] = location
         return path
 
-    def key(self, parent: KeyPath) -> KeyPath:
-        path, start = self.dotted(parent)
+    def read_key(self, parent: KeyPath) -> KeyPath:
+        """Read `a.b =`, and give the path of the value that follows."""
+        path, start = self.read_segments(parent)
         line, column = self.position(start)
         # A value always starts on the line of its key.
         self.locations[path] = Location(line, column, line, column + self.offset - start)
         return path
 
-    def dotted(self, path: KeyPath) -> tuple[KeyPath, int]:
-        """Read a key, noting the tables it implies; give its path and the offset of its last segment."""
+    def read_segments(self, path: KeyPath) -> tuple[KeyPath, int]:
+        """Read a dotted key, and note the tables that it implies.
+
+        Returns:
+            Its whole path, and the offset of its last segment.
+        """
         while True:
             segment = self.take(_SEGMENT)
             path = (*path, _name(segment[1]))
@@ -121,6 +132,7 @@ class _Scanner:
                 path = (*path, self.last_table_index[path])
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str]:
+        """Match a pattern at the offset, and move past it."""
         match = pattern.match(self.text, self.offset)
         if match is None:
             raise ValueError(f"line {self.position(self.offset)[0]} is not valid TOML")
@@ -128,11 +140,12 @@ class _Scanner:
         return match
 
     def alone(self, offset: int) -> Location:
+        """The location of something whose key and value have one position."""
         line, column = self.position(offset)
         return Location(line, column, line, column)
 
     def position(self, offset: int) -> tuple[int, int]:
-        """Offsets only ever grow, so each line end is looked for once."""
+        """The line and column of an offset. Offsets only grow, so each line end is found once."""
         while offset > self.line_end:
             self.line += 1
             self.line_start = self.line_end + 1
@@ -145,8 +158,14 @@ class _Scanner:
 
 
 def _name(segment: str) -> str:
+    """The name that a segment of a key stands for, without its quotes and escapes."""
     if segment[0] == '"':
-        return _ESCAPE.sub(
-            lambda escape: _ESCAPED.get(escape[1]) or chr(int(escape[1][1:], 16)), segment[1:-1]
-        )
-    return segment[1:-1] if segment[0] == "'" else segment
+        return _ESCAPE.sub(_unescaped, segment[1:-1])
+    if segment[0] == "'":
+        return segment[1:-1]
+    return segment
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    code = escape[1]
+    return _ESCAPED.get(code) or chr(int(code[1:], 16))

@@ -1,9 +1,12 @@
 """Lays one tree of entries over another: for `extends`, alternatives and `--set` alike."""
 
+from collections.abc import Set
+
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import (
     COST_KEYS,
     FAILURE_KEYS,
+    ROW_SECTIONS,
     STRUCTURE_KEYS,
     VALUE_KEYS,
     LifeParameters,
@@ -17,64 +20,101 @@ _NAMESPACES = {(), ("inputs",), ("items",), ("tasks",), ("costs",), ("alternativ
 
 
 def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
-    """Tables merge, a value is replaced whole, and a key displaces its rivals."""
+    """`base` with `top` laid over it.
+
+    Tables merge, a value is replaced whole, and a key displaces its rivals, as `failure_rate`
+    does `mtbf`.
+
+    Args:
+        base: What lies below.
+        top: What is laid over it.
+        keys: Where the two stand in the case.
+    """
     if keys[:1] == ("alternatives",) and len(keys) > 1:
         keys = keys[2:]
-    if keys[:1] == ("costs",) and len(keys) > 1 and keys[-1] not in COST_KEYS | _AMOUNT:
+    if _is_cost_element(keys):
         if is_cost_leaf(top) and not is_cost_leaf(base):
-            base = Entry(
-                {key: entry for key, entry in base.table.items() if key in COST_KEYS}, top.place
-            )
+            # A leaf in place of a group keeps the group's keys, but none of its elements.
+            kept = {key: entry for key, entry in base.table.items() if key in COST_KEYS}
+            base = Entry(kept, top.place)
         # A new amount keeps the years and escalation of the old one, however either is written.
-        base, top = _as_table(base), _as_table(top)
+        base = _as_table(base)
+        top = _as_table(top)
     elif not (_merges(base, keys) and _merges(top, keys)):
         return top
     displaced = _displaced(keys, top)
     merged = {key: entry for key, entry in base.table.items() if key not in displaced}
     for key, entry in top.table.items():
-        merged[key] = overlay(merged[key], entry, (*keys, key)) if key in merged else entry
+        if key in merged:
+            merged[key] = overlay(merged[key], entry, (*keys, key))
+        else:
+            merged[key] = entry
     return Entry(merged, base.place)
 
 
 def is_cost_leaf(entry: Entry) -> bool:
+    """Whether an element of the cost tree holds an amount rather than further elements."""
     return entry.is_value or "amount" in entry.table
 
 
+def _is_cost_element(keys: tuple[str, ...]) -> bool:
+    return len(keys) > 1 and keys[0] == "costs" and keys[-1] not in COST_KEYS | _AMOUNT
+
+
 def _merges(entry: Entry, keys: tuple[str, ...]) -> bool:
-    is_row = len(keys) == 2 and keys[0] in ("items", "tasks")
-    names_file = keys[:1] == ("tables",) and len(keys) == 2
-    return (
-        entry.is_table and not names_file and (keys in _NAMESPACES or is_row or not entry.is_value)
-    )
+    """Whether an entry is merged key by key, rather than replaced whole."""
+    names_file = len(keys) == 2 and keys[0] == "tables"
+    if not entry.is_table or names_file:
+        return False
+    is_row = len(keys) == 2 and keys[0] in ROW_SECTIONS
+    return keys in _NAMESPACES or is_row or not entry.is_value
 
 
 def _as_table(element: Entry) -> Entry:
-    return element if element.is_table else Entry({"amount": element}, element.place)
+    if element.is_table:
+        return element
+    return Entry({"amount": element}, element.place)
 
 
-def _displaced(keys: tuple[str, ...], top: Entry) -> frozenset[str]:
+def _displaced(keys: tuple[str, ...], top: Entry) -> Set[str]:
+    """The keys below that cannot stand beside what `top` states."""
     stated = top.table.keys()
-    displaced: frozenset[str] = frozenset()
-    if keys[:1] == ("items",) and len(keys) == 2 and stated & {*FAILURE_KEYS, "data"}:
-        displaced |= FAILURE_KEYS - stated - ({"life"} if not stated & FAILURE_KEYS else set())
-    if keys[:1] == ("items",) and len(keys) == 2:
-        parameters = LifeParameters.slots().keys()
-        displaced |= (
-            parameters
-            if "data" in stated
-            else {"data"}
-            if stated & {*parameters, *FAILURE_KEYS} - {"life"}
-            else set()
-        )
-    if keys == ("allocation",) and stated & _OBJECTIVES:
-        displaced |= _OBJECTIVES
-    if keys == ("system",) and stated & set(STRUCTURE_KEYS):
-        displaced |= {*STRUCTURE_KEYS, *(() if "fault_tree" in stated else ("gates",))}
+    if len(keys) == 2 and keys[0] == "items":
+        return _displaced_in_item(stated)
     if keys[:1] == ("costs",):
-        if stated & _SCHEDULE:
-            displaced |= _SCHEDULE
-        if is_cost_leaf(top):
-            displaced |= _AMOUNT
-        if "by_year" in stated or top.get("amount", "by_year"):
-            displaced |= _SCHEDULE | {"every"}
+        return _displaced_in_cost(top)
+    if keys == ("allocation",) and stated & _OBJECTIVES:
+        return _OBJECTIVES
+    if keys == ("system",) and "fault_tree" in stated:
+        return set(STRUCTURE_KEYS)
+    if keys == ("system",) and stated & set(STRUCTURE_KEYS):
+        return {*STRUCTURE_KEYS, "gates"}
+    return set()
+
+
+def _displaced_in_item(stated: Set[str]) -> set[str]:
+    """An item has one way of failing, and its life has either parameters or data to fit."""
+    parameters = LifeParameters.slots().keys()
+    displaced: set[str] = set()
+    if stated & FAILURE_KEYS:
+        displaced |= FAILURE_KEYS - stated
+    elif "data" in stated:
+        displaced |= FAILURE_KEYS - {"life"}
+    if "data" in stated:
+        displaced.update(parameters)
+    elif stated & ({*parameters, *FAILURE_KEYS} - {"life"}):
+        displaced.add("data")
+    return displaced
+
+
+def _displaced_in_cost(top: Entry) -> set[str]:
+    """A cost has one amount and one schedule, and an amount by year is a schedule too."""
+    stated = top.table.keys()
+    displaced: set[str] = set()
+    if stated & _SCHEDULE:
+        displaced |= _SCHEDULE
+    if is_cost_leaf(top):
+        displaced |= _AMOUNT
+    if "by_year" in stated or top.get("amount", "by_year"):
+        displaced |= _SCHEDULE | {"every"}
     return displaced

@@ -9,19 +9,22 @@ import tomli
 
 from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.overlay import is_cost_leaf, overlay
-from lcc_engine.case.schema import COST_KEYS, VALUE_KEYS, LifeParameters, Sections
+from lcc_engine.case.schema import COST_KEYS, ROW_SECTIONS, VALUE_KEYS, LifeParameters, Sections
 from lcc_engine.case.validation import schema_at
 from lcc_engine.errors import CaseError, Problem, refuse, suggest
 from lcc_engine.formula.names import Path, join_name, split_name
 
-_ROW_TABLES = ("items", "tasks")
+_LONGEST_SOURCE_NAME = 200
+# A number with a unit that a bare number cannot do without, as it can without "percent".
 _WITH_UNIT = re.compile(
     r"[0-9.]+ (?!per ?cent|pct|ppm|million|thousand|billion|[kKM]$|h/day)[A-Za-z][\w/]*"
 )
+# The two keys under which the long form of a value holds its figures.
+_FIGURE_KEYS = ("value", "by_year")
 
 
 def parse_assignments(texts: list[str]) -> dict[str, Any]:
-    """In the order given, the last of a repeated name counting."""
+    """The overrides that some `NAME=VALUE` texts give, in order. The last of a name counts."""
     overrides: dict[str, Any] = {}
     problems: list[Problem] = []
     for text in texts:
@@ -38,7 +41,7 @@ def parse_assignments(texts: list[str]) -> dict[str, Any]:
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
-    """`NAME=VALUE`, where the value is TOML or, failing that, the text as it stands."""
+    """The two sides of `NAME=VALUE`. The value is TOML or, failing that, the text as it stands."""
     name, equals, written = text.partition("=")
     if not equals or not name.strip() or not written.strip():
         raise refuse(f"--set {text} is not NAME=VALUE", 'Write it like --set "price=9500 EUR".')
@@ -46,7 +49,8 @@ def parse_assignment(text: str) -> tuple[str, Any]:
         parsed = tomli.loads(f"value = {written}")
     except (ValueError, RecursionError):
         parsed = {}
-    return name.strip(), parsed["value"] if list(parsed) == ["value"] else written.strip()
+    value = parsed["value"] if list(parsed) == ["value"] else written.strip()
+    return name.strip(), value
 
 
 def split_by_owner(overrides: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -54,8 +58,7 @@ def split_by_owner(overrides: Mapping[str, Any]) -> tuple[dict[str, Any], dict[s
     shared: dict[str, Any] = {}
     owned: dict[str, Any] = {}
     for name, value in overrides.items():
-        path = split_name(name)
-        if len(path) > 2 and path[0] == "alternatives":
+        if _names_alternative(split_name(name)):
             owned[name] = value
         else:
             shared[name] = value
@@ -67,147 +70,170 @@ def apply_overrides(
 ) -> None:
     """Change each alternative's tree, wherever it has the value that an override names."""
     for name, content in overrides.items():
-        content = _plain(content)
-        source = Source(f"--set {name}={content}"[:200])
-        path, targets, prefix = split_name(name), list(trees), split_name("")
-        if path[:1] == ("alternatives",) and len(path) > 2:
-            if path[1] not in trees:
-                problems.append(
-                    Problem(
-                        f"there is no alternative {path[1]}", suggest(path[1], trees), source.name
-                    )
-                )
-                continue
-            prefix, targets, path = path[:2], [path[1]], path[2:]
-        if len(path) > 1 and path[0] in trees and path[0] not in Sections.model_fields:
-            problems.append(
-                Problem(
-                    f"the case has no value named {name} to set",
-                    f"Write alternatives.{name}.",
-                    source.name,
-                )
-            )
-            continue
-        if len(path) < 2 or path[0] not in Sections.model_fields:
-            path = ("inputs", *path)
-        if (
-            prefix
-            and len(path) > 1
-            and path[0] == "inputs"
-            and any(tree.get(*path[:2]) for tree in trees.values())
-        ):
-            accepting = targets
-        else:
-            accepting = [target for target in targets if _accepts(trees[target], path)]
-        if not accepting:
-            problems.append(_unknown(path, [trees[target] for target in targets], source))
-        if path[0] == "inputs" and (
-            stated := _unit_dropped(content, [trees[each].get(*path) for each in accepting])
-        ):
-            problems.append(
-                Problem(
-                    f'{name} has no unit, but the case states it as "{stated}"',
-                    "Give it its unit.",
-                    source.name,
-                )
-            )
-            continue
-        for target in accepting:
-            trees[target] = _assign(
-                trees[target], path, entry_of(content, source, (*prefix, *path))
-            )
+        if problem := _apply(trees, name, _plain(content)):
+            problems.append(problem)
 
 
-def _unit_dropped(content: Any, replaced: list[Entry | None]) -> str | None:
-    """The stated value, if it has a unit and a bare number is to take its place."""
+def _names_alternative(path: Path) -> bool:
+    return len(path) > 2 and path[0] == "alternatives"
+
+
+def _apply(trees: dict[str, Entry], name: str, content: Any) -> Problem | None:
+    """Apply one override, or else give the reason why it cannot be applied."""
+    source = Source(f"--set {name}={content}"[:_LONGEST_SOURCE_NAME], override=name)
+
+    def problem(cause: str, remedy: str) -> Problem:
+        return Problem(cause, remedy, source.name, override=name)
+
+    path = split_name(name)
+    prefix: Path = ()
+    targets = list(trees)
+    if _names_alternative(path):
+        owner = path[1]
+        if owner not in trees:
+            return problem(f"there is no alternative {owner}", suggest(owner, trees))
+        targets = [owner]
+        prefix = path[:2]
+        path = path[2:]
+    if len(path) > 1 and path[0] in trees and path[0] not in Sections.model_fields:
+        return problem(f"the case has no value named {name} to set", f"Write alternatives.{name}.")
+    if len(path) < 2 or path[0] not in Sections.model_fields:
+        path = ("inputs", *path)
+
+    is_input = len(path) > 1 and path[0] == "inputs"
+    # An alternative that is named may be given an input that only another one states.
+    if prefix and is_input and any(tree.get(*path[:2]) for tree in trees.values()):
+        accepting = targets
+    else:
+        accepting = [target for target in targets if _accepts(trees[target], path)]
+    if not accepting:
+        unknown = join_name(path[1:] if path[0] == "inputs" else path)
+        remedy = _spelling_remedy(unknown, [trees[target] for target in targets])
+        return problem(f"the case has no value named {unknown} to set", remedy)
+    if is_input:
+        replaced = [trees[target].get(*path) for target in accepting]
+        if stated := _value_losing_unit(content, replaced):
+            cause = f'{name} has no unit, but the case states it as "{stated}"'
+            return problem(cause, "Give it its unit.")
+
+    for target in accepting:
+        entry = entry_of(content, source, (*prefix, *path))
+        trees[target] = _assign(trees[target], path, entry)
+    return None
+
+
+def _value_losing_unit(content: Any, replaced: list[Entry | None]) -> str | None:
+    """The stated value, if it has a unit and a bare number other than 0 is to take its place."""
     if type(content) not in (int, float) or not content:
         return None
-    texts = ((each.get("value") or each).content for each in replaced if each)
-    return next(
-        (text for text in texts if isinstance(text, str) and _WITH_UNIT.fullmatch(text)), None
-    )
+    for entry in filter(None, replaced):
+        stated = (entry.get("value") or entry).content
+        if isinstance(stated, str) and _WITH_UNIT.fullmatch(stated):
+            return stated
+    return None
 
 
 def _plain(content: Any) -> Any:
     """NumPy and pandas values from a notebook, as the TOML values they stand for."""
     if isinstance(content, Mapping):
-        return {str(key): _plain(each) for key, each in content.items()}
+        return {str(key): _plain(member) for key, member in content.items()}
     if isinstance(content, list | tuple):
-        return [_plain(each) for each in content]
-    return np.asarray(content).tolist() if hasattr(content, "__array__") else content
+        return [_plain(member) for member in content]
+    if hasattr(content, "__array__"):
+        return np.asarray(content).tolist()
+    return content
 
 
 def _accepts(tree: Entry, path: Path) -> bool:
-    """A name must exist or be an engine key, so that a misspelt one cannot be set in vain."""
+    """Whether a path exists or is an engine key, so that a misspelt one cannot be set in vain."""
     if len(path) < 2:
         return False
     if tree.get(*path):
         return True
-    parent = tree.get(*path[:-1])
     if path[0] == "costs":
-        return parent is not None and (
-            path[-1] in COST_KEYS or (is_cost_leaf(parent) and path[-1] in {"amount", *VALUE_KEYS})
-        )
-    if path[:2] == ("study", "exchange") and len(path) == 3:
+        return _is_cost_key(tree, path)
+    is_exchange_rate = len(path) == 3 and path[:2] == ("study", "exchange")
+    if is_exchange_rate or _edits_value(tree, path):
         return True
-    if _edits_value(tree, path):
-        return True
-    schema = schema_at(Sections, path[:-1])
-    if path[0] in _ROW_TABLES and (parent is None or len(path) != 3):
+    if path[0] in ROW_SECTIONS:
+        return len(path) == 3 and _is_row_key(tree, path)
+    return _is_in_schema(path)
+
+
+def _is_cost_key(tree: Entry, path: Path) -> bool:
+    """Whether the path ends in a key that its cost element could have."""
+    element = tree.get(*path[:-1])
+    if element is None:
         return False
-    if (
-        path[0] == "items"
-        and path[-1] in LifeParameters.model_fields
-        and tree.get(*path[:2], "life")
-    ):
+    key = path[-1]
+    return key in COST_KEYS or (is_cost_leaf(element) and key in {"amount", *VALUE_KEYS})
+
+
+def _is_row_key(tree: Entry, path: Path) -> bool:
+    """Whether the path ends in a key that its item or task could have."""
+    section, name, key = path
+    row = tree.get(section, name)
+    if row is None:
+        return False
+    if section == "items" and key in LifeParameters.model_fields and row.get("life"):
         return True
-    is_attribute = path[0] in _ROW_TABLES and any(
-        path[-1] in row.table for row in tree.section(path[0]).table.values()
-    )
-    return is_attribute or (schema is not None and path[-1] in schema.model_fields)
+    is_attribute = any(key in other.table for other in tree.section(section).table.values())
+    return is_attribute or _is_in_schema(path)
+
+
+def _is_in_schema(path: Path) -> bool:
+    schema = schema_at(Sections, path[:-1])
+    return schema is not None and path[-1] in schema.model_fields
 
 
 def _edits_value(tree: Entry, path: Path) -> bool:
     """Whether the path ends inside a value, as `price.high` does."""
+    shortest = 4 if path[0] in ROW_SECTIONS else 3
+    if len(path) < shortest or path[-1] not in VALUE_KEYS:
+        return False
     parent = tree.get(*path[:-1])
-    shortest = 4 if path[0] in _ROW_TABLES else 3
-    return (
-        len(path) >= shortest and parent is not None and parent.is_value and path[-1] in VALUE_KEYS
-    )
+    return parent is not None and parent.is_value
 
 
 def _assign(tree: Entry, path: Path, entry: Entry) -> Entry:
-    if path[-2] == "by_year" and (series := tree.get(*path[:-1])):
-        return _assign(tree, path[:-1], Entry(series.table | {path[-1]: entry}, series.place))
-    if _edits_value(tree, path) and (parent := tree.get(*path[:-1])):
+    """The tree with an entry at this path.
+
+    An overlay replaces a value whole, so a change to a part of one is first joined with the rest.
+    """
+    key = path[-1]
+    parent = tree.get(*path[:-1])
+    if parent and path[-2] == "by_year":
+        series = Entry(parent.table | {key: entry}, parent.place)
+        return _assign(tree, path[:-1], series)
+    if parent and _edits_value(tree, path):
         long_form = parent.table or {"value": parent}
-        if path[-1] in ("value", "by_year"):
-            long_form = {
-                key: each for key, each in long_form.items() if key not in ("value", "by_year")
-            }
-        path, entry = path[:-1], Entry(long_form | {path[-1]: entry}, entry.place)
-    for key in reversed(path):
-        entry = Entry({key: entry}, entry.place)
+        if key in _FIGURE_KEYS:
+            long_form = {name: part for name, part in long_form.items() if name not in _FIGURE_KEYS}
+        entry = Entry(long_form | {key: entry}, entry.place)
+        path = path[:-1]
+    for enclosing in reversed(path):
+        entry = Entry({enclosing: entry}, entry.place)
     return overlay(tree, entry)
 
 
-def _unknown(path: Path, trees: list[Entry], source: Source) -> Problem:
-    name = join_name(path[1:] if path[0] == "inputs" else path)
-    known = list(dict.fromkeys(each for tree in trees for each in _settable(tree)))
-    ending = [each for each in known if each.endswith(f".{name}")]
-    remedy = (
-        f"Did you mean {ending[0]}?"
-        if ending
-        else suggest(name, known, "Name a value that the case states.")
-    )
-    return Problem(f"the case has no value named {name} to set", remedy, source.name)
+def _spelling_remedy(name: str, trees: list[Entry]) -> str:
+    """The remedy for a name that cannot be set: a full name that ends in it, or one like it."""
+    known = dict.fromkeys(settable for tree in trees for settable in _settable_names(tree))
+    for candidate in known:
+        if candidate.endswith(f".{name}"):
+            return f"Did you mean {candidate}?"
+    return suggest(name, known, "Name a value that the case states.")
 
 
-def _settable(tree: Entry, path: Path = ()) -> Iterator[str]:
-    schema = schema_at(Sections, path) if path else None
-    yield from (join_name((*path, key)) for key in (schema.model_fields if schema else ()))
+def _settable_names(tree: Entry, path: Path = ()) -> Iterator[str]:
+    """The names of the values that a tree states, and of the engine keys of its tables."""
+    if path and (schema := schema_at(Sections, path)):
+        for key in schema.model_fields:
+            yield join_name((*path, key))
     for key, entry in tree.table.items():
-        if entry.is_value or "amount" in entry.table:
-            yield join_name((key,) if path == ("inputs",) else (*path, key))
+        if not is_cost_leaf(entry):
+            yield from _settable_names(entry, (*path, key))
+        elif path == ("inputs",):
+            yield join_name((key,))
         else:
-            yield from _settable(entry, (*path, key))
+            yield join_name((*path, key))

@@ -12,6 +12,7 @@ from lcc_engine.formula.names import Path, join_name
 
 Schema = TypeVar("Schema", bound=BaseModel)
 
+# For each of pydantic's errors of type: what was wanted, and the remedy.
 _WANTED = {
     "string_type": ("text", "Put it in quotes."),
     "bool_type": ("true or false", "Write true or false, without quotes."),
@@ -21,10 +22,22 @@ _WANTED = {
     "dict_type": ("a table", "Write it as { key = value, ... }, or under its own [heading]."),
     "model_type": ("a table", "Write it as { key = value, ... }, or under its own [heading]."),
 }
+# These keys are at home in too many places for a message to name one.
+_COMMON_KEYS = ("label", "source", "price")
+_TOP_LEVEL_KEYS = ("title", "format", "extends")
 
 
 def validated(schema: type[Schema], entry: Entry, path: Path, problems: list[Problem]) -> Schema:
-    """The table as a schema model. Faulty keys are reported and dropped, so that checking can go on."""
+    """A table as a model of its schema.
+
+    Faulty keys are added to `problems` and dropped from the entry, so that checking can go on.
+
+    Args:
+        schema: The keys that the table may have.
+        entry: The table.
+        path: The name by which messages call it.
+        problems: The faults found so far.
+    """
     while True:
         try:
             return schema.model_validate(entry.plain())
@@ -44,7 +57,7 @@ def validated(schema: type[Schema], entry: Entry, path: Path, problems: list[Pro
 def validated_members(
     schema: type[Schema], entry: Entry, path: Path, problems: list[Problem]
 ) -> list[tuple[Entry, Schema]]:
-    """The sound tables of a list."""
+    """The sound tables of a list, each with its model. The faults of the rest go to `problems`."""
     sound = []
     for number, member in enumerate(entry.elements, 1):
         try:
@@ -57,6 +70,7 @@ def validated_members(
 
 
 def _trace(entry: Entry, location: Iterable[str | int]) -> tuple[tuple[str, ...], Entry]:
+    """The keys of one of pydantic's locations as far as they exist, and the entry they lead to."""
     keys: list[str] = []
     for key in location:
         if not isinstance(key, str) or key not in entry.table:
@@ -74,68 +88,74 @@ def _drop(entry: Entry, keys: tuple[str, ...]) -> None:
 def _problem(
     schema: type[BaseModel], detail: ErrorDetails, entry: Entry, path: Path, keys: Path
 ) -> Problem:
+    """One of pydantic's errors, as a problem at the entry under `keys` in the table at `path`."""
     name = join_name((*path, *keys))
-    if detail["type"] == "extra_forbidden":
-        return entry.problem(f"{name} is not a known key", _key_remedy(schema, keys))
-    if detail["type"] == "missing":
-        return entry.problem(
-            f"{name} has no {detail['loc'][-1]}", f"Give it: {', '.join(_keys(schema))}."
-        )
-    if detail["type"] == "literal_error":
+    kind = detail["type"]
+    location = detail["loc"]
+    if kind == "extra_forbidden":
+        return entry.problem(f"{name} is not a known key", _unknown_key_remedy(schema, keys))
+    if kind == "missing":
+        remedy = f"Give it: {', '.join(_key_names(schema))}."
+        return entry.problem(f"{name} has no {location[-1]}", remedy)
+    if kind == "literal_error":
         choices = detail["ctx"]["expected"].replace("'", '"')
-        match = (
-            nearest(str(entry.content), choices.split('"')[1::2])
-            if isinstance(entry.content, str)
-            else None
-        )
-        return entry.problem(
-            f"{name} must be {choices}",
-            f'Did you mean "{match}"?' if match else f"Write {choices}.",
-        )
-    if detail["type"] in _WANTED:
-        wanted, remedy = _WANTED[detail["type"]]
-        subject = (
-            f"each member of {name}"
-            if isinstance(detail["loc"][-1:] and detail["loc"][-1], int)
-            else name
-        )
+        return entry.problem(f"{name} must be {choices}", _choice_remedy(entry.content, choices))
+    if kind in _WANTED:
+        wanted, remedy = _WANTED[kind]
+        is_in_list = bool(location) and isinstance(location[-1], int)
+        subject = f"each member of {name}" if is_in_list else name
         return entry.problem(f"{subject} must be {wanted}", remedy)
-    return entry.problem(
-        f"{name} {detail['msg'].removeprefix('Input ').replace('should', 'must')}",
-        "Correct the value.",
-    )
+    rule = detail["msg"].removeprefix("Input ").replace("should", "must")
+    return entry.problem(f"{name} {rule}", "Correct the value.")
+
+
+def _choice_remedy(written: object, choices: str) -> str:
+    """The remedy for a value that is none of the choices, which come as `"a", "b" or "c"`."""
+    words = choices.split('"')[1::2]
+    if isinstance(written, str) and (match := nearest(written, words)):
+        return f'Did you mean "{match}"?'
+    return f"Write {choices}."
 
 
 def schema_at(schema: type[BaseModel], keys: Path) -> type[BaseModel] | None:
-    """The schema of the table that `keys` lead to."""
+    """The schema of the table that `keys` lead to, if it has one."""
     remaining = list(keys)
     while remaining:
         field = schema.model_fields.get(remaining.pop(0))
-        members = get_args(field.annotation) if field else ()
-        inner = next(
-            (each for each in members if isinstance(each, type) and issubclass(each, BaseModel)),
-            None,
-        )
-        if inner is None or (members[0] is str and not remaining):
+        if field is None:
             return None
-        if members[0] is str:
-            remaining.pop(0)
+        # A field that holds tables is either `Schema | None` or `dict[str, Schema]`.
+        arguments = get_args(field.annotation)
+        inner = next(filter(_is_schema, arguments), None)
+        if inner is None:
+            return None
+        if arguments[0] is str:
+            if not remaining:
+                return None
+            remaining.pop(0)  # the user's own name for one of the tables
         schema = inner
     return schema
 
 
-def _keys(schema: type[BaseModel]) -> list[str]:
+def _is_schema(annotation: object) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, BaseModel)
+
+
+def _key_names(schema: type[BaseModel]) -> list[str]:
+    """The keys of a schema as a case spells them."""
     return [field.alias or key for key, field in schema.model_fields.items()]
 
 
-def _key_remedy(schema: type[BaseModel], keys: Path) -> str:
-    known = _keys(schema_at(schema, keys[:-1]) or schema)
+def _unknown_key_remedy(schema: type[BaseModel], keys: Path) -> str:
+    """Where an unknown key belongs, or else the known key that is nearest to it."""
+    key = keys[-1]
     for section in schema.model_fields:
         home = schema_at(schema, (section,))
-        if home and keys[-1] in home.model_fields and keys[-1] not in ("label", "source", "price"):
+        if home and key in home.model_fields and key not in _COMMON_KEYS:
             return f"It belongs under [{section}]."
-    if len(keys) > 1 and keys[-1] in ("title", "format", "extends"):
+    if len(keys) > 1 and key in _TOP_LEVEL_KEYS:
         return "It belongs at the top of the file, before any [heading]."
+    known = _key_names(schema_at(schema, keys[:-1]) or schema)
     if len(keys) == 3 and keys[0] == "alternatives":
-        return suggest(keys[-1], known, f"For an input, write inputs.{keys[-1]} = ...")
-    return suggest(keys[-1], known)
+        return suggest(key, known, f"For an input, write inputs.{key} = ...")
+    return suggest(key, known)

@@ -73,7 +73,7 @@ class Control:
         A wrong unit surfaces in some formula, whose own remedy would be to change that formula.
         """
         text = text.strip()
-        if self.is_series or text.startswith("=") or is_in_override(problem):
+        if self.is_series or text.startswith("=") or problem.override is not None:
             return problem.remedy
         _, unit = _read(text)
         if unit in ("", self.unit):
@@ -113,15 +113,6 @@ class Control:
             return _tidy(entry.content * factor)
         number, unit = self.typed[entry]
         return _written(number * factor, unit)
-
-
-def is_in_override(problem: Problem, target: str | None = None) -> bool:
-    """Whether a problem lies in the override of `target`, or in any override if none is named.
-
-    A problem's place is the name of its source, which for an override is `--set NAME=VALUE`.
-    """
-    source = "--set" if target is None else f"--set {target}="
-    return str(problem.file).startswith(source)
 
 
 def _read(text: str) -> tuple[float, str]:

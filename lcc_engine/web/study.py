@@ -12,7 +12,7 @@ from lcc_engine.api.results.compare import Comparison
 from lcc_engine.case.files import files_read, noting_files
 from lcc_engine.errors import CaseError, Problem, Refusal
 from lcc_engine.model.compiler import Model
-from lcc_engine.web.controls import controls_of, is_in_override
+from lcc_engine.web.controls import controls_of
 
 # For each changed control, the overrides that the change stands for.
 _Overrides = dict[str, dict[str, Any]]
@@ -96,7 +96,7 @@ def _culprit(overrides: _Overrides, problems: Sequence[Problem]) -> tuple[str, P
     """The change to blame, with its problem: the first that holds one, or else the latest."""
     for problem in problems:
         for name, targets in overrides.items():
-            if any(is_in_override(problem, target) for target in targets):
+            if problem.override in targets:
                 return name, problem
     return list(overrides)[-1], problems[0]
 

@@ -93,7 +93,9 @@ VALUES = st.recursive(
 @given(VALUES, st.sampled_from(["", " ", "\n", " # ]}'\"\n\t"]))
 def test_every_location_points_at_its_key_and_value(value, gap):
     text = f'"top" = {write(value, gap)}'
-    lines, found, expected = text.split("\n"), locate(text), dict(walk(tomli.loads(text)))
+    lines = text.split("\n")
+    found = locate(text)
+    expected = dict(walk(tomli.loads(text)))
     assert found.keys() == expected.keys()
     for path, (line, column, value_line, value_column) in found.items():
         assert lines[value_line - 1][value_column:].startswith(

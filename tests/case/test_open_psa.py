@@ -12,7 +12,8 @@ from lcc_engine.ram.structure.structure import Structure
 
 ARALIA = Path(__file__).parents[3] / "shared" / "data" / "aralia"
 A, B, C = (f'<basic-event name="{name}"/>' for name in "abc")
-ON, OFF = '<house-event name="on"/>', '<constant value="false"/>'
+ON = '<house-event name="on"/>'
+OFF = '<constant value="false"/>'
 TREE = """<opsa-mef>
 <define-fault-tree name="pompe à eau"><label>Invented</label>
 <define-gate name="top"><attributes><attribute name="zone" value="1"/></attributes>{}</define-gate>

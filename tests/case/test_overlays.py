@@ -78,7 +78,7 @@ def test_each_file_extends_one_named_relative_to_itself(write, tmp_path):
 
 def test_a_fault_is_placed_in_the_file_that_holds_it(write, problems):
     base = write('[costs]\na = "=nothing"', "base.toml")
-    assert [(each.file, each.line) for each in problems('extends = "base.toml"')] == [
+    assert [(problem.file, problem.line) for problem in problems('extends = "base.toml"')] == [
         (str(base), 2)
     ]
 
@@ -130,10 +130,27 @@ def test_set_applies_after_every_overlay(load, assignment, old, new):
     ],
 )
 def test_a_misspelt_name_is_never_set_in_vain(problems, name, meant):
-    assert [each.remedy for each in problems(TWO, {name: 1})] == [f"Did you mean {meant}?"]
+    assert [problem.remedy for problem in problems(TWO, {name: 1})] == [f"Did you mean {meant}?"]
 
 
 @pytest.mark.parametrize("assignment", ["price", "price=", "=5"])
 def test_set_needs_a_name_and_a_value(assignment):
     with pytest.raises(lcc_engine.CaseError, match="NAME=VALUE"):
         parse_assignment(assignment)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("prise", 1), ("count", "=1 +"), ("alternatives.new.count", "=nothing"), ("study.timing", 3)],
+)
+def test_a_problem_names_the_override_that_holds_it(problems, name, value):
+    assert [problem.override for problem in problems(TWO, {name: value})] == [name]
+
+
+def test_a_file_is_no_override_whatever_its_name(write, tmp_path, monkeypatch):
+    write('[costs]\nrent = "=nothing"', "--set rent=1.toml")
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(lcc_engine.CaseError) as raised:
+        lcc_engine.load("--set rent=1.toml")
+    [problem] = raised.value.problems
+    assert (problem.file, problem.override) == ("--set rent=1.toml", None)

@@ -48,7 +48,7 @@ def test_problems_of_every_kind_come_at_once_and_once_each(problems):
     found = problems(
         'titel = "x"\n[costs]\na = "=1 +"\nb = "5 h"\nc = "=d"\n[alternatives.x]\n[alternatives.y]'
     )
-    assert sorted(each.line for each in found) == [1, 3, 4, 5]
+    assert sorted(problem.line for problem in found) == [1, 3, 4, 5]
 
 
 def test_the_caret_stands_under_the_fault(problems):

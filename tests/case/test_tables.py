@@ -32,7 +32,9 @@ SAVED = {
     "german": "NAME;MTBF, h;Price, EUR\nRéducteur;6.000;1.250,50 €\nseal;15.000;40,00 €",
     "french": "name;mtbf [h];price [EUR]\nRéducteur;6\u202f000;1\u00a0250,5\nseal;15 000;40\n",
     "swiss": "name;mtbf [h];price [EUR]\nRéducteur;6'000;1’250.50\nseal;15'000;40.-\n",
-    "grouped": 'name, mtbf (h), price (EUR)\n Réducteur , "6,000", "1,250.50"\nseal, "15,000", 40\n',
+    "grouped": (
+        'name, mtbf (h), price (EUR)\n Réducteur , "6,000", "1,250.50"\nseal, "15,000", 40\n'
+    ),
     "declared": "sep=:\n" + CLEAN.replace(",", ":"),
     "title": "Parts; as built\nName,Pump study\n\n" + CLEAN,
     "empty margins": "".join(f",,{line},,\n,,,,,,\n" for line in CLEAN.splitlines()),
@@ -45,7 +47,10 @@ SAVED = {
     "unnamed total": CLEAN + ",21000,1290.5\n",
     "footnotes": CLEAN
     + "\nPrices are from the 2026 list\n* estimated, not quoted, see annex, page two\n",
-    "markdown": "```\n|Name|MTBF (h)|Price (EUR)|\n|---|---|---|\n|Réducteur|6000|1250.5|\n|seal|15000|40|\n```\n",
+    "markdown": (
+        "```\n|Name|MTBF (h)|Price (EUR)|\n|---|---|---|\n"
+        "|Réducteur|6000|1250.5|\n|seal|15000|40|\n```\n"
+    ),
 }
 
 
@@ -142,9 +147,9 @@ def test_marks_are_decided_by_the_column_then_the_file_then_with_a_warning(
 ):
     table = read(content)
     assert table.columns["x"].values()[0].number == number
-    assert [(each.cell, f"read as {number}," in each.cause) for each in table.warnings] == [
-        ("cell A2", True)
-    ] * doubt
+    assert [
+        (warning.cell, f"read as {number}," in warning.cause) for warning in table.warnings
+    ] == [("cell A2", True)] * doubt
 
 
 @pytest.mark.parametrize(
@@ -186,7 +191,7 @@ def test_a_currency_sign_keeps_the_rest_of_the_headers_unit(read):
     assert [table.columns[key].values()[0] for key in "abcde"] == [
         (70, "EUR/h"), (5, "CAD"), (2000, "$"), (500, "€"), (3, "£")
     ]  # fmt: skip
-    assert [each.cell for each in table.warnings] == ["cell D2", "cell E2", "cell F2"]
+    assert [warning.cell for warning in table.warnings] == ["cell D2", "cell E2", "cell F2"]
 
 
 def test_one_column_may_have_decimal_commas(read):
@@ -209,7 +214,9 @@ def test_numbers_come_in_one_unit(read):
 def test_numbers_list_every_bad_cell(read):
     with pytest.raises(CaseError) as error:
         read("name,time\na,1 h\nb,2 h\nc,\nd,n/a\ne,3 kg\nf,4\ng,inf\n").columns["time"].numbers()
-    assert [each.cell for each in error.value.problems] == [f"cell B{row}" for row in range(4, 9)]
+    assert [problem.cell for problem in error.value.problems] == [
+        f"cell B{row}" for row in range(4, 9)
+    ]
 
 
 def test_currencies_are_never_converted(read):
@@ -282,9 +289,23 @@ def test_a_broken_file_is_refused_with_its_cause(read, content, cause):
 
 @pytest.mark.parametrize(
     "text",
-    ["2024-03-25", "2024/3/25", "20240325", "25/03/2024", "3/25/24", "25.3.2024", "25-Mar-24", "Monday, March 25th, 2024",
-     "25. März 2024", "25 de marzo de 2024", "25MAR2024", "45376", "2024-03-25T02:00:00+02:00", "3/25/2024 12:00 AM"],
-)  # fmt: skip
+    [
+        "2024-03-25",
+        "2024/3/25",
+        "20240325",
+        "25/03/2024",
+        "3/25/24",
+        "25.3.2024",
+        "25-Mar-24",
+        "Monday, March 25th, 2024",
+        "25. März 2024",
+        "25 de marzo de 2024",
+        "25MAR2024",
+        "45376",
+        "2024-03-25T02:00:00+02:00",
+        "3/25/2024 12:00 AM",
+    ],
+)
 def test_dates_in_the_usual_spellings(read, text):
     assert read(f"name\tdate\na\t{text}\n").columns["date"].dates() == [datetime(2024, 3, 25)]
 

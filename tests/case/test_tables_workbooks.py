@@ -111,10 +111,10 @@ def test_hidden_rows_and_rows_beyond_the_stored_size_are_read(path):
     book.save(path)
     rewrite(path, b'ref="A1:B3"', b'ref="A1"')
     table = read_table(path)
-    assert (table.rows, [(each.line, "hidden" in each.cause) for each in table.warnings]) == (
-        [2, 3],
-        [(3, True)],
-    )
+    assert (
+        table.rows,
+        [(warning.line, "hidden" in warning.cause) for warning in table.warnings],
+    ) == ([2, 3], [(3, True)])
     assert list(open_workbook(path)["Parts"].values)[-1] == ("b", 2)
 
 

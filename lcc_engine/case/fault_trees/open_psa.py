@@ -1,4 +1,7 @@
-"""Reads a fault tree in the Open-PSA Model Exchange Format. What would change the answer and is not read is refused."""
+"""Reads a fault tree in the Open-PSA Model Exchange Format.
+
+What is not read, and would change the answer, is refused.
+"""
 
 import re
 from dataclasses import dataclass
@@ -8,6 +11,7 @@ from lcc_engine.case.fault_trees.xml_file import Element, read_xml
 from lcc_engine.errors import CaseError, ModelError, suggest
 from lcc_engine.ram.structure.logic import Gate, in_order_of_use
 
+# A gate, the name of an event, or a constant.
 Formula = Gate | str | bool
 
 _NOTES = ("label", "attributes")
@@ -15,11 +19,20 @@ _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _EVENTS = ("gate", "basic-event", "house-event")
 _CONNECTIVES = ("and", "or", "atleast", "not", "xor", "nand", "nor")
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_MOST_LISTED_TOPS = 10
+_LONGEST_QUOTATION = 40
 
 
 @dataclass(frozen=True)
 class FaultTreeFile:
-    """A fault tree, as `Structure.from_fault_tree` takes it. `probabilities` holds the basic events that state one."""
+    """A fault tree, as `Structure.from_fault_tree` takes it.
+
+    Attributes:
+        name: The name of the tree, or else of the file.
+        top: The name of the top gate.
+        gates: The gates under it, by name.
+        probabilities: The probability of each basic event that states one.
+    """
 
     name: str
     top: str
@@ -31,10 +44,8 @@ def read_open_psa(path: Path) -> FaultTreeFile:
     """The one fault tree in a file, with its house events and constants folded into the gates."""
     root = read_xml(path)
     if root.tag != "opsa-mef":
-        raise root.error(
-            f"the file starts with <{root.tag}>, not <opsa-mef>",
-            "Export the tree in Open-PSA format.",
-        )
+        cause = f"the file starts with <{root.tag}>, not <opsa-mef>"
+        raise root.error(cause, "Export the tree in Open-PSA format.")
     model = _Model(root)
     ordered = model.gates_in_order()
     gates: dict[str, Gate | str] = {}
@@ -42,11 +53,14 @@ def read_open_psa(path: Path) -> FaultTreeFile:
         formula = model.formula(_content(model.events[name]))
         if isinstance(formula, bool):
             model.constants[name] = formula
+        elif isinstance(formula, Gate):
+            gates[name] = formula
         else:
             # A bare name would be read again as text, which not every name survives.
-            gates[name] = formula if isinstance(formula, Gate) else Gate("or", (formula,))
+            gates[name] = Gate("or", (formula,))
     top = ordered[-1]
     if top in model.constants:
+        # Without inputs, "and" always occurs and "or" never does.
         gates[top] = Gate("and" if model.constants[top] else "or", ())
     used = {part for part in in_order_of_use(top, gates) if isinstance(part, str)}
     stated = {name: event for name, event in model.defined("basic-event").items() if _parts(event)}
@@ -59,6 +73,16 @@ def read_open_psa(path: Path) -> FaultTreeFile:
 
 
 class _Model:
+    """The definitions in a file.
+
+    Attributes:
+        root: The outermost element.
+        events: The definition of each gate, basic event and house event, by name.
+        parameters: The definition of each parameter, by name.
+        tree_names: The name of the tree in which each gate is defined.
+        constants: The house events, and the gates found so far, that are always true or false.
+    """
+
     def __init__(self, root: Element) -> None:
         self.root = root
         self.events: dict[str, Element] = {}
@@ -70,58 +94,52 @@ class _Model:
         }
 
     def collect(self, container: Element, tree: str) -> None:
+        """Note each definition in a container, which lies in the fault tree called `tree`."""
         for element in _parts(container):
-            kind = element.tag.removeprefix("define-")
-            if element.tag in _CONTAINERS:
-                self.collect(
-                    element, element.attributes.get("name", "") if kind == "fault-tree" else tree
-                )
-            elif kind != element.tag and kind in (*_EVENTS, "parameter"):
-                table, name = (
-                    self.parameters if kind == "parameter" else self.events,
-                    element.attribute("name"),
-                )
-                if name in table:
-                    raise element.error(
-                        f"{name} is already defined, on line {table[name].line}",
-                        "Rename or remove one.",
-                    )
-                table[name] = element
-                if kind == "gate":
-                    self.tree_names[name] = tree
+            if element.tag == "define-fault-tree":
+                self.collect(element, element.attributes.get("name", ""))
+            elif element.tag in _CONTAINERS:
+                self.collect(element, tree)
+            elif element.tag == "define-parameter":
+                _define(self.parameters, element)
+            elif element.tag == "define-gate":
+                _define(self.events, element)
+                self.tree_names[element.attribute("name")] = tree
+            elif element.tag in ("define-basic-event", "define-house-event"):
+                _define(self.events, element)
             else:
-                raise _unsupported(
-                    element, "Only gates, events and parameters are read: express it with those."
-                )
+                remedy = "Only gates, events and parameters are read: express it with those."
+                raise _unsupported(element, remedy)
 
     def defined(self, kind: str) -> dict[str, Element]:
+        """The definitions of one kind of event, by name."""
         return {name: event for name, event in self.events.items() if event.tag == f"define-{kind}"}
 
     def gates_in_order(self) -> list[str]:
         """The names of the gates, each after those that it uses, so that the top is last."""
-        elements = self.defined("gate")
-        if not elements:
-            raise self.root.error(
-                "the file defines no gate", "Add a <define-fault-tree> with a <define-gate>."
-            )
-        uses = {
-            name: [each for each in self.references(_content(gate)) if each in elements]
-            for name, gate in elements.items()
-        }
+        gates = self.defined("gate")
+        if not gates:
+            remedy = "Add a <define-fault-tree> with a <define-gate>."
+            raise self.root.error("the file defines no gate", remedy)
+        uses = {}
+        for name, gate in gates.items():
+            uses[name] = [used for used in self.references(_content(gate)) if used in gates]
         outline = {name: Gate("or", tuple(inputs)) for name, inputs in uses.items()}
         try:
             parts = in_order_of_use(Gate("or", tuple(outline)), outline)
         except ModelError as error:
-            in_ring = next(
-                gate for name, gate in elements.items() if error.cause.endswith(f" -> {name}")
-            )
-            raise in_ring.error(f"the fault tree {error.cause}", error.remedy) from None
+            # The refusal spells out the cycle, and ends with the gate at which it closes.
+            closing = next(name for name in gates if error.cause.endswith(f" -> {name}"))
+            raise gates[closing].error(f"the fault tree {error.cause}", error.remedy) from None
+
         used = {name for inputs in uses.values() for name in inputs}
-        if len(tops := [name for name in elements if name not in used]) > 1:
-            cause = f"the file has {len(tops)} top gates: {', '.join(tops[:10])}{', ...' if len(tops) > 10 else ''}"
-            raise elements[tops[1]].error(
-                cause, "Keep one tree in a file, or join them under one gate."
-            )
+        tops = [name for name in gates if name not in used]
+        if len(tops) > 1:
+            listed = ", ".join(tops[:_MOST_LISTED_TOPS])
+            if len(tops) > _MOST_LISTED_TOPS:
+                listed += ", ..."
+            remedy = "Keep one tree in a file, or join them under one gate."
+            raise gates[tops[1]].error(f"the file has {len(tops)} top gates: {listed}", remedy)
         return [part for part in parts if isinstance(part, str)]
 
     def references(self, element: Element) -> list[str]:
@@ -137,7 +155,10 @@ class _Model:
         kind = element.attributes.get("type", "event") if element.tag == "event" else element.tag
         definition = self.events.get(name)
         if definition and kind != "event" and definition.tag != f"define-{kind}":
-            cause = f"{name} is used as a {kind}, but line {definition.line} has it as <{definition.tag}>"
+            cause = (
+                f"{name} is used as a {kind}, "
+                f"but line {definition.line} has it as <{definition.tag}>"
+            )
             raise element.error(cause, "Make the two agree.")
         if not definition and kind not in ("basic-event", "event"):
             remedy = suggest(name, self.defined(kind), f"Add a <define-{kind}> for it.")
@@ -145,33 +166,23 @@ class _Model:
         return [name]
 
     def formula(self, element: Element) -> Formula:
+        """The formula in an element, with the constants that are known folded in."""
         if element.tag == "constant":
             return _truth(element)
         if element.tag not in _CONNECTIVES:
             name = element.attribute("name")
             return self.constants.get(name, name)
         inputs = [self.formula(part) for part in _parts(element)]
-        if not inputs or (element.tag == "not" and len(inputs) > 1):
-            remedy = (
-                "Give it exactly one." if element.tag == "not" else "Give it some, or remove it."
-            )
-            raise element.error(f"<{element.tag}> has {len(inputs)} inputs", remedy)
-        unknown = tuple(each for each in inputs if not isinstance(each, bool))
-        occurred = inputs.count(True)
-        if element.tag == "xor":
-            odd = Gate("xor", unknown) if unknown else False
-            return _negated(odd) if occurred % 2 else odd
-        if element.tag == "not":
-            return _negated(inputs[0])
-        if element.tag == "atleast":
-            return _at_least(_minimum(element, len(inputs)) - occurred, unknown)
-        plain = _at_least(
-            (len(inputs) if element.tag in ("and", "nand") else 1) - occurred, unknown
-        )
-        return _negated(plain) if element.tag in ("nand", "nor") else plain
+        if element.tag == "not" and len(inputs) != 1:
+            raise element.error(f"<not> has {len(inputs)} inputs", "Give it exactly one.")
+        if not inputs:
+            raise element.error(f"<{element.tag}> has 0 inputs", "Give it some, or remove it.")
+        return _connected(element, inputs)
 
     def probability(self, name: str, event: Element) -> float:
-        value, followed = _content(event), set()
+        """The probability of a basic event, which may be given through a chain of parameters."""
+        value = _content(event)
+        followed = set()
         while value.tag == "parameter":
             _check_empty(value)
             parameter = value.attribute("name")
@@ -179,9 +190,8 @@ class _Model:
                 remedy = suggest(parameter, self.parameters, "Add a <define-parameter> for it.")
                 raise value.error(f"the parameter {parameter} is not defined", remedy)
             if parameter in followed:
-                raise value.error(
-                    f"the parameter {parameter} is defined by itself", "Give it a <float>."
-                )
+                cause = f"the parameter {parameter} is defined by itself"
+                raise value.error(cause, "Give it a <float>.")
             followed.add(parameter)
             value = _content(self.parameters[parameter])
         if value.tag not in ("float", "int"):
@@ -190,74 +200,107 @@ class _Model:
         text = value.attribute("value")
         if not _NUMBER.fullmatch(text) or not 0 <= float(text) <= 1:
             remedy = "Write a number from 0 to 1, with a decimal point: 0.001 or 1e-3."
-            raise value.error(f"the probability of {name} is {text[:40]}", remedy)
+            raise value.error(f"the probability of {name} is {text[:_LONGEST_QUOTATION]}", remedy)
         return float(text)
 
 
+def _define(definitions: dict[str, Element], element: Element) -> None:
+    """Add a definition under its name, which must be new."""
+    name = element.attribute("name")
+    if name in definitions:
+        cause = f"{name} is already defined, on line {definitions[name].line}"
+        raise element.error(cause, "Rename or remove one.")
+    definitions[name] = element
+
+
 def _parts(element: Element) -> list[Element]:
+    """The children of an element, without its notes."""
     if element.has_text:
-        raise element.error(
-            f"<{element.tag}> holds loose text",
-            'Put a note in <label>, and a number in <float value="..."/>.',
-        )
+        remedy = 'Put a note in <label>, and a number in <float value="..."/>.'
+        raise element.error(f"<{element.tag}> holds loose text", remedy)
     return [child for child in element.children if child.tag not in _NOTES]
 
 
 def _content(definition: Element) -> Element:
-    if len(parts := _parts(definition)) != 1:
-        cause = (
-            f"{definition.attribute('name')} is defined by {len(parts) or 'no'} formulas or values"
-        )
+    """The one formula or value in a definition."""
+    parts = _parts(definition)
+    if len(parts) != 1:
+        count = len(parts) or "no"
+        cause = f"{definition.attribute('name')} is defined by {count} formulas or values"
         raise definition.error(cause, f"Put exactly one in its <{definition.tag}>.")
     return parts[0]
 
 
 def _check_empty(element: Element) -> None:
     if parts := _parts(element):
-        raise parts[0].error(
-            f"<{parts[0].tag}> stands inside <{element.tag}>",
-            f"Close <{element.tag} .../> before it.",
-        )
+        cause = f"<{parts[0].tag}> stands inside <{element.tag}>"
+        raise parts[0].error(cause, f"Close <{element.tag} .../> before it.")
 
 
 def _unsupported(element: Element, remedy: str) -> CaseError:
-    what = "the common-cause group " if element.tag == "define-CCF-group" else ""
-    name = f' name="{element.attributes["name"]}"' if "name" in element.attributes else ""
-    return element.error(
-        f"{what}<{element.tag}{name}> is not supported here, and could change the answer", remedy
-    )
+    subject = f"<{element.tag}>"
+    if "name" in element.attributes:
+        subject = f'<{element.tag} name="{element.attributes["name"]}">'
+    if element.tag == "define-CCF-group":
+        subject = f"the common-cause group {subject}"
+    return element.error(f"{subject} is not supported here, and could change the answer", remedy)
 
 
 def _truth(element: Element) -> bool:
+    """The value of a <constant>."""
     if element.tag != "constant":
         raise _unsupported(element, 'Write <constant value="true"/> or <constant value="false"/>.')
-    if (value := element.attribute("value").lower()) not in ("true", "false", "1", "0"):
-        raise element.error(f"a constant is {value[:40]}", "Write true or false.")
+    value = element.attribute("value").lower()
+    if value not in ("true", "false", "1", "0"):
+        raise element.error(f"a constant is {value[:_LONGEST_QUOTATION]}", "Write true or false.")
     return value in ("true", "1")
 
 
+def _connected(element: Element, inputs: list[Formula]) -> Formula:
+    """The formula of a connective over its inputs, with the constant ones folded in."""
+    if element.tag == "not":
+        return _negated(inputs[0])
+    unknown = tuple(formula for formula in inputs if not isinstance(formula, bool))
+    occurred = inputs.count(True)
+    if element.tag == "xor":
+        odd = Gate("xor", unknown) if unknown else False
+        return _negated(odd) if occurred % 2 else odd
+    if element.tag == "atleast":
+        needed = _minimum(element, len(inputs))
+    elif element.tag in ("and", "nand"):
+        needed = len(inputs)
+    else:
+        needed = 1
+    formula = _at_least(needed - occurred, unknown)
+    return _negated(formula) if element.tag in ("nand", "nor") else formula
+
+
 def _minimum(element: Element, count: int) -> int:
+    """How many of its `count` inputs an <atleast> asks for."""
     text = element.attribute("min")
     if "max" in element.attributes:
-        raise element.error(
-            "<atleast> has a max, which is not supported",
-            "Combine it with a <not> of another <atleast>.",
-        )
+        remedy = "Combine it with a <not> of another <atleast>."
+        raise element.error("<atleast> has a max, which is not supported", remedy)
     if not re.fullmatch("[0-9]{1,9}", text) or not 1 <= int(text) <= count:
-        raise element.error(
-            f"<atleast> asks for {text[:40]} of {count} inputs",
-            f"Make min a whole number from 1 to {count}.",
-        )
+        cause = f"<atleast> asks for {text[:_LONGEST_QUOTATION]} of {count} inputs"
+        raise element.error(cause, f"Make min a whole number from 1 to {count}.")
     return int(text)
 
 
-def _at_least(k: int, inputs: tuple[Gate | str, ...]) -> Formula:
-    if not 1 <= k <= len(inputs):
-        return k < 1
-    if k in (1, len(inputs)):
-        return Gate("or" if k == 1 else "and", inputs)
-    return Gate("at_least", inputs, k)
+def _at_least(needed: int, inputs: tuple[Gate | str, ...]) -> Formula:
+    """The simplest formula that occurs when so many of the inputs do."""
+    if needed < 1:
+        return True
+    if needed > len(inputs):
+        return False
+    if needed == 1:
+        return Gate("or", inputs)
+    if needed == len(inputs):
+        return Gate("and", inputs)
+    return Gate("at_least", inputs, needed)
 
 
 def _negated(formula: Formula) -> Formula:
-    return not formula if isinstance(formula, bool) else Gate("not", (formula,))
+    if isinstance(formula, bool):
+        return not formula
+    return Gate("not", (formula,))

@@ -12,18 +12,29 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
 from lcc_engine.case.encoding import decode
-from lcc_engine.case.files import read_bytes
+from lcc_engine.case.files import file_problem, read_bytes
 from lcc_engine.errors import CaseError, Problem, Refusal
 
 _LARGEST_FILE = 20_000_000
 _DEEPEST_NESTING = 100
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]+)["']""")
+# How a file in UTF-32 begins if it has no byte-order mark.
 _UNMARKED = {b"<\0\0\0": "UTF-32-LE", b"\0\0\0<": "UTF-32-BE"}
+_RECOGNISED_FROM_BYTES = ("utf-8", "utf-16", "utf-32", "ascii")
 
 
 @dataclass(eq=False)
 class Element:
-    """A tag without its namespace prefix."""
+    """An element of an XML file.
+
+    Attributes:
+        tag: Its name, without any namespace prefix.
+        attributes: Its attributes as written.
+        file: The name of the file.
+        line: The line on which it opens.
+        children: The elements directly inside it.
+        has_text: Whether there is any text directly inside it.
+    """
 
     tag: str
     attributes: dict[str, str]
@@ -33,32 +44,32 @@ class Element:
     has_text: bool = False
 
     def error(self, cause: str, remedy: str) -> CaseError:
+        """An error of one problem, at this element."""
         return CaseError([Problem(cause, remedy, self.file, self.line)])
 
     def attribute(self, name: str) -> str:
-        if not (value := self.attributes.get(name, "").strip()):
+        """The value of an attribute that the element must have."""
+        value = self.attributes.get(name, "").strip()
+        if not value:
             raise self.error(f"<{self.tag}> has no {name}", f'Add {name}="...".')
         return value
 
 
 class _Tree(ContentHandler):
+    """Builds the elements as the parser meets them. `open[0]` holds the root."""
+
     def __init__(self, file: str, parser: DefusedExpatParser) -> None:
         super().__init__()
+        self.file = file
         self.parser = parser
         self.open = [Element("", {}, file, 1)]
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
-        element = Element(
-            name.rpartition(":")[2],
-            dict(attrs.items()),
-            self.open[0].file,
-            self.parser.getLineNumber(),
-        )
+        tag = name.rpartition(":")[2]
+        element = Element(tag, dict(attrs.items()), self.file, self.parser.getLineNumber())
         if len(self.open) > _DEEPEST_NESTING:
-            raise element.error(
-                f"the file nests over {_DEEPEST_NESTING} deep",
-                "Give inner parts names of their own.",
-            )
+            cause = f"the file nests over {_DEEPEST_NESTING} deep"
+            raise element.error(cause, "Give inner parts names of their own.")
         self.open[-1].children.append(element)
         self.open.append(element)
 
@@ -75,52 +86,48 @@ def read_xml(path: Path) -> Element:
     try:
         text = _text(read_bytes(path, _LARGEST_FILE))
     except Refusal as refusal:
-        raise CaseError([Problem(f"the file {refusal.cause}", refusal.remedy, str(path))]) from None
+        raise CaseError([file_problem(path, refusal)]) from None
     parser = DefusedExpatParser()
-    parser.setContentHandler(tree := _Tree(str(path), parser))
-    # Blank lines before the declaration are not XML, but are common in pasted text. Moving them keeps the line numbers.
+    tree = _Tree(str(path), parser)
+    parser.setContentHandler(tree)
+    # Blank lines before the declaration are not XML, but are common in pasted text. Moving them
+    # keeps the line numbers.
     text = re.sub(r"\A(\s+)(<\?xml[^>]*>)", r"\2\1", text)
     try:
         parser.feed(text)
         parser.close()
     except DefusedXmlException:
-        cause = "the file declares an entity or refers to an outside definition, and these are never read"
-        raise CaseError(
-            [
-                Problem(
-                    cause,
-                    "Remove the <!DOCTYPE>, and write values out.",
-                    str(path),
-                    parser.getLineNumber(),
-                )
-            ]
-        ) from None
+        cause = (
+            "the file declares an entity or refers to an outside definition, "
+            "and these are never read"
+        )
+        remedy = "Remove the <!DOCTYPE>, and write values out."
+        raise CaseError([Problem(cause, remedy, str(path), parser.getLineNumber())]) from None
     except SAXParseException as error:
+        cause = f"this is not valid XML: {error.getMessage()}"
         remedy = "Close every tag, and put attribute values in straight quotes."
-        raise CaseError(
-            [
-                Problem(
-                    f"this is not valid XML: {error.getMessage()}",
-                    remedy,
-                    str(path),
-                    error.getLineNumber(),
-                )
-            ]
-        ) from None
+        raise CaseError([Problem(cause, remedy, str(path), error.getLineNumber())]) from None
     return tree.open[0].children[0]
 
 
-def _text(content: bytes) -> str:
-    """Decoded here, because the parser knows only a few encodings."""
+def _special_encoding(content: bytes) -> str | None:
+    """The encoding of a file, if it is one that `decode` would not recognise by itself."""
+    if content[:4] in _UNMARKED:
+        return _UNMARKED[content[:4]]
     declared = _DECLARED_ENCODING.match(content)
-    encoding = declared[1].decode() if declared else None
+    if declared is None:
+        return None
+    encoding = declared[1].decode()
+    # A declaration that can be read as ASCII is in neither UTF-16 nor UTF-32, whatever it says.
+    if codecs.lookup(encoding).name.startswith(_RECOGNISED_FROM_BYTES):
+        return None
+    return encoding
+
+
+def _text(content: bytes) -> str:
+    """The text of an XML file. It is decoded here because the parser knows only a few encodings."""
     try:
-        # A declaration that can be read as ASCII is in neither UTF-16 nor UTF-32, whatever it says.
-        if encoding and codecs.lookup(encoding).name.startswith(
-            ("utf-8", "utf-16", "utf-32", "ascii")
-        ):
-            encoding = None
-        if encoding := _UNMARKED.get(content[:4], encoding):
+        if encoding := _special_encoding(content):
             content = content.decode(encoding).encode()
         text, guess = decode(content)
         if guess and not guess.startswith("UTF"):

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from lcc_engine.case.tables import MOST_FAULTS as MOST_FAULTS
 from lcc_engine.case.tables import DataColumn, DataTable, Measured, header_key, read_table
 from lcc_engine.errors import CaseError, Problem
 
@@ -25,7 +26,6 @@ _AMOUNTS = (
 _CURRENCIES = ("currency", "unit")
 # FY27 is not accepted, since it could as well be year 27 of the study.
 _YEAR = re.compile(r"(?:actuals?_)?(?:(?:year|y)?_?([0-9]{1,4})|fy_?([0-9]{4}))(?:_actuals?)?")
-MOST_FAULTS = 20
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,17 @@ class Field:
 
 @dataclass(frozen=True)
 class Actual:
-    """One amount as written. Without an element or a fund, it is for the whole budget."""
+    """One amount as written. Without an element or a fund, it is for the whole budget.
+
+    Attributes:
+        year: The year of the study or of the calendar, as written.
+        amount: The money spent, in `unit`.
+        unit: The currency as written, or "".
+        element: The cell that names its cost element.
+        fund: The cell that names its fund.
+        year_field: The cell to point at for a fault in the year.
+        amount_field: The cell that holds the amount.
+    """
 
     year: int
     amount: float
@@ -58,60 +68,75 @@ class Actual:
 
 
 def read_actuals(path: Path, sheet: str | None = None) -> tuple[list[Actual], DataTable]:
-    table = read_table(
-        path, sheet, expect=(*_YEARS, *_ELEMENTS, *_FUNDS, *_AMOUNTS), prefer_sheet="actuals"
-    )
-    years, amounts, currencies = (
-        table.find(*_YEARS),
-        table.find(*_AMOUNTS),
-        table.find(*_CURRENCIES),
-    )
-    if years and amounts:
-        columns = [(amounts, _years(years))]
-    elif not years and (headed := _year_columns(table)):
-        columns = [(column, [year] * len(table.rows)) for year, column in headed.items()]
-    else:
-        remedy = "Give it the columns year, element (or fund) and amount; or element (or fund) and one for each year."
-        raise CaseError(
-            [table.problem(f"the table has no {'amount' if years else 'year'} column", remedy)]
-        )
-    names = _names(table, [years, currencies, *(column for column, _ in columns)])
+    """The amounts in a table file, and the table, which holds the warnings.
+
+    Raises:
+        CaseError: With the cell of each fault.
+    """
+    expected = (*_YEARS, *_ELEMENTS, *_FUNDS, *_AMOUNTS)
+    table = read_table(path, sheet, expect=expected, prefer_sheet="actuals")
+    year_column = table.find(*_YEARS)
+    currencies = table.find(*_CURRENCIES)
+    amount_columns = _amount_columns(table, year_column)
+    names = _names(table, taken=[year_column, currencies, *amount_columns])
+
     actuals = []
-    for column, numbers in columns:
-        # In a column for each year, an empty cell states nothing: the years to come are often there already.
-        values, unit = column.numbers(required=bool(years))
+    for column, years in amount_columns.items():
+        # In a column for each year, an empty cell states nothing: the years to come are often
+        # there already.
+        amounts, unit = column.numbers(required=year_column is not None)
         units = _units(column, unit, currencies)
-        for index, (year, amount) in enumerate(zip(numbers, values.tolist(), strict=True)):
-            if not math.isnan(amount):
-                where = Field(str(year), years or column, index), Field(str(amount), column, index)
-                actuals.append(Actual(year, amount, units[index], *names[index], *where))
+        for index, (year, amount) in enumerate(zip(years, amounts.tolist(), strict=True)):
+            if math.isnan(amount):
+                continue
+            element, fund = names[index]
+            year_field = Field(str(year), year_column or column, index)
+            amount_field = Field(str(amount), column, index)
+            actuals.append(
+                Actual(year, amount, units[index], element, fund, year_field, amount_field)
+            )
     if not actuals:
-        raise CaseError(
-            [table.problem("the table has no amounts", "Fill in the money spent so far.")]
-        )
+        raise table.error("the table has no amounts", "Fill in the money spent so far.")
     return actuals, table
 
 
+def _amount_columns(
+    table: DataTable, year_column: DataColumn | None
+) -> dict[DataColumn, list[int]]:
+    """Each column of amounts, with the year of each of its cells."""
+    remedy = (
+        "Give it the columns year, element (or fund) and amount; "
+        "or element (or fund) and one for each year."
+    )
+    if year_column:
+        amounts = table.find(*_AMOUNTS)
+        if amounts is None:
+            raise table.error("the table has no amount column", remedy)
+        return {amounts: _years(year_column)}
+    by_year = _columns_by_year(table)
+    if not by_year:
+        raise table.error("the table has no year column", remedy)
+    return {column: [year] * len(table.rows) for year, column in by_year.items()}
+
+
 def _year(key: str) -> int | None:
+    """The year in a key such as 2029, year_3 or fy2029_actual."""
     match = _YEAR.fullmatch(key)
     return int(match[1] or match[2]) if match else None
 
 
 def _years(column: DataColumn) -> list[int]:
-    years, problems = [], []
+    """The year in each cell of a column."""
+    years = []
+    problems = []
     for index, text in enumerate(column.texts()):
         year = _year(header_key(text)) if text[:1].isalnum() else None
-        if (
-            year is None
-            and isinstance(value := column.values()[index], Measured)
-            and not value.unit
-        ):
-            year = int(value.number) if value.number.is_integer() else None
+        if year is None:
+            year = _whole_number(column.values()[index])
         if year is None:
             cause = f'"{text}" is not a year' if text else "the row has no year"
-            problems.append(
-                column.problem(index, cause, "Write one year, such as 3, 2029 or FY2029.")
-            )
+            remedy = "Write one year, such as 3, 2029 or FY2029."
+            problems.append(column.problem(index, cause, remedy))
         else:
             years.append(year)
     if problems:
@@ -119,43 +144,50 @@ def _years(column: DataColumn) -> list[int]:
     return years
 
 
-def _year_columns(table: DataTable) -> dict[int, DataColumn]:
+def _whole_number(value: object) -> int | None:
+    if isinstance(value, Measured) and not value.unit and value.number.is_integer():
+        return int(value.number)
+    return None
+
+
+def _columns_by_year(table: DataTable) -> dict[int, DataColumn]:
+    """The columns that are headed by a year. Any other header with two digits in it is refused."""
     columns: dict[int, DataColumn] = {}
     unclear = []
     for key, column in table.columns.items():
-        if (year := _year(key)) is None:
-            unclear += [column.header] if re.search("[0-9]{2}", key) else []
-        elif columns.setdefault(year, column) is not column:
-            raise CaseError([table.problem(f"two columns are for year {year}", "Keep one.")])
+        year = _year(key)
+        if year in columns:
+            raise table.error(f"two columns are for year {year}", "Keep one.")
+        if year is not None:
+            columns[year] = column
+        elif re.search("[0-9]{2}", key):
+            unclear.append(column.header)
     if unclear:
-        cause = f'the header "{unclear[0]}" is not a year'
-        raise CaseError(
-            [table.problem(cause, "Head it with one year, such as FY2029, or remove the column.")]
-        )
+        remedy = "Head it with one year, such as FY2029, or remove the column."
+        raise table.error(f'the header "{unclear[0]}" is not a year', remedy)
     return columns
 
 
 def _names(
     table: DataTable, taken: list[DataColumn | None]
 ) -> list[tuple[Field | None, Field | None]]:
-    """The element and the fund of each row."""
-    elements, funds = table.find(*_ELEMENTS), table.find(*_FUNDS)
+    """The element and the fund of each row. Without either header, a free column has elements."""
+    elements = table.find(*_ELEMENTS)
+    funds = table.find(*_FUNDS)
     if not (elements or funds):
         elements = next((column for column in table.columns.values() if column not in taken), None)
     names = list(zip(_fields(table, elements), _fields(table, funds), strict=True))
-    if (column := elements or funds) and (
-        bare := [index for index, each in enumerate(names) if not any(each)]
-    ):
-        raise CaseError(
-            column.problem(
-                index, "the row names no element or fund", "Fill it in, or remove the row."
-            )
-            for index in bare[:MOST_FAULTS]
-        )
+    column = elements or funds
+    unnamed = [index for index, (element, fund) in enumerate(names) if not (element or fund)]
+    if column and unnamed:
+        cause = "the row names no element or fund"
+        remedy = "Fill it in, or remove the row."
+        raise CaseError(column.problem(index, cause, remedy) for index in unnamed[:MOST_FAULTS])
     return names
 
 
 def _fields(table: DataTable, column: DataColumn | None) -> list[Field | None]:
+    """The cells of a column, with None for each that is empty or absent."""
     if column is None:
         return [None] * len(table.rows)
     return [
@@ -164,16 +196,12 @@ def _fields(table: DataTable, column: DataColumn | None) -> list[Field | None]:
 
 
 def _units(amounts: DataColumn, unit: str, currencies: DataColumn | None) -> list[str]:
+    """The currency of each row. A column of them must agree with the amounts' own unit."""
     if currencies is None:
         return [unit] * len(amounts.texts())
     texts = currencies.texts()
     for index, text in enumerate(texts):
         if unit and text and text.casefold() != unit.casefold():
-            raise CaseError(
-                [
-                    currencies.problem(
-                        index, f"the row is in {text}, but its amount is in {unit}", "Keep one."
-                    )
-                ]
-            )
+            cause = f"the row is in {text}, but its amount is in {unit}"
+            raise currencies.error(index, cause, "Keep one.")
     return [text or unit for text in texts]

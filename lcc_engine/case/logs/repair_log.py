@@ -1,104 +1,98 @@
-"""Reads the maintenance log of one repairable system or several: who failed, when, and how long each was watched."""
+"""Reads the maintenance log of repairable systems: which failed, when, and how long each ran."""
 
-import re
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from lcc_engine.case.logs.repair_columns import (
+    CLOCK_ROLES,
+    USUAL_HEADERS,
+    columns_by_role,
+    unit_named_in,
+)
 from lcc_engine.case.tables import DataColumn, header_key, read_table
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.numerics.tolerances import close
 
-_UNITS = {
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "fh"), "h"),
-    **dict.fromkeys(("min", "mins", "minutes"), "min"),
-    **dict.fromkeys(("day", "days"), "day"),
-    **dict.fromkeys(("mi", "miles", "mileage"), "mi"),
-    **{f"{word}s": word for word in ("week", "month", "year", "cycle", "landing")},
-    "km": "km",
-}
-_UNIT = f"(?:{'|'.join(_UNITS)})"
-_USE = "(?:(?:operating|operation|running|run|flight|flying|airframe|engine|machine|service|failure|event)_)?"
-_SPAN = f"(?:time|times|distance|usage|{_UNIT})"
-_TOTAL = "(?:cumulative|cum|total|accumulated)_"
-_HEADERS = {
-    "cumulative": f"{_TOTAL}{_USE}{_SPAN}|(?:system_)?age|odometer|hour_?meter|tsn|{_SPAN}_since_new|airframe_{_SPAN}",
-    "between": f"tbf|gap|interval|inter_?(?:arrival|failure)(?:_times?)?|up_?time|{_USE}{_SPAN}_"
-    "(?:between_(?:failures?|repairs)|since_(?:last|previous)(?:_failure|_repair)?)",
-    "time": f"{_USE}{_SPAN}(?:_(?:at|of|to)_failure)?|t|ttf",
-    "date": "(?:(?:failure|event|repair)_)?date(?:_?time|_of_failure)?|timestamp|failed_(?:on|at)|reported",
-    "machine": "(?:aircraft|tail|helicopter|engine|machine|vehicle|asset|equipment|unit|serial)(?:_id|_no|_number)?"
-    "|registration|system_(?:id|no|number)",
-    "system": "system",
-    "event": "event(?:_type)?|status|failed|failure|censored",
-    "repair": f"(?:active_)?repair(?:_time|_duration|_{_UNIT})|ttr|time_to_repair",
-    "downtime": f"down_?time|down_{_UNIT}|outage(?:_time|_duration)?",
-    "subsystem": "sub_?system|component|assembly|ata(?:_chapter)?|part|item",
-    "delay": "(?:(?:departure|dispatch|technical|flight)_)?delay(?:s|ed|_time)?",
-    "cancelled": "cancell?(?:ed|ations?)",
-    "departures": f"(?:{_TOTAL})?(?:departures|flights|sorties|dispatches)",
-    "count": "count|failures|number_of_failures",
-}
+# The words for each kind of event.
 _EVENTS = {
-    "failure": "failure failed fail fault f 1 yes y true replacement replaced repair repaired breakdown corrective",
-    "end": "end e 0 no n false s c censored suspended suspension running end_of_observation end_of_test",
+    "failure": (
+        "failure failed fail fault f 1 yes y true "
+        "replacement replaced repair repaired breakdown corrective"
+    ),
+    "end": (
+        "end e 0 no n false s c "
+        "censored suspended suspension running end_of_observation end_of_test"
+    ),
     "start": "start installed commissioned in_service",
 }
 _KINDS = {word: kind for kind, words in _EVENTS.items() for word in words.split()}
-_USUAL_HEADERS = """
-    time hours days date tbf age operating_time operating_hours flight_hours cumulative_time time_between_failures
-    repair_time subsystem system event
-"""
+# The words that answer the question in a header. 1.0 is spelt 1_0 here.
+_YES_OR_NO = ("1", "0", "1_0", "0_0", "yes", "no", "y", "n", "true", "false")
 _DAY = np.timedelta64(1, "D")
 
 
 class RepairLog:
-    """Arrays have one value for each row of the table, except `ends` and `stopped`, which have one for each system.
+    """The events of one repairable system or several.
 
-    `reading` is `cumulative`, `between` or `dates`: what the times in the file were taken to be.
+    Args:
+        path: The table file.
+        sheet: The sheet of a workbook to read.
+        reading: Whether its times are "cumulative" or "between" failures, if the header is not to
+            decide.
+
+    Attributes:
+        table: The table, which also holds the warnings.
+        columns: The columns that are used, by role.
+        clock: The column that the times come from.
+        reading: What that column was taken to hold: "cumulative", "between" or "dates".
+        unit: The unit of the times, or "".
+        names: The name of each system.
+        systems: For each row, the index of its system.
+        times: For each row, the time since the observation of its system began.
+        failed: For each row, whether it is a failure rather than a start or an end.
+        ends: For each system, the time at which its observation ends.
+        stopped: For each system, whether it has no stated end, and so ends at its last failure.
+
+    Raises:
+        CaseError: With the cell of each fault.
     """
 
     def __init__(self, path: Path, sheet: str | None = None, reading: str | None = None) -> None:
-        self.table = read_table(path, sheet, expect=_USUAL_HEADERS.split(), prefer_sheet="log")
+        self.table = read_table(path, sheet, expect=USUAL_HEADERS, prefer_sheet="log")
         if not self.table.rows:
-            raise CaseError(
-                [self.table.problem("the log has no rows", "Give one row for each failure.")]
-            )
-        self.columns = self._find_columns()
+            raise self.table.error("the log has no rows", "Give one row for each failure.")
+        self.columns = columns_by_role(self.table)
         self.names, self.systems = self.groups("system")
         if "system" in self.columns:
-            self.require(
-                self.columns["system"],
-                np.array(self.names)[self.systems] != "",
-                "names no system",
-                "Name it.",
-            )
+            is_named = np.array(self.names)[self.systems] != ""
+            self.require(self.columns["system"], is_named, "names no system", "Name it.")
         self._kinds = self._read_kinds()
         self.failed: Mask = self._kinds == "failure"
+        if "count" in self.columns:
+            self._require_single_failures()
+
+        # For a log of dates, the date from which each system's times count.
         self._origins = np.zeros(len(self.names), dtype="datetime64[us]")
-        role = next(
-            role for role in ("cumulative", "between", "time", "date") if role in self.columns
-        )
+        role = next(role for role in (*CLOCK_ROLES, "date") if role in self.columns)
         self.clock = self.columns[role]
         if role == "date":
-            self.reading, self.unit, self.times = "dates", "day", self._days()
+            self.reading = "dates"
+            self.unit = "day"
+            self.times = self._days()
         else:
-            values, self.unit = self.measured(role, required=True)
-            remedy = "Times count from the start of observation, so a failure comes after 0."
-            self.require(self.clock, (values > 0) | ~self.failed, "is zero", remedy)
-            self.require(
-                self.clock, (values == 0) | (self._kinds != "start"), "starts after 0", remedy
-            )
-            self.reading = reading or (self._bare_reading(values) if role == "time" else role)
+            values, self.unit = self._clock_values(role)
+            self.reading = reading or self._reading_of(role, values)
             self.times = self._accumulated(values) if self.reading == "between" else values
-        self._last = self._latest(self.failed)
+        self._last_failures = self._latest(self.failed)
         self.ends, self.stopped = self._read_ends()
 
     @property
     def unused(self) -> list[str]:
+        """The headers of the columns that have no role."""
         used = {column.key for column in self.columns.values()}
         return [column.header for key, column in self.table.columns.items() if key not in used]
 
@@ -111,189 +105,181 @@ class RepairLog:
 
     def unit_of(self, role: str, written: str) -> str:
         """The unit that is written, or else the one in the column's name, as in "Flight hours"."""
-        words = header_key(written or self.columns[role].header).split("_")
-        return next((_UNITS[word] for word in words if word in _UNITS), written)
+        return unit_named_in(written or self.columns[role].header) or written
 
     def groups(self, role: str) -> tuple[list[str], np.ndarray]:
-        """The names in a column, whatever their letter case, and each row's place among them."""
+        """The names in a column, whatever their letter case, and each row's index among them.
+
+        Without such a column, every row is in one group that has no name.
+        """
         texts = self.columns[role].texts() if role in self.columns else [""] * len(self.table.rows)
-        seen: dict[str, tuple[int, str]] = {}
-        places = [
-            seen.setdefault(" ".join(text.casefold().split()), (len(seen), text))[0]
-            for text in texts
-        ]
-        return [name for _, name in seen.values()], np.array(places)
+        names: list[str] = []
+        index_of: dict[str, int] = {}
+        indices = []
+        for text in texts:
+            folded = " ".join(text.casefold().split())
+            if folded not in index_of:
+                index_of[folded] = len(names)
+                names.append(text)
+            indices.append(index_of[folded])
+        return names, np.array(indices)
 
     def rows_by_system(self) -> list[np.ndarray]:
         """Each system's rows in order of time."""
-        return self._split(np.argsort(self.times, kind="stable"))
+        return self._by_system(np.argsort(self.times, kind="stable"))
 
     def require(self, column: DataColumn, good: Mask, cause: str, remedy: str) -> None:
+        """Refuse the cells of a column that are not good. The cause follows the column's header."""
         if not good.all():
             rows = np.flatnonzero(~good).tolist()
             raise CaseError(
                 column.problem(row, f'"{column.header}" {cause}', remedy) for row in rows
             )
 
+    def warning(self, cause: str, remedy: str) -> None:
+        """Add a warning about the whole file."""
+        self.table.warnings.append(Problem(cause, remedy, self.table.file))
+
     def observe_until(self, end: float | datetime) -> None:
-        """Ends the observation of the systems that have no end of their own."""
-        ends = np.full(
-            len(self.names),
-            np.divide(np.datetime64(end) - self._origins, _DAY)
-            if isinstance(end, datetime)
-            else end,
-        )
+        """End the observation of the systems that have no end of their own."""
+        if isinstance(end, datetime):
+            ends = np.divide(np.datetime64(end) - self._origins, _DAY)
+        else:
+            ends = np.full(len(self.names), end)
         if not self.stopped.any() and not close(ends, self.ends).all():
-            raise CaseError(
-                [
-                    self.table.problem(
-                        "every system has a row for its end already", "Leave out --end."
-                    )
-                ]
-            )
-        limit = ends[self.systems]
-        inside = (self.times <= limit) | close(self.times, limit) | ~self.stopped[self.systems]
-        self.require(
-            self.clock,
-            inside,
-            "is after the end of observation",
-            "Give a later --end, or remove the row.",
-        )
-        self.ends = np.where(self.stopped, np.maximum(ends, self._last), self.ends)
+            cause = "every system has a row for its end already"
+            raise self.table.error(cause, "Leave out --end.")
+        limits = ends[self.systems]
+        has_own_end = ~self.stopped[self.systems]
+        is_inside = (self.times <= limits) | close(self.times, limits) | has_own_end
+        remedy = "Give a later --end, or remove the row."
+        self.require(self.clock, is_inside, "is after the end of observation", remedy)
+        self.ends = np.where(self.stopped, np.maximum(ends, self._last_failures), self.ends)
         self.stopped = np.zeros_like(self.stopped)
 
-    def _find_columns(self) -> dict[str, DataColumn]:
-        found: dict[str, DataColumn] = {}
-        for key, column in self.table.columns.items():
-            # The key drops a remark in brackets, as in "Time (between failures)".
-            role = _role(header_key(column.header)) or _role(key)
-            if role and any(column.texts()):
-                found.setdefault(role, column)
-        if "machine" in found:
-            # Beside an aircraft, a "system" is its hydraulics.
-            if "system" in found:
-                found.setdefault("subsystem", found["system"])
-            found["system"] = found.pop("machine")
-        if {"date", "time"} <= set(found) and any(":" in text for text in found["time"].texts()):
-            del found["time"]  # a time of day
-        if "repair" not in found:
-            found.pop("downtime", None)
-        clocks = [role for role in ("cumulative", "between", "time") if role in found]
-        if not clocks and "date" not in found:
-            remedy = 'Head one column "Operating time (h)", "Time between failures (h)" or "Date".'
-            raise CaseError([self.table.problem("the log has no column of times", remedy)])
-        return {role: column for role, column in found.items() if role not in clocks[1:]}
-
     def _read_kinds(self) -> np.ndarray:
-        kinds = np.full(len(self.table.rows), "failure")
-        if column := self.columns.get("event"):
-            words = [
-                header_key(text) if not text.startswith("-") else "" for text in column.texts()
-            ]
-            kinds = np.array(
-                [_KINDS.get(word.removesuffix("_0"), "") for word in words], dtype=kinds.dtype
-            )
-            remedy = "Write failure, end or start. If the column means something else, rename it."
-            self.require(column, kinds != "", "is not a failure or an end of observation", remedy)
-            if column.key == "censored":
-                flags = np.isin(
-                    words, ("1", "0", "1_0", "0_0", "yes", "no", "y", "n", "true", "false")
-                )
-                kinds = np.where(flags, np.where(kinds == "end", "failure", "end"), kinds)
-            for kind in ("start", "end"):
-                rows = np.flatnonzero(kinds == kind)
-                single = kinds != kind
-                single[rows[np.unique(self.systems[rows], return_index=True)[1]]] = True
-                remedy = (
-                    'Keep one for each system, and name the systems in a column headed "System".'
-                )
-                self.require(column, single, f"gives a system a second {kind}", remedy)
-        if "count" in self.columns:
-            single = (self.measured("count")[0] == 1) | (kinds != "failure")
-            self.require(
-                self.columns["count"], single, "is not 1", "Give each failure its own row."
-            )
+        """Whether each row is a "failure", a "start" or an "end"."""
+        column = self.columns.get("event")
+        if column is None:
+            return np.full(len(self.table.rows), "failure")
+        # A key drops a minus sign, and -1 must not pass for 1.
+        words = ["" if text.startswith("-") else header_key(text) for text in column.texts()]
+        kinds = np.array([_KINDS.get(word.removesuffix("_0"), "") for word in words])
+        remedy = "Write failure, end or start. If the column means something else, rename it."
+        self.require(column, kinds != "", "is not a failure or an end of observation", remedy)
+        if column.key == "censored":
+            opposites = np.where(kinds == "end", "failure", "end")
+            kinds = np.where(np.isin(words, _YES_OR_NO), opposites, kinds)
+
+        for kind in ("start", "end"):
+            rows = np.flatnonzero(kinds == kind)
+            _, first_of_system = np.unique(self.systems[rows], return_index=True)
+            is_good = kinds != kind
+            is_good[rows[first_of_system]] = True
+            remedy = 'Keep one for each system, and name the systems in a column headed "System".'
+            self.require(column, is_good, f"gives a system a second {kind}", remedy)
         return kinds
+
+    def _require_single_failures(self) -> None:
+        counts, _ = self.measured("count")
+        is_good = (counts == 1) | ~self.failed
+        self.require(self.columns["count"], is_good, "is not 1", "Give each failure its own row.")
+
+    def _clock_values(self, role: str) -> tuple[Array, str]:
+        """The numbers in the column of times, and their unit."""
+        values, unit = self.measured(role, required=True)
+        remedy = "Times count from the start of observation, so a failure comes after 0."
+        self.require(self.clock, (values > 0) | ~self.failed, "is zero", remedy)
+        self.require(self.clock, (values == 0) | (self._kinds != "start"), "starts after 0", remedy)
+        return values, unit
 
     @cached_property
     def _dates(self) -> np.ndarray:
         return np.array(self.columns["date"].dates(), dtype="datetime64[us]")
 
     def _days(self) -> Array:
-        """Since each system's start, or else its first record."""
-        for system, rows in enumerate(self._split(np.argsort(self._dates))):
-            self._origins[system] = self._dates[[*rows[self._kinds[rows] == "start"], *rows][0]]
+        """The days to each row from its system's start, or else from its first record."""
+        is_start = self._kinds == "start"
+        for system, rows in enumerate(self._by_system(np.argsort(self._dates))):
+            starts = rows[is_start[rows]]
+            first = starts[0] if len(starts) else rows[0]
+            self._origins[system] = self._dates[first]
         days: Array = (self._dates - self._origins[self.systems]) / _DAY
-        started = np.isin(self.systems, self.systems[self._kinds == "start"])
+        has_start = np.isin(self.systems, self.systems[is_start])
+        is_good = (days > 0) | ~(has_start & self.failed)
         remedy = "Correct the date. For a failure on the first day, add the time of day."
-        self.require(
-            self.clock,
-            (days > 0) | ~(started & self.failed),
-            "is not after the system's start",
-            remedy,
-        )
+        self.require(self.clock, is_good, "is not after the system's start", remedy)
         return days
 
-    def _split(self, order: np.ndarray) -> list[np.ndarray]:
+    def _by_system(self, order: np.ndarray) -> list[np.ndarray]:
+        """Each system's rows, in the order in which `order` lists them."""
         grouped = order[np.argsort(self.systems[order], kind="stable")]
         return np.split(grouped, np.cumsum(np.bincount(self.systems))[:-1])
 
     def _in_sequence(self) -> list[np.ndarray]:
-        """Each system's rows as they happened: by date where there are dates, and with the end last."""
+        """Each system's rows as they happened: by date if there are dates, and its end last."""
         order = np.arange(len(self.systems))
         if "date" in self.columns:
-            newest_first = all(
-                (np.diff(self._dates[rows]).astype(int) <= 0).all() for rows in self._split(order)
-            )
-            order = np.lexsort(
-                (
-                    -order if newest_first and self._dates[0] > self._dates[-1] else order,
-                    self._dates,
-                )
-            )
-        return self._split(order[np.argsort(self._kinds[order] == "end", kind="stable")])
+            # Rows of one date keep their order, which runs backwards if the whole log does.
+            within_date = -order if self._is_newest_first() else order
+            order = np.lexsort((within_date, self._dates))
+        ends_last = np.argsort(self._kinds[order] == "end", kind="stable")
+        return self._by_system(order[ends_last])
 
-    def _bare_reading(self, values: Array) -> str:
-        def falls(sequences: list[np.ndarray]) -> list[int]:
-            failures = (rows[self.failed[rows]] for rows in sequences)
-            return [int(row) for rows in failures for row in rows[1:][np.diff(values[rows]) < 0]]
+    def _is_newest_first(self) -> bool:
+        for rows in self._by_system(np.arange(len(self.systems))):
+            if (np.diff(self._dates[rows]).astype(int) > 0).any():
+                return False
+        return bool(self._dates[0] > self._dates[-1])
 
-        if falls(self._split(np.arange(len(values)))) and (fallen := falls(self._in_sequence())):
-            cause = f'"{self.clock.header}" falls here, so it could be times between failures, or cumulative times out of order'
-            remedy = 'Say which with --times between or --times cumulative. Several systems need a column headed "System".'
-            raise CaseError([self.clock.problem(min(fallen), cause, remedy)])
-        return "cumulative"
+    def _reading_of(self, role: str, values: Array) -> str:
+        """What the times are by their header. A bare "time" is cumulative, and must not fall."""
+        if role != "time":
+            return role
+        as_listed = self._by_system(np.arange(len(values)))
+        if not self._falls(values, as_listed):
+            return "cumulative"
+        falls = self._falls(values, self._in_sequence())
+        if not falls:
+            return "cumulative"
+        cause = (
+            f'"{self.clock.header}" falls here, so it could be times between failures, '
+            "or cumulative times out of order"
+        )
+        remedy = (
+            "Say which with --times between or --times cumulative. "
+            'Several systems need a column headed "System".'
+        )
+        raise self.clock.error(min(falls), cause, remedy)
+
+    def _falls(self, values: Array, sequences: list[np.ndarray]) -> list[int]:
+        """The failures whose value is below that of the one before in their sequence."""
+        falls: list[int] = []
+        for rows in sequences:
+            failures = rows[self.failed[rows]]
+            is_lower = np.diff(values[failures]) < 0
+            falls += failures[1:][is_lower].tolist()
+        return falls
 
     def _accumulated(self, gaps: Array) -> Array:
+        """The cumulative times that these times between events add up to."""
         times = np.empty_like(gaps)
         for rows in self._in_sequence():
             times[rows] = np.cumsum(gaps[rows])
         return times
 
     def _latest(self, chosen: Mask) -> Array:
+        """For each system, the latest time among the chosen rows, or 0 if it has none of them."""
         latest = np.zeros(len(self.names))
         np.maximum.at(latest, self.systems[chosen], self.times[chosen])
         return latest
 
     def _read_ends(self) -> tuple[Array, Mask]:
-        closing = self._kinds == "end"
-        stopped = np.bincount(self.systems[closing], minlength=len(self.names)) == 0
-        ends = np.where(stopped, self._last, self._latest(closing))
-        inside = self.times <= ends[self.systems]
+        """For each system, the end of its observation, and whether that is its last failure."""
+        is_end = self._kinds == "end"
+        stopped = np.bincount(self.systems[is_end], minlength=len(self.names)) == 0
+        ends = np.where(stopped, self._last_failures, self._latest(is_end))
+        is_inside = self.times <= ends[self.systems]
         remedy = "Correct the time. If these are times between failures, add --times between."
-        self.require(self.clock, inside, "is after the end of this system's observation", remedy)
+        self.require(self.clock, is_inside, "is after the end of this system's observation", remedy)
         return ends, stopped
-
-    def warning(self, cause: str, remedy: str) -> None:
-        self.table.warnings.append(Problem(cause, remedy, self.table.file))
-
-
-def _role(key: str) -> str | None:
-    return next(
-        (
-            role
-            for role, names in _HEADERS.items()
-            if re.fullmatch(f"(?:{names})(?:_(?:in_)?{_UNIT})?", key)
-        ),
-        None,
-    )

@@ -1,4 +1,8 @@
-"""Every key of the case file. The key reference and the JSON Schema are generated from here."""
+"""Every key of the case file.
+
+The key reference and the JSON Schema are generated from here, so the docstring of a section and
+the description of a key are text that users read.
+"""
 
 from typing import Any, Literal
 
@@ -34,6 +38,8 @@ from lcc_engine.case.schema.tender import Tender as Tender
 
 
 class Sections(Section):
+    """The sections that a case states, and that an alternative can overlay."""
+
     study: Study | None = None
     fleet: Fleet | None = None
     inputs: dict[str, Any] = Field({}, description="Your own named values")
@@ -69,7 +75,13 @@ class CaseFile(Sections):
     alternatives: dict[str, Alternative] = Field({}, description="The designs to compare")
 
 
+# The keys of a value in its long form.
 VALUE_KEYS = frozenset(LongForm.model_fields)
+# The keys that a group of costs hands down.
 COST_KEYS = frozenset(Cost.model_fields) - {"amount"}
+# The rival ways to state the structure of a system.
 STRUCTURE_KEYS = ("structure", "links", "fault_tree")
+# The rival ways to state how an item fails.
 FAILURE_KEYS = frozenset({"mtbf", "failure_rate", "reliability", "life"})
+# The sections whose members are rows, which may carry attributes of the user's own.
+ROW_SECTIONS = ("items", "tasks")

@@ -16,25 +16,32 @@ Domain = Literal[
 
 @dataclass(frozen=True)
 class Slot:
-    """What the engine expects of a value."""
+    """What the engine expects of a value.
+
+    Attributes:
+        kind: The kind of quantity, which decides the units that it may have.
+        domain: The range in which it must lie.
+        default: What stands in for it when it is left out, written as in a case.
+        years: Whether a series may cover only some years, must cover all, or is not allowed.
+        words: Words that may be written for it, each with the number that it stands for.
+    """
 
     kind: Kind = "any"
     domain: Domain = "any"
     default: str | None = None
-    years: Literal["some", "all", "constant"] = (
-        "all"  # which years a series must cover, if it may be one
-    )
-    words: tuple[tuple[str, float], ...] = ()  # words that stand for values
+    years: Literal["some", "all", "constant"] = "all"
+    words: tuple[tuple[str, float], ...] = ()
 
 
 @dataclass(frozen=True)
 class Members:
-    """The schema of each table in a list. They are checked one by one, so that a fault gets its own line."""
+    """The schema of each table in a list. Each is checked alone, so a fault gets its own line."""
 
     schema: type[BaseModel]
 
 
 def value(description: str) -> Any:
+    """An optional field that takes a value in any of its forms. Its `Slot` says what it must be."""
     return Field(None, description=description)
 
 
@@ -42,10 +49,13 @@ def _folded(word: object) -> object:
     return word.strip().lower() if isinstance(word, str) else word
 
 
+# Marks a choice of words that may be written in any letter case.
 ANY_CASE = BeforeValidator(_folded)
 
 
 class Section(BaseModel):
+    """A table of the case file whose keys are fixed."""
+
     model_config = ConfigDict(
         frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True
     )
@@ -53,13 +63,18 @@ class Section(BaseModel):
     @classmethod
     @cache
     def slots(cls) -> dict[str, Slot]:
-        fields = cls.model_fields.items()
+        """What is expected of each key that takes a value."""
         return {
-            key: each for key, field in fields for each in field.metadata if isinstance(each, Slot)
+            key: annotation
+            for key, field in cls.model_fields.items()
+            for annotation in field.metadata
+            if isinstance(annotation, Slot)
         }
 
 
 class Described(Section):
+    """A table that can have a label and a source."""
+
     label: str | None = Field(None, description="The name to show in tables")
     source: str | None = Field(None, description="Where the figures come from")
 
@@ -77,5 +92,8 @@ class LongForm(Described):
     sd: Any = Field(None, description="The standard deviation, for `normal` and `lognormal`")
     distribution: Literal["triangular", "uniform", "pert", "normal", "lognormal"] | None = Field(
         None,
-        description="The law of an uncertain value; `triangular`, peaking at `value`, if it has `low` and `high`",
+        description=(
+            "The law of an uncertain value; "
+            "`triangular`, peaking at `value`, if it has `low` and `high`"
+        ),
     )

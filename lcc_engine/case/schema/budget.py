@@ -18,12 +18,17 @@ class Budget(Section):
     )
     staff: dict[str, Any] = Field(
         {},
-        description='The hours of work in each year, by role: `{ fitters = "=sum(items.failures * items.mttr)" }`',
+        description=(
+            "The hours of work in each year, by role: "
+            '`{ fitters = "=sum(items.failures * items.mttr)" }`'
+        ),
     )
     hours_per_person: Annotated[Any, Slot("any", "positive", years="constant")] = value(
         "The hours that one full-time person works in a year; needed with `staff`"
     )
     actuals: Any = Field(
         None,
-        description='A table of the money spent so far: a file name, or `{ file = "a.xlsx", sheet = "B" }`',
+        description=(
+            'A table of the money spent so far: a file name, or `{ file = "a.xlsx", sheet = "B" }`'
+        ),
     )

@@ -44,7 +44,11 @@ class Study(Section):
 
 
 class Tables(Section):
-    """Files of rows: CSV, TSV or xlsx. Each is a name, `{ file = "a.xlsx", sheet = "B" }`, or a list of those."""
+    # The key reference prints this as one line, which is too long for a docstring.
+    __doc__ = (
+        "Files of rows: CSV, TSV or xlsx. "
+        'Each is a name, `{ file = "a.xlsx", sheet = "B" }`, or a list of those.'
+    )
 
     items: Any = Field(None, description="A row for each item, and a column for each key")
     tasks: Any = Field(None, description="A row for each task")
@@ -52,7 +56,11 @@ class Tables(Section):
 
 
 class Cost(Described):
-    """A group or leaf of the cost tree. A group hands its keys down; any other key is an element under it."""
+    # The key reference prints this as one line, which is too long for a docstring.
+    __doc__ = (
+        "A group or leaf of the cost tree. "
+        "A group hands its keys down; any other key is an element under it."
+    )
 
     amount: Annotated[Any, Slot("amount", years="some")] = value(
         "Money in each of its years, or money per calendar time"
@@ -74,7 +82,9 @@ class Cost(Described):
     )
     investment: bool | None = Field(
         None,
-        description="Counts as investment in SIR and AIRR; true by default only with a `service_life`",
+        description=(
+            "Counts as investment in SIR and AIRR; true by default only with a `service_life`"
+        ),
     )
     service_life: Annotated[Any, Slot("span", "positive", years="constant")] = value(
         "Years until it is bought again; what is left at the end is a residual value"

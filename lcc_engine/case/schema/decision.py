@@ -47,7 +47,10 @@ class Decision(Section):
         Literal["figure_of_merit", "points", "price_per_point", "value", "ahp"] | None, ANY_CASE
     ] = Field(
         None,
-        description="`figure_of_merit` by default; `points`, `price_per_point`, `value` or `ahp` use the criteria",
+        description=(
+            "`figure_of_merit` by default; "
+            "`points`, `price_per_point`, `value` or `ahp` use the criteria"
+        ),
     )
     criteria: dict[str, Criterion] = Field({})
     point_value: Annotated[Any, Slot("amount", "non-negative", years="constant")] = value(
@@ -55,7 +58,9 @@ class Decision(Section):
     )
     judgements: list[Any] = Field(
         [],
-        description='For `ahp`: the criteria judged in pairs, as `["cost", "quality", 3]` or a matrix',
+        description=(
+            'For `ahp`: the criteria judged in pairs, as `["cost", "quality", 3]` or a matrix'
+        ),
     )
 
 
@@ -95,5 +100,7 @@ class Risk(Section):
 
     correlations: Annotated[list[Any], Members(Correlation)] = Field(
         [],
-        description='A list of `{ between = ["a", "b"], rank = 0.6 }`; pairs left out are uncorrelated',
+        description=(
+            'A list of `{ between = ["a", "b"], rank = 0.6 }`; pairs left out are uncorrelated'
+        ),
     )

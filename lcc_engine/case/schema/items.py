@@ -25,6 +25,8 @@ class Fleet(Section):
 
 
 class Row(Described):
+    """An item or a task, whose unknown keys are attributes of the user's own."""
+
     model_config = ConfigDict(extra="allow")
 
 
@@ -57,7 +59,10 @@ class Item(Row):
         Literal["exponential", "weibull", "gamma", "normal", "lognormal"] | None, ANY_CASE
     ] = Field(
         None,
-        description="In place of `mtbf`: the law of its life, with the [parameters](#parameters-of-a-life) beside it",
+        description=(
+            "In place of `mtbf`: "
+            "the law of its life, with the [parameters](#parameters-of-a-life) beside it"
+        ),
     )
     repair: Annotated[
         Any, Slot("number", "share", "replace", "constant", (("replace", 1), ("minimal", 0)))

@@ -22,15 +22,22 @@ class Tender(Section):
 
     entries: Annotated[list[Any], Members(TenderEntry)] = Field(
         [],
-        description="A list of `{ name, unit, label, lowest, highest }`; `lowest` is 0 unless it is given",
+        description=(
+            "A list of `{ name, unit, label, lowest, highest }`; `lowest` is 0 unless it is given"
+        ),
     )
     price: str | None = Field(
         None,
-        description="The entry that is the price; by default the one called `price`, else the first in money",
+        description=(
+            "The entry that is the price; "
+            "by default the one called `price`, else the first in money"
+        ),
     )
     claims: list[str] | None = Field(
         None,
-        description="The entries that claim a life, a failure rate or a reliability; by default all that do",
+        description=(
+            "The entries that claim a life, a failure rate or a reliability; by default all that do"
+        ),
     )
     abnormally_low: float | str = Field(
         "20 %", description="Flags a price this far below the median of the others"

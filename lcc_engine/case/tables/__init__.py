@@ -1,8 +1,21 @@
-"""Reads a table from a CSV, TSV or xlsx file, as people save them."""
+"""Reads a table from a CSV, TSV or xlsx file, as people save them.
+
+`delimited` or `xlsx` turns the file into a grid of cells. `header_row`, `headers` and `body` find
+the table in the grid, and `reading` joins these steps. A column of the result is interpreted when
+it is asked for, by `values` and `dates`.
+"""
 
 from lcc_engine.case.tables.columns import DataColumn, DataTable
-from lcc_engine.case.tables.grid import Measured
+from lcc_engine.case.tables.grid import MOST_FAULTS, Measured
 from lcc_engine.case.tables.headers import header_key
 from lcc_engine.case.tables.reading import open_workbook, read_table
 
-__all__ = ["DataColumn", "DataTable", "Measured", "header_key", "open_workbook", "read_table"]
+__all__ = [
+    "MOST_FAULTS",
+    "DataColumn",
+    "DataTable",
+    "Measured",
+    "header_key",
+    "open_workbook",
+    "read_table",
+]

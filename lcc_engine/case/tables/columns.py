@@ -3,125 +3,177 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable
 from datetime import datetime
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from lcc_engine.case.tables.dates import Order, proven_orders, read_date, serial_date, stated_order
 from lcc_engine.case.tables.grid import (
+    MOST_FAULTS,
     Cell,
     Grid,
     Measured,
     Unreadable,
     column_letters,
+    shown_error,
     text_of,
     texts_of,
 )
 from lcc_engine.case.tables.headers import Header
-from lcc_engine.case.tables.numerals import decimal_marks, figure, read_number
+from lcc_engine.case.tables.numerals import read_number
+from lcc_engine.case.tables.records import Records
 from lcc_engine.case.tables.unit_names import conversion, on_calendar
 from lcc_engine.case.tables.values import Value, ValueReader
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.formula.quantity import QuantityError
+from lcc_engine.numerics.arrays import Array
 
-if TYPE_CHECKING:
-    from lcc_engine.numerics.arrays import Array
-
-_MOST_FAULTS = 20
-_SAMPLED_ROWS = 2000
+# Each conversion is slow, and a column with more units than this is no column of numbers.
+_MOST_UNITS = 100
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "∞"}
 # What a spreadsheet writes to a text file in place of a result.
 _ERROR = re.compile(
-    r"#(?:DIV/0!|N/A|NV|NAME\?|NULL!|NUM!|REF!|VALUE!|WERT!|BEZUG!|SPILL!|CALC!|#{2,})|Err:5[0-9]{2}"
-)
-# Their 1.1 and 1.2 are not decimals.
-_LABELS = re.compile(
-    r"(?:^|_)(?:id|no|nr|number|code|wbs|pos|position|item|name|rev|revision|version|ref|section)$"
+    r"#(?:DIV/0!|N/A|NV|NAME\?|NULL!|NUM!|REF!|VALUE!|WERT!|BEZUG!|SPILL!|CALC!|#{2,})"
+    r"|Err:5[0-9]{2}"
 )
 
 
 class DataTable:
-    """The data rows of one file or sheet, by column. `rows` holds the file's own number for each."""
+    """The data rows of one file or sheet, by column.
+
+    Args:
+        grid: All the cells of the file or sheet.
+        header: The row of the grid that holds the headers.
+        headers: What they say, by column of the grid.
+        rows: The rows of the grid that hold data.
+
+    Attributes:
+        file: The name of the file.
+        sheet: The name of the sheet, in a workbook.
+        header_row: The file's own number for the row of headers.
+        rows: The file's own number for each data row.
+        columns: The columns by key, from left to right.
+        warnings: What was in doubt. The list grows as columns are interpreted.
+    """
 
     def __init__(
         self, grid: Grid, header: int, headers: dict[int, Header], rows: list[int]
     ) -> None:
-        self.file, self.sheet, self.warnings = grid.file, grid.sheet, grid.warnings
+        self.file = grid.file
+        self.sheet = grid.sheet
+        self.warnings = grid.warnings
         self.header_row = grid.line(header)
         self.rows = list(map(grid.line, rows))
-        self.columns: dict[str, DataColumn] = {}
-        self._grid, self._header, self._rows = grid, header, rows
-        for position, each in sorted(headers.items()):
-            if each.key in self.columns:
-                self.columns[each.key]._twin = position
+        positions: dict[str, int] = {}
+        twins: dict[str, int] = {}
+        for position in sorted(headers):
+            key = headers[position].key
+            if key in positions:
+                twins[key] = position
             else:
-                self.columns[each.key] = DataColumn(self, position, each)
+                positions[key] = position
+        self._records = Records(grid, header, rows, positions)
+        self.columns = {
+            key: DataColumn(self._records, headers[position], twins.get(key))
+            for key, position in positions.items()
+        }
 
     def find(self, *keys: str) -> "DataColumn | None":
         """The first of these columns that is present."""
         return next((self.columns[key] for key in keys if key in self.columns), None)
 
     def problem(self, cause: str, remedy: str = "") -> Problem:
-        return self._grid.problem(self._header, None, cause, remedy)
+        """A problem with the whole table, placed at its row of headers."""
+        return self._records.grid.problem(self._records.header, None, cause, remedy)
 
-    @cached_property
-    def _decimal_marks(self) -> set[str]:
-        marks: set[str] = set()
-        for key, column in self.columns.items():
-            texts = [
-                text_of(cell)
-                for cell in column._cells[:_SAMPLED_ROWS]
-                if isinstance(cell, str) and cell
-            ]
-            numeric = 2 * sum(figure(text) is not None for text in texts[:50]) > len(texts[:50])
-            if numeric and not _LABELS.search(key):
-                marks |= decimal_marks(texts)
-        return marks
+    def error(self, cause: str, remedy: str = "") -> CaseError:
+        """An error of one problem with the whole table."""
+        return CaseError([self.problem(cause, remedy)])
 
-    @cached_property
-    def _date_orders(self) -> set[Order]:
-        columns = (column for key, column in self.columns.items() if not _LABELS.search(key))
-        return proven_orders(
-            text_of(cell) for column in columns for cell in column._cells[:_SAMPLED_ROWS]
-        )
+    def warn(self, cause: str, remedy: str = "") -> None:
+        """Add a warning about the whole table."""
+        self.warnings.append(self.problem(cause, remedy))
 
 
 class DataColumn:
-    """One column. An `index` counts data rows from 0."""
+    """One column of a table. An `index` counts data rows from 0.
 
-    def __init__(self, table: DataTable, position: int, header: Header) -> None:
-        self.key, self.header, self.unit = header.key, header.text, header.unit
-        self._table, self._grid, self._position, self._header = table, table._grid, position, header
-        self._twin: int | None = None
+    Asking for its texts, values, numbers or dates raises `CaseError` for the cells that are bad.
+
+    Args:
+        records: The data rows of the table.
+        header: What the column's header says.
+        twin: A further column of the grid with the same key, which is a fault once this is read.
+        cells: Cells to read in place of those in the grid.
+
+    Attributes:
+        key: The name that it goes by, such as "unit_price".
+        header: Its header as written.
+        unit: The unit in its header, or "".
+    """
+
+    def __init__(
+        self,
+        records: Records,
+        header: Header,
+        twin: int | None = None,
+        cells: list[Cell] | None = None,
+    ) -> None:
+        self.key = header.key
+        self.header = header.text
+        self.unit = header.unit
+        self._records = records
+        self._grid = records.grid
+        self._header = header
+        self._position = records.positions[header.key]
+        self._twin = twin
+        self._given_cells = cells
 
     def cell(self, index: int) -> str:
-        return self._grid.address(self._table._rows[index], self._position)
+        """The sheet and address of a cell."""
+        return self._grid.address(self._records.rows[index], self._position)
 
     def problem(self, index: int, cause: str, remedy: str = "") -> Problem:
-        return self._grid.problem(self._table._rows[index], self._position, cause, remedy)
+        """A problem at a cell."""
+        return self._grid.problem(self._records.rows[index], self._position, cause, remedy)
+
+    def error(self, index: int, cause: str, remedy: str = "") -> CaseError:
+        """An error of one problem, at a cell."""
+        return CaseError([self.problem(index, cause, remedy)])
+
+    def with_texts(self, texts: dict[int, str]) -> "DataColumn":
+        """The same column, as if these texts had been typed at their indices."""
+        cells = [texts.get(index, cell) for index, cell in enumerate(self._cells)]
+        return DataColumn(self._records, self._header, self._twin, cells)
 
     def texts(self) -> list[str]:
-        """Trimmed, and "" for an empty cell."""
+        """The trimmed text of each cell, with "" for an empty one."""
         return list(self._texts)
 
     def values(self) -> list[Value]:
-        """None for an empty cell, and text for what is not a number."""
+        """The value of each cell, with None for an empty one and text for what is not a number."""
         return list(self._values)
 
-    def numbers(self, *, required: bool = True, infinite: bool = False) -> "tuple[Array, str]":
-        """The numbers in one unit, and that unit: the header's, or else the commonest. An empty cell is NaN."""
-        import numpy as np
+    def numbers(self, *, required: bool = True, infinite: bool = False) -> tuple[Array, str]:
+        """The numbers in one unit, and that unit: the header's, or else the commonest.
 
+        Args:
+            required: Whether an empty cell is a fault. Otherwise it is NaN.
+            infinite: Whether a cell may say "inf".
+        """
         values = self._values
         units = Counter(value.unit for value in values if isinstance(value, Measured))
-        unit = self.unit or next((each for each, _ in units.most_common() if each), "")
+        unit = self.unit or next((written for written, _ in units.most_common() if written), "")
         factors = {
-            each: conversion(each, unit) if each or not unit else None
-            for each in islice(units, 100)
+            written: conversion(written, unit)
+            for written in islice(units, _MOST_UNITS)
+            if written or not unit
         }
-        numbers, faults = [], []
+        numbers = []
+        faults = []
         for index, value in enumerate(values):
             if isinstance(value, Measured) and (factor := factors.get(value.unit)):
                 numbers.append(value.number * factor)
@@ -133,54 +185,23 @@ class DataColumn:
                 numbers.append(math.inf)
             else:
                 faults.append(index)
-        self._refuse(faults, (self._not_a_number(index, unit) for index in faults))
-        if mixed := [each for each in units if each and on_calendar(each) != on_calendar(unit)]:
-            index = next(
-                row
-                for row, value in enumerate(values)
-                if isinstance(value, Measured) and value.unit in mixed
-            )
-            cause = f'"{self._texts[index]}" is converted to {unit} at 24 hours a day'
-            self._warn(
-                index, cause, "If the hours are hours of use, give the whole column in hours."
-            )
+        self._refuse(faults, lambda index: self._not_a_number(index, unit))
+        self._warn_of_calendar_time(set(units) - {""}, unit)
         return np.array(numbers, dtype=float), unit
 
     def dates(self, *, required: bool = True) -> list[datetime | None]:
-        """None for an empty cell."""
+        """The date in each cell. An empty cell is a fault if `required`, and otherwise None."""
         texts = self._texts
-        typed = dict.fromkeys(
-            text
-            for cell, text in zip(self._cells, texts, strict=True)
-            if type(cell) is not datetime
-        )
-        order = self._date_order(list(typed))
+        pairs = list(zip(self._cells, texts, strict=True))
+        typed = list(dict.fromkeys(text for cell, text in pairs if type(cell) is not datetime))
+        order = self._date_order(typed)
         known = {text: read_date(text, order) for text in typed}
-        serials = {
-            text: date
-            for text in typed
-            if not known[text] and (date := serial_date(_bare_number(text)))
-        }
-        if text := next(iter(serials), ""):
-            cause = (
-                f"{text} is read as a spreadsheet's number for the date {text_of(serials[text])}"
-            )
-            self._warn(texts.index(text), cause, "Format the column as dates.")
-        known |= serials
-        dates = [
-            cell if type(cell) is datetime else known[text]
-            for cell, text in zip(self._cells, texts, strict=True)
-        ]
+        known |= self._serial_dates([text for text in typed if known[text] is None])
+        dates = [cell if type(cell) is datetime else known[text] for cell, text in pairs]
         faults = [
             index for index, date in enumerate(dates) if date is None and (required or texts[index])
         ]
-        causes = (
-            f'"{texts[index]}" is not a date' if texts[index] else f"{self._name} is empty"
-            for index in faults
-        )
-        self._refuse(
-            faults, (Unreadable(cause, "Write a date such as 2024-03-25.") for cause in causes)
-        )
+        self._refuse(faults, self._not_a_date)
         return dates
 
     @property
@@ -189,115 +210,138 @@ class DataColumn:
 
     @cached_property
     def _cells(self) -> list[Cell]:
-        position, rows = self._position, map(self._grid.rows.__getitem__, self._table._rows)
-        return [cells[position] if position < len(cells) else "" for cells in rows]
+        if self._given_cells is not None:
+            return self._given_cells
+        return self._records.cells(self._position)
 
     @cached_property
     def _texts(self) -> list[str]:
         if self._twin is not None:
-            cause = f"columns {column_letters(self._position)} and {column_letters(self._twin)} are both {self.key}"
-            raise CaseError(
-                [
-                    self._grid.problem(
-                        self._table._header, self._twin, cause, "Rename or remove one."
-                    )
-                ]
-            )
+            both = f"{column_letters(self._position)} and {column_letters(self._twin)}"
+            cause = f"columns {both} are both {self.key}"
+            remedy = "Rename or remove one."
+            raise CaseError([self._grid.problem(self._records.header, self._twin, cause, remedy)])
         texts = texts_of(self._cells)
+        # One look at the whole column shows that most hold no error.
         joined = "".join(texts)
-        if "#" not in joined and "Err:" not in joined:
-            return texts
-        errors = {
-            index: cell
-            if isinstance(cell, Unreadable)
-            else Unreadable(f"the cell shows {text}", "Correct its formula.")
-            for index, text in enumerate(texts)
-            if text.startswith(("#", "Err:"))
-            and (isinstance(cell := self._cells[index], Unreadable) or _ERROR.fullmatch(text))
-        }
-        self._refuse(list(errors), errors.values())
+        if "#" in joined or "Err:" in joined:
+            self._refuse_errors(texts)
         return texts
 
     @cached_property
     def _values(self) -> list[Value]:
-        table = self._table
-        return ValueReader(
-            self._header,
-            self._cells,
-            self._texts,
-            self._grid.separator,
-            lambda: table._decimal_marks,
-            self._warn,
-        ).read()
+        reader = ValueReader(self._header, self._cells, self._texts, self._records, self._warn)
+        return reader.read()
 
     def _warn(self, index: int, cause: str, remedy: str) -> None:
-        self._grid.warn([self._table._rows[index]], cause, remedy, self._position)
+        self._grid.warn([self._records.rows[index]], cause, remedy, self._position)
 
-    def _refuse(self, indices: list[int], faults: Iterable[Unreadable]) -> None:
-        listed = zip(indices[:_MOST_FAULTS], faults, strict=False)
-        problems = [self.problem(index, fault.cause, fault.remedy) for index, fault in listed]
-        if (more := len(indices) - _MOST_FAULTS) > 0:
-            problems.append(
-                self.problem(
-                    indices[_MOST_FAULTS], f"{self._name} has {more:,} more bad cells from here on"
-                )
-            )
+    def _refuse(self, indices: list[int], explain: Callable[[int], Unreadable]) -> None:
+        """Refuse the cells at these indices, if there are any. Only the first few are explained."""
+        problems = []
+        for index in indices[:MOST_FAULTS]:
+            fault = explain(index)
+            problems.append(self.problem(index, fault.cause, fault.remedy))
+        if len(indices) > MOST_FAULTS:
+            cause = f"{self._name} has {len(indices) - MOST_FAULTS:,} more bad cells from here on"
+            problems.append(self.problem(indices[MOST_FAULTS], cause))
         if problems:
             raise CaseError(problems)
 
+    def _refuse_errors(self, texts: list[str]) -> None:
+        """Refuse the cells that are unreadable, or that show an error such as #DIV/0!."""
+        errors = {}
+        for index, cell in enumerate(self._cells):
+            if isinstance(cell, Unreadable):
+                errors[index] = cell
+            elif _ERROR.fullmatch(texts[index]):
+                errors[index] = shown_error(texts[index])
+        self._refuse(list(errors), errors.__getitem__)
+
     def _not_a_number(self, index: int, unit: str) -> Unreadable:
-        value, text = self._values[index], self._texts[index]
+        """Why a cell cannot be read as a number in this unit."""
+        value = self._values[index]
+        text = self._texts[index]
         if value is None:
             return Unreadable(f"{self._name} is empty", "Fill it in, or remove the row.")
         if isinstance(value, Measured) and not value.unit:
-            return Unreadable(
-                f'"{text}" has no unit, but other cells are in {unit}',
-                "Put its unit in the header.",
-            )
+            cause = f'"{text}" has no unit, but other cells are in {unit}'
+            return Unreadable(cause, "Put its unit in the header.")
         if isinstance(value, Measured):
-            return Unreadable(
-                f'"{text}" cannot be converted to {unit}', f"Give all of {self._name} in one unit."
-            )
+            cause = f'"{text}" cannot be converted to {unit}'
+            return Unreadable(cause, f"Give all of {self._name} in one unit.")
         try:
             read_number(text, ".")
         except QuantityError as error:
+            # The advice to write a formula, with =, is for a case file and not for a table.
             if text[0].isdigit() and "=" not in error.remedy and read_date(text, "day") is None:
                 return Unreadable(error.cause, error.remedy)
-        return Unreadable(
-            f'{self._name} is "{text}", which is not a number', "Write one number, such as 12.5."
-        )
+        cause = f'{self._name} is "{text}", which is not a number'
+        return Unreadable(cause, "Write one number, such as 12.5.")
+
+    def _warn_of_calendar_time(self, units: set[str], unit: str) -> None:
+        """Warn at the first cell that is converted between calendar time and hours."""
+        mixed = {written for written in units if on_calendar(written) != on_calendar(unit)}
+        if not mixed:
+            return
+        for index, value in enumerate(self._values):
+            if isinstance(value, Measured) and value.unit in mixed:
+                cause = f'"{self._texts[index]}" is converted to {unit} at 24 hours a day'
+                remedy = "If the hours are hours of use, give the whole column in hours."
+                self._warn(index, cause, remedy)
+                return
+
+    def _not_a_date(self, index: int) -> Unreadable:
+        text = self._texts[index]
+        cause = f'"{text}" is not a date' if text else f"{self._name} is empty"
+        return Unreadable(cause, "Write a date such as 2024-03-25.")
+
+    def _serial_dates(self, texts: list[str]) -> dict[str, datetime]:
+        """The dates of the texts that are a spreadsheet's day numbers, with a warning if any is."""
+        serials = {text: date for text in texts if (date := serial_date(text))}
+        if serials:
+            text, date = next(iter(serials.items()))
+            cause = f"{text} is read as a spreadsheet's number for the date {text_of(date)}"
+            self._warn(self._texts.index(text), cause, "Format the column as dates.")
+        return serials
 
     def _date_order(self, texts: list[str]) -> Order:
+        """Whether the day or the month comes first: by the cells, the header or other columns."""
         orders = proven_orders(texts)
         if len(orders) > 1:
-            day, month = (
-                next(text for text in texts if order in proven_orders([text]))
-                for order in sorted(orders)
-            )
-            cause = f'"{month}" has the month first, but "{day}" in {self.cell(self._texts.index(day))} has the day first'
-            raise CaseError(
-                [self.problem(self._texts.index(month), cause, "Write dates as 2024-03-25.")]
-            )
-        if order := next(iter(orders), None) or stated_order(self.header):
-            return order
-        either = (text for text in texts if not text[:4].isdigit())
-        doubtful = next(
-            (text for text in either if read_date(text, "day") != read_date(text, "month")), None
-        )
+            raise self._mixed_orders(texts)
+        if orders:
+            return orders.pop()
+        if stated := stated_order(self.header):
+            return stated
+        doubtful = next(filter(_depends_on_order, texts), None)
         if doubtful is None:
             return "day"
-        if len(self._table._date_orders) == 1:
-            return next(iter(self._table._date_orders))
+        if len(self._records.date_orders) == 1:
+            [order] = self._records.date_orders
+            return order
+
         index = self._texts.index(doubtful)
-        remedy = f'Write dates as 2024-03-25, or head the column "{self._name} (dd/mm/yyyy)" or "(mm/dd/yyyy)".'
+        remedy = (
+            "Write dates as 2024-03-25, "
+            f'or head the column "{self._name} (dd/mm/yyyy)" or "(mm/dd/yyyy)".'
+        )
         # Hardly anyone who writes dates with points puts the month first.
         if "." in doubtful[:3]:
             self._warn(index, f'"{doubtful}" is read with the day first', remedy)
             return "day"
-        raise CaseError(
-            [self.problem(index, f'"{doubtful}" could have the day or the month first', remedy)]
+        raise self.error(index, f'"{doubtful}" could have the day or the month first', remedy)
+
+    def _mixed_orders(self, texts: list[str]) -> CaseError:
+        day_first = next(text for text in texts if "day" in proven_orders([text]))
+        month_first = next(text for text in texts if "month" in proven_orders([text]))
+        cause = (
+            f'"{month_first}" has the month first, '
+            f'but "{day_first}" in {self.cell(self._texts.index(day_first))} has the day first'
         )
+        return self.error(self._texts.index(month_first), cause, "Write dates as 2024-03-25.")
 
 
-def _bare_number(text: str) -> float | None:
-    return float(text.replace(",", ".")) if re.fullmatch("[0-9]{5}(?:[.,][0-9]+)?", text) else None
+def _depends_on_order(text: str) -> bool:
+    is_year_first = text[:4].isdigit()
+    return not is_year_first and read_date(text, "day") != read_date(text, "month")

@@ -1,4 +1,4 @@
-"""Reads dates in their usual spellings. Whether the day or the month comes first is for the caller to say."""
+"""Reads dates in their usual spellings. The caller says whether the day or month comes first."""
 
 import re
 import unicodedata
@@ -10,6 +10,7 @@ from lcc_engine.case.tables.grid import narrow
 
 Order = Literal["day", "month"]
 
+# In English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
 _MONTH_NAMES = (
     "january januar janvier enero gennaio januari janeiro janner",
     "february februar fevrier febrero febbraio februari fevereiro",
@@ -25,16 +26,21 @@ _MONTH_NAMES = (
     "december dezember decembre diciembre dicembre dezembro",
 )
 _TIME = re.compile(
-    r"(?:t|,? (?:at )?)(?P<hour>[0-9]{1,2})(?::(?P<minute>[0-9]{2})(?::(?P<second>[0-5][0-9](?:[.,][0-9]+)?))?|(?= ?[ap]m))"
-    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?:z|utc|gmt)?(?:(?P<sign>[-+])(?P<hours>[0-9]{2}):?(?P<minutes>[0-9]{2})?)?$"
+    r"(?:t|,? (?:at )?)(?P<hour>[0-9]{1,2})"
+    r"(?::(?P<minute>[0-9]{2})(?::(?P<second>[0-5][0-9](?:[.,][0-9]+)?))?|(?= ?[ap]m))"
+    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?:z|utc|gmt)?"
+    r"(?:(?P<sign>[-+])(?P<hours>[0-9]{2}):?(?P<minutes>[0-9]{2})?)?$"
 )
+_ACCENTS = re.compile("[\u0300-\u036f]")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR_FIRST = re.compile(
     r"([0-9]{4})(?:[-/.年] ?([0-9]{1,2})[-/.月] ?([0-9]{1,2})[.日]?|([0-9]{2})([0-9]{2}))"
 )
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
-_DAY, _MONTH = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|er)?", r"(?P<month>[a-z]{3,})"
-_YEAR, _GAP = r"'?(?P<year>[0-9]{4}|[0-9]{2})", r"(?: de | of |[-/., ]*)"
+_DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|er)?"
+_MONTH = r"(?P<month>[a-z]{3,})"
+_YEAR = r"'?(?P<year>[0-9]{4}|[0-9]{2})"
+_GAP = r"(?: de | of |[-/., ]*)"
 _NAMED = [
     re.compile(f"{_DAY}{_GAP}{_MONTH}{_GAP}{_YEAR}"),
     re.compile(f"{_MONTH}{_GAP}{_DAY}[-/., ]+{_YEAR}"),
@@ -42,15 +48,21 @@ _NAMED = [
 ]
 # Spreadsheet day numbers from 1954 to 2119. Outside them a number is more likely a year or a count.
 _SERIALS = range(20_000, 80_000)
+_SERIAL = re.compile("[0-9]{5}(?:[.,][0-9]+)?")
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_SECONDS_IN_A_DAY = 86_400
+_LONGEST_DATE = 60
 
 
 def proven_orders(texts: Iterable[str]) -> set[Order]:
     """The orders that these cells prove, as 25/03/2024 proves that the day comes first."""
     orders: set[Order] = set()
-    for match in filter(
-        None, (_YEAR_LAST.match(_WEEKDAY.sub("", narrow(text).lower())) for text in texts)
-    ):
-        first, second = int(match[1]), int(match[3])
+    for text in texts:
+        match = _YEAR_LAST.match(_WEEKDAY.sub("", narrow(text).lower()))
+        if match is None:
+            continue
+        first = int(match[1])
+        second = int(match[3])
         if min(first, second) <= 12 < max(first, second) <= 31:
             orders.add("day" if first > 12 else "month")
     return orders
@@ -59,26 +71,33 @@ def proven_orders(texts: Iterable[str]) -> set[Order]:
 def stated_order(header: str) -> Order | None:
     """The order in a header such as "Date (dd/mm/yyyy)"."""
     match = re.search(r"\b(?:(dd?|tt|jj)[-/.]mm?|mm?[-/.]dd?)[-/.](?:yy|jj|aa)", header, re.I)
-    return match and ("day" if match[1] else "month")
-
-
-def serial_date(number: float | None) -> datetime | None:
-    if number is None or int(number) not in _SERIALS:
+    if match is None:
         return None
-    return datetime(1899, 12, 30) + timedelta(seconds=round(number * 86400))
+    return "day" if match[1] else "month"
+
+
+def serial_date(text: str) -> datetime | None:
+    """The date of a spreadsheet's day number, such as 45376.5; None for any other text."""
+    if not _SERIAL.fullmatch(text):
+        return None
+    days = float(text.replace(",", "."))
+    if int(days) not in _SERIALS:
+        return None
+    return _SERIAL_ZERO + timedelta(seconds=round(days * _SECONDS_IN_A_DAY))
 
 
 def read_date(text: str, order: Order) -> datetime | None:
-    """None for what is not a date. A time with an offset is given in UTC."""
-    if len(text) > 60:
+    """The date and time in a text, or None if it is no date. A time with an offset is in UTC."""
+    if len(text) > _LONGEST_DATE:
         return None
-    text = _WEEKDAY.sub(
-        "", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.lower()))
-    )
+    text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text.lower()))
+    text = _WEEKDAY.sub("", text)
     clock = _TIME.search(text)
     try:
-        date = _date(text[: clock.start()] if clock else text, order)
-        return date + _time_of_day(clock) if date and clock else date
+        if clock is None:
+            return _date(text, order)
+        date = _date(text[: clock.start()], order)
+        return date + _time_of_day(clock) if date else None
     except (ValueError, OverflowError):
         return None
 
@@ -87,33 +106,43 @@ def _date(text: str, order: Order) -> datetime | None:
     if match := _YEAR_FIRST.fullmatch(text):
         return datetime(int(match[1]), int(match[2] or match[4]), int(match[3] or match[5]))
     if match := _YEAR_LAST.fullmatch(text):
-        day, month = (match[1], match[3]) if order == "day" else (match[3], match[1])
-        return datetime(_year(match[4]), int(month), int(day))
-    for match in filter(None, (pattern.fullmatch(text) for pattern in _NAMED)):
-        months = [
-            number
-            for number, names in enumerate(_MONTH_NAMES, 1)
-            if f" {match['month']}" in f" {names}"
-        ]
-        if len(months) == 1:
-            return datetime(_year(match["year"]), months[0], int(match["day"]))
+        first, _, second, year = match.groups()
+        if order == "day":
+            return datetime(_year(year), month=int(second), day=int(first))
+        return datetime(_year(year), month=int(first), day=int(second))
+    for pattern in _NAMED:
+        match = pattern.fullmatch(text)
+        if match and (month := _month(match["month"])):
+            return datetime(_year(match["year"]), month, int(match["day"]))
     return None
 
 
+def _month(word: str) -> int | None:
+    """The number of the month whose name begins with this word, if there is only one."""
+    months = [number for number, names in enumerate(_MONTH_NAMES, 1) if f" {word}" in f" {names}"]
+    return months[0] if len(months) == 1 else None
+
+
 def _year(digits: str) -> int:
-    """Two digits run from 1969 to 2068, as in POSIX."""
+    """A year of four digits or two. Two digits run from 1969 to 2068, as in POSIX."""
     year = int(digits)
-    return year if len(digits) == 4 else year + (1900 if year >= 69 else 2000)
+    if len(digits) == 4:
+        return year
+    return 1900 + year if year >= 69 else 2000 + year
 
 
 def _time_of_day(clock: re.Match[str]) -> timedelta:
-    hour, minute = int(clock["hour"]), int(clock["minute"] or 0)
-    if minute > 59 or (hour, minute) > ((12, 59) if clock["half"] else (24, 0)):
+    """The time since midnight, less any offset from UTC. Raises ValueError for no such time."""
+    hour = int(clock["hour"])
+    minute = int(clock["minute"] or 0)
+    second = float((clock["second"] or "0").replace(",", "."))
+    latest = (12, 59) if clock["half"] else (24, 0)
+    if minute > 59 or (hour, minute) > latest:
         raise ValueError
     if clock["half"]:
-        hour = hour % 12 + (12 if clock["half"] == "p" else 0)
+        hour %= 12
+    if clock["half"] == "p":
+        hour += 12
+    local = timedelta(hours=hour, minutes=minute, seconds=second)
     offset = timedelta(hours=int(clock["hours"] or 0), minutes=int(clock["minutes"] or 0))
-    local = timedelta(
-        hours=hour, minutes=minute, seconds=float((clock["second"] or "0").replace(",", "."))
-    )
     return local + offset if clock["sign"] == "-" else local - offset

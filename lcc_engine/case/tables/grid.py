@@ -1,6 +1,7 @@
 """The cells of one file or sheet, before anything is known about what they mean."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from typing import NamedTuple, cast
@@ -10,7 +11,13 @@ from lcc_engine.errors import Problem
 LARGEST_FILE = 50_000_000
 MOST_LINES = 2_000_000
 MOST_CELLS = 20_000_000
+# One slip can spoil every row, so an error lists no more bad cells than this.
+MOST_FAULTS = 20
 
+_MOST_OTHER_ROWS = 5
+# A whole number below this is written out in full, since it may be a part number.
+_LARGEST_IN_FULL = 1e18
+# The full-width forms of the ASCII characters and of the yen sign.
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0xFFE5: 0xA5}
 _BLANKS = re.compile(r"\s+")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad\u200e\u200f]")
@@ -31,67 +38,102 @@ class Unreadable:
     remedy: str
 
 
+def shown_error(text: str) -> Unreadable:
+    """A cell whose formula has failed, and which shows a text such as #DIV/0!."""
+    return Unreadable(f"the cell shows {text}", "Correct its formula.")
+
+
 # An empty cell is "". Only a workbook holds anything but text.
 Cell = str | float | bool | Measured | datetime | Unreadable
 
 
 @dataclass
 class Grid:
-    """Rows of cells, which may differ in length. `rows[0]` is a spreadsheet's row 1."""
+    """The cells of a file or sheet. Rows and columns count from 0.
+
+    Attributes:
+        file: The name of the file.
+        rows: Rows of cells, which may differ in length. `rows[0]` is a spreadsheet's row 1.
+        sheet: The name of the sheet, in a workbook.
+        separator: What separates the cells, in a text file of several columns.
+        lines: The line on which each row starts, if a quoted cell runs over several lines.
+        hidden: The rows that a workbook hides.
+        merged: For each cell that is merged downwards, its column and its rows.
+        warnings: What has been in doubt so far.
+    """
 
     file: str
     rows: list[list[Cell]]
     sheet: str | None = None
     separator: str = ""
-    lines: list[int] | None = (
-        None  # where each row starts, if a quoted cell runs over several lines
-    )
+    lines: list[int] | None = None
     hidden: list[int] = field(default_factory=list)
-    merged: list[tuple[int, range]] = field(
-        default_factory=list
-    )  # a column, and rows that share one cell in it
+    merged: list[tuple[int, range]] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
 
+    def cell(self, row: int, column: int) -> Cell:
+        """A cell, which is empty beyond the end of its row."""
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else ""
+
     def line(self, row: int) -> int:
+        """The file's own number for a row."""
         return self.lines[row] if self.lines else row + 1
 
     def address(self, row: int, column: int | None) -> str:
-        parts = [f"sheet {self.sheet}"] if self.sheet else []
-        return ", ".join(
-            parts if column is None else [*parts, f"cell {column_letters(column)}{row + 1}"]
-        )
+        """A place as a message gives it: "sheet Parts, cell B4"."""
+        parts = []
+        if self.sheet:
+            parts.append(f"sheet {self.sheet}")
+        if column is not None:
+            parts.append(f"cell {column_letters(column)}{row + 1}")
+        return ", ".join(parts)
 
     def problem(self, row: int, column: int | None, cause: str, remedy: str = "") -> Problem:
+        """A problem at a cell, or with a whole row."""
         return Problem(cause, remedy, self.file, self.line(row), cell=self.address(row, column))
 
     def warn(
         self, rows: list[int], cause: str, remedy: str = "", column: int | None = None
     ) -> None:
-        """One warning, at the first of the rows that share a cause."""
-        if rows:
-            listed = ", ".join(str(self.line(row)) for row in rows[1:6]) + (
-                " ..." if len(rows) > 6 else ""
-            )
-            others = f" (also row{'s' * (len(rows) > 2)} {listed})" if listed else ""
-            problem = self.problem(rows[0], column, cause + others, remedy)
-            if problem not in self.warnings:
-                self.warnings.append(problem)
+        """Add one warning, at the first of the rows that share a cause, if there are any."""
+        if not rows:
+            return
+        first, *others = rows
+        if others:
+            listed = ", ".join(str(self.line(row)) for row in others[:_MOST_OTHER_ROWS])
+            if len(others) > _MOST_OTHER_ROWS:
+                listed += " ..."
+            noun = "row" if len(others) == 1 else "rows"
+            cause += f" (also {noun} {listed})"
+        problem = self.problem(first, column, cause, remedy)
+        if problem not in self.warnings:
+            self.warnings.append(problem)
+
+
+def put(cells: list[Cell], column: int, cell: Cell) -> None:
+    """Set a cell of a row, and lengthen the row if it is too short."""
+    cells.extend([""] * (column + 1 - len(cells)))
+    cells[column] = cell
 
 
 def column_letters(column: int) -> str:
+    """A spreadsheet's name for a column: A for 0, and AA for 26."""
     higher, last = divmod(column, 26)
-    return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
+    letter = chr(ord("A") + last)
+    return column_letters(higher - 1) + letter if higher else letter
 
 
 def tidy(text: str) -> str:
-    """The text on one line, without stray spaces or the wrappers that make a spreadsheet keep it as text."""
+    """The text on one line, without stray spaces or the quotes that keep a spreadsheet off it."""
     if not text.isprintable() or "  " in text:
         text = _BLANKS.sub(" ", _INVISIBLE.sub("", text))
     text = text.strip()
     if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
         return text[2:-1].strip()
     if text.startswith("'"):
-        return (text[1:-1] if text.endswith("'") and text.count("'") == 2 else text[1:]).strip()
+        is_quoted = text.endswith("'") and text.count("'") == 2
+        return text[1:-1].strip() if is_quoted else text[1:].strip()
     return text
 
 
@@ -105,18 +147,20 @@ def texts_of(cells: list[Cell]) -> list[str]:
     if set(map(type, cells)) == {str}:
         texts = cast(list[str], cells)
         joined = "|".join(texts)
-        if joined.isprintable() and not any(each in joined for each in ("  ", "'", '="')):
+        if joined.isprintable() and not any(untidy in joined for untidy in ("  ", "'", '="')):
             return list(map(str.strip, texts))
     return list(map(text_of, cells))
 
 
 def text_of(cell: Cell) -> str:
+    """A cell as one line of text."""
     if isinstance(cell, str):
         return tidy(cell)
     if isinstance(cell, bool):
         return str(cell).lower()
     if isinstance(cell, float):
-        return f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e18 else f"{cell:.15g}"
+        is_whole = cell.is_integer() and abs(cell) < _LARGEST_IN_FULL
+        return f"{cell:.0f}" if is_whole else f"{cell:.15g}"
     if isinstance(cell, Measured):
         return f"{text_of(cell.number)} {cell.unit}"
     if isinstance(cell, datetime):
@@ -129,3 +173,10 @@ def filled(row: list[Cell]) -> dict[int, str]:
     return {
         column: text for column, cell in enumerate(row) if cell != "" and (text := text_of(cell))
     }
+
+
+def filled_rows(rows: list[list[Cell]], start: int = 0) -> Iterator[tuple[int, dict[int, str]]]:
+    """The index and the texts of each row from `start` on that is not blank."""
+    for row in range(start, len(rows)):
+        if texts := filled(rows[row]):
+            yield row, texts

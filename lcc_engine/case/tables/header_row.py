@@ -6,7 +6,7 @@ from itertools import islice
 from statistics import median_high
 from typing import NamedTuple
 
-from lcc_engine.case.tables.grid import Cell, filled
+from lcc_engine.case.tables.grid import Cell, filled_rows
 from lcc_engine.case.tables.headers import possible_keys
 from lcc_engine.case.tables.numerals import figure
 
@@ -17,39 +17,65 @@ _DATE = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}\b")
 
 
 class HeaderRow(NamedTuple):
+    """A row that may hold the headers.
+
+    Attributes:
+        row: Its index among the rows.
+        expected: How many of its cells are headers that the caller knows.
+        width: How many of its cells are filled.
+    """
+
     row: int
-    expected: int  # how many of its cells are headers that the caller knows
+    expected: int
+    width: int
 
 
 def find_header(rows: list[list[Cell]], expect: Collection[str]) -> HeaderRow | None:
-    """The row of words with the most known headers; failing that, the first that is as wide as the table."""
-    top = list(
-        islice(
-            ((row, texts) for row, cells in enumerate(rows) if (texts := filled(cells))),
-            SEARCHED_ROWS,
-        )
-    )
-    known, widths = set(expect), [len(texts) for _, texts in top]
-    best: tuple[int, int, int] | None = None
+    """The row of words with the most known headers, or else the first that spans the table."""
+    top = list(islice(filled_rows(rows), SEARCHED_ROWS))
+    known = set(expect)
+    widths = [len(texts) for _, texts in top]
+    best: HeaderRow | None = None
     for position, (row, texts) in enumerate(top):
-        below = widths[position + 1 :]
-        usual = (
-            median_high([width for width in below if width > 1] or [1]) if below else max(widths)
-        )
+        width = len(texts)
+        widths_below = widths[position + 1 :]
+        table_width = _usual_width(widths_below) if widths_below else max(widths)
         words = [text for text in texts.values() if figure(text) is None and not _DATE.match(text)]
         expected = sum(not known.isdisjoint(possible_keys(text)) for text in words)
-        years = sum(bool(_YEAR.fullmatch(text)) for text in texts.values())
-        wordy = len(words) + (years if years > 1 or expected else 0) == len(texts) or (
-            expected and len(texts) > 2
-        )
-        if not words or not wordy:
-            if best and best[1] >= usual > 2:
+        if not _could_be_header(texts.values(), len(words), expected):
+            # This is data, and the best row so far spans it.
+            if best and best.width >= table_width > 2:
                 break
             continue
-        if len(texts) == 1 and usual > 1 and not (expected and median_high(below or [1]) == 1):
+        # One known word above a wider table is a title, unless most rows below have one cell too.
+        if width == 1 and table_width > 1 and median_high(widths_below or [1]) > 1:
             expected = 0
-        rank = (expected, len(texts), -row)
-        # Once a row spans the table, a longer row of words below it is data.
-        if best is None or (rank > best and (expected > best[0] or best[1] < usual)):
-            best = rank
-    return best and HeaderRow(-best[2], best[0])
+        candidate = HeaderRow(row, expected, width)
+        if best is None or _is_better(candidate, best, table_width):
+            best = candidate
+    return best
+
+
+def _usual_width(widths: list[int]) -> int:
+    """The median width of some rows, leaving out the single cells of titles and notes."""
+    return median_high([width for width in widths if width > 1] or [1])
+
+
+def _could_be_header(texts: Collection[str], words: int, expected: int) -> bool:
+    """Whether a row is all words, or words and years, or is wide and has a known header."""
+    if not words:
+        return False
+    if expected and len(texts) > 2:
+        return True
+    years = sum(bool(_YEAR.fullmatch(text)) for text in texts)
+    # One year beside unknown words is more likely a record.
+    if years > 1 or expected:
+        return words + years == len(texts)
+    return words == len(texts)
+
+
+def _is_better(later: HeaderRow, best: HeaderRow, table_width: int) -> bool:
+    if later.expected != best.expected:
+        return later.expected > best.expected
+    # Once a row spans the table, a longer row of words below it is data.
+    return best.width < later.width and best.width < table_width

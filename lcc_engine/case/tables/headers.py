@@ -1,4 +1,4 @@
-"""What a header says: its key, and the unit and multiplier that it gives to the numbers below it."""
+"""What a header says: its key, and the unit and multiple of the numbers below it."""
 
 import re
 import unicodedata
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from lcc_engine.case.tables.grid import column_letters, narrow
 from lcc_engine.case.tables.unit_names import is_currency, is_unit
 
+# The ways to put a unit after a name: (h), [h], after a comma, in h, per 1000 h, and a bare sign.
 _SPLITS = [
     re.compile(pattern)
     for pattern in (
@@ -21,6 +22,7 @@ _SPLITS = [
     )
 ]
 _LONGEST = 200
+# The words for multiples, and their powers of ten.
 _POWERS = {
     **dict.fromkeys(("k", "K", "T", "thousand", "thousands", "tsd", "000", "000s"), 3),
     **dict.fromkeys(("M", "m", "MM", "mn", "mio", "million", "millions"), 6),
@@ -28,8 +30,10 @@ _POWERS = {
 }
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 _TIMES = r"(?:[x×*] ?)?"
+# The next four match a multiple and its unit: "1e-6/h", "1000 h", "million EUR" and "EUR '000".
 _EXPONENT = re.compile(
-    rf"{_TIMES}(?:1?[eE]\+?|10(?:\^|\*\*|(?=[-⁻⁰¹²³⁴-⁹])))([-−⁻]?[0-9⁰¹²³⁴-⁹]{{1,2}})(?![0-9]) ?(.*)"
+    rf"{_TIMES}(?:1?[eE]\+?|10(?:\^|\*\*|(?=[-⁻⁰¹²³⁴-⁹])))"
+    r"([-−⁻]?[0-9⁰¹²³⁴-⁹]{1,2})(?![0-9]) ?(.*)"
 )
 _ZEROS = re.compile(rf"{_TIMES}1((?:[ ,.']?000)+|00?)(?![0-9.,])(?:s\b)? ?(?:of )?(.*)")
 _NAMED = "|".join(sorted(_POWERS, key=len, reverse=True))
@@ -37,6 +41,8 @@ _LEADING = re.compile(
     rf"['’]?((?i:thousands?|millions?|billions?|mio|mrd|tsd)|{_NAMED})\.? ?(?:of )?(.*)"
 )
 _TRAILING = re.compile(rf"([^ /]+?),? ?(?:in |[x×] ?1[ ,.]?)?['’]?({_NAMED})(/.*)?")
+# What a k may multiply besides money.
+_UNITS_OF_USE = ("", "h", "hr", "hrs", "hours", "cycles")
 _PRICE_YEAR = re.compile(r"(?:19|20)[0-9]{2} (\S+)|(\S+) (?:19|20)[0-9]{2}")
 _EACH = re.compile(r" ?(?:/|per )(?:unit|each|ea|pc|piece|item|part)$| each$", re.I)
 _NO_UNIT = {
@@ -60,12 +66,29 @@ _NO_UNIT = {
 _PLURAL = re.compile(r"[a-z]{2,}[^\Wsu]s")
 
 
+class Scale(NamedTuple):
+    """A unit, which is "" if there is none, and the power of ten that multiplies it."""
+
+    unit: str = ""
+    power: int = 0
+
+
 class Header(NamedTuple):
+    """What the header of a column says.
+
+    Attributes:
+        key: The name that the column goes by.
+        text: The header as written.
+        unit: The unit of the numbers below it, or "".
+        power: The power of ten that multiplies them.
+        aside: Words in brackets that are neither a unit nor part of the key.
+    """
+
     key: str
     text: str
     unit: str = ""
-    power: int = 0  # of ten
-    aside: str = ""  # bracketed words that are neither a unit nor part of the key
+    power: int = 0
+    aside: str = ""
 
 
 def header_key(text: str) -> str:
@@ -79,77 +102,101 @@ def possible_keys(text: str) -> set[str]:
 
 
 def _splits(text: str) -> list[tuple[str, str]]:
-    matches = (pattern.fullmatch(narrow(text)) for pattern in _SPLITS if len(text) <= _LONGEST)
-    return [(match[1], match[2].strip()) for match in matches if match and header_key(match[1])]
+    """The ways to read a header as a name and something after it that could be a unit."""
+    if len(text) > _LONGEST:
+        return []
+    matches = filter(None, (pattern.fullmatch(narrow(text)) for pattern in _SPLITS))
+    return [(match[1], match[2].strip()) for match in matches if header_key(match[1])]
 
 
 def read_headers(texts: dict[int, str], expect: Collection[str]) -> dict[int, Header]:
-    """The headers of one row, by column. They are read together, since "(min)" beside "(max)" is not minutes."""
-    stems = Counter(key for text in texts.values() for key in possible_keys(text))
-    ranged = {
-        stem for text in texts.values() for stem, rest in _splits(text) if rest.lower() == "max"
-    }
-    lone = {key for key in expect if stems[key] == 1}
-    headers = {column: _read_header(text, lone, ranged) for column, text in texts.items()}
-    return {
-        column: header
-        if header.key
-        else header._replace(key=f"column_{column_letters(column).lower()}")
-        for column, header in headers.items()
-    }
+    """The headers of one row, by column.
+
+    They are read together, since "(min)" beside "(max)" is not minutes.
+    """
+    claims = Counter(key for text in texts.values() for key in possible_keys(text))
+    expected_once = {key for key in expect if claims[key] == 1}
+    splits = [split for text in texts.values() for split in _splits(text)]
+    with_maximum = {stem for stem, rest in splits if rest.lower() == "max"}
+    headers = {}
+    for column, text in texts.items():
+        header = _read_header(text, expected_once, with_maximum)
+        if not header.key:
+            header = header._replace(key=f"column_{column_letters(column).lower()}")
+        headers[column] = header
+    return headers
 
 
-def _read_header(text: str, expected: set[str], ranged: set[str]) -> Header:
+def _read_header(text: str, expected: set[str], with_maximum: set[str]) -> Header:
+    """One header.
+
+    Args:
+        text: The header as written.
+        expected: The keys that the caller knows, and that only one header of the row could have.
+        with_maximum: The names that also head a column of maxima.
+    """
     splits = [
         (stem, rest)
         for stem, rest in _splits(text)
-        if not (stem in ranged and rest.lower() == "min")
+        if not (stem in with_maximum and rest.lower() == "min")
     ]
     for stem, rest in splits:
+        # "Hour(s)" is a plural, and is not in seconds.
         if text == f"{stem}(s)" and is_unit(f"{stem.lower()}s"):
             return Header(header_key(f"{stem}s"), text)
         if scale := read_scale(rest):
-            return Header(header_key(stem), text, *scale)
+            return Header(header_key(stem), text, scale.unit, scale.power)
+    ends_in_brackets = narrow(text).rstrip(" *:").endswith((")", "]"))
     for stem, rest in splits:
-        if header_key(stem) in expected and narrow(text).rstrip(" *:").endswith((")", "]")):
-            # A study may count things of its own, such as rounds or starts. And a multiple must not get lost.
+        if ends_in_brackets and header_key(stem) in expected:
+            # A study may count things of its own, such as rounds or starts. And a multiple must
+            # not get lost.
             if _PLURAL.fullmatch(rest) or _multiples(rest):
                 return Header(header_key(stem), text, rest)
             return Header(header_key(stem), text, aside=rest)
     return Header(header_key(text), text)
 
 
-def read_scale(text: str) -> tuple[str, int] | None:
-    """The unit and the power of ten in text such as "h", "1000 h" or "k€"; None if it is anything else."""
+def read_scale(text: str) -> Scale | None:
+    """The unit and the power of ten in a text such as "h", "1000 h" or "k€"; else None."""
     text = _EACH.sub("", re.sub("^in ", "", text, flags=re.I))
     if not text or text.lower() in _NO_UNIT:
-        return "", 0
-    if (dated := _PRICE_YEAR.fullmatch(text)) and is_currency(dated[1] or dated[2]):
-        return dated[1] or dated[2], 0
-    for unit, power in _multiples(text):
-        if not unit or _could_be_unit(unit):
-            return unit, power
-    return (text, 0) if _could_be_unit(text) else None
+        return Scale()
+    if dated := _PRICE_YEAR.fullmatch(text):
+        money = dated[1] or dated[2]
+        if is_currency(money):
+            return Scale(money)
+    for scale in _multiples(text):
+        if not scale.unit or _could_be_unit(scale.unit):
+            return scale
+    return Scale(text) if _could_be_unit(text) else None
 
 
-def _multiples(text: str) -> list[tuple[str, int]]:
+def _multiples(text: str) -> list[Scale]:
+    """The ways to read a text as a multiple of something, which may or may not be a unit."""
     found = []
     if match := _EXPONENT.fullmatch(text):
-        found.append((match[2], int(match[1].translate(_SUPERSCRIPTS))))
-    if (match := _ZEROS.fullmatch(text)) and (match[2] or len(match[1]) > 2):
-        found.append((match[2], match[1].count("0")))
+        exponent, unit = match.groups()
+        found.append(Scale(unit, int(exponent.translate(_SUPERSCRIPTS))))
+    if match := _ZEROS.fullmatch(text):
+        zeros, unit = match.groups()
+        if unit or len(zeros) > 2:
+            found.append(Scale(unit, zeros.count("0")))
     if (match := _LEADING.fullmatch(text)) and not is_currency(text):
         name, unit = match.groups()
-        hours = name == "k" and unit in ("", "h", "hr", "hrs", "hours", "cycles")
-        # Before anything but money, a letter is part of the unit: km, MWh, min.
-        if len(name) > 2 or hours or is_currency(unit.partition("/")[0]):
-            found.append((unit, _POWERS.get(name) or _POWERS[name.lower()]))
-    if (match := _TRAILING.fullmatch(text)) and is_currency(match[1]):
-        found.append((match[1] + (match[3] or ""), _POWERS[match[2]]))
+        is_use = name == "k" and unit in _UNITS_OF_USE
+        # Before anything but money or use, a letter is part of the unit: km, MWh, min.
+        if len(name) > 2 or is_use or is_currency(unit.partition("/")[0]):
+            found.append(Scale(unit, _POWERS.get(name) or _POWERS[name.lower()]))
+    if match := _TRAILING.fullmatch(text):
+        money, name, per = match.groups("")
+        if is_currency(money):
+            found.append(Scale(money + per, _POWERS[name]))
     return found
 
 
 def _could_be_unit(text: str) -> bool:
+    """Whether a text is a unit, or would be one in a study that counts things of its own."""
     if len(text) > _LONGEST or (text[:1].isdigit() and not text.startswith("1/")):
         return False
     if is_unit(text):

@@ -5,57 +5,71 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lcc_engine.case.files import read_bytes
+from lcc_engine.case.files import file_problem, read_bytes
 from lcc_engine.case.tables.body import data_rows, units_row
 from lcc_engine.case.tables.columns import DataTable
 from lcc_engine.case.tables.delimited import read_delimited
 from lcc_engine.case.tables.grid import (
     LARGEST_FILE,
     MOST_CELLS,
+    MOST_FAULTS,
     Grid,
     Unreadable,
     column_letters,
     filled,
+    put,
     text_of,
 )
 from lcc_engine.case.tables.header_row import find_header
-from lcc_engine.case.tables.headers import read_headers
+from lcc_engine.case.tables.headers import Header, Scale, read_headers
 from lcc_engine.case.tables.numerals import figure
-from lcc_engine.errors import CaseError, Problem, Refusal
+from lcc_engine.errors import CaseError, Refusal
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
 
+# A zip archive, an empty one, and an old or encrypted Office file.
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 
 
 def read_table(
     path: Path, sheet: str | None = None, *, expect: Collection[str] = (), prefer_sheet: str = ""
 ) -> DataTable:
-    """The table in a CSV, TSV or xlsx file. `expect` holds column keys that help to find the header.
+    """The table in a CSV, TSV or xlsx file.
 
-    Without `sheet`, a workbook gives the one called `prefer_sheet`, or else its first visible sheet with data,
-    passing over those with no expected header.
+    Args:
+        path: The file.
+        sheet: The sheet of a workbook to read.
+        expect: Keys of columns that help to find the row of headers.
+        prefer_sheet: The sheet to read if `sheet` is not given. Failing that too, the first
+            visible sheet with data is read, passing over those with no expected header.
+
+    Raises:
+        CaseError: If the file holds no table.
     """
-    with _placing(path):
+    with _refusing_file(path):
         content = read_bytes(path, LARGEST_FILE)
         if content.startswith(_WORKBOOK_SIGNATURES):
-            from lcc_engine.case.tables.sheets import read_sheet
+            from lcc_engine.case.tables.xlsx.sheets import read_sheet
 
-            return _table(read_sheet(str(path), content, sheet, prefer_sheet, expect), expect)
-        grid = read_delimited(str(path), content, expect)
-        if sheet is not None:
-            raise Refusal(
-                f'is text, so it has no sheet "{sheet}"', "Leave the sheet out, or name a workbook."
-            )
+            grid = read_sheet(str(path), content, sheet, prefer_sheet, expect)
+        else:
+            grid = read_delimited(str(path), content, expect)
+            if sheet is not None:
+                cause = f'is text, so it has no sheet "{sheet}"'
+                raise Refusal(cause, "Leave the sheet out, or name a workbook.")
         return _table(grid, expect)
 
 
 def open_workbook(path: Path) -> "Workbook":
-    """A read-only workbook of stored values, held in memory. Raises CaseError for what `read_table` would refuse."""
-    from lcc_engine.case.tables.workbook import check_sheets, load
+    """A read-only workbook of stored values, held in memory.
 
-    with _placing(path):
+    Raises:
+        CaseError: For what `read_table` would refuse.
+    """
+    from lcc_engine.case.tables.xlsx.workbook import check_sheets, load
+
+    with _refusing_file(path):
         content = read_bytes(path, LARGEST_FILE)
         book = load(content)
         check_sheets(content)
@@ -63,100 +77,108 @@ def open_workbook(path: Path) -> "Workbook":
 
 
 @contextmanager
-def _placing(path: Path) -> Iterator[None]:
+def _refusing_file(path: Path) -> Iterator[None]:
+    """A context that turns a refusal into an error in this file."""
     try:
         yield
     except Refusal as refusal:
-        raise CaseError([Problem(f"the file {refusal.cause}", refusal.remedy, str(path))]) from None
+        raise CaseError([file_problem(path, refusal)]) from None
 
 
 def _table(grid: Grid, expect: Collection[str]) -> DataTable:
-    found = find_header(grid.rows, expect)
-    if found is None:
-        where = f" on sheet {grid.sheet}" if grid.sheet else ""
-        if not any(map(filled, grid.rows)):
-            raise Refusal(
-                f"is empty{where}", "Give it a row of headers, and a row for each record."
-            )
-        raise Refusal(f"has no row of headers{where}", "Add a first row that names each column.")
-    heading_end, scales = units_row(grid, found.row)
+    """The table among the titles, totals and notes of a grid."""
+    header = _header_row(grid, expect)
+    heading_end, scales = units_row(grid, header)
     _fill_merged(grid, heading_end)
-    rows = data_rows(grid, found.row, heading_end)
-    texts = filled(grid.rows[found.row])
-    if len(rows) * (max(texts) + 1) > MOST_CELLS:
+    rows = data_rows(grid, header, heading_end)
+    texts = filled(grid.rows[header])
+    width = max(texts) + 1
+    if len(rows) * width > MOST_CELLS:
         raise Refusal(f"has over {MOST_CELLS:,} cells", "Split it.")
-    _check_above(grid, found.row, len(texts))
-    _check_widths(grid, found.row, max(texts) + 1, rows)
-    for column in range(max(texts)):
-        if column not in texts and any(filled(grid.rows[row][column : column + 1]) for row in rows):
-            texts[column] = ""
-    headers = read_headers(texts, expect)
-    for column, (unit, power) in scales.items():
-        if column in headers:
-            header = headers[column]
-            headers[column] = header._replace(unit=unit or header.unit, power=power or header.power)
+    _check_above(grid, header, len(texts))
+    _check_widths(grid, header, width, rows)
+    for column in range(width):
+        if column not in texts and any(text_of(grid.cell(row, column)) for row in rows):
+            texts[column] = ""  # a column of data without a header
+    headers = _with_scales(read_headers(texts, expect), scales)
     hidden = sorted(set(grid.hidden).intersection(rows))
-    grid.warn(
-        hidden,
-        "this row is hidden, and is read like the others",
-        "Delete it if it should not count.",
-    )
-    return DataTable(grid, found.row, headers, rows)
+    cause = "this row is hidden, and is read like the others"
+    grid.warn(hidden, cause, "Delete it if it should not count.")
+    return DataTable(grid, header, headers, rows)
+
+
+def _header_row(grid: Grid, expect: Collection[str]) -> int:
+    if found := find_header(grid.rows, expect):
+        return found.row
+    where = f" on sheet {grid.sheet}" if grid.sheet else ""
+    if not any(map(filled, grid.rows)):
+        raise Refusal(f"is empty{where}", "Give it a row of headers, and a row for each record.")
+    raise Refusal(f"has no row of headers{where}", "Add a first row that names each column.")
+
+
+def _with_scales(headers: dict[int, Header], scales: dict[int, Scale]) -> dict[int, Header]:
+    """The headers, with the units and powers that a row of units under them gives."""
+    scaled = {}
+    for column, header in headers.items():
+        unit, power = scales.get(column, Scale())
+        scaled[column] = header._replace(unit=unit or header.unit, power=power or header.power)
+    return scaled
 
 
 def _check_above(grid: Grid, header: int, width: int) -> None:
-    """Data above the header means that the header is missing, and a row of words was taken for it."""
-    above = {row: filled(grid.rows[row]).values() for row in range(header)}
-    full = [
-        row
-        for row, texts in above.items()
-        if len(texts) >= width and any(figure(t) is not None for t in texts)
-    ]
+    """Warn of data above the header: it may be missing, and a row of words was taken for it."""
+    suspects = []
+    for row in range(header):
+        texts = filled(grid.rows[row]).values()
+        if len(texts) >= width and any(figure(text) is not None for text in texts):
+            suspects.append(row)
     cause = f"this row is above the headers in row {grid.line(header)}, and is left out"
-    grid.warn(full, cause, "If it is data, put a row of headers above it.")
+    grid.warn(suspects, cause, "If it is data, put a row of headers above it.")
 
 
 def _fill_merged(grid: Grid, heading_end: int) -> None:
-    """Text merged down several rows holds for each. A number could be for each or for all together."""
+    """Copy text that is merged down several data rows into each of them."""
     for column, rows in grid.merged:
-        top = grid.rows[rows[0]] if heading_end < rows[0] < len(grid.rows) else []
-        if column >= len(top) or top[column] == "":
+        if not heading_end < rows.start < len(grid.rows):
             continue
-        shared = top[column]
+        shared = grid.cell(rows.start, column)
+        if shared == "":
+            continue
+        # A number could be for each row or for all together.
         if figure(shared) is not None:
-            cause = f"the cell is merged with {column_letters(column)}{rows[0] + 1}, which holds {text_of(shared)}"
+            top = f"{column_letters(column)}{rows.start + 1}"
+            cause = f"the cell is merged with {top}, which holds {text_of(shared)}"
             shared = Unreadable(cause, "Unmerge the cells, and give each row its own number.")
         for cells in filter(None, grid.rows[rows.start + 1 : rows.stop]):
-            cells += [""] * (column + 1 - len(cells))
-            cells[column] = shared
+            put(cells, column, shared)
 
 
 def _check_widths(grid: Grid, header: int, width: int, rows: list[int]) -> None:
-    """In a text file, one separator too many moves every later cell into the wrong column."""
-    long = [row for row in rows if len(grid.rows[row]) > width]
-    spilled = [row for row in long if filled(grid.rows[row][width:])]
-    written = len(grid.rows[header])
-    remedy = f'Put quotes around a cell that holds "{grid.separator}", or add the missing header.'
+    """Check the data rows that run on past the last header."""
+    wide = [row for row in rows if len(grid.rows[row]) > width]
+    spilled = [row for row in wide if filled(grid.rows[row][width:])]
     if grid.separator:
-        if ragged := [row for row in spilled if len(grid.rows[row]) > written]:
-            causes = {
-                row: f"row {grid.line(row)} has {len(grid.rows[row])} cells" for row in ragged[:20]
-            }
-            raise CaseError(
-                grid.problem(row, None, f"{cause}, but there are {width} headers", remedy)
-                for row, cause in causes.items()
+        # In a text file, one separator too many moves every later cell into the wrong column.
+        remedy = (
+            f'Put quotes around a cell that holds "{grid.separator}", or add the missing header.'
+        )
+        header_length = len(grid.rows[header])
+        ragged = [row for row in spilled if len(grid.rows[row]) > header_length]
+        problems = []
+        for row in ragged[:MOST_FAULTS]:
+            cause = (
+                f"row {grid.line(row)} has {len(grid.rows[row])} cells, "
+                f"but there are {width} headers"
             )
-        if len(padded := [row for row in long if len(grid.rows[row]) > written]) < len(rows):
-            grid.warn(
-                padded,
-                "this row has more separators than the header, so its cells may have moved",
-                remedy,
-            )
+            problems.append(grid.problem(row, None, cause, remedy))
+        if problems:
+            raise CaseError(problems)
+        # Some programs end every data row with a separator, which does no harm.
+        padded = [row for row in wide if len(grid.rows[row]) > header_length]
+        if len(padded) < len(rows):
+            cause = "this row has more separators than the header, so its cells may have moved"
+            grid.warn(padded, cause, remedy)
     if spilled:
         column = width + min(filled(grid.rows[spilled[0]][width:]))
-        grid.warn(
-            spilled,
-            "this cell has no header, and is left out",
-            "If it is data, give its column a header.",
-            column,
-        )
+        cause = "this cell has no header, and is left out"
+        grid.warn(spilled, cause, "If it is data, give its column a header.", column)

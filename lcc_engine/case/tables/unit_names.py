@@ -1,4 +1,4 @@
-"""Tells a unit from other words without knowing the study, and converts between the units of one column."""
+"""Tells a unit from other words, and converts between units, without knowing the study."""
 
 import re
 from functools import lru_cache
@@ -31,6 +31,7 @@ _WORD = re.compile(r"[A-Z]{0,2}\$|[^\W\d_]+|[^\w\s/*()^.%·-]")
 
 @lru_cache(maxsize=1024)
 def is_currency(word: str) -> bool:
+    """Whether a word is the code or sign of a currency."""
     try:
         return bool(_WORD.fullmatch(word)) and read_quantity(f"{word} 1") == (1, word, None)
     except QuantityError:
@@ -39,14 +40,15 @@ def is_currency(word: str) -> bool:
 
 def same_currency(written: str, stated: str) -> bool:
     """Whether a cell's sign can stand for the header's currency, as $ can for CAD."""
+    if written == stated:
+        return True
     code = currency_code(stated)
-    return written == stated or (
-        code is not None and code in (currency_code(written), signs_for(code).get(written))
-    )
+    return code is not None and code in (currency_code(written), signs_for(code).get(written))
 
 
 @lru_cache(maxsize=1024)
 def is_unit(text: str) -> bool:
+    """Whether a text is a unit that every study knows, in whichever currency."""
     if text in _COMMON or is_currency(text):
         return True
     try:
@@ -57,6 +59,7 @@ def is_unit(text: str) -> bool:
 
 
 def on_calendar(unit: str) -> bool:
+    """Whether a unit mentions days, weeks, months or years."""
     return bool(_CALENDAR.search(unit))
 
 
@@ -65,17 +68,21 @@ def conversion(source: str, target: str) -> float | None:
     if source == target or same_currency(source, target) or same_currency(target, source):
         return 1.0
     try:
-        (kind, scale), (target_kind, target_scale) = _measure(source), _measure(target)
+        source_kind, source_scale = _measure(source)
+        target_kind, target_scale = _measure(target)
     except Refusal:
-        return (
-            1.0
-            if source.lower().removesuffix("s") == target.lower().removesuffix("s") != "m"
-            else None
-        )
-    return scale / target_scale if kind == target_kind else None
+        return 1.0 if _differ_only_in_spelling(source, target) else None
+    return source_scale / target_scale if source_kind == target_kind else None
+
+
+def _differ_only_in_spelling(first: str, second: str) -> bool:
+    """Whether two words are one but for capitals and a plural. "ms" is no plural of "m"."""
+    stem = first.lower().removesuffix("s")
+    return stem != "m" and stem == second.lower().removesuffix("s")
 
 
 def _measure(text: str) -> tuple[object, float]:
+    """What a unit measures, as its dimension and currency, and its size in the base unit."""
     from lcc_engine.formula.unit_text import read_unit
     from lcc_engine.formula.units import unit_system
 

@@ -1,0 +1,151 @@
+"""Lays what a case states over the rows and series of its tables."""
+
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lcc_engine.case.entries import Entry, Place
+from lcc_engine.case.overlay import overlay
+from lcc_engine.case.table_entries.source import TableSection
+from lcc_engine.errors import Problem
+
+# The section that each key of `[tables]` supplies.
+_SECTIONS = {"items": "items", "tasks": "tasks", "series": "inputs"}
+_MOVE_IT = "Move it under the alternatives that it is meant for."
+
+
+class _AddedRow(NamedTuple):
+    """A row that the case states, and the files that have none of its name."""
+
+    name: str
+    row: Entry
+    files: str
+
+
+class TableOverlay:
+    """Lays table files under the alternatives of one case, and gathers the warnings.
+
+    Args:
+        cache: The files read so far, by the place that names each. New ones are added, so that
+            each is read once, however many alternatives and runs use it.
+    """
+
+    def __init__(self, cache: dict[Place, TableSection]) -> None:
+        self._cache = cache
+        self._used: dict[Place, TableSection] = {}
+        self._warnings: list[Problem] = []
+        # A shared row of the case can override a row in one alternative and be added in another.
+        self._overridden_files: dict[Place, str] = {}
+        self._added_rows: dict[Place, _AddedRow] = {}
+
+    @property
+    def warnings(self) -> list[Problem]:
+        """The warnings about the files that were used, and about what was laid over them."""
+        of_files = [warning for used in self._used.values() for warning in used.table.warnings]
+        return list(dict.fromkeys([*of_files, *self._warnings, *self._stray_overrides()]))
+
+    def under(self, tree: Entry) -> Entry:
+        """An alternative's tree, with what its table files supply laid under it."""
+        for kind, section in _SECTIONS.items():
+            references = tree.get("tables", kind)
+            if references is None:
+                continue
+            supplied = self._supplied(kind, references)
+            stated = tree.section(section)
+            self._warnings.extend(_near_names(supplied, stated))
+            self._warnings.extend(_hidden_values(supplied, stated, by_row=kind != "series"))
+            if kind != "series":
+                self._note_rows(supplied, stated, _file_names(references))
+            merged = overlay(supplied, stated, (section,))
+            tree = Entry(tree.table | {section: merged}, tree.place)
+        return tree
+
+    def _supplied(self, kind: str, references: Entry) -> Entry:
+        """The rows or series of one file or several, joined. No name may be in two of them."""
+        joined: dict[str, Entry] = {}
+        for reference in references.elements:
+            rows = self._read(kind, reference).entry.table
+            known = {name.casefold(): row for name, row in joined.items()}
+            repeated = [name for name in rows if name.casefold() in known]
+            if repeated:
+                name = repeated[0]
+                cause = f"{name} is also in {known[name.casefold()].place}"
+                raise rows[name].error(cause, "Keep it in one table.")
+            joined |= rows
+        return Entry(joined, references.place)
+
+    def _read(self, kind: str, reference: Entry) -> TableSection:
+        # A case without table files need not load the modules that read them.
+        from lcc_engine.case.table_entries.reading import read_section
+
+        place = reference.place
+        if place not in self._cache:
+            self._cache[place] = read_section(kind, reference)
+        self._used[place] = self._cache[place]
+        return self._used[place]
+
+    def _note_rows(self, supplied: Entry, stated: Entry, files: str) -> None:
+        for name, row in stated.table.items():
+            if name in supplied.table:
+                self._overridden_files[row.place] = files
+            else:
+                self._added_rows[row.place] = _AddedRow(name, row, files)
+
+    def _stray_overrides(self) -> Iterator[Problem]:
+        """Warnings of overrides of one design's part that slip it into a design without it."""
+        for place, added in self._added_rows.items():
+            if place in self._overridden_files:
+                cause = (
+                    f"{added.name} overrides a row of {self._overridden_files[place]}, "
+                    f"but is added to {added.files}, which has none"
+                )
+                yield added.row.problem(cause, _MOVE_IT)
+
+
+def _near_names(supplied: Entry, stated: Entry) -> Iterator[Problem]:
+    """Warnings of overrides that miss their row by a capital or an accent, and so add another."""
+    added = [name for name in stated.table if name not in supplied.table]
+    if not added:
+        return
+    known = {_folded(name): name for name in supplied.table}
+    for name in added:
+        if _folded(name) in known:
+            near = known[_folded(name)]
+            cause = f"{name} is added beside the table's {near}, and does not override it"
+            yield stated.table[name].problem(cause, "Spell it as the table does.")
+
+
+def _folded(name: str) -> str:
+    """A name without its letter case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
+def _hidden_values(supplied: Entry, stated: Entry, by_row: bool) -> Iterator[Problem]:
+    """Warnings of shared values that override what an alternative's own table gives.
+
+    An alternative overlays the shared case everywhere else, so its table would be expected to.
+    """
+    for name, top in stated.table.items():
+        below = supplied.table.get(name)
+        if below is None:
+            continue
+        if by_row:
+            pairs = [(f"{key} of {name}", below.get(key), own) for key, own in top.table.items()]
+        else:
+            pairs = [(name, below, top)]
+        for subject, hidden, value in pairs:
+            if hidden and hidden.place.alternative and not value.place.alternative:
+                owner = hidden.place.alternative
+                cause = f"the shared {subject} also overrides {owner}'s own, in {hidden.place}"
+                yield value.problem(cause, _MOVE_IT)
+
+
+def _file_names(references: Entry) -> str:
+    """The files as a message lists them: "a.csv and b.xlsx (Parts)"."""
+    names = []
+    for reference in references.elements:
+        name = str((reference.get("file") or reference).content)
+        if sheet := reference.get("sheet"):
+            name += f" ({sheet.content})"
+        names.append(name)
+    return " and ".join(names)

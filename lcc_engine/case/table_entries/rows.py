@@ -1,0 +1,180 @@
+"""Reads a table with a row for each item or task."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+from lcc_engine.case.entries import Entry, Keys, Place
+from lcc_engine.case.schema import FAILURE_KEYS, Item, LifeParameters, Row
+from lcc_engine.case.table_entries.columns import (
+    Contents,
+    join_ranges,
+    lend_units,
+    ranged_keys,
+    row_indices,
+)
+from lcc_engine.case.table_entries.source import RANGE_ENDS, TableSource
+from lcc_engine.case.tables import MOST_FAULTS, DataColumn, DataTable, Measured
+from lcc_engine.case.validation import validated
+from lcc_engine.errors import CaseError, Problem
+
+NAME_HEADERS = (
+    "name",
+    "item",
+    "item_name",
+    "task",
+    "task_name",
+    "part",
+    "part_name",
+    "component",
+    "id",
+    "part_number",
+    "part_no",
+)
+_ALIASES = {"qty": "quantity", "description": "label", "interval": "every"}
+_TEXT_KEYS = {"label", "source", "stage", "life", "repair_time", "includes", "data"}
+# Engine keys whose text changes none of a row's formulas.
+_DESCRIPTIVE_KEYS = ("label", "source", "location")
+# A row with one of these has a formula of its own, so it cannot be computed with rows like it.
+_INDIVIDUAL_KEYS = {"stage", "needed", "standby", "data", "includes"}
+_ANSWERS = {"yes": True, "y": True, "no": False, "n": False}
+# The kinds of value that need a unit, and the unit that a remedy suggests for each.
+_USUAL_UNITS = {"time": "h", "interval": "h", "frequency": "1/h"}
+
+
+def read_rows(source: TableSource, keys: Keys, schema: type[Row]) -> dict[str, Entry]:
+    """The items or tasks of a table, by name. `keys` lead to their section."""
+    table = source.table
+    engine_keys = {*schema.model_fields, *LifeParameters.model_fields}
+    names = table.find(*NAME_HEADERS) or next(iter(table.columns.values()))
+    if names.key in engine_keys - {"label"}:
+        raise table.error("the table has no column of names", 'Add one headed "name".')
+    source.indices = row_indices(names, "name")
+    for header, column in table.columns.items():
+        if column is not names:
+            source.columns[_key_of(header, table, engine_keys)] = column
+
+    contents = _read_columns(source, engine_keys)
+    _warn_of_empty_quantities(source, contents)
+    ranged = ranged_keys(contents)
+    lend_units(ranged, source.columns, contents)
+    _require_units(source, contents, schema)
+
+    is_setting = [key in engine_keys and key not in _DESCRIPTIVE_KEYS for key in contents]
+    rows: dict[str, Entry] = {}
+    # A table may have 100,000 rows, so this loop calls as little as it can.
+    for name, *cells in zip(source.indices, *contents.values(), strict=True):
+        row_keys = (*keys, name)
+        own = {
+            key: Entry(cell, Place(source, (*row_keys, key)))
+            for key, cell in zip(contents, cells, strict=True)
+            if cell is not None
+        }
+        row = Entry(own, Place(source, row_keys))
+        rows[name] = row
+        # Without a life, a location is just where the part is fitted.
+        has_failure_free_age = "location" in own and "life" in own
+        is_individual = has_failure_free_age or not own.keys().isdisjoint(_INDIVIDUAL_KEYS)
+        is_uncertain = ranged and join_ranges(own, ranged)
+        if not is_individual and not is_uncertain:
+            source.kinds[row] = tuple(map(_likeness, is_setting, cells))
+        if "includes" in own:
+            own["includes"] = _as_list(own["includes"])
+    _validate(rows, source, schema, section=str(keys[-1]))
+    return rows
+
+
+def _key_of(header: str, table: DataTable, engine_keys: set[str]) -> str:
+    """The key that a column supplies: `qty` is `quantity`, and so `qty_low` is `quantity_low`."""
+    stem, _, end = header.rpartition("_")
+    suffix = f"_{end}"
+    if end not in RANGE_ENDS:
+        stem = header
+        suffix = ""
+    key = _ALIASES.get(stem, stem)
+    if key in engine_keys and key not in table.columns:
+        return key + suffix
+    return header
+
+
+def _read_columns(source: TableSource, engine_keys: set[str]) -> Contents:
+    """The cells of each column. An unreadable column of the user's own is left out."""
+    contents = {}
+    for key, column in list(source.columns.items()):
+        try:
+            contents[key] = _read_column(key, column)
+        except CaseError as error:
+            if key in engine_keys or key.endswith(("_low", "_high")):
+                raise
+            # A column of notes with an #N/A in it must not stop a study that never uses it.
+            first = error.problems[0]
+            warning = replace(first, cause=f"{first.cause}, so the column is left out")
+            source.table.warnings.append(warning)
+            del source.columns[key]
+    return contents
+
+
+def _read_column(key: str, column: DataColumn) -> list[Any]:
+    if key in _TEXT_KEYS:
+        return [text or None for text in column.texts()]
+    if key == "standby":
+        return [_ANSWERS.get(str(value).lower(), value) for value in column.values()]
+    return column.values()
+
+
+def _warn_of_empty_quantities(source: TableSource, contents: Contents) -> None:
+    empty = [index for index, cell in enumerate(contents.get("quantity", [])) if cell is None]
+    if not empty:
+        return
+    cause = "the quantity is empty, and is taken as 1"
+    if len(empty) > 1:
+        cause += f", as in {len(empty) - 1:,} more rows"
+    source.table.warnings.append(source.columns["quantity"].problem(empty[0], cause, "Fill it in."))
+
+
+def _require_units(source: TableSource, contents: Contents, schema: type[Row]) -> None:
+    """Refuse a column that needs a unit and has none. It is one slip, not one in each row."""
+    problems = []
+    for key, slot in schema.slots().items():
+        if key not in contents or slot.kind not in _USUAL_UNITS or source.columns[key].unit:
+            continue
+        column = source.columns[key]
+        cells = contents[key]
+        # A zero needs no unit.
+        stated = [index for index, cell in enumerate(cells) if cell is not None and cell != (0, "")]
+        are_bare = (type(cells[index]) is Measured and not cells[index].unit for index in stated)
+        if stated and all(are_bare):
+            remedy = f'Put it in the header, such as "{column.header} ({_USUAL_UNITS[slot.kind]})".'
+            problems.append(column.problem(stated[0], f"{column.header} has no unit", remedy))
+    if problems:
+        raise CaseError(problems)
+
+
+def _likeness(is_setting: bool, cell: Any) -> Hashable:
+    """What a cell decides about its row's formulas: by its unit, its absence or its text."""
+    if type(cell) is Measured:
+        return cell.unit
+    if cell is None or is_setting or (isinstance(cell, str) and cell.startswith("=")):
+        return (cell,)
+    return ()
+
+
+def _as_list(cell: Entry) -> Entry:
+    """The names in a cell, which commas or semicolons separate."""
+    names = cell.content.replace(",", ";").split(";")
+    return Entry([Entry(name.strip(), cell.place) for name in names], cell.place)
+
+
+def _validate(rows: dict[str, Entry], source: TableSource, schema: type[Row], section: str) -> None:
+    """Check the first row of each kind against the schema, and every row that has no kind."""
+    problems: list[Problem] = []
+    examples = {source.kinds.get(row, row): name for name, row in reversed(rows.items())}
+    for name in reversed(examples.values()):
+        row = rows[name]
+        validated(schema, row, (section, name), problems)
+        rivals = FAILURE_KEYS & row.table.keys()
+        if schema is Item and len(rivals) > 1 and "life" not in rivals:
+            cause = f"{name} has both {' and '.join(sorted(rivals))}"
+            problems.append(row.problem(cause, "Empty one of the cells."))
+    if problems:
+        raise CaseError(problems[:MOST_FAULTS])

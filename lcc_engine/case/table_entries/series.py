@@ -1,0 +1,50 @@
+"""Reads a table with a row for each year into inputs that are stated by year."""
+
+from lcc_engine.case.entries import Entry, Keys, Place
+from lcc_engine.case.table_entries.columns import (
+    Contents,
+    join_ranges,
+    lend_units,
+    ranged_keys,
+    row_indices,
+)
+from lcc_engine.case.table_entries.source import TableSource
+from lcc_engine.case.tables import Measured
+
+_YEAR_HEADERS = ("year", "years", "fiscal_year", "fy")
+
+
+def read_series(source: TableSource, keys: Keys) -> dict[str, Entry]:
+    """An input for each column that holds numbers. `keys` lead to the section of inputs."""
+    table = source.table
+    years = table.find(*_YEAR_HEADERS)
+    if years is None:
+        remedy = "Give it a row for each year, and a column for each input."
+        raise table.error("the table has no year column", remedy)
+    source.indices = row_indices(years, "year")
+
+    contents: Contents = {}
+    for key, column in table.columns.items():
+        if column is years:
+            continue
+        values = column.values()
+        if any(isinstance(value, Measured) for value in values):
+            contents[key] = values
+            source.columns[key] = column
+    ranged = ranged_keys(contents)
+    lend_units(ranged, source.columns, contents)
+
+    inputs = {}
+    for key, cells in contents.items():
+        if None in cells:
+            column = source.columns[key]
+            cause = f"{column.header} is empty"
+            raise column.error(cells.index(None), cause, "Write 0 if there is none.")
+        by_year = {
+            year: Entry(cell, Place(source, (*keys, key, "by_year", year)))
+            for year, cell in zip(source.indices, cells, strict=True)
+        }
+        series = Entry(by_year, Place(source, (*keys, key, "by_year")))
+        inputs[key] = Entry({"by_year": series}, Place(source, (*keys, key)))
+    join_ranges(inputs, ranged)
+    return inputs

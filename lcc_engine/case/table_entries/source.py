@@ -1,0 +1,90 @@
+"""A table file as the source of entries: how a case names it, and the cell of each entry."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from lcc_engine.case.entries import Entry, Keys, Source
+
+# A case without table files need not load the modules that read them.
+if TYPE_CHECKING:
+    from lcc_engine.case.tables import DataColumn, DataTable
+
+# The keys that make a value uncertain, and the endings of the columns that give them.
+RANGE_ENDS = ("low", "high")
+
+_REFERENCE_KEYS = {"file", "sheet", "unit"}
+
+
+@dataclass(eq=False, kw_only=True)
+class TableSource(Source):
+    """A table file that supplies a section of the case.
+
+    The keys of a place in it begin with those of the section. For items and tasks there follow the
+    row's name and the column's key; for series, the column's key, "by_year" and the year.
+
+    Attributes:
+        table: The table in the file.
+        depth: How many keys lead to the section.
+        by_row: Whether each row is an item or a task, rather than a year.
+        indices: The index of each row, by its name or year.
+        columns: The columns that are read, by the key that each supplies.
+        kinds: For each row that can be computed together with rows like it, what they share.
+    """
+
+    table: "DataTable"
+    depth: int
+    by_row: bool
+    indices: dict[str, int] = field(default_factory=dict)
+    columns: dict[str, "DataColumn"] = field(default_factory=dict)
+    kinds: dict[Entry, Hashable] = field(default_factory=dict)
+
+    def line(self, keys: Keys) -> int:
+        index, _ = self._row_and_column(keys)
+        if index is None:
+            return self.table.header_row
+        return self.table.rows[index]
+
+    def cell(self, keys: Keys) -> str:
+        index, column = self._row_and_column(keys)
+        if column and index is not None:
+            return column.cell(index)
+        parts = []
+        if self.table.sheet:
+            parts.append(f"sheet {self.table.sheet}")
+        if column:
+            parts.append(f"column {column.header}")
+        return ", ".join(parts)
+
+    def kind(self, row: Entry) -> Hashable | None:
+        return self.kinds.get(row)
+
+    def _row_and_column(self, keys: Keys) -> tuple[int | None, "DataColumn | None"]:
+        """The index of the row, and the column, as far as these keys name them."""
+        padded = [*map(str, keys[self.depth :]), "", "", ""]
+        if self.by_row:
+            row, column, part = padded[:3]
+            if part in RANGE_ENDS:
+                column = f"{column}_{part}"
+        else:
+            column, _, row = padded[:3]
+        return self.indices.get(row), self.columns.get(column)
+
+
+class TableSection(NamedTuple):
+    """The section of a case that one file supplies, and the table that it was read from."""
+
+    entry: Entry
+    table: "DataTable"
+
+
+def table_reference(entry: Entry) -> tuple[Path, str | None]:
+    """The file that an entry names, and the sheet in it if it names one."""
+    file = entry.get("file") or entry
+    is_name = isinstance(file.content, str) and "\0" not in file.content
+    if not is_name or entry.table.keys() - _REFERENCE_KEYS:
+        remedy = 'Write "parts.csv", or { file = "parts.xlsx", sheet = "A" }.'
+        raise entry.error("this must name a file", remedy)
+    sheet = entry.get("sheet")
+    return file.file(), str(sheet.content) if sheet else None
