@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -83,11 +84,11 @@ NOT_KEYWORDS = {"case", "file", "old", "sets", "json", "csv", "output"}
 
 
 @pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"new", "serve"}))
-def test_every_option_of_a_command_is_a_keyword_in_python(name):
+def test_a_command_and_its_method_have_the_same_options(name):
     function = getattr(lcc_engine.Case, name, None) or getattr(lcc_engine, name)
     options = {parameter.name for parameter in COMMANDS[name].params} - NOT_KEYWORDS
     keywords = {"alternative" if option == "alternatives" else option for option in options}
-    assert keywords <= inspect.signature(function).parameters.keys()
+    assert keywords == inspect.signature(function).parameters.keys() - {"self", "path", "overrides"}
 
 
 def test_every_question_returns_a_public_type_of_its_own():
@@ -96,3 +97,11 @@ def test_every_question_returns_a_public_type_of_its_own():
         for returned in function.__annotations__["return"].split(" | "):
             assert returned != "Result"
             assert issubclass(getattr(lcc_engine, returned), lcc_engine.Result)
+
+
+def test_the_manual_lists_every_command_and_every_public_name():
+    commands_page = (PACKAGE.parent / "docs" / "commands.md").read_text("utf-8")
+    python_page = (PACKAGE.parent / "docs" / "python.md").read_text("utf-8")
+    listed = re.sub("[- ]", "_", commands_page)
+    assert [name for name in COMMANDS if f"`lcc_{name}_" not in listed] == []
+    assert [name for name in lcc_engine.__all__ if f"`{name}" not in python_page] == []

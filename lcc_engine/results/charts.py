@@ -49,7 +49,11 @@ class Marker(NamedTuple):
 
 @dataclass(frozen=True)
 class Plot:
-    """Series against two axes. With `names_points`, each point has its name beside it."""
+    """Series against two axes.
+
+    With `names_points`, each point has its name beside it. With `shares_scale`, a page draws it on
+    one scale with the same chart of the other alternatives.
+    """
 
     name: str
     title: str
@@ -58,6 +62,7 @@ class Plot:
     series: Sequence[Series]
     markers: Sequence[Marker] = ()
     names_points: bool = False
+    shares_scale: bool = False
 
 
 class BarSet(NamedTuple):
@@ -147,7 +152,7 @@ def _yearly_heights(chart: Chart) -> tuple[Axis, Array] | None:
         tops = stack.clip(min=0).sum(axis=0)
         bottoms = stack.clip(max=0).sum(axis=0)
         return chart.axis, np.append(tops, bottoms)
-    if isinstance(chart, Plot) and chart.name.startswith("by_year.") and chart.series:
+    if isinstance(chart, Plot) and chart.shares_scale and chart.series:
         edges = [edge for series in chart.series for edge in (series.y, series.upper)]
         return chart.y, np.concatenate(edges)
     return None

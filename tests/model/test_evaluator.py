@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
+from lcc_engine.model.evaluation.failures import stretched_life
 from lcc_engine.model.evaluation.evaluator import Evaluator
 from lcc_engine.model.evaluation.replacements import given, scaled, together, transformed
 from lcc_engine.ram.renewal import counts
@@ -115,3 +116,22 @@ def test_a_program_can_be_sent_to_a_worker(load):
     program = Evaluator([alternative], [total], [given(alternative, "items.a.mtbf")]).program
     (costs,) = pickle.loads(pickle.dumps(program))([np.array([438.0])])
     assert costs.item() == approx(200 + 1400 + 175)
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        'mtbf = "876 h"',
+        'failure_rate = "=1 / 876 h"',
+        'reliability = "=exp(-10 / 876)"',
+        'life = "weibull", scale = "876 h", shape = 1',
+    ],
+)
+def test_a_life_is_stretched_however_it_is_stated(load, life):
+    case = load(f"""
+        mission.duration = "10 h"
+        items.a = {{ {life} }}
+        costs.parts = "=sum(items.failures) * 1 EUR"
+    """)
+    found = totals(case, lambda one: [stretched_life(one, "a")], np.log([0.5, 2]))
+    assert found == approx([100, 25])

@@ -44,6 +44,7 @@ def yearly_chart(alternative: Alternative, bands: Mapping[str, Array], currency:
         Axis("Year", "year"),
         Axis(f"Cost (constant {currency})", "from_zero"),
         [Series(name, years, bands["10"], "band", bands["90"]), Series(name, years, bands["50"])],
+        shares_scale=True,
     )
 
 

@@ -1,8 +1,21 @@
-"""Changes how often items fail, through every value whose equation follows their failures."""
+"""Replacements that change how often items fail, however their lives are stated."""
 
+import numpy as np
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.model.evaluation.replacements import transformed
 from lcc_engine.formula.names import Path
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.evaluation.replacements import Replacement, scaled, together
+
+
+def stretched_life(alternative: Alternative, row: str) -> Replacement:
+    """The input is the logarithm of a factor on an item's life.
+
+    It moves the key that states the life, be that `mtbf`, `failure_rate`, `reliability`, `scale`
+    or `mean`. The others are computed from that key, so to replace one of them changes no count.
+    """
+    key = alternative.items.basis(row)
+    return transformed(alternative, ("items", row, key), _stretched, key=key)
 
 
 def failure_factors(alternative: Alternative) -> Replacement:
@@ -25,3 +38,12 @@ def yearly_failure_counts(alternative: Alternative, row: str) -> list[Path]:
             if equation.follows_failures:
                 names.append(("items", row, key))
     return names
+
+
+def _stretched(stretch: Array, value: Array, *, key: str) -> Array:
+    """The value of the key that states a life, once the life is exp(stretch) times as long."""
+    if key == "reliability":
+        return np.asarray(value ** np.exp(-stretch))
+    if key == "failure_rate":
+        return np.asarray(value * np.exp(-stretch))
+    return np.asarray(value * np.exp(stretch))

@@ -101,7 +101,7 @@ def counted_twice(alternative: Alternative) -> list[Problem]:
     for name in program.names:
         if name in shares:
             expected[name] = expected[name] * (1 - _NUDGE * np.array([0, 0, 1, 1]))[:, None, None]
-        elif not name.startswith("system."):
+        elif name not in SYSTEM_EQUATIONS.equations:
             expected[name] = expected[name] * (1 + _NUDGE * np.array([0, 1, 0, 1]))[:, None, None]
     graph = alternative.graph
     costs = program([graph.evaluate(node) for node in planned], expected)

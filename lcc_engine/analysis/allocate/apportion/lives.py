@@ -6,6 +6,7 @@ Several trials are evaluated at once, from stretches given as items x trials.
 
 import numpy as np
 
+from lcc_engine.model.evaluation.failures import stretched_life
 from lcc_engine.analysis.allocate.apportion.target import Target
 from lcc_engine.formula.names import formula_name
 from lcc_engine.model.alternative import Alternative
@@ -44,7 +45,7 @@ class Lives:
         shown = [measure, *(find(alternative, formula_name(path)).node for path in paths)]
         if self.has_costs:
             searched.append(alternative.node("lcc.present_value"))
-        stretches = [transformed(alternative, path, _stretched, key=path[-1]) for path in paths]
+        stretches = [stretched_life(alternative, row) for row in self.rows]
         self._searched = Evaluator([alternative], searched, stretches)
         self._shown = Evaluator([alternative], shown, stretches)
         self.units = [shown_unit(node.unit) for node in shown]
@@ -72,12 +73,3 @@ class Lives:
             np.broadcast_to(values[:, 0, -1] / unit.scale, stretches.shape[1])
             for values, unit in zip(self._shown(stretches), self.units, strict=True)
         ]
-
-
-def _stretched(stretch: Array, value: Array, *, key: str) -> Array:
-    """The value of the key that states a life, once the life is exp(stretch) times as long."""
-    if key == "reliability":
-        return np.asarray(value ** np.exp(-stretch))
-    if key == "failure_rate":
-        return np.asarray(value * np.exp(-stretch))
-    return np.asarray(value * np.exp(stretch))
