@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import islice
 
 # The start and end of a stretch of text, as in a slice.
@@ -81,6 +81,15 @@ class Problem:
             underline = " " * (start - first) + "^" * width
             lines.append(f"    {underline} {self.mark}".rstrip())
         return lines
+
+
+class Approximation(Problem):
+    """A warning that the expected counts have left their range. A simulation has no need of it."""
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Approximation":
+        """The same warning, marked as being of this kind."""
+        return cls(*(getattr(problem, field.name) for field in fields(problem)))
 
 
 class CaseError(Exception):

@@ -5,8 +5,8 @@ import pickle
 import numpy as np
 import pytest
 
-from lcc_engine.model.evaluation.failures import stretched_life
 from lcc_engine.model.evaluation.evaluator import Evaluator
+from lcc_engine.model.evaluation.failures import stretched_life
 from lcc_engine.model.evaluation.replacements import given, scaled, together, transformed
 from lcc_engine.ram.renewal import counts
 

@@ -1,4 +1,4 @@
-"""A report's calls to the comparison, reliability, allocation and simulation."""
+"""The parts that a report quotes whole: comparison, reliability, allocation and simulation."""
 
 from typing import TYPE_CHECKING
 
@@ -31,13 +31,14 @@ def allocation(model: Model) -> AllocationPresentation:
 
 def simulation(model: Model, runs: int | None, seed: int) -> "SimulationPresentation":
     """The answer of `lcc simulate`, which is slow to import and seldom needed."""
+    from lcc_engine.analysis.simulate.analysis import simulate_fleet
     from lcc_engine.analysis.simulate.presentation import SimulationPresentation
 
-    return SimulationPresentation(model, runs=runs, seed=seed)
+    return SimulationPresentation(simulate_fleet(model, runs, seed))
 
 
 def overturns(simulated: "SimulationPresentation", preferred: str) -> bool:
     """Whether a simulation prefers another alternative, by more than chance."""
-    decision = simulated._decision
+    decision = simulated.record.decision
     leaders = (decision.preferred, *decision.ties)
     return bool(decision.rule) and decision.is_resolved and preferred not in leaders

@@ -20,10 +20,9 @@ from lcc_engine.analysis.simulate.record import (
 )
 from lcc_engine.analysis.simulate.runs import achieved_precision, run_histories
 from lcc_engine.analysis.simulate.sums import Sums
-from lcc_engine.errors import CaseError, Problem, refuse
+from lcc_engine.errors import Approximation, CaseError, Problem, refuse
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.fleet.items.condition_policies import LONG_RUN_REMEDY
 from lcc_engine.model.simulation.in_history import counted_twice
 from lcc_engine.model.simulation.plan import Planner
 from lcc_engine.numerics.arrays import Array
@@ -64,8 +63,7 @@ def simulate_fleet(
     decision = decide(model, totals)
     fleets = {name: fleet_figures(planners[name], sums) for name, sums in totals.items()}
 
-    # A warning that advises a simulation has been heeded.
-    warnings = [warning for warning in model.warnings if warning.remedy != LONG_RUN_REMEDY]
+    warnings = [warning for warning in model.warnings if not isinstance(warning, Approximation)]
     warnings += range_warnings(variables)
     if uncertain and not variables:
         cause = "nothing in the case is uncertain, so nothing is drawn"

@@ -14,7 +14,6 @@ from lcc_engine.analysis.conventions import (
 )
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.simulate import tables
-from lcc_engine.analysis.simulate.analysis import simulate_fleet
 from lcc_engine.analysis.simulate.charts import simulation_charts
 from lcc_engine.analysis.simulate.data import simulation_data
 from lcc_engine.analysis.simulate.record import (
@@ -24,7 +23,6 @@ from lcc_engine.analysis.simulate.record import (
     SimulationRecord,
 )
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.compiler import Model
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import Style, count, listing, percent
 from lcc_engine.results.tables import Table
@@ -38,14 +36,9 @@ _MOST_NAMED = 3
 class SimulationPresentation(CasePresentation):
     """What crews, spares and chance do to each fleet, to its cost and to the decision."""
 
-    def __init__(
-        self, record: SimulationRecord | Model, *, runs: int | None = None, seed: int | None = None
-    ) -> None:
-        if isinstance(record, Model):
-            record = simulate_fleet(record, runs, seed)
+    def __init__(self, record: SimulationRecord) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record
-        self._decision = record.decision
 
     @property
     def _cost_words(self) -> str:

@@ -1,11 +1,11 @@
 """Replacements that change how often items fail, however their lives are stated."""
 
 import numpy as np
-from lcc_engine.numerics.arrays import Array
-from lcc_engine.model.evaluation.replacements import transformed
+
 from lcc_engine.formula.names import Path
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.evaluation.replacements import Replacement, scaled, together
+from lcc_engine.model.evaluation.replacements import Replacement, scaled, together, transformed
+from lcc_engine.numerics.arrays import Array
 
 
 def stretched_life(alternative: Alternative, row: str) -> Replacement:

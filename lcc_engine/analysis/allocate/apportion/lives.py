@@ -6,12 +6,11 @@ Several trials are evaluated at once, from stretches given as items x trials.
 
 import numpy as np
 
-from lcc_engine.model.evaluation.failures import stretched_life
 from lcc_engine.analysis.allocate.apportion.target import Target
 from lcc_engine.formula.names import formula_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.evaluation.evaluator import Evaluator
-from lcc_engine.model.evaluation.replacements import transformed
+from lcc_engine.model.evaluation.failures import stretched_life
 from lcc_engine.model.graph.slots import shown_unit
 from lcc_engine.model.queries import find
 from lcc_engine.numerics.arrays import Array

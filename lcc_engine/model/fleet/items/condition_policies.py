@@ -7,14 +7,13 @@ from itertools import product
 
 import numpy as np
 
+from lcc_engine.errors import Approximation
 from lcc_engine.formula.functions import Function
 from lcc_engine.formula.names import join_name
 from lcc_engine.formula.rows import solved_by_row
 from lcc_engine.model.fleet.items.life_functions import LIFE_PARAMETERS, plain_function, solved_once
 from lcc_engine.model.fleet.items.table import POLICIES, ItemTable
 from lcc_engine.numerics.arrays import Array
-
-LONG_RUN_REMEDY = "Use lcc simulate, which follows each unit from new."
 
 _COUNTS = ("failures", "replacements", "inspections")
 # A new unit lags the long run by about half a renewal, which is 5 % of this many.
@@ -173,4 +172,6 @@ def _warn_of_short_study(items: ItemTable, row: str, policy: str) -> None:
             f"{join_name(('items', row))} is counted at its long-run rates, "
             f"but a system lasts only about {lives:.2g} of its lives"
         )
-        graph.warnings.append(items.entries[row].table[policy].problem(cause, LONG_RUN_REMEDY))
+        remedy = "Use lcc simulate, which follows each unit from new."
+        problem = items.entries[row].table[policy].problem(cause, remedy)
+        graph.warnings.append(Approximation.of(problem))
