@@ -61,7 +61,8 @@ def key_reference() -> str:
     lines = [
         "# Key reference",
         "",
-        "Generated from the schema by `make docs`. [The case format](case-format.md) has the rules.",
+        "Generated from the schema by `make docs`. [The case "
+        "format](case-format.md) has the rules.",
     ]
     for title, section in SECTIONS.items():
         lines += ["", f"## {title}", "", str(section.__doc__), "", *key_rows(section)]
@@ -86,7 +87,8 @@ def key_reference() -> str:
     ]
     lines += [
         "",
-        "Files are measured in bytes. Rows are items or tasks. Yearly values are alternatives x years x (costs + rows).",
+        "Files are measured in bytes. Rows are items or tasks. Yearly "
+        "values are alternatives x years x (costs + rows).",
     ]
     return "\n".join(lines) + "\n"
 
@@ -178,7 +180,10 @@ def described(model: type[BaseModel]) -> dict[str, Any]:
 
 
 def json_schema() -> str:
-    """pydantic describes the fixed keys; values and the cost tree, which take many forms, are added here."""
+    """pydantic describes the fixed keys.
+
+    Values and the cost tree, which take many forms, are added here.
+    """
     document = described(schema.CaseFile)
     definitions = document["$defs"]
     definitions |= {"LongForm": described(schema.LongForm), "Cost": described(schema.Cost)}

@@ -25,7 +25,10 @@ def cases():
 
 @pytest.fixture
 def write(tmp_path):
-    """Writes a case file. Text without a [study] gets 5 years at 10 % in EUR, after its own lines."""
+    """Writes a case file.
+
+    Text without a [study] gets 5 years at 10 % in EUR, after its own lines.
+    """
 
     def write(text, name="case.toml"):
         text = textwrap.dedent(text).lstrip("\n")
@@ -75,7 +78,10 @@ def lcc_json(lcc):
 
 @pytest.fixture(scope="session")
 def program():
-    """The path of an outside program. Without it a test skips, unless LCC_REQUIRE_PROGRAMS is set."""
+    """The path of an outside program.
+
+    Without it a test skips, unless LCC_REQUIRE_PROGRAMS is set.
+    """
 
     def program(*names):
         found = next(filter(None, map(shutil.which, names)), None)

@@ -57,7 +57,10 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run_and_print_what_the_page_shows(page, lcc, tmp_path, monkeypatch):
-    """A block that starts with `# name.ext` is saved as that file. A `text` block quotes the last command's output."""
+    """A block that starts with `# name.ext` is saved as that file.
+
+    A `text` block quotes the last command's output.
+    """
     shutil.copytree(ROOT / "cases", tmp_path / "cases")
     monkeypatch.chdir(tmp_path)
     printed, namespace = "", {}

@@ -1,4 +1,6 @@
-"""The worked examples of docs/validation.md, each through a case file and to the digits given there."""
+"""The worked examples of docs/validation.md, each through a case file and to the digits given
+there.
+"""
 
 from decimal import Decimal
 
@@ -105,9 +107,8 @@ def test_pumps(cases):
     values = [each["present_value"] for each in data["alternatives"].values()]
     assert values == [digits("1,547,444.54"), digits("1,478,935.75")]
     assert data["comparisons"]["premium"]["break_even_year"] == digits("4.5298")
-    assert (
-        result.finding
-        == "premium is preferred: 68,509 EUR (4.4 %) cheaper over 12 years, and ahead from year 4.5."
+    assert result.finding == (
+        "premium is preferred: 68,509 EUR (4.4 %) cheaper over 12 years, and ahead from year 4.5."
     )
 
 

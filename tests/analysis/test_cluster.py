@@ -55,7 +55,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(cases, two_workers):
         if done == 1 and not killed:
             victim = next(iter(two_workers.workers.values()))
             killed.append(victim.pid)
-            victim.process.process._process.kill()
+            victim.process.process._process.kill()  # noqa: SLF001 (Dask has no public kill)
 
     token = work.observer.set(kill_one)
     try:

@@ -48,7 +48,10 @@ def read_until(terminal, words):
 def test_ctrl_c_leaves_cleanly_and_restores_the_cursor(cases):
     ours, theirs = os.openpty()
     # A shell starts a background job with SIGINT ignored, and its children inherit that.
-    start = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); from lcc_engine.cli import main; main()"
+    start = (
+        "import signal; signal.signal(signal.SIGINT, "
+        "signal.default_int_handler); from lcc_engine.cli import main; main()"
+    )
     command = [sys.executable, "-c", start, "risk", cases / "radar.toml", "--samples", "30000000"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=theirs, env=os.environ | {"TERM": "xterm"}

@@ -1,4 +1,7 @@
-"""Items that age, through case files. Figures are from docs/validation.md, a closed form, or invented."""
+"""Items that age, through case files.
+
+Figures are from docs/validation.md, a closed form, or invented.
+"""
 
 import numpy as np
 import pytest
@@ -114,9 +117,13 @@ def test_dependability_by_number_of_failures(load):
 
 
 def test_an_aged_fleet_with_duty_and_periodic_replacement(load):
-    stated = 'repair = "minimal"\nduty = 0.5\nquantity = 2\nreplace_at = "2500 h"\nno_fault_found = "20 %"'
+    stated = (
+        'repair = "minimal"\nduty = 0.5\nquantity = 2\nreplace_at = "2500 h"\n'
+        'no_fault_found = "20 %"'
+    )
     case = load(weibull(1000, 2, stated) + fleet(2000, 'size = [2, 3, 3, 1, 1]\nage = "1 year"'))
-    # Each unit's own thousands of hours give, in turn: 1, 4 - 1, 6.25 - 4 + 0.25, 2.25 - 0.25, 6.25 - 2.25.
+    # Each unit's own thousands of hours give, in turn: 1, 4 - 1, 6.25 - 4 + 0.25, 2.25 - 0.25, 6.25
+    # - 2.25.
     expected = 2 * np.array([0, 2 * 3, 2 * 2.5 + 1, 2 * 2 + 3, 2.5, 2])
     assert case.explain("items.a.failures").value == pytest.approx(expected)
     assert case.explain("items.a.corrective_actions").value == pytest.approx(1.2 * expected)
@@ -154,14 +161,19 @@ def test_a_life_in_a_unit_that_nothing_relates_is_refused(problems):
 
 
 AGEING = """
-fleet = { size = [2, 5, 5, 3, 4], usage_rate = "900 h/year", usage_ratios = ["30 cycle/h"], age = "1 year" }
-mission = { duration = "200 h", age = "700 h", repair_allowance = "7 h", systems = "=9", systems_needed = 6 }
+fleet = { size = [2, 5, 5, 3, 4], usage_rate = "900 h/year", usage_ratios = ["30 cycle/h"],
+    age = "1 year" }
+mission = { duration = "200 h", age = "700 h", repair_allowance = "7 h", systems = "=9",
+    systems_needed = 6 }
 system = { renewed_every = "400 h", maintenance_free_period = "300 h" }
 tasks.check = { every = "500 h", duration = "2 h" }
 [items]
-a = { life = "weibull", scale = "3000 h", shape = 2.5, replace_at = "2000 h", mttr = "6 h", delay = "9 h" }
-b = { life = "lognormal", mean = "90000 cycle", sd = "30000 cycle", repair = "60 %", mttr = "2 h", duty = 0.8 }
-c = { life = "gamma", scale = "1 year", shape = 3, repair = "minimal", mttr = "3 h", repair_time = "exponential" }
+a = { life = "weibull", scale = "3000 h", shape = 2.5, replace_at = "2000 h", mttr = "6 h",
+    delay = "9 h" }
+b = { life = "lognormal", mean = "90000 cycle", sd = "30000 cycle", repair = "60 %",
+    mttr = "2 h", duty = 0.8 }
+c = { life = "gamma", scale = "1 year", shape = 3, repair = "minimal", mttr = "3 h",
+    repair_time = "exponential" }
 d = { mtbf = "5000 h", replace_at = "1 year", no_fault_found = 0.2, mttr = "1 h" }
 """
 
@@ -182,7 +194,9 @@ def test_an_item_that_never_fails_is_still_replaced_on_time(load):
 
 
 def test_waiting_units_are_replaced_by_the_calendar_at_the_age_that_they_have_reached(load):
-    """Each of two units runs half of 1000 h a year, and so gathers a hazard of (500 / 500)^3 between replacements."""
+    """Each of two units runs half of 1000 h a year, and so gathers a hazard of (500 / 500)^3
+    between replacements.
+    """
     case = load("""
         fleet.usage_rate = "1000 h/year"
         [items.pump]

@@ -49,10 +49,11 @@ def nodes_of(model, names):
 
 @pytest.fixture
 def agree(write):
-    """Checks names or formulas in every alternative, with all that they depend on moved by up to 10 %.
+    """Checks names or formulas in every alternative, with their inputs moved by up to 10 %.
 
-    `factors` moves only the inputs that it names, by one factor for each draw. Inputs that are zero, and members
-    of a list such as `usage_ratios`, are left alone: state those through an input.
+    `factors` moves only the inputs that it names, by one factor for each draw.
+    Inputs that are zero, and members of a list such as `usage_ratios`, are left alone: state those
+    through an input.
     """
 
     def agree(text, names, factors=None, draws=3):
@@ -188,7 +189,8 @@ major = {{ every = "2000 h", duration = "8 h", includes = ["minor"] }}
 survey = {{ every = "3000 h", duration = "9 h", downtime = "3 h", includes = ["minor"] }}
 [costs]
 plant = {{ amount = "9000 GBP", year = 0, service_life = 2.5, escalation = "1 %" }}
-growth = {{ amount = "=learning(next(fleet.added), 900 EUR, 90 %)", years = "0-", timing = "start" }}
+growth = {{ amount = "=learning(next(fleet.added), 900 EUR, 90 %)", years = "0-",
+    timing = "start" }}
 refit = {{ by_year = {{ 0 = 500, 3 = 800 }} }}
 [costs.running]
 escalation = "3 %"
@@ -358,7 +360,8 @@ def test_random_formulas(agree, texts, moved, seed):
 
 def test_a_draw_outside_the_limits_of_a_key_is_marked_and_explained(load):
     model = load(
-        '[inputs]\nlife = "900 h"\n[items.seal]\nmtbf = "=life - 400 h"\n[costs]\nx = "=items.seal.failures * 1 EUR"'
+        '[inputs]\nlife = "900 h"\n[items.seal]\nmtbf = "=life - 400 h"\n[costs]\n'
+        'x = "=items.seal.failures * 1 EUR"'
     ).model
     batch = Batch(model, [model.first.node("lcc.total")], model.variables.named(["life"]))
     assert batch(np.array([[1, 1 / 3, 2]])).valid.tolist() == [True, False, True]

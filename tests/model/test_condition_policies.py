@@ -1,4 +1,7 @@
-"""Inspection and examination in the expected counts, against closed forms. All figures are invented."""
+"""Inspection and examination in the expected counts, against closed forms.
+
+All figures are invented.
+"""
 
 import math
 
@@ -20,7 +23,10 @@ def value(write, lcc_json):
 
 
 def inspection_rates(every=200, warning=50, mean=1000):
-    """Without memory, every interval starts alike. A life that ends within `warning` after an inspection is caught."""
+    """Without memory, every interval starts alike.
+
+    A life that ends within `warning` after an inspection is caught.
+    """
     survives, shows = (
         math.exp(-every / mean),
         math.exp(-every / mean) - math.exp(-(every + warning) / mean),
@@ -71,7 +77,8 @@ def test_checks_are_scheduled_downtime_and_maintenance_actions(value):
 
 def test_an_exact_examination_replaces_at_the_wear_limit(value):
     text = item(
-        'life = "normal", mean = "1000 h", sd = "50 h", examine_first = "300 h", wear_limit = "80 %"'
+        'life = "normal", mean = "1000 h", sd = "50 h", '
+        'examine_first = "300 h", wear_limit = "80 %"'
     )
     found = [
         value(text, f"items.part.{key}")[1] for key in ("failures", "replacements", "inspections")

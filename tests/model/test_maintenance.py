@@ -168,14 +168,16 @@ def test_a_mission_is_converted_to_the_items_clock(load, duration, mtbf, hazard)
 
 def test_repairs_that_fill_the_allowance_exactly_are_within_it(load):
     case = load(
-        'mission = { duration = "1 h", repair_allowance = "18 min" }\nitems.a = { mtbf = "1 h", mttr = "0.1 h" }'
+        'mission = { duration = "1 h", repair_allowance = "18 min" }\n'
+        'items.a = { mtbf = "1 h", mttr = "0.1 h" }'
     )
     assert case.explain("system.dependability").value == approx(exp(-1) * (1 + 1 + 1 / 2 + 1 / 6))
 
 
 def test_an_empty_table_sums_to_zero(load):
     case = load(
-        'costs.x = "=5 EUR + sum(items.failures * items.parts) + sum(tasks.actions * tasks.duration) * 9 [EUR/h]"'
+        'costs.x = "=5 EUR + sum(items.failures * items.parts) + '
+        'sum(tasks.actions * tasks.duration) * 9 [EUR/h]"'
     )
     assert case.explain("lcc.total").value == 25
 
@@ -195,7 +197,8 @@ def test_a_mission_is_judged_even_if_no_fleet_serves(load):
 def test_cost_per_use_is_the_price_that_pays_for_everything(load):
     use = np.array([1, 2, 2, 2, 2]) * 1000
     case = load(
-        'fleet = { size = [1, 2, 2, 2, 2], usage_rate = "1000 km/year" }\ncosts.x = { amount = 900, year = 0 }'
+        'fleet = { size = [1, 2, 2, 2, 2], usage_rate = "1000 km/year" }\n'
+        "costs.x = { amount = 900, year = 0 }"
     )
     price = case.run().to_dict()["alternatives"]["base"]["cost_per_use"]
     assert price == {"value": approx(900 / (use @ 1.1 ** -np.arange(1, 6))), "unit": "EUR/km"}

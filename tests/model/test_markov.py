@@ -1,4 +1,7 @@
-"""Markov chains, through case files. Figures are from docs/validation.md, a closed form, or invented."""
+"""Markov chains, through case files.
+
+Figures are from docs/validation.md, a closed form, or invented.
+"""
 
 import numpy as np
 import pytest
@@ -11,8 +14,12 @@ from tests.model.test_batch import agree  # noqa: F401
 def chain(*transitions, up="a", step=None):
     """Starts in the first state. A rate that is a number is per hour."""
     key = "probability" if step else "rate"
+
+    def written(value):
+        return value if step or isinstance(value, str) else f"{value} /h"
+
     rows = [
-        f'{{ from = "{origin}", to = "{to}", {key} = {value if step or isinstance(value, str) else f"{value} /h"!r} }}'
+        f'{{ from = "{origin}", to = "{to}", {key} = {written(value)!r} }}'
         for origin, to, value in transitions
     ]
     head = (
@@ -44,7 +51,10 @@ def test_the_workshop(cases):
     daily = [each["by_year"][-1] / 365 for each in result.to_dict()["alternatives"].values()]
     assert daily == pytest.approx([1820.76, 1664.43, 1850.00], abs=5e-3)
     assert result.preferred == "two"
-    running = "3 * markov.shop.share.all_running + 2 * markov.shop.share.one_down + markov.shop.share.two_down"
+    running = (
+        "3 * markov.shop.share.all_running + 2 * "
+        "markov.shop.share.one_down + markov.shop.share.two_down"
+    )
     assert case.explain(running, alternative="two").value == pytest.approx(2.494226, abs=5e-7)
 
 
@@ -142,5 +152,6 @@ def test_a_draw_of_a_chain_is_the_same_in_a_batch(agree, first, step, keys):  # 
         ("a", "b", first), ("b", "c", "=2 * slow"), ("c", "a", "=fast"), up="a b", step=step
     )
     unit = "" if step else " /h"
-    inputs = f'inputs = {{ wear = "0.5 /year", chance = 0.01, slow = "0.001{unit}", fast = "0.03{unit}" }}\n'
+    rates = f'slow = "0.001{unit}", fast = "0.03{unit}"'
+    inputs = f'inputs = {{ wear = "0.5 /year", chance = 0.01, {rates} }}\n'
     agree(inputs + text, [f"markov.m.{key}" for key in keys], draws=2)

@@ -130,7 +130,10 @@ def test_another_unit_of_the_same_clock_changes_no_result(run, chosen):
             tasks={"check": {"every": said["interval"], "duration": said["repair"]}},
             inputs={name: said[name] for name in ("wage", "power")},
             costs={
-                "labour": "=(sum(items.failures * items.mttr) + sum(tasks.actions * tasks.duration)) * wage",
+                "labour": (
+                    "=(sum(items.failures * items.mttr) + "
+                    "sum(tasks.actions * tasks.duration)) * wage"
+                ),
                 "shifts": "=ceil(items.life.mttr / 1 h) * 100 EUR",
                 "energy": "=fleet.usage * power * 0.2 [EUR/kWh]",
                 "rent": said["rent"],

@@ -1,4 +1,7 @@
-"""Structure and availability, through case files. Figures are from docs/validation.md, a closed form, or invented."""
+"""Structure and availability, through case files.
+
+Figures are from docs/validation.md, a closed form, or invented.
+"""
 
 import numpy as np
 import pytest
@@ -207,11 +210,14 @@ def test_bad_structures_are_refused_at_their_line(problems, stated, cause):
 REDUNDANT = """
 fleet = { size = [2, 5, 5, 3, 4], usage_rate = "900 h/year" }
 mission = { duration = "200 h", repair_allowance = "7 h", systems_needed = 3 }
-system = { renewed_every = "400 h", maintenance_free_period = "300 h", structure = "k_of_n(2, a, b, s)" }
+system = { renewed_every = "400 h", maintenance_free_period = "300 h",
+    structure = "k_of_n(2, a, b, s)" }
 [items]
-a = { life = "weibull", scale = "900 h", shape = 2.5, replace_at = "700 h", mttr = "6 h", quantity = 3, needed = 2 }
+a = { life = "weibull", scale = "900 h", shape = 2.5, replace_at = "700 h", mttr = "6 h",
+    quantity = 3, needed = 2 }
 b = { mtbf = "700 h", mttr = "2 h", delay = "9 h", repair_time = "lognormal", repair_sd = "1 h" }
-c = { mtbf = "500 h", mttr = "3 h", stage = "s", standby = "warm", dormant_share = 0.3, switch_reliability = 0.9 }
+c = { mtbf = "500 h", mttr = "3 h", stage = "s", standby = "warm", dormant_share = 0.3,
+    switch_reliability = 0.9 }
 d = { mtbf = "800 h", mttr = "9 h", stage = "s", induced_failures = 0.1 }
 e = { mtbf = "9000 h", mttr = "1 h" }
 """

@@ -13,7 +13,8 @@ size = [4, 30, 0, 20, 50]
 fill_rate = "90 %"
 [items]
 seal = { mtbf = "1 year", turnaround = "73 day", no_fault_found = "50 %", price = "10 EUR" }
-belt = { mtbf = "1e7 year", replace_at = "150 day", turnaround = "876 h", fill_rate = "80 %", price = "7 EUR" }
+belt = { mtbf = "1e7 year", replace_at = "150 day", turnaround = "876 h",
+    fill_rate = "80 %", price = "7 EUR" }
 frame = { failure_rate = "0 /year", turnaround = "1 year", price = "900 EUR" }
 [costs]
 spares = "=sum(items.spares_added * items.price)"

@@ -92,7 +92,8 @@ def typed(rows):
         }
         if "low" in cells:
             cells["mtbf"] = (
-                f"{{ value = {cells['mtbf']}, low = {cells.pop('low')}, high = {cells.pop('high')} }}"
+                f"{{ value = {cells['mtbf']}, "
+                f"low = {cells.pop('low')}, high = {cells.pop('high')} }}"
             )
         lines += [f'items."{name}".{key} = {cell}' for key, cell in cells.items()]
     return "\n".join(lines)

@@ -9,8 +9,8 @@ import numpy as np
 
 from lcc_engine.analysis.budget.leaf_names import LeafNames, Leaves, refused
 from lcc_engine.analysis.budget.ledger import Ledger
-from lcc_engine.case.logs.actuals import MOST_FAULTS, Actual
-from lcc_engine.case.tables import DataTable
+from lcc_engine.case.logs.actuals import Actual
+from lcc_engine.case.tables import MOST_FAULTS, DataTable
 from lcc_engine.errors import CaseError, Problem, Refusal
 from lcc_engine.formula.unit_text import read_unit
 from lcc_engine.model.graph.timeline import spell_years

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lcc_engine.case.fault_trees.xml_file import Element, read_xml
-from lcc_engine.errors import CaseError, ModelError, suggest
-from lcc_engine.ram.structure.logic import Gate, in_order_of_use
+from lcc_engine.errors import CaseError, suggest
+from lcc_engine.ram.structure.logic import Gate, GateCycle, in_order_of_use
 
 # A gate, the name of an event, or a constant.
 Formula = Gate | str | bool
@@ -127,10 +127,8 @@ class _Model:
         outline = {name: Gate("or", tuple(inputs)) for name, inputs in uses.items()}
         try:
             parts = in_order_of_use(Gate("or", tuple(outline)), outline)
-        except ModelError as error:
-            # The refusal spells out the cycle, and ends with the gate at which it closes.
-            closing = next(name for name in gates if error.cause.endswith(f" -> {name}"))
-            raise gates[closing].error(f"the fault tree {error.cause}", error.remedy) from None
+        except GateCycle as error:
+            raise gates[error.gate].error(f"the fault tree {error.cause}", error.remedy) from None
 
         used = {name for inputs in uses.values() for name in inputs}
         tops = [name for name in gates if name not in used]

@@ -5,8 +5,14 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from lcc_engine.case.tables import MOST_FAULTS as MOST_FAULTS
-from lcc_engine.case.tables import DataColumn, DataTable, Measured, header_key, read_table
+from lcc_engine.case.tables import (
+    MOST_FAULTS,
+    DataColumn,
+    DataTable,
+    Measured,
+    header_key,
+    read_table,
+)
 from lcc_engine.errors import CaseError, Problem
 
 _YEARS = ("year", "fiscal_year", "financial_year", "budget_year", "fy")

@@ -24,6 +24,14 @@ _WHOLE_NUMBER = re.compile(r"-?[0-9]{1,9}(\.0*)?")
 _SHOWN_OF_CYCLE = 10
 
 
+class GateCycle(ModelError):
+    """The refusal of gates that are inputs of each other. The cycle closes at the gate `gate`."""
+
+    def __init__(self, gate: str, cause: str, remedy: str) -> None:
+        super().__init__(cause, remedy)
+        self.gate = gate
+
+
 @dataclass(frozen=True)
 class Gate:
     """One step of logic over names and other gates.
@@ -137,12 +145,13 @@ def _inputs_of(part: Gate | str, gates: Mapping[str, Gate | str]) -> Sequence[Ga
     return ()
 
 
-def _cycle(path: list[int | str], repeated: int | str) -> ModelError:
+def _cycle(path: list[int | str], repeated: int | str) -> GateCycle:
     """The refusal of a path of gates that has come back to one of its own."""
     ring = [key for key in path[path.index(repeated) :] if isinstance(key, str)]
     if len(ring) > 2 * _SHOWN_OF_CYCLE:
         ring = [*ring[:_SHOWN_OF_CYCLE], "...", *ring[-_SHOWN_OF_CYCLE:]]
-    return ModelError(
+    return GateCycle(
+        ring[0],
         f"has a cycle of gates: {' -> '.join([*ring, ring[0]])}",
         "A gate cannot be an input of itself: remove one of these inputs.",
     )
