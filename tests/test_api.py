@@ -181,3 +181,8 @@ def test_a_fault_tree_file_from_python(tmp_path):
     tree = f'<define-fault-tree name="t">{gate}</define-gate>{events}</define-fault-tree>'
     (tmp_path / "tree.xml").write_text(f"<opsa-mef>{tree}</opsa-mef>")
     assert "0.28" in lcc_engine.fault_tree(tmp_path / "tree.xml").finding
+
+
+def test_a_case_can_be_compared_with_a_file(load, write):
+    later = write(CASE.replace("200 EUR", "300 EUR"), "later.toml")
+    assert load(CASE).diff(later).change["b"] == pytest.approx(100 * (1 - 1.1**-5) / 0.1)

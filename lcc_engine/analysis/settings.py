@@ -22,7 +22,8 @@ def whole_number(name: str, value: object, lowest: int, highest: int) -> int:
         whole = int(value)
         if lowest <= whole <= highest:
             return whole
-    raise refuse(f"{name} is {value}", f"Give a whole number from {lowest:,} to {highest:,}.")
+    shown = f'the text "{value}"' if isinstance(value, str) else value
+    raise refuse(f"{name} is {shown}", f"Give a whole number from {lowest:,} to {highest:,}.")
 
 
 def checked_seed(seed: int | None) -> int:

@@ -391,17 +391,18 @@ class Case:
             model, confidence=confidence, by=by, actuals=_path(actuals), samples=samples, seed=seed
         )
 
-    def diff(self, new: Case, *, alternative: Names = None) -> Difference:
+    def diff(self, new: Case | File, *, alternative: Names = None) -> Difference:
         """Show what changed from this case to another, with a bridge between their costs.
 
         Args:
-            new: The later version.
+            new: The later version, or its file.
             alternative: Only this alternative, or these, in both versions.
         """
         from lcc_engine.analysis.diff.versions import for_both
         from lcc_engine.api.results.diff import Difference
 
-        return Difference(*for_both(lambda case: case.model.narrowed(alternative), self, new))
+        later = new if isinstance(new, Case) else load(new)
+        return Difference(*for_both(lambda case: case.model.narrowed(alternative), self, later))
 
     def tender_form(self, path: File, *, alternative: Names = None) -> BidForm:
         """Write the workbook that bidders fill in.

@@ -95,6 +95,8 @@ class Alternative:
             graph.attempt(("markov", name, "rates"))
         if self.has_costs:
             self._build_totals()
+        if graph.problems:
+            graph.problems += self.system.redundancy.shortfalls
         self.requirements = compile_conditions(scope, "decision", "requirements")
         self.criteria = compile_criteria(scope, self.decision)
         self.allocation_limits = compile_allocation(scope)

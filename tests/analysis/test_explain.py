@@ -174,3 +174,8 @@ def test_the_manual_defines_every_name_and_function_that_the_engine_shows(cases,
 def test_a_repair_time_without_items_is_refused(load, name):
     with pytest.raises(lcc_engine.CaseError, match="has no item"):
         load("costs.x = 1").explain(name)
+
+
+def test_a_value_that_the_structure_decides_shows_the_redundancy(load):
+    case = load('items.pump = { mtbf = "500 h", mttr = "9 h", quantity = 3, needed = 2 }')
+    assert "pump needs 2 of 3" in case.explain("system.downtime", depth=0).to_text()

@@ -101,3 +101,17 @@ def test_tasks_fall_due_by_the_exposure_of_one_system(load):
     [fault] = faults_of(lookup)
     with planted(TASK_EQUATIONS, lookup, fault.versions[0]):
         assert actions() != expected
+
+
+@pytest.mark.parametrize(("use", "life"), [("8 h/day", "200 h"), ("400 km/day", "10000 km")])
+def test_the_equation_of_availability_holds_in_a_history(load, use, life):
+    found = load(f"""
+        fleet = {{ size = 4, usage_rate = "{use}" }}
+        items.a = {{ mtbf = "{life}", mttr = "100 h" }}
+        inputs.up = "=total(system.uptime)"
+        [costs]
+        by_name = "=system.operational_availability * 1 EUR"
+        by_equation = "=up / (up + total(system.downtime)) * 1 EUR"
+    """).simulate(runs=30)
+    costs = found.to_dict()["alternatives"]["base"]["costs"]
+    assert costs["by_equation"]["mean"] == pytest.approx(costs["by_name"]["mean"], rel=1e-12)

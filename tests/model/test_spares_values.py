@@ -47,7 +47,7 @@ def test_draws_agree_with_single_runs(agree):  # noqa: F811
     )
 
 
-@pytest.mark.parametrize(("stated", "line"), [('"90 %"', 4), ('"80 %"', 7)])
+@pytest.mark.parametrize(("stated", "line"), [('"90 %"', 4), ('"80 %"', 8)])
 def test_a_fill_rate_of_100_per_cent_is_refused_where_it_is_stated(problems, stated, line):
     (problem,) = problems(CASE.replace(stated, '"100 %"'))
     assert "fill rate of 100 %" in problem.cause

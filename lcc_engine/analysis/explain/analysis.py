@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lcc_engine.analysis.conventions import describe, redundancy_conventions, structure_conventions
 from lcc_engine.analysis.explain.record import (
     Amounts,
     ExplanationRecord,
@@ -111,6 +112,9 @@ class _Tracer:
         if definition.formula and not definition.entry:
             formulas = [definition.formula]
         functions = [function for formula in formulas for function in engine_functions_in(formula)]
+        structure = []
+        if any(function.reads_structure for function in functions):
+            structure = describe(self._alternative, redundancy_conventions, structure_conventions)
         stated_amount, schedule = self._cost_terms(definition)
         return Traced(
             name=definition.name,
@@ -123,6 +127,7 @@ class _Tracer:
             formula=definition.formula,
             formulas_of_rows=formulas_of_rows,
             functions=list(dict.fromkeys(functions)),
+            structure=structure,
             depends_on=[part.name for part in named_parts(self._graph, definition)],
             label=definition.label,
             source=definition.source,

@@ -60,6 +60,7 @@ class Traced:
         formula: What gives it, or None for a stated value.
         formulas_of_rows: For a column without one formula, those that its rows have.
         functions: The engine's own functions that those formulas call.
+        structure: The redundancy in words, if one of those functions reads it.
         depends_on: The names that it is computed from.
         label: The user's label, or the meaning of the engine's equation.
         source: The user's source, or `default`.
@@ -80,6 +81,7 @@ class Traced:
     formula: str | None
     formulas_of_rows: list[FormulaOfRows]
     functions: list[FunctionMeaning]
+    structure: list[str]
     depends_on: list[str]
     label: str | None
     source: str | None

@@ -64,6 +64,7 @@ def notes(traced: Traced) -> list[str]:
     lines.append(_schedule(traced))
     lines.append(_provenance(traced))
     lines += [f"{function.usage}: {function.meaning}" for function in traced.functions]
+    lines += traced.structure
     return [line for line in lines if line]
 
 

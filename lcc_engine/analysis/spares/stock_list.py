@@ -159,6 +159,6 @@ def _warnings(alternative: Alternative, basis: Basis) -> list[Problem]:
             "supply availability counts every missing unit as stopping its system, "
             "so it ignores the redundancy"
         )
-        section = alternative.scope.tree.section("items")
-        warnings.append(section.problem(cause, "Read it as a lower limit."))
+        entry = alternative.system.redundancy.entry
+        warnings.append(entry.problem(cause, "Read it as a lower limit."))
     return warnings

@@ -30,19 +30,18 @@ class FunctionMeaning(NamedTuple):
 
     usage: str
     meaning: str
+    reads_structure: bool = False
 
 
 # Only the equations can call these. The functions that users have are in formula/functions.py.
 ENGINE_FUNCTIONS = {
     name: FunctionMeaning(function.usage, function.meaning)
-    for functions in (
-        LIFE_FUNCTIONS,
-        POLICY_FUNCTIONS,
-        SPARES_FUNCTIONS,
-        TASK_FUNCTIONS,
-        SYSTEM_FUNCTIONS,
-    )
+    for functions in (LIFE_FUNCTIONS, POLICY_FUNCTIONS, SPARES_FUNCTIONS, TASK_FUNCTIONS)
     for name, function in functions.items()
+}
+ENGINE_FUNCTIONS |= {
+    name: FunctionMeaning(function.usage, function.meaning, function.reads == "structure")
+    for name, function in SYSTEM_FUNCTIONS.items()
 }
 
 

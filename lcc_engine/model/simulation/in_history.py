@@ -88,9 +88,9 @@ def prices_planned_use(alternative: Alternative) -> bool:
 def counted_twice(alternative: Alternative) -> list[Problem]:
     """A warning for each cost that multiplies counts by an availability.
 
-    A history's counts have already lost its downtime, which the availability would take off again.
-    The cost is tried with more counts, with less availability, and with both: if the two changes
-    do not simply add up, it has their product, however its formula is written.
+    A history's counts and uptime have already lost its downtime, which the availability would take
+    off again. The cost is tried with more of them, with less availability, and with both: if the
+    two changes do not simply add up, it has their product, however its formula is written.
     """
     leaves = [line for line in alternative.lines if line.is_leaf]
     program, planned = in_history(alternative, [leaf.node for leaf in leaves])
@@ -101,7 +101,7 @@ def counted_twice(alternative: Alternative) -> list[Problem]:
     for name in program.names:
         if name in shares:
             expected[name] = expected[name] * (1 - _NUDGE * np.array([0, 0, 1, 1]))[:, None, None]
-        elif name not in SYSTEM_EQUATIONS.equations:
+        elif name == "system.uptime" or name not in SYSTEM_EQUATIONS.equations:
             expected[name] = expected[name] * (1 + _NUDGE * np.array([0, 1, 0, 1]))[:, None, None]
     graph = alternative.graph
     costs = program([graph.evaluate(node) for node in planned], expected)

@@ -28,6 +28,7 @@ def the_first_units_of_a_warm_stage_run():
     yield Example("items.extra.failures", by_year(extra_pumps * 0.6 * hours / 700))
     yield Example("items.last.failures", by_year(5 * 0.2 * hours / 500))
     yield Example("items.extra.running_share", extra_pumps / 4)
+    yield Example("items.last.needed", 3)
     yield Example("items.extra.mission_failures", extra_pumps * 0.6 * 14 / 700)
     yield Example("items.extra.running_actions", by_year(1.15 * 4 * 0.6 * hours / 700))
 

@@ -173,6 +173,8 @@ def use_in_km_sets_downtime_against_the_calendar():
     yield Example("system.downtime", by_year(47 * punctures), "h")
     yield Example("system.operational_availability", calendar_hours / (calendar_hours + down))
     yield Example("system.mtbm", 50_000 / 6, "km")
+    yield Example("items.tyre.needed", 6)
+    yield Example("system.labour_ratio", 2 * punctures.sum() / calendar_hours)
 
 
 @worked("""

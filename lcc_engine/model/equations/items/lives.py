@@ -197,6 +197,13 @@ LIVES = [
 
 STANDBY = [
     Equation(
+        "items.needed",
+        "OF_STAGE(items.needed)",
+        meaning="How many units of the stage must work.",
+        when=states("stage"),
+    ),
+    Equation("items.needed", "items.quantity", meaning="Without redundancy, every unit must work."),
+    Equation(
         "items.running_share",
         """items.dormant_share + (1 - items.dormant_share)
         * min(max(OF_STAGE(items.needed) - UNITS_AHEAD, 0) / max(items.quantity, 1), 1)""",

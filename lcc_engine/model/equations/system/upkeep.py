@@ -130,7 +130,8 @@ AVAILABILITY = [
     Equation(
         "system.uptime",
         "fleet.usage",
-        meaning="The time that downtime is set against: the hours of use.",
+        meaning="The time that downtime is set against: the hours of use, as planned or, in a"
+        " simulated history, as achieved.",
         when=use_is_hours,
         unit="derived",
         in_history="measured",
@@ -138,8 +139,10 @@ AVAILABILITY = [
     Equation(
         "system.uptime",
         "fleet.size * 1 year",
-        meaning="The time that downtime is set against: the whole calendar year.",
+        meaning="The time that downtime is set against: the calendar year, or in a simulated"
+        " history the part of it that the systems were up.",
         unit="derived",
+        in_history="measured",
     ),
     Equation(
         "system.inherent_availability",
@@ -268,7 +271,13 @@ REPAIR = [
         "system.labour_ratio",
         """total(sum((items.corrective_actions + items.replacements) * items.mttr * items.crew)
             + sum(tasks.actions * tasks.duration * tasks.crew) + system.inspection_downtime)
-        / total(system.uptime)""",
-        meaning="Maintenance man-hours for each hour of uptime. An inspection takes one person.",
+        / total(OPERATING_HOURS)""",
+        meaning="Maintenance man-hours for each operating hour. An inspection takes one person.",
+    ),
+    Equation("OPERATING_HOURS", "system.uptime", meaning="The hours of use.", when=use_is_hours),
+    Equation(
+        "OPERATING_HOURS",
+        "fleet.size * 1 year",
+        meaning="Where use is not in hours, every hour of the calendar counts.",
     ),
 ]

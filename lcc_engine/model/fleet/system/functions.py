@@ -181,7 +181,10 @@ _FUNCTIONS = [
         outage,
         f"system_down(uptime, events, time_out, {_UNITS})",
         "The time for which the structure is down, when in that `uptime` each item is taken out"
-        " `events` times, for `time_out` in all.",
+        " `events` times, for `time_out` in all. A unit is down with the probability r / (1 + r),"
+        " where r = `time_out / uptime / quantity`. From those comes the probability q that a"
+        " redundant part is down, by a Markov chain for standby. Each such part adds"
+        " `uptime` x q / (1 - q), and each item in series its `time_out`.",
         reads="structure",
         options={"stops": False},
         is_yearly=True,
@@ -191,7 +194,8 @@ _FUNCTIONS = [
         outage,
         f"system_stops(uptime, events, time_out, {_UNITS})",
         "How often the structure stops, when in that `uptime` each item is taken out `events`"
-        " times, for `time_out` in all.",
+        " times, for `time_out` in all. An item in series adds its `events`. In a redundant part,"
+        " an event stops the system when the part is up and has no unit to spare.",
         reads="structure",
         options={"stops": True},
         is_yearly=True,

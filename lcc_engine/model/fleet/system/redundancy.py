@@ -13,7 +13,7 @@ import numpy as np
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import STRUCTURE_KEYS
-from lcc_engine.errors import CaseError, Refusal, suggest
+from lcc_engine.errors import CaseError, Problem, Refusal, suggest
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.graph.graph import Failed, Missing
@@ -39,6 +39,8 @@ class Redundancy:
     Attributes:
         stated: The keys of `[system]` that give a structure. A sound case has at most one.
         events: The probabilities that a fault-tree file gives to its basic events.
+        shortfalls: The stages with too few units, in a case with `[allocation]`. Its quantities
+            are still to be chosen, so these are reported only beside faults that they may explain.
     """
 
     def __init__(self, scope: Scope, items: Items) -> None:
@@ -48,12 +50,21 @@ class Redundancy:
         system = scope.tree.section("system").table
         self.stated = {key: system[key] for key in STRUCTURE_KEYS if key in system}
         self.events: dict[str, float] = {}
+        self.shortfalls: list[Problem] = []
         self._layout: Layout | None = None
 
     @cached_property
     def is_declared(self) -> bool:
         """Whether the case says anything about redundancy. If not, all items are in series."""
         return bool(self.stated) or any(key in self.items.mentioned for key in _BLOCK_KEYS)
+
+    @property
+    def entry(self) -> Entry:
+        """Where the case first says anything about redundancy, for a message to point at."""
+        for entry in self.items.entries.values():
+            if any(key in entry.table for key in _BLOCK_KEYS):
+                return entry
+        return next(iter(self.stated.values()), self.scope.tree.section("items"))
 
     @property
     def layout(self) -> Layout:
@@ -122,10 +133,13 @@ class Redundancy:
         self._check_stage_keys(name, members)
         counts = tuple(self._whole_number(row, "quantity") for row in members)
         needed = self._whole_number(stating_needed[0], "needed") if stating_needed else 1
-        # With `[allocation]`, the quantities are still to be chosen.
-        if needed > sum(counts) and not self.scope.tree.get("allocation"):
+        if needed > sum(counts):
             cause = f"{name} needs {needed} units, but has {sum(counts)}"
-            self._report(entry, cause, "Raise quantity, or lower needed.")
+            problem = entry.problem(cause, "Raise quantity, or lower needed.")
+            if self.scope.tree.get("allocation"):
+                self.shortfalls.append(problem)
+            else:
+                self.graph.problems.append(problem)
         if standby:
             self.graph.require(("items", first, "dormant_share"))
             ages = any(self.items.law(row) != "exponential" for row in members)

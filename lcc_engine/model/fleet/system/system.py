@@ -108,9 +108,9 @@ class System:
     def _derive(self, name: str) -> Definition:
         equation = self.equation(name)
         if equation is None:
-            cause = f"with redundancy the causes of downtime overlap, so there is no {name}"
-            remedy = "Use system.downtime, or lcc simulate for the downtime by cause."
-            raise Missing(self.scope.tree.section("items").problem(cause, remedy))
+            cause = "redundancy leaves no expected downtime by cause"
+            remedy = "Use system.downtime. The tables of lcc simulate split it by cause."
+            raise Missing(self.redundancy.entry.problem(cause, remedy))
         text = SYSTEM_EQUATIONS.formula_of(equation, self._design)
         definition = self.scope.derive_by(equation, text, functions=self._functions)
         # Here a refusal by the mathematics still gets its place in the file.
