@@ -152,10 +152,11 @@ def test_costs_before_a_year_can_be_left_out(load):
 
 def test_an_explanation_can_stop_at_a_depth(load):
     case = load(CASE)
-    assert "price" in case.explain().to_dict()["values"]
-    assert set(case.explain(depth=1).to_dict()["values"]) == {"costs.rent", "study.discount_rate"}
+    assert "price" in case.explain("lcc.present_value").to_dict()["values"]
+    top = case.explain("lcc.present_value", depth=1)
+    assert set(top.to_dict()["values"]) == {"costs.rent", "study.discount_rate"}
     with pytest.raises(lcc_engine.CaseError, match="the depth is -1"):
-        case.explain(depth=-1)
+        case.explain("lcc.present_value", depth=-1)
 
 
 def test_a_target_is_apportioned_by_allocate(cases, lcc_json):

@@ -123,7 +123,7 @@ class Case:
 
     def explain(
         self,
-        name: str = "lcc.present_value",
+        name: str,
         *,
         alternative: Names = None,
         unit: str | None = None,
