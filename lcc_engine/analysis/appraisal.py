@@ -40,6 +40,17 @@ class Verdict:
     unit: str = ""
 
 
+def verdict_data(verdict: Verdict) -> dict[str, Any]:
+    """The JSON fields of a requirement or a limit."""
+    return {
+        "text": verdict.text,
+        "met": verdict.met,
+        "actual": verdict.actual,
+        "limit": verdict.limit,
+        "unit": verdict.unit,
+    }
+
+
 class Appraisal:
     """One alternative's costs, measures and verdicts. Each is evaluated when it is first asked for.
 

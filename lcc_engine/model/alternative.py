@@ -5,6 +5,7 @@ from functools import cached_property
 from lcc_engine.case.alternatives import Design
 from lcc_engine.case.schema import Allocation, Decision, Support
 from lcc_engine.errors import Problem
+from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.decision.conditions import Condition, compile_allocation, compile_conditions
 from lcc_engine.model.decision.criteria import Criterion, compile_criteria, declare_criteria
@@ -12,6 +13,7 @@ from lcc_engine.model.fleet.fleet import Fleet
 from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.fleet.markov import Chains
 from lcc_engine.model.fleet.system.system import System
+from lcc_engine.model.fleet.tables.columns import Columns
 from lcc_engine.model.fleet.tasks import Tasks
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.study import check_rate_basis, declare_section, declare_study, units_of
@@ -77,6 +79,11 @@ class Alternative:
     def value(self, name: str) -> Array:
         """A named value as the case states it: 1 x rows x years, in base units."""
         return self.graph.evaluate(self.node(name))
+
+    def columns_of(self, path: Path) -> Columns | None:
+        """The table that a name belongs to, if it is a cell or a column."""
+        tables = {"items": self.items.columns, "tasks": self.tasks.columns}
+        return tables.get(path[0]) if len(path) > 1 else None
 
     def check(self) -> None:
         """Build all that the case states, so that every fault is found in one pass."""

@@ -4,7 +4,7 @@ from typing import Any
 
 from lcc_engine.analysis.allocate.record import AlternativeAllocation, Design, FrontierPoint
 from lcc_engine.analysis.allocate.tables import slack
-from lcc_engine.analysis.appraisal import Measure, Verdict
+from lcc_engine.analysis.appraisal import Measure, Verdict, verdict_data
 
 
 def alternative_data(allocation: AlternativeAllocation) -> dict[str, Any]:
@@ -50,14 +50,7 @@ def _value(measure: Measure | None) -> float | None:
 
 
 def _limit_data(verdict: Verdict) -> dict[str, Any]:
-    return {
-        "text": verdict.text,
-        "met": verdict.met,
-        "actual": verdict.actual,
-        "limit": verdict.limit,
-        "unit": verdict.unit,
-        "slack": slack(verdict),
-    }
+    return {**verdict_data(verdict), "slack": slack(verdict)}
 
 
 def _point_data(point: FrontierPoint) -> dict[str, Any]:

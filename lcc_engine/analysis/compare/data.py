@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lcc_engine.analysis.appraisal import Appraisal, Measure, Verdict
+from lcc_engine.analysis.appraisal import Appraisal, Measure, verdict_data
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.compare.savings import Savings
 from lcc_engine.analysis.compare.scorecard import CriterionScore, WeightRange
@@ -45,7 +45,7 @@ def _alternative(record: ComparisonRecord, appraisal: Appraisal) -> dict[str, An
         "discounted": appraisal.profile("lcc.discounted"),
         "cost_per_use": _measure(appraisal.cost_per_use),
         "feasible": record.feasible[name],
-        "requirements": [_verdict(verdict) for verdict in appraisal.verdicts],
+        "requirements": [verdict_data(verdict) for verdict in appraisal.verdicts],
         "effectiveness": effectiveness.value if effectiveness else None,
         "figure_of_merit": record.figures_of_merit.get(name),
         "score": record.scores.get(name),
@@ -61,16 +61,6 @@ def _measure(measure: Measure | None) -> dict[str, Any] | None:
     if measure is None:
         return None
     return {"value": measure.value, "unit": measure.unit}
-
-
-def _verdict(verdict: Verdict) -> dict[str, Any]:
-    return {
-        "text": verdict.text,
-        "met": verdict.met,
-        "actual": verdict.actual,
-        "limit": verdict.limit,
-        "unit": verdict.unit,
-    }
 
 
 def _criterion(scored: CriterionScore) -> dict[str, Any]:

@@ -154,16 +154,13 @@ class _Tracer:
         return lines
 
     def _formulas_of_rows(self, definition: Definition) -> list[FormulaOfRows]:
-        tables = {
-            "items": self._alternative.items.columns,
-            "tasks": self._alternative.tasks.columns,
-        }
-        table, *keys = definition.path
-        if definition.formula or table not in tables or len(keys) != 1:
+        columns = self._alternative.columns_of(definition.path)
+        keys = definition.path[1:]
+        if definition.formula or columns is None or len(keys) != 1:
             return []
         return [
             FormulaOfRows(formula.text, formula.equation.meaning, rows)
-            for formula, rows in tables[table].formulas(keys[0]).items()
+            for formula, rows in columns.formulas(keys[0]).items()
         ]
 
     def _present_value(self, node: Node) -> float | None:

@@ -86,14 +86,8 @@ def _path(name: Name) -> Path:
     return split_name(name) if isinstance(name, str) else name
 
 
-def _columns(alternative: Alternative, path: Path) -> Columns | None:
-    """The table that a name belongs to, if it is a cell or a column."""
-    tables = {"items": alternative.items.columns, "tasks": alternative.tasks.columns}
-    return tables.get(path[0]) if len(path) > 1 else None
-
-
 def _rows(alternative: Alternative, path: Path) -> int:
-    columns = _columns(alternative, path)
+    columns = alternative.columns_of(path)
     if columns and len(path) == 2:
         return len(columns.table.rows.names)
     return 1
@@ -101,7 +95,7 @@ def _rows(alternative: Alternative, path: Path) -> int:
 
 def _everywhere(alternative: Alternative, path: Path, variation: Variation) -> NodeVariations:
     """A variation for each node in which a name's value is computed."""
-    columns = _columns(alternative, path)
+    columns = alternative.columns_of(path)
     if columns and len(path) == 2:
         return _in_column(columns, path[1], variation)
     own = (alternative.graph.node(*path), variation)
