@@ -24,16 +24,16 @@ from lcc_engine.case.schema.decision import Correlation as Correlation
 from lcc_engine.case.schema.decision import Criterion as Criterion
 from lcc_engine.case.schema.decision import Decision as Decision
 from lcc_engine.case.schema.decision import Risk as Risk
-from lcc_engine.case.schema.items import Fleet as Fleet
+from lcc_engine.case.schema.fleet import Fleet as Fleet
 from lcc_engine.case.schema.items import Item as Item
 from lcc_engine.case.schema.items import LifeParameters as LifeParameters
 from lcc_engine.case.schema.items import Row as Row
-from lcc_engine.case.schema.items import Support as Support
-from lcc_engine.case.schema.items import Task as Task
+from lcc_engine.case.schema.support import Support as Support
 from lcc_engine.case.schema.system import Markov as Markov
 from lcc_engine.case.schema.system import Mission as Mission
 from lcc_engine.case.schema.system import System as System
 from lcc_engine.case.schema.system import Transition as Transition
+from lcc_engine.case.schema.tasks import Task as Task
 from lcc_engine.case.schema.tender import Tender as Tender
 
 

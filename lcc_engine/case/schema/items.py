@@ -1,27 +1,10 @@
-"""The fleet, its items and tasks, and their support."""
+"""The items of a system."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
 from lcc_engine.case.schema.base import ANY_CASE, Described, Section, Slot, value
-
-
-class Fleet(Section):
-    """The systems in service and their use."""
-
-    size: Annotated[Any, Slot("number", "non-negative", "1")] = value(
-        "The number of systems in service in each year"
-    )
-    usage_rate: Annotated[Any, Slot("usage", "non-negative", "24 h/day")] = value(
-        "The use of one system per day, week, month or year"
-    )
-    usage_ratios: list[Any] = Field(
-        [], description='How units of use relate: `["12 cycle/h", "72 mi/h"]`'
-    )
-    age: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value(
-        "How long the systems in service in year 1 have already run"
-    )
 
 
 class Row(Described):
@@ -176,43 +159,3 @@ class LifeParameters(Section):
     sd: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
         "For `normal` and `lognormal`: of the life itself"
     )
-
-
-class Task(Row):
-    """Scheduled maintenance of each system. Any other key is an attribute of your own."""
-
-    every: Annotated[Any, Slot("interval", "positive")] = value(
-        "The use or calendar time between actions"
-    )
-    duration: Annotated[Any, Slot("time", "non-negative")] = value("The time that an action takes")
-    downtime: Annotated[Any, Slot("time", "non-negative", "=tasks.duration")] = value(
-        "How long the system is down for it"
-    )
-    crew: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many people it takes")
-    includes: list[str] | str = Field(
-        [], description="The smaller tasks that it replaces when both fall due"
-    )
-
-
-class Support(Section):
-    """The crews and spares behind the fleet."""
-
-    crews: Annotated[Any, Slot("number", "positive", years="constant")] = value(
-        "How many repairs can go on at once"
-    )
-    crew_cost: Annotated[Any, Slot("amount", "non-negative", years="constant")] = value(
-        "For `lcc maintain`: one crew for a year, or per day"
-    )
-    downtime_cost: Annotated[Any, Slot("any", "non-negative", years="constant")] = value(
-        'For `lcc maintain`: one system down, per time: `"2500 USD/day"`'
-    )
-    fill_rate: Annotated[Any, Slot("number", "share", "95 %", "constant")] = value(
-        "The share of demands to be met from stock at once"
-    )
-    bases: int | list[float] | None = Field(
-        None, description="How many equal bases a depot serves, or the systems at each"
-    )
-    shipping_time: Annotated[Any, Slot("time", "non-negative", years="constant")] = value(
-        "From ordering at the depot to arrival at a base"
-    )
-    price: str = Field("price", description="The attribute that holds the price of an item's spare")

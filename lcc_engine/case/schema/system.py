@@ -1,10 +1,10 @@
 """The mission, the structure and Markov chains."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from lcc_engine.case.schema.base import Described, Members, Section, Slot, value
+from lcc_engine.case.schema.base import ANY_CASE, Described, Members, Section, Slot, value
 
 
 class Mission(Section):
@@ -46,6 +46,11 @@ class System(Section):
     )
     maintenance_free_period: Annotated[Any, Slot("interval", "positive", years="constant")] = value(
         "The period behind `system.maintenance_free_survival`"
+    )
+    availability_basis: Annotated[Literal["operating", "calendar"] | None, ANY_CASE] = Field(
+        None,
+        description="What downtime is set against: the hours of use, or the calendar. By default "
+        "`operating` if the use of every alternative is in hours, and else `calendar`",
     )
 
 

@@ -19,12 +19,20 @@ from lcc_engine.model.graph.values import by_year_table, compile_value
 
 
 class Fleet:
-    """Declares the names that begin with `fleet`."""
+    """Declares the names that begin with `fleet`.
+
+    Attributes:
+        loses_use: Whether a system that is down loses its use. If not, the others do its work.
+        is_staggered: Whether the systems are at all ages, so that long tasks are spread evenly.
+    """
 
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.graph = scope.graph
         self.units = scope.units
+        settings = scope.design.settings.fleet or FleetSchema()
+        self.loses_use = settings.workload == "lost"
+        self.is_staggered = settings.staggered
         declare_section(scope, "fleet", FleetSchema)
         self.graph.declare(("fleet", "size"), self._size, scope.tree.get("fleet", "size"))
         for name in FLEET_EQUATIONS.values:
@@ -45,6 +53,11 @@ class Fleet:
     def use_is_hours(self) -> bool:
         """Whether use is time, and so can be set against downtime."""
         return self.use_unit.matches(self.units.hour)
+
+    @property
+    def has_hours(self) -> bool:
+        """Whether use is in hours or has a ratio to them, so that it takes up the calendar."""
+        return self.clocks.relates(self.use_unit, self.units.hour, self._ratios)
 
     def in_service(self, node: Node) -> Node:
         """A value with zero in year 0, when nothing is in service."""
@@ -70,11 +83,9 @@ class Fleet:
         return definition
 
     def _derive(self, name: str) -> Definition:
-        equation = FLEET_EQUATIONS.choose(name, self.scope)
+        equation = FLEET_EQUATIONS.choose(name, self)
         assert equation is not None
-        definition = self.scope.derive_by(
-            equation, FLEET_EQUATIONS.formula_of(equation, self.scope)
-        )
+        definition = self.scope.derive_by(equation, FLEET_EQUATIONS.formula_of(equation, self))
         if equation.unit == "use":
             definition.node = definition.node.but(unit=self.use_unit)
         # The size is zero in year 0 already, but a rate by year may be undefined there.

@@ -19,6 +19,23 @@ def a_fleet_that_grows_and_shrinks():
 
 
 @worked("""
+    [fleet]
+    usage_rate = "270 km/day"
+    usage_ratios = ["45 km/h"]
+""")
+def use_that_takes_up_part_of_the_day():
+    yield Example("fleet.utilisation", 6 / 24)
+
+
+@worked("""
+    [fleet]
+    usage_rate = "270 km/day"
+""")
+def use_without_a_ratio_to_hours():
+    yield Example("fleet.utilisation", 0)
+
+
+@worked("""
     [study]
     years = 2
     [fleet]

@@ -3,6 +3,9 @@
 from lcc_engine.model.equations.book import Book
 from lcc_engine.model.equations.items.conditions import ITEM_LOOKUPS, Item
 from lcc_engine.model.equations.items.counts import COUNTS
-from lcc_engine.model.equations.items.lives import LIVES, MISSION, STANDBY
+from lcc_engine.model.equations.items.lives import LIVES
+from lcc_engine.model.equations.items.missions import MISSION
+from lcc_engine.model.equations.items.spares import SPARES
+from lcc_engine.model.equations.items.standby import STANDBY
 
-ITEM_EQUATIONS = Book[Item]("Items", [*COUNTS, *LIVES, *STANDBY, *MISSION], ITEM_LOOKUPS)
+ITEM_EQUATIONS = Book[Item]("Items", [*COUNTS, *SPARES, *LIVES, *STANDBY, *MISSION], ITEM_LOOKUPS)

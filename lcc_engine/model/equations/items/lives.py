@@ -1,4 +1,4 @@
-"""The equations of an item's life and age, in service and in a mission.
+"""The equations of an item's life and age.
 
 Ages are plain numbers, in multiples of the scale of the item's life. So items whose lives are in
 hours, km and cycles can share a column.
@@ -11,19 +11,13 @@ from lcc_engine.model.equations.items.conditions import (
     has_planned_work,
     is_absent,
     is_by_calendar,
-    is_hot_standby,
-    is_not_warm_standby,
     is_on_clock_of_life,
     is_replaced_by_calendar,
-    is_standby,
     life_has,
     life_is_given_by,
     on_clock_of_life,
-    stage_states,
     starts_aged,
-    starts_mission_aged,
     states,
-    wears,
 )
 
 LIVES = [
@@ -192,137 +186,5 @@ LIVES = [
         "DUE_AT(INTERVAL, SHARE)",
         "AS_AGE(INTERVAL)",
         meaning="The age at which work under a condition policy falls due.",
-    ),
-]
-
-STANDBY = [
-    Equation(
-        "items.needed",
-        "OF_STAGE(items.needed)",
-        meaning="How many units of the stage must work.",
-        when=states("stage"),
-    ),
-    Equation("items.needed", "items.quantity", meaning="Without redundancy, every unit must work."),
-    Equation(
-        "items.running_share",
-        """items.dormant_share + (1 - items.dormant_share)
-        * min(max(OF_STAGE(items.needed) - UNITS_AHEAD, 0) / max(items.quantity, 1), 1)""",
-        meaning="A unit's mean ageing as a share of a running unit's. The first units of a stage"
-        " run, since a repair is short beside a life, and the others wait.",
-        when=is_standby,
-    ),
-    Equation("items.running_share", "1", meaning="Without standby every unit runs."),
-    Equation(
-        "items.dormant_share",
-        "OF_STAGE(items.dormant_share)",
-        meaning="A waiting unit's ageing as a share of a running unit's, stated for the stage.",
-        when=stage_states("dormant_share"),
-    ),
-    Equation(
-        "items.dormant_share",
-        "1",
-        meaning="A unit on hot standby ages as if it ran.",
-        when=is_hot_standby,
-    ),
-    Equation(
-        "items.dormant_share",
-        "0",
-        meaning="A unit on cold standby does not age.",
-        when=is_not_warm_standby,
-    ),
-    Equation(
-        "items.switch_reliability",
-        "OF_STAGE(items.switch_reliability)",
-        meaning="The probability that a changeover to a waiting unit works.",
-    ),
-    Equation(
-        "RUNNING_SHARE",
-        "items.running_share",
-        meaning="Units that wait age more slowly.",
-        when=is_standby,
-    ),
-    Equation("RUNNING_SHARE", "1", meaning="Every unit runs."),
-    Equation(
-        "AGEING_SHARE",
-        "max(items.running_share, 1e-12)",
-        meaning="The same for planned work, which the calendar brings even to a unit that never"
-        " runs.",
-        when=is_standby,
-    ),
-    Equation("AGEING_SHARE", "1", meaning="Every unit runs."),
-]
-
-MISSION = [
-    Equation(
-        "items.reliability",
-        "exp(-MISSION_HAZARD)",
-        meaning="The probability that a running unit lasts the mission.",
-        years="mean",
-    ),
-    Equation(
-        "items.mission_hazard",
-        "MISSION_HAZARD",
-        meaning="The cumulative hazard of a running unit over the mission.",
-        years="mean",
-        follows_failures=True,
-    ),
-    Equation(
-        "items.mission_failures",
-        "items.quantity * RUNNING_SHARE * MISSION_HAZARD",
-        meaning="The failures of the item in one system's mission.",
-        years="mean",
-        follows_failures=True,
-    ),
-    Equation(
-        "items.mission_ageing",
-        "-ln(items.reliability)",
-        meaning="How far a running unit ages in the mission, in mean lives.",
-        when=life_is_given_by("reliability"),
-        years="mean",
-        follows_failures=True,
-    ),
-    Equation(
-        "items.mission_ageing",
-        "IN_LIVES(MISSION_EXPOSURE * DUTY)",
-        meaning="How far a running unit ages in the mission, in multiples of its life's scale.",
-        years="mean",
-        follows_failures=True,
-    ),
-    Equation(
-        "items.mission_start",
-        "since_replacement(IN_LIVES(ON_CLOCK(mission.age) * DUTY), items.replacement_age)",
-        meaning="A unit's age as the mission starts, since its last planned replacement.",
-        when=starts_mission_aged & states("replace_at"),
-        years="mean",
-    ),
-    Equation(
-        "items.mission_start",
-        "IN_LIVES(ON_CLOCK(mission.age) * DUTY)",
-        meaning="A unit's age as the mission starts, having survived from new.",
-        when=starts_mission_aged,
-        years="mean",
-    ),
-    Equation(
-        "items.mission_start",
-        "0",
-        meaning="The mission starts new, or age makes no difference.",
-        years="mean",
-    ),
-    Equation(
-        "MISSION_HAZARD",
-        "LIFE_HAZARD(items.mission_start, items.mission_ageing, items.law_shape, items.law_offset)",
-        meaning="The cumulative hazard that the mission adds to a unit of its starting age.",
-        when=wears,
-    ),
-    Equation(
-        "MISSION_HAZARD",
-        "-ln(items.reliability)",
-        meaning="The cumulative hazard that gives the stated reliability.",
-        when=life_is_given_by("reliability"),
-    ),
-    Equation(
-        "MISSION_HAZARD",
-        "IN_LIVES(MISSION_EXPOSURE * DUTY)",
-        meaning="At a constant rate, the cumulative hazard is the mission's length in mean lives.",
     ),
 ]
