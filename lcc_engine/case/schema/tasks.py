@@ -22,3 +22,5 @@ class Task(Row):
     includes: list[str] | str = Field(
         [], description="The smaller tasks that it replaces when both fall due"
     )
+    # Any shape is allowed, since a number or a formula here is an attribute of the user's own.
+    renews: Any = Field(None, description='The items that it makes new: `["bearing"]`')

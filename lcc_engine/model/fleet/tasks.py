@@ -6,14 +6,16 @@ from itertools import combinations
 import numpy as np
 
 from lcc_engine.case.schema import Task as TaskSchema
-from lcc_engine.errors import suggest
+from lcc_engine.errors import Refusal, suggest
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.equations.tasks import TASK_EQUATIONS, Task, times_due
 from lcc_engine.model.fleet.fleet import Fleet
 from lcc_engine.model.fleet.items.life_functions import plain_function
+from lcc_engine.model.fleet.renewals import names_items, renewed_items
 from lcc_engine.model.fleet.tables.columns import Columns
 from lcc_engine.model.fleet.tables.derivation import Derivation
 from lcc_engine.model.fleet.tables.table import Table
+from lcc_engine.model.graph.graph import Failed, Missing
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import close, snap
@@ -22,6 +24,8 @@ from lcc_engine.numerics.tolerances import close, snap
 _MOST_INCLUDERS = 10
 # Beyond this multiple, a least common multiple could overflow, and two tasks hardly ever coincide.
 _LARGEST_MULTIPLE = 1e6
+# A task with a longer interval than this, in years, falls when it is due. Others are a rate.
+_LONGEST_SHORT_INTERVAL = 2
 
 
 def any_due(small: Array, *large: Array) -> Array:
@@ -57,13 +61,47 @@ class Tasks(Table):
 
     Attributes:
         includers: For each task, those that include it directly, and not also through another.
+        renewed: For each task, the items that it makes new, in the order of the items. Those of
+            the tasks that it includes are among them.
     """
 
     def __init__(self, scope: Scope, fleet: Fleet) -> None:
         super().__init__(scope, fleet, "tasks", TaskSchema)
+        # Unlike any other setting, `renews` may also be an attribute of the user's own.
+        self._renews = {
+            row: entry.table["renews"]
+            for row, entry in self.entries.items()
+            if self.states(row, "renews") and names_items(scope, entry.table["renews"])
+        }
+        if any(self.is_own(row, "renews") for row in self.alike if self.states(row, "renews")):
+            self.stated["renews"] = None
         self.includers = self._nearest(self._stated_includers())
+        self.renewed = self._renewed()
+        self._long: dict[str, bool] = {}
         derivation = Derivation(self, TASK_EQUATIONS, self._subject, TASK_FUNCTIONS, {"actions"})
         self.columns = Columns(self, derivation)
+
+    def is_own(self, row: str, key: str) -> bool:
+        if key == "renews":
+            return row not in self._renews
+        return super().is_own(row, key)
+
+    def is_long(self, row: str) -> bool:
+        """Whether a task falls when it is due, and is not spread evenly over the years.
+
+        It does if its interval is over two years at the stated mean use, unless the fleet is
+        staggered. That is judged once, so a draw or a search never changes it.
+        """
+        if row not in self._long:
+            self._long[row] = not self.fleet.is_staggered and self._has_long_interval(row)
+        return self._long[row]
+
+    def above(self, row: str) -> list[str]:
+        """The tasks that include a task, directly or through another."""
+        found = list(self.includers.get(row, []))
+        for larger in found:
+            found += [task for task in self.includers.get(larger, []) if task not in found]
+        return found
 
     def check_all(self) -> None:
         """Build all that the tasks state, and check that included intervals fit."""
@@ -75,6 +113,24 @@ class Tasks(Table):
 
     def _subject(self, row: str) -> Task:
         return Task(self, row, self.includers.get(row, []))
+
+    def _has_long_interval(self, row: str) -> bool:
+        try:
+            due = self._due_in_service(row).sum()
+        except (Failed, Missing, Refusal):
+            return False  # whatever needs the task's actions reports the fault
+        system_years = self.graph.evaluate(self.graph.node("fleet", "size")).sum()
+        return bool(due > 0 and snap(system_years / due) > _LONGEST_SHORT_INTERVAL)
+
+    def _renewed(self) -> dict[str, tuple[str, ...]]:
+        found: dict[str, set[str]] = {row: set() for row in self.entries}
+        for row, renews in self._renews.items():
+            named = renewed_items(self.scope, row, renews)
+            for task in (row, *self.above(row)):
+                found[task].update(named)
+        items = self.scope.tree.section("items").table
+        position = {item: number for number, item in enumerate(items)}
+        return {row: tuple(sorted(own, key=position.__getitem__)) for row, own in found.items()}
 
     def _stated_includers(self) -> dict[str, list[str]]:
         includers: dict[str, list[str]] = {row: [] for row in self.entries}

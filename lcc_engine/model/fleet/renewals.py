@@ -1,0 +1,66 @@
+"""Reads `renews`, by which a task names the items that it makes new.
+
+The keys of a task are open, so `renews` is the engine's only where no formula could use it.
+"""
+
+import re
+from collections.abc import Collection
+
+from lcc_engine.case.entries import Entry
+from lcc_engine.errors import Refusal, suggest
+from lcc_engine.formula.names import join_name
+from lcc_engine.formula.unit_text import read_measure
+from lcc_engine.model.graph.scope import Scope
+from lcc_engine.model.graph.values import is_formula
+
+
+def names_items(scope: Scope, renews: Entry) -> bool:
+    """Whether a task's `renews` is a name or a list of names, and not a value of the user's own."""
+    members = renews.elements
+    if not all(isinstance(member.content, str) for member in members):
+        return False
+    items = scope.tree.section("items").table
+    # A part number reads as a number too.
+    if isinstance(renews.content, list) and all(member.content in items for member in members):
+        return True
+    return not all(_is_value(scope, member) for member in members)
+
+
+def renewed_items(scope: Scope, task: str, renews: Entry) -> list[str]:
+    """The items that a task names. A name that is not an item's is reported.
+
+    In a list that is an error. Plain text, as in a table's cell, may be a note from a time when
+    the word had no meaning, so there it is a warning.
+    """
+    items = scope.tree.section("items").table
+    is_list = isinstance(renews.content, list)
+    found = []
+    for member in renews.elements:
+        for name in [member.content] if is_list else _names_in_text(member.content, items):
+            if name in items:
+                found.append(name)
+                continue
+            cause = f"{join_name(('tasks', task))} renews {name}, which is not an item"
+            remedy = suggest(name, items) or "Add it under [items]."
+            if is_list:
+                scope.graph.problems.append(member.problem(cause, remedy))
+            else:
+                scope.graph.warnings.append(member.problem(f"{cause}, so it is ignored", remedy))
+    return found
+
+
+def _names_in_text(text: str, items: Collection[str]) -> list[str]:
+    """The names in some text, which commas or semicolons separate."""
+    if text in items:
+        return [text]
+    return [name.strip() for name in re.split("[,;]", text) if name.strip()]
+
+
+def _is_value(scope: Scope, text: Entry) -> bool:
+    if is_formula(text):
+        return True
+    try:
+        read_measure(text.content, scope.units)
+    except Refusal:
+        return False
+    return True
