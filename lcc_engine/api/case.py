@@ -353,16 +353,20 @@ class Case:
         result = Spares(model, budget=budget, availability=availability, year=year)
         return _with_years(result, by_year)
 
-    def maintain(self, *, items: Names = None, alternative: Names = None) -> Maintenance:
+    def maintain(
+        self, *, items: Names = None, write: File | None = None, alternative: Names = None
+    ) -> Maintenance:
         """Find the best replacement interval of each item, and the cheapest number of crews.
 
         Args:
             items: Only this item, or these.
+            write: A `.toml` file, which gets the advice as an alternative.
             alternative: Only this alternative, or these.
         """
         from lcc_engine.api.results.maintain import Maintenance
 
-        return Maintenance(self.model.narrowed(alternative), items=as_list(items))
+        model = self.model.narrowed(alternative)
+        return Maintenance(model, items=as_list(items), write=_path(write))
 
     def budget(
         self,

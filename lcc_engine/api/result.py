@@ -43,6 +43,12 @@ class Result:
         """What to know before relying on the answer."""
         return self.presentation.warnings
 
+    @property
+    def written(self) -> dict[str, str]:
+        """The alternatives that `write` added, each by the name of the one that it is based on."""
+        written = self.presentation.written
+        return dict(written.alternatives) if written else {}
+
     @cached_property
     def tables(self) -> dict[str, "pd.DataFrame"]:
         """Every table as a pandas data frame, by name."""

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Request, analysis
+from lcc_engine.cli.shared import Request, Write, analysis
 
 
 @analysis
@@ -13,7 +13,8 @@ def maintain(
     items: Annotated[
         list[str] | None, typer.Option("--item", metavar="NAME", help="Only this item. Repeatable.")
     ] = None,
+    write: Write = None,
 ) -> None:
     """Find the best replacement interval for each item, and the cheapest number of repair crews."""
-    result = request.load().maintain(items=items, alternative=request.alternatives)
+    result = request.load().maintain(items=items, write=write, alternative=request.alternatives)
     request.show(result)

@@ -39,6 +39,9 @@ Alternatives = Annotated[
     typer.Option("--alternative", "-a", metavar="NAME", help="Only this alternative. Repeatable."),
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Write = Annotated[
+    Path | None, typer.Option(metavar="FILE.toml", help="Write the advice as an alternative.")
+]
 Seed = Annotated[
     int | None, typer.Option(metavar="N", help="The same seed gives the same draws (1).")
 ]
@@ -84,7 +87,8 @@ class Answer:
 
             as_text = as_json if self.json else as_csv
             sys.stdout.write(as_text(result.presentation))
-        elif self.output:
+            return
+        if self.output:
             print(printable(result.finding))
             print(printable(f"Wrote {self.output}."))
         else:
@@ -94,6 +98,11 @@ class Answer:
 
             width = None if sys.stdout.isatty() else 80
             render(result.presentation, Console(highlight=False, width=width))
+        if written := result.presentation.written:
+            from lcc_engine.results.formats import listing
+
+            added = listing(list(written.alternatives.values()))
+            print(printable(f"Wrote {written.file}, which adds {added}. Compare with lcc run."))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,14 +1,15 @@
 """Writes a case that extends the one it came from, with some values changed."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
 from lcc_engine.case import limits
-from lcc_engine.case.entries import Entry, nested
+from lcc_engine.case.entries import Entry, Source, entry_of, nested
+from lcc_engine.case.overlay import overlay
 from lcc_engine.case.schema import ROW_SECTIONS
 from lcc_engine.model.compiler import Model
 
@@ -26,10 +27,9 @@ def extending_case(
         folder: Where the text will be saved; None for beside the original.
         added: Further alternatives by name, each with the one it is based on and its changes.
     """
-    changes = {
-        name: dict(_overridden(alternative.scope.tree))
-        for name, alternative in model.alternatives.items()
-    }
+    original = _original(model)
+    folder = folder or original.parent
+    changes = _changes(model, folder)
     shared = _shared_changes(changes, model.document.root)
     alternatives = {}
     for name, settings in changes.items():
@@ -41,31 +41,62 @@ def extending_case(
     for name, (base, further) in (added or {}).items():
         alternatives[name] = {"based_on": base, **nested(further)}
 
-    link = _link_to_original(model, folder)
-    case = {"format": limits.FORMAT, "extends": link.as_posix(), **nested(shared)}
+    case = {"format": limits.FORMAT, "extends": _link(original, folder), **nested(shared)}
     if alternatives:
         case["alternatives"] = alternatives
     return tomli_w.dumps(case)
 
 
-def _link_to_original(model: Model, folder: Path | None) -> Path:
-    """The path by which a file in `folder` reaches the model's case."""
+def _original(model: Model) -> Path:
     source = model.document.sources[0]
-    original = source.file or Path(source.name)
-    if folder is None:
-        return Path(original.name)
+    return source.file or Path(source.name)
+
+
+def _link(file: Path, folder: Path) -> str:
+    """The path by which a case in `folder` reaches a file."""
     try:
-        return Path(os.path.relpath(original, os.path.realpath(folder)))
+        return Path(os.path.relpath(file, os.path.realpath(folder))).as_posix()
     except ValueError:  # It is on another drive.
-        return original
+        return file.as_posix()
 
 
-def _overridden(entry: Entry, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+def _changes(model: Model, folder: Path) -> dict[str, Settings]:
+    """What each alternative must state, in a case in `folder`, to be as the overrides make it."""
+    files = set(model.files) if model.overrides else set()
+    changes: dict[str, Settings] = {}
+    for name, alternative in model.alternatives.items():
+        tree = alternative.scope.tree
+        entries = dict(_overridden(tree))
+        # An override of one alternative does not reach those based on it, but a stated value would.
+        if base := model.document.root.get("alternatives", name, "based_on"):
+            for path in changes.get(base.content, {}):
+                if inherited := tree.get(*path):
+                    entries.setdefault(path, inherited)
+        changes[name] = {path: _stated(entry, files, folder) for path, entry in entries.items()}
+    return changes
+
+
+def _stated(entry: Entry, files: Collection[Path], folder: Path) -> Any:
+    """An entry as TOML data, in which the name of one of the case's files leads from `folder`."""
+    if entry.is_table:
+        return {key: _stated(member, files, folder) for key, member in entry.table.items()}
+    if isinstance(entry.content, list):
+        return [_stated(member, files, folder) for member in entry.content]
+    if isinstance(entry.content, str) and os.path.isfile(entry.file()):
+        file = entry.file().resolve()
+        if file in files:
+            return _link(file, folder)
+    return entry.plain()
+
+
+def _overridden(
+    entry: Entry, path: tuple[str, ...] = ()
+) -> Iterator[tuple[tuple[str, ...], Entry]]:
     """The values that an override has touched, each whole and with its path."""
     is_row = len(path) == 2 and path[0] in ROW_SECTIONS
     if entry.is_value and len(path) > 1 and not is_row:
         if _holds_override(entry):
-            yield path, entry.plain()
+            yield path, entry
         return
     for key, member in entry.table.items():
         yield from _overridden(member, (*path, key))
@@ -84,10 +115,13 @@ def _shared_changes(changes: Mapping[str, Settings], root: Entry) -> Settings:
     """
 
     def is_shared(path: tuple[str, ...], value: Any) -> bool:
-        return all(
-            settings.get(path) == value and not root.get("alternatives", name, *path)
-            for name, settings in changes.items()
-        )
+        at_the_top = entry_of(nested({path: value}), Source("the written case"))
+        for name, settings in changes.items():
+            # An alternative hides the value if it states the same key, or a rival of it.
+            seen = overlay(at_the_top, root.section("alternatives", name)).get(*path)
+            if settings.get(path) != value or seen is not at_the_top.get(*path):
+                return False
+        return True
 
     first = next(iter(changes.values()))
     return {path: value for path, value in first.items() if is_shared(path, value)}

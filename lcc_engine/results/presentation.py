@@ -36,6 +36,18 @@ class Section:
     is_lead: bool = False
 
 
+class WrittenCase(NamedTuple):
+    """A case that holds an answer's advice.
+
+    Attributes:
+        file: Where it was saved.
+        alternatives: The name of each added alternative, by that of the one it is based on.
+    """
+
+    file: Path
+    alternatives: dict[str, str]
+
+
 class Presentation(ABC):
     """The answer to one question as a sentence, data, tables and charts.
 
@@ -45,6 +57,7 @@ class Presentation(ABC):
         alternatives: Their names in declared order, which gives each its colour in a chart.
         files: The files behind the answer, which no output may overwrite.
         shows_years: Whether a terminal prints the tables that are shown `by_year`.
+        written: The case that `--write` saved, if it did.
     """
 
     def __init__(
@@ -60,6 +73,7 @@ class Presentation(ABC):
         self.alternatives = list(alternatives)
         self.files = list(files)
         self.shows_years = False
+        self.written: WrittenCase | None = None
 
     @property
     @abstractmethod
@@ -116,6 +130,8 @@ class Presentation(ABC):
             "conventions": self.conventions,
             "warnings": [_warning_data(warning) for warning in self.warnings],
         }
+        if written := self.written:
+            fields["written"] = {"file": str(written.file), "alternatives": written.alternatives}
         return {key: _as_json(value) for key, value in fields.items()}
 
 

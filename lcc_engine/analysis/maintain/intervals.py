@@ -1,5 +1,6 @@
 """The whole case as a function of some items' replacement intervals."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
@@ -15,6 +16,13 @@ from lcc_engine.numerics.arrays import Array
 
 # An interval of so many lives is never reached.
 _NEVER = 1e12
+
+
+def as_stated(interval: float, unit: str, scale: float) -> str | dict[str, str]:
+    """An interval as a case states it. An overlay cannot remove one, so "never" is very long."""
+    if interval < math.inf:
+        return f"{interval:.15g} {unit}"
+    return {"value": f"1e{math.ceil(math.log10(_NEVER * scale))} {unit}", "source": "Never due"}
 
 
 class Variants:

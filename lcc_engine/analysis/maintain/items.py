@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lcc_engine.analysis.maintain.intervals import Variants
+from lcc_engine.analysis.maintain.intervals import Variants, as_stated
 from lcc_engine.analysis.maintain.long_run import long_run_policy, scaled_life
 from lcc_engine.analysis.maintain.record import (
     ItemPolicy,
@@ -80,6 +80,11 @@ def plan_replacements(
         present_value=alternative.value("lcc.present_value").item(),
         best_present_value=variants.present_value(adopted),
         replaced_without_parts=without_parts,
+        settings={
+            ("items", row, "replace_at"): as_stated(interval, str(items[row].unit), scales[row])
+            for row, interval in adopted.items()
+            if interval < math.inf or items[row].stated
+        },
     )
     return plan, warnings
 

@@ -7,8 +7,10 @@ failure.
 import math
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 from lcc_engine.errors import Problem
+from lcc_engine.formula.names import Path
 from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.policies.crews import Queue
@@ -164,12 +166,14 @@ class ReplacementPlan:
         present_value: Of the case as stated.
         best_present_value: With every item's best interval adopted.
         replaced_without_parts: Items to be replaced, though no formula names their replacements.
+        settings: The advice as a case file would state it, by path.
     """
 
     items: dict[str, ItemPolicy]
     present_value: float
     best_present_value: float
     replaced_without_parts: list[str]
+    settings: dict[Path, Any]
 
     @property
     def intervals(self) -> dict[str, float]:

@@ -1,17 +1,14 @@
 """The result of `lcc allocate`."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 from lcc_engine.analysis.allocate.analysis import allocate
 from lcc_engine.analysis.allocate.apportion.analysis import apportion
 from lcc_engine.analysis.allocate.apportion.presentation import ApportionmentPresentation
 from lcc_engine.analysis.allocate.presentation import AllocationPresentation
+from lcc_engine.api.advice_file import Advice, AdviceFile
 from lcc_engine.api.result import Result
-from lcc_engine.case.files import files_read
 from lcc_engine.model.compiler import Model
-from lcc_engine.output.case_file import Settings, extending_case
-from lcc_engine.output.files import check_target, write_whole
 
 
 class Allocation(Result):
@@ -27,8 +24,7 @@ class Allocation(Result):
     def __init__(
         self, model: Model, *, time_limit: float | None, frontier: int | None, write: Path | None
     ) -> None:
-        if write:
-            check_target(write, [".toml"], [*model.files, *files_read.get()])
+        file = write and AdviceFile(model, write, command="allocate", suffix="allocated")
         record = allocate(model, time_limit, frontier)
         super().__init__(AllocationPresentation(record))
         self.status: dict[str, str] = {}
@@ -40,12 +36,12 @@ class Allocation(Result):
             design = allocation.design
             if design is None:
                 continue
-            designs[name] = design.settings
+            designs[name] = Advice(design.settings)
             self.quantities[name] = dict(design.quantities)
             if design.objective:
                 self.objective[name] = float(design.objective.value)
-        if write and designs:
-            _write_designs(model, designs, write)
+        if file:
+            file.save(self.presentation, designs)
 
 
 class Apportionment(Result):
@@ -67,22 +63,3 @@ class Apportionment(Result):
         for name, shares in record.alternatives.items():
             self.required[name] = {row: item.required for row, item in shares.items.items()}
             self.life_factor[name] = {row: item.life_factor for row, item in shares.items.items()}
-
-
-def _write_designs(model: Model, designs: Mapping[str, Settings], path: Path) -> None:
-    """Write a case that extends the model's own, with each design as a new alternative."""
-    taken = list(model.document.root.section("alternatives").table)
-    added: dict[str, tuple[str, Settings]] = {}
-    for name, settings in designs.items():
-        added[_free_name(name, [*taken, *added])] = (name, settings)
-    write_whole(path, extending_case(model, path.parent, added).encode())
-
-
-def _free_name(base: str, taken: list[str]) -> str:
-    """A name for the design of the alternative `base`, which no other alternative has."""
-    if not taken:
-        return "allocated"
-    name = f"{base}_allocated"
-    while name in taken:
-        name += "_allocated"
-    return name

@@ -1,9 +1,11 @@
 """The result of `lcc maintain`."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from lcc_engine.analysis.maintain.analysis import plan_maintenance
 from lcc_engine.analysis.maintain.presentation import MaintenancePresentation
+from lcc_engine.api.advice_file import Advice, AdviceFile
 from lcc_engine.api.result import Result
 from lcc_engine.model.compiler import Model
 
@@ -21,7 +23,8 @@ class Maintenance(Result):
             year with the most repair work.
     """
 
-    def __init__(self, model: Model, *, items: Sequence[str]) -> None:
+    def __init__(self, model: Model, *, items: Sequence[str], write: Path | None = None) -> None:
+        file = write and AdviceFile(model, write, command="maintain", suffix="maintained")
         record = plan_maintenance(model, items)
         super().__init__(MaintenancePresentation(record))
         self.interval: dict[str, dict[str, float]] = {}
@@ -34,3 +37,9 @@ class Maintenance(Result):
         self.crews: dict[str, int] = {
             name: plan.peak.best.crews for name, plan in record.crew_plans.items()
         }
+        if file:
+            advice = {
+                name: Advice(plan.settings, plan.best_present_value)
+                for name, plan in record.replacement_plans.items()
+            }
+            file.save(self.presentation, advice)

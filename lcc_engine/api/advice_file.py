@@ -1,0 +1,157 @@
+"""`--write`: saves an answer's advice as alternatives, in a case that extends the original."""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from lcc_engine.case import limits
+from lcc_engine.case.files import files_read, noting_files
+from lcc_engine.case.reader import read_document
+from lcc_engine.errors import CaseError, Problem, refuse
+from lcc_engine.model.compiler import Model, compile_case
+from lcc_engine.output.case_file import Settings, extending_case
+from lcc_engine.output.files import check_target, write_whole
+from lcc_engine.results.formats import money
+from lcc_engine.results.presentation import Presentation, WrittenCase
+
+# The first line of a written file. The digest of the rest shows whether anyone has edited it.
+_HEADER = "# Written by lcc {command}, which may replace it until you edit it. Digest {digest}.\n"
+_DIGEST_LENGTH = 12
+# What release 0.1.0 wrote for `allocate`, without a header: a link, then tables with no comment.
+_RELEASED_DESIGNS = re.compile(r"format = 1\nextends = [^#]*\n\[alternatives\.[^#]*allocated[^#]*")
+# A written case that costs what was promised to within this share differs only by rounding.
+_AGREEMENT = 1e-6
+
+
+class Advice(NamedTuple):
+    """What an answer would change in one alternative.
+
+    Attributes:
+        settings: Each value as a case file would state it, by its path in the file.
+        present_value: What the answer says that the alternative then costs, if it says so.
+    """
+
+    settings: Settings
+    present_value: float | None = None
+
+
+class AdviceFile:
+    """The file that `--write` names. Make it before the analysis, so that a bad one fails early.
+
+    It never replaces an input, nor a file that another command wrote or that someone has edited.
+
+    Args:
+        model: The case that is asked about.
+        path: The file, which must end in `.toml`.
+        command: The command that writes it, such as "maintain".
+        suffix: What the name of each added alternative ends in, such as "maintained".
+    """
+
+    def __init__(self, model: Model, path: Path, *, command: str, suffix: str) -> None:
+        self._model = model
+        self._path = path
+        self._command = command
+        self._suffix = suffix
+        self._check_target()
+
+    def save(self, answer: Presentation, advice: Mapping[str, Advice]) -> None:
+        """Write the file, read it back, and tell the answer what it holds and what is amiss.
+
+        Args:
+            answer: Gets `written`, and a warning if the file does not cost what it should.
+            advice: By the name of the alternative that it is for. Without any, nothing is written.
+        """
+        if not advice:
+            cause = f"there is no advice to save, so {self._path} is not written"
+            answer.warnings += (Problem(cause),)
+            return
+        whole = self._with_every_alternative()
+        names = self._new_names(advice)
+        added = {names[base]: (base, advice[base].settings) for base in advice}
+        text = extending_case(whole, self._path.parent, added)
+        # The analysis may have run for minutes since the first check.
+        self._check_target()
+        write_whole(self._path, (self._header(text) + text).encode())
+
+        promised = _present_values(whole) | {
+            names[base]: own.present_value
+            for base, own in advice.items()
+            if own.present_value is not None
+        }
+        answer.written = WrittenCase(self._path, names)
+        answer.warnings += tuple(self._faults_on_reading(promised))
+
+    def _check_target(self) -> None:
+        path = self._path
+        check_target(path, [".toml"], [*self._model.files, *files_read.get()])
+        if path.is_file() and not self._is_replaceable():
+            raise refuse(
+                f"{path} exists, and is not as lcc {self._command} left it",
+                "Choose another name, or delete it. To build on it, give it as the case.",
+            )
+
+    def _is_replaceable(self) -> bool:
+        """Whether the existing file is empty, or is this command's own and unedited."""
+        try:
+            with self._path.open(encoding="utf-8") as stream:
+                text = stream.read(limits.LARGEST_FILE)
+        except (OSError, UnicodeError):
+            return False
+        if self._command == "allocate" and _RELEASED_DESIGNS.fullmatch(text):
+            return True
+        _, _, body = text.partition("\n")
+        return not text or text == self._header(body) + body
+
+    def _header(self, body: str) -> str:
+        digest = hashlib.sha256(body.encode()).hexdigest()[:_DIGEST_LENGTH]
+        return _HEADER.format(command=self._command, digest=digest)
+
+    def _with_every_alternative(self) -> Model:
+        """The case with the alternatives that `-a` left out, since they have overrides too."""
+        model = self._model
+        if model.overrides and len(model.alternatives) < len(self._declared_names()):
+            return compile_case(model.document, model.overrides)
+        return model
+
+    def _declared_names(self) -> list[str]:
+        return list(self._model.document.root.section("alternatives").table)
+
+    def _new_names(self, advice: Mapping[str, Advice]) -> dict[str, str]:
+        """For each alternative with advice, a name that no other alternative has."""
+        declared = self._declared_names()
+        names: dict[str, str] = {}
+        for base in advice:
+            name = f"{base}_{self._suffix}" if declared else self._suffix
+            while name in declared or name in names.values():
+                name += f"_{self._suffix}"
+            names[base] = name
+        return names
+
+    def _faults_on_reading(self, promised: Mapping[str, float]) -> Iterator[Problem]:
+        """Warnings if the written case does not load, or has other present values than these."""
+        try:
+            with noting_files():
+                written = compile_case(read_document(self._path), {})
+        except CaseError as error:
+            first = error.problems[0]
+            yield Problem(f"{self._path} needs an edit before it runs: {first.cause}", first.remedy)
+            return
+        found = _present_values(written)
+        for name, expected in promised.items():
+            if not math.isclose(found[name], expected, rel_tol=_AGREEMENT):
+                cause = (
+                    f"in {self._path}, {name} has a present value of {money(found[name])}, "
+                    f"not {money(expected)}"
+                )
+                yield Problem(cause, "State what --set gives in the case itself, and write again.")
+
+
+def _present_values(model: Model) -> dict[str, float]:
+    return {
+        name: alternative.value("lcc.present_value").item()
+        for name, alternative in model.alternatives.items()
+        if alternative.has_costs
+    }
