@@ -59,6 +59,14 @@ def same(values: Array) -> Array:
     return values
 
 
+def as_planned(values: Array) -> Array:
+    """The values unchanged, as a forecast that a decision rests on.
+
+    The decision is made before anything is drawn, so in a draw they keep their stated value.
+    """
+    return values
+
+
 def _defined(result: Array | Mask, *operands: Array) -> Array:
     """A result as numbers, undefined wherever an operand is not finite."""
     values = result.astype(float, copy=False)

@@ -51,8 +51,13 @@ class Variation(NamedTuple):
 Variations = Mapping[Node, Sequence[Variation]]
 
 
-def varying_nodes(targets: Sequence[Node], variations: Variations) -> dict[Node, None]:
-    """The nodes that the targets need and that follow an input, each after its arguments."""
+def varying_nodes(
+    targets: Sequence[Node], variations: Variations, keeps_plans: bool = False
+) -> dict[Node, None]:
+    """The nodes that the targets need and that follow an input, each after its arguments.
+
+    With `keeps_plans`, a value that is marked `as_planned` follows none.
+    """
     needs: dict[Node, tuple[Node, ...]] = {}
     for node, own in variations.items():
         needs[node] = tuple(parameter for variation in own for parameter in variation.parameters)
@@ -60,6 +65,8 @@ def varying_nodes(targets: Sequence[Node], variations: Variations) -> dict[Node,
             needs[node] = node.arguments + needs[node]
     varying: dict[Node, None] = {}
     for node in in_order(targets, needs=needs):
+        if keeps_plans and node.operation is operations.as_planned:
+            continue
         if node in variations or any(argument in varying for argument in node.arguments):
             varying[node] = None
     return varying
@@ -70,6 +77,7 @@ def plan(
     variations: Variations,
     point: Callable[[Node], Array],
     factored: bool = True,
+    keeps_plans: bool = False,
 ) -> Program:
     """The program that gives the targets.
 
@@ -80,9 +88,10 @@ def plan(
         factored: Whether to keep draws and years apart. That is far quicker, but an undefined
             factor spoils its whole profile, even in years and rows that do not count. So what a
             factored program leaves undefined has to be asked again of one that is not.
+        keeps_plans: Whether a value that is marked `as_planned` stays as stated.
     """
     planner = _Planner(point, factored)
-    for node in varying_nodes(targets, variations):
+    for node in varying_nodes(targets, variations, keeps_plans):
         planner.add(node, variations.get(node, ()))
     return Program(planner.registers, [planner.register_of(target) for target in targets])
 

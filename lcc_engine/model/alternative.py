@@ -12,6 +12,7 @@ from lcc_engine.model.decision.criteria import Criterion, compile_criteria, decl
 from lcc_engine.model.fleet.fleet import Fleet
 from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.fleet.markov import Chains
+from lcc_engine.model.fleet.support.stock import Stock
 from lcc_engine.model.fleet.system.system import System
 from lcc_engine.model.fleet.tables.columns import Columns
 from lcc_engine.model.fleet.tasks import Tasks
@@ -48,6 +49,7 @@ class Alternative:
         self.fleet = Fleet(scope)
         self.items = Items(scope, self.fleet)
         self.tasks = Tasks(scope, self.fleet)
+        self.stock = Stock(scope, self.items)
         self.system = System(scope, self.items)
         self.chains = Chains(scope, self.fleet)
         self.costs = Costs(scope)
@@ -98,6 +100,7 @@ class Alternative:
         check_rate_basis(scope)
         self.items.check_all()
         self.tasks.check_all()
+        self.stock.check()
         for name in self.chains.chains:
             graph.attempt(("markov", name, "rates"))
         if self.has_costs:

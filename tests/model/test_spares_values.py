@@ -13,7 +13,7 @@ size = [4, 30, 0, 20, 50]
 fill_rate = "90 %"
 [items]
 seal = { mtbf = "1 year", turnaround = "73 day", no_fault_found = "50 %", price = "10 EUR" }
-belt = { mtbf = "1e7 year", replace_at = "150 day", turnaround = "876 h",
+belt = { mtbf = "0.4 year", replace_at = "150 day", turnaround = "876 h",
     fill_rate = "80 %", price = "7 EUR" }
 frame = { failure_rate = "0 /year", turnaround = "1 year", price = "900 EUR" }
 [costs]
@@ -27,11 +27,9 @@ def values(lcc_json, path, name):
 
 def test_the_stock_follows_each_years_demand_and_only_a_new_high_is_bought(lcc_json, write):
     path, sizes = write(CASE), np.array([0, 4, 30, 0, 20, 50])
-    planned = np.array(values(lcc_json, path, "items.belt.replacements"))
-    assert planned[1] == pytest.approx(4 * 2)
     seal, belt = (
         np.where(sizes > 0, stats.poisson.ppf(rate, pipeline) + 1, 0)
-        for rate, pipeline in ((0.9, 1.5 * sizes * 0.2), (0.8, planned * 0.1))
+        for rate, pipeline in ((0.9, 1.5 * sizes * 0.2), (0.8, sizes / 0.4 * 0.1))
     )
     assert values(lcc_json, path, "items.seal.spares") == seal.tolist() == [0, 4, 14, 0, 10, 21]
     assert values(lcc_json, path, "items.seal.spares_added") == [0, 4, 10, 0, 0, 7]
@@ -43,7 +41,7 @@ def test_the_stock_follows_each_years_demand_and_only_a_new_high_is_bought(lcc_j
 def test_draws_agree_with_single_runs(agree):  # noqa: F811
     names = ["items.spares", "items.spares_added", "items.seal.spares_added", "lcc.present_value"]
     agree(
-        CASE.replace('mtbf = "1e7 year", replace_at = "150 day"', 'mtbf = "900 h"'), names, draws=6
+        CASE.replace('mtbf = "0.4 year", replace_at = "150 day"', 'mtbf = "900 h"'), names, draws=6
     )
 
 

@@ -169,7 +169,7 @@ class BudgetDraws:
 
     def _batch(self, targets: Sequence[Node]) -> Batch:
         variables = self._draws.variables
-        return Batch(self._draws.model, targets, variables, drawn=variables)
+        return Batch(self._draws.model, targets, variables, drawn=variables, keeps_plans=True)
 
     def _slices(self, batch: Batch, positions: Array) -> Iterator[Outcome]:
         """The outcome of some draws, a slice at a time. The first invalid draw is refused."""

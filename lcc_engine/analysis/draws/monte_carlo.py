@@ -63,7 +63,7 @@ class MonteCarlo:
 
         It stops after the block that reaches `most` draws. A draw that is not valid is refused.
         """
-        batch = Batch(self.model, targets, self.variables, self.variables)
+        batch = Batch(self.model, targets, self.variables, self.variables, keeps_plans=True)
         blocks = self.blocks(most)
         results = on_workers("Drawing", partial(_run_block, batch.program, self.sampler), blocks)
         for block, outputs in zip(blocks, results, strict=True):

@@ -68,7 +68,9 @@ def over_design(
     positions = np.multiply(design, np.diff(ends), order="C")
     positions += ends[:, :1]
     drawn = [variable for variable in variables if variable.distribution]
-    batch = Batch(responses.model, responses.nodes, variables, drawn, evenly=evenly)
+    batch = Batch(
+        responses.model, responses.nodes, variables, drawn, evenly=evenly, keeps_plans=True
+    )
     blocks = [positions[:, start : start + BLOCK] for start in range(0, positions.shape[1], BLOCK)]
     results = []
     for block, outputs in zip(blocks, on_workers("Evaluating", batch.program, blocks), strict=True):

@@ -228,7 +228,12 @@ class _Blocks(Sequence[Block]):
             for_pricing += prepared.planned
             priced += prepared.priced
         batch = partial(
-            Batch, self._model, variables=self._variables, drawn=self._variables, guarded=priced
+            Batch,
+            self._model,
+            variables=self._variables,
+            drawn=self._variables,
+            guarded=priced,
+            keeps_plans=True,
         )
         return batch([*for_plans, *for_pricing]), batch(for_plans)
 

@@ -109,7 +109,8 @@ class Item(Row):
         "For `lcc simulate`: crews serve the lowest number first, and items without one last"
     )
     spares_held: Annotated[Any, Slot("number", "non-negative")] = value(
-        "The stock for the fleet, in place of the one that `fill_rate` would give"
+        "The stock for the fleet, in place of the one that would be chosen; "
+        "with bases, also by place: `{ depot = 2, bases = [1, 1, 0] }`"
     )
     turnaround: Annotated[Any, Slot("time", "non-negative")] = value(
         "The time from removal until the stock is made good; with bases, the depot's repair time"

@@ -109,6 +109,7 @@ class Batch:
         held: Let a quantile of NaN stand for the stated value.
         evenly: Take a quantile as a share of the way across the range.
         guarded: Further values that are not computed, but whose keys must keep their bounds.
+        keeps_plans: Keep the stock that was chosen for the stated values, as any draw must.
     """
 
     def __init__(
@@ -120,6 +121,7 @@ class Batch:
         held: bool = False,
         evenly: bool = False,
         guarded: Sequence[Node] = (),
+        keeps_plans: bool = False,
     ) -> None:
         self.targets = list(dict.fromkeys(targets))
         self._variables = variables
@@ -133,7 +135,7 @@ class Batch:
                 replacements.append(moved(variable))
         self._limits = self._limits_among(reached([*self.targets, *guarded], replacements))
         outputs = [*self.targets, *(limit.holds for limit in self._limits)]
-        self._evaluator = Evaluator(model.alternatives.values(), outputs, replacements)
+        self._evaluator = Evaluator(model.alternatives.values(), outputs, replacements, keeps_plans)
         self.program = self._evaluator.program
 
     def __call__(self, positions: Array) -> Outcome:

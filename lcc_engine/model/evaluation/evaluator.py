@@ -12,7 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lcc_engine.formula.nodes import Evaluation, Node
+from lcc_engine.formula.nodes import Evaluation, Node, in_order
+from lcc_engine.formula.operations import as_planned
 from lcc_engine.formula.planner import Variation, plan, varying_nodes
 from lcc_engine.formula.program import Inputs, Program, count_draws, some_draws
 from lcc_engine.model.alternative import Alternative
@@ -28,6 +29,9 @@ class Evaluator:
         targets: The values wanted. Look them up before making the replacements, because a name is
             built on first use, and a replacement reaches only what has been built.
         replacements: What each input does. Where two meet in one value, they apply in this order.
+        keeps_plans: Whether the trials are outcomes that nobody knew of when the stock was chosen,
+            as draws are. A forecast then keeps its stated value. Otherwise each trial is a case
+            of its own, as with `--set`.
     """
 
     def __init__(
@@ -35,9 +39,11 @@ class Evaluator:
         alternatives: Iterable[Alternative],
         targets: Sequence[Node],
         replacements: Sequence[Replacement],
+        keeps_plans: bool = False,
     ) -> None:
         self.targets = list(targets)
         self._variations = _variations(replacements)
+        self._keeps_plans = keeps_plans
         self._point = Evaluation()
         for alternative in alternatives:
             # In one step, because another thread may be adding to them.
@@ -55,12 +61,12 @@ class Evaluator:
     @cached_property
     def program(self) -> Program:
         """The quick form, which can be sent to a worker. Its outputs may need `mended`."""
-        return plan(self.targets, self._variations, self._point)
+        return self._plan(self.targets, factored=True)
 
     @cached_property
     def plain_program(self) -> Program:
         """The form that takes each step as written. It can be sent to a worker too."""
-        return plan(self.targets, self._variations, self._point, factored=False)
+        return self._plan(self.targets, factored=False)
 
     def mended(self, outputs: list[Array], inputs: Inputs, trials: Mask) -> list[Array]:
         """The outputs of `program`, with what it left undefined in some trials computed again.
@@ -76,8 +82,12 @@ class Evaluator:
     def alone(self, inputs: Inputs) -> Evaluation:
         """One trial, in which the value of every step can be looked at."""
         nodes = list(self._variations)
-        values = plan(nodes, self._variations, self._point, factored=False)(inputs)
+        nodes += [node for node in in_order(self.targets) if node.operation is as_planned]
+        values = self._plan(nodes, factored=False)(inputs)
         return Evaluation(dict(zip(nodes, values, strict=True)))
+
+    def _plan(self, targets: Sequence[Node], factored: bool) -> Program:
+        return plan(targets, self._variations, self._point, factored, self._keeps_plans)
 
 
 def reached(targets: Sequence[Node], replacements: Sequence[Replacement]) -> set[Node]:

@@ -73,7 +73,7 @@ def in_history(
         *measured.values(),
     ]
     # A measured interval can be infinite and a count zero, which only the plain form takes well.
-    program = Evaluator([alternative], targets, replacements).plain_program
+    program = Evaluator([alternative], targets, replacements, keeps_plans=True).plain_program
     return HistoryProgram(program, tuple(measured)), planned
 
 

@@ -126,6 +126,7 @@ FORMS: dict[Callable[..., Any], Form] = {
     operations.divide: Form(lambda _, left, right: over(left.here, right.here)),
     # A spreadsheet reads -2^2 as 4 and binds ^ to the left, so neither is left to it.
     operations.power: _pattern("IF({1}=0,1,POWER({0},{1}))")._replace(repeats=True),
+    operations.as_planned: Form(lambda _, forecast: forecast.here),
     operations.negate: _pattern("-{0}", SUM),
     operations.less: _pattern("IF({1}-{0}>" + _MARGIN + ",1,0)"),
     operations.at_most: _pattern("IF({0}-{1}<=" + _MARGIN + ",1,0)"),

@@ -4,6 +4,7 @@ Sherbrooke, Optimal Inventory Modeling of Systems.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ _LEAST_LOGARITHM = -100
 _LARGEST_PIPELINE = 2e5
 _MOST_CELLS_OF_AN_ITEM = 3e7
 _MOST_CELLS = 1e8
+_MOST_REMEMBERED = 8192
 
 
 class Placements(NamedTuple):
@@ -77,6 +79,45 @@ def best_placements(depot_pipeline: float, base_pipeline: float, shares: Array) 
         np.pad(bases, ((first, 0), (0, 0))),
         np.concatenate([early_backorders, backorders]),
     )
+
+
+def stock_at_bases(
+    totals: Array, depot_pipeline: Array, base_pipeline: Array, shares: tuple[float, ...]
+) -> Array:
+    """The part of each total stock that is best held at each base, on a new last axis.
+
+    The depot holds the rest: a fraction of a spare, and those that can save no more backorders.
+    Where an argument is undefined or below zero, so is the result.
+
+    Args:
+        totals: Spares owned, in all places together.
+        depot_pipeline: Mean number of units in repair at the depot.
+        base_pipeline: Mean number in repair at all the bases, or on the way to them.
+        shares: Each base's share of the demand.
+    """
+    arguments = np.stack(np.broadcast_arrays(totals, depot_pipeline, base_pipeline), axis=-1)
+    is_defined = (np.isfinite(arguments) & (arguments >= 0)).all(axis=-1)
+    stock = np.full((*is_defined.shape, len(shares)), np.nan)
+    stock[is_defined] = 0
+    is_held = is_defined & (arguments[..., 0] >= 1)
+    if not is_held.any():
+        return stock
+    distinct, positions = np.unique(arguments[is_held], axis=0, return_inverse=True)
+    check_size(distinct[:, 1], distinct[:, 2], np.array(shares))
+    placed = []
+    for total, depot, base in distinct.tolist():
+        by_total = remembered_placements(depot, base, shares).bases
+        placed.append(by_total[min(int(total), len(by_total) - 1)])
+    stock[is_held] = np.array(placed)[positions.ravel()]
+    return stock
+
+
+@lru_cache(maxsize=_MOST_REMEMBERED)
+def remembered_placements(
+    depot_pipeline: float, base_pipeline: float, shares: tuple[float, ...]
+) -> Placements:
+    """`best_placements`, solved once for the years and the trials that share an item's demand."""
+    return best_placements(depot_pipeline, base_pipeline, np.array(shares))
 
 
 def check_size(depot_pipelines: Array, base_pipelines: Array, shares: Array) -> None:

@@ -133,9 +133,8 @@ def planned_replacement_without_wear():
     spares_held = 7
 """)
 def spares_for_a_fill_rate_or_as_stated():
-    removals = 1.2 * np.array([2000, 5200, 1400, 6100]) / 700
-    # The years end at 2000, 7200, 8600 and 14700 h, after 1, 6, 7 and 12 intervals of 1150 h.
-    demands = 6 * 3 * (removals + np.array([1, 5, 1, 5]))
+    # The parts for the planned replacements are ordered for their dates.
+    demands = 6 * 3 * 1.2 * np.array([2000, 5200, 1400, 6100]) / 700
 
     def least_stock(demand):
         """A demand is met at once if fewer units than the stock are on their way back."""

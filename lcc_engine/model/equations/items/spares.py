@@ -1,7 +1,24 @@
 """The equations of an item's stock of spares."""
 
-from lcc_engine.model.equations.book import Equation
-from lcc_engine.model.equations.items.conditions import states
+from lcc_engine.model.equations.book import Equation, Need, when
+from lcc_engine.model.equations.items.conditions import Item, is_monitored, states
+
+
+@when("the fleet has no bases")
+def is_at_one_site(item: Item) -> bool:
+    return item.table.scope.tree.get("support", "bases") is None
+
+
+def _check_base_repair(item: Item) -> None:
+    table = item.table
+    if not item.states("base_repair_share"):
+        return
+    for row in table.alike.get(item.row, (item.row,)):
+        if not table.scope.is_zero("items", row, "base_repair_share"):
+            table.lacks(row, "base_turnaround")
+
+
+no_base_repair = Need("no `base_repair_share`", _check_base_repair)
 
 SPARES = [
     Equation(
@@ -13,7 +30,7 @@ SPARES = [
     ),
     Equation(
         "items.spares",
-        "poisson_stock(DEMAND, items.turnaround / 1 year, items.fill_rate)",
+        "poisson_stock(as_planned(DEMAND), as_planned(items.turnaround) / 1 year, items.fill_rate)",
         meaning="The least stock that meets the fill rate in each year.",
         in_history="planned",
     ),
@@ -25,6 +42,41 @@ SPARES = [
     Equation(
         "DEMAND",
         "items.corrective_actions + items.replacements",
-        meaning="Removals in a year, each of which takes a spare.",
+        meaning="Removals in a year that come at random, and so take a spare from the shelf. An"
+        " inspection or an examination gives no notice of a replacement.",
+        when=is_monitored,
+    ),
+    Equation(
+        "DEMAND",
+        "items.corrective_actions",
+        meaning="Removals in a year that come at random, and so take a spare from the shelf. The"
+        " parts for planned replacements are ordered for their dates.",
+    ),
+    Equation(
+        "DEPOT_PIPELINE", "0", meaning="One site has no depot behind it.", when=is_at_one_site
+    ),
+    Equation(
+        "DEPOT_PIPELINE",
+        "DEMAND * (1 - items.base_repair_share) * items.turnaround / 1 year",
+        meaning="The mean number of units in repair at the depot, or on the way there.",
+    ),
+    Equation(
+        "BASE_PIPELINE",
+        "DEMAND * items.turnaround / 1 year",
+        meaning="The mean number of units on their way back to the one store.",
+        when=is_at_one_site,
+    ),
+    Equation(
+        "BASE_PIPELINE",
+        """DEMAND * (items.base_repair_share * items.base_turnaround
+            + (1 - items.base_repair_share) * items.shipping_time) / 1 year""",
+        meaning="The mean number of units in repair at the bases, or being shipped to them.",
+        when=states("base_turnaround"),
+    ),
+    Equation(
+        "BASE_PIPELINE",
+        "DEMAND * items.shipping_time / 1 year",
+        meaning="The mean number of units being shipped to the bases.",
+        needs=(no_base_repair,),
     ),
 ]

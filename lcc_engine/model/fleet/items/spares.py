@@ -7,8 +7,9 @@ import numpy as np
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Support
 from lcc_engine.errors import Refusal
+from lcc_engine.formula import operations
 from lcc_engine.formula.functions import Function
-from lcc_engine.formula.nodes import Node
+from lcc_engine.formula.nodes import Node, apply
 from lcc_engine.model.fleet.items.life_functions import plain_function
 from lcc_engine.model.fleet.items.table import ItemTable
 from lcc_engine.model.graph.graph import Placed
@@ -27,7 +28,17 @@ def rise_above_earlier(levels: Array) -> Array:
     return np.diff(np.maximum.accumulate(levels, axis=2), axis=2, prepend=0.0)
 
 
+def _as_planned(_timeline: object, forecast: Node) -> Node:
+    return apply(operations.as_planned, forecast.unit, forecast)
+
+
 SPARES_FUNCTIONS = {
+    "as_planned": Function(
+        _as_planned,
+        "as_planned(forecast)",
+        "The forecast itself. A stock is chosen before anything is drawn, so in a draw or a"
+        " simulated history this keeps its stated value.",
+    ),
     "poisson_stock": plain_function(
         poisson_stock,
         "poisson_stock(demand, turnaround, fill_rate)",

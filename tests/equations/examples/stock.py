@@ -1,0 +1,60 @@
+"""What a stock of spares is sized from: the random demand, and the units on their way back."""
+
+import numpy as np
+from scipy import stats
+
+from tests.equations.methods import inspected
+from tests.equations.worked import ON_A_GRID, Example, by_year, worked
+
+FLEET = """
+    [study]
+    years = 2
+    [fleet]
+    size = [6, 14]
+    usage_rate = "2100 h/year"
+"""
+HOURS = 2100 * np.array([6, 14])
+
+
+@worked(f"""
+    {FLEET}
+    [items.gearbox]
+    life = "weibull"
+    scale = "1900 h"
+    shape = 2.4
+    inspect_every = "400 h"
+    defect_warning = "550 h"
+    defect_detection = 0.7
+    turnaround = "40 day"
+""")
+def one_store_serves_what_inspections_find_too():
+    rates = inspected(stats.weibull_min(2.4, scale=1900), every=400, warning=550, detection=0.7)
+    away = HOURS * (rates.failures + rates.replacements) * 40 / 365
+    yield Example("sum(support.planned_base_pipeline)", by_year(away), tolerance=ON_A_GRID)
+    yield Example(
+        "sum(support.planned_base_pipeline + support.planned_depot_pipeline)",
+        by_year(away),
+        tolerance=ON_A_GRID,
+    )
+
+
+@worked(f"""
+    {FLEET}
+    [support]
+    bases = 2
+    shipping_time = "3 day"
+    [items]
+    pump = {{ mtbf = "900 h", turnaround = "50 day" }}
+    [items.radio]
+    mtbf = "700 h"
+    turnaround = "40 day"
+    base_repair_share = 0.3
+    base_turnaround = "7 day"
+""")
+def units_on_their_way_round_a_depot_and_its_bases():
+    pumps_a_day = HOURS / 900 / 365
+    radios_a_day = HOURS / 700 / 365
+    at_depot = pumps_a_day * 50 + radios_a_day * 0.7 * 40
+    shipped = (pumps_a_day + radios_a_day * 0.7) * 3
+    yield Example("sum(support.planned_depot_pipeline)", by_year(at_depot))
+    yield Example("sum(support.planned_base_pipeline)", by_year(shipped + radios_a_day * 0.3 * 7))
