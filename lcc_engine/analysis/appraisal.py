@@ -129,6 +129,11 @@ class Appraisal:
         attempts = {key: self.measure("system", key) for key in keys}
         return {key: measure for key, measure in attempts.items() if measure}
 
+    @property
+    def figures(self) -> list[Node]:
+        """The nodes of those measures."""
+        return [self.alternative.node(f"system.{key}") for key in self.measures]
+
     @cached_property
     def dependability_table(self) -> DependabilityTable | None:
         """The dependability, built up by the number of failures in the mission."""

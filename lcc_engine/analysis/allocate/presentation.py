@@ -63,8 +63,11 @@ class AllocationPresentation(CasePresentation):
             f"so the programme proves nothing; this is {standing}."
         )
 
+    def counted(self) -> set[str]:
+        return set[str]().union(*(found.counted for found in self.record.alternatives.values()))
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         lines = []
         for name in self.alternatives:
             lines += self._stage_conventions(name)

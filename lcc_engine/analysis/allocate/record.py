@@ -100,6 +100,7 @@ class AlternativeAllocation:
         conflict: If none is, limits that cannot be met together, of which none can be left out.
         frontier_axes: None if the case has no pair of values to trade against each other.
         trace_frontier: Computes `frontier`.
+        counted: The keys that the choice and its figures rest on.
     """
 
     status: str
@@ -111,6 +112,7 @@ class AlternativeAllocation:
     conflict: list[ConflictingLimit]
     frontier_axes: FrontierAxes | None
     trace_frontier: Callable[[], list[FrontierPoint]]
+    counted: set[str]
 
     @cached_property
     def frontier(self) -> list[FrontierPoint]:

@@ -18,6 +18,7 @@ from lcc_engine.analysis.break_even.switch_values import LARGEST_FACTOR, RATE_RA
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.draws.positions import cell
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Chart
@@ -92,8 +93,11 @@ class BreakEvenPresentation(CasePresentation):
             value += f" ({change(share)})"
         return f"{outcome} if {variable.name} {verb} {value}, the nearest switch value."
 
+    def counted(self) -> set[str]:
+        return counted_keys(self.record.rule.alternatives, self.record.rule.nodes)
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         record = self.record
         ranges = [f"from 0 to {LARGEST_FACTOR} times the stated value"]
         if record.searched_wear:

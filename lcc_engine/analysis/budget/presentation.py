@@ -20,7 +20,9 @@ from lcc_engine.analysis.budget.tables import (
 )
 from lcc_engine.analysis.conventions import conventions, fleet_conventions
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import listing, money
@@ -46,8 +48,17 @@ class BudgetPresentation(CasePresentation):
         """What to request, what is spent, and which ceilings fall short."""
         return budget_finding(self.record)
 
+    def counted(self) -> set[str]:
+        alternatives = self.record.model.alternatives.values()
+        figures: list[Node | str] = ["lcc.then_year"]
+        for alternative in alternatives:
+            plan = alternative.budget
+            figures += [ceiling.node for ceiling in plan.ceilings.values()]
+            figures += [alternative.graph.node("budget", "fte", role) for role in plan.roles]
+        return counted_keys(alternatives, figures)
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         """The basis of the money, and how contingency and draws are made."""
         lines = conventions(self.record.model, self._cash_conventions, fleet_conventions)
         if any(budget.whole.has_contingency for budget in self._budgets):

@@ -22,6 +22,10 @@ class CheckPresentation(CasePresentation):
         warnings = count(len(self.warnings), "warning") if self.warnings else "no warnings"
         return f"{file} is valid: {alternatives} and {warnings}."
 
+    def counted(self) -> set[str]:
+        # Every key is checked.
+        return set(self.stated())
+
     def data(self) -> dict[str, Any]:
         alternatives = {
             name: {

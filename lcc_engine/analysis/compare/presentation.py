@@ -9,6 +9,8 @@ from lcc_engine.analysis.compare.finding import finding
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.formula.nodes import Node
+from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.tables import Table
 
@@ -24,8 +26,17 @@ class ComparisonPresentation(CasePresentation):
     def finding(self) -> str:
         return finding(self.record)
 
+    def counted(self) -> set[str]:
+        record = self.record
+        figures: list[Node | str] = [*record.rule.nodes]
+        for appraisal in record.appraisals.values():
+            figures += appraisal.figures
+            if appraisal.cost_per_use:
+                figures.append("fleet.usage")
+        return counted_keys(record.rule.alternatives, figures)
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         rule = self.record.rule
         lines = conventions(self.record.model)
         if len(self.record.ranking) == 1:

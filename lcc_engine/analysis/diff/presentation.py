@@ -23,22 +23,26 @@ from lcc_engine.analysis.diff.tables import (
     fund_table,
     summary_table,
 )
+from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.analysis.ranking import DecisionRule
+from lcc_engine.formula.nodes import Node
+from lcc_engine.model.counted.keys import counted_keys, stated_keys
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing, money, percent
-from lcc_engine.results.presentation import Presentation
 from lcc_engine.results.tables import Table
 
 _MOST_IN_FINDING = 3
 
 
-class DifferencePresentation(Presentation):
+class DifferencePresentation(CasePresentation):
     """The changes between two versions of a case, and the bridges between their present values."""
 
     def __init__(self, record: DifferenceRecord) -> None:
         old = record.old.model
         new = record.new.model
-        files = [*old.files, *new.files]
-        super().__init__(new.title, record.warnings, alternatives=new.alternatives, files=files)
+        super().__init__(new, record.warnings)
+        self.files = [*old.files, *new.files]
+        self._both_versions = [*old.alternatives.values(), *new.alternatives.values()]
         self.record = record
         self._currency = new.currency
 
@@ -136,8 +140,18 @@ class DifferencePresentation(Presentation):
         direction = "rises" if change > 0 else "falls"
         return f"{direction} by {money(abs(change))} {self._currency}"
 
+    def stated(self) -> list[str]:
+        return stated_keys(self._both_versions)
+
+    def counted(self) -> set[str]:
+        figures: list[Node] = []
+        for case in (self.record.old, self.record.new):
+            if case.leaders is not None:
+                figures += DecisionRule(case.model).nodes
+        return counted_keys(self._both_versions, figures)
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         """How to read the bridges, and then the conventions of each case."""
         old = conventions(self.record.old.model, money_conventions)
         new = conventions(self.record.new.model, money_conventions)

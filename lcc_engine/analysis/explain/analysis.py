@@ -55,6 +55,7 @@ def explain(model: Model, name: str, unit: str | None, depth: int | None) -> Exp
         others=[other for other in asked.alternatives if other != alternative.name],
         year_labels=[timeline.label(year) for year in range(traced.amounts.values.shape[1])],
         root=traced,
+        node=root.node,
         amounts=traced.amounts if unit is None else _converted(alternative, root, unit),
         tree=tracer.tree,
     )

@@ -14,6 +14,7 @@ from lcc_engine.analysis.explain.record import (
 )
 from lcc_engine.analysis.explain.wording import notes, summary
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.model.counted.keys import counted_keys, stated_keys
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.results.charts import Axis, Bars, BarSet, Chart, Plot, Series
 from lcc_engine.results.formats import listing
@@ -42,8 +43,18 @@ class ExplanationPresentation(CasePresentation):
             subject += f" in {record.alternative}"
         return f"{subject} is {summary(record.root, record.amounts, record.model.currency)}."
 
+    def stated(self) -> list[str]:
+        # Nobody takes a number that is merely stated to rest on the fleet.
+        if not self.record.root.depends_on:
+            return []
+        return stated_keys([self.record.model.alternatives[self.record.alternative]])
+
+    def counted(self) -> set[str]:
+        record = self.record
+        return counted_keys([record.model.alternatives[record.alternative]], [record.node])
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         record = self.record
         if not record.others:
             return []

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lcc_engine.formula.nodes import Node
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.equations.glossary import FunctionMeaning
 from lcc_engine.numerics.arrays import Array
@@ -111,6 +112,7 @@ class ExplanationRecord:
         others: The other alternatives that could have been asked.
         year_labels: The label of each year, from year 0.
         root: The value.
+        node: The same in the graph.
         amounts: Its numbers in the unit that was asked for.
         tree: Traces so many lines from the top, or all for None, and counts the lines left over.
             A long parts list has a very large tree, so it is traced only as far as it is read.
@@ -121,6 +123,7 @@ class ExplanationRecord:
     others: list[str]
     year_labels: list[int]
     root: Traced
+    node: Node
     amounts: Amounts
     tree: Callable[[int | None], tuple[list[TreeLine], int]]
 

@@ -8,6 +8,7 @@ from lcc_engine.analysis.maintain.data import alternative_data
 from lcc_engine.analysis.maintain.record import MaintenanceRecord, Policy, ReplacementPlan, Staffing
 from lcc_engine.analysis.maintain.tables import Heading
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing, money
@@ -34,6 +35,13 @@ _CREW_CONVENTION = (
     "charged, round the clock. Failures are those of the case as stated. Planned work, tasks and "
     "delay are left out, and the fleet is rounded to whole systems."
 )
+_BEHIND_CREWS = (
+    "items.corrective_actions",
+    "items.mttr",
+    "support.crews",
+    "support.crew_cost",
+    "support.downtime_cost",
+)
 
 
 class MaintenancePresentation(CasePresentation):
@@ -57,8 +65,16 @@ class MaintenancePresentation(CasePresentation):
                 paragraphs.append(self._prefix(name) + " ".join(sentences))
         return " ".join(paragraphs[:_MOST_ALTERNATIVES])
 
+    def counted(self) -> set[str]:
+        figures = ["lcc.present_value"]
+        if self.record.replacement_plans:
+            figures += ["items.failures", "items.replacements"]
+        if self.record.crew_plans:
+            figures += _BEHIND_CREWS
+        return counted_keys(self.record.model.alternatives.values(), figures)
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         plans = self.record.replacement_plans.values()
         lines: list[str] = []
         if any(item.failure_cost for plan in plans for item in plan.items.values()):

@@ -9,6 +9,7 @@ from lcc_engine.analysis.compare import tables as compare_tables
 from lcc_engine.analysis.conventions import conventions, fleet_conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.reliability.charts import alternative_charts
+from lcc_engine.analysis.reliability.counted import counted_in_ram
 from lcc_engine.analysis.reliability.data import alternative_data
 from lcc_engine.analysis.reliability.record import ChainFigures, RamRecord
 from lcc_engine.analysis.reliability.tables import alternative_tables, free_period_table
@@ -56,8 +57,11 @@ class RamPresentation(CasePresentation):
             sentence += f"; {ram.weak_points.most_critical} is the most critical"
         return f"{sentence}."
 
+    def counted(self) -> set[str]:
+        return set[str]().union(*map(counted_in_ram, self.record.alternatives.values()))
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         alternatives = self.record.alternatives.values()
         lines = conventions(self.record.model, fleet_conventions)
         if any(ram.chains for ram in alternatives):

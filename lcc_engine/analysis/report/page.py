@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from lcc_engine.analysis.break_even.presentation import BreakEvenPresentation
 from lcc_engine.analysis.compare.charts import MOST_DRAWN
+from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.report import parts
 from lcc_engine.analysis.report.plain_words import briefly, reworded, rounded_switch
 from lcc_engine.analysis.report.recommendation import (
@@ -130,11 +131,11 @@ def _for_many_alternatives(
 
 
 def _section(
-    record: ReportRecord, title: str, part: Presentation, blocks: Sequence[Block]
+    record: ReportRecord, title: str, part: CasePresentation, blocks: Sequence[Block]
 ) -> Section:
     """A part in plain words, without the finding and conventions that the report gives itself."""
     shared = report_conventions(record)
-    notes = [reworded(record, line) for line in part.conventions if line not in shared]
+    notes = [reworded(record, line) for line in part.own_conventions if line not in shared]
     paragraphs = []
     if part.finding != report_finding(record):
         paragraphs.append(reworded(record, part.finding))

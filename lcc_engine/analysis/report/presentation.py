@@ -46,8 +46,14 @@ class ReportPresentation(CasePresentation):
     def finding(self) -> str:
         return report_finding(self.record)
 
+    def counted(self) -> set[str]:
+        # The other parts rest on nothing that the comparison does not.
+        record = self.record
+        parts = (record.comparison, record.reliability, record.allocation, record.simulation)
+        return set[str]().union(*(part.counted() for part in parts if part))
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         return report_conventions(self.record)
 
     @property

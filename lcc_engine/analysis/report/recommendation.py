@@ -28,7 +28,7 @@ def report_finding(record: ReportRecord) -> str:
 def report_conventions(record: ReportRecord) -> list[str]:
     """The conventions that hold throughout the report."""
     lead = record.comparison or record.reliability
-    return lead.conventions if lead else []
+    return lead.own_conventions if lead else []
 
 
 def opening_paragraphs(record: ReportRecord) -> list[str]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from lcc_engine.analysis.break_even.analysis import find_break_even
 from lcc_engine.analysis.break_even.record import BreakEvenRecord
+from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.report import parts
 from lcc_engine.analysis.risk.analysis import assess_risk
 from lcc_engine.analysis.risk.record import RiskRecord
@@ -17,7 +18,6 @@ from lcc_engine.errors import CaseError, Problem
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.variables import Variable
-from lcc_engine.results.presentation import Presentation
 
 if TYPE_CHECKING:
     from lcc_engine.analysis.simulate.presentation import SimulationPresentation
@@ -67,7 +67,7 @@ class ReportRecord:
     best: Model
     ranking: list[str]
     preferred: str | None
-    comparison: Presentation | None
+    comparison: CasePresentation | None
     samples: int | None
     runs: int | None
     seed: int
@@ -126,7 +126,7 @@ class ReportRecord:
         return self._attempt("Risk", partial(assess_risk, self.model, self.samples, self.seed))
 
     @cached_property
-    def reliability(self) -> Presentation | None:
+    def reliability(self) -> CasePresentation | None:
         """Reliability, availability and maintainability, if the case has items or Markov chains."""
         designs = self.best.alternatives.values()
         if not any(design.items.entries or design.chains.chains for design in designs):
@@ -134,7 +134,7 @@ class ReportRecord:
         return self._attempt("Reliability", partial(parts.reliability, self.best))
 
     @cached_property
-    def allocation(self) -> Presentation | None:
+    def allocation(self) -> CasePresentation | None:
         """The best design within the limits, if the case states an objective."""
         if not any(design.allocation.objective for design in self.best.alternatives.values()):
             return None

@@ -6,6 +6,7 @@ from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.risk import charts, tables
 from lcc_engine.analysis.risk.record import AlternativeRisk, RiskRecord
+from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import chance, listing, money, styled
 from lcc_engine.results.tables import Table
@@ -113,8 +114,11 @@ class RiskPresentation(CasePresentation):
             return [f"A few extreme draws drive the mean of {listing(unsettled)}; {remedy}."]
         return []
 
+    def counted(self) -> set[str]:
+        return counted_keys(self.record.rule.alternatives, self.record.rule.nodes)
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         record = self.record
         lines = [
             *record.draws.conventions,

@@ -86,6 +86,7 @@ def rank_inputs(
         warnings=tuple(warnings),
         method=method,
         of=responses.subject,
+        watched=responses.nodes,
         variables=variables,
         samples=samples,
         seed=seed if samples else None,

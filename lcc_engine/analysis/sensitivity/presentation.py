@@ -10,6 +10,7 @@ from lcc_engine.analysis.sensitivity.data import effect_data, sensitivity_data
 from lcc_engine.analysis.sensitivity.drivers import DriversView
 from lcc_engine.analysis.sensitivity.experiment import ASSUMED_RANGE
 from lcc_engine.analysis.sensitivity.record import Effect, SensitivityRecord, Swing, strength
+from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing, percent
 from lcc_engine.results.tables import Cell, Column, Table
@@ -89,8 +90,11 @@ class SensitivityPresentation(CasePresentation):
         names = listing([variable.name for variable in found], _MOST_NAMED)
         return f"{size}, and {count(len(found), 'input')} can {verb} alone: {names}."
 
+    def counted(self) -> set[str]:
+        return counted_keys(self.record.model.alternatives.values(), self.record.watched)
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         record = self.record
         lines = [f"Varied: {self._ranges()}. A series moves as one."]
         has_tails = any(variable.distribution in UNBOUNDED for variable in record.variables)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from lcc_engine.errors import Problem
+from lcc_engine.formula.nodes import Node
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.statistics.sensitivity_indices import Interaction, MorrisEffect, SobolIndices
@@ -76,6 +77,7 @@ class SensitivityRecord:
         warnings: Those of the case, and those about the ranges.
         method: One of `METHODS`.
         of: The name or formula that is watched.
+        watched: All that was evaluated to give it, and the gap between the best two.
         variables: The inputs that were varied.
         samples: Morris trajectories or Sobol base samples; None for a tornado.
         seed: The seed of those samples; None for a tornado.
@@ -93,6 +95,7 @@ class SensitivityRecord:
     warnings: tuple[Problem, ...]
     method: str
     of: str
+    watched: list[Node]
     variables: list[Variable]
     samples: int | None
     seed: int | None

@@ -16,6 +16,7 @@ from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.simulate import tables
 from lcc_engine.analysis.simulate.charts import simulation_charts
 from lcc_engine.analysis.simulate.data import simulation_data
+from lcc_engine.analysis.simulate.decision import decisive_nodes
 from lcc_engine.analysis.simulate.record import (
     BAND_HISTORIES,
     FEWEST_TRUSTED,
@@ -23,6 +24,7 @@ from lcc_engine.analysis.simulate.record import (
     SimulationRecord,
 )
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.simulation.counted import counted_in_histories
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import Style, count, listing, percent
 from lcc_engine.results.tables import Table
@@ -128,8 +130,17 @@ class SimulationPresentation(CasePresentation):
             sentences.append(f"{record.runs} histories are too few to trust; {remedy}.")
         return sentences
 
+    def counted(self) -> set[str]:
+        counted: set[str] = set()
+        for alternative in self.record.model.alternatives.values():
+            targets = decisive_nodes(alternative)
+            if alternative.has_costs:
+                targets.append(alternative.node("lcc.present_value"))
+            counted |= counted_in_histories(alternative, targets)
+        return counted
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         record = self.record
         lines = [
             _sampling_convention(record),

@@ -19,6 +19,8 @@ from lcc_engine.analysis.spares.record import (
 from lcc_engine.analysis.spares.tables import provision_tables
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.counted.keys import counted_keys
+from lcc_engine.model.counted.settings import Method
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Bars, Chart
 from lcc_engine.results.formats import chance, count, listing, money
@@ -28,6 +30,9 @@ _MOST_IN_FINDING = 4
 _MOST_UNPRICED = 4
 # Enough to repeat a target such as 99.99999 % as it was given.
 _TARGET_DIGITS = 12
+# What every stock is sized from, and what bases add to that.
+_DEMAND = ("items.corrective_actions", "items.replacements", "items.turnaround")
+_RESUPPLY = ("items.base_repair_share", "items.base_turnaround", "items.shipping_time")
 
 Block = TypeVar("Block", Table, Bars)
 
@@ -51,8 +56,20 @@ class SparesPresentation(CasePresentation):
         shown = names[:_MOST_IN_FINDING]
         return " ".join(self._titled(name, _finding(provisions[name])) for name in shown)
 
+    def counted(self) -> set[str]:
+        counted: set[str] = set()
+        for name, provision in self.record.provisions.items():
+            figures = [*_DEMAND]
+            if isinstance(provision, FillRateStock):
+                figures += ["items.spares", "items.fill_rate"]
+            elif provision.echelons:
+                figures += _RESUPPLY
+            alternative = self.record.model.alternatives[name]
+            counted |= counted_keys([alternative], figures, [Method.STOCK])
+        return counted
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         def spares_conventions(alternative: Alternative) -> list[str]:
             return _conventions(self.record.provisions[alternative.name])
 

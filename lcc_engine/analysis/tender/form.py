@@ -76,8 +76,12 @@ class BidFormPresentation(CasePresentation):
             f" Its fingerprint is {record.method.fingerprint}."
         )
 
+    def counted(self) -> set[str]:
+        # The form has no figures, and publishes every key.
+        return set(self.stated())
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         return published_rules(self.record)
 
     def data(self) -> dict[str, Any]:

@@ -38,13 +38,16 @@ class AwardPresentation(CasePresentation):
         sentences += _shortfall_upset(self.record) or _tests_withstood(self.record)
         return " ".join(sentences)
 
+    def counted(self) -> set[str]:
+        return self._comparison.counted()
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         form = self.record.form
         low = number(form.terms.abnormally_low * 100)
         far = number(form.terms.far_from_rest * 100)
         return [
-            *self._comparison.conventions,
+            *self._comparison.own_conventions,
             f"Tender {form.method.fingerprint}. {entry_roles(form.terms)}",
             f"A price is flagged if it is over {low} % below the median of the other bids."
             f" A claimed life is flagged if it is over {far} % above their median,"

@@ -52,10 +52,12 @@ def _measures(alternative: Alternative) -> Figures:
 
 def _write_about(sheet: Sheet, report: ReportPresentation, fixed_notes: list[str]) -> None:
     """The finding as written, the conventions, and what does not recalculate."""
+    # The workbook holds only the comparison, so it does not count what the other parts do.
+    lead = report.record.comparison or report
     lines = [
         f"As written: {report.finding}",
         "",
-        *report.conventions,
+        *lead.conventions,
         "",
         "The length of the study, the years that each cost covers "
         "and the structure stay as written.",

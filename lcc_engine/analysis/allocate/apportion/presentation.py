@@ -11,6 +11,7 @@ from lcc_engine.analysis.allocate.apportion.record import (
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.formula.names import join_name
+from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Axis, Bars, BarSet, Chart
 from lcc_engine.results.formats import Written, measured
@@ -41,8 +42,13 @@ class ApportionmentPresentation(CasePresentation):
             sentences.append(owner + _sentence(self.record.alternatives[name]))
         return " ".join(sentences)
 
+    def counted(self) -> set[str]:
+        record = self.record
+        measures = [shares.measure for shares in record.alternatives.values()]
+        return counted_keys(record.model.alternatives.values(), [*measures, "lcc.present_value"])
+
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         method = _METHOD_WORDS[self.record.method]
         return [
             f"The target is shared {method}. A life keeps its other parameters.",

@@ -7,9 +7,19 @@ from lcc_engine.analysis.allocate.solver.goals import HIGH, LOW, STRICT_OPERATOR
 from lcc_engine.analysis.allocate.solver.programme import Programme
 from lcc_engine.analysis.appraisal import Appraisal, Verdict
 from lcc_engine.errors import CaseError, refuse
+from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.counted.keys import counted_keys
+from lcc_engine.model.counted.settings import Method
 from lcc_engine.model.decision.design_space import DesignSpace
 from lcc_engine.numerics.selection import Selection
+
+_FIGURES: tuple[Node | str, ...] = (
+    "allocation.objective",
+    "lcc.present_value",
+    "system.reliability",
+    "system.operational_availability",
+)
 
 
 def allocate_alternative(
@@ -54,7 +64,24 @@ def allocate_alternative(
         conflict=conflict,
         frontier_axes=axes,
         trace_frontier=frontier,
+        counted=_counted(space),
     )
+
+
+def _counted(space: DesignSpace) -> set[str]:
+    """The keys behind any design. The stated quantity of a redundant item is chosen afresh."""
+    alternative = space.alternative
+    graph = alternative.graph
+    graph.attempt(("system", "operational_availability"))
+    conditions = [*alternative.allocation_limits, *alternative.requirements]
+    figures = [*_FIGURES, *(condition.met for condition in conditions)]
+    items = space.original.items
+    chosen = {
+        graph.node("items", row, "quantity")
+        for row in space.rows
+        if items.states(row, "needed") or items.states(row, "stage")
+    }
+    return counted_keys([alternative], figures, [Method.STRUCTURE], replaced=chosen)
 
 
 def _usual_goals(alternative: Alternative) -> list[tuple[str, Goal]]:
