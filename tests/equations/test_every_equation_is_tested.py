@@ -29,8 +29,6 @@ CANNOT_MATTER = {
     ("The system", "DORMANT_SHARE", ">>0<<"),
     ("The system", "SWITCH_RELIABILITY", ">>1<<"),
 }
-# No value that can be explained uses these. test_in_history.py plants their faults.
-ONLY_IN_SIMULATION = {("Tasks", "SYSTEM_EXPOSURE")}
 
 HOW_TO_ADD = (
     "Add an Example to a worked case in tests/equations/examples/, in the file of its subject."
@@ -44,8 +42,7 @@ def every_equation_and_lookup():
             for number, equation in enumerate(equations, 1):
                 yield pytest.param(book, equation, id=f"{book.title}: {name} {number}")
         for name, lookup in book.lookups.items():
-            if (book.title, name) not in ONLY_IN_SIMULATION:
-                yield pytest.param(book, lookup, id=f"{book.title}: {name}")
+            yield pytest.param(book, lookup, id=f"{book.title}: {name}")
 
 
 @pytest.fixture(scope="module")
@@ -139,7 +136,6 @@ def test_each_exemption_is_for_something_that_exists():
         for fault in faults_of(original)
     }
     assert CANNOT_MATTER.issubset(places)
-    assert ONLY_IN_SIMULATION.issubset(place[:2] for place in places)
 
 
 def test_an_input_that_happens_to_be_one_leaves_a_fault_unnoticed(folder):

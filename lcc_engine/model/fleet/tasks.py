@@ -1,5 +1,6 @@
 """The scheduled tasks of an alternative, and which of them take the place of others."""
 
+from collections.abc import Hashable
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 
@@ -8,9 +9,9 @@ import numpy as np
 from lcc_engine.case.schema import Task as TaskSchema
 from lcc_engine.errors import Refusal, suggest
 from lcc_engine.formula.names import join_name
-from lcc_engine.model.equations.tasks import TASK_EQUATIONS, Task, times_due
+from lcc_engine.model.equations.tasks import TASK_EQUATIONS, Task, rate_due
 from lcc_engine.model.fleet.fleet import Fleet
-from lcc_engine.model.fleet.items.life_functions import plain_function
+from lcc_engine.model.fleet.items.life_functions import in_first_year, plain_function
 from lcc_engine.model.fleet.renewals import names_items, renewed_items
 from lcc_engine.model.fleet.tables.columns import Columns
 from lcc_engine.model.fleet.tables.derivation import Derivation
@@ -19,11 +20,11 @@ from lcc_engine.model.graph.graph import Failed, Missing
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import close, snap
+from lcc_engine.ram.renewal.cohorts import Meter
+from lcc_engine.ram.renewal.schedules import Schedule, common_multiple, scheduled_actions
 
 # Inclusion and exclusion takes a term for every subset of them.
 _MOST_INCLUDERS = 10
-# Beyond this multiple, a least common multiple could overflow, and two tasks hardly ever coincide.
-_LARGEST_MULTIPLE = 1e6
 # A task with a longer interval than this, in years, falls when it is due. Others are a rate.
 _LONGEST_SHORT_INTERVAL = 2
 
@@ -34,17 +35,31 @@ def any_due(small: Array, *large: Array) -> Array:
     Each argument is how often a task is due. Larger tasks coincide only if their intervals are
     whole multiples of the small task's, and then at the least common multiple.
     """
-    not_whole = 0.5
-    multiples = [np.nan_to_num(snap(small / due), nan=not_whole, posinf=not_whole) for due in large]
+    multiples = [small / due for due in large]
     total = sum(large, start=np.zeros((1, 1, 1)))
     for size in range(2, len(large) + 1):
         for subset in combinations(multiples, size):
-            steps = np.stack(np.broadcast_arrays(*subset))
-            is_whole = (steps == np.rint(steps)) & (steps >= 1) & (steps < _LARGEST_MULTIPLE)
-            coincide = is_whole.all(axis=0)
-            common = np.lcm.reduce(np.where(coincide, steps, 1).astype(np.int64), axis=0)
-            total = total - (-1) ** size * np.where(coincide, small / common, 0)
+            total = total - (-1) ** size * small / common_multiple(subset)
     return total
+
+
+def times_due(size: Array, pace: Array, phase: Array) -> Array:
+    """How often a long task falls due in each year, across the fleet."""
+    return scheduled_actions(size, Schedule(Meter(pace, in_first_year(phase)), is_long=True))
+
+
+def times_done(size: Array, *tasks: Array) -> Array:
+    """How often a task is done in each year, when it or a task that includes it is long.
+
+    Args:
+        size: The systems in service.
+        tasks: The pace, the phase and whether it is long: of the task, and then of each includer.
+    """
+    task, *includers = (
+        Schedule(Meter(pace, in_first_year(phase)), bool(is_long.any()))
+        for pace, phase, is_long in zip(tasks[::3], tasks[1::3], tasks[2::3], strict=True)
+    )
+    return scheduled_actions(size, task, includers)
 
 
 TASK_FUNCTIONS = {
@@ -52,7 +67,21 @@ TASK_FUNCTIONS = {
         any_due,
         "any_due(small, large, ...)",
         "How often at least one of the larger tasks is due, counting those that coincide once.",
-    )
+    ),
+    "times_due": plain_function(
+        times_due,
+        "times_due(size, pace, phase)",
+        "How often a task falls due in each year in `size` systems, each of which goes through"
+        " `pace` intervals a year from its delivery. Those of year 1 have gone through `phase`"
+        " already. One that is due at the end of a year counts in that year.",
+    ),
+    "times_done": plain_function(
+        times_done,
+        "times_done(size, pace, phase, is_long, ...)",
+        "How often a task is done in each year in `size` systems. The last three arguments are"
+        " repeated for each task that includes it, and each action of those takes the place of one"
+        " of its own. A task that is not long is a rate.",
+    ),
 }
 
 
@@ -78,6 +107,7 @@ class Tasks(Table):
         self.includers = self._nearest(self._stated_includers())
         self.renewed = self._renewed()
         self._long: dict[str, bool] = {}
+        self.tell_apart(self._what_decides_formula)
         derivation = Derivation(self, TASK_EQUATIONS, self._subject, TASK_FUNCTIONS, {"actions"})
         self.columns = Columns(self, derivation)
 
@@ -112,7 +142,12 @@ class Tasks(Table):
                     self._check_multiple(row, includer)
 
     def _subject(self, row: str) -> Task:
-        return Task(self, row, self.includers.get(row, []))
+        return Task(self, row, self.includers.get(row, []), self.is_long)
+
+    def _what_decides_formula(self, row: str) -> Hashable:
+        """The interval decides whether a task is long, so like rows must share it."""
+        every = self.entries[row].get("every")
+        return (every and every.plain(), tuple(self.includers.get(row, [])))
 
     def _has_long_interval(self, row: str) -> bool:
         try:
@@ -172,7 +207,7 @@ class Tasks(Table):
         return nearest
 
     def _due_in_service(self, row: str) -> Array:
-        return self.graph.evaluate(self.scope.derive(times_due(self, row)).node)[..., 1:]
+        return self.graph.evaluate(self.scope.derive(rate_due(self, row)).node)[..., 1:]
 
     def _check_multiple(self, row: str, includer: str) -> None:
         small = self._due_in_service(row)

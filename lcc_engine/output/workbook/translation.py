@@ -19,6 +19,7 @@ from lcc_engine.output.workbook.factoring import Factoring, is_long
 from lcc_engine.output.workbook.forms import Argument, Form, Spot, Value, Writer
 from lcc_engine.output.workbook.formulas import form_of
 from lcc_engine.output.workbook.inputs import Inputs
+from lcc_engine.output.workbook.schedules import restated
 from lcc_engine.output.workbook.text import ZERO, Text, literal
 
 # Excel allows a formula 64 levels of nesting, 255 arguments in a call and 8,192 characters.
@@ -109,7 +110,7 @@ class Translation:
                 return _halved_lookup(node)
         if self._factoring and node.arguments and is_long(node.arguments[0]):
             return self._factoring.rewritten(node)
-        return None
+        return restated(node, self._alternative)
 
     def _is_fixed(self, node: Node) -> bool:
         """Whether a node has no spreadsheet form, or an argument too large to lay out."""

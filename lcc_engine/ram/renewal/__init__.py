@@ -8,5 +8,6 @@
 | A new unit        | At an age           | `age_replacement.py`, or `grid.py`    |
 | A partial repair  | None, or periodic   | `imperfect_repair.py`                 |
 
-`cohorts.py` turns the counts of one position into those of a fleet, by year.
+`cohorts.py` turns the counts of one position into those of a fleet, by year. `schedules.py` says
+when tasks fall due in it.
 """

@@ -4,11 +4,35 @@ Years are on the last axis, from year 0, and leading axes broadcast. A cohort is
 are delivered in one year.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from lcc_engine.numerics.arrays import Array
+
+
+class Meter(NamedTuple):
+    """Something that builds up in each system from new, such as the age of a part.
+
+    Attributes:
+        pace: What it gains in each year of service. A last axis of one is steady.
+        start: Where it stands in the systems that are delivered in year 1. Later ones are new.
+    """
+
+    pace: Array
+    start: Array
+
+    def readings(self, first: int, last: int) -> Array:
+        """For a system delivered in year `first`: its reading then, and at the end of each year."""
+        if self.pace.shape[-1] == 1:
+            gained = self.pace * np.arange(last + 2.0 - first)
+        else:
+            at_year_ends = np.cumsum(self.pace[..., first:], axis=-1)
+            gained = np.concatenate([np.zeros_like(self.pace[..., :1]), at_year_ends], axis=-1)
+        if first == 1 and self.start.any():
+            return np.asarray(self.start + gained)
+        return np.asarray(gained)
 
 
 def cohorts(size: Array) -> Iterator[tuple[int, Array]]:
@@ -43,17 +67,37 @@ def fleet_counts(
     Returns:
         Events by year.
     """
+    age = Meter(ageing, start)
+    last = size.shape[-1] - 1
+
+    def of_one_system(first: int) -> Array:
+        return np.diff(cumulative(age.readings(first, last)), axis=-1)
+
+    return over_deliveries(of_one_system, size, [age])
+
+
+def over_deliveries(
+    of_one_system: Callable[[int], Array], size: Array, meters: Sequence[Meter]
+) -> Array:
+    """The events in each year of a fleet, from those of one system in each of its cohorts.
+
+    Args:
+        of_one_system: Given a year of delivery, the events in that year and each later one.
+        size: The systems in service in each year.
+        meters: All that the events depend on, to tell which cohorts are alike.
+    """
     years = size.shape[-1] - 1
-    steady = ageing.shape[-1] == 1
+    is_steady = all(meter.pace.shape[-1] == 1 for meter in meters)
+    starts_aged = any(meter.start.any() for meter in meters)
     from_new: Array | None = None
     by_cohort: dict[int, Array] = {}
     for year, serving in cohorts(size):
-        if year == 1 and start.any():
-            each_system = np.diff(cumulative(start + _ages(ageing, 1, years)), axis=-1)
+        if year == 1 and starts_aged:
+            each_system = of_one_system(year)
         else:
             # With steady use every cohort follows the same curve, so the first one's serves all.
-            if from_new is None or not steady:
-                from_new = np.diff(cumulative(_ages(ageing, year, years)), axis=-1)
+            if from_new is None or not is_steady:
+                from_new = of_one_system(year)
             each_system = from_new[..., : years + 1 - year]
         by_cohort[year] = serving * each_system
     leading_shapes = [events.shape[:-1] for events in by_cohort.values()]
@@ -61,11 +105,3 @@ def fleet_counts(
     for year, events in by_cohort.items():
         counts[..., year:] += events
     return np.maximum(counts, 0, out=counts)
-
-
-def _ages(ageing: Array, first: int, last: int) -> Array:
-    """The age gained from the start of year `first`: zero, then that at the end of each year."""
-    if ageing.shape[-1] == 1:
-        return np.asarray(ageing * np.arange(last + 2.0 - first))
-    at_year_ends = np.cumsum(ageing[..., first:], axis=-1)
-    return np.concatenate([np.zeros_like(ageing[..., :1]), at_year_ends], axis=-1)

@@ -1,6 +1,6 @@
 """The items or the tasks of an alternative, as the case states them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import NoReturn
 
 from lcc_engine.case.entries import Entry
@@ -45,6 +45,15 @@ class Table:
         self.alike = self._alike()
         self.mentioned = {key: None for row in self.alike for key in self.entries[row].table}
         self.stated = {key: None for key in self.mentioned if key not in self.settings}
+
+    def tell_apart(self, difference: Callable[[str], Hashable]) -> None:
+        """Split the like rows further, by something else that decides their formulas."""
+        kinds: dict[Hashable, list[str]] = {}
+        for first, rows in self.alike.items():
+            for row in rows:
+                kind = (first, difference(row)) if len(rows) > 1 else first
+                kinds.setdefault(kind, []).append(row)
+        self.alike = {rows[0]: tuple(rows) for rows in kinds.values()}
 
     def states(self, row: str, attribute: str) -> bool:
         """Whether the case gives a row this key."""
