@@ -245,6 +245,27 @@ WRITTEN = {
         """,
         [("tasks.other.every", 750, "h"), ("tasks.minor.every", 200, "h")],
     ),
+    "long_tasks": (
+        STUDY.replace("6", "12")
+        + """
+        [fleet]
+        size = [2, 2, 5, 5, 7, 7, 7, 6, 6, 4, 4, 5]
+        usage_rate = { by_year = { "1-4" = "3000 h/year", "5-" = "2000 h/year" } }
+        age = "1500 h"
+        [tasks]
+        look = { every = "1500 h", price = "20 EUR" }
+        service = { every = "6000 h", price = "300 EUR", includes = ["look"] }
+        overhaul = { every = "12000 h", price = "4000 EUR", includes = ["service"] }
+        paint = { every = "3 year", price = "500 EUR" }
+        [costs]
+        upkeep = "=sum(tasks.actions * tasks.price)"
+        """,
+        [
+            ("tasks.service.every", 5500, "h"),
+            ("tasks.paint.every", 4, "year"),
+            ("fleet.age", 7000, "h"),
+        ],
+    ),
     "series_file": (
         STUDY.replace("6", "3") + 'tables.series = "plan.csv"\ncosts.pay = "=crew * wage * 1600 h"',
         [],

@@ -14,7 +14,7 @@ from lcc_engine.model.fleet.items import life_functions
 from lcc_engine.model.fleet.system import functions as system_functions
 from lcc_engine.model.graph import timeline
 from lcc_engine.model.money import costs
-from lcc_engine.output.workbook import methods
+from lcc_engine.output.workbook import methods, schedules
 from lcc_engine.output.workbook.forms import NEAR, Argument, Form, Spot
 from lcc_engine.output.workbook.text import (
     ATOM,
@@ -166,6 +166,7 @@ FORMS: dict[Callable[..., Any], Form] = {
     costs.with_repurchases: Form(methods.with_repurchases, ranged=(0,), repeats=True),
     costs.unexpired: Form(methods.unexpired, ranged=(0,), repeats=True),
     tasks.any_due: Form(methods.any_due, repeats=True),
+    schedules.from_running_totals: schedules.FORM,
     conditions.everywhere: Form(_everywhere, ranged=(0,)),
     # 1 - EXP(-x) loses the digits of a small x, and a spreadsheet has no expm1.
     system_functions.chance_of_failure: _pattern("IF({0}<1E-5,{0}*(1-{0}/2),1-EXP(-{0}))"),

@@ -30,12 +30,12 @@ class Due(NamedTuple):
     """How a task falls due in each year of one system.
 
     Attributes:
-        count: How often it is due.
+        times: How often it is due.
         first: The share of the year that has passed when it is first due, or NaN if it never is.
         last: The same when it is last due.
     """
 
-    count: Array
+    times: Array
     first: Array
     last: Array
 
@@ -44,10 +44,10 @@ def due_by_year(readings: Array) -> Due:
     """When a task is due, from its meter's readings at the start and then at each year's end."""
     readings = snap(readings)
     whole = np.floor(readings)
-    count = np.diff(whole, axis=-1)
-    pace = np.where(count > 0, np.diff(readings, axis=-1), np.nan)
+    times = np.diff(whole, axis=-1)
+    pace = np.where(times > 0, np.diff(readings, axis=-1), np.nan)
     opening = readings[..., :-1]
-    return Due(count, (whole[..., :-1] + 1 - opening) / pace, (whole[..., 1:] - opening) / pace)
+    return Due(times, (whole[..., :-1] + 1 - opening) / pace, (whole[..., 1:] - opening) / pace)
 
 
 def reading_at_last_due(task: Array, other: Array) -> Array:
