@@ -605,12 +605,3 @@ def test_each_note_comes_once_names_its_alternative_and_holds_for_a_simulation(s
     notes = simulate(PART + text, "--runs", 30)["conventions"]
     assert [note.partition(":")[0] for note in notes if "long-run rates" in note] == ["watched"]
     assert not [note for note in notes if "a simulation adds" in note or "expected values" in note]
-
-
-@pytest.mark.parametrize(
-    ("stock", "is_warned_of"), [(', turnaround = "30 day"', True), ("", False)]
-)
-def test_false_alarms_that_empty_a_stock_in_batches_are_warned_of(load, stock, is_warned_of):
-    case = load(f'items.a = {{ mtbf = "900 h", mttr = "1 h", no_fault_found = "50 %"{stock} }}')
-    causes = [warning.cause for warning in case.simulate(runs=30).warnings]
-    assert any("together with a true failure" in cause for cause in causes) == is_warned_of

@@ -71,10 +71,11 @@ def test_every_term_that_is_named_is_known(book):
 def test_a_history_supplies_every_value_that_is_marked_as_measured(book):
     # One history of one year, with one item and one task.
     fields = {field: np.ones((1, 1, 1)) for field in Histories._fields}
-    fields |= {field: np.ones((1, 1)) for field in ("up", "stops", "crew_hours")}
+    fields |= {field: np.ones((1, 1)) for field in ("up", "used", "stops", "crew_hours")}
     fields |= {"down": np.ones((1, len(DOWN_CAUSES), 1)), "events": np.ones(1)}
-    frame = Mock(Frame, use_is_hours=True)
-    supplied = named_values(amounts(Histories(**fields), frame, usage_rate=np.ones((1, 1, 1))))
+    frame = Mock(Frame, uptime_is_operating=True)
+    values = dict.fromkeys(["usage_rate", "utilisation"], np.ones((1, 1, 1)))
+    supplied = named_values(amounts(Histories(**fields), frame, values))
     for equation in equations_of(book):
         if equation.in_history == "measured":
             assert equation.name in supplied, f"Add {equation.name} to named_values."

@@ -51,6 +51,24 @@ def test_false_alarms_and_induced_failures_both_add_repairs(simulate, false_alar
     assert repairs == approx(1000 * (1 + false_alarms + induced), rel=SAMPLED)
 
 
+def test_false_alarms_follow_the_failures_that_inspections_miss(simulate):
+    text = """
+        [items.pump]
+        life = "weibull"
+        scale = "9 h"
+        shape = 2.5
+        mttr = "0 h"
+        inspect_every = "1 h"
+        defect_warning = "1.5 h"
+        defect_detection = "80 %"
+        no_fault_found = 2
+    """
+    found = simulate(text, runs=300)
+    assert found["replacements"]["mean"] > found["failures"]["mean"]
+    repairs = found["corrective_actions"]["mean"]
+    assert repairs == approx(3 * found["failures"]["mean"], rel=SAMPLED)
+
+
 @pytest.mark.parametrize("life", ["1e12 h", "1e9 year"])
 @pytest.mark.parametrize(("interval", "count"), [("50 day", 7), ("1200 h", 3)])
 @pytest.mark.parametrize(
@@ -82,17 +100,19 @@ def test_an_interval_keeps_its_own_clock_whatever_that_of_the_life(
     ],
 )
 def test_an_item_with_any_priority_comes_before_one_without(simulate, vital, other, hours_down):
-    # `other` falls due a day into the work on `vital`, which alone stops the system.
+    # `other` fails a day into the work on `vital`, which alone stops the system.
     text = f"""
         support.crews = 1
         [items.vital]
-        mtbf = "1e9 year"
-        replace_at = "200 day"
+        life = "normal"
+        mean = "200 day"
+        sd = "1e-9 day"
         mttr = "72 h"
         {vital}
         [items.other]
-        mtbf = "1e9 year"
-        replace_at = "201 day"
+        life = "normal"
+        mean = "201 day"
+        sd = "1e-9 day"
         mttr = "100 h"
         needed = 0
         {other}

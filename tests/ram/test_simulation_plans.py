@@ -7,7 +7,7 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from lcc_engine.ram.simulation.plan import ConditionPlan, ItemPlan, Plan, TaskPlan
+from lcc_engine.ram.simulation.plan import ConditionPlan, ItemPlan, Plan, TaskPlan, UsePlan
 from lcc_engine.ram.simulation.sizing import expected_events, memory_bytes, unsupported
 from lcc_engine.ram.structure.layout import Block, Layout
 from lcc_engine.ram.structure.structure import Structure
@@ -33,6 +33,7 @@ ITEM = {
             "repair_spread",
             "delay",
             "extra_actions",
+            "missed_rate",
             "dormant",
             "turnaround",
         ],
@@ -41,8 +42,8 @@ ITEM = {
     **dict.fromkeys(["replace_at", "stock", "inspect_every", "examine_first"], np.inf),
     **{"warning": 0, "detection": 1, "wear_limit": 1, "wear_error": 0, "check_time": 0},
 }
-TASK = {"by_calendar": False, "includes": (), "duration": 0, "downtime": 0}
-YEARLY = {"ageing", "mttr", "downtime", "delay", "stock", "turnaround", "every", "duration"}
+TASK = {"by_calendar": False, "includes": (), "downtime": 0}
+YEARLY = {"ageing", "mttr", "downtime", "delay", "stock", "turnaround", "every"}
 
 
 def item(life=np.inf, **stated):
@@ -56,8 +57,21 @@ def item(life=np.inf, **stated):
     }
 
 
-def plan_of(*items, hours=1000.0, size=(1,), crews=np.inf, tasks=(), blocks=(), structure=None):
-    """Items are named a, b, c and so on. Each is its own block, unless `blocks` has its row."""
+def plan_of(
+    *items,
+    hours=1000.0,
+    size=(1,),
+    crews=np.inf,
+    tasks=(),
+    blocks=(),
+    structure=None,
+    utilisation=None,
+    use_rate=1,
+):
+    """Items are named a, b, c and so on. Each is its own block, unless `blocks` has its row.
+
+    With a `utilisation` the systems share their work, and without one it is lost.
+    """
     years = len(size)
 
     def filled(kind, rows):
@@ -80,6 +94,11 @@ def plan_of(*items, hours=1000.0, size=(1,), crews=np.inf, tasks=(), blocks=(), 
         float(hours),
         np.array([size], float),
         np.array([crews], float),
+        UsePlan(
+            utilisation is not None,
+            np.full((1, years), use_rate, float),
+            np.full((1, years), 0 if utilisation is None else utilisation, float),
+        ),
         filled(ItemPlan, items),
         filled(
             ConditionPlan,
@@ -106,7 +125,7 @@ def test_a_failure_and_its_repair_are_two_events(part, failures):
 
 def test_memory_grows_by_the_results_alone():
     plan = plan_of(item(10), item(20), size=[5] * 3, tasks=[{"every": 9}])
-    values = 3 * (5 * 2 + 1 + 1 + 7 + 1 + 1) + 1
+    values = 3 * (5 * 2 + 1 + 2 + 7 + 1 + 1) + 1
     assert memory_bytes(plan, 1001) - memory_bytes(plan, 1) == 1000 * 8 * values
 
 

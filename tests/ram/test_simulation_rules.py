@@ -51,6 +51,7 @@ def tangled(seed):
             "repair_laws": pick("fixed", "exponential"),
             "priority": pick(1, 2, 3),
             "extra_actions": pick(0, 0.5),
+            "missed_rate": 0.5,
         }
         others = {
             "wear_limit": 0.8,
@@ -84,6 +85,7 @@ def tangled(seed):
         ],
         blocks=[Block("group", (0, 1), (2, 2), 2, standby=True), Block("c", (2,), (3,), 2)],
         structure=Structure.from_blocks("k_of_n(2, group, c, d, e)"),
+        utilisation=pick(None, 0, random.uniform(0.3, 1.1, 6)),
     )
 
 
@@ -144,12 +146,13 @@ def test_interrupted_work_resumes_and_the_first_unit_down_keeps_the_blame():
 
 
 def test_a_unit_runs_on_while_it_waits_to_be_replaced():
-    histories = run(plan_of(dated(600, mttr=20, stock=0, turnaround=100)), 1)
+    # An inspection at 600 h condemns it, and its spare comes at 700 h.
+    worn = {"inspect_every": 600, "checked_by_calendar": True, "warning_is_fixed": True}
+    worn |= {"warning": 1, "mttr": 20, "delay": 10, "stock": 0, "turnaround": 100}
+    histories = run(plan_of(clockwork(900, **worn)), 1)
     assert np.ravel([histories.up, down(histories, "replacement")]) == pytest.approx([980, 20])
     # This one fails first, and is mended with the spare that was on its way.
-    histories = run(
-        plan_of(clockwork(650, replace_at=600 / 650, mttr=20, delay=10, stock=0, turnaround=100)), 1
-    )
+    histories = run(plan_of(clockwork(650, **worn)), 1)
     assert np.ravel(
         [histories.failures, histories.replacements, histories.stock_outs]
     ).tolist() == [1, 0, 1]

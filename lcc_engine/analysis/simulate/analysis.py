@@ -23,7 +23,6 @@ from lcc_engine.analysis.simulate.sums import Sums
 from lcc_engine.errors import Approximation, CaseError, Problem, refuse
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.simulation.in_history import counted_twice
 from lcc_engine.model.simulation.plan import Planner
 from lcc_engine.numerics.arrays import Array
@@ -154,24 +153,6 @@ def _case_warnings(planner: Planner) -> Iterator[Problem]:
     if "repair_priority" in alternative.items.stated and not planner.has_crews:
         cause = "repair_priority has no effect without support.crews"
         yield Problem(cause, "Say how many crews there are.")
-    yield from _batched_demand_warnings(alternative.items)
-
-
-def _batched_demand_warnings(items: Items) -> Iterator[Problem]:
-    """A warning if a stock is drawn on in batches, which the stock for a fill rate leaves out."""
-    rows = [
-        row
-        for row in items.entries
-        if items.states(row, "turnaround")
-        and (items.states(row, "no_fault_found") or items.states(row, "induced_failures"))
-    ]
-    if rows:
-        cause = (
-            f"the false alarms and induced failures of {listing(rows)} take their spares together "
-            "with a true failure, so the stock runs out more often than lcc spares expects"
-        )
-        remedy = "If they come on their own, leave them out and shorten the mtbf to match."
-        yield items.entries[rows[0]].problem(cause, remedy)
 
 
 def _rare_downtime_warnings(name: str, fleet: SimulatedFleet, sums: Sums) -> Iterator[Problem]:

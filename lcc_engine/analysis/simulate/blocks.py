@@ -80,7 +80,7 @@ def _run(job: Job, inputs: Inputs, seed: int, block: Block) -> Sums:
 
     plan = job.frame.plan(inputs.plan)
     histories = simulate(plan, seed, block.first, block.size)
-    measured = amounts(histories, job.frame, inputs.plan["usage_rate"])
+    measured = amounts(histories, job.frame, inputs.plan)
     yearly = {
         name: _with_total(values.sum(axis=1)) for name, values in measured.items() if name != "down"
     }

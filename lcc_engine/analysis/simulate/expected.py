@@ -11,7 +11,7 @@ from lcc_engine.model.simulation.plan import Planner
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.spares.stock import chance_of_at_least
 
-# Each of these takes a spare, and holds a crew for the item's mttr.
+# Each of these holds a crew for the item's mttr.
 _REMOVALS = "items.corrective_actions + items.replacements"
 CREW_HOURS = f"sum(({_REMOVALS}) * items.mttr)"
 CREW_UTILISATION = f"{CREW_HOURS} / (support.crews * 1 year)"
@@ -67,10 +67,14 @@ class Expected:
     @cached_property
     def item_stock_outs(self) -> Array | None:
         """As items x years: the demands that meet a Poisson pipeline as large as the stock."""
-        demand = self.by_row(_REMOVALS, self._items)
-        if demand is None:
+        repairs = self.by_row("items.corrective_actions", self._items)
+        replacements = self.by_row("items.replacements", self._items)
+        if repairs is None or replacements is None:
             return None
         frame = self._planner.frame
+        # Only a replacement on condition takes a spare from the shelf.
+        is_checked = np.logical_or(frame.inspected, frame.examined)[:, None]
+        demand = repairs + replacements * is_checked
         values = self._planner.values
         pipeline = demand * values["turnaround"][0] / frame.year_hours
         probability_empty = chance_of_at_least(values["stock"][0], pipeline)

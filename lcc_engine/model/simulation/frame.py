@@ -6,15 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.ram.simulation.plan import ConditionPlan, ItemPlan, Plan, TaskPlan
+from lcc_engine.ram.simulation.plan import ConditionPlan, ItemPlan, Plan, TaskPlan, UsePlan
 from lcc_engine.ram.structure.layout import Layout
 
 # The values that have a row for each task.
-_BY_TASK = frozenset({"task_due", "task_duration", "task_downtime"})
+_BY_TASK = frozenset({"task_due", "task_downtime"})
 # The values that may change from year to year.
 BY_YEAR = _BY_TASK | {
     "size",
     "usage_rate",
+    "utilisation",
     "ageing",
     "mttr",
     "repair_sd",
@@ -35,7 +36,8 @@ class Frame:
         layout: How the items make up a system.
         years: The length of the study.
         year_hours: The hours in a year.
-        use_is_hours: Whether the fleet's use is counted in hours.
+        shares_work: Whether the systems that are up do the work of those that are down.
+        uptime_is_operating: Whether uptime is hours of use, and not a share of the calendar.
         quantity: The units in each system.
         priority: Crews serve the lowest first.
         aged_by_calendar: Whether its life is in calendar time.
@@ -54,7 +56,8 @@ class Frame:
     layout: Layout
     years: int
     year_hours: float
-    use_is_hours: bool
+    shares_work: bool
+    uptime_is_operating: bool
     quantity: tuple[int, ...]
     priority: tuple[float, ...]
     aged_by_calendar: tuple[bool, ...]
@@ -84,6 +87,11 @@ class Frame:
             year_hours=self.year_hours,
             size=np.rint(values["size"][:, 0, 1:]),
             crews=crews,
+            use=UsePlan(
+                is_shared=self.shares_work,
+                rate=self._by_year(values, "usage_rate"),
+                utilisation=self._by_year(values, "utilisation"),
+            ),
             items=self._items(values),
             conditions=self._conditions(values),
             tasks=self._tasks(values),
@@ -113,6 +121,7 @@ class Frame:
             downtime=self._column(values, "downtime"),
             delay=self._column(values, "delay"),
             extra_actions=self._column(values, "extra_actions"),
+            missed_rate=self._column(values, "missed_rate"),
             dormant=self._column(values, "dormant"),
             switch=self._column(values, "switch"),
             stock=_infinite_unless(self.stocked, np.rint(self._column(values, "stock"))),
@@ -141,9 +150,13 @@ class Frame:
             by_calendar=self.tasks_by_calendar,
             includes=self.includes,
             every=every,
-            duration=self._column(values, "task_duration"),
             downtime=self._column(values, "task_downtime"),
         )
+
+    def _by_year(self, values: Mapping[str, Array], key: str) -> Array:
+        """A value of the fleet, as histories x years."""
+        whole = np.broadcast_to(values[key][:, 0], (len(values[key]), self.years + 1))
+        return np.array(whole[:, 1:])
 
     def _column(self, values: Mapping[str, Array], key: str) -> Array:
         """A value as histories x rows, and x years if it may change. A plan has no year 0."""

@@ -17,23 +17,32 @@ AVAILABILITIES = {
 }
 # For each mean interval of use, what ends it.
 INTERVALS = {"mtbf": "failures", "mtbcf": "stops", "mtbm": "actions"}
-# For each cause of downtime that `lcc run` knows too, the name of its expected value.
+# For each cause of downtime, the name of its expected value.
 DOWNTIME_NAMES = {
     "repair": "system.corrective_downtime",
     "replacement": "system.replacement_downtime",
     "delay": "system.delay_downtime",
     "task": "system.task_downtime",
     "inspection": "system.inspection_downtime",
+    "crew": "system.crew_downtime",
+    "spares": "system.spares_downtime",
 }
 
 
-def amounts(histories: Histories, frame: Frame, usage_rate: Array) -> dict[str, Array]:
+def amounts(histories: Histories, frame: Frame, values: Mapping[str, Array]) -> dict[str, Array]:
     """All that adds up over histories, each as histories x rows x years from 0.
 
     `usage` is the use achieved. The graph's `fleet.usage` stays the planned use.
+
+    Args:
+        histories: What the simulator counted.
+        frame: The shape of the simulation.
+        values: Those that its plan was made from.
     """
     histories = Histories(*map(_from_year_zero, histories))
-    usage = histories.up[:, None] * usage_rate
+    # In hours at the planned rate, the use is the calendar's hours times the share delivered.
+    used = histories.used[:, None]
+    uptime = used * values["utilisation"] if frame.uptime_is_operating else used
     repairs = histories.failures + histories.extra_actions
     item_actions = repairs + histories.replacements + histories.checks
     return {
@@ -43,9 +52,9 @@ def amounts(histories: Histories, frame: Frame, usage_rate: Array) -> dict[str, 
         "items.inspections": histories.checks,
         "items.stock_outs": histories.stock_outs,
         "tasks.actions": histories.task_actions,
-        "usage": usage,
+        "usage": used * values["usage_rate"],
         "system.downtime": _over_rows(histories.down),
-        "up": usage if frame.use_is_hours else histories.up[:, None],
+        "up": uptime,
         "down": histories.down,
         "failures": _over_rows(histories.failures),
         "stops": histories.stops[:, None],
@@ -65,6 +74,7 @@ def named_values(measured: Mapping[str, Array]) -> dict[str, Array]:
     An interval that nothing ended is infinite, so that dividing by it gives a count of zero.
     """
     values = dict(measured)
+    values["fleet.delivered"] = measured["usage"]
     values["system.uptime"] = measured["up"]
     for cause, name in DOWNTIME_NAMES.items():
         values[name] = time_down(measured, [cause])

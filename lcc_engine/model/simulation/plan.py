@@ -166,7 +166,8 @@ class Planner:
             layout=alternative.system.redundancy.layout,
             years=alternative.timeline.years,
             year_hours=alternative.units.year.scale,
-            use_is_hours=alternative.fleet.use_is_hours,
+            shares_work=not alternative.fleet.loses_use,
+            uptime_is_operating=alternative.fleet.use_is_hours,
             quantity=tuple(map(round, self._by_item("quantity"))),
             priority=self._priorities(),
             aged_by_calendar=tuple(items.interval(row).clock == "calendar" for row in rows),
@@ -175,7 +176,7 @@ class Planner:
                 is_by_calendar(items, row, items.policy(row)) for row in rows
             ),
             repair_laws=tuple(items.setting(row, "repair_time") or "fixed" for row in rows),
-            stocked=tuple(items.states(row, "turnaround") for row in rows),
+            stocked=alternative.stock.is_limited,
             inspected=tuple(items.states(row, "inspect_every") for row in rows),
             examined=tuple(items.states(row, "examine_first") for row in rows),
             warning_is_fixed=tuple(items.warning_law(row) == "fixed" for row in rows),
@@ -199,11 +200,8 @@ class Planner:
 
     def _includes(self) -> tuple[tuple[int, ...], ...]:
         """For each task, the positions of all that it includes, directly or through another."""
-        includers = self._tasks.includers
         included: dict[str, list[int]] = {row: [] for row in self._tasks.entries}
         for position, row in enumerate(included):
-            above = list(includers[row])
-            for larger in above:
+            for larger in self._tasks.above(row):
                 included[larger].append(position)
-                above += [task for task in includers[larger] if task not in above]
         return tuple(map(tuple, included.values()))

@@ -8,12 +8,16 @@ from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.fleet.items.table import ItemTable
 from lcc_engine.model.fleet.tables.table import Table
 
+_MISSED_RATE = """LONG_RUN_FAILURES(items.law_shape, items.law_offset,
+    DUE_AT(items.replace_at, 1), DUE_AT(CHECK_INTERVAL, 1), CHECK_THRESHOLD, CHECK_ACCURACY)"""
+
 
 def plan_nodes(alternative: Alternative) -> dict[str, Node]:
     """Each value under its key in `Frame.plan`, in base units. An interval of 0 stands for none."""
     nodes = {
         "size": alternative.node("fleet.size"),
         "usage_rate": alternative.node("fleet.usage_rate"),
+        "utilisation": alternative.node("fleet.utilisation"),
     }
     if alternative.scope.tree.get("support", "crews"):
         nodes["crews"] = alternative.node("support.crews")
@@ -23,6 +27,8 @@ def plan_nodes(alternative: Alternative) -> dict[str, Node]:
     ):
         for key, formula in formulas.items():
             nodes[key] = table.columns.column_of(formula)
+    nodes["missed_rate"] = alternative.fleet.typical(nodes["missed_rate"])
+    nodes["stock"] = alternative.node(alternative.stock.total_name)
     for key, node in nodes.items():
         if node.yearly and key != "size":
             nodes[key] = alternative.fleet.in_service(node)
@@ -50,9 +56,9 @@ def _item_formulas(items: ItemTable) -> dict[str, str | Callable[[str], str]]:
         "downtime": partial(_first_stated, items, ["downtime", "mttr"]),
         "delay": "items.delay",
         "extra_actions": "items.no_fault_found + items.induced_failures",
+        "missed_rate": partial(_missed_rate, items),
         "dormant": "items.dormant_share",
         "switch": "items.switch_reliability",
-        "stock": partial(_if_stated, items, "turnaround", "items.spares", "0"),
         "turnaround": partial(_first_stated, items, ["turnaround"]),
         "interval": lambda row: _interval(items, row, items.policy(row)),
         "warning": partial(_if_stated, items, "inspect_every", "CHECK_THRESHOLD", "1"),
@@ -66,7 +72,6 @@ def _item_formulas(items: ItemTable) -> dict[str, str | Callable[[str], str]]:
 def _task_formulas(tasks: Table) -> dict[str, str | Callable[[str], str]]:
     return {
         "task_due": "SYSTEM_EXPOSURE / tasks.every",
-        "task_duration": partial(_first_stated, tasks, ["duration", "downtime"]),
         "task_downtime": partial(_first_stated, tasks, ["downtime", "duration"]),
     }
 
@@ -78,6 +83,12 @@ def _first_stated(table: Table, keys: list[str], row: str) -> str:
 
 def _if_stated(table: Table, key: str, formula: str, otherwise: str, row: str) -> str:
     return formula if table.states(row, key) else otherwise
+
+
+def _missed_rate(items: ItemTable, row: str) -> str:
+    """The failures that checks miss. It is slow to find, and only extra actions need it."""
+    has_extras = items.states(row, "no_fault_found") or items.states(row, "induced_failures")
+    return _MISSED_RATE if has_extras and items.policy(row) else "0"
 
 
 def _repair_spread(items: ItemTable, row: str) -> str:

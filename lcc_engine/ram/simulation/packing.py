@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.simulation import records
-from lcc_engine.ram.simulation.plan import ItemPlan, Plan, TaskPlan
+from lcc_engine.ram.simulation.plan import ItemPlan, Plan, TaskPlan, UsePlan
 from lcc_engine.ram.simulation.records import NONE, SHARED_HEAPS, UNIT_ENTRIES, Table, World
 from lcc_engine.ram.simulation.sizing import drawn_histories
 from lcc_engine.ram.simulation.tallies import Tallies
@@ -18,8 +18,9 @@ from lcc_engine.ram.structure.diagram import FALSE, TRUE
 from lcc_engine.ram.structure.layout import Layout
 from lcc_engine.ram.structure.structure import diagram_of
 
-# A system's `uses`, `dates` and `works`.
-_HEAPS_OF_SYSTEM = 3
+# A system's `uses`, `dates`, `works` and `deferred`.
+_HEAPS_OF_SYSTEM = 4
+_ENTRIES_OF_SYSTEM = (records.SYSTEM_ACTS, records.SYSTEM_WEARS, records.HALT_ENDS)
 # A unit's failure, replacement and check.
 _DUES_OF_UNIT = 3
 
@@ -48,7 +49,7 @@ def pack(plan: Plan, seed: int, room: int, tallies: Tallies) -> World:
     entries = [
         _entries(range(UNIT_ENTRIES), units),
         _entries([records.TASK_DUE], systems * tasks),
-        _entries([records.SYSTEM_ACTS, records.HALT_ENDS], systems),
+        _entries(_ENTRIES_OF_SYSTEM, systems),
         _entries([records.JOB_ENDS, records.JOB_QUEUES], room),
     ]
     duty_entry, system_entry, job_entry, _ = np.cumsum([len(table) for table in entries])
@@ -63,6 +64,7 @@ def pack(plan: Plan, seed: int, room: int, tallies: Tallies) -> World:
         units_per_system=design.units,
         groups_per_system=len(design.groups),
         blocks_per_system=blocks,
+        shares_work=plan.use.is_shared,
     )
     return World(
         state=state[0],
@@ -78,6 +80,7 @@ def pack(plan: Plan, seed: int, room: int, tallies: Tallies) -> World:
         nodes=nodes,
         sizes=np.broadcast_to(plan.size, (drawn, years)).astype(np.int64, order="C"),
         crews=np.broadcast_to(plan.crews, drawn).astype(float),
+        demands=_demands(plan.use, drawn, years),
         systems=_systems(systems, SHARED_HEAPS + len(plan.items.quantity), system_entry),
         groups=_fleet_groups(design, systems),
         units=_fleet_units(design, systems),
@@ -88,6 +91,7 @@ def pack(plan: Plan, seed: int, room: int, tallies: Tallies) -> World:
         counts=tallies.counts,
         task_actions=tallies.task_actions,
         hours=tallies.hours,
+        used=tallies.used,
         stops=tallies.stops,
         crew_hours=tallies.crew_hours,
         events=tallies.events,
@@ -228,9 +232,9 @@ def _heap_capacities(quantity: tuple[int, ...], systems: int, tasks: int, room: 
     dues = _DUES_OF_UNIT * units + tasks
     # The end of each unit's stage, and of the system's halt.
     works = units + 1
-    own = np.tile([dues, dues, works], systems)
+    own = np.tile([dues, dues, works, units], systems)
     # One more slot each, so that even an empty heap has a first one to read.
-    return np.concatenate([[agenda, waiting, working], queues, own]) + 1
+    return np.concatenate([[agenda, systems, waiting, working], queues, own]) + 1
 
 
 def _entries(kinds: Sequence[int], owners: int) -> Table:
@@ -241,16 +245,29 @@ def _entries(kinds: Sequence[int], owners: int) -> Table:
 
 def _systems(systems: int, first_heap: int, first_entry: int) -> Table:
     heaps = first_heap + _HEAPS_OF_SYSTEM * np.arange(systems)
-    entries = first_entry + 2 * np.arange(systems)
+    entries = first_entry + len(_ENTRIES_OF_SYSTEM) * np.arange(systems)
     return _table(
         records.SYSTEM,
         systems,
         uses=heaps,
         dates=heaps + 1,
         works=heaps + 2,
+        deferred=heaps + 3,
         entry=entries,
-        halt_entry=entries + 1,
+        use_entry=entries + 1,
+        halt_entry=entries + 2,
     )
+
+
+def _demands(use: UsePlan, drawn: int, years: int) -> Table:
+    top_pace = np.ones(1)
+    if use.is_shared:
+        # A plan that asks for more than the calendar holds is still followed, with no room left.
+        with np.errstate(divide="ignore"):
+            top_pace = np.fmax(1 / use.utilisation, 1)
+    # The rate of a year without systems may be undefined.
+    use_rate = np.where(np.isfinite(use.rate), use.rate, 0)
+    return _table(records.DEMAND, (drawn, years), use_rate=use_rate, top_pace=top_pace)
 
 
 def _fleet_groups(design: _Design, systems: int) -> Table:
@@ -312,6 +329,7 @@ def _rules(plan: Plan, drawn: int) -> Table:
         start=items.start,
         repair_sigma=_lognormal_sigma(items.repair_spread),
         extra_actions=items.extra_actions,
+        missed_rate=items.missed_rate,
         dormant=items.dormant,
         switch=items.switch,
         first_check=np.minimum(conditions.inspect_every, conditions.examine_first),

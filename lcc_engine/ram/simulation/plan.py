@@ -36,7 +36,10 @@ class ItemPlan:
         repair_spread: The sd / mean of a lognormal repair time.
         downtime: By year, the mean hours for which a unit is out while it is worked on.
         delay: By year, the hours before a corrective action can start.
-        extra_actions: The mean needless removals and induced failures, for each failure.
+        extra_actions: The mean needless removals and induced failures, for each failure. They
+            come at times of their own, at that multiple of the hazard rate, and change no age.
+        missed_rate: For an item that is checked, the failures in a unit of age in the long run.
+            Its extra actions follow this, since the checks forestall part of its hazard.
         dormant: How fast a unit in standby ages, as a share of the running pace.
         switch: The probability that a changeover succeeds.
         stock: By year, the spares owned. Infinite for no limit.
@@ -59,6 +62,7 @@ class ItemPlan:
     downtime: Array
     delay: Array
     extra_actions: Array
+    missed_rate: Array
     dormant: Array
     switch: Array
     stock: Array
@@ -104,15 +108,30 @@ class TaskPlan:
         by_calendar: Whether `every` is in calendar hours, and not hours that the system runs.
         includes: All the tasks that it replaces.
         every: Its interval.
-        duration: The hours that it takes.
         downtime: The hours for which it stops the system.
     """
 
     by_calendar: tuple[bool, ...]
     includes: tuple[tuple[int, ...], ...]
     every: Array
-    duration: Array
     downtime: Array
+
+
+@dataclass(frozen=True)
+class UsePlan:
+    """The work that the fleet is to do. An array is (histories, years).
+
+    An hour of running, wherever a plan speaks of one, is an hour's use at the planned rate.
+
+    Attributes:
+        is_shared: Whether the systems that are up do the work of those that are down.
+        rate: The planned use of one system in an hour, in any unit.
+        utilisation: The share of the calendar that this use fills. Zero if it has no limit.
+    """
+
+    is_shared: bool
+    rate: Array
+    utilisation: Array
 
 
 @dataclass(frozen=True)
@@ -124,6 +143,7 @@ class Plan:
         year_hours: The hours in a year.
         size: The whole number of systems, (histories, years). The oldest retire first.
         crews: The number of crews, (histories,). Infinite for no limit.
+        use: The work that the fleet is to do.
         items: How the items fail and are repaired.
         conditions: How they are checked.
         tasks: The scheduled tasks.
@@ -135,6 +155,7 @@ class Plan:
     year_hours: float
     size: Array
     crews: Array
+    use: UsePlan
     items: ItemPlan
     conditions: ConditionPlan
     tasks: TaskPlan
@@ -152,6 +173,7 @@ class Histories(NamedTuple):
         stock_outs: The demands that found the shelf empty.
         task_actions: The scheduled tasks done, (histories, tasks, years).
         up: The hours that systems were up, (histories, years).
+        used: The use that they delivered, in hours at the planned rate, (histories, years).
         down: The hours that they were down, (histories, `DOWN_CAUSES`, years).
         stops: The failures of a whole system, (histories, years).
         crew_hours: The hours that crews worked, (histories, years).
@@ -165,6 +187,7 @@ class Histories(NamedTuple):
     stock_outs: Array
     task_actions: Array
     up: Array
+    used: Array
     down: Array
     stops: Array
     crew_hours: Array

@@ -1,7 +1,7 @@
 """The state of a history, as tables of records that refer to each other by position.
 
-A system has two clocks: the calendar, and the hours that it has been up. Fields that come straight
-from the plan have the same names there, and are described there.
+A system has two clocks: the calendar, and its use, in hours at the planned rate. Fields that come
+straight from the plan have the same names there, and are described there.
 """
 
 from typing import Any, NamedTuple
@@ -35,11 +35,13 @@ FOR_LIFE, FOR_REPAIR, FOR_WARNING, FOR_CHECK, FOR_EXTRA, FOR_SWITCH = range(PURP
 # Kinds of entry in a heap. For the first five, a unit's own is entry UNIT_ENTRIES x unit + kind.
 UNIT_ENTRIES = 5
 FAILURE_DUE, REPLACEMENT_DUE, CHECK_DUE, STAGE_ENDS, UNIT_QUEUES = range(UNIT_ENTRIES)
-TASK_DUE, HALT_ENDS, SYSTEM_ACTS, JOB_ENDS, JOB_QUEUES = range(UNIT_ENTRIES, UNIT_ENTRIES + 5)
+TASK_DUE, HALT_ENDS, SYSTEM_ACTS, SYSTEM_WEARS = range(UNIT_ENTRIES, UNIT_ENTRIES + 4)
+JOB_ENDS, JOB_QUEUES = range(SYSTEM_WEARS + 1, SYSTEM_WEARS + 3)
 
-# The heaps that systems share: what happens next, and the work that waits for a crew or has one.
-SHARED_HEAPS = 3
-AGENDA, WAITING, WORKING = range(SHARED_HEAPS)
+# The heaps that systems share: what happens next by the calendar and by the fleet's use clock, and
+# the work that waits for a crew or has one.
+SHARED_HEAPS = 4
+AGENDA, USE_AGENDA, WAITING, WORKING = range(SHARED_HEAPS)
 
 # Why the event loop stopped.
 FINISHED, NO_ROOM, RUNAWAY = range(3)
@@ -89,6 +91,7 @@ RULE = _record(
     start=_REAL,
     repair_sigma=_REAL,  # the standard deviation of the logarithm of a repair time
     extra_actions=_REAL,
+    missed_rate=_REAL,
     dormant=_REAL,
     switch=_REAL,
     first_check=_REAL,  # the interval to the first inspection or examination
@@ -103,6 +106,12 @@ RULE = _record(
 # What is stated of an item for each year of a history.
 RATE = _record(ageing=_REAL, mttr=_REAL, downtime=_REAL, delay=_REAL, stock=_REAL, turnaround=_REAL)
 
+# What is asked of the fleet in each year of a history.
+DEMAND = _record(
+    use_rate=_REAL,
+    top_pace=_REAL,  # the most that a system can do, as a multiple of that
+)
+
 # What is stated of a task once. Its three positions bound two ranges of `World.relatives`.
 TASK_KIND = _record(
     includes=_WHOLE,  # from here, the tasks that it replaces
@@ -115,6 +124,7 @@ TERM = _record(every=_REAL, downtime=_REAL)
 # One task on one system.
 DUTY = _record(
     share_left=_REAL,  # of its interval, when that last changed
+    early=_REAL,  # the hours by which its next action has been brought forward
     entry=_WHOLE,
     system=_WHOLE,
     task=_WHOLE,
@@ -131,7 +141,9 @@ UNIT = _record(
     fails_at=_REAL,  # the value of `worn` at its next failure
     shows_at=_REAL,  # the value of `worn` from which its defect shows
     check_at=_REAL,  # the value of `worn`, or the hours since `born`, at its next check
-    extra=_REAL,  # what is left of the mean of the extra actions that follow its failure
+    extra_at=_REAL,  # the value of `worn` at its next false alarm or induced failure
+    replace_at=_REAL,  # its item's, plus the age by which the last replacement was early
+    early=_REAL,  # the age by which its own replacement has been brought forward
     work_left=_REAL,  # its hours of downtime to come, while its crew is called away
     system=_WHOLE,
     item=_WHOLE,
@@ -163,16 +175,21 @@ GROUP = _record(
 NODE = _record(level=_WHOLE, low=_WHOLE, high=_WHOLE, leap=_WHOLE)
 
 SYSTEM = _record(
-    run=_REAL,  # the hours that it had been up at `since`
+    run=_REAL,  # its use at `since`
+    run_before=_REAL,  # its use at the start of the year
+    behind=_REAL,  # its planned use until then less that, in the unit of `DEMAND.use_rate`
     since=_REAL,  # the calendar time up to which its hours are booked
+    since_use=_REAL,  # the fleet's use clock at that time
     retires=_REAL,  # the calendar time at which it leaves the fleet
     halt_backlog=_REAL,  # the hours of the other kind of halt, which follow the present one
-    uses=_WHOLE,  # the heap of what falls due by its hours up
+    uses=_WHOLE,  # the heap of what falls due by its use
     dates=_WHOLE,  # the heap of what falls due by the calendar
     works=_WHOLE,  # the heap of the ends of work in hand, kept apart so that it stays small
+    deferred=_WHOLE,  # the heap of the replacements that wait for other units
     entry=_WHOLE,  # its entry on the agenda
+    use_entry=_WHOLE,  # its entry on the agenda of use
     halt_entry=_WHOLE,  # the entry for the end of its halt
-    next=_WHOLE,  # the first entry of its three heaps
+    next=_WHOLE,  # what its entry on the agenda stands for
     cause=_WHOLE,  # what its hours are being booked to
     culprit=_WHOLE,  # the unit that is blamed for its stop, or NONE
     halt=_WHOLE,  # TASK or INSPECTION while one stops it, and otherwise UP
@@ -198,6 +215,19 @@ STATE = _record(
     now=_REAL,
     year_hours=_REAL,
     slack=_REAL,  # times this close are one instant
+    use=_REAL,  # the fleet's use clock: the use of a system that was never down
+    pace=_REAL,  # how fast that runs
+    paced_at=_REAL,  # when the pace was set
+    paced_use=_REAL,  # the use clock then
+    backlog=_REAL,  # the use that the fleet owed then
+    shortfall=_REAL,  # what each hour adds to that
+    catch_up=_REAL,  # what the fleet tries to make up in each hour
+    caught_up_at=_REAL,  # when the backlog will be cleared, at the present pace
+    most_backlog=_REAL,
+    use_rate=_REAL,  # this and the next are the present year's demand
+    top_pace=_REAL,
+    use_planned=_REAL,  # this and the next are the fleet's, in the years that have ended
+    use_done=_REAL,
     crews=_REAL,
     most_events=_REAL,
     first=_WHOLE,  # the number of the first history of this call
@@ -210,6 +240,8 @@ STATE = _record(
     terms=_WHOLE,  # where the present year's terms start
     oldest=_WHOLE,  # the number of the oldest system in service
     delivered=_WHOLE,  # how many systems have been delivered
+    running=_WHOLE,  # how many are up
+    paced_for=_WHOLE,  # how many were up when the pace was set
     events=_WHOLE,  # so far in this history
     ticket=_WHOLE,  # counts the arrivals in queues, to keep them in order
     units_per_system=_WHOLE,
@@ -220,12 +252,13 @@ STATE = _record(
     jobs_live=_WHOLE,
     free_job=_WHOLE,  # the first in the list of closed jobs
     seed=_KEY,
+    shares_work=_FLAG,
     calling=_FLAG,  # the crews are to be shared out again
 )
 
 
 class World(NamedTuple):
-    """All that the event loop reads and writes. The last six tables are the `Tallies`."""
+    """All that the event loop reads and writes. The last seven tables are the `Tallies`."""
 
     state: Record
     heaps: Table
@@ -240,6 +273,7 @@ class World(NamedTuple):
     nodes: Table
     sizes: Table  # of the fleet, (histories or 1, years)
     crews: Table  # (histories or 1,)
+    demands: Table
     systems: Table
     groups: Table
     units: Table
@@ -250,6 +284,7 @@ class World(NamedTuple):
     counts: Table
     task_actions: Table
     hours: Table
+    used: Table
     stops: Table
     crew_hours: Table
     events: Table

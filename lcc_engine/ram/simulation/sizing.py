@@ -59,8 +59,13 @@ def _item_events(plan: Plan, hours: Array, aged: Array) -> Array:
     failures = _failures(plan, span, np.minimum(replacement_age, span))
     # A unit cannot fail while it is out, but actions before the start take no time.
     hours_out = (items.downtime + items.delay).min(axis=-1)
-    failures = 1 / (1 / failures + np.where(items.start > 0, 0, hours_out / hours))
-    actions = failures * (1 + items.extra_actions) + span / replacement_age
+    most_repairs = np.where(items.start > 0, np.inf, hours / hours_out)
+    repairs = failures * (1 + items.extra_actions)
+    if plan.use.is_shared:
+        repairs = np.minimum(repairs, most_repairs)
+    else:
+        repairs = 1 / (1 / repairs + 1 / most_repairs)
+    actions = repairs + span / replacement_age
 
     to_age = np.where(conditions.by_calendar, pace, 1)
     inspections = span / (conditions.inspect_every * to_age)
@@ -129,13 +134,14 @@ def memory_bytes(plan: Plan, count: int) -> int:
     items = len(plan.items.quantity)
     tasks = len(plan.tasks.by_calendar)
     years = plan.size.shape[1]
-    # Beside the causes of downtime: the hours up, the stops and the hours of crews.
-    yearly_results = len(records.COUNTS) * items + tasks + len(DOWN_CAUSES) + 3
+    # Beside the causes of downtime: the hours up, the use, the stops and the hours of crews.
+    yearly_results = len(records.COUNTS) * items + tasks + len(DOWN_CAUSES) + 4
     results = _BYTES_OF_NUMBER * count * (years * yearly_results + 1)
 
     item_tables = items * (records.RULE.itemsize + years * records.RATE.itemsize)
     task_tables = tasks * years * records.TERM.itemsize
-    tables = (item_tables + task_tables) * drawn_histories(plan)
+    demands = years * records.DEMAND.itemsize
+    tables = (item_tables + task_tables + demands) * drawn_histories(plan)
     return int(results + tables + _WHILE_BUILDING * _state_bytes(plan))
 
 
@@ -148,7 +154,7 @@ def _state_bytes(plan: Plan) -> float:
     group = records.GROUP.itemsize + _BYTES_OF_NUMBER
     job = records.JOB.itemsize + 2 * timer
 
-    system = records.SYSTEM.itemsize + 2 * timer
+    system = records.SYSTEM.itemsize + 3 * timer
     system += len(plan.tasks.by_calendar) * duty
     system += sum(plan.items.quantity) * unit
     system += (len(plan.layout.blocks) + 1) * group
@@ -165,7 +171,7 @@ def first_room(plan: Plan) -> int:
 
 def history_axes(plan: Plan) -> set[int]:
     """The lengths that the first axes of the plan's arrays have."""
-    parts = (plan, plan.items, plan.conditions, plan.tasks)
+    parts = (plan, plan.use, plan.items, plan.conditions, plan.tasks)
     values = (getattr(part, field.name) for part in parts for field in fields(part))
     return {len(value) for value in values if isinstance(value, np.ndarray)}
 
@@ -217,6 +223,8 @@ def _fleet_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
     yield "a number of crews that is not a whole number, 0 or more", _is_whole(plan.crews)
     yield "a task whose interval is not above zero", (plan.tasks.every > 0) | idle
     yield "a task whose downtime is negative or not finite", _is_amount(plan.tasks.downtime)
+    in_use = _is_amount(plan.use.rate) & _is_amount(plan.use.utilisation)
+    yield "a use that is negative or not finite", in_use | (plan.size == 0)
     yield "a year of no length", np.array(0 < plan.year_hours < np.inf)
 
 
@@ -252,6 +260,7 @@ def _condition_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
     yield "inspection together with examination", ~(inspected & examined)
     yield "a condition policy with repairs that do not renew", ~checked | (items.repair == 1)
     yield "a check time that is negative or not finite", ~checked | _is_amount(checks.check_time)
+    yield "an undefined rate of missed failures", ~checked | _is_amount(items.missed_rate)
     detectable = (checks.warning >= 0) & _is_share(checks.detection)
     yield "an invalid warning or detection", ~inspected | detectable
     measurable = (checks.wear_limit > 0) & (checks.wear_limit <= 1) & _is_amount(checks.wear_error)

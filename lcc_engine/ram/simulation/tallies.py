@@ -17,6 +17,7 @@ class Tallies:
         counts: The actions on units, (`records.COUNTS`, histories, items, years).
         task_actions: The scheduled tasks done, (histories, tasks, years).
         hours: The hours down for each cause and then the hours up, (histories, causes + 1, years).
+        used: The use delivered, in hours at the planned rate, (histories, years).
         stops: The failures of a whole system, (histories, years).
         crew_hours: The hours that crews worked, (histories, years).
         events: The number of events simulated, (histories,).
@@ -25,6 +26,7 @@ class Tallies:
     counts: Array
     task_actions: Array
     hours: Array
+    used: Array
     stops: Array
     crew_hours: Array
     events: Array
@@ -37,6 +39,7 @@ class Tallies:
             counts=np.zeros((len(records.COUNTS), count, len(plan.items.quantity), years)),
             task_actions=np.zeros((count, len(plan.tasks.by_calendar), years)),
             hours=np.zeros((count, records.UP + 1, years)),
+            used=np.zeros((count, years)),
             stops=np.zeros((count, years)),
             crew_hours=np.zeros((count, years)),
             events=np.zeros(count),
@@ -45,7 +48,8 @@ class Tallies:
     def forget(self, history: int) -> None:
         """Clears a history that was cut short, so that it can be run again."""
         self.counts[:, history] = 0
-        for values in (self.task_actions, self.hours, self.stops, self.crew_hours, self.events):
+        self.events[history] = 0
+        for values in (self.task_actions, self.hours, self.used, self.stops, self.crew_hours):
             values[history] = 0
 
     def histories(self) -> Histories:
@@ -58,6 +62,7 @@ class Tallies:
             stock_outs=self.counts[records.STOCK_OUTS],
             task_actions=self.task_actions,
             up=self.hours[:, records.UP],
+            used=self.used,
             down=self.hours[:, : records.UP],
             stops=self.stops,
             crew_hours=self.crew_hours,

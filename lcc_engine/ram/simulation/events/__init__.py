@@ -4,7 +4,7 @@ Each module builds on those below it:
 
 - `loop`: takes the next event, and hands it on;
 - `years`, `actions`, `tasks`: the turn of a year, the stages of a repair, scheduled tasks;
-- `support`: spares and crews;
+- `workload`, `deferrals`, `support`: the pace of use, replacements that wait, spares and crews;
 - `outages`: whether a system is down, and why;
 - `ageing`: when a unit fails, or falls due;
 - `clocks`, `heaps`, `draws`: time, the order of events, random numbers;

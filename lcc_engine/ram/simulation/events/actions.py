@@ -7,9 +7,16 @@ the unit is now ready to `proceed`, which in turn returns whether to `start_work
 from math import inf, log
 
 from lcc_engine.ram.simulation import records
-from lcc_engine.ram.simulation.events.ageing import condemns, mend, retime
+from lcc_engine.ram.simulation.events.ageing import (
+    condemns,
+    draw_extra,
+    is_extra_next,
+    mend,
+    retime,
+)
 from lcc_engine.ram.simulation.events.clocks import is_due, reading
 from lcc_engine.ram.simulation.events.compiling import compiled, inlined
+from lcc_engine.ram.simulation.events.deferrals import defers, recall_deferred
 from lcc_engine.ram.simulation.events.draws import lognormal_factor, uniform
 from lcc_engine.ram.simulation.events.heaps import enter, withdraw
 from lcc_engine.ram.simulation.events.outages import halt, put_back, reach_stage, take_out
@@ -30,17 +37,46 @@ def _count(world: World, what: int, index: int) -> None:
 
 @inlined
 def fail(world: World, index: int) -> bool:
-    """A unit fails. Its repair takes the place of any replacement that it was waiting for."""
+    """A unit fails, or has an extra action: a false alarm or an induced failure.
+
+    Its repair takes the place of any replacement that it was waiting for.
+    """
     unit = world.units[index]
-    _count(world, records.FAILURES, index)
+    state = world.state
+    system = world.systems[unit.system]
+    is_extra = is_extra_next(unit)
     if unit.planned:
-        withdraw(world, index * UNIT_ENTRIES + STAGE_ENDS)
-    unit.planned = False
-    unit.extra = world.rules[world.state.rules + unit.item].extra_actions
+        cancel_replacement(world, index)
+    was_running = system.running
     take_out(world, index, True)
-    # Done ahead of the work, so that the processor need not wait for the draw.
-    mend(world, index, False, world.state.now)
-    return _await_delay(world, index)
+    if is_extra:
+        _count(world, records.EXTRA_ACTIONS, index)
+        unit.worn = unit.extra_at
+        draw_extra(world, index)
+    else:
+        _count(world, records.FAILURES, index)
+        if was_running and not system.running:
+            world.stops[state.history, state.year] += 1
+        # Done ahead of the work, so that the processor need not wait for the draw.
+        mend(world, index, False, state.now)
+
+    delay = world.rates[state.rates + unit.item].delay
+    if delay == 0:
+        return True
+    reach_stage(world, index, records.DELAY)
+    enter(world, system.works, index * UNIT_ENTRIES + STAGE_ENDS, state.now + delay)
+    return False
+
+
+@compiled
+def cancel_replacement(world: World, index: int) -> None:
+    """Calls off a replacement that has not started. The unit keeps its claim on a spare."""
+    unit = world.units[index]
+    unit.planned = False
+    unit.stage = records.UP
+    withdraw(world, index * UNIT_ENTRIES + STAGE_ENDS)
+    if unit.spare != records.SPARE_AWAITED:
+        withdraw(world, index * UNIT_ENTRIES + UNIT_QUEUES)
 
 
 @compiled
@@ -79,7 +115,7 @@ def check(world: World, index: int) -> bool:
 
 @inlined
 def end_stage(world: World, index: int) -> bool:
-    """A unit's wait ends, or its work. After the work it is put back, or has an extra action."""
+    """A unit's wait ends, or its work, after which it is put back."""
     unit = world.units[index]
     withdraw(world, index * UNIT_ENTRIES + STAGE_ENDS)
     if unit.stage != records.REPAIR and unit.stage != records.REPLACEMENT:
@@ -87,32 +123,12 @@ def end_stage(world: World, index: int) -> bool:
     if unit.job != NONE:
         world.jobs[unit.job].unit = NONE
         unit.job = NONE
-    if not unit.planned and unit.extra > 0:
-        # The arrivals of a Poisson process within the mean, drawn one at a time.
-        unit.extra += log(uniform(world, index, records.FOR_EXTRA))
-        if unit.extra > 0:
-            _count(world, records.EXTRA_ACTIONS, index)
-            return _await_delay(world, index)
     if unit.worn == 0:
         unit.born = world.state.now
     put_back(world, index)
-    return False
-
-
-@inlined
-def _await_delay(world: World, index: int) -> bool:
-    """Starts the delay before a corrective action. Returns whether there is none."""
-    unit = world.units[index]
-    entries = index * UNIT_ENTRIES
-    delay = world.rates[world.state.rates + unit.item].delay
-    if delay == 0:
-        return True
-    # A unit that failed while it waited to be replaced keeps its claim on a spare, but cannot yet
-    # use a crew.
-    if unit.stage == records.CREW:
-        withdraw(world, entries + UNIT_QUEUES)
-    reach_stage(world, index, records.DELAY)
-    enter(world, world.systems[unit.system].works, entries + STAGE_ENDS, world.state.now + delay)
+    system = world.systems[unit.system]
+    if world.heaps[system.deferred].size > 0:
+        recall_deferred(world, system)
     return False
 
 
@@ -120,23 +136,30 @@ def _await_delay(world: World, index: int) -> bool:
 def proceed(world: World, index: int) -> bool:
     """Claims a spare and then a crew. Returns whether the work can start at once."""
     unit = world.units[index]
-    if unit.spare == records.NO_SPARE and world.rules[world.state.rules + unit.item].stocked:
+    rule = world.rules[world.state.rules + unit.item]
+    # Without checks, a replacement is known in advance, and its part is ordered for the date.
+    is_foreseen = unit.planned and rule.first_check == inf
+    if rule.stocked and unit.spare == records.NO_SPARE and not is_foreseen:
         demand_spare(world, index)
     if unit.spare == records.SPARE_AWAITED:
         reach_stage(world, index, records.SPARES)
         return False
     if world.state.crews == inf:
         return True
-    if unit.stage != records.CREW:
-        queue_for_crew(world, index)
+    queue_for_crew(world, index)
     reach_stage(world, index, records.CREW)
     return False
 
 
 @compiled
 def start_work(world: World, index: int) -> None:
-    """Starts a repair or a replacement. One draw scales both its downtime and its crew's time."""
+    """Starts a repair, or a replacement that need not wait for other units.
+
+    One draw scales both its downtime and its crew's time.
+    """
     unit = world.units[index]
+    if unit.planned and defers(world, index):
+        return
     state = world.state
     law = world.items[unit.item].repair_law
     rate = world.rates[state.rates + unit.item]
@@ -155,6 +178,7 @@ def start_work(world: World, index: int) -> None:
         _count(world, records.REPLACEMENTS, index)
         take_out(world, index, False)
         mend(world, index, True, state.now)
+        recall_deferred(world, system)
     reach_stage(world, index, stage)
     back_at = state.now + factor * rate.downtime
     enter(world, system.works, index * UNIT_ENTRIES + STAGE_ENDS, back_at)

@@ -12,6 +12,7 @@ from lcc_engine.ram.simulation.records import (
     CHECK_DUE,
     FAILURE_DUE,
     FOR_CHECK,
+    FOR_EXTRA,
     FOR_LIFE,
     FOR_WARNING,
     REPLACEMENT_DUE,
@@ -47,11 +48,12 @@ def retime(world: World, index: int) -> None:
 
     ageing_heap = system.dates if item.by_calendar else system.uses
     entries = index * UNIT_ENTRIES
-    enter(world, ageing_heap, entries + FAILURE_DUE, _when(unit, unit.fails_at))
+    removed_at = unit.extra_at if is_extra_next(unit) else unit.fails_at
+    enter(world, ageing_heap, entries + FAILURE_DUE, _when(unit, removed_at))
     # One loop serves both kinds, since each use of `enter` is compiled anew.
     for kind in range(REPLACEMENT_DUE, CHECK_DUE + 1):
         if kind == REPLACEMENT_DUE:
-            due = rule.replace_at
+            due = unit.replace_at
             by_calendar = item.replaced_by_calendar
         else:
             due = unit.check_at
@@ -67,6 +69,29 @@ def retime(world: World, index: int) -> None:
             if unit.planned:
                 time = inf
             enter(world, heap, entries + kind, time)
+
+
+@compiled
+def is_extra_next(unit: Record) -> bool:
+    """Whether a false alarm or induced failure comes first. One about to be replaced has none."""
+    return bool(unit.extra_at < unit.fails_at and not unit.planned)
+
+
+@compiled
+def draw_extra(world: World, index: int) -> None:
+    """Draws the age of a unit's next false alarm or induced failure.
+
+    They are a Poisson process at a multiple of the unit's hazard rate. The expected failures are
+    the integral of that rate, so the two keep their proportion however the unit wears.
+    """
+    unit = world.units[index]
+    rule = world.rules[world.state.rules + unit.item]
+    hazard = -log(uniform(world, index, FOR_EXTRA)) / rule.extra_actions
+    if rule.first_check < inf:
+        unit.extra_at = unit.worn + hazard / rule.missed_rate
+    else:
+        law = world.items[unit.item].law
+        unit.extra_at = unit.removed + age_at_failure(law, rule, unit.worn - unit.removed, hazard)
 
 
 @compiled
@@ -92,11 +117,15 @@ def mend(world: World, index: int, planned: bool, now: float) -> None:
         unit.removed = 0.0
         unit.born = now
         unit.check_at = rule.first_check
+        unit.replace_at = rule.replace_at + unit.early
+        unit.early = 0.0
     else:
         unit.worn = unit.fails_at
         unit.removed += rule.repair * (unit.worn - unit.removed)
-    share = uniform(world, index, FOR_LIFE)
-    unit.fails_at = unit.removed + age_at_failure(item.law, rule, unit.worn - unit.removed, share)
+    hazard = -log(uniform(world, index, FOR_LIFE))
+    unit.fails_at = unit.removed + age_at_failure(item.law, rule, unit.worn - unit.removed, hazard)
+    if rule.extra_actions > 0:
+        draw_extra(world, index)
     if rule.inspected:
         factor = 1.0
         if not item.warning_is_fixed:
@@ -159,3 +188,5 @@ def live_through_past(world: World, index: int) -> None:
         elif condemns(world, index, checked * pace):
             mend(world, index, True, unit.born + checked)
     unit.worn = max(-unit.born * pace, 0.0)
+    if rule.extra_actions > 0:
+        draw_extra(world, index)

@@ -1,23 +1,40 @@
-"""A system's two clocks: the calendar, and the hours that it has been up.
+"""A system's two clocks: the calendar, and its use.
 
-What falls due by use is timed in hours up, so that a stop reschedules nothing.
+What falls due by use is timed on the system's own use, so that a stop reschedules nothing. Running
+systems all keep one pace, so their next such events are in order on one clock of the fleet's, and a
+change of pace reschedules nothing either.
 """
 
 from math import inf
 
 from lcc_engine.ram.simulation.events.compiling import compiled, inlined
 from lcc_engine.ram.simulation.events.heaps import enter, first_entry, first_key, key_of
-from lcc_engine.ram.simulation.records import AGENDA, Record, World
+from lcc_engine.ram.simulation.records import AGENDA, USE_AGENDA, Record, World
+
+
+@inlined
+def advance(world: World, time: float) -> None:
+    """Moves the calendar on to a time, and the fleet's use clock with it."""
+    state = world.state
+    state.now = max(state.now, time)
+    state.use = state.paced_use + (state.now - state.paced_at) * state.pace
+
+
+@inlined
+def next_by_use(world: World) -> float:
+    """The calendar time of the first event on the agenda of use, at the present pace."""
+    state = world.state
+    return float(state.paced_at + (first_key(world, USE_AGENDA) - state.paced_use) / state.pace)
 
 
 @compiled
 def reading(world: World, system: Record, by_calendar: bool) -> float:
     """The present time on one of a system's clocks."""
     now: float = world.state.now
-    hours_up: float = system.run
+    use: float = system.run
     if system.running:
-        hours_up += now - system.since
-    return now if by_calendar else hours_up
+        use += world.state.use - system.since_use
+    return now if by_calendar else use
 
 
 @compiled
@@ -26,8 +43,9 @@ def book_hours(world: World, system: Record) -> None:
     state = world.state
     world.hours[state.history, system.cause, state.year] += state.now - system.since
     if system.running:
-        system.run += state.now - system.since
+        system.run += state.use - system.since_use
     system.since = state.now
+    system.since_use = state.use
 
 
 @compiled
@@ -37,18 +55,23 @@ def is_due(world: World, system: Record, entry: int) -> bool:
     return bool(key_of(world, entry) <= now + world.state.slack)
 
 
-@inlined
+@compiled
 def announce(world: World, system: Record) -> None:
-    """Puts the system's next event on the agenda. Call it after any change to the system."""
+    """Puts the system's next events on the two agendas. Call it after any change to the system."""
     next_date = first_key(world, system.dates)
     next_work = first_key(world, system.works)
-    calendar_heap = system.dates if next_date < next_work else system.works
+    heap = system.dates if next_date < next_work else system.works
     by_calendar = min(next_date, next_work)
 
     wait = first_key(world, system.uses) - system.run
-    # What fell due just as the system stopped is not put off until it runs again.
-    by_use = system.since + wait if system.running or wait <= world.state.slack else inf
+    by_use = inf
+    if system.running:
+        by_use = system.since_use + wait
+    elif wait <= world.state.slack and system.since + wait <= by_calendar:
+        # What fell due just as the system stopped is not put off until it runs again.
+        heap = system.uses
+        by_calendar = system.since + wait
 
-    heap = calendar_heap if by_calendar < by_use else system.uses
     system.next = first_entry(world, heap)
-    enter(world, AGENDA, system.entry, min(by_calendar, by_use))
+    enter(world, AGENDA, system.entry, by_calendar)
+    enter(world, USE_AGENDA, system.use_entry, by_use)

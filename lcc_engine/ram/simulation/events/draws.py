@@ -72,8 +72,8 @@ def lognormal_factor(share: float, sigma: float) -> float:
 
 
 @compiled
-def age_at_failure(law: int, rule: Record, age: float, share: float) -> float:
-    """Draws a unit's age at its next failure, by inversion: the x with R(x) / R(age) = share.
+def age_at_failure(law: int, rule: Record, age: float, hazard: float) -> float:
+    """Draws a unit's age at its next failure, by inversion: the x with H(x) - H(age) = hazard.
 
     Inversion takes one random number whatever the life, which keeps alternatives in step.
 
@@ -81,9 +81,8 @@ def age_at_failure(law: int, rule: Record, age: float, share: float) -> float:
         law: The family of its life distribution, of `records.LAWS`.
         rule: Its item's rule, which holds the parameters.
         age: An age at which it works, in multiples of the distribution's scale.
-        share: A uniform random number.
+        hazard: An exponential random number, which is the cumulative hazard H still to come.
     """
-    hazard = -log(share)
     shape: float = rule.shape
     if law == EXPONENTIAL:
         return age + hazard
@@ -94,7 +93,7 @@ def age_at_failure(law: int, rule: Record, age: float, share: float) -> float:
     if law == GAMMA:
         surviving = _gamma_survival(shape, age, 0) if age > 0 else 1.0
         if surviving > _FAR_TAIL:
-            return max(age, _gamma_quantile(shape, surviving * share, 0))
+            return max(age, _gamma_quantile(shape, surviving * exp(-hazard), 0))
         # Here the hazard rate is all but constant over one life, and its continued fraction
         # converges at once.
         middle = age + hazard / (2 * (1 - (shape - 1) / age))

@@ -1,7 +1,8 @@
 """The event loop.
 
-The agenda holds one entry for each system, at the time of its next event, and one for the end of
-each job. The loop takes the first, until the year is over.
+The agenda holds one entry for each system, at the time of its next event by the calendar, and one
+for the end of each job. The agenda of use holds each running system's next event by use. The loop
+takes the first of either, until the year is over.
 """
 
 from lcc_engine.ram.simulation import records
@@ -13,15 +14,16 @@ from lcc_engine.ram.simulation.events.actions import (
     proceed,
     start_work,
 )
-from lcc_engine.ram.simulation.events.clocks import announce
+from lcc_engine.ram.simulation.events.clocks import advance, announce, next_by_use
 from lcc_engine.ram.simulation.events.compiling import cached, inlined
 from lcc_engine.ram.simulation.events.heaps import first_entry, first_key
 from lcc_engine.ram.simulation.events.outages import end_halt
 from lcc_engine.ram.simulation.events.references import by_reference
 from lcc_engine.ram.simulation.events.support import call_next, close_job, issue_spares
 from lcc_engine.ram.simulation.events.tasks import do_task
+from lcc_engine.ram.simulation.events.workload import book_use, set_pace
 from lcc_engine.ram.simulation.events.years import begin_history, begin_year, end_year
-from lcc_engine.ram.simulation.records import AGENDA, NONE, World
+from lcc_engine.ram.simulation.records import AGENDA, NONE, USE_AGENDA, World
 
 
 @inlined
@@ -49,13 +51,17 @@ def run(tables: World) -> int:
         for year in range(state.years):
             begin_year(world, year)
             end = (year + 1) * state.year_hours
+            is_booked = False
             while True:
                 if state.events > state.most_events:
                     return records.RUNAWAY
                 if state.jobs_live == len(world.jobs):
                     return records.NO_ROOM
 
-                time = first_key(world, AGENDA)
+                if state.running != state.paced_for and state.top_pace > 1:
+                    set_pace(world)
+                by_use = next_by_use(world)
+                time = min(by_use, first_key(world, AGENDA))
                 # Crews are shared out once everything at this instant has happened, so that the
                 # most urgent work gets one.
                 if state.calling and time > state.now + state.slack:
@@ -64,20 +70,32 @@ def run(tables: World) -> int:
                         start_work(world, unit)
                         announce(world, world.systems[world.units[unit].system])
                     continue
+                if state.caught_up_at < min(time, end):
+                    advance(world, state.caught_up_at)
+                    set_pace(world)
+                    continue
                 if time > end + state.slack:
-                    break
+                    if is_booked:
+                        break
+                    # This may bring work forward to the last instant of the year.
+                    advance(world, end)
+                    book_use(world)
+                    is_booked = True
+                    continue
 
                 if not state.calling:
-                    state.now = max(state.now, min(time, end))
+                    advance(world, min(time, end))
                 state.events += 1
-                head = world.entries[first_entry(world, AGENDA)]
+                agenda = USE_AGENDA if time == by_use else AGENDA
+                head = world.entries[first_entry(world, agenda)]
                 if head.kind == records.JOB_ENDS:
                     close_job(world, head.owner)
                     issue_spares(world, world.jobs[head.owner].item)
                     continue
 
                 system = world.systems[head.owner]
-                event = world.entries[system.next]
+                entry = first_entry(world, system.uses) if time == by_use else system.next
+                event = world.entries[entry]
                 if event.kind == records.TASK_DUE:
                     do_task(world, event.owner)
                 elif event.kind == records.HALT_ENDS:

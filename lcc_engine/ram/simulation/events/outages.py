@@ -13,7 +13,7 @@ from lcc_engine.ram.structure.diagram import TRUE
 
 
 @compiled
-def _fails_structure(world: World, system: Record, start: int, level: int, down: bool) -> bool:
+def fails_structure(world: World, system: Record, start: int, level: int, down: bool) -> bool:
     """Notes that a block has gone down or come up, and returns whether the structure is down.
 
     Args:
@@ -83,7 +83,9 @@ def _review(world: World, system: Record) -> None:
         system.cause = system.halt
     else:
         system.cause = world.units[system.culprit].stage
-    system.running = system.blocked == 0 and system.halt == UP
+    running = system.blocked == 0 and system.halt == UP
+    world.state.running += int(running) - int(system.running)
+    system.running = running
 
 
 @inlined
@@ -98,7 +100,7 @@ def _regroup(world: World, unit: Record) -> None:
             system.blocked += 1 if down else -1
         else:
             start = unit.system * world.state.blocks_per_system
-            fails = _fails_structure(world, system, start, group.level, down)
+            fails = fails_structure(world, system, start, group.level, down)
             system.blocked += int(fails) - int(system.structure_down)
             system.structure_down = fails
     if system.blocked > 0 or not system.running:
@@ -119,7 +121,7 @@ def _call_up(world: World, group: Record) -> None:
 
 @compiled
 def take_out(world: World, index: int, failed: bool) -> None:
-    """Takes a unit out of service, because it has `failed` or to be replaced.
+    """Takes a unit out of service, because it has `failed` or seems to have, or to be replaced.
 
     Only a failure risks a changeover. If that fails, the unit jams its place until it is repaired.
     """
@@ -146,10 +148,7 @@ def take_out(world: World, index: int, failed: bool) -> None:
             unit.on_duty = False
             _call_up(world, group)
 
-    was_running = system.running
     _regroup(world, unit)
-    if failed and was_running and not system.running:
-        world.stops[state.history, state.year] += 1
 
 
 @inlined

@@ -2,7 +2,8 @@
 
 A job is a crew's work on a unit, or a spare in turnaround. Its end is on the agenda at `job.entry`.
 A crew's job is also in WAITING or WORKING, at `job.entry + 1`. Crews serve the lowest rank first,
-in order of arrival, and leave work of a higher rank to do so.
+in order of arrival, and leave a repair of a higher rank to do so. Planned replacements rank behind
+all repairs, but once begun they are finished.
 """
 
 from lcc_engine.ram.simulation import records
@@ -131,8 +132,10 @@ def queue_for_crew(world: World, index: int) -> None:
     state = world.state
     state.ticket += 1
     state.calling = True
-    turn = world.items[world.units[index].item].rank * _RANK + state.ticket
-    enter(world, WAITING, index * UNIT_ENTRIES + UNIT_QUEUES, turn)
+    rank = world.items[world.units[index].item].rank
+    if world.units[index].planned:
+        rank += len(world.items)
+    enter(world, WAITING, index * UNIT_ENTRIES + UNIT_QUEUES, rank * _RANK + state.ticket)
 
 
 @compiled
@@ -145,7 +148,8 @@ def engage_crew(world: World, index: int, hours: float) -> None:
     queue_entry = index * UNIT_ENTRIES + UNIT_QUEUES
     unit.job = _open_job(world, unit.system, index, unit.item)
     job = world.jobs[unit.job]
-    job.turn = key_of(world, queue_entry)
+    # Nothing is more urgent than a turn of zero, so nothing interrupts it.
+    job.turn = 0.0 if unit.planned else key_of(world, queue_entry)
     job.left = hours
     withdraw(world, queue_entry)
     _work_on(world, unit.job)
@@ -190,8 +194,7 @@ def _resume(world: World, index: int) -> None:
         system = world.systems[job.system]
         back_at = world.state.now + unit.work_left
         enter(world, system.works, job.unit * UNIT_ENTRIES + STAGE_ENDS, back_at)
-        stage = records.REPLACEMENT if unit.planned else records.REPAIR
-        reach_stage(world, job.unit, stage)
+        reach_stage(world, job.unit, records.REPAIR)
         announce(world, system)
 
 

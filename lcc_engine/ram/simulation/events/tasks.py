@@ -51,7 +51,9 @@ def do_task(world: World, index: int) -> None:
 
     duty = world.duties[first + task]
     term = world.terms[state.terms + task]
-    enter(world, world.entries[duty.entry].heap, duty.entry, key_of(world, duty.entry) + term.every)
+    next_due = key_of(world, duty.entry) + duty.early + term.every
+    duty.early = 0.0
+    enter(world, world.entries[duty.entry].heap, duty.entry, next_due)
     if duty.covered:
         duty.covered = False
         return

@@ -11,12 +11,13 @@ import numpy as np
 from lcc_engine.numerics.tolerances import TOLERANCE
 from lcc_engine.ram.simulation import records
 from lcc_engine.ram.simulation.events.ageing import live_through_past, mend, retime
-from lcc_engine.ram.simulation.events.clocks import announce, book_hours
+from lcc_engine.ram.simulation.events.clocks import announce
 from lcc_engine.ram.simulation.events.compiling import compiled
 from lcc_engine.ram.simulation.events.draws import open_streams, subkey
 from lcc_engine.ram.simulation.events.heaps import clear, withdraw
 from lcc_engine.ram.simulation.events.support import close_job, issue_spares
 from lcc_engine.ram.simulation.events.tasks import time_duty
+from lcc_engine.ram.simulation.events.workload import plan_use
 from lcc_engine.ram.simulation.records import NONE, UP, World
 
 
@@ -29,6 +30,12 @@ def begin_history(world: World, history: int) -> None:
     state.crews = world.crews[row]
     state.rules = row * len(world.items)
     state.now = 0.0
+    state.use = 0.0
+    state.backlog = 0.0
+    state.shortfall = 0.0
+    state.use_planned = 0.0
+    state.use_done = 0.0
+    state.running = 0
     state.oldest = 0
     state.delivered = 0
     state.events = 0
@@ -38,6 +45,7 @@ def begin_history(world: World, history: int) -> None:
     state.free_job = NONE
     state.calling = False
     clear(world, records.AGENDA)
+    clear(world, records.USE_AGENDA)
     for item in range(len(world.items)):
         world.items[item].pipeline = 0
 
@@ -55,30 +63,31 @@ def begin_year(world: World, year: int) -> None:
         _change_rates(world)
     while state.delivered - state.oldest < world.sizes[row, year]:
         _deliver(world, row)
+    plan_use(world, world.demands[row * state.years + year])
     for number in range(state.oldest, state.delivered):
         announce(world, world.systems[number % len(world.systems)])
 
 
 @compiled
 def end_year(world: World) -> None:
-    """Books the hours of a year, and retires the systems whose time is up.
+    """Retires the systems whose time is up.
 
     After the last year every system retires, which leaves the state clean for the next history.
     """
     state = world.state
     oldest = state.oldest
     units = state.units_per_system
-    state.now = (state.year + 1) * state.year_hours
     for number in range(oldest, state.delivered):
         place = number % len(world.systems)
         system = world.systems[place]
-        book_hours(world, system)
         if system.retires <= state.now:
             state.oldest += 1
+            state.running -= system.running
             clear(world, system.uses)
             clear(world, system.dates)
             clear(world, system.works)
             withdraw(world, system.entry)
+            withdraw(world, system.use_entry)
             for unit in range(place * units, (place + 1) * units):
                 withdraw(world, unit * records.UNIT_ENTRIES + records.UNIT_QUEUES)
     if state.oldest == oldest:
@@ -139,10 +148,14 @@ def _deliver(world: World, row: int) -> None:
     number = state.delivered
     place = number % len(world.systems)
     state.delivered += 1
+    state.running += 1
 
     system = world.systems[place]
     system.run = 0.0
+    system.run_before = 0.0
+    system.behind = 0.0
     system.since = state.now
+    system.since_use = state.use
     system.retires = _retirement(world, row, number)
     system.running = True
     system.cause = UP
@@ -170,6 +183,7 @@ def _deliver(world: World, row: int) -> None:
 
     for index in range(place * len(world.tasks), (place + 1) * len(world.tasks)):
         world.duties[index].share_left = 1.0
+        world.duties[index].early = 0.0
         world.duties[index].covered = False
         time_duty(world, index, inf)
 
@@ -188,6 +202,8 @@ def _install(world: World, index: int, position: int, system_key: np.uint64) -> 
     unit.on_duty = index <= world.groups[unit.group].edge
     unit.pace = 0.0
     unit.stamp = 0.0
+    unit.early = 0.0
+    unit.extra_at = inf
     unit.stage = UP
     unit.spare = records.NO_SPARE
     unit.job = NONE

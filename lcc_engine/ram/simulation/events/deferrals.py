@@ -1,0 +1,74 @@
+"""Planned replacements that wait until the other units can carry the system.
+
+A unit that has no backup does not wait, since its replacement stops the system whenever it is made.
+"""
+
+from math import inf
+
+from lcc_engine.ram.simulation.events.compiling import compiled
+from lcc_engine.ram.simulation.events.heaps import enter, withdraw
+from lcc_engine.ram.simulation.events.outages import fails_structure
+from lcc_engine.ram.simulation.records import (
+    NONE,
+    STAGE_ENDS,
+    UNIT_ENTRIES,
+    UNIT_QUEUES,
+    UP,
+    Record,
+    World,
+)
+
+
+@compiled
+def _must_wait(world: World, index: int) -> bool:
+    """Whether a unit's backup is out, so that to replace it now would stop or hold the system."""
+    unit = world.units[index]
+    group = world.groups[unit.group]
+    system = world.systems[unit.system]
+    if group.working > group.needed or world.rates[world.state.rates + unit.item].downtime == 0:
+        return False
+    if group.level == NONE:
+        return bool(group.size > group.needed)
+    if group.down or system.structure_down:
+        return bool(system.structure_down)
+    start = unit.system * world.state.blocks_per_system
+    would_fail = fails_structure(world, system, start, group.level, True)
+    fails_structure(world, system, start, group.level, False)
+    return would_fail
+
+
+@compiled
+def defers(world: World, index: int) -> bool:
+    """Puts a unit's planned replacement off if it must wait, and returns whether it did.
+
+    The unit keeps any spare that it holds, but not its turn for a crew.
+    """
+    if not _must_wait(world, index):
+        return False
+    unit = world.units[index]
+    entry = index * UNIT_ENTRIES + UNIT_QUEUES
+    unit.stage = UP
+    withdraw(world, entry)
+    world.state.ticket += 1
+    enter(world, world.systems[unit.system].deferred, entry, float(world.state.ticket))
+    return True
+
+
+@compiled
+def recall_deferred(world: World, system: Record) -> None:
+    """Lets the replacement go on that has waited longest, of those that need wait no more.
+
+    Call it when a unit is put back, and when a replacement starts, which may let another follow.
+    """
+    heap = world.heaps[system.deferred]
+    chosen = NONE
+    earliest = inf
+    for place in range(heap.start, heap.start + heap.size):
+        slot = world.slots[place]
+        index = world.entries[slot.entry].owner
+        if slot.key < earliest and not _must_wait(world, index):
+            chosen = index
+            earliest = slot.key
+    if chosen != NONE:
+        withdraw(world, chosen * UNIT_ENTRIES + UNIT_QUEUES)
+        enter(world, system.works, chosen * UNIT_ENTRIES + STAGE_ENDS, world.state.now)
