@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.numerics.roots import bisect
 from lcc_engine.numerics.tolerances import TOLERANCE
+from lcc_engine.ram.dependability.repair_times import RepairTimes
 
 
 def maintainability(
@@ -29,15 +29,8 @@ def maintainability(
     Returns:
         The probability, (..., 1).
     """
-    kinds = np.array(laws)
-    is_lognormal = kinds == "lognormal"
-    is_fixed = (kinds == "fixed") | (means == 0) | (is_lognormal & (spreads == 0))
+    finished = RepairTimes(laws, means, spreads).finished(time)
     with np.errstate(all="ignore"):
-        log_variance = np.log1p((spreads / means) ** 2)
-        lognormal = special.ndtr((np.log(time / means) + log_variance / 2) / np.sqrt(log_variance))
-        exponential = -np.expm1(-time / means)
-        finished = np.where(is_lognormal, lognormal, exponential)
-        finished = np.where(is_fixed, means <= time * (1 + TOLERANCE), finished)
         weighted = (weights * finished).sum(axis=-1, keepdims=True)
         return np.asarray(weighted / weights.sum(axis=-1, keepdims=True))
 

@@ -9,7 +9,9 @@ any time by repeated squaring. A distribution with a location has two pieces, be
 because its hazard is not smooth there.
 """
 
+from collections.abc import Iterator
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +20,22 @@ from scipy import special
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.numerics.roots import bisect
 from lcc_engine.ram.life.distributions import LifeLaw
-from lcc_engine.ram.renewal.refinement import Rows, advance, grading, interpolation, refine, select
+from lcc_engine.ram.renewal.refinement import (
+    Rows,
+    advance,
+    batches,
+    grading,
+    interpolation,
+    refine,
+    select,
+)
 
 _NODES = (16, 22, 30, 42, 60, 84, 120, 170, 240)
 _STEPS_PER_NODE = 256
 _MOST_SPANS = 1e6
+# The nodes for the distribution of the virtual age, and for each standard deviation of the life.
+_FEWEST_AGE_NODES = 42
+_NODES_IN_A_SPREAD = 4
 
 # Below this cumulative hazard, a second failure is too rare for the kind of repair to matter.
 _BARELY_WORN = 1e-4
@@ -77,6 +90,45 @@ def imperfect_repair(distribution: LifeLaw, time: Array, kept: Array) -> Array:
                 counts = _refined(distribution, times, kept, span, here, located=located)
                 result = np.where(here, counts, result)
     return result
+
+
+def virtual_ages(
+    distribution: LifeLaw, time: Array, kept: Array
+) -> Iterator[tuple[Rows, Array, Array]]:
+    """The distribution of a unit's virtual age at a time from new, under the same repair.
+
+    Any function of that age obeys the equation of m without its source of failures. So the same
+    linear system gives its mean, as a weighted sum of its values at the nodes.
+
+    Args:
+        distribution: The life of a new unit, with parameters of rows x 1.
+        time: Time from new, rows x 1. It must be past any location.
+        kept: The share of the virtual age that each repair keeps, rows x 1, between 0 and 1.
+
+    Yields:
+        Some of the rows, with their ages and the weights of those, each rows x nodes. A row's
+        weights add up to 1, but some are negative.
+    """
+    location = distribution.percentile_life(0)
+    span = np.minimum(_oldest(distribution, kept, location) - location, 2 * (time - location))
+    wearing = np.minimum(time - location, _MOST_SPANS * span)
+    power = grading(distribution, span)
+    wanted_nodes = _NODES_IN_A_SPREAD * span / np.sqrt(distribution.variance)
+    levels = np.searchsorted(_NODES, np.clip(wanted_nodes[:, 0], _FEWEST_AGE_NODES, _NODES[-1]))
+    for level, located in product(np.unique(levels), (False, True)):
+        size = _NODES[level]
+        nodes = _basis(size).nodes
+        alike = np.flatnonzero((levels == level) & ((location[:, 0] > 0) == located))
+        for rows in batches(alike, 4 * size**2):
+            own = select(distribution, rows)
+            system, reading = _system(own, kept[rows], span[rows], power[rows], size)
+            steps = np.ceil(wearing[rows] / span[rows] * size * _STEPS_PER_NODE)
+            backwards = _one_step(system, wearing[rows] / steps)[:, :-1, :-1].transpose(0, 2, 1)
+            weights = advance(backwards, reading[None, :-1, None], steps)[..., 0]
+            ages = location[rows] + span[rows] * nodes ** power[rows]
+            if located:
+                ages = np.hstack([ages, location[rows] * (1 - (1 - kept[rows]) * (1 - nodes))])
+            yield rows, ages, weights / weights.sum(axis=1, keepdims=True)
 
 
 def _oldest(distribution: LifeLaw, kept: Array, location: Array) -> Array:
@@ -202,11 +254,16 @@ def _system(
     return system, np.pad(basis.at_start, (0, length - size))
 
 
+def _one_step(system: Array, step: Array) -> Array:
+    """The matrix that carries the state over one step of time."""
+    inverse = np.linalg.inv(np.eye(system.shape[-1]) - _IMPLICIT * step[..., None] * system)
+    square = inverse @ inverse
+    return np.asarray(_CUBIC[0] * inverse + _CUBIC[1] * square + _CUBIC[2] * square @ inverse)
+
+
 def _carry(system: Array, reading: Array, time: Array, step: Array) -> Array:
     """The reading at each time, starting from no failures."""
-    inverse = np.linalg.inv(np.eye(len(reading)) - _IMPLICIT * step[..., None] * system)
-    square = inverse @ inverse
-    one_step = _CUBIC[0] * inverse + _CUBIC[1] * square + _CUBIC[2] * square @ inverse
+    one_step = _one_step(system, step)
     # The part of a step goes first, as that share of a whole one.
     whole, part = np.divmod(time / step, 1)
     states = one_step[:, :, -1:] * part[:, None]

@@ -1,0 +1,294 @@
+"""The stops of a system whose redundant units are repaired while it goes on running.
+
+A redundant part stops when a unit fails while the part has none to spare. At each time that happens
+at the rate
+
+    sum over units of (failure rate x probability that the part depends on the unit) / availability
+
+which is Vesely's approximation. A unit is under repair if it failed within the last
+E[min(repair time, time)], so the rate is right for any distribution of repair times and any length
+of mission, but for one thing. It takes in states that the part could have reached only through an
+earlier stop. Their odds, the *overlap*, are estimated and taken out, and measure what error is
+left. Repairs that outlast the mission give the answer without repair.
+
+Times are in missions, and arrays are (draws, times, rows). Each unit has a repair of its own, which
+starts at once and leaves its age as it is.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.ram.dependability.repair_times import RepairTimes
+from lcc_engine.ram.markov.steady import long_run_shares
+from lcc_engine.ram.markov.topology import blocks
+from lcc_engine.ram.standby.states import GroupChain
+from lcc_engine.ram.structure.layout import Block, Part, Probabilities
+from lcc_engine.ram.structure.mission import Mission, scaled_law
+from lcc_engine.ram.structure.voting import (
+    deciding_probabilities,
+    for_each_mix,
+    group_probabilities,
+)
+
+# The rate of stops rises while the first repairs are under way, and then settles. So the mission is
+# integrated in panels, which end after so many of the longest mean repair times.
+_PANEL_ENDS = np.array([0, 1, 5, np.inf])
+_POINTS_IN_A_PANEL = 5
+
+
+class _Stopping(NamedTuple):
+    """A block's probabilities of being up and down, and the rate at which each row stops it."""
+
+    state: Probabilities
+    rates: Array
+
+
+class _PartStops(NamedTuple):
+    """The stops that each row of a part causes in a mission, without the overlap and with it."""
+
+    part: Part
+    rows: list[int]
+    first: Array
+    overlapping: Array
+
+
+def stops_with_repair(mission: Mission, repairs: RepairTimes) -> Array:
+    """The mean number of stops that each row causes, when failed units are repaired meanwhile.
+
+    The probability of a mission without a stop is exp(-their sum).
+
+    Args:
+        mission: The system and how its units age.
+        repairs: The repair times as shares of the mission, (draws, 1, rows).
+
+    Returns:
+        The stops in one mission, (draws, 1, rows).
+
+    Vesely, A time-dependent methodology for fault tree evaluation (1970).
+    """
+    with np.errstate(all="ignore"):
+        unrepaired = mission.stoppages()
+        stops = np.where(np.isnan(repairs.means), np.nan, unrepaired)
+        for _, rows, repaired, _ in _RepairedMission(mission, repairs).parts():
+            # Repair cannot add stops. A part with too few units has no rate, and stays as it is.
+            without = stops[..., rows]
+            helps = repaired.sum(axis=-1, keepdims=True) < without.sum(axis=-1, keepdims=True)
+            stops[..., rows] = np.where(helps, repaired, without)
+    return stops
+
+
+def overlaps(mission: Mission, repairs: RepairTimes) -> Array:
+    """The overlap of the stops that each row causes, (rows,), for one draw.
+
+    Against Markov chains and simulations, the stops are wrong by up to about half of this share.
+    """
+    found = np.zeros(len(mission.layout.laws))
+    with np.errstate(all="ignore"):
+        for part, rows, first, overlapping in _RepairedMission(mission, repairs).parts():
+            odds = np.where(first > 0, overlapping / first - 1, 0.0)
+            found[rows] = odds[0, 0] * _critical_blocks(part)
+    return found
+
+
+def _critical_blocks(part: Part) -> int:
+    """How many blocks could each stop a part, once it has lost the likeliest ones that it can."""
+    if part.structure is None or part.inputs is None:
+        return 1
+    failed = part.inputs.failed[0, -1]
+    if not np.isfinite(failed).all():
+        return 1
+    lost = np.zeros(len(failed))
+    for _ in part.blocks:
+        criticality = failed * part.structure.birnbaum(np.maximum(failed, lost)) * (1 - lost)
+        likeliest = np.argmax(criticality)
+        is_critical = part.structure.birnbaum(lost) > 0
+        if is_critical[likeliest]:
+            return int(np.count_nonzero(is_critical & (failed > 0)))
+        lost[likeliest] = 1
+    return 1
+
+
+@dataclass(frozen=True)
+class _RepairedMission:
+    mission: Mission
+    repairs: RepairTimes
+
+    def parts(self) -> Iterator[_PartStops]:
+        """The stops of each redundant part."""
+        layout = self.mission.layout
+        _, weights = self._quadrature
+        stopping = {block: self._stopping(block) for block in (*layout.alone, *layout.shared)}
+        for part in layout.parts([own.state for own in stopping.values()]):
+            rows = [row for block in part.blocks for row in block.rows]
+            by_block = [
+                sensitivity[..., None] * stopping[block].rates
+                for block, sensitivity in zip(part.blocks, part.sensitivities(), strict=True)
+            ]
+            stops = weights * _side_by_side(by_block) / part.probabilities.working[..., None]
+            first = stops / (1 + self._overlap(part, rows, stopping))
+            yield _PartStops(
+                part, rows, first.sum(axis=1, keepdims=True), stops.sum(axis=1, keepdims=True)
+            )
+
+    @cached_property
+    def _quadrature(self) -> tuple[Array, Array]:
+        """Gauss-Legendre times and weights over the mission, each (draws, times, 1)."""
+        redundant = np.where(self.mission.layout.in_series > 0, 0.0, self.repairs.means)
+        longest = np.clip(redundant.max(axis=-1, keepdims=True), np.finfo(float).eps, 1)
+        ends = np.minimum(longest * _PANEL_ENDS[:, None], 1)
+        widths = np.diff(ends, axis=1)
+        nodes, masses = special.roots_legendre(_POINTS_IN_A_PANEL)
+        times = ends[:, :-1] + widths * (1 + nodes) / 2
+        return times.reshape(len(ends), -1, 1), (widths * masses / 2).reshape(len(ends), -1, 1)
+
+    @cached_property
+    def _failure_rates(self) -> Array:
+        """The failure rate of a running unit of each row."""
+        mission = self.mission
+        times, weights = self._quadrature
+        kinds = np.array(mission.layout.laws)
+        rates = mission.ageing * np.ones(times.shape)
+        for kind in set(mission.layout.laws) - {"exponential"}:
+            rows = np.flatnonzero(kinds == kind)
+            law = scaled_law(kind, mission.shape[..., rows], mission.offset[..., rows])
+            rates[..., rows] *= law.hazard(mission.start[..., rows] + rates[..., rows] * times)
+        # A rate that is infinite at age zero, or starts at a location, integrates poorly unscaled.
+        summed = (weights * rates).sum(axis=1, keepdims=True)
+        whole = mission.unit_hazards(np.ones((1, 1)))
+        return np.asarray(rates * np.where(summed > 0, whole / summed, 1))
+
+    @cached_property
+    def _windows(self) -> Array:
+        """How far back a failure can lie, on average, and still be under repair."""
+        return self.repairs.limited_mean(self._quadrature[0])
+
+    @cached_property
+    def _recent_hazards(self) -> Array:
+        """The cumulative hazard that a running unit has gathered within its window."""
+        mission = self.mission
+        times, _ = self._quadrature
+        kinds = np.array(mission.layout.laws)
+        hazards = np.array(mission.ageing * self._windows)
+        for kind in set(mission.layout.laws) - {"exponential"}:
+            rows = np.flatnonzero(kinds == kind)
+            law = scaled_law(kind, mission.shape[..., rows], mission.offset[..., rows])
+            age = mission.start[..., rows] + mission.ageing[..., rows] * times
+            earlier = law.cumulative_hazard(age - hazards[..., rows])
+            hazards[..., rows] = law.cumulative_hazard(age) - earlier
+        return hazards
+
+    def _stopping(self, block: Block) -> _Stopping:
+        rows = list(block.rows)
+        counts = self.mission.quantity[..., rows]
+        rates = self._failure_rates[..., rows]
+        hazards = self._recent_hazards[..., rows]
+        if block.standby and block.has_spares:
+            dormant = self.mission.dormant[..., rows[0]]
+            switch = self.mission.switch[..., rows[0]]
+            solve = partial(_standby_stopping, block.needed)
+            down, stops = for_each_mix(counts, solve, rates, hazards / rates, dormant, switch)
+            return _Stopping(Probabilities(1 - down, down), stops)
+
+        # The odds of being under repair are exp(H) - 1 until any repair can be over, and H later.
+        unfinished = 1 - self.repairs.finished(self._quadrature[0])[..., rows]
+        odds = hazards * special.exprel(hazards * unfinished)
+        if not block.has_spares:
+            state = Probabilities.of_hazard((counts * np.log1p(odds)).sum(axis=-1))
+            return _Stopping(state, state.working[..., None] * counts * rates)
+        units = Probabilities.of_odds(odds)
+        deciding = deciding_probabilities(counts, block.needed, *units)
+        state = Probabilities(*group_probabilities(counts, block.needed, *units))
+        return _Stopping(state, counts * deciding * units.working * rates)
+
+    def _overlap(self, part: Part, rows: list[int], stopping: dict[Block, _Stopping]) -> Array:
+        """For a stop by each row, the odds of an earlier one during the repairs then under way.
+
+        They are the rate at which the part stops when it has nothing to spare, x how long it has
+        been so: the least age of those repairs.
+        """
+        counts = self.mission.quantity[..., rows]
+        if part.structure is None:
+            [block] = part.blocks
+            rates = block.needed * self._failure_rates[..., rows]
+            under_repair = np.maximum(counts.sum(axis=-1, keepdims=True) - block.needed, 1)
+            involvement = counts * self._recent_hazards[..., rows]
+            own = self._recent_hazards[..., rows]
+        else:
+            rates = _side_by_side([_rate_while_up(stopping[block]) for block in part.blocks])
+            criticality = [
+                (sensitivity * state.failed / part.probabilities.failed)[..., None]
+                for state, sensitivity in zip(part.states, part.sensitivities(), strict=True)
+            ]
+            # The criticalities add up to the mean size of the cut set that has failed.
+            under_repair = np.maximum(sum(criticality) - 1, 1)
+            involvement = own = _side_by_side(
+                [
+                    np.repeat(share / len(block.rows), len(block.rows), axis=-1)
+                    for block, share in zip(part.blocks, criticality, strict=True)
+                ]
+            )
+        # The least of n ages is a mean time / n if repairs are exponential, and / (n + 1) if fixed.
+        regularity = 2 / (1 + self.repairs.variation[..., rows] ** 2)
+        windows = self._windows[..., rows]
+        # The earlier stop must have ended, which takes the first window of the mission.
+        late_enough = 1 - windows / self._quadrature[0]
+        ages = late_enough * windows / (under_repair - 1 + regularity)
+        others = involvement.sum(axis=-1, keepdims=True) - own
+        age_of_others = ((involvement * ages).sum(axis=-1, keepdims=True) - own * ages) / others
+        return np.asarray(np.nan_to_num(np.where(others > 0, rates * age_of_others, 0.0)))
+
+
+def _rate_while_up(stopping: _Stopping) -> Array:
+    """How often a block stops for each unit of its time up, repeated for each of its rows."""
+    rate = stopping.rates.sum(axis=-1) / stopping.state.working
+    return np.repeat(rate[..., None], stopping.rates.shape[-1], axis=-1)
+
+
+def _side_by_side(columns: list[Array]) -> Array:
+    """Arrays of (draws or 1, times, rows), joined along their rows."""
+    shape = np.broadcast_shapes(*(column.shape[:-1] for column in columns))
+    whole = [np.broadcast_to(column, (*shape, column.shape[-1])) for column in columns]
+    return np.concatenate(whole, axis=-1)
+
+
+def _standby_stopping(
+    needed: int, mix: tuple[int, ...], rates: Array, windows: Array, dormant: Array, switch: Array
+) -> tuple[Array, Array]:
+    """The probability that a standby group is down, and the rate at which each kind stops it.
+
+    With a repair for each unit, the number under repair depends on the repair times only through
+    their windows. So the group is in the steady state of a chain whose mean repairs are those.
+    """
+    shape = np.broadcast_shapes(windows.shape[:-1], dormant.shape, switch.shape)
+    kinds = len(mix)
+    if sum(mix) < needed:
+        return np.ones(shape), np.zeros((*shape, kinds))
+    rates = np.broadcast_to(rates, (*shape, kinds)).reshape(-1, kinds)
+    windows = np.broadcast_to(windows, (*shape, kinds)).reshape(-1, kinds)
+    dormant = np.broadcast_to(dormant, shape).ravel()
+    switch = np.broadcast_to(switch, shape).ravel()
+    valid = np.flatnonzero(np.isfinite(rates.sum(axis=-1) + dormant + switch))
+
+    group = GroupChain(mix, needed, dormant, switch, repaired=True)
+    topology = group.topology
+    stopping = group.up[topology.sources] & ~group.up[topology.targets]
+    stopping_by_kind = stopping[:, None] & (group.kinds[:, None] == np.arange(kinds))
+    down = np.full(len(rates), np.nan)
+    stops = np.full(rates.shape, np.nan)
+    for batch in blocks(len(valid), len(stopping)):
+        cases = valid[batch]
+        failures = group.failure_rates(rates[cases], dormant[cases], switch[cases])
+        window = windows[cases][:, group.kinds]
+        # A unit that is repaired at once never leaves the state, although its failure still counts.
+        lasting = window > 0
+        repairs = group.repairs / np.where(lasting, window, 1.0)
+        shares = long_run_shares(topology, failures * lasting + repairs)
+        down[cases] = shares @ ~group.up
+        stops[cases] = (shares[:, topology.sources] * failures) @ stopping_by_kind
+    return down.reshape(shape), stops.reshape(*shape, kinds)

@@ -1,0 +1,110 @@
+"""The reliability of whichever unit fills a position, after years of repairs and replacements.
+
+The unit's own age is then random, and its reliability is the survivor's, R(age + t) / R(age),
+averaged over that age. This is the interval reliability of renewal theory.
+
+Barlow and Proschan (1965), Mathematical Theory of Reliability.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import snap
+from lcc_engine.ram.life.distributions import LifeLaw
+from lcc_engine.ram.renewal.counts import expected_counts
+from lcc_engine.ram.renewal.imperfect_repair import virtual_ages
+from lcc_engine.ram.renewal.refinement import batches, select
+
+# The ages of a replaced unit are cut into so many bands, and no unit is taken to outlive this share.
+_BANDS = 48
+_OLDEST_SHARE = 1 - 1e-9
+# Where so few units have ever failed, the one in place is the first.
+_BARELY_WORN = 1e-9
+
+
+def maintained_hazard(
+    law: LifeLaw, age: ArrayLike, duration: ArrayLike, repair: ArrayLike, replace_at: ArrayLike
+) -> Array:
+    """Minus the logarithm of the probability that a maintained position lasts a mission.
+
+    The position has been kept going from new as in `expected_counts`. Planned work that falls due
+    as the mission starts has been done, and none is done during it. All arguments broadcast.
+
+    Args:
+        law: The life distribution of a new unit.
+        age: The time from new at which the mission starts.
+        duration: The length of the mission.
+        repair: The share of the virtual age that a repair removes: 1 replaces, and 0 is minimal.
+        replace_at: Plans a replacement this long after the unit was last new; infinite for none.
+
+    Returns:
+        The cumulative hazard, to about 0.1 % of itself. Invalid input gives NaN.
+    """
+    given = (age, duration, repair, replace_at, *law.parameters)
+    whole = np.broadcast_arrays(*(np.asarray(values, dtype=float) for values in given))
+    ages, durations, repairs, intervals, *parameters = (values.reshape(-1, 1) for values in whole)
+    law = type(law)(*parameters)
+    with np.errstate(all="ignore"):
+        since_planned = _since_last(ages, intervals)
+        hazards = _survivor_hazard(law, since_planned, durations)
+
+        has_failed = law.cumulative_hazard(np.minimum(ages, intervals)) > _BARELY_WORN
+        replaced = np.flatnonzero(has_failed & (repairs == 1))
+        for rows in batches(replaced, _BANDS):
+            failing = _if_replaced(select(law, rows), ages[rows], durations[rows], intervals[rows])
+            hazards[rows] = -np.log1p(-np.clip(failing, 0, 1 - np.finfo(float).eps))
+
+        has_failed = law.cumulative_hazard(since_planned) > _BARELY_WORN
+        repaired = np.flatnonzero(has_failed & (repairs > 0) & (repairs < 1))
+        mixtures = virtual_ages(
+            select(law, repaired), since_planned[repaired], 1 - repairs[repaired]
+        )
+        for among, virtual, weights in mixtures:
+            rows = repaired[among]
+            by_age = -np.expm1(-_survivor_hazard(select(law, rows), virtual, durations[rows]))
+            failing = (weights * by_age).sum(axis=1, keepdims=True)
+            hazards[rows] = -np.log1p(-np.clip(failing, 0, 1 - np.finfo(float).eps))
+    valid = (repairs >= 0) & (repairs <= 1)
+    return np.where(valid, hazards, np.nan).reshape(whole[0].shape)
+
+
+def _since_last(time: Array, interval: Array) -> Array:
+    """What is left of a time after its whole multiples of an interval, which may be infinite."""
+    whole = np.floor(snap(time / interval))
+    return np.where(whole > 0, np.maximum(time - whole * interval, 0), time)
+
+
+def _survivor_hazard(law: LifeLaw, age: Array, duration: Array) -> Array:
+    return np.asarray(law.cumulative_hazard(age + duration) - law.cumulative_hazard(age))
+
+
+def _if_replaced(law: LifeLaw, age: Array, duration: Array, interval: Array) -> Array:
+    """The probability of failing in the mission, if every failure has brought a new unit.
+
+    A unit fitted x ago is still there and fails in the mission with the probability
+    R(x) - R(x + duration). That is summed over the units fitted, which the counts give.
+    """
+    since_planned = _since_last(age, interval)
+    planned = np.floor(snap(age / interval))
+    unbroken = law.reliability(np.where(planned > 0, interval, 0)) ** planned
+
+    oldest = np.minimum(np.minimum(age, interval), law.percentile_life(_OLDEST_SHARE))
+    # Bands crowd at both ends, where an infinite density or a long tail needs them.
+    edges = oldest * np.sin(np.linspace(0, np.pi / 2, _BANDS + 1)) ** 2
+    fitted_at = np.maximum(age - edges, 0)
+    failures, replacements = expected_counts(law, fitted_at, replace_at=interval)
+    # A line of units without a failure is replaced at exact times, so it is counted on its own.
+    steps = np.floor(snap(fitted_at / interval))
+    worn = law.cumulative_hazard(interval)
+    in_line = np.where(worn > 0, -np.expm1(-steps * worn) / np.expm1(worn), steps)
+    fitted = failures + replacements - np.where(steps > 0, in_line, 0)
+    density = -np.diff(fitted) / np.diff(edges)
+
+    in_place = np.diff(law.limited_mean(edges))
+    lasting = np.diff(law.limited_mean(edges + duration))
+    line_in_place = unbroken * law.reliability(since_planned)
+    line_failing = line_in_place * -np.expm1(-_survivor_hazard(law, since_planned, duration))
+    failing = line_failing + (density * (in_place - lasting)).sum(axis=1, keepdims=True)
+    # Some unit is in place, so dividing by the probability of that removes most of the error.
+    return np.asarray(failing / (line_in_place + (density * in_place).sum(axis=1, keepdims=True)))
