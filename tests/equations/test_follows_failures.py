@@ -4,6 +4,8 @@
 compiling the case again with an item that all but never fails.
 """
 
+from math import exp
+
 import pytest
 
 # The pump is the item in question. It comes last, so that a test can add to its keys.
@@ -111,4 +113,47 @@ def test_the_cost_of_failures_is_what_never_failing_would_save(load, life, place
     saving = present_value(case) - present_value(load(text, never_failing))
     modes = case.ram().to_dict()["alternatives"]["base"]["failure_modes"]
     assert saving > 0
+    assert modes["pump"]["failure_cost"] == pytest.approx(saving, rel=1e-6)
+
+
+RATED = """
+[study]
+currency = "EUR"
+years = 1
+discount_rate = 0
+[fleet]
+usage_rate = "3000 h/year"
+[mission]
+duration = "100 h"
+[items.fan]
+mtbf = "1300 h"
+[items.pump]
+severity = 7
+occurrence = 4
+detection = 3
+"""
+
+
+@pytest.mark.parametrize(
+    "life", ['mtbf = "500 h"', 'failure_rate = "0.002 /h"', f"reliability = {exp(-0.2)}"]
+)
+@pytest.mark.parametrize(
+    ("cost", "saving"),
+    [
+        ("sum(1 - items.reliability) * 1000 EUR", 1000 * (1 - exp(-0.2))),
+        ("(1 - items.pump.reliability) * 1000 EUR", 1000 * (1 - exp(-0.2))),
+        ("sum(fleet.usage / items.mtbf) * 70 EUR", 420),
+        ("fleet.usage * items.pump.failure_rate * 70 EUR", 420),
+    ],
+)
+def test_a_cost_through_the_life_itself_is_a_cost_of_failures(load, life, cost, saving):
+    # Neither the price of a longer life nor the planned work is caused by failures.
+    case = load(f"""{RATED}{life}
+replace_at = "400 h"
+[costs]
+failures = "={cost}"
+quality = "=items.pump.mtbf * 2 [EUR/h]"
+planned = "=sum(items.replacements) * 30 EUR"
+""")
+    modes = case.ram().to_dict()["alternatives"]["base"]["failure_modes"]
     assert modes["pump"]["failure_cost"] == pytest.approx(saving, rel=1e-6)

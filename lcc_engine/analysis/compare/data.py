@@ -6,6 +6,7 @@ from lcc_engine.analysis.appraisal import Appraisal, Measure, verdict_data
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.compare.savings import Savings
 from lcc_engine.analysis.compare.scorecard import CriterionScore, WeightRange
+from lcc_engine.analysis.unpriced import shortfall_data
 from lcc_engine.model.decision.judgements import Judged
 
 
@@ -18,6 +19,7 @@ def comparison_data(record: ComparisonRecord) -> dict[str, Any]:
         "preferred": record.preferred,
         "tied": record.leaders if len(record.leaders) > 1 else [],
         "ranking": record.ranking,
+        "unpriced": shortfall_data(record.shortfall),
         "baseline": model.baseline,
         "method": record.rule.method,
         "weights": {name: _weight(found) for name, found in record.weight_ranges.items()},

@@ -3,6 +3,7 @@
 from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.compare.savings import crossings_between
+from lcc_engine.analysis.unpriced import shortfall_sentences
 from lcc_engine.numerics.notation import number
 from lcc_engine.numerics.tolerances import close
 from lcc_engine.results.formats import count, listing, money, percent
@@ -19,7 +20,11 @@ _SCORE_PHRASES = {
 
 
 def finding(record: ComparisonRecord) -> str:
-    """The answer of `lcc run`, in a sentence or two."""
+    """The answer of `lcc run`, in a few sentences."""
+    return " ".join([_choice(record), *shortfall_sentences(record.shortfall)])
+
+
+def _choice(record: ComparisonRecord) -> str:
     first, *others = record.ranked
     if not others:
         sentence = _cost_sentence(record, first)

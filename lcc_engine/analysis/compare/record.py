@@ -10,6 +10,7 @@ from lcc_engine.analysis.compare import scorecard
 from lcc_engine.analysis.compare.savings import Savings, savings
 from lcc_engine.analysis.compare.scorecard import CriterionScore, WeightRange
 from lcc_engine.analysis.ranking import DecisionRule, Standing
+from lcc_engine.analysis.unpriced import Shortfall, expected_service, unpriced_shortfall
 from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.arrays import Array
 
@@ -77,6 +78,16 @@ class ComparisonRecord:
             for name, appraisal in self.appraisals.items()
             if appraisal is not baseline
         }
+
+    @cached_property
+    def shortfall(self) -> Shortfall | None:
+        """A leader that is down more or delivers less than a rival, if nothing prices that."""
+        qualifying = [name for name in self.ranking if self.feasible[name]]
+        if len(qualifying) < 2:
+            return None
+        services = {name: expected_service(self.model.alternatives[name]) for name in qualifying}
+        known = {name: service for name, service in services.items() if service}
+        return unpriced_shortfall(self.model, self.leaders, known)
 
     @cached_property
     def dominated_by(self) -> dict[str, list[str]]:

@@ -8,10 +8,13 @@ import numpy as np
 from lcc_engine.errors import Problem
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.evaluation.evaluator import Evaluator
-from lcc_engine.model.evaluation.failures import failure_factors
+from lcc_engine.model.evaluation.evaluator import Evaluator, reached
+from lcc_engine.model.evaluation.failures import failure_factors, life_factors
+from lcc_engine.model.evaluation.replacements import given
+from lcc_engine.numerics.arrays import Array
 
 _RATINGS = ("severity", "occurrence", "detection")
+_PLANNED_WORK = ("replacements", "inspections")
 # Not quite zero, so that a formula that divides by the failures stays defined.
 _NEVER = 1e-14
 # Each trial has a factor for every item, so a long table is taken in batches to bound the memory.
@@ -66,27 +69,45 @@ def rank_failure_modes(alternative: Alternative) -> dict[str, FailureMode]:
 def failure_costs(alternative: Alternative, rows: list[str]) -> dict[str, float | None]:
     """How far the present value would fall if each of these items, in turn, never failed.
 
-    The saving is None where it is undefined, as it is in a case without costs.
+    A cost can follow an item's counts, or its `mtbf`, `failure_rate` or `reliability`. One that
+    would rise with those keys is the price of a better item, and no cost of its failures. Planned
+    work stays as it is. The saving is None where it is undefined, as in a case without costs.
     """
     if not (alternative.has_costs and rows):
         return dict.fromkeys(rows)
-    present_value = alternative.node("lcc.present_value")
-    evaluate = Evaluator([alternative], [present_value], [failure_factors(alternative)])
+    timeline = alternative.timeline
+    leaves = [timeline.present_value(line.node) for line in alternative.lines if line.is_leaf]
+    stated = np.array([[alternative.graph.evaluate.number(leaf)] for leaf in leaves])
+    counts = failure_factors(alternative)
+    lives = life_factors(alternative)
     names = alternative.items.rows.names
     position_of = {name: position for position, name in enumerate(names)}
     positions = np.array([position_of[row] for row in rows])
-    batches = 1 + len(rows) * len(names) // _FACTORS_AT_ONCE
-    costs_without = []
-    for batch in np.array_split(positions, batches):
+
+    planned = [f"items.{key}" for key in _PLANNED_WORK if alternative.items.derives(key)]
+    held = {name: given(alternative, name) for name in planned}
+    held = {name: work for name, work in held.items() if reached(leaves, [work])}
+    as_planned = [alternative.value(name) for name in held]
+    by_counts = Evaluator([alternative], leaves, [counts])
+    by_lives = Evaluator([alternative], leaves, [counts, lives, *held.values()])
+
+    savings = []
+    for batch in np.array_split(positions, 1 + len(rows) * len(names) // _FACTORS_AT_ONCE):
         # Trials x items, with one item that never fails in each trial.
-        factors = np.where(batch[:, None] == np.arange(len(names)), _NEVER, 1.0)
-        (costs,) = evaluate([factors[..., None]])
-        costs_without.append(np.broadcast_to(costs[:, 0, 0], len(batch)))
-    savings = alternative.graph.evaluate.number(present_value) - np.concatenate(costs_without)
+        factors = np.where(batch[:, None] == np.arange(len(names)), _NEVER, 1.0)[..., None]
+        costs = _by_leaf(by_counts([factors]), len(batch))
+        with_lives = _by_leaf(by_lives([factors, factors, *as_planned]), len(batch))
+        costs = np.where(np.isfinite(with_lives) & (with_lives < costs), with_lives, costs)
+        savings += (stated - costs).sum(axis=0).tolist()
     return {
         row: saving if math.isfinite(saving) else None
-        for row, saving in zip(rows, savings.tolist(), strict=True)
+        for row, saving in zip(rows, savings, strict=True)
     }
+
+
+def _by_leaf(present_values: list[Array], trials: int) -> Array:
+    """The present values as leaves x trials."""
+    return np.array([np.broadcast_to(values[:, 0, 0], trials) for values in present_values])
 
 
 def incomplete_ratings(alternative: Alternative) -> list[Problem]:

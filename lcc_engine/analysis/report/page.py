@@ -12,6 +12,7 @@ from lcc_engine.analysis.report.recommendation import (
     opening_paragraphs,
     report_conventions,
     report_finding,
+    simulation_notes,
 )
 from lcc_engine.analysis.report.record import ReportRecord
 from lcc_engine.analysis.risk.charts import cumulative_chart
@@ -51,7 +52,12 @@ def report_sections(record: ReportRecord) -> list[Section]:
     }
     for title, part in shown_whole.items():
         if part:
-            sections.append(_section(record, title, part, part.sections()[0].blocks))
+            section = _section(record, title, part, part.sections()[0].blocks)
+            if part is record.simulation:
+                section = replace(
+                    section, paragraphs=[*section.paragraphs, *simulation_notes(record)]
+                )
+            sections.append(section)
     return sections
 
 

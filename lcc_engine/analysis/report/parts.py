@@ -40,5 +40,8 @@ def simulation(model: Model, runs: int | None, seed: int) -> "SimulationPresenta
 def overturns(simulated: "SimulationPresentation", preferred: str) -> bool:
     """Whether a simulation prefers another alternative, by more than chance."""
     decision = simulated.record.decision
-    leaders = (decision.preferred, *decision.ties)
-    return bool(decision.rule) and decision.is_resolved and preferred not in leaders
+    # Which of the others is best need not be settled.
+    may_qualify = [name for name, _ in decision.unresolved_requirements]
+    if decision.preferred in may_qualify and not decision.missed(preferred):
+        return False
+    return bool(decision.rule) and preferred not in (*decision.leaders, *may_qualify)

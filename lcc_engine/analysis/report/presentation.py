@@ -103,6 +103,7 @@ class ReportPresentation(CasePresentation):
             "seed": self.record.seed,
             "files": [file.name for file in self.files],
             "inputs_sha256": self.record.inputs_sha256,
+            "not_simulated": self.record.not_simulated if self.record.simulation else {},
             **{name: part.to_dict() for name, part in self._parts.items()},
         }
 

@@ -4,7 +4,8 @@ from lcc_engine.analysis.break_even.presentation import BreakEvenPresentation
 from lcc_engine.analysis.report.plain_words import reworded, rounded_switch
 from lcc_engine.analysis.report.record import ReportRecord
 from lcc_engine.analysis.risk.presentation import RiskPresentation
-from lcc_engine.results.formats import chance
+from lcc_engine.analysis.unpriced import shortfall_sentences
+from lcc_engine.results.formats import chance, listing
 
 # The shares of the draws that the preferred alternative must win for each verdict.
 _FIRM = 0.95
@@ -16,13 +17,31 @@ def report_finding(record: ReportRecord) -> str:
     lead = record.comparison or record.allocation or record.reliability
     if lead is None:
         return ""
-    if record.is_overturned and record.simulation:
+    if record.simulation is None:
+        return lead.finding
+    if record.is_overturned:
         return (
             "The expected counts and the simulation disagree. "
-            f"On expected counts, which have no waits for crews or spares, {lead.finding} "
-            f"In the simulation, {record.simulation.finding}"
+            f"On expected counts, {lead.finding} In the simulation, {record.simulation.finding}"
         )
+    # The histories can show lost time that the expected counts do not.
+    shortfall = " ".join(shortfall_sentences(record.simulation.record.shortfall))
+    if shortfall and not (record.comparison and record.comparison.record.shortfall):
+        return f"{lead.finding} In the simulation, {shortfall}"
     return lead.finding
+
+
+def simulation_notes(record: ReportRecord) -> list[str]:
+    """Which alternatives the simulation leaves out, and why."""
+    if record.simulation is None:
+        return []
+    by_requirement: dict[str, list[str]] = {}
+    for name, requirement in record.not_simulated.items():
+        by_requirement.setdefault(requirement, []).append(name)
+    return [
+        f"Not simulated, since no history can meet {requirement}: {listing(names, len(names))}."
+        for requirement, names in by_requirement.items()
+    ]
 
 
 def report_conventions(record: ReportRecord) -> list[str]:

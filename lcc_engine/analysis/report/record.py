@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from lcc_engine.analysis.break_even.analysis import find_break_even
 from lcc_engine.analysis.break_even.record import BreakEvenRecord
+from lcc_engine.analysis.compare.presentation import ComparisonPresentation
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.report import parts
 from lcc_engine.analysis.risk.analysis import assess_risk
@@ -27,7 +28,7 @@ _MOST_SEARCHED_IN_FULL = 80
 _STRONGEST_SEARCHED = 40
 _MOST_IN_SOBOL = 15
 _SOBOL_SAMPLES = 1024
-# Attributes of items whose effect only a simulation shows.
+# Attributes of items whose effect a simulation shows best.
 _SIMULATED_KEYS = {"spares_held", "inspect_every", "examine_first"}
 
 
@@ -67,7 +68,7 @@ class ReportRecord:
     best: Model
     ranking: list[str]
     preferred: str | None
-    comparison: CasePresentation | None
+    comparison: ComparisonPresentation | None
     samples: int | None
     runs: int | None
     seed: int
@@ -142,15 +143,23 @@ class ReportRecord:
 
     @cached_property
     def simulation(self) -> "SimulationPresentation | None":
-        """The simulated fleet: on request, or where the case states what only that shows."""
+        """Every fleet that could win, simulated: on request, or where expected counts may err."""
         if self.runs is None:
-            is_wanted = any(map(_needs_simulation, self.best.alternatives.values()))
+            is_wanted = any(map(_needs_simulation, self.model.alternatives.values()))
         else:
             is_wanted = self.runs > 0
         if not is_wanted:
             return None
-        simulate = partial(parts.simulation, self.best, self.runs, self.seed)
+        contenders = [name for name in self.model.alternatives if name not in self.not_simulated]
+        simulate = partial(parts.simulation, self.model.narrowed(contenders), self.runs, self.seed)
         return self._attempt("The simulation", simulate)
+
+    @cached_property
+    def not_simulated(self) -> dict[str, str]:
+        """Those that a simulation leaves out, each with a requirement that no history can meet."""
+        from lcc_engine.analysis.report.contenders import ruled_out
+
+        return ruled_out(self.model)
 
     @cached_property
     def is_overturned(self) -> bool:
@@ -190,7 +199,7 @@ class ReportRecord:
 
 
 def _needs_simulation(alternative: Alternative) -> bool:
-    """Whether it has crews, stocks or inspections, whose effect expected counts miss."""
+    """Whether it has crews, stocks or inspections, whose effect expected counts only estimate."""
     if alternative.scope.tree.get("support", "crews"):
         return True
     return not _SIMULATED_KEYS.isdisjoint(alternative.items.mentioned)

@@ -17,6 +17,7 @@ from lcc_engine.analysis.simulate.record import (
     Verdict,
     YearlyMeans,
 )
+from lcc_engine.analysis.unpriced import shortfall_data
 
 Fields = dict[str, Any]
 
@@ -36,6 +37,7 @@ def simulation_data(record: SimulationRecord) -> Fields:
         "ranking": decision.ranking,
         "resolved": decision.is_resolved if decision.rule else None,
         "leads": {name: _interval(Mean.of(lead)) for name, lead in decision.leads.items()},
+        "unpriced": shortfall_data(record.shortfall),
         "baseline": record.model.baseline,
         "alternatives": {
             name: _fleet(fleet) | _standing(decision, name)

@@ -65,6 +65,7 @@ class _Figures:
             stops=self._amount("stops", None) if knows_stops else None,
             stock_outs=self._amount("items.stock_outs", _over_items(expected.item_stock_outs)),
             usage=self._usage(),
+            planned_use=expected.number("fleet.usage", self._use_unit.scale) or 0.0,
             crew_hours=crew_hours,
             crew_utilisation=self._crew_utilisation(),
             mtbf=self._interval("mtbf"),

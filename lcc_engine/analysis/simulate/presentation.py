@@ -23,6 +23,7 @@ from lcc_engine.analysis.simulate.record import (
     Mean,
     SimulationRecord,
 )
+from lcc_engine.analysis.unpriced import shortfall_sentences
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.simulation.counted import counted_in_histories
 from lcc_engine.results.charts import Chart
@@ -49,7 +50,8 @@ class SimulationPresentation(CasePresentation):
 
     @property
     def finding(self) -> str:
-        return " ".join([*self._outcome(), *self._cautions()])
+        shortfall = shortfall_sentences(self.record.shortfall)
+        return " ".join([*self._outcome(), *shortfall, *self._cautions()])
 
     def _outcome(self) -> list[str]:
         """Which alternative is preferred, its chief figures, and which miss a requirement."""

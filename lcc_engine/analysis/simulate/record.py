@@ -1,10 +1,13 @@
 """What a simulation finds. Every interval is a 95 % confidence interval for a mean."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from lcc_engine.analysis.ranking import DecisionRule
+from lcc_engine.analysis.unpriced import Service, Shortfall, unpriced_shortfall
 from lcc_engine.errors import Problem
 from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.arrays import Array
@@ -149,12 +152,13 @@ class SimulatedFleet:
         stops: The failures of a whole system.
         stock_outs: The demands that found the shelf empty.
         usage: The use achieved.
+        planned_use: The use that was planned for the whole study.
         crew_hours: The hours that crews worked.
         crew_utilisation: The share of their time that this is; None if crews are not limited.
         mtbf: The mean use between failures.
         mtbcf: The mean use between stops.
         mtbm: The mean use between maintenance actions of any kind.
-        use_unit: The unit of those three, and of `usage`.
+        use_unit: The unit of those three, and of the use.
         timing: None if some item or task has no time for its work.
         costs: None if the alternative has none.
         items: The counts of each item.
@@ -170,6 +174,7 @@ class SimulatedFleet:
     stops: Measure | None
     stock_outs: Measure
     usage: Measure
+    planned_use: float
     crew_hours: Measure | None
     crew_utilisation: Measure | None
     mtbf: Mean
@@ -181,6 +186,11 @@ class SimulatedFleet:
     items: dict[str, ItemCounts]
     tasks: dict[str, Mean]
     events: int
+
+    @property
+    def undelivered(self) -> float:
+        """The share of the planned use that the histories did not achieve."""
+        return max(1 - self.usage.whole.mean / self.planned_use, 0.0) if self.planned_use else 0.0
 
 
 @dataclass(frozen=True)
@@ -265,6 +275,11 @@ class Decision:
         ]
 
     @property
+    def leaders(self) -> list[str]:
+        """The preferred one, and those that tie with it or may be better."""
+        return [self.preferred, *self.ties, *self.rivals] if self.preferred else []
+
+    @property
     def unresolved_requirements(self) -> list[tuple[str, str]]:
         """Each alternative and requirement whose verdict could be chance, and could matter."""
         unresolved = []
@@ -337,3 +352,23 @@ class SimulationRecord:
             for name, fleet in self.alternatives.items()
             if fleet.timing
         }
+
+    @cached_property
+    def shortfall(self) -> Shortfall | None:
+        """A leader that is down more or delivers less than a rival, if nothing prices that."""
+        means = {name: measure.whole for name, measure in self.availabilities.items()}
+        services = {
+            name: Service(1 - availability.mean, self.alternatives[name].undelivered)
+            for name, availability in means.items()
+            if math.isfinite(availability.mean) and not self.decision.missed(name)
+        }
+
+        def is_beyond_chance(name: str, rival: str) -> bool:
+            error = math.hypot(means[name].half_width, means[rival].half_width)
+            if means[rival].mean - means[name].mean > error:
+                return True
+            fleets = (self.alternatives[name], self.alternatives[rival])
+            errors = [fleet.usage.whole.half_width / (fleet.planned_use or 1) for fleet in fleets]
+            return fleets[0].undelivered - fleets[1].undelivered > math.hypot(*errors)
+
+        return unpriced_shortfall(self.model, self.decision.leaders, services, is_beyond_chance)

@@ -28,6 +28,17 @@ def failure_factors(alternative: Alternative) -> Replacement:
     return together(scaled(alternative, ("items", key)) for key in keys)
 
 
+def life_factors(alternative: Alternative) -> Replacement:
+    """The input has a factor on each item's failure rate, in the keys that a formula can read.
+
+    Planned work is counted from those keys too, and moves with them unless it is held.
+    """
+    return together(
+        transformed(alternative, ("items", key), _at_rate, key=key)
+        for key in ("mtbf", "failure_rate", "reliability")
+    )
+
+
 def yearly_failure_counts(alternative: Alternative, row: str) -> list[Path]:
     """The names of an item's yearly counts that are in proportion to its failures."""
     derivation = alternative.items.columns.derivation
@@ -38,6 +49,11 @@ def yearly_failure_counts(alternative: Alternative, row: str) -> list[Path]:
             if equation.follows_failures:
                 names.append(("items", row, key))
     return names
+
+
+def _at_rate(factor: Array, value: Array, *, key: str) -> Array:
+    """The value of a key that states a life, once the failure rate is multiplied by a factor."""
+    return _stretched(-np.log(factor), value, key=key)
 
 
 def _stretched(stretch: Array, value: Array, *, key: str) -> Array:

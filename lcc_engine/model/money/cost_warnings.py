@@ -7,7 +7,8 @@ import numpy as np
 
 from lcc_engine.case.cost_tree import Element
 from lcc_engine.economics import learning_average_lots, learning_lots
-from lcc_engine.errors import Refusal
+from lcc_engine.errors import Approximation, Problem, Refusal
+from lcc_engine.formula.names import Path, join_name
 from lcc_engine.formula.nodes import Node, Trait, in_order
 from lcc_engine.model.graph.dependence import named_parts
 from lcc_engine.model.graph.graph import Definition, Graph
@@ -21,6 +22,7 @@ _SOUNDS_LIKE_A_SETTING = re.compile(
 )
 _SMALLEST_LIKELY_COST = 100
 _STEEPEST_USUAL_SLOPE = 0.5
+_USE_ACHIEVED = {("system", "uptime"), ("fleet", "delivered")}
 
 
 def amount_warnings(
@@ -102,40 +104,48 @@ def repurchase_warnings(graph: Graph, purchases: Node, bought: Node) -> Iterator
             )
 
 
-def zero_cost_warning(
-    graph: Graph, amount: Definition, years: tuple[int, ...], bought: Node
-) -> Refusal | None:
+def zero_cost_warnings(
+    graph: Graph, leaf: Element, amount: Definition, years: tuple[int, ...], bought: Node
+) -> list[Problem]:
     """The warning for a leaf that comes to nothing, unless that looks intended.
 
     Args:
         graph: The graph in which the leaf is being built.
+        leaf: The leaf.
         amount: Its stated amount.
         years: The years that it covers.
         bought: The amount in those years, with any repurchases.
     """
     if years and not amount.formula:
-        return None  # a zero that is typed is meant
+        return []  # a zero that is typed is meant
     if graph.evaluate(bought).any():
-        return None
+        return []
+    named = _named_in(graph, amount)
     # This is how `lcc maintain` learns the price of a replacement, even while none is planned.
-    if years and _prices_replacements(graph, amount):
-        return None
-    return Refusal(
-        "is zero in all its years",
-        "Check its years: nothing is in service in year 0, and every = n first falls in year n.",
+    if years and any(path[0] == "items" and path[-1] == "replacements" for path in named):
+        return []
+    name = join_name(graph.current)
+    if any(years) and ("fleet", "usage") in named and not named.isdisjoint(_USE_ACHIEVED):
+        lost_use = Refusal(
+            "is zero in all its years, as the expected counts do all the planned use",
+            "lcc simulate prices the use that is lost. If a system that is down loses its use, "
+            'write workload = "lost" under [fleet].',
+        )
+        return [Approximation.of(leaf.entry.refused(name, lost_use))]
+    remedy = (
+        "Check its years: nothing is in service in year 0, and every = n first falls in year n."
     )
+    return [leaf.entry.refused(name, Refusal("is zero in all its years", remedy))]
 
 
-def _prices_replacements(graph: Graph, amount: Definition) -> bool:
-    """Whether a formula names the items' planned replacements, itself or through inputs."""
+def _named_in(graph: Graph, amount: Definition) -> set[Path]:
+    """The names that a formula uses, itself or through inputs."""
     pending = [amount]
-    seen: set[Definition] = set()
+    named: set[Path] = set()
     while pending:
         for part in named_parts(graph, pending.pop()):
-            if part.path[0] == "items" and part.path[-1] == "replacements":
-                return True
             is_input = len(part.path) == 1
-            if is_input and part not in seen:
-                seen.add(part)
+            if is_input and part.path not in named:
                 pending.append(part)
-    return False
+            named.add(part.path)
+    return named

@@ -32,7 +32,7 @@ from lcc_engine.model.graph.values import compile_value
 from lcc_engine.model.money.cost_warnings import (
     amount_warnings,
     repurchase_warnings,
-    zero_cost_warning,
+    zero_cost_warnings,
 )
 from lcc_engine.model.money.schedule import (
     KEY_LIKENESS,
@@ -225,8 +225,7 @@ class Costs:
         if price_index:
             cost = apply(operations.multiply, self.money, bought, price_index)
         cost.traits = Trait.YEAR_ZERO if 0 in years else 0
-        if zero_warning := zero_cost_warning(self.graph, definition, years, bought):
-            self.graph.warn(leaf.entry, zero_warning)
+        self.graph.warnings += zero_cost_warnings(self.graph, leaf, definition, years, bought)
         definition.node = cost
         return self._finish(definition, leaf, partial(self.timeline.discounted_total, cost, timing))
 

@@ -64,7 +64,7 @@ def dependability_with_spread(stops: Array, repairs: RepairTimes, allowance: Arr
         fine = _Lattice(stops[draws], own_shares, steps).probability()
         coarse = _Lattice(stops[draws], own_shares, steps // 2).probability()
         fitting[draws] += (4 * fine - coarse) / 3
-    return np.clip(fitting, 0.0, 1.0)
+    return np.asarray(np.clip(fitting, 0.0, 1.0))
 
 
 def table_with_spread(stops: Array, repairs: RepairTimes, allowance: float) -> DependabilityTable:

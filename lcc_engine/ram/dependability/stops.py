@@ -126,7 +126,7 @@ class _RepairedMission:
         stopping = {block: self._stopping(block) for block in (*layout.alone, *layout.shared)}
         for part in layout.parts([own.state for own in stopping.values()]):
             rows = [row for block in part.blocks for row in block.rows]
-            by_block = [
+            by_block: list[Array] = [
                 sensitivity[..., None] * stopping[block].rates
                 for block, sensitivity in zip(part.blocks, part.sensitivities(), strict=True)
             ]
@@ -215,9 +215,9 @@ class _RepairedMission:
         counts = self.mission.quantity[..., rows]
         if part.structure is None:
             [block] = part.blocks
-            rates = block.needed * self._failure_rates[..., rows]
+            rates: Array = block.needed * self._failure_rates[..., rows]
             under_repair = np.maximum(counts.sum(axis=-1, keepdims=True) - block.needed, 1)
-            involvement = counts * self._recent_hazards[..., rows]
+            involvement: Array = counts * self._recent_hazards[..., rows]
             own = self._recent_hazards[..., rows]
         else:
             rates = _side_by_side([_rate_while_up(stopping[block]) for block in part.blocks])

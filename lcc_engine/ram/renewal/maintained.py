@@ -16,7 +16,7 @@ from lcc_engine.ram.renewal.counts import expected_counts
 from lcc_engine.ram.renewal.imperfect_repair import virtual_ages
 from lcc_engine.ram.renewal.refinement import batches, select
 
-# The ages of a replaced unit are cut into so many bands, and no unit is taken to outlive this share.
+# The ages of a replaced unit are cut into so many bands, up to this percentile of its life.
 _BANDS = 48
 _OLDEST_SHARE = 1 - 1e-9
 # Where so few units have ever failed, the one in place is the first.
