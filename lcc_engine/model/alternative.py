@@ -9,6 +9,7 @@ from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.decision.conditions import Condition, compile_allocation, compile_conditions
 from lcc_engine.model.decision.criteria import Criterion, compile_criteria, declare_criteria
+from lcc_engine.model.fleet.count_warnings import count_warnings
 from lcc_engine.model.fleet.fleet import Fleet
 from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.fleet.markov import Chains
@@ -47,8 +48,8 @@ class Alternative:
         self.units = scope.units
         declare_study(scope)
         self.fleet = Fleet(scope)
-        self.items = Items(scope, self.fleet)
         self.tasks = Tasks(scope, self.fleet)
+        self.items = Items(scope, self.fleet, self.tasks)
         self.stock = Stock(scope, self.items)
         self.system = System(scope, self.items)
         self.chains = Chains(scope, self.fleet)
@@ -105,6 +106,8 @@ class Alternative:
             graph.attempt(("markov", name, "rates"))
         if self.has_costs:
             self._build_totals()
+        if not graph.problems:
+            graph.warnings += count_warnings(self.items)
         if graph.problems:
             graph.problems += self.system.redundancy.shortfalls
         self.requirements = compile_conditions(scope, "decision", "requirements")

@@ -22,9 +22,15 @@ CANNOT_MATTER = {
     # The size only gives the zero its years.
     ("Items", "items.replacements", "0 * >>fleet.size<<"),
     ("Items", "items.inspections", "0 * >>fleet.size<<"),
+    ("Items", "items.renewals", "0 * >>fleet.size<<"),
     # It only gives a unit to a floor, and any floor so small does as well as another.
     ("Items", "IN_LIVES(LENGTH)", "LENGTH * max(items.failure_rate, 1e-30 / >>UNIT_OF_LIFE<<)"),
     ("Items", "UNIT_OF_LIFE", ""),
+    # Without standby every share is 1, and there are no reserves.
+    ("Items", "PLANNED_SHARE(SHARE)", ">>SHARE<<"),
+    ("Items", "RESERVE_SHARE", ">>0<<"),
+    # Those removals take no time.
+    ("Items", "REMOVALS", ">>0<<"),
     # Without standby no unit waits, and there is no changeover.
     ("The system", "DORMANT_SHARE", ">>0<<"),
     ("The system", "SWITCH_RELIABILITY", ">>1<<"),

@@ -194,8 +194,8 @@ def test_an_item_that_never_fails_is_still_replaced_on_time(load):
 
 
 def test_waiting_units_are_replaced_by_the_calendar_at_the_age_that_they_have_reached(load):
-    """Each of two units runs half of 1000 h a year, and so gathers a hazard of (500 / 500)^3
-    between replacements.
+    """One unit runs all of 1000 h a year, and so gathers a hazard of (1000 / 500)^3 between
+    replacements. The other gathers none.
     """
     case = load("""
         fleet.usage_rate = "1000 h/year"
@@ -209,5 +209,5 @@ def test_waiting_units_are_replaced_by_the_calendar_at_the_age_that_they_have_re
         standby = "cold"
         replace_at = "1 year"
     """)
-    assert case.explain("items.pump.failures").value[1:] == pytest.approx([2] * 5)
+    assert case.explain("items.pump.failures").value[1:] == pytest.approx([8] * 5)
     assert case.explain("items.pump.replacements").value[1:] == pytest.approx([2] * 5)

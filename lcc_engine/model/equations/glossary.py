@@ -12,7 +12,9 @@ from lcc_engine.model.equations.tasks import TASK_EQUATIONS
 from lcc_engine.model.equations.totals import TOTAL_EQUATIONS
 from lcc_engine.model.fleet.items.condition_policies import POLICY_FUNCTIONS
 from lcc_engine.model.fleet.items.life_functions import LIFE_FUNCTIONS
+from lcc_engine.model.fleet.items.renewal_functions import RENEWAL_FUNCTIONS
 from lcc_engine.model.fleet.items.spares import SPARES_FUNCTIONS
+from lcc_engine.model.fleet.items.standby_functions import STANDBY_FUNCTIONS
 from lcc_engine.model.fleet.system.functions import SYSTEM_FUNCTIONS
 from lcc_engine.model.fleet.tasks import TASK_FUNCTIONS
 
@@ -36,7 +38,14 @@ class FunctionMeaning(NamedTuple):
 # Only the equations can call these. The functions that users have are in formula/functions.py.
 ENGINE_FUNCTIONS = {
     name: FunctionMeaning(function.usage, function.meaning)
-    for functions in (LIFE_FUNCTIONS, POLICY_FUNCTIONS, SPARES_FUNCTIONS, TASK_FUNCTIONS)
+    for functions in (
+        LIFE_FUNCTIONS,
+        POLICY_FUNCTIONS,
+        RENEWAL_FUNCTIONS,
+        STANDBY_FUNCTIONS,
+        SPARES_FUNCTIONS,
+        TASK_FUNCTIONS,
+    )
     for name, function in functions.items()
 }
 ENGINE_FUNCTIONS |= {

@@ -106,6 +106,10 @@ class Tasks(Table):
             self.stated["renews"] = None
         self.includers = self._nearest(self._stated_includers())
         self.renewed = self._renewed()
+        self._renewing: dict[str, tuple[str, ...]] = {}
+        for row, items in self.renewed.items():
+            for item in items:
+                self._renewing[item] = (*self.renewing(item), row)
         self._long: dict[str, bool] = {}
         self.tell_apart(self._what_decides_formula)
         derivation = Derivation(self, TASK_EQUATIONS, self._subject, TASK_FUNCTIONS, {"actions"})
@@ -123,8 +127,32 @@ class Tasks(Table):
         staggered. That is judged once, so a draw or a search never changes it.
         """
         if row not in self._long:
-            self._long[row] = not self.fleet.is_staggered and self._has_long_interval(row)
+            self._long[row] = not self.fleet.is_staggered and self.has_long_interval(row)
         return self._long[row]
+
+    def has_long_interval(self, row: str) -> bool:
+        """Whether a task's interval is over two years at the stated mean use."""
+        try:
+            due = self._due_in_service(row).sum()
+        except (Failed, Missing, Refusal):
+            return False  # whatever needs the task's actions reports the fault
+        system_years = self.graph.evaluate(self.graph.node("fleet", "size")).sum()
+        return bool(due > 0 and snap(system_years / due) > _LONGEST_SHORT_INTERVAL)
+
+    @property
+    def states_renews(self) -> bool:
+        """Whether any task says what it renews, even if that is nothing."""
+        return bool(self._renews)
+
+    def renewing(self, item: str) -> tuple[str, ...]:
+        """The tasks that make an item new."""
+        return self._renewing.get(item, ())
+
+    def setting_dates(self, item: str) -> list[str]:
+        """Those of them that include no other. One that does only takes over a date of theirs."""
+        renewing = self.renewing(item)
+        larger = {task for row in renewing for task in self.above(row)}
+        return [row for row in renewing if row not in larger]
 
     def above(self, row: str) -> list[str]:
         """The tasks that include a task, directly or through another."""
@@ -148,14 +176,6 @@ class Tasks(Table):
         """The interval decides whether a task is long, so like rows must share it."""
         every = self.entries[row].get("every")
         return (every and every.plain(), tuple(self.includers.get(row, [])))
-
-    def _has_long_interval(self, row: str) -> bool:
-        try:
-            due = self._due_in_service(row).sum()
-        except (Failed, Missing, Refusal):
-            return False  # whatever needs the task's actions reports the fault
-        system_years = self.graph.evaluate(self.graph.node("fleet", "size")).sum()
-        return bool(due > 0 and snap(system_years / due) > _LONGEST_SHORT_INTERVAL)
 
     def _renewed(self) -> dict[str, tuple[str, ...]]:
         found: dict[str, set[str]] = {row: set() for row in self.entries}

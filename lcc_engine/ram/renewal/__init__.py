@@ -9,5 +9,5 @@
 | A partial repair  | None, or periodic   | `imperfect_repair.py`                 |
 
 `cohorts.py` turns the counts of one position into those of a fleet, by year. `schedules.py` says
-when tasks fall due in it.
+when tasks fall due in it, and `overhauls.py` gives the counts of a position that they renew.
 """

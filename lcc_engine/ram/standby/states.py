@@ -65,6 +65,7 @@ class GroupChain:
     Attributes:
         topology: The transitions between them.
         up: For each state, whether the group works.
+        working: For each state, the units of each kind that work.
         kinds: For each transition, the kind of unit that causes it.
         repairs: For each transition, how many units can cause it by being repaired.
     """
@@ -99,6 +100,7 @@ class GroupChain:
         sources, targets, self.kinds, *self._failure_causes, self.repairs = columns
         self.topology = Topology(len(number), sources, targets, 0)
         self.up = np.array([state.is_up(needed) for state in states])
+        self.working = np.array([state.working or [0] * len(counts) for state in states])
 
     def failure_rates(self, rates: Array, dormant: Array, switch: Array) -> Array:
         """The rate at which failures cause each transition, (draws, transitions).

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from tests.equations.methods import examined, inspected
+from tests.equations.methods import Rates, examined, inspected
 from tests.equations.worked import ON_A_GRID, Example, by_year, worked
 
 GEARBOX = """
@@ -83,18 +83,41 @@ def inspection_by_the_calendar_goes_on_in_an_idle_year():
     defect_detection = 0.7
     replace_at = "9 month"
 """)
-def inspection_of_units_that_take_turns():
+def inspection_of_units_that_run_and_wait():
     def rates_at(hours_a_year):
         month = hours_a_year / 12
         return inspected(LIFE, every=2 * month, warning=350, detection=0.7, replace_at=9 * month)
 
-    gearboxes = 3 * np.array([5, 7])
+    systems = np.array([5, 7])
     running = 0.8 * 4100
-    in_turns = running * (1 + 0.2 + 0.2) / 3
-    yield from counts(rates_at(in_turns), gearboxes * in_turns)
+    waiting = 0.2 * running
+    # One gearbox runs, and two wait.
+    in_a_year = running * np.array(rates_at(running)) + 2 * waiting * np.array(rates_at(waiting))
+    yield from counts(Rates(*in_a_year), systems)
 
-    removals = 1.15 * gearboxes * running * rates_at(running).failures
+    removals = 1.15 * 3 * systems * running * rates_at(running).failures
     yield Example("items.gearbox.running_actions", by_year(removals), tolerance=ON_A_GRID)
+
+
+@worked(f"""
+    [study]
+    years = 1
+    [fleet]
+    usage_rate = "4100 h/year"
+    [items.main]
+    stage = "drive"
+    mtbf = "800 h"
+    {GEARBOX}
+    stage = "drive"
+    standby = "warm"
+    dormant_share = 0.2
+    inspect_every = "400 h"
+    defect_warning = "550 h"
+    defect_detection = 0.7
+""")
+def inspection_of_units_that_all_wait():
+    rates = inspected(LIFE, every=400, warning=550, detection=0.7)
+    yield from counts(rates, 3 * 0.8 * 0.2 * np.array([4100]))
 
 
 @worked(f"""

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import stats
 
 from tests.equations.methods import minimally_repaired, replaced_on_failure
+from tests.equations.standby_chain import running_while_up
 from tests.equations.worked import ON_A_GRID, Example, by_year, worked
 
 
@@ -28,6 +29,7 @@ def the_first_units_of_a_warm_stage_run():
     yield Example("items.extra.failures", by_year(extra_pumps * 0.6 * hours / 700))
     yield Example("items.last.failures", by_year(5 * 0.2 * hours / 500))
     yield Example("items.extra.running_share", extra_pumps / 4)
+    yield Example("items.extra.leading_share", extra_pumps / 4)
     yield Example("items.last.needed", 3)
     yield Example("items.extra.mission_failures", extra_pumps * 0.6 * 14 / 700)
     yield Example("items.extra.running_actions", by_year(1.15 * 4 * 0.6 * hours / 700))
@@ -72,31 +74,124 @@ WEARING = """
     standby = "warm"
     dormant_share = 0.2
 """
+# An item that has no life never fails.
+AHEAD = """[items.main]
+    stage = "s"
+    """
 LIFE = stats.weibull_min(2.4, loc=250, scale=1900)
-PUMPS = 5 * 3
+SYSTEMS = 5
 MONTHS = np.array([4, 16, 28, 40])
-# The hours that a pump ages in a month if it runs, and if it takes turns with two that wait.
+# The hours that a pump ages in a month if it runs, and if it waits.
 RUNNING = 0.8 * 4100 / 12
-IN_TURNS = RUNNING * (1 + 0.2 + 0.2) / 3
+WAITING = 0.2 * RUNNING
 
 
 @worked(WEARING + 'replace_at = "11 month"')
-def wearing_units_take_turns_and_are_replaced_by_the_calendar():
-    pump = replaced_on_failure(LIFE, 11 * IN_TURNS, MONTHS * IN_TURNS)
-    yield Example("items.pump.failures", by_year(PUMPS * pump.failures), tolerance=ON_A_GRID)
-    replacements = PUMPS * pump.replacements
+def one_wearing_unit_runs_and_all_are_replaced_by_the_calendar():
+    first = replaced_on_failure(LIFE, 11 * RUNNING, MONTHS * RUNNING)
+    other = replaced_on_failure(LIFE, 11 * WAITING, MONTHS * WAITING)
+    failures, replacements = SYSTEMS * (np.array(first) + 2 * np.array(other))
+    yield Example("items.pump.failures", by_year(failures), tolerance=ON_A_GRID)
     yield Example("items.pump.replacements", by_year(replacements), tolerance=ON_A_GRID)
-
-    never_waiting = replaced_on_failure(LIFE, 11 * RUNNING, MONTHS * RUNNING)
-    removals = 1.15 * PUMPS * never_waiting.failures
+    removals = 1.15 * SYSTEMS * 3 * first.failures
     yield Example("items.pump.running_actions", by_year(removals), tolerance=ON_A_GRID)
 
 
-@worked(WEARING + 'replace_at = "2300 h"\nrepair = "minimal"')
-def wearing_units_take_turns_and_are_replaced_by_their_own_use():
-    pump = minimally_repaired(LIFE, 2300, MONTHS * IN_TURNS)
-    yield Example("items.pump.failures", by_year(PUMPS * pump.failures))
-    yield Example("items.pump.replacements", by_year(PUMPS * pump.replacements))
+@worked(WEARING + 'replace_at = "1300 h"\nrepair = "minimal"')
+def one_wearing_unit_runs_and_each_is_replaced_by_its_own_use():
+    first = minimally_repaired(LIFE, 1300, MONTHS * RUNNING)
+    other = minimally_repaired(LIFE, 1300, MONTHS * WAITING)
+    failures, replacements = SYSTEMS * (np.array(first) + 2 * np.array(other))
+    yield Example("items.pump.failures", by_year(failures))
+    yield Example("items.pump.replacements", by_year(replacements))
+    yield Example("items.pump.running_actions", by_year(1.15 * SYSTEMS * 3 * first.failures))
+    yield Example("items.pump.running_share", (1 + 0.2 + 0.2) / 3)
 
-    never_waiting = minimally_repaired(LIFE, 2300, MONTHS * RUNNING)
-    yield Example("items.pump.running_actions", by_year(1.15 * PUMPS * never_waiting.failures))
+
+@worked(WEARING.replace("[items.pump]", AHEAD + "[items.pump]") + 'stage = "s"\nrepair = 0')
+def wearing_units_behind_another_item_all_wait():
+    failures = np.diff(-LIFE.logsf(MONTHS * WAITING))
+    yield Example("items.pump.failures", by_year(SYSTEMS * 3 * failures))
+
+
+@worked("""
+    [study]
+    years = 1
+    [items]
+    main = { stage = "s", standby = "cold", mtbf = "900 h", mttr = "70 h" }
+    backup = { stage = "s", mtbf = "400 h", mttr = "30 h" }
+""")
+def a_backup_runs_while_the_main_unit_is_out():
+    _, backup = running_while_up([1 / 900, 1 / 400], [70, 30], needed=1)
+    yield Example("items.backup.failures", by_year([backup * 8760 / 400]))
+
+
+REPAIRED = """
+    [study]
+    years = 2
+    [fleet]
+    size = [6, 8]
+    usage_rate = "2100 h/year"
+    [items.main]
+    stage = "pumps"
+    mtbf = "900 h"
+    mttr = "70 h"
+    delay = ["300 h", "800 h"]
+    quantity = 2
+    needed = 4
+    standby = "warm"
+    dormant_share = 0.2
+    switch_reliability = 0.9
+    [items.extra]
+    stage = "pumps"
+    mtbf = "700 h"
+    mttr = "160 h"
+    quantity = 4
+    repair = "minimal"
+    replace_at = "4 month"
+    [items.last]
+    stage = "pumps"
+    mtbf = "500 h"
+"""
+HOURS = 2100
+SIZE = np.array([6, 8])
+
+
+def ageing_of_each_pump():
+    """By year, the ageing of the seven pumps as a share of a running one's."""
+    shares = []
+    for delay in (300, 800):
+        # Each extra pump is also out for three planned replacements a year. The last is never out.
+        removals = [HOURS / 900] * 2 + [HOURS / 700 + 3] * 4 + [0]
+        years_out = [(70 + delay) / 8760] * 2 + [160 / 8760] * 4 + [1]
+        shares.append(0.2 + 0.8 * running_while_up(removals, years_out, 4, 0.2, 0.9))
+    return np.array(shares)
+
+
+def stand_ins():
+    ageing = ageing_of_each_pump()
+    use = SIZE * HOURS
+    yield Example("items.main.failures", by_year(use * ageing[:, :2].sum(axis=1) / 900))
+    yield Example("items.last.failures", by_year(use * ageing[:, 6] / 500))
+    # What is replaced by the calendar has one share for the whole study.
+    extra = np.average(ageing[:, 2:6], axis=0, weights=SIZE)
+    yield Example("items.extra.failures", by_year(use * extra.sum() / 700))
+    yield Example("items.extra.running_share", extra.mean())
+    yield Example("items.last.running_share", np.average(ageing[:, 6], weights=SIZE))
+    return extra
+
+
+@worked(REPAIRED)
+def later_units_stand_in_while_earlier_ones_are_out():
+    extra = yield from stand_ins()
+    yield Example("items.extra.leading_share", extra[:2].mean())
+    yield Example("items.extra.reserve_share", extra[2:].mean())
+    # In year 0 nothing has failed.
+    main = [1, *ageing_of_each_pump()[:, :2].mean(axis=1)]
+    yield Example("items.main.reserve_share", main)
+
+
+@worked(REPAIRED + "leading_share = 0.6\nreserve_share = 0.7")
+def the_same_beside_attributes_that_have_the_names_of_the_shares():
+    yield from stand_ins()
+    yield Example("items.last.leading_share", 0.6)

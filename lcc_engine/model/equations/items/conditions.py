@@ -7,6 +7,7 @@ from lcc_engine.errors import Refusal
 from lcc_engine.formula.names import formula_name, split_name
 from lcc_engine.formula.units import Unit
 from lcc_engine.model.equations.book import Lookup, Need, When, when
+from lcc_engine.model.equations.tasks import in_intervals, pace_and_phase
 from lcc_engine.model.fleet.items.life_functions import LIFE_PARAMETERS
 from lcc_engine.model.fleet.items.table import ItemTable
 
@@ -111,6 +112,11 @@ def is_replaced_by_calendar(item: Item) -> bool:
 @when("it has planned work")
 def has_planned_work(item: Item) -> bool:
     return item.states("replace_at") or item.policy is not None
+
+
+@when("a task renews it")
+def is_renewed(item: Item) -> bool:
+    return bool(item.table.tasks.renewing(item.row))
 
 
 @when("its stage has standby")
@@ -224,6 +230,37 @@ def _policy_function(result: str) -> Callable[..., str]:
     return write
 
 
+def _time_running(item: Item, *given: str) -> str:
+    stage = item.table.stage_of(item.row)
+    arguments = [str(stage.index(item.row) + 1), *given]
+    for row in stage:
+        for term in ("LEADING_UNITS", "RESERVE_UNITS", "REMOVALS", "YEARS_OUT"):
+            arguments.append(item.table.in_cells(term, row))
+    return f"time_running({', '.join(arguments)})"
+
+
+def _renewing_actions(item: Item) -> str:
+    tasks = item.table.tasks.renewing(item.row)
+    return " + ".join(formula_name(("tasks", task, "actions")) for task in tasks)
+
+
+def _renewed_function(count: str) -> Callable[..., str]:
+    def write(item: Item, *arguments: str) -> str:
+        tasks = item.table.tasks
+        is_staggered = str(int(item.table.fleet.is_staggered))
+        schedules = [pace_and_phase(tasks, task) for task in tasks.setting_dates(item.row)]
+        all_arguments = ", ".join([*arguments, is_staggered, *schedules])
+        return f"{item.distribution}_renewed_{count}({all_arguments})"
+
+    return write
+
+
+def _mission_phases(item: Item) -> str:
+    tasks = item.table.tasks
+    phases = [in_intervals(tasks, task, "mission.age") for task in tasks.setting_dates(item.row)]
+    return f"share_since_renewal({', '.join(phases)})"
+
+
 ITEM_LOOKUPS = [
     Lookup(
         "LIFE_SCALE",
@@ -290,5 +327,31 @@ ITEM_LOOKUPS = [
             write=_policy_function(result),
         )
         for result in ("failures", "replacements", "inspections")
+    ),
+    Lookup(
+        "TIME_RUNNING(RESERVE, ...)",
+        meaning="`time_running` for the item's leading units or its reserves, with the"
+        " `LEADING_UNITS`, `RESERVE_UNITS`, `REMOVALS` and `YEARS_OUT` of each item of the stage.",
+        write=_time_running,
+    ),
+    Lookup(
+        "RENEWING_ACTIONS",
+        meaning="The sum of the `actions` of the tasks that renew the item.",
+        write=_renewing_actions,
+    ),
+    Lookup(
+        "SINCE_LAST_TASK",
+        meaning="`share_since_renewal` of `mission.age`, in the intervals of each task that renews"
+        " the item.",
+        write=_mission_phases,
+    ),
+    *(
+        Lookup(
+            f"RENEWED_{count.upper()}(...)",
+            meaning=f"The function for the item's distribution, such as `weibull_renewed_{count}`,"
+            " with the `PACE` and `PHASE` of each task that renews it.",
+            write=_renewed_function(count),
+        )
+        for count in ("failures", "replacements")
     ),
 ]

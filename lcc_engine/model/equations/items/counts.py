@@ -3,8 +3,10 @@
 from lcc_engine.model.equations.book import Equation
 from lcc_engine.model.equations.items.conditions import (
     has_further_actions,
+    has_planned_work,
     is_inspected_by_calendar,
     is_monitored,
+    is_renewed,
     is_standby,
     states,
     wears,
@@ -13,10 +15,7 @@ from lcc_engine.model.equations.items.conditions import (
 COUNTS = [
     Equation(
         "items.failures",
-        """items.quantity * fleet.size * items.yearly_ageing * RUNNING_SHARE
-        * LONG_RUN_FAILURES(items.law_shape, items.law_offset,
-            DUE_AT(items.replace_at, RUNNING_SHARE), DUE_AT(CHECK_INTERVAL, RUNNING_SHARE),
-            CHECK_THRESHOLD, CHECK_ACCURACY)""",
+        "LEADING_UNITS * FAILURES_AT(LEADING_SHARE) + RESERVE_UNITS * FAILURES_AT(RESERVE_SHARE)",
         meaning="Failures in a year across the fleet, at the long-run rate of those that the"
         " checks miss.",
         when=is_monitored,
@@ -26,9 +25,7 @@ COUNTS = [
     ),
     Equation(
         "items.failures",
-        """items.quantity * LIFE_FAILURES(fleet.size,
-            items.yearly_ageing * RUNNING_SHARE, STARTING_AGE * RUNNING_SHARE,
-            items.law_shape, items.law_offset, items.repair, REPLACED_AT(RUNNING_SHARE))""",
+        "LEADING_UNITS * FAILURES_AT(LEADING_SHARE) + RESERVE_UNITS * FAILURES_AT(RESERVE_SHARE)",
         meaning="Failures in a year across the fleet, with each delivery at its own age.",
         when=wears,
         years="in service",
@@ -37,7 +34,7 @@ COUNTS = [
     ),
     Equation(
         "items.failures",
-        "items.quantity * RUNNING_SHARE * IN_LIVES(FLEET_EXPOSURE * DUTY)",
+        "LEADING_UNITS * FAILURES_AT(LEADING_SHARE) + RESERVE_UNITS * FAILURES_AT(RESERVE_SHARE)",
         meaning="Failures in a year across the fleet, at a constant rate.",
         years="in service",
         in_history="measured",
@@ -51,22 +48,11 @@ COUNTS = [
     ),
     Equation(
         "items.replacements",
-        """items.quantity * fleet.size * items.yearly_ageing * AGEING_SHARE
-        * LONG_RUN_REPLACEMENTS(items.law_shape, items.law_offset,
-            DUE_AT(items.replace_at, AGEING_SHARE), DUE_AT(CHECK_INTERVAL, AGEING_SHARE),
-            CHECK_THRESHOLD, CHECK_ACCURACY)""",
-        meaning="Planned replacements in a year across the fleet, at the long-run rate.",
-        when=is_monitored,
-        years="in service",
-        in_history="measured",
-    ),
-    Equation(
-        "items.replacements",
-        """items.quantity * LIFE_REPLACEMENTS(fleet.size,
-            items.yearly_ageing * AGEING_SHARE, STARTING_AGE * AGEING_SHARE,
-            items.law_shape, items.law_offset, items.repair, REPLACED_AT(AGEING_SHARE))""",
-        meaning="Units that reach `replace_at` in a year, across the fleet.",
-        when=states("replace_at"),
+        """LEADING_UNITS * REPLACEMENTS_AT(PLANNED_SHARE(LEADING_SHARE))
+        + RESERVE_UNITS * REPLACEMENTS_AT(PLANNED_SHARE(RESERVE_SHARE))""",
+        meaning="Planned replacements in a year across the fleet: of units that reach"
+        " `replace_at`, or that a check rejects.",
+        when=has_planned_work,
         years="in service",
         in_history="measured",
     ),
@@ -77,6 +63,14 @@ COUNTS = [
         years="in service",
         in_history="measured",
     ),
+    Equation(
+        "items.renewals",
+        "items.quantity * RENEWING_ACTIONS",
+        meaning="Units that tasks make new in a year, across the fleet. They are not among the"
+        " replacements.",
+        when=is_renewed,
+    ),
+    Equation("items.renewals", "0 * fleet.size", meaning="No task renews the item."),
     Equation(
         "items.inspections",
         """if(items.yearly_ageing > 0, CHECKS,
@@ -104,31 +98,8 @@ COUNTS = [
     ),
     Equation(
         "items.running_actions",
-        """items.quantity * fleet.size * items.yearly_ageing
-        * LONG_RUN_FAILURES(items.law_shape, items.law_offset,
-            DUE_AT(items.replace_at, 1), DUE_AT(CHECK_INTERVAL, 1),
-            CHECK_THRESHOLD, CHECK_ACCURACY)
-        * ACTIONS_PER_FAILURE""",
-        meaning="Corrective actions in a year if no unit waited, at the long-run rate.",
-        when=is_standby & is_monitored,
-        years="in service",
-        follows_failures=True,
-    ),
-    Equation(
-        "items.running_actions",
-        """items.quantity * LIFE_FAILURES(fleet.size, items.yearly_ageing, STARTING_AGE,
-            items.law_shape, items.law_offset, items.repair, REPLACED_AT(1))
-        * ACTIONS_PER_FAILURE""",
-        meaning="Corrective actions in a year if no unit waited, with each delivery at its own"
-        " age.",
-        when=is_standby & wears,
-        years="in service",
-        follows_failures=True,
-    ),
-    Equation(
-        "items.running_actions",
-        "items.quantity * IN_LIVES(FLEET_EXPOSURE * DUTY) * ACTIONS_PER_FAILURE",
-        meaning="Corrective actions in a year if no unit waited, at a constant rate.",
+        "items.quantity * FAILURES_AT(1) * ACTIONS_PER_FAILURE",
+        meaning="Corrective actions in a year if no unit waited.",
         when=is_standby,
         years="in service",
         follows_failures=True,
@@ -147,12 +118,70 @@ COUNTS = [
     ),
     Equation("ACTIONS_PER_FAILURE", "1", meaning="Every corrective action is a true failure."),
     Equation(
-        "CHECKS",
-        """items.quantity * fleet.size * items.yearly_ageing * AGEING_SHARE
-        * LONG_RUN_INSPECTIONS(items.law_shape, items.law_offset,
-            DUE_AT(items.replace_at, AGEING_SHARE), DUE_AT(CHECK_INTERVAL, AGEING_SHARE),
+        "FAILURES_AT(SHARE)",
+        """fleet.size * items.yearly_ageing * SHARE
+        * LONG_RUN_FAILURES(items.law_shape, items.law_offset,
+            DUE_AT(items.replace_at, SHARE), DUE_AT(CHECK_INTERVAL, SHARE),
             CHECK_THRESHOLD, CHECK_ACCURACY)""",
-        meaning="Checks in a year across the fleet, at the long-run rate.",
+        meaning="The failures in a year of one unit in every system, which ages at this share of a"
+        " running unit's pace. Under checks they come at their long-run rate.",
+        when=is_monitored,
+    ),
+    Equation(
+        "FAILURES_AT(SHARE)",
+        """RENEWED_FAILURES(fleet.size, items.yearly_ageing * SHARE, STARTING_AGE * SHARE,
+            items.law_shape, items.law_offset, items.repair, REPLACED_AT(SHARE))""",
+        meaning="The same for a unit that starts anew at each such task.",
+        when=wears & is_renewed,
+    ),
+    Equation(
+        "FAILURES_AT(SHARE)",
+        """LIFE_FAILURES(fleet.size, items.yearly_ageing * SHARE, STARTING_AGE * SHARE,
+            items.law_shape, items.law_offset, items.repair, REPLACED_AT(SHARE))""",
+        meaning="The same with each delivery at its own age.",
+        when=wears,
+    ),
+    Equation(
+        "FAILURES_AT(SHARE)",
+        "SHARE * IN_LIVES(FLEET_EXPOSURE * DUTY)",
+        meaning="The same at a constant rate.",
+    ),
+    Equation(
+        "REPLACEMENTS_AT(SHARE)",
+        """fleet.size * items.yearly_ageing * SHARE
+        * LONG_RUN_REPLACEMENTS(items.law_shape, items.law_offset,
+            DUE_AT(items.replace_at, SHARE), DUE_AT(CHECK_INTERVAL, SHARE),
+            CHECK_THRESHOLD, CHECK_ACCURACY)""",
+        meaning="The planned replacements of such a unit. Under checks they come at their long-run"
+        " rate.",
+        when=is_monitored,
+    ),
+    Equation(
+        "REPLACEMENTS_AT(SHARE)",
+        """RENEWED_REPLACEMENTS(fleet.size, items.yearly_ageing * SHARE, STARTING_AGE * SHARE,
+            items.law_shape, items.law_offset, items.repair, REPLACED_AT(SHARE))""",
+        meaning="How often it reaches `replace_at` before such a task is due.",
+        when=is_renewed,
+    ),
+    Equation(
+        "REPLACEMENTS_AT(SHARE)",
+        """LIFE_REPLACEMENTS(fleet.size, items.yearly_ageing * SHARE, STARTING_AGE * SHARE,
+            items.law_shape, items.law_offset, items.repair, REPLACED_AT(SHARE))""",
+        meaning="How often it reaches `replace_at`.",
+    ),
+    Equation(
+        "CHECKS",
+        """LEADING_UNITS * CHECKS_AT(PLANNED_SHARE(LEADING_SHARE))
+        + RESERVE_UNITS * CHECKS_AT(PLANNED_SHARE(RESERVE_SHARE))""",
+        meaning="Checks in a year across the fleet.",
+    ),
+    Equation(
+        "CHECKS_AT(SHARE)",
+        """fleet.size * items.yearly_ageing * SHARE
+        * LONG_RUN_INSPECTIONS(items.law_shape, items.law_offset,
+            DUE_AT(items.replace_at, SHARE), DUE_AT(CHECK_INTERVAL, SHARE),
+            CHECK_THRESHOLD, CHECK_ACCURACY)""",
+        meaning="The checks of such a unit, at their long-run rate.",
     ),
     Equation(
         "CHECK_INTERVAL",

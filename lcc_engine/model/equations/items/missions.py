@@ -2,6 +2,7 @@
 
 from lcc_engine.model.equations.book import Equation
 from lcc_engine.model.equations.items.conditions import (
+    is_renewed,
     life_is_given_by,
     starts_mission_aged,
     states,
@@ -46,15 +47,16 @@ MISSION = [
     ),
     Equation(
         "items.mission_start",
-        "since_replacement(IN_LIVES(ON_CLOCK(mission.age) * DUTY), items.replacement_age)",
+        """since_replacement(IN_LIVES(ON_CLOCK(mission.age) * DUTY) * SINCE_RENEWAL,
+            items.replacement_age)""",
         meaning="A unit's age as the mission starts, since its last planned replacement.",
         when=starts_mission_aged & states("replace_at"),
         years="mean",
     ),
     Equation(
         "items.mission_start",
-        "IN_LIVES(ON_CLOCK(mission.age) * DUTY)",
-        meaning="A unit's age as the mission starts, having survived from new.",
+        "IN_LIVES(ON_CLOCK(mission.age) * DUTY) * SINCE_RENEWAL",
+        meaning="A unit's age as the mission starts, having survived since it was new.",
         when=starts_mission_aged,
         years="mean",
     ),
@@ -81,4 +83,11 @@ MISSION = [
         "IN_LIVES(MISSION_EXPOSURE * DUTY)",
         meaning="At a constant rate, the cumulative hazard is the mission's length in mean lives.",
     ),
+    Equation(
+        "SINCE_RENEWAL",
+        "SINCE_LAST_TASK",
+        meaning="The share of `mission.age` that a unit has served.",
+        when=is_renewed,
+    ),
+    Equation("SINCE_RENEWAL", "1", meaning="No task has renewed the unit."),
 ]

@@ -1,13 +1,75 @@
-"""The equations of units that wait their turn."""
+"""The equations of units that wait their turn.
 
-from lcc_engine.model.equations.book import Equation
+Wear is not in proportion to use, so units that run for different shares of the time are counted
+apart. An item's *leading* units are those that run while all work, or else the first to stand in.
+Its other units are its *reserves*.
+"""
+
+from lcc_engine.model.equations.book import Equation, When, when
 from lcc_engine.model.equations.items.conditions import (
+    Item,
+    has_planned_work,
     is_hot_standby,
     is_not_warm_standby,
+    is_on_clock_of_life,
+    is_replaced_by_calendar,
     is_standby,
     stage_states,
     states,
+    wears,
 )
+from lcc_engine.model.fleet.items.feedback import rests_on_counts
+
+
+def _waiting_saves_wear(item: Item) -> bool:
+    is_hot = is_hot_standby.holds(item) and not item.stage_name("dormant_share")
+    return is_standby.holds(item) and not is_hot
+
+
+@when("it wears or has planned work, and states a `quantity` on cold or warm standby")
+def has_reserves(item: Item) -> bool:
+    age_matters = wears.holds(item) or has_planned_work.holds(item)
+    return age_matters and item.states("quantity") and _waiting_saves_wear(item)
+
+
+@when("it has a life")
+def has_life(item: Item) -> bool:
+    return bool(item.table.failure_keys(item.row))
+
+
+@when("its time out is stated by a formula that rests on the counts")
+def has_circular_time_out(item: Item) -> bool:
+    keys = ("downtime" if item.states("downtime") else "mttr", "delay")
+    return any(rests_on_counts(item.table.scope, ("items", item.row, key)) for key in keys)
+
+
+@when("it has a life, and a repair time that does not rest on the counts")
+def is_repaired(item: Item) -> bool:
+    has_repair_time = item.states("mttr") or item.states("downtime")
+    return has_repair_time and has_life.holds(item) and not has_circular_time_out.holds(item)
+
+
+@when("it has planned replacements that can be counted")
+def has_counted_replacements(item: Item) -> bool:
+    if item.policy or not item.states("replace_at"):
+        return has_planned_work.holds(item)
+    # On another clock than the life's, the age of replacement would change with the use.
+    is_use_steady = not item.table.graph.node("fleet", "usage_rate").yearly
+    return is_use_steady or is_on_clock_of_life.holds(item, ["items.replace_at"])
+
+
+@when("it has reserves, or shares a cold or warm stage with other items, and any is repaired")
+def takes_turns(item: Item) -> bool:
+    if not _waiting_saves_wear(item):
+        return False
+    stage = [Item(item.table, row) for row in item.table.stage_of(item.row)]
+    return has_reserves.holds(item) or (len(stage) > 1 and any(map(is_repaired.holds, stage)))
+
+
+def _leaves_name_free(key: str) -> When[Item]:
+    words = f"no item has an attribute `{key}` of the user's own"
+    return When(words, lambda item: key not in item.table.stated)
+
 
 STANDBY = [
     Equation(
@@ -19,13 +81,37 @@ STANDBY = [
     Equation("items.needed", "items.quantity", meaning="Without redundancy, every unit must work."),
     Equation(
         "items.running_share",
-        """items.dormant_share + (1 - items.dormant_share)
-        * min(max(OF_STAGE(items.needed) - UNITS_AHEAD, 0) / max(items.quantity, 1), 1)""",
-        meaning="A unit's mean ageing as a share of a running unit's. The first units of a stage"
-        " run, since a repair is short beside a life, and the others wait.",
-        when=is_standby,
+        """mean_in_service(LEADING_UNITS * LEADING_SHARE + RESERVE_UNITS * RESERVE_SHARE,
+            fleet.size) / max(items.quantity, 1)""",
+        meaning="A unit's mean ageing over the study, as a share of a running unit's.",
+        when=takes_turns,
     ),
-    Equation("items.running_share", "1", meaning="Without standby every unit runs."),
+    Equation(
+        "items.running_share",
+        "RUNNING_SHARE",
+        meaning="A unit's mean ageing as a share of a running unit's.",
+    ),
+    Equation(
+        "items.leading_share",
+        "STEADY(AGEING_OF(0))",
+        meaning="The ageing of a leading unit in a year, as a share of a running unit's: one that"
+        " runs while all units work, or else the item's first to stand in.",
+        when=takes_turns,
+    ),
+    Equation(
+        "items.leading_share",
+        "items.running_share",
+        meaning="The item's units need not be told apart.",
+    ),
+    Equation(
+        "items.reserve_share",
+        "STEADY(AGEING_OF(1))",
+        meaning="The ageing of the item's other units in a year, as a share of a running unit's.",
+        when=has_reserves,
+    ),
+    Equation(
+        "items.reserve_share", "LEADING_SHARE", meaning="The item's units need not be told apart."
+    ),
     Equation(
         "items.dormant_share",
         "OF_STAGE(items.dormant_share)",
@@ -51,17 +137,98 @@ STANDBY = [
     ),
     Equation(
         "RUNNING_SHARE",
-        "items.running_share",
-        meaning="Units that wait age more slowly.",
+        """items.dormant_share + (1 - items.dormant_share)
+        * min(max(OF_STAGE(items.needed) - UNITS_AHEAD, 0) / max(items.quantity, 1), 1)""",
+        meaning="A unit's mean ageing as a share of a running unit's, while all units work.",
         when=is_standby,
     ),
     Equation("RUNNING_SHARE", "1", meaning="Every unit runs."),
     Equation(
-        "AGEING_SHARE",
-        "max(items.running_share, 1e-12)",
-        meaning="The same for planned work, which the calendar brings even to a unit that never"
+        "LEADING_UNITS",
+        "min(max(OF_STAGE(items.needed) - UNITS_AHEAD, 1), items.quantity)",
+        meaning="The units that run while all work, or else the first to stand in.",
+        when=has_reserves,
+    ),
+    Equation("LEADING_UNITS", "items.quantity", meaning="All the units are counted together."),
+    Equation(
+        "RESERVE_UNITS",
+        "items.quantity - LEADING_UNITS",
+        meaning="The item's other units.",
+        when=has_reserves,
+    ),
+    Equation("RESERVE_UNITS", "0", meaning="All the units are counted together."),
+    Equation(
+        "LEADING_SHARE",
+        "items.leading_share",
+        meaning="The ageing of a leading unit, as a share of a running unit's.",
+        when=takes_turns & _leaves_name_free("leading_share"),
+    ),
+    Equation(
+        "LEADING_SHARE", "STEADY(AGEING_OF(0))", meaning="The same, written out.", when=takes_turns
+    ),
+    Equation(
+        "LEADING_SHARE",
+        "items.running_share",
+        meaning="The mean of all the units.",
+        when=is_standby,
+    ),
+    Equation("LEADING_SHARE", "1", meaning="Every unit runs."),
+    Equation(
+        "RESERVE_SHARE",
+        "items.reserve_share",
+        meaning="The ageing of a reserve, as a share of a running unit's.",
+        when=has_reserves & _leaves_name_free("reserve_share"),
+    ),
+    Equation(
+        "RESERVE_SHARE", "STEADY(AGEING_OF(1))", meaning="The same, written out.", when=has_reserves
+    ),
+    Equation("RESERVE_SHARE", "0", meaning="There is no reserve, so this is not used."),
+    Equation(
+        "AGEING_OF(RESERVE)",
+        """items.dormant_share + (1 - items.dormant_share) * TIME_RUNNING(RESERVE,
+            OF_STAGE(items.needed), items.dormant_share, items.switch_reliability, fleet.size)""",
+        meaning="A unit ages in full while it runs, and otherwise at its dormant share. The"
+        " argument is 0 for a leading unit and 1 for a reserve.",
+    ),
+    Equation(
+        "STEADY(SHARE)",
+        "mean_in_service(SHARE, fleet.size)",
+        meaning="A date stands for one age only if the share is the same in every year.",
+        when=is_replaced_by_calendar,
+    ),
+    Equation("STEADY(SHARE)", "SHARE", meaning="The share may change by year."),
+    Equation(
+        "PLANNED_SHARE(SHARE)",
+        "max(SHARE, 1e-12)",
+        meaning="The share for planned work, which the calendar brings even to a unit that never"
         " runs.",
         when=is_standby,
     ),
-    Equation("AGEING_SHARE", "1", meaning="Every unit runs."),
+    Equation("PLANNED_SHARE(SHARE)", "SHARE", meaning="Every unit runs."),
+    Equation(
+        "TIME_OUT",
+        "items.downtime + items.delay",
+        meaning="The time from a unit's failure until it can run again.",
+        when=is_repaired,
+    ),
+    Equation("TIME_OUT", "0", meaning="A unit without a repair time is mended at once."),
+    Equation(
+        "REMOVALS",
+        "items.running_actions + RUNNING_REPLACEMENTS",
+        meaning="How often a unit would be taken out in a year, across the fleet, if none waited.",
+        when=has_life,
+    ),
+    Equation("REMOVALS", "0", meaning="A unit without a life is never taken out."),
+    Equation(
+        "YEARS_OUT",
+        "(items.running_actions * TIME_OUT + RUNNING_REPLACEMENTS * items.downtime) / 1 year",
+        meaning="The time for which they would be out.",
+    ),
+    Equation(
+        "RUNNING_REPLACEMENTS",
+        "items.quantity * REPLACEMENTS_AT(1)",
+        meaning="Planned replacements in a year if no unit waited.",
+        when=is_repaired & has_counted_replacements,
+    ),
+    Equation("RUNNING_REPLACEMENTS", "0", meaning="No planned replacement takes any time."),
 ]

@@ -10,10 +10,13 @@ from lcc_engine.model.equations.items.conditions import Item
 from lcc_engine.model.fleet.fleet import Fleet
 from lcc_engine.model.fleet.items.condition_policies import POLICY_FUNCTIONS, check_policy
 from lcc_engine.model.fleet.items.life_functions import LIFE_FUNCTIONS, LIFE_PARAMETERS
+from lcc_engine.model.fleet.items.renewal_functions import RENEWAL_FUNCTIONS
 from lcc_engine.model.fleet.items.spares import mark_prices_as_used, spares_functions
+from lcc_engine.model.fleet.items.standby_functions import STANDBY_FUNCTIONS
 from lcc_engine.model.fleet.items.table import PARAMETER_SLOTS, ItemTable
 from lcc_engine.model.fleet.tables.columns import Columns
 from lcc_engine.model.fleet.tables.derivation import Derivation
+from lcc_engine.model.fleet.tasks import Tasks
 from lcc_engine.model.graph.graph import Failed, Missing
 from lcc_engine.model.graph.scope import Scope
 
@@ -44,10 +47,11 @@ _RESERVED = frozenset(
 class Items(ItemTable):
     """Declares the names that begin with `items`."""
 
-    def __init__(self, scope: Scope, fleet: Fleet) -> None:
-        super().__init__(scope, fleet)
+    def __init__(self, scope: Scope, fleet: Fleet, tasks: Tasks) -> None:
+        super().__init__(scope, fleet, tasks)
         reserved = _RESERVED | {"inspections"} if self.has_policies else _RESERVED
-        functions = LIFE_FUNCTIONS | POLICY_FUNCTIONS | spares_functions(self)
+        functions = LIFE_FUNCTIONS | POLICY_FUNCTIONS | RENEWAL_FUNCTIONS | STANDBY_FUNCTIONS
+        functions |= spares_functions(self)
         derivation = Derivation(self, ITEM_EQUATIONS, partial(Item, self), functions, reserved)
         self.columns = Columns(self, derivation)
         self._related_clocks: set[tuple[Unit, str]] = set()
@@ -56,6 +60,9 @@ class Items(ItemTable):
     def derives(self, attribute: str) -> bool:
         """Whether an attribute is the engine's, and not one of the user's own."""
         return attribute in self.columns.derivation.equations
+
+    def in_cells(self, formula: str, row: str) -> str:
+        return self.columns.written_for_row(formula, row)
 
     def check_all(self) -> None:
         """Build all that the items state, and report what is at odds."""

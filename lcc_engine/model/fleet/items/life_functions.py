@@ -1,7 +1,7 @@
 """The functions behind the counts of items that age. Ages are in multiples of a life's scale."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -21,6 +21,8 @@ LIFE_PARAMETERS = {
     "normal": ("mean", "sd"),
     "lognormal": ("mean", "sd"),
 }
+# Some functions take a few for each item of a stage, or for each of several tasks.
+_MOST_ARGUMENTS = 10_000
 
 
 def plain_function(operation: Operation, usage: str, meaning: str, **options: object) -> Function:
@@ -29,7 +31,7 @@ def plain_function(operation: Operation, usage: str, meaning: str, **options: ob
     def build(_timeline: object, *arguments: Node) -> Node:
         return apply(operation, arguments[0].unit.system.plain, *arguments, **options)
 
-    return Function(build, usage, meaning, most=100)
+    return Function(build, usage, meaning, most=_MOST_ARGUMENTS)
 
 
 def solved_once(solve: Callable[..., tuple[Array, ...]]) -> Callable[..., tuple[Array, ...]]:
@@ -64,13 +66,21 @@ def counts(
     planned: bool,
 ) -> Array:
     """The failures in each year of one position in every system, or its `planned` replacements."""
-    solve = _from_new_once if limit.any() else _from_new
+    life = (shape, offset, repair, limit)
+    from_new = partial(count_from_new, life=life, distribution=distribution, planned=planned)
+    return fleet_counts(from_new, size, ageing, in_first_year(start))
 
-    def by_age(age: Array) -> Array:
-        failures, replacements = solve(age, shape, offset, repair, limit, distribution=distribution)
-        return replacements if planned else failures
 
-    return fleet_counts(by_age, size, ageing, in_first_year(start))
+def count_from_new(
+    age: Array, *, life: tuple[Array, Array, Array, Array], distribution: str, planned: bool
+) -> Array:
+    """The failures of one position up to some ages, or its `planned` replacements.
+
+    `life` has the shape, the offset, the repair and the limit.
+    """
+    solve = _from_new_once if life[-1].any() else _from_new
+    failures, replacements = solve(age, *life, distribution=distribution)
+    return replacements if planned else failures
 
 
 def in_first_year(values: Array) -> Array:

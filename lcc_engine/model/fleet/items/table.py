@@ -10,6 +10,7 @@ from lcc_engine.model.fleet.fleet import Fleet
 from lcc_engine.model.fleet.items.fitted_lives import FittedLives
 from lcc_engine.model.fleet.items.life_functions import LIFE_PARAMETERS
 from lcc_engine.model.fleet.tables.table import Table
+from lcc_engine.model.fleet.tasks import Tasks
 from lcc_engine.model.graph.graph import Definition
 from lcc_engine.model.graph.scope import Scope
 
@@ -29,8 +30,11 @@ POLICIES = {
 class ItemTable(Table):
     """The items as stated. `Items` adds the values that the equations derive from them."""
 
-    def __init__(self, scope: Scope, fleet: Fleet) -> None:
+    def __init__(self, scope: Scope, fleet: Fleet, tasks: Tasks) -> None:
         super().__init__(scope, fleet, "items", ItemSchema)
+        self.tasks = tasks
+        if tasks.states_renews:
+            self.tell_apart(tasks.renewing)
         self.fitted = FittedLives(scope, fleet)
         for row in filter(self.has_data, self.alike):
             self.stated |= dict.fromkeys(LIFE_PARAMETERS[self.law(row)])
@@ -56,6 +60,10 @@ class ItemTable(Table):
             data = self.entries[row].table["data"]
             return partial(self.fitted.parameter, data, self.law(row), attribute)
         return None
+
+    def in_cells(self, formula: str, row: str) -> str:
+        """A formula with the book's terms, written out over the cells of one row."""
+        raise NotImplementedError
 
     def has_data(self, row: str) -> bool:
         """Whether the item's life is fitted to a log."""

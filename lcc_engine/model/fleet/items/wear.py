@@ -8,6 +8,7 @@ from lcc_engine.formula.nodes import Node, in_order
 from lcc_engine.model.fleet.items import life_functions
 from lcc_engine.model.fleet.items.condition_policies import long_run_rate
 from lcc_engine.model.fleet.items.items import Items
+from lcc_engine.model.fleet.items.renewal_functions import counts_between_renewals
 from lcc_engine.model.graph.dependence import sources_of
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.renewal.cohorts import fleet_counts
@@ -19,7 +20,7 @@ def governing_wear(targets: Iterable[Node]) -> set[Node]:
     for node in in_order(targets):
         if node.operation is long_run_rate:
             arguments += node.arguments
-        elif node.operation is life_functions.counts:
+        elif node.operation in (life_functions.counts, counts_between_renewals):
             # The first is the size of the fleet, which only scales a solution.
             arguments += node.arguments[1:]
     return sources_of(arguments)
@@ -32,8 +33,10 @@ def year_end_ages(items: Items, row: str) -> Array:
     """
     evaluate = items.graph.evaluate
     size = evaluate(items.graph.node("fleet", "size"))
-    ageing = evaluate(items.columns.value_in_row("items.yearly_ageing * AGEING_SHARE", row))
-    start = evaluate(items.columns.value_in_row("STARTING_AGE * AGEING_SHARE", row))
+    ageing = evaluate(
+        items.columns.value_in_row("items.yearly_ageing * PLANNED_SHARE(LEADING_SHARE)", row)
+    )
+    start = evaluate(items.columns.value_in_row("STARTING_AGE * PLANNED_SHARE(LEADING_SHARE)", row))
     seen: list[Array] = []
 
     def note(ages: Array) -> Array:

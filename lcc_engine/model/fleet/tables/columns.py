@@ -124,6 +124,10 @@ class Columns:
         written = RowFormula(_UNNAMED, self.derivation.write(formula, row))
         return self.derivation.build(written, partial(self._graph.node, self._name, row)).node
 
+    def written_for_row(self, formula: str, row: str) -> str:
+        """The same as a formula that names those cells, for the equation of another row."""
+        return _for_row(self.derivation.write(formula, row), self._name, row)
+
     def column_of(self, formula: str | Callable[[str], str]) -> Node:
         """A column without a name or a unit.
 
