@@ -141,6 +141,12 @@ def test_a_search_finds_the_interval_at_which_the_cost_jumps():
     assert switch["preferred"] == "B"
 
 
+def test_a_jump_at_the_stated_interval_is_found_on_its_own_side():
+    overrides = {"alternatives.A.tasks.midlife.every": "15 year"}
+    finding = lcc_engine.load(CASES / "overhaul-due.toml", overrides).break_even().finding
+    assert "A wins if alternatives.A.tasks.midlife.every rises above 15 year" in finding
+
+
 def test_the_rows_of_a_long_table_are_judged_one_by_one(load, tmp_path):
     rows = [f"t{months},{months}," for months in range(1, 61)] + ["big,120,t60"]
     text = "\n".join(["name,every (month),includes", *rows])

@@ -110,6 +110,17 @@ def test_wearing_units_agree_with_a_simulation(load, standby, dormant):
     assert in_all(case, "items.backup.failures") == pytest.approx(sum(backups), rel=0.05)
 
 
+@pytest.mark.parametrize(("mtbf", "mttr", "is_warned"), [(20000, 800, True), (1000, 50, False)])
+def test_a_wearing_backup_with_a_few_long_stints_is_warned_of(load, mtbf, mttr, is_warned):
+    case = load(f"""
+        items.main = {{ stage = 1, standby = "cold", mtbf = "{mtbf} h", mttr = "{mttr} h" }}
+        items.backup = {{ stage = 1, life = "weibull", scale = "3000 h", shape = 3, mttr = "9 h" }}
+    """)
+    _, expected = simulated([(mtbf, 1), (3000, 3)], [mttr, 9], 0, 5 * 8760, runs=1500)
+    assert (in_all(case, "items.backup.failures") < 0.9 * expected) == is_warned
+    assert any("few long stints" in warning.cause for warning in case.model.warnings) == is_warned
+
+
 def test_like_units_at_a_constant_rate_do_all_the_planned_work(load):
     case = load("""
         items.first = { stage = 1, standby = "cold", mtbf = "876 h", mttr = "300 h", needed = 2 }

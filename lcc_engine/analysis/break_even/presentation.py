@@ -85,7 +85,7 @@ class BreakEvenPresentation(CasePresentation):
     def _nearest_switch(self, variable: Variable, switch: Switch) -> str:
         outcome = f"{switch.preferred} wins" if switch.preferred else "No alternative qualifies"
         # A larger factor on a negative value makes it fall.
-        rises = (switch.position - variable.rest) * (variable.value or 1) > 0
+        rises = switch.is_upward == ((variable.value or 1) > 0)
         verb = "rises above" if rises else "falls below"
         value = self._write_switch(variable, switch.position).text
         share = relative_change(variable, switch)

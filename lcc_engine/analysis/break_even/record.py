@@ -28,11 +28,14 @@ class Switch:
         position: Where it is: a factor on the stated value or, for a stated zero, the value.
         preferred: The alternative that is preferred beyond it; None where none qualifies.
         missed: The requirement that causes it, in words, if one does.
+        is_upward: Whether the decision changes as the position rises. Where the cost jumps at the
+            stated value itself, the position does not tell.
     """
 
     position: float
     preferred: str | None
     missed: str | None
+    is_upward: bool
 
 
 def relative_change(variable: Variable, switch: Switch) -> float | None:

@@ -130,9 +130,10 @@ def _search(judge: Judge, leaders: Mask, governs_wear: bool) -> dict[Variable, l
         before = np.maximum(after - 2, 0)
         brackets = np.column_stack([lines[hits, before], lines[hits, after]])
         hit_rows = rows[hits].tolist()
+        are_upward = (brackets[:, 1] > brackets[:, 0]).tolist()
         brackets = judge.narrowed(hit_rows, brackets, partial(locate, leaders))
-        for row, bracket in zip(hit_rows, brackets, strict=True):
-            found[judge.variables[row]].append(_switch_in(judge, row, bracket))
+        for row, bracket, is_upward in zip(hit_rows, brackets, are_upward, strict=True):
+            found[judge.variables[row]].append(_switch_in(judge, row, bracket, is_upward))
     return {variable: _nearest_first(variable, switches) for variable, switches in found.items()}
 
 
@@ -159,7 +160,7 @@ def _none_qualifies(leaders: Mask, standing: Standing, valid: Mask) -> Mask:
     return np.asarray(valid & ~standing.feasible.any(axis=0) & leaders.any())
 
 
-def _switch_in(judge: Judge, row: int, bracket: Array) -> Switch:
+def _switch_in(judge: Judge, row: int, bracket: Array, is_upward: bool) -> Switch:
     """The switch that a closed bracket holds, from the verdict on each side of it."""
     outcome = judge.batch(judge.one_at_a_time([row], bracket[None]))
     standing = judge.rule.standing(outcome, 2)
@@ -173,7 +174,8 @@ def _switch_in(judge: Judge, row: int, bracket: Array) -> Switch:
     stated = judge.variables[row].rest
     if abs(position - stated) < _AT_STATED_VALUE * stated:
         position = stated
-    return Switch(position, preferred, _requirement_crossed(judge.rule, outcome))
+    missed = _requirement_crossed(judge.rule, outcome)
+    return Switch(position, preferred, missed, is_upward)
 
 
 def _requirement_crossed(rule: DecisionRule, outcome: Outcome) -> str | None:

@@ -5,11 +5,9 @@ from collections.abc import Iterator
 
 from lcc_engine.errors import Problem
 from lcc_engine.formula.names import join_name
-from lcc_engine.model.equations.items.conditions import Item
-from lcc_engine.model.equations.items.standby import has_circular_time_out, takes_turns
 from lcc_engine.model.fleet.items.items import Items
+from lcc_engine.model.fleet.items.standby_warnings import standby_warnings
 from lcc_engine.model.fleet.items.wear import governing_wear
-from lcc_engine.model.graph.graph import Failed, Missing
 
 _LIKE_AN_OVERHAUL = re.compile(
     "overhaul|renew|rebuild|refurbish|recondition|refit|remanufactur|mid.?life", re.IGNORECASE
@@ -25,8 +23,7 @@ def count_warnings(items: Items) -> list[Problem]:
         *_renewals_without_effect(items),
         *_renewals_left_unsaid(items, ageing),
         *_wear_that_is_not_staggered(items, ageing),
-        *_stages_too_large(items),
-        *_circular_times_out(items),
+        *standby_warnings(items),
     ]
 
 
@@ -89,43 +86,3 @@ def _wear_that_is_not_staggered(items: Items, ageing: list[str]) -> Iterator[Pro
             "If the fleet is not new, its early failures are understated. Give fleet.age, the mean "
             "age of its systems.",
         )
-
-
-def _stages_too_large(items: Items) -> Iterator[Problem]:
-    """The standby stages whose chains are too large to say how much their reserves run."""
-    if "standby" not in items.mentioned:
-        return
-    from lcc_engine.ram.standby.turns import is_solvable
-
-    def number(term: str, row: str) -> float:
-        return float(items.graph.evaluate(items.columns.value_in_row(term, row)).min())
-
-    for first in items.alike:
-        stage = items.stage_of(first)
-        if first != stage[0] or not any(takes_turns.holds(Item(items, row)) for row in stage):
-            continue
-        try:
-            is_ever_out = any(number("TIME_OUT", row) for row in stage)
-            terms = ("LEADING_UNITS", "RESERVE_UNITS")
-            counts = [round(number(term, row)) for row in stage for term in terms]
-            switch_can_fail = number("items.switch_reliability", first) < 1
-        except (Failed, Missing):
-            continue
-        if is_ever_out and not is_solvable(counts, switch_can_fail):
-            yield items.entries[first].problem(
-                f"the standby group of {first} is too large to follow, "
-                "so its first units are counted as if they always ran",
-                "That understates the failures of the others. lcc simulate counts them.",
-            )
-
-
-def _circular_times_out(items: Items) -> Iterator[Problem]:
-    for row in filter(items.waits, items.alike):
-        item = Item(items, row)
-        has_stand_in = len(items.stage_of(row)) > 1 or takes_turns.holds(item)
-        if has_stand_in and has_circular_time_out.holds(item):
-            yield items.entries[row].problem(
-                f"the time for which {row} is out rests on the counts, "
-                "so no other unit is counted as standing in for it",
-                "That understates the failures of the others. Give the time as a figure.",
-            )
