@@ -115,6 +115,7 @@ def test_a_wearing_backup_with_a_few_long_stints_is_warned_of(load, mtbf, mttr, 
     case = load(f"""
         items.main = {{ stage = 1, standby = "cold", mtbf = "{mtbf} h", mttr = "{mttr} h" }}
         items.backup = {{ stage = 1, life = "weibull", scale = "3000 h", shape = 3, mttr = "9 h" }}
+        costs.repairs = "=sum(items.failures) * 1 EUR"
     """)
     _, expected = simulated([(mtbf, 1), (3000, 3)], [mttr, 9], 0, 5 * 8760, runs=1500)
     assert (in_all(case, "items.backup.failures") < 0.9 * expected) == is_warned
@@ -146,6 +147,21 @@ def test_a_group_that_is_too_large_to_follow_is_warned_of(load):
     assert in_all(case, "sum(items.failures)") == pytest.approx(50)
     [warning] = case.model.warnings
     assert "too large to follow" in warning.cause
+
+
+def test_a_case_about_a_mission_alone_needs_no_yearly_use(load):
+    case = load("""
+        mission.duration = "100 km"
+        [items.pump]
+        life = "weibull"
+        scale = "3000 km"
+        shape = 2
+        quantity = 2
+        needed = 1
+        standby = "cold"
+        mttr = "3 h"
+    """)
+    assert case.explain("items.pump.mission_failures").value == pytest.approx((100 / 3000) ** 2)
 
 
 def test_a_fleet_of_no_systems_has_no_failures(load):

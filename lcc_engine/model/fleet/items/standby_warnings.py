@@ -11,7 +11,7 @@ from lcc_engine.model.equations.items.standby import has_circular_time_out, take
 from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.fleet.items.life_functions import count_from_new
 from lcc_engine.model.graph.graph import Failed, Missing
-from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.arrays import Array, Mask
 
 # Failures that are missed matter above this share of the item's, and this share of its stage's.
 _OF_ITEM = 0.1
@@ -98,7 +98,7 @@ def _counted_rows(items: Items) -> set[str]:
     return rows.union(*(column.rows.names for column in items.columns.built_columns("failures")))
 
 
-def _missed_failures(items: Items, row: str, share: str, stints: float, serves: Array) -> float:
+def _missed_failures(items: Items, row: str, share: str, stints: float, serves: Mask) -> float:
     """What one stand-in's failures gain if its stints are a Poisson number, and not their mean."""
 
     def over_the_study(formula: str) -> float:
