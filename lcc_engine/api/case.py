@@ -354,19 +354,25 @@ class Case:
         return _with_years(result, by_year)
 
     def maintain(
-        self, *, items: Names = None, write: File | None = None, alternative: Names = None
+        self,
+        *,
+        items: Names = None,
+        tasks: Names = None,
+        write: File | None = None,
+        alternative: Names = None,
     ) -> Maintenance:
-        """Find the best replacement interval of each item, and the cheapest number of crews.
+        """Find when to replace, inspect and overhaul, and the cheapest number of crews.
 
         Args:
             items: Only this item, or these.
+            tasks: Only this task, or these.
             write: A `.toml` file, which gets the advice as an alternative.
             alternative: Only this alternative, or these.
         """
         from lcc_engine.api.results.maintain import Maintenance
 
         model = self.model.narrowed(alternative)
-        return Maintenance(model, items=as_list(items), write=_path(write))
+        return Maintenance(model, items=as_list(items), tasks=as_list(tasks), write=_path(write))
 
     def budget(
         self,

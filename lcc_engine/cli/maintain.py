@@ -1,4 +1,4 @@
-"""The command about replacement intervals and repair crews."""
+"""The command about maintenance intervals and repair crews."""
 
 from typing import Annotated
 
@@ -13,8 +13,13 @@ def maintain(
     items: Annotated[
         list[str] | None, typer.Option("--item", metavar="NAME", help="Only this item. Repeatable.")
     ] = None,
+    tasks: Annotated[
+        list[str] | None, typer.Option("--task", metavar="NAME", help="Only this task. Repeatable.")
+    ] = None,
     write: Write = None,
 ) -> None:
-    """Find the best replacement interval for each item, and the cheapest number of repair crews."""
-    result = request.load().maintain(items=items, write=write, alternative=request.alternatives)
+    """Find when to replace, inspect and overhaul, and the cheapest number of repair crews."""
+    result = request.load().maintain(
+        items=items, tasks=tasks, write=write, alternative=request.alternatives
+    )
     request.show(result)

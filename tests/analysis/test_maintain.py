@@ -6,8 +6,8 @@ import math
 import numpy as np
 import pytest
 
-from lcc_engine.analysis.maintain import items as maintain_items
-from lcc_engine.analysis.maintain import long_run
+from lcc_engine.analysis.maintain.replacement import items as maintain_items
+from lcc_engine.analysis.maintain.replacement import long_run
 from lcc_engine.errors import ModelError
 
 COSTS = """

@@ -1,58 +1,92 @@
-"""Checks what is asked, and plans the replacements and the crews of every alternative."""
+"""Checks what is asked, and plans the intervals and the crews of every alternative."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from lcc_engine.analysis.maintain.advice import advise
 from lcc_engine.analysis.maintain.crews import crew_warnings, plan_crews
-from lcc_engine.analysis.maintain.items import MOST_ITEMS, plan_replacements, unpriced_actions
 from lcc_engine.analysis.maintain.record import AlternativeMaintenance, MaintenanceRecord
+from lcc_engine.analysis.maintain.recurring.plan import plan_inspections, plan_tasks, renews_nothing
+from lcc_engine.analysis.maintain.replacement.items import (
+    MOST_ITEMS,
+    plan_replacements,
+    unpriced_actions,
+)
 from lcc_engine.errors import CaseError, Problem, refuse, suggest
+from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 
 
-def plan_maintenance(model: Model, items: Sequence[str] = ()) -> MaintenanceRecord:
-    """Find the best replacement interval of each item, and the cheapest number of crews.
+def plan_maintenance(
+    model: Model, items: Sequence[str] = (), tasks: Sequence[str] = ()
+) -> MaintenanceRecord:
+    """Find when to replace, inspect and overhaul, and the cheapest number of crews.
 
     Args:
         model: The case.
-        items: The names of the items to study. The default is all.
+        items: The names of the items to study.
+        tasks: Those of the tasks. If neither names any, all of both are studied.
     """
-    _check_items(model, items)
-    crews = {name: plan_crews(alternative) for name, alternative in model.alternatives.items()}
-
+    _check_names(model, items, tasks)
     alternatives = {}
     warnings: list[Problem] = []
-    unpriced: list[Problem] = []
+    obstacles: list[Problem] = []
     for name, alternative in model.alternatives.items():
-        warnings += crew_warnings(alternative)
-        replacement = None
-        if alternative.has_costs:
-            replacement, item_warnings = plan_replacements(alternative, items)
-            warnings += item_warnings
-            unpriced += unpriced_actions(alternative, replacement)
-        elif not crews[name]:
+        own_items = _named(alternative.items.entries, items, is_narrowed=bool(items or tasks))
+        own_tasks = _named(alternative.tasks.entries, tasks, is_narrowed=bool(items or tasks))
+        found = _plan_alternative(alternative, own_items, own_tasks, warnings)
+        alternatives[name] = found
+        if found.replacement:
+            obstacles += unpriced_actions(alternative, found.replacement)
+        elif not found.crews:
             model.narrowed(name).require_costs()
-        alternatives[name] = AlternativeMaintenance(replacement, crews[name])
+        if tasks or (obstacles and not found.advice.intervals):
+            obstacles += renews_nothing(alternative, own_tasks)
 
-    all_warnings = dict.fromkeys([*model.warnings, *unpriced, *warnings])
-    record = MaintenanceRecord(model, tuple(all_warnings), alternatives)
-    # A missing price is only a warning if there is something else to report.
-    has_studies = any(plan.has_studies for plan in record.replacement_plans.values())
-    if unpriced and not has_studies and not record.crew_plans:
-        raise CaseError(unpriced)
-    return record
+    # What stands in the way of one interval is only a warning if there is something else to report.
+    if obstacles and not any(own.advice.intervals or own.crews for own in alternatives.values()):
+        raise CaseError(obstacles)
+    all_warnings = dict.fromkeys([*model.warnings, *obstacles, *warnings])
+    return MaintenanceRecord(model, tuple(all_warnings), alternatives)
 
 
-def _check_items(model: Model, wanted: Sequence[str]) -> None:
-    """Refuse a case without items, a name that no alternative has, and too many names."""
-    known = dict.fromkeys(
-        row for alternative in model.alternatives.values() for row in alternative.items.entries
+def _plan_alternative(
+    alternative: Alternative, items: list[str], tasks: list[str], warnings: list[Problem]
+) -> AlternativeMaintenance:
+    """Study some items and tasks, and the crews. What the reader must know goes to `warnings`."""
+    crews = plan_crews(alternative)
+    warnings += crew_warnings(alternative)
+    renewed = frozenset(row for own in alternative.tasks.renewed.values() for row in own)
+    if not alternative.has_costs:
+        advice = advise(alternative, [], warnings)
+        return AlternativeMaintenance(None, {}, {}, renewed, crews, advice)
+
+    replacement, levers, item_warnings = plan_replacements(alternative, items)
+    inspections = plan_inspections(alternative, items)
+    overhauls = plan_tasks(alternative, tasks)
+    warnings += [*item_warnings, *inspections.warnings, *overhauls.warnings]
+    advice = advise(alternative, [*levers, *inspections.levers, *overhauls.levers], warnings)
+    return AlternativeMaintenance(
+        replacement, inspections.work, overhauls.work, renewed, crews, advice
     )
-    if not known:
+
+
+def _named(rows: Iterable[str], wanted: Sequence[str], is_narrowed: bool) -> list[str]:
+    return [row for row in rows if row in wanted or not is_narrowed]
+
+
+def _check_names(model: Model, items: Sequence[str], tasks: Sequence[str]) -> None:
+    """Refuse a case without items, a name that no alternative has, and too many names."""
+    alternatives = model.alternatives.values()
+    known_items = dict.fromkeys(row for own in alternatives for row in own.items.entries)
+    known_tasks = dict.fromkeys(row for own in alternatives for row in own.tasks.entries)
+    if not known_items:
         remedy = "Add [items], each with a life or an mtbf."
         raise refuse("the case has no items to maintain", remedy)
-    for row in wanted:
-        if row not in known:
-            raise refuse(f"there is no item {row}", suggest(row, known))
-    named = len(set(wanted))
-    if named > MOST_ITEMS:
-        raise refuse(f"{named:,} items are named", f"Name at most {MOST_ITEMS} at a time.")
+    for kind, wanted, known in (("item", items, known_items), ("task", tasks, known_tasks)):
+        for row in wanted:
+            if row not in known:
+                remedy = suggest(row, known) or f"Add it under [{kind}s]."
+                raise refuse(f"there is no {kind} {row}", remedy)
+        named = len(set(wanted))
+        if named > MOST_ITEMS:
+            raise refuse(f"{named:,} {kind}s are named", f"Name at most {MOST_ITEMS} at a time.")

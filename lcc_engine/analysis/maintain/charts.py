@@ -1,8 +1,9 @@
 """The charts of a study of maintenance."""
 
 import math
+from collections.abc import Mapping
 
-from lcc_engine.analysis.maintain.record import ReplacementPlan, Staffing
+from lcc_engine.analysis.maintain.record import RecurringWork, ReplacementPlan, Staffing
 from lcc_engine.analysis.maintain.tables import Heading, by_saving
 from lcc_engine.formula.names import join_name
 from lcc_engine.numerics.notation import number
@@ -19,7 +20,7 @@ def cost_rate_charts(plan: ReplacementPlan, heading: Heading) -> list[Plot]:
         if long_run is None or long_run.curve is None:
             continue
         curve = long_run.curve
-        series = [Series("Planned replacement", curve.intervals, curve.rates)]
+        series = [Series("Planned replacement", curve.intervals, curve.costs)]
         if long_run.run_to_failure_rate < math.inf:
             level = [long_run.run_to_failure_rate, long_run.run_to_failure_rate]
             series.append(Series("Run to failure", curve.intervals[[0, -1]], level, "dashes"))
@@ -30,6 +31,27 @@ def cost_rate_charts(plan: ReplacementPlan, heading: Heading) -> list[Plot]:
             Axis(f"{heading.currency}/{item.unit}", "from_zero"),
             series,
             [Marker(long_run.interval, f"best: {number(long_run.interval, 4)} {item.unit}")],
+        )
+        charts.append(chart)
+    return charts[:_MOST_CURVES]
+
+
+def present_value_charts(
+    section: str, work: Mapping[str, RecurringWork], heading: Heading
+) -> list[Plot]:
+    """The present value against the interval, for the first few inspections or tasks."""
+    charts = []
+    for row, found in work.items():
+        study = found.study
+        if study is None or study.curve is None:
+            continue
+        chart = Plot(
+            join_name((section, heading.alternative, row)),
+            f"{heading.prefix}Present value by the interval of {row}",
+            Axis(f"Interval ({found.unit})", "from_zero"),
+            Axis(heading.currency),
+            [Series("Present value", study.curve.intervals, study.curve.costs)],
+            [Marker(study.interval, f"best: {number(study.interval)} {found.unit}")],
         )
         charts.append(chart)
     return charts[:_MOST_CURVES]

@@ -4,6 +4,7 @@ from typing import Any
 
 from lcc_engine.analysis.maintain.record import (
     ActionCost,
+    Advice,
     AlternativeMaintenance,
     CrewOption,
     CrewPlan,
@@ -11,26 +12,64 @@ from lcc_engine.analysis.maintain.record import (
     LongRun,
     OverTheStudy,
     Policy,
+    RecurringStudy,
+    RecurringWork,
     Staffing,
     StatedInterval,
 )
+from lcc_engine.formula.names import join_name
 
 
 def alternative_data(found: AlternativeMaintenance) -> dict[str, Any]:
     """The fields of one alternative."""
-    plan = found.replacement
-    items = plan.items if plan else {}
+    advice = found.advice
+    items = found.replacement.items if found.replacement else {}
     return {
-        "present_value": plan.present_value if plan else None,
-        "best_present_value": plan.best_present_value if plan else None,
-        "items": {row: _item(item) for row, item in items.items()},
+        "present_value": advice.stated_present_value,
+        "best_present_value": advice.present_value,
+        "items": {row: _item(item, found.policy(row)) for row, item in items.items()},
+        "inspections": {row: _recurring(work) for row, work in found.inspections.items()},
+        "tasks": {row: _recurring(work) for row, work in found.tasks.items()},
         "crews": _crews(found.crews) if found.crews else None,
+        "advice": _advice(advice),
     }
 
 
-def _item(item: ItemPolicy) -> dict[str, Any]:
+def _advice(advice: Advice) -> dict[str, Any]:
     return {
-        "policy": item.policy.value if item.policy else None,
+        "intervals": {
+            join_name(path): {"interval": own.interval, "unit": own.unit}
+            for path, own in advice.intervals.items()
+            if own.interval is not None
+        },
+        "changes": {join_name(path): value for path, value in advice.settings.items()},
+        "unmet_requirements": list(advice.unmet),
+    }
+
+
+def _recurring(work: RecurringWork) -> dict[str, Any]:
+    return {
+        "unit": work.unit,
+        "stated": work.stated,
+        "reason": work.reason.value if work.reason else None,
+        "study": _recurring_study(work.study) if work.study else None,
+    }
+
+
+def _recurring_study(study: RecurringStudy) -> dict[str, Any]:
+    return {
+        "interval": study.interval,
+        "present_value": study.present_value,
+        "present_value_never": study.present_value_never,
+        "saving_on_stated": study.saving_on_stated,
+        "actions": study.actions,
+        "intervals_not_computed": study.intervals_not_computed,
+    }
+
+
+def _item(item: ItemPolicy, policy: Policy | None) -> dict[str, Any]:
+    return {
+        "policy": policy.value if policy else None,
         "reason": item.explanation,
         "unit": item.unit,
         "repair": item.repair,

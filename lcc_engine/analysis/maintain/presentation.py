@@ -5,30 +5,30 @@ from typing import Any
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.maintain import charts, tables
 from lcc_engine.analysis.maintain.data import alternative_data
-from lcc_engine.analysis.maintain.record import MaintenanceRecord, Policy, ReplacementPlan, Staffing
+from lcc_engine.analysis.maintain.finding import about_alternative
+from lcc_engine.analysis.maintain.record import AlternativeMaintenance, MaintenanceRecord
+from lcc_engine.analysis.maintain.recurring.tables import interval_table, recurring_tables
 from lcc_engine.analysis.maintain.tables import Heading
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.formula.nodes import Node
 from lcc_engine.model.counted.keys import counted_keys
-from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Chart
-from lcc_engine.results.formats import count, listing, money
 from lcc_engine.results.tables import Table, one_table
 
-# The finding speaks of so many alternatives, and each of its sentences of so many items.
+# The finding speaks of so many alternatives.
 _MOST_ALTERNATIVES = 4
-_MOST_NAMED = 4
-# A change in the present value by less than this share is rounding, and is not mentioned.
-_NEGLIGIBLE_CHANGE = 1e-10
 
 _ACTION_CONVENTIONS = (
     "An action costs what one more adds to the case, spread over the years as the item's use is.",
     "Intervals and cost rates count a unit's own use, after duty. The long run is undiscounted.",
 )
 _STUDY_CONVENTION = (
-    "Over the study, one interval changes at a time, and requirements are not checked. "
-    "The life left at the end has no value, so the best interval often just avoids a replacement: "
-    "do not round it down."
+    "Over the study, the life left at the end has no value, so the best interval often just avoids "
+    "an action: do not round it down. Each table varies one interval, with the rest as stated."
 )
+_RENEWAL_CONVENTION = "The long run leaves out the tasks that renew an item."
+_INSPECTION_CONVENTION = "An item that is inspected is counted at its long-run rates."
+_AGE_CONVENTION = "With fleet.age, an interval is taken to have applied before the study too."
 _CREW_CONVENTION = (
     "Crews: a queue in its steady state, with exponential times. Each failure stops its system and "
     "takes one crew for its mttr, and a stopped system does not fail. Crews work, and downtime is "
@@ -45,7 +45,7 @@ _BEHIND_CREWS = (
 
 
 class MaintenancePresentation(CasePresentation):
-    """The best replacement interval of each item, and the cheapest number of crews."""
+    """When to replace, inspect and overhaul, and the cheapest number of crews."""
 
     def __init__(self, record: MaintenanceRecord) -> None:
         super().__init__(record.model, record.warnings)
@@ -53,25 +53,22 @@ class MaintenancePresentation(CasePresentation):
 
     @property
     def finding(self) -> str:
-        currency = self.record.model.currency
         paragraphs = []
         for name, found in self.record.alternatives.items():
-            sentences = []
-            if found.replacement:
-                sentences += _about_items(found.replacement, currency)
-            if found.crews:
-                sentences += _about_crews(found.crews.peak, currency)
+            sentences = about_alternative(found, self.record.model.currency)
             if sentences:
                 paragraphs.append(self._prefix(name) + " ".join(sentences))
         return " ".join(paragraphs[:_MOST_ALTERNATIVES])
 
     def counted(self) -> set[str]:
-        figures = ["lcc.present_value"]
+        alternatives = self.record.model.alternatives.values()
+        figures: list[Node | str] = ["lcc.present_value"]
+        figures += [condition.met for own in alternatives for condition in own.requirements]
         if self.record.replacement_plans:
             figures += ["items.failures", "items.replacements"]
         if self.record.crew_plans:
             figures += _BEHIND_CREWS
-        return counted_keys(self.record.model.alternatives.values(), figures)
+        return counted_keys(alternatives, figures)
 
     @property
     def own_conventions(self) -> list[str]:
@@ -79,8 +76,18 @@ class MaintenancePresentation(CasePresentation):
         lines: list[str] = []
         if any(item.failure_cost for plan in plans for item in plan.items.values()):
             lines += _ACTION_CONVENTIONS
-        if any(plan.has_studies for plan in plans):
+        findings = self.record.alternatives.values()
+        if any(_renews_studied_item(found) for found in findings):
+            lines.append(_RENEWAL_CONVENTION)
+        if any(
+            found.advice.of_key("replace_at") or found.advice.of_key("every") for found in findings
+        ):
             lines.append(_STUDY_CONVENTION)
+            alternatives = self.record.model.alternatives.values()
+            if not all(own.scope.is_zero("fleet", "age") for own in alternatives):
+                lines.append(_AGE_CONVENTION)
+        if any(found.inspections for found in findings):
+            lines.append(_INSPECTION_CONVENTION)
         if self.record.crew_plans:
             lines.append(_CREW_CONVENTION)
         return lines + conventions(self.record.model)
@@ -97,6 +104,9 @@ class MaintenancePresentation(CasePresentation):
         all_tables = []
         for name, found in self.record.alternatives.items():
             heading = self._heading(name)
+            if found.advice.intervals:
+                all_tables.append(tables.advice_table(found.advice, heading))
+            all_tables += recurring_tables(found, heading)
             if found.replacement and found.replacement.items:
                 all_tables += tables.item_tables(found.replacement, heading)
             if found.crews:
@@ -107,15 +117,15 @@ class MaintenancePresentation(CasePresentation):
     def main_table(self) -> Table:
         """Every alternative's intervals or, without any, its crews."""
         record = self.record
-        currency = record.model.currency
-        by_alternative = {
-            name: tables.intervals_with_units(plan, Heading(name, "", currency))
-            for name, plan in record.replacement_plans.items()
-            if plan.items
-        }
+        headings = {name: Heading(name, "", record.model.currency) for name in record.alternatives}
+        by_alternative = {}
+        for name, found in record.alternatives.items():
+            table = interval_table(found, headings[name])
+            if table.rows:
+                by_alternative[name] = table
         if not by_alternative:
             by_alternative = {
-                name: tables.peak_crew_table(plan, Heading(name, "", currency))
+                name: tables.peak_crew_table(plan, headings[name])
                 for name, plan in record.crew_plans.items()
             }
         if len(record.alternatives) > 1:
@@ -127,6 +137,10 @@ class MaintenancePresentation(CasePresentation):
         for name, found in self.record.alternatives.items():
             if found.replacement:
                 drawn += charts.cost_rate_charts(found.replacement, self._heading(name))
+            drawn += charts.present_value_charts(
+                "inspections", found.inspections, self._heading(name)
+            )
+            drawn += charts.present_value_charts("tasks", found.tasks, self._heading(name))
             if found.crews:
                 drawn.append(charts.crew_chart(found.crews.peak, self._heading(name)))
         return drawn
@@ -139,46 +153,7 @@ class MaintenancePresentation(CasePresentation):
         return Heading(name, self._prefix(name), self.record.model.currency)
 
 
-def _about_items(plan: ReplacementPlan, currency: str) -> list[str]:
-    """What to replace and when, what to leave, and what that saves."""
-    intervals = plan.intervals
-    replaced = [
-        f"{row} at {number(intervals[row])} {item.unit}"
-        for row, item in tables.by_saving(plan).items()
-        if row in intervals
-    ]
-    left = [row for row, item in plan.items.items() if item.policy is Policy.RUN_TO_FAILURE]
-    undecided = [row for row, item in plan.items.items() if item.policy is None]
-
-    sentences = []
-    if replaced:
-        sentences.append(f"Replace {listing(replaced, _MOST_NAMED)}.")
-    if left:
-        sentences.append(f"Run {listing(left, _MOST_NAMED)} to failure.")
-    saving = plan.present_value - plan.best_present_value
-    if abs(saving) > _NEGLIGIBLE_CHANGE * abs(plan.present_value):
-        verb = "saves" if saving > 0 else "adds"
-        sentences.append(
-            f"Over the study that {verb} {money(abs(saving))} {currency} at present value, "
-            "against the case as stated."
-        )
-    if plan.replaced_without_parts:
-        names = listing(plan.replaced_without_parts, _MOST_NAMED)
-        sentences.append(f"No parts or labour are charged for replacing {names}.")
-    if undecided:
-        sentences.append(f"No interval is chosen for {listing(undecided, _MOST_NAMED)}.")
-    return sentences
-
-
-def _about_crews(peak: Staffing, currency: str) -> list[str]:
-    """The cheapest number of crews, and what the stated number costs beyond that."""
-    best = peak.best
-    sentences = [
-        f"In the peak year the cheapest is {count(best.crews, 'crew')}, "
-        f"at {money(best.yearly_cost)} {currency} a year with downtime, "
-        f"and {number(best.queue.running, 4)} of {peak.systems:,} systems run."
-    ]
-    if peak.stated and peak.stated.crews != best.crews:
-        extra = money(peak.stated.yearly_cost - best.yearly_cost)
-        sentences.append(f"The stated {peak.stated.crews:,} would cost {extra} {currency} more.")
-    return sentences
+def _renews_studied_item(found: AlternativeMaintenance) -> bool:
+    """Whether a task renews an item whose long run is shown."""
+    items = found.replacement.items if found.replacement else {}
+    return any(item.long_run for row, item in items.items() if row in found.renewed)

@@ -1,13 +1,13 @@
 """What a study of maintenance finds.
 
-An interval counts one unit's own use, in the `unit` of its item, and is infinite for running to
-failure.
+An interval is in the `unit` beside it, and is infinite for work that is never done. Each study
+varies one thing with the rest as stated; `Advice` has them all together.
 """
 
 import math
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any
+from typing import Any, NamedTuple
 
 from lcc_engine.errors import Problem
 from lcc_engine.formula.names import Path
@@ -29,11 +29,15 @@ class Policy(Enum):
 
 
 class Reason(Enum):
-    """Why an item has no best interval, or none in the long run. The value says it in words."""
+    """Why there is no best interval, or none in the long run. The value says it in words."""
 
     NO_WEAR = "its hazard does not rise"
     NO_AGEING = "it does not age in this study"
     ON_CONDITION = "it is replaced on its condition"
+    EXAMINED = (
+        "it is replaced on its condition, and examine_first has no best value, "
+        "since a reading of slight wear is taken to be as exact as a late one"
+    )
     BEYOND_THE_LIMIT = "it is beyond the limit"
     UNDEFINED_COSTS = "the costs are undefined with one more action"
     UNPRICED_REPLACEMENT = "nothing prices its planned replacement"
@@ -45,6 +49,11 @@ class Reason(Enum):
     NO_LONG_RUN_SAVING = "in the long run no interval saves as much as 0.01 %"
     NO_SAVING_IN_STUDY = "within the study no interval saves as much as 0.01 %"
     RUN_TO_FAILURE_NOT_COMPUTED = "the cost of running it to failure cannot be computed"
+    NOT_COMPUTED = "the cost cannot be computed at any interval"
+    UNPRICED_WORK = "the cost keeps falling as the interval shortens"
+    RENEWS_NOTHING = "it renews nothing of its own, so it has no best interval"
+    RENEWAL_NOT_COUNTED = "the counts of an item with a condition policy leave out its renewals"
+    NO_WHOLE_MULTIPLE = "no interval keeps the whole multiples that includes needs"
 
 
 @dataclass(frozen=True)
@@ -65,10 +74,10 @@ class StatedInterval:
 
 @dataclass(frozen=True)
 class CostCurve:
-    """The long-run cost rate at some intervals around the best one."""
+    """A long-run cost rate, or a present value, at some intervals around the best one."""
 
     intervals: Array
-    rates: Array
+    costs: Array
 
 
 @dataclass(frozen=True)
@@ -126,7 +135,7 @@ class ItemPolicy:
     """What is found for one item. A part is None if the analysis did not get as far as that.
 
     Attributes:
-        policy: The advice, which goes by `study` if there is one. None if none can be given.
+        policy: That of `study` if there is one. None if none can be given.
         reason: Why there is no best interval, if there is a reason to give.
         refusal: For `Reason.LONG_RUN_REFUSED`, what the solver says of the item.
         unit: The unit of its intervals, which is that of its life.
@@ -163,31 +172,56 @@ class ReplacementPlan:
 
     Attributes:
         items: Those that were asked about, in declared order.
-        present_value: Of the case as stated.
-        best_present_value: With every item's best interval adopted.
         replaced_without_parts: Items to be replaced, though no formula names their replacements.
-        settings: The advice as a case file would state it, by path.
     """
 
     items: dict[str, ItemPolicy]
-    present_value: float
-    best_present_value: float
     replaced_without_parts: list[str]
-    settings: dict[Path, Any]
-
-    @property
-    def intervals(self) -> dict[str, float]:
-        """The best interval over the study of each item that is worth replacing."""
-        return {
-            row: item.study.interval
-            for row, item in self.items.items()
-            if item.study and item.policy is Policy.REPLACE
-        }
 
     @property
     def has_studies(self) -> bool:
         """Whether any item's interval was varied over the study period."""
         return any(item.study for item in self.items.values())
+
+
+@dataclass(frozen=True)
+class RecurringStudy:
+    """The best interval of an inspection or a task over the study period, with all else as stated.
+
+    Attributes:
+        interval: The interval with the least present value of the whole case.
+        present_value: That present value.
+        present_value_never: The same if the work is never done; None if it may not be dropped.
+        saving_on_stated: The present value saved against the case as stated.
+        actions: How often the work is done over the study, at the best interval.
+        intervals_not_computed: How many of the intervals tried had no finite cost.
+        curve: The present value near the best interval; None if that is never.
+    """
+
+    interval: float
+    present_value: float
+    present_value_never: float | None
+    saving_on_stated: float
+    actions: float
+    intervals_not_computed: int
+    curve: CostCurve | None
+
+
+@dataclass(frozen=True)
+class RecurringWork:
+    """What is found for an item's inspections, or for a task. It has either a study or a reason.
+
+    Attributes:
+        unit: The unit that the case gives its interval.
+        stated: That interval; None if it changes by year, or was not looked at.
+        study: The best interval.
+        reason: Why there is none.
+    """
+
+    unit: str | None = None
+    stated: float | None = None
+    study: RecurringStudy | None = None
+    reason: Reason | None = None
 
 
 @dataclass(frozen=True)
@@ -240,22 +274,79 @@ class CrewPlan:
     years: list[Staffing]
 
 
+class AdvisedInterval(NamedTuple):
+    """An interval of the advice.
+
+    Attributes:
+        interval: None to keep the stated one, where that is not one number in `unit`.
+        unit: Its unit.
+        alone: The best interval while the rest of the case is as stated.
+    """
+
+    interval: float | None
+    unit: str
+    alone: float
+
+
+@dataclass(frozen=True)
+class Advice:
+    """All that is advised for one alternative, taken together.
+
+    Attributes:
+        intervals: Each that was studied, by the path of its key.
+        settings: The changes as a case file would state them, by path.
+        stated_present_value: Of the case as stated; None without costs.
+        present_value: The same with the advice.
+        unmet: Each requirement that the advice misses, and whether the case as stated meets it.
+    """
+
+    intervals: dict[Path, AdvisedInterval]
+    settings: dict[Path, Any]
+    stated_present_value: float | None
+    present_value: float | None
+    unmet: dict[str, bool]
+
+    @property
+    def interacts(self) -> bool:
+        """Whether some interval is not the one that is best alone."""
+        return any(own.interval != own.alone for own in self.intervals.values())
+
+    def of_key(self, key: str) -> dict[str, AdvisedInterval]:
+        """The intervals that have this key, by the name of their item or task."""
+        return {path[1]: own for path, own in self.intervals.items() if path[2] == key}
+
+
 @dataclass(frozen=True)
 class AlternativeMaintenance:
     """What is found for one alternative.
 
     Attributes:
         replacement: None if it has no costs.
-        crews: None unless `[support]` prices both a crew and downtime.
+        inspections: Of the items that are inspected.
+        tasks: Of those that were asked about.
+        renewed: The items that some task renews.
+        crews: None unless both a crew and downtime are priced.
+        advice: All of it together.
     """
 
     replacement: ReplacementPlan | None
+    inspections: dict[str, RecurringWork]
+    tasks: dict[str, RecurringWork]
+    renewed: frozenset[str]
     crews: CrewPlan | None
+    advice: Advice
+
+    def policy(self, row: str) -> Policy | None:
+        """What is advised for an item."""
+        advised = self.advice.intervals.get(("items", row, "replace_at"))
+        if advised is None:
+            return self.replacement.items[row].policy if self.replacement else None
+        return Policy.REPLACE if advised.interval is None else Policy.at(advised.interval)
 
 
 @dataclass(frozen=True)
 class MaintenanceRecord:
-    """When to replace each item, and how many crews to keep.
+    """When to replace, inspect and overhaul, and how many crews to keep.
 
     Attributes:
         model: The case.

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from lcc_engine.analysis.maintain.items import MOST_ITEMS
 from lcc_engine.analysis.maintain.record import (
+    Advice,
     CrewOption,
     CrewPlan,
     ItemPolicy,
@@ -15,6 +15,7 @@ from lcc_engine.analysis.maintain.record import (
     ReplacementPlan,
     Staffing,
 )
+from lcc_engine.analysis.maintain.replacement.items import MOST_ITEMS
 from lcc_engine.formula.names import join_name
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import Written, listing
@@ -22,6 +23,8 @@ from lcc_engine.results.tables import Cell, Column, Shown, Table
 
 # A note names so many of the items that share a reason.
 _MOST_NAMED = 4
+# A whole fraction of another interval, such as a third, has so many digits.
+_MOST_DIGITS = 12
 
 
 class Heading(NamedTuple):
@@ -114,14 +117,21 @@ def _interval_note(items: Mapping[str, ItemPolicy]) -> str:
     studies = [item.study for item in items.values() if item.study]
     if any(_saving_at_long_run(study) is not None for study in studies):
         sentences.append("If long-run is the saving at the long-run interval.")
+    sentences += reasons_in_words({row: item.explanation for row, item in items.items()})
+    return " ".join(sentences)
+
+
+def reasons_in_words(explanations: Mapping[str, str | None]) -> list[str]:
+    """A sentence for each reason, with the rows that it holds for."""
     explained: dict[str, list[str]] = {}
-    for row, item in items.items():
-        if item.explanation:
-            explained.setdefault(item.explanation, []).append(row)
+    for row, explanation in explanations.items():
+        if explanation:
+            explained.setdefault(explanation, []).append(row)
+    sentences = []
     for explanation, rows in explained.items():
         opening = "for each, " if len(rows) > 1 else ""
         sentences.append(f"{listing(rows, _MOST_NAMED)}: {opening}{explanation}.")
-    return " ".join(sentences)
+    return sentences
 
 
 def _long_run_table(items: Mapping[str, ItemPolicy], heading: Heading) -> Table:
@@ -182,6 +192,38 @@ def _rate(rate: float, unit: str | None) -> Cell:
     if rate == math.inf:
         return "unbounded"
     return Written(rate, f"{number(rate)} /{unit}")
+
+
+def interval_in_words(interval: float, unit: str | None) -> str:
+    """An interval with every digit that it is advised with."""
+    return f"{number(interval, _MOST_DIGITS)} {unit}"
+
+
+def interval_cell(interval: float | None, unit: str | None) -> Cell:
+    """An interval of any work, which may be never."""
+    if interval is None:
+        return None
+    if interval == math.inf:
+        return "never"
+    return Written(interval, interval_in_words(interval, unit))
+
+
+def advice_table(advice: Advice, heading: Heading) -> Table:
+    """Every advised interval. It is printed only if they are not those that are best alone."""
+    columns = [Column("Interval"), Column("Advised", "number"), Column("Best alone", "number")]
+    rows: list[list[Cell]] = [
+        [
+            join_name(path),
+            "as stated" if own.interval is None else interval_cell(own.interval, own.unit),
+            interval_cell(own.alone, own.unit),
+        ]
+        for path, own in advice.intervals.items()
+    ]
+    shown: Shown = "always" if advice.interacts else "never"
+    note = "These interact. The other tables vary one interval, with the rest as stated."
+    name = join_name(("advice", heading.alternative))
+    title = f"{heading.prefix}The intervals taken together"
+    return Table(name, title, columns, rows, shown, note=note if advice.interacts else "")
 
 
 def peak_crew_table(plan: CrewPlan, heading: Heading) -> Table:

@@ -26,7 +26,7 @@ from lcc_engine.ram.renewal.schedules import Schedule, common_multiple, schedule
 # Inclusion and exclusion takes a term for every subset of them.
 _MOST_INCLUDERS = 10
 # A task with a longer interval than this, in years, falls when it is due. Others are a rate.
-_LONGEST_SHORT_INTERVAL = 2
+LONGEST_SHORT_INTERVAL = 2
 
 
 def any_due(small: Array, *large: Array) -> Array:
@@ -137,7 +137,7 @@ class Tasks(Table):
         except (Failed, Missing, Refusal):
             return False  # whatever needs the task's actions reports the fault
         system_years = self.graph.evaluate(self.graph.node("fleet", "size")).sum()
-        return bool(due > 0 and snap(system_years / due) > _LONGEST_SHORT_INTERVAL)
+        return bool(due > 0 and snap(system_years / due) > LONGEST_SHORT_INTERVAL)
 
     @property
     def states_renews(self) -> bool:

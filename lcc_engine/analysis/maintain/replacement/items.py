@@ -1,13 +1,12 @@
 """Chooses which of an alternative's items to study, and gathers their replacement policies."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from lcc_engine.analysis.maintain.intervals import Variants, as_stated
-from lcc_engine.analysis.maintain.long_run import long_run_policy, scaled_life
+from lcc_engine.analysis.maintain.levers import Lever
 from lcc_engine.analysis.maintain.record import (
     ItemPolicy,
     OverTheStudy,
@@ -15,7 +14,9 @@ from lcc_engine.analysis.maintain.record import (
     Reason,
     ReplacementPlan,
 )
-from lcc_engine.analysis.maintain.study import best_over_the_study
+from lcc_engine.analysis.maintain.replacement.intervals import Variants
+from lcc_engine.analysis.maintain.replacement.long_run import long_run_policy, scaled_life
+from lcc_engine.analysis.maintain.replacement.study import best_over_the_study
 from lcc_engine.analysis.reliability.fmeca import failure_costs
 from lcc_engine.errors import Problem
 from lcc_engine.model.alternative import Alternative
@@ -38,23 +39,25 @@ _UNPRICED = {
     Reason.UNPRICED_FAILURE: ("items.failures", "Add the cost of a failure under [costs]."),
 }
 _LEFT_OUT_WEARING = ItemPolicy(None, Reason.BEYOND_THE_LIMIT)
+_ON_CONDITION = {
+    "inspect_every": ItemPolicy(None, Reason.ON_CONDITION),
+    "examine_first": ItemPolicy(None, Reason.EXAMINED),
+}
 _LEFT_OUT_NOT_WEARING = ItemPolicy(Policy.RUN_TO_FAILURE, Reason.NO_WEAR)
 
 
 def plan_replacements(
-    alternative: Alternative, wanted: Sequence[str]
-) -> tuple[ReplacementPlan, list[Problem]]:
-    """The policy of each item, and the warnings that go with them.
+    alternative: Alternative, rows: list[str]
+) -> tuple[ReplacementPlan, list[Lever], list[Problem]]:
+    """The policy of each of some items, the levers of those that are studied, and any warnings.
 
-    Args:
-        alternative: It must have costs.
-        wanted: The names of the items to report on. If there are none, all are.
+    The alternative must have costs.
     """
-    rows = [row for row in alternative.items.entries if not wanted or row in wanted]
     wearing = {row for row in rows if _is_wearing(alternative, row)}
     chosen, warnings = _chosen(alternative, rows, wearing)
 
     items = dict.fromkeys(rows, _LEFT_OUT_NOT_WEARING) | dict.fromkeys(wearing, _LEFT_OUT_WEARING)
+    items |= {row: _ON_CONDITION[key] for row in rows if (key := alternative.items.policy(row))}
     scales = {}
     for row in chosen:
         items[row], scale = long_run_policy(alternative, row, row in wearing)
@@ -62,38 +65,37 @@ def plan_replacements(
             scales[row] = scale
 
     variants = Variants(alternative, scales)
-    adopted = {}
+    levers = []
     for row in scales:
         study = best_over_the_study(variants, row, items[row], row in wearing)
         items[row] = _with_study(items[row], study)
         if study is None:
             continue
-        adopted[row] = study.interval
+        levers.append(_lever(row, items[row], study, scales[row], row in wearing))
         if study.intervals_not_computed:
             warnings.append(_not_computed_warning(alternative, row, study))
 
     without_parts = _replaced_without_parts(alternative, items)
     if without_parts:
         warnings.append(_without_parts_warning(alternative, without_parts))
-    plan = ReplacementPlan(
-        items=items,
-        present_value=alternative.value("lcc.present_value").item(),
-        best_present_value=variants.present_value(adopted),
-        replaced_without_parts=without_parts,
-        settings={
-            ("items", row, "replace_at"): as_stated(interval, str(items[row].unit), scales[row])
-            for row, interval in adopted.items()
-            if interval < math.inf or items[row].stated
-        },
-    )
-    return plan, warnings
+    return ReplacementPlan(items, without_parts), levers, warnings
+
+
+def most_studied(alternative: Alternative) -> int:
+    """How many intervals of one kind are studied in a run."""
+    affordable = max(_FEWEST_ITEMS, _MOST_WORK // max(1, len(alternative.items.entries)))
+    return min(MOST_ITEMS, affordable)
 
 
 def unpriced_actions(alternative: Alternative, plan: ReplacementPlan) -> list[Problem]:
     """A problem for each kind of action whose missing price leaves items without an interval."""
     problems = []
+    # An item that a task renews needs no replacements of its own.
+    renewed = {row for own in alternative.tasks.renewed.values() for row in own}
     for reason, (name, remedy) in _UNPRICED.items():
         rows = [row for row, item in plan.items.items() if item.reason is reason]
+        if reason is Reason.UNPRICED_REPLACEMENT:
+            rows = [row for row in rows if row not in renewed or plan.items[row].stated]
         if rows:
             cause = f"nothing prices {name} for {listing(rows)}, so no interval can be chosen"
             problems.append(alternative.items.entries[rows[0]].problem(cause, remedy))
@@ -109,12 +111,12 @@ def _chosen(
     alternative: Alternative, rows: list[str], wearing: Collection[str]
 ) -> tuple[list[str], list[Problem]]:
     """The items to study, with a warning if some that deserve it are left out."""
-    if len(rows) <= MOST_ITEMS:
-        return rows, []
     items = alternative.items
-    candidates = [row for row in rows if row in wearing or items.states(row, "replace_at")]
-    affordable = max(_FEWEST_ITEMS, _MOST_WORK // len(items.entries))
-    most = min(MOST_ITEMS, affordable)
+    by_age = [row for row in rows if not items.policy(row)]
+    if len(rows) <= MOST_ITEMS:
+        return by_age, []
+    candidates = [row for row in by_age if row in wearing or items.states(row, "replace_at")]
+    most = most_studied(alternative)
     if len(candidates) <= most:
         return candidates, []
 
@@ -134,6 +136,20 @@ def _failures_over_the_study(alternative: Alternative) -> dict[str, float]:
     by_year = alternative.graph.evaluate(find(alternative, "items.failures").node)[0]
     totals = np.broadcast_to(by_year.sum(axis=1), len(rows))
     return dict(zip(rows, totals.tolist(), strict=True))
+
+
+def _lever(
+    row: str, item: ItemPolicy, study: OverTheStudy, scale: float, is_wearing: bool
+) -> Lever:
+    def best_in(changed: Alternative) -> float | None:
+        again = best_over_the_study(Variants(changed, {row: scale}), row, item, is_wearing)
+        return again.interval if again else None
+
+    stated: float | None = math.inf
+    if item.stated and item.stated.interval < math.inf:
+        stated = item.stated.interval if item.stated.unit == item.unit else None
+    path = ("items", row, "replace_at")
+    return Lever(path, str(item.unit), scale, stated, study.interval, study.present_value, best_in)
 
 
 def _with_study(item: ItemPolicy, study: OverTheStudy | None) -> ItemPolicy:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lcc_engine.analysis.maintain.costs import action_costs, exposure, item_value
+from lcc_engine.analysis.maintain.levers import AS_GOOD_AS_NEVER
 from lcc_engine.analysis.maintain.record import (
     ActionCost,
     CostCurve,
@@ -15,6 +15,7 @@ from lcc_engine.analysis.maintain.record import (
     Reason,
     StatedInterval,
 )
+from lcc_engine.analysis.maintain.replacement.costs import action_costs, exposure, item_value
 from lcc_engine.errors import ModelError
 from lcc_engine.formula.names import formula_name
 from lcc_engine.model.alternative import Alternative
@@ -51,8 +52,6 @@ def long_run_policy(
     """
     # This refuses an item that lacks a life.
     find(alternative, formula_name(("items", row, "failures")))
-    if alternative.items.policy(row):
-        return ItemPolicy(None, Reason.ON_CONDITION), None
     use = exposure(alternative, row)
     if not use.any():
         return ItemPolicy(Policy.RUN_TO_FAILURE, Reason.NO_AGEING), None
@@ -104,6 +103,8 @@ def _stated_interval(alternative: Alternative, row: str) -> StatedInterval | Non
         return None
     unit = shown_unit(alternative.items.unit(row, "replace_at"))
     interval = item_value(alternative, row, "replace_at").item() / unit.scale
+    if item_value(alternative, row, "replacement_age").item() >= AS_GOOD_AS_NEVER:
+        interval = math.inf
     return StatedInterval(interval, str(unit))
 
 

@@ -1,0 +1,170 @@
+"""The search that inspections and tasks share, and the check that its answer is a true minimum."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from lcc_engine.analysis.maintain.levers import AS_GOOD_AS_NEVER, NEVER, Lever
+from lcc_engine.analysis.maintain.record import CostCurve, Reason, RecurringStudy, RecurringWork
+from lcc_engine.analysis.maintain.search import (
+    Allowed,
+    Trials,
+    cheapest_interval,
+    grid_between,
+    saving,
+)
+from lcc_engine.formula.names import Path
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.evaluation.evaluator import Evaluator
+from lcc_engine.model.evaluation.replacements import given
+from lcc_engine.model.graph.slots import shown_unit
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import TOLERANCE
+
+# While the cost still falls at the shortest interval, the grid is extended down by this factor,
+# at most so many times.
+_EXTENSION = 10
+_MOST_EXTENSIONS = 2
+# The curve is drawn up to this factor either side of the best interval.
+_CURVE_REACH = 4
+
+
+class Work(ABC):
+    """Work that recurs in one alternative. Every length is in the unit that the case gives it.
+
+    Attributes:
+        alternative: The one that has the work.
+        path: The key of its interval.
+        unit: The unit of that key.
+        scale: A length of the order of the longest interval that makes a difference.
+        count: The name of its yearly actions.
+        can_stop: Whether it may be advised never to do it.
+    """
+
+    scale: float
+    count: Path
+    can_stop = True
+
+    def __init__(self, alternative: Alternative, path: Path) -> None:
+        self.alternative = alternative
+        self.path = path
+        self.unit = shown_unit(alternative.graph.node(*path).unit)
+
+    @property
+    def stated(self) -> float | None:
+        """The stated interval; None if it changes by year."""
+        graph = self.alternative.graph
+        value = graph.evaluate(graph.node(*self.path))
+        if value.size > 1:
+            return None
+        interval = float(value.item() / self.unit.scale)
+        return interval if interval < AS_GOOD_AS_NEVER * self.scale else math.inf
+
+    @abstractmethod
+    def allowed(self) -> Allowed | None:
+        """The intervals that may be advised, if there are any."""
+
+    @abstractmethod
+    def span(self) -> tuple[float, float]:
+        """The shortest and the longest interval to try first."""
+
+    @abstractmethod
+    def jump_ages(self) -> Array:
+        """In rising order, the ages that the interval divides where the cost jumps."""
+
+    @abstractmethod
+    def landmarks(self) -> Array:
+        """Other intervals at which the cost jumps or bends."""
+
+    def totals(self, name: Path, intervals: Array) -> Array:
+        """A value, summed over the years, at each of some intervals."""
+        return self.totals_in(self.alternative, name, intervals)
+
+    def totals_in(self, alternative: Alternative, name: Path, intervals: Array) -> Array:
+        """The same in a variant of the alternative, in which the interval is one number."""
+        target = alternative.graph.node(*name)
+        evaluate = Evaluator([alternative], [target], [given(alternative, self.path)])
+        (values,) = evaluate([np.minimum(intervals, NEVER * self.scale) * self.unit.scale])
+        return np.broadcast_to(values.sum(axis=(1, 2)), len(intervals))
+
+
+def study_work(
+    stated: Alternative, work_in: Callable[[Alternative], Work]
+) -> tuple[RecurringWork, Lever | None]:
+    """The best interval of some work with all else as stated and, if it has one, its lever.
+
+    Args:
+        stated: The alternative.
+        work_in: Gives the work as it is in that alternative, or in a variant of it.
+    """
+    work = work_in(stated)
+    found = _study(work)
+    unit = str(work.unit)
+    if isinstance(found, Reason):
+        return RecurringWork(unit, work.stated, reason=found), None
+
+    def best_in(changed: Alternative) -> float | None:
+        again = _study(work_in(changed))
+        return None if isinstance(again, Reason) else again.interval
+
+    lever = Lever(
+        work.path, unit, work.scale, work.stated, found.interval, found.present_value, best_in
+    )
+    return RecurringWork(unit, work.stated, study=found), lever
+
+
+def _study(work: Work) -> RecurringStudy | Reason:
+    if work.scale == 0:
+        return Reason.NO_AGEING
+    allowed = work.allowed()
+    if allowed is None:
+        return Reason.NO_WHOLE_MULTIPLE
+    trials = Trials(lambda intervals: work.totals(("lcc", "present_value"), intervals))
+    grid = _grid_past_the_minimum(work, trials, allowed)
+    if grid is None:
+        return Reason.UNPRICED_WORK
+    stated = [] if work.stated in (None, math.inf) else [work.stated]
+    landmarks = np.append(work.landmarks(), np.array(stated, dtype=float))
+    trials.add(np.append(allowed.nearest(landmarks), allowed.above(landmarks)))
+    interval = cheapest_interval(trials, grid, work.jump_ages(), allowed)
+
+    # In a tie, the later of these is preferred: no change, and above all no work.
+    for simpler in [*stated, *([math.inf] if work.can_stop else [])]:
+        cost = trials.costs(np.array([simpler])).item()
+        if cost <= trials.tried[interval] + TOLERANCE * abs(trials.tried[interval]):
+            interval = simpler
+    least = trials.tried[interval]
+    if least == math.inf:
+        return Reason.NOT_COMPUTED
+    return RecurringStudy(
+        interval=interval,
+        present_value=least,
+        present_value_never=trials.tried.get(math.inf),
+        saving_on_stated=saving(work.alternative.value("lcc.present_value").item(), least),
+        actions=work.totals(work.count, np.array([interval])).item(),
+        intervals_not_computed=trials.not_computed,
+        curve=_curve(trials, interval),
+    )
+
+
+def _grid_past_the_minimum(work: Work, trials: Trials, allowed: Allowed) -> Array | None:
+    """A grid that starts below the best interval. None if ever shorter ones are ever cheaper."""
+    shortest, longest = work.span()
+    grid = grid_between(shortest, longest, allowed)
+    for extension in range(_MOST_EXTENSIONS + 1):
+        first, *others = trials.costs(grid).tolist()
+        shorter = grid_between(grid[0] / _EXTENSION, grid[0], allowed)
+        if not others or saving(min(others), first) <= 0 or shorter[0] == grid[0]:
+            return grid
+        if extension < _MOST_EXTENSIONS:
+            grid = np.union1d(shorter[::_EXTENSION], grid)
+    return None
+
+
+def _curve(trials: Trials, best: float) -> CostCurve | None:
+    tried = trials.finite_intervals()
+    is_near = (tried >= best / _CURVE_REACH) & (tried <= best * _CURVE_REACH)
+    shown = tried[is_near & np.isfinite(trials.costs(tried))]
+    return CostCurve(shown, trials.costs(shown)) if shown.size > 1 else None

@@ -1,0 +1,182 @@
+"""Joins the best intervals, each found with the others as stated, into one piece of advice.
+
+Where their savings add up, that is all. Where they do not, as when a task and a `replace_at` both
+renew one item, each is searched again with the others in place (coordinate descent), from several
+starts. Each interval alone is among the starts, so the advice is never worse than any of them.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from lcc_engine.analysis.maintain.levers import Lever, settings_of
+from lcc_engine.errors import CaseError
+from lcc_engine.formula.names import Path
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.compiler import variant
+from lcc_engine.numerics.tolerances import TOLERANCE
+
+# Savings add up if the joint saving is within this share of their sum.
+_ADDITIVE = 0.01
+_MOST_ROUNDS = 3
+# Of linked intervals, those that save most alone are each tried with the others never due.
+_MOST_SOLE_STARTS = 4
+
+
+class Plan(NamedTuple):
+    """An alternative with some changes.
+
+    Attributes:
+        intervals: Those that are chosen. Any other is as stated.
+        fixed: Further values that are changed, such as the crews.
+        alternative: The alternative compiled with both, as `--set` would.
+    """
+
+    intervals: Mapping[Lever, float]
+    fixed: Mapping[Path, Any]
+    alternative: Alternative
+
+    @property
+    def settings(self) -> dict[Path, Any]:
+        """The changes as a case file would state them, by path."""
+        return {**settings_of(self.intervals), **self.fixed}
+
+    @property
+    def present_value(self) -> float:
+        return float(self.alternative.value("lcc.present_value").item())
+
+
+def planned(
+    stated: Alternative, intervals: Mapping[Lever, float], fixed: Mapping[Path, Any]
+) -> Plan:
+    """The alternative with some changes.
+
+    Raises:
+        CaseError: They make it faulty.
+    """
+    plan = Plan(intervals, fixed, stated)
+    if not plan.settings:
+        return plan
+    return plan._replace(alternative=variant(stated, plan.settings))
+
+
+def best_together(stated: Alternative, levers: Sequence[Lever]) -> Plan:
+    """The cheapest intervals that are found for all the levers at once."""
+    unchanged = planned(stated, {}, {})
+    if not levers:
+        return unchanged
+    parts = []
+    for group in _linked_groups(stated, levers):
+        if len(group) == 1:
+            parts.append(_Part({group[0]: group[0].best}, group[0].present_value))
+        else:
+            plan = _best_of_linked(stated, group)
+            parts.append(_Part(plan.intervals, plan.present_value))
+
+    every_interval = {lever: own for part in parts for lever, own in part.intervals.items()}
+    joint = _if_valid(stated, every_interval, {})
+    expected = sum(unchanged.present_value - part.present_value for part in parts)
+    if joint:
+        interaction = unchanged.present_value - joint.present_value - expected
+        is_additive = abs(interaction) <= _ADDITIVE * abs(expected) + _rounding(joint)
+        cheapest_part = min(part.present_value for part in parts)
+        if is_additive and joint.present_value <= cheapest_part + _rounding(joint):
+            return joint
+    best_part = min(parts, key=lambda part: part.present_value)
+    starts = [joint, _if_valid(stated, best_part.intervals, {}), unchanged]
+    return improved(stated, _cheapest(starts), levers)
+
+
+def improved(stated: Alternative, plan: Plan, levers: Sequence[Lever]) -> Plan:
+    """A plan with each interval in turn moved to its best, until none moves."""
+    settled = 0
+    for lever in [*levers] * _MOST_ROUNDS:
+        if settled == len(levers):
+            break
+        settled += 1
+        interval = lever.best_in(plan.alternative)
+        if interval is None or interval == plan.intervals.get(lever):
+            continue
+        moved = _if_valid(stated, {**plan.intervals, lever: interval}, plan.fixed)
+        if moved is None or moved.present_value > plan.present_value + _rounding(plan):
+            continue
+        if moved.present_value < plan.present_value - _rounding(plan):
+            settled = 1
+        plan = moved
+    return plan
+
+
+class _Part(NamedTuple):
+    """The best intervals of a group, and the present value with those alone."""
+
+    intervals: Mapping[Lever, float]
+    present_value: float
+
+
+def _best_of_linked(stated: Alternative, group: Sequence[Lever]) -> Plan:
+    """The best intervals of levers that do one job, or must stay whole multiples."""
+    by_cost = sorted(group, key=lambda lever: lever.present_value)
+    first, *others = by_cost
+    plans = [planned(stated, {}, {})]
+    if start := _if_valid(stated, {first: first.best}, {}):
+        plans.insert(0, improved(stated, start, [*others, first]))
+    for sole in by_cost[:_MOST_SOLE_STARTS]:
+        # A task that another includes cannot be dropped while that one stays.
+        dropped = [
+            lever for lever in by_cost if lever is not sole and not _is_included(stated, lever)
+        ]
+        if dropped and (start := _if_valid(stated, dict.fromkeys(dropped, math.inf), {})):
+            order = [sole, *(lever for lever in by_cost if lever is not sole)]
+            plans.insert(-1, improved(stated, start, order))
+    return _cheapest(plans)
+
+
+def _linked_groups(stated: Alternative, levers: Sequence[Lever]) -> list[list[Lever]]:
+    """The levers, with those in one group that act on one item, directly or through others.
+
+    A task renews the items of those that it includes, so such tasks are in one group too.
+    """
+    groups: list[tuple[set[str], list[Lever]]] = []
+    for lever in levers:
+        items = set(_items_of(stated, lever))
+        members = [lever]
+        for other_items, others in groups:
+            if other_items & items:
+                items |= other_items
+                members = [*others, *members]
+        groups = [group for group in groups if not group[0] & items]
+        groups.append((items, members))
+    return [members for _, members in groups]
+
+
+def _items_of(stated: Alternative, lever: Lever) -> Iterator[str]:
+    section, row, _ = lever.path
+    if section == "tasks":
+        yield from stated.tasks.renewed[row]
+    else:
+        yield row
+
+
+def _is_included(stated: Alternative, lever: Lever) -> bool:
+    section, row, _ = lever.path
+    return section == "tasks" and bool(stated.tasks.includers[row])
+
+
+def _if_valid(
+    stated: Alternative, intervals: Mapping[Lever, float], fixed: Mapping[Path, Any]
+) -> Plan | None:
+    try:
+        return planned(stated, intervals, fixed)
+    except CaseError:
+        return None
+
+
+def _cheapest(plans: Sequence[Plan | None]) -> Plan:
+    """The first of the valid plans that none of the others beats by more than rounding."""
+    valid = [plan for plan in plans if plan]
+    least = min(plan.present_value for plan in valid)
+    return next(plan for plan in valid if plan.present_value <= least + _rounding(plan))
+
+
+def _rounding(plan: Plan) -> float:
+    return TOLERANCE * abs(plan.present_value)
