@@ -15,6 +15,10 @@ Subject = Callable[[Alternative], list[str]]
 
 _TIMING = {"end": "at the end", "mid": "in the middle", "start": "at the start"}
 _FLEET_DEFAULTS = {"size": "one system", "usage_rate": "use for 24 h/day"}
+_AVAILABILITY = {
+    "operating": "hours of use / (hours of use + downtime)",
+    "calendar": "calendar time / (calendar time + downtime)",
+}
 _MOST_REDUNDANT_GROUPS = 20
 
 
@@ -100,6 +104,7 @@ def fleet_conventions(alternative: Alternative) -> list[str]:
         count_conventions,
         inspection_conventions,
         waiting_conventions,
+        availability_conventions,
         fitted_life_conventions,
         redundancy_conventions,
         structure_conventions,
@@ -142,11 +147,37 @@ def inspection_conventions(alternative: Alternative) -> list[str]:
 
 
 def waiting_conventions(alternative: Alternative) -> list[str]:
-    """That the expected downtime ignores the limits which the case puts on crews and spares."""
-    has_crews = alternative.scope.tree.get("support", "crews")
-    if has_crews or "spares_held" in alternative.items.mentioned:
-        return ["Expected downtime has no waits for a crew or a spare; a simulation adds them."]
-    return []
+    """Which waits the expected downtime includes."""
+    items = alternative.items
+    if not (items.entries and _has_downtime(alternative)):
+        return []
+    queues = []
+    if "turnaround" in items.stated:
+        queues.append("spares")
+    if alternative.scope.tree.get("support", "crews"):
+        queues.append("crews")
+    if not queues:
+        return []
+    line = f"Downtime includes the mean waits for {listing(queues)}"
+    if "delay" in items.stated:
+        line += ", on top of each stated delay"
+    return [f"{line}."]
+
+
+def availability_conventions(alternative: Alternative) -> list[str]:
+    """What downtime is set against, and what becomes of the use of a system that is down."""
+    if not _has_downtime(alternative):
+        return []
+    workload = "Systems that are up do the work of those that are down."
+    if alternative.fleet.loses_use:
+        workload = "A system that is down loses its use."
+    basis = alternative.system.basis
+    return [f"Availability is on the {basis} basis: {_AVAILABILITY[basis]}. {workload}"]
+
+
+def _has_downtime(alternative: Alternative) -> bool:
+    has_work = alternative.items.entries or alternative.tasks.entries
+    return bool(has_work and alternative.graph.attempt(("system", "downtime")))
 
 
 def fitted_life_conventions(alternative: Alternative) -> list[str]:

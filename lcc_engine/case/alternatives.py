@@ -1,7 +1,7 @@
 """Gives each alternative its own complete tree: the case, then its overlay, then the overrides."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from lcc_engine.case import limits
@@ -27,11 +27,13 @@ class Design:
         name: The name of the alternative.
         tree: All that it states or inherits, the rows of its table files included.
         settings: The same, checked against the schema, but without the untouched rows of files.
+        all_use_hours: Whether every alternative of its case states its use in hours.
     """
 
     name: str
     tree: Entry
     settings: Alternative
+    all_use_hours: bool = True
 
 
 def designs(
@@ -72,7 +74,8 @@ def varied(
 ) -> Design:
     """The same design with some values replaced or added, without reading any file again."""
     changes = entry_of(nested(settings), Source("the analysis"))
-    return _design(design.name, overlay(design.tree, changes), problems)
+    changed = _design(design.name, overlay(design.tree, changes), problems)
+    return replace(changed, all_use_hours=design.all_use_hours)
 
 
 def _stated_trees(root: Entry, problems: list[Problem]) -> dict[str, Entry]:

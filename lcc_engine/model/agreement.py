@@ -8,6 +8,8 @@ from lcc_engine.formula.names import Path
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.decision.criteria import Criterion
 
+_BASIS = ("system", "availability_basis")
+
 
 def check_agreement(alternatives: list[Alternative], problems: list[Problem]) -> None:
     """Add a problem for each way in which an alternative's yardstick differs from the first's."""
@@ -16,6 +18,10 @@ def check_agreement(alternatives: list[Alternative], problems: list[Problem]) ->
         return
     compare_units = all(_has_unit_of_effectiveness(alternative) for alternative in alternatives)
     expected = _yardstick(first, compare_units)
+    # The default follows the unit of use, which a fault can leave unknown.
+    if not problems:
+        unlike = [other for other in others if other.system.basis != first.system.basis]
+        problems += [_difference(_BASIS, first, other) for other in unlike]
     for other in others:
         # After a fault some criteria are not built, and would seem to differ.
         if not problems:
@@ -23,6 +29,14 @@ def check_agreement(alternatives: list[Alternative], problems: list[Problem]) ->
         for path, setting in _yardstick(other, compare_units).items():
             if setting != expected[path]:
                 problems.append(_difference(path, first, other))
+
+
+def differ_in_hours(alternatives: list[Alternative]) -> bool:
+    """Whether some alternatives state their use in hours, and others in another unit."""
+    if len(alternatives) == 1:
+        return False
+    sound = [one for one in alternatives if one.graph.attempt(("fleet", "usage_rate"))]
+    return len({alternative.fleet.use_is_hours for alternative in sound}) > 1
 
 
 def _has_unit_of_effectiveness(alternative: Alternative) -> bool:

@@ -51,7 +51,7 @@ class Alternative:
         self.tasks = Tasks(scope, self.fleet)
         self.items = Items(scope, self.fleet, self.tasks)
         self.stock = Stock(scope, self.items)
-        self.system = System(scope, self.items)
+        self.system = System(scope, self.items, self.stock)
         self.chains = Chains(scope, self.fleet)
         self.costs = Costs(scope)
         declare_totals(scope, self.costs)
@@ -96,7 +96,7 @@ class Alternative:
             remedy = 'Add it under [study]: currency = "EUR".'
             study = scope.tree.section("study")
             graph.problems.append(study.problem("[study] has no currency", remedy))
-        self.system.redundancy.build()
+        self.system.build()
         self._build_stated_values()
         check_rate_basis(scope)
         self.items.check_all()

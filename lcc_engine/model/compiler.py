@@ -9,16 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from lcc_engine.case import limits
-from lcc_engine.case.alternatives import designs, varied
+from lcc_engine.case.alternatives import Design, designs, varied
 from lcc_engine.case.reader import Document
 from lcc_engine.errors import CaseError, Problem, refuse, suggest
 from lcc_engine.formula.nodes import Node
-from lcc_engine.model.agreement import check_agreement
+from lcc_engine.model.agreement import check_agreement, differ_in_hours
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.decision.criteria import judge
 from lcc_engine.model.decision.judgements import Judged
 from lcc_engine.model.evaluation.correlations import Correlations, read_correlations
 from lcc_engine.model.evaluation.variables import Variables
+from lcc_engine.model.ranges import range_warnings
 from lcc_engine.model.unused import unused_warnings
 from lcc_engine.numerics.arrays import Array
 
@@ -141,12 +142,12 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     """
     problems: list[Problem] = []
     warnings: list[Problem] = []
-    alternatives = [
-        Alternative(design, problems) for design in designs(document, overrides, problems, warnings)
-    ]
-    _check_size(alternatives)
-    for alternative in alternatives:
-        alternative.check()
+    stated = designs(document, overrides, problems, warnings)
+    alternatives = _compiled(stated, problems)
+    if differ_in_hours(alternatives):
+        # That moves the default basis of availability, which is one for the whole case.
+        stated = [replace(design, all_use_hours=False) for design in stated]
+        alternatives = _compiled(stated, problems)
     graphs = {alternative.name: alternative.graph for alternative in alternatives}
     problems += _attributed({name: graph.problems for name, graph in graphs.items()})
     warnings += _attributed({name: graph.warnings for name, graph in graphs.items()})
@@ -164,6 +165,8 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
         raise CaseError(in_file_order(problems))
 
     warnings = [*document.warnings, *warnings, *unused_warnings(alternatives)]
+    # These come last, because they build values that the case itself may not use.
+    warnings += _attributed({one.name: range_warnings(one) for one in alternatives})
     title = document.root.get("title")
     return Model(
         title=str(title.content) if title else document.sources[0].name,
@@ -201,6 +204,14 @@ def in_file_order(problems: list[Problem]) -> list[Problem]:
     """Each problem once, by file and line."""
     distinct = dict.fromkeys(problems)
     return sorted(distinct, key=lambda problem: (problem.file or "", problem.line or 0))
+
+
+def _compiled(stated: list[Design], problems: list[Problem]) -> list[Alternative]:
+    alternatives = [Alternative(design, problems) for design in stated]
+    _check_size(alternatives)
+    for alternative in alternatives:
+        alternative.check()
+    return alternatives
 
 
 def _table_files(alternative: Alternative) -> Iterator[Path]:

@@ -174,7 +174,7 @@ def test_a_lone_item_causes_every_cost_of_failure(load, redundancy, cost):
     ("stated", "cause"),
     [
         ('mttr = "2 h"', "has no mtbf"),
-        ('mtbf = "9 h", mttr = "2 h", repair_time = "lognormal"', "has no repair_sd"),
+        ('mtbf = "900 h", mttr = "2 h", repair_time = "lognormal"', "has no repair_sd"),
         ('mtbf = "9 h", severity = 3', "has no occurrence"),
     ],
 )

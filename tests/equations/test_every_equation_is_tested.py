@@ -17,6 +17,7 @@ from lcc_engine.model.equations.items.book import ITEM_EQUATIONS
 from tests.equations.faults import faults_of, noting_uses, planted
 from tests.equations.worked import Example, worked, worked_cases
 
+_NEXT_PACE = "if(TIME_NEEDED > {}, max(PACE * TIME_LEFT / TIME_NEEDED, {}), {})"
 # The parts that cannot change any answer, as (book, name, place). An example must still use them.
 CANNOT_MATTER = {
     # The size only gives the zero its years.
@@ -34,6 +35,13 @@ CANNOT_MATTER = {
     # Without standby no unit waits, and there is no changeover.
     ("The system", "DORMANT_SHARE", ">>0<<"),
     ("The system", "SWITCH_RELIABILITY", ">>1<<"),
+    # A wait that is not zero would need a unit, and so is refused.
+    ("The system", "WAIT(SPARES, CREW, OVERLAPPING)", ">>0<<"),
+    # These only keep a year without time or without systems from a division by zero.
+    ("The system", "TIME_LEFT", "max(fleet.size * 1 year - CALENDAR_TASK_DOWNTIME, >>0<<)"),
+    ("The system", "NEXT_PACE", _NEXT_PACE.format(">>0<<", "1e-9", "1")),
+    ("The system", "NEXT_PACE", _NEXT_PACE.format("0", ">>1e-9<<", "1")),
+    ("The system", "NEXT_PACE", _NEXT_PACE.format("0", "1e-9", ">>1<<")),
 }
 
 HOW_TO_ADD = (

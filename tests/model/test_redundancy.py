@@ -235,13 +235,3 @@ def test_too_few_units_are_named_when_they_leave_an_allocation_without_costs(pro
         allocation = { minimise = "lcc.present_value", max_per_stage = 3 }
     """)
     assert "a needs 2 units, but has 1" in [problem.cause for problem in found]
-
-
-def test_downtime_by_cause_is_refused_at_the_redundant_item(problems):
-    (problem,) = problems("""
-        items.seal = { mtbf = "900 h", mttr = "2 h" }
-        items.pump = { mtbf = "500 h", mttr = "9 h", quantity = 2, needed = 1 }
-        costs.x = "=system.delay_downtime * 1 [EUR/h]"
-    """)
-    assert "no expected downtime by cause, which costs.x needs" in problem.cause
-    assert problem.line == 2

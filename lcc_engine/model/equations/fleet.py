@@ -50,7 +50,7 @@ FLEET_EQUATIONS = Book[Use](
         Lookup(
             "HOURS_OF_USE",
             meaning="One system's planned use in a year, converted by the usage ratios to hours.",
-            write=lambda fleet: fleet.clocks.system_exposure(fleet.units.hour),
+            write=lambda fleet: fleet.clocks.as_planned.system_exposure(fleet.units.hour),
         )
     ],
 )

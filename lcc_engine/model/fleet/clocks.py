@@ -18,12 +18,23 @@ class Clocks:
     Args:
         scope: The alternative.
         ratios: The names of its usage ratios, such as 12 cycle/h.
+        loses_use: Whether the clocks of use are slowed by the use that downtime takes away.
     """
 
-    def __init__(self, scope: Scope, ratios: list[Path]) -> None:
+    def __init__(self, scope: Scope, ratios: list[Path], loses_use: bool = False) -> None:
+        self._scope = scope
         self._graph = scope.graph
         self._units = scope.units
         self._ratios = ratios
+        self._loses_use = loses_use
+        self._usage = "fleet.delivered" if loses_use else "fleet.usage"
+        # One pace for all years keeps an interval by the calendar the same age in each of them.
+        self._rate = "(fleet.usage_rate * fleet.mean_pace)" if loses_use else "fleet.usage_rate"
+
+    @cached_property
+    def as_planned(self) -> "Clocks":
+        """The clocks of a system that is never down."""
+        return Clocks(self._scope, self._ratios) if self._loses_use else self
 
     @cached_property
     def use_unit(self) -> Unit:
@@ -37,13 +48,13 @@ class Clocks:
         """The formula for how far a clock runs in a year, over the whole fleet."""
         if clock.clock == "calendar":
             return "fleet.size * 1 year"
-        return self._converted("fleet.usage", self.use_unit, clock)
+        return self._converted(self._usage, self.use_unit, clock)
 
     def system_exposure(self, clock: Unit) -> str:
         """The formula for how far a clock runs in a year, in one system."""
         if clock.clock == "calendar":
             return "1 year"
-        return self._converted("fleet.usage_rate * 1 year", self.use_unit, clock)
+        return self._converted(f"{self._rate} * 1 year", self.use_unit, clock)
 
     def on_clock(self, length: str, unit: Unit, clock: Unit) -> str:
         """The formula for a length of use or time on another clock. Use comes at the fleet's rate.
@@ -58,9 +69,9 @@ class Clocks:
         if is_time and wants_time:
             return length
         if is_time:
-            return self._converted(f"{length} * fleet.usage_rate", self.use_unit, clock)
+            return self._converted(f"{length} * {self._rate}", self.use_unit, clock)
         if wants_time:
-            return f"{self._converted(length, unit, self.use_unit)} / fleet.usage_rate"
+            return f"{self._converted(length, unit, self.use_unit)} / {self._rate}"
         return self._converted(length, unit, clock)
 
     def mission_on_clock(self, clock: Unit) -> str:
@@ -73,7 +84,7 @@ class Clocks:
         is_use_on_calendar = unit.clock != "calendar" and clock.clock == "calendar"
         if is_use_on_calendar and self.relates(unit, hour, self._ratios):
             return self._converted("mission.duration", unit, hour)
-        return self.on_clock("mission.duration", unit, clock)
+        return self.as_planned.on_clock("mission.duration", unit, clock)
 
     def relates(self, source: Unit, target: Unit, ratios: list[Path]) -> bool:
         """Whether some of the ratios lead from one unit of use to another."""

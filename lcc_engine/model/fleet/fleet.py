@@ -1,6 +1,9 @@
 """The fleet: how many systems serve in each year, and how much they are used."""
 
-from functools import partial
+from collections.abc import Sequence
+from functools import cached_property, partial
+
+import numpy as np
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Fleet as FleetSchema
@@ -8,10 +11,11 @@ from lcc_engine.case.schema import Slot
 from lcc_engine.errors import Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.names import Path, split_name
-from lcc_engine.formula.nodes import Node, Trait, across_years, apply
+from lcc_engine.formula.nodes import Node, Trait, across_years, apply, constant
 from lcc_engine.formula.units import Unit
 from lcc_engine.model.equations.fleet import FLEET_EQUATIONS
 from lcc_engine.model.fleet.clocks import Clocks
+from lcc_engine.model.graph.feedback import rebuilt
 from lcc_engine.model.graph.graph import Definition
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.study import declare_section, stated_or_default
@@ -42,7 +46,10 @@ class Fleet:
         for number, entry in enumerate(stated.elements if stated else [], 1):
             self._ratios.append(("fleet", "usage_ratios", str(number)))
             self.graph.declare(self._ratios[-1], partial(self._ratio, entry, number), entry)
-        self.clocks = Clocks(scope, self._ratios)
+        self.clocks = Clocks(scope, self._ratios, self.loses_use)
+        if self.loses_use:
+            self.graph.declare(("fleet", "pace"), self._pace)
+            self.graph.declare(("fleet", "mean_pace"), self._mean_pace)
 
     @property
     def use_unit(self) -> Unit:
@@ -73,6 +80,28 @@ class Fleet:
         weighted = across_years(operations.weighted_total, node.unit, self.in_service(node), usage)
         total_usage = across_years(operations.total, usage.unit, usage)
         return apply(operations.divide, node.unit, weighted, total_usage)
+
+    def at_planned_use(self, nodes: Sequence[Node], kept: Sequence[Node] = ()) -> list[Node]:
+        """Some values as they would be if no use were lost. Those `kept` stay as they are."""
+        if not self.loses_use:
+            return list(nodes)
+        substitutes = {node: node for node in kept}
+        return rebuilt(nodes, substitutes | {self.graph.node("fleet", "pace"): self._full_pace})
+
+    @cached_property
+    def _full_pace(self) -> Node:
+        return constant(np.ones(self.scope.timeline.years + 1), self.units.plain)
+
+    def _pace(self) -> Definition:
+        """It is 1 until the system has settled it against the downtime that it causes."""
+        label = "The share of the planned use that is left once downtime is taken off."
+        return Definition(self._full_pace.but(), label=label)
+
+    def _mean_pace(self) -> Definition:
+        pace = self.graph.node("fleet", "pace")
+        is_used = self.graph.evaluate(self.graph.node("fleet", "usage")).any()
+        mean = self.typical(pace) if is_used else constant(1, self.units.plain)
+        return Definition(mean, label="Its mean over the study, at which units age.")
 
     def _size(self) -> Definition:
         definition = stated_or_default(self.scope, "fleet", "size", FleetSchema.slots()["size"])

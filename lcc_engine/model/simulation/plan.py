@@ -12,7 +12,7 @@ import numpy as np
 from lcc_engine.case.schema import Support
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.formula.names import join_name
-from lcc_engine.formula.nodes import in_order
+from lcc_engine.formula.nodes import Node, in_order
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.graph.graph import Failed, Missing
 from lcc_engine.model.simulation.frame import BY_YEAR, Frame
@@ -71,7 +71,7 @@ class Planner:
         self.knows_work = all(self._items.states(row, "mttr") for row in self._items.alike)
         graph = alternative.graph
         try:
-            self.nodes = plan_nodes(alternative)
+            self.nodes = self._nodes_at_planned_use()
             self.values = {key: graph.evaluate(node) for key, node in self.nodes.items()}
             self.check(self.values)
             self.frame = self._frame()
@@ -90,6 +90,18 @@ class Planner:
                     position = int(np.argmax(faulty.any(axis=(0, 2))))
                     cause = f"{fault}{where}, so it cannot be simulated"
                     raise self._refusal(key, position, cause, remedy)
+
+    def _nodes_at_planned_use(self) -> dict[str, Node]:
+        """A history loses use by itself. Its stock is still the one that the case has chosen."""
+        alternative = self.alternative
+        nodes = plan_nodes(alternative)
+        stock = alternative.stock
+        names = [stock.total_name]
+        if stock.is_networked:
+            names += [stock.depot_name, *stock.base_names]
+        kept = [alternative.node(name) for name in names]
+        planned = alternative.fleet.at_planned_use(list(nodes.values()), kept)
+        return dict(zip(nodes, planned, strict=True))
 
     def _unsupported_models(self) -> Iterator[Problem]:
         alternative = self.alternative
@@ -167,7 +179,7 @@ class Planner:
             years=alternative.timeline.years,
             year_hours=alternative.units.year.scale,
             shares_work=not alternative.fleet.loses_use,
-            uptime_is_operating=alternative.fleet.use_is_hours,
+            uptime_is_operating=alternative.system.basis == "operating",
             quantity=tuple(map(round, self._by_item("quantity"))),
             priority=self._priorities(),
             aged_by_calendar=tuple(items.interval(row).clock == "calendar" for row in rows),

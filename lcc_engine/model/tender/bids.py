@@ -165,7 +165,7 @@ class Admission:
             if split_name(name)[1] == bid.bidder
         }
         apply_overrides(trees, settings, problems)
-        return varied(Design(bid.bidder, trees[bid.bidder], buyer.design.settings), {}, problems)
+        return varied(replace(buyer.design, name=bid.bidder, tree=trees[bid.bidder]), {}, problems)
 
 
 def _bid_tree(bid: Bid, entries: list[Asked]) -> Entry:

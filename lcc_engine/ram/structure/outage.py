@@ -40,6 +40,7 @@ class Outage:
         quantity: The number of units.
         dormant: How fast a unit in standby fails, as a share of the running rate.
         switch: The probability that a changeover to a unit in standby succeeds.
+        planned_odds: The part of `odds` that is planned work, if there is any.
     """
 
     layout: Layout
@@ -48,6 +49,7 @@ class Outage:
     quantity: Array
     dormant: Array
     switch: Array
+    planned_odds: Array | None = None
 
     def parts(self) -> list[Part]:
         """The redundant parts, with the availability and unavailability of each."""
@@ -55,9 +57,11 @@ class Outage:
 
     def down_per_up(self) -> Array:
         """The system's down time per unit of up time: the sum of (1 - A) / A over its parts."""
-        states = [part.probabilities for part in self.parts()]
-        redundant = sum(state.failed / state.working for state in states)
-        return np.asarray(self.odds @ self.layout.in_series + redundant)
+        down = self.odds @ self.layout.in_series
+        for part in self.parts():
+            odds = part.probabilities.failed / part.probabilities.working
+            down = down + odds * self._unplanned_share(part)
+        return np.asarray(down)
 
     def stops_per_up(self) -> Array:
         """The system's failures per unit of up time.
@@ -70,6 +74,29 @@ class Outage:
                 frequency = self._blocks[block].frequency
                 stops = stops + sensitivity * frequency / part.probabilities.working
         return stops
+
+    def _unplanned_share(self, part: Part) -> Array | float:
+        """The share of a part's stops that a failure completes.
+
+        Planned work waits rather than take out the last unit that the system needs, so the other
+        stops do not happen. Each block counts by its part in the stops.
+        """
+        if self.planned_odds is None:
+            return 1.0
+        unplanned = 1 - self.planned_odds / np.where(self.odds > 0, self.odds, 1)
+        all_stops = failure_stops = np.zeros(())
+        for block, state, sensitivity in zip(
+            part.blocks, part.states, part.sensitivities(), strict=True
+        ):
+            counts = self.quantity[..., list(block.rows)]
+            units = counts.sum(axis=-1)
+            share = (unplanned[..., list(block.rows)] * counts).sum(axis=-1) / np.maximum(units, 1)
+            if part.structure is None:
+                # An allocation tries quantities that leave no spare, where no work can wait.
+                share = np.where(np.rint(units) > block.needed, share, 1.0)
+            all_stops = all_stops + sensitivity * state.failed
+            failure_stops = failure_stops + sensitivity * state.failed * share
+        return np.where(all_stops > 0, failure_stops / np.where(all_stops > 0, all_stops, 1), 1.0)
 
     @cached_property
     def _blocks(self) -> dict[Block, _LongRun]:

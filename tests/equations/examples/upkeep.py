@@ -122,22 +122,35 @@ def work_of_every_kind_with_redundancy():
     failed_gearboxes, worn_gearboxes, inspections = gearbox_counts()
     stopped_for_checks = 13 * SERVICES + 2.5 * inspections
 
-    def pumps(rate, time_out, reserve_time_out):
-        return StandbyPair([rate, 1 / 260], [time_out, reserve_time_out], 0.3, 0.85)
+    # Units are out for calendar time, so their rates are for each hour of the calendar too.
+    calendar = 6 * 8760
+    removals = 1.21 * HOURS / 700
+
+    def pumps(events, time_out, reserve_time_out):
+        """The pair in each year, from the main pump's events and all its time out."""
+        return [
+            StandbyPair(
+                [count / calendar, hours / 260 / calendar],
+                [out / count, reserve_time_out],
+                0.3,
+                0.85,
+            )
+            for count, out, hours in zip(events, time_out, HOURS, strict=True)
+        ]
 
     def pumps_down(planned, time_out, reserve_time_out):
-        """A planned replacement takes the main pump out as a failure does, but for 19 h."""
-        removals = 1.21 * HOURS / 700
-        rates = (removals + planned) / HOURS
-        mean_times = (time_out * removals + 19 * planned) / (removals + planned)
-        years = zip(rates, mean_times, strict=True)
-        return HOURS * [pumps(rate, time, reserve_time_out).down_per_up for rate, time in years]
+        """A planned replacement takes the main pump out for 19 h, unless the reserve is out."""
+        out = time_out * removals + 19 * planned
+        pairs = pumps(removals + planned, out, reserve_time_out)
+        # The main pump is the second to go out in half of the stops.
+        avoided = 19 * planned / out / 2
+        return calendar * np.array([pair.down_per_up for pair in pairs]) * (1 - avoided)
 
     def fans_out(time_out):
-        return stats.binom(3, time_out / (450 + time_out))
+        return stats.binom(3, time_out / (450 * calendar / HOURS + time_out))
 
     def fans_down(time_out):
-        return HOURS * fans_out(time_out).sf(1) / fans_out(time_out).cdf(1)
+        return calendar * fans_out(time_out).sf(1) / fans_out(time_out).cdf(1)
 
     repairing = 23 * failed_gearboxes + pumps_down(0, 19, 110) + fans_down(29)
     yield hours_down("corrective_downtime", repairing)
@@ -145,16 +158,19 @@ def work_of_every_kind_with_redundancy():
     gearbox_work = 23 * (failed_gearboxes + worn_gearboxes)
     working = gearbox_work + pumps_down(PLANNED_PUMPS, 19, 110) + fans_down(29)
     yield hours_down("maintenance_downtime", working + stopped_for_checks)
+    yield hours_down("replacement_downtime", working - repairing)
 
     down = gearbox_work + 31 * failed_gearboxes + stopped_for_checks
     down += pumps_down(PLANNED_PUMPS, 19 + 43, 110 + 37) + fans_down(29 + 14)
     yield hours_down("downtime", down)
+    yield hours_down("delay_downtime", down - working - stopped_for_checks)
 
     # Only true failures count here. With one fan out, either of the other two stops the system.
     fan_stops = fans_out(29 + 14).pmf(1) * 2 / 450 / fans_out(29 + 14).cdf(1)
-    pump_stops = pumps(1 / 700, 19 + 43, 110 + 37).stops_per_up
-    stops = failed_gearboxes.sum() / HOURS.sum() + pump_stops + fan_stops
-    yield Example("system.mtbcf", 1 / stops, "h", ON_A_GRID)
+    pairs = pumps(HOURS / 700, (19 + 43) * removals + 19 * PLANNED_PUMPS, 110 + 37)
+    pump_stops = calendar * np.array([pair.stops_per_up for pair in pairs])
+    stops = failed_gearboxes + pump_stops + fan_stops * HOURS
+    yield Example("system.mtbcf", HOURS.sum() / stops.sum(), "h", ON_A_GRID)
 
 
 @worked("""

@@ -2,12 +2,13 @@
 
 from lcc_engine.model.equations.book import Book
 from lcc_engine.model.equations.system.conditions import SYSTEM_LOOKUPS, Design
+from lcc_engine.model.equations.system.downtime import AVAILABILITY, DOWNTIME, USE, WAITS
 from lcc_engine.model.equations.system.missions import LIFE, MISSION
-from lcc_engine.model.equations.system.upkeep import AVAILABILITY, DOWNTIME, INTERVALS, REPAIR
+from lcc_engine.model.equations.system.upkeep import INTERVALS, REPAIR
 
 SYSTEM_EQUATIONS = Book[Design](
     "The system",
-    [*DOWNTIME, *AVAILABILITY, *INTERVALS, *REPAIR, *MISSION, *LIFE],
+    [*DOWNTIME, *WAITS, *USE, *AVAILABILITY, *INTERVALS, *REPAIR, *MISSION, *LIFE],
     SYSTEM_LOOKUPS,
     drops_zeros=True,
 )

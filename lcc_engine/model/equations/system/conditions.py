@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lcc_engine.formula.names import split_name
+from lcc_engine.formula.names import formula_name, split_name
 from lcc_engine.model.equations.book import Lookup, Need, when
 from lcc_engine.model.fleet.items.table import ItemTable
 from lcc_engine.model.fleet.system.redundancy import Redundancy
@@ -17,15 +17,49 @@ class Design(NamedTuple):
     items: ItemTable
     redundancy: Redundancy
 
+    @property
+    def basis(self) -> str:
+        """What downtime is set against in an availability: `operating` or `calendar`."""
+        design = self.scope.design
+        if design.settings.system and design.settings.system.availability_basis:
+            return design.settings.system.availability_basis
+        is_in_hours = design.all_use_hours and self.items.fleet.use_is_hours
+        return "operating" if is_in_hours else "calendar"
+
 
 @when("every item is in series")
 def in_series(design: Design) -> bool:
     return not design.redundancy.is_declared or design.redundancy.layout.is_series
 
 
-@when("use is in hours")
-def use_is_hours(design: Design) -> bool:
-    return design.items.fleet.use_is_hours
+@when("use is in hours, or has a ratio to them")
+def use_has_hours(design: Design) -> bool:
+    return design.items.fleet.has_hours
+
+
+@when("the basis of availability is `operating`")
+def on_operating_basis(design: Design) -> bool:
+    return design.basis == "operating"
+
+
+@when("`fleet.workload` is `lost`")
+def loses_use(design: Design) -> bool:
+    return design.items.fleet.loses_use
+
+
+@when("an item states `turnaround`")
+def has_stock(design: Design) -> bool:
+    return "turnaround" in design.items.stated
+
+
+@when("`support.crews` is stated")
+def has_crews(design: Design) -> bool:
+    return bool(design.items.entries and design.scope.tree.get("support", "crews"))
+
+
+@when("an item states `turnaround`, or `support.crews` is stated")
+def has_queues(design: Design) -> bool:
+    return has_stock.holds(design) or has_crews.holds(design)
 
 
 @when("there are tasks")
@@ -96,11 +130,31 @@ def _mission_hours(design: Design) -> str:
 def _in_life_units(design: Design, name: str) -> str:
     unit = design.scope.graph.node(*split_name(name)).unit
     life_unit = design.items.life_unit
-    length = design.items.fleet.clocks.on_clock(name, unit, life_unit)
+    length = design.items.fleet.clocks.as_planned.on_clock(name, unit, life_unit)
     return f"{length} / 1 [{life_unit}]"
 
 
+def _calendar_task_downtime(design: Design) -> str:
+    graph = design.scope.graph
+    terms = [
+        f"{formula_name(('tasks', row, 'actions'))} * {formula_name(('tasks', row, 'downtime'))}"
+        for row in design.scope.tree.section("tasks").table
+        if graph.node("tasks", row, "every").unit.clock == "calendar"
+    ]
+    return " + ".join(terms) or "0"
+
+
 SYSTEM_LOOKUPS = [
+    Lookup(
+        "HOURS_OF_USE",
+        meaning="The use that the counts follow, converted by the usage ratios to hours.",
+        write=lambda design: design.items.fleet.clocks.fleet_exposure(design.scope.units.hour),
+    ),
+    Lookup(
+        "CALENDAR_TASK_DOWNTIME",
+        meaning="The sum of `actions * downtime` over the tasks whose interval is calendar time.",
+        write=_calendar_task_downtime,
+    ),
     Lookup(
         "UNIT_OF_LIFE",
         meaning="One unit of the system's life: the mission's, or else the fleet's, or else the"

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from lcc_engine.formula.operations import Operation
+from lcc_engine.model.fleet.support.waits import mean_wait
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import TOLERANCE
 from lcc_engine.ram.dependability.allowance import dependability
@@ -81,14 +82,22 @@ def tenth_percentile_life(*columns: Array, layout: Layout) -> Array:
 
 
 def outage(
-    up: Array, events: Array, time_out: Array, *units: Array, layout: Layout, stops: bool
+    up: Array,
+    events: Array,
+    time_out: Array,
+    planned: Array,
+    *units: Array,
+    layout: Layout,
+    stops: bool,
 ) -> Array:
     """The system's downtime in each year, or else how often it `stops`."""
     from lcc_engine.ram.structure.outage import Outage
 
     running = np.where(up > 0, up, 1)
-    columns = _rows_last([events / running, time_out / running, *units], len(layout.laws))
-    state = Outage(layout, *columns)
+    columns = [events / running, (time_out + planned) / running, *units]
+    if planned.any():
+        columns.append(planned / running)
+    state = Outage(layout, *_rows_last(columns, len(layout.laws)))
     per_uptime = state.stops_per_up() if stops else state.down_per_up()
     return np.asarray(up * per_uptime[:, None])
 
@@ -167,7 +176,7 @@ class SystemFunction:
     operation: Operation
     usage: str
     meaning: str
-    reads: Literal["structure", "repair times"] | None = None
+    reads: Literal["structure", "repair times", "support"] | None = None
     options: Mapping[str, object] = field(default_factory=dict)
     is_yearly: bool = False
     is_by_item: bool = False
@@ -178,13 +187,29 @@ _UNITS = "quantity, dormant_share, switch_reliability"
 _LIVES = f"ageing, start, shape, offset, {_UNITS}"
 _FUNCTIONS = [
     SystemFunction(
+        mean_wait,
+        "mean_wait(spares, crew, overlapping, systems, occupied, pace)",
+        "Each item's mean wait for a spare if `spares` is 1, plus that for a crew if `crew` is 1."
+        " It reads the items' counts, times and stock, and `support.crews`. Each shelf and the"
+        " crews are a queue in its steady state. Of the `systems`, so many are `occupied` by the"
+        " planned use and its other downtime, and demand falls once the waits take up the rest."
+        " The counts are at a share `pace` of the planned use. If `overlapping` is 1, a redundant"
+        " item gets the longer, steady wait that would stop the system as much as its real waits,"
+        " which come together.",
+        reads="support",
+        is_yearly=True,
+        is_by_item=True,
+        gives_time=True,
+    ),
+    SystemFunction(
         outage,
-        f"system_down(uptime, events, time_out, {_UNITS})",
-        "The time for which the structure is down, when in that `uptime` each item is taken out"
-        " `events` times, for `time_out` in all. A unit is down with the probability r / (1 + r),"
-        " where r = `time_out / uptime / quantity`. From those comes the probability q that a"
-        " redundant part is down, by a Markov chain for standby. Each such part adds"
-        " `uptime` x q / (1 - q), and each item in series its `time_out`.",
+        f"system_down(time, events, time_out, planned, {_UNITS})",
+        "The time for which the structure is down, when in that calendar `time` each item is taken"
+        " out `events` times: for `time_out` in all by repairs, and for `planned` by planned work."
+        " A unit is down with the probability r / (1 + r), where r = `(time_out + planned) / time /"
+        " quantity`. From those comes the probability q that a redundant part is down, by a Markov"
+        " chain for standby. Each such part adds `time` x q / (1 - q), less the share that planned"
+        " work would complete, since that waits. Each item in series adds all its time out.",
         reads="structure",
         options={"stops": False},
         is_yearly=True,
@@ -192,10 +217,11 @@ _FUNCTIONS = [
     ),
     SystemFunction(
         outage,
-        f"system_stops(uptime, events, time_out, {_UNITS})",
-        "How often the structure stops, when in that `uptime` each item is taken out `events`"
-        " times, for `time_out` in all. An item in series adds its `events`. In a redundant part,"
-        " an event stops the system when the part is up and has no unit to spare.",
+        f"system_stops(time, events, time_out, planned, {_UNITS})",
+        "How often the structure stops, when in that calendar `time` each item fails `events`"
+        " times, and is out for `time_out + planned` in all. An item in series adds its `events`."
+        " In a redundant part, an event stops the system when the part is up and has no unit to"
+        " spare.",
         reads="structure",
         options={"stops": True},
         is_yearly=True,

@@ -1,5 +1,6 @@
 """The measures of the whole system, from the counts of its items and tasks and its structure."""
 
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -13,9 +14,12 @@ from lcc_engine.model.equations.book import Equation
 from lcc_engine.model.equations.system.book import SYSTEM_EQUATIONS
 from lcc_engine.model.equations.system.conditions import Design, in_series
 from lcc_engine.model.fleet.items.items import Items
+from lcc_engine.model.fleet.support.queues import Queues
+from lcc_engine.model.fleet.support.stock import Stock
 from lcc_engine.model.fleet.system.functions import SYSTEM_FUNCTIONS, SystemFunction, mission_of
 from lcc_engine.model.fleet.system.redundancy import Redundancy
-from lcc_engine.model.graph.graph import Definition, Missing
+from lcc_engine.model.graph.feedback import settle
+from lcc_engine.model.graph.graph import Definition, Failed, Missing, Rule
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.study import declare_section
 from lcc_engine.numerics.arrays import Array
@@ -52,6 +56,8 @@ FURTHER_MEASURES = {
     "labour_ratio": "Man-hours per operating hour",
 }
 
+# One round is exact for constant rates, and the others take in wear and waits.
+_ROUNDS_FOR_PACE = 3
 _MISSION_COLUMNS = (
     "items.mission_ageing",
     "items.mission_start",
@@ -66,11 +72,12 @@ _MISSION_COLUMNS = (
 class System:
     """Declares the names that begin with `system`."""
 
-    def __init__(self, scope: Scope, items: Items) -> None:
+    def __init__(self, scope: Scope, items: Items, stock: Stock) -> None:
         self.scope = scope
         self.items = items
         self.redundancy = Redundancy(scope, items)
         self._design = Design(scope, items, self.redundancy)
+        self._queues = Queues(items, stock)
         declare_section(scope, "system", SystemSchema)
         for name in SYSTEM_EQUATIONS.values:
             scope.graph.declare(split_name(name), partial(self._derive, name))
@@ -79,6 +86,43 @@ class System:
     def is_series(self) -> bool:
         """Whether every failure stops the system."""
         return in_series.holds(self._design)
+
+    @property
+    def basis(self) -> str:
+        """What downtime is set against in an availability: `operating` or `calendar`."""
+        return self._design.basis
+
+    def build(self) -> None:
+        """Read the structure, and settle the use that is lost. Call it before any other formula."""
+        self.redundancy.build()
+        self._check_basis()
+        if self.items.fleet.loses_use:
+            self._settle_pace()
+
+    def _check_basis(self) -> None:
+        entry = self.scope.tree.get("system", "availability_basis")
+        if not (entry and self.scope.graph.attempt(("fleet", "usage_rate"))):
+            return
+        fleet = self.items.fleet
+        if self.basis == "operating" and not fleet.has_hours:
+            unit = fleet.use_unit.describe()
+            cause = f"the operating basis needs hours of use, but the fleet's use is in {unit}"
+            remedy = f'Add usage_ratios = ["... {unit}/h"] under [fleet], or choose "calendar".'
+            self.scope.graph.problems.append(entry.problem(cause, remedy))
+
+    def _settle_pace(self) -> None:
+        """The use that is lost follows from the downtime, and the downtime from the use."""
+        graph = self.scope.graph
+        try:
+            rule = Rule(lambda: Definition(self.value_of("NEXT_PACE")))
+            estimate = graph.define(("fleet", "(next pace)"), rule).node
+        except Missing as missing:
+            cause = f"fleet.workload is not counted, because {missing.problem.cause}"
+            graph.warnings.append(replace(missing.problem, cause=cause))
+        except Failed:
+            pass
+        else:
+            settle(graph, {graph.node("fleet", "pace"): estimate}, _ROUNDS_FOR_PACE)
 
     def equation(self, name: str) -> Equation | None:
         """The equation that gives one of the system's values here, if one applies."""
@@ -107,12 +151,11 @@ class System:
 
     def _derive(self, name: str) -> Definition:
         equation = self.equation(name)
-        if equation is None:
-            cause = "redundancy leaves no expected downtime by cause"
-            remedy = "Use system.downtime. The tables of lcc simulate split it by cause."
-            raise Missing(self.redundancy.entry.problem(cause, remedy))
+        assert equation is not None
         text = SYSTEM_EQUATIONS.formula_of(equation, self._design)
         definition = self.scope.derive_by(equation, text, functions=self._functions)
+        if equation.unit == "use":
+            definition.node = definition.node.but(unit=self.items.fleet.use_unit)
         # Here a refusal by the mathematics still gets its place in the file.
         self.scope.graph.evaluate(definition.node)
         return definition
@@ -136,6 +179,10 @@ class System:
             options["layout"] = self.redundancy.layout
         elif function.reads == "repair times":
             options["distributions"] = self._repair_distributions
+        elif function.reads == "support":
+            layout = None if self.is_series else self.redundancy.layout
+            options["support"] = self._queues.support(layout)
+            arguments += tuple(self._queues.columns)
         if not function.is_yearly:
             arguments = tuple(map(self.items.fleet.typical, arguments))
         units = self.scope.units

@@ -1,0 +1,156 @@
+"""The function behind the waits for spares and crews. Its columns are draws x rows x years."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from lcc_engine.model.fleet.items.life_functions import solved_once
+from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.ram.structure.layout import Layout
+
+if TYPE_CHECKING:
+    from lcc_engine.ram.waiting.fleet import SupportedFleet
+
+# So many draws x rows x years are solved together, which bounds the memory.
+_CELLS_AT_ONCE = 100_000
+
+
+class Support(NamedTuple):
+    """What no draw changes about a fleet's support.
+
+    Attributes:
+        layout: How the items make up a system. None if they are all in series.
+        by_calendar: For each item, whether its life is in calendar time.
+        shares: Each base's share of the fleet. A pooled stock is one base.
+        year_hours: The hours in a year.
+    """
+
+    layout: Layout | None
+    by_calendar: tuple[bool, ...]
+    shares: tuple[float, ...]
+    year_hours: float
+
+
+class QueueColumns(NamedTuple):
+    """The columns that `mean_wait` is given, in their order. The stock of each base follows them.
+
+    Counts are for a year and times are in hours. `SupportedFleet` says what each means.
+    """
+
+    systems: Array
+    occupied: Array
+    pace: Array
+    crews: Array
+    quantity: Array
+    repairs: Array
+    planned: Array
+    demand: Array
+    regularity: Array
+    downtime: Array
+    delay: Array
+    work: Array
+    work_sd: Array
+    priority: Array
+    base_pipeline: Array
+    depot_pipeline: Array
+    depot_stock: Array
+
+
+def mean_wait(
+    for_spares: Array, for_crew: Array, overlapping: Array, *arrays: Array, support: Support
+) -> Array:
+    """Each item's mean wait in hours, for spares, for a crew, or for both.
+
+    Where `overlapping` is 1, it is the steady wait that stops a redundant part as much.
+    """
+    spares, spares_variance, crew, crew_variance = _solved_once(*arrays, support=support)
+    mean = for_spares * spares + for_crew * crew
+    if support.layout is None or not overlapping.any():
+        return np.asarray(mean)
+
+    from lcc_engine.ram.waiting.overlap import overlapping_wait, spare_units, units_to_stop
+
+    columns = QueueColumns(*arrays[: len(QueueColumns._fields)])
+    quantity = _rows_last(columns.quantity, len(support.by_calendar))
+    # Two units wait at one shelf only if they are the same item.
+    shares_shelf = (spare_units(support.layout, quantity) > 0) & (quantity > 1)
+    variance = for_spares * spares_variance * shares_shelf.transpose(0, 2, 1)
+    variance = variance + for_crew * crew_variance
+    together = units_to_stop(support.layout, quantity).transpose(0, 2, 1)
+    steady = overlapping_wait(columns.downtime + columns.delay, mean, variance, together)
+    return np.asarray(mean + overlapping * (steady - mean))
+
+
+def _solved(*arrays: Array, support: Support) -> tuple[Array, ...]:
+    """The fields of `Waits`, in hours. A year that is like the one before is not solved again."""
+    from lcc_engine.ram.waiting.fleet import Setting, Waits, support_waits
+
+    rows = len(support.by_calendar)
+    draws, _, years = np.broadcast_shapes(*(array.shape for array in arrays))
+    is_new = _differs_from_year_before(arrays, years)
+    distinct = [array[..., is_new] if array.shape[2] > 1 else array for array in arrays]
+    setting = Setting(np.array(support.by_calendar), np.array(support.shares))
+
+    waits = np.empty((len(Waits._fields), draws, int(is_new.sum()), rows))
+    step = max(1, _CELLS_AT_ONCE // waits[0, 0].size)
+    for start in range(0, draws, step):
+        some = slice(start, start + step)
+        part = [array[some] if len(array) > 1 else array for array in distinct]
+        found = support_waits(_fleet(part, support), setting)
+        waits[:, some] = np.reshape(found, waits[:, some].shape)
+    spares, spares_variance, crew, crew_variance = waits.swapaxes(2, 3)[..., np.cumsum(is_new) - 1]
+    hours = support.year_hours
+    return spares * hours, spares_variance * hours**2, crew * hours, crew_variance * hours**2
+
+
+# The waits for spares and for crews are separate nodes, but come from one solution.
+_solved_once = solved_once(_solved)
+
+
+def _differs_from_year_before(arrays: Sequence[Array], years: int) -> Mask:
+    differs = np.zeros(years, dtype=bool)
+    differs[0] = True
+    for array in arrays:
+        if array.shape[2] > 1:
+            differs[1:] |= (array[..., 1:] != array[..., :-1]).any(axis=(0, 1))
+    return differs
+
+
+def _fleet(arrays: Sequence[Array], support: Support) -> "SupportedFleet":
+    """The fleet at its planned use, with a period for each year of each draw."""
+    from lcc_engine.ram.waiting.fleet import SupportedFleet
+    from lcc_engine.ram.waiting.overlap import units_to_stop
+
+    rows = len(support.by_calendar)
+    shape = np.broadcast_shapes(*(array.shape for array in arrays), (1, rows, 1))
+    by_period = [_rows_last(np.broadcast_to(array, shape), rows) for array in arrays]
+    by_period = [array.reshape(-1, rows) for array in by_period]
+    columns = QueueColumns(*by_period[: len(QueueColumns._fields)])
+    stops = np.ones(columns.quantity.shape)
+    if support.layout is not None:
+        stops *= units_to_stop(support.layout, columns.quantity) == 1
+    some_demand = np.where(columns.demand > 0, columns.demand, 1)
+    return SupportedFleet(
+        systems=columns.systems[:, :1],
+        occupied=columns.occupied[:, :1],
+        crews=columns.crews[:, :1],
+        quantity=columns.quantity,
+        stops=stops,
+        repairs=columns.repairs / columns.pace,
+        planned=columns.planned / columns.pace,
+        demand=columns.demand / columns.pace,
+        regularity=np.nan_to_num(columns.regularity, neginf=0),
+        downtime=columns.downtime / support.year_hours,
+        work=columns.work / support.year_hours,
+        work_sd=columns.work_sd / support.year_hours,
+        priority=columns.priority,
+        base_time=columns.base_pipeline / some_demand,
+        depot_time=columns.depot_pipeline / some_demand,
+        depot_stock=columns.depot_stock,
+        base_stock=np.stack(by_period[len(columns) :], axis=-1),
+    )
+
+
+def _rows_last(column: Array, rows: int) -> Array:
+    return np.broadcast_to(column, (len(column), rows, column.shape[2])).transpose(0, 2, 1)

@@ -1,0 +1,67 @@
+"""The wait at a shelf of spares that is replenished one for one.
+
+The pipeline is the units on their way back. With a steady demand it is a Poisson count (Palm's
+theorem), or at a base a negative binomial one (VARI-METRIC). Here the demand also falls once units
+are missing, which makes the pipeline a birth-and-death chain. For one site and one item with a
+constant failure rate, that chain is exact.
+
+Sherbrooke, Optimal Inventory Modeling of Systems, on finite populations.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.ram.waiting.birth_death import steady_means
+from lcc_engine.ram.waiting.sources import FiniteSource
+
+
+@dataclass(frozen=True)
+class Shelves(FiniteSource):
+    """Shelves, whose state is the size of the pipeline.
+
+    Attributes:
+        stock: The spares owned.
+        pipeline: The mean size of the pipeline at the planned demand.
+        clustering: By what share each unit in the pipeline raises the inflow, which is (variance -
+            mean) / mean^2. It is positive where a depot's shortages hold units up together, and
+            negative where a unit that was just renewed is unlikely to fail again.
+    """
+
+    stock: Array
+    pipeline: Array
+    clustering: Array
+
+    def ratios(self, states: Array) -> Array:
+        """The flow into the pipeline over the flow out of it."""
+        return np.asarray(self.pipeline * self._inflow(states) / (states + 1))
+
+    def measures(self, states: Array) -> list[Array]:
+        """The backorders, the ordered pairs among them, and the pipeline."""
+        missing = np.maximum(states - self.stock, 0)
+        return [missing, missing * np.maximum(missing - 1, 0), states]
+
+    def _inflow(self, states: Array) -> Array:
+        """The rate at which units enter the pipeline, as a share of the planned demand."""
+        pace = self.pace(np.maximum(states - self.stock, 0))
+        if not self.clustering.any():
+            return pace
+        # The units that are missing have already lowered the pace.
+        limit = np.where(self.clustering < 0, self.stock, np.inf)
+        usual = np.minimum(self.pipeline * self.pace(np.zeros(1)), limit)
+        here = np.maximum(1 + self.clustering * np.minimum(states, limit), 0)
+        return np.asarray(pace * here / (1 + self.clustering * usual))
+
+
+def shelf_waits(shelves: Shelves) -> tuple[Array, Array]:
+    """The mean and the mean square of the wait, over all demands, in resupply times.
+
+    Demands are met in turn, so Little's law holds for the second moment too. With B backorders and
+    a pipeline X, E[W] = E[B] / E[X] and E[W^2] = E[B (B - 1)] / E[X]^2. The second demand of each
+    pair comes at the pace that the first leaves.
+    """
+    backorders, pairs, pipeline = steady_means(shelves)
+    second_pace = shelves.pace(np.ones(1)) / shelves.pace(np.zeros(1))
+    mean_square = np.where(pairs > 0, pairs / pipeline**2 / second_pace, 0.0)
+    return backorders / pipeline, mean_square
