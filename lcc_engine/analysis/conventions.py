@@ -102,6 +102,7 @@ def fleet_conventions(alternative: Alternative) -> list[str]:
         alternative,
         default_fleet_conventions,
         count_conventions,
+        task_conventions,
         inspection_conventions,
         waiting_conventions,
         availability_conventions,
@@ -137,6 +138,20 @@ def count_conventions(alternative: Alternative) -> list[str]:
     if alternative.system.is_series:
         basis += in_series
     return [f"Counts are expected values; {basis}."]
+
+
+def task_conventions(alternative: Alternative) -> list[str]:
+    """When long tasks fall, and what a staggered fleet does and does not spread."""
+    tasks = alternative.tasks
+    items = alternative.items
+    if not alternative.fleet.is_staggered:
+        if not any(map(tasks.is_long, tasks.alike)):
+            return []
+        return ["A task with an interval of over two years falls when due, even as the study ends."]
+    line = "The fleet is staggered, so every task is spread evenly over the years"
+    if any(items.law(row) != "exponential" and not tasks.renewing(row) for row in items.alike):
+        line += "; the ages of the items that no task renews are not"
+    return [f"{line}."]
 
 
 def inspection_conventions(alternative: Alternative) -> list[str]:

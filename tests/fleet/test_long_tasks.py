@@ -25,6 +25,7 @@ def test_an_overhaul_is_not_charged_before_it_is_due():
 
 def test_an_overhaul_breaks_the_ceiling_of_its_own_year():
     case = lcc_engine.load(CASES / "overhaul-budget.toml")
+    assert "falls when due" in " ".join(case.run().to_dict()["conventions"])
     assert "350,000 short, in year 5" in case.budget().finding
     present_value = case.run().to_dict()["alternatives"]["base"]["present_value"]
     assert present_value == pytest.approx(500_000 / 1.05**5)
@@ -33,6 +34,7 @@ def test_an_overhaul_breaks_the_ceiling_of_its_own_year():
 def test_a_staggered_fleet_spreads_long_tasks_evenly():
     case = lcc_engine.load(CASES / "overhaul-budget.toml", {"fleet.staggered": True})
     assert actions(case, "overhaul") == pytest.approx([1 / 5] * 9)
+    assert "spread evenly" in " ".join(case.run().to_dict()["conventions"])
 
 
 @pytest.mark.parametrize(

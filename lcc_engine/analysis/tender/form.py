@@ -49,7 +49,10 @@ _GLOSSARY = {
     "items.replacements": "Expected planned replacements of each item in the fleet in the year",
     "items.spares": "The stock of each item that meets its fill rate over its turnaround",
     "items.spares_added": "The rise of that stock above any earlier level",
-    "tasks.actions": "Times that each task falls due in the fleet in the year, not rounded",
+    "tasks.actions": (
+        "Times that each task falls due in the fleet in the year, not rounded; one with an interval"
+        " of over two years counts when it is due, unless the fleet is staggered"
+    ),
     **{f"system.{key}": f"{words}, of one system" for key, words in MEASURES.items()},
     "system.mtbf": (
         "The use of the systems over the study / the expected failures of all their items"
