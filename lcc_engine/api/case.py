@@ -336,21 +336,25 @@ class Case:
         availability: str | float | None = None,
         year: int | None = None,
         by_year: bool = False,
+        write: File | None = None,
         alternative: Names = None,
     ) -> Spares:
-        """Size the stock for each item's fill rate, or find the best stock list.
+        """Show the case's stock of spares, or find the best stock list.
 
         Args:
             budget: The most to invest in the list, such as "2e6 USD".
             availability: The supply availability that the list must reach (with bases, 95 %).
-            year: The year to stock for. The default is that of peak demand.
-            by_year: For fill rates, add each item's stock by year to `to_text`.
+            year: The one year to answer for. By default a list is for every year.
+            by_year: Add each item's stock and planned parts by year to `to_text`.
+            write: A `.toml` file, which gets the stock as an alternative.
             alternative: Only this alternative, or these.
         """
         from lcc_engine.api.results.spares import Spares
 
         model = self.model.narrowed(alternative)
-        result = Spares(model, budget=budget, availability=availability, year=year)
+        result = Spares(
+            model, budget=budget, availability=availability, year=year, write=_path(write)
+        )
         return _with_years(result, by_year)
 
     def maintain(

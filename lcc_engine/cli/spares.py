@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Request, analysis
+from lcc_engine.cli.shared import Request, Write, analysis
 
 
 @analysis
@@ -18,11 +18,12 @@ def spares(
         typer.Option(metavar="SHARE", help="The supply availability to reach (with bases, 95 %)."),
     ] = None,
     year: Annotated[
-        int | None, typer.Option(metavar="N", help="The year to stock for (that of peak demand).")
+        int | None, typer.Option(metavar="N", help="Answer for this year alone (every year).")
     ] = None,
     by_year: Annotated[
-        bool, typer.Option("--by-year", help="For fill rates, add each item's stock by year.")
+        bool, typer.Option("--by-year", help="Add each item's stock and planned parts by year.")
     ] = False,
+    write: Write = None,
 ) -> None:
     """Size the stock of spares, at one site or for a depot and its bases."""
     result = request.load().spares(
@@ -30,6 +31,7 @@ def spares(
         availability=availability,
         year=year,
         by_year=by_year,
+        write=write,
         alternative=request.alternatives,
     )
     request.show(result)

@@ -59,10 +59,11 @@ def same(values: Array) -> Array:
     return values
 
 
-def as_planned(values: Array) -> Array:
+def as_planned(values: Array, *, always: bool = False) -> Array:
     """The values unchanged, as a forecast that a decision rests on.
 
     The decision is made before anything is drawn, so in a draw they keep their stated value.
+    With `always` they keep it in any trial, as the decision is too slow to make again.
     """
     return values
 

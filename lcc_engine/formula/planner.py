@@ -65,7 +65,8 @@ def varying_nodes(
             needs[node] = node.arguments + needs[node]
     varying: dict[Node, None] = {}
     for node in in_order(targets, needs=needs):
-        if keeps_plans and node.operation is operations.as_planned:
+        is_planned = node.operation is operations.as_planned
+        if is_planned and (keeps_plans or node.options.get("always")):
             continue
         if node in variations or any(argument in varying for argument in node.arguments):
             varying[node] = None

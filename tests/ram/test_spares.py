@@ -11,13 +11,26 @@ import pytest
 from scipy import stats
 
 from lcc_engine.errors import ModelError
+from lcc_engine.ram.spares.curve import Curve
+from lcc_engine.ram.spares.placement import stock_at_bases
+from lcc_engine.ram.spares.service_table import ServiceTable
 from lcc_engine.ram.spares.stock import backorder_moments, stock_for_fill_rate
-from lcc_engine.ram.spares.vari_metric import Curve, Network
+from lcc_engine.ram.spares.vari_metric import Network
 
 
 def network(depot, local, systems, quantity=None):
     parts = (depot, local, quantity or [1] * len(depot), systems)
     return Network(*(np.array(part, dtype=float) for part in parts))
+
+
+def curve_of(problem, prices):
+    return Curve(ServiceTable.of([problem], tuple(problem.shares)), prices)
+
+
+def places(problem, totals):
+    pipelines = (problem.depot_pipeline, problem.base_pipeline)
+    at_bases = stock_at_bases(totals, *pipelines, tuple(problem.shares))
+    return totals - at_bases.sum(axis=1), at_bases
 
 
 SHERBROOKE = network([5 * 23.2 * 0.8 * 0.02531], [5 * 23.2 * 0.01], [4] * 5)
@@ -116,10 +129,9 @@ def test_availability_weighs_each_base_by_its_systems():
 )
 def test_each_total_is_placed_as_well_as_brute_force_can(depot, local, systems, most):
     problem = network([depot], [local], systems)
-    curve = Curve(problem, np.ones(1))
     found = []
     for total in range(most + 1):
-        at_depot, at_bases = curve.places(np.array([total]))
+        at_depot, at_bases = places(problem, np.array([total]))
         assert at_depot.sum() + at_bases.sum() == total
         found.append(problem.service(at_depot, at_bases).backorders.sum())
     assert found == pytest.approx(fewest_backorders(depot, local, problem.shares, most), abs=1e-7)
@@ -139,7 +151,7 @@ def test_no_list_beats_a_point_of_the_curve(seed):
     lists = np.array(list(itertools.product(range(most + 1), repeat=3)))
     costs = lists @ prices
     backorders = sum(own[totals] for own, totals in zip(best, lists.T, strict=True))
-    curve = Curve(problem, prices)
+    curve = curve_of(problem, prices)
     points = [
         point for point in range(len(curve.investment)) if curve.totals_at(point).max() <= most
     ]
@@ -147,22 +159,22 @@ def test_no_list_beats_a_point_of_the_curve(seed):
     for point in points:
         least = backorders[costs <= curve.investment[point] + 1e-9].min()
         assert curve.backorders[point] == pytest.approx(least, abs=1e-7)
-        service = problem.service(*curve.places(curve.totals_at(point)))
+        service = problem.service(*places(problem, curve.totals_at(point)))
         assert curve.availability[point] == pytest.approx(service.availability, abs=1e-9)
     for budget in np.linspace(0, curve.investment[points[-1]], 23):
         totals = curve.within(budget)
         covered = curve.backorders[curve.investment <= budget].min()
         assert 0 <= budget * (1 + 1e-9) - totals @ prices < prices.min()
-        assert problem.service(*curve.places(totals)).backorders.sum() <= covered + 1e-9
+        assert problem.service(*places(problem, totals)).backorders.sum() <= covered + 1e-9
     for target in (0.8, 0.95, 0.999):
         totals = curve.reaching(target)
-        assert problem.service(*curve.places(totals)).availability >= target
+        assert problem.service(*places(problem, totals)).availability >= target
         assert totals @ prices <= curve.investment[curve.availability >= target].min() + 1e-9
 
 
 def test_a_step_of_several_spares_is_taken_whole_and_a_budget_can_buy_part_of_it():
     best = fewest_backorders(2.348768, 1.16, SHERBROOKE.shares, 9)
-    curve = Curve(SHERBROOKE, np.ones(1))
+    curve = curve_of(SHERBROOKE, np.ones(1))
     above_a_chord = [
         middle
         for middle in range(1, 9)
@@ -180,9 +192,9 @@ def test_a_step_of_several_spares_is_taken_whole_and_a_budget_can_buy_part_of_it
 @pytest.mark.parametrize(("depot", "local"), [(0, 1e5), (3000, 900)])
 def test_long_pipelines_keep_their_accuracy(depot, local):
     problem = network([depot], [local], [60, 40])
-    curve = Curve(problem, np.ones(1))
+    curve = curve_of(problem, np.ones(1))
     for point in (1, np.argmax(curve.backorders < 20), np.argmax(curve.backorders < 0.1)):
-        service = problem.service(*curve.places(curve.totals_at(point)))
+        service = problem.service(*places(problem, curve.totals_at(point)))
         assert curve.backorders[point] == pytest.approx(service.backorders.sum(), rel=1e-4)
     assert curve.availability[-1] > 0.99999
 
@@ -190,7 +202,7 @@ def test_long_pipelines_keep_their_accuracy(depot, local):
 @pytest.mark.parametrize(("depot", "bases"), [(1e7, 2), (np.inf, 2), (1e5, 200)])
 def test_a_problem_that_is_too_large_is_refused(depot, bases):
     with pytest.raises(ModelError, match=r"limit|too many"):
-        Curve(network([depot], [1], [1] * bases), np.ones(1))
+        curve_of(network([depot], [1], [1] * bases), np.ones(1))
 
 
 def test_a_target_gives_back_the_spares_that_a_dear_step_makes_needless():
@@ -200,11 +212,11 @@ def test_a_target_gives_back_the_spares_that_a_dear_step_makes_needless():
     backorders = np.array([next(summed(0, pipeline, [1], 0, 9)) for pipeline in pipelines])
     lists = np.array(list(itertools.product(range(10), repeat=4)))
     availability = ((1 - backorders[range(4), lists] / (24 * quantity)) ** quantity).prod(axis=1)
-    found = Curve(network([0] * 4, pipelines, [24], list(quantity)), prices).reaching(0.99)
+    found = curve_of(network([0] * 4, pipelines, [24], list(quantity)), prices).reaching(0.99)
     assert found @ prices == (lists @ prices)[availability >= 0.99].min()
 
 
 def test_what_is_left_of_a_budget_buys_only_spares_that_matter():
     # The dear item is out of reach, so over one backorder remains. Spare n saves P(X >= n).
-    found = Curve(network([0, 0], [2, 0.3], [20]), np.array([2000, 1.0])).within(1000)
+    found = curve_of(network([0, 0], [2, 0.3], [20]), np.array([2000, 1.0])).within(1000)
     assert found.tolist() == [0, np.sum(stats.poisson.sf(np.arange(20), 0.3) >= 1e-4)]

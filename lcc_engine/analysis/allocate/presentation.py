@@ -8,6 +8,7 @@ from lcc_engine.analysis.allocate.record import AllocationRecord, ConflictingLim
 from lcc_engine.analysis.allocate.tables import alternative_tables, axis_title, quantity_table
 from lcc_engine.analysis.conventions import conventions, money_conventions
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.analysis.stock_conventions import searched_stock_conventions, stock_conventions
 from lcc_engine.formula.names import join_name
 from lcc_engine.results.charts import Axis, Chart, Plot, Series
 from lcc_engine.results.formats import count, listing, measured, percent
@@ -74,7 +75,9 @@ class AllocationPresentation(CasePresentation):
         return [
             *dict.fromkeys(lines),
             "Figures come from the full model of the design.",
-            *conventions(self.record.model, money_conventions),
+            *conventions(
+                self.record.model, money_conventions, stock_conventions, searched_stock_conventions
+            ),
         ]
 
     def _stage_conventions(self, name: str) -> list[str]:

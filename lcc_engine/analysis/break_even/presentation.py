@@ -15,11 +15,13 @@ from lcc_engine.analysis.break_even.record import (
     relative_change,
 )
 from lcc_engine.analysis.break_even.switch_values import LARGEST_FACTOR, RATE_RANGE, WEAR_FACTOR
-from lcc_engine.analysis.conventions import conventions
+from lcc_engine.analysis.conventions import conventions, fleet_conventions, money_conventions
 from lcc_engine.analysis.draws.positions import cell
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.analysis.stock_conventions import searched_stock_conventions
 from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.model.evaluation.variables import Variable
+from lcc_engine.model.fleet.support.forecast import governing_stock_list
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import change, listing, percent
@@ -101,14 +103,16 @@ class BreakEvenPresentation(CasePresentation):
         record = self.record
         ranges = [f"from 0 to {LARGEST_FACTOR} times the stated value"]
         if record.searched_wear:
-            ranges.append(f"what governs wear from 1/{WEAR_FACTOR} to {WEAR_FACTOR} times")
+            slow = "wear or a stock list" if governing_stock_list(record.rule.nodes) else "wear"
+            ranges.append(f"what governs {slow} from 1/{WEAR_FACTOR} to {WEAR_FACTOR} times")
         lowest_rate, highest_rate = (number(100 * rate) for rate in RATE_RANGE)
         ranges.append(f"and rates from {lowest_rate} to {highest_rate} %")
         scope = (
             f"One input moves at a time: {', '.join(ranges)}, within what is valid. "
             "A series moves by one factor (×)."
         )
-        return [scope, f"Ranked by {record.rule.words}.", *conventions(record.model)]
+        subjects = (money_conventions, fleet_conventions, searched_stock_conventions)
+        return [scope, f"Ranked by {record.rule.words}.", *conventions(record.model, *subjects)]
 
     def data(self) -> dict[str, Any]:
         return break_even_data(self.record)

@@ -17,6 +17,7 @@ from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.batch import Outcome
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.model.fleet.items.wear import governing_wear
+from lcc_engine.model.fleet.support.forecast import governing_stock_list
 from lcc_engine.numerics.arrays import Array, Mask
 
 # How far the search goes: as a factor on most inputs, on those that govern wear, and for rates.
@@ -69,8 +70,8 @@ def find_switches(
 
 
 def wear_inputs(rule: DecisionRule, variables: Sequence[Variable]) -> set[Variable]:
-    """The inputs whose every step needs a new renewal solution, which is slow far from home."""
-    governing = governing_wear(rule.nodes)
+    """Those whose every step needs a new renewal solution or stock list, slow far from home."""
+    governing = governing_wear(rule.nodes) | governing_stock_list(rule.nodes)
     return {
         variable
         for variable in variables

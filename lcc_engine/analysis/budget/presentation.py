@@ -20,6 +20,7 @@ from lcc_engine.analysis.budget.tables import (
 )
 from lcc_engine.analysis.conventions import conventions, fleet_conventions
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.analysis.stock_conventions import drawn_stock_conventions
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.counted.keys import counted_keys
@@ -60,7 +61,8 @@ class BudgetPresentation(CasePresentation):
     @property
     def own_conventions(self) -> list[str]:
         """The basis of the money, and how contingency and draws are made."""
-        lines = conventions(self.record.model, self._cash_conventions, fleet_conventions)
+        drawn = [drawn_stock_conventions] if self.record.draws else []
+        lines = conventions(self.record.model, self._cash_conventions, fleet_conventions, *drawn)
         if any(budget.whole.has_contingency for budget in self._budgets):
             lines.append(
                 "Contingency is the total's percentile less its point estimate. It is spread by "

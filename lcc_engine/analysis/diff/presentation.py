@@ -25,6 +25,7 @@ from lcc_engine.analysis.diff.tables import (
 )
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.ranking import DecisionRule
+from lcc_engine.analysis.stock_conventions import stock_conventions
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.counted.keys import counted_keys, stated_keys
 from lcc_engine.results.charts import Chart
@@ -153,8 +154,8 @@ class DifferencePresentation(CasePresentation):
     @property
     def own_conventions(self) -> list[str]:
         """How to read the bridges, and then the conventions of each case."""
-        old = conventions(self.record.old.model, money_conventions)
-        new = conventions(self.record.new.model, money_conventions)
+        old = conventions(self.record.old.model, money_conventions, stock_conventions)
+        new = conventions(self.record.new.model, money_conventions, stock_conventions)
         lines = self._bridge_conventions()
         lines += [f"Old case: {line}" for line in old if line not in new]
         lines += [line if line in old else f"New case: {line}" for line in new]

@@ -47,6 +47,7 @@ def report_sections(record: ReportRecord) -> list[Section]:
 
     shown_whole = {
         "Reliability, availability and maintainability": record.reliability,
+        "The stock of spares": record.stock,
         "The fleet, simulated": record.simulation,
         "The best design within the limits": record.allocation,
     }

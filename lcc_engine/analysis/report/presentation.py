@@ -49,7 +49,13 @@ class ReportPresentation(CasePresentation):
     def counted(self) -> set[str]:
         # The other parts rest on nothing that the comparison does not.
         record = self.record
-        parts = (record.comparison, record.reliability, record.allocation, record.simulation)
+        parts = (
+            record.comparison,
+            record.reliability,
+            record.stock,
+            record.allocation,
+            record.simulation,
+        )
         return set[str]().union(*(part.counted() for part in parts if part))
 
     @property
@@ -91,6 +97,8 @@ class ReportPresentation(CasePresentation):
             parts["risk"] = RiskPresentation(record.risk)
         if record.reliability:
             parts["ram"] = record.reliability
+        if record.stock:
+            parts["spares"] = record.stock
         if record.simulation:
             parts["simulate"] = record.simulation
         if record.allocation:

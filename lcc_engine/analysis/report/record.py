@@ -11,10 +11,12 @@ from lcc_engine.analysis.break_even.record import BreakEvenRecord
 from lcc_engine.analysis.compare.presentation import ComparisonPresentation
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.report import parts
+from lcc_engine.analysis.report.stock import has_stock, stock
 from lcc_engine.analysis.risk.analysis import assess_risk
 from lcc_engine.analysis.risk.record import RiskRecord
 from lcc_engine.analysis.sensitivity.analysis import rank_inputs
 from lcc_engine.analysis.sensitivity.record import SensitivityRecord
+from lcc_engine.analysis.spares.presentation import SparesPresentation
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
@@ -133,6 +135,13 @@ class ReportRecord:
         if not any(design.items.entries or design.chains.chains for design in designs):
             return None
         return self._attempt("Reliability", partial(parts.reliability, self.best))
+
+    @cached_property
+    def stock(self) -> SparesPresentation | None:
+        """The spares that the best alternatives hold, if the stock of any item has a limit."""
+        if not has_stock(self.best):
+            return None
+        return self._attempt("The stock of spares", partial(stock, self.best))
 
     @cached_property
     def allocation(self) -> CasePresentation | None:

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from lcc_engine.analysis.conventions import conventions
+from lcc_engine.analysis.conventions import conventions, fleet_conventions, money_conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.risk import charts, tables
 from lcc_engine.analysis.risk.record import AlternativeRisk, RiskRecord
+from lcc_engine.analysis.stock_conventions import drawn_stock_conventions
 from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import chance, listing, money, styled
@@ -129,7 +130,9 @@ class RiskPresentation(CasePresentation):
             if any(risk.requirements for risk in record.alternatives.values()):
                 line += " A missed requirement has no price in them."
             lines.append(line)
-        return lines + conventions(record.model)
+        return lines + conventions(
+            record.model, money_conventions, fleet_conventions, drawn_stock_conventions
+        )
 
     def data(self) -> dict[str, Any]:
         record = self.record

@@ -4,12 +4,16 @@ import math
 from functools import cached_property
 from typing import Any
 
-from lcc_engine.analysis.conventions import conventions
+from lcc_engine.analysis.conventions import conventions, fleet_conventions, money_conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.sensitivity.data import effect_data, sensitivity_data
 from lcc_engine.analysis.sensitivity.drivers import DriversView
 from lcc_engine.analysis.sensitivity.experiment import ASSUMED_RANGE
 from lcc_engine.analysis.sensitivity.record import Effect, SensitivityRecord, Swing, strength
+from lcc_engine.analysis.stock_conventions import (
+    drawn_stock_conventions,
+    searched_stock_conventions,
+)
 from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing, percent
@@ -111,7 +115,9 @@ class SensitivityPresentation(CasePresentation):
             lines.append(
                 f"The declared correlations are left out here; {self._risk_name} honours them."
             )
-        return lines + conventions(record.model.narrowed(self.alternatives))
+        stock = drawn_stock_conventions if record.samples else searched_stock_conventions
+        shown = record.model.narrowed(self.alternatives)
+        return lines + conventions(shown, money_conventions, fleet_conventions, stock)
 
     def _ranges(self) -> str:
         """How many inputs move over a declared range, and how many over an assumed one."""

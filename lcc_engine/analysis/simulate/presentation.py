@@ -23,6 +23,7 @@ from lcc_engine.analysis.simulate.record import (
     Mean,
     SimulationRecord,
 )
+from lcc_engine.analysis.stock_conventions import drawn_stock_conventions, stock_conventions
 from lcc_engine.analysis.unpriced import shortfall_sentences
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.simulation.counted import counted_in_histories
@@ -168,6 +169,8 @@ class SimulationPresentation(CasePresentation):
             _period_conventions,
             self._use_conventions,
             _support_conventions,
+            stock_conventions,
+            *([drawn_stock_conventions] if record.drawn_values else []),
         )
 
     def _use_conventions(self, alternative: Alternative) -> list[str]:

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from lcc_engine.analysis.spares.record import FillRateStock, StockList
+from lcc_engine.analysis.spares.record import Provision, StockList
 from lcc_engine.results.charts import Axis, Bars, BarSet, Marker, Plot, Series
 
 
-def stock_bars(provision: FillRateStock) -> Bars:
+def stock_bars(provision: Provision) -> Bars:
     """The spares of all items together, in each year of service."""
     years = [str(label) for label in provision.basis.year_labels[1:]]
     stock = BarSet("Stock", provision.stock.sum(axis=0)[1:].tolist())
@@ -18,8 +18,11 @@ def availability_plot(stock_lists: Sequence[StockList], currency: str | None) ->
     series = []
     for stock_list in stock_lists:
         name = stock_list.basis.alternative
-        series.append(Series(name, stock_list.curve.investment, stock_list.curve.availability))
-        series.append(Series(name, [stock_list.investment], [stock_list.availability], "points"))
+        assert stock_list.curve is not None
+        curve = stock_list.curve.points
+        lowest = stock_list.lowest_availability
+        series.append(Series(name, curve.investment, curve.availability))
+        series.append(Series(name, [stock_list.investment], [lowest], "points"))
     budget = stock_lists[0].budget
     markers = [] if budget is None else [Marker(budget, "Budget")]
     across = Axis(f"Investment ({currency})", "from_zero")

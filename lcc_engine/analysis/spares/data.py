@@ -23,6 +23,7 @@ def _fill_rate_data(provision: FillRateStock) -> dict[str, Any]:
     items = {
         name: {
             "demand": basis.demand[position],
+            "planned": basis.planned[position],
             "pipeline": provision.pipeline[position],
             "stock": provision.stock[position],
             "added": provision.added[position],
@@ -39,6 +40,7 @@ def _fill_rate_data(provision: FillRateStock) -> dict[str, Any]:
         "by_year": {
             "stock": provision.stock.sum(axis=0),
             "added": provision.added.sum(axis=0),
+            "planned": basis.planned.sum(axis=0),
             "fill_rate": provision.yearly_fill_rate,
             "investment": provision.yearly_investment,
         },
@@ -48,23 +50,34 @@ def _fill_rate_data(provision: FillRateStock) -> dict[str, Any]:
 
 def _stock_list_data(provision: StockList) -> dict[str, Any]:
     data: dict[str, Any] = {
-        "method": "vari_metric" if provision.echelons else "one_site",
+        "method": "vari_metric" if provision.has_bases else "one_site",
         "year": provision.basis.year_label,
         "budget": provision.budget,
         "target": provision.target,
         "feasible": provision.is_feasible,
         "investment": provision.investment,
         "availability": provision.availability,
+        "lowest_availability": provision.lowest_availability,
         "backorders": provision.backorders,
+        "own_stock": provision.origin == "case",
+        "by_year": {
+            "stock": provision.stock.sum(axis=0).astype(int),
+            "added": provision.added.sum(axis=0).astype(int),
+            "planned": provision.basis.planned.sum(axis=0),
+            "investment": provision.yearly_investment,
+            "availability": provision.achievement.availability,
+        },
     }
-    if provision.echelons:
-        data["bases"] = [_base_data(base) for base in provision.echelons.bases]
+    if provision.has_bases:
+        data["bases"] = [_base_data(base) for base in provision.bases]
     data["items"] = _listed_items_data(provision)
-    data["curve"] = {
-        "investment": provision.curve.investment,
-        "availability": provision.curve.availability,
-        "backorders": provision.curve.backorders,
-    }
+    data["curve"] = None
+    if provision.curve:
+        data["curve"] = {
+            "investment": provision.curve.points.investment,
+            "availability": provision.curve.points.availability,
+            "backorders": provision.curve.points.backorders,
+        }
     return data
 
 
@@ -86,12 +99,15 @@ def _listed_items_data(provision: StockList) -> dict[str, Any]:
         "price": basis.prices[:, basis.year],
         "stock": provision.held,
     }
-    if provision.echelons:
-        fields["depot"] = provision.echelons.depot_stock
-        fields["bases"] = provision.echelons.base_stock
-    fields["backorders"] = provision.item_backorders
-    fields["fill_rate"] = provision.fill_rates
+    achievement = provision.achievement
+    if provision.has_bases:
+        fields["depot"] = provision.at_depot[:, basis.year].astype(int)
+        fields["bases"] = achievement.at_bases[:, basis.year].astype(int)
+    fields["backorders"] = achievement.item_backorders[:, basis.year]
+    fields["fill_rate"] = achievement.fill_rates[:, basis.year]
     fields["investment"] = provision.item_investment
+    fields["stock_by_year"] = provision.stock.astype(int)
+    fields["planned"] = basis.planned
     # With thousands of items, converting whole arrays is far faster than converting each number.
     lists = {field: values.tolist() for field, values in fields.items()}
     return {

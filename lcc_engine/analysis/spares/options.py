@@ -1,7 +1,6 @@
 """Checks what a question about spares asks for."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,26 +9,10 @@ from lcc_engine.formula.builder import quantity
 from lcc_engine.formula.unit_text import read_measure
 from lcc_engine.formula.units import Unit
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.ram.spares.plan import Goal
 
 # Far beyond any calendar year, and still exact as a float.
 _LARGEST_YEAR = 1e9
-
-
-class Goal(NamedTuple):
-    """What a stock list is to achieve. With both, the budget limits the search.
-
-    Attributes:
-        budget: The most to spend, in the study's currency.
-        availability: The supply availability to reach.
-    """
-
-    budget: float | None
-    availability: float | None
-
-    @property
-    def is_empty(self) -> bool:
-        """Whether neither was given."""
-        return self.budget is None and self.availability is None
 
 
 def checked_goal(

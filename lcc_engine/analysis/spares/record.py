@@ -1,12 +1,19 @@
 """The spares that each alternative should hold. A yearly array starts at year 0."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
 
 from lcc_engine.errors import Problem
 from lcc_engine.model.compiler import Model
-from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import close
 from lcc_engine.ram.spares.vari_metric import Counts
+
+# Where the goal of a list comes from. Only the list of the "case" is the one that it holds.
+Origin = Literal["options", "default", "case"]
 
 
 class PriceSource(NamedTuple):
@@ -22,27 +29,33 @@ class Basis:
 
     Attributes:
         alternative: Its name.
-        items: The names of its items, in the order of every array.
-        demand: The fleet's demands for a spare, as items x years.
-        turnaround: The years until a demand is made good, as items x years.
+        items: The names of the items that have a stock, in the order of every array.
+        positions: Where they stand among all the items.
+        unlimited: The names of the others, whose shelf is taken never to be empty.
+        held_items: Those that state their own stock.
+        demand: The fleet's random demands for a spare, as items x years.
+        planned: The parts that planned work takes on known dates, as items x years.
         prices: Of one spare, as items x years; NaN for an item that states none.
         price_source: Where the prices come from, or None if no item has one.
         currency: That of the study, or "" if it has none.
         year_labels: What each year of the study is called.
         year: The position of the year that the answer is for.
-        is_peak_year: Whether that year was chosen among several, for having the most demand.
+        is_year_given: Whether the user chose that year.
     """
 
     alternative: str
     items: tuple[str, ...]
+    positions: Counts
+    unlimited: tuple[str, ...]
+    held_items: tuple[str, ...]
     demand: Array
-    turnaround: Array
+    planned: Array
     prices: Array
     price_source: PriceSource | None
     currency: str
     year_labels: tuple[int, ...]
     year: int
-    is_peak_year: bool
+    is_year_given: bool
 
     @property
     def year_label(self) -> int:
@@ -62,9 +75,9 @@ class FillRateStock:
         added: The spares bought, as items x years.
         fill_rates: Those achieved, as items x years; NaN without demand.
         yearly_fill_rate: The same over all items, weighted by their demand.
-        is_priced: Whether each item has a price.
         item_investment: What each item's spares cost over the study; NaN without a price.
         yearly_investment: What the priced items cost in each year; NaN if none is priced.
+        warnings: What to know before relying on this stock.
     """
 
     basis: Basis
@@ -74,9 +87,9 @@ class FillRateStock:
     added: Counts
     fill_rates: Array
     yearly_fill_rate: Array
-    is_priced: Mask
     item_investment: Array
     yearly_investment: Array
+    warnings: tuple[Problem, ...] = ()
 
     @property
     def investment(self) -> float:
@@ -99,20 +112,26 @@ class Base(NamedTuple):
     availability: float
 
 
-class Echelons(NamedTuple):
-    """Where a stock list is held, in a case with a depot and bases.
+class Achievement(NamedTuple):
+    """Where a list is held in each year, and its service. One site is one base.
 
     Attributes:
-        depot_stock: Of each item.
-        base_stock: As items x bases.
-        bases: The totals of each base.
-        is_scaled: Whether `support.bases` was scaled to the fleet of the year.
+        systems: As years x bases.
+        at_bases: The stock, as items x years x bases.
+        fill_rates: The share of demands met at once at a base, as items x years; NaN without any.
+        item_backorders: The mean number of demands that are waiting, as items x years.
+        base_backorders: The same as years x bases.
+        base_availability: The share of systems that wait for no spare, as years x bases.
+        availability: That of the fleet, by year. Both are NaN in a year that is not served.
     """
 
-    depot_stock: Counts
-    base_stock: Counts
-    bases: tuple[Base, ...]
-    is_scaled: bool
+    systems: Array
+    at_bases: Array
+    fill_rates: Array
+    item_backorders: Array
+    base_backorders: Array
+    base_availability: Array
+    availability: Array
 
 
 class CurvePoints(NamedTuple):
@@ -123,47 +142,119 @@ class CurvePoints(NamedTuple):
     backorders: Array
 
 
+class KeptCurve(NamedTuple):
+    """Enough points to draw the curve, and the first to reach some round availabilities."""
+
+    points: CurvePoints
+    milestones: CurvePoints
+
+
 @dataclass(frozen=True)
 class StockList:
-    """The stock that buys the most supply availability in one year.
+    """A stock that is judged by the supply availability that it gives the fleet.
 
     Attributes:
         basis: What it is sized from.
+        origin: Where its goal comes from.
         budget: The most that may be spent, if there is a limit.
         target: The supply availability to reach, if there is one.
-        is_default_target: Whether that target stands in for a goal that was not given.
-        is_feasible: False if the target is out of reach, and this is only the nearest list.
-        held: The stock of each item, in all places together.
-        echelons: Where it is held, or None for one site.
-        fill_rates: The share of each item's demands met at once at a base; NaN without demand.
-        item_backorders: The mean number of each item's demands that are waiting.
-        backorders: The same for all items.
-        item_investment: What each item's stock costs.
-        investment: What the whole list costs.
-        availability: The share of systems that wait for no spare.
-        curve: Enough points to draw availability against investment.
-        milestones: The first points that reach some round availabilities.
-        formulas_use_spares: Whether the case's formulas name a stock, which is not this one.
+        is_feasible: False if the goal is out of reach, and this is only the nearest list.
+        is_for_one_year: Whether it is for the year of its basis alone, and empty in the others.
+        has_bases: Whether it is held at a depot and bases, and not at one site.
+        is_scaled: Whether `support.bases` was scaled to the fleet of that year.
+        stock: The spares held in all places together, as items x years.
+        added: The spares bought, as items x years.
+        spending: What they cost; NaN for an item without a price.
+        achievement: Where the stock is, and its service.
+        curve: What other investments would give. None for a list that the case only states.
+        operational_availability: That of `lcc run`, if the case states enough for it.
         warnings: What to know before relying on this list.
     """
 
     basis: Basis
+    origin: Origin
     budget: float | None
     target: float | None
-    is_default_target: bool
     is_feasible: bool
-    held: Counts
-    echelons: Echelons | None
-    fill_rates: Array
-    item_backorders: Array
-    backorders: float
-    item_investment: Array
-    investment: float
-    availability: float
-    curve: CurvePoints
-    milestones: CurvePoints
-    formulas_use_spares: bool
+    is_for_one_year: bool
+    has_bases: bool
+    is_scaled: bool
+    stock: Array
+    added: Array
+    spending: Array
+    achievement: Achievement
+    curve: KeptCurve | None
+    operational_availability: float | None
     warnings: tuple[Problem, ...]
+
+    @property
+    def served_years(self) -> list[int]:
+        """The positions of the years that the list is for, and in which some systems serve."""
+        return list(np.flatnonzero(~np.isnan(self.achievement.availability)).tolist())
+
+    @property
+    def held(self) -> Counts:
+        """The stock of each item in the year of the answer."""
+        return self.stock[:, self.basis.year].astype(int)
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether it is all bought in year 1, and serves every year alike."""
+        availability = self.achievement.availability[1:]
+        return bool(close(availability, availability[0]).all() and not self.added[:, 2:].any())
+
+    @cached_property
+    def at_depot(self) -> Array:
+        """The stock at the depot, as items x years."""
+        return np.asarray(self.stock - self.achievement.at_bases.sum(axis=2))
+
+    @property
+    def availability(self) -> float:
+        """The share of systems that wait for no spare, in the year of the answer."""
+        return float(self.achievement.availability[self.basis.year])
+
+    @property
+    def lowest_availability(self) -> float:
+        """The same in the worst of the years that the list is for."""
+        return float(np.nanmin(self.achievement.availability))
+
+    @property
+    def backorders(self) -> float:
+        """The mean number of demands that are waiting, in the year of the answer."""
+        return float(self.achievement.item_backorders[:, self.basis.year].sum())
+
+    @property
+    def item_investment(self) -> Array:
+        """What each item's spares cost over the study."""
+        return np.asarray(self.spending.sum(axis=1))
+
+    @property
+    def yearly_investment(self) -> Array:
+        """What the priced items cost in each year; NaN if none is priced."""
+        if self.basis.price_source is None and self.added.any():
+            return np.full(self.spending.shape[1], np.nan)
+        return np.asarray(np.nansum(self.spending, axis=0))
+
+    @property
+    def investment(self) -> float:
+        """What the priced items cost over the study."""
+        return float(self.yearly_investment.sum())
+
+    @property
+    def bases(self) -> list[Base]:
+        """The totals of each base in the year of the answer, at that year's prices."""
+        year = self.basis.year
+        achievement = self.achievement
+        stock = achievement.at_bases[:, year]
+        totals = zip(
+            achievement.systems[year].tolist(),
+            stock.sum(axis=0).astype(int).tolist(),
+            (np.nan_to_num(self.basis.prices[:, year]) @ stock).tolist(),
+            achievement.base_backorders[year].tolist(),
+            achievement.base_availability[year].tolist(),
+            strict=True,
+        )
+        return [Base(*figures) for figures in totals]
 
 
 Provision = FillRateStock | StockList

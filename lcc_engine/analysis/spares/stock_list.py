@@ -1,159 +1,163 @@
-"""Finds the stock list that buys the most availability, for a depot with bases or for one site."""
+"""An alternative's stock list, for a depot with bases or for one site: its own, or the best."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from lcc_engine.analysis.spares.columns import item_problem, refuse_lacking
-from lcc_engine.analysis.spares.network import has_bases, read_supply
-from lcc_engine.analysis.spares.options import Goal
-from lcc_engine.analysis.spares.record import Base, Basis, CurvePoints, Echelons, StockList
-from lcc_engine.errors import Problem
+from lcc_engine.analysis.spares.achievement import achieved, kept_curve
+from lcc_engine.analysis.spares.columns import item_problem, named_column, refuse_lacking
+from lcc_engine.analysis.spares.demand import read_basis
+from lcc_engine.analysis.spares.record import Basis, Origin, StockList
+from lcc_engine.errors import CaseError, ModelError, Problem
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.fleet.items.spares import price_key
-from lcc_engine.model.graph.dependence import sources_of
+from lcc_engine.model.queries import find
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.numerics.tolerances import TOLERANCE
-from lcc_engine.ram.spares.vari_metric import Counts, Curve, Network, Service
+from lcc_engine.numerics.tolerances import close
+from lcc_engine.ram.spares.plan import Forecast, Goal, StockPlan, plan_stock, purchases
 from lcc_engine.results.formats import listing
 
 _DEFAULT_GOAL = Goal(budget=None, availability=0.95)
-_MILESTONES = (0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.999)
-# The curve that is kept ends at this availability, or at the chosen list if that lies further.
-_END_OF_CURVE = 0.9999
-_MOST_POINTS = 500
+_NO_GOAL = Goal(budget=None, availability=None)
 
 
-def best_stock_list(alternative: Alternative, basis: Basis, asked: Goal) -> StockList:
-    """The best list that marginal analysis finds for a goal, or the nearest to it."""
+def best_stock_list(alternative: Alternative, asked: Goal, year: int | None) -> StockList:
+    """The best list that marginal analysis finds for a goal, for every year or for one."""
+    items = alternative.items
+    basis = read_basis(
+        alternative, [items.states(row, "turnaround") for row in items.entries], year
+    )
+    forecast = _forecast(alternative, basis)
+    if basis.is_year_given:
+        forecast = forecast.for_one_year(basis.year)
+    is_wanted = (basis.demand * forecast.systems).any(axis=1)
+    is_lacking = np.zeros(len(items.entries), dtype=bool)
+    is_lacking[basis.positions] = is_wanted & np.isnan(basis.prices[:, -1])
+    refuse_lacking(alternative, price_key(items), is_lacking, needed_by="spares")
+
     goal = _DEFAULT_GOAL if asked.is_empty else asked
-    supply = read_supply(alternative, basis)
-    network = supply.network
-    prices = _prices(alternative, basis)
-    curve = Curve(network, prices)
+    origin: Origin = "default" if asked.is_empty else "options"
+    return _stock_list(
+        alternative, basis, forecast, _plan(alternative, forecast, goal), goal, origin
+    )
 
-    held, is_feasible = _choose(network, curve, prices, goal)
-    depot_stock, base_stock = curve.places(held)
-    service = network.service(depot_stock, base_stock)
-    investment = float(held @ prices)
-    echelons = None
-    if has_bases(alternative):
-        bases = _bases(network, base_stock, prices, service)
-        echelons = Echelons(depot_stock, base_stock, bases, supply.is_scaled)
 
-    has_demand = basis.demand[:, basis.year] > 0
+def own_stock_list(alternative: Alternative, basis: Basis) -> StockList:
+    """The list that the case holds: the best for the goal that it states, or as stated by place."""
+    forecast = _forecast(alternative, basis)
+    if alternative.stock.is_optimised:
+        goal = _own_goal(alternative)
+        plan = _plan(alternative, forecast, goal)
+    else:
+        goal = _NO_GOAL
+        totals = named_column(alternative, alternative.stock.total_name)
+        plan = StockPlan(totals, is_feasible=True, curve=None, table_years={})
+    return _stock_list(alternative, basis, forecast, plan, goal, "case")
+
+
+def _own_goal(alternative: Alternative) -> Goal:
+    def stated(key: str) -> float | None:
+        is_stated = alternative.scope.tree.get("support", key)
+        return alternative.value(f"support.{key}").item() if is_stated else None
+
+    return Goal(stated("budget"), stated("availability"))
+
+
+def _forecast(alternative: Alternative, basis: Basis) -> Forecast:
+    """The case's own forecast, once all that it needs is known to be there."""
+    for key in ("bases", "planned_depot_pipeline", "planned_base_pipeline"):
+        find(alternative, f"support.{key}")
+    forecast = alternative.stock.forecast.as_stated()
+    if not forecast.systems[basis.year] and (basis.is_year_given or not forecast.systems.any()):
+        cause = f"nothing is in service in year {basis.year_label}"
+        remedy = "Choose another --year, or correct fleet.size."
+        raise CaseError([alternative.scope.tree.section("fleet", "size").problem(cause, remedy)])
+    return forecast
+
+
+def _plan(alternative: Alternative, forecast: Forecast, goal: Goal) -> StockPlan:
+    try:
+        return plan_stock(forecast, goal)
+    except ModelError as error:
+        support = alternative.scope.tree.section("support")
+        raise CaseError([support.refused("the case", error)]) from None
+
+
+def _stock_list(
+    alternative: Alternative,
+    basis: Basis,
+    forecast: Forecast,
+    plan: StockPlan,
+    goal: Goal,
+    origin: Origin,
+) -> StockList:
+    is_for_one_year = basis.is_year_given and origin != "case"
+    stocked = forecast.of_items(basis.positions)
+    totals = plan.totals[basis.positions]
+    if is_for_one_year:
+        totals = totals * (stocked.systems > 0)
+    achievement = achieved(stocked, totals, basis)
+    added = purchases(totals)
+    if not basis.is_year_given:
+        basis = replace(basis, year=_hardest_year_with_all_bought(added, achievement.availability))
+    spending = np.where(added > 0, added * basis.prices, 0.0)
+    held_cost = float((purchases(forecast.held) * forecast.prices).sum())
+    stated_systems = alternative.stock.bases.stated_systems
     return StockList(
         basis=basis,
+        origin=origin,
         budget=goal.budget,
         target=goal.availability,
-        is_default_target=asked.is_empty,
-        is_feasible=is_feasible,
-        held=held,
-        echelons=echelons,
-        fill_rates=np.where(has_demand, service.fill_rates @ network.shares, np.nan),
-        item_backorders=service.backorders.sum(axis=1),
-        backorders=float(service.backorders.sum()),
-        item_investment=held * prices,
-        investment=investment,
-        availability=service.availability,
-        curve=_points(curve, _worth_drawing(curve, investment)),
-        milestones=_points(curve, _milestones(curve)),
-        formulas_use_spares=_formulas_use_spares(alternative),
-        warnings=(*supply.warnings, *_warnings(alternative, basis)),
+        is_feasible=plan.is_feasible,
+        is_for_one_year=is_for_one_year,
+        has_bases=alternative.stock.bases.entry is not None,
+        is_scaled=bool(stated_systems and not close(stated_systems, stocked.systems[basis.year])),
+        stock=totals,
+        added=added,
+        spending=spending,
+        achievement=achievement,
+        curve=kept_curve(plan, basis.year, held_cost, float(np.nansum(spending))),
+        operational_availability=_operational_availability(alternative),
+        warnings=tuple(_warnings(alternative, basis, is_chosen=not goal.is_empty)),
     )
 
 
-def _prices(alternative: Alternative, basis: Basis) -> Array:
-    """The price of each item in the year. Only one without demand can do without, at zero."""
-    prices = basis.prices[:, basis.year]
-    is_lacking = np.isnan(prices) & (basis.demand[:, basis.year] > 0)
-    refuse_lacking(alternative, price_key(alternative.items), is_lacking, needed_by="spares")
-    return np.nan_to_num(prices)
+def _hardest_year_with_all_bought(added: Array, availability: Array) -> int:
+    """Of the years in which the list is complete, the first with the lowest availability."""
+    served = np.flatnonzero(~np.isnan(availability))
+    last_purchase = np.flatnonzero(added.any(axis=0)).max(initial=0)
+    complete = served[served >= min(last_purchase, served[-1])]
+    return int(complete[np.argmax(close(availability[complete], availability[complete].min()))])
 
 
-def _choose(network: Network, curve: Curve, prices: Array, goal: Goal) -> tuple[Counts, bool]:
-    """The stock of each item, and whether it meets the goal."""
-    budget = np.inf if goal.budget is None else goal.budget
-    target = goal.availability
-    if target is None:
-        return curve.within(budget), True
-
-    # Any pipeline leaves some probability of a backorder, even where rounding hides it.
-    can_run_short = network.depot_pipeline.any() or network.base_pipeline.any()
-    if target < 1 or not can_run_short:
-        cheapest = curve.reaching(target)
-        if cheapest is not None and cheapest @ prices <= budget * (1 + TOLERANCE):
-            return cheapest, True
-
-    # Between the points of the curve, the best list for the budget can still reach the target.
-    nearest = curve.within(budget)
-    reached = network.service(*curve.places(nearest)).availability
-    return nearest, target < 1 and reached >= target
+def _operational_availability(alternative: Alternative) -> float | None:
+    """That of `lcc run`, with the case's own stock, if the case states enough for it."""
+    definition = alternative.graph.attempt(("system", "operational_availability"))
+    if definition is None:
+        return None
+    availability = float(alternative.graph.evaluate(definition.node).item())
+    return availability if np.isfinite(availability) else None
 
 
-def _bases(network: Network, stock: Counts, prices: Array, service: Service) -> tuple[Base, ...]:
-    """The totals of each base, from a `stock` of items x bases."""
-    totals = zip(
-        network.systems.tolist(),
-        stock.sum(axis=0).tolist(),
-        (prices @ stock).tolist(),
-        service.backorders.sum(axis=0).tolist(),
-        service.base_availability.tolist(),
-        strict=True,
-    )
-    return tuple(Base(*figures) for figures in totals)
-
-
-def _points(curve: Curve, positions: Counts) -> CurvePoints:
-    return CurvePoints(
-        investment=curve.investment[positions],
-        availability=curve.availability[positions],
-        backorders=curve.backorders[positions],
-    )
-
-
-def _worth_drawing(curve: Curve, chosen_investment: float) -> Counts:
-    """The points that beat all before them; of a long curve, an even spread along both axes."""
-    best_so_far = np.maximum.accumulate(curve.availability)
-    last = max(
-        np.searchsorted(best_so_far, _END_OF_CURVE),
-        np.searchsorted(curve.investment, chosen_investment),
-    )
-    positions = np.flatnonzero(np.diff(best_so_far[: last + 1], prepend=-1.0) > 0)
-    if len(positions) <= _MOST_POINTS:
-        return positions
-    kept = [
-        np.searchsorted(axis, np.linspace(axis[0], axis[-1], _MOST_POINTS // 2))
-        for axis in (curve.availability[positions], curve.investment[positions])
-    ]
-    return np.asarray(positions[np.unique(kept)])
-
-
-def _milestones(curve: Curve) -> Counts:
-    """The first point to reach each round availability, of those that the curve reaches."""
-    best_so_far = np.maximum.accumulate(curve.availability)
-    positions = np.unique(np.searchsorted(best_so_far, _MILESTONES))
-    return np.asarray(positions[positions < len(best_so_far)])
-
-
-def _formulas_use_spares(alternative: Alternative) -> bool:
-    """Whether one of the user's formulas is computed from the stock for a fill rate."""
-    graph = alternative.graph
-    named = [graph.definitions[path] for path in alternative.scope.asked & graph.definitions.keys()]
-    sources = sources_of(definition.node for definition in named)
-    return not sources.isdisjoint(alternative.items.columns.built_nodes("spares"))
-
-
-def _warnings(alternative: Alternative, basis: Basis) -> list[Problem]:
-    """Warnings of free spares, and of redundancy that supply availability leaves out."""
+def _warnings(alternative: Alternative, basis: Basis, is_chosen: bool) -> list[Problem]:
+    """Warnings of idle keys, of free spares, and of redundancy that the list leaves out."""
+    items = alternative.items
     warnings = []
+    is_idle = "base_turnaround" in items.stated and "base_repair_share" not in items.stated
+    if is_idle and alternative.stock.bases.entry:
+        item = next(row for row in items.entries if items.states(row, "base_turnaround"))
+        cause = "base_turnaround has no effect without base_repair_share"
+        warnings.append(item_problem(alternative, item, "base_turnaround", cause, "Add it."))
     is_free = (basis.prices[:, basis.year] == 0) & (basis.demand[:, basis.year] > 0)
     free = [basis.items[position] for position in np.flatnonzero(is_free)]
-    if free:
-        key = price_key(alternative.items)
+    free = [item for item in free if item not in basis.held_items]
+    if free and is_chosen:
         cause = (
             f"spares of {listing(free)} cost nothing, "
             "so they are stocked until no backorders are left"
         )
-        warnings.append(item_problem(alternative, free[0], key, cause, "Give each its price."))
+        remedy = "Give each its price."
+        warnings.append(item_problem(alternative, free[0], price_key(items), cause, remedy))
     if not alternative.system.is_series:
         cause = (
             "supply availability counts every missing unit as stopping its system, "

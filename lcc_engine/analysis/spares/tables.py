@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from lcc_engine.analysis.spares.record import Basis, Echelons, FillRateStock, Provision, StockList
+from lcc_engine.analysis.spares.record import Basis, FillRateStock, Provision, StockList
 from lcc_engine.ram.spares.vari_metric import Counts
-from lcc_engine.results.tables import Cell, Column, Table
+from lcc_engine.results.tables import Cell, Column, Shown, Table
 
 _MOST_ROWS = 25
 
@@ -18,17 +18,20 @@ _AVAILABILITY = Column("Availability", "chance")
 
 def provision_tables(provision: Provision) -> list[Table]:
     """The tables of one alternative. The first is its stock of each item."""
+    order = _dearest_first(provision)
     if isinstance(provision, FillRateStock):
-        order = _dearest_first(provision)
         return [
             _items_table(provision, order),
             _years_table(provision),
             _stock_by_year_table(provision, order),
+            *_planned_tables(provision.basis),
         ]
     tables = [_stock_list_table(provision)]
-    if provision.echelons:
-        tables.append(_bases_table(provision.basis, provision.echelons))
-    return tables + _curve_tables(provision)
+    if provision.has_bases:
+        tables.append(_bases_table(provision))
+    if not provision.is_for_one_year:
+        tables += [_list_years_table(provision), _stock_by_year_table(provision, order)]
+    return [*tables, *_planned_tables(provision.basis), *_curve_tables(provision)]
 
 
 def _investment_column(basis: Basis) -> Column:
@@ -40,7 +43,7 @@ def _known(value: float) -> float | None:
     return None if math.isnan(value) else float(value)
 
 
-def _dearest_first(provision: FillRateStock) -> Counts:
+def _dearest_first(provision: Provision) -> Counts:
     """The positions of the items by falling investment, and then by the number bought."""
     bought = provision.added.sum(axis=1)
     return np.lexsort((-bought, -np.nan_to_num(provision.item_investment)))
@@ -55,7 +58,7 @@ def _fill_rate_columns(provision: FillRateStock, first_header: str) -> list[Colu
         _FILL_RATE,
         Column("Bought", "whole"),
     ]
-    if provision.is_priced.any():
+    if provision.basis.price_source:
         columns.append(_investment_column(provision.basis))
     return columns
 
@@ -100,63 +103,135 @@ def _years_table(provision: FillRateStock) -> Table:
     return Table("years", "All items by year", columns, rows)
 
 
-def _stock_by_year_table(provision: FillRateStock, order: Counts) -> Table:
+def _stock_by_year_table(provision: Provision, order: Counts) -> Table:
     basis = provision.basis
     columns = [Column("Item"), *(Column(str(label), "whole") for label in basis.year_labels[1:])]
-    rows = [[basis.items[item], *provision.stock[item, 1:].tolist()] for item in order.tolist()]
+    stock = provision.stock[:, 1:].astype(int).tolist()
+    rows = [[basis.items[item], *stock[item]] for item in order.tolist()]
     return Table("stock_by_year", "Stock by year", columns, rows, "by_year", most=_MOST_ROWS)
 
 
-def _base_names(echelons: Echelons) -> list[str]:
-    return [f"Base {position + 1}" for position in range(len(echelons.bases))]
+def _planned_tables(basis: Basis) -> list[Table]:
+    """The parts to order for planned work, if it takes any: in all, and of each item."""
+    planned = basis.planned[:, 1:]
+    items = [
+        item for item in np.argsort(-planned.sum(axis=1), kind="stable") if planned[item].any()
+    ]
+    if not items:
+        return []
+    labels = basis.year_labels[1:]
+    columns = [Column("Year"), Column("Parts", "brief")]
+    figures = [planned.sum(axis=0).tolist()]
+    if not np.isnan(basis.prices[items]).any():
+        columns.append(Column(f"Their price ({basis.currency})", "money"))
+        figures.append((planned * basis.prices[:, 1:])[items].sum(axis=0).tolist())
+    rows = [list(row) for row in zip(labels, *figures, strict=True) if row[1]]
+    total: list[Cell] = ["Total", *(math.fsum(by_year) for by_year in figures)]
+    note = "These are expected numbers. They are not in the stock or its price."
+    by_item = [[basis.items[item], *planned[item].tolist()] for item in items]
+    item_columns = [Column("Item"), *(Column(str(label), "brief") for label in labels)]
+    return [
+        Table("planned", "Parts to order for planned work", columns, rows, note=note, total=total),
+        Table(
+            "planned_by_item",
+            "Planned parts by year",
+            item_columns,
+            by_item,
+            "by_year",
+            most=_MOST_ROWS,
+        ),
+    ]
+
+
+def _base_names(provision: StockList) -> list[str]:
+    return [f"Base {base + 1}" for base in range(provision.achievement.systems.shape[1])]
 
 
 def _stock_list_table(provision: StockList) -> Table:
     """The stock of each item and where it is held, dearest first."""
     basis = provision.basis
-    echelons = provision.echelons
+    year = basis.year
+    achievement = provision.achievement
     columns = [Column("Item"), _investment_column(basis), _BACKORDERS, _FILL_RATE, _STOCK]
     stock = provision.held[:, None]
-    if echelons:
-        columns += [Column(place, "whole") for place in ("Depot", *_base_names(echelons))]
-        stock = np.column_stack([provision.held, echelons.depot_stock, echelons.base_stock])
+    if provision.has_bases:
+        columns += [Column(place, "whole") for place in ("Depot", *_base_names(provision))]
+        places = [provision.at_depot[:, year], achievement.at_bases[:, year]]
+        stock = np.column_stack([provision.held, *places]).astype(int)
+    investment = provision.item_investment
     rows: list[list[Cell]] = [
         [
             basis.items[item],
-            float(provision.item_investment[item]),
-            float(provision.item_backorders[item]),
-            _known(provision.fill_rates[item]),
+            _known(investment[item]),
+            float(achievement.item_backorders[item, year]),
+            _known(achievement.fill_rates[item, year]),
             *stock[item].tolist(),
         ]
-        for item in np.argsort(-provision.item_investment, kind="stable").tolist()
+        for item in np.argsort(-investment, kind="stable").tolist()
     ]
-    backorders = float(provision.item_backorders.sum())
-    total = ["Total", provision.investment, backorders, None, *stock.sum(axis=0).tolist()]
+    in_all = [_known(provision.investment), provision.backorders, None]
+    total = ["Total", *in_all, *stock.sum(axis=0).tolist()]
     title = f"Stock in year {basis.year_label}"
-    return Table("stock", title, columns, rows, total=total, most=_MOST_ROWS)
+    is_all_held = np.array_equal(provision.added.sum(axis=1), provision.stock[:, year])
+    note = "" if is_all_held else "The investment is for the whole study."
+    return Table("stock", title, columns, rows, note=note, total=total, most=_MOST_ROWS)
 
 
-def _bases_table(basis: Basis, echelons: Echelons) -> Table:
+def _list_years_table(provision: StockList) -> Table:
+    """The list year by year. A terminal prints it only if the years differ."""
+    basis = provision.basis
+    availability = provision.achievement.availability
+    backorders = provision.achievement.item_backorders.sum(axis=0)
+    stock = provision.stock.sum(axis=0)
+    bought = provision.added.sum(axis=0)
+    investment = provision.yearly_investment
     columns = [
-        Column("Base"),
-        Column("Systems", "brief"),
+        Column("Year"),
         _STOCK,
+        Column("Bought", "whole"),
         _investment_column(basis),
         _BACKORDERS,
         _AVAILABILITY,
     ]
     rows: list[list[Cell]] = [
+        [
+            basis.year_labels[year],
+            int(stock[year]),
+            int(bought[year]),
+            _known(investment[year]),
+            float(backorders[year]),
+            _known(availability[year]),
+        ]
+        for year in range(1, len(basis.year_labels))
+    ]
+    shown: Shown = "by_year" if provision.is_steady else "always"
+    return Table("years", "All items by year", columns, rows, shown)
+
+
+def _bases_table(provision: StockList) -> Table:
+    columns = [
+        Column("Base"),
+        Column("Systems", "brief"),
+        _STOCK,
+        _investment_column(provision.basis),
+        _BACKORDERS,
+        _AVAILABILITY,
+    ]
+    rows: list[list[Cell]] = [
         [name, base.systems, base.stock, base.investment, base.backorders, base.availability]
-        for name, base in zip(_base_names(echelons), echelons.bases, strict=True)
+        for name, base in zip(_base_names(provision), provision.bases, strict=True)
     ]
     return Table("bases", "Bases", columns, rows, most=_MOST_ROWS)
 
 
 def _curve_tables(provision: StockList) -> list[Table]:
     """Availability against investment: at a few milestones for reading, and in full for files."""
+    curve = provision.curve
+    if curve is None:
+        return []
     title = "Availability against investment"
     columns = [_investment_column(provision.basis), _AVAILABILITY, _BACKORDERS]
     return [
-        Table("milestones", title, columns, np.column_stack(provision.milestones).tolist()),
-        Table("curve", title, columns, np.column_stack(provision.curve).tolist(), "never"),
+        Table("milestones", title, columns, np.column_stack(curve.milestones).tolist()),
+        Table("curve", title, columns, np.column_stack(curve.points).tolist(), "never"),
     ]

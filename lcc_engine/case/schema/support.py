@@ -22,6 +22,12 @@ class Support(Section):
     fill_rate: Annotated[Any, Slot("number", "share", "95 %", "constant")] = value(
         "The share of demands to be met from stock at once"
     )
+    availability: Annotated[Any, Slot("number", "probability", years="constant")] = value(
+        "In place of fill rates: stock the cheapest list with this supply availability each year"
+    )
+    budget: Annotated[Any, Slot("amount", "non-negative", years="constant")] = value(
+        "In place of fill rates: stock the best list for this investment, over all years"
+    )
     bases: int | list[float] | None = Field(
         None, description="How many equal bases a depot serves, or the systems at each"
     )

@@ -3,16 +3,17 @@
 from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.report.presentation import ReportPresentation
+from lcc_engine.analysis.report.stock import stock_sheets
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.output.workbook.book import Book, Sheet
 from lcc_engine.output.workbook.inputs import Inputs
 from lcc_engine.output.workbook.sheets.alternative import AlternativeSheet
 from lcc_engine.output.workbook.sheets.summary import Figures, SummarySheet
-from lcc_engine.output.workbook.tables import write_prose
+from lcc_engine.output.workbook.tables import write_prose, write_table
 
 
 def as_live_workbook(report: ReportPresentation) -> bytes:
-    """The workbook of a report with costs. Of the report's parts it needs only the finding."""
+    """The workbook of a report with costs. It needs only the finding and the stock."""
     model = report.record.model
     rule = DecisionRule(model)
     book = Book(report.title)
@@ -33,6 +34,10 @@ def as_live_workbook(report: ReportPresentation) -> bytes:
         fixed_notes.append("What comes from pairwise judgements is fixed.")
     inputs.write()
     summary.warn_when_stale(inputs.changed_in_vain())
+    if stock := report.record.stock:
+        for name, table in stock_sheets(stock).items():
+            write_table(book.sheet(name), table)
+        fixed_notes.append(f"The sheets of spares are fixed. As written: {stock.finding}")
     _write_about(about, report, fixed_notes)
     return book.content()
 

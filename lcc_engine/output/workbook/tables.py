@@ -46,7 +46,7 @@ def as_workbook(result: Presentation) -> bytes:
     lines += [f"Warning: {warning.cause}" for warning in result.warnings[:_MOST_WARNINGS]]
     write_prose(book.sheet("Finding"), result.title, lines)
     for table in result.tables():
-        _write_table(book.sheet(table.name.replace("_", " ")), table)
+        write_table(book.sheet(table.name.replace("_", " ")), table)
     return book.content()
 
 
@@ -60,7 +60,8 @@ def write_prose(sheet: Sheet, title: str, lines: Sequence[str]) -> None:
         sheet.grid.set_row(row, min(LINE_HEIGHT * wrapped_lines, _TALLEST_ROW))
 
 
-def _write_table(sheet: Sheet, table: Table) -> None:
+def write_table(sheet: Sheet, table: Table) -> None:
+    """Fill a sheet with a table's values, under its title and its note."""
     sheet.text(_TITLE_ROW, 0, table.title, "title")
     sheet.text(_NOTE_ROW, 0, table.note, "note")
     _write_headers(sheet, table)

@@ -1,5 +1,6 @@
 """Stocks of spares, at one site or across a depot and its bases.
 
-`stock` has the formulas for one stock. `placement` spreads the spares of one item over a depot and
-its bases, and `vari_metric` shares an investment among the items.
+`stock` has the formulas for one stock, and `vari_metric` those for a depot and its bases.
+`placement` spreads the spares of one item over them, and `service_table` gathers what each total
+then achieves. `curve` shares an investment among the items, and `plan` spreads it over the years.
 """

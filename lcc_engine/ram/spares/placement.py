@@ -4,7 +4,6 @@ Sherbrooke, Optimal Inventory Modeling of Systems.
 """
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +29,9 @@ _LEAST_LOGARITHM = -100
 _LARGEST_PIPELINE = 2e5
 _MOST_CELLS_OF_AN_ITEM = 3e7
 _MOST_CELLS = 1e8
-_MOST_REMEMBERED = 8192
+# Placements are remembered up to so many cells, of 16 bytes each.
+_MOST_CELLS_REMEMBERED = 1e7
+_CELLS_OF_AN_ENTRY = 50
 
 
 class Placements(NamedTuple):
@@ -112,12 +113,32 @@ def stock_at_bases(
     return stock
 
 
-@lru_cache(maxsize=_MOST_REMEMBERED)
-def remembered_placements(
-    depot_pipeline: float, base_pipeline: float, shares: tuple[float, ...]
-) -> Placements:
-    """`best_placements`, solved once for the years and the trials that share an item's demand."""
-    return best_placements(depot_pipeline, base_pipeline, np.array(shares))
+class _RememberedPlacements:
+    """`best_placements`, solved once for the years and the trials that share an item's demand.
+
+    Their sizes differ too widely for a cache that counts its entries, so this one counts cells.
+    """
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[float, float, tuple[float, ...]], Placements] = {}
+        self._cells = 0
+
+    def __call__(
+        self, depot_pipeline: float, base_pipeline: float, shares: tuple[float, ...]
+    ) -> Placements:
+        key = (depot_pipeline, base_pipeline, shares)
+        placements = self._known.get(key)
+        if placements is None:
+            placements = best_placements(depot_pipeline, base_pipeline, np.array(shares))
+            if self._cells > _MOST_CELLS_REMEMBERED:
+                self._known = {}
+                self._cells = 0
+            self._known[key] = placements
+            self._cells += placements.bases.size + _CELLS_OF_AN_ENTRY
+        return placements
+
+
+remembered_placements = _RememberedPlacements()
 
 
 def check_size(depot_pipelines: Array, base_pipelines: Array, shares: Array) -> None:

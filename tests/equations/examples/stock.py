@@ -58,3 +58,20 @@ def units_on_their_way_round_a_depot_and_its_bases():
     shipped = (pumps_a_day + radios_a_day * 0.7) * 3
     yield Example("sum(support.planned_depot_pipeline)", by_year(at_depot))
     yield Example("sum(support.planned_base_pipeline)", by_year(shipped + radios_a_day * 0.3 * 7))
+
+
+@worked(f"""
+    {FLEET}
+    [support]
+    availability = 0.97
+    [items]
+    pump = {{ mtbf = "900 h", turnaround = "50 day", price = 40 }}
+""")
+def the_least_stock_that_keeps_the_fleet_supplied():
+    def least_stock(systems):
+        counts = np.arange(50)
+        away = stats.poisson.pmf(counts, systems * 2100 / 900 * 50 / 365)
+        waiting = (away @ np.maximum(counts - stock, 0) for stock in counts)
+        return next(stock for stock, lacking in enumerate(waiting) if lacking <= 0.03 * systems)
+
+    yield Example("items.pump.spares", by_year([least_stock(6), least_stock(14)]))

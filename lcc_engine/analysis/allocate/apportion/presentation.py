@@ -8,8 +8,9 @@ from lcc_engine.analysis.allocate.apportion.record import (
     ApportionmentRecord,
     ItemShare,
 )
-from lcc_engine.analysis.conventions import conventions
+from lcc_engine.analysis.conventions import conventions, fleet_conventions, money_conventions
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.analysis.stock_conventions import searched_stock_conventions
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.numerics.notation import number
@@ -52,7 +53,9 @@ class ApportionmentPresentation(CasePresentation):
         method = _METHOD_WORDS[self.record.method]
         return [
             f"The target is shared {method}. A life keeps its other parameters.",
-            *conventions(self.record.model),
+            *conventions(
+                self.record.model, money_conventions, fleet_conventions, searched_stock_conventions
+            ),
         ]
 
     def data(self) -> dict[str, Any]:

@@ -2,6 +2,12 @@
 
 from lcc_engine.model.equations.book import Equation, Need, when
 from lcc_engine.model.equations.items.conditions import Item, is_monitored, states
+from lcc_engine.model.fleet.items.spares import stock_goals
+
+
+@when("the case has `support.availability` or `support.budget`")
+def is_optimised(item: Item) -> bool:
+    return bool(stock_goals(item.table.scope))
 
 
 @when("the fleet has no bases")
@@ -26,6 +32,13 @@ SPARES = [
         "if(year >= 1, items.spares_held, 0)",
         meaning="The stock of spares, as stated.",
         when=states("spares_held"),
+        in_history="planned",
+    ),
+    Equation(
+        "items.spares",
+        "support.stock_list",
+        meaning="The item's row of the best stock list for the goal, in all places together.",
+        when=is_optimised,
         in_history="planned",
     ),
     Equation(

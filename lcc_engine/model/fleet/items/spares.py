@@ -13,6 +13,7 @@ from lcc_engine.formula.nodes import Node, apply
 from lcc_engine.model.fleet.items.life_functions import plain_function
 from lcc_engine.model.fleet.items.table import ItemTable
 from lcc_engine.model.graph.graph import Placed
+from lcc_engine.model.graph.scope import Scope
 from lcc_engine.numerics.arrays import Array
 
 
@@ -65,6 +66,12 @@ def spares_functions(items: ItemTable) -> dict[str, Function]:
         return stock.build(timeline, demand, turnaround, fill_rate)
 
     return SPARES_FUNCTIONS | {"poisson_stock": replace(stock, build=checked_stock)}
+
+
+def stock_goals(scope: Scope) -> dict[str, Entry]:
+    """The keys of `[support]` that make an optimised list the case's stock, as far as stated."""
+    support = scope.tree.section("support").table
+    return {key: support[key] for key in ("availability", "budget") if key in support}
 
 
 def price_key(items: ItemTable) -> str:

@@ -9,8 +9,8 @@ from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Node, apply, constant
 from lcc_engine.model.fleet.items.table import ItemTable
 from lcc_engine.model.fleet.support.bases import Bases
+from lcc_engine.model.fleet.support.stated_stock import compile_stock
 from lcc_engine.model.graph.graph import Definition, Placed
-from lcc_engine.model.graph.values import compile_value
 
 _KEYS = ("depot", "bases")
 
@@ -61,9 +61,8 @@ class StatedPlaces:
         if _lists_bases(held):
             listed = values.pop(("bases",)).elements
             values |= {("bases", str(number)): entry for number, entry in enumerate(listed, 1)}
-        slot = self._items.slots["spares_held"]
         for keys, entry in values.items():
-            build = partial(compile_value, self._items.scope, entry, slot)
+            build = partial(compile_stock, self._items, entry)
             self._graph.declare((*path, *keys), build, entry)
 
     def _total(self, row: str) -> Definition:

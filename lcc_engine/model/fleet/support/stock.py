@@ -4,13 +4,17 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from lcc_engine.errors import Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.names import split_name
 from lcc_engine.formula.nodes import Node, apply, constant
 from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.fleet.support.bases import Bases
+from lcc_engine.model.fleet.support.forecast import StockForecast
 from lcc_engine.model.fleet.support.operations import stock_at_base
 from lcc_engine.model.fleet.support.stated_places import StatedPlaces
+from lcc_engine.model.fleet.support.stated_stock import declare_stock_formulas
+from lcc_engine.model.fleet.support.stock_list import StockList
 from lcc_engine.model.graph.graph import Definition
 from lcc_engine.model.graph.scope import Scope
 
@@ -27,6 +31,8 @@ class Stock:
     Attributes:
         bases: What the case says of its bases.
         places: The stocks that items state by place.
+        forecast: What a list is chosen from.
+        is_optimised: Whether `support.availability` or `support.budget` sizes it.
         is_networked: Whether the stock is placed at a depot and bases, and not pooled.
         shares: Each base's share of the fleet.
         total_name: The column of the stock in all places, which is `items.spares`.
@@ -41,17 +47,18 @@ class Stock:
         self._scope = scope
         self._graph = scope.graph
         self._items = items
+        declare_stock_formulas(items)
         self.bases = Bases(scope)
         self.places = StatedPlaces(items, self.bases)
-        self.is_networked = bool(self.bases.entry and self.places.entries)
+        self.forecast = StockForecast(items, self.bases, self.places)
+        self.is_optimised = bool(StockList(items, self.forecast).goals)
+        self.is_networked = bool(self.bases.entry and (self.is_optimised or self.places.entries))
         self.shares = self.bases.shares
         self.base_names = [f"support.base_{base + 1}_stock" for base in range(len(self.shares))]
 
         declare = self._graph.declare
         declare(("support", "bases"), self._base_count)
         declare(split_name(self.total_name), self._total)
-        declare(("support", "planned_depot_pipeline"), self._depot_pipeline)
-        declare(("support", "planned_base_pipeline"), self._base_pipeline)
         if self.is_networked:
             declare(split_name(self.depot_name), self._at_depot)
             for base, name in enumerate(self.base_names):
@@ -69,6 +76,27 @@ class Stock:
             for row in items.rows.names
         )
 
+    @property
+    def is_used(self) -> bool:
+        """Whether anything that has been built so far rests on the stock."""
+        has_total = split_name(self.total_name) in self._graph.definitions
+        is_built = has_total or self._items.columns.built_nodes("spares")
+        return bool(is_built and "turnaround" in self._items.stated)
+
+    @property
+    def is_chosen(self) -> bool:
+        """Whether it is used, and the engine chooses the size or the places of some of it."""
+        items = self._items
+        stocked = [row for row in items.alike if items.states(row, "turnaround")]
+        if self.is_networked:
+            return any(row not in self.places.entries for row in stocked)
+        return self.is_used and not all(items.states(row, "spares_held") for row in stocked)
+
+    @property
+    def follows_searches(self) -> bool:
+        """Whether what the engine chooses of it is chosen afresh in each trial of a search."""
+        return not (self.is_optimised or self.is_networked) or self.forecast.follows_searches
+
     def check(self) -> None:
         """Build a stock that the case places, so that its faults are reported."""
         if self.is_networked:
@@ -78,7 +106,7 @@ class Stock:
     def _fully_stocked(self) -> set[str]:
         """The items that are stocked for a fill rate of 100 %."""
         items = self._items
-        if "turnaround" not in items.stated:
+        if self.is_optimised or "turnaround" not in items.stated:
             return set()
         rates = self._graph.evaluate(self._graph.node("items", "fill_rate"))[0, :, -1]
         is_full = np.broadcast_to(rates >= 1, len(items.entries))
@@ -106,24 +134,6 @@ class Stock:
             return "items.spares"
         return _STOCK_UNLESS_UNLIMITED
 
-    def _depot_pipeline(self) -> Definition:
-        label = "the units in repair at the depot, as planned"
-        return Definition(self._planned("DEPOT_PIPELINE"), label=label)
-
-    def _base_pipeline(self) -> Definition:
-        label = "the units in repair at the bases or on the way to them, as planned"
-        return Definition(self._planned("BASE_PIPELINE"), label=label)
-
-    def _planned(self, term: str) -> Node:
-        """A term of the items' equations as planned, with zero for an item without turnaround."""
-        items = self._items
-
-        def formula(row: str) -> str:
-            return term if items.states(row, "turnaround") else "0"
-
-        column = items.fleet.in_service(items.columns.column_of(formula))
-        return apply(operations.as_planned, self._scope.units.plain, column)
-
     def _at_depot(self) -> Definition:
         plain = self._scope.units.plain
         at_bases = apply(operations.add, plain, *map(self._node, self.base_names))
@@ -137,8 +147,9 @@ class Stock:
         if self._to_place:
             plain = self._scope.units.plain
             best = apply(stock_at_base, plain, *self._to_place, shares=self.shares, base=base)
-            # A pipeline that is too large to place is refused here, where it has a name.
-            self._graph.evaluate(best)
+            if np.isnan(self._graph.evaluate(best)).any():
+                remedy = "Check the demand and the times, or state each item's stock by place."
+                raise Refusal("has too many ways to place its spares", remedy)
             stock = apply(operations.add, plain, stock, best)
         return Definition(stock, label=f"the spares of each item at base {base + 1}")
 
@@ -156,8 +167,7 @@ class Stock:
         unplaced = constant(np.array(is_unplaced)[:, None], plain, items.rows)
         return (
             apply(operations.multiply, plain, self._node(self.total_name), unplaced),
-            self._node("support.planned_depot_pipeline"),
-            self._node("support.planned_base_pipeline"),
+            *self.forecast.pipelines,
         )
 
     def _node(self, name: str) -> Node:

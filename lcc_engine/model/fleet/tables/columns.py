@@ -18,6 +18,7 @@ from lcc_engine.formula.names import Path, join_name
 from lcc_engine.formula.nodes import Node, Rows, apply
 from lcc_engine.formula.parser import parse
 from lcc_engine.formula.rewriting import as_text, substituted
+from lcc_engine.formula.rows import take_rows
 from lcc_engine.formula.syntax import Expression, Name, names_in
 from lcc_engine.model.equations.book import Equation
 from lcc_engine.model.fleet.tables.blocks import compile_block
@@ -61,6 +62,7 @@ class Columns:
         self._graph = table.graph
         self._name = table.name
         self._positions: dict[Rows, LikeRows] = {}
+        self._index = {name: position for position, name in enumerate(table.rows.names)}
         self._selections: dict[tuple[str, ...], Rows] = {table.rows.names: table.rows}
         self._partial_columns: dict[tuple[str, Rows], Node] = {}
         self._defaults: dict[str, Node] = {}
@@ -122,7 +124,7 @@ class Columns:
     def value_in_row(self, formula: str, row: str) -> Node:
         """A formula with the book's terms, over the cells of one row."""
         written = RowFormula(_UNNAMED, self.derivation.write(formula, row))
-        return self.derivation.build(written, partial(self._graph.node, self._name, row)).node
+        return self._derived_cell(written, row).node
 
     def written_for_row(self, formula: str, row: str) -> str:
         """The same as a formula that names those cells, for the equation of another row."""
@@ -189,7 +191,7 @@ class Columns:
             return supplied()
         if attribute in self.derivation.equations:
             formula = self.derivation.formula(attribute, row)
-            definition = self.derivation.build(formula, partial(self._graph.node, self._name, row))
+            definition = self._derived_cell(formula, row)
             definition.formula = f"={_for_row(formula.text, self._name, row)}"
             return definition
         if self._has_default(attribute):
@@ -316,7 +318,21 @@ class Columns:
         positions = _all_positions(like_rows)
         selection = self._selection(tuple(rows.names[position] for position in positions))
         own = partial(self.over_rows, rows=selection)
-        return _Part(positions, self.derivation.build(formula, own).node)
+        own_part = partial(self._part_of, names=selection.names, rows=selection)
+        return _Part(positions, self.derivation.build(formula, own, own_part).node)
+
+    def _derived_cell(self, formula: RowFormula, row: str) -> Definition:
+        own = partial(self._graph.node, self._name, row)
+        return self.derivation.build(formula, own, partial(self._part_of, names=(row,), rows=None))
+
+    def _part_of(self, column: Node, names: tuple[str, ...], rows: Rows | None) -> Node:
+        """Some rows of a column that has them all: as `rows`, or as a cell."""
+        if rows is self.table.rows:
+            return column
+        positions = tuple(self._index[name] for name in names)
+        part = apply(take_rows, column.unit, column, positions=positions)
+        part.rows = rows
+        return part
 
     def _selection(self, names: tuple[str, ...]) -> Rows:
         return self._selections.setdefault(names, Rows(self._name, names))

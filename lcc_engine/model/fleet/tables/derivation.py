@@ -77,14 +77,23 @@ class Derivation:
         """Any formula, with the book's terms written out for a row."""
         return self._book.write(formula, self._subject(row))
 
-    def build(self, formula: RowFormula, own: Callable[[str], Node]) -> Definition:
-        """The value of a formula for some rows, whose own cell or column `own` gives by key."""
+    def build(
+        self, formula: RowFormula, own: Callable[[str], Node], own_part: Callable[[Node], Node]
+    ) -> Definition:
+        """The value of a formula for some rows.
+
+        Args:
+            formula: With its terms written out for those rows.
+            own: Gives their own cell or column, by its key.
+            own_part: Gives their part of a value from outside the table that has all its rows.
+        """
         table = self._table
 
         def resolve(path: Path) -> Node:
             if len(path) == 2 and path[0] == table.name:
                 return own(path[1])
-            return table.graph.node(*path)
+            node = table.graph.node(*path)
+            return own_part(node) if node.rows is table.rows else node
 
         equation, text = formula
         definition = table.scope.derive_by(equation, text, resolve, self._functions)

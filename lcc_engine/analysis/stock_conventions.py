@@ -1,0 +1,63 @@
+"""How a case's stock of spares is chosen, in words, for every answer that rests on it."""
+
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.results.formats import listing
+
+
+def stock_conventions(alternative: Alternative) -> list[str]:
+    """Where the stock is held and what sizes it, as far as that is not plain from the case."""
+    stock = alternative.stock
+    if not stock.is_used:
+        return []
+    lines = []
+    if stock.is_optimised:
+        support = alternative.scope.tree.section("support").table
+        goals = [f"support.{key}" for key in ("availability", "budget") if key in support]
+        lines.append(
+            f"The stock is the best list for {listing(goals)}, bought as the years need it; "
+            "lcc spares shows it."
+        )
+    elif stock.bases.entry and not stock.is_networked:
+        lines.append(
+            "The stock is pooled in one store, with no shipping or base repair, in spite of "
+            "support.bases. Add support.availability or support.budget to place it."
+        )
+    if stock.is_optimised and (unstocked := _without_turnaround(alternative)):
+        lines.append(
+            f"The list leaves out {listing(unstocked)}: "
+            "an item without a turnaround never waits for a spare, and none is bought for it."
+        )
+    return lines
+
+
+def drawn_stock_conventions(alternative: Alternative) -> list[str]:
+    """That draws do not choose the stock again."""
+    if not alternative.stock.is_chosen:
+        return []
+    return [
+        "The stock is chosen once, for the stated values, and every draw keeps it. Only a range on "
+        "spares_held, or on the fill rate or goal that sizes it, moves it."
+    ]
+
+
+def searched_stock_conventions(alternative: Alternative) -> list[str]:
+    """Whether a search, or a change of one input at a time, chooses the stock again."""
+    stock = alternative.stock
+    if not stock.is_chosen:
+        return []
+    if stock.follows_searches:
+        return ["Each trial chooses the stock afresh, as --set does."]
+    chosen = "stock list" if stock.is_optimised else "placing of the stock"
+    return [
+        f"The {chosen} is too large to choose afresh in each trial, so it stays as it is for the "
+        "stated values. Check a result with --set, which chooses it again."
+    ]
+
+
+def _without_turnaround(alternative: Alternative) -> list[str]:
+    items = alternative.items
+    return [
+        row
+        for row in items.entries
+        if not (items.states(row, "turnaround") or items.states(row, "spares_held"))
+    ]

@@ -1,0 +1,97 @@
+"""The list that `support.availability` or `support.budget` makes the case's stock."""
+
+from lcc_engine.errors import Refusal
+from lcc_engine.formula.nodes import Node, apply, constant
+from lcc_engine.model.fleet.items.items import Items
+from lcc_engine.model.fleet.items.spares import stock_goals
+from lcc_engine.model.fleet.support.forecast import StockForecast
+from lcc_engine.model.fleet.support.operations import listed_stock, solved_list
+from lcc_engine.model.graph.checks import finite_values
+from lcc_engine.model.graph.graph import Definition, Failed, at
+
+
+class StockList:
+    """Declares `support.stock_list`, in a case that states a goal for its stock.
+
+    Attributes:
+        goals: Where each of the two keys is stated, if it is.
+    """
+
+    def __init__(self, items: Items, forecast: StockForecast) -> None:
+        self._items = items
+        self._scope = items.scope
+        self._graph = items.graph
+        self._forecast = forecast
+        self.goals = stock_goals(items.scope)
+        if self.goals:
+            self._graph.declare(
+                ("support", "stock_list"), self._list, next(iter(self.goals.values()))
+            )
+
+    def _list(self) -> Definition:
+        items = self._items
+        graph = self._graph
+        if "turnaround" not in items.stated:
+            remedy = 'Give the items one, such as turnaround = "30 day".'
+            raise Refusal("has nothing to stock, as no item has a turnaround", remedy)
+        arguments = [self._target(), self._budget(), *self._forecast.nodes]
+        self._forecast.require_prices()
+        outline = self._forecast.outline
+        solved = solved_list([graph.evaluate(node)[0] for node in arguments], outline)
+        if not solved.is_feasible:
+            self._warn_of_shortfall()
+        self._warn_of_fill_rates()
+        totals = apply(listed_stock, self._scope.units.plain, *arguments, outline=outline)
+        label = "the spares of each item that marginal analysis finds best for the goal"
+        return Definition(totals, label=label)
+
+    def _target(self) -> Node:
+        if "availability" not in self.goals:
+            return constant(0, self._scope.units.plain)
+        target = self._graph.node("support", "availability")
+        if self._graph.evaluate(target) >= 1:
+            cause = "support.availability is 100 %, which no stock can give"
+            raise self._failure("availability", cause, 'Ask for less, such as "99.9 %".')
+        return target
+
+    def _budget(self) -> Node:
+        if "budget" not in self.goals:
+            return constant(-1, self._scope.units.plain)
+        budget = self._graph.node("support", "budget")
+        with at(self.goals["budget"]):
+            amount = finite_values(self._graph, budget)
+        if budget.yearly or amount < 0:
+            cause = "support.budget must be one amount, of zero or more"
+            raise self._failure("budget", cause, "Give the most to spend in all years together.")
+        return budget
+
+    def _failure(self, key: str, cause: str, remedy: str) -> Failed:
+        problem = self.goals[key].problem(cause, remedy)
+        self._graph.problems.append(problem)
+        return Failed([problem])
+
+    def _warn_of_shortfall(self) -> None:
+        holds_some = "spares_held" in self._items.stated
+        if "availability" in self.goals:
+            limits = ["within support.budget"] if "budget" in self.goals else []
+            limits += ["with the stated spares_held"] if holds_some else []
+            cause = " ".join(
+                ["no stock reaches support.availability", " and ".join(limits)]
+            ).strip()
+            cause += ", so the case holds the nearest list"
+            entry = self.goals["availability"]
+        else:
+            cause = "the stated spares_held alone cost more than support.budget"
+            entry = self.goals["budget"]
+        self._graph.warnings.append(entry.problem(cause, "lcc spares shows what it achieves."))
+
+    def _warn_of_fill_rates(self) -> None:
+        stated = [self._items.entries[row].get("fill_rate") for row in self._items.alike]
+        if entry := next(
+            filter(None, [self._scope.tree.get("support", "fill_rate"), *stated]), None
+        ):
+            cause = (
+                f"fill_rate has no effect, since support.{next(iter(self.goals))} sizes the stock"
+            )
+            remedy = "Remove it. To set one item's stock, give it spares_held."
+            self._graph.warnings.append(entry.problem(cause, remedy))
