@@ -13,12 +13,12 @@ from lcc_engine.model.fleet.system.system import MEASURES
 from lcc_engine.model.graph.slots import relevant, shown_unit
 from lcc_engine.model.money.costs import Line
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.ram import DependabilityTable, dependability_by_failures
+from lcc_engine.ram import DependabilityTable
 
 # The dependability table has a row for each number of failures, so it is left out for a mission
 # that expects this many.
 _MOST_EXPECTED_FAILURES = 1000
-_MEASURES_OF_ITEMS = ("reliability", "dependability")
+_MEASURES_OF_ITEMS = ("reliability", "maintained_reliability", "dependability")
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ class Appraisal:
     def measures(self) -> dict[str, Measure]:
         """The measures of reliability, availability and maintainability that the case defines."""
         if self.alternative.items.entries:
-            keys = list(MEASURES)
+            keys = self.alternative.system.measures
         elif self.alternative.tasks.entries:
             keys = [key for key in MEASURES if key not in _MEASURES_OF_ITEMS]
         else:
@@ -139,9 +139,11 @@ class Appraisal:
         """The dependability, built up by the number of failures in the mission."""
         if "dependability" not in self.measures:
             return None
+        from lcc_engine.ram.dependability.spread import table_with_spread
+
         failures, repair_times, allowance = self.alternative.system.mission_repairs()
         if failures.sum() < _MOST_EXPECTED_FAILURES:
-            return dependability_by_failures(failures, repair_times, allowance)
+            return table_with_spread(failures, repair_times, allowance)
         return None
 
     @cached_property

@@ -6,6 +6,7 @@ be none, and an answer picks the subjects that bear on it.
 
 from collections.abc import Callable
 
+from lcc_engine.analysis.missions import mission_conventions
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.notation import number
@@ -109,6 +110,7 @@ def fleet_conventions(alternative: Alternative) -> list[str]:
         fitted_life_conventions,
         redundancy_conventions,
         structure_conventions,
+        mission_conventions,
     )
 
 

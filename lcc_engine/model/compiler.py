@@ -19,6 +19,7 @@ from lcc_engine.model.decision.criteria import judge
 from lcc_engine.model.decision.judgements import Judged
 from lcc_engine.model.evaluation.correlations import Correlations, read_correlations
 from lcc_engine.model.evaluation.variables import Variables
+from lcc_engine.model.mission_warnings import mission_warnings
 from lcc_engine.model.ranges import range_warnings
 from lcc_engine.model.unused import unused_warnings
 from lcc_engine.numerics.arrays import Array
@@ -166,6 +167,7 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
 
     warnings = [*document.warnings, *warnings, *unused_warnings(alternatives)]
     # These come last, because they build values that the case itself may not use.
+    warnings += _attributed({one.name: mission_warnings(one) for one in alternatives})
     warnings += _attributed({one.name: range_warnings(one) for one in alternatives})
     title = document.root.get("title")
     return Model(

@@ -17,9 +17,17 @@ _WRONG_VALUES = ("({}) * 0.9", "({}) * 2", "({}) ^ 2", "({}) * 0")
 _NOT_ZERO = "0.3"
 
 # The first argument of these terms is a name, not a value, so only their result can be scaled.
-_TAKE_A_NAME = {"AS_AGE", "DUE_AT", "IN_LIFE_UNITS", "OF_STAGE", "ON_CLOCK"}
+_TAKE_A_NAME = {
+    "AS_AGE",
+    "DUE_AT",
+    "IN_LIFE_UNITS",
+    "OF_STAGE",
+    "ON_CLOCK",
+    "SINCE_LAST_TASK",
+    "SINCE_RENEWAL",
+}
 # These terms give such a name. Their fault is another name.
-_WRONG_NAMES = {"CHECK_INTERVAL": "items.replace_at"}
+_WRONG_NAMES = {"CHECK_INTERVAL": "items.replace_at", "AGE_IN_SERVICE": "mission.duration"}
 
 # These are 1 in most cases, and there an equation that has lost them is still right.
 _USUALLY_ONE = {

@@ -35,6 +35,8 @@ CANNOT_MATTER = {
     # Without standby no unit waits, and there is no changeover.
     ("The system", "DORMANT_SHARE", ">>0<<"),
     ("The system", "SWITCH_RELIABILITY", ">>1<<"),
+    # Only a lognormal repair time has a spread of its own.
+    ("The system", "REPAIR_SD", ">>0<<"),
     # A wait that is not zero would need a unit, and so is refused.
     ("The system", "WAIT(SPARES, CREW, OVERLAPPING)", ">>0<<"),
     # These only keep a year without time or without systems from a division by zero.

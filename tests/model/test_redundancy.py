@@ -165,7 +165,8 @@ def test_repair_times_and_labour(load):
 def test_a_standby_stage_is_stopped_by_the_unit_that_fails_last(load, switch, hazard, last, quick):
     shared = f', stage = "s", standby = "cold", switch_reliability = {switch}'
     items = [rate(name, 0.01, f'{shared}, mttr = "{3 if name == quick else 9} h"') for name in "ab"]
-    case = load("".join(items) + mission(100) + 'mission.repair_allowance = "4 h"')
+    keys = 'mission.repair_allowance = "4 h"\nmission.repair_meanwhile = false'
+    case = load("".join(items) + mission(100) + keys)
     assert system(case, "dependability") == pytest.approx(
         np.exp(-hazard) * (1 + hazard * (quick == last))
     )

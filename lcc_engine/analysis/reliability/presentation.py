@@ -103,10 +103,14 @@ def _system_headlines(measures: Mapping[str, Measure]) -> list[str]:
     # Without redundancy every failure is critical, and the MTBCF would repeat the MTBF.
     if "mtbcf" in keys and measures["mtbcf"] == measures.get("mtbf"):
         keys.remove("mtbcf")
-    return [
+    headlines = [
         f"{_HEADLINES[key]} {measured(measures[key].value, measures[key].unit)}"
         for key in keys[:_MOST_HEADLINES]
     ]
+    maintained = measures.get("maintained_reliability")
+    if maintained and "reliability" in keys:
+        headlines[0] += f" ({probability(maintained.value)} as maintained)"
+    return headlines
 
 
 def _chain_headlines(chains: Mapping[str, ChainFigures]) -> list[str]:

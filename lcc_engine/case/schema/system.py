@@ -19,6 +19,16 @@ class Mission(Section):
     repair_allowance: Annotated[Any, Slot("time", "non-negative", years="constant")] = value(
         "The most repair time that a mission can absorb"
     )
+    repair_meanwhile: bool = Field(
+        True,
+        description="Whether `system.dependability` has a failed redundant unit repaired while the "
+        "mission goes on. If not, it stays failed until the system stops",
+    )
+    maintained: bool = Field(
+        False,
+        description="Whether the system sets out as repairs and replacements have left it at "
+        "`age`, or else at `fleet.age`. If not, its units have never failed",
+    )
     systems: Annotated[Any, Slot("number", "positive", years="constant")] = value(
         "How many systems set out; the peak of `fleet.size` by default"
     )

@@ -49,7 +49,7 @@ ENGINE_FUNCTIONS = {
     for name, function in functions.items()
 }
 ENGINE_FUNCTIONS |= {
-    name: FunctionMeaning(function.usage, function.meaning, function.reads == "structure")
+    name: FunctionMeaning(function.usage, function.meaning, function.reads_structure)
     for name, function in SYSTEM_FUNCTIONS.items()
 }
 

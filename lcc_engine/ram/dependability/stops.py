@@ -40,13 +40,34 @@ from lcc_engine.ram.structure.voting import (
 # integrated in panels, which end after so many of the longest mean repair times.
 _PANEL_ENDS = np.array([0, 1, 5, np.inf])
 _POINTS_IN_A_PANEL = 5
+# Against Markov chains and simulations, the stops are wrong by up to this share of the overlap.
+_ERROR_OF_OVERLAP = 0.5
+
+
+class StopErrors(NamedTuple):
+    """How the stops that each row causes may differ from a Poisson count of their mean, (rows,).
+
+    Attributes:
+        mean: The share by which the mean may be wrong.
+        repeats: The odds that a stop is followed by another before the part is whole again.
+    """
+
+    mean: Array
+    repeats: Array
 
 
 class _Stopping(NamedTuple):
-    """A block's probabilities of being up and down, and the rate at which each row stops it."""
+    """A block under repair.
+
+    Attributes:
+        state: The probabilities that it is up and that it is down.
+        rates: The rate at which each of its rows stops it.
+        exhausted: The share of those stops that find no unit left. The rest are failed changeovers.
+    """
 
     state: Probabilities
     rates: Array
+    exhausted: Array | float = 1.0
 
 
 class _PartStops(NamedTuple):
@@ -83,17 +104,32 @@ def stops_with_repair(mission: Mission, repairs: RepairTimes) -> Array:
     return stops
 
 
-def overlaps(mission: Mission, repairs: RepairTimes) -> Array:
-    """The overlap of the stops that each row causes, (rows,), for one draw.
-
-    Against Markov chains and simulations, the stops are wrong by up to about half of this share.
-    """
-    found = np.zeros(len(mission.layout.laws))
+def errors_with_repair(mission: Mission, repairs: RepairTimes) -> StopErrors:
+    """How far the stops of `stops_with_repair` may be from the truth, for one draw."""
+    overlaps = np.zeros(len(mission.layout.laws))
+    can_repeat = np.zeros(len(overlaps), dtype=bool)
+    means = repairs.means[0, 0]
     with np.errstate(all="ignore"):
         for part, rows, first, overlapping in _RepairedMission(mission, repairs).parts():
             odds = np.where(first > 0, overlapping / first - 1, 0.0)
-            found[rows] = odds[0, 0] * _critical_blocks(part)
-    return found
+            overlaps[rows] = odds[0, 0] * _critical_blocks(part)
+            # The longest of fixed repairs outlasts all that began before it.
+            all_fixed = repairs.is_fixed[0, 0, rows].all()
+            can_repeat[rows] = ~all_fixed | (means[rows] < means[rows].max())
+    return StopErrors(mean=overlaps * _ERROR_OF_OVERLAP, repeats=overlaps * can_repeat)
+
+
+def errors_without_repair(mission: Mission) -> StopErrors:
+    """The same for `Mission.stoppages`, whose count is exact.
+
+    Only the last unit to fail is repaired, so it stops the system again if it or another that is
+    needed fails in the rest of the mission. For a pair that is about a third of it.
+    """
+    needed = np.zeros(len(mission.layout.laws))
+    for block in (*mission.layout.alone, *mission.layout.shared):
+        needed[list(block.rows)] = max(block.needed, 1)
+    hazards = mission.unit_hazards(np.ones((1, 1)))[0, 0]
+    return StopErrors(mean=np.zeros(len(needed)), repeats=needed * hazards / 3)
 
 
 def _critical_blocks(part: Part) -> int:
@@ -193,7 +229,8 @@ class _RepairedMission:
             switch = self.mission.switch[..., rows[0]]
             solve = partial(_standby_stopping, block.needed)
             down, stops = for_each_mix(counts, solve, rates, hazards / rates, dormant, switch)
-            return _Stopping(Probabilities(1 - down, down), stops)
+            total = stops.sum(axis=-1)
+            return _Stopping(Probabilities(1 - down, down), total, stops[..., 0] / total)
 
         # The odds of being under repair are exp(H) - 1 until any repair can be over, and H later.
         unfinished = 1 - self.repairs.finished(self._quadrature[0])[..., rows]
@@ -215,7 +252,7 @@ class _RepairedMission:
         counts = self.mission.quantity[..., rows]
         if part.structure is None:
             [block] = part.blocks
-            rates: Array = block.needed * self._failure_rates[..., rows]
+            rates: Array = block.needed * self._failure_rates[..., rows] * stopping[block].exhausted
             under_repair = np.maximum(counts.sum(axis=-1, keepdims=True) - block.needed, 1)
             involvement: Array = counts * self._recent_hazards[..., rows]
             own = self._recent_hazards[..., rows]
@@ -262,13 +299,14 @@ def _standby_stopping(
 ) -> tuple[Array, Array]:
     """The probability that a standby group is down, and the rate at which each kind stops it.
 
-    With a repair for each unit, the number under repair depends on the repair times only through
-    their windows. So the group is in the steady state of a chain whose mean repairs are those.
+    The rates have a last axis of two: with no unit left, and by a failed changeover. With a repair
+    for each unit, the number under repair depends on the repair times only through their windows.
+    So the group is in the steady state of a chain whose mean repairs are those.
     """
     shape = np.broadcast_shapes(windows.shape[:-1], dormant.shape, switch.shape)
     kinds = len(mix)
     if sum(mix) < needed:
-        return np.ones(shape), np.zeros((*shape, kinds))
+        return np.ones(shape), np.zeros((*shape, kinds, 2))
     rates = np.broadcast_to(rates, (*shape, kinds)).reshape(-1, kinds)
     windows = np.broadcast_to(windows, (*shape, kinds)).reshape(-1, kinds)
     dormant = np.broadcast_to(dormant, shape).ravel()
@@ -278,9 +316,10 @@ def _standby_stopping(
     group = GroupChain(mix, needed, dormant, switch, repaired=True)
     topology = group.topology
     stopping = group.up[topology.sources] & ~group.up[topology.targets]
-    stopping_by_kind = stopping[:, None] & (group.kinds[:, None] == np.arange(kinds))
+    has_unit_left = group.working[topology.sources].sum(axis=-1) > needed
+    ways = stopping[:, None] & ((2 * group.kinds + has_unit_left)[:, None] == np.arange(2 * kinds))
     down = np.full(len(rates), np.nan)
-    stops = np.full(rates.shape, np.nan)
+    stops = np.full((len(rates), 2 * kinds), np.nan)
     for batch in blocks(len(valid), len(stopping)):
         cases = valid[batch]
         failures = group.failure_rates(rates[cases], dormant[cases], switch[cases])
@@ -290,5 +329,5 @@ def _standby_stopping(
         repairs = group.repairs / np.where(lasting, window, 1.0)
         shares = long_run_shares(topology, failures * lasting + repairs)
         down[cases] = shares @ ~group.up
-        stops[cases] = (shares[:, topology.sources] * failures) @ stopping_by_kind
-    return down.reshape(shape), stops.reshape(*shape, kinds)
+        stops[cases] = (shares[:, topology.sources] * failures) @ ways
+    return down.reshape(shape), stops.reshape(*shape, kinds, 2)

@@ -82,6 +82,7 @@ PLANT = """
     duration = "600 h"
     age = "1300 h"
     repair_allowance = "26 h"
+    repair_meanwhile = false
     [system]
     renewed_every = "3 month"
     maintenance_free_period = "850 h"

@@ -160,6 +160,23 @@ def starts_mission_aged(item: Item) -> bool:
     return wears.holds(item) and not item.table.scope.is_zero("mission", "age")
 
 
+@when("the mission states an `age`")
+def mission_states_age(item: Item) -> bool:
+    return item.table.scope.tree.get("mission", "age") is not None
+
+
+@when("the mission is `maintained`")
+def mission_is_maintained(item: Item) -> bool:
+    mission = item.table.scope.design.settings.mission
+    return bool(mission and mission.maintained)
+
+
+@when("the item wears, and the mission or else the fleet has an `age`")
+def has_worn(item: Item) -> bool:
+    section = "mission" if mission_states_age.holds(item) else "fleet"
+    return wears.holds(item) and not item.table.scope.is_zero(section, "age")
+
+
 def _is_absent(item: Item, interval: str) -> bool:
     return not item.states(split_name(interval)[1])
 
@@ -255,9 +272,9 @@ def _renewed_function(count: str) -> Callable[..., str]:
     return write
 
 
-def _mission_phases(item: Item) -> str:
+def _mission_phases(item: Item, age: str) -> str:
     tasks = item.table.tasks
-    phases = [in_intervals(tasks, task, "mission.age") for task in tasks.setting_dates(item.row)]
+    phases = [in_intervals(tasks, task, age) for task in tasks.setting_dates(item.row)]
     return f"share_since_renewal({', '.join(phases)})"
 
 
@@ -317,7 +334,7 @@ ITEM_LOOKUPS = [
             meaning=f"The function for the item's distribution, such as `weibull_{result}`.",
             write=_life_function(result),
         )
-        for result in ("failures", "replacements", "hazard", "mean")
+        for result in ("failures", "replacements", "hazard", "maintained_hazard", "mean")
     ),
     *(
         Lookup(
@@ -340,8 +357,8 @@ ITEM_LOOKUPS = [
         write=_renewing_actions,
     ),
     Lookup(
-        "SINCE_LAST_TASK",
-        meaning="`share_since_renewal` of `mission.age`, in the intervals of each task that renews"
+        "SINCE_LAST_TASK(AGE)",
+        meaning="`share_since_renewal` of an age, in the intervals of each task that renews"
         " the item.",
         write=_mission_phases,
     ),

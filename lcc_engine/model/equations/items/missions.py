@@ -2,8 +2,11 @@
 
 from lcc_engine.model.equations.book import Equation
 from lcc_engine.model.equations.items.conditions import (
+    has_worn,
     is_renewed,
     life_is_given_by,
+    mission_is_maintained,
+    mission_states_age,
     starts_mission_aged,
     states,
     wears,
@@ -12,14 +15,20 @@ from lcc_engine.model.equations.items.conditions import (
 MISSION = [
     Equation(
         "items.reliability",
-        "exp(-MISSION_HAZARD)",
+        "exp(-items.mission_hazard)",
         meaning="The probability that a running unit lasts the mission.",
-        years="mean",
     ),
     Equation(
         "items.mission_hazard",
         "MISSION_HAZARD",
         meaning="The cumulative hazard of a running unit over the mission.",
+        years="mean",
+        follows_failures=True,
+    ),
+    Equation(
+        "items.maintained_hazard",
+        "MAINTAINED_HAZARD",
+        meaning="The same for whichever unit is in place, after repairs and replacements.",
         years="mean",
         follows_failures=True,
     ),
@@ -47,7 +56,7 @@ MISSION = [
     ),
     Equation(
         "items.mission_start",
-        """since_replacement(IN_LIVES(ON_CLOCK(mission.age) * DUTY) * SINCE_RENEWAL,
+        """since_replacement(IN_LIVES(ON_CLOCK(mission.age) * DUTY) * SINCE_RENEWAL(mission.age),
             items.replacement_age)""",
         meaning="A unit's age as the mission starts, since its last planned replacement.",
         when=starts_mission_aged & states("replace_at"),
@@ -55,7 +64,7 @@ MISSION = [
     ),
     Equation(
         "items.mission_start",
-        "IN_LIVES(ON_CLOCK(mission.age) * DUTY) * SINCE_RENEWAL",
+        "IN_LIVES(ON_CLOCK(mission.age) * DUTY) * SINCE_RENEWAL(mission.age)",
         meaning="A unit's age as the mission starts, having survived since it was new.",
         when=starts_mission_aged,
         years="mean",
@@ -65,6 +74,33 @@ MISSION = [
         "0",
         meaning="The mission starts new, or age makes no difference.",
         years="mean",
+    ),
+    Equation(
+        "MAINTAINED_HAZARD",
+        """LIFE_MAINTAINED_HAZARD(IN_LIVES(ON_CLOCK(AGE_IN_SERVICE) * DUTY)
+                * SINCE_RENEWAL(AGE_IN_SERVICE),
+            items.mission_ageing, items.law_shape, items.law_offset,
+            items.repair, items.replacement_age)""",
+        meaning="The cumulative hazard of a mission, over all the ages that a unit may have.",
+        when=has_worn,
+    ),
+    Equation(
+        "MAINTAINED_HAZARD",
+        "MISSION_HAZARD",
+        meaning="Without wear or without an age, maintenance makes no difference.",
+    ),
+    Equation(
+        "AGE_IN_SERVICE",
+        "mission.age",
+        meaning="How long the system has been maintained.",
+        when=mission_states_age,
+    ),
+    Equation("AGE_IN_SERVICE", "fleet.age", meaning="The mission is that of the fleet in year 1."),
+    Equation(
+        "MISSION_HAZARD",
+        "MAINTAINED_HAZARD",
+        meaning="The system sets out as maintained.",
+        when=mission_is_maintained & has_worn,
     ),
     Equation(
         "MISSION_HAZARD",
@@ -84,10 +120,10 @@ MISSION = [
         meaning="At a constant rate, the cumulative hazard is the mission's length in mean lives.",
     ),
     Equation(
-        "SINCE_RENEWAL",
-        "SINCE_LAST_TASK",
-        meaning="The share of `mission.age` that a unit has served.",
+        "SINCE_RENEWAL(AGE)",
+        "SINCE_LAST_TASK(AGE)",
+        meaning="The share of its system's age that a unit has served.",
         when=is_renewed,
     ),
-    Equation("SINCE_RENEWAL", "1", meaning="No task has renewed the unit."),
+    Equation("SINCE_RENEWAL(AGE)", "1", meaning="No task has renewed the unit."),
 ]

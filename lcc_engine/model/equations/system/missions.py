@@ -8,6 +8,14 @@ from lcc_engine.model.equations.system.conditions import (
     states_systems,
     timed_events,
 )
+from lcc_engine.model.equations.system.mission_conditions import (
+    derived_hazard,
+    has_not_worn,
+    has_repair_spreads,
+    one_age,
+    repairs_meanwhile,
+    starts_maintained,
+)
 
 MISSION = [
     Equation(
@@ -21,8 +29,14 @@ MISSION = [
         meaning="The probability that it does not, to full precision when that is small.",
     ),
     Equation(
+        "system.maintained_reliability",
+        "exp(-MAINTAINED_HAZARD)",
+        meaning="The probability that a system lasts the mission without repair, when repairs and"
+        " replacements have kept it going up to its age.",
+    ),
+    Equation(
         "system.dependability",
-        "within_allowance(MISSION_STOPS, items.mttr, mission.repair_allowance)",
+        "within_allowance(MISSION_STOPS, items.mttr, REPAIR_SD, mission.repair_allowance)",
         meaning="The probability that all the repairs of a mission fit the allowance.",
     ),
     Equation(
@@ -30,7 +44,7 @@ MISSION = [
         """hazard_rate(items.mission_ageing, items.mission_start, items.law_shape, items.law_offset,
             items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY) / mission.duration""",
         meaning="The system's hazard rate at the end of the mission.",
-        needs=(timed_events, coherence),
+        needs=(timed_events, coherence, one_age),
         unit="derived",
     ),
     Equation(
@@ -66,10 +80,36 @@ MISSION = [
     ),
     Equation(
         "MISSION_HAZARD",
+        "MAINTAINED_HAZARD",
+        meaning="The system sets out as maintained.",
+        when=starts_maintained,
+    ),
+    Equation(
+        "MISSION_HAZARD",
         """system_hazard(1, items.mission_ageing, items.mission_start,
             items.law_shape, items.law_offset,
             items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY)""",
         meaning="The cumulative hazard of the structure over one mission.",
+    ),
+    Equation(
+        "MAINTAINED_HAZARD",
+        "MISSION_HAZARD",
+        meaning="Without wear or without an age, maintenance makes no difference.",
+        when=has_not_worn,
+    ),
+    Equation(
+        "MAINTAINED_HAZARD",
+        "sum(items.quantity * items.maintained_hazard)",
+        meaning="In series, the cumulative hazards of all units add up.",
+        when=in_series,
+        needs=(derived_hazard,),
+    ),
+    Equation(
+        "MAINTAINED_HAZARD",
+        """structure_hazard(items.maintained_hazard,
+            items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY)""",
+        meaning="Each position has had its own failures, so the units are independent.",
+        needs=(derived_hazard,),
     ),
     Equation(
         "MISSION_STOPS",
@@ -79,12 +119,38 @@ MISSION = [
     ),
     Equation(
         "MISSION_STOPS",
-        """mission_stoppages(items.mission_ageing, items.mission_start,
-            items.law_shape, items.law_offset,
+        """stoppages_with_repair(MISSION_TIME, items.mttr, REPAIR_SD,
+            MISSION_AGEING, items.mission_start, items.law_shape, items.law_offset,
             items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY)""",
-        meaning="The stops in a mission that each item causes.",
+        meaning="The stops in a mission that each item causes, when a failed redundant unit is"
+        " repaired meanwhile.",
+        when=repairs_meanwhile,
         needs=(timed_events, coherence),
     ),
+    Equation(
+        "MISSION_STOPS",
+        """mission_stoppages(MISSION_AGEING, items.mission_start,
+            items.law_shape, items.law_offset,
+            items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY)""",
+        meaning="The stops in a mission that each item causes, when a redundant unit stays failed.",
+        needs=(timed_events, coherence),
+    ),
+    Equation(
+        "MISSION_AGEING",
+        "items.mission_hazard",
+        meaning="A unit of unknown age is taken to fail at a constant rate in the mission.",
+        when=starts_maintained,
+    ),
+    Equation(
+        "MISSION_AGEING", "items.mission_ageing", meaning="Each unit ages from its known start."
+    ),
+    Equation(
+        "REPAIR_SD",
+        "items.repair_sd",
+        meaning="The standard deviation of a lognormal repair time.",
+        when=has_repair_spreads,
+    ),
+    Equation("REPAIR_SD", "0", meaning="A repair time is fixed or exponential."),
 ]
 
 LIFE = [

@@ -108,6 +108,26 @@ def hazard(start: Array, ageing: Array, shape: Array, offset: Array, *, distribu
     return added_hazard(scaled_law(distribution, shape, offset), start, ageing)
 
 
+@solved_by_row
+def maintained_hazard(
+    age: Array,
+    ageing: Array,
+    shape: Array,
+    offset: Array,
+    repair: Array,
+    limit: Array,
+    *,
+    distribution: str,
+) -> Array:
+    """The cumulative hazard of a mission, for a position that has been kept going up to an age."""
+    from lcc_engine.ram.renewal import maintained
+    from lcc_engine.ram.structure.mission import scaled_law
+
+    life = scaled_law(distribution, shape, offset)
+    replace_at = np.where(limit == 0, np.inf, limit)
+    return maintained.maintained_hazard(life, age, ageing, repair, replace_at)
+
+
 def mean(shape: Array, offset: Array, *, distribution: str) -> Array:
     """The mean of a life whose scale is 1."""
     from lcc_engine.ram.structure.mission import scaled_law
@@ -144,6 +164,14 @@ def _functions_of(distribution: str) -> dict[str, Function]:
             hazard,
             f"{distribution}_hazard(start, ageing, shape, offset)",
             "The cumulative hazard from the age `start` to `start + ageing`.",
+            distribution=distribution,
+        ),
+        f"{distribution}_maintained_hazard": plain_function(
+            maintained_hazard,
+            f"{distribution}_maintained_hazard(age, ageing, shape, offset, repair, limit)",
+            "Minus the logarithm of the probability of no failure from `age` to `age + ageing`, for"
+            " a position that until `age` has had a `repair` at each failure, and a new unit at the"
+            " age `limit` unless that is 0.",
             distribution=distribution,
         ),
         f"{distribution}_mean": plain_function(

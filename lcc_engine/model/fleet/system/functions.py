@@ -4,7 +4,7 @@ They take columns of draws x rows x years, and most give one value for the whole
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -13,7 +13,7 @@ from lcc_engine.formula.operations import Operation
 from lcc_engine.model.fleet.support.waits import mean_wait
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import TOLERANCE
-from lcc_engine.ram.dependability.allowance import dependability
+from lcc_engine.ram.dependability.repair_times import RepairTimes
 from lcc_engine.ram.life import integration
 from lcc_engine.ram.structure.layout import Layout
 
@@ -37,8 +37,38 @@ def mission_of(columns: Sequence[Array], layout: Layout) -> "Mission":
     return Mission(layout, *_rows_last(columns, len(layout.laws)))
 
 
-def within_allowance(failures: Array, repair_times: Array, allowance: Array) -> Array:
-    return dependability(failures[..., 0], repair_times[..., 0], allowance[:, 0, 0])[:, None, None]
+def within_allowance(
+    stops: Array, means: Array, spreads: Array, allowance: Array, *, distributions: tuple[str, ...]
+) -> Array:
+    from lcc_engine.ram.dependability.spread import dependability_with_spread
+
+    rows = len(distributions)
+    stops, means, spreads = (_rows_last([own], rows)[0][:, 0] for own in (stops, means, spreads))
+    repairs = RepairTimes(distributions, means, spreads)
+    return dependability_with_spread(stops, repairs, allowance[:, 0, 0])[:, None, None]
+
+
+def stoppages_with_repair(
+    time: Array, *columns: Array, layout: Layout, distributions: tuple[str, ...]
+) -> Array:
+    from lcc_engine.ram.dependability.stops import stops_with_repair
+    from lcc_engine.ram.structure.mission import Mission
+
+    time, means, spreads, *lives = _rows_last([time, *columns], len(layout.laws))
+    repairs = RepairTimes(distributions, means, spreads).in_units_of(time)
+    return stops_with_repair(Mission(layout, *lives), repairs).transpose(0, 2, 1)
+
+
+def structure_hazard(hazards: Array, *units: Array, layout: Layout) -> Array:
+    start = offset = np.zeros((1, 1, 1))
+    shape = np.ones((1, 1, 1))
+    mission = mission_of([hazards, start, shape, offset, *units], at_constant_rates(layout))
+    return mission.hazard(np.ones((1, 1)))[..., None]
+
+
+def at_constant_rates(layout: Layout) -> Layout:
+    """The same structure with exponential lives, in which a unit's ageing is its hazard."""
+    return replace(layout, laws=("exponential",) * len(layout.laws))
 
 
 def system_hazard(time: Array, ageing: Array, *columns: Array, layout: Layout) -> Array:
@@ -165,7 +195,8 @@ class SystemFunction:
         operation: Its arithmetic.
         usage: Its name with its parameters, for the manual.
         meaning: What it gives.
-        reads: What else of the case it is given.
+        reads: What else of the case it is given. A mission is the structure, at constant rates if
+            it starts as maintained. A repaired one has the repair times too.
         options: Further keyword arguments of the operation.
         is_yearly: Whether it works year by year. Otherwise an argument that changes by year is
             taken at its mean, weighted by use.
@@ -176,11 +207,18 @@ class SystemFunction:
     operation: Operation
     usage: str
     meaning: str
-    reads: Literal["structure", "repair times", "support"] | None = None
+    reads: Literal["structure", "mission", "repaired mission", "repair times", "support"] | None = (
+        None
+    )
     options: Mapping[str, object] = field(default_factory=dict)
     is_yearly: bool = False
     is_by_item: bool = False
     gives_time: bool = False
+
+    @property
+    def reads_structure(self) -> bool:
+        """Whether it is given the layout of the system."""
+        return self.reads in ("structure", "mission", "repaired mission")
 
 
 _UNITS = "quantity, dormant_share, switch_reliability"
@@ -243,8 +281,24 @@ _FUNCTIONS = [
         mission_stoppages,
         f"mission_stoppages({_LIVES})",
         "The expected stops of the structure in a mission, shared among the items that cause them.",
-        reads="structure",
+        reads="mission",
         is_by_item=True,
+    ),
+    SystemFunction(
+        stoppages_with_repair,
+        f"stoppages_with_repair(time, mttr, repair_sd, {_LIVES})",
+        "The same when each failed unit is repaired at once, during a mission that takes this"
+        " `time`. It is the integral of each unit's failure rate x the probability that the"
+        " structure then depends on that unit, less the stops that could only follow another.",
+        reads="repaired mission",
+        is_by_item=True,
+    ),
+    SystemFunction(
+        structure_hazard,
+        f"structure_hazard(hazard, {_UNITS})",
+        "Minus the logarithm of the structure's reliability, when a running unit gathers this"
+        " cumulative `hazard` at a constant rate.",
+        reads="structure",
     ),
     SystemFunction(
         mean_life,
@@ -286,9 +340,10 @@ _FUNCTIONS = [
     ),
     SystemFunction(
         within_allowance,
-        "within_allowance(stops, repair_time, allowance)",
+        "within_allowance(stops, mttr, repair_sd, allowance)",
         "The probability that the repairs of a Poisson number of each item's `stops` fit the"
-        " allowance together.",
+        " allowance together, when each takes a time from the item's `repair_time` distribution.",
+        reads="repair times",
     ),
     SystemFunction(
         repaired_within,

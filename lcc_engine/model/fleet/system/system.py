@@ -10,19 +10,27 @@ from lcc_engine.case.schema import System as SystemSchema
 from lcc_engine.formula.functions import Function
 from lcc_engine.formula.names import split_name
 from lcc_engine.formula.nodes import Node, apply
-from lcc_engine.model.equations.book import Equation
+from lcc_engine.model.equations.book import Equation, When
 from lcc_engine.model.equations.system.book import SYSTEM_EQUATIONS
 from lcc_engine.model.equations.system.conditions import Design, in_series
+from lcc_engine.model.equations.system.mission_conditions import has_worn, starts_maintained
 from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.fleet.support.queues import Queues
 from lcc_engine.model.fleet.support.stock import Stock
-from lcc_engine.model.fleet.system.functions import SYSTEM_FUNCTIONS, SystemFunction, mission_of
+from lcc_engine.model.fleet.system.functions import (
+    SYSTEM_FUNCTIONS,
+    SystemFunction,
+    at_constant_rates,
+    mission_of,
+)
 from lcc_engine.model.fleet.system.redundancy import Redundancy
 from lcc_engine.model.graph.feedback import settle
 from lcc_engine.model.graph.graph import Definition, Failed, Missing, Rule
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.study import declare_section
 from lcc_engine.numerics.arrays import Array
+from lcc_engine.ram.dependability.repair_times import RepairTimes
+from lcc_engine.ram.structure.layout import Layout
 
 if TYPE_CHECKING:
     from lcc_engine.ram.structure.mission import Mission
@@ -38,6 +46,7 @@ MEASURES = {
     "achieved_availability": "Achieved availability",
     "operational_availability": "Operational availability",
     "reliability": "Mission reliability",
+    "maintained_reliability": "Mission reliability, as maintained",
     "dependability": "Dependability",
 }
 FURTHER_MEASURES = {
@@ -59,7 +68,7 @@ FURTHER_MEASURES = {
 # One round is exact for constant rates, and the others take in wear and waits.
 _ROUNDS_FOR_PACE = 3
 _MISSION_COLUMNS = (
-    "items.mission_ageing",
+    "MISSION_AGEING",
     "items.mission_start",
     "items.law_shape",
     "items.law_offset",
@@ -124,6 +133,17 @@ class System:
         else:
             settle(graph, {graph.node("fleet", "pace"): estimate}, _ROUNDS_FOR_PACE)
 
+    @property
+    def measures(self) -> list[str]:
+        """The keys of `MEASURES`, less the maintained reliability where it says nothing new."""
+        if self.holds(has_worn) and not self.holds(starts_maintained):
+            return list(MEASURES)
+        return [key for key in MEASURES if key != "maintained_reliability"]
+
+    def holds(self, condition: When[Design]) -> bool:
+        """Whether a condition of the system's equations holds here."""
+        return condition.holds(self._design)
+
     def equation(self, name: str) -> Equation | None:
         """The equation that gives one of the system's values here, if one applies."""
         return SYSTEM_EQUATIONS.choose(name, self._design)
@@ -136,15 +156,21 @@ class System:
     def mission(self) -> "Mission":
         """One mission of the system as stated, for questions about its parts."""
         columns = [self._typical_value(formula) for formula in _MISSION_COLUMNS]
-        return mission_of(columns, self.redundancy.layout)
+        return mission_of(columns, self._mission_layout)
 
-    def mission_repairs(self) -> tuple[Array, Array, float]:
-        """What dependability rests on: each item's stops and repair time, and the allowance."""
-        stops, times, allowance = (
-            self._typical_value(formula)[0, :, 0]
-            for formula in ("MISSION_STOPS", "items.mttr", "mission.repair_allowance")
+    def mission_repairs(self) -> tuple[Array, RepairTimes, float]:
+        """For dependability: the stops and repair times as 1 x items, and the allowance."""
+        stops, means, spreads = (
+            np.broadcast_to(self._typical_value(formula)[..., 0], (1, len(self.items.entries)))
+            for formula in ("MISSION_STOPS", "items.mttr", "REPAIR_SD")
         )
-        return np.broadcast_to(stops, len(self.items.entries)), times, float(allowance[0])
+        allowance = self._typical_value("mission.repair_allowance").item()
+        return stops, RepairTimes(self._repair_distributions, means, spreads), allowance
+
+    @cached_property
+    def _mission_layout(self) -> Layout:
+        layout = self.redundancy.layout
+        return at_constant_rates(layout) if self.holds(starts_maintained) else layout
 
     def _typical_value(self, formula: str) -> Array:
         return self.scope.graph.evaluate(self.items.fleet.typical(self.value_of(formula)))
@@ -177,6 +203,10 @@ class System:
         options = dict(function.options)
         if function.reads == "structure":
             options["layout"] = self.redundancy.layout
+        elif function.reads == "mission":
+            options["layout"] = self._mission_layout
+        elif function.reads == "repaired mission":
+            options |= {"layout": self._mission_layout, "distributions": self._repair_distributions}
         elif function.reads == "repair times":
             options["distributions"] = self._repair_distributions
         elif function.reads == "support":

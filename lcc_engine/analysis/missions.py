@@ -1,0 +1,45 @@
+"""What the measures of a mission assume, in words."""
+
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.equations.system.mission_conditions import (
+    age_section,
+    has_worn,
+    repairs_meanwhile,
+    starts_maintained,
+)
+
+
+def mission_conventions(alternative: Alternative) -> list[str]:
+    """In what state a system sets out, and what is repaired on the way."""
+    if not (alternative.items.entries and alternative.scope.tree.get("mission", "duration")):
+        return []
+    return [*_start(alternative), *_repairs(alternative)]
+
+
+def _start(alternative: Alternative) -> list[str]:
+    system = alternative.system
+    if not system.holds(has_worn):
+        return []
+    section = age_section(alternative.scope)
+    kept_going = f"kept going by repairs and replacements up to {section}.age"
+    if system.holds(starts_maintained):
+        return [f"A mission starts with a system {kept_going}."]
+    start = "a new system"
+    if section == "mission":
+        start = "units that have never failed up to mission.age"
+    return [f'A mission starts with {start}; "as maintained", with a system {kept_going}.']
+
+
+def _repairs(alternative: Alternative) -> list[str]:
+    if alternative.system.is_series or not alternative.scope.tree.get(
+        "mission", "repair_allowance"
+    ):
+        return []
+    if alternative.system.holds(repairs_meanwhile):
+        meanwhile = "is repaired in its mttr while the mission goes on"
+    else:
+        meanwhile = "stays failed until the system stops"
+    return [
+        f"For dependability, a failed redundant unit {meanwhile}. "
+        "A stop takes the whole repair of the unit that failed last."
+    ]

@@ -1,0 +1,83 @@
+"""The conditions, needs and lookups that choose what a mission assumes."""
+
+from lcc_engine.case.schema import Mission
+from lcc_engine.errors import Refusal
+from lcc_engine.model.equations.book import Lookup, Need, when
+from lcc_engine.model.equations.system.conditions import Design
+from lcc_engine.model.graph.graph import Failed, Missing
+from lcc_engine.model.graph.scope import Scope
+
+
+def mission_settings(scope: Scope) -> Mission:
+    """The keys of `[mission]`, with their defaults."""
+    return scope.design.settings.mission or Mission()
+
+
+def age_section(scope: Scope) -> str:
+    """The section whose `age` a maintained system has: the mission's, or else the fleet's."""
+    return "mission" if scope.tree.get("mission", "age") else "fleet"
+
+
+@when("an item wears, and the mission or else the fleet has an `age`")
+def has_worn(design: Design) -> bool:
+    items = design.items
+    wears = any(items.law(row) != "exponential" for row in items.alike)
+    return wears and not design.scope.is_zero(age_section(design.scope), "age")
+
+
+@when("nothing has worn before the mission")
+def has_not_worn(design: Design) -> bool:
+    return not has_worn.holds(design)
+
+
+@when("the mission is `maintained`, an item wears, and there is an age")
+def starts_maintained(design: Design) -> bool:
+    return mission_settings(design.scope).maintained and has_worn.holds(design)
+
+
+@when("`mission.repair_meanwhile` holds, and the mission's length relates to time")
+def repairs_meanwhile(design: Design) -> bool:
+    if not mission_settings(design.scope).repair_meanwhile:
+        return False
+    try:
+        _mission_time(design)
+    except (Refusal, Missing, Failed):
+        return False
+    return True
+
+
+@when("a repair time is lognormal, and each such states `repair_sd`")
+def has_repair_spreads(design: Design) -> bool:
+    items = design.items
+    rows = [row for row in items.alike if items.setting(row, "repair_time") == "lognormal"]
+    return bool(rows) and all(items.states(row, "repair_sd") for row in rows)
+
+
+def _check_one_age(design: Design) -> None:
+    if starts_maintained.holds(design):
+        entry = design.scope.tree.section("mission", "maintained")
+        cause = "the units of a maintained system are of all ages, so it has no one hazard rate"
+        raise Missing(entry.problem(cause, "Use system.reliability, or remove maintained."))
+
+
+def _check_derived_hazard(design: Design) -> None:
+    if "maintained_hazard" in design.items.stated:
+        cause = "items.maintained_hazard is an attribute of your own, which hides the engine's"
+        raise Missing(design.scope.tree.section("items").problem(cause, "Rename it."))
+
+
+one_age = Need("a mission that is not `maintained`", _check_one_age)
+derived_hazard = Need("no attribute of your own called `maintained_hazard`", _check_derived_hazard)
+
+
+def _mission_time(design: Design) -> str:
+    return design.items.fleet.clocks.mission_on_clock(design.scope.units.day)
+
+
+MISSION_LOOKUPS = [
+    Lookup(
+        "MISSION_TIME",
+        meaning="`mission.duration` as the time that elapses, in which repairs go on.",
+        write=_mission_time,
+    )
+]
