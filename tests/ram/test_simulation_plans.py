@@ -7,7 +7,14 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from lcc_engine.ram.simulation.plan import ConditionPlan, ItemPlan, Plan, TaskPlan, UsePlan
+from lcc_engine.ram.simulation.plan import (
+    BasePlan,
+    ConditionPlan,
+    ItemPlan,
+    Plan,
+    TaskPlan,
+    UsePlan,
+)
 from lcc_engine.ram.simulation.sizing import expected_events, memory_bytes, unsupported
 from lcc_engine.ram.structure.layout import Block, Layout
 from lcc_engine.ram.structure.structure import Structure
@@ -42,7 +49,16 @@ ITEM = {
     **dict.fromkeys(["replace_at", "stock", "inspect_every", "examine_first"], np.inf),
     **{"warning": 0, "detection": 1, "wear_limit": 1, "wear_error": 0, "check_time": 0},
 }
-TASK = {"by_calendar": False, "includes": (), "downtime": 0}
+# What an item states for bases. Its `base_stock` is one number, or one for each base.
+ITEM |= dict.fromkeys(["base_stock", "base_repair_share", "base_turnaround", "shipping_time"], 0)
+TASK = {
+    "by_calendar": False,
+    "includes": (),
+    "renews": (),
+    "is_spread": False,
+    "start": 0,
+    "downtime": 0,
+}
 YEARLY = {"ageing", "mttr", "downtime", "delay", "stock", "turnaround", "every"}
 
 
@@ -67,6 +83,7 @@ def plan_of(
     structure=None,
     utilisation=None,
     use_rate=1,
+    bases=(),
 ):
     """Items are named a, b, c and so on. Each is its own block, unless `blocks` has its row.
 
@@ -87,6 +104,13 @@ def plan_of(
 
         return kind(**{field.name: column(field) for field in fields(kind)})
 
+    def by_item(key):
+        return np.array([[stated[key] for stated in items]], float)
+
+    base_stock = np.zeros((1, len(items), len(bases), years))
+    for row, stated in enumerate(items):
+        base_stock[0, row] = np.reshape(stated["base_stock"], (-1, 1))
+    travel = map(by_item, ["base_repair_share", "base_turnaround", "shipping_time"])
     grouped = {row for block in blocks for row in block.rows}
     plain = [Block(chr(ord("a") + row), (row,)) for row in range(len(items)) if row not in grouped]
     return Plan(
@@ -105,6 +129,7 @@ def plan_of(
             [{**stated, "by_calendar": stated["checked_by_calendar"]} for stated in items],
         ),
         filled(TaskPlan, [{**TASK, **task} for task in tasks]),
+        BasePlan(tuple(bases), base_stock, *travel),
         tuple(stated.get("stream", row) for row, stated in enumerate(items)),
     )
 

@@ -59,6 +59,10 @@ def tangled(seed):
             "check_time": pick(0, 3),
             "dormant": pick(0, 0.5),
             "switch": 0.8,
+            "base_stock": pick(0, 1),
+            "base_repair_share": 0.3,
+            "base_turnaround": 15,
+            "shipping_time": pick(0, 10),
         }
         stock = pick(np.inf, random.integers(0, 3, 6))
         life = pick(500, random.uniform(200, 900, 6))
@@ -75,16 +79,19 @@ def tangled(seed):
             **others,
         )
 
+    schedule = pick({}, {"is_spread": True}) | {"renews": pick((), (0, 2, 5))}
     return plan_of(
         *map(part, (2, 2, 3, 1, 1, 2, 0)),
         size=[3, *random.integers(0, 6, 5)],
         crews=pick(1, 2, np.inf),
         tasks=[
-            {"every": pick(125, random.uniform(90, 200, 6)), "downtime": 2},
-            {"every": 500, "downtime": 9, "includes": (0,), "by_calendar": pick(False, True)},
+            {"every": pick(125, random.uniform(90, 200, 6)), "downtime": 2} | schedule,
+            {"every": 500, "downtime": 9, "includes": (0,), "by_calendar": pick(False, True)}
+            | schedule,
         ],
         blocks=[Block("group", (0, 1), (2, 2), 2, standby=True), Block("c", (2,), (3,), 2)],
         structure=Structure.from_blocks("k_of_n(2, group, c, d, e)"),
+        bases=pick((), (0.7, 0.3)),
         utilisation=pick(None, 0, random.uniform(0.3, 1.1, 6)),
     )
 

@@ -66,7 +66,12 @@ class Expected:
 
     @cached_property
     def item_stock_outs(self) -> Array | None:
-        """As items x years: the demands that meet a Poisson pipeline as large as the stock."""
+        """As items x years: the demands that meet a Poisson pipeline as large as the stock.
+
+        It is None for a stock by place, whose bases wait on the depot.
+        """
+        if self._planner.frame.base_shares:
+            return None
         repairs = self.by_row("items.corrective_actions", self._items)
         replacements = self.by_row("items.replacements", self._items)
         if repairs is None or replacements is None:

@@ -17,4 +17,6 @@ def counted_in_histories(alternative: Alternative, targets: Sequence[Node]) -> s
     measured = {node for name in program.names for node in given(alternative, name).nodes}
     beforehand = [*plan_nodes(alternative).values(), *planned]
     run_from = counted_keys([alternative], beforehand, [Method.HISTORIES])
+    if alternative.stock.is_networked:
+        run_from.add("support.bases")
     return run_from | counted_keys([alternative], targets, replaced=measured)

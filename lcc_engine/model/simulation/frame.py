@@ -6,11 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.ram.simulation.plan import ConditionPlan, ItemPlan, Plan, TaskPlan, UsePlan
+from lcc_engine.ram.simulation.plan import (
+    BasePlan,
+    ConditionPlan,
+    ItemPlan,
+    Plan,
+    TaskPlan,
+    UsePlan,
+)
 from lcc_engine.ram.structure.layout import Layout
 
 # The values that have a row for each task.
-_BY_TASK = frozenset({"task_due", "task_downtime"})
+_BY_TASK = frozenset({"task_due", "task_downtime", "task_start"})
 # The values that may change from year to year.
 BY_YEAR = _BY_TASK | {
     "size",
@@ -26,11 +33,22 @@ BY_YEAR = _BY_TASK | {
 }
 
 
+def stock_key(place: int) -> str:
+    """The key of the stock at the depot, which is place 0, or at a base."""
+    return f"stock {place}"
+
+
+def kind_of(key: str) -> str:
+    """A value's key without its place."""
+    return key.partition(" ")[0]
+
+
 @dataclass(frozen=True)
 class Frame:
     """The shape of one alternative's simulation. It holds no nodes, so a worker can be sent it.
 
-    A tuple has an entry for each item, apart from the last two, which have one for each task.
+    A tuple has an entry for each item, apart from the last five: `base_shares` has one for each
+    base, and those that follow it have one for each task.
 
     Attributes:
         layout: How the items make up a system.
@@ -49,8 +67,11 @@ class Frame:
         examined: Whether it is examined for wear.
         warning_is_fixed: Whether a defect always shows for the same time before the failure.
         streams: A key to its random numbers.
+        base_shares: Each base's share of the fleet. It is empty if the stock is pooled.
         tasks_by_calendar: Whether the task's interval is in calendar time.
         includes: The positions of all the tasks that it replaces.
+        renews: Those of the items that it makes new.
+        spread: Whether systems are delivered at all points of its interval.
     """
 
     layout: Layout
@@ -69,8 +90,11 @@ class Frame:
     examined: tuple[bool, ...]
     warning_is_fixed: tuple[bool, ...]
     streams: tuple[int, ...]
+    base_shares: tuple[float, ...]
     tasks_by_calendar: tuple[bool, ...]
     includes: tuple[tuple[int, ...], ...]
+    renews: tuple[tuple[int, ...], ...]
+    spread: tuple[bool, ...]
 
     def plan(self, values: Mapping[str, Array]) -> Plan:
         """The plan with these values, as stated or as drawn.
@@ -95,6 +119,7 @@ class Frame:
             items=self._items(values),
             conditions=self._conditions(values),
             tasks=self._tasks(values),
+            bases=self._bases(values),
             streams=self.streams,
         )
 
@@ -104,6 +129,7 @@ class Frame:
         # Where the mean repair time changes by year, its spread keeps one proportion to it.
         mean_mttr = mttr.mean(axis=2)
         mean_sd = self._column(values, "repair_sd").mean(axis=2)
+        stock = self._column(values, stock_key(0) if self.base_shares else "stock")
         return ItemPlan(
             quantity=self.quantity,
             by_calendar=self.aged_by_calendar,
@@ -124,7 +150,7 @@ class Frame:
             missed_rate=self._column(values, "missed_rate"),
             dormant=self._column(values, "dormant"),
             switch=self._column(values, "switch"),
-            stock=_infinite_unless(self.stocked, np.rint(self._column(values, "stock"))),
+            stock=_infinite_unless(self.stocked, np.rint(stock)),
             turnaround=self._column(values, "turnaround"),
         )
 
@@ -149,8 +175,25 @@ class Frame:
         return TaskPlan(
             by_calendar=self.tasks_by_calendar,
             includes=self.includes,
+            renews=self.renews,
+            is_spread=self.spread,
+            start=self._column(values, "task_start")[..., 0],
             every=every,
             downtime=self._column(values, "task_downtime"),
+        )
+
+    def _bases(self, values: Mapping[str, Array]) -> BasePlan:
+        if not self.base_shares:
+            zeros = np.zeros((1, len(self.quantity)))
+            return BasePlan((), np.zeros((*zeros.shape, 0, self.years)), zeros, zeros, zeros)
+        places = range(1, 1 + len(self.base_shares))
+        stocks = [self._column(values, stock_key(place)) for place in places]
+        return BasePlan(
+            shares=self.base_shares,
+            stock=np.rint(np.stack(np.broadcast_arrays(*stocks), axis=2)),
+            repair_share=self._column(values, "base_repair_share"),
+            turnaround=self._column(values, "base_turnaround"),
+            shipping_time=self._column(values, "shipping_time"),
         )
 
     def _by_year(self, values: Mapping[str, Array], key: str) -> Array:
@@ -162,7 +205,7 @@ class Frame:
         """A value as histories x rows, and x years if it may change. A plan has no year 0."""
         rows = len(self.includes) if key in _BY_TASK else len(self.quantity)
         whole = np.broadcast_to(values[key], (len(values[key]), rows, self.years + 1))
-        if key in BY_YEAR:
+        if kind_of(key) in BY_YEAR:
             return np.array(whole[..., 1:])
         return np.array(whole[..., -1])
 

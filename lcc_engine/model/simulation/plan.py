@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lcc_engine.case.schema import Support
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.formula.names import join_name
 from lcc_engine.formula.nodes import Node, in_order
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.graph.graph import Failed, Missing
-from lcc_engine.model.simulation.frame import BY_YEAR, Frame
+from lcc_engine.model.simulation.frame import BY_YEAR, Frame, kind_of
 from lcc_engine.model.simulation.plan_values import is_by_calendar, plan_nodes
+from lcc_engine.model.simulation.schedules import are_spread, included_tasks, renewed_items
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.numerics.tolerances import close, snap
 
@@ -37,6 +37,7 @@ _RULES = {
     "priority": _Rule("repair_priority", is_same_in_every_history=True),
     "stock": _Rule("spares_held", is_whole=True),
     "start": _Rule("age at the start"),
+    "task_start": _Rule("age at the start"),
     "warning": _Rule("defect_warning"),
     "interval": _Rule("interval between checks"),
 }
@@ -105,11 +106,6 @@ class Planner:
 
     def _unsupported_models(self) -> Iterator[Problem]:
         alternative = self.alternative
-        support = alternative.scope.design.settings.support or Support()
-        if support.bases is not None:
-            remedy = "It holds one stock for the fleet. Remove support.bases, or use lcc spares."
-            entry = self._tree.section("support", "bases")
-            yield entry.problem("support.bases cannot be simulated", remedy)
         for name in self._priced_chains():
             chain = join_name(("markov", name))
             cause = f"a cost depends on {chain}, and a Markov chain cannot be simulated"
@@ -143,13 +139,13 @@ class Planner:
 
     def _faults(self, key: str, values: Array, drawn: bool) -> Iterator[tuple[Mask, str, str]]:
         """Where a value breaks each rule, with the words for that fault and its remedy."""
-        rule = _RULES.get(key, _Rule(key))
+        rule = _RULES.get(kind_of(key), _Rule(key))
         served = values[..., 1:] if values.shape[2] > 1 else values
         yield ~np.isfinite(served), "is undefined", "Check what it is computed from."
         if rule.is_whole:
             remedy = "Use a whole number, or round() in a formula."
             yield snap(served) != np.rint(served), "is not a whole number", remedy
-        if key not in BY_YEAR:
+        if kind_of(key) not in BY_YEAR:
             remedy = (
                 "Keep it the same in every year; give an age or interval on the clock of the life."
             )
@@ -159,7 +155,7 @@ class Planner:
             yield changed, "differs from its stated value", "Remove its range, or --uncertain."
 
     def _refusal(self, key: str, position: int, cause: str, remedy: str) -> CaseError:
-        subject = _RULES.get(key, _Rule(key)).name
+        subject = _RULES.get(kind_of(key), _Rule(key)).name
         path = tuple(subject.split("."))
         if rows := self.nodes[key].rows:
             path = (rows.table, rows.names[position], subject)
@@ -194,8 +190,11 @@ class Planner:
             warning_is_fixed=tuple(items.warning_law(row) == "fixed" for row in rows),
             # By name, so that an item has the same luck in every alternative.
             streams=tuple(zlib.crc32(row.encode()) for row in rows),
+            base_shares=alternative.stock.shares if alternative.stock.is_networked else (),
             tasks_by_calendar=tuple(is_by_calendar(tasks, row, "every") for row in tasks.entries),
-            includes=self._includes(),
+            includes=included_tasks(tasks),
+            renews=renewed_items(tasks, items),
+            spread=are_spread(tasks),
         )
 
     def _by_item(self, key: str) -> list[float]:
@@ -209,11 +208,3 @@ class Planner:
             priority if self._items.states(row, "repair_priority") else last
             for row, priority in zip(self._items.entries, stated, strict=True)
         )
-
-    def _includes(self) -> tuple[tuple[int, ...], ...]:
-        """For each task, the positions of all that it includes, directly or through another."""
-        included: dict[str, list[int]] = {row: [] for row in self._tasks.entries}
-        for position, row in enumerate(included):
-            for larger in self._tasks.above(row):
-                included[larger].append(position)
-        return tuple(map(tuple, included.values()))

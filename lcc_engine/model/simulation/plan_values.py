@@ -7,6 +7,7 @@ from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.fleet.items.table import ItemTable
 from lcc_engine.model.fleet.tables.table import Table
+from lcc_engine.model.simulation.frame import stock_key
 
 _MISSED_RATE = """LONG_RUN_FAILURES(items.law_shape, items.law_offset,
     DUE_AT(items.replace_at, 1), DUE_AT(CHECK_INTERVAL, 1), CHECK_THRESHOLD, CHECK_ACCURACY)"""
@@ -28,7 +29,7 @@ def plan_nodes(alternative: Alternative) -> dict[str, Node]:
         for key, formula in formulas.items():
             nodes[key] = table.columns.column_of(formula)
     nodes["missed_rate"] = alternative.fleet.typical(nodes["missed_rate"])
-    nodes["stock"] = alternative.node(alternative.stock.total_name)
+    nodes |= _stock_nodes(alternative)
     for key, node in nodes.items():
         if node.yearly and key != "size":
             nodes[key] = alternative.fleet.in_service(node)
@@ -38,6 +39,31 @@ def plan_nodes(alternative: Alternative) -> dict[str, Node]:
 def is_by_calendar(table: Table, row: str, key: str | None) -> bool:
     """Whether a row states an interval, and states it in calendar time."""
     return key is not None and table.states(row, key) and table.unit(row, key).clock == "calendar"
+
+
+def _stock_nodes(alternative: Alternative) -> dict[str, Node]:
+    """The stock in all places together. If it has places, that of each, and how units travel."""
+    stock = alternative.stock
+    nodes = {"stock": alternative.node(stock.total_name)}
+    if not stock.is_networked:
+        return nodes
+    for place, name in enumerate([stock.depot_name, *stock.base_names]):
+        nodes[stock_key(place)] = alternative.node(name)
+    items = alternative.items
+    for key in ("base_repair_share", "shipping_time"):
+        formula = partial(_if_stated, items, "turnaround", f"items.{key}", "0")
+        nodes[key] = items.columns.column_of(formula)
+    nodes["base_turnaround"] = items.columns.column_of(partial(_base_turnaround, items))
+    return nodes
+
+
+def _base_turnaround(items: ItemTable, row: str) -> str:
+    """An item needs it only if some share of its repairs is made at the bases."""
+    if not (items.states(row, "turnaround") and items.states(row, "base_repair_share")):
+        return "0"
+    if all(items.scope.is_zero("items", like, "base_repair_share") for like in items.alike[row]):
+        return _first_stated(items, ["base_turnaround"], row)
+    return "items.base_turnaround"
 
 
 def _item_formulas(items: ItemTable) -> dict[str, str | Callable[[str], str]]:
@@ -72,6 +98,7 @@ def _item_formulas(items: ItemTable) -> dict[str, str | Callable[[str], str]]:
 def _task_formulas(tasks: Table) -> dict[str, str | Callable[[str], str]]:
     return {
         "task_due": "SYSTEM_EXPOSURE / tasks.every",
+        "task_start": "PHASE",
         "task_downtime": partial(_first_stated, tasks, ["downtime", "duration"]),
     }
 

@@ -6,13 +6,13 @@ from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.ram.simulation import records
+from lcc_engine.ram.simulation import records, stock_tables, task_tables
 from lcc_engine.ram.simulation.plan import ItemPlan, Plan, TaskPlan, UsePlan
 from lcc_engine.ram.simulation.records import NONE, SHARED_HEAPS, UNIT_ENTRIES, Table, World
 from lcc_engine.ram.simulation.sizing import drawn_histories
+from lcc_engine.ram.simulation.tables import table_of
 from lcc_engine.ram.simulation.tallies import Tallies
 from lcc_engine.ram.structure.diagram import FALSE, TRUE
 from lcc_engine.ram.structure.layout import Layout
@@ -42,8 +42,9 @@ def pack(plan: Plan, seed: int, room: int, tallies: Tallies) -> World:
     design = _design(plan)
     units = systems * design.units
     nodes, root = _nodes(plan.layout)
-    task_kinds, relatives = _task_kinds(plan.tasks)
-    capacities = _heap_capacities(plan.items.quantity, systems, tasks, room)
+    relations = task_tables.relations(plan)
+    shelves = stock_tables.shelves(plan)
+    capacities = _heap_capacities(plan, systems, room)
 
     # The entries of units come first, then those of duties, of systems and of jobs.
     entries = [
@@ -54,13 +55,14 @@ def pack(plan: Plan, seed: int, room: int, tallies: Tallies) -> World:
     ]
     duty_entry, system_entry, job_entry, _ = np.cumsum([len(table) for table in entries])
 
-    state = _table(
+    state = table_of(
         records.STATE,
         1,
         year_hours=plan.year_hours,
         years=years,
         seed=_key(seed),
         root=root,
+        places=plan.bases.places,
         units_per_system=design.units,
         groups_per_system=len(design.groups),
         blocks_per_system=blocks,
@@ -68,26 +70,30 @@ def pack(plan: Plan, seed: int, room: int, tallies: Tallies) -> World:
     )
     return World(
         state=state[0],
-        heaps=_table(records.HEAP, len(capacities), start=np.cumsum(capacities) - capacities),
-        slots=_table(records.SLOT, capacities.sum()),
+        heaps=table_of(records.HEAP, len(capacities), start=np.cumsum(capacities) - capacities),
+        slots=table_of(records.SLOT, capacities.sum()),
         entries=np.concatenate(entries),
-        items=_items(plan, design.first_unit),
+        items=_items(plan, design.first_unit, relations.renewers),
         rules=_rules(plan, drawn),
         rates=_by_year(records.RATE, plan.items, drawn, years),
-        tasks=task_kinds,
+        shelves=shelves,
+        stocks=stock_tables.stocks(plan, drawn),
+        stations=stock_tables.stations(plan),
+        tasks=relations.tasks,
+        phases=task_tables.phases(plan, drawn),
         terms=_by_year(records.TERM, plan.tasks, drawn, years),
-        relatives=relatives,
+        relatives=relations.relatives,
         nodes=nodes,
         sizes=np.broadcast_to(plan.size, (drawn, years)).astype(np.int64, order="C"),
         crews=np.broadcast_to(plan.crews, drawn).astype(float),
         demands=_demands(plan.use, drawn, years),
-        systems=_systems(systems, SHARED_HEAPS + len(plan.items.quantity), system_entry),
+        systems=_systems(systems, SHARED_HEAPS + len(shelves), system_entry),
         groups=_fleet_groups(design, systems),
         units=_fleet_units(design, systems),
         streams=np.zeros(units * records.PURPOSES, np.uint64),
-        duties=_duties(systems, tasks, duty_entry),
+        duties=task_tables.duties(systems, tasks, duty_entry),
         failed_levels=np.zeros(systems * blocks, np.int64),
-        jobs=_table(records.JOB, room, entry=job_entry + 2 * np.arange(room)),
+        jobs=table_of(records.JOB, room, entry=job_entry + 2 * np.arange(room)),
         counts=tallies.counts,
         task_actions=tallies.task_actions,
         hours=tallies.hours,
@@ -96,18 +102,6 @@ def pack(plan: Plan, seed: int, room: int, tallies: Tallies) -> World:
         crew_hours=tallies.crew_hours,
         events=tallies.events,
     )
-
-
-def _table(
-    kind: np.dtype[np.void], lengths: int | tuple[int, ...], /, **columns: ArrayLike
-) -> Table:
-    """A flat table of records. The columns broadcast to `lengths`, and other fields are zero."""
-    table = np.zeros(lengths, kind)
-    # Values that do not count, such as the rates of a year without systems, may be undefined.
-    with np.errstate(invalid="ignore"):
-        for name, values in columns.items():
-            table[name] = values
-    return table.ravel()
 
 
 def _key(*numbers: int) -> int:
@@ -148,7 +142,7 @@ class _Design(NamedTuple):
 def _design(plan: Plan) -> _Design:
     groups = _groups(plan.layout, plan.items.quantity)
     sizes = np.array([sum(plan.items.quantity[row] for row in group.rows) for group in groups])
-    table = _table(
+    table = table_of(
         records.GROUP,
         len(groups),
         first=np.cumsum(sizes) - sizes,
@@ -200,7 +194,7 @@ def _nodes(layout: Layout) -> tuple[Table, int]:
     (1983).
     """
     if not (layout.structure and layout.shared):
-        return _table(records.NODE, 0), FALSE
+        return table_of(records.NODE, 0), FALSE
     diagram = diagram_of(layout.structure)
     leaps = [FALSE, TRUE]
     depths = [0, 0]
@@ -211,7 +205,7 @@ def _nodes(layout: Layout) -> tuple[Table, int]:
         are_equal = depths[low] - depths[once] == depths[once] - depths[twice]
         leaps.append(twice if are_equal else low)
         depths.append(depths[low] + 1)
-    nodes = _table(
+    nodes = table_of(
         records.NODE,
         len(leaps),
         level=diagram.levels,
@@ -222,14 +216,15 @@ def _nodes(layout: Layout) -> tuple[Table, int]:
     return nodes, diagram.root
 
 
-def _heap_capacities(quantity: tuple[int, ...], systems: int, tasks: int, room: int) -> Table:
-    """The slots of each heap: the shared ones, each item's queue, and then each system's own."""
-    units = sum(quantity)
+def _heap_capacities(plan: Plan, systems: int, room: int) -> Table:
+    """The slots of each heap: the shared ones, each shelf's queue, and then each system's own."""
+    quantity = np.array(plan.items.quantity, dtype=np.int64)
+    units = quantity.sum()
     agenda = systems + room
     waiting = systems * units + room
     working = room
-    queues = np.array(quantity, dtype=np.int64) * systems
-    dues = _DUES_OF_UNIT * units + tasks
+    queues = np.outer(quantity, stock_tables.most_waiting(plan).astype(np.int64)).ravel()
+    dues = _DUES_OF_UNIT * units + len(plan.tasks.includes)
     # The end of each unit's stage, and of the system's halt.
     works = units + 1
     own = np.tile([dues, dues, works, units], systems)
@@ -240,13 +235,13 @@ def _heap_capacities(quantity: tuple[int, ...], systems: int, tasks: int, room: 
 def _entries(kinds: Sequence[int], owners: int) -> Table:
     """An entry of each kind for each owner, none of them in a heap yet."""
     owner = np.arange(owners)[:, None]
-    return _table(records.ENTRY, (owners, len(kinds)), heap=NONE, kind=kinds, owner=owner)
+    return table_of(records.ENTRY, (owners, len(kinds)), heap=NONE, kind=kinds, owner=owner)
 
 
 def _systems(systems: int, first_heap: int, first_entry: int) -> Table:
     heaps = first_heap + _HEAPS_OF_SYSTEM * np.arange(systems)
     entries = first_entry + len(_ENTRIES_OF_SYSTEM) * np.arange(systems)
-    return _table(
+    return table_of(
         records.SYSTEM,
         systems,
         uses=heaps,
@@ -267,7 +262,7 @@ def _demands(use: UsePlan, drawn: int, years: int) -> Table:
             top_pace = np.fmax(1 / use.utilisation, 1)
     # The rate of a year without systems may be undefined.
     use_rate = np.where(np.isfinite(use.rate), use.rate, 0)
-    return _table(records.DEMAND, (drawn, years), use_rate=use_rate, top_pace=top_pace)
+    return table_of(records.DEMAND, (drawn, years), use_rate=use_rate, top_pace=top_pace)
 
 
 def _fleet_groups(design: _Design, systems: int) -> Table:
@@ -280,17 +275,10 @@ def _fleet_units(design: _Design, systems: int) -> Table:
     system = np.arange(systems)[:, None]
     group = system * len(design.groups) + design.group_of_unit
     shape = (systems, design.units)
-    return _table(records.UNIT, shape, system=system, item=design.item_of_unit, group=group)
+    return table_of(records.UNIT, shape, system=system, item=design.item_of_unit, group=group)
 
 
-def _duties(systems: int, tasks: int, first_entry: int) -> Table:
-    system = np.arange(systems)[:, None]
-    task = np.arange(tasks)
-    entry = first_entry + system * tasks + task
-    return _table(records.DUTY, (systems, tasks), entry=entry, system=system, task=task)
-
-
-def _items(plan: Plan, first_unit: Table) -> Table:
+def _items(plan: Plan, first_unit: Table, renewers: Table) -> Table:
     items = plan.items
     # Two items of one plan never share random numbers, even if their names give the same stream.
     seen = Counter[int]()
@@ -299,7 +287,7 @@ def _items(plan: Plan, first_unit: Table) -> Table:
         streams.append(_key(stream, seen[stream]))
         seen[stream] += 1
     _, ranks = np.unique(items.priority, return_inverse=True)
-    return _table(
+    return table_of(
         records.ITEM,
         len(streams),
         law=[records.LAWS.index(law) for law in plan.layout.laws],
@@ -307,7 +295,8 @@ def _items(plan: Plan, first_unit: Table) -> Table:
         rank=ranks,
         quantity=items.quantity,
         first_unit=first_unit,
-        queue=SHARED_HEAPS + np.arange(len(streams)),
+        renewers=renewers[:-1],
+        renewers_end=renewers[1:],
         by_calendar=items.by_calendar,
         replaced_by_calendar=items.replaced_by_calendar,
         checked_by_calendar=plan.conditions.by_calendar,
@@ -319,7 +308,7 @@ def _items(plan: Plan, first_unit: Table) -> Table:
 def _rules(plan: Plan, drawn: int) -> Table:
     items = plan.items
     conditions = plan.conditions
-    return _table(
+    return table_of(
         records.RULE,
         (drawn, len(items.quantity)),
         shape=items.shape,
@@ -338,6 +327,9 @@ def _rules(plan: Plan, drawn: int) -> Table:
         wear_limit=conditions.wear_limit,
         wear_sigma=_lognormal_sigma(conditions.wear_error),
         check_time=conditions.check_time,
+        base_repair_share=plan.bases.repair_share,
+        base_turnaround=plan.bases.turnaround,
+        shipping_time=plan.bases.shipping_time,
         inspected=conditions.inspect_every < np.inf,
         stocked=(items.stock < np.inf).any(axis=-1),
     )
@@ -351,24 +343,4 @@ def _lognormal_sigma(spread: Array) -> Array:
 def _by_year(kind: np.dtype[np.void], source: ItemPlan | TaskPlan, drawn: int, years: int) -> Table:
     """The source's arrays of the same names as the fields, with the rows of one year together."""
     columns = {name: np.swapaxes(getattr(source, name), 1, 2) for name in kind.names or ()}
-    return _table(kind, (drawn, years, len(source.by_calendar)), **columns)
-
-
-def _task_kinds(tasks: TaskPlan) -> tuple[Table, Table]:
-    """The table of tasks, and the list of relatives in which each has two ranges."""
-    count = len(tasks.includes)
-    includers: list[list[int]] = [[] for _ in range(count)]
-    largest_first = sorted(range(count), key=lambda task: -len(tasks.includes[task]))
-    for task in largest_first:
-        for smaller in tasks.includes[task]:
-            includers[smaller].append(task)
-
-    table = _table(records.TASK_KIND, count, by_calendar=tasks.by_calendar)
-    relatives: list[int] = []
-    for task in range(count):
-        table["includes"][task] = len(relatives)
-        relatives.extend(tasks.includes[task])
-        table["includers"][task] = len(relatives)
-        relatives.extend(includers[task])
-        table["end"][task] = len(relatives)
-    return table, np.array(relatives, dtype=np.int64)
+    return table_of(kind, (drawn, years, len(source.by_calendar)), **columns)

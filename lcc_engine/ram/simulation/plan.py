@@ -42,8 +42,8 @@ class ItemPlan:
             Its extra actions follow this, since the checks forestall part of its hazard.
         dormant: How fast a unit in standby ages, as a share of the running pace.
         switch: The probability that a changeover succeeds.
-        stock: By year, the spares owned. Infinite for no limit.
-        turnaround: By year, the hours from the demand for a spare until one comes back to stock.
+        stock: By year, the spares of the one store, or of the depot. Infinite for no limit.
+        turnaround: By year, the hours from the demand for a spare until one comes back there.
     """
 
     quantity: tuple[int, ...]
@@ -102,19 +102,52 @@ class ConditionPlan:
 class TaskPlan:
     """The scheduled tasks.
 
-    A tuple has an entry for each task, and an array is (histories, tasks, years).
+    A tuple has an entry for each task. An array is (histories, tasks), or (histories, tasks, years)
+    if it is by year.
 
     Attributes:
         by_calendar: Whether `every` is in calendar hours, and not hours that the system runs.
         includes: All the tasks that it replaces.
-        every: Its interval.
-        downtime: The hours for which it stops the system.
+        renews: The items that it makes new, with those of the tasks that it includes.
+        is_spread: Whether systems are delivered at all points of its interval. If so, the same must
+            hold for the tasks that it includes, or that include it.
+        start: If not, the intervals that the systems of the first year have gone through already.
+        every: By year, its interval.
+        downtime: By year, the hours for which it stops the system.
     """
 
     by_calendar: tuple[bool, ...]
     includes: tuple[tuple[int, ...], ...]
+    renews: tuple[tuple[int, ...], ...]
+    is_spread: tuple[bool, ...]
+    start: Array
     every: Array
     downtime: Array
+
+
+@dataclass(frozen=True)
+class BasePlan:
+    """The bases, which a depot supplies. Without any, all systems draw on one store.
+
+    Attributes:
+        shares: Each base's share of the fleet.
+        stock: The spares of each, (histories, items, bases, years).
+        repair_share: The share of units that a base repairs itself, (histories, items), which is
+            the shape of the next two too.
+        turnaround: The hours that this takes.
+        shipping_time: The hours that a spare takes from the depot to a base.
+    """
+
+    shares: tuple[float, ...]
+    stock: Array
+    repair_share: Array
+    turnaround: Array
+    shipping_time: Array
+
+    @property
+    def places(self) -> int:
+        """How many places hold stock."""
+        return 1 + len(self.shares)
 
 
 @dataclass(frozen=True)
@@ -147,6 +180,7 @@ class Plan:
         items: How the items fail and are repaired.
         conditions: How they are checked.
         tasks: The scheduled tasks.
+        bases: Where the spares are held.
         streams: For each item, a key to its random numbers. It is the same for the item's namesake
             in every alternative.
     """
@@ -159,6 +193,7 @@ class Plan:
     items: ItemPlan
     conditions: ConditionPlan
     tasks: TaskPlan
+    bases: BasePlan
     streams: tuple[int, ...]
 
 

@@ -29,8 +29,8 @@ REPAIR, REPLACEMENT, TASK, INSPECTION, DELAY, CREW, SPARES, UP = range(len(DOWN_
 NO_SPARE, SPARE_AWAITED, SPARE_HELD = range(3)
 
 # Each unit has a stream of random numbers for each purpose.
-PURPOSES = 6
-FOR_LIFE, FOR_REPAIR, FOR_WARNING, FOR_CHECK, FOR_EXTRA, FOR_SWITCH = range(PURPOSES)
+PURPOSES = 7
+FOR_LIFE, FOR_REPAIR, FOR_WARNING, FOR_CHECK, FOR_EXTRA, FOR_SWITCH, FOR_PLACE = range(PURPOSES)
 
 # Kinds of entry in a heap. For the first five, a unit's own is entry UNIT_ENTRIES x unit + kind.
 UNIT_ENTRIES = 5
@@ -42,6 +42,9 @@ JOB_ENDS, JOB_QUEUES = range(SYSTEM_WEARS + 1, SYSTEM_WEARS + 3)
 # the work that waits for a crew or has one.
 SHARED_HEAPS = 4
 AGENDA, USE_AGENDA, WAITING, WORKING = range(SHARED_HEAPS)
+
+# The most jobs that one event opens: a repair at the depot, and an order.
+JOBS_OF_EVENT = 2
 
 # Why the event loop stopped.
 FINISHED, NO_ROOM, RUNAWAY = range(3)
@@ -67,15 +70,15 @@ ENTRY = _record(
     owner=_WHOLE,  # its unit, duty, system or job
 )
 
-# What is stated of an item once, and the one thing about it that changes.
+# What is stated of an item once.
 ITEM = _record(
     law=_WHOLE,  # of LAWS
     repair_law=_WHOLE,  # of REPAIR_LAWS
     rank=_WHOLE,  # of its priority, from 0
     quantity=_WHOLE,
     first_unit=_WHOLE,  # among the units of one system
-    queue=_WHOLE,  # the heap of its units that wait for a spare
-    pipeline=_WHOLE,  # the spares that are due back
+    renewers=_WHOLE,  # from here in `World.relatives`, the tasks that make it new
+    renewers_end=_WHOLE,
     stream=_KEY,
     by_calendar=_FLAG,
     replaced_by_calendar=_FLAG,
@@ -100,11 +103,23 @@ RULE = _record(
     wear_limit=_REAL,
     wear_sigma=_REAL,  # the standard deviation of the logarithm of a measurement
     check_time=_REAL,
+    base_repair_share=_REAL,
+    base_turnaround=_REAL,
+    shipping_time=_REAL,
     inspected=_FLAG,  # otherwise any check is an examination
     stocked=_FLAG,  # its stock has a limit
 )
 # What is stated of an item for each year of a history.
-RATE = _record(ageing=_REAL, mttr=_REAL, downtime=_REAL, delay=_REAL, stock=_REAL, turnaround=_REAL)
+RATE = _record(ageing=_REAL, mttr=_REAL, downtime=_REAL, delay=_REAL, turnaround=_REAL)
+# The spares of one item at one place.
+SHELF = _record(
+    item=_WHOLE,
+    queue=_WHOLE,  # the heap of the units that wait for one
+    pipeline=_WHOLE,  # how many are due to come
+    orders=_WHOLE,  # how many a depot owes to its bases
+    first_order=_WHOLE,  # the ends of the list of those jobs
+    last_order=_WHOLE,
+)
 
 # What is asked of the fleet in each year of a history.
 DEMAND = _record(
@@ -112,17 +127,25 @@ DEMAND = _record(
     top_pace=_REAL,  # the most that a system can do, as a multiple of that
 )
 
-# What is stated of a task once. Its three positions bound two ranges of `World.relatives`.
+# What is stated of a task once. Its four positions bound three ranges of `World.relatives`.
 TASK_KIND = _record(
     includes=_WHOLE,  # from here, the tasks that it replaces
     includers=_WHOLE,  # from here, those that replace it, largest first
+    renews=_WHOLE,  # from here, the items that it makes new
     end=_WHOLE,
     by_calendar=_FLAG,
+    is_spread=_FLAG,
+)
+# What is stated of a task for each history.
+PHASE = _record(
+    start=_REAL,
+    turns=_REAL,  # its intervals in one of the longest among the tasks that are spread
 )
 # What is stated of a task for each year of a history.
 TERM = _record(every=_REAL, downtime=_REAL)
 # One task on one system.
 DUTY = _record(
+    gone=_REAL,  # the intervals that it had gone through when the system was delivered
     share_left=_REAL,  # of its interval, when that last changed
     early=_REAL,  # the hours by which its next action has been brought forward
     entry=_WHOLE,
@@ -182,6 +205,7 @@ SYSTEM = _record(
     since_use=_REAL,  # the fleet's use clock at that time
     retires=_REAL,  # the calendar time at which it leaves the fleet
     halt_backlog=_REAL,  # the hours of the other kind of halt, which follow the present one
+    station=_WHOLE,  # the place where it draws its spares
     uses=_WHOLE,  # the heap of what falls due by its use
     dates=_WHOLE,  # the heap of what falls due by the calendar
     works=_WHOLE,  # the heap of the ends of work in hand, kept apart so that it stays small
@@ -199,7 +223,7 @@ SYSTEM = _record(
     running=_FLAG,
     structure_down=_FLAG,
 )
-# A crew's work, or a spare in turnaround.
+# A crew's work, or a spare on its way to a shelf.
 JOB = _record(
     started=_REAL,  # when the present spell of work began
     left=_REAL,  # the hours of work that were left then
@@ -207,8 +231,8 @@ JOB = _record(
     entry=_WHOLE,  # the entry for its end, which is followed by that for WAITING or WORKING
     system=_WHOLE,  # NONE for a spare
     unit=_WHOLE,  # NONE once the unit is back at work
-    item=_WHOLE,
-    next_free=_WHOLE,  # the next in the list of closed jobs
+    shelf=_WHOLE,  # NONE for a crew's work
+    next=_WHOLE,  # in the list of closed jobs, or of a depot's orders
 )
 
 STATE = _record(
@@ -237,6 +261,7 @@ STATE = _record(
     years=_WHOLE,
     rules=_WHOLE,  # where the present history's rules start
     rates=_WHOLE,  # where the present year's rates start
+    stocks=_WHOLE,  # where the present year's stocks start
     terms=_WHOLE,  # where the present year's terms start
     oldest=_WHOLE,  # the number of the oldest system in service
     delivered=_WHOLE,  # how many systems have been delivered
@@ -244,6 +269,7 @@ STATE = _record(
     paced_for=_WHOLE,  # how many were up when the pace was set
     events=_WHOLE,  # so far in this history
     ticket=_WHOLE,  # counts the arrivals in queues, to keep them in order
+    places=_WHOLE,  # that hold stock
     units_per_system=_WHOLE,
     groups_per_system=_WHOLE,
     blocks_per_system=_WHOLE,
@@ -267,9 +293,13 @@ class World(NamedTuple):
     items: Table
     rules: Table
     rates: Table
+    shelves: Table
+    stocks: Table  # of each shelf, in each year of each history
+    stations: Table  # the place of each system in service, oldest first
     tasks: Table
+    phases: Table
     terms: Table
-    relatives: Table  # tasks, in the ranges that `tasks` gives
+    relatives: Table  # tasks and items, in the ranges that `tasks` and `items` give
     nodes: Table
     sizes: Table  # of the fleet, (histories or 1, years)
     crews: Table  # (histories or 1,)

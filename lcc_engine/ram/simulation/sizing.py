@@ -9,6 +9,7 @@ from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.ram.life.distributions import LifeLaw
 from lcc_engine.ram.simulation import records
 from lcc_engine.ram.simulation.plan import DOWN_CAUSES, Plan
+from lcc_engine.ram.simulation.stock_tables import most_waiting
 from lcc_engine.ram.structure.mission import scaled_law
 
 # In one life of a unit, typically.
@@ -37,7 +38,11 @@ def expected_events(plan: Plan) -> float:
 
         task_actions = fleet_hours[:, None] / plan.tasks.every
         task_actions = np.where(fleet_hours[:, None] > 0, task_actions, 0)
-        of_tasks = (task_actions * _events_of_halt(plan.tasks.downtime)).sum(axis=(1, 2))
+        # Renewing a unit counts as one more.
+        quantity = plan.items.quantity
+        renewed = np.array([sum(quantity[item] for item in own) for own in plan.tasks.renews])
+        of_action = _events_of_halt(plan.tasks.downtime) + renewed[:, None]
+        of_tasks = (task_actions * of_action).sum(axis=(1, 2))
         total = float(np.mean(of_items + of_tasks))
     return np.inf if np.isnan(total) else total
 
@@ -56,7 +61,8 @@ def _item_events(plan: Plan, hours: Array, aged: Array) -> Array:
     span = aged + items.start
     replacement_age = items.replace_at * np.where(items.replaced_by_calendar, pace, 1)
 
-    failures = _failures(plan, span, np.minimum(replacement_age, span))
+    cycle = np.minimum(np.minimum(replacement_age, span), _hours_between_renewals(plan) * pace)
+    failures = _failures(plan, span, cycle)
     # A unit cannot fail while it is out, but actions before the start take no time.
     hours_out = (items.downtime + items.delay).min(axis=-1)
     most_repairs = np.where(items.start > 0, np.inf, hours / hours_out)
@@ -79,12 +85,22 @@ def _item_events(plan: Plan, hours: Array, aged: Array) -> Array:
     return np.where(is_active, (of_unit + 1) * items.quantity, items.quantity)
 
 
+def _hours_between_renewals(plan: Plan) -> Array:
+    """The most hours for which tasks let each item go without making it new, (histories, items)."""
+    longest = np.where(plan.size[:, None] > 0, plan.tasks.every, 0).max(axis=-1)
+    hours = np.full((len(longest), len(plan.items.quantity)), np.inf)
+    for task, items in enumerate(plan.tasks.renews):
+        hours[:, items] = np.minimum(hours[:, items], longest[:, task, None])
+    return hours
+
+
 def _events_of_action(plan: Plan) -> Array:
-    """An action falls due and ends. A delay, a limited stock and limited crews each add one."""
+    """An action falls due and ends. A delay, a stock, its shipping and crews each add one."""
     delayed = (plan.items.delay > 0).any(axis=-1)
     stocked = (plan.items.stock < np.inf).any(axis=-1)
+    shipped = stocked * (1 - plan.bases.repair_share) * bool(plan.bases.shares)
     crewed = (plan.crews < np.inf)[:, None]
-    return np.asarray(2.0 + delayed + stocked + crewed)
+    return np.asarray(2.0 + delayed + stocked + shipped + crewed)
 
 
 def _events_of_halt(hours: Array) -> Array:
@@ -138,8 +154,9 @@ def memory_bytes(plan: Plan, count: int) -> int:
     yearly_results = len(records.COUNTS) * items + tasks + len(DOWN_CAUSES) + 4
     results = _BYTES_OF_NUMBER * count * (years * yearly_results + 1)
 
-    item_tables = items * (records.RULE.itemsize + years * records.RATE.itemsize)
-    task_tables = tasks * years * records.TERM.itemsize
+    item_year = records.RATE.itemsize + _BYTES_OF_NUMBER * plan.bases.places
+    item_tables = items * (records.RULE.itemsize + years * item_year)
+    task_tables = tasks * (records.PHASE.itemsize + years * records.TERM.itemsize)
     demands = years * records.DEMAND.itemsize
     tables = (item_tables + task_tables + demands) * drawn_histories(plan)
     return int(results + tables + _WHILE_BUILDING * _state_bytes(plan))
@@ -158,7 +175,10 @@ def _state_bytes(plan: Plan) -> float:
     system += len(plan.tasks.by_calendar) * duty
     system += sum(plan.items.quantity) * unit
     system += (len(plan.layout.blocks) + 1) * group
-    return float(system * plan.size.max(initial=0) + first_room(plan) * job)
+    shelf = records.SHELF.itemsize + records.HEAP.itemsize + records.SLOT.itemsize
+    shelves = len(plan.items.quantity) * plan.bases.places * shelf
+    queues = sum(plan.items.quantity) * sum(most_waiting(plan)) * records.SLOT.itemsize
+    return float(system * plan.size.max(initial=0) + shelves + queues + first_room(plan) * job)
 
 
 def first_room(plan: Plan) -> int:
@@ -171,7 +191,7 @@ def first_room(plan: Plan) -> int:
 
 def history_axes(plan: Plan) -> set[int]:
     """The lengths that the first axes of the plan's arrays have."""
-    parts = (plan, plan.use, plan.items, plan.conditions, plan.tasks)
+    parts = (plan, plan.use, plan.items, plan.conditions, plan.tasks, plan.bases)
     values = (getattr(part, field.name) for part in parts for field in fields(part))
     return {len(value) for value in values if isinstance(value, np.ndarray)}
 
@@ -208,7 +228,7 @@ def _layout_faults(plan: Plan) -> Iterator[str]:
 
 def _item_faults(plan: Plan) -> Iterator[str]:
     names = {row: block.name for block in plan.layout.blocks for row in block.rows}
-    for fault, sound in (*_item_rules(plan), *_condition_rules(plan)):
+    for fault, sound in (*_item_rules(plan), *_base_rules(plan), *_condition_rules(plan)):
         sound_items = sound.all(axis=(0, *range(2, sound.ndim)))
         for row in np.flatnonzero(~sound_items).tolist():
             name = names.get(row, f"item {row + 1}")
@@ -223,6 +243,8 @@ def _fleet_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
     yield "a number of crews that is not a whole number, 0 or more", _is_whole(plan.crews)
     yield "a task whose interval is not above zero", (plan.tasks.every > 0) | idle
     yield "a task whose downtime is negative or not finite", _is_amount(plan.tasks.downtime)
+    yield "a task whose past is negative or not finite", _is_amount(plan.tasks.start)
+    yield "a base without a share of the fleet", np.array(plan.bases.shares) > 0
     in_use = _is_amount(plan.use.rate) & _is_amount(plan.use.utilisation)
     yield "a use that is negative or not finite", in_use | (plan.size == 0)
     yield "a year of no length", np.array(0 < plan.year_hours < np.inf)
@@ -248,6 +270,15 @@ def _item_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
     yield "a stock that is not a whole number, 0 or more", _is_whole(items.stock)
     unlimited = (items.stock == np.inf).all(axis=-1, keepdims=True)
     yield "a turnaround that is negative or undefined", (items.turnaround >= 0) | unlimited
+
+
+def _base_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:
+    """The same for an item's spares at the bases."""
+    bases = plan.bases
+    yield "a stock that is not a whole number, 0 or more", _is_whole(bases.stock)
+    yield "a base repair share outside 0 to 1", _is_share(bases.repair_share)
+    yield "a turnaround that is negative or undefined", bases.turnaround >= 0
+    yield "a shipping time that is negative or not finite", _is_amount(bases.shipping_time)
 
 
 def _condition_rules(plan: Plan) -> Iterator[tuple[str, Mask]]:

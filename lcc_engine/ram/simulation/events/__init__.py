@@ -4,7 +4,8 @@ Each module builds on those below it:
 
 - `loop`: takes the next event, and hands it on;
 - `years`, `actions`, `tasks`: the turn of a year, the stages of a repair, scheduled tasks;
-- `workload`, `deferrals`, `support`: the pace of use, replacements that wait, spares and crews;
+- `workload`, `renewals`, `deferrals`: the pace of use, units made new, replacements that wait;
+- `spares`, `crews`, `jobs`: what the systems share, and the work that this has in hand;
 - `outages`: whether a system is down, and why;
 - `ageing`: when a unit fails, or falls due;
 - `clocks`, `heaps`, `draws`: time, the order of events, random numbers;

@@ -16,17 +16,14 @@ from lcc_engine.ram.simulation.events.ageing import (
 )
 from lcc_engine.ram.simulation.events.clocks import is_due, reading
 from lcc_engine.ram.simulation.events.compiling import compiled, inlined
-from lcc_engine.ram.simulation.events.deferrals import defers, recall_deferred
+from lcc_engine.ram.simulation.events.crews import book_crew, engage_crew, queue_for_crew
+from lcc_engine.ram.simulation.events.deferrals import cancel_replacement, defers, recall_deferred
 from lcc_engine.ram.simulation.events.draws import lognormal_factor, uniform
 from lcc_engine.ram.simulation.events.heaps import enter, withdraw
 from lcc_engine.ram.simulation.events.outages import halt, put_back, reach_stage, take_out
-from lcc_engine.ram.simulation.events.support import (
-    book_crew,
-    demand_spare,
-    engage_crew,
-    queue_for_crew,
-)
-from lcc_engine.ram.simulation.records import NONE, STAGE_ENDS, UNIT_ENTRIES, UNIT_QUEUES, World
+from lcc_engine.ram.simulation.events.renewals import is_renewed_now
+from lcc_engine.ram.simulation.events.spares import demand_spare
+from lcc_engine.ram.simulation.records import NONE, STAGE_ENDS, UNIT_ENTRIES, World
 
 
 @compiled
@@ -69,19 +66,11 @@ def fail(world: World, index: int) -> bool:
 
 
 @compiled
-def cancel_replacement(world: World, index: int) -> None:
-    """Calls off a replacement that has not started. The unit keeps its claim on a spare."""
-    unit = world.units[index]
-    unit.planned = False
-    unit.stage = records.UP
-    withdraw(world, index * UNIT_ENTRIES + STAGE_ENDS)
-    if unit.spare != records.SPARE_AWAITED:
-        withdraw(world, index * UNIT_ENTRIES + UNIT_QUEUES)
-
-
-@compiled
 def fall_due(world: World, index: int) -> bool:
     """A unit's planned replacement falls due. It goes on running until the work starts."""
+    if is_renewed_now(world, index):
+        withdraw(world, index * UNIT_ENTRIES + records.REPLACEMENT_DUE)
+        return False
     world.units[index].planned = True
     retime(world, index)
     return True
@@ -95,7 +84,8 @@ def check(world: World, index: int) -> bool:
     hours = world.rules[world.state.rules + unit.item].check_time
     entries = index * UNIT_ENTRIES
     is_replaced_now = is_due(world, system, entries + records.REPLACEMENT_DUE)
-    if is_replaced_now or is_due(world, system, entries + records.FAILURE_DUE):
+    fails_now = is_due(world, system, entries + records.FAILURE_DUE)
+    if is_replaced_now or fails_now or is_renewed_now(world, index):
         withdraw(world, entries + records.CHECK_DUE)
         return False
 

@@ -158,10 +158,10 @@ def condemns(world: World, index: int, worn: float) -> bool:
 
 
 @compiled
-def live_through_past(world: World, index: int) -> None:
-    """Takes a new unit through the age `rule.start`, so that the fleet does not begin new.
+def live_through_past(world: World, index: int, age: float) -> None:
+    """Takes a new unit through the age that a running one has gained by the time of delivery.
 
-    The past runs at the pace of the first year, and its actions take no time and are not counted.
+    The past runs at the pace of the present year, and its actions take no time and are not counted.
     """
     unit = world.units[index]
     state = world.state
@@ -171,8 +171,9 @@ def live_through_past(world: World, index: int) -> None:
     if ageing == 0:
         ageing = 1.0
     pace = ageing if unit.on_duty else ageing * rule.dormant
-    past_hours = rule.start / ageing
+    past_hours = age / ageing
     slack = TOLERANCE * past_hours
+    # Until the end, times are counted from the delivery.
     unit.born = -past_hours
     while state.events <= state.most_events:
         # Each of these is in hours since the unit was new.
@@ -188,5 +189,6 @@ def live_through_past(world: World, index: int) -> None:
         elif condemns(world, index, checked * pace):
             mend(world, index, True, unit.born + checked)
     unit.worn = max(-unit.born * pace, 0.0)
+    unit.born += state.now
     if rule.extra_actions > 0:
         draw_extra(world, index)

@@ -10,6 +10,7 @@ from lcc_engine.ram.simulation.events.heaps import enter, withdraw
 from lcc_engine.ram.simulation.events.outages import fails_structure
 from lcc_engine.ram.simulation.records import (
     NONE,
+    SPARE_AWAITED,
     STAGE_ENDS,
     UNIT_ENTRIES,
     UNIT_QUEUES,
@@ -52,6 +53,17 @@ def defers(world: World, index: int) -> bool:
     world.state.ticket += 1
     enter(world, world.systems[unit.system].deferred, entry, float(world.state.ticket))
     return True
+
+
+@compiled
+def cancel_replacement(world: World, index: int) -> None:
+    """Calls off a replacement that has not started. The unit keeps its claim on a spare."""
+    unit = world.units[index]
+    unit.planned = False
+    unit.stage = UP
+    withdraw(world, index * UNIT_ENTRIES + STAGE_ENDS)
+    if unit.spare != SPARE_AWAITED:
+        withdraw(world, index * UNIT_ENTRIES + UNIT_QUEUES)
 
 
 @compiled

@@ -54,12 +54,18 @@ def open_streams(world: World, unit: int, key: np.uint64) -> None:
 
 
 @compiled
+def as_share(key: np.uint64) -> float:
+    """A key as a number that is uniform between 0 and 1, and never either."""
+    top_52_bits = np.int64(key >> np.uint64(12))
+    return (float(top_52_bits) + 0.5) * 2.0**-52
+
+
+@compiled
 def uniform(world: World, unit: int, purpose: int) -> float:
-    """The next number of one of a unit's streams: uniform between 0 and 1, and never either."""
+    """The next number of one of a unit's streams, which is uniform between 0 and 1."""
     stream = unit * PURPOSES + purpose
     world.streams[stream] += _STEP
-    top_52_bits = np.int64(_scrambled(world.streams[stream]) >> np.uint64(12))
-    return (float(top_52_bits) + 0.5) * 2.0**-52
+    return as_share(_scrambled(world.streams[stream]))
 
 
 @compiled

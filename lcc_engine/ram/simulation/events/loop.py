@@ -16,10 +16,11 @@ from lcc_engine.ram.simulation.events.actions import (
 )
 from lcc_engine.ram.simulation.events.clocks import advance, announce, next_by_use
 from lcc_engine.ram.simulation.events.compiling import cached, inlined
+from lcc_engine.ram.simulation.events.crews import call_next, end_work
 from lcc_engine.ram.simulation.events.heaps import first_entry, first_key
 from lcc_engine.ram.simulation.events.outages import end_halt
 from lcc_engine.ram.simulation.events.references import by_reference
-from lcc_engine.ram.simulation.events.support import call_next, close_job, issue_spares
+from lcc_engine.ram.simulation.events.spares import receive_spare
 from lcc_engine.ram.simulation.events.tasks import do_task
 from lcc_engine.ram.simulation.events.workload import book_use, set_pace
 from lcc_engine.ram.simulation.events.years import begin_history, begin_year, end_year
@@ -55,7 +56,7 @@ def run(tables: World) -> int:
             while True:
                 if state.events > state.most_events:
                     return records.RUNAWAY
-                if state.jobs_live == len(world.jobs):
+                if state.jobs_live + records.JOBS_OF_EVENT > len(world.jobs):
                     return records.NO_ROOM
 
                 if state.running != state.paced_for and state.top_pace > 1:
@@ -89,8 +90,10 @@ def run(tables: World) -> int:
                 agenda = USE_AGENDA if time == by_use else AGENDA
                 head = world.entries[first_entry(world, agenda)]
                 if head.kind == records.JOB_ENDS:
-                    close_job(world, head.owner)
-                    issue_spares(world, world.jobs[head.owner].item)
+                    if world.jobs[head.owner].shelf == NONE:
+                        end_work(world, head.owner)
+                    else:
+                        receive_spare(world, head.owner)
                     continue
 
                 system = world.systems[head.owner]

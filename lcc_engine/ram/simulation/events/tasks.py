@@ -1,15 +1,78 @@
 """Scheduled tasks.
 
-A duty is one task on one system. Each keeps to its schedule from the system's delivery.
+A duty is one task on one system. Each keeps to its schedule from where the system's age puts it
+at delivery.
 """
 
-from math import inf
+from math import floor, inf, sqrt
 
+import numpy as np
+
+from lcc_engine.numerics.tolerances import TOLERANCE
 from lcc_engine.ram.simulation.events.clocks import is_due, reading
 from lcc_engine.ram.simulation.events.compiling import compiled
+from lcc_engine.ram.simulation.events.draws import as_share, subkey
 from lcc_engine.ram.simulation.events.heaps import enter, key_of
 from lcc_engine.ram.simulation.events.outages import halt
+from lcc_engine.ram.simulation.events.renewals import renew_item
 from lcc_engine.ram.simulation.records import TASK, World
+
+# Steps of the golden ratio spread any run of consecutive systems almost evenly round a cycle.
+_GOLDEN_STEP = (sqrt(5) - 1) / 2
+# So many cycles hold a whole number of most other intervals, and nearly so of the rest.
+_CYCLES = 2520
+
+
+@compiled
+def spread_age(history_key: np.uint64, number: int) -> float:
+    """A system's age for the tasks that are spread, in intervals of the longest of them.
+
+    Its fraction is uniform over the histories, so that a task's mean count is its rate in every
+    year. Its whole part is random, which does the same for intervals that do not divide that one.
+    """
+    fraction = as_share(history_key) + number * _GOLDEN_STEP
+    return fraction + floor(_CYCLES * as_share(subkey(history_key, number)))
+
+
+@compiled
+def start_duties(world: World, first: int, row: int, age: float) -> None:
+    """Sets the duties of a system that is being delivered.
+
+    Args:
+        world: The tables.
+        first: The first of the system's duties.
+        row: The history's row in the plan.
+        age: The system's `spread_age`.
+    """
+    state = world.state
+    tasks = world.tasks
+    for task in range(len(tasks)):
+        duty = world.duties[first + task]
+        phase = world.phases[row * len(tasks) + task]
+        duty.gone = 0.0
+        if tasks[task].is_spread:
+            duty.gone = age * phase.turns
+        elif state.year == 0:
+            duty.gone = phase.start
+        # An action that is due at the very start belongs to the past.
+        duty.share_left = min(floor(duty.gone + TOLERANCE) + 1 - duty.gone, 1.0)
+        duty.early = 0.0
+        duty.covered = False
+        time_duty(world, first + task, inf)
+
+    # A larger task that has been done since a smaller one was last due takes its next action.
+    for task in range(len(tasks)):
+        for place in range(tasks[task].includes, tasks[task].includers):
+            smaller = first + world.relatives[place]
+            if _since_due(world, first + task) + state.slack < _since_due(world, smaller):
+                world.duties[smaller].covered = True
+
+
+@compiled
+def _since_due(world: World, index: int) -> float:
+    """The hours since a duty that has just been started was last due."""
+    duty = world.duties[index]
+    return float((1 - duty.share_left) * world.terms[world.state.terms + duty.task].every)
 
 
 @compiled
@@ -44,7 +107,7 @@ def do_task(world: World, index: int) -> None:
     # The first of this system's duties.
     first = index - task
     # The largest of those due goes first. The smaller is still due, and comes up again.
-    for place in range(tasks[task].includers, tasks[task].end):
+    for place in range(tasks[task].includers, tasks[task].renews):
         if is_due(world, system, world.duties[first + world.relatives[place]].entry):
             task = world.relatives[place]
             break
@@ -60,5 +123,7 @@ def do_task(world: World, index: int) -> None:
     world.task_actions[state.history, task, state.year] += 1
     for place in range(tasks[task].includes, tasks[task].includers):
         world.duties[first + world.relatives[place]].covered = True
+    for place in range(tasks[task].renews, tasks[task].end):
+        renew_item(world, duty.system, world.relatives[place])
     if term.downtime > 0:
         halt(world, system, TASK, term.downtime)

@@ -13,10 +13,12 @@ from lcc_engine.ram.simulation import records
 from lcc_engine.ram.simulation.events.ageing import live_through_past, mend, retime
 from lcc_engine.ram.simulation.events.clocks import announce
 from lcc_engine.ram.simulation.events.compiling import compiled
+from lcc_engine.ram.simulation.events.crews import end_work
 from lcc_engine.ram.simulation.events.draws import open_streams, subkey
 from lcc_engine.ram.simulation.events.heaps import clear, withdraw
-from lcc_engine.ram.simulation.events.support import close_job, issue_spares
-from lcc_engine.ram.simulation.events.tasks import time_duty
+from lcc_engine.ram.simulation.events.renewals import age_at_delivery
+from lcc_engine.ram.simulation.events.spares import issue_spares
+from lcc_engine.ram.simulation.events.tasks import spread_age, start_duties, time_duty
 from lcc_engine.ram.simulation.events.workload import plan_use
 from lcc_engine.ram.simulation.records import NONE, UP, World
 
@@ -46,8 +48,9 @@ def begin_history(world: World, history: int) -> None:
     state.calling = False
     clear(world, records.AGENDA)
     clear(world, records.USE_AGENDA)
-    for item in range(len(world.items)):
-        world.items[item].pipeline = 0
+    for shelf in range(len(world.shelves)):
+        world.shelves[shelf].pipeline = 0
+        world.shelves[shelf].orders = 0
 
 
 @compiled
@@ -58,6 +61,7 @@ def begin_year(world: World, year: int) -> None:
     state.year = year
     state.slack = TOLERANCE * (year + 1) * state.year_hours
     state.rates = (row * state.years + year) * len(world.items)
+    state.stocks = (row * state.years + year) * len(world.shelves)
     state.terms = (row * state.years + year) * len(world.tasks)
     if year > 0:
         _change_rates(world)
@@ -65,7 +69,9 @@ def begin_year(world: World, year: int) -> None:
         _deliver(world, row)
     plan_use(world, world.demands[row * state.years + year])
     for number in range(state.oldest, state.delivered):
-        announce(world, world.systems[number % len(world.systems)])
+        system = world.systems[number % len(world.systems)]
+        system.station = world.stations[number - state.oldest]
+        announce(world, system)
 
 
 @compiled
@@ -96,7 +102,7 @@ def end_year(world: World) -> None:
     for job in range(state.jobs_made):
         owner = world.jobs[job].system
         if owner != NONE and world.systems[owner].retires <= state.now:
-            close_job(world, job)
+            end_work(world, job)
 
 
 @compiled
@@ -113,8 +119,10 @@ def _change_rates(world: World) -> None:
                 for unit in range(first, first + world.items[item].quantity):
                     if not world.units[unit].out:
                         retime(world, unit)
-        if world.heaps[world.items[item].queue].size > 0:
-            issue_spares(world, item)
+    for index in range(len(world.shelves)):
+        shelf = world.shelves[index]
+        if shelf.orders > 0 or world.heaps[shelf.queue].size > 0:
+            issue_spares(world, index)
     for task in range(tasks):
         earlier = world.terms[state.terms - tasks + task].every
         if world.terms[state.terms + task].every != earlier:
@@ -177,15 +185,10 @@ def _deliver(world: World, row: int) -> None:
         group.edge = group.first + running - 1
 
     history_key = subkey(state.seed, state.first + state.history)
+    start_duties(world, place * len(world.tasks), row, spread_age(history_key, number))
     system_key = subkey(history_key, number)
     for position in range(state.units_per_system):
         _install(world, place * state.units_per_system + position, position, system_key)
-
-    for index in range(place * len(world.tasks), (place + 1) * len(world.tasks)):
-        world.duties[index].share_left = 1.0
-        world.duties[index].early = 0.0
-        world.duties[index].covered = False
-        time_duty(world, index, inf)
 
 
 @compiled
@@ -208,6 +211,7 @@ def _install(world: World, index: int, position: int, system_key: np.uint64) -> 
     unit.spare = records.NO_SPARE
     unit.job = NONE
     mend(world, index, True, state.now)
-    if state.year == 0 and world.rules[state.rules + unit.item].start > 0:
-        live_through_past(world, index)
+    age = age_at_delivery(world, index)
+    if age > 0:
+        live_through_past(world, index, age)
     retime(world, index)

@@ -1,15 +1,15 @@
-"""What the systems share: the shelves of spares, and the crews.
+"""The crews that the systems share.
 
-A job is a crew's work on a unit, or a spare in turnaround. Its end is on the agenda at `job.entry`.
-A crew's job is also in WAITING or WORKING, at `job.entry + 1`. Crews serve the lowest rank first,
-in order of arrival, and leave a repair of a higher rank to do so. Planned replacements rank behind
-all repairs, but once begun they are finished.
+A crew's job is in WAITING or WORKING, at `job.entry + 1`. Crews serve the lowest rank first, in
+order of arrival, and leave a repair of a higher rank to do so. Planned replacements rank behind all
+repairs, but once begun they are finished.
 """
 
 from lcc_engine.ram.simulation import records
 from lcc_engine.ram.simulation.events.clocks import announce
 from lcc_engine.ram.simulation.events.compiling import compiled, inlined
 from lcc_engine.ram.simulation.events.heaps import enter, first_entry, first_key, key_of, withdraw
+from lcc_engine.ram.simulation.events.jobs import close_job, open_job
 from lcc_engine.ram.simulation.events.outages import reach_stage
 from lcc_engine.ram.simulation.records import (
     AGENDA,
@@ -27,88 +27,17 @@ _RANK = 2.0**33
 
 
 @compiled
-def _open_job(world: World, system: int, unit: int, item: int) -> int:
-    """Takes a closed job or else an unused one, and returns its position."""
-    state = world.state
-    index: int = state.free_job
-    if index == NONE:
-        index = state.jobs_made
-        state.jobs_made += 1
-    else:
-        state.free_job = world.jobs[index].next_free
-    state.jobs_live += 1
-    job = world.jobs[index]
-    job.system = system
-    job.unit = unit
-    job.item = item
-    return index
-
-
-@compiled
-def close_job(world: World, index: int) -> None:
-    """Ends a job, which frees its crew or shelves its spare."""
+def end_work(world: World, index: int) -> None:
+    """Ends a crew's job, which frees the crew if it was at work on it."""
     job = world.jobs[index]
     state = world.state
-    if job.system == NONE:
-        world.items[job.item].pipeline -= 1
-    elif world.entries[job.entry + 1].heap == WORKING:
+    if world.entries[job.entry + 1].heap == WORKING:
         book_crew(world, job.started, state.now - job.started)
         state.calling = True
     if job.unit != NONE:
         world.units[job.unit].job = NONE
-    withdraw(world, job.entry)
     withdraw(world, job.entry + 1)
-    job.system = NONE
-    job.next_free = state.free_job
-    state.free_job = index
-    state.jobs_live -= 1
-
-
-@compiled
-def _on_shelf(world: World, index: int) -> float:
-    """The spares of an item on the shelf: stock - pipeline + backorders."""
-    item = world.items[index]
-    stock = world.rates[world.state.rates + index].stock
-    return float(stock - item.pipeline + world.heaps[item.queue].size)
-
-
-@compiled
-def demand_spare(world: World, index: int) -> None:
-    """Takes a spare for a unit, or queues for one. Either way, one more is then due back."""
-    unit = world.units[index]
-    state = world.state
-    item = world.items[unit.item]
-    if _on_shelf(world, unit.item) >= 1 and world.heaps[item.queue].size == 0:
-        unit.spare = records.SPARE_HELD
-    else:
-        unit.spare = records.SPARE_AWAITED
-        world.counts[records.STOCK_OUTS, state.history, unit.item, state.year] += 1
-        state.ticket += 1
-        enter(world, item.queue, index * UNIT_ENTRIES + UNIT_QUEUES, float(state.ticket))
-    item.pipeline += 1
-    back = state.now + world.rates[state.rates + unit.item].turnaround
-    if back <= state.years * state.year_hours:
-        job = _open_job(world, NONE, NONE, unit.item)
-        enter(world, AGENDA, world.jobs[job].entry, back)
-
-
-@compiled
-def issue_spares(world: World, item: int) -> None:
-    """Gives an item's spares to the units that have waited longest.
-
-    One that is still in its delay holds the spare until that ends.
-    """
-    queue = world.items[item].queue
-    while world.heaps[queue].size > 0 and _on_shelf(world, item) >= 1:
-        entry = first_entry(world, queue)
-        withdraw(world, entry)
-        index = world.entries[entry].owner
-        unit = world.units[index]
-        unit.spare = records.SPARE_HELD
-        if unit.stage == records.SPARES:
-            system = world.systems[unit.system]
-            enter(world, system.works, index * UNIT_ENTRIES + STAGE_ENDS, world.state.now)
-            announce(world, system)
+    close_job(world, index)
 
 
 @inlined
@@ -146,7 +75,7 @@ def engage_crew(world: World, index: int, hours: float) -> None:
     """
     unit = world.units[index]
     queue_entry = index * UNIT_ENTRIES + UNIT_QUEUES
-    unit.job = _open_job(world, unit.system, index, unit.item)
+    unit.job = open_job(world, unit.system, index, NONE)
     job = world.jobs[unit.job]
     # Nothing is more urgent than a turn of zero, so nothing interrupts it.
     job.turn = 0.0 if unit.planned else key_of(world, queue_entry)
