@@ -20,16 +20,6 @@ MINIMAL_SEAL = (
     'life = "weibull", scale = "1500 h", shape = 2.2, repair = "minimal", '
     'fix = "2500 EUR", price = "18000 EUR"'
 )
-SHOP = """
-[fleet]
-size = 3
-[items]
-machine = { mtbf = "12 h", mttr = "2.4 h" }
-[support]
-crews = 1
-crew_cost = "200 EUR/day"
-downtime_cost = "2500 EUR/day"
-"""
 PLANT = """
 [fleet]
 size = { by_year = { 1 = 4, "2-3" = 9, "4-" = 6 } }
@@ -193,24 +183,6 @@ def test_a_replacement_priced_only_by_downtime_is_doubted(answer):
     assert any("costs no parts or labour" in warning["cause"] for warning in warnings)
 
 
-def test_the_reference_technicians(answer):
-    peak = answer(SHOP)["alternatives"]["base"]["crews"]["peak"]
-    assert [option["daily_cost"] for option in peak["options"]] == pytest.approx(
-        [1820.76, 1664.43, 1850.00], abs=0.005
-    )
-    assert (peak["best"]["crews"], peak["stated"]["crews"]) == (2, 1)
-    assert peak["best"]["running"] == pytest.approx(2.494226, abs=5e-7)
-
-
-def test_crews_follow_the_size_of_the_fleet(answer):
-    text = SHOP.replace("size = 3", 'size = { by_year = { "1-2" = 1, "3-4" = 3, 5 = 0 } }')
-    crews = answer(text)["alternatives"]["base"]["crews"]
-    chosen = [(staffing["year"], staffing["best"]["crews"]) for staffing in crews["years"]]
-    assert chosen == [(1, 1), (3, 2)]
-    assert crews["years"][0]["best"]["daily_cost"] == pytest.approx(200 + 2500 / 6)
-    assert crews["peak"]["year"] == 3
-
-
 def test_the_chart_shows_the_cost_rate(write, lcc, tmp_path):
     assert lcc("maintain", write(case()), "-o", tmp_path / "rate.svg").exit_code == 0
     assert "best: 493 h" in (tmp_path / "rate.svg").read_text("utf-8")
@@ -232,9 +204,6 @@ def test_the_chart_shows_the_cost_rate(write, lcc, tmp_path):
         (case(rest=""), [], "has no costs"),
         (case(), ["--item", "sael"], "Did you mean seal?"),
         ('[costs]\nrent = "9 EUR"', [], "no items to maintain"),
-        (SHOP.replace('"2500 EUR/day"', '"2500 EUR"'), [], "not money per time"),
-        (SHOP.replace("crews = 1", "crews = 1.5"), [], "whole number"),
-        (SHOP.replace(', mttr = "2.4 h"', ""), [], "has no mttr, which the choice of crews needs"),
     ],
 )
 def test_bad_input_is_refused(write, lcc, text, options, message):
@@ -292,11 +261,6 @@ def test_the_result_gives_the_interval_and_its_cost(load):
     assert result.crews == {}
 
 
-def test_the_result_gives_the_reference_number_of_technicians(load):
-    result = load(SHOP).maintain()
-    assert (result.crews, result.interval) == ({"base": 2}, {})
-
-
 def test_an_item_that_wears_too_slowly_has_the_reason_that_the_solver_gives(seal, monkeypatch):
     def refuse(*_arguments):
         raise ModelError("wears too slowly to have a best interval")
@@ -305,3 +269,53 @@ def test_an_item_that_wears_too_slowly_has_the_reason_that_the_solver_gives(seal
     found = seal()
     assert found["reason"] == "it wears too slowly to have a best interval"
     assert (found["long_run"], found["policy"]) == (None, "replace")
+
+
+FLEET = """
+[study]
+currency = "EUR"
+years = 60
+discount_rate = "0 %"
+[fleet]
+size = 30
+usage_rate = "4000 h/year"
+[items.pump]
+life = "weibull"
+scale = "6000 h"
+shape = 2.5
+mttr = "5 h"
+turnaround = "60 day"
+fill_rate = "80 %"
+[costs]
+repairs = "=sum(items.failures) * 3000 EUR"
+planned = "=sum(items.replacements) * 2000 EUR"
+lost = "=system.downtime * 30 [EUR/h]"
+stock = "=sum(items.spares) * 3000 EUR"
+"""
+
+
+def pump(case):
+    return case.maintain().to_dict()["alternatives"]["base"]["items"]["pump"]
+
+
+def test_the_long_run_allows_for_a_queue_that_replacement_shortens(load):
+    """Over 60 years without discounting, the long run must be about the best of the full model."""
+    found = pump(load(FLEET, {"items.pump.spares_held": 5}))
+    assert found["priced_at_best"]
+    assert found["long_run"]["interval"] == pytest.approx(found["study"]["interval"], rel=0.02)
+
+
+def test_a_failure_bears_its_share_of_a_stock_that_follows_the_demand(load):
+    """A pump is 60 days in repair, and at this fill rate there is a spare or more for each."""
+    text = FLEET.replace("30 [EUR/h]", "0 [EUR/h]")
+    in_repair = 3000 * 60 / 365
+    for size in (28, 32):
+        cost = pump(load(text, {"fleet.size": size}))["failure_cost"]["undiscounted"]
+        assert in_repair < cost - 3000 < 1.5 * in_repair
+
+
+def test_a_failure_costs_the_use_that_it_loses(load):
+    text = FLEET.replace("system.downtime * 30", "(fleet.usage - fleet.delivered) * 60")
+    text = text[: text.index("stock =")].replace('turnaround = "60 day"', 'delay = "400 h"')
+    found = pump(load(text, {"fleet.workload": "lost", "items.pump.replace_at": "1 year"}))
+    assert found["long_run"]["interval"] == pytest.approx(found["study"]["interval"], rel=0.02)

@@ -25,3 +25,23 @@ def test_the_written_overhaul_wins_at_the_cost_of_a_hand_sum(tmp_path):
     assert run.present_value["often_maintained"] == pytest.approx(expected)
     assert result.best_present_value["often"] == pytest.approx(expected)
     assert run.ranking[2:] == ["often", "rare"]
+
+
+def test_maintain_and_run_agree_on_three_crews(tmp_path):
+    case = lcc_engine.load(CASES / "crews.toml")
+    run = case.run()
+    result = case.maintain(alternative=["one", "three", "five"], write=tmp_path / "advice.toml")
+    assert (run.preferred, set(result.crews.values())) == ("three", {3})
+    options = result.to_dict()["alternatives"]["one"]["crews"]["study"]["options"]
+    costs = [option["present_value"] for option in options[:5]]
+    assert costs == pytest.approx([run.present_value[name] for name in case.alternatives])
+    written = lcc_engine.load(tmp_path / "advice.toml").run().present_value
+    assert written["one_maintained"] == pytest.approx(run.present_value["three"])
+
+
+def test_the_planned_pair_costs_what_an_independent_simulation_gives():
+    case = lcc_engine.load(CASES / "planned-pair.toml", {"items.p.replace_at": "6064.7 h"})
+    found = case.maintain().to_dict()["alternatives"]["base"]
+    assert found["present_value"] == pytest.approx(670_000, rel=0.03)
+    assert found["best_present_value"] == pytest.approx(found["present_value"], rel=1e-3)
+    assert found["items"]["p"]["long_run"]["interval"] == pytest.approx(6064.7, rel=0.01)

@@ -3,16 +3,29 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from lcc_engine.analysis.maintain.crews.plan import cheapest_crews
+from lcc_engine.analysis.maintain.crews.record import CrewPlan
+from lcc_engine.analysis.maintain.crews.trials import CREWS
 from lcc_engine.analysis.maintain.levers import Lever
-from lcc_engine.analysis.maintain.record import Advice, AdvisedInterval
-from lcc_engine.analysis.maintain.together import best_together
+from lcc_engine.analysis.maintain.record import Advice, AdvisedCrews, AdvisedInterval
+from lcc_engine.analysis.maintain.together import Plan, best_together, improved, planned
 from lcc_engine.errors import Problem
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.ranges import range_warnings
+
+# The crews and the intervals are each fitted to the other at most so many times.
+_MOST_ROUNDS = 3
 
 
-def advise(stated: Alternative, levers: Sequence[Lever], warnings: list[Problem]) -> Advice:
-    """The cheapest intervals, taken together. What is amiss with them goes to `warnings`."""
+def advise(
+    stated: Alternative, levers: Sequence[Lever], crews: CrewPlan | None, warnings: list[Problem]
+) -> Advice:
+    """The cheapest intervals and crews together. What is amiss with them goes to `warnings`."""
     plan = best_together(stated, levers)
+    advised_crews = None
+    if crews:
+        plan, number = _with_crews(stated, plan, levers, crews)
+        advised_crews = AdvisedCrews(number, crews.best.crews, _fair_baseline(stated, plan, crews))
     advised = plan.alternative
     met_as_stated = _verdicts(stated)
     unmet = {text: met_as_stated[text] for text, is_met in _verdicts(advised).items() if not is_met}
@@ -22,7 +35,41 @@ def advise(stated: Alternative, levers: Sequence[Lever], warnings: list[Problem]
         lever.path: AdvisedInterval(plan.intervals.get(lever, lever.stated), lever.unit, lever.best)
         for lever in levers
     }
-    return Advice(intervals, plan.settings, _present_value(stated), _present_value(advised), unmet)
+    return Advice(
+        intervals=intervals,
+        crews=advised_crews,
+        settings=plan.settings,
+        stated_present_value=_present_value(stated),
+        present_value=_present_value(advised),
+        unmet=unmet,
+    )
+
+
+def _with_crews(
+    stated: Alternative, plan: Plan, levers: Sequence[Lever], crews: CrewPlan
+) -> tuple[Plan, int]:
+    """A plan with the crews that suit its intervals, and the intervals that suit those crews."""
+    stated_number = crews.stated.crews if crews.stated else None
+    number = cheapest_crews(plan.alternative) if plan.settings else crews.best.crews
+    current = stated_number
+    for _ in range(_MOST_ROUNDS):
+        if number == current:
+            break
+        current = number
+        plan = planned(stated, plan.intervals, {} if number == stated_number else {CREWS: number})
+        if levers:
+            plan = improved(stated, plan, levers)
+            number = cheapest_crews(plan.alternative)
+    assert current is not None
+    return plan, current
+
+
+def _fair_baseline(stated: Alternative, plan: Plan, crews: CrewPlan) -> float | None:
+    """The present value with the advised crews alone, unless the stated one is a fair measure."""
+    is_fair = crews.stated and not crews.outside_costs
+    if is_fair or not plan.fixed:
+        return None
+    return _present_value(planned(stated, {}, plan.fixed).alternative)
 
 
 def _present_value(alternative: Alternative) -> float | None:
@@ -45,10 +92,11 @@ def _unmet_warning(stated: Alternative, text: str, was_met: bool) -> Problem:
 def _new_warnings(stated: Alternative, advised: Alternative) -> list[Problem]:
     """The warnings that the case has only with the advice, such as a model out of its range."""
     # The figures in a cause move with the advice, but its place and its remedy do not.
-    known = {(own.file, own.line, own.remedy) for own in stated.graph.warnings}
-    causes = {own.cause for own in stated.graph.warnings}
+    before = [*stated.graph.warnings, *range_warnings(stated)]
+    known = {(own.file, own.line, own.remedy) for own in before}
+    causes = {own.cause for own in before}
     return [
         replace(own, cause=f"with the advice for {stated.name}, {own.cause}")
-        for own in advised.graph.warnings
+        for own in [*advised.graph.warnings, *range_warnings(advised)]
         if (own.file, own.line, own.remedy) not in known and own.cause not in causes
     ]

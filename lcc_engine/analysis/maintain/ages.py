@@ -27,6 +27,13 @@ def yearly_use(alternative: Alternative, task: str) -> float:
     return _mean(alternative, _in_row(alternative.tasks.columns, "SYSTEM_EXPOSURE", task))
 
 
+def planned_yearly_use(alternative: Alternative, task: str) -> float:
+    """The same if no use were lost. By this a task is judged to be long."""
+    clock = alternative.tasks.unit(task, "every")
+    exposure = alternative.scope.derive(alternative.fleet.clocks.as_planned.system_exposure(clock))
+    return _mean(alternative, alternative.graph.evaluate(exposure.node))
+
+
 def times_a_year(alternative: Alternative, task: str) -> float:
     """How often a task falls due in one system in a year."""
     return _mean(alternative, _in_row(alternative.tasks.columns, "PACE", task))

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from lcc_engine.analysis.maintain.advice import advise
-from lcc_engine.analysis.maintain.crews import crew_warnings, plan_crews
+from lcc_engine.analysis.maintain.crews.plan import plan_crews
+from lcc_engine.analysis.maintain.crews.record import CrewPlan
 from lcc_engine.analysis.maintain.record import AlternativeMaintenance, MaintenanceRecord
 from lcc_engine.analysis.maintain.recurring.plan import plan_inspections, plan_tasks, renews_nothing
 from lcc_engine.analysis.maintain.replacement.items import (
@@ -33,16 +34,24 @@ def plan_maintenance(
     for name, alternative in model.alternatives.items():
         own_items = _named(alternative.items.entries, items, is_narrowed=bool(items or tasks))
         own_tasks = _named(alternative.tasks.entries, tasks, is_narrowed=bool(items or tasks))
-        found = _plan_alternative(alternative, own_items, own_tasks, warnings)
+        crews = None
+        try:
+            crews, crew_warnings = plan_crews(alternative)
+            warnings += crew_warnings
+        except CaseError as error:
+            if not alternative.has_costs:
+                raise
+            obstacles += error.problems
+        if not crews:
+            model.narrowed(name).require_costs()
+        found = _plan_alternative(alternative, own_items, own_tasks, crews, warnings)
         alternatives[name] = found
         if found.replacement:
             obstacles += unpriced_actions(alternative, found.replacement)
-        elif not found.crews:
-            model.narrowed(name).require_costs()
         if tasks or (obstacles and not found.advice.intervals):
             obstacles += renews_nothing(alternative, own_tasks)
 
-    # What stands in the way of one interval is only a warning if there is something else to report.
+    # What stands in the way of one choice is only a warning if there is something else to report.
     if obstacles and not any(own.advice.intervals or own.crews for own in alternatives.values()):
         raise CaseError(obstacles)
     all_warnings = dict.fromkeys([*model.warnings, *obstacles, *warnings])
@@ -50,21 +59,23 @@ def plan_maintenance(
 
 
 def _plan_alternative(
-    alternative: Alternative, items: list[str], tasks: list[str], warnings: list[Problem]
+    alternative: Alternative,
+    items: list[str],
+    tasks: list[str],
+    crews: CrewPlan | None,
+    warnings: list[Problem],
 ) -> AlternativeMaintenance:
-    """Study some items and tasks, and the crews. What the reader must know goes to `warnings`."""
-    crews = plan_crews(alternative)
-    warnings += crew_warnings(alternative)
+    """Study some items and tasks, and advise. What the reader must know goes to `warnings`."""
     renewed = frozenset(row for own in alternative.tasks.renewed.values() for row in own)
     if not alternative.has_costs:
-        advice = advise(alternative, [], warnings)
+        advice = advise(alternative, [], crews, warnings)
         return AlternativeMaintenance(None, {}, {}, renewed, crews, advice)
 
     replacement, levers, item_warnings = plan_replacements(alternative, items)
     inspections = plan_inspections(alternative, items)
     overhauls = plan_tasks(alternative, tasks)
     warnings += [*item_warnings, *inspections.warnings, *overhauls.warnings]
-    advice = advise(alternative, [*levers, *inspections.levers, *overhauls.levers], warnings)
+    advice = advise(alternative, [*levers, *inspections.levers, *overhauls.levers], crews, warnings)
     return AlternativeMaintenance(
         replacement, inspections.work, overhauls.work, renewed, crews, advice
     )

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from lcc_engine.analysis.maintain.record import RecurringWork, ReplacementPlan, Staffing
+from lcc_engine.analysis.maintain.crews.record import Staffing
+from lcc_engine.analysis.maintain.record import RecurringWork, ReplacementPlan
 from lcc_engine.analysis.maintain.tables import Heading, by_saving
 from lcc_engine.formula.names import join_name
 from lcc_engine.numerics.notation import number

@@ -2,19 +2,22 @@
 
 from typing import Any
 
+from lcc_engine.analysis.maintain.crews.record import (
+    CrewOption,
+    CrewPlan,
+    CrewsThroughout,
+    Staffing,
+)
 from lcc_engine.analysis.maintain.record import (
     ActionCost,
     Advice,
     AlternativeMaintenance,
-    CrewOption,
-    CrewPlan,
     ItemPolicy,
     LongRun,
     OverTheStudy,
     Policy,
     RecurringStudy,
     RecurringWork,
-    Staffing,
     StatedInterval,
 )
 from lcc_engine.formula.names import join_name
@@ -42,6 +45,7 @@ def _advice(advice: Advice) -> dict[str, Any]:
             for path, own in advice.intervals.items()
             if own.interval is not None
         },
+        "crews": advice.crews.crews if advice.crews else None,
         "changes": {join_name(path): value for path, value in advice.settings.items()},
         "unmet_requirements": list(advice.unmet),
     }
@@ -75,6 +79,7 @@ def _item(item: ItemPolicy, policy: Policy | None) -> dict[str, Any]:
         "repair": item.repair,
         "failure_cost": _action_cost(item.failure_cost) if item.failure_cost else None,
         "planned_cost": _action_cost(item.planned_cost) if item.planned_cost else None,
+        "priced_at_best": item.is_priced_at_best,
         "stated": _stated(item.stated) if item.stated else None,
         "long_run": _long_run(item.long_run) if item.long_run else None,
         "study": _study(item.study) if item.study else None,
@@ -120,8 +125,22 @@ def _crews(plan: CrewPlan) -> dict[str, Any]:
     return {
         "crew_cost": plan.crew_cost,
         "downtime_cost": plan.downtime_cost,
+        "outside_costs": plan.outside_costs,
+        "study": {
+            "best": _throughout(plan.best),
+            "stated": _throughout(plan.stated) if plan.stated else None,
+            "options": [_throughout(option) for option in plan.options],
+        },
         "peak": _staffing(plan.peak),
         "years": [_staffing(staffing) for staffing in plan.years],
+    }
+
+
+def _throughout(option: CrewsThroughout) -> dict[str, Any]:
+    return {
+        "crews": option.crews,
+        "present_value": option.present_value,
+        "operational_availability": option.availability,
     }
 
 
@@ -142,7 +161,7 @@ def _option(option: CrewOption) -> dict[str, Any]:
         "crews": option.crews,
         "yearly_cost": option.yearly_cost,
         "daily_cost": option.daily_cost,
-        "running": option.queue.running,
-        "down": option.queue.down,
-        "waiting": option.queue.waiting,
+        "running": option.running,
+        "down": option.down,
+        "waiting": option.waiting,
     }

@@ -2,15 +2,9 @@
 
 import math
 
-from lcc_engine.analysis.maintain.record import (
-    Advice,
-    AlternativeMaintenance,
-    Policy,
-    Reason,
-    Staffing,
-)
+from lcc_engine.analysis.maintain.crews.record import CrewPlan
+from lcc_engine.analysis.maintain.record import Advice, AlternativeMaintenance, Policy, Reason
 from lcc_engine.analysis.maintain.tables import by_saving, interval_in_words
-from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import count, listing, money
 
 # A sentence speaks of so many items or tasks.
@@ -28,12 +22,12 @@ _WORDING = {
 def about_alternative(found: AlternativeMaintenance, currency: str) -> list[str]:
     """What to do and when, what that saves, and what it leaves open."""
     sentences = _about_intervals(found)
+    if found.advice.crews:
+        sentences.append(f"Keep {count(found.advice.crews.crews, 'crew')}.")
     sentences += _about_saving(found.advice, currency)
-    sentences += _about_requirements(found.advice)
-    sentences += _left_open(found)
     if found.crews:
-        sentences += _about_crews(found.crews.peak, currency)
-    return sentences
+        sentences += _about_crews(found.crews, found.advice, currency)
+    return sentences + _about_requirements(found.advice) + _left_open(found)
 
 
 def _about_intervals(found: AlternativeMaintenance) -> list[str]:
@@ -69,14 +63,17 @@ def _about_intervals(found: AlternativeMaintenance) -> list[str]:
 def _about_saving(advice: Advice, currency: str) -> list[str]:
     if advice.stated_present_value is None or advice.present_value is None:
         return []
-    saving = advice.stated_present_value - advice.present_value
-    if abs(saving) <= _NEGLIGIBLE_CHANGE * abs(advice.stated_present_value):
+    baseline = advice.stated_present_value
+    against = "the case as stated"
+    if advice.crews and advice.crews.with_stated_intervals is not None:
+        baseline = advice.crews.with_stated_intervals
+        against = "the stated intervals with the same crews"
+    saving = baseline - advice.present_value
+    if abs(saving) <= _NEGLIGIBLE_CHANGE * abs(baseline):
         return []
     verb = "saves" if saving > 0 else "adds"
-    return [
-        f"Over the study that {verb} {money(abs(saving))} {currency} at present value, "
-        "against the case as stated."
-    ]
+    amount = f"{money(abs(saving))} {currency}"
+    return [f"Over the study that {verb} {amount} at present value, against {against}."]
 
 
 def _about_requirements(advice: Advice) -> list[str]:
@@ -109,17 +106,19 @@ def _left_open(found: AlternativeMaintenance) -> list[str]:
     ]
 
 
-def _about_crews(peak: Staffing, currency: str) -> list[str]:
-    """The cheapest number of crews, and what the stated number costs beyond that."""
-    best = peak.best
-    sentences = [
-        f"In the peak year the cheapest is {count(best.crews, 'crew')}, "
-        f"at {money(best.yearly_cost)} {currency} a year with downtime, "
-        f"and {number(best.queue.running, 4)} of {peak.systems:,} systems run."
-    ]
-    if peak.stated and peak.stated.crews != best.crews:
-        extra = money(peak.stated.yearly_cost - best.yearly_cost)
-        sentences.append(f"The stated {peak.stated.crews:,} would cost {extra} {currency} more.")
+def _about_crews(plan: CrewPlan, advice: Advice, currency: str) -> list[str]:
+    """What the crews save where the present value does not show it, and a peak that needs more."""
+    sentences = []
+    best = plan.best
+    if plan.outside_costs and plan.stated and plan.stated.crews != best.crews:
+        saving = money(plan.stated.present_value - best.present_value)
+        sentences.append(
+            f"Counting {listing(plan.outside_costs)}, {count(best.crews, 'crew')} in place of "
+            f"{plan.stated.crews:,} would save {saving} {currency} with the intervals as stated."
+        )
+    if plan.peak.best.crews != best.crews and not advice.interacts:
+        crews = count(plan.peak.best.crews, "crew")
+        sentences.append(f"For year {plan.peak.year} alone, the peak, the cheapest is {crews}.")
     return sentences
 
 

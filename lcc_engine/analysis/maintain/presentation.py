@@ -4,6 +4,11 @@ from typing import Any
 
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.maintain import charts, tables
+from lcc_engine.analysis.maintain.crews.tables import (
+    peak_crew_table,
+    study_crew_table,
+    yearly_crew_table,
+)
 from lcc_engine.analysis.maintain.data import alternative_data
 from lcc_engine.analysis.maintain.finding import about_alternative
 from lcc_engine.analysis.maintain.record import AlternativeMaintenance, MaintenanceRecord
@@ -26,21 +31,13 @@ _STUDY_CONVENTION = (
     "Over the study, the life left at the end has no value, so the best interval often just avoids "
     "an action: do not round it down. Each table varies one interval, with the rest as stated."
 )
+_STOCK_CONVENTION = "Where a stock follows the failures, each bears a share of the further spares."
 _RENEWAL_CONVENTION = "The long run leaves out the tasks that renew an item."
 _INSPECTION_CONVENTION = "An item that is inspected is counted at its long-run rates."
 _AGE_CONVENTION = "With fleet.age, an interval is taken to have applied before the study too."
 _CREW_CONVENTION = (
-    "Crews: a queue in its steady state, with exponential times. Each failure stops its system and "
-    "takes one crew for its mttr, and a stopped system does not fail. Crews work, and downtime is "
-    "charged, round the clock. Failures are those of the case as stated. Planned work, tasks and "
-    "delay are left out, and the fleet is rounded to whole systems."
-)
-_BEHIND_CREWS = (
-    "items.corrective_actions",
-    "items.mttr",
-    "support.crews",
-    "support.crew_cost",
-    "support.downtime_cost",
+    "Each number of crews is costed by the waits that it adds to system.downtime, as in lcc run. "
+    "The advice is one number for the whole study."
 )
 
 
@@ -66,16 +63,20 @@ class MaintenancePresentation(CasePresentation):
         figures += [condition.met for own in alternatives for condition in own.requirements]
         if self.record.replacement_plans:
             figures += ["items.failures", "items.replacements"]
-        if self.record.crew_plans:
-            figures += _BEHIND_CREWS
-        return counted_keys(alternatives, figures)
+        of_crews: set[str] = set()
+        for plan in self.record.crew_plans.values():
+            of_crews |= plan.counted
+        return counted_keys(alternatives, figures) | of_crews
 
     @property
     def own_conventions(self) -> list[str]:
         plans = self.record.replacement_plans.values()
+        alternatives = self.record.model.alternatives.values()
         lines: list[str] = []
         if any(item.failure_cost for plan in plans for item in plan.items.values()):
             lines += _ACTION_CONVENTIONS
+            if any("turnaround" in own.items.stated for own in alternatives):
+                lines.append(_STOCK_CONVENTION)
         findings = self.record.alternatives.values()
         if any(_renews_studied_item(found) for found in findings):
             lines.append(_RENEWAL_CONVENTION)
@@ -83,7 +84,6 @@ class MaintenancePresentation(CasePresentation):
             found.advice.of_key("replace_at") or found.advice.of_key("every") for found in findings
         ):
             lines.append(_STUDY_CONVENTION)
-            alternatives = self.record.model.alternatives.values()
             if not all(own.scope.is_zero("fleet", "age") for own in alternatives):
                 lines.append(_AGE_CONVENTION)
         if any(found.inspections for found in findings):
@@ -104,14 +104,15 @@ class MaintenancePresentation(CasePresentation):
         all_tables = []
         for name, found in self.record.alternatives.items():
             heading = self._heading(name)
-            if found.advice.intervals:
+            if found.advice.intervals or found.advice.crews:
                 all_tables.append(tables.advice_table(found.advice, heading))
             all_tables += recurring_tables(found, heading)
             if found.replacement and found.replacement.items:
                 all_tables += tables.item_tables(found.replacement, heading)
             if found.crews:
-                all_tables.append(tables.peak_crew_table(found.crews, heading))
-                all_tables.append(tables.yearly_crew_table(found.crews, heading))
+                all_tables.append(study_crew_table(found.crews, heading))
+                all_tables.append(peak_crew_table(found.crews, heading))
+                all_tables.append(yearly_crew_table(found.crews, heading))
         return all_tables
 
     def main_table(self) -> Table:
@@ -125,7 +126,7 @@ class MaintenancePresentation(CasePresentation):
                 by_alternative[name] = table
         if not by_alternative:
             by_alternative = {
-                name: tables.peak_crew_table(plan, headings[name])
+                name: peak_crew_table(plan, headings[name])
                 for name, plan in record.crew_plans.items()
             }
         if len(record.alternatives) > 1:

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
 
+from lcc_engine.analysis.maintain.crews.record import CrewPlan
 from lcc_engine.errors import Problem
 from lcc_engine.formula.names import Path
 from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.ram.policies.crews import Queue
 
 
 class Policy(Enum):
@@ -145,6 +145,8 @@ class ItemPolicy:
         stated: The interval that the case states.
         long_run: The best interval in the long run.
         study: The best interval over the study period.
+        is_priced_at_best: Whether the two costs, and so the long run, are taken at that interval
+            and not at the stated one.
     """
 
     policy: Policy | None
@@ -157,6 +159,7 @@ class ItemPolicy:
     stated: StatedInterval | None = None
     long_run: LongRun | None = None
     study: OverTheStudy | None = None
+    is_priced_at_best: bool = False
 
     @property
     def explanation(self) -> str | None:
@@ -224,56 +227,6 @@ class RecurringWork:
     reason: Reason | None = None
 
 
-@dataclass(frozen=True)
-class CrewOption:
-    """One number of crews, with the cost of crews and downtime together, and the repair queue."""
-
-    crews: int
-    yearly_cost: float
-    daily_cost: float
-    queue: Queue
-
-
-@dataclass(frozen=True)
-class Staffing:
-    """The choice of crews in one year.
-
-    Attributes:
-        year: The year of the study.
-        systems: The fleet, rounded to whole systems.
-        failures_per_system: The repairs that one system needs in that year.
-        repair_hours: Their mean length; None if there are none.
-        best: The cheapest number of crews.
-        stated: The number in `support.crews`, if the case gives one.
-        options: Those two, and the numbers near the cheapest, in rising order.
-    """
-
-    year: int
-    systems: int
-    failures_per_system: float
-    repair_hours: float | None
-    best: CrewOption
-    stated: CrewOption | None
-    options: list[CrewOption]
-
-
-@dataclass(frozen=True)
-class CrewPlan:
-    """The cheapest number of crews for one alternative.
-
-    Attributes:
-        crew_cost: Of one crew for a year.
-        downtime_cost: Of one system that is down for a year.
-        peak: The first year with the most repair work.
-        years: That year, and each in which the fleet changes size.
-    """
-
-    crew_cost: float
-    downtime_cost: float
-    peak: Staffing
-    years: list[Staffing]
-
-
 class AdvisedInterval(NamedTuple):
     """An interval of the advice.
 
@@ -288,12 +241,29 @@ class AdvisedInterval(NamedTuple):
     alone: float
 
 
+class AdvisedCrews(NamedTuple):
+    """The crews of the advice.
+
+    Attributes:
+        crews: Their number.
+        alone: The best number while the intervals are as stated.
+        with_stated_intervals: The present value with only the crews changed. It is given where
+            that of the case as stated is no fair comparison: if that states no crews, and so has
+            no waits, or if `[costs]` lacks one of the two prices.
+    """
+
+    crews: int
+    alone: int
+    with_stated_intervals: float | None
+
+
 @dataclass(frozen=True)
 class Advice:
     """All that is advised for one alternative, taken together.
 
     Attributes:
         intervals: Each that was studied, by the path of its key.
+        crews: None unless they are chosen.
         settings: The changes as a case file would state them, by path.
         stated_present_value: Of the case as stated; None without costs.
         present_value: The same with the advice.
@@ -301,6 +271,7 @@ class Advice:
     """
 
     intervals: dict[Path, AdvisedInterval]
+    crews: AdvisedCrews | None
     settings: dict[Path, Any]
     stated_present_value: float | None
     present_value: float | None
@@ -308,7 +279,9 @@ class Advice:
 
     @property
     def interacts(self) -> bool:
-        """Whether some interval is not the one that is best alone."""
+        """Whether some of it is not what is best alone."""
+        if self.crews and self.crews.crews != self.crews.alone:
+            return True
         return any(own.interval != own.alone for own in self.intervals.values())
 
     def of_key(self, key: str) -> dict[str, AdvisedInterval]:

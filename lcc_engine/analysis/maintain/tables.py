@@ -7,13 +7,10 @@ from typing import NamedTuple
 
 from lcc_engine.analysis.maintain.record import (
     Advice,
-    CrewOption,
-    CrewPlan,
     ItemPolicy,
     OverTheStudy,
     Policy,
     ReplacementPlan,
-    Staffing,
 )
 from lcc_engine.analysis.maintain.replacement.items import MOST_ITEMS
 from lcc_engine.formula.names import join_name
@@ -25,6 +22,7 @@ from lcc_engine.results.tables import Cell, Column, Shown, Table
 _MOST_NAMED = 4
 # A whole fraction of another interval, such as a third, has so many digits.
 _MOST_DIGITS = 12
+_PRICED_AT_BEST = "waits make these costs vary, so they are taken at its best interval"
 
 
 class Heading(NamedTuple):
@@ -179,7 +177,9 @@ def _action_cost_table(items: Mapping[str, ItemPolicy], heading: Heading) -> Tab
             )
     name = join_name(("action_costs", heading.alternative))
     title = f"{heading.prefix}The cost of one action ({heading.currency})"
-    return Table(name, title, columns, rows, most=MOST_ITEMS)
+    repriced = {row: _PRICED_AT_BEST for row, item in items.items() if item.is_priced_at_best}
+    note = " ".join(reasons_in_words(repriced))
+    return Table(name, title, columns, rows, note=note, most=MOST_ITEMS)
 
 
 def _interval(interval: float, unit: str | None) -> Cell:
@@ -209,8 +209,8 @@ def interval_cell(interval: float | None, unit: str | None) -> Cell:
 
 
 def advice_table(advice: Advice, heading: Heading) -> Table:
-    """Every advised interval. It is printed only if they are not those that are best alone."""
-    columns = [Column("Interval"), Column("Advised", "number"), Column("Best alone", "number")]
+    """All the advice. It is printed only if some of it is not what is best alone."""
+    columns = [Column("Key"), Column("Advised", "number"), Column("Best alone", "number")]
     rows: list[list[Cell]] = [
         [
             join_name(path),
@@ -219,75 +219,10 @@ def advice_table(advice: Advice, heading: Heading) -> Table:
         ]
         for path, own in advice.intervals.items()
     ]
+    if advice.crews:
+        rows.append(["support.crews", advice.crews.crews, advice.crews.alone])
     shown: Shown = "always" if advice.interacts else "never"
-    note = "These interact. The other tables vary one interval, with the rest as stated."
+    note = "These interact. The other tables vary one of them, with the rest as stated."
     name = join_name(("advice", heading.alternative))
-    title = f"{heading.prefix}The intervals taken together"
+    title = f"{heading.prefix}The advice, taken together"
     return Table(name, title, columns, rows, shown, note=note if advice.interacts else "")
-
-
-def peak_crew_table(plan: CrewPlan, heading: Heading) -> Table:
-    """The numbers of crews near the cheapest, in the year with the most repair work."""
-    peak = plan.peak
-    columns = [
-        Column("Crews", "whole"),
-        Column(f"{heading.currency} a year", "money"),
-        Column(f"{heading.currency} a day", "money"),
-        Column("Running", "number"),
-        Column("Waiting", "brief"),
-        Column("Choice"),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            option.crews,
-            option.yearly_cost,
-            option.daily_cost,
-            option.queue.running,
-            option.queue.waiting,
-            _choice(option, peak),
-        ]
-        for option in peak.options
-    ]
-    assert peak.repair_hours is not None  # a fleet without repairs is refused
-    note = (
-        f"The fleet is {peak.systems:,}; each needs {number(peak.failures_per_system, 4)} repairs "
-        f"a year, of {number(peak.repair_hours, 4)} h on average."
-    )
-    title = f"{heading.prefix}Crews in the peak year, year {peak.year}"
-    return Table(join_name(("crews", heading.alternative)), title, columns, rows, note=note)
-
-
-def _choice(option: CrewOption, staffing: Staffing) -> str:
-    marks = []
-    if option == staffing.best:
-        marks.append("cheapest")
-    if option == staffing.stated:
-        marks.append("stated")
-    return ", ".join(marks)
-
-
-def yearly_crew_table(plan: CrewPlan, heading: Heading) -> Table:
-    """The cheapest crews at each size of the fleet. It is printed only if that size changes."""
-    columns = [
-        Column("Year", "whole"),
-        Column("Systems", "whole"),
-        Column("Crews", "whole"),
-        Column(f"{heading.currency} a year", "money"),
-        Column("Running", "number"),
-        Column("With stated crews", "money"),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            staffing.year,
-            staffing.systems,
-            staffing.best.crews,
-            staffing.best.yearly_cost,
-            staffing.best.queue.running,
-            staffing.stated.yearly_cost if staffing.stated else None,
-        ]
-        for staffing in plan.years
-    ]
-    sizes = {staffing.systems for staffing in plan.years}
-    shown: Shown = "always" if len(sizes) > 1 else "never"
-    title = f"{heading.prefix}Cheapest crews as the fleet changes"
-    return Table(join_name(("crews_by_year", heading.alternative)), title, columns, rows, shown)

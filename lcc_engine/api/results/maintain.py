@@ -25,7 +25,7 @@ class Maintenance(Result):
         changes: What the advice changes, by the names that `--set` takes.
         best_present_value: For an alternative with costs, its present value with those changes.
         crews: For an alternative that prices crews and downtime, the cheapest number of crews in
-            the year with the most repair work.
+            the year with the most repair work. `changes` has the number for the whole study.
     """
 
     def __init__(

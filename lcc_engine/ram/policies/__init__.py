@@ -1,1 +1,1 @@
-"""Maintenance policies: replacement by age, inspection and examination, and repair crews."""
+"""Maintenance policies: replacement by age, inspection and examination."""

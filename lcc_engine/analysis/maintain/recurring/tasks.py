@@ -4,7 +4,12 @@ import math
 
 import numpy as np
 
-from lcc_engine.analysis.maintain.ages import system_ages, times_a_year, yearly_use
+from lcc_engine.analysis.maintain.ages import (
+    planned_yearly_use,
+    system_ages,
+    times_a_year,
+    yearly_use,
+)
 from lcc_engine.analysis.maintain.levers import AS_GOOD_AS_NEVER, NEVER, as_stated
 from lcc_engine.analysis.maintain.recurring.study import Work
 from lcc_engine.analysis.maintain.search import Allowed, Listed, Printable
@@ -39,7 +44,7 @@ class RenewingTask(Work):
         self.count = ("tasks", row, "actions")
         self._ages = system_ages(alternative, row) / self.unit.scale
         self.scale = float(self._ages.max(initial=0.0))
-        self._yearly_use = yearly_use(alternative, row) / self.unit.scale
+        self._planned_use = planned_yearly_use(alternative, row) / self.unit.scale
         self._smaller = self._intervals_of(
             [task for task, includers in self._tasks.includers.items() if row in includers]
         )
@@ -71,10 +76,10 @@ class RenewingTask(Work):
 
     def landmarks(self) -> Array:
         """The longest interval at which the task is still a rate."""
-        return np.array([LONGEST_SHORT_INTERVAL * self._yearly_use])
+        return np.array([LONGEST_SHORT_INTERVAL * self._planned_use])
 
     def totals(self, name: Path, intervals: Array) -> Array:
-        years = np.minimum(intervals, NEVER * self.scale) / self._yearly_use
+        years = np.minimum(intervals, NEVER * self.scale) / self._planned_use
         is_long = snap(years) > LONGEST_SHORT_INTERVAL
         totals = np.full(len(intervals), math.nan)
         for side in np.unique(is_long).tolist():
@@ -96,4 +101,5 @@ class RenewingTask(Work):
     def _intervals_of(self, rows: list[str]) -> list[float]:
         """The intervals of other tasks on this one's clock, at the mean use."""
         paces = [times_a_year(self.alternative, row) for row in rows]
-        return [self._yearly_use / pace for pace in paces if pace > 0]
+        use = yearly_use(self.alternative, self._row) / self.unit.scale
+        return [use / pace for pace in paces if pace > 0]

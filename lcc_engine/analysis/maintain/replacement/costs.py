@@ -4,17 +4,21 @@ import numpy as np
 
 from lcc_engine.analysis.maintain.record import ActionCost
 from lcc_engine.formula.names import Path
+from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.evaluation.evaluator import Evaluator
 from lcc_engine.model.evaluation.failures import yearly_failure_counts
 from lcc_engine.model.evaluation.replacements import given
 from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import ROUNDING
 
 # The case is evaluated in three trials at once.
 _TRIALS = 3
 _AS_STATED = 0
 _ONE_MORE_FAILURE = 1
 _ONE_MORE_REPLACEMENT = 2
+# Where the stock follows the failures, their cost is tried at these multiples of them.
+_FAILURE_FACTORS = np.linspace(0.25, 1.75, 31)
 
 
 def item_value(alternative: Alternative, row: str, key: str) -> Array:
@@ -33,11 +37,7 @@ def exposure(alternative: Alternative, row: str) -> Array:
 
 def action_costs(alternative: Alternative, row: str) -> tuple[ActionCost, ActionCost]:
     """The cost of one more failure of an item, and of one more planned replacement."""
-    counts = _trial_counts(alternative, row)
-    targets = [alternative.node("lcc.total"), alternative.node("lcc.present_value")]
-    evaluate = Evaluator([alternative], targets, [given(alternative, name) for name in counts])
-    costs = evaluate(list(counts.values()))
-    total, present = (np.broadcast_to(cost[:, 0, 0], _TRIALS) for cost in costs)
+    total, present = _costs(alternative, _trial_counts(alternative, row))
 
     def added_in(trial: int) -> ActionCost:
         return ActionCost(
@@ -45,7 +45,63 @@ def action_costs(alternative: Alternative, row: str) -> tuple[ActionCost, Action
             present=float(present[trial] - present[_AS_STATED]),
         )
 
-    return added_in(_ONE_MORE_FAILURE), added_in(_ONE_MORE_REPLACEMENT)
+    failure = _failure_cost_with_stock(alternative, row) or added_in(_ONE_MORE_FAILURE)
+    return failure, added_in(_ONE_MORE_REPLACEMENT)
+
+
+def _failure_cost_with_stock(alternative: Alternative, row: str) -> ActionCost | None:
+    """The trend in the cost of an item's failures, if that includes a stock sized on them.
+
+    A stock rises in whole units. One more failure would bear either the whole price of another
+    spare, or none of it and a longer wait. A line fitted across many numbers shares both out.
+    """
+    if not alternative.items.states(row, "turnaround"):
+        return None
+    counts: dict[Path, Array] = {
+        name: item_value(alternative, row, name[-1]) * _FAILURE_FACTORS[:, None, None]
+        for name in yearly_failure_counts(alternative, row)
+    }
+    costs = _costs(alternative, counts)
+    with_stated_stock = _costs(alternative, counts, keeps_plans=True)
+    if not np.isfinite(costs).all() or np.allclose(costs, with_stated_stock, rtol=ROUNDING):
+        return None
+    failures = item_value(alternative, row, "failures").sum() * _FAILURE_FACTORS
+    undiscounted, present = np.polyfit(failures, costs.T, deg=1)[0].tolist()
+    return ActionCost(undiscounted, present)
+
+
+def _costs(alternative: Alternative, counts: dict[Path, Array], keeps_plans: bool = False) -> Array:
+    """The total cost and the present value in each trial of some counts, as two rows."""
+    trials = max(map(len, counts.values()))
+    if alternative.fleet.loses_use:
+        counts = _with_lost_use(alternative, counts)
+    targets = [alternative.node("lcc.total"), alternative.node("lcc.present_value")]
+    costs = _evaluated(alternative, targets, counts, keeps_plans)
+    return np.stack([np.broadcast_to(cost[:, 0, 0], trials) for cost in costs])
+
+
+def _with_lost_use(alternative: Alternative, counts: dict[Path, Array]) -> dict[Path, Array]:
+    """The counts and the pace of the fleet, once the use that their downtime takes is lost.
+
+    The pace is settled before the counts that follow from it, so replacing those does not move it.
+    """
+    if not alternative.graph.attempt(("system", "downtime")):
+        return counts
+    estimate = alternative.system.value_of("NEXT_PACE")
+    (in_trials,) = _evaluated(alternative, [estimate], counts)
+    slowing = in_trials / alternative.graph.evaluate(estimate)
+    stated = {**counts, ("fleet", "pace"): alternative.value("fleet.pace")}
+    return {name: values * slowing for name, values in stated.items()}
+
+
+def _evaluated(
+    alternative: Alternative,
+    targets: list[Node],
+    values: dict[Path, Array],
+    keeps_plans: bool = False,
+) -> list[Array]:
+    replacements = [given(alternative, name) for name in values]
+    return Evaluator([alternative], targets, replacements, keeps_plans)(list(values.values()))
 
 
 def _trial_counts(alternative: Alternative, row: str) -> dict[Path, Array]:

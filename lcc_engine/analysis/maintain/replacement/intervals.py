@@ -51,9 +51,11 @@ class Variants:
     def _is_restated(self, row: str) -> bool:
         """Whether an item's stated interval must be put on its life's clock before it can vary.
 
-        The calendar runs for a waiting unit too, so the two clocks are not in proportion.
+        The calendar runs for a waiting unit too, and for a system that loses its use while it is
+        down. The two clocks are then not in proportion.
         """
-        return self.stated.items.waits(row) and row not in self._unplanned
+        is_out_of_step = self.stated.items.waits(row) or self.stated.fleet.loses_use
+        return is_out_of_step and row not in self._unplanned
 
 
 class IntervalCosts:

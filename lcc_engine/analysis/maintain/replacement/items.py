@@ -17,6 +17,7 @@ from lcc_engine.analysis.maintain.record import (
 from lcc_engine.analysis.maintain.replacement.intervals import Variants
 from lcc_engine.analysis.maintain.replacement.long_run import long_run_policy, scaled_life
 from lcc_engine.analysis.maintain.replacement.study import best_over_the_study
+from lcc_engine.analysis.maintain.replacement.waits import has_waits, priced_at_best
 from lcc_engine.analysis.reliability.fmeca import failure_costs
 from lcc_engine.errors import Problem
 from lcc_engine.model.alternative import Alternative
@@ -65,10 +66,14 @@ def plan_replacements(
             scales[row] = scale
 
     variants = Variants(alternative, scales)
+    is_queueing = bool(scales) and has_waits(alternative)
     levers = []
     for row in scales:
         study = best_over_the_study(variants, row, items[row], row in wearing)
-        items[row] = _with_study(items[row], study)
+        item = replace(items[row], study=study)
+        if is_queueing and row in wearing:
+            item = priced_at_best(variants, row, item)
+        items[row] = _with_policy(item)
         if study is None:
             continue
         levers.append(_lever(row, items[row], study, scales[row], row in wearing))
@@ -152,14 +157,15 @@ def _lever(
     return Lever(path, str(item.unit), scale, stated, study.interval, study.present_value, best_in)
 
 
-def _with_study(item: ItemPolicy, study: OverTheStudy | None) -> ItemPolicy:
+def _with_policy(item: ItemPolicy) -> ItemPolicy:
     """An item whose policy is now that of the study period."""
+    study = item.study
     if study is None:
         return replace(item, policy=None, reason=Reason.RUN_TO_FAILURE_NOT_COMPUTED)
     reason = item.reason
     if reason is None and study.interval == math.inf:
         reason = Reason.NO_SAVING_IN_STUDY
-    return replace(item, policy=Policy.at(study.interval), reason=reason, study=study)
+    return replace(item, policy=Policy.at(study.interval), reason=reason)
 
 
 def _replaced_without_parts(alternative: Alternative, items: Mapping[str, ItemPolicy]) -> list[str]:
