@@ -43,6 +43,7 @@ def test_the_backup_is_priced_and_gets_spares():
     # The reference leaves out the 0.14 % of the use for which both units are out.
     present_value = case.run().to_dict()["alternatives"]["base"]["present_value"]
     assert present_value == pytest.approx(687_664, rel=2e-3)
+    assert "standby" not in case.budget().to_dict()["conventions"][-1].partition("Not counted")[2]
     assert case.explain("items.backup.spares").value[1] > 0
 
 
