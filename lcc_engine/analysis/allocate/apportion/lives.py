@@ -42,10 +42,11 @@ class Lives:
         self.keys = [alternative.items.basis(row) for row in self.rows]
         paths = [("items", row, key) for row, key in zip(self.rows, self.keys, strict=True)]
         shown = [measure, *(find(alternative, formula_name(path)).node for path in paths)]
-        if self.has_costs:
-            searched.append(alternative.node("lcc.present_value"))
+        # Apart from the rest, since a search tries lives that are very slow to price.
+        priced = [alternative.node("lcc.present_value")] if self.has_costs else []
         stretches = [stretched_life(alternative, row) for row in self.rows]
         self._searched = Evaluator([alternative], searched, stretches)
+        self._priced = Evaluator([alternative], priced, stretches)
         self._shown = Evaluator([alternative], shown, stretches)
         self.units = [shown_unit(node.unit) for node in shown]
 
@@ -64,7 +65,7 @@ class Lives:
 
     def costs(self, stretches: Array) -> Array:
         """The present value in each trial."""
-        return np.broadcast_to(self._searched(stretches)[2][:, 0, 0], stretches.shape[1])
+        return np.broadcast_to(self._priced(stretches)[0][:, 0, 0], stretches.shape[1])
 
     def shown(self, stretches: Array) -> list[Array]:
         """The measure and then the key of each item, by trial, in the last year and in `units`."""

@@ -73,8 +73,7 @@ def _counted(space: DesignSpace) -> set[str]:
     alternative = space.alternative
     graph = alternative.graph
     graph.attempt(("system", "operational_availability"))
-    conditions = [*alternative.allocation_limits, *alternative.requirements]
-    figures = [*_FIGURES, *(condition.met for condition in conditions)]
+    figures = [*_FIGURES, *(limit.met for limit in alternative.allocation_limits)]
     items = space.original.items
     chosen = {
         graph.node("items", row, "quantity")
