@@ -7,6 +7,7 @@ be none, and an answer picks the subjects that bear on it.
 from collections.abc import Callable
 
 from lcc_engine.analysis.missions import mission_conventions
+from lcc_engine.analysis.stock_conventions import stock_conventions
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.notation import number
@@ -106,6 +107,7 @@ def fleet_conventions(alternative: Alternative) -> list[str]:
         task_conventions,
         inspection_conventions,
         waiting_conventions,
+        stock_conventions,
         availability_conventions,
         fitted_life_conventions,
         redundancy_conventions,

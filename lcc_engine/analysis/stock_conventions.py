@@ -14,13 +14,12 @@ def stock_conventions(alternative: Alternative) -> list[str]:
         support = alternative.scope.tree.section("support").table
         goals = [f"support.{key}" for key in ("availability", "budget") if key in support]
         lines.append(
-            f"The stock is the best list for {listing(goals)}, bought as the years need it; "
-            "lcc spares shows it."
+            f"The case's stock is the best list for {listing(goals)}, bought as the years need it."
         )
     elif stock.bases.entry and not stock.is_networked:
         lines.append(
-            "The stock is pooled in one store, with no shipping or base repair, in spite of "
-            "support.bases. Add support.availability or support.budget to place it."
+            "The case's stock is pooled in one store, with no shipping or base repair, in spite "
+            "of support.bases. Add support.availability or support.budget to place it."
         )
     if stock.is_optimised and (unstocked := _without_turnaround(alternative)):
         lines.append(

@@ -119,6 +119,33 @@ def test_the_keys_the_options_and_a_written_alternative_give_one_list(load, tmp_
         assert stated["by_year"] == only(asked)["by_year"]
 
 
+def test_a_fleet_that_loses_its_use_is_shown_the_stock_that_it_holds(load):
+    text = with_goal(BASES, {"availability": "90 %"}).replace('EUR" }', 'EUR", mttr = "9 day" }')
+    case = load(text.replace('"1 year"', '"900 h"'), {"fleet.workload": "lost"})
+    for result in (case.spares(), case.spares(availability="90 %")):
+        assert [item["stock_by_year"] for item in only(result)["items"].values()] == stock_of(case)
+
+
+def test_the_waits_in_run_are_the_backorders_of_the_list(load):
+    # In a large fleet that seldom waits, demand hardly falls while some systems do.
+    text = with_goal(BASES, {"availability": "99 %"}).replace('EUR" }', 'EUR", mttr = "1 h" }')
+    case = load(text, {"fleet.size": 160, "support.bases": 4})
+    result = case.spares()
+    waiting = case.explain("system.spares_downtime", unit="h").value[1] / 8760
+    assert waiting == pytest.approx(only(result)["backorders"], rel=0.15)
+    assert says(result, "It is not the operational availability of lcc run")
+    assert says(result, f"waits for spares take {100 * waiting / 160:.1f} % of the calendar")
+
+
+def test_a_list_for_one_year_is_written_for_all_and_a_change_of_price_is_warned_of(load, tmp_path):
+    written = tmp_path / "written.toml"
+    rising = GROWING.replace('"100 EUR"', '"=100 EUR * year"')
+    asked = load(rising).spares(budget="800 EUR", year=4, write=written)
+    assert stock_of(lcc_engine.load(written), "stocked") == [[0, *[2] * 5], [0] * 6]
+    (warning,) = asked.warnings
+    assert "when it costs 200.00, not 800.00" in warning.cause
+
+
 def test_a_written_list_keeps_the_goal_that_it_was_made_for(load, tmp_path):
     written = tmp_path / "written.toml"
     load(with_goal(BASES, {"availability": "99 %"})).spares(availability="90 %", write=written)
@@ -143,11 +170,14 @@ def test_an_item_without_a_turnaround_is_left_out_and_named(load):
     case = load(text.replace("[items]", '[items]\nframe = { mtbf = "3 year", price = "1 EUR" }'))
     assert stock_of(case) == [[0] * 6, *stock_of(load(text))]
     assert says(case.spares(), "frame has no limit")
+    assert says(case.run(), "leaves out frame")
 
 
 def test_bases_without_a_goal_keep_one_pooled_stock_and_say_so(load):
     case = load(BASES)
     assert stock_of(case) == stock_of(load(GROWING))
+    for result in (case.run(), case.budget(), case.sensitivity(), case.ram()):
+        assert says(result, "pooled in one store")
     assert "the case itself holds one pooled stock" in case.spares().finding
 
 

@@ -7,7 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lcc_engine.analysis.spares.record import FillRateStock, Provision, StockList
+from lcc_engine.errors import Problem
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.numerics.tolerances import close
+from lcc_engine.results.formats import money
 
 
 def stock_settings(alternative: Alternative, provision: Provision) -> dict[tuple[str, ...], Any]:
@@ -28,6 +31,21 @@ def stock_settings(alternative: Alternative, provision: Provision) -> dict[tuple
     if isinstance(provision, StockList) and provision.origin == "options":
         settings |= _goal_settings(alternative, provision)
     return settings
+
+
+def price_warnings(provision: Provision) -> list[Problem]:
+    """A warning if a list for one year costs something else when it is bought in year 1."""
+    if isinstance(provision, FillRateStock) or not provision.is_for_one_year:
+        return []
+    basis = provision.basis
+    cost = float(np.nansum(provision.held * basis.prices[:, 1]))
+    if close(cost, provision.investment):
+        return []
+    cause = (
+        f"the written list is bought in year {basis.year_labels[1]}, "
+        f"when it costs {money(cost)}, not {money(provision.investment)}"
+    )
+    return [Problem(cause, "Leave out --year, for a list that is bought as the years need it.")]
 
 
 def _goal_settings(alternative: Alternative, provision: StockList) -> dict[tuple[str, ...], Any]:

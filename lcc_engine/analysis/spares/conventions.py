@@ -2,7 +2,7 @@
 
 from lcc_engine.analysis.spares.record import FillRateStock, Provision, StockList
 from lcc_engine.numerics.notation import number
-from lcc_engine.results.formats import chance, count, listing, probability
+from lcc_engine.results.formats import chance, count, listing, percent
 
 
 def provision_conventions(provision: Provision) -> list[str]:
@@ -99,12 +99,15 @@ def _stock_list_conventions(provision: StockList) -> list[str]:
 
 
 def _difference_from_run(provision: StockList) -> str:
-    figure = ""
-    if provision.operational_availability is not None:
-        stock = "this stock" if provision.origin == "case" else "the case's own stock"
-        figure = f" ({probability(provision.operational_availability)} with {stock})"
+    difference = (
+        "It is not the operational availability of lcc run. That covers the whole study, adds the "
+        "time of maintenance and of other waits, and allows for redundancy. On the operating basis "
+        "it sets downtime against hours of use, and not against the calendar."
+    )
+    if provision.in_run is None:
+        return difference
+    stock = "this stock" if provision.origin == "case" else "the case's own stock"
     return (
-        f"It is not the operational availability of lcc run{figure}. That covers the whole study, "
-        "adds the time of maintenance and of other waits, and allows for redundancy. On the "
-        "operating basis it sets downtime against hours of use, and not against the calendar."
+        f"{difference} With {stock} it is {chance(provision.in_run.operational_availability)}, "
+        f"and waits for spares take {percent(provision.in_run.waiting_share)} of the calendar."
     )

@@ -149,6 +149,18 @@ class KeptCurve(NamedTuple):
     milestones: CurvePoints
 
 
+class RunFigures(NamedTuple):
+    """The figures of `lcc run` that a reader may set beside a supply availability.
+
+    Attributes:
+        operational_availability: Over the study, with the case's own stock.
+        waiting_share: The share of the systems' calendar time that waits for spares then take.
+    """
+
+    operational_availability: float
+    waiting_share: float
+
+
 @dataclass(frozen=True)
 class StockList:
     """A stock that is judged by the supply availability that it gives the fleet.
@@ -167,7 +179,7 @@ class StockList:
         spending: What they cost; NaN for an item without a price.
         achievement: Where the stock is, and its service.
         curve: What other investments would give. None for a list that the case only states.
-        operational_availability: That of `lcc run`, if the case states enough for it.
+        in_run: What `lcc run` finds, if the case states enough for it.
         warnings: What to know before relying on this list.
     """
 
@@ -184,7 +196,7 @@ class StockList:
     spending: Array
     achievement: Achievement
     curve: KeptCurve | None
-    operational_availability: float | None
+    in_run: RunFigures | None
     warnings: tuple[Problem, ...]
 
     @property

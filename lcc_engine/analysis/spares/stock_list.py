@@ -7,7 +7,7 @@ import numpy as np
 from lcc_engine.analysis.spares.achievement import achieved, kept_curve
 from lcc_engine.analysis.spares.columns import item_problem, named_column, refuse_lacking
 from lcc_engine.analysis.spares.demand import read_basis
-from lcc_engine.analysis.spares.record import Basis, Origin, StockList
+from lcc_engine.analysis.spares.record import Basis, Origin, RunFigures, StockList
 from lcc_engine.errors import CaseError, ModelError, Problem
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.fleet.items.spares import price_key
@@ -117,7 +117,7 @@ def _stock_list(
         spending=spending,
         achievement=achievement,
         curve=kept_curve(plan, basis.year, held_cost, float(np.nansum(spending))),
-        operational_availability=_operational_availability(alternative),
+        in_run=_figures_of_run(alternative),
         warnings=tuple(_warnings(alternative, basis, is_chosen=not goal.is_empty)),
     )
 
@@ -130,13 +130,19 @@ def _hardest_year_with_all_bought(added: Array, availability: Array) -> int:
     return int(complete[np.argmax(close(availability[complete], availability[complete].min()))])
 
 
-def _operational_availability(alternative: Alternative) -> float | None:
-    """That of `lcc run`, with the case's own stock, if the case states enough for it."""
-    definition = alternative.graph.attempt(("system", "operational_availability"))
-    if definition is None:
+def _figures_of_run(alternative: Alternative) -> RunFigures | None:
+    """What `lcc run` finds with the case's own stock, if the case states enough for it."""
+    graph = alternative.graph
+    availability = graph.attempt(("system", "operational_availability"))
+    waiting = graph.attempt(("system", "spares_downtime"))
+    if availability is None or waiting is None:
         return None
-    availability = float(alternative.graph.evaluate(definition.node).item())
-    return availability if np.isfinite(availability) else None
+    calendar_time = alternative.value("fleet.size").sum() * alternative.units.year.scale
+    figures = RunFigures(
+        operational_availability=graph.evaluate(availability.node).item(),
+        waiting_share=float(graph.evaluate(waiting.node).sum() / calendar_time),
+    )
+    return figures if np.isfinite(figures).all() else None
 
 
 def _warnings(alternative: Alternative, basis: Basis, is_chosen: bool) -> list[Problem]:

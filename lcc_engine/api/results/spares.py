@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from lcc_engine.analysis.spares.advice import stock_settings
+from lcc_engine.analysis.spares.advice import price_warnings, stock_settings
 from lcc_engine.analysis.spares.analysis import size_spares
 from lcc_engine.analysis.spares.presentation import SparesPresentation
 from lcc_engine.api.advice_file import Advice, AdviceFile
@@ -50,3 +50,5 @@ class Spares(Result):
                 if (settings := stock_settings(model.alternatives[name], provision))
             }
             file.save(self.presentation, advice)
+            for name in advice:
+                self.presentation.warnings += tuple(price_warnings(record.provisions[name]))

@@ -17,6 +17,7 @@ from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import variant
 from lcc_engine.model.evaluation.evaluator import Evaluator
 from lcc_engine.model.evaluation.replacements import given
+from lcc_engine.model.fleet.support.operations import listed_stock
 from lcc_engine.model.graph.dependence import sources_of
 from lcc_engine.numerics.arrays import Array
 
@@ -143,6 +144,9 @@ class DesignSpace:
             by_argument = [followed[argument] for argument in node.arguments]
             stages = frozenset[str]().union(*by_argument)
             if node.operation in _STEPS and len(stages) > 1:
+                return True
+            # A stock list weighs the spares of every stage against those of the others.
+            if node.operation is listed_stock and stages and len(self.stages) > 1:
                 return True
             is_gathered = node.operation is operations.gather_rows
             joins_rows = node.rows is None and node.operation is not operations.same

@@ -26,7 +26,9 @@ def poisson_stock(demand: Array, turnaround: Array, fill_rate: Array) -> Array:
 
 def rise_above_earlier(levels: Array) -> Array:
     """How far each year's level is above that of every earlier year."""
-    return np.diff(np.maximum.accumulate(levels, axis=2), axis=2, prepend=0.0)
+    from lcc_engine.ram.spares.plan import purchases
+
+    return purchases(levels)
 
 
 def _as_planned(_timeline: object, forecast: Node) -> Node:

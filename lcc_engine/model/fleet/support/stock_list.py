@@ -24,9 +24,8 @@ class StockList:
         self._forecast = forecast
         self.goals = stock_goals(items.scope)
         if self.goals:
-            self._graph.declare(
-                ("support", "stock_list"), self._list, next(iter(self.goals.values()))
-            )
+            first_goal = next(iter(self.goals.values()))
+            self._graph.declare(("support", "stock_list"), self._list, first_goal)
 
     def _list(self) -> Definition:
         items = self._items
@@ -71,27 +70,24 @@ class StockList:
         return Failed([problem])
 
     def _warn_of_shortfall(self) -> None:
-        holds_some = "spares_held" in self._items.stated
         if "availability" in self.goals:
-            limits = ["within support.budget"] if "budget" in self.goals else []
-            limits += ["with the stated spares_held"] if holds_some else []
-            cause = " ".join(
-                ["no stock reaches support.availability", " and ".join(limits)]
-            ).strip()
-            cause += ", so the case holds the nearest list"
             entry = self.goals["availability"]
+            cause = "no stock reaches support.availability"
+            if "budget" in self.goals:
+                cause += " within support.budget"
+            if "spares_held" in self._items.stated:
+                cause += " with the stated spares_held"
+            cause += ", so the case holds the nearest list"
         else:
-            cause = "the stated spares_held alone cost more than support.budget"
             entry = self.goals["budget"]
+            cause = "the stated spares_held alone cost more than support.budget"
         self._graph.warnings.append(entry.problem(cause, "lcc spares shows what it achieves."))
 
     def _warn_of_fill_rates(self) -> None:
-        stated = [self._items.entries[row].get("fill_rate") for row in self._items.alike]
-        if entry := next(
-            filter(None, [self._scope.tree.get("support", "fill_rate"), *stated]), None
-        ):
-            cause = (
-                f"fill_rate has no effect, since support.{next(iter(self.goals))} sizes the stock"
-            )
-            remedy = "Remove it. To set one item's stock, give it spares_held."
-            self._graph.warnings.append(entry.problem(cause, remedy))
+        owners = [self._scope.tree.section("support"), *self._items.entries.values()]
+        stating = next((owner for owner in owners if "fill_rate" in owner.table), None)
+        if stating is None:
+            return
+        cause = f"fill_rate has no effect, since support.{next(iter(self.goals))} sizes the stock"
+        remedy = "Remove it. To set one item's stock, give it spares_held."
+        self._graph.warnings.append(stating.table["fill_rate"].problem(cause, remedy))
