@@ -31,9 +31,8 @@ def _start(alternative: Alternative) -> list[str]:
 
 
 def _repairs(alternative: Alternative) -> list[str]:
-    if alternative.system.is_series or not alternative.scope.tree.get(
-        "mission", "repair_allowance"
-    ):
+    may_be_redundant = not alternative.system.is_series or alternative.allocation.objective
+    if not (may_be_redundant and alternative.scope.tree.get("mission", "repair_allowance")):
         return []
     if alternative.system.holds(repairs_meanwhile):
         meanwhile = "is repaired in its mttr while the mission goes on"

@@ -229,3 +229,22 @@ def test_a_mission_that_has_no_length_in_time_still_runs_and_says_why_it_has_no_
     """)
     assert failing(case) == pytest.approx((1 - exp(-0.72)) ** 2)
     assert "nothing relates mission.duration to time" in causes(case)
+
+
+def test_an_allocation_buys_only_the_units_that_repair_leaves_necessary(load):
+    text = mission(720) + item("a", 1000, 12, "needed = 1", "fixed")
+    text += '[allocation]\nminimise = "sum(items.quantity)"\nmax_per_stage = 9\n'
+    text += 'subject_to = ["system.dependability >= 0.98"]'
+    result = load(text).allocate(frontier=0)
+    assert result.to_dict()["alternatives"]["base"]["quantities"] == {"a": 2}
+    assert any("repaired in its mttr while" in line for line in result.conventions)
+    # Six of 0.513 all fail with a probability of 0.018, and five with 0.036.
+    unrepaired = load(text, {"mission.repair_meanwhile": False}).allocate(frontier=0)
+    assert unrepaired.to_dict()["alternatives"]["base"]["quantities"] == {"a": 6}
+
+
+def test_the_range_is_measured_in_the_design_that_is_chosen(load):
+    text = mission(600) + item("a", 300, 100, "needed = 1")
+    text += '[allocation]\nmaximise = "system.dependability"\nmax_per_stage = 2'
+    warnings = load(text).allocate(frontier=0).warnings
+    assert any(warning.cause.startswith("in the design for base, repairs") for warning in warnings)

@@ -116,3 +116,44 @@ def test_a_slow_supplier_costs_the_same_and_is_said_to_be_down_more():
     saving = result.to_dict()["comparisons"]["slow"]["net_savings"]
     assert saving["low"] <= 0 <= saving["high"]
     assert "slow is down more than fast" in result.finding
+
+
+def test_a_simulation_sets_the_use_delivered_against_that_planned(load):
+    result = load(TWO_PUMPS).simulate(runs=40)
+    cheap = result.to_dict()["alternatives"]["cheap"]
+    assert (cheap["workload"], cheap["availability_basis"]) == ("shared", "operating")
+    assert cheap["usage"]["analytic"] == pytest.approx(5 * 8760)
+    # Round the clock, there is no time to make up for the fifth that it is down.
+    assert cheap["delivered"]["analytic"] == pytest.approx(0.8 * 5 * 8760)
+    assert cheap["delivered"]["mean"] == pytest.approx(0.8 * 5 * 8760, rel=0.02)
+    [cause] = [warning.cause for warning in result.warnings if "cannot deliver" in warning.cause]
+    assert cause.startswith("cheap")
+
+
+@pytest.mark.parametrize("setting", [{"fleet.usage_rate": "8 h/day"}, {"fleet.workload": "lost"}])
+def test_use_that_is_made_up_or_meant_to_be_lost_needs_no_warning(load, setting):
+    warnings = load(TWO_PUMPS, setting).simulate(runs=40).warnings
+    assert not any("cannot deliver" in warning.cause for warning in warnings)
+
+
+def test_counts_that_lose_nothing_to_downtime_do_not_count_it_twice(load):
+    cost = 'x = "=sum(items.failures) * system.operational_availability * 1 EUR"'
+    warnings = load(TWO_PUMPS + cost, {"fleet.usage_rate": "4 h/day"}).simulate(runs=40).warnings
+    assert not any("counts twice" in warning.cause for warning in warnings)
+
+
+@pytest.mark.parametrize("redundancy", ["", "quantity = 2\nneeded = 1"])
+def test_the_expected_waits_stand_beside_the_simulated(load, redundancy):
+    case = load(f"""
+        fleet = {{ size = 12, usage_rate = "10 h/day" }}
+        support.crews = 1
+        [items.a]
+        mtbf = "900 h"
+        mttr = "40 h"
+        turnaround = "30 day"
+        spares_held = 4
+        {redundancy}
+    """)
+    causes = case.simulate(runs=200).to_dict()["alternatives"]["base"]["downtime_by_cause"]
+    assert causes["spares"]["analytic"] == pytest.approx(causes["spares"]["mean"], rel=0.25)
+    assert causes["crew"]["analytic"] > 0

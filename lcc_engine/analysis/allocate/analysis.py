@@ -1,10 +1,13 @@
 """Finds how many of each item give the best design within the limits."""
 
+from dataclasses import replace
+
 from lcc_engine.analysis.allocate.record import AllocationRecord, AlternativeAllocation
 from lcc_engine.analysis.settings import whole_number
 from lcc_engine.errors import CaseError, Problem, refuse
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.compiler import Model
+from lcc_engine.model.compiler import Model, variant
+from lcc_engine.model.mission_warnings import mission_warnings
 
 _DEFAULT_SECONDS = 60.0
 _MOST_SECONDS = 1e7
@@ -38,7 +41,8 @@ def allocate(
     for name, alternative in narrowed.alternatives.items():
         allocations[name] = allocate_alternative(alternative, seconds, budgets)
         warnings += _missed_requirements(alternative, allocations[name])
-    return AllocationRecord(narrowed, model.files, tuple(warnings), allocations)
+        warnings += _dependability_warnings(alternative, allocations[name])
+    return AllocationRecord(narrowed, model.files, tuple(dict.fromkeys(warnings)), allocations)
 
 
 def _with_an_objective(model: Model) -> list[str]:
@@ -68,3 +72,17 @@ def _missed_requirements(
         cause = f"the design for {alternative.name} misses the requirement {text}"
         warnings.append(section.problem(cause, "Add it to subject_to."))
     return warnings
+
+
+def _dependability_warnings(
+    alternative: Alternative, allocation: AlternativeAllocation
+) -> list[Problem]:
+    """Where the design, unlike the quantities that the case states, leaves a mission's range."""
+    if allocation.design is None or not alternative.scope.tree.get("mission", "repair_allowance"):
+        return []
+    stated = mission_warnings(alternative)
+    return [
+        replace(warning, cause=f"in the design for {alternative.name}, {warning.cause}")
+        for warning in mission_warnings(variant(alternative, allocation.design.settings))
+        if warning not in stated
+    ]

@@ -7,6 +7,7 @@ from lcc_engine.analysis.allocate.data import alternative_data
 from lcc_engine.analysis.allocate.record import AllocationRecord, ConflictingLimit
 from lcc_engine.analysis.allocate.tables import alternative_tables, axis_title, quantity_table
 from lcc_engine.analysis.conventions import conventions, money_conventions
+from lcc_engine.analysis.missions import mission_conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.stock_conventions import searched_stock_conventions, stock_conventions
 from lcc_engine.formula.names import join_name
@@ -76,7 +77,11 @@ class AllocationPresentation(CasePresentation):
             *dict.fromkeys(lines),
             "Figures come from the full model of the design.",
             *conventions(
-                self.record.model, money_conventions, stock_conventions, searched_stock_conventions
+                self.record.model,
+                money_conventions,
+                mission_conventions,
+                stock_conventions,
+                searched_stock_conventions,
             ),
         ]
 

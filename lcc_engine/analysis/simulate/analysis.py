@@ -22,15 +22,19 @@ from lcc_engine.analysis.simulate.runs import achieved_precision, run_histories
 from lcc_engine.analysis.simulate.sums import Sums
 from lcc_engine.errors import Approximation, CaseError, Problem, refuse
 from lcc_engine.formula.names import join_name
+from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.simulation.in_history import counted_twice
 from lcc_engine.model.simulation.plan import Planner
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.results.formats import listing
+from lcc_engine.results.formats import listing, percent
 from lcc_engine.statistics.tally import paired_ratios
 
 # A warning names so many of the items and tasks that have no time.
 _MOST_UNTIMED = 3
+# Below this share of the planned use, the counts of a history have lost nothing to downtime.
+_NOTICEABLE_LOSS = 0.005
+_MOST_UNDELIVERED = 0.05
 
 
 def simulate_fleet(
@@ -70,6 +74,7 @@ def simulate_fleet(
         warnings.append(Problem(cause, "Give values a low and a high."))
     for name, planner in planners.items():
         warnings += _case_warnings(planner)
+        warnings += _lost_use_warnings(planner.alternative, fleets[name], len(planners) > 1)
         warnings += _rare_downtime_warnings(name, fleets[name], totals[name])
 
     return SimulationRecord(
@@ -140,8 +145,6 @@ def _time_lost(sums: Sums) -> tuple[Array, Array]:
 def _case_warnings(planner: Planner) -> Iterator[Problem]:
     """What one alternative states, or fails to state, that a simulation cannot honour."""
     alternative = planner.alternative
-    if alternative.has_costs:
-        yield from counted_twice(alternative)
     if planner.untimed:
         untimed = listing(planner.untimed, _MOST_UNTIMED)
         cause = f"{untimed}, so that work takes no time, and availability is left out"
@@ -153,6 +156,23 @@ def _case_warnings(planner: Planner) -> Iterator[Problem]:
     if "repair_priority" in alternative.items.stated and not planner.has_crews:
         cause = "repair_priority has no effect without support.crews"
         yield Problem(cause, "Say how many crews there are.")
+
+
+def _lost_use_warnings(
+    alternative: Alternative, fleet: SimulatedFleet, is_one_of_several: bool
+) -> Iterator[Problem]:
+    """What follows from histories that deliver less than the planned use."""
+    loses_use = alternative.fleet.loses_use
+    if alternative.has_costs and (loses_use or fleet.undelivered > _NOTICEABLE_LOSS):
+        yield from counted_twice(alternative)
+    if not loses_use and fleet.undelivered > _MOST_UNDELIVERED:
+        subject = alternative.name if is_one_of_several else "the fleet"
+        cause = (
+            f"{subject} cannot deliver {percent(fleet.undelivered)} of its planned use, so it has "
+            "fewer failures than lcc run counts, while costs on fleet.usage are for all of it"
+        )
+        remedy = "Price what is missing with fleet.usage - fleet.delivered, or add systems."
+        yield alternative.scope.tree.section("fleet", "usage_rate").problem(cause, remedy)
 
 
 def _rare_downtime_warnings(name: str, fleet: SimulatedFleet, sums: Sums) -> Iterator[Problem]:

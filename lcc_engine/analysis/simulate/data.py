@@ -18,6 +18,7 @@ from lcc_engine.analysis.simulate.record import (
     YearlyMeans,
 )
 from lcc_engine.analysis.unpriced import shortfall_data
+from lcc_engine.model.alternative import Alternative
 
 Fields = dict[str, Any]
 
@@ -40,7 +41,9 @@ def simulation_data(record: SimulationRecord) -> Fields:
         "unpriced": shortfall_data(record.shortfall),
         "baseline": record.model.baseline,
         "alternatives": {
-            name: _fleet(fleet) | _standing(decision, name)
+            name: _fleet(fleet)
+            | _assumed(record.model.alternatives[name])
+            | _standing(decision, name)
             for name, fleet in record.alternatives.items()
         },
         "comparisons": {name: _comparison(gains) for name, gains in record.comparisons.items()},
@@ -63,6 +66,13 @@ def _fleet(fleet: SimulatedFleet) -> Fields:
         "items": {name: _item(counts) for name, counts in fleet.items.items()},
         "tasks": {name: {"actions": _figure(actions)} for name, actions in fleet.tasks.items()},
         "by_year": _by_year(fleet),
+    }
+
+
+def _assumed(alternative: Alternative) -> Fields:
+    return {
+        "workload": "lost" if alternative.fleet.loses_use else "shared",
+        "availability_basis": alternative.system.basis,
     }
 
 
@@ -93,6 +103,7 @@ def _measures(fleet: SimulatedFleet, part: Callable[[Measure], Fields]) -> Field
         "stops": optional(fleet.stops),
         "stock_outs": part(fleet.stock_outs),
         "usage": part(fleet.usage),
+        "delivered": part(fleet.delivered),
         "downtime": timing and part(timing.downtime),
         "crew_hours": optional(fleet.crew_hours),
         "operational_availability": timing and part(timing.operational_availability),

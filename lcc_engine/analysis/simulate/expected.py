@@ -48,9 +48,7 @@ class Expected:
         return None if values is None else float(values.sum()) / divisor
 
     def downtime(self, cause: str) -> Array | None:
-        """The downtime by year from one cause. Only a simulation has waits for crews and spares."""
-        if cause not in DOWNTIME_NAMES:
-            return None
+        """The downtime by year from one cause."""
         if cause in _CAUSES_ONLY_IN_SERIES and not self._alternative.system.is_series:
             return None
         if cause == "inspection" and self.item_inspections is None:

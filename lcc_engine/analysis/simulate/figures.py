@@ -64,8 +64,9 @@ class _Figures:
             task_actions=self._amount("tasks.actions", by_year("sum(tasks.actions)")),
             stops=self._amount("stops", None) if knows_stops else None,
             stock_outs=self._amount("items.stock_outs", _over_items(expected.item_stock_outs)),
-            usage=self._usage(),
-            planned_use=expected.number("fleet.usage", self._use_unit.scale) or 0.0,
+            usage=self._use_beside("fleet.usage"),
+            # Work that has no time keeps no system from its use.
+            delivered=self._use_beside("fleet.usage" if planner.untimed else "fleet.delivered"),
             crew_hours=crew_hours,
             crew_utilisation=self._crew_utilisation(),
             mtbf=self._interval("mtbf"),
@@ -82,12 +83,13 @@ class _Figures:
     def _amount(self, name: str, expected: Array | None) -> Measure:
         return _summed(self._sums.amounts[name].estimate, expected)
 
-    def _usage(self) -> Measure:
+    def _use_beside(self, name: str) -> Measure:
+        """The use achieved, with a named use as its analytic figure."""
         factor = 1 / self._use_unit.scale
-        planned = self._expected.by_year("fleet.usage")
-        if planned is not None:
-            planned = planned * factor
-        return _summed(self._sums.amounts["usage"].estimate.scaled(factor), planned)
+        expected = self._expected.by_year(name)
+        if expected is not None:
+            expected = expected * factor
+        return _summed(self._sums.amounts["usage"].estimate.scaled(factor), expected)
 
     def _interval(self, name: str) -> Mean:
         """The mean use between events of some kind, over the study."""

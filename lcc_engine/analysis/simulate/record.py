@@ -151,8 +151,8 @@ class SimulatedFleet:
         task_actions: The scheduled tasks done.
         stops: The failures of a whole system.
         stock_outs: The demands that found the shelf empty.
-        usage: The use achieved.
-        planned_use: The use that was planned for the whole study.
+        usage: The use achieved, beside that planned.
+        delivered: The same, beside the use that the expected counts achieve.
         crew_hours: The hours that crews worked.
         crew_utilisation: The share of their time that this is; None if crews are not limited.
         mtbf: The mean use between failures.
@@ -174,7 +174,7 @@ class SimulatedFleet:
     stops: Measure | None
     stock_outs: Measure
     usage: Measure
-    planned_use: float
+    delivered: Measure
     crew_hours: Measure | None
     crew_utilisation: Measure | None
     mtbf: Mean
@@ -186,6 +186,11 @@ class SimulatedFleet:
     items: dict[str, ItemCounts]
     tasks: dict[str, Mean]
     events: int
+
+    @property
+    def planned_use(self) -> float:
+        """The use that was planned for the whole study."""
+        return self.usage.whole.analytic or 0.0
 
     @property
     def undelivered(self) -> float:

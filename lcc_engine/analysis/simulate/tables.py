@@ -164,7 +164,11 @@ def _measures(fleet: SimulatedFleet, currency: str) -> list[tuple[str, Mean, Sty
     if fleet.crew_utilisation:
         measures.append(("Crew utilisation", fleet.crew_utilisation.whole, "percent"))
     measures.append((f"MTBF ({fleet.use_unit})", fleet.mtbf, "number"))
-    measures.append((f"Use ({fleet.use_unit})", fleet.usage.whole, "number"))
+    planned = fleet.planned_use
+    measures += [
+        (f"Use planned ({fleet.use_unit})", Mean(planned, planned, planned, planned), "number"),
+        (f"Use delivered ({fleet.use_unit})", fleet.delivered.whole, "number"),
+    ]
     if timing:
         measures.append(("Downtime (h)", timing.downtime.whole, "number"))
         for cause, downtime in timing.downtime_by_cause.items():
