@@ -95,7 +95,7 @@ def allocate(version, _):
 
 
 def apportion(version, _):
-    return answer(version.case.allocate(target=0.999))
+    return answer(version.case.allocate(target=0.99))
 
 
 def spares(version, _):
@@ -127,6 +127,7 @@ def report(version, _):
     def parts():
         yield record.comparison
         yield record.reliability
+        yield record.stock
         yield record.simulation
         yield record.allocation
         yield RiskPresentation(record.risk)
