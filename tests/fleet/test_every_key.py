@@ -21,6 +21,7 @@ import typer
 from lcc_engine import CaseError
 from lcc_engine.case import schema
 from lcc_engine.cli import app
+from lcc_engine.model.compiler import without_collection
 from lcc_engine.model.counted.settings import SHAPES
 from tests.fleet.every_key.commands import QUESTIONS, READ_NO_CASE
 from tests.fleet.every_key.keys import KEYS, key_at
@@ -115,11 +116,12 @@ def versions_of(tmp_path_factory):
 @pytest.mark.parametrize("case", CHANGES)
 def test_every_command_follows_each_key_or_names_it(case, versions_of):
     versions = versions_of(case)
-    found = [
-        f"lcc {question}: {fault}"
-        for question in QUESTIONS
-        for fault in faults(versions, CHANGES[case], question)
-    ]
+    with without_collection():
+        found = [
+            f"lcc {question}: {fault}"
+            for question in QUESTIONS
+            for fault in faults(versions, CHANGES[case], question)
+        ]
     assert not found, "\n".join(found)
 
 
