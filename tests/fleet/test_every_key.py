@@ -14,6 +14,7 @@ import tomllib
 from fnmatch import fnmatch
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import typer
@@ -34,6 +35,22 @@ CHANGES = {
     if (changes := read(file.stem)[1])
 }
 FLEET_SECTIONS = ("fleet", "items", "tasks", "support", "mission", "system")
+FLEET_CASES = [
+    case
+    for case, paths in CHANGES.items()
+    if all(path.startswith(FLEET_SECTIONS) for path in paths)
+]
+# What a setting shapes is declared, and not found from the graph, so it can miss a feature. These
+# fit any case, and are tried beside every feature, with the quick commands.
+SETTINGS = {
+    "fleet.workload": ("shared", "lost"),
+    "fleet.staggered": (False, True),
+    "items.pump.repair_time": ("fixed", "exponential"),
+    "mission.maintained": (False, True),
+    "mission.repair_meanwhile": (True, False),
+    "system.availability_basis": ("operating", "calendar"),
+}
+QUICK = ("run", "explain", "ram", "spares", "spares --availability", "budget")
 ROUNDING = 1e-9
 # Keys that the engine reads, but does not yet follow everywhere.
 UNFINISHED = {"tasks.renews", "tasks.includes", "fleet.staggered", "support.price"}
@@ -123,6 +140,23 @@ def test_every_command_follows_each_key_or_names_it(case, versions_of):
             for fault in faults(versions, CHANGES[case], question)
         ]
     assert not found, "\n".join(found)
+
+
+@pytest.mark.parametrize("case", FLEET_CASES)
+def test_a_setting_that_is_named_does_not_count_beside_any_feature(case, versions_of):
+    original = versions_of(case)().case
+
+    @cache
+    def version(*changed):
+        settings = {path: values[path in changed] for path, values in SETTINGS.items()}
+        return SimpleNamespace(case=original.with_overrides(settings))
+
+    for question in QUICK:
+        before = QUESTIONS[question](version(), None)
+        not_counted = before.result.presentation.not_counted
+        named = [path for path in SETTINGS if key_at(path) in not_counted]
+        after = QUESTIONS[question](version(*named), None)
+        assert all(map(is_same, before.figures, after.figures)), f"lcc {question} names {named}"
 
 
 @pytest.mark.xfail(reason="keys of the fleet are being added", strict=False)
