@@ -52,8 +52,6 @@ SETTINGS = {
 }
 QUICK = ("run", "explain", "ram", "spares", "spares --availability", "budget")
 ROUNDING = 1e-9
-# Keys that the engine reads, but does not yet follow everywhere.
-UNFINISHED = {"tasks.renews", "tasks.includes", "fleet.staggered", "support.price"}
 
 
 def is_excused(key, question):
@@ -93,7 +91,6 @@ def faults(versions, paths, question):
         question: A key of `QUESTIONS`.
     """
     paths = [path for path in paths if not is_excused(key_at(path), question)]
-    paths = [path for path in paths if key_at(path) not in UNFINISHED]
     if not paths:
         return
     ask = QUESTIONS[question]
@@ -103,7 +100,7 @@ def faults(versions, paths, question):
     except CaseError as refusal:
         # Nothing is ignored by a command that refuses a whole section by its name.
         causes = " ".join(problem.cause for problem in refusal.problems)
-        if not any(f"{path.partition('.')[0]}." in causes for path in paths):
+        if not all(f"{path.partition('.')[0]}." in causes for path in paths):
             raise
         return
     figures = list(before.figures)

@@ -17,25 +17,31 @@ class Method(Enum):
 
 
 _COUNTS = ("items.failures", "items.replacements", "items.inspections", "tasks.actions")
+_PARAMETERS = ("items.scale", "items.shape", "items.mean", "items.sd")
 _LAYOUT = (Method.STRUCTURE, Method.HISTORIES)
 _RUNNING = ("items.running_share", "items.dormant_share")
-_BETWEEN_RENEWALS = ("items.failures", "items.replacements")
+_RENEWED = ("items.failures", "items.replacements", "items.renewals", "items.mission_start")
 _FROM_THE_START = ("probability", "time_in", "visits", "mttf", "reliability")
 
-# For each setting, the methods that read it and the names whose equations it chooses. A name in a
-# table or a chain leaves out the row.
+# For each setting, the methods that read it, and the values whose equation or meaning it chooses.
+# A name in a table or a chain leaves out the row.
 SHAPES: dict[str, tuple[str | Method, ...]] = {
     "fleet.workload": (*_COUNTS, "fleet.delivered", Method.HISTORIES),
-    "fleet.staggered": ("tasks.actions", *_BETWEEN_RENEWALS, Method.HISTORIES),
-    "items.life": ("items.law_shape", "items.failures", "items.mtbf", "items.mission_failures"),
-    "items.data": ("items.scale", "items.shape", "items.mean", "items.sd"),
+    "fleet.staggered": ("tasks.every",),
+    "items.life": (*_PARAMETERS, "items.mtbf", "items.failure_rate"),
+    "items.data": _PARAMETERS,
     "items.defect_warning_law": ("items.defect_warning",),
     "items.needed": _LAYOUT,
     "items.stage": (*_LAYOUT, *_RUNNING),
     "items.standby": (*_LAYOUT, *_RUNNING),
-    "items.repair_time": ("items.repair_sd", "system.dependability", Method.HISTORIES),
-    "tasks.includes": ("tasks.actions", Method.HISTORIES),
-    "tasks.renews": (*_BETWEEN_RENEWALS, "items.renewals", "items.mission_start", Method.HISTORIES),
+    "items.repair_time": (
+        "items.repair_sd",
+        "system.dependability",
+        "support.crews",
+        Method.HISTORIES,
+    ),
+    "tasks.includes": ("tasks.every",),
+    "tasks.renews": (*_RENEWED, "items.maintained_hazard", Method.HISTORIES),
     "support.bases": ("support.stock_list", "support.depot_stock", "support.base_1_stock"),
     "support.price": ("support.spare_prices", Method.STOCK),
     "mission.repair_meanwhile": ("system.dependability",),
