@@ -97,6 +97,11 @@ for what, plan, count in [
     ("5,000 items", plan_of(*[part(5e6)] * 5000, hours=1e7, size=[1] * 10), 10),
     ("500 systems", plan_of(*[part(1e4)] * 10, hours=1e4, size=[500] * 10), 20),
     (
+        "500 systems that share their work",
+        plan_of(*[part(1e4)] * 10, hours=1e4, size=[500] * 10, utilisation=0.5),
+        20,
+    ),
+    (
         "with crews and spares",
         plan_of(*[part(1e4, stock=9, turnaround=99)] * 10, size=[500] * 100, crews=12),
         10,

@@ -78,7 +78,33 @@ def test_one_part_time_machine_does_its_planned_use_unless_that_is_lost(
     found = load(f"""
         fleet = {{ usage_rate = "{use}", workload = "{workload}" }}
         items.a = {{ mtbf = "{life}", mttr = "40 h" }}
+        [costs.share]
+        amount = "=total(fleet.delivered) / total(fleet.usage) * 1 EUR"
+        year = 0
     """).simulate(runs=400)
     own = found.to_dict()["alternatives"]["base"]
-    assert own["usage"]["mean"] == pytest.approx(share * own["usage"]["analytic"], rel=0.003)
+    delivered = own["costs"]["share"]
+    assert delivered["mean"] == pytest.approx(share, rel=0.003)
+    assert delivered["low"] < delivered["high"]
     agrees(own["failures"], share * 5 * 8760 / 400)
+
+
+@pytest.mark.parametrize("workload", ["shared", "lost"])
+@pytest.mark.parametrize(("basis", "uptime"), [("operating", 100), ("calendar", 400)])
+def test_uptime_is_on_the_cases_basis_whatever_the_unit_of_use(load, workload, basis, uptime):
+    """Between repairs of 40 h it runs for 100 h, which are 400 h of the calendar as planned."""
+    found = load(f"""
+        system.availability_basis = "{basis}"
+        items.a = {{ mtbf = "5000 km", mttr = "40 h" }}
+        [fleet]
+        size = 6
+        usage_rate = "300 km/day"
+        usage_ratios = ["50 km/h"]
+        workload = "{workload}"
+    """).simulate(runs=100)
+    answer = found.to_dict()
+    availability = answer["alternatives"]["base"]["operational_availability"]
+    agrees(availability, uptime / (uptime + 40), within=0.003)
+    notes = " ".join(answer["conventions"])
+    assert f"on the {basis} basis" in notes
+    assert ("loses its use" in notes) == (workload == "lost")

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from lcc_engine.ram.structure.layout import Block
 from tests.ram.test_simulation import agrees, down, run
 from tests.ram.test_simulation_plans import item, plan_of
 from tests.ram.test_simulation_rules import clockwork, dated
@@ -90,6 +91,19 @@ def test_a_renewal_calls_off_a_replacement_that_waits_for_a_crew():
     parts = clockwork(550, mttr=200), dated(600, mttr=10)
     histories = run(plan_of(*parts, tasks=tasks, crews=1), 1)
     assert (histories.replacements.sum(), histories.up.item()) == (0, pytest.approx(800))
+
+
+def test_a_replacement_that_waited_behind_one_that_is_called_off_goes_ahead():
+    """Two units wait for the first of their trio, which is back at 650 h.
+
+    Both crews are then busy until 800 h, and a task renews the second unit at 700 h.
+    """
+    parts = clockwork(590, mttr=210, downtime=60), dated(600, mttr=10), dated(610, mttr=10)
+    other = clockwork(620, mttr=180, downtime=0)
+    tasks = [{"every": 700, "renews": (1,), "by_calendar": True}]
+    trio = Block("trio", (0, 1, 2), (1, 1, 1), 2)
+    histories = run(plan_of(*parts, other, blocks=[trio], tasks=tasks, crews=2), 1)
+    assert histories.replacements.ravel().tolist() == [0, 0, 1, 0]
 
 
 def test_a_unit_that_is_renewed_while_it_is_out_stays_out_until_it_is_mended():

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from lcc_engine.analysis.conventions import (
+    availability_conventions,
     conventions,
     default_fleet_conventions,
     fitted_life_conventions,
@@ -148,8 +149,7 @@ class SimulationPresentation(CasePresentation):
         lines = [
             _sampling_convention(record),
             "± is half the width of a 95 % interval for the mean, not the scatter of one history.",
-            "A system that is down gathers no use. "
-            "Analytic figures assume the planned use, and no wait for crews or spares.",
+            "Analytic figures are those of lcc run.",
         ]
         if record.runs > BAND_HISTORIES:
             lines.append(f"Yearly percentiles are from the first {BAND_HISTORIES:,} histories.")
@@ -162,6 +162,7 @@ class SimulationPresentation(CasePresentation):
             record.model,
             money_conventions,
             default_fleet_conventions,
+            availability_conventions,
             inspection_conventions,
             fitted_life_conventions,
             redundancy_conventions,
@@ -228,10 +229,9 @@ def _support_conventions(alternative: Alternative) -> list[str]:
         number_of_crews = round(alternative.value("support.crews").item())
         crews = f"The fleet has {count(number_of_crews, 'crew')}"
     items = alternative.items
-    stocked = sum(items.states(row, "turnaround") for row in items.entries)
-    if not stocked:
+    if not any(alternative.stock.is_limited):
         return [f"{crews}; spares are not limited."]
     stock = "stock is held at its planned level"
-    if stocked < len(items.entries):
+    if not all(items.states(row, "turnaround") for row in items.entries):
         stock += ", and is not limited for items without a turnaround"
     return [f"{crews}; {stock}."]

@@ -241,6 +241,7 @@ STATE = _record(
     slack=_REAL,  # times this close are one instant
     use=_REAL,  # the fleet's use clock: the use of a system that was never down
     pace=_REAL,  # how fast that runs
+    hours_for_use=_REAL,  # 1 / pace, which spares each event a division
     paced_at=_REAL,  # when the pace was set
     paced_use=_REAL,  # the use clock then
     backlog=_REAL,  # the use that the fleet owed then

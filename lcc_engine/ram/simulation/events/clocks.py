@@ -24,7 +24,8 @@ def advance(world: World, time: float) -> None:
 def next_by_use(world: World) -> float:
     """The calendar time of the first event on the agenda of use, at the present pace."""
     state = world.state
-    return float(state.paced_at + (first_key(world, USE_AGENDA) - state.paced_use) / state.pace)
+    use = first_key(world, USE_AGENDA) - state.paced_use
+    return float(state.paced_at + use * state.hours_for_use)
 
 
 @compiled
@@ -58,6 +59,12 @@ def is_due(world: World, system: Record, entry: int) -> bool:
 @compiled
 def announce(world: World, system: Record) -> None:
     """Puts the system's next events on the two agendas. Call it after any change to the system."""
+    announce_inline(world, system)
+
+
+@inlined
+def announce_inline(world: World, system: Record) -> None:
+    """The same, for the one call that follows every event."""
     next_date = first_key(world, system.dates)
     next_work = first_key(world, system.works)
     heap = system.dates if next_date < next_work else system.works

@@ -70,7 +70,7 @@ def cancel_replacement(world: World, index: int) -> None:
 def recall_deferred(world: World, system: Record) -> None:
     """Lets the replacement go on that has waited longest, of those that need wait no more.
 
-    Call it when a unit is put back, and when a replacement starts, which may let another follow.
+    Call it when a unit is put back or renewed, and when a replacement starts: another may follow.
     """
     heap = world.heaps[system.deferred]
     chosen = NONE

@@ -14,7 +14,7 @@ from lcc_engine.ram.simulation.events.actions import (
     proceed,
     start_work,
 )
-from lcc_engine.ram.simulation.events.clocks import advance, announce, next_by_use
+from lcc_engine.ram.simulation.events.clocks import advance, announce, announce_inline, next_by_use
 from lcc_engine.ram.simulation.events.compiling import cached, inlined
 from lcc_engine.ram.simulation.events.crews import call_next, end_work
 from lcc_engine.ram.simulation.events.heaps import first_entry, first_key
@@ -105,7 +105,7 @@ def run(tables: World) -> int:
                     end_halt(world, system)
                 elif _unit_event(world, event.kind, event.owner) and proceed(world, event.owner):
                     start_work(world, event.owner)
-                announce(world, system)
+                announce_inline(world, system)
             end_year(world)
         world.events[history] = state.events
     return records.FINISHED

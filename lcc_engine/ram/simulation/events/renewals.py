@@ -5,7 +5,7 @@ from math import inf
 from lcc_engine.ram.simulation.events.ageing import mend, retime, stop_ageing
 from lcc_engine.ram.simulation.events.clocks import is_due
 from lcc_engine.ram.simulation.events.compiling import compiled
-from lcc_engine.ram.simulation.events.deferrals import cancel_replacement
+from lcc_engine.ram.simulation.events.deferrals import cancel_replacement, recall_deferred
 from lcc_engine.ram.simulation.events.heaps import withdraw
 from lcc_engine.ram.simulation.records import NO_SPARE, UNIT_ENTRIES, UNIT_QUEUES, World
 
@@ -28,6 +28,8 @@ def renew_item(world: World, system: int, item: int) -> None:
         mend(world, index, True, world.state.now)
         if not unit.out:
             retime(world, index)
+    # A replacement that has been called off may have had others waiting behind it.
+    recall_deferred(world, world.systems[system])
 
 
 @compiled

@@ -42,9 +42,11 @@ def set_pace(world: World) -> None:
     fleet = state.delivered - state.oldest
     work = 0.0
     state.pace = 1.0
+    state.hours_for_use = 1.0
     if state.running > 0:
         work = min(fleet + state.catch_up, state.running * state.top_pace)
         state.pace = work / state.running
+        state.hours_for_use = state.running / work
     state.shortfall = fleet - work
     state.caught_up_at = inf
     if state.shortfall < 0:
