@@ -19,6 +19,9 @@ from lcc_engine.numerics.tolerances import ROUNDING
 # An interval this little below an allowed one counts as on it, so that the next one clears a jump.
 _CLEARANCE = 1e-8
 _GRID_POINTS = 100
+# Its longer half is tried so many points at a time, until the cost is so many times its least.
+_GRID_STRIDE = 10
+_HOPELESS = 10
 # Jumps are looked for on a finer grid, and judged by so many of the grid's points on either side.
 _JUMP_POINTS = 4 * _GRID_POINTS
 _NEIGHBOURS = 2
@@ -125,6 +128,19 @@ def grid_between(shortest: float, longest: float, allowed: Allowed) -> Array:
     return np.unique(allowed.nearest(np.geomspace(shortest, longest, _GRID_POINTS)))
 
 
+def worth_trying(trials: Trials, grid: Array) -> Array:
+    """The grid up to where the cost has risen hopelessly far above its least.
+
+    Beyond that the failures can be so many that sizing their stock takes longer than all the rest.
+    """
+    for end in range(len(grid) // 2, len(grid), _GRID_STRIDE):
+        costs = trials.costs(grid[: end + 1])
+        least = costs.min()
+        if least > 0 and math.inf > costs[-1] > _HOPELESS * least:
+            return grid[: end + 1]
+    return grid
+
+
 def cheapest_interval(trials: Trials, grid: Array, ages: Array, allowed: Allowed) -> float:
     """The allowed finite interval with the least present value.
 
@@ -134,6 +150,7 @@ def cheapest_interval(trials: Trials, grid: Array, ages: Array, allowed: Allowed
         ages: In rising order. The cost jumps where an interval divides one of them.
         allowed: The intervals to choose from.
     """
+    grid = worth_trying(trials, grid)
     costs = trials.costs(grid)
     if ages.size:
         trials.add(allowed.above(_likely_jumps(grid, costs, ages)[:_MOST_JUMPS]))

@@ -2,7 +2,7 @@
 
 Where their savings add up, that is all. Where they do not, as when a task and a `replace_at` both
 renew one item, each is searched again with the others in place (coordinate descent), from several
-starts. Each interval alone is among the starts, so the advice is never worse than any of them.
+starts. The best single change is among them, so the advice is never worse than any one alone.
 """
 
 import math
@@ -19,8 +19,10 @@ from lcc_engine.numerics.tolerances import TOLERANCE
 # Savings add up if the joint saving is within this share of their sum.
 _ADDITIVE = 0.01
 _MOST_ROUNDS = 3
-# Of linked intervals, those that save most alone are each tried with the others never due.
-_MOST_SOLE_STARTS = 4
+# A move that gains less than this share of the whole saving calls for no further round.
+_SLIGHT = 0.001
+# Of linked tasks, so many that save most alone are each tried with the other work never due.
+_MOST_SOLE_TASKS = 3
 
 
 class Plan(NamedTuple):
@@ -100,7 +102,8 @@ def improved(stated: Alternative, plan: Plan, levers: Sequence[Lever]) -> Plan:
         moved = _if_valid(stated, {**plan.intervals, lever: interval}, plan.fixed)
         if moved is None or moved.present_value > plan.present_value + _rounding(plan):
             continue
-        if moved.present_value < plan.present_value - _rounding(plan):
+        saved = abs(stated.value("lcc.present_value").item() - moved.present_value)
+        if plan.present_value - moved.present_value > _SLIGHT * saved + _rounding(plan):
             settled = 1
         plan = moved
     return plan
@@ -114,21 +117,27 @@ class _Part(NamedTuple):
 
 
 def _best_of_linked(stated: Alternative, group: Sequence[Lever]) -> Plan:
-    """The best intervals of levers that do one job, or must stay whole multiples."""
+    """The best intervals of levers that do one job, or must stay whole multiples.
+
+    A descent seldom swaps one way of doing the job for another. So besides the best single change,
+    it starts from each task as the only way, and from the items' own intervals as the only way.
+    """
     by_cost = sorted(group, key=lambda lever: lever.present_value)
     first, *others = by_cost
-    plans = [planned(stated, {}, {})]
+    plans = []
     if start := _if_valid(stated, {first: first.best}, {}):
-        plans.insert(0, improved(stated, start, [*others, first]))
-    for sole in by_cost[:_MOST_SOLE_STARTS]:
+        plans.append(improved(stated, start, [*others, first]))
+
+    of_items = [lever for lever in by_cost if lever.path[0] == "items"]
+    of_tasks = [[lever] for lever in by_cost if lever not in of_items]
+    for way in filter(None, [of_items, *of_tasks[:_MOST_SOLE_TASKS]]):
+        rest = [lever for lever in by_cost if lever not in way]
         # A task that another includes cannot be dropped while that one stays.
-        dropped = [
-            lever for lever in by_cost if lever is not sole and not _is_included(stated, lever)
-        ]
-        if dropped and (start := _if_valid(stated, dict.fromkeys(dropped, math.inf), {})):
-            order = [sole, *(lever for lever in by_cost if lever is not sole)]
-            plans.insert(-1, improved(stated, start, order))
-    return _cheapest(plans)
+        dropped = {lever: math.inf for lever in rest if not _is_included(stated, lever)}
+        is_reached = any(dropped.items() <= plan.intervals.items() for plan in plans)
+        if not is_reached and (start := _if_valid(stated, dropped, {})):
+            plans.append(improved(stated, start, [*way, *rest]))
+    return _cheapest([*plans, planned(stated, {}, {})])
 
 
 def _linked_groups(stated: Alternative, levers: Sequence[Lever]) -> list[list[Lever]]:

@@ -14,6 +14,7 @@ from lcc_engine.analysis.maintain.search import (
     cheapest_interval,
     grid_between,
     saving,
+    worth_trying,
 )
 from lcc_engine.formula.names import Path
 from lcc_engine.model.alternative import Alternative
@@ -152,7 +153,7 @@ def _study(work: Work) -> RecurringStudy | Reason:
 def _grid_past_the_minimum(work: Work, trials: Trials, allowed: Allowed) -> Array | None:
     """A grid that starts below the best interval. None if ever shorter ones are ever cheaper."""
     shortest, longest = work.span()
-    grid = grid_between(shortest, longest, allowed)
+    grid = worth_trying(trials, grid_between(shortest, longest, allowed))
     for extension in range(_MOST_EXTENSIONS + 1):
         first, *others = trials.costs(grid).tolist()
         shorter = grid_between(grid[0] / _EXTENSION, grid[0], allowed)
