@@ -157,3 +157,21 @@ def test_the_expected_waits_stand_beside_the_simulated(load, redundancy):
     causes = case.simulate(runs=200).to_dict()["alternatives"]["base"]["downtime_by_cause"]
     assert causes["spares"]["analytic"] == pytest.approx(causes["spares"]["mean"], rel=0.25)
     assert causes["crew"]["analytic"] > 0
+
+
+def test_a_choice_is_overturned_even_while_the_best_of_the_others_is_open(load):
+    # A penalty above 1,100 h of downtime in a year never falls on the mean of 1,000 h.
+    report = load("""
+        [fleet]
+        usage_rate = "4000 h/year"
+        [costs]
+        purchase = { amount = "=price", year = 0 }
+        penalty = "=max(system.downtime - 1100 h, 0 h) * 100 [EUR/h]"
+        [alternatives]
+        lumpy = { inputs.price = "1000 EUR", items.a = { mtbf = "4000 h", mttr = "1000 h" } }
+        smooth = { inputs.price = "2000 EUR", items.a = { mtbf = "40 h", mttr = "10 h" } }
+        twin = { inputs.price = "2000 EUR", items.a = { mtbf = "40.1 h", mttr = "10.02 h" } }
+    """).report(runs=60)
+    answer = report.to_dict()
+    assert (answer["run"]["preferred"], answer["simulate"]["resolved"]) == ("lumpy", False)
+    assert report.finding.startswith("The expected counts and the simulation disagree")

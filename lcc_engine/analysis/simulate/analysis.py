@@ -169,9 +169,11 @@ def _lost_use_warnings(
         subject = alternative.name if is_one_of_several else "the fleet"
         cause = (
             f"{subject} cannot deliver {percent(fleet.undelivered)} of its planned use, so it has "
-            "fewer failures than lcc run counts, while costs on fleet.usage are for all of it"
+            "fewer failures than lcc run counts"
         )
-        remedy = "Price what is missing with fleet.usage - fleet.delivered, or add systems."
+        if fleet.costs and fleet.costs.prices_planned_use:
+            cause += ", while its costs on fleet.usage are for all of it"
+        remedy = 'Add systems, or if that use is lost write workload = "lost" under [fleet].'
         yield alternative.scope.tree.section("fleet", "usage_rate").problem(cause, remedy)
 
 
