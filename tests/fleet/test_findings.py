@@ -175,3 +175,9 @@ def test_a_choice_is_overturned_even_while_the_best_of_the_others_is_open(load):
     answer = report.to_dict()
     assert (answer["run"]["preferred"], answer["simulate"]["resolved"]) == ("lumpy", False)
     assert report.finding.startswith("The expected counts and the simulation disagree")
+
+
+def test_a_simulation_prints_its_workload_and_its_basis(load):
+    conventions = " ".join(load(TWO_PUMPS).simulate(runs=30).conventions)
+    assert "on the operating basis" in conventions
+    assert "Systems that are up do the work of those that are down" in conventions

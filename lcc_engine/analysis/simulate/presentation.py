@@ -13,6 +13,7 @@ from lcc_engine.analysis.conventions import (
     redundancy_conventions,
     structure_conventions,
 )
+from lcc_engine.analysis.missions import mission_conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.simulate import tables
 from lcc_engine.analysis.simulate.charts import simulation_charts
@@ -167,9 +168,11 @@ class SimulationPresentation(CasePresentation):
             fitted_life_conventions,
             redundancy_conventions,
             structure_conventions,
+            *([mission_conventions] if record.decision.reads_more_than_cost else []),
             _period_conventions,
             self._use_conventions,
             _support_conventions,
+            _cause_conventions,
             stock_conventions,
             *([drawn_stock_conventions] if record.drawn_values else []),
         )
@@ -177,7 +180,7 @@ class SimulationPresentation(CasePresentation):
     def _use_conventions(self, alternative: Alternative) -> list[str]:
         costs = self.record.alternatives[alternative.name].costs
         if costs and costs.prices_planned_use:
-            return ["Costs take fleet.usage as planned; the use that is reported is that achieved."]
+            return ["Costs take fleet.usage as planned; fleet.delivered is the use achieved."]
         return []
 
     def data(self) -> dict[str, Any]:
@@ -220,6 +223,19 @@ def _period_conventions(alternative: Alternative) -> list[str]:
         return []
     period = count(alternative.timeline.years, "year")
     return [f"[study] has no years, so a history lasts {period}."]
+
+
+def _cause_conventions(alternative: Alternative) -> list[str]:
+    """Why, with redundancy, the two columns split the same downtime differently."""
+    has_queues = "turnaround" in alternative.items.stated or alternative.scope.tree.get(
+        "support", "crews"
+    )
+    if alternative.system.is_series or not has_queues:
+        return []
+    return [
+        "With redundancy, an analytic wait is all the downtime that it adds, "
+        "and a simulated one the time down that is spent in it."
+    ]
 
 
 def _support_conventions(alternative: Alternative) -> list[str]:
