@@ -18,6 +18,10 @@ from tests.equations.faults import faults_of, noting_uses, planted
 from tests.equations.worked import Example, worked, worked_cases
 
 _NEXT_PACE = "if(TIME_NEEDED > {}, max(PACE * TIME_LEFT / TIME_NEEDED, {}), {})"
+_RATE_AT = (
+    "if(items.running_actions > {}, items.quantity * FAILURES_AT(SHARE) * ACTIONS_PER_FAILURE"
+    " / (SHARE * items.running_actions), {})"
+)
 # The parts that cannot change any answer, as (book, name, place). An example must still use them.
 CANNOT_MATTER = {
     # The size only gives the zero its years.
@@ -37,6 +41,17 @@ CANNOT_MATTER = {
     ("The system", "SWITCH_RELIABILITY", ">>1<<"),
     # Only a lognormal repair time has a spread of its own.
     ("The system", "REPAIR_SD", ">>0<<"),
+    ("The system", "STAND_IN_RATE", ">>1<<"),
+    # An item that does not fail in a year has no rate to take a share of.
+    ("Items", "RATE_AT(SHARE)", _RATE_AT.format(">>0<<", "1")),
+    ("Items", "RATE_AT(SHARE)", _RATE_AT.format("0", ">>1<<")),
+    # Planned removals that take no time are not read.
+    (
+        "The system",
+        "system.corrective_downtime",
+        "system_down(CALENDAR_TIME, items.running_actions, items.running_actions * items.downtime,"
+        " >>0<<, 0, items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY, STAND_IN_RATE)",
+    ),
     # A wait that is not zero would need a unit, and so is refused.
     ("The system", "WAIT(SPARES, CREW, OVERLAPPING)", ">>0<<"),
     # These only keep a year without time or without systems from a division by zero.

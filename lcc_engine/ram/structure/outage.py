@@ -35,12 +35,15 @@ class Outage:
 
     Attributes:
         layout: How the rows make up the system.
-        rates: The removals of all of a row's units, per unit of running time.
-        odds: The time out of all of a row's units, per unit of running time.
+        rates: The unplanned removals of all of a row's units, per unit of running time.
+        odds: The time out of all of a row's units for any work, per unit of running time.
         quantity: The number of units.
         dormant: How fast a unit in standby fails, as a share of the running rate.
         switch: The probability that a changeover to a unit in standby succeeds.
-        planned_odds: The part of `odds` that is planned work, if there is any.
+        stand_in: The failure rate of a unit that stands in, as a share of that of one that always
+            runs, which has worn more. None for 1.
+        planned_rates: The planned removals, as `rates` are. None if there are none.
+        planned_odds: Their part of `odds`.
     """
 
     layout: Layout
@@ -49,6 +52,8 @@ class Outage:
     quantity: Array
     dormant: Array
     switch: Array
+    stand_in: Array | None = None
+    planned_rates: Array | None = None
     planned_odds: Array | None = None
 
     def parts(self) -> list[Part]:
@@ -79,7 +84,8 @@ class Outage:
         """The share of a part's stops that a failure completes.
 
         Planned work waits rather than take out the last unit that the system needs, so the other
-        stops do not happen. Each block counts by its part in the stops.
+        stops do not happen. Each block counts by its part in the stops. The chain of a standby
+        group has left them out already.
         """
         if self.planned_odds is None:
             return 1.0
@@ -91,6 +97,8 @@ class Outage:
             counts = self.quantity[..., list(block.rows)]
             units = counts.sum(axis=-1)
             share = (unplanned[..., list(block.rows)] * counts).sum(axis=-1) / np.maximum(units, 1)
+            if part.structure is None and block.standby:
+                return 1.0
             if part.structure is None:
                 # An allocation tries quantities that leave no spare, where no work can wait.
                 share = np.where(np.rint(units) > block.needed, share, 1.0)
@@ -115,7 +123,9 @@ class Outage:
         unit_rates = rates / np.maximum(counts, 1)
         unit_odds = odds / np.maximum(counts, 1)
         if block.standby:
-            group = self._in_standby(block, counts, unit_rates, unit_odds)
+            group = self._in_standby(
+                block, *self._running_and_waiting(block, unit_rates, unit_odds)
+            )
         else:
             group = _all_running(block.needed, counts, unit_rates, unit_odds)
 
@@ -126,6 +136,36 @@ class Outage:
         frequency = np.where(no_spare, series.frequency, group.frequency)
         return _LongRun(Probabilities(working, failed), frequency)
 
+    def _running_and_waiting(
+        self, block: Block, rates: Array, odds: Array
+    ) -> tuple[Array, Array, Array]:
+        """The counts, rates and odds of a standby group's kinds of unit, from those of its rows.
+
+        A row is two kinds if its units differ. Those that run while all work have its planned
+        removals. Those that wait are younger, and are not taken out while they stand in.
+        """
+        rows = list(block.rows)
+        counts = self.quantity[..., rows]
+        stand_in, planned_rates, planned_odds = (
+            np.full(counts.shape, default) if column is None else column[..., rows]
+            for column, default in (
+                (self.stand_in, 1.0),
+                (self.planned_rates, 0.0),
+                (self.planned_odds, 0.0),
+            )
+        )
+        if (stand_in == 1).all() and not planned_odds.any():
+            return counts, rates, odds
+
+        running = np.clip(block.needed - (np.cumsum(counts, axis=-1) - counts), 0, counts)
+        unplanned_odds = np.maximum(odds - planned_odds / np.maximum(counts, 1), 0)
+        sharing = np.maximum(running, 1)
+        return (
+            _in_turn(running, counts - running),
+            _in_turn(rates + planned_rates / sharing, rates * stand_in),
+            _in_turn(unplanned_odds + planned_odds / sharing, unplanned_odds * stand_in),
+        )
+
     def _in_standby(self, block: Block, counts: Array, rates: Array, odds: Array) -> _LongRun:
         """A standby group, from the rate and the odds of one unit of each kind."""
         repair_times = odds / np.where(rates > 0, rates, 1)
@@ -134,6 +174,11 @@ class Outage:
         solve = partial(_standby_mix, block.needed)
         down, frequency = for_each_mix(counts, solve, rates, repair_times, dormant, switch)
         return _LongRun(Probabilities(1 - down, down), frequency)
+
+
+def _in_turn(first: Array, second: Array) -> Array:
+    """The values of two arrays by turns, along the last axis."""
+    return np.stack([first, second], axis=-1).reshape(*first.shape[:-1], -1)
 
 
 def _in_series(rates: Array, odds: Array) -> _LongRun:

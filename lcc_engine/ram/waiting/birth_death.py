@@ -13,7 +13,7 @@ import numpy as np
 from lcc_engine.numerics.arrays import Array, Mask
 
 # A state with less than this share of the probability so far ends the sum.
-_NEGLIGIBLE = 1e-14
+_NEGLIGIBLE = 1e-12
 # A chain whose likeliest state is below this one is summed from zero, without a search.
 _NEAR_ZERO = 32.0
 _FIRST_STRIDE = 6
@@ -47,10 +47,18 @@ class Chains:
 
 
 def steady_means(chains: Chains) -> Array:
-    """The long-run mean of each measure, as (measures, chains)."""
-    starts = range(0, max(len(chains), 1), _CHAINS_AT_ONCE)
-    parts = [_means(chains.chosen(slice(start, start + _CHAINS_AT_ONCE))) for start in starts]
-    return np.concatenate(parts, axis=1)
+    """The long-run mean of each measure, as (measures, chains).
+
+    A chain that is like the one before it is not solved again.
+    """
+    is_new = np.arange(len(chains)) == 0
+    for field in fields(chains):
+        values = getattr(chains, field.name)
+        is_new[1:] |= values[1:] != values[:-1]
+    distinct = chains.chosen(is_new)
+    starts = range(0, max(len(distinct), 1), _CHAINS_AT_ONCE)
+    parts = [_means(distinct.chosen(slice(start, start + _CHAINS_AT_ONCE))) for start in starts]
+    return np.concatenate(parts, axis=1)[:, np.cumsum(is_new) - 1]
 
 
 def _means(chains: Chains) -> Array:

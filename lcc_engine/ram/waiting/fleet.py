@@ -12,15 +12,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from lcc_engine.numerics.arrays import Array, Mask
-from lcc_engine.ram.spares.stock import backorder_moments
 from lcc_engine.ram.waiting.crews import Workshops, crew_waits
 from lcc_engine.ram.waiting.shelves import Shelves, shelf_waits
+from lcc_engine.ram.waiting.sources import FEWEST_SYSTEMS
 
 _MOST_ROUNDS = 60
 # The iteration ends when the systems that are down move by less than this share of the fleet.
-_SETTLED = 1e-9
-# A fleet whose systems are all down still divides by this many.
-_FEWEST_SYSTEMS = 1e-9
+_SETTLED = 1e-6
 
 
 class Waits(NamedTuple):
@@ -161,56 +159,79 @@ def _spares_waits(
     """The mean and the variance of the wait for each item, over all bases."""
     mean = np.zeros(fleet.demand.shape)
     mean_square = np.zeros(fleet.demand.shape)
-    stocked = fleet.demand * (fleet.base_time + fleet.depot_time) > 0
+    # Item by item, so that the like years of each lie together.
+    stocked = (fleet.demand * (fleet.base_time + fleet.depot_time) > 0).T
     if not stocked.any():
         return mean, mean_square
 
     def of_stocked(values: Array | Mask) -> Array:
-        return np.asarray(np.broadcast_to(values, stocked.shape)[stocked], dtype=float)
+        return np.asarray(np.broadcast_to(values, mean.shape).T[stocked], dtype=float)
 
     systems = of_stocked(fleet.systems)
     demand = of_stocked(fleet.demand)
     quantity = of_stocked(np.maximum(fleet.quantity, 1))
     stops = of_stocked(fleet.stops)
     by_use = of_stocked(~setting.by_calendar)
-    fleet_pace = systems / np.maximum(systems, by_use * of_stocked(occupied))
-    depot_wait, depot_variance = _depot_wait(
-        demand * fleet_pace, of_stocked(fleet.depot_time), of_stocked(fleet.depot_stock)
-    )
-    resupply_time = of_stocked(fleet.base_time) + depot_wait
-    # The other bases' share of the systems that this item holds down is part of what is occupied.
+    occupied = of_stocked(occupied)
     own = of_stocked(held)
+    regularity = of_stocked(fleet.regularity) / quantity
+    base_time = of_stocked(fleet.base_time)
+    depot_wait, depot_variance = _depot_wait(
+        demand * systems / np.maximum(systems, by_use * occupied),
+        of_stocked(fleet.depot_time),
+        of_stocked(fleet.depot_stock),
+        regularity / np.maximum(systems, 1),
+    )
+    resupply_time = base_time + depot_wait
     for base, share in enumerate(setting.shares.tolist()):
         at_base = np.maximum(systems * share, 1)
-        regularity = of_stocked(fleet.regularity) / (at_base * quantity)
+        stock = of_stocked(fleet.base_stock[..., base])
+        pipeline = share * demand * resupply_time
+        variance = depot_variance - regularity / at_base * base_time**2
+        clustering = _bounded(np.nan_to_num(variance / resupply_time**2), pipeline)
         shelves = Shelves(
             places=at_base * np.where(stops > 0, 1, quantity),
             systems=systems,
             stopping=stops * by_use,
-            occupied=np.maximum(by_use * (of_stocked(occupied) - share * own), _FEWEST_SYSTEMS),
-            stock=of_stocked(fleet.base_stock[..., base]),
-            pipeline=share * demand * resupply_time,
-            clustering=_clustering(share * demand, resupply_time, depot_variance, regularity),
+            # What this item holds down at the other bases stays part of what is occupied.
+            occupied=np.maximum(by_use * (occupied - share * own), FEWEST_SYSTEMS),
+            stock=stock,
+            pipeline=pipeline,
+            clustering=clustering,
+            # Beyond the stock, the units that are missing have already lowered the pace.
+            clustered=np.where(clustering < 0, stock, np.inf),
         )
         wait, square = np.nan_to_num(shelf_waits(shelves))
-        mean[stocked] += share * wait * resupply_time
-        mean_square[stocked] += share * square * resupply_time**2
+        mean.T[stocked] += share * wait * resupply_time
+        mean_square.T[stocked] += share * square * resupply_time**2
     return mean, np.maximum(mean_square - mean**2, 0)
 
 
-def _depot_wait(demand: Array, repair_time: Array, stock: Array) -> tuple[Array, Array]:
-    """The mean and the variance of the time for which the depot keeps a demand waiting."""
-    if not repair_time.any():
+def _depot_wait(demand: Array, time: Array, stock: Array, regularity: Array) -> tuple[Array, Array]:
+    """The mean and the variance of the time for which the depot keeps a demand waiting.
+
+    Its backorders stop no system themselves. A regular demand makes the variance negative.
+    """
+    if not time.any():
         return np.zeros(len(demand)), np.zeros(len(demand))
-    backorders, excess = backorder_moments(stock, demand * repair_time)
-    return backorders / demand, excess / demand**2
+    one = np.ones(len(demand))
+    depots = Shelves(
+        places=one * np.inf,
+        systems=one,
+        stopping=0 * one,
+        occupied=one,
+        stock=stock,
+        pipeline=demand * time,
+        clustering=_bounded(-regularity, demand * time),
+        clustered=one * np.inf,
+    )
+    wait, square = np.nan_to_num(shelf_waits(depots))
+    return wait * time, (square - wait**2) * time**2
 
 
-def _clustering(demand: Array, time: Array, variance: Array, regularity: Array) -> Array:
-    """The clustering of a base's pipeline, from the variance of its resupply time and from wear."""
-    # However regular the demand, the mean pipeline must not choke its own inflow.
-    from_wear = np.minimum(regularity, 0.5 / (demand * time))
-    return np.nan_to_num(variance / time**2 - from_wear)
+def _bounded(clustering: Array, pipeline: Array) -> Array:
+    """However regular the demand, the mean pipeline must not choke its own inflow."""
+    return np.maximum(clustering, -0.5 / pipeline)
 
 
 def _crew_waits(fleet: SupportedFleet, setting: Setting, occupied: Array) -> tuple[Array, Array]:
@@ -275,7 +296,7 @@ def _one_queue(
         places=np.maximum(systems, 1) / emptied,
         systems=systems,
         stopping=mean(fleet.stops * ~setting.by_calendar),
-        occupied=np.maximum(mean(~setting.by_calendar) * elsewhere, _FEWEST_SYSTEMS),
+        occupied=np.maximum(mean(~setting.by_calendar) * elsewhere, FEWEST_SYSTEMS),
         crews=fleet.crews[:, 0],
         load=repairs.sum(axis=1) * work,
         variability=mean(fleet.work**2 + fleet.work_sd**2) / (2 * work**2),

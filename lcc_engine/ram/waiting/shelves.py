@@ -8,13 +8,16 @@ constant failure rate, that chain is exact.
 Sherbrooke, Optimal Inventory Modeling of Systems, on finite populations.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.waiting.birth_death import steady_means
-from lcc_engine.ram.waiting.sources import FiniteSource
+from lcc_engine.ram.waiting.sources import FEWEST_SYSTEMS, FiniteSource
+
+# The logarithm of a probability that can be left out.
+_NEGLIGIBLE = -20
 
 
 @dataclass(frozen=True)
@@ -27,11 +30,13 @@ class Shelves(FiniteSource):
         clustering: By what share each unit in the pipeline raises the inflow, which is (variance -
             mean) / mean^2. It is positive where a depot's shortages hold units up together, and
             negative where a unit that was just renewed is unlikely to fail again.
+        clustered: The size of the pipeline up to which that holds.
     """
 
     stock: Array
     pipeline: Array
     clustering: Array
+    clustered: Array
 
     def ratios(self, states: Array) -> Array:
         """The flow into the pipeline over the flow out of it."""
@@ -47,10 +52,8 @@ class Shelves(FiniteSource):
         pace = self.pace(np.maximum(states - self.stock, 0))
         if not self.clustering.any():
             return pace
-        # The units that are missing have already lowered the pace.
-        limit = np.where(self.clustering < 0, self.stock, np.inf)
-        usual = np.minimum(self.pipeline * self.pace(np.zeros(1)), limit)
-        here = np.maximum(1 + self.clustering * np.minimum(states, limit), 0)
+        usual = np.minimum(self.pipeline * self.pace(np.zeros(1)), self.clustered)
+        here = np.maximum(1 + self.clustering * np.minimum(states, self.clustered), 0)
         return np.asarray(pace * here / (1 + self.clustering * usual))
 
 
@@ -61,7 +64,21 @@ def shelf_waits(shelves: Shelves) -> tuple[Array, Array]:
     a pipeline X, E[W] = E[B] / E[X] and E[W^2] = E[B (B - 1)] / E[X]^2. The second demand of each
     pair comes at the pace that the first leaves.
     """
-    backorders, pairs, pipeline = steady_means(shelves)
+    backorders, pairs, pipeline = steady_means(_with_room_to_spare(shelves))
     second_pace = shelves.pace(np.ones(1)) / shelves.pace(np.zeros(1))
     mean_square = np.where(pairs > 0, pairs / pipeline**2 / second_pace, 0.0)
     return backorders / pipeline, mean_square
+
+
+def _with_room_to_spare(shelves: Shelves) -> Shelves:
+    """The same shelves, with nothing occupied where the backorders never fill the fleet's time.
+
+    Many years of an item are then alike, and are solved once. The test is Chernoff's bound on a
+    Poisson pipeline.
+    """
+    room = shelves.systems - shelves.occupied
+    full = shelves.stock + room
+    logarithm = full - shelves.pipeline - full * np.log(full / shelves.pipeline)
+    is_rare = (full > shelves.pipeline) & (logarithm < _NEGLIGIBLE) & (shelves.clustering <= 0)
+    has_room = (room > 0) & (is_rare | (shelves.stopping == 0))
+    return replace(shelves, occupied=np.where(has_room, FEWEST_SYSTEMS, shelves.occupied))

@@ -7,6 +7,9 @@ import numpy as np
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.waiting.birth_death import Chains
 
+# The least that is occupied, so that a fleet whose systems are all down can be divided by.
+FEWEST_SYSTEMS = 1e-9
+
 
 @dataclass(frozen=True)
 class FiniteSource(Chains):

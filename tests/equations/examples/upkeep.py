@@ -139,12 +139,10 @@ def work_of_every_kind_with_redundancy():
         ]
 
     def pumps_down(planned, time_out, reserve_time_out):
-        """A planned replacement takes the main pump out for 19 h, unless the reserve is out."""
+        """A planned replacement takes the main pump out as a failure does, but for 19 h."""
         out = time_out * removals + 19 * planned
         pairs = pumps(removals + planned, out, reserve_time_out)
-        # The main pump is the second to go out in half of the stops.
-        avoided = 19 * planned / out / 2
-        return calendar * np.array([pair.down_per_up for pair in pairs]) * (1 - avoided)
+        return calendar * np.array([pair.down_per_up for pair in pairs])
 
     def fans_out(time_out):
         return stats.binom(3, time_out / (450 * calendar / HOURS + time_out))
@@ -167,7 +165,7 @@ def work_of_every_kind_with_redundancy():
 
     # Only true failures count here. With one fan out, either of the other two stops the system.
     fan_stops = fans_out(29 + 14).pmf(1) * 2 / 450 / fans_out(29 + 14).cdf(1)
-    pairs = pumps(HOURS / 700, (19 + 43) * removals + 19 * PLANNED_PUMPS, 110 + 37)
+    pairs = pumps(HOURS / 700 + PLANNED_PUMPS, (19 + 43) * removals + 19 * PLANNED_PUMPS, 110 + 37)
     pump_stops = calendar * np.array([pair.stops_per_up for pair in pairs])
     stops = failed_gearboxes + pump_stops + fan_stops * HOURS
     yield Example("system.mtbcf", HOURS.sum() / stops.sum(), "h", ON_A_GRID)

@@ -5,6 +5,7 @@ from math import inf
 
 from scipy import optimize
 
+from tests.equations.methods import StandbyPair
 from tests.equations.repair_chain import RepairChain
 from tests.equations.worked import Example, by_year, worked
 
@@ -166,3 +167,70 @@ def a_unit_wears_only_while_its_system_is_up():
 def a_pair_that_loses_its_use():
     yield Example("system.mtbcf", (2 / 700 + 1 / 290) / (2 / 700**2), "h")
     yield Example("system.downtime", by_year([YEAR * (290 / 990) ** 2] * 2), "h")
+
+
+# The engine ages a unit that stands in by its mean share of the time.
+EVENLY_AGED = 0.03
+
+
+def downtime_of(pair, repairs_only):
+    """The examples of three standby pairs, for one year."""
+    yield Example("system.downtime", by_year([3 * YEAR * pair.down_per_up]), "h", EVENLY_AGED)
+    hours = 3 * YEAR * repairs_only.down_per_up
+    yield Example("system.corrective_downtime", by_year([hours]), "h", EVENLY_AGED)
+
+
+@worked("""
+    [study]
+    years = 1
+    [fleet]
+    size = 3
+    [items.pump]
+    quantity = 2
+    needed = 1
+    standby = "warm"
+    dormant_share = 0.4
+    life = "weibull"
+    scale = "4000 h"
+    shape = 2.5
+    repair = "minimal"
+    no_fault_found = 0.3
+    mttr = "5 h"
+""")
+def a_reserve_that_has_worn_less_fails_less():
+    # Under minimal repair, the mean rate goes as the pace of ageing to the power shape - 1.
+    rate = (YEAR / 4000) ** 2.5 / YEAR
+    rates = [rate, rate * 0.4**1.5]
+    pair = StandbyPair([1.3 * rate for rate in rates], [5, 5], 0.4, 1)
+    yield from downtime_of(pair, pair)
+    stops = StandbyPair(rates, [1.3 * 5, 1.3 * 5], 0.4, 1).stops_per_up
+    yield Example("system.mtbcf", 1 / stops, "h", EVENLY_AGED)
+
+
+@worked("""
+    [study]
+    years = 1
+    [fleet]
+    size = 3
+    [items.main]
+    stage = "pumps"
+    standby = "cold"
+    mtbf = "3000 h"
+    mttr = "20 h"
+    turnaround = "310 h"
+    spares_held = 0
+    [items.backup]
+    stage = "pumps"
+    life = "weibull"
+    scale = "2000 h"
+    shape = 1.8
+    repair = "minimal"
+    mttr = "9 h"
+""")
+def a_backup_runs_while_the_main_unit_waits_for_a_spare():
+    # With no spares, each repair waits for the whole turnaround.
+    hours_run = YEAR * 330 / (3000 + 330)
+    failures = (hours_run / 2000) ** 1.8
+    yield Example("items.backup.failures", by_year([3 * failures]), tolerance=EVENLY_AGED)
+    rates = [1 / 3000, failures / hours_run]
+    yield from downtime_of(StandbyPair(rates, [330, 9], 0, 1), StandbyPair(rates, [20, 9], 0, 1))

@@ -6,6 +6,8 @@ from lcc_engine.model.equations.items.counts import COUNTS
 from lcc_engine.model.equations.items.lives import LIVES
 from lcc_engine.model.equations.items.missions import MISSION
 from lcc_engine.model.equations.items.spares import SPARES
-from lcc_engine.model.equations.items.standby import STANDBY
+from lcc_engine.model.equations.items.standby import STANDBY, STANDBY_LOOKUPS
 
-ITEM_EQUATIONS = Book[Item]("Items", [*COUNTS, *SPARES, *LIVES, *STANDBY, *MISSION], ITEM_LOOKUPS)
+ITEM_EQUATIONS = Book[Item](
+    "Items", [*COUNTS, *SPARES, *LIVES, *STANDBY, *MISSION], [*ITEM_LOOKUPS, *STANDBY_LOOKUPS]
+)

@@ -5,7 +5,8 @@ apart. An item's *leading* units are those that run while all work, or else the 
 Its other units are its *reserves*.
 """
 
-from lcc_engine.model.equations.book import Equation, When, when
+from lcc_engine.formula.names import Path, formula_name
+from lcc_engine.model.equations.book import Equation, Lookup, When, when
 from lcc_engine.model.equations.items.conditions import (
     Item,
     has_planned_work,
@@ -19,6 +20,7 @@ from lcc_engine.model.equations.items.conditions import (
     wears,
 )
 from lcc_engine.model.fleet.items.feedback import rests_on_counts
+from lcc_engine.model.fleet.items.table import ItemTable
 
 
 def _waiting_saves_wear(item: Item) -> bool:
@@ -70,6 +72,33 @@ def _leaves_name_free(key: str) -> When[Item]:
     words = f"no item has an attribute `{key}` of the user's own"
     return When(words, lambda item: key not in item.table.stated)
 
+
+def awaits_support(table: ItemTable, row: str) -> bool:
+    """Whether other items stand in for this one while it waits for a spare or a crew."""
+    has_queue = table.states(row, "turnaround") or table.scope.tree.get("support", "crews")
+    if not (has_queue and len(table.stage_of(row)) > 1):
+        return False
+    item = Item(table, row)
+    return takes_turns.holds(item) and is_repaired.holds(item)
+
+
+def own_wait_name(row: str) -> Path:
+    """The name of such an item's wait."""
+    return ("support", "wait", row)
+
+
+def _own_wait(item: Item) -> str:
+    return formula_name(own_wait_name(item.row)) if awaits_support(item.table, item.row) else "0"
+
+
+STANDBY_LOOKUPS = [
+    Lookup(
+        "OWN_WAIT",
+        meaning="In a stage of several items, the item's mean wait for a spare and a crew. That"
+        " follows the counts in its turn, so it starts at zero and is then taken from them.",
+        write=_own_wait,
+    )
+]
 
 STANDBY = [
     Equation(
@@ -206,8 +235,29 @@ STANDBY = [
     ),
     Equation("PLANNED_SHARE(SHARE)", "SHARE", meaning="Every unit runs."),
     Equation(
+        "STAND_IN_RATE",
+        "RATE_AT(PLANNED_SHARE(RESERVE_SHARE))",
+        meaning="The failure rate of a reserve while it runs, as a share of that of a unit that"
+        " always runs.",
+        when=wears & has_reserves,
+    ),
+    Equation(
+        "STAND_IN_RATE",
+        "RATE_AT(PLANNED_SHARE(LEADING_SHARE))",
+        meaning="The same for an item that stands in for another.",
+        when=wears & takes_turns,
+    ),
+    Equation("STAND_IN_RATE", "1", meaning="A unit that has waited is no less likely to fail."),
+    Equation(
+        "RATE_AT(SHARE)",
+        """if(items.running_actions > 0,
+            items.quantity * FAILURES_AT(SHARE) * ACTIONS_PER_FAILURE
+            / (SHARE * items.running_actions), 1)""",
+        meaning="That share of the rate, for a unit that ages at this share of the pace.",
+    ),
+    Equation(
         "TIME_OUT",
-        "items.downtime + items.delay",
+        "items.downtime + items.delay + OWN_WAIT",
         meaning="The time from a unit's failure until it can run again.",
         when=is_repaired,
     ),

@@ -5,17 +5,19 @@ from typing import NamedTuple
 from lcc_engine.formula.names import formula_name, split_name
 from lcc_engine.model.equations.book import Lookup, Need, when
 from lcc_engine.model.fleet.items.table import ItemTable
+from lcc_engine.model.fleet.support.queues import Queues
 from lcc_engine.model.fleet.system.redundancy import Redundancy
 from lcc_engine.model.graph.graph import Missing
 from lcc_engine.model.graph.scope import Scope
 
 
 class Design(NamedTuple):
-    """The items of an alternative and their structure, as the subject of an equation."""
+    """An alternative's items, with their structure and support, as the subject of an equation."""
 
     scope: Scope
     items: ItemTable
     redundancy: Redundancy
+    queues: Queues
 
     @property
     def basis(self) -> str:
@@ -49,12 +51,12 @@ def loses_use(design: Design) -> bool:
 
 @when("an item states `turnaround`")
 def has_stock(design: Design) -> bool:
-    return "turnaround" in design.items.stated
+    return design.queues.has_stock
 
 
 @when("`support.crews` is stated")
 def has_crews(design: Design) -> bool:
-    return bool(design.items.entries and design.scope.tree.get("support", "crews"))
+    return design.queues.has_crews
 
 
 @when("an item states `turnaround`, or `support.crews` is stated")

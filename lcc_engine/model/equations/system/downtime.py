@@ -60,8 +60,8 @@ DOWNTIME = [
     Equation(
         "system.corrective_downtime",
         """system_down(CALENDAR_TIME,
-            items.running_actions, items.running_actions * items.downtime, 0,
-            items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY)""",
+            items.running_actions, items.running_actions * items.downtime, 0, 0,
+            items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY, STAND_IN_RATE)""",
         meaning="Time that the fleet would be down for repairs, with no waiting and no planned"
         " work.",
         needs=(timed_events,),
@@ -154,9 +154,9 @@ DOWNTIME = [
     Equation("system.inspection_downtime", "0", meaning="Nothing is inspected.", unit="hours"),
     Equation(
         "DOWN_WITH(TIME_OUT)",
-        """system_down(CALENDAR_TIME, items.running_actions + items.replacements,
-            items.running_actions * TIME_OUT, items.replacements * items.downtime,
-            items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY)""",
+        """system_down(CALENDAR_TIME, items.running_actions, items.running_actions * TIME_OUT,
+            items.replacements, items.replacements * items.downtime,
+            items.quantity, DORMANT_SHARE, SWITCH_RELIABILITY, STAND_IN_RATE)""",
         meaning="The downtime from work on the items, when each repair keeps its unit out so long.",
         needs=(timed_events,),
     ),
@@ -174,6 +174,13 @@ DOWNTIME = [
         when=has_standby,
     ),
     Equation("SWITCH_RELIABILITY", "1", meaning="There is no changeover, so this is not used."),
+    Equation(
+        "STAND_IN_RATE",
+        "items.STAND_IN_RATE",
+        meaning="How fast a unit fails while it stands in: the term of that name for each item.",
+        when=has_standby,
+    ),
+    Equation("STAND_IN_RATE", "1", meaning="No unit stands in, so this is not used."),
 ]
 
 WAITS = [

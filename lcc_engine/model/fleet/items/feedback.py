@@ -1,8 +1,11 @@
-"""Finds a stated value that rests on the expected counts, before any of them is built.
+"""Finds a stated value that rests on the expected counts or the downtime, before they are built.
 
-The counts of a standby stage follow its repair times. A case may also make a repair time follow the
-counts, as with a `delay` that depends on the stock, and the two must not chase each other.
+The counts of a standby stage follow its repair times, and the downtime follows the stock. A case
+may also make a repair time follow the counts, or a stock the downtime, and the two must not chase
+each other.
 """
+
+from collections.abc import Callable
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.errors import Refusal
@@ -21,15 +24,33 @@ _COUNTS = (
     "spares",
     "spares_added",
 )
+_AFTER_WAITS = (
+    "system.downtime",
+    "system.operational_availability",
+    "system.mean_downtime",
+    "system.mtbcf",
+)
 
 
 def rests_on_counts(scope: Scope, path: Path) -> bool:
     """Whether a stated value's formula leads, through any others, to a count of the items."""
+
+    def is_count(name: Path) -> bool:
+        return name[0] == "system" or (name[0] == "items" and name[-1] in _COUNTS)
+
+    return _leads_to(scope, path, is_count)
+
+
+def rests_on_waits(scope: Scope, path: Path) -> bool:
+    """The same for a value that the waits for spares and crews move."""
+    return _leads_to(scope, path, lambda name: ".".join(name) in _AFTER_WAITS)
+
+
+def _leads_to(scope: Scope, path: Path, is_end: Callable[[Path], bool]) -> bool:
     pending = [path]
     for name in pending:
         stated = _statements(scope, name)
-        is_count = name[0] == "system" or (name[0] == "items" and name[-1] in _COUNTS)
-        if name[0] in ("costs", "lcc") or (is_count and not stated):
+        if is_end(name) and not stated:
             return True
         for entry in stated:
             pending += [found for found in _names(entry) if found not in pending]
@@ -40,6 +61,8 @@ def _statements(scope: Scope, name: Path) -> list[Entry]:
     """What the case states for a name. A column has an entry in each row."""
     if len(name) == 2 and name[0] in ("items", "tasks"):
         entries = [row.get(name[1]) for row in scope.tree.section(name[0]).table.values()]
+    elif name[0] in ("costs", "lcc"):
+        entries = [scope.tree.get(*name) or scope.tree.get("costs")]
     else:
         entries = [scope.tree.get(*name) if len(name) > 1 else scope.tree.get("inputs", *name)]
     return [entry for entry in entries if entry]

@@ -5,14 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from lcc_engine.errors import Problem
 from lcc_engine.formula import operations
-from lcc_engine.formula.names import split_name
+from lcc_engine.formula.names import Path, join_name, split_name
 from lcc_engine.formula.nodes import Node, apply, constant
+from lcc_engine.model.fleet.items.feedback import rests_on_waits
 from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.fleet.support.stock import Stock
 from lcc_engine.model.fleet.support.waits import QueueColumns, Support
 from lcc_engine.ram.structure.layout import Layout
 
+_STOCK_KEYS = ("turnaround", "spares_held", "fill_rate")
 # An item without a priority is repaired after all that have one.
 _LAST_PRIORITY = "1e300"
 # One less the failure rate of a unit that has just been fitted, as a share of the item's mean rate.
@@ -33,6 +36,42 @@ class Queues:
         self._plain = items.scope.units.plain
         self._zero = constant(0, self._plain)
 
+    @cached_property
+    def has_stock(self) -> bool:
+        """Whether repairs can wait for spares."""
+        return "turnaround" in self._items.stated and not self._circular_stock
+
+    @cached_property
+    def has_crews(self) -> bool:
+        """Whether repairs can wait for a crew."""
+        is_stated = self._items.entries and self._items.scope.tree.get("support", "crews")
+        return bool(is_stated) and not self._circular_crews
+
+    def warnings(self) -> list[Problem]:
+        """A warning for each wait that is left out, because the case sizes it on the downtime."""
+        return [
+            self._items.scope.tree.section(*path).problem(
+                f"{join_name(path)} rests on the downtime, which so has no waits for {queue}",
+                "The downtime is then too low. Use system.maintenance_downtime, or give a figure.",
+            )
+            for queue, path in (("spares", self._circular_stock), ("crews", self._circular_crews))
+            if path
+        ]
+
+    @cached_property
+    def _circular_stock(self) -> Path | None:
+        items = self._items
+        if "turnaround" not in items.stated:
+            return None
+        paths: list[Path] = [("support", "fill_rate")]
+        paths += [("items", row, key) for key in _STOCK_KEYS for row in items.alike]
+        return next((path for path in paths if rests_on_waits(items.scope, path)), None)
+
+    @cached_property
+    def _circular_crews(self) -> Path | None:
+        path = ("support", "crews")
+        return path if rests_on_waits(self._items.scope, path) else None
+
     def support(self, layout: Layout | None) -> Support:
         """What no draw changes."""
         items = self._items
@@ -42,7 +81,7 @@ class Queues:
         return Support(
             layout,
             by_calendar=tuple(by_calendar[row] for row in items.rows.names),
-            shares=self._stock.shares if self._stock.is_networked else (1.0,),
+            shares=self._stock.shares if self.has_stock and self._stock.is_networked else (1.0,),
             year_hours=items.scope.units.year.scale,
         )
 
@@ -51,6 +90,8 @@ class Queues:
         """The `QueueColumns` that the equation does not give itself, and each base's stock."""
         nodes = self._work() | self._shelves()
         ordered = [nodes[key] for key in QueueColumns._fields if key in nodes]
+        if not self.has_stock:
+            return [*ordered, self._zero]
         names = self._stock.base_names if self._stock.is_networked else [self._stock.total_name]
         return [*ordered, *map(self._named, names)]
 
@@ -61,7 +102,7 @@ class Queues:
             "downtime": self._named("items.downtime"),
             "delay": self._named("items.delay"),
         }
-        if not self._items.scope.tree.get("support", "crews"):
+        if not self.has_crews:
             keys = ("crews", "planned", "work", "work_sd", "priority")
             return nodes | dict.fromkeys(keys, self._zero)
         column_of = self._items.columns.column_of
@@ -87,6 +128,9 @@ class Queues:
         return _LAST_PRIORITY
 
     def _shelves(self) -> dict[str, Node]:
+        if not self.has_stock:
+            keys = ("demand", "regularity", "base_pipeline", "depot_pipeline", "depot_stock")
+            return dict.fromkeys(keys, self._zero)
         nodes = {
             "demand": self._where_limited(lambda _row: "DEMAND"),
             "regularity": self._where_limited(self._regularity),

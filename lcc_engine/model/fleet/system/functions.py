@@ -116,6 +116,7 @@ def outage(
     events: Array,
     time_out: Array,
     planned: Array,
+    planned_out: Array,
     *units: Array,
     layout: Layout,
     stops: bool,
@@ -124,9 +125,9 @@ def outage(
     from lcc_engine.ram.structure.outage import Outage
 
     running = np.where(up > 0, up, 1)
-    columns = [events / running, (time_out + planned) / running, *units]
-    if planned.any():
-        columns.append(planned / running)
+    columns = [events / running, (time_out + planned_out) / running, *units]
+    if planned_out.any():
+        columns += [planned / running, planned_out / running]
     state = Outage(layout, *_rows_last(columns, len(layout.laws)))
     per_uptime = state.stops_per_up() if stops else state.down_per_up()
     return np.asarray(up * per_uptime[:, None])
@@ -222,6 +223,7 @@ class SystemFunction:
 
 
 _UNITS = "quantity, dormant_share, switch_reliability"
+_OUTAGES = f"time, repairs, time_out, planned, planned_out, {_UNITS}, stand_in"
 _LIVES = f"ageing, start, shape, offset, {_UNITS}"
 _FUNCTIONS = [
     SystemFunction(
@@ -241,13 +243,14 @@ _FUNCTIONS = [
     ),
     SystemFunction(
         outage,
-        f"system_down(time, events, time_out, planned, {_UNITS})",
-        "The time for which the structure is down, when in that calendar `time` each item is taken"
-        " out `events` times: for `time_out` in all by repairs, and for `planned` by planned work."
-        " A unit is down with the probability r / (1 + r), where r = `(time_out + planned) / time /"
-        " quantity`. From those comes the probability q that a redundant part is down, by a Markov"
-        " chain for standby. Each such part adds `time` x q / (1 - q), less the share that planned"
-        " work would complete, since that waits. Each item in series adds all its time out.",
+        f"system_down({_OUTAGES})",
+        "The time for which the structure is down, when in that calendar `time` each item has so"
+        " many `repairs`, which keep it out for `time_out` in all, and likewise `planned` removals."
+        " A unit is down with the probability r / (1 + r), where r = `(time_out + planned_out) /"
+        " time / quantity`. From those comes the probability q that a redundant part is down. For"
+        " standby that is by a Markov chain, in which a unit that stands in fails at the share"
+        " `stand_in` of the rate. Each such part adds `time` x q / (1 - q), less the share that"
+        " planned work would complete, since that waits. An item in series adds all its time out.",
         reads="structure",
         options={"stops": False},
         is_yearly=True,
@@ -255,11 +258,9 @@ _FUNCTIONS = [
     ),
     SystemFunction(
         outage,
-        f"system_stops(time, events, time_out, planned, {_UNITS})",
-        "How often the structure stops, when in that calendar `time` each item fails `events`"
-        " times, and is out for `time_out + planned` in all. An item in series adds its `events`."
-        " In a redundant part, an event stops the system when the part is up and has no unit to"
-        " spare.",
+        f"system_stops({_OUTAGES})",
+        "How often the structure stops, on the same terms. An item in series adds its `repairs`. In"
+        " a redundant part, one stops the system when the part is up and has no unit to spare.",
         reads="structure",
         options={"stops": True},
         is_yearly=True,

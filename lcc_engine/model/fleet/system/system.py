@@ -1,6 +1,5 @@
 """The measures of the whole system, from the counts of its items and tasks and its structure."""
 
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -8,15 +7,16 @@ import numpy as np
 
 from lcc_engine.case.schema import System as SystemSchema
 from lcc_engine.formula.functions import Function
-from lcc_engine.formula.names import split_name
+from lcc_engine.formula.names import Path, split_name
 from lcc_engine.formula.nodes import Node, apply
-from lcc_engine.model.equations.book import Equation, When
+from lcc_engine.model.equations.book import Equation, When, is_term
 from lcc_engine.model.equations.system.book import SYSTEM_EQUATIONS
 from lcc_engine.model.equations.system.conditions import Design, in_series
 from lcc_engine.model.equations.system.mission_conditions import has_worn, starts_maintained
 from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.fleet.support.queues import Queues
 from lcc_engine.model.fleet.support.stock import Stock
+from lcc_engine.model.fleet.system.circles import Circles
 from lcc_engine.model.fleet.system.functions import (
     SYSTEM_FUNCTIONS,
     SystemFunction,
@@ -24,8 +24,7 @@ from lcc_engine.model.fleet.system.functions import (
     mission_of,
 )
 from lcc_engine.model.fleet.system.redundancy import Redundancy
-from lcc_engine.model.graph.feedback import settle
-from lcc_engine.model.graph.graph import Definition, Failed, Missing, Rule
+from lcc_engine.model.graph.graph import Definition
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.study import declare_section
 from lcc_engine.numerics.arrays import Array
@@ -65,8 +64,6 @@ FURTHER_MEASURES = {
     "labour_ratio": "Man-hours per operating hour",
 }
 
-# One round is exact for constant rates, and the others take in wear and waits.
-_ROUNDS_FOR_PACE = 3
 _MISSION_COLUMNS = (
     "MISSION_AGEING",
     "items.mission_start",
@@ -85,8 +82,10 @@ class System:
         self.scope = scope
         self.items = items
         self.redundancy = Redundancy(scope, items)
-        self._design = Design(scope, items, self.redundancy)
         self._queues = Queues(items, stock)
+        self._design = Design(scope, items, self.redundancy, self._queues)
+        self._circles = Circles(items, self.value_of)
+        self._item_terms: dict[str, Node] = {}
         declare_section(scope, "system", SystemSchema)
         for name in SYSTEM_EQUATIONS.values:
             scope.graph.declare(split_name(name), partial(self._derive, name))
@@ -102,11 +101,11 @@ class System:
         return self._design.basis
 
     def build(self) -> None:
-        """Read the structure, and settle the use that is lost. Call it before any other formula."""
+        """Read the structure, and settle what depends on itself. Call it before any formula."""
         self.redundancy.build()
         self._check_basis()
-        if self.items.fleet.loses_use:
-            self._settle_pace()
+        self.scope.graph.warnings += self._queues.warnings()
+        self._circles.settle()
 
     def _check_basis(self) -> None:
         entry = self.scope.tree.get("system", "availability_basis")
@@ -118,20 +117,6 @@ class System:
             cause = f"the operating basis needs hours of use, but the fleet's use is in {unit}"
             remedy = f'Add usage_ratios = ["... {unit}/h"] under [fleet], or choose "calendar".'
             self.scope.graph.problems.append(entry.problem(cause, remedy))
-
-    def _settle_pace(self) -> None:
-        """The use that is lost follows from the downtime, and the downtime from the use."""
-        graph = self.scope.graph
-        try:
-            rule = Rule(lambda: Definition(self.value_of("NEXT_PACE")))
-            estimate = graph.define(("fleet", "(next pace)"), rule).node
-        except Missing as missing:
-            cause = f"fleet.workload is not counted, because {missing.problem.cause}"
-            graph.warnings.append(replace(missing.problem, cause=cause))
-        except Failed:
-            pass
-        else:
-            settle(graph, {graph.node("fleet", "pace"): estimate}, _ROUNDS_FOR_PACE)
 
     @property
     def measures(self) -> list[str]:
@@ -151,7 +136,7 @@ class System:
     def value_of(self, formula: str) -> Node:
         """A formula that may use the terms and functions of the system's equations."""
         text = SYSTEM_EQUATIONS.write(formula, self._design)
-        return self.scope.derive(text, functions=self._functions).node
+        return self.scope.derive(text, self._resolve, self._functions).node
 
     def mission(self) -> "Mission":
         """One mission of the system as stated, for questions about its parts."""
@@ -179,12 +164,20 @@ class System:
         equation = self.equation(name)
         assert equation is not None
         text = SYSTEM_EQUATIONS.formula_of(equation, self._design)
-        definition = self.scope.derive_by(equation, text, functions=self._functions)
+        definition = self.scope.derive_by(equation, text, self._resolve, self._functions)
         if equation.unit == "use":
             definition.node = definition.node.but(unit=self.items.fleet.use_unit)
         # Here a refusal by the mathematics still gets its place in the file.
         self.scope.graph.evaluate(definition.node)
         return definition
+
+    def _resolve(self, path: Path) -> Node:
+        """The node of a name. In `items.TERM`, a term of the items' equations is a column."""
+        if path[0] != "items" or len(path) != 2 or not is_term(path[1]):
+            return self.scope.graph.node(*path)
+        if path[1] not in self._item_terms:
+            self._item_terms[path[1]] = self.items.columns.column_of(path[1])
+        return self._item_terms[path[1]]
 
     @cached_property
     def _functions(self) -> dict[str, Function]:
