@@ -18,10 +18,7 @@ from tests.equations.faults import faults_of, noting_uses, planted
 from tests.equations.worked import Example, worked, worked_cases
 
 _NEXT_PACE = "if(TIME_NEEDED > {}, max(PACE * TIME_LEFT / TIME_NEEDED, {}), {})"
-_RATE_AT = (
-    "if(items.running_actions > {}, items.quantity * FAILURES_AT(SHARE) * ACTIONS_PER_FAILURE"
-    " / (SHARE * items.running_actions), {})"
-)
+_RATE_AT = "if(items.running_actions > {}, FAILURES_AT(SHARE) / (SHARE * FAILURES_AT(1)), {})"
 # The parts that cannot change any answer, as (book, name, place). An example must still use them.
 CANNOT_MATTER = {
     # The size only gives the zero its years.

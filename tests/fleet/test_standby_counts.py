@@ -13,6 +13,7 @@ from tests.equations.methods import replaced_on_failure
 from tests.equations.standby_chain import running_while_up
 
 CASES = Path(__file__).with_name("cases")
+AMPLE_STOCK = {"support.fill_rate": 1 - 1e-10}
 
 
 def in_all(case, name):
@@ -28,7 +29,8 @@ def test_one_wearing_unit_runs_until_it_fails():
 
 @pytest.mark.parametrize("hours_a_day", [24, 8])
 def test_a_backup_fails_while_it_stands_in(hours_a_day):
-    case = lcc_engine.load(CASES / "backup.toml", {"fleet.usage_rate": f"{hours_a_day} h/day"})
+    settings = AMPLE_STOCK | {"fleet.usage_rate": f"{hours_a_day} h/day"}
+    case = lcc_engine.load(CASES / "backup.toml", settings)
     # A repair goes on round the clock, so part-time use makes it shorter in hours of use.
     times_out = np.array([144, 24]) * hours_a_day / 24
     main, backup = running_while_up([1 / 4000, 1 / 500], times_out, needed=1)
@@ -38,7 +40,7 @@ def test_a_backup_fails_while_it_stands_in(hours_a_day):
 
 
 def test_the_backup_is_priced_and_gets_spares():
-    case = lcc_engine.load(CASES / "backup.toml")
+    case = lcc_engine.load(CASES / "backup.toml", AMPLE_STOCK)
     assert in_all(case, "items.backup.failures") == pytest.approx(58.5, abs=0.1)
     # The reference leaves out the 0.14 % of the use for which both units are out.
     present_value = case.run().to_dict()["alternatives"]["base"]["present_value"]

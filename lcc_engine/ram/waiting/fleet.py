@@ -19,6 +19,8 @@ from lcc_engine.ram.waiting.sources import FEWEST_SYSTEMS
 _MOST_ROUNDS = 60
 # The iteration ends when the systems that are down move by less than this share of the fleet.
 _SETTLED = 1e-6
+# As the crews' free share falls, a delay takes ever longer to work off; but a fleet is finite.
+_LEAST_FREE = 0.2
 
 
 class Waits(NamedTuple):
@@ -231,7 +233,7 @@ def _depot_wait(demand: Array, time: Array, stock: Array, regularity: Array) -> 
 
 def _bounded(clustering: Array, pipeline: Array) -> Array:
     """However regular the demand, the mean pipeline must not choke its own inflow."""
-    return np.maximum(clustering, -0.5 / pipeline)
+    return np.asarray(np.maximum(clustering, -0.5 / pipeline))
 
 
 def _crew_waits(fleet: SupportedFleet, setting: Setting, occupied: Array) -> tuple[Array, Array]:
@@ -317,6 +319,8 @@ def _behind_planned_work(fleet: SupportedFleet) -> Array:
     planned_load = (fleet.planned * fleet.work).sum(axis=1, keepdims=True)
     squares = (fleet.planned * (fleet.work**2 + fleet.work_sd**2)).sum(axis=1, keepdims=True)
     free_crews = fleet.crews - (fleet.repairs * fleet.work).sum(axis=1, keepdims=True)
-    all_busy = np.minimum(planned_load / np.maximum(free_crews, planned_load), 1)
+    # Crews that repairs keep busy never get to the planned work.
+    done = np.clip(free_crews, 0, planned_load)
+    all_busy = done / np.maximum(free_crews, _LEAST_FREE * fleet.crews)
     until_one_is_free = squares / (2 * planned_load) / fleet.crews
     return np.where((planned_load > 0) & (fleet.crews > 0), all_busy * until_one_is_free, 0.0)

@@ -250,9 +250,7 @@ STANDBY = [
     Equation("STAND_IN_RATE", "1", meaning="A unit that has waited is no less likely to fail."),
     Equation(
         "RATE_AT(SHARE)",
-        """if(items.running_actions > 0,
-            items.quantity * FAILURES_AT(SHARE) * ACTIONS_PER_FAILURE
-            / (SHARE * items.running_actions), 1)""",
+        "if(items.running_actions > 0, FAILURES_AT(SHARE) / (SHARE * FAILURES_AT(1)), 1)",
         meaning="That share of the rate, for a unit that ages at this share of the pace.",
     ),
     Equation(
