@@ -156,7 +156,6 @@ def test_a_setting_that_is_named_does_not_count_beside_any_feature(case, version
         assert all(map(is_same, before.figures, after.figures)), f"lcc {question} names {named}"
 
 
-@pytest.mark.xfail(reason="keys of the fleet are being added", strict=False)
 def test_every_key_is_changed_in_some_case():
     changed = {key_at(path) for paths in CHANGES.values() for path in paths}
     asked_about = {key for key in KEYS if not all(is_excused(key, asked) for asked in QUESTIONS)}
