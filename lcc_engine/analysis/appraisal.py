@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lcc_engine.analysis.downtime import downtime_data
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.decision.conditions import Condition
@@ -153,7 +154,9 @@ class Appraisal:
         if not alternative.scope.tree.get("fleet", "usage_rate"):
             return None
         timeline = alternative.timeline
-        usage = timeline.unsunk(alternative.node("fleet.usage"))
+        # The costs are those of the use that the counts follow.
+        name = "fleet.delivered" if alternative.fleet.loses_use else "fleet.usage"
+        usage = timeline.unsunk(alternative.node(name))
         discounted_usage = self.evaluate.number(timeline.present_value(usage)) / usage.unit.scale
         if discounted_usage > 0:
             price = self.number("lcc.present_value") / discounted_usage
@@ -209,6 +212,7 @@ class Appraisal:
                 for key, measure in self.measures.items()
             }
         }
+        data |= downtime_data(self.alternative)
         table = self.dependability_table
         if table:
             data["dependability_by_failures"] = {

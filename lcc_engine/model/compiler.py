@@ -20,7 +20,7 @@ from lcc_engine.model.decision.judgements import Judged
 from lcc_engine.model.evaluation.correlations import Correlations, read_correlations
 from lcc_engine.model.evaluation.variables import Variables
 from lcc_engine.model.mission_warnings import mission_warnings
-from lcc_engine.model.ranges import range_warnings
+from lcc_engine.model.ranges.warnings import range_warnings
 from lcc_engine.model.unused import unused_warnings
 from lcc_engine.numerics.arrays import Array
 

@@ -47,10 +47,10 @@ def features_of(seed):
 
 
 class RandomFleet:
-    """One study. `text` is its case file."""
+    """One study. `text` is its case file. A harsh one is no longer ordinary."""
 
-    def __init__(self, seed, features=None):
-        self.features = features or features_of(seed)
+    def __init__(self, seed, harsh=False):
+        self.features = features_of(seed)
         self.random = np.random.default_rng([seed, 2])
         self.years = self.whole(10, 25)
         self.size = self.whole(8, 40) if "bases" in self.features else round(self.spread(1, 40))
@@ -61,6 +61,8 @@ class RandomFleet:
         self.tasks = {}
         for feature in self.features:
             getattr(self, "add_" + feature.replace("-", "_").replace(" ", "_"))()
+        if harsh:
+            self.make_harsh()
 
     def whole(self, low, high):
         return int(self.random.integers(low, high + 1))
@@ -161,12 +163,33 @@ class RandomFleet:
             if self.happens(0.4):
                 item |= {"base_repair_share": 0.4, "base_turnaround": f"{self.whole(2, 10)} day"}
 
-    def add_crews(self):
+    def add_crews(self, busy=0.6):
         work = sum(
             item.get("quantity", 1) * item["mttr"] / self.life(name)
             for name, item in self.items.items()
         )
-        self.support["crews"] = math.ceil(work * self.size * self.hours / YEAR / 0.6)
+        self.support["crews"] = math.ceil(work * self.size * self.hours / YEAR / busy)
+
+    def make_harsh(self):
+        """Long repairs and resupply, thin stocks, sharp wear and several units of an item."""
+        for item in self.items.values():
+            item["mttr"] = round(item["mttr"] * self.spread(1, 8))
+            if "delay" in item:
+                item["delay"] = round(item["delay"] * self.spread(1, 4))
+            if "turnaround" in item:
+                item["turnaround"] = f"{round(self.spread(30, 500))} day"
+            if "shape" in item:
+                item["shape"] = round(item["shape"] * self.spread(1, 2), 1)
+            if "needed" not in item and "stage" not in item:
+                item["quantity"] = self.pick(1, 1, 2, 4)
+        if "fill_rate" in self.support:
+            self.support["fill_rate"] = self.pick(0.5, 0.7, 0.9)
+        if "crews" in self.support:
+            self.add_crews(busy=0.95)
+        if self.tasks:
+            self.tasks["overhaul"]["duration"] *= self.whole(1, 8)
+        if self.happens(0.3):
+            self.fleet["workload"] = "lost"
 
     def life(self, name):
         item = self.items[name]
@@ -230,6 +253,10 @@ class Comparison:
         return not self.warnings and (self.downtime.is_too_wide or self.cost.is_too_wide)
 
 
+def range_warnings(case):
+    return [warning.cause for warning in case.warnings if isinstance(warning, Approximation)]
+
+
 def compare(fleet, folder):
     """Both answers for one study. Smaller fleets get more histories, for a like precision."""
     path = Path(folder) / "fleet.toml"
@@ -242,5 +269,5 @@ def compare(fleet, folder):
     return Comparison(
         Gap.of(downtime, simulated["downtime"]),
         Gap.of(expected["present_value"], simulated["present_value"]),
-        [warning.cause for warning in case.warnings if isinstance(warning, Approximation)],
+        range_warnings(case),
     )

@@ -8,6 +8,7 @@ from lcc_engine.analysis.compare.data import comparison_data
 from lcc_engine.analysis.compare.finding import finding
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.conventions import conventions
+from lcc_engine.analysis.downtime import downtime_table
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.counted.keys import counted_keys
@@ -59,6 +60,7 @@ class ComparisonPresentation(CasePresentation):
             *breakdown_tables(appraisals, currency),
             tables.requirements(appraisals),
             tables.system(appraisals),
+            downtime_table(record.rule.alternatives),
             tables.dependability(appraisals),
             *(tables.yearly(appraisal, currency) for appraisal in appraisals),
             self.main_table(),

@@ -11,7 +11,7 @@ from lcc_engine.analysis.maintain.record import Advice, AdvisedCrews, AdvisedInt
 from lcc_engine.analysis.maintain.together import Plan, best_together, improved, planned
 from lcc_engine.errors import Problem
 from lcc_engine.model.alternative import Alternative
-from lcc_engine.model.ranges import range_warnings
+from lcc_engine.model.ranges.warnings import range_warnings
 
 # The crews and the intervals are each fitted to the other at most so many times.
 _MOST_ROUNDS = 3

@@ -7,6 +7,7 @@ from typing import Any
 from lcc_engine.analysis.appraisal import Measure
 from lcc_engine.analysis.compare import tables as compare_tables
 from lcc_engine.analysis.conventions import conventions, fleet_conventions
+from lcc_engine.analysis.downtime import downtime_table
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.reliability.charts import alternative_charts
 from lcc_engine.analysis.reliability.counted import counted_in_ram
@@ -83,6 +84,7 @@ class RamPresentation(CasePresentation):
         appraisals = [ram.appraisal for ram in record.alternatives.values()]
         tables = [
             compare_tables.system(appraisals),
+            downtime_table([appraisal.alternative for appraisal in appraisals]),
             compare_tables.dependability(appraisals),
             free_period_table(record),
         ]

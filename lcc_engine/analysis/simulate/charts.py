@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from lcc_engine.analysis.downtime import CAUSE_LABELS
 from lcc_engine.analysis.risk.charts import cumulative_chart, yearly_chart
 from lcc_engine.analysis.simulate.record import Measure, SimulationRecord
-from lcc_engine.analysis.simulate.tables import CAUSE_LABELS
 from lcc_engine.results.charts import Axis, Bars, BarSet, Chart, Plot, Series
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from lcc_engine.analysis.downtime import CAUSE_LABELS
 from lcc_engine.analysis.simulate.record import Mean, SimulatedFleet, SimulationRecord, Verdict
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
@@ -11,15 +12,6 @@ from lcc_engine.numerics.tolerances import ROUNDING
 from lcc_engine.results.formats import Figure, Style, Written, measured, styled
 from lcc_engine.results.tables import Cell, Column, Shown, Table
 
-CAUSE_LABELS = {
-    "repair": "Repair",
-    "replacement": "Replacement",
-    "task": "Scheduled tasks",
-    "inspection": "Inspection",
-    "delay": "Logistic delay",
-    "crew": "Waiting for a crew",
-    "spares": "Waiting for a spare",
-}
 _SHOWN_PERCENTILES = ("5", "10", "50", "80", "90", "95")
 _MOST_ITEMS = 20
 _SIMULATED = Column("Simulated", "number")

@@ -36,7 +36,7 @@ class Item(Row):
         "How long the system is down for a repair"
     )
     delay: Annotated[Any, Slot("time", "non-negative", "0 h")] = value(
-        "The wait for parts and people at each failure"
+        "A fixed wait at each failure, before any for a spare or a crew"
     )
     life: Annotated[
         Literal["exponential", "weibull", "gamma", "normal", "lognormal"] | None, ANY_CASE
@@ -106,7 +106,7 @@ class Item(Row):
         "How many people a repair takes"
     )
     repair_priority: Annotated[Any, Slot("number", years="constant")] = value(
-        "For `lcc simulate`: crews serve the lowest number first, and items without one last"
+        "Crews serve the lowest number first, and items without one last"
     )
     spares_held: Annotated[Any, Slot("number", "non-negative")] = value(
         "The stock for the fleet, in place of the one that would be chosen; "

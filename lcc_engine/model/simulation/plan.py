@@ -97,7 +97,7 @@ class Planner:
         alternative = self.alternative
         nodes = plan_nodes(alternative)
         stock = alternative.stock
-        names = [stock.total_name]
+        names = [stock.total_name, stock.pooled_name]
         if stock.is_networked:
             names += [stock.depot_name, *stock.base_names]
         kept = [alternative.node(name) for name in names]

@@ -44,7 +44,9 @@ def is_by_calendar(table: Table, row: str, key: str | None) -> bool:
 def _stock_nodes(alternative: Alternative) -> dict[str, Node]:
     """The stock in all places together. If it has places, that of each, and how units travel."""
     stock = alternative.stock
-    nodes = {"stock": alternative.node(stock.total_name)}
+    nodes = {
+        "stock": alternative.node(stock.total_name if stock.is_networked else stock.pooled_name)
+    }
     if not stock.is_networked:
         return nodes
     for place, name in enumerate([stock.depot_name, *stock.base_names]):

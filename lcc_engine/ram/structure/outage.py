@@ -166,11 +166,22 @@ class Outage:
             _in_turn(unplanned_odds + planned_odds / sharing, unplanned_odds * stand_in),
         )
 
+    def _changeover(self, block: Block) -> Array:
+        """The probability that a changeover succeeds. A planned one always does."""
+        first = block.rows[0]
+        switch = self.switch[..., first]
+        if self.planned_rates is None:
+            return switch
+        planned = self.planned_rates[..., first]
+        running = np.minimum(block.needed / np.maximum(self.quantity[..., first], 1), 1)
+        removals = planned + running * self.rates[..., first]
+        return switch + (1 - switch) * planned / np.where(removals > 0, removals, 1)
+
     def _in_standby(self, block: Block, counts: Array, rates: Array, odds: Array) -> _LongRun:
         """A standby group, from the rate and the odds of one unit of each kind."""
         repair_times = odds / np.where(rates > 0, rates, 1)
         dormant = self.dormant[..., block.rows[0]]
-        switch = self.switch[..., block.rows[0]]
+        switch = self._changeover(block)
         solve = partial(_standby_mix, block.needed)
         down, frequency = for_each_mix(counts, solve, rates, repair_times, dormant, switch)
         return _LongRun(Probabilities(1 - down, down), frequency)

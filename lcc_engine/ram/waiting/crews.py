@@ -13,8 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.ram.waiting.birth_death import steady_means
-from lcc_engine.ram.waiting.sources import FiniteSource
+from lcc_engine.ram.waiting.sources import FiniteSource, means_when_caught_up
 
 
 @dataclass(frozen=True)
@@ -46,9 +45,9 @@ class Workshops(FiniteSource):
         return np.where(states < self.crews, filling, queueing)
 
     def measures(self, states: Array) -> list[Array]:
-        """The repairs that wait, those in hand, and the ordered pairs among them all."""
+        """The repairs that wait, those in hand, the ordered pairs among them all, and the pace."""
         in_hand = np.minimum(states, self.crews)
-        return [states - in_hand, in_hand, states * (states - 1)]
+        return [states - in_hand, in_hand, states * (states - 1), in_hand / self.load]
 
 
 def crew_waits(workshops: Workshops) -> tuple[Array, Array]:
@@ -56,7 +55,7 @@ def crew_waits(workshops: Workshops) -> tuple[Array, Array]:
 
     They are in mean repair times, and in its square. Both come from Little's law, as at a shelf.
     """
-    waiting, in_hand, pairs = steady_means(workshops)
+    waiting, in_hand, pairs = means_when_caught_up(workshops)
     wait = waiting / in_hand
     second_pace = workshops.pace(workshops.held) / workshops.pace(np.zeros(1))
     mean_square = np.where(waiting > 0, pairs / in_hand**2 / second_pace, 0.0)

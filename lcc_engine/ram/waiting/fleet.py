@@ -21,6 +21,8 @@ _MOST_ROUNDS = 60
 _SETTLED = 1e-6
 # As the crews' free share falls, a delay takes ever longer to work off; but a fleet is finite.
 _LEAST_FREE = 0.2
+# Crews count as always busy by their share of time at work, to this power.
+_SUDDENNESS = 12
 
 
 class Waits(NamedTuple):
@@ -197,6 +199,7 @@ def _spares_waits(
             stopping=stops * by_use,
             # What this item holds down at the other bases stays part of what is occupied.
             occupied=np.maximum(by_use * (occupied - share * own), FEWEST_SYSTEMS),
+            effort=np.ones(len(stock)),
             stock=stock,
             pipeline=pipeline,
             clustering=clustering,
@@ -222,6 +225,7 @@ def _depot_wait(demand: Array, time: Array, stock: Array, regularity: Array) -> 
         systems=one,
         stopping=0 * one,
         occupied=one,
+        effort=one,
         stock=stock,
         pipeline=demand * time,
         clustering=_bounded(-regularity, demand * time),
@@ -240,8 +244,9 @@ def _crew_waits(fleet: SupportedFleet, setting: Setting, occupied: Array) -> tup
     """The mean wait for a crew, and the variance that it adds, for a repair of each item.
 
     A repair interrupts those of a later priority, and so sees only the work of its own and earlier
-    ones. Crews do the same work in any order, so the sum of load x wait over those priorities is
-    as if they were one.
+    ones. It waits for what it finds of that, and for the more urgent work that arrives meanwhile.
+    But crews that are always busy do the same work in any order, so then the sum of load x wait
+    over those priorities is as if they were one.
     """
     wait = np.zeros(fleet.repairs.shape)
     variance = np.zeros(fleet.repairs.shape)
@@ -254,13 +259,34 @@ def _crew_waits(fleet: SupportedFleet, setting: Setting, occupied: Array) -> tup
         is_own = ranks == rank
         is_seen = ranks <= rank
         together, spread = _one_queue(fleet, setting, occupied, fleet.repairs * is_seen)
-        weighted_sum = together * (loads * is_seen).sum(axis=1, keepdims=True)
+        load = (loads * is_seen).sum(axis=1, keepdims=True)
         own_load = (loads * is_own).sum(axis=1, keepdims=True)
-        own_wait = np.where(own_load > 0, (weighted_sum - earlier_sum) / own_load, together)
-        wait += is_own * np.maximum(own_wait, 0)
+        when_full = np.where(own_load > 0, (together * load - earlier_sum) / own_load, together)
+        when_free = _interrupted_wait(fleet, together, load, load - own_load)
+        fullness = np.minimum(load / fleet.crews, 1) ** _SUDDENNESS
+        own_wait = fullness * np.maximum(when_full, 0) + (1 - fullness) * when_free
+        wait += np.where(is_own & (fleet.crews > 0), own_wait, 0)
         variance += is_own * spread
-        earlier_sum = weighted_sum
+        earlier_sum = together * load
     return wait + _behind_planned_work(fleet), variance
+
+
+def _interrupted_wait(fleet: SupportedFleet, in_turn: Array, load: Array, urgent: Array) -> Array:
+    """The wait of a repair that more urgent work interrupts, while the crews have time to spare.
+
+    For one crew this is the exact formula of the queue with pre-emptive priority. With several,
+    an interruption needs them all to be busy, whose probability is Sakasegawa's approximation.
+
+    Args:
+        fleet: The fleet.
+        in_turn: The wait if this and the more urgent work were served in turn.
+        load: The crews that they keep busy.
+        urgent: The part of that which is more urgent.
+    """
+    busy = np.minimum(load / fleet.crews, 1)
+    taken = np.minimum(urgent / fleet.crews, 1 - _LEAST_FREE**2)
+    others_busy = busy ** np.maximum(np.sqrt(2 * (fleet.crews + 1)) - 2, 0)
+    return np.asarray((in_turn + fleet.work * taken * others_busy / fleet.crews) / (1 - taken))
 
 
 def _ranks(priority: Array) -> Array:
@@ -299,6 +325,7 @@ def _one_queue(
         systems=systems,
         stopping=mean(fleet.stops * ~setting.by_calendar),
         occupied=np.maximum(mean(~setting.by_calendar) * elsewhere, FEWEST_SYSTEMS),
+        effort=np.ones(len(systems)),
         crews=fleet.crews[:, 0],
         load=repairs.sum(axis=1) * work,
         variability=mean(fleet.work**2 + fleet.work_sd**2) / (2 * work**2),

@@ -13,8 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.ram.waiting.birth_death import steady_means
-from lcc_engine.ram.waiting.sources import FEWEST_SYSTEMS, FiniteSource
+from lcc_engine.ram.waiting.sources import FEWEST_SYSTEMS, FiniteSource, means_when_caught_up
 
 # The logarithm of a probability that can be left out.
 _NEGLIGIBLE = -20
@@ -43,9 +42,9 @@ class Shelves(FiniteSource):
         return np.asarray(self.pipeline * self._inflow(states) / (states + 1))
 
     def measures(self, states: Array) -> list[Array]:
-        """The backorders, the ordered pairs among them, and the pipeline."""
+        """The backorders, the ordered pairs among them, the pipeline, and the pace."""
         missing = np.maximum(states - self.stock, 0)
-        return [missing, missing * np.maximum(missing - 1, 0), states]
+        return [missing, missing * np.maximum(missing - 1, 0), states, self.pace(missing)]
 
     def _inflow(self, states: Array) -> Array:
         """The rate at which units enter the pipeline, as a share of the planned demand."""
@@ -64,7 +63,7 @@ def shelf_waits(shelves: Shelves) -> tuple[Array, Array]:
     a pipeline X, E[W] = E[B] / E[X] and E[W^2] = E[B (B - 1)] / E[X]^2. The second demand of each
     pair comes at the pace that the first leaves.
     """
-    backorders, pairs, pipeline = steady_means(_with_room_to_spare(shelves))
+    backorders, pairs, pipeline = means_when_caught_up(_with_room_to_spare(shelves))
     second_pace = shelves.pace(np.ones(1)) / shelves.pace(np.zeros(1))
     mean_square = np.where(pairs > 0, pairs / pipeline**2 / second_pace, 0.0)
     return backorders / pipeline, mean_square

@@ -126,22 +126,24 @@ def work_of_every_kind_with_redundancy():
     calendar = 6 * 8760
     removals = 1.21 * HOURS / 700
 
-    def pumps(events, time_out, reserve_time_out):
-        """The pair in each year, from the main pump's events and all its time out."""
+    def pumps(failures, planned, time_out, reserve_time_out):
+        """The pair in each year. Only a failure of the main pump risks a changeover."""
+        events = failures + planned
+        switch = 1 - 0.15 * failures / events
         return [
             StandbyPair(
                 [count / calendar, hours / 260 / calendar],
                 [out / count, reserve_time_out],
                 0.3,
-                0.85,
+                works,
             )
-            for count, out, hours in zip(events, time_out, HOURS, strict=True)
+            for count, out, hours, works in zip(events, time_out, HOURS, switch, strict=True)
         ]
 
     def pumps_down(planned, time_out, reserve_time_out):
         """A planned replacement takes the main pump out as a failure does, but for 19 h."""
         out = time_out * removals + 19 * planned
-        pairs = pumps(removals + planned, out, reserve_time_out)
+        pairs = pumps(removals, planned, out, reserve_time_out)
         return calendar * np.array([pair.down_per_up for pair in pairs])
 
     def fans_out(time_out):
@@ -165,7 +167,7 @@ def work_of_every_kind_with_redundancy():
 
     # Only true failures count here. With one fan out, either of the other two stops the system.
     fan_stops = fans_out(29 + 14).pmf(1) * 2 / 450 / fans_out(29 + 14).cdf(1)
-    pairs = pumps(HOURS / 700 + PLANNED_PUMPS, (19 + 43) * removals + 19 * PLANNED_PUMPS, 110 + 37)
+    pairs = pumps(HOURS / 700, PLANNED_PUMPS, (19 + 43) * removals + 19 * PLANNED_PUMPS, 110 + 37)
     pump_stops = calendar * np.array([pair.stops_per_up for pair in pairs])
     stops = failed_gearboxes + pump_stops + fan_stops * HOURS
     yield Example("system.mtbcf", HOURS.sum() / stops.sum(), "h", ON_A_GRID)

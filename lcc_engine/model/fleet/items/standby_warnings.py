@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from lcc_engine.errors import Problem
+from lcc_engine.errors import Approximation, Problem
 from lcc_engine.model.equations.items.conditions import Item
 from lcc_engine.model.equations.items.standby import has_circular_time_out, takes_turns
 from lcc_engine.model.fleet.items.items import Items
@@ -33,8 +33,8 @@ def standby_warnings(items: Items) -> list[Problem]:
         # A value that is lacking is reported by whatever needs it.
         with suppress(Failed, Missing):
             if has_turns and any(_value(items, "TIME_OUT", row).any() for row in stage):
-                warnings += _too_large(items, stage)
-                warnings += _long_stints(items, stage)
+                warnings += map(Approximation.of, _too_large(items, stage))
+                warnings += map(Approximation.of, _long_stints(items, stage))
     return warnings
 
 

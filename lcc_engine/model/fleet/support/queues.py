@@ -88,14 +88,16 @@ class Queues:
     @cached_property
     def columns(self) -> list[Node]:
         """The `QueueColumns` that the equation does not give itself, and each base's stock."""
-        nodes = self._work() | self._shelves()
+        nodes = self.work | self._shelves()
         ordered = [nodes[key] for key in QueueColumns._fields if key in nodes]
         if not self.has_stock:
             return [*ordered, self._zero]
-        names = self._stock.base_names if self._stock.is_networked else [self._stock.total_name]
+        names = self._stock.base_names if self._stock.is_networked else [self._stock.pooled_name]
         return [*ordered, *map(self._named, names)]
 
-    def _work(self) -> dict[str, Node]:
+    @cached_property
+    def work(self) -> dict[str, Node]:
+        """Those of the `QueueColumns` that describe the repairs and the crews, by name."""
         nodes = {
             "quantity": self._named("items.quantity"),
             "repairs": self._named("items.corrective_actions"),

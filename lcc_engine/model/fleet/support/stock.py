@@ -9,6 +9,7 @@ from lcc_engine.formula import operations
 from lcc_engine.formula.names import split_name
 from lcc_engine.formula.nodes import Node, apply, constant
 from lcc_engine.model.fleet.items.items import Items
+from lcc_engine.model.fleet.items.spares import rise_above_earlier
 from lcc_engine.model.fleet.support.bases import Bases
 from lcc_engine.model.fleet.support.forecast import StockForecast
 from lcc_engine.model.fleet.support.operations import stock_at_base
@@ -36,11 +37,13 @@ class Stock:
         is_networked: Whether the stock is placed at a depot and bases, and not pooled.
         shares: Each base's share of the fleet.
         total_name: The column of the stock in all places, which is `items.spares`.
+        pooled_name: That of the spares in one store, which keeps those of earlier years.
         depot_name: That of the depot's stock. Only a networked stock has it.
         base_names: Those of each base's stock, likewise.
     """
 
     total_name = "support.stock"
+    pooled_name = "support.pooled_stock"
     depot_name = "support.depot_stock"
 
     def __init__(self, scope: Scope, items: Items) -> None:
@@ -59,6 +62,7 @@ class Stock:
         declare = self._graph.declare
         declare(("support", "bases"), self._base_count)
         declare(split_name(self.total_name), self._total)
+        declare(split_name(self.pooled_name), self._pooled)
         if self.is_networked:
             declare(split_name(self.depot_name), self._at_depot)
             for base, name in enumerate(self.base_names):
@@ -125,6 +129,17 @@ class Stock:
         column = self._items.columns.column_of(self._total_formula)
         label = "the spares of each item, in all places together"
         return Definition(self._items.fleet.in_service(column), label=label)
+
+    def _pooled(self) -> Definition:
+        """Spares that a fill rate needed in an earlier year are paid for, and still there."""
+        total = self._node(self.total_name)
+        items = self._items
+        is_stated = [items.states(row, "spares_held") for row in items.rows.names]
+        stated = constant(np.array(is_stated)[:, None], total.unit, items.rows)
+        bought = apply(rise_above_earlier, total.unit, total)
+        kept = apply(operations.cumulative, total.unit, bought)
+        stock = apply(operations.choose, total.unit, stated, total, kept)
+        return Definition(stock, label="the spares of each item that the fleet owns")
 
     def _total_formula(self, row: str) -> str:
         items = self._items

@@ -82,8 +82,8 @@ class System:
         self.scope = scope
         self.items = items
         self.redundancy = Redundancy(scope, items)
-        self._queues = Queues(items, stock)
-        self._design = Design(scope, items, self.redundancy, self._queues)
+        self.queues = Queues(items, stock)
+        self._design = Design(scope, items, self.redundancy, self.queues)
         self._circles = Circles(items, self.value_of)
         self._item_terms: dict[str, Node] = {}
         declare_section(scope, "system", SystemSchema)
@@ -104,7 +104,7 @@ class System:
         """Read the structure, and settle what depends on itself. Call it before any formula."""
         self.redundancy.build()
         self._check_basis()
-        self.scope.graph.warnings += self._queues.warnings()
+        self.scope.graph.warnings += self.queues.warnings()
         self._circles.settle()
 
     def _check_basis(self) -> None:
@@ -204,8 +204,8 @@ class System:
             options["distributions"] = self._repair_distributions
         elif function.reads == "support":
             layout = None if self.is_series else self.redundancy.layout
-            options["support"] = self._queues.support(layout)
-            arguments += tuple(self._queues.columns)
+            options["support"] = self.queues.support(layout)
+            arguments += tuple(self.queues.columns)
         if not function.is_yearly:
             arguments = tuple(map(self.items.fleet.typical, arguments))
         units = self.scope.units

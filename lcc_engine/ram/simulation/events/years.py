@@ -15,12 +15,12 @@ from lcc_engine.ram.simulation.events.clocks import announce
 from lcc_engine.ram.simulation.events.compiling import compiled
 from lcc_engine.ram.simulation.events.crews import end_work
 from lcc_engine.ram.simulation.events.draws import open_streams, subkey
-from lcc_engine.ram.simulation.events.heaps import clear, withdraw
+from lcc_engine.ram.simulation.events.heaps import clear, key_of, withdraw
 from lcc_engine.ram.simulation.events.renewals import age_at_delivery
 from lcc_engine.ram.simulation.events.spares import issue_spares
 from lcc_engine.ram.simulation.events.tasks import spread_age, start_duties, time_duty
 from lcc_engine.ram.simulation.events.workload import plan_use
-from lcc_engine.ram.simulation.records import NONE, UP, World
+from lcc_engine.ram.simulation.records import NONE, UP, Record, World
 
 
 @compiled
@@ -87,6 +87,7 @@ def end_year(world: World) -> None:
         place = number % len(world.systems)
         system = world.systems[place]
         if system.retires <= state.now:
+            _book_rest_of_work(world, system)
             state.oldest += 1
             state.running -= system.running
             clear(world, system.uses)
@@ -103,6 +104,21 @@ def end_year(world: World) -> None:
         owner = world.jobs[job].system
         if owner != NONE and world.systems[owner].retires <= state.now:
             end_work(world, job)
+
+
+@compiled
+def _book_rest_of_work(world: World, system: Record) -> None:
+    """Books what is left of the planned work on a system as it retires.
+
+    The work has been counted, as it is in the expected counts, so its downtime is too.
+    """
+    state = world.state
+    if system.halt != UP:
+        left = key_of(world, system.halt_entry) - state.now + system.halt_backlog
+        world.hours[state.history, system.halt, state.year] += left
+    elif system.cause == records.REPLACEMENT:
+        ends = key_of(world, system.culprit * records.UNIT_ENTRIES + records.STAGE_ENDS)
+        world.hours[state.history, records.REPLACEMENT, state.year] += ends - state.now
 
 
 @compiled

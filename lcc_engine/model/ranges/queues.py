@@ -1,0 +1,108 @@
+"""The errors from taking each queue, and each redundant part, to be in a steady state.
+
+The factors are round figures, from cases in which one effect was set against the simulator.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lcc_engine.model.ranges.figures import Error, Figures
+from lcc_engine.ram.waiting.overlap import units_to_stop
+
+# A shortage takes about this many turnarounds to build up to its steady level.
+_TURNAROUNDS_TO_FILL = 3
+# Waits rise by about this many times the squared coefficient of variation of the demand's rate.
+_BUNCHING = 1.5
+# Of a wait while a rejected unit runs on, this share is spent after it has failed.
+_FAILED_WHILE_WAITING = 0.25
+# The most by which the wait for crews, or the effect of waits on a redundant part, was found off.
+_CREW_ERROR = 0.3
+_REDUNDANT_ERROR = 0.4
+
+
+def stock_errors(figures: Figures) -> Iterator[Error]:
+    """Those of the waits for spares."""
+    items = figures.items
+    waiting = figures.repairs * figures.spares_wait * figures.in_series[:, None]
+    total = waiting.sum(axis=1)
+
+    turnaround = figures.where(lambda row: items.states(row, "turnaround"), "items.turnaround")
+    years = turnaround[:, -1] / figures.year
+    rises = np.maximum(np.diff(waiting, axis=1, prepend=0), 0).sum(axis=1)
+    reason = "the turnaround of {} is long, but its shortages count in full from the first day"
+    too_soon = np.minimum(_TURNAROUNDS_TO_FILL * years * rises, total)
+    yield figures.item_error(too_soon, reason, "turnaround")
+
+    # In a cycle of wear from new, a Weibull hazard has this squared coefficient of variation.
+    is_weibull = figures.passing(lambda row: items.law(row) == "weibull")
+    shape = np.maximum(figures.by_item("items.law_shape")[:, 0] * is_weibull, 1)
+    unevenness = (shape - 1) ** 2 / (2 * shape - 1)
+    cycles = figures.in_step * figures.by_item("items.yearly_ageing / items.replacement_age")[:, -1]
+    if not figures.alternative.fleet.is_staggered:
+        renewals = figures.where(items.tasks.renewing, "RENEWING_ACTIONS / fleet.size").mean(axis=1)
+        cycles = np.maximum(cycles, renewals)
+    # A whole delivery is in step. Its peaks are lost in the year's mean, unless the cycle is long.
+    within_a_year = unevenness * np.minimum(cycles, 1) ** 2 * (figures.size.max() > 1)
+    reason = "the failures of {} bunch before each renewal, but are spread evenly over the year"
+    yield figures.item_error(
+        -_BUNCHING * total * np.minimum(within_a_year, 1), reason, "turnaround"
+    )
+
+    rejected = figures.by_item("items.replacements") * figures.passing(items.policy)[:, None]
+    hours = (rejected * figures.spares_wait).sum(axis=1) * figures.in_series
+    reason = "{} can fail while its replacement waits for a spare, which is left out"
+    yield figures.item_error(-_FAILED_WHILE_WAITING * hours, reason, "turnaround")
+
+
+def crew_errors(figures: Figures) -> Iterator[Error]:
+    """Those of the wait for crews, which is exact for one kind of repair with exponential times."""
+    entry = figures.tree.section("support", "crews")
+    hours = float(figures.by_year("system.crew_downtime").sum())
+    repairs = figures.repairs.sum(axis=1)
+    columns = figures.alternative.system.queues.work
+    work = figures.column(columns["work"]).mean(axis=1)
+    spread = figures.column(columns["work_sd"]).mean(axis=1)
+    variability = repairs.sum() * (repairs @ (work**2 + spread**2)) / (2 * (repairs @ work) ** 2)
+    share = max((1 - variability) / (2 * figures.size.max()), -_CREW_ERROR)
+    reason = "a small fleet queues for crews, whose repair times are far from exponential"
+    yield Error(float(np.nan_to_num(share * hours)), reason, entry)
+
+    if "repair_priority" in figures.items.stated:
+        priority = figures.column(columns["priority"])[:, 0]
+        is_first = priority == priority.min()
+        if not is_first.all():
+            first = repairs[is_first] @ work[is_first] / repairs[is_first].sum()
+            direction = 1 if first > repairs @ work / repairs.sum() else -1
+            reason = "the wait for crews that interrupt one repair for another is only estimated"
+            yield Error(direction * _CREW_ERROR / 2 * hours, reason, entry)
+
+
+def redundancy_errors(figures: Figures) -> Iterator[Error]:
+    """Those of the time for which a redundant part's units are out together."""
+    alternative = figures.alternative
+    layout = alternative.system.redundancy.layout
+    entry = alternative.system.redundancy.entry
+    waits = figures.by_item("items.corrective_actions * (system.spares_wait + system.crew_wait)")
+    from_waits = figures.by_year("system.spares_downtime + system.crew_downtime").sum()
+    from_waits -= waits.sum(axis=1) @ figures.in_series
+    together = units_to_stop(layout, figures.by_item("items.quantity").max(axis=1))
+    has_unlike_units = any(len(block.rows) > 1 for block in layout.alone) or layout.shared
+    if (together > 2).any():
+        reason = "the waits of three or more redundant units come together more than is allowed for"
+        yield Error(-_REDUNDANT_ERROR * from_waits, reason, entry)
+    elif has_unlike_units or alternative.stock.is_networked:
+        reason = "redundant units wait for spares or crews, and each wait is taken at its mean"
+        yield Error(_REDUNDANT_ERROR * from_waits, reason, entry)
+
+    # Two fixed times out overlap for longer than two exponential ones, unless they are equal.
+    in_series = figures.by_item("items.replacements * items.downtime")
+    in_series = (in_series + figures.repairs * figures.time_out).sum(axis=1) @ figures.in_series
+    halts = figures.by_year("system.task_downtime + system.inspection_downtime").sum()
+    from_redundancy = figures.downtime.sum() - in_series - halts
+    times = figures.time_out.mean(axis=1)
+    pairs = [times[list(block.rows[:2])] for block in layout.alone if block.standby]
+    ratios = np.nan_to_num([pair.min() / pair.max() for pair in pairs])
+    share = float(np.max(ratios * (1 - ratios) / 2, initial=0))
+    reason = "the times out of a unit and its standby are taken to be exponential"
+    yield Error(-share * from_redundancy, reason, entry)

@@ -1,0 +1,111 @@
+"""Warns when the estimated errors of the expected downtime or counts add up to too much."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from lcc_engine.errors import Approximation, Problem
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.graph.graph import Failed, Missing
+from lcc_engine.model.ranges.figures import Error, Figures
+from lcc_engine.model.ranges.overlaps import item_errors, task_errors
+from lcc_engine.model.ranges.queues import crew_errors, redundancy_errors, stock_errors
+
+_MOST_UNDELIVERED = 0.05
+# An estimate is rough, so it warns somewhat short of the tenth that an answer may be off by.
+_MOST_ERROR = 0.08
+# A downtime below this share of the calendar matters only if a formula uses it.
+_LEAST_SHOWN = 1e-3
+_SIMULATE = "Check with lcc simulate."
+
+
+def range_warnings(alternative: Alternative) -> list[Problem]:
+    """The warnings of one alternative that has no faults."""
+    is_used = ("system", "downtime") in alternative.graph.used
+    has_work = alternative.items.entries or alternative.tasks.entries
+    if has_work and alternative.graph.attempt(("fleet", "delivered")):
+        with suppress(Failed, Missing), np.errstate(all="ignore"):
+            return list(map(Approximation.of, _warnings(Figures(alternative), is_used)))
+    return []
+
+
+def _warnings(figures: Figures, is_downtime_used: bool) -> Iterator[Problem]:
+    undelivered = _undelivered(figures)
+    if undelivered > _MOST_UNDELIVERED:
+        yield figures.tree.section("fleet", "usage_rate").problem(
+            f"use and downtime overfill the calendar: {_percent(undelivered)} of the planned use "
+            "cannot be delivered, so the counts and the downtime are too high",
+            'Write workload = "lost" under [fleet] to count only the use that is delivered, '
+            "or check with lcc simulate.",
+        )
+        return
+    if is_downtime_used or figures.share_down.max() > _LEAST_SHOWN:
+        yield from _downtime_warnings(figures, undelivered)
+    if not figures.alternative.system.is_series:
+        yield from _idle_units(figures)
+
+
+def _undelivered(figures: Figures) -> float:
+    """The share of the use that the counts follow, but that cannot be delivered."""
+    planned = figures.by_year("fleet.usage").sum()
+    if figures.alternative.fleet.loses_use or not planned > 0:
+        return 0.0
+    return float(1 - figures.by_year("fleet.delivered").sum() / planned)
+
+
+def _downtime_warnings(figures: Figures, undelivered: float) -> Iterator[Problem]:
+    """Errors in the two directions are not set against each other, since either may be smaller."""
+    downtime = float(figures.downtime.sum())
+    entry = figures.tree.section("fleet", "usage_rate")
+    errors = [Error(undelivered * downtime, "it counts use that cannot be delivered", entry)]
+    errors += _errors(figures)
+    too_high = [error for error in errors if error.hours > 0]
+    too_low = [error for error in errors if error.hours < 0]
+    worse = max(too_high, too_low, key=_hours)
+    if _hours(worse) > _MOST_ERROR * downtime > 0:
+        largest = max(worse, key=lambda error: abs(error.hours))
+        cause = (
+            f"the expected downtime may be too {'high' if largest.hours > 0 else 'low'}, "
+            f"by roughly {_percent(_hours(worse) / downtime)} of it: {largest.reason}"
+        )
+        yield largest.entry.problem(cause, _SIMULATE)
+
+
+def _hours(errors: list[Error]) -> float:
+    return sum(abs(error.hours) for error in errors)
+
+
+def _errors(figures: Figures) -> Iterator[Error]:
+    system = figures.alternative.system
+    if figures.alternative.tasks.entries:
+        yield from task_errors(figures)
+    if figures.items.entries:
+        yield from item_errors(figures)
+    if system.queues.has_stock:
+        yield from stock_errors(figures)
+    if system.queues.has_crews:
+        yield from crew_errors(figures)
+    if not system.is_series:
+        yield from redundancy_errors(figures)
+
+
+def _idle_units(figures: Figures) -> Iterator[Problem]:
+    """A redundant unit that is out does not fail, but its counts follow the system's use."""
+    items = figures.items
+    always_runs = figures.passing(lambda row: not items.waits(row)) * (1 - figures.in_series)
+    hours = figures.by_item("items.quantity") * figures.size * figures.year
+    odds = np.nan_to_num(figures.repairs * figures.time_out / hours)
+    excess = np.nan_to_num((figures.repairs * odds).sum(axis=1) / figures.repairs.sum(axis=1))
+    excess *= always_runs
+    if excess.max(initial=0) > _MOST_ERROR:
+        row = items.rows.names[int(np.argmax(excess))]
+        cause = (
+            f"the failures of {row} are too high, by roughly {_percent(excess.max())}: "
+            "its units are often out, but are counted as always running"
+        )
+        yield items.entries[row].problem(cause, _SIMULATE)
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f} %"
