@@ -12,8 +12,6 @@ from lcc_engine.ram.waiting.overlap import units_to_stop
 
 # A shortage takes about this many turnarounds to build up to its steady level.
 _TURNAROUNDS_TO_FILL = 3
-# Waits rise by about this many times the squared coefficient of variation of the demand's rate.
-_BUNCHING = 1.5
 # Of a wait while a rejected unit runs on, this share is spent after it has failed.
 _FAILED_WHILE_WAITING = 0.25
 # The most by which the wait for crews, or the effect of waits on a redundant part, was found off.
@@ -44,9 +42,12 @@ def stock_errors(figures: Figures) -> Iterator[Error]:
         cycles = np.maximum(cycles, renewals)
     # A whole delivery is in step. Its peaks are lost in the year's mean, unless the cycle is long.
     within_a_year = unevenness * np.minimum(cycles, 1) ** 2 * (figures.size.max() > 1)
+    # The further a stock is above its mean pipeline, the more of its shortages come from the peaks.
+    stock = figures.by_item(figures.alternative.stock.total_name).mean(axis=1)
+    margin = np.maximum(stock - figures.repairs.mean(axis=1) * years, 1)
     reason = "the failures of {} bunch before each renewal, but are spread evenly over the year"
     yield figures.item_error(
-        -_BUNCHING * total * np.minimum(within_a_year, 1), reason, "turnaround"
+        -margin * total * np.minimum(within_a_year, 1), reason, "turnaround"
     )
 
     rejected = figures.by_item("items.replacements") * figures.passing(items.policy)[:, None]

@@ -36,7 +36,7 @@ def as_live_workbook(report: ReportPresentation) -> bytes:
     summary.warn_when_stale(inputs.changed_in_vain())
     if stock := report.record.stock:
         for name, table in stock_sheets(stock).items():
-            write_table(book.sheet(name), table)
+            write_table(book.sheet(name), table, is_fixed=True)
         fixed_notes.append(f"The sheets of spares are fixed. As written: {stock.finding}")
     _write_about(about, report, fixed_notes)
     return book.content()

@@ -60,14 +60,19 @@ def write_prose(sheet: Sheet, title: str, lines: Sequence[str]) -> None:
         sheet.grid.set_row(row, min(LINE_HEIGHT * wrapped_lines, _TALLEST_ROW))
 
 
-def write_table(sheet: Sheet, table: Table) -> None:
-    """Fill a sheet with a table's values, under its title and its note."""
+def write_table(sheet: Sheet, table: Table, is_fixed: bool = False) -> None:
+    """Fill a sheet with a table's values, under its title and its note.
+
+    In a live workbook, a table that `is_fixed` looks like every other value that does not follow.
+    """
     sheet.text(_TITLE_ROW, 0, table.title, "title")
     sheet.text(_NOTE_ROW, 0, table.note, "note")
     _write_headers(sheet, table)
     total_row = _FIRST_ROW + len(table.rows)
     for row, cells in enumerate(rows_and_total(table), _FIRST_ROW):
         look = "strong" if row == total_row else "plain"
+        if is_fixed:
+            look = "fixed"
         for index, (column, cell) in enumerate(zip(table.columns, cells, strict=True)):
             _write_cell(sheet, (row, index), cell, column.style, look)
     sheet.grid.freeze_panes(_FIRST_ROW, 1)

@@ -191,7 +191,9 @@ def _spares_waits(
         at_base = np.maximum(systems * share, 1)
         stock = of_stocked(fleet.base_stock[..., base])
         pipeline = share * demand * resupply_time
-        variance = depot_variance - regularity / at_base * base_time**2
+        # The depot has counted the regularity of the whole fleet, for its part of the time.
+        counted = (resupply_time**2 - base_time**2) / np.maximum(systems, 1)
+        variance = depot_variance - regularity * (resupply_time**2 / at_base - counted)
         clustering = _bounded(np.nan_to_num(variance / resupply_time**2), pipeline)
         shelves = Shelves(
             places=at_base * np.where(stops > 0, 1, quantity),
