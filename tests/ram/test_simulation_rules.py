@@ -109,8 +109,9 @@ def test_larger_tasks_take_the_place_of_smaller_ones():
     ]
     histories = run(plan_of(hours=8760, size=[1, 1], tasks=tasks), 2)
     assert histories.task_actions[1].tolist() == [[6, 6], [4, 3], [3, 3], [0, 1]]
-    # Those at the very end of a year are carried out in the next, one after another.
-    assert down(histories, "task")[1] == pytest.approx([236, 110 + 236])
+    # Those at the very end of a year are carried out in the next, one after another. Those at
+    # the end of the last year are booked in it.
+    assert down(histories, "task")[1] == pytest.approx([236, 110 + 236 + 150])
 
 
 def test_a_task_out_of_step_still_replaces_one_smaller():

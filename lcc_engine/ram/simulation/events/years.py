@@ -108,17 +108,24 @@ def end_year(world: World) -> None:
 
 @compiled
 def _book_rest_of_work(world: World, system: Record) -> None:
-    """Books what is left of the planned work on a system as it retires.
+    """Books what is left of a task, or of a replacement just begun, as its system retires.
 
-    The work has been counted, as it is in the expected counts, so its downtime is too.
+    The work has been counted, as it is in the expected counts, so its downtime is too. It is taken
+    to be done in the system's last hours.
     """
     state = world.state
-    if system.halt != UP:
-        left = key_of(world, system.halt_entry) - state.now + system.halt_backlog
-        world.hours[state.history, system.halt, state.year] += left
+    left = 0.0
+    cause = records.TASK
+    if system.halt == records.TASK:
+        left = key_of(world, system.halt_entry) - state.now
     elif system.cause == records.REPLACEMENT:
-        ends = key_of(world, system.culprit * records.UNIT_ENTRIES + records.STAGE_ENDS)
-        world.hours[state.history, records.REPLACEMENT, state.year] += ends - state.now
+        cause = records.REPLACEMENT
+        if world.units[system.culprit].born >= state.now - state.slack:
+            ends = system.culprit * records.UNIT_ENTRIES + records.STAGE_ENDS
+            left = key_of(world, ends) - state.now
+    left = min(left, world.hours[state.history, UP, state.year])
+    world.hours[state.history, UP, state.year] -= left
+    world.hours[state.history, cause, state.year] += left
 
 
 @compiled
