@@ -24,6 +24,7 @@ _COUNT_THAT_INCLUDES = {
     "induced_failures": "corrective_actions",
 }
 _STANDBY_KEYS = ("dormant_share", "switch_reliability")
+_DORMANT_SHARES = {"cold": 0, "hot": 1}
 
 
 class _OwnValue(NamedTuple):
@@ -41,6 +42,7 @@ def unused_warnings(alternatives: list[Alternative]) -> list[Problem]:
     for alternative in alternatives:
         ineffective += _unpriced_actions(alternative)
         ineffective += _standby_keys_without_standby(alternative)
+        ineffective += _standby_at_odds(alternative)
         ineffective += _age_without_fleet(alternative)
         ineffective += _short_series(alternative)
     return [*unused, *dict.fromkeys(ineffective)]
@@ -128,6 +130,29 @@ def _standby_keys_without_standby(alternative: Alternative) -> Iterator[Problem]
                 cause = f"{key} has no effect without standby"
                 yield entry.table[key].problem(cause, 'Add standby = "warm".')
                 break
+
+
+def _standby_at_odds(alternative: Alternative) -> Iterator[Problem]:
+    """Standby that has no unit to wait, or whose `dormant_share` gainsays `cold` or `hot`."""
+    items = alternative.items
+    for row in items.alike if "standby" in items.mentioned else ():
+        kind = items.setting(row, "standby")
+        if not kind:
+            continue
+        entry = items.entries[row].section("standby")
+        stage = items.stage_of(row)
+        stated = [member for member in stage if items.states(member, "dormant_share")]
+        if kind in _DORMANT_SHARES and stated:
+            share = alternative.graph.node("items", stated[0], "dormant_share")
+            if alternative.graph.evaluate.number(share) != _DORMANT_SHARES[kind]:
+                cause = f"{row} is on {kind} standby, but ages at the stated dormant_share"
+                yield entry.problem(cause, 'Write standby = "warm", or remove dormant_share.')
+        is_alone = stage == [row] and not items.states(row, "quantity")
+        if is_alone and items.states(row, "stage") and not alternative.scope.tree.get("allocation"):
+            name = str(items.setting(row, "stage"))
+            others = [other for other in items.stages if other != name]
+            remedy = suggest(name, others, "Give the backup the same stage.")
+            yield entry.problem(f"{row} has standby, but is alone in the stage {name}", remedy)
 
 
 def _age_without_fleet(alternative: Alternative) -> Iterator[Problem]:

@@ -24,7 +24,10 @@ def test_every_shipped_case_is_listed_copies_and_runs_within_80_columns(lcc, tmp
     is_costed = name not in ("fyffe", "optical")
     for command in (suggested, *[["run", "--by-year"], ["explain"]] * is_costed):
         result = lcc(*command, "folder/mine.toml")
-        assert (result.exit_code, result.stderr) == (0, "")
+        assert result.exit_code == 0
+        # Its two modules are replaced in one stop, which the expected downtime counts as two.
+        is_out_of_range = name == "engine-life-limits"
+        assert ("replaced together" in result.stderr) if is_out_of_range else not result.stderr
         assert max(map(len, result.stdout.splitlines())) <= 80
 
 

@@ -237,3 +237,31 @@ def test_support_that_is_sized_on_the_downtime_still_loads(load, key, formula):
     (warning,) = case.warnings
     assert warning.cause.startswith(f"{key} rests on the downtime")
     assert figures(case.run())["downtime"] == pytest.approx(5 * 5 * 4.38 * 8, rel=1e-3)
+
+
+BACKUP = """
+    fleet = { size = 4, usage_rate = "6000 h/year" }
+    costs.lost_time = "=system.downtime * 300 [EUR/h]"
+    [items]
+    main = { stage = "gen", standby = "cold", mtbf = "12000 h", mttr = "24 h", delay = "60 day" }
+    backup = { stage = "gen", mtbf = "600 h", mttr = "24 h", turnaround = "30 day" }
+"""
+
+
+def test_the_failures_of_a_backup_bunch_and_empty_its_shelf(load):
+    case = load(BACKUP, {"study.years": 20})
+    # An event simulation written apart from the engine gives 3,337 h. Steady demand gives 1,771 h.
+    assert 3337 < figures(case.run())["downtime"] < 1.25 * 3337
+    assert any("may be too high" in warning.cause for warning in case.warnings)
+    assert any("bunch while it stands in" in warning.cause for warning in case.warnings)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"items.main.dormant_share": 0.3}, "cold standby, but ages at the stated dormant_share"),
+        ({"items.main.stage": "Gen"}, "main has standby, but is alone in the stage Gen"),
+    ],
+)
+def test_standby_that_cannot_be_meant_is_queried(load, settings, words):
+    assert any(words in warning.cause for warning in load(BACKUP, settings).warnings)

@@ -314,10 +314,17 @@ CREWS = """
 """
 
 
-@pytest.mark.parametrize(("wage", "disagree"), [(30_000, True), (3_000_000, False)])
-def test_the_recommendation_says_when_the_simulation_overturns_it(load, wage, disagree):
-    """One crew cannot keep up with six machines, which expected counts do not see."""
-    finding = load(CREWS % wage).report(runs=200).finding
+@pytest.mark.parametrize(("price", "disagree"), [(100_000, True), (30_000, False)])
+def test_the_recommendation_says_when_the_simulation_overturns_it(load, price, disagree):
+    """Four units are replaced in one stop, which the expected downtime counts as four."""
+    case = load(f"""
+        fleet.usage_rate = "2000 h/year"
+        items.a = {{ mtbf = "1e9 h", replace_at = "1000 h", mttr = "100 h", quantity = 4 }}
+        costs.lost = "=system.downtime * 200 [EUR/h]"
+        alternatives.one = {{ items.a.mttr = "0 h", costs.kit = "{price} EUR" }}
+        alternatives.two = {{}}
+    """)
+    finding = case.report(runs=200).finding
     assert "one is preferred" in finding
     assert ("In the simulation, two is preferred" in finding) == disagree
 

@@ -11,7 +11,7 @@ from lcc_engine.model.ranges.figures import Error, Figures
 from lcc_engine.ram.waiting.overlap import units_to_stop
 
 # A shortage takes about this many turnarounds to build up to its steady level.
-_TURNAROUNDS_TO_FILL = 3
+_TURNAROUNDS_TO_FILL = 2
 # Of a wait while a rejected unit runs on, this share is spent after it has failed.
 _FAILED_WHILE_WAITING = 0.25
 # The most by which the wait for crews, or the effect of waits on a redundant part, was found off.
@@ -27,9 +27,8 @@ def stock_errors(figures: Figures) -> Iterator[Error]:
 
     turnaround = figures.where(lambda row: items.states(row, "turnaround"), "items.turnaround")
     years = turnaround[:, -1] / figures.year
-    rises = np.maximum(np.diff(waiting, axis=1, prepend=0), 0).sum(axis=1)
     reason = "the turnaround of {} is long, but its shortages count in full from the first day"
-    too_soon = np.minimum(_TURNAROUNDS_TO_FILL * years * rises, total)
+    too_soon = np.minimum(_TURNAROUNDS_TO_FILL * years * waiting.max(axis=1), total)
     yield figures.item_error(too_soon, reason, "turnaround")
 
     # In a cycle of wear from new, a Weibull hazard has this squared coefficient of variation.
@@ -46,11 +45,10 @@ def stock_errors(figures: Figures) -> Iterator[Error]:
     stock = figures.by_item(figures.alternative.stock.total_name).mean(axis=1)
     margin = np.maximum(stock - figures.repairs.mean(axis=1) * years, 1)
     reason = "the failures of {} bunch before each renewal, but are spread evenly over the year"
-    yield figures.item_error(
-        -margin * total * np.minimum(within_a_year, 1), reason, "turnaround"
-    )
+    yield figures.item_error(-margin * total * np.minimum(within_a_year, 1), reason, "turnaround")
 
-    rejected = figures.by_item("items.replacements") * figures.passing(items.policy)[:, None]
+    # An examination rejects a unit with some life left. A defect that is found has little.
+    rejected = figures.where(lambda row: items.states(row, "inspect_every"), "items.replacements")
     hours = (rejected * figures.spares_wait).sum(axis=1) * figures.in_series
     reason = "{} can fail while its replacement waits for a spare, which is left out"
     yield figures.item_error(-_FAILED_WHILE_WAITING * hours, reason, "turnaround")

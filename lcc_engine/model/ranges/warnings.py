@@ -17,6 +17,8 @@ _MOST_UNDELIVERED = 0.05
 _MOST_ERROR = 0.08
 # A downtime below this share of the calendar matters only if a formula uses it.
 _LEAST_SHOWN = 1e-3
+# The share by which the variance of a pipeline may exceed that of a Poisson count.
+_MOST_BUNCHING = 0.5
 _SIMULATE = "Check with lcc simulate."
 
 
@@ -44,6 +46,7 @@ def _warnings(figures: Figures, is_downtime_used: bool) -> Iterator[Problem]:
         yield from _downtime_warnings(figures, undelivered)
     if not figures.alternative.system.is_series:
         yield from _idle_units(figures)
+        yield from _bunched_demand(figures)
 
 
 def _undelivered(figures: Figures) -> float:
@@ -67,7 +70,7 @@ def _downtime_warnings(figures: Figures, undelivered: float) -> Iterator[Problem
         largest = max(worse, key=lambda error: abs(error.hours))
         cause = (
             f"the expected downtime may be too {'high' if largest.hours > 0 else 'low'}, "
-            f"by roughly {_percent(_hours(worse) / downtime)} of it: {largest.reason}"
+            f"perhaps by {_percent(_hours(worse) / downtime)}: {largest.reason}"
         )
         yield largest.entry.problem(cause, _SIMULATE)
 
@@ -105,6 +108,33 @@ def _idle_units(figures: Figures) -> Iterator[Problem]:
             "its units are often out, but are counted as always running"
         )
         yield items.entries[row].problem(cause, _SIMULATE)
+
+
+def _bunched_demand(figures: Figures) -> Iterator[Problem]:
+    """A stock is sized for demands that come at random, but a backup's come during its stints."""
+    items = figures.items
+    queues = figures.alternative.system.queues
+    backups = [
+        row for row in items.alike if items.states(row, "turnaround") and queues.stands_in(row)
+    ]
+    if not (queues.has_stock and backups):
+        return
+    shelves = queues.shelves
+    pipeline = figures.column(shelves["base_pipeline"]) + figures.column(shelves["depot_pipeline"])
+    units = figures.by_item("items.quantity * fleet.size")
+    excess_variance = np.nan_to_num(-figures.column(shelves["regularity"]) * pipeline / units)
+    for row in backups:
+        is_bunched = excess_variance[items.rows.names.index(row)].max() > _MOST_BUNCHING
+        if is_bunched and not items.states(row, "spares_held"):
+            yield (
+                items.entries[row]
+                .section("turnaround")
+                .problem(
+                    f"the failures of {row} bunch while it stands in, "
+                    "so its stock meets less of the demand than it is sized for",
+                    "Try more with spares_held, and check the stock-outs with lcc simulate.",
+                )
+            )
 
 
 def _percent(share: float) -> str:

@@ -68,7 +68,7 @@ class SupportedFleet:
         planned: The planned replacements in it.
         demand: The demands on the stock in it.
         regularity: From 0 for demands that come at random, to 1 for a unit that cannot fail again
-            until its spare is back.
+            until its spare is back. It is negative for demands that come in bunches.
         downtime: How long a unit is out while it is worked on.
         work: How long that holds a crew, on average.
         work_sd: The standard deviation of that time.

@@ -9,6 +9,8 @@ from lcc_engine.errors import Problem
 from lcc_engine.formula import operations
 from lcc_engine.formula.names import Path, join_name, split_name
 from lcc_engine.formula.nodes import Node, apply, constant
+from lcc_engine.model.equations.items.conditions import Item
+from lcc_engine.model.equations.items.standby import is_repaired, takes_turns
 from lcc_engine.model.fleet.items.feedback import rests_on_waits
 from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.fleet.support.stock import Stock
@@ -24,6 +26,13 @@ _REGULARITY = """items.repair / (ACTIONS_PER_FAILURE) * max(-1, 1
     - LIFE_HAZARD(0, items.yearly_ageing * items.turnaround / 2 year,
         items.law_shape, items.law_offset)
     * items.quantity * fleet.size * 2 year / (items.turnaround * items.failures))"""
+
+# A backup fails during its stints, each as long as the main unit's time out. This is the variance
+# of its running time within one turnaround, as a share of the square of the mean.
+_BUNCHING = """items.quantity * (1 - RUNNING_SHARE / items.running_share) ^ 2
+    * max(min({stint} / items.turnaround, 1)
+        * (1 - min({stint} / items.turnaround, items.turnaround / {stint}) / 3)
+        * (1 - items.dormant_share) / max(items.running_share - RUNNING_SHARE, 1e-9) - 1, 0)"""
 
 
 class Queues:
@@ -88,7 +97,7 @@ class Queues:
     @cached_property
     def columns(self) -> list[Node]:
         """The `QueueColumns` that the equation does not give itself, and each base's stock."""
-        nodes = self.work | self._shelves()
+        nodes = self.work | self.shelves
         ordered = [nodes[key] for key in QueueColumns._fields if key in nodes]
         if not self.has_stock:
             return [*ordered, self._zero]
@@ -129,7 +138,9 @@ class Queues:
             return "items.repair_priority"
         return _LAST_PRIORITY
 
-    def _shelves(self) -> dict[str, Node]:
+    @cached_property
+    def shelves(self) -> dict[str, Node]:
+        """Those that describe the demand for spares and its pipelines."""
         if not self.has_stock:
             keys = ("demand", "regularity", "base_pipeline", "depot_pipeline", "depot_stock")
             return dict.fromkeys(keys, self._zero)
@@ -148,7 +159,21 @@ class Queues:
         }
 
     def _regularity(self, row: str) -> str:
-        return "0" if self._items.law(row) == "exponential" else _REGULARITY
+        items = self._items
+        from_wear = "0" if items.law(row) == "exponential" else _REGULARITY
+        if not self.stands_in(row):
+            return from_wear
+        stint = items.in_cells("TIME_OUT", items.stage_of(row)[0])
+        return f"{from_wear} - {_BUNCHING.format(stint=f'max({stint}, 1e-9 h)')}"
+
+    def stands_in(self, row: str) -> bool:
+        """Whether an item is the backup of another, and so runs in stints."""
+        first = self._items.stage_of(row)[0]
+        if row == first:
+            return False
+        return takes_turns.holds(Item(self._items, row)) and is_repaired.holds(
+            Item(self._items, first)
+        )
 
     def _where_limited(self, formula: Callable[[str], str]) -> Node:
         """A column that is zero for each item whose shelf is never empty."""
