@@ -16,7 +16,6 @@ from lcc_engine.formula.nodes import Node
 from lcc_engine.formula.program import Program
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.equations.book import InHistory
-from lcc_engine.model.equations.fleet import FLEET_EQUATIONS
 from lcc_engine.model.equations.system.book import SYSTEM_EQUATIONS
 from lcc_engine.model.evaluation.batch import drawn_from
 from lcc_engine.model.evaluation.evaluator import Evaluator, reached
@@ -127,7 +126,6 @@ def _interact(trials: Array) -> bool:
 def _measured(alternative: Alternative) -> dict[str, Replacement]:
     """A replacement for each name that a history measures, among those that have been built."""
     names = [f"{table}.{key}" for table, key in _row_values(alternative, "measured")]
-    names += _fleet_values(alternative, "measured")
     # Without items or tasks, the system's values are plain zeros with no years to replace.
     if alternative.items.entries or alternative.tasks.entries:
         names += _system_values(alternative, "measured")
@@ -169,12 +167,6 @@ def _row_values(alternative: Alternative, role: InHistory) -> Iterator[tuple[str
         for key, equations in table.columns.derivation.equations.items():
             if table.entries and equations[0].in_history == role:
                 yield table.name, key
-
-
-def _fleet_values(alternative: Alternative, role: InHistory) -> Iterator[str]:
-    for name, equations in FLEET_EQUATIONS.equations.items():
-        if split_name(name) in alternative.graph.definitions and equations[0].in_history == role:
-            yield name
 
 
 def _system_values(alternative: Alternative, role: InHistory) -> Iterator[str]:

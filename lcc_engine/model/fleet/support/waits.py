@@ -84,7 +84,8 @@ def mean_wait(
 
 def _solved(*arrays: Array, support: Support) -> tuple[Array, ...]:
     """The fields of `Waits`, in hours. A year that is like the one before is not solved again."""
-    from lcc_engine.ram.waiting.fleet import Setting, Waits, support_waits
+    from lcc_engine.ram.waiting.fleet import Setting, Waits
+    from lcc_engine.ram.waiting.solution import support_waits
 
     rows = len(support.by_calendar)
     draws, _, years = np.broadcast_shapes(*(array.shape for array in arrays))
