@@ -161,7 +161,7 @@ def test_the_status_quantities_and_objective_are_attributes(load):
     assert result.quantities == result.objective == {"base": None}
 
 
-def test_a_refused_limit_is_pointed_at_though_another_begins_with_its_text(load):
+def test_a_refused_limit_is_pointed_at_though_another_contains_its_text(load):
     case = load(
         PLANT
         + """
@@ -169,14 +169,14 @@ def test_a_refused_limit_is_pointed_at_though_another_begins_with_its_text(load)
 minimise = "purchase"
 max_per_stage = 4
 subject_to = [
-    "weight * purchase <= 9e6 + weight * purchase",
-    "weight * purchase <= 9e6",
+    "if(weight != 200, 1, 2) <= 2",
+    "weight != 200",
 ]
 """
     )
     with pytest.raises(lcc_engine.CaseError) as refusal:
         case.allocate()
-    assert refusal.value.problems[0].excerpt.strip() == '"weight * purchase <= 9e6",'
+    assert refusal.value.problems[0].excerpt.strip() == '"weight != 200",'
 
 
 def test_availability_is_maximised(load):
@@ -257,10 +257,6 @@ def test_a_conflict_names_its_limits_and_what_would_resolve_it(
     [
         (allocation("system.reliability"), "nothing bounds the number of units in pumps"),
         (allocation("purchase", "weight != 200", most=3), "cannot express weight != 200"),
-        (
-            allocation("purchase", "weight * purchase <= 9e6", most=4),
-            "not a sum or a product over stages",
-        ),
         (allocation("purchase", most=500), "Set a lower max_per_stage"),
         (allocation("purchase", most=1), "pumps needs 2 units"),
         ("", "nothing to allocate"),

@@ -15,6 +15,7 @@ def alternative_data(allocation: AlternativeAllocation) -> dict[str, Any]:
         "status": allocation.status,
         "gap": design.gap if design else None,
         "additive": allocation.is_additive,
+        "searched_limits": allocation.searched_limits,
         **_design_data(design),
         "conflict": [
             {"text": limit.text, "nearest": limit.nearest, "unit": limit.unit}

@@ -44,7 +44,7 @@ class AllocationPresentation(CasePresentation):
         allocation = self.record.alternatives[name]
         design = allocation.design
         if design is None:
-            return _no_design(allocation.conflict)
+            return _no_design(allocation.conflict, allocation.status == "infeasible")
         objective = self.record.model.alternatives[name].allocation.objective
         value = "undefined"
         if design.objective:
@@ -52,10 +52,15 @@ class AllocationPresentation(CasePresentation):
         reached = f"{objective} = {value}, with {count(sum(design.quantities.values()), 'unit')}"
         if allocation.status == "optimal":
             return f"The optimal design has {reached}."
-        if allocation.is_additive:
+        if design.gap is not None:
             return (
                 f"The best design found in the time limit has {reached}. "
-                f"It is feasible, with a gap of {percent(design.gap or 0)}."
+                f"It is feasible, with a gap of {percent(design.gap)}."
+            )
+        if allocation.is_additive:
+            return (
+                f"A feasible design has {reached}. It is the best that a search found, and it "
+                "meets the limits in the full model, but it is not proven best."
             )
         standing = "the best that a local search found"
         if allocation.tried_in_full:
@@ -73,6 +78,10 @@ class AllocationPresentation(CasePresentation):
         lines = []
         for name in self.alternatives:
             lines += self._stage_conventions(name)
+            lines += [
+                f"The limit {text} is not a sum over stages, so it is tried on whole designs."
+                for text in self.record.alternatives[name].searched_limits
+            ]
         return [
             *dict.fromkeys(lines),
             "Figures come from the full model of the design.",
@@ -142,7 +151,7 @@ class AllocationPresentation(CasePresentation):
         )
 
 
-def _no_design(conflict: Sequence[ConflictingLimit]) -> str:
+def _no_design(conflict: Sequence[ConflictingLimit], is_proven: bool) -> str:
     """Which limits cannot be met, and how near a design can come to each."""
     texts = list(dict.fromkeys(limit.text for limit in conflict))
     are_several = len(texts) > 1
@@ -154,6 +163,10 @@ def _no_design(conflict: Sequence[ConflictingLimit]) -> str:
         if limit.nearest is not None:
             value = measured(limit.nearest, limit.unit)
             nearest.append(f"{value} for {limit.text}" if are_several else value)
+    outcome = f"No design meets {limits}."
+    if not is_proven:
+        outcome = f"The search found no design that meets {limits}, though there may be one."
     if not nearest:
-        return f"No design meets {limits}."
-    return f"No design meets {limits}. The nearest attainable is {', or '.join(nearest)}."
+        return outcome
+    standing = "attainable" if is_proven else "found"
+    return f"{outcome} The nearest {standing} is {', or '.join(nearest)}."

@@ -22,7 +22,7 @@ class Design:
         quantities: The units of each item.
         settings: What a case must state to have this design, by the path of each key.
         gap: How much better the best design might be, as a share of the objective on its additive
-            scale. None if the objective has no such scale.
+            scale. None if a search gives no bound on it.
         objective: The value that was maximised or minimised.
         reliability: The probability of completing the mission.
         unreliability: The probability of failing it.
@@ -91,10 +91,12 @@ class AlternativeAllocation:
     """The allocation of one alternative.
 
     Attributes:
-        status: `optimal`, `feasible` for a design that is not proven best, or `infeasible`.
+        status: `optimal`, `feasible` for a design that is not proven best, `infeasible`, or
+            `unknown` if a search found no design.
         stages: The groups of items that can stand in for each other.
         most_units: For each stage, the most units that were considered.
         is_additive: Whether the objective is a sum over stages on some scale, as a proof needs.
+        searched_limits: The text of each limit that is no such sum.
         tried_in_full: The number of designs, if an objective that is no sum was tried on them all.
         design: The best one found, or None if none is feasible.
         conflict: If none is, limits that cannot be met together, of which none can be left out.
@@ -107,6 +109,7 @@ class AlternativeAllocation:
     stages: list[Stage]
     most_units: list[int]
     is_additive: bool
+    searched_limits: list[str]
     tried_in_full: int | None
     design: Design | None
     conflict: list[ConflictingLimit]

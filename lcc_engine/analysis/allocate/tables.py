@@ -27,7 +27,7 @@ def alternative_tables(record: AllocationRecord, name: str) -> list[Table]:
         tables.append(_design_table(design, allocation.stages))
         tables.append(_result_table(design))
         tables.append(_limit_table(design))
-    tables.append(_conflict_table(allocation.conflict))
+    tables.append(_conflict_table(allocation.conflict, allocation.status == "infeasible"))
     if allocation.frontier_axes:
         tables.append(_frontier_table(allocation.frontier, allocation.frontier_axes))
     if len(record.alternatives) == 1:
@@ -100,8 +100,9 @@ def _limit_table(design: Design) -> Table:
     return Table("limits", "Limits", columns, rows)
 
 
-def _conflict_table(conflict: Sequence[ConflictingLimit]) -> Table:
-    columns = [Column("Limit"), Column("Nearest attainable", "number")]
+def _conflict_table(conflict: Sequence[ConflictingLimit], is_proven: bool) -> Table:
+    nearest = "Nearest attainable" if is_proven else "Nearest found"
+    columns = [Column("Limit"), Column(nearest, "number")]
     rows: list[list[Cell]] = [
         [limit.text, _written(limit.nearest, limit.unit)] for limit in conflict
     ]

@@ -15,7 +15,8 @@ class Allocation(Result):
     """The quantities that best meet `[allocation]`. Each attribute goes by the alternative's name.
 
     Attributes:
-        status: `optimal`, `feasible` for a design that is not proven best, or `infeasible`.
+        status: `optimal`, `feasible` for a design that is not proven best, `infeasible`, or
+            `unknown` if a search found no design.
         quantities: The units of each item in the design, or None if there is no design.
         objective: What was maximised or minimised, in the unit that the finding gives. It is None
             if there is no design, or if the objective is undefined.

@@ -92,7 +92,7 @@ class Terms:
             values: For the base design, and then for every option of each stage in turn.
             starts: Where the options of each stage begin among those designs.
         """
-        parts = _scaled_parts(node, scale, values)
+        parts = scaled_parts(node, scale, values)
         with np.errstate(invalid="ignore"):
             changes = np.split(parts - parts[0], starts)[1:]
         return cls(node, scale, parts[0], changes)
@@ -110,14 +110,14 @@ class Terms:
         """Whether the sums match the full model's `values` for these choices, where it has any."""
         with np.errstate(invalid="ignore"):
             sizes = sum_over_stages([np.abs(change) for change in self.changes], choices)
-            error = np.abs(self.at(choices) - _scaled_parts(self.node, self.scale, values))
+            error = np.abs(self.at(choices) - scaled_parts(self.node, self.scale, values))
         rounding = _ROUNDING_PER_STAGE * (len(self.changes) + _STAGES_FOR_THE_LEVEL)
         allowed = TOLERANCE * sizes + rounding * np.abs(self.level)
         defined = np.isfinite(_parts(self.node, values[self.node]))
         return bool(np.isfinite(self.level).all() and ((error <= allowed) | ~defined).all())
 
 
-def _scaled_parts(node: Node, scale: Scale, values: Values) -> Array:
+def scaled_parts(node: Node, scale: Scale, values: Values) -> Array:
     """A value on a scale, as designs x parts."""
     # The graph's own logarithm of a reliability has the digits that 0.999999999 has lost.
     logarithm = exact_logarithm(node)

@@ -1,10 +1,17 @@
 """Allocates one alternative, and checks the answer in the full model of that design."""
 
+import math
+from dataclasses import replace
+
+import numpy as np
+
 from lcc_engine.analysis.allocate.record import AlternativeAllocation, Design, FrontierPoint
 from lcc_engine.analysis.allocate.solver import search
+from lcc_engine.analysis.allocate.solver.direct import MOST_TRIED_IN_FULL
 from lcc_engine.analysis.allocate.solver.frontier import frontier_axes, trace_frontier
-from lcc_engine.analysis.allocate.solver.goals import HIGH, LOW, STRICT_OPERATORS, Goal
+from lcc_engine.analysis.allocate.solver.goals import HIGH, LOW, STRICT_OPERATORS, Goal, StatedLimit
 from lcc_engine.analysis.allocate.solver.programme import Programme
+from lcc_engine.analysis.allocate.tables import slack
 from lcc_engine.analysis.appraisal import Appraisal, Verdict
 from lcc_engine.errors import CaseError, refuse
 from lcc_engine.formula.nodes import Node
@@ -12,7 +19,8 @@ from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.model.counted.settings import Method
 from lcc_engine.model.decision.design_space import DesignSpace
-from lcc_engine.numerics.selection import Selection
+from lcc_engine.model.graph.slots import relevant, shown_unit
+from lcc_engine.numerics.selection import Choice, Selection
 
 _FIGURES: tuple[Node | str, ...] = (
     "allocation.objective",
@@ -20,6 +28,7 @@ _FIGURES: tuple[Node | str, ...] = (
     "system.reliability",
     "system.operational_availability",
 )
+_MOST_TIGHTENINGS = 20
 
 
 def allocate_alternative(
@@ -35,18 +44,22 @@ def allocate_alternative(
     space = DesignSpace(alternative)
     extras = _usual_goals(space.alternative)
     programme = Programme(space, seconds, [goal.node for _, goal in extras])
-    found = search.find_best(programme)
-    if found.status == "unknown":
+    found, appraisal = _confirmed_best(programme)
+    searched = list(dict.fromkeys(limit.condition.text for limit in programme.searched_limits))
+    if found.status == "unknown" and not (searched or _is_stock_fixed(space)):
         raise refuse(
             f"no design was found for {alternative.name} within {seconds:g} s",
             "Raise --time-limit, or lower max_per_stage.",
         )
-    design = _appraised(programme, found) if found.choice else None
-    conflict = search.find_conflict(programme) if found.status == "infeasible" else []
+    is_exhaustive = programme.lists_every_design and not _is_stock_fixed(space)
+    if searched and not is_exhaustive:
+        found = _unproven(found)
+    design = _appraised(programme, found, appraisal) if appraisal else None
+    conflict = [] if design else search.find_conflict(programme, found.status)
     axes = frontier_axes(programme, extras)
     is_additive = programme.is_additive[programme.objective.node]
     tried_in_full = None
-    if design and not is_additive and programme.size <= search.MOST_TRIED_IN_FULL:
+    if design and not is_additive and is_exhaustive and programme.size <= MOST_TRIED_IN_FULL:
         tried_in_full = programme.size
 
     def frontier() -> list[FrontierPoint]:
@@ -59,6 +72,7 @@ def allocate_alternative(
         stages=space.stages,
         most_units=programme.most_units,
         is_additive=is_additive,
+        searched_limits=searched,
         tried_in_full=tried_in_full,
         design=design,
         conflict=conflict,
@@ -66,6 +80,62 @@ def allocate_alternative(
         trace_frontier=frontier,
         counted=_counted(space),
     )
+
+
+def _is_stock_fixed(space: DesignSpace) -> bool:
+    """Whether the trials all hold one stock list, while a design compiled alone chooses its own."""
+    stock = space.alternative.stock
+    return stock.is_chosen and not stock.follows_searches
+
+
+def _unproven(found: Selection) -> Selection:
+    """The same outcome, with no claim that it is the best or that there is no design."""
+    return Selection("feasible", found.choice, math.nan) if found.choice else Selection("unknown")
+
+
+def _confirmed_best(programme: Programme) -> tuple[Selection, Appraisal | None]:
+    """The best choice, and its design compiled as a case of its own.
+
+    With its own stock list, a design may miss a limit that it met in the trials. That limit is then
+    tightened by the difference, and the search is run again. If that leaves no design, the step is
+    halved.
+    """
+    space = programme.space
+    limits = programme.limits
+    too_loose = limits
+    for tightenings in range(_MOST_TIGHTENINGS):
+        found = search.find_best(programme, limits)
+        if tightenings:
+            found = _unproven(found)
+        if not found.choice:
+            if not tightenings:
+                return found, None
+            limits = [
+                replace(limit, bound=(limit.bound + loose.bound) / 2)
+                for limit, loose in zip(limits, too_loose, strict=True)
+            ]
+            continue
+        appraisal = Appraisal(space.built(programme.design(found.choice)))
+        verdicts = map(appraisal.verdict, appraisal.alternative.allocation_limits)
+        missed = {verdict.text: verdict for verdict in verdicts if not verdict.met}
+        if not (missed and (programme.searched_limits or _is_stock_fixed(space))):
+            return found, appraisal
+        too_loose = []
+        limits = list(limits)
+        for index, limit in enumerate(limits):
+            verdict = missed.get(limit.condition.text)
+            too_loose.append(_reached(programme, limit, found.choice) if verdict else limit)
+            if verdict:
+                shortfall = (slack(verdict) or 0) * shown_unit(limit.node.unit).scale
+                reached = too_loose[index]
+                limits[index] = replace(reached, bound=reached.bound - limit.sign * shortfall)
+    return Selection("unknown"), None
+
+
+def _reached(programme: Programme, limit: StatedLimit, choice: Choice) -> StatedLimit:
+    """A limit moved to where it just shuts out a choice in the trials."""
+    values = relevant(limit.node, programme.values(limit.node, np.array([choice])))
+    return replace(limit, bound=limit.sign * float((limit.sign * values).max()), is_strict=True)
 
 
 def _counted(space: DesignSpace) -> set[str]:
@@ -94,11 +164,10 @@ def _usual_goals(alternative: Alternative) -> list[tuple[str, Goal]]:
     return goals
 
 
-def _appraised(programme: Programme, found: Selection) -> Design:
-    """The chosen design, compiled as a case of its own."""
+def _appraised(programme: Programme, found: Selection, appraisal: Appraisal) -> Design:
+    """The chosen design, with the figures of its appraisal."""
     space = programme.space
     quantities = programme.design(found.choice)
-    appraisal = Appraisal(space.built(quantities))
     limits = _checked_limits(space, appraisal)
     present_value = None
     if appraisal.alternative.has_costs:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lcc_engine.analysis.allocate.record import FrontierAxes, FrontierAxis, FrontierPoint
+from lcc_engine.analysis.allocate.solver.direct import best_within
 from lcc_engine.analysis.allocate.solver.goals import HIGH, LOW, Goal, Limit
 from lcc_engine.analysis.allocate.solver.programme import Programme
 from lcc_engine.model.graph.slots import shown_unit
@@ -64,7 +65,7 @@ def trace_frontier(
     cost = axes.cost.node
     value = axes.value.node
     others = [limit for limit in programme.limits if limit.node not in (cost, value)]
-    cheapest = programme.solve(Goal(cost, LOW), others).choice
+    cheapest = best_within(programme, Goal(cost, LOW), others).choice
     if not cheapest:
         return []
 
@@ -77,7 +78,7 @@ def trace_frontier(
     choices = {chosen}
     for budget in np.linspace(lowest, highest, budgets):
         within_budget = Limit(cost, LOW, budget, is_strict=False)
-        best = programme.solve(Goal(value, HIGH), [*others, within_budget])
+        best = best_within(programme, Goal(value, HIGH), [*others, within_budget])
         if best.choice:
             choices.add(best.choice)
 

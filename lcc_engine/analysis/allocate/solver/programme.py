@@ -6,12 +6,20 @@ design is the quantity of each item that results.
 
 import time
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 
 from lcc_engine.analysis.allocate.solver import additivity, probes
-from lcc_engine.analysis.allocate.solver.additivity import Scale, Terms
-from lcc_engine.analysis.allocate.solver.goals import Goal, Limit, stated_limits, stated_objective
+from lcc_engine.analysis.allocate.solver.additivity import Scale, Terms, Values
+from lcc_engine.analysis.allocate.solver.goals import (
+    Goal,
+    Limit,
+    StatedLimit,
+    stated_limits,
+    stated_objective,
+)
 from lcc_engine.errors import CaseError
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.decision.design_space import DesignSpace, DesignValues
@@ -27,6 +35,10 @@ _WIDENED_UNITS = 7
 _WIDENED_OPTIONS = 1000
 # Finite for the solver's sake, and beyond the room of any limit.
 _NEVER_FITS = 1e305
+# The same batch of designs is asked for again by each goal and limit.
+_REMEMBERED_BATCHES = 3
+
+_Goal = TypeVar("_Goal", bound=Goal)
 
 
 class Programme:
@@ -39,11 +51,14 @@ class Programme:
 
     Attributes:
         space: As given.
+        seconds: As given.
         objective: What to maximise or minimise.
         limits: Those of `subject_to`.
         options: For each stage, its options x its items, with the fewest units first.
-        terms: Each value as a sum over stages, as it was last measured.
+        terms: Each value as a sum over stages, as it was last measured. For a value that is no
+            sum, they are only a guide.
         is_additive: For each value, whether its terms have predicted every design tried.
+        lists_every_design: Whether no design within the limits can lie beyond the options.
     """
 
     def __init__(self, space: DesignSpace, seconds: float, also: Sequence[Node] = ()) -> None:
@@ -53,7 +68,8 @@ class Programme:
         self.options: list[Array] = []
         self.terms: dict[Node, Terms] = {}
         self.is_additive: dict[Node, bool] = {}
-        self._seconds = seconds
+        self.seconds = seconds
+        self.lists_every_design = True
         self._settings = space.original.allocation
 
         # A difference can have either sign, so it is tried only as it is.
@@ -65,7 +81,10 @@ class Programme:
             if node not in differences:
                 self._scales[node] = additivity.scales_to_try(node)
             evaluated += additivity.nodes_to_evaluate(node)
-        self._evaluate = DesignValues(space, evaluated)
+        values_of = DesignValues(space, evaluated)
+        self._remembered = lru_cache(_REMEMBERED_BATCHES)(
+            lambda batch: values_of(np.frombuffer(batch).reshape(-1, len(space.rows)).copy())
+        )
 
         if self._settings.max_per_stage:
             self._list_up_to(self._settings.max_per_stage)
@@ -81,6 +100,15 @@ class Programme:
     def most_units(self) -> list[int]:
         """The most units listed for each stage."""
         return [int(options[-1].sum()) for options in self.options]
+
+    @property
+    def searched_limits(self) -> list[StatedLimit]:
+        """The stated limits that are no sums over stages."""
+        return [limit for limit in self.limits if not self.is_additive[limit.node]]
+
+    def sums(self, goals: Sequence[_Goal]) -> list[_Goal]:
+        """Those of some goals or limits that are sums over stages, and so are solved exactly."""
+        return [goal for goal in goals if self.is_additive[goal.node]]
 
     def designs(self, choices: Array) -> Array:
         """The quantities as designs x items, for choices given as designs x stages."""
@@ -98,6 +126,12 @@ class Programme:
     def values(self, node: Node, choices: Array) -> Array:
         """The full model's value for each of several choices, as designs x rows x years."""
         return self._evaluate(self.designs(choices))[node]
+
+    def levels(self, node: Node, choices: Array) -> Terms:
+        """The same as terms that no stage changes, with a level of designs x parts."""
+        scale = self._scales[node][0]
+        values = self._evaluate(self.designs(choices))
+        return Terms(node, scale, additivity.scaled_parts(node, scale, values), [])
 
     def shown_value(self, node: Node, choice: Choice) -> float:
         """The full model's single value for one choice, in the unit that it is shown in."""
@@ -131,11 +165,19 @@ class Programme:
             is_undefined = ~np.isfinite(stage_costs)
             uses[stage] = np.column_stack([uses[stage], is_undefined])
             costs[stage] = np.where(is_undefined, 0, stage_costs)
-        return choose(costs, uses, np.append(room, 0), time.monotonic() + self._seconds)
+        return choose(costs, uses, np.append(room, 0), time.monotonic() + self.seconds)
 
     def measure_from(self, choice: Choice) -> None:
         """Measure every term again from this choice, and try the sums on designs near it."""
         self._measure(self.design(choice), near=choice)
+
+    def guide_from(self, choice: Choice) -> None:
+        """Measure the values that are no sums again, so that their terms hold near this choice."""
+        designs, starts = self._one_stage_at_a_time(self.design(choice))
+        values = self._evaluate(designs)
+        for node, scales in self._scales.items():
+            if not self.is_additive[node]:
+                self.terms[node] = Terms.measured(node, scales[0], values, starts)
 
     def widen(self) -> None:
         """List designs beyond the limits too, if the limits are what bounded the stages.
@@ -168,7 +210,7 @@ class Programme:
         stages = self.space.stages
         most_units = [stage.needed + _FEWEST_SPARES for stage in stages]
         self._list_options(most_units)
-        while unbounded := self._unbounded_stages():
+        while unbounded := self._unbounded_stages(self.limits):
             for index in unbounded:
                 spares = most_units[index] - stages[index].needed
                 if spares >= _MOST_SPARES:
@@ -180,10 +222,11 @@ class Programme:
                     raise CaseError([self.space.entry.problem(cause, remedy)])
                 most_units[index] += max(_FEWEST_SPARES, spares // 2)
             self._list_options(most_units)
+        self.lists_every_design = not self._unbounded_stages(self.sums(self.limits))
 
-    def _unbounded_stages(self) -> list[int]:
+    def _unbounded_stages(self, limits: Sequence[Limit]) -> list[int]:
         """The stages in which still more units might be within the limits."""
-        uses, room = self.rows(self.limits)
+        uses, room = self.rows(limits)
         slack = room - sum(used.min(axis=0) for used in uses)
         unbounded = []
         for index, (options, used) in enumerate(zip(self.options, uses, strict=True)):
@@ -218,14 +261,9 @@ class Programme:
             if node not in self.is_additive:
                 self.is_additive[node] = self._probes_can_tell(node)
             self.is_additive[node] &= fitting is not None
-        for limit in self.limits:
-            if not self.is_additive[limit.node]:
-                cause = (
-                    f"the programme cannot express {limit.condition.text}, "
-                    "which is not a sum or a product over stages"
-                )
-                remedy = "Limit a value that is, or make this one the objective."
-                raise CaseError([limit.entry.problem(cause, remedy)])
+
+    def _evaluate(self, designs: Array) -> Values:
+        return self._remembered(designs.astype(float).tobytes())
 
     def _one_stage_at_a_time(self, base: Array) -> tuple[Array, list[int]]:
         """The base design, then each option put into it; and where each stage's options begin."""
