@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 from scipy import stats
@@ -35,6 +36,26 @@ def test_an_item_without_a_price_is_named_and_left_out_of_the_investment(lcc_jso
     assert "costs 600.00 EUR, leaving out pump" in found["finding"]
     assert found["alternatives"]["base"]["items"]["pump"]["investment"] is None
     assert found["warnings"] == []
+
+
+@pytest.mark.parametrize("options", [[], ["--budget", "2000 EUR"]])
+@pytest.mark.parametrize("text", [SITE, BASES])
+def test_an_item_without_a_turnaround_is_named_and_the_others_are_stocked(
+    lcc_json, write, text, options
+):
+    found = lcc_json("spares", write(text.replace('turnaround = "73 day", ', "")), *options)
+    without_seal = "\n".join(line for line in text.splitlines() if not line.startswith("seal"))
+    alone = lcc_json("spares", write(without_seal), *options)
+    items = found["alternatives"]["base"]["items"]
+    assert list(items) == ["pump"]
+    assert items["pump"]["stock"] == alone["alternatives"]["base"]["items"]["pump"]["stock"]
+    assert any("stock of seal has no limit" in line for line in found["conventions"])
+
+
+def test_a_case_with_no_turnaround_at_all_is_refused(lcc, write):
+    result = lcc("spares", write(re.sub(r'turnaround = "[^"]+", ', "", SITE)))
+    assert result.exit_code == 2
+    assert "no item has a turnaround" in result.stderr
 
 
 def test_a_budget_at_one_site_buys_what_saves_most(spares):
@@ -177,7 +198,6 @@ def test_doubts_are_warnings(lcc, write, old, new, warning):
         ("[7, 3]", "[7, 4]", [], "adds up to 11 systems"),
         ('shipping_time = "3.65 day"', "", [], "has no shipping_time"),
         ("[support]", '[support]\nprice = "prize"', [], "Did you mean price?"),
-        ('turnaround = "73 day", ', "", [], "items.seal has no turnaround"),
         ('mtbf = "1 year", ', "", [], "items.seal has no mtbf"),
         ('"1 year"', '"1e-9 year"', [], "in resupply"),
         (', price = "900 EUR"', "", [], "items.pump has no price"),

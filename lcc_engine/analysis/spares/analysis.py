@@ -1,6 +1,6 @@
 """Finds how many spares to hold: for each item's fill rate, or for the fleet's availability."""
 
-from lcc_engine.analysis.spares.columns import column
+from lcc_engine.analysis.spares.columns import values_of
 from lcc_engine.analysis.spares.demand import read_basis
 from lcc_engine.analysis.spares.fill_rate import stock_for_fill_rates
 from lcc_engine.analysis.spares.options import checked_goal
@@ -56,19 +56,24 @@ def _record(
 
 def _provision(alternative: Alternative, goal: Goal, year: int | None) -> Provision:
     stock = alternative.stock
-    if not alternative.items.entries:
+    items = alternative.items
+    if not items.entries:
         cause = "the case has no items to hold spares of"
         remedy = 'Add [items] such as seal = { mtbf = "6000 h", turnaround = "30 day" }.'
         raise CaseError([alternative.scope.tree.problem(cause, remedy)])
     has_list = stock.is_optimised or stock.is_networked
-    if not has_list:
-        # A case with a list has said what to stock. In any other, a gap is most likely a slip.
-        column(alternative, "turnaround")
+    if not has_list and "turnaround" not in items.stated:
+        cause = "no item has a turnaround, so every stock is unlimited and there is none to size"
+        remedy = 'Give each item to be stocked its time to resupply, such as turnaround = "30 day".'
+        raise CaseError([alternative.scope.tree.section("items").problem(cause, remedy)])
     if not goal.is_empty or (stock.bases.entry and not has_list):
         return best_stock_list(alternative, goal, year)
     if not has_list:
-        # So is a fill rate that no stock can give.
-        column(alternative, "spares")
+        # A fill rate that no stock can give is most likely a slip, and this refuses it.
+        stocks = items.columns.column_of(
+            lambda row: "items.spares" if items.states(row, "turnaround") else "0"
+        )
+        values_of(alternative, stocks, "items.spares")
     return _own_stock(alternative, year)
 
 
