@@ -53,6 +53,18 @@ def searched_stock_conventions(alternative: Alternative) -> list[str]:
     ]
 
 
+def list_jump_conventions(alternative: Alternative) -> list[str]:
+    """That a cost is not smooth where each trial chooses its own optimised list."""
+    stock = alternative.stock
+    if not (stock.is_optimised and stock.is_chosen and stock.follows_searches):
+        return []
+    return [
+        "The cost jumps where the best stock list changes. An advised value may owe its saving to "
+        "such a jump, and the end of a range its swing, so a value close by can cost much more or "
+        "less. To hold the list fixed, run this on the case that lcc spares --write saves."
+    ]
+
+
 def _without_turnaround(alternative: Alternative) -> list[str]:
     items = alternative.items
     return [

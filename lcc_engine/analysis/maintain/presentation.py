@@ -15,7 +15,7 @@ from lcc_engine.analysis.maintain.record import AlternativeMaintenance, Maintena
 from lcc_engine.analysis.maintain.recurring.tables import interval_table, recurring_tables
 from lcc_engine.analysis.maintain.tables import Heading
 from lcc_engine.analysis.presentation import CasePresentation
-from lcc_engine.analysis.stock_conventions import searched_stock_conventions
+from lcc_engine.analysis.stock_conventions import list_jump_conventions, searched_stock_conventions
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.results.charts import Chart
@@ -91,7 +91,12 @@ class MaintenancePresentation(CasePresentation):
             lines.append(_INSPECTION_CONVENTION)
         if self.record.crew_plans:
             lines.append(_CREW_CONVENTION)
-        subjects = (money_conventions, fleet_conventions, searched_stock_conventions)
+        subjects = (
+            money_conventions,
+            fleet_conventions,
+            searched_stock_conventions,
+            list_jump_conventions,
+        )
         return lines + conventions(self.record.model, *subjects)
 
     def data(self) -> dict[str, Any]:

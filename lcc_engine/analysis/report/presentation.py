@@ -42,6 +42,10 @@ class ReportPresentation(CasePresentation):
     def warnings(self, warnings: tuple[Problem, ...]) -> None:
         self._case_warnings = warnings
 
+    def warn(self, warning: Problem) -> None:
+        """Add a warning about the form in which the report is written."""
+        self._case_warnings += (warning,)
+
     @property
     def finding(self) -> str:
         return report_finding(self.record)

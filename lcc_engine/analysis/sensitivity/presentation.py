@@ -12,6 +12,7 @@ from lcc_engine.analysis.sensitivity.experiment import ASSUMED_RANGE
 from lcc_engine.analysis.sensitivity.record import Effect, SensitivityRecord, Swing, strength
 from lcc_engine.analysis.stock_conventions import (
     drawn_stock_conventions,
+    list_jump_conventions,
     searched_stock_conventions,
 )
 from lcc_engine.model.counted.keys import counted_keys
@@ -115,9 +116,11 @@ class SensitivityPresentation(CasePresentation):
             lines.append(
                 f"The declared correlations are left out here; {self._risk_name} honours them."
             )
-        stock = drawn_stock_conventions if record.samples else searched_stock_conventions
+        stock = [searched_stock_conventions, list_jump_conventions]
+        if record.samples:
+            stock = [drawn_stock_conventions]
         shown = record.model.narrowed(self.alternatives)
-        return lines + conventions(shown, money_conventions, fleet_conventions, stock)
+        return lines + conventions(shown, money_conventions, fleet_conventions, *stock)
 
     def _ranges(self) -> str:
         """How many inputs move over a declared range, and how many over an assumed one."""

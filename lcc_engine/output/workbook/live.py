@@ -4,12 +4,18 @@ from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.report.presentation import ReportPresentation
 from lcc_engine.analysis.report.stock import stock_sheets
+from lcc_engine.errors import Problem
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.output.workbook.book import Book, Sheet
 from lcc_engine.output.workbook.inputs import Inputs
 from lcc_engine.output.workbook.sheets.alternative import AlternativeSheet
 from lcc_engine.output.workbook.sheets.summary import Figures, SummarySheet
 from lcc_engine.output.workbook.tables import write_prose, write_table
+
+_NO_SIMULATION = Problem(
+    "the workbook does not hold the simulation, which serves only to check its finding",
+    "To see it, write the report as .html, or use lcc simulate -o FILE.xlsx.",
+)
 
 
 def as_live_workbook(report: ReportPresentation) -> bytes:
@@ -38,6 +44,8 @@ def as_live_workbook(report: ReportPresentation) -> bytes:
         for name, table in stock_sheets(stock).items():
             write_table(book.sheet(name), table, is_fixed=True)
         fixed_notes.append(f"The sheets of spares are fixed. As written: {stock.finding}")
+    if report.record.runs:
+        report.warn(_NO_SIMULATION)
     _write_about(about, report, fixed_notes)
     return book.content()
 
@@ -66,6 +74,7 @@ def _write_about(sheet: Sheet, report: ReportPresentation, fixed_notes: list[str
         "",
         "The length of the study, the years that each cost covers "
         "and the structure stay as written.",
+        "The figures are expected values: the workbook does not hold a simulation.",
         "",
         "Fixed values",
         *(fixed_notes or ["None."]),
