@@ -16,7 +16,7 @@ _TURNAROUNDS_TO_FILL = 2
 _FAILED_WHILE_WAITING = 0.25
 # The most by which the wait for crews, or the effect of waits on a redundant part, was found off.
 _CREW_ERROR = 0.3
-_REDUNDANT_ERROR = 0.4
+_REDUNDANT_ERROR = 0.5
 
 
 def stock_errors(figures: Figures) -> Iterator[Error]:

@@ -14,7 +14,7 @@ from lcc_engine.model.ranges.queues import crew_errors, redundancy_errors, stock
 
 _MOST_UNDELIVERED = 0.05
 # An estimate is rough, so it warns somewhat short of the tenth that an answer may be off by.
-_MOST_ERROR = 0.08
+_MOST_ERROR = 0.07
 # A downtime below this share of the calendar matters only if a formula uses it.
 _LEAST_SHOWN = 1e-3
 # The share by which the variance of a pipeline may exceed that of a Poisson count.
