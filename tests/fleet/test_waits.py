@@ -136,20 +136,24 @@ def test_a_redundant_pair_costs_the_same_in_hours_as_in_km():
     assert costs[0] == pytest.approx(710_524, rel=1e-3)
 
 
-def test_planned_work_does_not_take_out_the_last_unit(load):
-    case = load("""
+@pytest.mark.parametrize("delay", [0, 90])
+def test_planned_work_does_not_take_out_the_last_unit(load, delay):
+    case = load(f"""
         [items.a]
         mtbf = "40000 h"
         repair = "minimal"
         replace_at = "1095 h"
         mttr = "10 h"
+        delay = "{delay} h"
         quantity = 2
         needed = 1
     """)
-    # Either unit is out, for a repair or a replacement, and the other fails in half of that time.
-    taken_out = 2 * (1 / 40000 + 1 / 1095)
-    down = YEAR * taken_out * 10 / 40000 * 5
-    assert case.explain("peak(system.downtime)", unit="h").value == pytest.approx(down, rel=0.02)
+    # With exponential times out: the other unit fails meanwhile, and both stay out until one ends.
+    repair = 10 + delay
+    during_repair = 2 / 40000 * repair / 40000 * repair / 2
+    during_replacement = 2 / 1095 * 10 / 40000 / (1 / 10 + 1 / repair)
+    down = YEAR * (during_repair + during_replacement)
+    assert case.explain("peak(system.downtime)", unit="h").value == pytest.approx(down, rel=0.03)
 
 
 def test_all_alternatives_have_one_basis_which_is_printed():

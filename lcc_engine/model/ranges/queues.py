@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lcc_engine.model.ranges.figures import Error, Figures
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.ram.waiting.overlap import units_to_stop
 
 # A shortage takes about this many turnarounds to build up to its steady level.
@@ -17,6 +18,8 @@ _FAILED_WHILE_WAITING = 0.25
 # The most by which the wait for crews, or the effect of waits on a redundant part, was found off.
 _CREW_ERROR = 0.3
 _REDUNDANT_ERROR = 0.5
+# In a smaller fleet, the units that wait together are mostly those of one system.
+_FEW_SYSTEMS = 3
 
 
 def stock_errors(figures: Figures) -> Iterator[Error]:
@@ -31,21 +34,13 @@ def stock_errors(figures: Figures) -> Iterator[Error]:
     too_soon = np.minimum(_TURNAROUNDS_TO_FILL * years * waiting.max(axis=1), total)
     yield figures.item_error(too_soon, reason, "turnaround")
 
-    # In a cycle of wear from new, a Weibull hazard has this squared coefficient of variation.
-    is_weibull = figures.passing(lambda row: items.law(row) == "weibull")
-    shape = np.maximum(figures.by_item("items.law_shape")[:, 0] * is_weibull, 1)
-    unevenness = (shape - 1) ** 2 / (2 * shape - 1)
-    cycles = figures.in_step * figures.by_item("items.yearly_ageing / items.replacement_age")[:, -1]
-    if not figures.alternative.fleet.is_staggered:
-        renewals = figures.where(items.tasks.renewing, "RENEWING_ACTIONS / fleet.size").mean(axis=1)
-        cycles = np.maximum(cycles, renewals)
-    # A whole delivery is in step. Its peaks are lost in the year's mean, unless the cycle is long.
-    within_a_year = unevenness * np.minimum(cycles, 1) ** 2 * (figures.size.max() > 1)
     # The further a stock is above its mean pipeline, the more of its shortages come from the peaks.
     stock = figures.by_item(figures.alternative.stock.total_name).mean(axis=1)
     margin = np.maximum(stock - figures.repairs.mean(axis=1) * years, 1)
     reason = "the failures of {} bunch before each renewal, but are spread evenly over the year"
-    yield figures.item_error(-margin * total * np.minimum(within_a_year, 1), reason, "turnaround")
+    # A single system has no others to be in step with.
+    bunching = _bunching(figures) * (figures.size.max() > 1)
+    yield figures.item_error(-margin * total * bunching, reason, "turnaround")
 
     # An examination rejects a unit with some life left. A defect that is found has little.
     rejected = figures.where(lambda row: items.states(row, "inspect_every"), "items.replacements")
@@ -90,7 +85,7 @@ def redundancy_errors(figures: Figures) -> Iterator[Error]:
     if (together > 2).any():
         reason = "the waits of three or more redundant units come together more than is allowed for"
         yield Error(-_REDUNDANT_ERROR * from_waits, reason, entry)
-    elif has_unlike_units or alternative.stock.is_networked:
+    elif has_unlike_units or alternative.stock.is_networked or figures.size.max() < _FEW_SYSTEMS:
         reason = "redundant units wait for spares or crews, and each wait is taken at its mean"
         yield Error(_REDUNDANT_ERROR * from_waits, reason, entry)
 
@@ -105,3 +100,26 @@ def redundancy_errors(figures: Figures) -> Iterator[Error]:
     share = float(np.max(ratios * (1 - ratios) / 2, initial=0))
     reason = "the times out of a unit and its standby are taken to be exponential"
     yield Error(-share * from_redundancy, reason, entry)
+
+    runs_together = figures.passing(lambda row: not figures.items.waits(row)) * (together > 1)
+    bunching = _bunching(figures) * runs_together
+    reason = "the units of {} wear out in step, but their failures are spread evenly over the year"
+    hours = -from_redundancy * bunching / max(np.count_nonzero(bunching), 1)
+    yield figures.item_error(hours, reason, "replace_at")
+
+
+def _bunching(figures: Figures) -> Array:
+    """For each item, the squared coefficient of variation of its failure rate within a year.
+
+    Units that are renewed together wear out together. The year's mean hides those peaks, unless
+    their cycle is much longer than a year.
+    """
+    items = figures.items
+    is_weibull = figures.passing(lambda row: items.law(row) == "weibull")
+    shape = np.maximum(figures.by_item("items.law_shape")[:, 0] * is_weibull, 1)
+    over_a_cycle = (shape - 1) ** 2 / (2 * shape - 1)
+    cycles = figures.in_step * figures.by_item("items.yearly_ageing / items.replacement_age")[:, -1]
+    if not figures.alternative.fleet.is_staggered:
+        renewals = figures.where(items.tasks.renewing, "RENEWING_ACTIONS / fleet.size").mean(axis=1)
+        cycles = np.maximum(cycles, renewals)
+    return np.asarray(np.minimum(over_a_cycle * np.minimum(cycles, 1) ** 2, 1))

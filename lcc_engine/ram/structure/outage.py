@@ -87,9 +87,15 @@ class Outage:
         stops do not happen. Each block counts by its part in the stops. The chain of a standby
         group has left them out already.
         """
-        if self.planned_odds is None:
+        if self.planned_odds is None or self.planned_rates is None:
             return 1.0
-        unplanned = 1 - self.planned_odds / np.where(self.odds > 0, self.odds, 1)
+        repair_odds = self.odds - self.planned_odds
+        repairs = 1 - self.planned_odds / np.where(self.odds > 0, self.odds, 1)
+        # Of a planned removal and a repair that overlap, the longer more often came first.
+        planned_length = self.planned_odds * self.rates
+        both_lengths = planned_length + repair_odds * self.planned_rates
+        planned_first = planned_length / np.where(both_lengths > 0, both_lengths, 1)
+        unplanned = repairs * (repairs + 2 * (1 - repairs) * planned_first)
         all_stops = failure_stops = np.zeros(())
         for block, state, sensitivity in zip(
             part.blocks, part.states, part.sensitivities(), strict=True
