@@ -206,3 +206,11 @@ def test_an_output_that_cannot_be_written_is_reported_without_a_traceback(write)
         result = run_into(read_only, write(CHOICE))
     assert result.returncode == 2
     assert result.stderr.startswith("the answer cannot be written")
+
+
+def test_a_run_at_constant_rates_does_not_load_the_special_functions(cases):
+    script = (
+        f"import sys, lcc_engine; lcc_engine.load({str(cases / 'radar.toml')!r}).run().to_text(); "
+        "sys.exit('scipy.special' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

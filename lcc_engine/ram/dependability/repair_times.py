@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.numerics.tolerances import TOLERANCE
@@ -49,7 +48,7 @@ class RepairTimes:
             varying = -np.expm1(-time / self.means)
             if self._is_lognormal.any():
                 score, _ = self._normal_scores(time)
-                varying = np.where(self._is_lognormal, special.ndtr(score), varying)
+                varying = np.where(self._is_lognormal, _normal_cdf(score), varying)
         is_fixed = self.is_fixed & ~np.isnan(self.means)
         return np.where(is_fixed, self.means <= time * (1 + TOLERANCE), varying)
 
@@ -59,7 +58,7 @@ class RepairTimes:
             varying = self.means * -np.expm1(-time / self.means)
             if self._is_lognormal.any():
                 score, log_sd = self._normal_scores(time)
-                lognormal = self.means * special.ndtr(score - log_sd) + time * special.ndtr(-score)
+                lognormal = self.means * _normal_cdf(score - log_sd) + time * _normal_cdf(-score)
                 varying = np.where(self._is_lognormal, lognormal, varying)
         return np.where(self.is_fixed, np.minimum(self.means, time), varying)
 
@@ -71,3 +70,10 @@ class RepairTimes:
         """For a lognormal R: the standard score of ln(time), and the sd of ln(R)."""
         log_sd = np.sqrt(np.log1p(self.variation**2))
         return np.log(time / self.means) / log_sd + log_sd / 2, log_sd
+
+
+def _normal_cdf(score: Array) -> Array:
+    # SciPy is slow to load, and most cases have no lognormal repair time.
+    from scipy import special
+
+    return np.asarray(special.ndtr(score))
