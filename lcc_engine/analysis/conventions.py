@@ -168,12 +168,12 @@ def inspection_conventions(alternative: Alternative) -> list[str]:
 def waiting_conventions(alternative: Alternative) -> list[str]:
     """Which waits the expected downtime includes."""
     items = alternative.items
-    if not (items.entries and _has_downtime(alternative)):
+    if not (items.entries and alternative.has_downtime):
         return []
     queues = []
-    if "turnaround" in items.stated:
+    if alternative.system.queues.has_stock:
         queues.append("spares")
-    if alternative.scope.tree.get("support", "crews"):
+    if alternative.system.queues.has_crews:
         queues.append("crews")
     if not queues:
         return []
@@ -185,18 +185,13 @@ def waiting_conventions(alternative: Alternative) -> list[str]:
 
 def availability_conventions(alternative: Alternative) -> list[str]:
     """What downtime is set against, and what becomes of the use of a system that is down."""
-    if not _has_downtime(alternative):
+    if not alternative.has_downtime:
         return []
     workload = "Systems that are up do the work of those that are down."
     if alternative.fleet.loses_use:
         workload = "A system that is down loses its use."
     basis = alternative.system.basis
     return [f"Availability is on the {basis} basis: {_AVAILABILITY[basis]}. {workload}"]
-
-
-def _has_downtime(alternative: Alternative) -> bool:
-    has_work = alternative.items.entries or alternative.tasks.entries
-    return bool(has_work and alternative.graph.attempt(("system", "downtime")))
 
 
 def fitted_life_conventions(alternative: Alternative) -> list[str]:

@@ -23,8 +23,7 @@ CAUSE_LABELS = {
 
 def downtime_by_cause(alternative: Alternative) -> dict[str, float]:
     """The fleet's hours down over the study, for each cause. Empty if the case lacks some time."""
-    has_work = alternative.items.entries or alternative.tasks.entries
-    if not (has_work and alternative.graph.attempt(("system", "downtime"))):
+    if not alternative.has_downtime:
         return {}
     return {cause: _total(alternative, DOWNTIME_NAMES[cause]) for cause in CAUSE_LABELS}
 
@@ -36,7 +35,7 @@ def downtime_data(alternative: Alternative) -> dict[str, Any]:
         return {}
     return {
         "availability_basis": alternative.system.basis,
-        "workload": "lost" if alternative.fleet.loses_use else "shared",
+        "workload": alternative.fleet.workload,
         "downtime": _total(alternative, "system.downtime"),
         "downtime_by_cause": by_cause,
         "delivered_share": _delivered_share(alternative),

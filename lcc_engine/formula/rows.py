@@ -1,6 +1,6 @@
 """Follows which rows of a column change, so that a slow solution is repeated only for those."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -81,3 +81,9 @@ def put_rows(column: Array, part: Array, *, positions: Positions, rows: int) -> 
     changed = np.broadcast_to(column, (draws, rows, years)).copy()
     changed[:, list(positions)] = part
     return changed
+
+
+def rows_last(columns: Sequence[Array], rows: int) -> list[Array]:
+    """Columns as draws x years x rows, which is how the mathematics takes them."""
+    shape = np.broadcast_shapes(*(column.shape for column in columns), (1, rows, 1))
+    return [np.broadcast_to(column, shape).transpose(0, 2, 1) for column in columns]

@@ -70,6 +70,12 @@ class Alternative:
         """Whether it has a cost tree. A study of reliability alone has none."""
         return bool(self.costs.root.children)
 
+    @property
+    def has_downtime(self) -> bool:
+        """Whether it has items or tasks, and states every time that its downtime needs."""
+        has_work = self.items.entries or self.tasks.entries
+        return bool(has_work and self.graph.attempt(("system", "downtime")))
+
     @cached_property
     def lines(self) -> list[Line]:
         """Every group and leaf of the cost tree, in the order of reading."""

@@ -241,6 +241,8 @@ def test_support_that_is_sized_on_the_downtime_still_loads(load, key, formula):
     (warning,) = case.warnings
     assert warning.cause.startswith(f"{key} rests on the downtime")
     assert figures(case.run())["downtime"] == pytest.approx(5 * 5 * 4.38 * 8, rel=1e-3)
+    left_out = "crews" if key == "support.crews" else "spares"
+    assert not any("mean waits" in line and left_out in line for line in case.run().conventions)
 
 
 BACKUP = """

@@ -181,11 +181,6 @@ class ReplacementPlan:
     items: dict[str, ItemPolicy]
     replaced_without_parts: list[str]
 
-    @property
-    def has_studies(self) -> bool:
-        """Whether any item's interval was varied over the study period."""
-        return any(item.study for item in self.items.values())
-
 
 @dataclass(frozen=True)
 class RecurringStudy:

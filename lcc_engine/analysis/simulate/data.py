@@ -70,10 +70,7 @@ def _fleet(fleet: SimulatedFleet) -> Fields:
 
 
 def _assumed(alternative: Alternative) -> Fields:
-    return {
-        "workload": "lost" if alternative.fleet.loses_use else "shared",
-        "availability_basis": alternative.system.basis,
-    }
+    return {"workload": alternative.fleet.workload, "availability_basis": alternative.system.basis}
 
 
 def _by_year(fleet: SimulatedFleet) -> Fields:

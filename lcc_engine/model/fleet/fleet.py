@@ -26,6 +26,7 @@ class Fleet:
     """Declares the names that begin with `fleet`.
 
     Attributes:
+        workload: `shared` or `lost`.
         loses_use: Whether a system that is down loses its use. If not, the others do its work.
         is_staggered: Whether the systems are at all ages, so that long tasks are spread evenly.
     """
@@ -35,7 +36,8 @@ class Fleet:
         self.graph = scope.graph
         self.units = scope.units
         settings = scope.design.settings.fleet or FleetSchema()
-        self.loses_use = settings.workload == "lost"
+        self.workload = settings.workload
+        self.loses_use = self.workload == "lost"
         self.is_staggered = settings.staggered
         declare_section(scope, "fleet", FleetSchema)
         self.graph.declare(("fleet", "size"), self._size, scope.tree.get("fleet", "size"))

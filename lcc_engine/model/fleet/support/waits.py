@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from lcc_engine.formula.rows import rows_last
 from lcc_engine.model.fleet.items.life_functions import solved_once
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.ram.structure.layout import Layout
@@ -72,7 +73,7 @@ def mean_wait(
     from lcc_engine.ram.waiting.overlap import overlapping_wait, spare_units, units_to_stop
 
     columns = QueueColumns(*arrays[: len(QueueColumns._fields)])
-    quantity = _rows_last(columns.quantity, len(support.by_calendar))
+    [quantity] = rows_last([columns.quantity], len(support.by_calendar))
     # Two units wait at one shelf only if they are the same item.
     shares_shelf = (spare_units(support.layout, quantity) > 0) & (quantity > 1)
     variance = for_spares * spares_variance * shares_shelf.transpose(0, 2, 1)
@@ -124,9 +125,7 @@ def _fleet(arrays: Sequence[Array], support: Support) -> "SupportedFleet":
     from lcc_engine.ram.waiting.overlap import units_to_stop
 
     rows = len(support.by_calendar)
-    shape = np.broadcast_shapes(*(array.shape for array in arrays), (1, rows, 1))
-    by_period = [_rows_last(np.broadcast_to(array, shape), rows) for array in arrays]
-    by_period = [array.reshape(-1, rows) for array in by_period]
+    by_period = [array.reshape(-1, rows) for array in rows_last(arrays, rows)]
     columns = QueueColumns(*by_period[: len(QueueColumns._fields)])
     stops = np.ones(columns.quantity.shape)
     if support.layout is not None:
@@ -151,7 +150,3 @@ def _fleet(arrays: Sequence[Array], support: Support) -> "SupportedFleet":
         depot_stock=columns.depot_stock,
         base_stock=np.stack(by_period[len(columns) :], axis=-1),
     )
-
-
-def _rows_last(column: Array, rows: int) -> Array:
-    return np.broadcast_to(column, (len(column), rows, column.shape[2])).transpose(0, 2, 1)

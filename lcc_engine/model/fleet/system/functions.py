@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from lcc_engine.formula.operations import Operation
+from lcc_engine.formula.rows import rows_last
 from lcc_engine.model.fleet.support.waits import mean_wait
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import TOLERANCE
@@ -24,17 +25,11 @@ if TYPE_CHECKING:
 _LIVES_AT_ONCE = 4_000
 
 
-def _rows_last(columns: Sequence[Array], rows: int) -> list[Array]:
-    """Columns as draws x years x rows, which is how the mathematics takes them."""
-    shape = np.broadcast_shapes(*(column.shape for column in columns), (1, rows, 1))
-    return [np.broadcast_to(column, shape).transpose(0, 2, 1) for column in columns]
-
-
 def mission_of(columns: Sequence[Array], layout: Layout) -> "Mission":
     """A mission from the columns that `_LIVES` names."""
     from lcc_engine.ram.structure.mission import Mission
 
-    return Mission(layout, *_rows_last(columns, len(layout.laws)))
+    return Mission(layout, *rows_last(columns, len(layout.laws)))
 
 
 def within_allowance(
@@ -43,7 +38,7 @@ def within_allowance(
     from lcc_engine.ram.dependability.spread import dependability_with_spread
 
     rows = len(distributions)
-    stops, means, spreads = (_rows_last([own], rows)[0][:, 0] for own in (stops, means, spreads))
+    stops, means, spreads = (rows_last([own], rows)[0][:, 0] for own in (stops, means, spreads))
     repairs = RepairTimes(distributions, means, spreads)
     return dependability_with_spread(stops, repairs, allowance[:, 0, 0])[:, None, None]
 
@@ -54,7 +49,7 @@ def stoppages_with_repair(
     from lcc_engine.ram.dependability.stops import stops_with_repair
     from lcc_engine.ram.structure.mission import Mission
 
-    time, means, spreads, *lives = _rows_last([time, *columns], len(layout.laws))
+    time, means, spreads, *lives = rows_last([time, *columns], len(layout.laws))
     repairs = RepairTimes(distributions, means, spreads).in_units_of(time)
     return stops_with_repair(Mission(layout, *lives), repairs).transpose(0, 2, 1)
 
@@ -128,7 +123,7 @@ def outage(
     columns = [events / running, (time_out + planned_out) / running, *units]
     if planned_out.any():
         columns += [planned / running, planned_out / running]
-    state = Outage(layout, *_rows_last(columns, len(layout.laws)))
+    state = Outage(layout, *rows_last(columns, len(layout.laws)))
     per_uptime = state.stops_per_up() if stops else state.down_per_up()
     return np.asarray(up * per_uptime[:, None])
 
@@ -160,7 +155,7 @@ def availability_from_new(
     )
     odds_of_any_down = np.expm1(-quantity * np.log1p(-down))
     odds = np.where(all_needed, odds_of_any_down, quantity * down / (1 - down))
-    columns = _rows_last([quantity * rate, odds, quantity, dormant, switch], len(layout.laws))
+    columns = rows_last([quantity * rate, odds, quantity, dormant, switch], len(layout.laws))
     state = Outage(layout, *columns)
     up = np.exp(-np.log1p(state.odds) @ layout.in_series)
     for part in state.parts():
@@ -171,14 +166,14 @@ def availability_from_new(
 def repaired_within(time: Array, *columns: Array, distributions: tuple[str, ...]) -> Array:
     from lcc_engine.ram.dependability.maintainability import maintainability
 
-    weights, means, spreads = _rows_last(columns, len(distributions))
+    weights, means, spreads = rows_last(columns, len(distributions))
     return maintainability(time, weights, means, spreads, distributions)
 
 
 def repair_percentile(share: Array, *columns: Array, distributions: tuple[str, ...]) -> Array:
     from lcc_engine.ram.dependability.maintainability import percentile_repair_time
 
-    weights, means, spreads = _rows_last(columns, len(distributions))
+    weights, means, spreads = rows_last(columns, len(distributions))
     return percentile_repair_time(share.item(), weights, means, spreads, distributions)
 
 
