@@ -271,3 +271,14 @@ def test_the_failures_of_a_backup_bunch_and_empty_its_shelf(load):
 )
 def test_standby_that_cannot_be_meant_is_queried(load, settings, words):
     assert any(words in warning.cause for warning in load(BACKUP, settings).warnings)
+
+
+def test_crews_and_a_lognormal_repair_time_without_its_spread_still_load(load):
+    case = load("""
+        support.crews = 1
+        items.a = { mtbf = "9000 h", mttr = "4 h", repair_time = "lognormal" }
+        costs.lost_time = "=system.downtime * 1 [EUR/h]"
+    """)
+    (warning,) = case.warnings
+    assert "a has no repair_sd" in warning.cause
+    assert figures(case.run())["downtime"] == pytest.approx(5 * YEAR / 9000 * 4)

@@ -57,8 +57,8 @@ class Queues:
         return bool(is_stated) and not self._circular_crews
 
     def warnings(self) -> list[Problem]:
-        """A warning for each wait that is left out, because the case sizes it on the downtime."""
-        return [
+        """Warnings of a wait that the case sizes on the downtime, and of a spread that it lacks."""
+        warnings = [
             self._items.scope.tree.section(*path).problem(
                 f"{join_name(path)} rests on the downtime, which so has no waits for {queue}",
                 "The downtime is then too low. Use system.maintenance_downtime, or give a figure.",
@@ -66,6 +66,15 @@ class Queues:
             for queue, path in (("spares", self._circular_stock), ("crews", self._circular_crews))
             if path
         ]
+        for row in filter(self._lacks_spread, self._items.alike if self.has_crews else ()):
+            cause = f"{row} has no repair_sd, so the wait for crews takes its repair time as fixed"
+            entry = self._items.entries[row].section("repair_time")
+            warnings.append(entry.problem(cause, "That wait is then too low. Add repair_sd."))
+        return warnings
+
+    def _lacks_spread(self, row: str) -> bool:
+        is_lognormal = self._items.setting(row, "repair_time") == "lognormal"
+        return is_lognormal and not self._items.states(row, "repair_sd")
 
     @cached_property
     def _circular_stock(self) -> Path | None:
@@ -131,7 +140,8 @@ class Queues:
     def _crew_time_sd(self, row: str) -> str:
         if self._items.setting(row, "repair_time") == "exponential":
             return self._crew_time(row)
-        return "items.repair_sd" if self._items.setting(row, "repair_time") == "lognormal" else "0"
+        is_lognormal = self._items.setting(row, "repair_time") == "lognormal"
+        return "items.repair_sd" if is_lognormal and not self._lacks_spread(row) else "0"
 
     def _priority(self, row: str) -> str:
         if self._items.states(row, "repair_priority"):
