@@ -43,6 +43,13 @@ def shown_error(text: str) -> Unreadable:
     return Unreadable(f"the cell shows {text}", "Correct its formula.")
 
 
+class Marks(NamedTuple):
+    """What a cell's style says besides its number format."""
+
+    indent: int
+    is_struck: bool
+
+
 # An empty cell is "". Only a workbook holds anything but text.
 Cell = str | float | bool | Measured | datetime | Unreadable
 
@@ -58,7 +65,15 @@ class Grid:
         separator: What separates the cells, in a text file of several columns.
         lines: The line on which each row starts, if a quoted cell runs over several lines.
         hidden: The rows that a workbook hides.
+        hidden_columns: The columns that it hides.
         merged: For each cell that is merged downwards, its column and its rows.
+        merged_across: For each cell that is merged to the right, its row and its columns.
+        struck: The row and column of each cell that is struck out.
+        indents: By row and column, the steps by which a style indents a cell, where it does.
+            Spaces that were typed before a text are still in the cell.
+        outline_levels: By row, the depth at which it is grouped in an outline, where it is.
+        summaries_below: Whether the outline has the summary of a group under it, not above it.
+            Spreadsheets assume so unless told otherwise, so the rows may belie it.
         warnings: What has been in doubt so far.
     """
 
@@ -68,13 +83,33 @@ class Grid:
     separator: str = ""
     lines: list[int] | None = None
     hidden: list[int] = field(default_factory=list)
+    hidden_columns: set[int] = field(default_factory=set)
     merged: list[tuple[int, range]] = field(default_factory=list)
+    merged_across: list[tuple[int, range]] = field(default_factory=list)
+    struck: list[tuple[int, int]] = field(default_factory=list)
+    indents: dict[tuple[int, int], int] = field(default_factory=dict)
+    outline_levels: dict[int, int] = field(default_factory=dict)
+    summaries_below: bool = True
     warnings: list[Problem] = field(default_factory=list)
 
     def cell(self, row: int, column: int) -> Cell:
         """A cell, which is empty beyond the end of its row."""
         cells = self.rows[row]
         return cells[column] if column < len(cells) else ""
+
+    def mark(self, row: int, column: int, marks: Marks) -> None:
+        """Note that a cell is indented or struck out."""
+        if marks.indent:
+            self.indents[row, column] = marks.indent
+        if marks.is_struck:
+            self.struck.append((row, column))
+
+    def merge(self, rows: range, columns: range) -> None:
+        """Note that a block of cells is merged into the one at its top left."""
+        if len(rows) > 1:
+            self.merged.append((columns.start, rows))
+        if len(columns) > 1:
+            self.merged_across.append((rows.start, columns))
 
     def line(self, row: int) -> int:
         """The file's own number for a row."""

@@ -23,6 +23,7 @@ from lcc_engine.case.tables.grid import (
     MOST_LINES,
     Cell,
     Grid,
+    Marks,
     Unreadable,
     filled,
     put,
@@ -41,6 +42,10 @@ _TEXT = f"{_NAMESPACE}t"
 _RUN = f"{_NAMESPACE}r"
 _INLINE = f"{_NAMESPACE}is"
 _MERGE = f"{_NAMESPACE}mergeCell"
+_COLUMN = f"{_NAMESPACE}col"
+_OUTLINE = f"{_NAMESPACE}outlinePr"
+_TRUE = ("1", "true")
+_LAST_COLUMN = 16_384
 
 _MOST_LISTED_SHEETS = 10
 _UNCOMPUTED = Unreadable(
@@ -124,6 +129,7 @@ class _SheetReader:
         self.grid = Grid(file, [], sheet.title)
         self.strings: list[str] = sheet._shared_strings  # noqa: SLF001 (no public way to them)
         self.interpreter = cache(self._interpreter)
+        self.marked_styles = _marked_styles(sheet.parent)
         # The row and column of each formula that is stored as 0, and whether any is stored as more.
         self.zero_formulas: list[tuple[list[Cell], int]] = []
         self.has_computed_formula = False
@@ -150,27 +156,40 @@ class _SheetReader:
         return self.grid
 
     def _rows(self) -> Iterator[tuple[int, list[Cell]]]:
-        """The index and cells of each row that has any. Notes hidden rows and merged cells."""
+        """The index and cells of each row that has any. Notes how the sheet lays them out."""
         row = -1
         with self.sheet._get_source() as source:  # noqa: SLF001 (no public way to the XML)
             for _, element in iterparse(source):
                 if element.tag == _ROW:
                     number = element.get("r")
                     row = row + 1 if number is None else int(float(number)) - 1
-                    if cells := self._cells(element):
-                        if element.get("hidden") in ("1", "true"):
+                    if level := int(element.get("outlineLevel", 0)):
+                        self.grid.outline_levels[row] = level
+                    if cells := self._cells(row, element):
+                        if element.get("hidden") in _TRUE:
                             self.grid.hidden.append(row)
                         yield row, cells
                     element.clear()
-                elif element.tag == _MERGE:
-                    left, top, _, bottom = range_boundaries(element.get("ref", ""))
-                    if left and top and bottom and bottom > top:
-                        self.grid.merged.append((left - 1, range(top - 1, bottom)))
+                elif element.tag in (_MERGE, _COLUMN, _OUTLINE):
+                    self._note_layout(element)
 
-    def _cells(self, row: Element) -> list[Cell]:
+    def _note_layout(self, element: Element) -> None:
+        """Note a merged range, hidden columns, or the direction of the outline."""
+        if element.tag == _MERGE:
+            left, top, right, bottom = range_boundaries(element.get("ref", ""))
+            if left and top and right and bottom:
+                self.grid.merge(range(top - 1, bottom), range(left - 1, right))
+        elif element.tag == _OUTLINE:
+            self.grid.summaries_below = element.get("summaryBelow", "1") in _TRUE
+        elif element.get("hidden") in _TRUE:
+            first = max(int(element.get("min", 1)), 1)
+            last = min(int(element.get("max", first)), _LAST_COLUMN)
+            self.grid.hidden_columns.update(range(first - 1, last))
+
+    def _cells(self, row: int, elements: Element) -> list[Cell]:
         cells: list[Cell] = []
         column = -1
-        for element in row:
+        for element in elements:
             if address := element.get("r"):
                 column = column_index_from_string(address.rstrip("0123456789")) - 1
             else:
@@ -191,6 +210,8 @@ class _SheetReader:
                     self.has_computed_formula = True
             if cell == "":
                 continue
+            if self.marked_styles and (marks := self.marked_styles.get(element.get("s", "0"))):
+                self.grid.mark(row, column, marks)
             if column == len(cells):
                 cells.append(cell)
             else:
@@ -212,7 +233,7 @@ class _SheetReader:
         if kind == "str":
             return _text(stored)
         if kind == "b":
-            return stored in ("1", "true")
+            return stored in _TRUE
         if kind == "d":
             has_date = stored[4:5] == "-"
             return datetime.fromisoformat(stored).replace(tzinfo=None) if has_date else stored
@@ -223,6 +244,23 @@ class _SheetReader:
         example = ReadOnlyCell(self.sheet, 1, 1, None, style_id=int(style or 0))
         code = example.number_format or ""
         return interpreter(code, example.style_array.numFmtId, self.sheet.parent.epoch)
+
+
+def _marked_styles(book: Any) -> dict[str, Marks]:
+    """The styles that indent a cell or strike it out, by their number as the XML writes it."""
+    marked = {}
+    # openpyxl has no public way to a workbook's styles.
+    for number, style in enumerate(book._cell_styles):  # noqa: SLF001
+        indent = _entry(book._alignments, style.alignmentId, "indent")  # noqa: SLF001
+        is_struck = _entry(book._fonts, style.fontId, "strike")  # noqa: SLF001
+        if indent or is_struck:
+            marked[str(number)] = Marks(int(indent or 0), bool(is_struck))
+    return marked
+
+
+def _entry(table: list[Any], index: int, attribute: str) -> Any:
+    """An attribute of a font or alignment. Some programs refer to one that they do not store."""
+    return getattr(table[index], attribute) if index < len(table) else None
 
 
 def _text(text: str) -> str:
