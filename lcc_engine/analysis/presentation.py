@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import Any, final
 
 from lcc_engine.analysis.not_counted import not_counted_line
+from lcc_engine.analysis.readings import FilePresentation
 from lcc_engine.errors import Problem
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.counted.keys import stated_keys
-from lcc_engine.results.presentation import Presentation
 
 
-class CasePresentation(Presentation):
+class CasePresentation(FilePresentation):
     """An answer that takes its title, its alternatives and its files from a case.
 
     It names the keys that the case states, and that its figures do not rest on.
@@ -25,7 +25,13 @@ class CasePresentation(Presentation):
     def __init__(self, model: Model, warnings: Sequence[Problem] | None = None) -> None:
         if warnings is None:
             warnings = model.warnings
-        super().__init__(model.title, warnings, alternatives=model.alternatives, files=model.files)
+        super().__init__(
+            model.title,
+            warnings,
+            alternatives=model.alternatives,
+            files=model.files,
+            readings=model.readings,
+        )
         self._designs = list(model.alternatives.values())
 
     @abstractmethod
@@ -44,16 +50,11 @@ class CasePresentation(Presentation):
         return [key for key in stated if key not in counted]
 
     @property
-    def own_conventions(self) -> list[str]:
-        """What the answer assumes, apart from the keys that it does not count."""
-        return []
-
-    @property
     @final
     def conventions(self) -> list[str]:
         if not self.not_counted:
-            return self.own_conventions
-        return [*self.own_conventions, not_counted_line(self.not_counted, self.stated())]
+            return super().conventions
+        return [*super().conventions, not_counted_line(self.not_counted, self.stated())]
 
     def to_dict(self) -> dict[str, Any]:
         return {**super().to_dict(), "not_counted": list(self.not_counted)}

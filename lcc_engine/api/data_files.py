@@ -1,9 +1,11 @@
 """The questions that are put to a log or a fault tree, and need no case."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from lcc_engine.case.table_file import TableFile, Where
 
 if TYPE_CHECKING:
     from lcc_engine.api.results.fault_tree import FaultTree
@@ -19,6 +21,11 @@ def fit(
     confidence: float | str = 0.95,
     target: str | float | None = None,
     sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    codes: Mapping[str, Mapping[str, str]] | None = None,
+    where: Where | None = None,
+    ignore: str | Sequence[str] | None = None,
 ) -> "Fit":
     """Fit life distributions to a failure log, as `lcc fit` does.
 
@@ -30,17 +37,18 @@ def fit(
         confidence: The confidence of the intervals, such as 0.9 or "90 %".
         target: Test whether these repair times meet a mean, such as "20 h".
         sheet: The sheet of a workbook.
+        columns: The header of the column for a key, such as `{"count": "Number"}`.
+        units: The unit of a column, such as `{"time": "h"}`.
+        codes: What a column's codes mean, such as `{"status": {"CM": "failed"}}`.
+        where: The rows to keep, such as `{"Part": "Compressor"}` or `"Status!=Cancelled"`.
+        ignore: The columns to leave out.
     """
     from lcc_engine.api.results.fit import Fit
 
-    return Fit(
-        Path(path),
-        distribution=distribution,
-        method=method,
-        confidence=confidence,
-        target=target,
-        sheet=sheet,
+    file = TableFile.given(
+        path, sheet=sheet, columns=columns, units=units, codes=codes, where=where, ignore=ignore
     )
+    return Fit(file, distribution=distribution, method=method, confidence=confidence, target=target)
 
 
 def trend(
@@ -56,6 +64,11 @@ def trend(
     delay_limit: str | float | None = None,
     departures: int | None = None,
     sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    codes: Mapping[str, Mapping[str, str]] | None = None,
+    where: Where | None = None,
+    ignore: str | Sequence[str] | None = None,
 ) -> "Trend":
     """Find trends, weak subsystems and a composite index in a maintenance log, as `lcc trend` does.
 
@@ -71,11 +84,19 @@ def trend(
         delay_limit: A longer delay counts against a departure. The default is 15 min.
         departures: The number of all scheduled departures.
         sheet: The sheet of a workbook.
+        columns: The header of the column for a key, such as `{"count": "Number"}`.
+        units: The unit of a column, such as `{"time": "h"}`.
+        codes: What a column's codes mean, such as `{"status": {"CM": "failed"}}`.
+        where: The rows to keep, such as `{"Part": "Compressor"}` or `"Status!=Cancelled"`.
+        ignore: The columns to leave out.
     """
     from lcc_engine.api.results.trend import Trend
 
+    file = TableFile.given(
+        path, sheet=sheet, columns=columns, units=units, codes=codes, where=where, ignore=ignore
+    )
     return Trend(
-        Path(path),
+        file,
         window=window,
         step=step,
         weights=weights,
@@ -85,7 +106,6 @@ def trend(
         times=times,
         delay_limit=delay_limit,
         departures=departures,
-        sheet=sheet,
     )
 
 

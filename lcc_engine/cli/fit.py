@@ -7,6 +7,7 @@ import typer
 
 import lcc_engine
 from lcc_engine.cli.shared import Answer, analysis
+from lcc_engine.cli.table_options import TableOptions
 
 _LAWS = "exponential, weibull, weibull3, gamma, normal or lognormal"
 
@@ -14,6 +15,7 @@ _LAWS = "exponential, weibull, weibull3, gamma, normal or lognormal"
 @analysis
 def fit(
     answer: Answer,
+    table: TableOptions,
     file: Annotated[
         Path,
         typer.Argument(
@@ -35,9 +37,6 @@ def fit(
             metavar="TIME", help='Test whether these repair times meet a mean, such as "20 h".'
         ),
     ] = None,
-    sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")
-    ] = None,
 ) -> None:
     """Fit life laws to a failure log, and print the best as TOML."""
     result = lcc_engine.fit(
@@ -46,6 +45,6 @@ def fit(
         method=method,
         confidence=confidence,
         target=target,
-        sheet=sheet,
+        **table.keywords(),
     )
     answer.show(result)

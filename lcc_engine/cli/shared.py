@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -129,18 +129,24 @@ def analysis(command: Callable[..., None]) -> Callable[..., None]:
     """Make a command that reports its errors and shows its progress.
 
     The first parameter of the function is an `Answer` or a `Request`, whose fields become options
-    beside the function's own.
+    beside the function's own. So do those of any other parameter that is a dataclass.
     """
-    first, *own = inspect.signature(command).parameters.values()
-    shared = inspect.signature(first.annotation).parameters
+    parameters = inspect.signature(command).parameters.values()
+    own = [parameter for parameter in parameters if not is_dataclass(parameter.annotation)]
+    groups = [parameter for parameter in parameters if parameter not in own]
+    fields = {group.name: inspect.signature(group.annotation).parameters for group in groups}
 
     @wraps(command)
     def run(**given: Any) -> None:
         with reporting_errors(), showing_progress(), noting_files():
-            command(first.annotation(**{name: given.pop(name) for name in shared}), **given)
+            for group in groups:
+                values = {name: given.pop(name) for name in fields[group.name]}
+                given[group.name] = group.annotation(**values)
+            command(**given)
 
-    required = [option for option in shared.values() if option.default is option.empty]
-    optional = [option for option in shared.values() if option.default is not option.empty]
+    shared = [option for group in reversed(groups) for option in fields[group.name].values()]
+    required = [option for option in shared if option.default is option.empty]
+    optional = [option for option in shared if option.default is not option.empty]
     options = [option.replace(kind=option.KEYWORD_ONLY) for option in (*required, *own, *optional)]
     # typer reads the options from these two.
     run.__signature__ = inspect.Signature(options)  # type: ignore[attr-defined]

@@ -7,12 +7,14 @@ import typer
 
 import lcc_engine
 from lcc_engine.cli.shared import Answer, analysis
+from lcc_engine.cli.table_options import TableOptions
 from lcc_engine.errors import refuse
 
 
 @analysis
 def trend(
     answer: Answer,
+    table: TableOptions,
     file: Annotated[
         Path,
         typer.Argument(
@@ -50,9 +52,6 @@ def trend(
     departures: Annotated[
         int | None, typer.Option(metavar="N", help="All scheduled departures.")
     ] = None,
-    sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")
-    ] = None,
 ) -> None:
     """Find trends, weak subsystems and a composite index in a maintenance log."""
     try:
@@ -69,9 +68,9 @@ def trend(
         mission=mission,
         repair_limit=repair_limit,
         end=end,
-        sheet=sheet,
         times=times,
         delay_limit=delay_limit,
         departures=departures,
+        **table.keywords(),
     )
     answer.show(result)

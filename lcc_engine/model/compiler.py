@@ -11,6 +11,7 @@ from typing import Any
 from lcc_engine.case import limits
 from lcc_engine.case.alternatives import Design, designs, varied
 from lcc_engine.case.reader import Document
+from lcc_engine.case.table_reading import Reading
 from lcc_engine.errors import CaseError, Problem, refuse, suggest
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.agreement import check_agreement, differ_in_hours
@@ -73,6 +74,12 @@ class Model:
             files += _table_files(alternative)
             files += alternative.scope.files
         return list(dict.fromkeys(file.resolve() for file in files))
+
+    @property
+    def readings(self) -> list[Reading]:
+        """How each table and log of these alternatives was read."""
+        scopes = [alternative.scope for alternative in self.alternatives.values()]
+        return [reading for scope in scopes for reading in scope.readings]
 
     def point(self, node: Node) -> Array:
         """The value of a node of any alternative, with nothing varied."""

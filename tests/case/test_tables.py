@@ -5,6 +5,7 @@ from datetime import datetime
 
 import pytest
 
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.tables import header_key, read_table
 from lcc_engine.errors import CaseError
 
@@ -14,7 +15,7 @@ def read(tmp_path):
     def read(content, expect=("name", "mtbf", "time", "date")):
         path = tmp_path / "table.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_table(path, expect=expect)
+        return read_table(TableFile(path), expect=expect)
 
     return read
 

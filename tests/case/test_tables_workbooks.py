@@ -6,6 +6,7 @@ from datetime import datetime
 import openpyxl
 import pytest
 
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.tables import open_workbook, read_table
 from lcc_engine.errors import CaseError
 
@@ -63,7 +64,7 @@ def test_the_number_format_gives_the_unit(path, stored, code, value):
     book = workbook(Parts=[["name", "x"], ["a", stored]])
     book["Parts"]["B2"].number_format = code
     book.save(path)
-    assert read_table(path).columns["x"].values() == [value]
+    assert read_table(TableFile(path)).columns["x"].values() == [value]
 
 
 def test_cells_keep_their_place_and_kind_whatever_the_file_is_called(tmp_path):
@@ -71,7 +72,7 @@ def test_cells_keep_their_place_and_kind_whatever_the_file_is_called(tmp_path):
     workbook(Log=[["Title"], [], [None, "Part", "Date"], [None, 1001, date]]).save(
         tmp_path / "log.csv"
     )
-    table = read_table(tmp_path / "log.csv")
+    table = read_table(TableFile(tmp_path / "log.csv"))
     assert (table.rows, table.columns["part"].texts(), table.columns["date"].dates()) == (
         [4],
         ["1001"],
@@ -92,7 +93,7 @@ def test_a_cell_without_a_value_is_an_error_when_its_column_is_asked_for(path, c
     workbook(Parts=[["name", "price"], ["a", cell], ["Total", "=SUM(B2)"]]).save(path)
     if stored:
         rewrite(path, b"<v />", stored)
-    table = read_table(path)
+    table = read_table(TableFile(path))
     assert table.columns["name"].texts() == ["a"]
     with pytest.raises(CaseError, match=f"sheet Parts, cell B2.*{cause}"):
         table.columns["price"].values()
@@ -102,7 +103,7 @@ def test_a_formula_gives_its_stored_value(path):
     workbook(Parts=[["name", "price"], ["a", "=1+1"], ["b", "=1-1"]]).save(path)
     rewrite(path, b"1+1</f><v />", b"1+1</f><v>2</v>")
     rewrite(path, b"<v />", b"<v>0</v>")
-    assert read_table(path).columns["price"].values() == [(2, ""), (0, "")]
+    assert read_table(TableFile(path)).columns["price"].values() == [(2, ""), (0, "")]
 
 
 def test_hidden_rows_and_rows_beyond_the_stored_size_are_read(path):
@@ -110,7 +111,7 @@ def test_hidden_rows_and_rows_beyond_the_stored_size_are_read(path):
     book["Parts"].row_dimensions[3].hidden = True
     book.save(path)
     rewrite(path, b'ref="A1:B3"', b'ref="A1"')
-    table = read_table(path)
+    table = read_table(TableFile(path))
     assert (
         table.rows,
         [(warning.line, "hidden" in warning.cause) for warning in table.warnings],
@@ -123,7 +124,7 @@ def test_merged_text_holds_for_each_row_but_a_merged_number_is_refused(path):
     book["Parts"].merge_cells("B2:B3")
     book["Parts"].merge_cells("C2:C3")
     book.save(path)
-    table = read_table(path)
+    table = read_table(TableFile(path))
     assert table.columns["stage"].texts() == ["pumps", "pumps"]
     with pytest.raises(CaseError, match=r"cell C3.*merged with C2"):
         table.columns["price"].values()
@@ -135,9 +136,9 @@ def test_the_choice_of_sheet(path):
     book["Old"].sheet_state = "hidden"
     book.save(path)
     tables = [
-        read_table(path, "old"),
-        read_table(path, prefer_sheet="tasks"),
-        read_table(path, expect=["name"]),
+        read_table(TableFile(path, "old")),
+        read_table(TableFile(path), prefer_sheet="tasks"),
+        read_table(TableFile(path), expect=["name"]),
     ]
     assert [(table.sheet, len(table.warnings)) for table in tables] == [
         ("Old", 0),
@@ -145,7 +146,7 @@ def test_the_choice_of_sheet(path):
         ("Items", 1),
     ]
     with pytest.raises(CaseError, match="Did you mean Items"):
-        read_table(path, "Itmes")
+        read_table(TableFile(path, "Itmes"))
 
 
 def archive_of(name, content):
@@ -164,7 +165,7 @@ def oversize(path):
 OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
 
-@pytest.mark.parametrize("reader", [read_table, open_workbook])
+@pytest.mark.parametrize("reader", [lambda path: read_table(TableFile(path)), open_workbook])
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [

@@ -9,7 +9,7 @@ from lcc_engine.analysis.budget.ledger import Ledger
 from lcc_engine.analysis.budget.overheads import overhead_warnings
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.logs.actuals import Actual, read_actuals
-from lcc_engine.case.table_entries import table_reference
+from lcc_engine.case.table_file import TableFile, table_file
 from lcc_engine.case.tables import DataTable
 from lcc_engine.errors import CaseError, Problem, suggest
 from lcc_engine.model.compiler import Model
@@ -50,9 +50,9 @@ class Books:
     def __init__(self, model: Model, level: int | None = None, actuals: Path | None = None) -> None:
         self.ledgers = [Ledger(alternative, level) for alternative in model.alternatives.values()]
         _check_ceiling_funds(model, self.ledgers)
-        self._tables: dict[tuple[Path, str | None], _ActualsTable] = {}
+        self._tables: dict[TableFile, _ActualsTable] = {}
         self.booked = [self._book(ledger, actuals) for ledger in self.ledgers]
-        self.files = [file.resolve() for file, _ in self._tables]
+        self.files = [file.path.resolve() for file in self._tables]
         self.warnings = list(self._warnings())
 
     def _owner(self, ledger: Ledger) -> str:
@@ -65,9 +65,9 @@ class Books:
         """Book the actuals that are given, or else those that the alternative names."""
         unit = ""
         if given is not None:
-            source = self._read(given, sheet=None)
+            source = self._read(TableFile(given))
         elif stated := ledger.alternative.budget.actuals:
-            source = self._read_stated(stated)
+            source = self._read(table_file(stated, own_keys=["unit"]))
             if stated_unit := stated.get("unit"):
                 unit = str(stated_unit.content)
         else:
@@ -81,23 +81,10 @@ class Books:
         source.planned_to_date[ledger.alternative.name] = planned
         return booked
 
-    def _read(self, file: Path, sheet: str | None) -> _ActualsTable:
-        if (file, sheet) not in self._tables:
-            self._tables[file, sheet] = _ActualsTable(*read_actuals(file, sheet))
-        return self._tables[file, sheet]
-
-    def _read_stated(self, entry: Entry) -> _ActualsTable:
-        """The table that a case names. If there is no such file, the fault is in the case."""
-        file, sheet = table_reference(entry)
-        try:
-            return self._read(file, sheet)
-        except CaseError as error:
-            if file.is_file():
-                raise
-            raise CaseError(
-                entry.problem(f"{file}: {problem.cause}", problem.remedy)
-                for problem in error.problems
-            ) from None
+    def _read(self, file: TableFile) -> _ActualsTable:
+        if file not in self._tables:
+            self._tables[file] = _ActualsTable(*read_actuals(file))
+        return self._tables[file]
 
     def _warnings(self) -> Iterator[Problem]:
         for ledger in self.ledgers:

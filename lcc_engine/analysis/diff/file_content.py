@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcc_engine.case.entries import Entry
+from lcc_engine.case.table_file import table_file
 from lcc_engine.errors import CaseError
 from lcc_engine.formula.names import Path
 from lcc_engine.formula.unit_text import read_unit
@@ -66,14 +67,13 @@ def _fit_summary(fitted: Fitted) -> str:
 def _actuals(entry: Entry) -> FileContent:
     """The amounts in a table of actuals, sorted by year."""
     from lcc_engine.case.logs.actuals import read_actuals
-    from lcc_engine.case.table_entries import table_reference
 
-    file, sheet = table_reference(entry)
+    file = table_file(entry, own_keys=["unit"])
     try:
-        actuals, _ = read_actuals(file, sheet)
+        actuals, _ = read_actuals(file)
     except CaseError:
         # No cost depends on it, so it need not stop the comparison.
-        return FileContent(None, f"{file.name}: cannot be read")
+        return FileContent(None, f"{file.path.name}: cannot be read")
     rows = []
     for actual in actuals:
         element = actual.element.text if actual.element else ""
@@ -81,7 +81,7 @@ def _actuals(entry: Entry) -> FileContent:
         rows.append((actual.year, element, fund, actual.unit, actual.amount))
     rows.sort()
     last_year = rows[-1][0]
-    summary = f"{file.name}: {count(len(rows), 'amount')} to year {last_year}"
+    summary = f"{file.path.name}: {count(len(rows), 'amount')} to year {last_year}"
     return FileContent(tuple(rows), summary)
 
 

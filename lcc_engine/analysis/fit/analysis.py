@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from scipy import special
 
@@ -11,6 +10,7 @@ from lcc_engine.analysis.fit.options import checked_choice, checked_confidence, 
 from lcc_engine.analysis.fit.record import POOR_FIT, Candidate, FitRecord
 from lcc_engine.analysis.fit.wording import share_text, time_text
 from lcc_engine.case.logs.life_data import read_life_data
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.errors import CaseError, ModelError, Problem
 from lcc_engine.numerics.notation import number
 from lcc_engine.ram.fitting import DISTRIBUTIONS, LifeData
@@ -27,23 +27,21 @@ _NOTICEABLE_SHARE = 0.01
 
 
 def fit_log(
-    path: Path,
+    file: TableFile,
     *,
     distribution: str | None,
     method: str,
     confidence: float | str,
     target: str | float | None,
-    sheet: str | None,
 ) -> FitRecord:
     """Fit life distributions to a log.
 
     Args:
-        path: A table of the ages at which units failed, or which they have reached.
+        file: A table of the ages at which units failed, or which they have reached.
         distribution: The only one to fit, or None for all.
         method: "likelihood" or "regression".
         confidence: The level of the intervals, such as 0.95 or "95 %".
         target: A mean repair time to demonstrate. The log then holds repair times.
-        sheet: The sheet to read in a workbook.
     """
     distributions: Sequence[str] = DISTRIBUTIONS
     if distribution is not None:
@@ -51,7 +49,7 @@ def fit_log(
     method = checked_choice("method", method, _METHODS)
     confidence = checked_confidence(confidence)
 
-    log = read_life_data(path, sheet)
+    log = read_life_data(file)
     lives = log.data
     unit = log.unit
     demonstration = None
@@ -67,18 +65,18 @@ def fit_log(
         if not fits:
             raise errors[distributions[0]]
     except ModelError as error:
-        raise CaseError([Problem(f"the log {error.cause}", error.remedy, str(path))]) from None
+        raise CaseError([Problem(f"the log {error.cause}", error.remedy, str(file.path))]) from None
     survival = survival_curve(lives, confidence)
 
     warnings = list(log.warnings)
     if unit != log.unit:
         cause = f"the log gives no unit, so its times are taken to be in {unit}, as the target is"
-        warnings.append(Problem(cause, f'Head the column "time ({unit})".', str(path)))
+        warnings.append(Problem(cause, f'Head the column "time ({unit})".', str(file.path)))
     for cause, remedy in _weaknesses(lives, fits, survival, unit):
-        warnings.append(Problem(cause, remedy, str(path)))
+        warnings.append(Problem(cause, remedy, str(file.path)))
 
     return FitRecord(
-        path=path,
+        path=file.path,
         lives=lives,
         unit=unit,
         method=method,

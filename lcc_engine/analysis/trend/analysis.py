@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
@@ -25,6 +24,7 @@ from lcc_engine.analysis.trend.record import (
     verdict_of,
 )
 from lcc_engine.case.logs.repair_log import RepairLog
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.errors import CaseError, ModelError, Problem
 from lcc_engine.ram.trend.recurrence import (
     Recurrences,
@@ -37,7 +37,7 @@ from lcc_engine.results.formats import listing
 
 
 def find_trend(
-    path: Path,
+    file: TableFile,
     *,
     window: Length | None,
     step: Length | None,
@@ -48,14 +48,13 @@ def find_trend(
     times: str | None,
     delay_limit: Length | None,
     departures: int | None,
-    sheet: str | None,
 ) -> TrendRecord:
     """Test a maintenance log for a trend, and summarise its other columns.
 
     A length is a number in the log's unit, or a quantity such as "150 h".
 
     Args:
-        path: A table with a row for each failure.
+        file: A table with a row for each failure.
         window: The length of each window of the composite index.
         step: The length from one window's start to the next.
         weights: Of reliability, availability and maintainability in the index.
@@ -65,12 +64,11 @@ def find_trend(
         times: "cumulative" or "between", where the header does not say which the times are.
         delay_limit: The longest delay that is no interruption. A bare number is in minutes.
         departures: The number of scheduled departures, in place of the log's own count.
-        sheet: The sheet to read in a workbook.
     """
     weights = checked_weights(weights)
     if times is not None:
         times = one_of("kind of times", times, ("cumulative", "between"))
-    log = RepairLog(path, sheet, times)
+    log = RepairLog(file, times)
     if end is not None:
         log.observe_until(end_of_observation(end, log))
 
@@ -90,7 +88,7 @@ def find_trend(
 
     # The steps above add to the log's warnings, and can settle its unit.
     return TrendRecord(
-        path=path,
+        path=file.path,
         unit=log.unit,
         clock_header=log.clock.header,
         reading=log.reading,

@@ -1,10 +1,9 @@
 """The result of `lcc fit`."""
 
-from pathlib import Path
-
 from lcc_engine.analysis.fit.analysis import fit_log
 from lcc_engine.analysis.fit.presentation import FitPresentation
 from lcc_engine.api.result import Result
+from lcc_engine.case.table_file import TableFile
 
 
 class Fit(Result):
@@ -19,21 +18,15 @@ class Fit(Result):
 
     def __init__(
         self,
-        path: Path,
+        file: TableFile,
         *,
         distribution: str | None,
         method: str,
         confidence: float | str,
         target: str | float | None,
-        sheet: str | None,
     ) -> None:
         record = fit_log(
-            path,
-            distribution=distribution,
-            method=method,
-            confidence=confidence,
-            target=target,
-            sheet=sheet,
+            file, distribution=distribution, method=method, confidence=confidence, target=target
         )
         super().__init__(FitPresentation(record))
         best = record.best

@@ -1,11 +1,11 @@
 """The result of `lcc trend`."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from lcc_engine.analysis.trend.analysis import find_trend
 from lcc_engine.analysis.trend.presentation import TrendPresentation
 from lcc_engine.api.result import Result
+from lcc_engine.case.table_file import TableFile
 
 
 class Trend(Result):
@@ -19,7 +19,7 @@ class Trend(Result):
 
     def __init__(
         self,
-        path: Path,
+        file: TableFile,
         *,
         window: str | float | None,
         step: str | float | None,
@@ -30,10 +30,9 @@ class Trend(Result):
         times: str | None,
         delay_limit: str | float | None,
         departures: int | None,
-        sheet: str | None,
     ) -> None:
         record = find_trend(
-            path,
+            file,
             window=window,
             step=step,
             weights=weights,
@@ -43,7 +42,6 @@ class Trend(Result):
             times=times,
             delay_limit=delay_limit,
             departures=departures,
-            sheet=sheet,
         )
         super().__init__(TrendPresentation(record))
         self.verdict: str = record.verdict

@@ -3,8 +3,8 @@
 import math
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.tables import (
     MOST_FAULTS,
     DataColumn,
@@ -73,14 +73,14 @@ class Actual:
     amount_field: Field
 
 
-def read_actuals(path: Path, sheet: str | None = None) -> tuple[list[Actual], DataTable]:
+def read_actuals(file: TableFile) -> tuple[list[Actual], DataTable]:
     """The amounts in a table file, and the table, which holds the warnings.
 
     Raises:
         CaseError: With the cell of each fault.
     """
     expected = (*_YEARS, *_ELEMENTS, *_FUNDS, *_AMOUNTS)
-    table = read_table(path, sheet, expect=expected, prefer_sheet="actuals")
+    table = read_table(file, expect=expected, prefer_sheet="actuals")
     year_column = table.find(*_YEARS)
     currencies = table.find(*_CURRENCIES)
     amount_columns = _amount_columns(table, year_column)

@@ -4,18 +4,18 @@ It holds ages at failure, ages of units still running, or the inspections that b
 """
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from lcc_engine.case.files import read_bytes
+from lcc_engine.case.table_file import TableFile
+from lcc_engine.case.table_reading import Reading
 from lcc_engine.case.tables import MOST_FAULTS, DataColumn, DataTable, header_key, read_table
-from lcc_engine.case.tables.delimited import read_delimited
-from lcc_engine.case.tables.grid import LARGEST_FILE, filled_rows
+from lcc_engine.case.tables.grid import filled_rows
 from lcc_engine.case.tables.headers import Header
 from lcc_engine.case.tables.numerals import figure
+from lcc_engine.case.tables.reading import read_grid
 from lcc_engine.case.tables.unit_names import conversion
-from lcc_engine.errors import CaseError, Problem, Refusal
+from lcc_engine.errors import CaseError, Problem
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.ram.fitting.data import LifeData, faults
 
@@ -116,20 +116,22 @@ class LifeLog:
         data: The records, ready to fit.
         unit: The unit of their times; "" if the file gives none.
         warnings: What was in doubt.
+        reading: How the file was read.
     """
 
     data: LifeData
     unit: str
     warnings: tuple[Problem, ...]
+    reading: Reading
 
 
-def read_life_data(path: Path, sheet: str | None = None) -> LifeLog:
+def read_life_data(file: TableFile) -> LifeLog:
     """The failure log in a table file.
 
     Raises:
         CaseError: With the cell of each fault.
     """
-    table = _table(path, sheet)
+    table = _table(file)
     if not table.rows:
         remedy = "Give a row for each unit, failed or still running."
         raise table.error("the log has no records", remedy)
@@ -163,35 +165,28 @@ def read_life_data(path: Path, sheet: str | None = None) -> LifeLog:
         raise CaseError(problems)
     if not counts.any():
         raise table.error("every count is zero", "Give the number of units in each row.")
-    return LifeLog(LifeData(starts, ends, counts, entries), unit, tuple(table.warnings))
+    lives = LifeData(starts, ends, counts, entries)
+    return LifeLog(lives, unit, tuple(table.warnings), table.reading())
 
 
-def _table(path: Path, sheet: str | None) -> DataTable:
+def _table(file: TableFile) -> DataTable:
     """The table in the file, which may be one column of times without a header."""
     try:
-        table = read_table(path, sheet, expect=_HEADERS)
+        table = read_table(file, expect=_HEADERS)
     except CaseError:
-        if bare := _bare_column(path, sheet):
+        if bare := _bare_column(file):
             return bare
         raise
     if table.find(*_HEADERS):
         return table
-    return _bare_column(path, sheet) or table
+    return _bare_column(file) or table
 
 
-def _bare_column(path: Path, sheet: str | None) -> DataTable | None:
+def _bare_column(file: TableFile) -> DataTable | None:
     """The table of a file that is one column which starts with a number; None for any other."""
     try:
-        content = read_bytes(path, LARGEST_FILE)
-        if content.startswith(b"PK"):
-            from lcc_engine.case.tables.xlsx.sheets import read_sheet
-
-            grid = read_sheet(str(path), content, sheet, "")
-        elif sheet is None:
-            grid = read_delimited(str(path), content, ())
-        else:
-            return None
-    except Refusal:
+        grid = read_grid(file)
+    except CaseError:
         return None
     rows = dict(filled_rows(grid.rows))
     used = {column for texts in rows.values() for column in texts}
@@ -201,7 +196,7 @@ def _bare_column(path: Path, sheet: str | None) -> DataTable | None:
     first = min(rows)
     if figure(rows[first][column].removesuffix("+")) is None:
         return None
-    return DataTable(grid, first, {column: Header("time", "time")}, list(rows))
+    return DataTable(grid, first, {column: Header("time", "time")}, list(rows), file)
 
 
 def _intervals(

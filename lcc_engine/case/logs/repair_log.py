@@ -2,7 +2,6 @@
 
 from datetime import datetime
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from lcc_engine.case.logs.repair_columns import (
     columns_by_role,
     unit_named_in,
 )
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.tables import DataColumn, header_key, read_table
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.numerics.arrays import Array, Mask
@@ -39,8 +39,7 @@ class RepairLog:
     """The events of one repairable system or several.
 
     Args:
-        path: The table file.
-        sheet: The sheet of a workbook to read.
+        file: The table file.
         reading: Whether its times are "cumulative" or "between" failures, if the header is not to
             decide.
 
@@ -61,8 +60,8 @@ class RepairLog:
         CaseError: With the cell of each fault.
     """
 
-    def __init__(self, path: Path, sheet: str | None = None, reading: str | None = None) -> None:
-        self.table = read_table(path, sheet, expect=USUAL_HEADERS, prefer_sheet="log")
+    def __init__(self, file: TableFile, reading: str | None = None) -> None:
+        self.table = read_table(file, expect=USUAL_HEADERS, prefer_sheet="log")
         if not self.table.rows:
             raise self.table.error("the log has no rows", "Give one row for each failure.")
         self.columns = columns_by_role(self.table)

@@ -8,9 +8,9 @@ from lcc_engine.case.entries import Entry, Keys, Place
 from lcc_engine.case.schema import Item, Row, Task
 from lcc_engine.case.table_entries.rows import NAME_HEADERS, read_rows
 from lcc_engine.case.table_entries.series import read_series
-from lcc_engine.case.table_entries.source import TableSection, TableSource, table_reference
+from lcc_engine.case.table_entries.source import TableSection, TableSource
+from lcc_engine.case.table_file import table_file
 from lcc_engine.case.tables import DataTable, read_table
-from lcc_engine.errors import CaseError
 
 _SCHEMAS: dict[str, type[Row]] = {"items": Item, "tasks": Task}
 
@@ -22,19 +22,11 @@ def read_section(kind: str, reference: Entry) -> TableSection:
         kind: The key of `[tables]` under which the file is named: items, tasks or series.
         reference: The entry that names it.
     """
-    path, sheet = table_reference(reference)
+    named = table_file(reference, own_keys=["unit"])
+    path = named.path
     schema = _SCHEMAS.get(kind)
     expected = [*NAME_HEADERS, *schema.model_fields] if schema else ["year"]
-    try:
-        table = read_table(path, sheet, expect=expected, prefer_sheet=kind)
-    except CaseError as error:
-        if path.is_file():
-            raise
-        # There is no such file to point into, so point at the line that names it.
-        raise CaseError(
-            reference.problem(f"{path}: {problem.cause}", problem.remedy)
-            for problem in error.problems
-        ) from None
+    table = read_table(named, expect=expected, prefer_sheet=kind)
     _check_length(table)
 
     keys: Keys = (kind,) if schema else ("inputs",)

@@ -1,8 +1,7 @@
-"""A table file as the source of entries: how a case names it, and the cell of each entry."""
+"""A table file as the source of entries: the cell of each entry."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from lcc_engine.case.entries import Entry, Keys, Source
@@ -13,8 +12,6 @@ if TYPE_CHECKING:
 
 # The keys that make a value uncertain, and the endings of the columns that give them.
 RANGE_ENDS = ("low", "high")
-
-_REFERENCE_KEYS = {"file", "sheet", "unit"}
 
 
 @dataclass(eq=False, kw_only=True)
@@ -77,14 +74,3 @@ class TableSection(NamedTuple):
 
     entry: Entry
     table: "DataTable"
-
-
-def table_reference(entry: Entry) -> tuple[Path, str | None]:
-    """The file that an entry names, and the sheet in it if it names one."""
-    file = entry.get("file") or entry
-    is_name = isinstance(file.content, str) and "\0" not in file.content
-    if not is_name or entry.table.keys() - _REFERENCE_KEYS:
-        remedy = 'Write "parts.csv", or { file = "parts.xlsx", sheet = "A" }.'
-        raise entry.error("this must name a file", remedy)
-    sheet = entry.get("sheet")
-    return file.file(), str(sheet.content) if sheet else None

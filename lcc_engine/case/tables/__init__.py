@@ -1,20 +1,24 @@
 """Reads a table from a CSV, TSV or xlsx file, as people save them.
 
 `delimited` or `xlsx` turns the file into a grid of cells. `header_row`, `headers` and `body` find
-the table in the grid, and `reading` joins these steps. A column of the result is interpreted when
-it is asked for, by `values` and `dates`.
+the table in the grid, and `reading` joins these steps. `table` applies the user's `mapping`, and
+records the use of each column. A column is interpreted when it is asked for, by `values` and
+`dates`.
 """
 
-from lcc_engine.case.tables.columns import DataColumn, DataTable
+from lcc_engine.case.tables.columns import DataColumn
 from lcc_engine.case.tables.grid import MOST_FAULTS, Measured
 from lcc_engine.case.tables.headers import header_key
 from lcc_engine.case.tables.reading import open_workbook, read_table
+from lcc_engine.case.tables.roles import Role
+from lcc_engine.case.tables.table import DataTable
 
 __all__ = [
     "MOST_FAULTS",
     "DataColumn",
     "DataTable",
     "Measured",
+    "Role",
     "header_key",
     "open_workbook",
     "read_table",

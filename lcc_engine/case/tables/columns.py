@@ -1,4 +1,4 @@
-"""A table and its columns. A column is interpreted only when it is asked for."""
+"""A column of a table, which is interpreted only when it is asked for."""
 
 import math
 import re
@@ -14,7 +14,6 @@ from lcc_engine.case.tables.dates import Order, proven_orders, read_date, serial
 from lcc_engine.case.tables.grid import (
     MOST_FAULTS,
     Cell,
-    Grid,
     Measured,
     Unreadable,
     column_letters,
@@ -41,63 +40,6 @@ _ERROR = re.compile(
 )
 
 
-class DataTable:
-    """The data rows of one file or sheet, by column.
-
-    Args:
-        grid: All the cells of the file or sheet.
-        header: The row of the grid that holds the headers.
-        headers: What they say, by column of the grid.
-        rows: The rows of the grid that hold data.
-
-    Attributes:
-        file: The name of the file.
-        sheet: The name of the sheet, in a workbook.
-        header_row: The file's own number for the row of headers.
-        rows: The file's own number for each data row.
-        columns: The columns by key, from left to right.
-        warnings: What was in doubt. The list grows as columns are interpreted.
-    """
-
-    def __init__(
-        self, grid: Grid, header: int, headers: dict[int, Header], rows: list[int]
-    ) -> None:
-        self.file = grid.file
-        self.sheet = grid.sheet
-        self.warnings = grid.warnings
-        self.header_row = grid.line(header)
-        self.rows = list(map(grid.line, rows))
-        positions: dict[str, int] = {}
-        twins: dict[str, int] = {}
-        for position in sorted(headers):
-            key = headers[position].key
-            if key in positions:
-                twins[key] = position
-            else:
-                positions[key] = position
-        self._records = Records(grid, header, rows, positions)
-        self.columns = {
-            key: DataColumn(self._records, headers[position], twins.get(key))
-            for key, position in positions.items()
-        }
-
-    def find(self, *keys: str) -> "DataColumn | None":
-        """The first of these columns that is present."""
-        return next((self.columns[key] for key in keys if key in self.columns), None)
-
-    def problem(self, cause: str, remedy: str = "") -> Problem:
-        """A problem with the whole table, placed at its row of headers."""
-        return self._records.grid.problem(self._records.header, None, cause, remedy)
-
-    def error(self, cause: str, remedy: str = "") -> CaseError:
-        """An error of one problem with the whole table."""
-        return CaseError([self.problem(cause, remedy)])
-
-    def warn(self, cause: str, remedy: str = "") -> None:
-        """Add a warning about the whole table."""
-        self.warnings.append(self.problem(cause, remedy))
-
-
 class DataColumn:
     """One column of a table. An `index` counts data rows from 0.
 
@@ -113,6 +55,7 @@ class DataColumn:
         key: The name that it goes by, such as "unit_price".
         header: Its header as written.
         unit: The unit in its header, or "".
+        position: Its column of the grid.
     """
 
     def __init__(
@@ -128,17 +71,17 @@ class DataColumn:
         self._records = records
         self._grid = records.grid
         self._header = header
-        self._position = records.positions[header.key]
+        self.position = records.positions[header.key]
         self._twin = twin
         self._given_cells = cells
 
     def cell(self, index: int) -> str:
         """The sheet and address of a cell."""
-        return self._grid.address(self._records.rows[index], self._position)
+        return self._grid.address(self._records.rows[index], self.position)
 
     def problem(self, index: int, cause: str, remedy: str = "") -> Problem:
         """A problem at a cell."""
-        return self._grid.problem(self._records.rows[index], self._position, cause, remedy)
+        return self._grid.problem(self._records.rows[index], self.position, cause, remedy)
 
     def error(self, index: int, cause: str, remedy: str = "") -> CaseError:
         """An error of one problem, at a cell."""
@@ -148,6 +91,17 @@ class DataColumn:
         """The same column, as if these texts had been typed at their indices."""
         cells = [texts.get(index, cell) for index, cell in enumerate(self._cells)]
         return DataColumn(self._records, self._header, self._twin, cells)
+
+    def restate(self, header: Header) -> None:
+        """Read the column under another header from now on, such as one with the user's unit."""
+        self._header = header
+        self.unit = header.unit
+        self._forget()
+
+    def recode(self, meanings: dict[str, str]) -> None:
+        """Read each of these codes, which are in lower case, as its meaning from now on."""
+        self._given_cells = [meanings.get(text_of(cell).casefold(), cell) for cell in self._cells]
+        self._forget()
 
     def texts(self) -> list[str]:
         """The trimmed text of each cell, with "" for an empty one."""
@@ -212,12 +166,12 @@ class DataColumn:
     def _cells(self) -> list[Cell]:
         if self._given_cells is not None:
             return self._given_cells
-        return self._records.cells(self._position)
+        return self._records.cells(self.position)
 
     @cached_property
     def _texts(self) -> list[str]:
         if self._twin is not None:
-            both = f"{column_letters(self._position)} and {column_letters(self._twin)}"
+            both = f"{column_letters(self.position)} and {column_letters(self._twin)}"
             cause = f"columns {both} are both {self.key}"
             remedy = "Rename or remove one."
             raise CaseError([self._grid.problem(self._records.header, self._twin, cause, remedy)])
@@ -233,8 +187,13 @@ class DataColumn:
         reader = ValueReader(self._header, self._cells, self._texts, self._records, self._warn)
         return reader.read()
 
+    def _forget(self) -> None:
+        """Drop what has been read from the cells so far."""
+        for cached in ("_cells", "_texts", "_values"):
+            vars(self).pop(cached, None)
+
     def _warn(self, index: int, cause: str, remedy: str) -> None:
-        self._grid.warn([self._records.rows[index]], cause, remedy, self._position)
+        self._grid.warn([self._records.rows[index]], cause, remedy, self.position)
 
     def _refuse(self, indices: list[int], explain: Callable[[int], Unreadable]) -> None:
         """Refuse the cells at these indices, if there are any. Only the first few are explained."""

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lcc_engine.case.files import file_problem, read_bytes
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.tables.body import data_rows, units_row
-from lcc_engine.case.tables.columns import DataTable
 from lcc_engine.case.tables.delimited import read_delimited
 from lcc_engine.case.tables.grid import (
     LARGEST_FILE,
@@ -22,7 +22,9 @@ from lcc_engine.case.tables.grid import (
 )
 from lcc_engine.case.tables.header_row import find_header
 from lcc_engine.case.tables.headers import Header, Scale, read_headers
+from lcc_engine.case.tables.mapping import named_keys
 from lcc_engine.case.tables.numerals import figure
+from lcc_engine.case.tables.table import DataTable
 from lcc_engine.errors import CaseError, Refusal
 
 if TYPE_CHECKING:
@@ -33,20 +35,32 @@ _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 
 
 def read_table(
-    path: Path, sheet: str | None = None, *, expect: Collection[str] = (), prefer_sheet: str = ""
+    file: TableFile, *, expect: Collection[str] = (), prefer_sheet: str = ""
 ) -> DataTable:
     """The table in a CSV, TSV or xlsx file.
 
     Args:
-        path: The file.
-        sheet: The sheet of a workbook to read.
+        file: The file, and what the user has said about it.
         expect: Keys of columns that help to find the row of headers.
-        prefer_sheet: The sheet to read if `sheet` is not given. Failing that too, the first
+        prefer_sheet: The sheet to read if the user names none. Failing that too, the first
             visible sheet with data is read, passing over those with no expected header.
 
     Raises:
         CaseError: If the file holds no table.
     """
+    expect = {*expect, *named_keys(file)}
+    with file.blaming_entry(), _refusing_file(file.path):
+        return _table(read_grid(file, expect, prefer_sheet), expect, file)
+
+
+def read_grid(file: TableFile, expect: Collection[str] = (), prefer_sheet: str = "") -> Grid:
+    """All the cells of the file or sheet that `read_table` would read.
+
+    Raises:
+        CaseError: If the file is neither text nor a workbook.
+    """
+    path = file.path
+    sheet = file.sheet
     with _refusing_file(path):
         content = read_bytes(path, LARGEST_FILE)
         if content.startswith(_WORKBOOK_SIGNATURES):
@@ -58,7 +72,7 @@ def read_table(
             if sheet is not None:
                 cause = f'is text, so it has no sheet "{sheet}"'
                 raise Refusal(cause, "Leave the sheet out, or name a workbook.")
-        return _table(grid, expect)
+        return grid
 
 
 def open_workbook(path: Path) -> "Workbook":
@@ -85,7 +99,7 @@ def _refusing_file(path: Path) -> Iterator[None]:
         raise CaseError([file_problem(path, refusal)]) from None
 
 
-def _table(grid: Grid, expect: Collection[str]) -> DataTable:
+def _table(grid: Grid, expect: Collection[str], file: TableFile) -> DataTable:
     """The table among the titles, totals and notes of a grid."""
     header = _header_row(grid, expect)
     heading_end, scales = units_row(grid, header)
@@ -104,7 +118,7 @@ def _table(grid: Grid, expect: Collection[str]) -> DataTable:
     hidden = sorted(set(grid.hidden).intersection(rows))
     cause = "this row is hidden, and is read like the others"
     grid.warn(hidden, cause, "Delete it if it should not count.")
-    return DataTable(grid, header, headers, rows)
+    return DataTable(grid, header, headers, rows, file)
 
 
 def _header_row(grid: Grid, expect: Collection[str]) -> int:

@@ -25,17 +25,26 @@ class Records:
         header: The row of the grid that holds the headers.
         rows: The rows of the grid that hold data.
         positions: The column of the grid for each key.
+        unfiltered: The data rows before any filter, which all show how the file is written.
     """
 
-    def __init__(self, grid: Grid, header: int, rows: list[int], positions: dict[str, int]) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        header: int,
+        rows: list[int],
+        positions: dict[str, int],
+        unfiltered: list[int],
+    ) -> None:
         self.grid = grid
         self.header = header
         self.rows = rows
         self.positions = positions
+        self.unfiltered = unfiltered
 
-    def cells(self, position: int, count: int | None = None) -> list[Cell]:
-        """The cells of one column of the grid: in every data row, or in the first `count`."""
-        rows = map(self.grid.rows.__getitem__, self.rows[:count])
+    def cells(self, position: int) -> list[Cell]:
+        """The cells of one column of the grid, in every data row."""
+        rows = map(self.grid.rows.__getitem__, self.rows)
         return [cells[position] if position < len(cells) else "" for cells in rows]
 
     @cached_property
@@ -59,4 +68,4 @@ class Records:
         """The first cells of each column that does not hold labels."""
         for key, position in self.positions.items():
             if not _LABELS.search(key):
-                yield self.cells(position, _SAMPLED_ROWS)
+                yield [self.grid.cell(row, position) for row in self.unfiltered[:_SAMPLED_ROWS]]

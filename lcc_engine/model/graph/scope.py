@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from lcc_engine.case.alternatives import Design
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Study
+from lcc_engine.case.table_reading import Reading
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.builder import Builder, in_study_currency
 from lcc_engine.formula.functions import FUNCTIONS, Function
@@ -44,6 +45,7 @@ class Scope:
         asked: The names in the user's own formulas.
         literals: How each stated constant was typed.
         files: The files that it read, beside the case itself.
+        readings: How the logs among them were read.
     """
 
     def __init__(self, design: Design, units: UnitSystem) -> None:
@@ -57,6 +59,7 @@ class Scope:
         self.asked: set[Path] = set()
         self.literals: dict[Node, Literal] = {}
         self.files: list[FilePath] = []
+        self.readings: list[Reading] = []
 
     def exchange_rate(self, code: str) -> Node:
         """The price of one unit of a foreign currency."""

@@ -5,7 +5,7 @@ from functools import partial
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Budget, Slot
-from lcc_engine.case.table_entries import table_reference
+from lcc_engine.case.table_file import table_file
 from lcc_engine.errors import CaseError, Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.functions import counted
@@ -60,8 +60,7 @@ class BudgetPlan:
         self._declare_staff(section)
         if self.actuals:
             try:
-                file, _ = table_reference(self.actuals)
-                scope.files.append(file)
+                scope.files.append(table_file(self.actuals, own_keys=["unit"]).path)
             except CaseError as error:
                 self.graph.problems += error.problems
 

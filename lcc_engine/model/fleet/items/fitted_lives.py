@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.schema import Slot
-from lcc_engine.case.table_entries import table_reference
+from lcc_engine.case.table_file import TableFile, table_file
 from lcc_engine.errors import CaseError, Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.builder import quantity
@@ -104,14 +104,14 @@ class FittedLives:
     def of(self, entry: Entry, distribution: str) -> Fitted | None:
         """The fit to the log that `entry` names. None if it is faulty, which is then reported."""
         try:
-            file, sheet = table_reference(entry)
+            file = table_file(entry, own_keys=["unit"])
             unit = entry.get("unit")
             stated_unit = str(unit.content) if unit else ""
-            request = _Request(self._log_name(file, sheet), distribution, stated_unit)
+            request = _Request(self._log_name(file.path, file.sheet), distribution, stated_unit)
             if request not in self.fits:
                 # If the fit fails this stays, so the log is reported once however many name it.
                 self.fits[request] = None
-                self.fits[request] = self._fit(entry, file, sheet, request)
+                self.fits[request] = self._fit(entry, file, request)
             return self.fits[request]
         except CaseError as error:
             self.graph.problems += error.problems
@@ -147,22 +147,24 @@ class FittedLives:
         name = FilePath(location).as_posix()
         return f"{name} ({sheet})" if sheet else name
 
-    def _fit(self, entry: Entry, file: FilePath, sheet: str | None, request: _Request) -> Fitted:
+    def _fit(self, entry: Entry, named: TableFile, request: _Request) -> Fitted:
         from lcc_engine.case.logs.life_data import read_life_data
         from lcc_engine.ram.fitting import fit_life
 
+        file = named.path
         self.scope.files.append(file)
         if not file.is_file():
             problem = entry.problem(f"{file} does not exist", "Name the log relative to this file.")
             raise CaseError([problem])
         try:
-            log = read_life_data(file, sheet)
+            log = read_life_data(named)
             fit = fit_life(log.data, request.distribution)
             self._check_units(log.unit, request.stated_unit)
         except Refusal as refusal:
             problem = entry.problem(f"{file.name} {refusal.cause}", refusal.remedy)
             raise CaseError([problem]) from None
         self.graph.warnings += log.warnings
+        self.scope.readings.append(log.reading)
         unit = log.unit or request.stated_unit
         if unit:
             return Fitted(fit, request.log_name, unit, unit_is_assumed=False)
