@@ -126,6 +126,17 @@ class TableFile:
             ) from None
 
 
+def optional_table(path: str | PathLike[str] | None, name: str, **options: Any) -> TableFile | None:
+    """The table that an optional argument called `name` gives. Without it, no option has a use."""
+    if path is not None:
+        return TableFile.given(path, **options)
+    for option, value in options.items():
+        if value is not None:
+            remedy = f"Name it with --{name}. For a table that the case names, set {option} there."
+            raise refuse(f"{option} is for a table of {name}, and none is given", remedy)
+    return None
+
+
 def table_file(entry: Entry, own_keys: Collection[str] = ()) -> TableFile:
     """The table that an entry names.
 

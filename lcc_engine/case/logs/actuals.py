@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 from lcc_engine.case.table_file import TableFile
@@ -10,26 +11,41 @@ from lcc_engine.case.tables import (
     DataColumn,
     DataTable,
     Measured,
+    Role,
     header_key,
     read_table,
 )
 from lcc_engine.errors import CaseError, Problem
+from lcc_engine.numerics.arrays import Array
 
-_YEARS = ("year", "fiscal_year", "financial_year", "budget_year", "fy")
-_ELEMENTS = ("element", "cost_element", "name", "item", "line", "category", "code", "wbs")
-_FUNDS = ("fund", "funds", "appropriation")
-_AMOUNTS = (
-    "actual",
-    "actuals",
-    "actual_cost",
-    "actual_amount",
-    "spent",
-    "spend",
-    "amount",
-    "cost",
-    "value",
+_YEARS = Role("year", ("fiscal_year", "financial_year", "budget_year", "fy"))
+_DATES = Role("date", ("(?:posting|document|invoice|payment|transaction)_date", "paid(?:_on)?"))
+_ELEMENTS = Role(
+    "element",
+    ("cost_element", "name", "item", "line", "category", "code", "wbs"),
+    resembles="element|cost_(?:line|item|type)|line_item|account",
+    assumed="each amount is set against its whole fund",
 )
-_CURRENCIES = ("currency", "unit")
+_FUNDS = Role("fund", ("funds", "appropriation", "funding_source|source_of_funds"))
+_AMOUNTS = Role(
+    "amount",
+    ("actuals?", "actual_cost", "actual_amount", "spent", "spend", "cost", "value", "expenditure"),
+)
+_CURRENCIES = Role(
+    "currency",
+    ("unit", "ccy|curr|currency_code|währung"),
+    resembles="curr|unit|uom|scale",
+    assumed="the amounts are taken as their header and cells state them",
+)
+_QUANTITIES = Role(
+    "quantity",
+    resembles="qty|quantity|^count$|^number$",
+    assumed="each amount is the whole of its row, and not a price for one",
+)
+_ROLES = (_YEARS, _DATES, _ELEMENTS, _FUNDS, _AMOUNTS, _CURRENCIES, _QUANTITIES)
+# Beside a column headed "Amount", these headers say more surely what was spent.
+_SPENT = ("actual", "actuals", "actual_cost", "actual_amount", "spent", "spend")
+_NOT_SPENT = {"budget", "plan", "planned", "forecast", "commitment", "committed", "estimate"}
 # FY27 is not accepted, since it could as well be year 27 of the study.
 _YEAR = re.compile(r"(?:actuals?_)?(?:(?:year|y)?_?([0-9]{1,4})|fy_?([0-9]{4}))(?:_actuals?)?")
 
@@ -79,18 +95,22 @@ def read_actuals(file: TableFile) -> tuple[list[Actual], DataTable]:
     Raises:
         CaseError: With the cell of each fault.
     """
-    expected = (*_YEARS, *_ELEMENTS, *_FUNDS, *_AMOUNTS)
+    expected = {word for role in _ROLES[:-1] for word in (role.key, *role.headers)}
     table = read_table(file, expect=expected, prefer_sheet="actuals")
-    year_column = table.find(*_YEARS)
-    currencies = table.find(*_CURRENCIES)
-    amount_columns = _amount_columns(table, year_column)
-    names = _names(table, taken=[year_column, currencies, *amount_columns])
+    table.refuse_unknown_keys(_ROLES)
+    year_column, amount_columns = _amount_columns(table)
+    currencies = table.column_for(_CURRENCIES)
+    quantities = _quantities(table)
+    names = _names(table)
+    _query_other_figures(table)
+    table.query_unused(_ROLES)
 
     actuals = []
     for column, years in amount_columns.items():
         # In a column for each year, an empty cell states nothing: the years to come are often
         # there already.
         amounts, unit = column.numbers(required=year_column is not None)
+        amounts = amounts * quantities
         units = _units(column, unit, currencies)
         for index, (year, amount) in enumerate(zip(years, amounts.tolist(), strict=True)):
             if math.isnan(amount):
@@ -106,23 +126,56 @@ def read_actuals(file: TableFile) -> tuple[list[Actual], DataTable]:
     return actuals, table
 
 
-def _amount_columns(
-    table: DataTable, year_column: DataColumn | None
-) -> dict[DataColumn, list[int]]:
-    """Each column of amounts, with the year of each of its cells."""
-    remedy = (
-        "Give it the columns year, element (or fund) and amount; "
-        "or element (or fund) and one for each year."
-    )
+def _amount_columns(table: DataTable) -> tuple[DataColumn | None, dict[DataColumn, list[int]]]:
+    """The column that gives each row's year, if any; and each column of amounts, with its years."""
+    year_column = table.column_for(_YEARS)
     if year_column:
-        amounts = table.find(*_AMOUNTS)
-        if amounts is None:
-            raise table.error("the table has no amount column", remedy)
-        return {amounts: _years(year_column)}
-    by_year = _columns_by_year(table)
-    if not by_year:
+        return year_column, {_amounts(table): _years(year_column)}
+    by_year = {} if "date" in table.named.columns else _columns_by_year(table)
+    if by_year:
+        for year, column in by_year.items():
+            table.use(column, column.key if str(year) in column.key else str(year))
+        return None, {column: [year] * len(table.rows) for year, column in by_year.items()}
+    dates = table.column_for(_DATES)
+    if dates is None:
+        advice = table.named.advice("columns", "year", "HEADER")
+        remedy = (
+            "Give it the columns year, element (or fund) and amount; or element (or fund) and one "
+            f"for each year. If a column holds the years, {advice}."
+        )
         raise table.error("the table has no year column", remedy)
-    return {column: [year] * len(table.rows) for year, column in by_year.items()}
+    table.note(f"each amount falls in the calendar year of its {dates.header}")
+    return dates, {_amounts(table): [date.year for date in dates.dates() if date]}
+
+
+def _amounts(table: DataTable) -> DataColumn:
+    """The one column of amounts, in a table with a row for each."""
+    spent = None if "amount" in table.named.columns else table.find(*_SPENT)
+    if spent:
+        table.use(spent, _AMOUNTS.key)
+    amounts = spent or table.column_for(_AMOUNTS)
+    if amounts is None:
+        raise table.lacks(_AMOUNTS)
+    return amounts
+
+
+def _quantities(table: DataTable) -> Array | float:
+    """What multiplies each amount. An amount is a price for one only if the user says so."""
+    column = table.column_for(_QUANTITIES) if "quantity" in table.named.columns else None
+    return column.numbers()[0] if column else 1.0
+
+
+def _query_other_figures(table: DataTable) -> None:
+    """Warn of a column which shows that some rows hold a plan, and not money that was spent."""
+    for column in table.unused:
+        with suppress(CaseError):
+            words = {header_key(text): text for text in column.texts()}
+            actual = words.get("actual") or words.get("actuals")
+            others = [text for word, text in words.items() if word in _NOT_SPENT]
+            if actual and others:
+                cause = f'the rows that "{column.header}" marks as {others[0]} count as spent too'
+                advice = table.named.advice("where", table.name_of(column), actual)
+                table.warn(cause, f"To count only what was spent, {advice}.")
 
 
 def _year(key: str) -> int | None:
@@ -160,7 +213,8 @@ def _columns_by_year(table: DataTable) -> dict[int, DataColumn]:
     """The columns that are headed by a year. Any other header with two digits in it is refused."""
     columns: dict[int, DataColumn] = {}
     unclear = []
-    for key, column in table.columns.items():
+    for column in table.unused:
+        key = column.key
         year = _year(key)
         if year in columns:
             raise table.error(f"two columns are for year {year}", "Keep one.")
@@ -169,19 +223,19 @@ def _columns_by_year(table: DataTable) -> dict[int, DataColumn]:
         elif re.search("[0-9]{2}", key):
             unclear.append(column.header)
     if unclear:
-        remedy = "Head it with one year, such as FY2029, or remove the column."
+        advice = table.named.advice("ignore", unclear[0])
+        remedy = f"Head it with one year, such as FY2029. To leave it out, {advice}."
         raise table.error(f'the header "{unclear[0]}" is not a year', remedy)
     return columns
 
 
-def _names(
-    table: DataTable, taken: list[DataColumn | None]
-) -> list[tuple[Field | None, Field | None]]:
+def _names(table: DataTable) -> list[tuple[Field | None, Field | None]]:
     """The element and the fund of each row. Without either header, a free column has elements."""
-    elements = table.find(*_ELEMENTS)
-    funds = table.find(*_FUNDS)
-    if not (elements or funds):
-        elements = next((column for column in table.columns.values() if column not in taken), None)
+    elements = table.column_for(_ELEMENTS)
+    funds = table.column_for(_FUNDS)
+    if not (elements or funds) and table.unused:
+        elements = table.unused[0]
+        table.use(elements, _ELEMENTS.key)
     names = list(zip(_fields(table, elements), _fields(table, funds), strict=True))
     column = elements or funds
     unnamed = [index for index, (element, fund) in enumerate(names) if not (element or fund)]

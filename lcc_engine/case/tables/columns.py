@@ -21,8 +21,8 @@ from lcc_engine.case.tables.grid import (
     text_of,
     texts_of,
 )
-from lcc_engine.case.tables.headers import Header
-from lcc_engine.case.tables.numerals import read_number
+from lcc_engine.case.tables.headers import Header, Scale, read_scale
+from lcc_engine.case.tables.numerals import read_number, shifted
 from lcc_engine.case.tables.records import Records
 from lcc_engine.case.tables.unit_names import conversion, on_calendar
 from lcc_engine.case.tables.values import Value, ValueReader
@@ -102,6 +102,37 @@ class DataColumn:
         """Read each of these codes, which are in lower case, as its meaning from now on."""
         self._given_cells = [meanings.get(text_of(cell).casefold(), cell) for cell in self._cells]
         self._forget()
+
+    def take_units(self, units: "DataColumn") -> None:
+        """Give each number the unit that another column states for its row.
+
+        Raises:
+            CaseError: If a number has a unit already, and that is another.
+        """
+        texts = units.texts()
+        scales = {text: read_scale(text) or Scale(text) for text in set(texts)}
+        values = self.values()
+        conflicts = []
+        for index, (value, text) in enumerate(zip(values, texts, strict=True)):
+            if not text or not isinstance(value, Measured):
+                continue
+            unit = scales[text].unit
+            power = scales[text].power
+            if value.unit and unit and conversion(value.unit, unit) != 1:
+                conflicts.append(index)
+            elif power and self._header.power:
+                if power != self._header.power:
+                    conflicts.append(index)
+                values[index] = Measured(value.number, value.unit or unit)
+            else:
+                values[index] = Measured(shifted(value.number, power), value.unit or unit)
+
+        def explain(index: int) -> Unreadable:
+            cause = f"the row is in {texts[index]}, but its {self._name} has another unit"
+            return Unreadable(cause, f"State the unit once, or ignore the column {units.header}.")
+
+        self._refuse(conflicts[:1], explain)
+        self._values = values
 
     def texts(self) -> list[str]:
         """The trimmed text of each cell, with "" for an empty one."""

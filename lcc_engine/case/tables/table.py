@@ -137,6 +137,14 @@ class DataTable:
         remedy = f"If it is the {role.key}, {if_so}. If not, add {if_not}."
         self.warnings.append(self._grid.problem(self._header, column.position, cause, remedy))
 
+    def lacks(self, role: Role) -> CaseError:
+        """The error of a table that has no column for a role that it needs."""
+        names = [self.name_of(column) for column in self.unused]
+        likely = [self.name_of(column) for column in self.unused if role.could_be(column.key)]
+        advice = self.named.advice("columns", role.key, next(iter(likely or names), "HEADER"))
+        remedy = f"Say which it is: for instance, {advice}. {suggest('', names)}"
+        return self.error(f"the table has no {role.key} column", remedy.strip())
+
     def name_of(self, column: DataColumn) -> str:
         """A name by which the user can map a column, and which no shell changes."""
         texts = [mapping.folded(header.text) for header in self._headers.values()]
