@@ -1,7 +1,7 @@
 """Gives each alternative its own complete tree: the case, then its overlay, then the overrides."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lcc_engine.case import limits
@@ -10,6 +10,12 @@ from lcc_engine.case.overlay import is_cost_leaf, overlay
 from lcc_engine.case.overrides import apply_overrides
 from lcc_engine.case.reader import Document
 from lcc_engine.case.schema import ROW_SECTIONS, Alternative, CaseFile
+from lcc_engine.case.spelling.funds import Funds
+from lcc_engine.case.spelling.near_overrides import (
+    NearOverride,
+    near_override_warnings,
+    near_overrides,
+)
 from lcc_engine.case.table_entries.overlay import TableOverlay
 from lcc_engine.case.validation import validated
 from lcc_engine.errors import CaseError, Problem, suggest
@@ -28,12 +34,14 @@ class Design:
         tree: All that it states or inherits, the rows of its table files included.
         settings: The same, checked against the schema, but without the untouched rows of files.
         all_use_hours: Whether every alternative of its case states its use in hours.
+        funds: Those of the whole case, so that every alternative shows a fund under one name.
     """
 
     name: str
     tree: Entry
     settings: Alternative
     all_use_hours: bool = True
+    funds: Funds = field(default_factory=Funds)
 
 
 def designs(
@@ -52,7 +60,8 @@ def designs(
     root = _copy(document.root)
     _check_size(root)
     validated(CaseFile, root, (), problems)
-    trees = _stated_trees(root, problems)
+    near = list(document.near_overrides)
+    trees = _stated_trees(root, problems, near)
 
     # An override may name another table file, or change a row that comes from one.
     of_files = {name: value for name, value in overrides.items() if _names_table_file(name)}
@@ -65,8 +74,14 @@ def designs(
         # Without its rows, all that uses them would be refused too.
         raise CaseError([*problems, *error.problems]) from None
     warnings += tables.warnings
+    warnings += near_override_warnings([*near, *tables.near_overrides], trees.values())
     apply_overrides(trees, of_values, problems)
-    return [_design(name, tree, problems) for name, tree in trees.items()]
+
+    layers = [root, *root.section("alternatives").table.values(), *trees.values()]
+    funds = Funds(layer.section("costs") for layer in layers)
+    return [
+        Design(name, tree, _settings(tree, problems), funds=funds) for name, tree in trees.items()
+    ]
 
 
 def varied(
@@ -74,12 +89,17 @@ def varied(
 ) -> Design:
     """The same design with some values replaced or added, without reading any file again."""
     changes = entry_of(nested(settings), Source("the analysis"))
-    changed = _design(design.name, overlay(design.tree, changes), problems)
-    return replace(changed, all_use_hours=design.all_use_hours)
+    tree = overlay(design.tree, changes)
+    return replace(design, tree=tree, settings=_settings(tree, problems))
 
 
-def _stated_trees(root: Entry, problems: list[Problem]) -> dict[str, Entry]:
-    """Each alternative's overlay, laid over the shared case or the alternative it is based on."""
+def _stated_trees(
+    root: Entry, problems: list[Problem], near: list[NearOverride]
+) -> dict[str, Entry]:
+    """Each alternative's overlay, laid over the shared case or the alternative it is based on.
+
+    The overrides that seem to miss their name are added to `near`.
+    """
     alternatives = root.section("alternatives").table
     for name, own in alternatives.items():
         if not name.strip():
@@ -97,6 +117,7 @@ def _stated_trees(root: Entry, problems: list[Problem]) -> dict[str, Entry]:
         elif base:
             cause = f"{name} is based on {base.content}, which is not an earlier alternative"
             problems.append(base.problem(cause, suggest(base.content, trees)))
+        near += near_overrides(below, own)
         inherited = {key: entry for key, entry in below.table.items() if key != "label"}
         trees[name] = overlay(Entry(inherited, below.place), own)
     return trees or {ONLY_ALTERNATIVE: shared}
@@ -107,8 +128,8 @@ def _names_table_file(override: str) -> bool:
     return len(path) > 1 and path[-2] == "tables"
 
 
-def _design(name: str, tree: Entry, problems: list[Problem]) -> Design:
-    return Design(name, tree, validated(Alternative, _without_file_rows(tree), (), problems))
+def _settings(tree: Entry, problems: list[Problem]) -> Alternative:
+    return validated(Alternative, _without_file_rows(tree), (), problems)
 
 
 def _without_file_rows(tree: Entry) -> Entry:

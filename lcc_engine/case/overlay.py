@@ -11,6 +11,7 @@ from lcc_engine.case.schema import (
     VALUE_KEYS,
     LifeParameters,
 )
+from lcc_engine.case.spelling.funds import respelt_as_in
 
 _SCHEDULE = frozenset({"year", "years"})
 _OBJECTIVES = frozenset({"maximise", "minimise"})
@@ -42,6 +43,8 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
         top = _as_table(top)
     elif not (_merges(base, keys) and _merges(top, keys)):
         return top
+    if keys == ("budget", "ceilings"):
+        top = respelt_as_in(base, top)
     displaced = _displaced(keys, top)
     merged = {key: entry for key, entry in base.table.items() if key not in displaced}
     for key, entry in top.table.items():

@@ -12,6 +12,7 @@ from lcc_engine.case.encoding import decode, encoding_warning
 from lcc_engine.case.entries import Entry, Place, Source, entry_of
 from lcc_engine.case.files import file_problem, read_bytes
 from lcc_engine.case.overlay import overlay
+from lcc_engine.case.spelling.near_overrides import NearOverride, near_overrides
 from lcc_engine.case.table_entries.source import TableSection
 from lcc_engine.errors import CaseError, Problem, Refusal
 
@@ -29,6 +30,7 @@ class Document:
         root: The whole tree.
         sources: The file itself, then each file that is extended.
         warnings: What was in doubt on reading them.
+        near_overrides: What a file adds under a name that is near one in a file that it extends.
         tables: The table files read so far, by the place that names each. A case with other
             overrides so sees the same rows, and need not read them again.
     """
@@ -36,6 +38,7 @@ class Document:
     root: Entry
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...] = ()
+    near_overrides: tuple[NearOverride, ...] = ()
     tables: dict[Place, TableSection] = field(default_factory=dict)
 
 
@@ -62,9 +65,12 @@ def read_document(path: Path) -> Document:
             raise link.error("extends must name one file", 'Write extends = "other.toml".')
         path = path.parent / link.content.replace("\\", "/")
     root = layers[-1]
+    near: list[NearOverride] = []
     for layer in reversed(layers[:-1]):
+        near += near_overrides(root, layer)
         root = overlay(root, layer)
-    return Document(root, tuple(layer.place.source for layer in layers), tuple(warnings))
+    sources = tuple(layer.place.source for layer in layers)
+    return Document(root, sources, tuple(warnings), tuple(near))
 
 
 def _check_chain(layers: list[Entry], path: Path) -> None:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from lcc_engine.analysis.budget.actuals import Booked, book
+from lcc_engine.analysis.budget.funds import check_ceiling_funds, near_fund_warnings
 from lcc_engine.analysis.budget.ledger import Ledger
 from lcc_engine.analysis.budget.overheads import overhead_warnings
-from lcc_engine.case.entries import Entry
 from lcc_engine.case.logs.actuals import Actual, read_actuals
 from lcc_engine.case.table_file import TableFile, table_file
 from lcc_engine.case.tables import DataTable
-from lcc_engine.errors import CaseError, Problem, suggest
+from lcc_engine.errors import CaseError, Problem
 from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.tolerances import close
 from lcc_engine.results.formats import listing
@@ -49,11 +49,11 @@ class Books:
 
     def __init__(self, model: Model, level: int | None = None, actuals: Path | None = None) -> None:
         self.ledgers = [Ledger(alternative, level) for alternative in model.alternatives.values()]
-        _check_ceiling_funds(model, self.ledgers)
+        check_ceiling_funds(self.ledgers)
         self._tables: dict[TableFile, _ActualsTable] = {}
         self.booked = [self._book(ledger, actuals) for ledger in self.ledgers]
         self.files = [file.path.resolve() for file in self._tables]
-        self.warnings = list(self._warnings())
+        self.warnings = list(dict.fromkeys(self._warnings()))
 
     def _owner(self, ledger: Ledger) -> str:
         """The words that name an alternative in a message, if there are several."""
@@ -89,6 +89,7 @@ class Books:
     def _warnings(self) -> Iterator[Problem]:
         for ledger in self.ledgers:
             yield from overhead_warnings(ledger, self._owner(ledger))
+            yield from near_fund_warnings(ledger)
         for source in self._tables.values():
             yield from source.table.warnings
         for booked in self.booked:
@@ -108,36 +109,3 @@ def _sharing_warnings(source: _ActualsTable) -> Iterator[Problem]:
             "Name the one that was followed with --alternative, "
             "or state budget.actuals in it alone.",
         )
-
-
-def _check_ceiling_funds(model: Model, ledgers: list[Ledger]) -> None:
-    """Refuse a ceiling for a fund that no cost has."""
-    funds = _known_funds(model, ledgers)
-    problems = []
-    for ledger in ledgers:
-        for fund, ceiling in ledger.alternative.budget.ceilings.items():
-            if fund is not None and fund not in funds:
-                cause = f"there is a ceiling for {fund}, but no cost has that fund"
-                problems.append(ceiling.entry.problem(cause, suggest(fund, funds)))
-    if problems:
-        raise CaseError(dict.fromkeys(problems))
-
-
-def _known_funds(model: Model, ledgers: list[Ledger]) -> list[str]:
-    """The funds of the whole case.
-
-    A ceiling may be for one that only another alternative has, even one that was not asked for.
-    """
-    funds = [fund for ledger in ledgers for fund in ledger.fund_rows]
-    root = model.document.root
-    for part in (root, *root.section("alternatives").table.values()):
-        funds += _stated_funds(part.section("costs"))
-    return list(dict.fromkeys(funds))
-
-
-def _stated_funds(element: Entry) -> Iterator[str]:
-    for key, entry in element.table.items():
-        if key == "fund":
-            yield str(entry.content)
-        else:
-            yield from _stated_funds(entry)

@@ -34,6 +34,7 @@ class LeafNames:
 
     def __init__(self, ledger: Ledger, owner: str) -> None:
         self._owner = owner
+        self._funds = ledger.alternative.scope.design.funds
         self._all = tuple(range(len(ledger.leaves)))
         self._by_fund: dict[str, list[int]] = {}
         self._by_element: dict[Path, list[int]] = {}
@@ -66,9 +67,10 @@ class LeafNames:
         return tuple(sorted(in_both))
 
     def _funds_called(self, text: str) -> list[str]:
-        """The fund with exactly this name, or else those that differ from it only in spelling."""
-        if text in self._by_fund:
-            return [text]
+        """The fund of this name, or else those that differ from it only in punctuation."""
+        name = self._funds.name(text)
+        if name in self._by_fund:
+            return [name]
         return [fund for fund in self._by_fund if header_key(fund) == header_key(text)]
 
     def _fund_leaves(self, field: Field) -> Leaves:

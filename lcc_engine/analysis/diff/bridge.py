@@ -160,7 +160,8 @@ def _fund_movements(versions: Versions) -> dict[str, Movement]:
         return {}
     old_funds = Ledger(versions.old, level=None).fund_totals()
     new_funds = Ledger(versions.new, level=None).fund_totals()
-    return _movements(old_funds, new_funds)
+    first_spelling = versions.old.scope.design.funds.name
+    return _movements(old_funds, {first_spelling(fund): total for fund, total in new_funds.items()})
 
 
 def _movements(old: dict[str, float], new: dict[str, float]) -> dict[str, Movement]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcc_engine.case.entries import Entry
+from lcc_engine.case.spelling.likeness import plain_spelling
 from lcc_engine.case.table_file import table_file
 from lcc_engine.errors import CaseError
 from lcc_engine.formula.names import Path
@@ -77,7 +78,7 @@ def _actuals(entry: Entry) -> FileContent:
     rows = []
     for actual in actuals:
         element = actual.element.text if actual.element else ""
-        fund = actual.fund.text if actual.fund else ""
+        fund = plain_spelling(actual.fund.text) if actual.fund else ""
         rows.append((actual.year, element, fund, actual.unit, actual.amount))
     rows.sort()
     last_year = rows[-1][0]

@@ -7,6 +7,7 @@ import math
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Kind
+from lcc_engine.case.spelling.likeness import plain_spelling
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.names import Path
 from lcc_engine.formula.parser import parse
@@ -122,6 +123,8 @@ class Reading:
             return tuple(self.setting(member, key) for member in entry.content)
         if key in _QUANTITY_KEYS:
             return self.value(entry)
+        if key == "fund":
+            return plain_spelling(str(entry.content))
         if key in _WORD_KEYS:
             return str(entry.content).strip().lower()
         return entry.content

@@ -24,6 +24,7 @@ from lcc_engine.analysis.diff.paths import (
 from lcc_engine.case.cost_tree import Element
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import COST_KEYS, Sections, Slot
+from lcc_engine.case.spelling.funds import respelt_as_in
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.names import Path
 from lcc_engine.model.alternative import Alternative
@@ -63,7 +64,11 @@ class Versions:
 
     def _section_changes(self, path: Path) -> Iterator[Change]:
         """The changes in a table that counts as empty where a version lacks it."""
-        return self._table_changes(path, self.old_tree.section(*path), self.new_tree.section(*path))
+        old = self.old_tree.section(*path)
+        new = self.new_tree.section(*path)
+        if path == ("budget", "ceilings"):
+            new = respelt_as_in(old, new)
+        return self._table_changes(path, old, new)
 
     def _table_changes(self, path: Path, old: Entry, new: Entry) -> Iterator[Change]:
         old_table = old.table

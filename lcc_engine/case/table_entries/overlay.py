@@ -1,11 +1,11 @@
 """Lays what a case states over the rows and series of its tables."""
 
-import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from lcc_engine.case.entries import Entry, Place
 from lcc_engine.case.overlay import overlay
+from lcc_engine.case.spelling.near_overrides import NearOverride, near_overrides
 from lcc_engine.case.table_entries.source import TableSection
 from lcc_engine.errors import Problem
 
@@ -28,9 +28,13 @@ class TableOverlay:
     Args:
         cache: The files read so far, by the place that names each. New ones are added, so that
             each is read once, however many alternatives and runs use it.
+
+    Attributes:
+        near_overrides: What the case adds under a name that is near one of a table.
     """
 
     def __init__(self, cache: dict[Place, TableSection]) -> None:
+        self.near_overrides: list[NearOverride] = []
         self._cache = cache
         self._used: dict[Place, TableSection] = {}
         self._warnings: list[Problem] = []
@@ -52,7 +56,7 @@ class TableOverlay:
                 continue
             supplied = self._supplied(kind, references)
             stated = tree.section(section)
-            self._warnings.extend(_near_names(supplied, stated))
+            self.near_overrides += near_overrides(supplied, stated, section)
             self._warnings.extend(_hidden_values(supplied, stated, by_row=kind != "series"))
             if kind != "series":
                 self._note_rows(supplied, stated, _file_names(references))
@@ -100,24 +104,6 @@ class TableOverlay:
                     f"but is added to {added.files}, which has none"
                 )
                 yield added.row.problem(cause, _MOVE_IT)
-
-
-def _near_names(supplied: Entry, stated: Entry) -> Iterator[Problem]:
-    """Warnings of overrides that miss their row by a capital or an accent, and so add another."""
-    added = [name for name in stated.table if name not in supplied.table]
-    if not added:
-        return
-    known = {_folded(name): name for name in supplied.table}
-    for name in added:
-        if _folded(name) in known:
-            near = known[_folded(name)]
-            cause = f"{name} is added beside the table's {near}, and does not override it"
-            yield stated.table[name].problem(cause, "Spell it as the table does.")
-
-
-def _folded(name: str) -> str:
-    """A name without its letter case, accents, spaces and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
 def _hidden_values(supplied: Entry, stated: Entry, by_row: bool) -> Iterator[Problem]:

@@ -44,6 +44,7 @@ class BudgetPlan:
 
     Attributes:
         ceilings: The ceilings that have been built, by fund.
+        repeated_ceilings: Any further ones, which spell the fund in another way.
         roles: The kinds of staff. Each has its hours of work in `budget.staff.ROLE`, and its
             full-time equivalents in `budget.fte.ROLE`.
         actuals: The entry that names the table of what has been spent, if there is one.
@@ -54,6 +55,7 @@ class BudgetPlan:
         self.graph = scope.graph
         section = scope.tree.section("budget")
         self.ceilings: dict[str | None, Ceiling] = {}
+        self.repeated_ceilings: list[Ceiling] = []
         self.roles = list(section.section("staff").table)
         self.actuals = section.get("actuals")
         self._declare_ceilings(section)
@@ -70,7 +72,7 @@ class BudgetPlan:
             self.graph.declare(("budget", "ceiling"), build, overall)
         remedy = "Write ceilings.capital = ..., or use ceiling for all funds together."
         for fund, entry in self._named_values(section, "ceilings", remedy).items():
-            build = partial(self._ceiling, fund, entry)
+            build = partial(self._ceiling, self.scope.design.funds.name(fund), entry)
             self.graph.declare(("budget", "ceilings", fund), build, entry)
 
     def _declare_staff(self, section: Entry) -> None:
@@ -98,7 +100,9 @@ class BudgetPlan:
         node = apply(operations.within, stated.unit, stated, self.scope.timeline.mask(years))
         if self._is_ever_negative(node):
             raise Refusal("is below zero", "Give the most that may be spent.")
-        self.ceilings[fund] = Ceiling(fund, entry, node, years)
+        ceiling = Ceiling(fund, entry, node, years)
+        if self.ceilings.setdefault(fund, ceiling) is not ceiling:
+            self.repeated_ceilings.append(ceiling)
         definition.node = node
         return definition
 

@@ -69,7 +69,7 @@ class Line:
         investment: Whether it counts as investment in measures of return. By default, only an
             asset with a service life does.
         external: Whether it falls on others, and so on no budget.
-        fund: The fund that pays for it.
+        fund: The fund that pays for it, as the case first spells it.
         code: Its code in the user's own breakdown.
         label: What it is, in words.
     """
@@ -160,6 +160,7 @@ class Costs:
 
     def _line(self, path: Path, element: Element) -> Line:
         definition = self.graph.definitions[path]
+        fund = _text_setting(element, "fund")
         return Line(
             path,
             self.counted(path),
@@ -167,7 +168,7 @@ class Costs:
             timing=self._line_timing(path, element),
             investment=bool(element.setting("investment", "service_life" in element.keys)),
             external=bool(element.setting("external")),
-            fund=_text_setting(element, "fund"),
+            fund=fund and self.scope.design.funds.name(fund),
             code=_text_setting(element, "code"),
             label=definition.label,
         )

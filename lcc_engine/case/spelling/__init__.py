@@ -1,0 +1,1 @@
+"""Names that are written in more than one way, or that miss another by a slip."""
