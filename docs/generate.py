@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from lcc_engine.case import limits, schema
+from lcc_engine.formula.currencies import SIGNS
 from lcc_engine.formula.functions import FUNCTIONS
 from lcc_engine.formula.units import unit_system
 from lcc_engine.model.equations.book import Book, Equation, is_term
@@ -71,12 +72,13 @@ def key_reference() -> str:
     units = [
         name
         for name in dict.fromkeys(unit_system().spellings.values())
-        if not name.isupper() or len(name) < 3
+        if name not in SIGNS.values()
     ]
     lines += ["", "## Units", "", ", ".join(f"`{name}`" for name in units) + "."]
     lines += [
         "",
-        "Full names, plurals and any letter case are accepted, as are `%`, `FIT` and `FPMH`.",
+        "Full names and plurals are accepted, and any letter case that leaves the size in no doubt."
+        " So are `%`, `FIT`, `FPMH`, `FPMK`, `FPMC`, `cents` and `pence`: see [Units](units.md).",
     ]
     lines += ["", "## Limits", "", "| Limit | Value |", "|---|---|"]
     sizes = {

@@ -183,7 +183,7 @@ class Builder:
         start, end = divisor.span
         # The span of a name in brackets or quotes, or of one with further parts, is longer.
         is_bare = end - start == len(word)
-        if not (is_bare and word in self._units.spellings):
+        if not (is_bare and word in self._units.reserved):
             return
         refusal = Refusal(
             f"divides by the value named {word}, which is also a unit",

@@ -23,6 +23,21 @@ _SHARED_SIGNS = {
     "JPY": {"CNY"},
 }
 
+_WITH_CENTS = ("EUR", "USD", "AUD", "CAD", "NZD", "SGD", "HKD", "MXN", "ZAR", "KES", "LKR", "TWD")
+# The words for a hundredth of a currency, and the currencies that each could be a hundredth of.
+HUNDREDTHS = {
+    **dict.fromkeys(("cent", "cents", "ct", "cts", "c", "¢"), _WITH_CENTS),
+    **dict.fromkeys(("pence", "penny", "p"), ("GBP",)),
+    **dict.fromkeys(("øre", "öre"), ("NOK", "DKK", "SEK")),
+    "rappen": ("CHF",),
+    "paise": ("INR",),
+}
+
+
+def hundredth_of(word: str) -> tuple[str, ...]:
+    """The currencies that a word such as "cents" could be a hundredth of. C and P are of none."""
+    return HUNDREDTHS.get(word.lower() if len(word) > 1 else word, ())
+
 
 def is_code(word: str) -> bool:
     """Whether a word has the form of a currency code: three capitals."""

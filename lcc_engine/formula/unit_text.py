@@ -1,12 +1,15 @@
 """Reads a unit as people write it. pint never sees this text, since it misreads too much of it."""
 
 import re
+import unicodedata
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
-from lcc_engine.errors import Refusal, nearest
-from lcc_engine.formula.currencies import is_code
+from lcc_engine.errors import Refusal
+from lcc_engine.formula.currencies import SIGNS, currency_code, hundredth_of
 from lcc_engine.formula.quantity import QuantityError, read_quantity
+from lcc_engine.formula.unit_hints import unknown_currency, unknown_unit
 from lcc_engine.formula.units import HIGHEST_POWER, Unit, UnitSystem
 
 _LONGEST = 200  # characters
@@ -18,14 +21,14 @@ _TOKEN = re.compile(
       (?P<power>(?:\^|\*\*)\s*-?[0-9]{1,2}(?:\.[0-9]{1,3})?|[²³]|⁻¹)
     | (?P<number>10\^[0-9]{1,2}
         |[0-9]+(?:[ ,][0-9]{3}(?![0-9]))*(?:\.[0-9]+)?(?:[eE]\+?[0-9]{1,2})?)
-    | (?P<word>(?:US|A|C)?[$€£¥₹%]|[^\W\d²³¹]+[23]?(?![0-9]))
+    | (?P<word>(?:US|A|C)?[$€£¥₹%¢]|[^\W\d²³¹]*CO2e\b|[^\W\d²³¹]+[23]?(?![0-9]))
     | (?P<sign>[/*·()-]))""",
     re.VERBOSE,
 )
 # A leading zero or three decimals could be a mistyped or a grouped number.
 _DOUBTFUL_NUMBER = re.compile(r"0|[0-9]+\.[0-9]{3}$")
 # What people write, and what is read in its place. They are replaced in this order.
-_PHRASES = [
+_PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
     (
         re.compile(
             r"\b(?:man|person|labou?r|flight|flying|operating)[ -](?:hours?|hrs?|h)\b", re.I
@@ -37,8 +40,15 @@ _PHRASES = [
     (re.compile(r"\bper\b", re.I), "/"),
     (re.compile(r"\bmph\b", re.I), "mi/h"),
     (re.compile(r"\bfailures?\s*(?=/)", re.I), ""),
-    (re.compile(r"(?<=/)\s*million\b", re.I), "1e6"),
-    (re.compile(r"(?<=/)\s*thousand\b", re.I), "1000"),
+    (re.compile(r"(?:(?<=/)\s*(?:billion|bn)\b|^billions? (?:of )?)", re.I), "1e9 "),
+    (re.compile(r"(?:(?<=/)\s*(?:million|mio)\b\.?|^millions? (?:of )?)", re.I), "1e6 "),
+    (re.compile(r"(?:(?<=/)\s*thousand\b|^thousands? (?:of )?)", re.I), "1000 "),
+    (re.compile(r"\b10([³⁶⁹])"), lambda power: f"1e{unicodedata.digit(power[1])} "),
+    (re.compile(r"CO₂", re.I), "CO2"),
+    (re.compile(r"CO2[ -]?(?:equivalents?|equiv|eq|e)\b\.?", re.I), "CO2e"),
+    (re.compile(r"\b([kM]t)[ -](?=CO2)"), r"\1"),
+    (re.compile(r"(?:€|\b(?i:euro))[ -]?(?:[Cc]ents?|cts?)\b"), "EURcents"),
+    (re.compile(r"\b(US|[A-Z]{3})[ -]?(?:(?:[Cc]ents?|cts?)\b|¢)"), r"\1cents"),
     (re.compile(r"^FITS?$"), "/1e9 h"),
     (re.compile(r"^FPMH$", re.I), "/1e6 h"),
     (re.compile(r"(?<=[a-z])\.$"), ""),
@@ -46,14 +56,13 @@ _PHRASES = [
 ]
 _SUPERSCRIPTS = {"²": 2.0, "³": 3.0, "⁻¹": -1.0}
 _MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6}
-_AMBIGUOUS = {
-    "nm": "Write nmi for nautical miles.",
-    "gal": "Write usgal or impgal.",
-    "gallon": "Write usgal or impgal.",
-    "ton": "Write t for tonnes, or give the mass in kg or lb.",
-}
 # Letter case changes the meaning of these, so it is not forgiven.
 _EXACT = {"mW", "mWh", "mJ", "M", "Mm", "G", "S", "T"}
+# Of these the first letter must be as written, since m is a thousandth and M a million.
+_MILLI_OR_MEGA = {"mL", "mbar", "MPa", "MVA", "MVAh", "Mvar", "Mkm", "Mcycle", "Mcycles"}
+# In other capitals these are other things: pa is per annum, and MTCO2e is in metric tons.
+_ONLY_AS_WRITTEN = {"Pa", "PJ", "MtCO2e", "MtCO2"}
+_NAMED_CENTS = re.compile("(US|[A-Z]{3})cents")
 
 
 class WrittenUnit(NamedTuple):
@@ -85,6 +94,14 @@ class _Meaning(NamedTuple):
     power: int = 1
 
 
+# Abbreviations of a rate. Those in capitals may be written in any letter case.
+_ABBREVIATIONS = {
+    "FPMK": _Meaning("km", multiple=1e-6, power=-1),
+    "FPMC": _Meaning("cycle", multiple=1e-6, power=-1),
+    "pa": _Meaning("year", power=-1),
+}
+
+
 @lru_cache(maxsize=4096)
 def read_unit(text: str, system: UnitSystem) -> WrittenUnit:
     """The unit that a text such as `kEUR per 1000 h` names. Any other text is refused."""
@@ -93,7 +110,8 @@ def read_unit(text: str, system: UnitSystem) -> WrittenUnit:
         raise Refusal(cause, "Write a unit such as EUR/h.")
     factors: dict[str, float] = {}
     multiplier = 1.0
-    for base, power in _TermReader(text).read():
+    terms = _TermReader(text).read()
+    for base, power in terms:
         if isinstance(base, float):
             multiplier *= base**power
             continue
@@ -104,7 +122,21 @@ def read_unit(text: str, system: UnitSystem) -> WrittenUnit:
     if foreign and system.currency:
         money_power = factors.pop(system.currency, 0) + sum(power for _, power in foreign)
         factors = {system.currency: money_power, **factors}
-    return WrittenUnit(system.unit(factors), multiplier, foreign)
+    unit = system.unit(factors)
+    # A multiple of nothing, such as "1000", is a number that has strayed into the unit.
+    if terms and terms[0].power > 0 and _is_multiple(terms[0].base) and not unit.dimension:
+        raise _unreadable(text)
+    return WrittenUnit(unit, multiplier, foreign)
+
+
+def _is_multiple(base: str | float) -> bool:
+    """Whether a term is a thousand, a million or the like, which may stand before a unit."""
+    return base in (1e3, 1e6, 1e9, 1e12)
+
+
+def _unreadable(text: str) -> Refusal:
+    cause = f'has a unit that cannot be read: "{text}"'
+    return Refusal(cause, "Write a unit such as h, EUR/h or kWh/day.")
 
 
 class _TermReader:
@@ -129,7 +161,7 @@ class _TermReader:
         while position < len(text):
             token = _TOKEN.match(text, position)
             if token is None:
-                raise self._unreadable()
+                raise _unreadable(self._written)
             word = token[0].strip()
             if token["word"]:
                 self._terms.append(_Term(word, self._side * self._bracket_side()))
@@ -142,29 +174,29 @@ class _TermReader:
             self._needs_term = bool(token["sign"]) and word != ")"
             position = token.end()
         if self._needs_term or self._brackets or len(self._terms) > _MOST_TERMS:
-            raise self._unreadable()
+            raise _unreadable(self._written)
         return self._terms
 
     def _bracket_side(self) -> int:
         return self._brackets[-1] if self._brackets else 1
 
     def _add_number(self, word: str) -> None:
-        """Take a divisor, as in `/1e6 h`. The only number above the line is the 1 of `1/h`."""
+        """Take a divisor, as in `/1e6 h`, or the first term of `1/h` or `10^6 h`."""
         number = float(re.sub("[ ,]", "", word).replace("10^", "1e"))
         if not 1 <= number <= _LARGEST_DIVISOR or _DOUBTFUL_NUMBER.match(word):
-            raise self._unreadable()
-        if self._side > 0 and (self._terms or number != 1):
-            raise self._unreadable()
+            raise _unreadable(self._written)
+        if self._side > 0 and (self._terms or not (number == 1 or _is_multiple(number))):
+            raise _unreadable(self._written)
         self._terms.append(_Term(number, self._side * self._bracket_side()))
 
     def _raise_last_term(self, word: str, *, follows_bracket: bool) -> None:
         """Take a power, which only a word can have."""
         if self._needs_term or follows_bracket or not self._terms:
-            raise self._unreadable()
+            raise _unreadable(self._written)
         base, power = self._terms.pop()
         power *= _SUPERSCRIPTS.get(word) or float(word.lstrip("^*").strip())
         if not isinstance(base, str) or abs(power) > HIGHEST_POWER:
-            raise self._unreadable()
+            raise _unreadable(self._written)
         self._terms.append(_Term(base, power))
 
     def _follow_sign(self, sign: str) -> None:
@@ -174,10 +206,10 @@ class _TermReader:
             self._side = 1
             return
         if self._needs_term or (sign != "/" and not self._terms):
-            raise self._unreadable()
+            raise _unreadable(self._written)
         if sign == ")":
             if not self._brackets:
-                raise self._unreadable()
+                raise _unreadable(self._written)
             closed = self._brackets.pop()
             self._side = closed * self._bracket_side()
         elif sign == "/":
@@ -185,23 +217,23 @@ class _TermReader:
         elif sign != "-":
             self._side = 1
 
-    def _unreadable(self) -> Refusal:
-        cause = f'has a unit that cannot be read: "{self._written}"'
-        return Refusal(cause, "Write a unit such as h, EUR/h or kWh/day.")
-
 
 def _look_up(word: str, system: UnitSystem) -> _Meaning:
     currencies = (system.currency, *system.foreign)
     if name := _unit_name(word, system):
         # A sign such as $ is always known, though the study may not have its currency.
-        if is_code(name) and name not in currencies:
-            raise _unknown(name, system)
+        if name in SIGNS.values() and name not in currencies:
+            raise unknown_currency(name, system)
         return _Meaning(name)
-    if word[-1] in "23":
+    if word[-1] in "23" and _unit_name(word[:-1], system):
         return _Meaning(_look_up(word[:-1], system).name, power=int(word[-1]))
     if word[0] in _MULTIPLES and word[1:] in currencies:
         return _Meaning(word[1:], multiple=_MULTIPLES[word[0]])
-    raise _unknown(word, system)
+    if meaning := _ABBREVIATIONS.get(word) or _ABBREVIATIONS.get(word.upper()):
+        return meaning
+    if code := _currency_of_hundredth(word, system):
+        return _Meaning(code, multiple=0.01)
+    raise unknown_unit(word, system)
 
 
 def _unit_name(word: str, system: UnitSystem) -> str | None:
@@ -209,36 +241,42 @@ def _unit_name(word: str, system: UnitSystem) -> str | None:
     if word in system.spellings or word in _EXACT:
         return system.spellings.get(word)
     for spelling, name in system.spellings.items():
-        if spelling.lower() == word.lower():
+        if spelling.lower() == word.lower() and (
+            spelling in system.reserved or _has_same_prefix(word, spelling)
+        ):
             return name
     return None
 
 
-def _unknown(word: str, system: UnitSystem) -> Refusal:
-    """The refusal of a word that is no unit of this study, with the likeliest remedy."""
-    if is_code(word) and system.currency is None:
-        return Refusal(
-            f"is in {word}, but the study has no currency",
-            f'Add currency = "{word}" under [study].',
-        )
-    if is_code(word):
-        return Refusal(
-            f"is in {word}, but the study is in {system.currency}",
-            f"If {word} is a currency, add exchange = "
-            f'{{ {word} = "... {system.currency}" }} under [study].',
-        )
-    if remedy := _AMBIGUOUS.get(word.lower().removesuffix("s")):
-        return Refusal(f'has the unit "{word}", which means more than one thing', remedy)
-    if word in _MULTIPLES:
-        return Refusal(
-            f'has "{word}" where a unit should be',
-            "Write the number in full, or like 1.2e6 or 5e3.",
-        )
-    remedy = f'To count things, declare them under [study]: units = ["{word}"].'
-    # A symbol one letter away is another unit (Mt and t, mL and mile), not a misspelling.
-    if len(word) > 2 and (likeliest := nearest(word, system.spellings)):
-        remedy = f"Did you mean {likeliest}? {remedy}"
-    return Refusal(f'has an unknown unit, "{word}"', remedy)
+def _has_same_prefix(word: str, spelling: str) -> bool:
+    """Whether a word in other capitals still names a symbol: mpa could be MPa or mPa."""
+    if spelling in _ONLY_AS_WRITTEN:
+        return False
+    return spelling not in _MILLI_OR_MEGA or word[0] == spelling[0]
+
+
+def _currency_of_hundredth(word: str, system: UnitSystem) -> str | None:
+    """The currency that a word such as "pence" or "USDcents" is a hundredth of, if it is one.
+
+    Cents alone are those of the study's currency, unless it also uses another that has cents.
+    """
+    currencies = (system.currency, *system.foreign)
+    possible = hundredth_of(word)
+    if named := _NAMED_CENTS.fullmatch(word):
+        possible = (currency_code(named[1]) or "USD",)
+    if len(possible) == 1 and possible[0] not in currencies:
+        raise unknown_currency(possible[0], system)
+    if len(possible) <= 1:
+        return possible[0] if possible else None
+    used = [code for code in currencies if code in possible]
+    if used == [system.currency]:
+        return system.currency
+    if len(used) > 1:
+        cause = f"is in {word}, which could be those of {' or '.join(map(str, used))}"
+    else:
+        cause = f"is in {word}, but the study is in {system.currency or 'no currency'}"
+    choices = " or ".join(f'"{code} cents"' for code in used or possible[:2])
+    raise Refusal(cause, f"Name the currency: write {choices}.")
 
 
 def read_measure(

@@ -15,11 +15,29 @@ Clock = Literal["use", "calendar", "mixed"]
 # Names of units or of dimensions, each with its power.
 Powers = tuple[tuple[str, float], ...]
 
-CALENDAR = ("day", "week", "month", "year")
+CALENDAR = ("day", "week", "fortnight", "month", "quarter", "year")
 HIGHEST_POWER = 12
+# Plain numbers with a name, which a product with any other unit does without.
+_ABSORBED = ("percent", "ppm", "ea")
 # A thing that a study counts is known to pint by this and its name in hexadecimal, which is safe
 # whatever the name.
 _COUNTED = "counted_"
+# The line of units.txt after which a spelling yields to a study's own word.
+_YIELDING = "# Yielding units."
+# Further yielding spellings, of units that are defined above that line.
+_YIELDING_ALIASES = {
+    "month": ("mth", "mths"),
+    "L": ("ltr", "ltrs"),
+    "kg": ("kgs",),
+    "mm": ("millimetre", "millimetres", "millimeter", "millimeters"),
+    "cm": ("centimetre", "centimetres", "centimeter", "centimeters"),
+    "Btu": ("Btus",),
+    "MMBtu": ("MMBtus",),
+    "kWh": ("kWhr", "kWhrs", "kWhs"),
+    "kW": ("kilowatt", "kilowatts"),
+    "MW": ("megawatt", "megawatts"),
+    "GW": ("gigawatt", "gigawatts"),
+}
 # Powers are rounded, so that a cube root cubed is the unit again.
 _FACTOR_DECIMALS = 9
 _DIMENSION_DECIMALS = 6
@@ -113,6 +131,8 @@ class UnitSystem:
         currency: The code of the study's currency, if it has one.
         foreign: The codes of the currencies that it has exchange rates for.
         spellings: The name of the unit that each word or sign stands for.
+        reserved: The spellings that are units whatever else the study calls by them. The others
+            came after the first release, and so yield to a user's own word.
     """
 
     def __init__(
@@ -124,10 +144,14 @@ class UnitSystem:
     ) -> None:
         self.currency = currency
         self.foreign = tuple(foreign)
-        lines = files(__package__).joinpath("units.txt").read_text("utf-8").splitlines()
+        definitions = files(__package__).joinpath("units.txt").read_text("utf-8")
+        first, _, later = definitions.partition(_YIELDING)
+        lines = first.splitlines()
+        yielding = later.splitlines()[1:]
         lines.append(f"year = {days_per_year!r} * day = _ = years = yr = yrs = y = annum")
         lines.append("month = year / 12 = _ = months = mo")
         self.spellings = _spellings(lines) | {"%": "percent"}
+        lines += yielding
         codes = [code for code in (currency, *self.foreign) if code]
         # Every currency is one unit of money here. Exchange rates vary, so they are in the graph.
         lines += [f"{code} = money" for code in codes]
@@ -139,6 +163,8 @@ class UnitSystem:
                 # A plural never takes the place of another unit's spelling.
                 plurals = {f"{word}s": name, f"{word}es": name}
                 self.spellings = plurals | self.spellings | {word: name}
+        self.reserved = frozenset(self.spellings)
+        self.spellings |= _yielding_spellings(yielding, self.reserved)
         self._registry: pint.UnitRegistry[float] = pint.UnitRegistry(None, on_redefinition="ignore")
         self._registry.load_definitions(lines)
         self._units: dict[tuple[Powers, bool], Unit] = {}
@@ -197,6 +223,15 @@ def _spellings(definitions: list[str]) -> dict[str, str]:
     return spellings
 
 
+def _yielding_spellings(definitions: list[str], reserved: frozenset[str]) -> dict[str, str]:
+    """The later spellings that a study has left free, in any letter case and with any power."""
+    spellings = _spellings(definitions)
+    for name, aliases in _YIELDING_ALIASES.items():
+        spellings |= dict.fromkeys(aliases, name)
+    taken = {word.lower() + power for word in reserved for power in ("", "2", "3")}
+    return {word: name for word, name in spellings.items() if word.lower() not in taken}
+
+
 def _spell(name: str, power: float) -> str:
     if name.startswith(_COUNTED):
         name = bytes.fromhex(name.removeprefix(_COUNTED)).decode()
@@ -215,7 +250,7 @@ def _product(left: Unit, right: Unit, exponent: float) -> Unit:
         factors[name] = factors.get(name, 0) + power * exponent
     if left.factors and right.factors:
         # A share of something is that thing: 10 % of 50 EUR is 5 EUR.
-        factors = {name: power for name, power in factors.items() if name not in ("percent", "ppm")}
+        factors = {name: power for name, power in factors.items() if name not in _ABSORBED}
     return left.system.unit(factors, left.mixed or right.mixed)
 
 

@@ -190,7 +190,7 @@ REFUSED = {
     "1200 EUR/year": "also a unit",
     "5 nm": "nmi",
     "5 horus": "Did you mean hours",
-    "5 Mt": r"\n  To count things",
+    "5 Mt": "means more than one thing",
     "£5": "GBP",
     "1 cycle + 1": "adds cycle and a plain number",
     "1 h > 1 EUR": "compares h and EUR",

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from lcc_engine.errors import Refusal
-from lcc_engine.formula.currencies import SIGNS, currency_code, signs_for
+from lcc_engine.formula.currencies import SIGNS, currency_code, hundredth_of, signs_for
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 
 # Most tables use only these, and so need not wait for the unit library to load.
@@ -25,7 +25,11 @@ _COMMON = {
     "/h",
     "1/h",
 }
-_CALENDAR = re.compile(r"\b(?:d|y|mo|annum|(?:day|week|wk|month|year|yr)s?)\b", re.I)
+# Alone in a header these are more often a count, a constant or a probability than money.
+_ONLY_IN_A_RATE = {"c", "ct", "p", "pa"}
+_CALENDAR = re.compile(
+    r"\b(?:d|y|mo|annum|(?:day|week|wk|fortnight|month|mth|quarter|qtr|year|yr)s?)\b", re.I
+)
 _WORD = re.compile(r"[A-Z]{0,2}\$|[^\W\d_]+|[^\w\s/*()^.%·-]")
 
 
@@ -51,6 +55,8 @@ def is_unit(text: str) -> bool:
     """Whether a text is a unit that every study knows, in whichever currency."""
     if text in _COMMON or is_currency(text):
         return True
+    if text.lower() in _ONLY_IN_A_RATE:
+        return False
     try:
         _measure(_WORD.sub(lambda word: "USD" if is_currency(word[0]) else word[0], text))
     except Refusal:
@@ -86,9 +92,11 @@ def _measure(text: str) -> tuple[object, float]:
     from lcc_engine.formula.unit_text import read_unit
     from lcc_engine.formula.units import unit_system
 
-    codes = [
-        currency_code(word) for word in _WORD.findall(text) if word in SIGNS or is_currency(word)
-    ]
-    currency = codes[0] if codes else None
-    written = read_unit(text, unit_system(currency=currency))
-    return (written.unit.dimension, currency), written.unit.scale * written.multiplier
+    words = _WORD.findall(text)
+    codes = [currency_code(word) for word in words if word in SIGNS or is_currency(word)]
+    # Only the study knows whose cents these are, so they convert to no named currency.
+    possible = tuple(codes[:1]) or next(filter(None, map(hundredth_of, words)), (None,))
+    if "US" in words:
+        possible = ("USD",)
+    written = read_unit(text, unit_system(currency=possible[0]))
+    return (written.unit.dimension, possible), written.unit.scale * written.multiplier

@@ -135,7 +135,8 @@ def _rate(node: Node, bare: bool) -> Node:
     if node.unit.has("year") and (node.unit * units.year).matches(units.plain):
         unit = units.percent if node.unit.has("percent") else units.plain
         return _over_a_year(node, unit)
-    if node.unit.dimension:
+    # "5 pc" is five pieces, though some write it for five per cent.
+    if node.unit.dimension or node.unit.has("ea"):
         raise _wrong_unit(node, "a yearly rate", 'Write it like "6 %".')
     return node
 
@@ -180,6 +181,9 @@ def _frequency(node: Node, bare: bool) -> Node:
 def _check_clock(node: Node, interval: Unit, wanted: str, examples: str) -> None:
     """Refuse a value unless `interval`, its unit between events, is use or calendar time."""
     is_ratio = any(power < 0 for _, power in interval.dimension)
+    if node.unit.has("ea") and not interval.dimension:
+        remedy = 'To count use in pieces, declare their word under [study], as in units = ["pcs"].'
+        raise _wrong_unit(node, wanted, remedy)
     if not interval.dimension or is_ratio or interval.matches(interval.system.money):
         raise _wrong_unit(node, wanted, f"Give it a unit, such as {examples}.")
     if node.unit.mixed:
@@ -192,7 +196,7 @@ def _usage(node: Node, bare: bool) -> Node:
     unit = node.unit
     if unit.free:
         return _with_unit(node, unit.system.hour / unit.system.day)
-    lacks_unit = bare and not unit.factors
+    lacks_unit = bare and unit.factors in ((), (("ea", 1),))
     lacks_calendar = unit.dimension and unit.clock != "calendar"
     if lacks_unit or lacks_calendar or unit.calendar_power > 0:
         remedy = 'Write it like "16 h/day" or "12000 km/month".'
