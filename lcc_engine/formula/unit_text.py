@@ -7,10 +7,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lcc_engine.errors import Refusal
-from lcc_engine.formula.currencies import SIGNS, currency_code, hundredth_of
+from lcc_engine.formula.currencies import HUNDREDTHS, SIGNS, currency_code, hundredth_of
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 from lcc_engine.formula.unit_hints import unknown_currency, unknown_unit
-from lcc_engine.formula.units import HIGHEST_POWER, Unit, UnitSystem
+from lcc_engine.formula.units import HIGHEST_POWER, Unit, UnitSystem, unit_system
 
 _LONGEST = 200  # characters
 _MOST_TERMS = 10
@@ -27,6 +27,7 @@ _TOKEN = re.compile(
 )
 # A leading zero or three decimals could be a mistyped or a grouped number.
 _DOUBTFUL_NUMBER = re.compile(r"0|[0-9]+\.[0-9]{3}$")
+_PER_CENT = re.compile(r"\bper\s?cent\b", re.I)
 # What people write, and what is read in its place. They are replaced in this order.
 _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
     (
@@ -36,7 +37,7 @@ _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
         "h",
     ),
     (re.compile(r"\bp\.\s?a\.?$", re.I), "/year"),
-    (re.compile(r"\bper\s?cent\b", re.I), "%"),
+    (_PER_CENT, "%"),
     (re.compile(r"\bper\b", re.I), "/"),
     (re.compile(r"\bmph\b", re.I), "mi/h"),
     (re.compile(r"\bfailures?\s*(?=/)", re.I), ""),
@@ -54,6 +55,7 @@ _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
     (re.compile(r"(?<=[a-z])\.$"), ""),
     (re.compile(r"(?<=[a-zA-Z])-([1-3])\b"), r"^-\1"),
 ]
+_LATER_PHRASE = re.compile(r"CO[2₂]|cents?\b|(?:/|per )\s*(?:billion|bn|mio|10[³⁶⁹])", re.I)
 _SUPERSCRIPTS = {"²": 2.0, "³": 3.0, "⁻¹": -1.0}
 _MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6}
 # Letter case changes the meaning of these, so it is not forgiven.
@@ -137,6 +139,16 @@ def _is_multiple(base: str | float) -> bool:
 def _unreadable(text: str) -> Refusal:
     cause = f'has a unit that cannot be read: "{text}"'
     return Refusal(cause, "Write a unit such as h, EUR/h or kWh/day.")
+
+
+def has_later_word(text: str) -> bool:
+    """Whether a unit has a word that release 0.1.0 did not know, such as kBtu or cents."""
+    system = unit_system()
+    later = {word.lower() for word in system.spellings.keys() - system.reserved}
+    later |= {word.lower() for word in (*_ABBREVIATIONS, *HUNDREDTHS)}
+    text = _PER_CENT.sub("%", text)
+    words = re.findall(r"[^\W\d]+|¢", text.lower())
+    return bool(_LATER_PHRASE.search(text)) or not later.isdisjoint(words)
 
 
 class _TermReader:

@@ -235,6 +235,8 @@ def test_no_multiple_of_a_unit_is_taken_for_a_misspelling_of_it():
     prefixes = ["k", "M", "G", "T", "m", "µ", "c", "kilo", "mega", "milli", "micro", "giga"]
     remedies = []
     for spelling in filter(str.isalpha, EURO.spellings):
+        if spelling.startswith(("mbar", "kcycle", "Mcycle")):
+            continue  # With a second prefix, these are misspelt: "millimbar".
         for prefix in prefixes:
             try:
                 read_measure(f"1 /{prefix}{spelling}", EURO)

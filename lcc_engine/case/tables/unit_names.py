@@ -25,8 +25,8 @@ _COMMON = {
     "/h",
     "1/h",
 }
-# Alone in a header these are more often a count, a constant or a probability than money.
-_ONLY_IN_A_RATE = {"c", "ct", "p", "pa"}
+# Alone in a header these are seldom units: "ct" is a count, and "p" a probability.
+_ONLY_IN_A_RATE = {"c", "ct", "Ct", "CT", "p", "pa", "piece", "unit", "Unit"}
 _CALENDAR = re.compile(
     r"\b(?:d|y|mo|annum|(?:day|week|wk|fortnight|month|mth|quarter|qtr|year|yr)s?)\b", re.I
 )
@@ -55,7 +55,7 @@ def is_unit(text: str) -> bool:
     """Whether a text is a unit that every study knows, in whichever currency."""
     if text in _COMMON or is_currency(text):
         return True
-    if text.lower() in _ONLY_IN_A_RATE:
+    if text in _ONLY_IN_A_RATE:
         return False
     try:
         _measure(_WORD.sub(lambda word: "USD" if is_currency(word[0]) else word[0], text))
