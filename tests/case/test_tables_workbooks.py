@@ -169,7 +169,7 @@ OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda path: path.write_bytes(OFFICE), r"\.xls\)"),
+        (lambda path: path.write_bytes(OFFICE), r"\.xls\)|damaged"),
         (
             lambda path: path.write_bytes(OFFICE + "EncryptedPackage".encode("utf-16-le")),
             "without the password",
@@ -184,7 +184,10 @@ OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
             lambda path: rewrite(path, b"</sheetData>", b" " * 6_000_000 + b"</sheetData>"),
             "unpacks to far more",
         ),
-        (archive_of("mimetype", "application/vnd.oasis.opendocument.spreadsheet"), r"\.ods"),
+        (
+            archive_of("mimetype", "application/vnd.oasis.opendocument.spreadsheet"),
+            r"\.ods|damaged",
+        ),
         (archive_of("parts.csv", "name"), "not an .xlsx"),
         (oversize, "larger than the limit"),
         (lambda path: path.unlink(), "does not exist"),

@@ -7,8 +7,8 @@ from pathlib import Path
 from lcc_engine.case.files import read_bytes
 from lcc_engine.case.tables.delimited import read_delimited
 from lcc_engine.case.tables.grid import Cell, Grid, Unreadable
-from lcc_engine.case.tables.xlsx.sheets import read_typed_cells
-from lcc_engine.case.tables.xlsx.workbook import load, refusing_damage
+from lcc_engine.case.tables.workbooks import is_workbook, sheets_of
+from lcc_engine.case.tables.xlsx.containers import refusing_damage
 from lcc_engine.errors import Refusal
 
 FORM_VERSION = "lcc bid form 1"
@@ -35,7 +35,7 @@ _AGAIN = "Fill in a fresh copy of the form, and add nothing to it."
 def read_cells(path: Path) -> Grid:
     """The cells of a form, from a workbook or from CSV, with `FORMULA` for each formula."""
     content = read_bytes(path, _LARGEST_FILE)
-    if path.suffix.lower() == ".xlsx" or content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if path.suffix.lower() == ".xlsx" or is_workbook(content):
         grid = _from_workbook(str(path), content)
     else:
         grid = read_delimited(str(path), content, [ENTRY.lower(), VALUE.lower(), UNIT.lower()])
@@ -56,8 +56,8 @@ def _from_workbook(file: str, content: bytes) -> Grid:
         parts = zipfile.ZipFile(BytesIO(content)).infolist() if content.startswith(b"PK") else []
         if sum(part.file_size for part in parts) > _LARGEST_UNPACKED:
             raise Refusal("unpacks to far more than a bid form needs", _AGAIN)
-        visible = [sheet for sheet in load(content).worksheets if sheet.sheet_state == "visible"]
+        visible = [sheet for sheet in sheets_of(file, content, FORMULA) if sheet.is_visible]
         if not visible:
             raise Refusal("has no visible sheet", _AGAIN)
         form = next((sheet for sheet in visible if sheet.title == SHEET), visible[0])
-        return read_typed_cells(file, form, FORMULA)
+        return form.read()

@@ -25,19 +25,17 @@ from lcc_engine.case.tables.headers import Header, Scale, read_headers
 from lcc_engine.case.tables.mapping import named_keys
 from lcc_engine.case.tables.numerals import figure
 from lcc_engine.case.tables.table import DataTable
+from lcc_engine.case.tables.workbooks import is_workbook, mention_withheld, read_sheet
 from lcc_engine.errors import CaseError, Refusal
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
 
-# A zip archive, an empty one, and an old or encrypted Office file.
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
-
 
 def read_table(
     file: TableFile, *, expect: Collection[str] = (), prefer_sheet: str = ""
 ) -> DataTable:
-    """The table in a CSV, TSV or xlsx file.
+    """The table in a text file such as CSV, or in an .xlsx, .xls or .ods workbook.
 
     Args:
         file: The file, and what the user has said about it.
@@ -63,9 +61,7 @@ def read_grid(file: TableFile, expect: Collection[str] = (), prefer_sheet: str =
     sheet = file.sheet
     with _refusing_file(path):
         content = read_bytes(path, LARGEST_FILE)
-        if content.startswith(_WORKBOOK_SIGNATURES):
-            from lcc_engine.case.tables.xlsx.sheets import read_sheet
-
+        if is_workbook(content):
             grid = read_sheet(str(path), content, sheet, prefer_sheet, expect)
         else:
             grid = read_delimited(str(path), content, expect)
@@ -76,7 +72,7 @@ def read_grid(file: TableFile, expect: Collection[str] = (), prefer_sheet: str =
 
 
 def open_workbook(path: Path) -> "Workbook":
-    """A read-only workbook of stored values, held in memory.
+    """A read-only .xlsx workbook of stored values, held in memory.
 
     Raises:
         CaseError: For what `read_table` would refuse.
@@ -115,10 +111,12 @@ def _table(grid: Grid, expect: Collection[str], file: TableFile) -> DataTable:
         if column not in texts and any(text_of(grid.cell(row, column)) for row in rows):
             texts[column] = ""  # a column of data without a header
     headers = _with_scales(read_headers(texts, expect), scales)
-    hidden = sorted(set(grid.hidden).intersection(rows))
-    cause = "this row is hidden, and is read like the others"
-    grid.warn(hidden, cause, "Delete it if it should not count.")
-    return DataTable(grid, header, headers, rows, file)
+    table = DataTable(grid, header, headers, rows, file)
+    if grid.hidden or grid.hidden_columns or grid.struck:
+        names = {column.position: table.name_of(column) for column in table.columns.values()}
+        # A workbook numbers its rows from 1.
+        mention_withheld(grid, header, [line - 1 for line in table.rows], names, file)
+    return table
 
 
 def _header_row(grid: Grid, expect: Collection[str]) -> int:

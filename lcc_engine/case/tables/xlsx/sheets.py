@@ -1,4 +1,4 @@
-"""Chooses a sheet of a workbook and reads its cells.
+"""Reads the cells of the sheets of an .xlsx workbook.
 
 openpyxl's cells give a formula or its stored value but not both, and when read-only they know
 nothing of hidden rows or merged ranges. So the rows come from the sheet's XML, and openpyxl
@@ -8,9 +8,9 @@ supplies the strings and formats. It has no public way to either the XML or the 
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
@@ -18,21 +18,11 @@ from xml.etree.ElementTree import Element, iterparse
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
-from lcc_engine.case.tables.grid import (
-    MOST_CELLS,
-    MOST_LINES,
-    Cell,
-    Grid,
-    Marks,
-    Unreadable,
-    filled,
-    put,
-    shown_error,
-)
-from lcc_engine.case.tables.header_row import SEARCHED_ROWS, find_header
+from lcc_engine.case.tables.grid import Cell, Grid, Marks, Unreadable, filled, put, shown_error
+from lcc_engine.case.tables.header_row import SEARCHED_ROWS
+from lcc_engine.case.tables.xlsx.containers import UNCOMPUTED, check_size, refusing_damage
 from lcc_engine.case.tables.xlsx.number_formats import interpreter
-from lcc_engine.case.tables.xlsx.workbook import awaits_calculation, load, refusing_damage
-from lcc_engine.errors import Problem, Refusal, suggest
+from lcc_engine.case.tables.xlsx.workbook import awaits_calculation, load
 
 _NAMESPACE = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _ROW = f"{_NAMESPACE}row"
@@ -47,71 +37,35 @@ _OUTLINE = f"{_NAMESPACE}outlinePr"
 _TRUE = ("1", "true")
 _LAST_COLUMN = 16_384
 
-_MOST_LISTED_SHEETS = 10
-_UNCOMPUTED = Unreadable(
-    "the cell has a formula but no stored value",
-    "Open the workbook in a spreadsheet, recalculate it and save it.",
-)
 _ESCAPED_BREAK = re.compile("_x000[9AD]_")
 
 
-def read_sheet(
-    file: str, content: bytes, name: str | None, preferred: str, expect: Collection[str] = ()
-) -> Grid:
-    """The cells of one sheet of a workbook.
-
-    Args:
-        file: The name of the file.
-        content: Its bytes.
-        name: The sheet to read, in any letter case.
-        preferred: The sheet to read without a `name`, if there is one so called.
-        expect: Keys of columns, by which a sheet is chosen otherwise.
-    """
-    book = load(content)
-    by_name = {_folded(sheet.title): sheet for sheet in book.worksheets}
-    chosen = by_name.get(_folded(preferred if name is None else name))
-    if name is not None and chosen is None:
-        remedy = suggest(name, [sheet.title for sheet in book.worksheets])
-        raise Refusal(f'has no sheet called "{name}"', remedy)
-    others = []
+def xlsx_sheets(file: str, content: bytes, formula: Unreadable | None) -> list["XlsxSheet"]:
+    """The sheets of a workbook. The arguments are those of `sheets_of`."""
+    sheets = load(content).worksheets
     with refusing_damage():
-        if chosen is None:
-            chosen, *others = _sheets_with_data(file, book.worksheets, expect)
-        grid = _SheetReader(file, chosen).read(awaits_calculation(content))
-    if others:
-        listed = ", ".join(sheet.title for sheet in others[:_MOST_LISTED_SHEETS])
-        cause = f"the workbook has several sheets, and {grid.sheet} was read"
-        remedy = f"Name the sheet to read. The others are: {listed}."
-        grid.warnings.append(Problem(cause, remedy, file))
-    return grid
+        is_awaiting = awaits_calculation(content)
+    return [XlsxSheet(file, sheet, formula, is_awaiting) for sheet in sheets]
 
 
-def read_typed_cells(file: str, sheet: Any, formula: Unreadable) -> Grid:
-    """The cells of a sheet, with `formula` for each whose value was computed and not typed."""
-    return _SheetReader(file, sheet, formula).read(awaits_calculation=False)
+class XlsxSheet:
+    """A sheet of an .xlsx workbook, whose XML is parsed when its cells are asked for."""
 
+    def __init__(
+        self, file: str, sheet: Any, formula: Unreadable | None, awaits_calculation: bool
+    ) -> None:
+        self._new_reader = partial(_SheetReader, file, sheet, formula)
+        self._awaits_calculation = awaits_calculation and formula is None
+        self.title: str = sheet.title
+        self.is_visible: bool = sheet.sheet_state == "visible"
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).strip().casefold()
+    def top_rows(self) -> list[list[Cell]]:
+        """The first rows that are not blank, among which a header would be."""
+        return self._new_reader().top_rows()
 
-
-def _sheets_with_data(file: str, sheets: list[Any], expect: Collection[str]) -> list[Any]:
-    """The visible sheets that are not empty. Those with no expected header, as a cover, go last."""
-    tables = []
-    covers = []
-    for sheet in sheets:
-        if sheet.sheet_state != "visible":
-            continue
-        rows = _SheetReader(file, sheet).top_rows()
-        header = find_header(rows, expect)
-        if header and header.expected:
-            tables.append(sheet)
-        elif rows:
-            covers.append(sheet)
-    if not tables and not covers:
-        remedy = "Check that it is the right file, or name a hidden sheet."
-        raise Refusal("has no visible sheet with data", remedy)
-    return tables + covers
+    def read(self) -> Grid:
+        """All the cells."""
+        return self._new_reader().read(self._awaits_calculation)
 
 
 class _SheetReader:
@@ -123,7 +77,7 @@ class _SheetReader:
         formula: What to give for a cell with a formula, in place of its stored value.
     """
 
-    def __init__(self, file: str, sheet: Any, formula: Unreadable | None = None) -> None:
+    def __init__(self, file: str, sheet: Any, formula: Unreadable | None) -> None:
         self.sheet = sheet
         self.formula = formula
         self.grid = Grid(file, [], sheet.title)
@@ -144,15 +98,13 @@ class _SheetReader:
         count = 0
         for row, cells in self._rows():
             count += len(cells)
-            if not 0 <= row < MOST_LINES or count > MOST_CELLS:
-                cause = f"has a sheet of over {MOST_LINES:,} rows or {MOST_CELLS:,} cells"
-                raise Refusal(cause, "Split it.")
+            check_size(row, count)
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row] = cells
         # A program that cannot compute formulas stores 0 for each.
         if awaits_calculation and not self.has_computed_formula:
             for cells, column in self.zero_formulas:
-                cells[column] = _UNCOMPUTED
+                cells[column] = UNCOMPUTED
         return self.grid
 
     def _rows(self) -> Iterator[tuple[int, list[Cell]]]:
@@ -203,7 +155,7 @@ class _SheetReader:
             else:
                 cell = self.formula or self._cell(element, kind, stored)
                 if stored is None or (not stored and kind != "str"):
-                    cell = cell or _UNCOMPUTED
+                    cell = cell or UNCOMPUTED
                 elif stored == "0" and kind == "n":
                     self.zero_formulas.append((cells, column))
                 else:
