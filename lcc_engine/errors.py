@@ -92,6 +92,10 @@ class Approximation(Problem):
         return cls(*(getattr(problem, field.name) for field in fields(problem)))
 
 
+class OutsideFile(Problem):
+    """A warning that a case reads a file outside its own folder."""
+
+
 class CaseError(Exception):
     """The input is bad or insufficient.
 

@@ -74,8 +74,11 @@ def _table_name(reading: Reading) -> str:
 
 
 def _use_of(column: ColumnReading) -> str:
-    words = {"unused": "not used", "ignored": "ignored", "mapped": f"{column.key} (mapped)"}
-    return words.get(column.how, column.key)
+    if column.how in ("mapped", "filter"):
+        return f"{column.key} ({column.how})"
+    if column.how == "ignored":
+        return "ignored"
+    return column.key or "not used"
 
 
 def _listed(names: list[str]) -> str:

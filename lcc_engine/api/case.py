@@ -16,6 +16,7 @@ from lcc_engine.analysis.settings import as_list
 from lcc_engine.api.result import Result
 from lcc_engine.case.overrides import split_by_owner
 from lcc_engine.case.reader import read_document
+from lcc_engine.case.table_file import Where, optional_table
 from lcc_engine.errors import Problem, refuse
 from lcc_engine.model.compiler import Model, compile_case
 
@@ -387,6 +388,12 @@ class Case:
         samples: int | None = None,
         seed: int | None = None,
         alternative: Names = None,
+        sheet: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        units: Mapping[str, str] | None = None,
+        codes: Mapping[str, Mapping[str, str]] | None = None,
+        where: Where | None = None,
+        ignore: Names = None,
     ) -> Budget:
         """Plan the money to request, in money of the day.
 
@@ -397,12 +404,28 @@ class Case:
             samples: The number of draws. The default is 10,000.
             seed: The same seed gives the same draws. The default is 1.
             alternative: Only this alternative, or these.
+            sheet: The sheet of the actuals, in a workbook.
+            columns: The header of their column for a key, such as `{"amount": "Paid"}`.
+            units: The unit of a column, such as `{"amount": "kEUR"}`.
+            codes: What a column's codes mean, such as `{"fund": {"2100": "O&M"}}`.
+            where: The rows to keep, such as `{"Type": "Actual"}`.
+            ignore: The columns to leave out.
         """
         from lcc_engine.api.results.budget import Budget
 
+        table = optional_table(
+            actuals,
+            "actuals",
+            sheet=sheet,
+            columns=columns,
+            units=units,
+            codes=codes,
+            where=where,
+            ignore=ignore,
+        )
         model = self.model.narrowed(alternative)
         return Budget(
-            model, confidence=confidence, by=by, actuals=_path(actuals), samples=samples, seed=seed
+            model, confidence=confidence, by=by, actuals=table, samples=samples, seed=seed
         )
 
     def diff(self, new: Case | File, *, alternative: Names = None) -> Difference:

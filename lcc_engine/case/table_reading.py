@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 # How a column came by its use: its header is the key itself, its header is a usual one for the key,
-# the user mapped it, nothing reads it, or the user said to leave it out.
-How = Literal["named", "recognised", "mapped", "unused", "ignored"]
+# the user mapped it, it selects the rows, nothing reads it, or the user said to leave it out.
+How = Literal["named", "recognised", "mapped", "filter", "unused", "ignored"]
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,13 @@ from typing import Annotated
 import typer
 
 from lcc_engine.cli.shared import Request, Seed, analysis
+from lcc_engine.cli.table_options import TableOptions
 
 
 @analysis
 def budget(
     request: Request,
+    table: TableOptions,
     confidence: Annotated[
         str | None,
         typer.Option(
@@ -37,5 +39,6 @@ def budget(
         samples=samples,
         seed=seed,
         alternative=request.alternatives,
+        **table.keywords(),
     )
     request.show(result)

@@ -15,7 +15,7 @@ import typer
 import lcc_engine
 from lcc_engine.case.files import noting_files
 from lcc_engine.cli.progress import showing_progress
-from lcc_engine.errors import CaseError, ModelError, Problem, printable, refuse
+from lcc_engine.errors import CaseError, ModelError, OutsideFile, Problem, printable, refuse
 
 if TYPE_CHECKING:
     from lcc_engine import Case, Result
@@ -77,7 +77,11 @@ class Answer:
             lcc_engine.save(result, self.output)
         with _writing_answer():
             self._print(result)
-        _print_problems(result.warnings, "warning: ")
+        warnings = list(result.warnings)
+        if self.output:
+            # These were printed as the case was loaded, before anything was written.
+            warnings = [warning for warning in warnings if not isinstance(warning, OutsideFile)]
+        _print_problems(warnings, "warning: ")
         if not result.presentation.is_answered:
             raise typer.Exit(INFEASIBLE)
 
@@ -115,7 +119,10 @@ class Request(Answer):
 
     def load(self) -> "Case":
         """The case, with the values of `--set` in place."""
-        return lcc_engine.load(self.case, parse_sets(self.sets))
+        case = lcc_engine.load(self.case, parse_sets(self.sets))
+        if self.output:
+            _print_problems(case.model.outside_warnings, "warning: ")
+        return case
 
 
 def parse_sets(sets: list[str] | None) -> dict[str, Any]:
@@ -192,4 +199,4 @@ def _print_problems(problems: Sequence[Problem], prefix: str) -> None:
     if len(problems) > _MOST_PROBLEMS:
         texts.append(f"{prefix}{len(problems) - _MOST_PROBLEMS:,} more are not shown.")
     if texts:
-        print(("\n" if prefix else "") + "\n\n".join(texts), file=sys.stderr)
+        print(("\n" if prefix else "") + "\n\n".join(texts), file=sys.stderr, flush=True)

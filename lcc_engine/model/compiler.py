@@ -12,7 +12,7 @@ from lcc_engine.case import limits
 from lcc_engine.case.alternatives import Design, designs, varied
 from lcc_engine.case.reader import Document
 from lcc_engine.case.table_reading import Reading
-from lcc_engine.errors import CaseError, Problem, refuse, suggest
+from lcc_engine.errors import CaseError, OutsideFile, Problem, refuse, suggest
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.agreement import check_agreement, differ_in_hours
 from lcc_engine.model.alternative import Alternative
@@ -20,6 +20,7 @@ from lcc_engine.model.decision.criteria import judge
 from lcc_engine.model.decision.judgements import Judged
 from lcc_engine.model.evaluation.correlations import Correlations, read_correlations
 from lcc_engine.model.evaluation.variables import Variables
+from lcc_engine.model.files import files_of, outside_warnings, readings_of
 from lcc_engine.model.mission_warnings import mission_warnings
 from lcc_engine.model.ranges.warnings import range_warnings
 from lcc_engine.model.unused import unused_warnings
@@ -69,17 +70,17 @@ class Model:
     @property
     def files(self) -> list[Path]:
         """Every file that the case was read from, once each."""
-        files = [source.file for source in self.document.sources if source.file]
-        for alternative in self.alternatives.values():
-            files += _table_files(alternative)
-            files += alternative.scope.files
-        return list(dict.fromkeys(file.resolve() for file in files))
+        return files_of(self.document, self.alternatives.values())
+
+    @property
+    def outside_warnings(self) -> list[OutsideFile]:
+        """A warning for each of those files that is outside the case's own folder."""
+        return outside_warnings(self.files)
 
     @property
     def readings(self) -> list[Reading]:
         """How each table and log of these alternatives was read."""
-        scopes = [alternative.scope for alternative in self.alternatives.values()]
-        return [reading for scope in scopes for reading in scope.readings]
+        return readings_of(self.document, self.alternatives.values())
 
     def point(self, node: Node) -> Array:
         """The value of a node of any alternative, with nothing varied."""
@@ -221,14 +222,6 @@ def _compiled(stated: list[Design], problems: list[Problem]) -> list[Alternative
     for alternative in alternatives:
         alternative.check()
     return alternatives
-
-
-def _table_files(alternative: Alternative) -> Iterator[Path]:
-    """The files that `[tables]` names. A key there takes one table or a list of them."""
-    for stated in alternative.scope.tree.section("tables").table.values():
-        for table in stated.elements:
-            file_name = table.get("file") or table
-            yield file_name.file()
 
 
 def _attributed(by_alternative: dict[str, list[Problem]]) -> list[Problem]:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from lcc_engine.case.entries import Entry, Place, Source
 from lcc_engine.case.schema import LifeParameters
-from lcc_engine.errors import Problem, suggest
+from lcc_engine.case.table_entries import TableSource
+from lcc_engine.errors import Problem, nearest, suggest
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.graph.study import input_paths
@@ -63,7 +64,7 @@ def _unused_values(alternatives: list[Alternative]) -> list[Problem]:
         # An attribute is mentioned once, however many rows carry it.
         is_input = len(value.path) == 1
         subject = place if is_input else (value.path[0], value.path[-1])
-        if place not in used and subject not in warnings:
+        if place not in used and subject not in warnings and not _is_accounted_for(value):
             remedy = _remedy(value, with_suggestion=len(warnings) < _MOST_SUGGESTIONS)
             warnings[subject] = value.entry.problem(f"nothing uses {join_name(value.path)}", remedy)
     return list(warnings.values())
@@ -87,12 +88,27 @@ def _is_text_in_table_file(cell: Entry) -> bool:
     return is_table_file and not isinstance(cell.content, tuple | dict)
 
 
+def _is_accounted_for(value: _OwnValue) -> bool:
+    """Whether the value is in a column that filters its table, or that has a warning already."""
+    source = value.entry.place.source
+    return isinstance(source, TableSource) and value.path[-1] in source.accounted_for
+
+
 def _remedy(value: _OwnValue, with_suggestion: bool) -> str:
     path = value.path
     if len(path) == 3 and path[0] == "items" and path[-1] in LifeParameters.model_fields:
         return 'It is read only with a life that takes it, such as life = "weibull".'
     candidates = _names_meant(value.alternative, path) if with_suggestion else []
-    return suggest(path[-1], candidates, "Use it in a formula, or remove it.")
+    source = value.entry.place.source
+    if not isinstance(source, TableSource):
+        return suggest(path[-1], candidates, "Use it in a formula, or remove it.")
+    table = source.table
+    header = table.name_of(source.columns[path[-1]])
+    if meant := nearest(path[-1], candidates):
+        advice = table.named.advice("columns", meant, header)
+        otherwise = table.named.how_to("ignore", header)
+        return f"Did you mean {meant}? Then {advice}. If not, add {otherwise}."
+    return f"Use it in a formula, or {table.named.advice('ignore', header)}."
 
 
 def _names_meant(alternative: Alternative, path: Path) -> list[str]:

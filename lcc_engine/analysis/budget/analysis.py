@@ -1,12 +1,12 @@
 """Plans how much to request, from which fund, in which year."""
 
 import re
-from pathlib import Path
 
 from lcc_engine.analysis.budget.checks import Books
 from lcc_engine.analysis.budget.record import BudgetRecord
 from lcc_engine.analysis.budget.request import budget_for
 from lcc_engine.analysis.draws.monte_carlo import MonteCarlo, range_warnings
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.errors import Problem, refuse
 from lcc_engine.model.compiler import Model
 
@@ -22,7 +22,7 @@ def plan_budget(
     *,
     confidence: str | float | None,
     by: str | int,
-    actuals: Path | None,
+    actuals: TableFile | None,
     samples: int | None,
     seed: int | None,
 ) -> BudgetRecord:
@@ -59,6 +59,7 @@ def plan_budget(
         draws=draws,
         budgets=budgets,
         actuals_files=books.files,
+        readings=books.readings,
         warnings=list(dict.fromkeys(warnings)),
     )
 

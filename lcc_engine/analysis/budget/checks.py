@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from lcc_engine.analysis.budget.actuals import Booked, book
 from lcc_engine.analysis.budget.funds import check_ceiling_funds, near_fund_warnings
@@ -44,16 +43,20 @@ class Books:
         ledgers: One for each alternative.
         booked: The actuals of each ledger, or None where it has none.
         files: The tables of actuals that were read.
+        readings: How they were read.
         warnings: Of the budget and its actuals. Those of the case are not among them.
     """
 
-    def __init__(self, model: Model, level: int | None = None, actuals: Path | None = None) -> None:
+    def __init__(
+        self, model: Model, level: int | None = None, actuals: TableFile | None = None
+    ) -> None:
         self.ledgers = [Ledger(alternative, level) for alternative in model.alternatives.values()]
         check_ceiling_funds(self.ledgers)
         self._tables: dict[TableFile, _ActualsTable] = {}
         self.booked = [self._book(ledger, actuals) for ledger in self.ledgers]
         self.files = [file.path.resolve() for file in self._tables]
         self.warnings = list(dict.fromkeys(self._warnings()))
+        self.readings = [source.table.reading() for source in self._tables.values()]
 
     def _owner(self, ledger: Ledger) -> str:
         """The words that name an alternative in a message, if there are several."""
@@ -61,11 +64,11 @@ class Books:
             return ""
         return f" in {ledger.alternative.name}"
 
-    def _book(self, ledger: Ledger, given: Path | None) -> Booked | None:
+    def _book(self, ledger: Ledger, given: TableFile | None) -> Booked | None:
         """Book the actuals that are given, or else those that the alternative names."""
         unit = ""
         if given is not None:
-            source = self._read(TableFile(given))
+            source = self._read(given)
         elif stated := ledger.alternative.budget.actuals:
             source = self._read(table_file(stated, own_keys=["unit"]))
             if stated_unit := stated.get("unit"):

@@ -40,6 +40,7 @@ class BudgetPresentation(CasePresentation):
         super().__init__(record.model, record.warnings)
         self.record = record
         self.files += record.actuals_files
+        self.readings += record.readings
         self._budgets = list(record.budgets.values())
         self._unit = f"{record.model.currency} of the day"
         self._group_header = "Element" if record.level else "Fund"

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from lcc_engine.analysis.draws.monte_carlo import MonteCarlo
+from lcc_engine.case.table_reading import Reading
 from lcc_engine.economics import Timing
 from lcc_engine.errors import Problem
 from lcc_engine.model.compiler import Model
@@ -243,6 +244,7 @@ class BudgetRecord:
         draws: The draws behind contingency and probabilities, or None if nothing was drawn.
         budgets: The budget of each alternative, by name.
         actuals_files: The tables of actuals that were read.
+        readings: How they were read.
         warnings: Those of the case, of its actuals and of the draws.
     """
 
@@ -252,4 +254,5 @@ class BudgetRecord:
     draws: MonteCarlo | None
     budgets: dict[str, AlternativeBudget]
     actuals_files: list[Path]
+    readings: list[Reading]
     warnings: list[Problem]

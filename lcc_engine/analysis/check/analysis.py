@@ -16,15 +16,18 @@ def check_case(model: Model) -> CheckRecord:
         CaseError: If the alternatives cannot be ranked, or the budget or the tender is faulty.
     """
     alternatives = model.alternatives.values()
-    warnings = model.warnings
+    warnings = (*model.outside_warnings, *model.warnings)
+    actuals = []
     if any(alternative.has_costs for alternative in alternatives):
         compare(model)
     if any(is_budgeted(alternative) for alternative in alternatives):
-        warnings = tuple(dict.fromkeys([*warnings, *Books(model).warnings]))
+        books = Books(model)
+        warnings = tuple(dict.fromkeys([*warnings, *books.warnings]))
+        actuals = books.readings
     if model.document.root.get("tender"):
         Terms(model)
     contents = {alternative.name: _contents(alternative) for alternative in alternatives}
-    return CheckRecord(model, contents, warnings)
+    return CheckRecord(model, contents, warnings, actuals)
 
 
 def _contents(alternative: Alternative) -> Contents:

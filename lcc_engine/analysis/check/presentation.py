@@ -4,6 +4,7 @@ from typing import Any
 
 from lcc_engine.analysis.check.record import CheckRecord
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.analysis.readings import reading_table
 from lcc_engine.results.formats import count
 from lcc_engine.results.tables import Cell, Column, Table
 
@@ -14,6 +15,7 @@ class CheckPresentation(CasePresentation):
     def __init__(self, record: CheckRecord) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record
+        self.readings += record.actuals
 
     @property
     def finding(self) -> str:
@@ -46,4 +48,8 @@ class CheckPresentation(CasePresentation):
             [name, contents.years, contents.inputs, contents.items, contents.tasks, contents.costs]
             for name, contents in self.record.contents.items()
         ]
-        return [Table("contents", "Contents", columns, rows)]
+        files = [
+            reading_table(reading, f"table_{number}")
+            for number, reading in enumerate(self.readings, 1)
+        ]
+        return [Table("contents", "Contents", columns, rows), *files]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from lcc_engine.case.table_reading import Reading
 from lcc_engine.errors import Problem
 from lcc_engine.model.compiler import Model
 
@@ -25,8 +26,10 @@ class CheckRecord:
         model: The case.
         contents: What each alternative holds.
         warnings: Those of the case, and those of its budget.
+        actuals: How the tables of actuals were read.
     """
 
     model: Model
     contents: dict[str, Contents]
     warnings: tuple[Problem, ...]
+    actuals: list[Reading]

@@ -28,7 +28,7 @@ class ReportPresentation(CasePresentation):
     """The recommendation, how firm it is, the evidence, and every assumption."""
 
     def __init__(self, record: ReportRecord) -> None:
-        super().__init__(record.model)
+        super().__init__(record.model, [*record.model.outside_warnings, *record.model.warnings])
         self.record = record
         if len(record.ranking) > _MOST_COLOURED:
             self.alternatives = record.ranking

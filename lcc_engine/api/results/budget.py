@@ -1,10 +1,9 @@
 """The result of `lcc budget`."""
 
-from pathlib import Path
-
 from lcc_engine.analysis.budget.analysis import plan_budget
 from lcc_engine.analysis.budget.presentation import BudgetPresentation
 from lcc_engine.api.result import Result
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.model.compiler import Model
 
 
@@ -25,7 +24,7 @@ class Budget(Result):
         *,
         confidence: str | float | None,
         by: str | int,
-        actuals: Path | None,
+        actuals: TableFile | None,
         samples: int | None,
         seed: int | None,
     ) -> None:

@@ -1,6 +1,8 @@
 """Lays what a case states over the rows and series of its tables."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from lcc_engine.case.entries import Entry, Place
@@ -11,6 +13,7 @@ from lcc_engine.errors import Problem
 
 # The section that each key of `[tables]` supplies.
 _SECTIONS = {"items": "items", "tasks": "tasks", "series": "inputs"}
+_ATTRIBUTE = re.compile(r"""(?:\.|\bprice *= *["'])([^\W\d]\w*)""")
 _MOVE_IT = "Move it under the alternatives that it is meant for."
 
 
@@ -28,14 +31,16 @@ class TableOverlay:
     Args:
         cache: The files read so far, by the place that names each. New ones are added, so that
             each is read once, however many alternatives and runs use it.
+        texts: All that the case and its overrides say, which shows the attributes that they use.
 
     Attributes:
         near_overrides: What the case adds under a name that is near one of a table.
     """
 
-    def __init__(self, cache: dict[Place, TableSection]) -> None:
+    def __init__(self, cache: dict[Place, TableSection], texts: Iterable[str] = ()) -> None:
         self.near_overrides: list[NearOverride] = []
         self._cache = cache
+        self._texts = texts
         self._used: dict[Place, TableSection] = {}
         self._warnings: list[Problem] = []
         # A shared row of the case can override a row in one alternative and be added in another.
@@ -83,10 +88,15 @@ class TableOverlay:
         from lcc_engine.case.table_entries.reading import read_section
 
         place = reference.place
-        if place not in self._cache:
-            self._cache[place] = read_section(kind, reference)
+        if place not in self._cache or not self._own_words <= self._cache[place].own_words:
+            self._cache[place] = read_section(kind, reference, self._own_words)
         self._used[place] = self._cache[place]
         return self._used[place]
+
+    @cached_property
+    def _own_words(self) -> frozenset[str]:
+        """The words that may name an attribute, as in `items.count` or `price = "count"`."""
+        return frozenset(word for text in self._texts for word in _ATTRIBUTE.findall(text))
 
     def _note_rows(self, supplied: Entry, stated: Entry, files: str) -> None:
         for name, row in stated.table.items():

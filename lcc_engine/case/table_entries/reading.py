@@ -6,21 +6,23 @@ from pathlib import Path
 from lcc_engine.case import limits
 from lcc_engine.case.entries import Entry, Keys, Place
 from lcc_engine.case.schema import Item, Row, Task
-from lcc_engine.case.table_entries.rows import NAME_HEADERS, read_rows
+from lcc_engine.case.table_entries.rows import read_rows
 from lcc_engine.case.table_entries.series import read_series
 from lcc_engine.case.table_entries.source import TableSection, TableSource
+from lcc_engine.case.table_entries.usual_headers import NAME_HEADERS
 from lcc_engine.case.table_file import table_file
 from lcc_engine.case.tables import DataTable, read_table
 
 _SCHEMAS: dict[str, type[Row]] = {"items": Item, "tasks": Task}
 
 
-def read_section(kind: str, reference: Entry) -> TableSection:
+def read_section(kind: str, reference: Entry, own_words: frozenset[str]) -> TableSection:
     """The section that one file supplies. An alternative that names the file owns the section.
 
     Args:
         kind: The key of `[tables]` under which the file is named: items, tasks or series.
         reference: The entry that names it.
+        own_words: The attributes that the case may use by name.
     """
     named = table_file(reference, own_keys=["unit"])
     path = named.path
@@ -34,8 +36,12 @@ def read_section(kind: str, reference: Entry) -> TableSection:
         keys = ("alternatives", owner, *keys)
     file = Path(os.path.realpath(path))
     source = TableSource(str(path), file=file, table=table, depth=len(keys), by_row=bool(schema))
-    members = read_rows(source, keys, schema) if schema else read_series(source, keys)
-    return TableSection(Entry(members, Place(source, keys)), table)
+    members = read_rows(source, keys, schema, own_words) if schema else read_series(source, keys)
+    table.refuse_stray_settings()
+    if unit := reference.get("unit"):
+        remedy = 'Name the column that it is for: units = { price = "EUR" }.'
+        table.warnings.append(unit.problem(f"unit has no effect on a table of {kind}", remedy))
+    return TableSection(Entry(members, Place(source, keys)), table, own_words)
 
 
 def _check_length(table: DataTable) -> None:

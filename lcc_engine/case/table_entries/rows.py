@@ -1,11 +1,12 @@
 """Reads a table with a row for each item or task."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 from typing import Any
 
 from lcc_engine.case.entries import Entry, Keys, Place
-from lcc_engine.case.schema import FAILURE_KEYS, Item, LifeParameters, Row
+from lcc_engine.case.schema import FAILURE_KEYS, Item, Row
+from lcc_engine.case.table_entries import usual_headers
 from lcc_engine.case.table_entries.columns import (
     Contents,
     join_ranges,
@@ -13,25 +14,13 @@ from lcc_engine.case.table_entries.columns import (
     ranged_keys,
     row_indices,
 )
-from lcc_engine.case.table_entries.source import RANGE_ENDS, TableSource
-from lcc_engine.case.tables import MOST_FAULTS, DataColumn, DataTable, Measured
+from lcc_engine.case.table_entries.nesting import warn_of_nesting
+from lcc_engine.case.table_entries.source import TableSource
+from lcc_engine.case.table_entries.unit_columns import apply_unit_columns
+from lcc_engine.case.tables import MOST_FAULTS, DataColumn, Measured
 from lcc_engine.case.validation import validated
 from lcc_engine.errors import CaseError, Problem
 
-NAME_HEADERS = (
-    "name",
-    "item",
-    "item_name",
-    "task",
-    "task_name",
-    "part",
-    "part_name",
-    "component",
-    "id",
-    "part_number",
-    "part_no",
-)
-_ALIASES = {"qty": "quantity", "description": "label", "interval": "every"}
 _TEXT_KEYS = {"label", "source", "stage", "life", "repair_time", "includes", "data"}
 # Engine keys whose text changes none of a row's formulas.
 _DESCRIPTIVE_KEYS = ("label", "source", "location")
@@ -42,17 +31,29 @@ _ANSWERS = {"yes": True, "y": True, "no": False, "n": False}
 _USUAL_UNITS = {"time": "h", "interval": "h", "frequency": "1/h"}
 
 
-def read_rows(source: TableSource, keys: Keys, schema: type[Row]) -> dict[str, Entry]:
-    """The items or tasks of a table, by name. `keys` lead to their section."""
+def read_rows(
+    source: TableSource, keys: Keys, schema: type[Row], own_words: Collection[str]
+) -> dict[str, Entry]:
+    """The items or tasks of a table, by name.
+
+    Args:
+        source: The table.
+        keys: The way to their section.
+        schema: The kind of the rows.
+        own_words: The attributes that the case may use by name.
+    """
     table = source.table
-    engine_keys = {*schema.model_fields, *LifeParameters.model_fields}
-    names = table.find(*NAME_HEADERS) or next(iter(table.columns.values()))
-    if names.key in engine_keys - {"label"}:
-        raise table.error("the table has no column of names", 'Add one headed "name".')
+    engine_keys = usual_headers.engine_keys(schema)
+    names = usual_headers.name_column(table, schema)
     source.indices = row_indices(names, "name")
-    for header, column in table.columns.items():
-        if column is not names:
-            source.columns[_key_of(header, table, engine_keys)] = column
+    source.columns = usual_headers.columns_by_key(table, schema, own_words)
+    apply_unit_columns(table, source.columns, schema)
+    source.accounted_for = usual_headers.query_own_columns(table, source.columns, schema)
+    source.accounted_for |= {
+        key for key, column in source.columns.items() if table.filters_by(column.position)
+    }
+    if schema is Item:
+        warn_of_nesting(table, names)
 
     contents = _read_columns(source, engine_keys)
     _warn_of_empty_quantities(source, contents)
@@ -82,19 +83,6 @@ def read_rows(source: TableSource, keys: Keys, schema: type[Row]) -> dict[str, E
             own["includes"] = _as_list(own["includes"])
     _validate(rows, source, schema, section=str(keys[-1]))
     return rows
-
-
-def _key_of(header: str, table: DataTable, engine_keys: set[str]) -> str:
-    """The key that a column supplies: `qty` is `quantity`, and so `qty_low` is `quantity_low`."""
-    stem, _, end = header.rpartition("_")
-    suffix = f"_{end}"
-    if end not in RANGE_ENDS:
-        stem = header
-        suffix = ""
-    key = _ALIASES.get(stem, stem)
-    if key in engine_keys and key not in table.columns:
-        return key + suffix
-    return header
 
 
 def _read_columns(source: TableSource, engine_keys: set[str]) -> Contents:

@@ -9,28 +9,32 @@ from lcc_engine.case.table_entries.columns import (
     row_indices,
 )
 from lcc_engine.case.table_entries.source import TableSource
-from lcc_engine.case.tables import Measured
+from lcc_engine.case.tables import Measured, Role
 
-_YEAR_HEADERS = ("year", "years", "fiscal_year", "fy")
+_YEARS = Role(
+    "year", ("years", "fiscal_year", "fy", "(?:calendar|financial|budget|study)_year|yr|jahr")
+)
 
 
 def read_series(source: TableSource, keys: Keys) -> dict[str, Entry]:
     """An input for each column that holds numbers. `keys` lead to the section of inputs."""
     table = source.table
-    years = table.find(*_YEAR_HEADERS)
+    years = table.column_for(_YEARS)
     if years is None:
-        remedy = "Give it a row for each year, and a column for each input."
+        advice = table.named.advice("columns", "year", "HEADER")
+        remedy = (
+            "Give it a row for each year, and a column for each input. "
+            f"If a column holds the years, {advice}."
+        )
         raise table.error("the table has no year column", remedy)
     source.indices = row_indices(years, "year")
 
     contents: Contents = {}
-    for key, column in table.columns.items():
-        if column is years:
-            continue
-        values = column.values()
-        if any(isinstance(value, Measured) for value in values):
-            contents[key] = values
-            source.columns[key] = column
+    for column in table.unused:
+        if any(isinstance(value, Measured) for value in column.values()):
+            table.use(column, column.key)
+            source.columns[column.key] = column
+            contents[column.key] = column.values()
     ranged = ranged_keys(contents)
     lend_units(ranged, source.columns, contents)
 

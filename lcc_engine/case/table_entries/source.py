@@ -27,6 +27,7 @@ class TableSource(Source):
         by_row: Whether each row is an item or a task, rather than a year.
         indices: The index of each row, by its name or year.
         columns: The columns that are read, by the key that each supplies.
+        accounted_for: The keys of those that need no warning if nothing uses them.
         kinds: For each row that can be computed together with rows like it, what they share.
     """
 
@@ -35,6 +36,7 @@ class TableSource(Source):
     by_row: bool
     indices: dict[str, int] = field(default_factory=dict)
     columns: dict[str, "DataColumn"] = field(default_factory=dict)
+    accounted_for: set[str] = field(default_factory=set)
     kinds: dict[Entry, Hashable] = field(default_factory=dict)
 
     def line(self, keys: Keys) -> int:
@@ -70,7 +72,11 @@ class TableSource(Source):
 
 
 class TableSection(NamedTuple):
-    """The section of a case that one file supplies, and the table that it was read from."""
+    """The section of a case that one file supplies, and the table that it was read from.
+
+    `own_words` are the attributes that the case could use by name when the table was read.
+    """
 
     entry: Entry
     table: "DataTable"
+    own_words: frozenset[str] = frozenset()

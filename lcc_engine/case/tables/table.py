@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import compress
+from itertools import chain, compress
 from pathlib import Path
 
 from lcc_engine.case.table_file import TableFile
@@ -83,6 +83,11 @@ class DataTable:
         """Whether the user has said what a column holds."""
         return column.position in self._mapped
 
+    def filters_by(self, position: int) -> bool:
+        """Whether the user's filter looks at a column of the grid."""
+        names = [condition.column for condition in self.named.where]
+        return any(mapping.position_of(name, self._headers) == position for name in names)
+
     def column_for(self, role: Role) -> DataColumn | None:
         """The column that is mapped to a role, or else the free one with the most usual header."""
         ranks = {}
@@ -125,7 +130,7 @@ class DataTable:
             if role.key in self._uses.values() or not role.assumed:
                 continue
             for column in self.unused:
-                if role.could_be(column.key):
+                if role.could_be(column.key) and not self.filters_by(column.position):
                     self.query(column, role)
 
     def query(self, column: DataColumn, role: Role) -> None:
@@ -153,15 +158,20 @@ class DataTable:
             return column.header
         return column_letters(column.position)
 
-    def reading(self) -> Reading:
-        """How the table was read. Ask once every column has been chosen.
+    def mentions(self, text: str) -> bool:
+        """Whether any cell holds a text, as a formula holds the name of another column."""
+        cells = chain.from_iterable(self._grid.rows)
+        return any(type(cell) is str and text in cell for cell in cells)
 
-        Raises:
-            CaseError: If the user gave a unit or a code to no column.
-        """
+    def refuse_stray_settings(self) -> None:
+        """Refuse a unit or a code that is for no column. Call it once every column is chosen."""
         for name in (*self._units, *self._codes):
             refusal = mapping.no_such_column(name, self._headers.values())
             raise self.error(refusal.cause, refusal.remedy)
+
+    def reading(self) -> Reading:
+        """How the table was read. Ask once every column is chosen."""
+        self.refuse_stray_settings()
         columns = tuple(map(self._column_reading, self._headers))
         rows = len(self.rows)
         return Reading(self.file, self.sheet, self.header_row, rows, columns, tuple(self._notes))
@@ -251,9 +261,9 @@ class DataTable:
         how: How = "recognised"
         if position in self._ignored:
             how = "ignored"
-        elif not key and self._is_filtered_by(position):
-            key = "filter"
-            how = "named"
+        elif self.filters_by(position) and key in ("", header.key):
+            key = key or header.key
+            how = "filter"
         elif not key:
             how = "unused"
         elif position in self._mapped:
@@ -261,10 +271,6 @@ class DataTable:
         elif key == header.key:
             how = "named"
         return ColumnReading(column_letters(position), header.text, key, _unit_of(header), how)
-
-    def _is_filtered_by(self, position: int) -> bool:
-        names = [condition.column for condition in self.named.where]
-        return any(mapping.position_of(name, self._headers) == position for name in names)
 
 
 def _unit_of(header: Header) -> str:

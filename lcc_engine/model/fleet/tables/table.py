@@ -5,6 +5,7 @@ from typing import NoReturn
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Row, Slot
+from lcc_engine.case.table_entries import TableSource
 from lcc_engine.errors import nearest
 from lcc_engine.formula.names import join_name
 from lcc_engine.formula.nodes import Rows
@@ -103,7 +104,16 @@ class Table:
 
     def _remedy_for_lack(self, row: str, keys: tuple[str, ...]) -> str:
         own = [key for key in self.entries[row].table if self.is_own(row, key)]
-        if misspelling := nearest(keys[0], own):
+        misspelling = nearest(keys[0], own)
+        source = self.entries[row].place.source
+        if isinstance(source, TableSource):
+            table = source.table
+            likely = source.columns.get(misspelling or "")
+            advice = table.named.advice(
+                "columns", keys[0], table.name_of(likely) if likely else "HEADER"
+            )
+            return f"Add a column for it. If one holds it under another header, {advice}."
+        if misspelling:
             return f"Is {misspelling} a misspelling of it?"
         slot = self.slot(row, keys[0])
         if len(keys) > 1 or (slot and slot.domain in ("positive", "probability")):

@@ -1,0 +1,92 @@
+"""The files behind a case: how each table was read, and which files lie outside its folder."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from lcc_engine.case.entries import Entry, Place
+from lcc_engine.case.reader import Document
+from lcc_engine.case.schema import ROW_SECTIONS
+from lcc_engine.case.table_reading import ColumnReading, Reading
+from lcc_engine.errors import OutsideFile
+from lcc_engine.model.alternative import Alternative
+
+
+def files_of(document: Document, alternatives: Iterable[Alternative]) -> list[Path]:
+    """Every file that some alternatives were read from, once each, with the case itself first."""
+    files = [source.file for source in document.sources if source.file]
+    for alternative in alternatives:
+        files += [(named.get("file") or named).file() for _, named in _tables(alternative)]
+        files += alternative.scope.files
+    return list(dict.fromkeys(file.resolve() for file in files))
+
+
+def outside_warnings(files: list[Path]) -> list[OutsideFile]:
+    """A warning for each file that is not under the folder of the first, which is the case.
+
+    Whoever runs a case that someone else wrote could otherwise pass on their own files unawares.
+    """
+    case, *others = files
+    remedy = "Its content can enter a report. Check that it may, or copy it beside the case."
+    return [
+        OutsideFile(f"the case reads {_way_to(file, case)}, outside its folder", remedy, case.name)
+        for file in others
+        if not file.is_relative_to(case.parent)
+    ]
+
+
+def _way_to(file: Path, case: Path) -> str:
+    try:
+        return Path(os.path.relpath(file, case.parent)).as_posix()
+    except ValueError:  # On Windows, no relative path leads to another drive.
+        return str(file)
+
+
+def readings_of(document: Document, alternatives: Iterable[Alternative]) -> list[Reading]:
+    """How each table and log of some alternatives was read."""
+    readers: dict[tuple[str, Place], list[Alternative]] = {}
+    logs = []
+    for alternative in alternatives:
+        logs += alternative.scope.readings
+        for kind, named in _tables(alternative):
+            readers.setdefault((kind, named.place), []).append(alternative)
+    tables = []
+    for (kind, place), users in readers.items():
+        reading = document.tables[place].table.reading()
+        if kind in (*ROW_SECTIONS, "series"):
+            reading = _without_idle_columns(reading, kind, users)
+        tables.append(reading)
+    return [*tables, *logs]
+
+
+def _tables(alternative: Alternative) -> Iterator[tuple[str, Entry]]:
+    """Each key of `[tables]` with each entry under it. A key takes one table or a list of them."""
+    for kind, stated in alternative.scope.tree.section("tables").table.items():
+        for named in stated.elements:
+            yield kind, named
+
+
+def _without_idle_columns(reading: Reading, kind: str, users: list[Alternative]) -> Reading:
+    """A reading in which an input or an attribute that no formula uses shows as unused."""
+    used = {"name", "year"}
+    for alternative in users:
+        paths = alternative.graph.used | alternative.scope.asked
+        if kind == "series":
+            used.update(path[0] for path in paths if len(path) == 1)
+            continue
+        table = alternative.items if kind == "items" else alternative.tasks
+        used.update(path[-1] for path in paths if path[0] == kind)
+        for row in table.alike:
+            used.update(key for key in table.entries[row].table if not table.is_own(row, key))
+    columns = tuple(_as_used(column, used) for column in reading.columns)
+    return replace(reading, columns=columns)
+
+
+def _as_used(column: ColumnReading, used: set[str]) -> ColumnReading:
+    # A range or a column of units is used with the column that it belongs to.
+    stem, _, ending = column.key.rpartition("_")
+    is_beside_used = ending in ("low", "high", "unit") and stem in used
+    if column.how in ("filter", "ignored") or column.key in used or is_beside_used:
+        return column
+    return replace(column, key="", how="unused")
