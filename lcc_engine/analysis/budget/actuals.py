@@ -103,6 +103,7 @@ def _postings(
     names = LeafNames(ledger, owner)
     leaves_by_name: dict[tuple[str, str], Leaves] = {}
     postings: dict[tuple[tuple[str, str], int], _Posting] = {}
+    earlier: dict[tuple[tuple[str, str], int, str], Actual] = {}
     repeats: list[tuple[Actual, Actual]] = []
     problems: list[Problem] = []
     for actual in actuals:
@@ -117,9 +118,11 @@ def _postings(
             if len(set(problems)) >= MOST_FAULTS:
                 break
             continue
-        if (name, year) in postings:
-            repeats.append((postings[name, year].first, actual))
-        else:
+        # A ledger has many amounts in a year, but hardly two for one name on one date.
+        first = earlier.setdefault((name, year, actual.date), actual)
+        if first is not actual:
+            repeats.append((first, actual))
+        if (name, year) not in postings:
             postings[name, year] = _Posting(actual, leaves_by_name[name], year)
         postings[name, year].amount += amount
     if problems:

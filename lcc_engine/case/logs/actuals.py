@@ -78,6 +78,7 @@ class Actual:
         fund: The cell that names its fund.
         year_field: The cell to point at for a fault in the year.
         amount_field: The cell that holds the amount.
+        date: Its date as written, in a table that gives dates and not years.
     """
 
     year: int
@@ -87,6 +88,7 @@ class Actual:
     fund: Field | None
     year_field: Field
     amount_field: Field
+    date: str
 
 
 def read_actuals(file: TableFile) -> tuple[list[Actual], DataTable]:
@@ -105,6 +107,9 @@ def read_actuals(file: TableFile) -> tuple[list[Actual], DataTable]:
     _query_other_figures(table)
     table.query_unused(_ROLES)
 
+    dates = [""] * len(table.rows)
+    if year_column and _DATES.rank(year_column.key) is not None:
+        dates = year_column.texts()
     actuals = []
     for column, years in amount_columns.items():
         # In a column for each year, an empty cell states nothing: the years to come are often
@@ -119,7 +124,7 @@ def read_actuals(file: TableFile) -> tuple[list[Actual], DataTable]:
             year_field = Field(str(year), year_column or column, index)
             amount_field = Field(str(amount), column, index)
             actuals.append(
-                Actual(year, amount, units[index], element, fund, year_field, amount_field)
+                Actual(year, amount, units[index], element, fund, year_field, amount_field, dates[index])
             )
     if not actuals:
         raise table.error("the table has no amounts", "Fill in the money spent so far.")
