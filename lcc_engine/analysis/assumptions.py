@@ -50,8 +50,9 @@ def as_stated(entry: Entry) -> str:
     if isinstance(entry.content, list):
         return ", ".join(_list_member(member) for member in entry.content)
     if not entry.is_table:
+        text = str(entry.plain())
         # TOML writes its booleans in lower case.
-        return str(entry.plain()).replace("True", "true").replace("False", "false")
+        return text.lower() if isinstance(entry.content, bool) else text
     parts = {key: part for key, part in entry.table.items() if key not in DESCRIPTIVE_KEYS}
     value = parts.pop("value", None) or parts.pop("by_year", None)
     details = "; ".join(f"{key}: {as_stated(part)}" for key, part in parts.items())
@@ -121,13 +122,15 @@ def _assumptions_in(entry: Entry, path: Path = (), source: str = "") -> Iterator
 
 
 def _assumption(path: Path, entry: Entry, source: str) -> _Assumption:
-    return _Assumption(path, as_stated(entry), source, _file_and_line(entry.place))
+    return _Assumption(path, as_stated(entry), source, file_and_line(entry.place))
 
 
-def _file_and_line(place: Place) -> str:
+def file_and_line(place: Place) -> str:
+    """Where a value is stated, for a reader who has the files but not their folder."""
     if place.source.file is None:
         return "set from outside"
-    return f"{place.source.file.name}:{place.line}"
+    where = f"{place.source.file.name}:{place.line}"
+    return f"{where}, scaled from outside" if place.source.override else where
 
 
 def for_reading(table: Table) -> list[Table]:

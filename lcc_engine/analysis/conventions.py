@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from lcc_engine.analysis.missions import mission_conventions
 from lcc_engine.analysis.stock_conventions import stock_conventions
+from lcc_engine.case.overrides import as_typed
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.notation import number
@@ -44,7 +45,7 @@ def conventions(model: Model, *subjects: Subject) -> list[str]:
         else:
             lines.append(f"{listing(names)}: {line}")
     if model.overrides:
-        settings = "; ".join(f"{name} = {value}" for name, value in model.overrides.items())
+        settings = "; ".join(as_typed(*override, space=" ") for override in model.overrides.items())
         lines.append(f"Set from outside the file: {settings}.")
     return lines
 

@@ -75,7 +75,7 @@ def designs(
         raise CaseError([*problems, *error.problems]) from None
     warnings += tables.warnings
     warnings += near_override_warnings([*near, *tables.near_overrides], trees.values())
-    apply_overrides(trees, of_values, problems)
+    warnings += apply_overrides(trees, of_values, problems)
 
     layers = [root, *root.section("alternatives").table.values(), *trees.values()]
     funds = Funds(layer.section("costs") for layer in layers)

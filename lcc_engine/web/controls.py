@@ -1,13 +1,13 @@
 """The inputs that the page can change, and the overrides that a change stands for."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from lcc_engine.api.results.compare import Comparison
 from lcc_engine.case.entries import Entry
+from lcc_engine.case.overrides.factors import written_quantity
 from lcc_engine.errors import Problem, Refusal
 from lcc_engine.formula.names import join_name
 from lcc_engine.formula.quantity import QuantityError, read_quantity
@@ -87,7 +87,7 @@ class Control:
         if text.startswith("="):
             return text
         number, unit = _read(text)
-        return text if unit else _written(number, self.unit)
+        return text if unit else written_quantity(number, self.unit)
 
     def _series(self, text: str) -> Any:
         factor, unit = _read(text.lstrip("×x* "))
@@ -112,7 +112,7 @@ class Control:
         if isinstance(entry.content, int | float):
             return _tidy(entry.content * factor)
         number, unit = self.typed[entry]
-        return _written(number * factor, unit)
+        return written_quantity(number * factor, unit)
 
 
 def _read(text: str) -> tuple[float, str]:
@@ -126,17 +126,6 @@ def _read(text: str) -> tuple[float, str]:
 def _tidy(number: float) -> float:
     """The number without the last digits that a product or a change of unit leaves."""
     return float(f"{number:.15g}")
-
-
-def _written(number: float, unit: str) -> float | str:
-    """A number and its unit, as a case file would state them."""
-    if not unit:
-        return _tidy(number)
-    figure = f"{number:.15g}"
-    # Exactly three decimals could be taken for thousands.
-    if re.search(r"\.\d{3}$", figure):
-        figure += "0"
-    return f"{figure} {unit}"
 
 
 def controls_of(comparison: Comparison) -> dict[str, Control]:

@@ -16,6 +16,7 @@ from lcc_engine.analysis.tender.field import Field
 from lcc_engine.analysis.tender.record import AwardRecord, FormRecord, Submissions
 from lcc_engine.case import limits
 from lcc_engine.case.bids.reading import Bid, read_bid
+from lcc_engine.case.overrides import value_name
 from lcc_engine.errors import CaseError, Problem, Refusal, refuse
 from lcc_engine.model.compiler import Model, compile_case
 from lcc_engine.model.tender.bids import Admission, with_alternatives
@@ -157,7 +158,7 @@ def _override_warnings(form: FormRecord, bids: Sequence[Bid]) -> list[Problem]:
     """Warnings of overrides that change no bid, or that change the published method."""
     warnings = []
     for name in form.model.overrides:
-        path = path_of(name)
+        path = path_of(value_name(name))
         if any(path[: len(asked.path)] == asked.path for asked in form.terms.entries.values()):
             cause = f"--set {name} changes only the buyer's estimate, which no bid uses"
             warnings.append(Problem(cause, "Leave it out."))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from lcc_engine.analysis.assumptions import file_and_line
 from lcc_engine.case.table_entries import TableSource
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
@@ -141,7 +142,14 @@ class Inputs:
         for row, statement in enumerate(single, _FIRST_ROW):
             owner = statement.owner
             # The value and the note are written later.
-            details = [None, statement.unit, None, owner.label, owner.source, _where(statement)]
+            details = [
+                None,
+                statement.unit,
+                None,
+                owner.label,
+                owner.source,
+                file_and_line(statement.place),
+            ]
             self._describe(sheet, row, statement, details)
             self._places[statement] = (sheet, row, _VALUE)
 
@@ -154,7 +162,7 @@ class Inputs:
         sheet.headers(_HEADER_ROW, [*_YEARLY_COLUMNS, *labels], widths, _FIRST_YEAR)
         sheet.print_years(longest.years)
         for row, statement in enumerate(yearly, _FIRST_ROW):
-            source = statement.owner.source or _where(statement)
+            source = statement.owner.source or file_and_line(statement.place)
             self._describe(sheet, row, statement, [statement.unit, source])
             self._places[statement] = (sheet, row, _FIRST_YEAR)
             # A year that the case leaves out is a hidden zero. It invites no change, since the
@@ -227,10 +235,3 @@ def _unchanged(sheet: Sheet, written: dict[_Cell, float]) -> str:
     checksum = f"SUMPRODUCT({span}*(ROW({span})+COLUMN({span})))"
     margin = literal(ROUNDING * sum(map(abs, terms)))
     return f"ABS({checksum}-({literal(sum(terms))}))<={margin}"
-
-
-def _where(statement: Statement) -> str:
-    place = statement.place
-    if place.source.file is None:
-        return "set from outside"
-    return f"{place.source.file.name}:{place.line}"

@@ -8,6 +8,7 @@ import numpy as np
 
 from lcc_engine.case.entries import Place, Source
 from lcc_engine.case.table_entries import TableSource
+from lcc_engine.formula.names import join_name
 from lcc_engine.formula.nodes import Node, in_order
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.fleet.tables.table import MOST_SEPARATE_ROWS
@@ -168,6 +169,9 @@ def _name(place: Place, owner: Definition) -> str:
 
     A series that is partly formulas or foreign money has a constant for each piece.
     """
+    if len(owner.path) == 3 and place.keys[-2:] == owner.path[::2]:
+        # An override gives this one number to a whole column.
+        return join_name(owner.path[::2])
     if not (owner.stated and owner.stated.yearly and place.keys):
         return owner.name
     last_key = place.keys[-1]

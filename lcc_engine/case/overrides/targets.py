@@ -1,0 +1,113 @@
+"""Which names an override may have, so that a misspelt one is never set in vain."""
+
+from collections.abc import Collection, Iterator
+
+from lcc_engine.case.entries import Entry
+from lcc_engine.case.overlay import is_cost_leaf
+from lcc_engine.case.schema import COST_KEYS, ROW_SECTIONS, VALUE_KEYS, LifeParameters, Sections
+from lcc_engine.case.validation import schema_at
+from lcc_engine.errors import nearest, suggest
+from lcc_engine.formula.names import Path, join_name, split_name
+
+# The names of columns all begin alike, so one has to be this close to be suggested.
+_CLOSE = 0.8
+
+
+def accepts(tree: Entry, path: Path) -> bool:
+    """Whether a path exists or is an engine key, so that a misspelt one cannot be set in vain."""
+    if len(path) < 2:
+        return False
+    if tree.get(*path):
+        return True
+    if path[0] == "costs":
+        return _is_cost_key(tree, path)
+    is_exchange_rate = len(path) == 3 and path[:2] == ("study", "exchange")
+    if is_exchange_rate or edits_value(tree, path):
+        return True
+    if path[0] in ROW_SECTIONS:
+        return len(path) == 3 and _is_row_key(tree, path)
+    return _is_in_schema(path)
+
+
+def names_column(trees: Collection[Entry], path: Path) -> bool:
+    """Whether a path is a key of every item or task. The name of a row wins over that of a key."""
+    is_short = len(path) == 2 and path[0] in ROW_SECTIONS
+    return is_short and not any(tree.get(*path) for tree in trees)
+
+
+def has_column(tree: Entry, path: Path) -> bool:
+    """Whether a tree has rows that could have the key in which the path ends."""
+    section, key = path
+    rows = tree.section(section).table
+    is_attribute = any(key in row.table for row in rows.values())
+    return bool(rows) and (is_attribute or _is_in_schema((section, "", key)))
+
+
+def _is_cost_key(tree: Entry, path: Path) -> bool:
+    """Whether the path ends in a key that its cost element could have."""
+    element = tree.get(*path[:-1])
+    if element is None:
+        return False
+    key = path[-1]
+    return key in COST_KEYS or (is_cost_leaf(element) and key in {"amount", *VALUE_KEYS})
+
+
+def _is_row_key(tree: Entry, path: Path) -> bool:
+    """Whether the path ends in a key that its item or task could have."""
+    section, name, key = path
+    row = tree.get(section, name)
+    if row is None:
+        return False
+    if section == "items" and key in LifeParameters.model_fields and row.get("life"):
+        return True
+    is_attribute = any(key in other.table for other in tree.section(section).table.values())
+    return is_attribute or _is_in_schema(path)
+
+
+def _is_in_schema(path: Path) -> bool:
+    schema = schema_at(Sections, path[:-1])
+    return schema is not None and path[-1] in schema.model_fields
+
+
+def edits_value(tree: Entry, path: Path) -> bool:
+    """Whether the path ends inside a value, as `price.high` does."""
+    shortest = 4 if path[0] in ROW_SECTIONS else 3
+    if len(path) < shortest or path[-1] not in VALUE_KEYS:
+        return False
+    parent = tree.get(*path[:-1])
+    return parent is not None and parent.is_value
+
+
+def spelling_remedy(name: str, trees: list[Entry]) -> str:
+    """The remedy for a name that cannot be set: a full name that ends in it, or one like it."""
+    if name.endswith(("+", "-", "/")):
+        return f'Only a factor can be applied: --set "{name[:-1].rstrip()}*=1.1".'
+    columns = [column for tree in trees for column in _column_names(tree)]
+    # Most names of a long table are its cells, which would crowd the columns out of the search.
+    if len(split_name(name)) == 2 and (column := nearest(name, dict.fromkeys(columns), _CLOSE)):
+        return f"Did you mean {column}?"
+    known = dict.fromkeys(settable for tree in trees for settable in _settable_names(tree))
+    for candidate in known:
+        if candidate.endswith(f".{name}"):
+            return f"Did you mean {candidate}?"
+    return suggest(name, known, "Name a value that the case states.")
+
+
+def _column_names(tree: Entry) -> Iterator[str]:
+    for section in ROW_SECTIONS:
+        keys = {key: None for row in tree.section(section).table.values() for key in row.table}
+        yield from (join_name((section, key)) for key in keys)
+
+
+def _settable_names(tree: Entry, path: Path = ()) -> Iterator[str]:
+    """The names of the values that a tree states, and of the engine keys of its tables."""
+    if path and (schema := schema_at(Sections, path)):
+        for key in schema.model_fields:
+            yield join_name((*path, key))
+    for key, entry in tree.table.items():
+        if not is_cost_leaf(entry):
+            yield from _settable_names(entry, (*path, key))
+        elif path == ("inputs",):
+            yield join_name((key,))
+        else:
+            yield join_name((*path, key))
