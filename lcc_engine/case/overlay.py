@@ -33,6 +33,8 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
     """
     if keys[:1] == ("alternatives",) and len(keys) > 1:
         keys = keys[2:]
+    if _names_file(keys):
+        return _table_file(base, top, keys)
     if _is_cost_element(keys):
         if is_cost_leaf(top) and not is_cost_leaf(base):
             # A leaf in place of a group keeps the group's keys, but none of its elements.
@@ -60,17 +62,30 @@ def is_cost_leaf(entry: Entry) -> bool:
     return entry.is_value or "amount" in entry.table
 
 
+def _names_file(keys: tuple[str, ...]) -> bool:
+    return len(keys) == 2 and keys[0] == "tables"
+
+
+def _table_file(base: Entry, top: Entry, keys: tuple[str, ...]) -> Entry:
+    """Another file replaces the one below, with its options. Options alone change those below."""
+    if not top.is_table or "file" in top.table or isinstance(base.content, list):
+        return top
+    options = dict(base.table) or {"file": base}
+    for key, entry in top.table.items():
+        options[key] = overlay(options[key], entry, (*keys, key)) if key in options else entry
+    return Entry(options, top.place)
+
+
 def _is_cost_element(keys: tuple[str, ...]) -> bool:
     return len(keys) > 1 and keys[0] == "costs" and keys[-1] not in COST_KEYS | _AMOUNT
 
 
 def _merges(entry: Entry, keys: tuple[str, ...]) -> bool:
     """Whether an entry is merged key by key, rather than replaced whole."""
-    names_file = len(keys) == 2 and keys[0] == "tables"
-    if not entry.is_table or names_file:
+    if not entry.is_table:
         return False
     is_row = len(keys) == 2 and keys[0] in ROW_SECTIONS
-    return keys in _NAMESPACES or is_row or not entry.is_value
+    return keys in _NAMESPACES or is_row or keys[:1] == ("tables",) or not entry.is_value
 
 
 def _as_table(element: Entry) -> Entry:

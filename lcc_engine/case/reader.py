@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import tomli
 
 from lcc_engine.case import limits
 from lcc_engine.case.encoding import decode, encoding_warning
-from lcc_engine.case.entries import Entry, Place, Source, entry_of
+from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.files import file_problem, read_bytes
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.spelling.near_overrides import NearOverride, near_overrides
@@ -31,7 +32,7 @@ class Document:
         sources: The file itself, then each file that is extended.
         warnings: What was in doubt on reading them.
         near_overrides: What a file adds under a name that is near one in a file that it extends.
-        tables: The table files read so far, by the place that names each. A case with other
+        tables: The table files read so far, by the `table_key` of each. A case with other
             overrides so sees the same rows, and need not read them again.
     """
 
@@ -39,7 +40,7 @@ class Document:
     sources: tuple[Source, ...]
     warnings: tuple[Problem, ...] = ()
     near_overrides: tuple[NearOverride, ...] = ()
-    tables: dict[Place, TableSection] = field(default_factory=dict)
+    tables: dict[Hashable, TableSection] = field(default_factory=dict)
 
 
 def read_document(path: Path) -> Document:

@@ -1,13 +1,14 @@
 """The files behind a case: how each table was read, and which files lie outside its folder."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from lcc_engine.case.entries import Entry, Place
+from lcc_engine.case.entries import Entry
 from lcc_engine.case.reader import Document
 from lcc_engine.case.schema import ROW_SECTIONS
+from lcc_engine.case.table_entries.source import table_key
 from lcc_engine.case.table_reading import ColumnReading, Reading
 from lcc_engine.errors import OutsideFile
 from lcc_engine.model.alternative import Alternative
@@ -45,15 +46,15 @@ def _way_to(file: Path, case: Path) -> str:
 
 def readings_of(document: Document, alternatives: Iterable[Alternative]) -> list[Reading]:
     """How each table and log of some alternatives was read."""
-    readers: dict[tuple[str, Place], list[Alternative]] = {}
+    readers: dict[tuple[str, Hashable], list[Alternative]] = {}
     logs = []
     for alternative in alternatives:
         logs += alternative.scope.readings
         for kind, named in _tables(alternative):
-            readers.setdefault((kind, named.place), []).append(alternative)
+            readers.setdefault((kind, table_key(named)), []).append(alternative)
     tables = []
-    for (kind, place), users in readers.items():
-        reading = document.tables[place].table.reading()
+    for (kind, key), users in readers.items():
+        reading = document.tables[key].table.reading()
         if kind in (*ROW_SECTIONS, "series"):
             reading = _without_idle_columns(reading, kind, users)
         tables.append(reading)

@@ -146,6 +146,15 @@ def test_a_faulty_mapping_is_refused(study, option, cause, remedy):
     assert remedy in problem.remedy
 
 
+def test_an_alternative_or_an_override_changes_one_option(study):
+    table = "Name,Offer,Stk,MTBF (h)\nfan,A,2,500\nfan,B,3,250\n"
+    named = '{ file = "parts.csv", where.Offer = "A" }'
+    rest = f'{REPAIRS}[alternatives.a]\n[alternatives.b]\ntables.items.where.Offer = "B"\n'
+    case = study(table, named, rest, {"tables.items.columns.quantity": "Stk"})
+    costs = [one.value("costs.repairs")[0, 0, -1] for one in case.model.alternatives.values()]
+    assert costs == pytest.approx([2 * 2, 3 * 4])
+
+
 def test_a_time_takes_the_unit_of_its_row(study):
     case = study("Name,MTBF,MTBF unit\nfan,500,h\npump,2,year\n")
     assert value(case, "costs.repairs") == pytest.approx(2 + 0.5)

@@ -124,7 +124,16 @@ def read_actuals(file: TableFile) -> tuple[list[Actual], DataTable]:
             year_field = Field(str(year), year_column or column, index)
             amount_field = Field(str(amount), column, index)
             actuals.append(
-                Actual(year, amount, units[index], element, fund, year_field, amount_field, dates[index])
+                Actual(
+                    year,
+                    amount,
+                    units[index],
+                    element,
+                    fund,
+                    year_field,
+                    amount_field,
+                    dates[index],
+                )
             )
     if not actuals:
         raise table.error("the table has no amounts", "Fill in the money spent so far.")

@@ -1,14 +1,14 @@
 """Lays what a case states over the rows and series of its tables."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 from lcc_engine.case.entries import Entry, Place
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.spelling.near_overrides import NearOverride, near_overrides
-from lcc_engine.case.table_entries.source import TableSection
+from lcc_engine.case.table_entries.source import TableSection, table_key
 from lcc_engine.errors import Problem
 
 # The section that each key of `[tables]` supplies.
@@ -29,7 +29,7 @@ class TableOverlay:
     """Lays table files under the alternatives of one case, and gathers the warnings.
 
     Args:
-        cache: The files read so far, by the place that names each. New ones are added, so that
+        cache: The files read so far, by the `table_key` of each. New ones are added, so that
             each is read once, however many alternatives and runs use it.
         texts: All that the case and its overrides say, which shows the attributes that they use.
 
@@ -37,11 +37,11 @@ class TableOverlay:
         near_overrides: What the case adds under a name that is near one of a table.
     """
 
-    def __init__(self, cache: dict[Place, TableSection], texts: Iterable[str] = ()) -> None:
+    def __init__(self, cache: dict[Hashable, TableSection], texts: Iterable[str] = ()) -> None:
         self.near_overrides: list[NearOverride] = []
         self._cache = cache
         self._texts = texts
-        self._used: dict[Place, TableSection] = {}
+        self._used: dict[Hashable, TableSection] = {}
         self._warnings: list[Problem] = []
         # A shared row of the case can override a row in one alternative and be added in another.
         self._overridden_files: dict[Place, str] = {}
@@ -87,11 +87,11 @@ class TableOverlay:
         # A case without table files need not load the modules that read them.
         from lcc_engine.case.table_entries.reading import read_section
 
-        place = reference.place
-        if place not in self._cache or not self._own_words <= self._cache[place].own_words:
-            self._cache[place] = read_section(kind, reference, self._own_words)
-        self._used[place] = self._cache[place]
-        return self._used[place]
+        key = table_key(reference)
+        if key not in self._cache or not self._own_words <= self._cache[key].own_words:
+            self._cache[key] = read_section(kind, reference, self._own_words)
+        self._used[key] = self._cache[key]
+        return self._used[key]
 
     @cached_property
     def _own_words(self) -> frozenset[str]:

@@ -71,6 +71,14 @@ class TableSource(Source):
         return self.indices.get(row), self.columns.get(column)
 
 
+def table_key(reference: Entry) -> Hashable:
+    """What tells one reading of a table from another.
+
+    The place alone does not, since one override can change an option of several files.
+    """
+    return reference.place, (reference.get("file") or reference).place, repr(reference.plain())
+
+
 class TableSection(NamedTuple):
     """The section of a case that one file supplies, and the table that it was read from.
 
