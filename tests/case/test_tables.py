@@ -192,7 +192,7 @@ def test_a_currency_sign_keeps_the_rest_of_the_headers_unit(read):
     assert [table.columns[key].values()[0] for key in "abcde"] == [
         (70, "EUR/h"), (5, "CAD"), (2000, "$"), (500, "€"), (3, "£")
     ]  # fmt: skip
-    assert [warning.cell for warning in table.warnings] == ["cell D2", "cell E2", "cell F2"]
+    assert [warning.cell for warning in table.warnings] == ["cell E2", "cell F2"]
 
 
 def test_one_column_may_have_decimal_commas(read):

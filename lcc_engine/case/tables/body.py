@@ -7,8 +7,8 @@ from itertools import islice
 from typing import Literal
 
 from lcc_engine.case.tables.grid import Grid, filled, filled_rows, text_of
-from lcc_engine.case.tables.headers import Scale, read_scale
 from lcc_engine.case.tables.numerals import figure
+from lcc_engine.case.tables.scales import Scale, read_scale
 from lcc_engine.numerics.tolerances import TOLERANCE
 
 # Decoration is a blank row, a rule, or a title or heading that is repeated. A suspect looks like a
@@ -72,7 +72,7 @@ def _scales(texts: dict[int, str], rows_below: list[dict[int, str]]) -> dict[int
         scale = read_scale(bare)
         if scale is None:
             return {}
-        if scale.unit or scale.power:
+        if any(scale):
             under = [row[column] for row in rows_below if column in row]
             if under and all(figure(cell) is None for cell in under):
                 return {}

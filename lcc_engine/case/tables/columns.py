@@ -21,9 +21,12 @@ from lcc_engine.case.tables.grid import (
     text_of,
     texts_of,
 )
-from lcc_engine.case.tables.headers import Header, Scale, read_scale
+from lcc_engine.case.tables.headers import Header
+from lcc_engine.case.tables.money.scaling import own_power
+from lcc_engine.case.tables.money.statements import Basis
 from lcc_engine.case.tables.numerals import read_number, shifted
 from lcc_engine.case.tables.records import Records
+from lcc_engine.case.tables.scales import Scale, read_scale
 from lcc_engine.case.tables.unit_names import conversion, on_calendar
 from lcc_engine.case.tables.values import Value, ValueReader
 from lcc_engine.errors import CaseError, Problem
@@ -75,6 +78,21 @@ class DataColumn:
         self._twin = twin
         self._given_cells = cells
 
+    @property
+    def stated(self) -> Header:
+        """All that is stated about its numbers, by its header or in place of that."""
+        return self._header
+
+    @property
+    def price_year(self) -> int | None:
+        """The calendar year whose prices its money is in, if that is stated."""
+        return self._header.price_year
+
+    @property
+    def basis(self) -> Basis:
+        """Whether it is in constant money or money of the day; "" if that is not stated."""
+        return self._header.basis
+
     def cell(self, index: int) -> str:
         """The sheet and address of a cell."""
         return self._grid.address(self._records.rows[index], self.position)
@@ -82,6 +100,10 @@ class DataColumn:
     def problem(self, index: int, cause: str, remedy: str = "") -> Problem:
         """A problem at a cell."""
         return self._grid.problem(self._records.rows[index], self.position, cause, remedy)
+
+    def header_problem(self, cause: str, remedy: str = "") -> Problem:
+        """A problem at its header."""
+        return self._grid.problem(self._records.header, self.position, cause, remedy)
 
     def error(self, index: int, cause: str, remedy: str = "") -> CaseError:
         """An error of one problem, at a cell."""
@@ -118,10 +140,11 @@ class DataColumn:
                 continue
             unit = scales[text].unit
             power = scales[text].power
+            applied = power and (own_power(self._cells[index]) or self._header.power)
             if value.unit and unit and conversion(value.unit, unit) != 1:
                 conflicts.append(index)
-            elif power and self._header.power:
-                if power != self._header.power:
+            elif applied:
+                if power != applied:
                     conflicts.append(index)
                 values[index] = Measured(value.number, value.unit or unit)
             else:

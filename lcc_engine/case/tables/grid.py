@@ -30,6 +30,18 @@ class Measured(NamedTuple):
     unit: str
 
 
+class Rescaled(Measured):
+    """A stored number whose format shows it in a multiple. `number` is what the format means.
+
+    Attributes:
+        stored: The number in the file.
+        shown_power: The power of ten by which what is shown falls short of `number`.
+    """
+
+    stored: float
+    shown_power: int
+
+
 @dataclass(frozen=True)
 class Unreadable:
     """A cell that is an error once its column is asked for."""
@@ -197,7 +209,7 @@ def text_of(cell: Cell) -> str:
         is_whole = cell.is_integer() and abs(cell) < _LARGEST_IN_FULL
         return f"{cell:.0f}" if is_whole else f"{cell:.15g}"
     if isinstance(cell, Measured):
-        return f"{text_of(cell.number)} {cell.unit}"
+        return f"{text_of(cell.number)} {cell.unit}".rstrip()
     if isinstance(cell, datetime):
         return str(cell.date() if cell.time() == time() else cell)
     return "#error"

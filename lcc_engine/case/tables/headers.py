@@ -4,10 +4,24 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection
+from functools import reduce
+from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from lcc_engine.case.tables.grid import column_letters, narrow
-from lcc_engine.case.tables.unit_names import is_currency, is_unit
+from lcc_engine.case.tables.money.header_words import holds
+from lcc_engine.case.tables.money.statements import Basis, MoneyStatement, mentions
+from lcc_engine.case.tables.money.tokens import tokens, year_of
+from lcc_engine.case.tables.scales import (
+    Scale,
+    could_be_unit,
+    multiples,
+    read_money_scale,
+    read_plain_scale,
+)
+from lcc_engine.case.tables.unit_names import is_unit
+from lcc_engine.errors import Refusal
 
 # The ways to put a unit after a name: (h), [h], after a comma, in h, per 1000 h, and a bare sign.
 _SPLITS = [
@@ -22,73 +36,61 @@ _SPLITS = [
     )
 ]
 _LONGEST = 200
-# The words for multiples, and their powers of ten.
-_POWERS = {
-    **dict.fromkeys(("k", "K", "T", "thousand", "thousands", "tsd", "000", "000s"), 3),
-    **dict.fromkeys(("M", "m", "MM", "mn", "mio", "million", "millions"), 6),
-    **dict.fromkeys(("B", "bn", "mrd", "billion", "billions"), 9),
-}
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
-_TIMES = r"(?:[x×*] ?)?"
-# The next four match a multiple and its unit: "1e-6/h", "1000 h", "million EUR" and "EUR '000".
-_EXPONENT = re.compile(
-    rf"{_TIMES}(?:1?[eE]\+?|10(?:\^|\*\*|(?=[-⁻⁰¹²³⁴-⁹])))"
-    r"([-−⁻]?[0-9⁰¹²³⁴-⁹]{1,2})(?![0-9]) ?(.*)"
-)
-_ZEROS = re.compile(rf"{_TIMES}1((?:[ ,.']?000)+|00?)(?![0-9.,])(?:s\b)? ?(?:of )?(.*)")
-_NAMED = "|".join(sorted(_POWERS, key=len, reverse=True))
-_LEADING = re.compile(
-    rf"['’]?((?i:thousands?|millions?|billions?|mio|mrd|tsd)|{_NAMED})\.? ?(?:of )?(.*)"
-)
-_TRAILING = re.compile(rf"([^ /]+?),? ?(?:in |[x×] ?1[ ,.]?)?['’]?({_NAMED})(/.*)?")
-# What a k may multiply besides money.
-_UNITS_OF_USE = ("", "h", "hr", "hrs", "hours", "cycles")
-_PRICE_YEAR = re.compile(r"(?:19|20)[0-9]{2} (\S+)|(\S+) (?:19|20)[0-9]{2}")
-_EACH = re.compile(r" ?(?:/|per )(?:unit|each|ea|pc|piece|item|part)$| each$", re.I)
-_NO_UNIT = {
-    "-",
-    "–",
-    "—",
-    "1",
-    "#",
-    "no",
-    "no.",
-    "nr",
-    "pc",
-    "pcs",
-    "pieces",
-    "ea",
-    "each",
-    "units",
-    "count",
-    "number",
-}
+_HAS_YEAR = re.compile(r"(?:^|_)(?:fy_?[0-9]{2}|(?:fy)?(?:19|20)[0-9]{2})(?:_|$)")
 _PLURAL = re.compile(r"[a-z]{2,}[^\Wsu]s")
 
 
-class Scale(NamedTuple):
-    """A unit, which is "" if there is none, and the power of ten that multiplies it."""
+class Conflict(NamedTuple):
+    """Two statements about a column that cannot both hold, and the units that would settle it."""
 
-    unit: str = ""
-    power: int = 0
+    cause: str
+    choices: tuple[Scale, ...]
 
 
 class Header(NamedTuple):
-    """What the header of a column says.
+    """What the header of a column says, and later what else is known about its numbers.
 
     Attributes:
         key: The name that the column goes by.
         text: The header as written.
         unit: The unit of the numbers below it, or "".
         power: The power of ten that multiplies them.
+        price_year: For money, the calendar year whose prices it is in.
+        basis: For money, "constant" or "day", if that is stated.
         aside: Words in brackets that are neither a unit nor part of the key.
+        long_key: The key with the words about money left in, if they were taken out of `key`.
+            Stored cases may call the column so.
+        source: What states the unit and the multiple, as a message says it.
+        is_given: Whether the user has given the unit, in place of whatever the file says.
+        are_prices_given: The same, for the price year and the basis.
+        unit_key: The name under which the user would give it, if that is not `key`.
+        conflict: A fault that is refused once the numbers are asked for.
     """
 
     key: str
     text: str
     unit: str = ""
     power: int = 0
+    price_year: int | None = None
+    basis: Basis = ""
     aside: str = ""
+    long_key: str = ""
+    source: str = "the header"
+    is_given: bool = False
+    are_prices_given: bool = False
+    unit_key: str = ""
+    conflict: Conflict | None = None
+
+    @property
+    def scale(self) -> Scale:
+        """What is stated about the numbers."""
+        return Scale(self.unit, self.power, self.price_year, self.basis)
+
+    def stating(self, scale: Scale) -> "Header":
+        """The header with this scale in place of its own."""
+        return self._replace(
+            unit=scale.unit, power=scale.power, price_year=scale.price_year, basis=scale.basis
+        )
 
 
 def header_key(text: str) -> str:
@@ -123,8 +125,8 @@ def read_headers(texts: dict[int, str], expect: Collection[str]) -> dict[int, He
         header = _read_header(text, expected_once, with_maximum)
         if not header.key:
             header = header._replace(key=f"column_{column_letters(column).lower()}")
-        headers[column] = header
-    return headers
+        headers[column] = _with_money(header)
+    return _told_apart(headers)
 
 
 def _read_header(text: str, expected: set[str], with_maximum: set[str]) -> Header:
@@ -144,63 +146,116 @@ def _read_header(text: str, expected: set[str], with_maximum: set[str]) -> Heade
         # "Hour(s)" is a plural, and is not in seconds.
         if text == f"{stem}(s)" and is_unit(f"{stem.lower()}s"):
             return Header(header_key(f"{stem}s"), text)
-        if scale := read_scale(rest):
+        if scale := read_plain_scale(rest):
             return Header(header_key(stem), text, scale.unit, scale.power)
     ends_in_brackets = narrow(text).rstrip(" *:").endswith((")", "]"))
     for stem, rest in splits:
         if ends_in_brackets and header_key(stem) in expected:
             # A study may count things of its own, such as rounds or starts. And a multiple must
             # not get lost.
-            if _PLURAL.fullmatch(rest) or _multiples(rest):
+            if _PLURAL.fullmatch(rest) or multiples(rest):
                 return Header(header_key(stem), text, rest)
             return Header(header_key(stem), text, aside=rest)
     return Header(header_key(text), text)
 
 
-def read_scale(text: str) -> Scale | None:
-    """The unit and the power of ten in a text such as "h", "1000 h" or "k€"; else None."""
-    text = _EACH.sub("", re.sub("^in ", "", text, flags=re.I))
-    if not text or text.lower() in _NO_UNIT:
-        return Scale()
-    if dated := _PRICE_YEAR.fullmatch(text):
-        money = dated[1] or dated[2]
-        if is_currency(money):
-            return Scale(money)
-    for scale in _multiples(text):
-        if not scale.unit or _could_be_unit(scale.unit):
-            return scale
-    return Scale(text) if _could_be_unit(text) else None
+def with_units_row(header: Header, scale: Scale) -> Header:
+    """A header with what the row of units under it adds."""
+    whole = Scale(scale.unit or header.unit, *scale.money.filled_from(header.scale.money)[1:])
+    if not header.scale.money.contradicts(scale.money):
+        return header.stating(whole)
+    cause = f"the header says {header.scale}, but the row of units says {scale}"
+    return header._replace(conflict=Conflict(cause, (header.scale, scale)))
 
 
-def _multiples(text: str) -> list[Scale]:
-    """The ways to read a text as a multiple of something, which may or may not be a unit."""
-    found = []
-    if match := _EXPONENT.fullmatch(text):
-        exponent, unit = match.groups()
-        found.append(Scale(unit, int(exponent.translate(_SUPERSCRIPTS))))
-    if match := _ZEROS.fullmatch(text):
-        zeros, unit = match.groups()
-        if unit or len(zeros) > 2:
-            found.append(Scale(unit, zeros.count("0")))
-    if (match := _LEADING.fullmatch(text)) and not is_currency(text):
-        name, unit = match.groups()
-        is_use = name == "k" and unit in _UNITS_OF_USE
-        # Before anything but money or use, a letter is part of the unit: km, MWh, min.
-        if len(name) > 2 or is_use or is_currency(unit.partition("/")[0]):
-            found.append(Scale(unit, _POWERS.get(name) or _POWERS[name.lower()]))
-    if match := _TRAILING.fullmatch(text):
-        money, name, per = match.groups("")
-        if is_currency(money):
-            found.append(Scale(money + per, _POWERS[name]))
-    return found
+def _with_money(header: Header) -> Header:
+    """A header with what it states about money in any other way, such as "Price (FY24 $K)"."""
+    text = _without_own_year(header.text)
+    found = mentions(text) if len(text) <= _LONGEST else []
+    name = header.text
+    for mention in found:
+        name = _blanked(name, *mention.span)
+    key = header_key(name) or header.key
+    try:
+        money = read_money_scale(text) if found else Scale()
+    except Refusal as refusal:
+        whole = reduce(MoneyStatement.filled_from, (mention.statement for mention in found))
+        choices = [Scale(*mention.statement.filled_from(whole)) for mention in found]
+        return header._replace(conflict=Conflict(f"the header {refusal.cause}", tuple(choices)))
+    if not money.basis and (year := _year_of_price(header.text)):
+        money = money._replace(price_year=year, basis="constant")
+    if not any(money) or (header.unit and not header.scale.money.currency and not money.unit):
+        return header
+
+    dated = header._replace(price_year=money.price_year, basis=money.basis)
+    is_named_money = holds(key) in ("money", "rate") or bool(_HAS_YEAR.search(key))
+    gains_unit = bool(money.unit) and not header.scale.money.currency
+    gains_power = bool(money.power) and not header.power
+    is_in_brackets = any("(" in text[: mention.span[0]] for mention in found)
+    if gains_power or (gains_unit and (is_named_money or is_in_brackets)):
+        unit = money.unit if gains_unit else header.unit
+        if unit and not could_be_unit(unit):
+            return dated
+        dated = dated._replace(unit=unit, power=money.power or header.power)
+    elif header.unit or not (is_named_money and is_in_brackets):
+        return dated
+    # Words in brackets after a key that the reader expects were never part of that key.
+    if (
+        (header_key(header.text) != header.key and not gains_power)
+        or header.aside
+        or key == header.key
+    ):
+        return dated._replace(aside=header.aside if key != header.key else "")
+    return dated._replace(key=key, long_key=header.key)
 
 
-def _could_be_unit(text: str) -> bool:
-    """Whether a text is a unit, or would be one in a study that counts things of its own."""
-    if len(text) > _LONGEST or (text[:1].isdigit() and not text.startswith("1/")):
-        return False
-    if is_unit(text):
-        return True
-    # So much for each of something that the study may count: EUR/round, per 1000 starts.
-    rate = re.fullmatch(r"(.*?) ?(?:/|\bper )[0-9e, ]*[a-z]{3,}", text)
-    return rate is not None and (rate[1] in ("", "1") or is_unit(rate[1]))
+def _blanked(text: str, start: int, end: int, blank: str = " ") -> str:
+    return text[:start] + blank * (end - start) + text[end:]
+
+
+def _without_own_year(text: str) -> str:
+    """A header without the year that names it: "FY27 $K" is for 2027, not in its prices."""
+    name = re.split(r"[(\[,]", text)[0]
+    found = tokens(name)
+    for index, token in enumerate(found):
+        before = {earlier.kind for earlier in found[:index]}
+        after = [later.kind for later in found[index + 1 : index + 2]]
+        is_price_year = before & {"in", "base", "constant"} or after == ["prices"]
+        if token.kind == "year" and not is_price_year and not token.text.startswith("BY"):
+            text = _blanked(text, token.start, token.end, "x")
+    return text
+
+
+def _year_of_price(text: str) -> int | None:
+    """The year in "Price 2024" and "Price (FY24)"."""
+    if "pri" not in text.lower():
+        return None
+    words = [token for token in tokens(text) if token.kind != "break"]
+    for first, second in pairwise(words):
+        if first.kind == "prices" and second.kind == "year":
+            return year_of(second)
+    return None
+
+
+def _told_apart(headers: dict[int, Header]) -> dict[int, Header]:
+    """The headers, with longer keys for those that differ only in their money.
+
+    "Cost (BY24 $K)" beside "Cost (TY $K)" are cost_by24 and cost_ty.
+    """
+    for lengthen in (_key_with_prices, attrgetter("long_key")):
+        claims = Counter(header.key for header in headers.values())
+        for column, header in headers.items():
+            if header.long_key and claims[header.key] > 1:
+                headers[column] = header._replace(key=lengthen(header))
+    return headers
+
+
+def _key_with_prices(header: Header) -> str:
+    """The key of a header without its currency and multiple, but with its words on prices."""
+    if not header.power:
+        return header.long_key
+    text = header.text
+    for token in tokens(text):
+        if token.kind in ("currency", "multiple", "letter", "round"):
+            text = _blanked(text, token.start, token.end)
+    return header_key(text)

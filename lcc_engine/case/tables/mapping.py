@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from lcc_engine.case.table_file import Filter, TableFile
 from lcc_engine.case.tables.grid import column_letters, tidy
-from lcc_engine.case.tables.headers import Header, Scale, header_key, possible_keys, read_scale
+from lcc_engine.case.tables.headers import Header, header_key, possible_keys
+from lcc_engine.case.tables.scales import Scale, read_scale
 from lcc_engine.errors import Refusal, suggest
 
 
@@ -82,7 +83,15 @@ def with_keys(headers: dict[int, Header], keys: dict[int, str]) -> dict[int, Hea
 def with_unit(header: Header, unit: str) -> Header:
     """A header with the unit that the user gives it. A word that is no unit may be the study's."""
     scale = read_scale(unit) or Scale(unit)
-    return header._replace(unit=scale.unit, power=scale.power, aside="")
+    if scale.basis:
+        header = header._replace(
+            price_year=scale.price_year, basis=scale.basis, are_prices_given=True
+        )
+        # "2024 prices" leaves the currency and the multiple as the file has them.
+        if not scale.unit and not scale.power:
+            return header
+    header = header._replace(unit=scale.unit, power=scale.power, aside="", conflict=None)
+    return header._replace(source="the unit that is given", is_given=True)
 
 
 def kept(texts: list[str], condition: Filter) -> list[bool]:

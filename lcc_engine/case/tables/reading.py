@@ -21,7 +21,7 @@ from lcc_engine.case.tables.grid import (
     text_of,
 )
 from lcc_engine.case.tables.header_row import find_header
-from lcc_engine.case.tables.headers import Header, Scale, read_headers
+from lcc_engine.case.tables.headers import read_headers, with_units_row
 from lcc_engine.case.tables.mapping import named_keys
 from lcc_engine.case.tables.numerals import figure
 from lcc_engine.case.tables.table import DataTable
@@ -110,7 +110,9 @@ def _table(grid: Grid, expect: Collection[str], file: TableFile) -> DataTable:
     for column in range(width):
         if column not in texts and any(text_of(grid.cell(row, column)) for row in rows):
             texts[column] = ""  # a column of data without a header
-    headers = _with_scales(read_headers(texts, expect), scales)
+    headers = read_headers(texts, expect)
+    for column in scales.keys() & headers.keys():
+        headers[column] = with_units_row(headers[column], scales[column])
     table = DataTable(grid, header, headers, rows, file)
     if grid.hidden or grid.hidden_columns or grid.struck:
         names = {column.position: table.name_of(column) for column in table.columns.values()}
@@ -126,15 +128,6 @@ def _header_row(grid: Grid, expect: Collection[str]) -> int:
     if not any(map(filled, grid.rows)):
         raise Refusal(f"is empty{where}", "Give it a row of headers, and a row for each record.")
     raise Refusal(f"has no row of headers{where}", "Add a first row that names each column.")
-
-
-def _with_scales(headers: dict[int, Header], scales: dict[int, Scale]) -> dict[int, Header]:
-    """The headers, with the units and powers that a row of units under them gives."""
-    scaled = {}
-    for column, header in headers.items():
-        unit, power = scales.get(column, Scale())
-        scaled[column] = header._replace(unit=unit or header.unit, power=power or header.power)
-    return scaled
 
 
 def _check_above(grid: Grid, header: int, width: int) -> None:

@@ -1,9 +1,10 @@
 """The data rows of a grid, and what its columns together show about how the file is written."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.tables.dates import Order, proven_orders
 from lcc_engine.case.tables.grid import Cell, Grid, text_of
 from lcc_engine.case.tables.numerals import decimal_marks, figure
@@ -26,6 +27,8 @@ class Records:
         rows: The rows of the grid that hold data.
         positions: The column of the grid for each key.
         unfiltered: The data rows before any filter, which all show how the file is written.
+        named: What the user has said about the file.
+        note: Records a fact about the reading.
     """
 
     def __init__(
@@ -35,12 +38,16 @@ class Records:
         rows: list[int],
         positions: dict[str, int],
         unfiltered: list[int],
+        named: TableFile,
+        note: Callable[[str], None],
     ) -> None:
         self.grid = grid
         self.header = header
         self.rows = rows
         self.positions = positions
         self.unfiltered = unfiltered
+        self.named = named
+        self.note = note
 
     def cells(self, position: int) -> list[Cell]:
         """The cells of one column of the grid, in every data row."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import chain, compress
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from lcc_engine.case.tables import mapping
 from lcc_engine.case.tables.columns import DataColumn
 from lcc_engine.case.tables.grid import Grid, column_letters, text_of
 from lcc_engine.case.tables.headers import Header, header_key
+from lcc_engine.case.tables.money.captions import Caption, find_captions
+from lcc_engine.case.tables.money.statements import MoneyStatement, joined
 from lcc_engine.case.tables.records import Records
 from lcc_engine.case.tables.roles import Role
 from lcc_engine.errors import CaseError, Problem, Refusal, suggest
@@ -55,6 +58,9 @@ class DataTable:
         self._grid = grid
         self._header = header
         self._notes: list[str] = []
+        self._all_rows = rows
+        self._written = headers
+        self._heeded: list[Caption] = []
         self._uses: dict[int, str] = {}
         with self._refusing_names():
             self._mapped = mapping.mapped_positions(self.named, headers)
@@ -106,6 +112,53 @@ class DataTable:
         """Record what a column is read as, and give it the unit and codes stated for that key."""
         self._uses[column.position] = key
         self._restate(column, key)
+
+    def restate(self, column: DataColumn, header: Header) -> None:
+        """Read a column under another header from now on."""
+        self._headers[column.position] = header
+        column.restate(header)
+
+    def take_unit(self, key: str) -> str | None:
+        """The unit that the user gives under a key that stands for several columns."""
+        self._units.pop(key, None)
+        return self.named.units.get(key)
+
+    @cached_property
+    def captions(self) -> list[Caption]:
+        """What is stated about money around the table. `as_money` applies it to a column."""
+        return find_captions(self._grid, self._header, self._written, self._all_rows)
+
+    @property
+    def money(self) -> MoneyStatement:
+        """What the title, the corner and the notes state about all the money in the table.
+
+        Raises:
+            CaseError: If they contradict each other.
+        """
+        whole = [caption.statement for caption in self.captions if caption.columns is None]
+        try:
+            return joined(whole)
+        except Refusal as refusal:
+            raise self.error(f"the table {refusal.cause}", refusal.remedy) from None
+
+    def heed(self, caption: Caption) -> None:
+        """Record that a caption has been applied to a column, or queried."""
+        self._heeded.append(caption)
+
+    def query_captions(self) -> None:
+        """Warn of each multiple around the table that no column has taken."""
+        if self.named.units:
+            return
+        is_in_a_header = any(header.power for header in self._headers.values())
+        for caption in self.captions:
+            statement = caption.statement
+            is_open = not statement or (statement.power and not statement.currency)
+            is_repeated = is_in_a_header and caption.kind != "note"
+            if is_open and not is_repeated and caption not in self._heeded:
+                cause = f'the multiple in "{caption.text}" is not applied to any number'
+                advice = self.named.advice("units", "HEADER", "1000 UNIT")
+                remedy = f"If it holds for a column, give that its whole unit: {advice}."
+                self._grid.warn([caption.row], cause, remedy, caption.column)
 
     def note(self, clause: str) -> None:
         """Record a fact about the reading, such as "ages are from the meter readings"."""
@@ -172,6 +225,7 @@ class DataTable:
     def reading(self) -> Reading:
         """How the table was read. Ask once every column is chosen."""
         self.refuse_stray_settings()
+        self.query_captions()
         columns = tuple(map(self._column_reading, self._headers))
         rows = len(self.rows)
         return Reading(self.file, self.sheet, self.header_row, rows, columns, tuple(self._notes))
@@ -230,7 +284,9 @@ class DataTable:
                 twins[header.key] = position
             else:
                 positions[header.key] = position
-        records = Records(self._grid, self._header, kept, positions, all_rows)
+        records = Records(
+            self._grid, self._header, kept, positions, all_rows, self.named, self.note
+        )
         return {
             key: DataColumn(records, self._headers[position], twins.get(key))
             for key, position in positions.items()
@@ -247,8 +303,7 @@ class DataTable:
         """Give a column the unit and the codes that the user has stated under this name."""
         if name in self._units:
             header = mapping.with_unit(self._headers[column.position], self._units.pop(name))
-            self._headers[column.position] = header
-            column.restate(header)
+            self.restate(column, header)
         if name in self._codes:
             codes = self._codes.pop(name)
             column.recode({mapping.folded(code): meaning for code, meaning in codes.items()})
@@ -277,4 +332,7 @@ def _unit_of(header: Header) -> str:
     """The unit of a column's bare numbers, with its multiple in words."""
     multiples = {0: "", 3: "thousand", 6: "million", 9: "billion"}
     multiple = multiples.get(header.power, f"1e{header.power}")
-    return f"{multiple} {header.unit}".strip()
+    unit = f"{multiple} {header.unit}".strip()
+    if not header.scale.money.currency:
+        return unit
+    return ", ".join(filter(None, (unit, header.scale.money.prices_in_words)))

@@ -9,6 +9,7 @@ from itertools import repeat
 
 from lcc_engine.case.tables.grid import Cell, Measured, text_of
 from lcc_engine.case.tables.headers import Header
+from lcc_engine.case.tables.money.scaling import Scaling
 from lcc_engine.case.tables.numerals import (
     OTHER_MARK,
     decimal_marks,
@@ -19,7 +20,7 @@ from lcc_engine.case.tables.numerals import (
     shifted,
 )
 from lcc_engine.case.tables.records import Records
-from lcc_engine.case.tables.unit_names import conversion, is_currency, is_unit, same_currency
+from lcc_engine.case.tables.unit_names import conversion, is_currency, is_unit
 from lcc_engine.formula.quantity import QuantityError
 
 Value = Measured | str | bool | None
@@ -37,10 +38,6 @@ _PROVES_POINT = re.compile(r"\.(?![0-9]{3}\n|[-\n])|\n-?0\.")
 _NOT_A_WORD = re.compile(
     rf"\n(?:[^\w\n]|\d|[A-Z]{{0,2}}\$|[A-Za-z]{{3}}[-( ]*\d|(?i:{'|'.join(_TRUTH)})\n)"
 )
-# A multiple in the cell itself, as in 12k.
-_OWN_MAGNITUDE = re.compile(r"[0-9] ?[^\W\d_eE]")
-_BARE_NUMBER = re.compile(r"[-+(]?[0-9][0-9.,' ]*\)?")
-_BEFORE_PER = re.compile(r"(?=/| per |^per |$)")
 
 
 @dataclass
@@ -64,11 +61,17 @@ class ValueReader:
 
     def read(self) -> list[Value]:
         """The value of each cell, with None for an empty one and text for what is not a number."""
+        if self.header.conflict:
+            raise self._scaling.refusal(self.header.conflict)
         is_all_text = set(map(type, self.cells)) == {str}
         values = self._from_texts(self.texts) if is_all_text else self._from_cells()
         if self.header.aside:
             self._warn_of_aside(values)
         return values
+
+    @cached_property
+    def _scaling(self) -> Scaling:
+        return Scaling(self.header, self.cells, self.texts, self.records, self._warn_once)
 
     def _warn_once(self, topic: str, text: str, cause: str, remedy: str) -> None:
         """Warn at the first cell with this text, unless the column has a warning on this topic."""
@@ -162,49 +165,14 @@ class ValueReader:
         if stated and is_clock(text) and _is_shorter_than_an_hour(stated):
             cause = f'"{text}" is read as hours and minutes, although the header says {stated}'
             self._warn_once("clock", text, cause, "Write minutes and seconds as 0:01:30.")
-        return self._under_header(number, unit, text)
+        return self._scaling.typed(number, unit, text)
 
     def _from_stored(self, cell: Cell, text: str) -> Value:
         if isinstance(cell, float):
             return Measured(shifted(cell, self.header.power), self.header.unit)
         if isinstance(cell, Measured):
-            return self._under_header(cell.number, cell.unit, text)
+            return self._scaling.formatted(cell, text)
         return cell if isinstance(cell, bool) else text
-
-    def _under_header(self, number: float, unit: str, text: str) -> Measured:
-        """A cell's number with the header's unit and multiple, unless it has its own."""
-        header = self.header
-        if not unit and not (header.power and _OWN_MAGNITUDE.search(text)):
-            return Measured(shifted(number, header.power), header.unit)
-        if is_currency(unit):
-            value = self._money_under_header(number, unit, text)
-        else:
-            value = Measured(number, unit or header.unit)
-        if header.power:
-            cause = f'"{text}" under "{header.text}" is read as {text_of(value).strip()}'
-            remedy = "Give the multiple and the unit in the header or the cells, not both."
-            self._warn_once("multiple", text, cause, remedy)
-        return value
-
-    def _money_under_header(self, number: float, currency: str, text: str) -> Measured:
-        """A cell with a currency, which says only which money: "€70" under "(EUR/h)" is a rate."""
-        money, per = _BEFORE_PER.split(self.header.unit, maxsplit=1)
-        if money and not is_currency(money):
-            return Measured(number, currency)
-        if per.startswith("per"):
-            per = f" {per}"
-        if money and not same_currency(currency, money):
-            cause = f'"{text}" is read in {currency}, although the header says {money}'
-            self._warn_once("currency", text, cause, "Correct the header or the cell's format.")
-            return Measured(number, currency + per)
-        # A column formatted as money is still in thousands; one cell with a sign of its own is not.
-        if self.header.power and self._all_have_units:
-            number = shifted(number, self.header.power)
-        return Measured(number, (money or currency) + per)
-
-    @cached_property
-    def _all_have_units(self) -> bool:
-        return not any(map(_BARE_NUMBER.fullmatch, self.texts))
 
 
 def _is_word(text: str) -> bool:

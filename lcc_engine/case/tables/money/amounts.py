@@ -1,0 +1,133 @@
+"""Reads a table's columns of money in the light of its title, corner, headings and notes."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from lcc_engine.case.tables.columns import DataColumn
+from lcc_engine.case.tables.headers import Conflict, Header
+from lcc_engine.case.tables.mapping import with_unit
+from lcc_engine.case.tables.money.captions import Caption, is_amount
+from lcc_engine.case.tables.money.statements import MoneyStatement, joined
+from lcc_engine.case.tables.scales import Scale, split_rate
+from lcc_engine.case.tables.table import DataTable
+
+
+def as_money(table: DataTable, column: DataColumn, key: str = "") -> DataColumn:
+    """The same column, read from now on as money in whatever is stated around the table.
+
+    Its `unit`, `price_year` and `basis` are then those of all sources together, and its numbers
+    have any multiple once. Asking for its numbers raises `CaseError` if the sources conflict.
+
+    Args:
+        table: The table.
+        column: A column that the reader knows to hold amounts of money.
+        key: A name under which the user can give one unit to all such columns, such as "amount".
+    """
+    header = column.stated._replace(unit_key=key)
+    given = table.take_unit(key)
+    if given is not None and not (header.is_given or header.are_prices_given):
+        header = with_unit(header, given)
+    captions = [
+        caption
+        for caption in table.captions
+        if caption.statement and caption.covers(column.position)
+    ]
+    for caption in captions:
+        table.heed(caption)
+    stated = _under_captions(header, captions)
+    table.restate(column, stated)
+    if stated.source != header.source:
+        whole = stated.scale.money
+        table.note(f"{key or column.header} is in {whole}, as {stated.source} says")
+    return column
+
+
+def _under_captions(header: Header, captions: list[Caption]) -> Header:
+    """A header with the parts that it lacks taken from captions, or with their conflict."""
+    own = header.scale.money
+    per = split_rate(header.unit)[1]
+    if header.conflict or (header.unit and not own.currency):
+        return header
+    # What is stated so far, and by what.
+    sources = [(header.source, own)]
+    for caption in captions:
+        statement = _in_force(caption, header)
+        for source, earlier in sources:
+            if earlier.contradicts(statement) or (
+                earlier is own and _lacks_multiple(own, statement)
+            ):
+                cause = f"{source} says {earlier}, but {caption.name} says {statement}"
+                choices = [
+                    _either(earlier, statement, sources, per),
+                    _either(statement, earlier, sources, per),
+                ]
+                return header._replace(conflict=Conflict(cause, tuple(choices)))
+        sources.append((caption.name, statement))
+    whole = joined(statement for _, statement in sources)
+    scaled = header.stating(Scale(whole.currency + per, *whole[1:]))
+    if whole.power != own.power:
+        return scaled._replace(source=next(name for name, part in sources if part.power))
+    if whole.currency and not own.currency:
+        return scaled._replace(source=next(name for name, part in sources if part.currency))
+    return scaled
+
+
+def _in_force(caption: Caption, header: Header) -> MoneyStatement:
+    """The parts of a caption that hold for a column, or that it must agree with."""
+    statement = caption.statement
+    own = header.scale.money
+    gives_way = header.is_given or caption.allows_exceptions
+    is_rate = not is_amount(split_rate(header.unit)[1])
+    if is_rate or (gives_way and own.currency):
+        statement = statement._replace(currency="", power=0)
+    if gives_way and own.power:
+        statement = statement._replace(power=0)
+    if own.basis and (gives_way or header.are_prices_given):
+        statement = statement._replace(price_year=None, basis="")
+    return statement
+
+
+def _lacks_multiple(own: MoneyStatement, caption: MoneyStatement) -> bool:
+    """Whether a header says "EUR" where a caption says "kEUR". Mere "thousands" adds to it."""
+    return bool(own.currency and caption.currency and caption.power and not own.power)
+
+
+def _either(
+    chosen: MoneyStatement,
+    other: MoneyStatement,
+    sources: Iterable[tuple[str, MoneyStatement]],
+    per: str,
+) -> Scale:
+    """The unit that settles a conflict in favour of one statement."""
+    whole = chosen.filled_from(other)
+    for _, statement in sources:
+        whole = whole.filled_from(statement)
+    if _lacks_multiple(chosen, other):
+        whole = whole._replace(power=0)
+    if whole.basis == "day":
+        whole = whole._replace(price_year=None)
+    return Scale(whole.currency + per, *whole[1:])
+
+
+def warn_of_prices(
+    table: DataTable, columns: Iterable[DataColumn], taken: MoneyStatement, remedy: str
+) -> None:
+    """Warn that some columns state other prices than those that they are taken to be in.
+
+    Args:
+        table: The table.
+        columns: The columns. Those that state the same prices share one warning.
+        taken: The prices that they are taken to be in.
+        remedy: How to get the right amounts.
+    """
+    by_prices: dict[str, list[DataColumn]] = defaultdict(list)
+    for column in columns:
+        by_prices[column.stated.scale.money.prices_in_words].append(column)
+    for prices, (first, *others) in by_prices.items():
+        subject = f'"{first.header}" is'
+        if others:
+            subject = f'"{first.header}" and {len(others):,} more are'
+        cause = f"{subject} stated in {prices}, but taken as {taken.prices_in_words}, unchanged"
+        settled = MoneyStatement(basis=taken.basis).prices_in_words
+        advice = table.named.advice("units", first.stated.unit_key or first.key, settled)
+        table.warnings.append(first.header_problem(cause, f"{remedy} To accept that, {advice}."))

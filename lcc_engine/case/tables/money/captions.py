@@ -1,0 +1,173 @@
+"""Finds what is stated about money around a table: in a title, its corner, a heading or a note."""
+
+import re
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from lcc_engine.case.tables.grid import Grid, column_letters, filled, filled_rows, text_of
+from lcc_engine.case.tables.headers import Header
+from lcc_engine.case.tables.money.statements import Mention, MoneyStatement, mentions
+from lcc_engine.case.tables.numerals import figure
+
+_ROWS_TO_TELL_LABELS = 20
+_YEAR = re.compile(r"(?:19|20)[0-9]{2}")
+# Under these keys, numbers name the rows.
+_NAMES_ROWS = re.compile(r"(?:^|_)(?:years?|fy|id|no|nr|number|code|wbs|pos|line|item|part)$")
+_NOTE = re.compile(r"(?:notes?|sources?|remarks?|n\.?b\.?|quelle|hinweis)\b", re.I)
+_MARKER = re.compile(r"[*†‡¹²³]+|\([0-9a-z]\)|\[[0-9]\]")
+_EXCHANGE = re.compile(r"\b(?:exchange|fx|wechselkurs)\b", re.I)
+_ALLOWS_EXCEPTIONS = re.compile(r"\b(?:unless|except|sofern|soweit|sauf)\b", re.I)
+_ALL = re.compile(r"\balle?\b", re.I)
+# Money for each year or piece is still an amount.
+_PER_AMOUNT = re.compile(r"(?:/ ?| per )(?:a|yr?|year|annum|unit|each|piece|item|part)\b|$", re.I)
+_IN_MULTIPLES = re.compile(
+    r"(?:\bin |\(|^)(?:thousands?|millions?|billions?|['’]?000s?|1[,.]?000s?|tsd|mio)\b", re.I
+)
+
+
+class Caption(NamedTuple):
+    """A statement about the money of several columns.
+
+    Attributes:
+        kind: Where it stands: "title", "corner", "heading" or "note".
+        row: Its row of the grid.
+        column: Its column.
+        text: All the text that it is part of.
+        statement: What it states. That is nothing, if it has a multiple that cannot be placed.
+        columns: The columns that it is about, or None if it is about the whole table.
+    """
+
+    kind: str
+    row: int
+    column: int
+    text: str
+    statement: MoneyStatement
+    columns: Collection[int] | None = None
+
+    @property
+    def name(self) -> str:
+        """As a message names it: "the title in A1"."""
+        return f"the {self.kind} in {column_letters(self.column)}{self.row + 1}"
+
+    @property
+    def allows_exceptions(self) -> bool:
+        """Whether it says something like "unless otherwise stated"."""
+        return bool(_ALLOWS_EXCEPTIONS.search(self.text))
+
+    def covers(self, column: int) -> bool:
+        """Whether it is about this column of the grid."""
+        return self.columns is None or column in self.columns
+
+
+def is_amount(per: str) -> bool:
+    """Whether money for each of this, such as "/year" or "", is an amount and not a rate."""
+    return bool(_PER_AMOUNT.fullmatch(per))
+
+
+def find_captions(
+    grid: Grid, header: int, headers: dict[int, Header], rows: list[int]
+) -> list[Caption]:
+    """The captions of a table, from the top down.
+
+    Args:
+        grid: All the cells.
+        header: The row of headers.
+        headers: What they say, by column.
+        rows: The rows that hold data.
+    """
+    captions: list[Caption] = []
+    for row, texts in filled_rows(grid.rows[:header]):
+        headings = list(_headings(grid, row, texts, header, headers))
+        headed = {heading.column for heading in headings}
+        captions += _remarks("title", row, texts.keys() - headed, grid, headers)
+        captions += headings
+    captions += _corner(grid, header, headers, rows)
+    data = set(rows)
+    for row in range(header + 1, len(grid.rows)):
+        if row not in data and _is_prose(texts := filled(grid.rows[row]), min(headers)):
+            captions += _remarks("note", row, texts, grid, headers)
+    return captions
+
+
+def _is_prose(texts: dict[int, str], first_column: int) -> bool:
+    """Whether a row that is left out of the data is a note, and not units or repeated headers."""
+    return bool(texts) and (list(texts) == [first_column] or " " in texts[min(texts)])
+
+
+def _stating(caption: Caption, found: list[Mention]) -> Iterator[Caption]:
+    """A caption for each mention that is about amounts, or one for a multiple that is not."""
+    amounts = [mention for mention in found if is_amount(mention.per)]
+    for mention in amounts:
+        statement = mention.statement
+        # In "Quotes in USD were converted", the table is not in USD.
+        if mention.ends_phrase or statement._replace(currency=""):
+            yield caption._replace(statement=statement)
+    has_multiple = _IN_MULTIPLES.search(caption.text) or any(
+        mention.statement.power for mention in mentions(caption.text)
+    )
+    if has_multiple and not any(mention.statement.power for mention in amounts):
+        yield caption
+
+
+def _remarks(
+    kind: str, row: int, columns: Collection[int], grid: Grid, headers: dict[int, Header]
+) -> Iterator[Caption]:
+    """The captions in some cells of one row, which are read as one text: "Price base", "2024"."""
+    texts = [text_of(grid.cell(row, column)) for column in sorted(columns)]
+    # Beside a figure, words are the label of that figure.
+    if not texts or any(figure(text) is not None and not _YEAR.fullmatch(text) for text in texts):
+        return
+    text = ": ".join(text.rstrip(":") for text in texts)
+    caption = Caption(kind, row, min(columns), text, MoneyStatement())
+    found = [] if _EXCHANGE.search(text) and not _ALL.search(text) else mentions(text)
+    marker = _MARKER.match(text)
+    if marker and not _ALL.search(text):
+        marked = [column for column, header in headers.items() if marker[0] in header.text]
+        caption = caption._replace(columns=marked or None)
+        found = found if marked else []
+    elif kind == "note" or _NOTE.match(text):
+        # A note may be about one row: "Spares are priced in USD".
+        found = [mention for mention in found if mention.is_alone or _is_of_all(text, mention)]
+    yield from _stating(caption, found)
+
+
+def _is_of_all(text: str, mention: Mention) -> bool:
+    """Whether a mention's sentence is like "All costs in this table are in kEUR"."""
+    sentence = re.split(r"[.;:] ", text[: mention.span[0]])[-1]
+    return bool(_ALL.match(sentence.lstrip("*( ")))
+
+
+def _headings(
+    grid: Grid, row: int, texts: dict[int, str], header: int, headers: dict[int, Header]
+) -> Iterator[Caption]:
+    """The captions in a row above the headers that each span some of the columns."""
+    merged = {columns.start: columns for top, columns in grid.merged_across if top == row}
+    last = max(headers)
+    inner = [column for column in texts if min(headers) < column <= last]
+    stating = [column for column in inner if mentions(texts[column])]
+    for column in stating:
+        # One remark at the right edge is about the whole table.
+        is_at_edge = len(inner) == 1 and merged.get(column, [column])[-1] >= last > column - 1
+        if is_at_edge and column not in merged:
+            continue
+        if row == header - 1 or len(stating) > 1:
+            end = next((other for other in inner if other > column), last + 1)
+            columns = merged.get(column, range(column, end))
+            caption = Caption("heading", row, column, texts[column], MoneyStatement(), columns)
+            yield from _stating(caption, mentions(caption.text))
+
+
+def _corner(
+    grid: Grid, header: int, headers: dict[int, Header], rows: list[int]
+) -> Iterator[Caption]:
+    """The captions in the headers of the columns at the left that name the rows."""
+    for column in sorted(headers):
+        texts = [text_of(grid.cell(row, column)) for row in rows[:_ROWS_TO_TELL_LABELS]]
+        words = [text for text in texts if text[:1].isalpha() and figure(text) is None]
+        are_years = all(map(_YEAR.fullmatch, texts))
+        names_rows = len(words) > len(texts) / 2 or _NAMES_ROWS.search(headers[column].key)
+        if not names_rows and not are_years:
+            return
+        caption = Caption("corner", header, column, headers[column].text, MoneyStatement())
+        if column == min(headers) or headers[column].power:
+            yield from _stating(caption, mentions(caption.text))

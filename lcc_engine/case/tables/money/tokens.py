@@ -1,0 +1,159 @@
+"""Cuts a text into the words that can say something about money, and those that cannot."""
+
+import re
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from lcc_engine.case.tables.grid import narrow
+from lcc_engine.case.tables.unit_names import is_currency
+
+Kind = Literal[
+    "currency",  # EUR, $, dollars
+    "multiple",  # thousands, '000, Mio.
+    "letter",  # the k of k€, which is a multiple only beside a currency
+    "round",  # 1,000, which is a multiple after "in" and an amount after "under"
+    "year",  # 2024, FY24
+    "base",  # base year, Preisstand
+    "constant",
+    "day",  # then-year, nominal
+    "prices",  # the noun of "2024 prices" and "real terms"
+    "in",
+    "per",  # /kWh, per hour
+    "filler",  # all, figures, are
+    "number",
+    "word",
+    "break",
+]
+
+
+class Token(NamedTuple):
+    """A piece of a text, which runs from `start` to `end`."""
+
+    kind: Kind
+    text: str
+    start: int
+    end: int
+
+
+_POWERS = {
+    3: r"thousands?|tsd|tausend|milliers?|thous|ths",
+    5: r"lakhs?",
+    6: r"millions?|millionen|millones|mio|mill?|mln",
+    7: r"crores?",
+    9: r"billions?|milliards?|milliarden|mrd",
+}
+_LETTERS = {"k": 3, "t": 3, "m": 6, "mm": 6, "mn": 6, "b": 9, "bn": 9}
+_CURRENCY_NAMES = {
+    r"u\.?s\.? dollars?": "USD",
+    r"canadian dollars?": "CAD",
+    r"australian dollars?": "AUD",
+    r"new zealand dollars?": "NZD",
+    r"singapore dollars?": "SGD",
+    r"hong kong dollars?": "HKD",
+    r"dollars?": "$",
+    r"euros?": "EUR",
+    r"(?:pounds? )?sterling|british pounds?": "GBP",
+    r"swiss francs?": "CHF",
+    r"yen": "JPY",
+}
+_END = r"(?![^\W\d_])"
+_SIGN = r"(?:US|AU|CA|NZ|HK|MX|NT|[ACRS])?\$|[€£¥₹₩₽₺₪₫₦₱₴฿]"
+_PRICES = r"prices?|money|terms|values|preisen?|prix"
+_YEAR = r"(?:19[5-9]|20[0-9])[0-9]"
+_MARKED_YEAR = rf"(?:[FBC]Y ?['’]?(?:{_YEAR}|[0-9]{{2}})|{_YEAR})"
+
+
+def _words(pattern: str) -> str:
+    return rf"(?i:{pattern}){_END}"
+
+
+# The first pattern that matches at a place gives the token.
+_PATTERNS: list[tuple[Kind, str]] = [
+    ("multiple", r"['’]?000(?:[ ,.'’]?000)*(?:['’]?s)?(?![0-9]|[.,][0-9])"),
+    ("multiple", r"[x×] ?1(?:[ ,.'’]?000)+(?![0-9])|1(?:[ ,.'’]?000)+['’]?s\b"),
+    ("round", r"1(?:[ ,.'’]?000)+(?![0-9]|[.,][0-9])"),
+    ("multiple", _words("|".join(_POWERS.values())) + r"\.?"),
+    # A span of years is what a table covers, but 2024/25 and 2024-25 are one financial year.
+    ("word", rf"{_MARKED_YEAR} ?(?:[-–]|to) ?(?:FY ?[0-9]{{2,4}}|{_YEAR})"),
+    ("year", rf"{_MARKED_YEAR}(?:[-/–](?:{_YEAR}|[0-9]{{2}}))?(?![0-9]|[.,][0-9]{{1,2}}\b)"),
+    ("number", r"[0-9]+(?:[.,'’][0-9]+)*"),
+    ("base", _words(r"price (?:base|basis|level|year)(?: year)?|preis(?:stand|basis)") + ":?"),
+    ("base", _words(r"(?:base|dollar)[- ]year") + ":?"),
+    ("constant", _words(r"constant(?:[- ]year|s)?|konstanten?|real|today['’]s|un-?escalated")),
+    ("constant", rf"[BC]Y(?= ?[kKM]?(?:{_SIGN}))"),
+    ("day", _words(r"then[- ]year|money[- ]of[- ]the[- ]day|year[- ]of[- ]expenditure")),
+    ("day", _words(r"nominal|out-?turn|escalated|current|cash(?= (?:terms|prices))")),
+    ("day", _words(r"courants|laufenden?|jeweiligen?") + rf"|(?:TY|YOE){_END}"),
+    ("prices", _words(_PRICES)),
+    ("currency", rf"{_SIGN}|{_words('|'.join(_CURRENCY_NAMES))}"),
+    ("letter", rf"(?i:{'|'.join(_LETTERS)})(?:{_END}|(?=US\$))(?![&-]\w)"),
+    ("in", _words("in|en|at")),
+    ("per", r"(?:/ ?|(?i:per) )(?:(?! (?i:in|at|real|nominal|constant)\b)[^,;:()\[\]])+"),
+    ("break", _words("unless|except|excl|excluding|incl|including|and")),
+    ("filler", _words(r"all|alle|are|is|of|von|de|d['’]?|the|notes?|nb|n\.b|hinweis|angaben")),
+    ("filler", _words(r"amounts?|figures|numbers|costs?|beträge|werte|kosten|montants")),
+    ("filler", _words(r"shown|stated|expressed|given|reported|presented|currency|units?")),
+    ("word", r"[^\W\d_]+(?:[&'’][^\W\d_]+)*|%"),
+    ("break", r"[,;:()\[\]|=]|\.(?!\S)|(?<!\S)[-–—]+(?!\S)|[–—]"),
+]
+_TOKEN = re.compile("|".join(f"({pattern})" for _, pattern in _PATTERNS))
+_LETTER = "|".join(sorted(_LETTERS, key=len, reverse=True))
+# A code and its multiple in one word: kEUR, TEUR, USDm.
+_JOINED = [
+    re.compile(rf"(?P<letter>{_LETTER}|mio)(?P<currency>[a-z]{{3}}|euros?)", re.I),
+    re.compile(rf"(?P<currency>[a-z]{{3}})(?P<letter>{_LETTER})", re.I),
+]
+# In a word of capitals, other codes are there by chance: TALL, MOPT, BAMB.
+USUAL_CODES = frozenset(
+    "USD EUR GBP CHF JPY CNY INR AUD NZD SEK NOK DKK PLN CZK HUF ZAR BRL MXN KRW SGD HKD".split()  # noqa: SIM905
+)
+
+
+def tokens(text: str) -> list[Token]:
+    """The tokens of a text, from left to right."""
+    found: list[Token] = []
+    for match in _TOKEN.finditer(narrow(text)):
+        kind = _PATTERNS[(match.lastindex or 1) - 1][0]
+        token = Token(kind, match[0], match.start(), match.end())
+        found.extend(_within_word(token) if kind == "word" else [token])
+    return found
+
+
+def _within_word(word: Token) -> Iterator[Token]:
+    """A word as the currency and the multiple that it is made of, or else as it is."""
+    if is_currency(word.text):
+        yield word._replace(kind="currency")
+        return
+    for match in filter(None, (pattern.fullmatch(word.text) for pattern in _JOINED)):
+        code = match["currency"]
+        is_usual = code.upper() in USUAL_CODES or code.upper() in ("CAD", "EURO", "EUROS")
+        if is_currency(code) and (is_usual or match["letter"].islower()):
+            kinds: list[Kind] = ["currency", "letter"]
+            for kind in sorted(kinds, key=match.start):
+                start, end = match.span(kind)
+                yield Token(kind, match[kind], word.start + start, word.start + end)
+            return
+    yield word
+
+
+def power_of(multiple: Token) -> int:
+    """The power of ten that a multiple stands for."""
+    name = multiple.text.lower().rstrip(".")
+    named = (power for power, names in _POWERS.items() if re.fullmatch(names, name))
+    return _LETTERS.get(name) or next(named, name.count("0"))
+
+
+def currency_of(currency: Token) -> str:
+    """The code or sign of a currency. Dollars are "$", since many countries have them."""
+    names = _CURRENCY_NAMES.items()
+    return next(
+        (code for name, code in names if re.fullmatch(name, currency.text, re.I)), currency.text
+    )
+
+
+def year_of(year: Token) -> int:
+    """The calendar year in FY24, 2024 or 2024/25."""
+    number = int(re.findall("[0-9]+", year.text)[0])
+    if number >= 100:
+        return number
+    return number + (1900 if number >= 70 else 2000)
