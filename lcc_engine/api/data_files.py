@@ -59,7 +59,10 @@ def trend(
     weights: Sequence[float] = (0.5, 0.3, 0.2),
     mission: str | float | None = None,
     repair_limit: str | float | None = None,
+    start: str | float | None = None,
     end: str | float | None = None,
+    failed: str | Sequence[str] | None = None,
+    running: str | Sequence[str] | None = None,
     times: str | None = None,
     delay_limit: str | float | None = None,
     departures: int | None = None,
@@ -79,7 +82,10 @@ def trend(
         weights: Of reliability, availability and maintainability in the index.
         mission: The mission for the index's reliability. The default is 1 h.
         repair_limit: The repair time for the index's maintainability. The default is 10 h.
-        end: When observation ended. The default is the last failure.
+        start: The reading or date at which the log begins, or `first` for each first record.
+        end: When observation ended, as a time or a date. The default is the last record.
+        failed: The site's own code for a failure, or several.
+        running: Its codes for work that is no failure.
         times: `cumulative` or `between`, if the header does not say what the times are.
         delay_limit: A longer delay counts against a departure. The default is 15 min.
         departures: The number of all scheduled departures.
@@ -102,7 +108,10 @@ def trend(
         weights=weights,
         mission=mission,
         repair_limit=repair_limit,
+        start=start,
         end=end,
+        failed=failed,
+        running=running,
         times=times,
         delay_limit=delay_limit,
         departures=departures,

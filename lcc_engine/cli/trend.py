@@ -21,8 +21,20 @@ def trend(
             metavar="FILE", help="The log: CSV, TSV or xlsx.", show_default=False, readable=False
         ),
     ],
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="TIME|first", help="The reading or date at which the log begins."),
+    ] = None,
     end: Annotated[
-        str | None, typer.Option(metavar="TIME", help="When observation ended (the last failure).")
+        str | None, typer.Option(metavar="TIME", help="When observation ended (the last record).")
+    ] = None,
+    failed: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE", help="The site's code for a failure. Repeatable."),
+    ] = None,
+    running: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE", help="Its code for work that is no failure. Repeatable."),
     ] = None,
     times: Annotated[
         str | None,
@@ -67,7 +79,10 @@ def trend(
         weights=shares,
         mission=mission,
         repair_limit=repair_limit,
+        start=start,
         end=end,
+        failed=failed,
+        running=running,
         times=times,
         delay_limit=delay_limit,
         departures=departures,

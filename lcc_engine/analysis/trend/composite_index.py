@@ -9,7 +9,7 @@ import numpy as np
 
 from lcc_engine.analysis.trend.lengths import Length, column_in_hours, in_log_unit, settle_unit
 from lcc_engine.analysis.trend.record import RESPONSE_STEP, IndexHistory, IndexWindow, Response
-from lcc_engine.case.logs.repair_log import RepairLog
+from lcc_engine.case.logs.repairs.log import RepairLog
 from lcc_engine.case.tables.unit_names import conversion
 from lcc_engine.errors import refuse
 from lcc_engine.numerics.arrays import Array
@@ -117,15 +117,16 @@ def follow_index(
     scored: list[IndexWindow] = []
     systems = zip(log.names, log.ends.tolist(), log.rows_by_system(), strict=True)
     for system, end, system_rows in systems:
-        rows = system_rows[log.failed[system_rows]]
+        # The failures of one row share its repair and its downtime.
+        rows = log.failures_among(system_rows)
         system_windows = windows(
             log.times[rows],
-            repairs[rows],
-            downtimes[rows],
+            repairs[rows] / log.counts[rows],
+            _once_a_row(downtimes, rows),
             end=end,
             length=length,
             step=step,
-            calendar=log.reading == "dates",
+            calendar=log.clock.reading == "dates",
         )
         scored += _scored(system, system_windows, definition)
 
@@ -142,10 +143,16 @@ def follow_index(
     )
 
 
+def _once_a_row(values: Array, rows: np.ndarray) -> Array:
+    """The value of each row at the first of its failures, and 0 at the others."""
+    is_first = np.diff(rows, prepend=-1) != 0
+    return np.where(is_first, values[rows], 0)
+
+
 def _usual_window(log: RepairLog) -> float:
     """The length of a window when none is asked for."""
     longest = float(log.ends.max())
-    with_enough_failures = _FAILURES_IN_A_WINDOW * float(log.ends.sum()) / int(log.failed.sum())
+    with_enough_failures = _FAILURES_IN_A_WINDOW * float(log.ends.sum()) / int(log.counts.sum())
     wanted = min(longest, max(longest / _WINDOWS_END_TO_END, with_enough_failures))
     lengths = _ROUND_LENGTHS * 10.0 ** math.floor(math.log10(wanted))
     fitting = lengths[lengths <= max(longest, lengths[0])]

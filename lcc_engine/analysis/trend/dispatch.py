@@ -7,7 +7,8 @@ import numpy as np
 from lcc_engine.analysis.settings import whole_number
 from lcc_engine.analysis.trend.lengths import Length, in_minutes
 from lcc_engine.analysis.trend.record import DeparturesColumn, Dispatch
-from lcc_engine.case.logs.repair_log import RepairLog
+from lcc_engine.case.logs.repairs.columns import require
+from lcc_engine.case.logs.repairs.log import RepairLog
 from lcc_engine.case.tables import Measured, header_key
 from lcc_engine.case.tables.unit_names import conversion
 from lcc_engine.errors import CaseError, refuse
@@ -84,7 +85,7 @@ def _delays(log: RepairLog, role: str) -> Array:
     """Each row's delay in minutes, from a column of times, flags or words."""
     column = log.columns[role]
     cells = column.values()
-    has_unit = bool(log.unit_of(role, column.unit))
+    has_unit = bool(log.columns.unit_of(role, column.unit))
     bare_numbers = set()
     if not has_unit:
         bare_numbers = {
@@ -104,11 +105,11 @@ def _delays(log: RepairLog, role: str) -> Array:
             return _WORD_DELAYS.get(header_key(str(cell or "")), math.nan)
         if are_flags and not (cell.unit or has_unit):
             return _FLAG_DELAYS.get(cell.number, math.nan)
-        unit = log.unit_of(role, cell.unit) or "min"
+        unit = log.columns.unit_of(role, cell.unit) or "min"
         return cell.number * (conversion(unit, "min") or math.nan)
 
     delays = np.array([minutes(cell) for cell in cells], dtype=float)
-    log.require(column, delays >= 0, "cannot be read as a delay or a cancellation", _REMEDIES[role])
+    require(column, delays >= 0, "cannot be read as a delay or a cancellation", _REMEDIES[role])
     return delays
 
 
@@ -120,9 +121,9 @@ def _logged_departures(log: RepairLog) -> tuple[int | None, DeparturesColumn | N
     column = log.columns.get("departures")
     if column is None:
         return None, None
-    counts, _ = log.measured("departures")
+    counts, _ = log.columns.measured("departures")
     is_fraction = counts % 1 > 0
-    log.require(column, ~is_fraction, "is not a whole number", "Give a count of departures.")
+    require(column, ~is_fraction, "is not a whole number", "Give a count of departures.")
 
     never_falls = np.ones(len(counts), dtype=bool)
     last_counts = 0
@@ -140,7 +141,7 @@ def _logged_departures(log: RepairLog) -> tuple[int | None, DeparturesColumn | N
 
     is_running_total = column.key.startswith(_RUNNING_TOTAL_PREFIXES)
     if is_running_total:
-        log.require(column, never_falls, "falls", "A running total never falls; correct it.")
+        require(column, never_falls, "falls", "A running total never falls; correct it.")
     elif never_falls.all() and last_counts != all_counts:
         is_running_total = has_risen
         reading = "a running total" if has_risen else "the departures since the row before"

@@ -5,7 +5,9 @@ import re
 from datetime import datetime
 from numbers import Real
 
-from lcc_engine.case.logs.repair_log import RepairLog
+import numpy as np
+
+from lcc_engine.case.logs.repairs.log import Moment, RepairLog, Start
 from lcc_engine.case.tables.unit_names import conversion
 from lcc_engine.errors import CaseError, refuse
 from lcc_engine.formula.quantity import Quantity, QuantityError, read_quantity
@@ -24,8 +26,8 @@ def settle_unit(log: RepairLog) -> str:
     if not log.unit:
         log.unit = "h"
         log.warning(
-            f'"{log.clock.header}" has no unit, and is read as hours',
-            'Add one to the header, such as "(h)".',
+            f'"{log.clock.column.header}" has no unit, and is read as hours',
+            f"Give its unit, as in {log.table.named.how_to('units', 'time', 'h')}.",
         )
     return log.unit
 
@@ -52,24 +54,59 @@ def in_minutes(option: str, given: Length) -> float:
     return amount * _ratio(option, unit, "min")
 
 
-def end_of_observation(given: Length, log: RepairLog) -> float | datetime:
-    """The `end` option: a length, or in a log of dates also a date."""
-    if log.reading == "dates" and isinstance(given, str) and _LIKE_A_DATE.match(given):
-        try:
-            return datetime.fromisoformat(given).replace(tzinfo=None)
-        except ValueError:
-            raise refuse(f"the end is {given}", "Write a date as 2025-12-31.") from None
-    return in_log_unit("end", given, log)
+def moment(option: str, given: Length, log: RepairLog) -> Moment:
+    """An option's reading of the log's clock, or its date."""
+    if not (isinstance(given, str) and _LIKE_A_DATE.match(given)):
+        return in_log_unit(option, given, log)
+    if "date" not in log.columns:
+        raise refuse(f"the {option} is a date, but the log has none", "Give it as the log's times.")
+    try:
+        return datetime.fromisoformat(given).replace(tzinfo=None)
+    except ValueError:
+        raise refuse(f"the {option} is {given}", "Write a date as 2025-12-31.") from None
+
+
+def start_of_observation(given: Length, log: RepairLog) -> Start:
+    """The `start` option: "first", or else a date in a log of dates and a reading in any other."""
+    if given == "first":
+        return "first"
+    is_date = isinstance(given, str) and bool(_LIKE_A_DATE.match(given))
+    if is_date != (log.clock.reading == "dates"):
+        example = "a reading such as 0" if is_date else "a date such as 2020-01-01"
+        raise refuse(f"the start is {given}", f"For this log, give {example}, or first.")
+    if not is_date and _quantity("start", given)[0] == 0:
+        return 0.0
+    return moment("start", given, log)
+
+
+def repair_hours_of_rows(log: RepairLog) -> Array:
+    """The hours of repair for all the failures of each row together, with NaN for an empty cell."""
+    hours = column_in_hours(log, "repair")
+    if "repair_each" in log.columns:
+        return hours * log.counts
+    column = log.columns["repair"]
+    shared = np.flatnonzero((log.counts > 1) & (hours > 0))
+    if len(shared) and not log.table.is_mapped(column):
+        row = int(shared[0])
+        name = log.table.name_of(column)
+        how_to = log.table.named.how_to
+        cause = f'"{name}" is read as the time for all {log.counts[row]} failures of its row'
+        remedy = (
+            f"If so, add {how_to('columns', 'repair', name)}. "
+            f"If it is for each, add {how_to('columns', 'repair_each', name)}."
+        )
+        log.table.warnings.append(column.problem(row, cause, remedy))
+    return hours
 
 
 def column_in_hours(log: RepairLog, role: str) -> Array:
     """A column of durations in hours, with NaN for an empty cell."""
-    values, unit = log.measured(role)
+    values, unit = log.columns.measured(role)
     header = log.columns[role].header
     if not unit and log.unit not in ("", "h"):
         log.warning(
             f'"{header}" has no unit, and is read as hours',
-            f'Add one to the header: "{header} (h)".',
+            f"Give its unit, as in {log.table.named.how_to('units', role, 'h')}.",
         )
     ratio = conversion(unit or "h", "h")
     if ratio is None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lcc_engine.analysis.trend.record import Pareto, SubsystemShare
-from lcc_engine.case.logs.repair_log import RepairLog
+from lcc_engine.case.logs.repairs.log import RepairLog
 from lcc_engine.numerics.arrays import Array
 
 
@@ -14,10 +14,11 @@ def rank_subsystems(log: RepairLog, repair_hours: Array | None) -> Pareto:
         log: The maintenance log.
         repair_hours: The repair time of each of its rows, if it has such a column.
     """
-    written_names, row_subsystems = log.groups("subsystem")
+    written_names, row_subsystems = log.columns.groups("subsystem")
     names = [name or "(not stated)" for name in written_names]
     subsystems = row_subsystems[log.failed]
-    failures = np.bincount(subsystems, minlength=len(names))
+    counts = log.counts[log.failed]
+    failures = np.bincount(subsystems, counts, len(names)).astype(int)
     failing = np.flatnonzero(failures).tolist()
     by_count = _ranked(names, failures, failing)
     if repair_hours is None:
@@ -26,7 +27,7 @@ def rank_subsystems(log: RepairLog, repair_hours: Array | None) -> Pareto:
     repairs = repair_hours[log.failed]
     hours = np.bincount(subsystems, np.nan_to_num(repairs), len(names))
     by_repair_time = _ranked(names, hours, failing) if hours.any() else ()
-    return Pareto(by_count, by_repair_time, untimed=int(np.isnan(repairs).sum()))
+    return Pareto(by_count, by_repair_time, untimed=int(counts[np.isnan(repairs)].sum()))
 
 
 def _ranked(names: list[str], amounts: np.ndarray, listed: list[int]) -> tuple[SubsystemShare, ...]:

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from lcc_engine.analysis.readings import FilePresentation
 from lcc_engine.analysis.trend.charts import trend_charts
 from lcc_engine.analysis.trend.data import trend_data
 from lcc_engine.analysis.trend.lengths import length_text
@@ -13,7 +14,6 @@ from lcc_engine.numerics.notation import number
 from lcc_engine.ram.trend.composite_index import FEWEST_FAILURES
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing, percent
-from lcc_engine.results.presentation import Presentation
 from lcc_engine.results.tables import Table
 
 _VERDICTS = {
@@ -23,26 +23,37 @@ _VERDICTS = {
     "unclear": "The tests disagree on whether there is a trend",
     "untested": "There are too few failures to test for a trend",
 }
+_SHOWN = {
+    "worsening": "a rising rate",
+    "improving": "a falling rate",
+    "no_trend": "no trend",
+    "unclear": "no clear trend",
+    "untested": "too few failures to tell",
+}
 _READINGS = {
     "cumulative": "is read as cumulative operating time, observed from 0",
     "between": "is read as the time between failures",
-    "dates": "is read as calendar days since each system's start row, or else its first record",
+    "dates": "is read as calendar days since each system's start, or else its first record",
 }
 _TERMINATIONS = {
     "failure": "at the last failure",
     "time": "at a stated time",
     "mixed": "at a stated time or the last failure",
 }
-_MOST_UNUSED_HEADERS = 12
 # From here on, four digits could round a dispatch reliability up to 100 %.
 _NEARLY_CERTAIN = 0.9999
 
 
-class TrendPresentation(Presentation):
+class TrendPresentation(FilePresentation):
     """The answer of `lcc trend`."""
 
     def __init__(self, record: TrendRecord) -> None:
-        super().__init__(record.path.stem, record.warnings, files=[record.path.absolute()])
+        super().__init__(
+            record.path.stem,
+            record.warnings,
+            files=[record.path.absolute()],
+            readings=[record.table_reading],
+        )
         self.record = record
 
     @property
@@ -58,7 +69,7 @@ class TrendPresentation(Presentation):
         return " ".join(sentences)
 
     @property
-    def conventions(self) -> list[str]:
+    def own_conventions(self) -> list[str]:
         record = self.record
         lines = _trend_conventions(record)
         if record.pareto and record.pareto.untimed:
@@ -68,9 +79,6 @@ class TrendPresentation(Presentation):
             lines += _dispatch_conventions(record.dispatch)
         if record.index:
             lines += _index_conventions(record, record.index)
-        if record.unused_headers:
-            headers = listing(list(record.unused_headers), _MOST_UNUSED_HEADERS)
-            lines.append(f"Columns not used: {headers}.")
         return lines
 
     def data(self) -> dict[str, Any]:
@@ -91,16 +99,31 @@ def _trend_finding(record: TrendRecord) -> str:
     else:
         observation = f"in {span}"
     shape, low, high = (number(value, 3) for value in record.power_law.shape)
+    verdict = _VERDICTS[record.verdict]
+    if record.doubt:
+        verdict = f"The trend turns on a doubtful time, in {listing(list(record.doubt.cells))}"
     finding = (
-        f"{_VERDICTS[record.verdict]}: {count(record.failures, 'failure')} {observation} "
+        f"{verdict}: {count(record.failures, 'failure')} {observation} "
         f"give a power-law shape of {shape} ({low} to {high})."
     )
+    if record.doubt:
+        finding += (
+            f" As written, the tests show {_SHOWN[record.doubt.as_written]}; "
+            f"without that, {_SHOWN[record.doubt.without]}."
+        )
+    if record.likely_fleet:
+        finding += f' This pools all rows, though "{record.likely_fleet}" seems to name systems.'
     has_trend = record.verdict in ("worsening", "improving")
     robust_test = record.tests.get("lewis_robinson")
     if has_trend and robust_test and verdict_of(robust_test) == "no_trend":
         finding += (
             " Failures that come in bunches could explain this: "
             "the Lewis-Robinson test finds no trend."
+        )
+    elif has_trend and record.verdict_of_stoppages != record.verdict:
+        finding += (
+            " Failures that come together could explain this: "
+            f"counted once, they show {_SHOWN[record.verdict_of_stoppages]}."
         )
     return finding
 
@@ -127,10 +150,15 @@ def _index_finding(index: IndexHistory) -> str:
 
 
 def _trend_conventions(record: TrendRecord) -> list[str]:
-    lines = [
-        f'"{record.clock_header}" {_READINGS[record.reading]}. '
-        f"Observation ends {_TERMINATIONS[record.termination]}."
-    ]
+    reading = _READINGS[record.reading]
+    if record.reading == "cumulative" and not record.starts_at_zero:
+        reading = "is read as a meter, and times count from where each system's observation begins"
+    ending = _TERMINATIONS[record.termination]
+    if record.ends_at_last_records and record.termination != "failure":
+        ending = "at the last record, whether a failure or not"
+    lines = [f'"{record.clock_header}" {reading}. Observation ends {ending}.']
+    if record.tied_failures:
+        lines.append("Failures of a system at one time each count, as if they were independent.")
     if record.starting_failures:
         failures = count(record.starting_failures, "failure")
         lines.append(f"The trend leaves out {failures} that started the clock.")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from lcc_engine.case.table_reading import Reading
 from lcc_engine.errors import Problem
 from lcc_engine.ram.trend.composite_index import CompositeIndex
 from lcc_engine.ram.trend.recurrence import MeanCumulative, PowerLaw, TrendTest
@@ -23,6 +24,20 @@ def verdict_of(test: TrendTest) -> Verdict:
     if test.p_value >= SIGNIFICANCE:
         return "no_trend"
     return "worsening" if test.rising else "improving"
+
+
+class Doubt(NamedTuple):
+    """Times that are probably slips, and on which the verdict turns.
+
+    Attributes:
+        cells: Where they are.
+        as_written: The verdict with them.
+        without: The verdict without their rows.
+    """
+
+    cells: tuple[str, ...]
+    as_written: Verdict
+    without: Verdict
 
 
 class SubsystemShare(NamedTuple):
@@ -171,16 +186,22 @@ class TrendRecord:
         unit: The unit of its times, or "" if none is known.
         clock_header: The column that those times were read from.
         reading: What they were taken to be: "cumulative", "between" or "dates".
-        unused_headers: The columns that were not read.
+        starts_at_zero: Whether cumulative times count from 0, and not from a later reading.
+        table_reading: How the file was read.
+        likely_fleet: The header of an unused column that very likely names systems, or "".
         systems: How many were observed for any time.
         failures: How many the trend rests on.
         starting_failures: Further ones that only started a system's clock.
+        tied_failures: Those that came at the same time as the one before on their system.
         end: The length of the longest observation.
         termination: Whether observation ended at the last failure, at a stated time, or both.
+        ends_at_last_records: Whether no end is known, so that each system ends at its last row.
         curve: The mean cumulative failures of a system.
         power_law: The power law fitted to the failures.
         tests: The tests for a trend by name; empty if there are too few failures.
-        verdict: What the Laplace and MIL-HDBK-189 tests say together.
+        verdict: What the Laplace and MIL-HDBK-189 tests say together; unclear if there is a doubt.
+        doubt: The stray times that decide the verdict, if there are any.
+        verdict_of_stoppages: What the tests say if failures at one time count once.
         pareto: The subsystems, if the log names them.
         dispatch: Dispatch reliability, if the log has delays or cancellations.
         index: The composite index, if the log has repair times and runs on a clock of time.
@@ -191,16 +212,22 @@ class TrendRecord:
     unit: str
     clock_header: str
     reading: str
-    unused_headers: tuple[str, ...]
+    starts_at_zero: bool
+    table_reading: Reading
+    likely_fleet: str
     systems: int
     failures: int
     starting_failures: int
+    tied_failures: int
     end: float
     termination: Termination
+    ends_at_last_records: bool
     curve: MeanCumulative
     power_law: PowerLaw
     tests: dict[str, TrendTest]
     verdict: Verdict
+    doubt: Doubt | None
+    verdict_of_stoppages: Verdict
     pareto: Pareto | None
     dispatch: Dispatch | None
     index: IndexHistory | None
