@@ -394,6 +394,7 @@ class Case:
         codes: Mapping[str, Mapping[str, str]] | None = None,
         where: Where | None = None,
         ignore: Names = None,
+        encoding: str | None = None,
     ) -> Budget:
         """Plan the money to request, in money of the day.
 
@@ -410,6 +411,7 @@ class Case:
             codes: What a column's codes mean, such as `{"fund": {"2100": "O&M"}}`.
             where: The rows to keep, such as `{"Type": "Actual"}`.
             ignore: The columns to leave out.
+            encoding: The encoding of a text file, such as "Windows-1251".
         """
         from lcc_engine.api.results.budget import Budget
 
@@ -422,6 +424,7 @@ class Case:
             codes=codes,
             where=where,
             ignore=ignore,
+            encoding=encoding,
         )
         model = self.model.narrowed(alternative)
         return Budget(

@@ -26,11 +26,12 @@ def fit(
     codes: Mapping[str, Mapping[str, str]] | None = None,
     where: Where | None = None,
     ignore: str | Sequence[str] | None = None,
+    encoding: str | None = None,
 ) -> "Fit":
     """Fit life distributions to a failure log, as `lcc fit` does.
 
     Args:
-        path: The log: CSV, TSV or xlsx.
+        path: The log: CSV, TSV, xlsx, xls or ods.
         distribution: Fit only this one: `exponential`, `weibull`, `weibull3`, `gamma`, `normal`
             or `lognormal`.
         method: `likelihood` or `regression`.
@@ -42,11 +43,19 @@ def fit(
         codes: What a column's codes mean, such as `{"status": {"CM": "failed"}}`.
         where: The rows to keep, such as `{"Part": "Compressor"}` or `"Status!=Cancelled"`.
         ignore: The columns to leave out.
+        encoding: The encoding of a text file, such as "Windows-1251".
     """
     from lcc_engine.api.results.fit import Fit
 
     file = TableFile.given(
-        path, sheet=sheet, columns=columns, units=units, codes=codes, where=where, ignore=ignore
+        path,
+        sheet=sheet,
+        columns=columns,
+        units=units,
+        codes=codes,
+        where=where,
+        ignore=ignore,
+        encoding=encoding,
     )
     return Fit(file, distribution=distribution, method=method, confidence=confidence, target=target)
 
@@ -72,11 +81,12 @@ def trend(
     codes: Mapping[str, Mapping[str, str]] | None = None,
     where: Where | None = None,
     ignore: str | Sequence[str] | None = None,
+    encoding: str | None = None,
 ) -> "Trend":
     """Find trends, weak subsystems and a composite index in a maintenance log, as `lcc trend` does.
 
     Args:
-        path: The log: CSV, TSV or xlsx.
+        path: The log: CSV, TSV, xlsx, xls or ods.
         window: The length of the index's window, such as "150 h".
         step: From one window to the next. The default is half a window.
         weights: Of reliability, availability and maintainability in the index.
@@ -95,11 +105,19 @@ def trend(
         codes: What a column's codes mean, such as `{"status": {"CM": "failed"}}`.
         where: The rows to keep, such as `{"Part": "Compressor"}` or `"Status!=Cancelled"`.
         ignore: The columns to leave out.
+        encoding: The encoding of a text file, such as "Windows-1251".
     """
     from lcc_engine.api.results.trend import Trend
 
     file = TableFile.given(
-        path, sheet=sheet, columns=columns, units=units, codes=codes, where=where, ignore=ignore
+        path,
+        sheet=sheet,
+        columns=columns,
+        units=units,
+        codes=codes,
+        where=where,
+        ignore=ignore,
+        encoding=encoding,
     )
     return Trend(
         file,

@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 
+from lcc_engine.case.code_pages import codec_for, guess_code_page
 from lcc_engine.errors import Problem
 
 # Each byte-order mark, its encoding, and the bytes in one code unit of that.
@@ -30,13 +31,17 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _BINARY = "the file holds binary data, not text"
 
 
-def decode(content: bytes) -> tuple[str, str | None]:
+def decode(content: bytes, stated: str | None = None) -> tuple[str, str | None]:
     """The text in NFC with plain line ends, and the name of its encoding if that was a guess.
 
+    Args:
+        content: The bytes of a file.
+        stated: The encoding that the user gives. A byte-order mark in the file overrules it.
+
     Raises:
-        ValueError: If the content is binary, or breaks the encoding that it is marked with.
+        ValueError: If the content is binary, or breaks the encoding that is marked or stated.
     """
-    text, guess = _decode(content)
+    text, guess = _decode(content, stated)
     # A guess can make letters of almost any bytes, so it is held to a stricter test.
     if "\x00" in text or (guess and _CONTROL.search(text)):
         raise ValueError(_BINARY)
@@ -44,13 +49,30 @@ def decode(content: bytes) -> tuple[str, str | None]:
     return unicodedata.normalize("NFC", text), guess
 
 
-def encoding_warning(file: str, guess: str) -> Problem:
-    """The warning that a file's encoding had to be guessed."""
+def is_unmarked_utf8(content: bytes) -> bool:
+    """Whether bytes are UTF-8 beyond plain ASCII, which in any other encoding is a rare chance."""
+    try:
+        text = content.decode("UTF-8")
+    except UnicodeDecodeError:
+        return False
+    return not text.isascii() and "\0" not in text
+
+
+def encoding_warning(file: str, guess: str, how_to_state: str = "") -> Problem:
+    """The warning that a file's encoding had to be guessed.
+
+    Args:
+        file: The name of the file.
+        guess: The encoding that was taken.
+        how_to_state: A clause that says how the user can state it, if there is a way.
+    """
     remedy = "If a name or a currency sign looks wrong, save it as UTF-8."
+    if how_to_state:
+        remedy = f"If its names look right, {how_to_state}. If not, name another encoding."
     return Problem(f"the file is not UTF-8, and was read as {guess}", remedy, file)
 
 
-def _decode(content: bytes) -> tuple[str, str | None]:
+def _decode(content: bytes, stated: str | None) -> tuple[str, str | None]:
     for signature, kind in _SIGNATURES.items():
         if content.startswith(signature):
             raise ValueError(f"the file is {kind}, not text")
@@ -62,11 +84,23 @@ def _decode(content: bytes) -> tuple[str, str | None]:
                 offset = len(mark) + error.start
                 cause = f"the file is marked as {encoding} but is broken at byte {offset}"
                 raise ValueError(cause) from None
+    if stated is not None:
+        return _decode_stated(content, stated), None
     return _decode_unmarked(content)
 
 
+def _decode_stated(content: bytes, encoding: str) -> str:
+    codec = codec_for(encoding)
+    # The difference leaves out any byte-order mark.
+    width = len("aa".encode(codec)) - len("a".encode(codec))
+    try:
+        return _without_padding(content, codec, width)
+    except UnicodeDecodeError as error:
+        raise ValueError(f"the file is not {encoding} at byte {error.start}") from None
+
+
 def _decode_unmarked(content: bytes) -> tuple[str, str | None]:
-    """Text without a byte-order mark: UTF-16 if it holds NULs, else UTF-8, else Windows-1252."""
+    """Text without a byte-order mark: UTF-16 if it holds NULs, else UTF-8, else a code page."""
     body = content.rstrip(_PADDING)
     if not body and b"\x00" in content:
         raise ValueError("the file holds nothing but NUL bytes")
@@ -77,9 +111,10 @@ def _decode_unmarked(content: bytes) -> tuple[str, str | None]:
         try:
             return body.decode("UTF-8"), None
         except UnicodeDecodeError:
-            return body.decode("Windows-1252"), "Windows-1252"
+            encoding = guess_code_page(body)
+            return body.decode(codec_for(encoding)), encoding
     except UnicodeDecodeError:
-        raise ValueError("the file is not text in UTF-8, UTF-16 or Windows-1252") from None
+        raise UnicodeError("the file is not text in any encoding that is recognised") from None
 
 
 def _without_padding(content: bytes, encoding: str, width: int) -> str:

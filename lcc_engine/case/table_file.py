@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lcc_engine.case.code_pages import CODE_PAGES, WESTERN, codec_for
 from lcc_engine.case.entries import Entry
 from lcc_engine.errors import CaseError, Refusal, refuse, suggest
 
@@ -20,6 +21,7 @@ _OPTIONS = {
     "codes": ("--code", '{ status = { CM = "failed" } }'),
     "where": ("--where", '{ Part = "Compressor" }'),
     "ignore": ("--ignore", '["Notes"]'),
+    "encoding": ("--encoding", '"Windows-1251"'),
 }
 # The rows to keep, as a program gives them.
 Where = Mapping[str, str | Sequence[str]] | str | Sequence[str]
@@ -55,6 +57,7 @@ class TableFile:
         codes: For a column, what to read in place of each of the site's own codes.
         where: The conditions that a row must meet, all of them.
         ignore: The columns that are not read.
+        encoding: The encoding of a text file, which is otherwise guessed.
         entry: Where a case names the file; None if a command does.
     """
 
@@ -65,6 +68,7 @@ class TableFile:
     codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict, hash=False)
     where: tuple[Filter, ...] = ()
     ignore: tuple[str, ...] = ()
+    encoding: str | None = None
     entry: Entry | None = field(default=None, compare=False)
 
     @classmethod
@@ -176,9 +180,20 @@ def _read_option(name: str, value: Any) -> Any:
             return _filters(value)
         if name == "ignore":
             return _texts(value)
+        if name == "encoding":
+            return _encoding(_text(value))
         return _text(value)
     except TypeError:
         raise Refusal("has the wrong form", f"Write {name} = {_OPTIONS[name][1]}.") from None
+
+
+def _encoding(name: str) -> str:
+    try:
+        codec_for(name)
+    except LookupError:
+        usual = ", ".join(["UTF-8", WESTERN, *CODE_PAGES])
+        raise Refusal(f'is "{name}", which is not known', f"The usual ones are {usual}.") from None
+    return name
 
 
 def _members(value: Any) -> Iterator[tuple[str, Any]]:

@@ -40,6 +40,10 @@ class TableOptions:
     ignore: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Leave a column out. Repeatable.")
     ] = None
+    encoding: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The encoding of a text file, such as Windows-1251."),
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """The options as the API takes them, with None for each that is not given."""
@@ -50,6 +54,7 @@ class TableOptions:
             "codes": _codes(self.codes) or None,
             "where": self.where or None,
             "ignore": self.ignore or None,
+            "encoding": self.encoding,
         }
 
 

@@ -57,8 +57,8 @@ def test_the_caret_stands_under_the_fault(problems):
 
 
 def test_a_syntax_error_that_a_wrong_code_page_may_have_caused_says_so(tmp_path):
-    # The second byte of this character is a backslash.
-    (tmp_path / "case.toml").write_bytes('title = "表示"'.encode("cp932"))
+    # The second byte of this character is a backslash, and one character is too few to tell by.
+    (tmp_path / "case.toml").write_bytes('title = "功"'.encode("big5"))
     with pytest.raises(lcc_engine.CaseError, match="save it as UTF-8"):
         lcc_engine.load(tmp_path / "case.toml")
 

@@ -38,7 +38,7 @@ def read_cells(path: Path) -> Grid:
     if path.suffix.lower() == ".xlsx" or is_workbook(content):
         grid = _from_workbook(str(path), content)
     else:
-        grid = read_delimited(str(path), content, [ENTRY.lower(), VALUE.lower(), UNIT.lower()])
+        grid = read_delimited(path, content, [ENTRY.lower(), VALUE.lower(), UNIT.lower()])
     if any(map(any, grid.rows[_MOST_ROWS:])):
         raise Refusal(f"has over {_MOST_ROWS:,} rows", _AGAIN)
     rows = (row[:_MOST_COLUMNS] for row in grid.rows[:_MOST_ROWS])

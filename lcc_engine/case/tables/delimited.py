@@ -5,9 +5,11 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from io import StringIO
 from itertools import islice
+from pathlib import Path
 from typing import cast
 
-from lcc_engine.case.encoding import decode, encoding_warning
+from lcc_engine.case.encoding import decode, encoding_warning, is_unmarked_utf8
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.tables.grid import MOST_CELLS, MOST_LINES, Cell, Grid
 from lcc_engine.case.tables.header_row import SEARCHED_ROWS, find_header
 from lcc_engine.errors import CaseError, Problem, Refusal
@@ -18,19 +20,27 @@ _SAMPLED_CHARACTERS = 100_000
 _ONE_COLUMN = "\0"  # decoded text never holds it
 # The first line by which a file tells a spreadsheet its separator: sep=;
 _DECLARED = re.compile(r'"?sep=([^\w"\n])"?[ ,;\t]*\n', re.I)
-_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.I)
+# What a maintenance system exports "for Excel" is often a web page, whole or in part.
+_MARKUP = re.compile(
+    r"\s*(?:<(?:\?xml|!doctype|!--|html|table|(?:head|body|meta|style|div)\b)|MIME-Version:)", re.I
+)
 
 
-def read_delimited(file: str, content: bytes, expect: Collection[str]) -> Grid:
-    """The cells of a text file. `expect` holds keys of columns that help to find the separator."""
-    try:
-        text, guess = decode(content)
-    except ValueError as error:
-        remedy = "Save it as .xlsx, or as CSV in UTF-8."
-        raise Refusal(f"cannot be read as a table: {error}", remedy) from None
+def read_delimited(file: TableFile | Path, content: bytes, expect: Collection[str]) -> Grid:
+    """The cells of a text file.
+
+    Args:
+        file: The file, with what the user has said about it if they have a way to.
+        content: Its bytes.
+        expect: Keys of columns that help to find the separator.
+    """
+    path = file if isinstance(file, Path) else file.path
+    text, warnings = _text(file, content)
     if _MARKUP.match(text):
-        remedy = "Open it in a spreadsheet and save it as .xlsx or CSV."
-        raise Refusal("is a web page or XML, not a table", remedy)
+        cause = "is a web page or XML, not a table"
+        if path.suffix.lower() in (".xls", ".xlsx"):
+            cause = f"is a web page or XML, although it is named {path.suffix}"
+        raise Refusal(cause, "Open it in a spreadsheet, and use Save As to make it .xlsx or CSV.")
     if declared := _DECLARED.match(text):
         separator = declared[1]
         # The line break stays, so that rows keep their numbers.
@@ -39,11 +49,31 @@ def read_delimited(file: str, content: bytes, expect: Collection[str]) -> Grid:
         separator = _separator(text, expect)
     if text.count("\n") > MOST_LINES or text.count(separator) > MOST_CELLS:
         raise Refusal(f"has over {MOST_LINES:,} lines or {MOST_CELLS:,} cells", "Split it.")
-    grid = Grid(file, [], separator=separator.strip(_ONE_COLUMN))
+    grid = Grid(str(path), [], separator=separator.strip(_ONE_COLUMN), warnings=warnings)
     _split(grid, text, separator)
-    if guess and not guess.startswith("UTF"):
-        grid.warnings.append(encoding_warning(file, guess))
     return grid
+
+
+def _text(file: TableFile | Path, content: bytes) -> tuple[str, list[Problem]]:
+    """The text of a file, and a warning if its encoding is in doubt."""
+    named = TableFile(file) if isinstance(file, Path) else file
+    try:
+        text, guess = decode(content, named.encoding)
+    except ValueError as error:
+        remedy = "Save it as .xlsx, or as CSV in UTF-8."
+        if named.encoding:
+            remedy = f"Correct the encoding, or leave it out. Or: {remedy}"
+        elif named is file and isinstance(error, UnicodeError):
+            remedy += f" Or state its encoding: {named.advice('encoding', 'NAME')}."
+        raise Refusal(f"cannot be read as a table: {error}", remedy) from None
+    if guess and not guess.startswith("UTF"):
+        advice = named.advice("encoding", guess) if named is file else ""
+        return text, [encoding_warning(str(named.path), guess, advice)]
+    if named.encoding and is_unmarked_utf8(content) and text != decode(content)[0]:
+        cause = f"the file was read as {named.encoding}, but looks like UTF-8"
+        remedy = "If it has been saved as UTF-8 since, leave the encoding out."
+        return text, [Problem(cause, remedy, str(named.path))]
+    return text, []
 
 
 def _records(lines: Iterable[str], separator: str) -> Iterator[list[Cell]]:

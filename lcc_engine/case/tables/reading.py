@@ -62,9 +62,11 @@ def read_grid(file: TableFile, expect: Collection[str] = (), prefer_sheet: str =
     with _refusing_file(path):
         content = read_bytes(path, LARGEST_FILE)
         if is_workbook(content):
+            if file.encoding is not None:
+                raise Refusal("is a workbook, so it needs no encoding", "Leave the encoding out.")
             grid = read_sheet(str(path), content, sheet, prefer_sheet, expect)
         else:
-            grid = read_delimited(str(path), content, expect)
+            grid = read_delimited(file, content, expect)
             if sheet is not None:
                 cause = f'is text, so it has no sheet "{sheet}"'
                 raise Refusal(cause, "Leave the sheet out, or name a workbook.")
