@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from numbers import Integral
 
+import numpy as np
+
 from lcc_engine.errors import refuse, suggest
 
 DEFAULT_SEED = 1
@@ -31,6 +33,14 @@ def checked_seed(seed: int | None) -> int:
     if seed is None:
         return DEFAULT_SEED
     return whole_number("the seed", seed, 0, _LARGEST_SEED)
+
+
+def true_or_false(name: str, value: object) -> bool:
+    """A switch. Python takes any text for true, even "no", so a text is refused."""
+    if isinstance(value, Integral | np.bool_ | None) and value in (None, 0, 1):
+        return bool(value)
+    shown = f'the text "{value}"' if isinstance(value, str) else value
+    raise refuse(f"{name} is {shown}", "Give True or False.")
 
 
 def one_of(name: str, word: str, choices: Sequence[str]) -> str:

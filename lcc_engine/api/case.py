@@ -7,17 +7,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from lcc_engine.analysis.draws.cluster import using_cluster
-from lcc_engine.analysis.settings import as_list
+from lcc_engine.analysis.settings import as_list, true_or_false
 from lcc_engine.api.result import Result
-from lcc_engine.case.overrides import split_by_owner
+from lcc_engine.case.overrides import followed_by, split_by_owner
 from lcc_engine.case.reader import read_document
 from lcc_engine.case.table_file import Where, optional_table
-from lcc_engine.errors import Problem, refuse
+from lcc_engine.errors import CaseError, Problem, refuse
 from lcc_engine.model.compiler import Model, compile_case
 
 if TYPE_CHECKING:
@@ -47,7 +48,8 @@ def load(path: File, overrides: Mapping[str, Any] | None = None) -> Case:
 
     Args:
         path: The case file.
-        overrides: Values that replace those of the file, named as for `--set`.
+        overrides: Values that replace those of the file, named as for `--set`. A name that ends in
+            `*` takes a factor, as in `{"items.price*": 1.1}`.
 
     Raises:
         CaseError: With every problem that was found.
@@ -87,13 +89,11 @@ class Case:
         """A new case with some values replaced. This one is unchanged.
 
         Args:
-            overrides: The new values, named as for `--set`.
+            overrides: The new values, named as for `--set`. A name that ends in `*` takes a
+                factor, as in `{"items.price*": 1.1}`.
         """
-        # The last override wins, so a repeated name moves to the end.
-        earlier = {
-            name: value for name, value in self.model.overrides.items() if name not in overrides
-        }
-        return Case(compile_case(self.model.document, earlier | deepcopy(dict(overrides))))
+        joined = followed_by(self.model.overrides, deepcopy(dict(overrides)))
+        return Case(compile_case(self.model.document, joined))
 
     def check(self, *, alternative: Names = None) -> Check:
         """Make the checks that loading leaves to the commands: of the decision, budget and tender.
@@ -117,9 +117,7 @@ class Case:
         """
         from lcc_engine.api.results.compare import Comparison
 
-        case = self
-        if from_year is not None:
-            case = self.with_overrides({"study.from_year": from_year})
+        case = self if from_year is None else _from_year(self, from_year)
         return _with_years(Comparison(case.model.narrowed(alternative)), by_year)
 
     def explain(
@@ -517,6 +515,19 @@ def _path(file: File | None) -> Path | None:
     return None if file is None else Path(file)
 
 
+def _from_year(case: Case, year: int) -> Case:
+    """The case with its earlier years sunk. A fault in the year is that of the option."""
+    name = "study.from_year"
+    try:
+        return case.with_overrides({name: year})
+    except CaseError as error:
+        problems = list(error.problems)
+    for index, problem in enumerate(problems):
+        if problem.override == name:
+            problems[index] = replace(problem, file=f"--from-year {year}", override=None)
+    raise CaseError(problems)
+
+
 def _with_years(result: AnyResult, by_year: bool) -> AnyResult:
-    result.presentation.shows_years = by_year
+    result.presentation.shows_years = true_or_false("by_year", by_year)
     return result

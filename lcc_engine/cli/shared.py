@@ -31,7 +31,10 @@ CasePath = Annotated[
 Sets = Annotated[
     list[str] | None,
     typer.Option(
-        "--set", metavar="NAME=VALUE", help='Replace a value, such as "price=9500 EUR". Repeatable.'
+        "--set",
+        metavar="NAME=VALUE",
+        help='Replace a value or a column ("price=9500 EUR"), or scale it ("items.price*=1.1"). '
+        "Repeatable.",
     ),
 ]
 Alternatives = Annotated[

@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from lcc_engine.analysis.break_even.record import INVALID, BreakEvenRecord, Sweep, relative_change
+from lcc_engine.analysis.break_even.record import BreakEvenRecord, Sweep, relative_change
 from lcc_engine.analysis.draws.positions import axis, label, spelt
 from lcc_engine.results.charts import Axis, Bars, BarSet, Map, Marker, Plot, Series
 
@@ -50,7 +50,7 @@ def line_chart(record: BreakEvenRecord, sweep: Sweep) -> Plot:
     series = [Series(name, values, costs) for name, costs in sweep.costs.items()]
     markers = []
     for before, after in pairwise(sweep.regions):
-        if INVALID not in (before.winner, after.winner):
+        if before.is_valid and after.is_valid:
             edge = variable.shown(before.end)
             text = f"{before.winner} to {after.winner} at {spelt(variable, edge, _MARKER_DIGITS)}"
             markers.append(Marker(edge, text))

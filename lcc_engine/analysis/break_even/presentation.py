@@ -6,10 +6,8 @@ from typing import Any
 from lcc_engine.analysis.break_even import charts, tables
 from lcc_engine.analysis.break_even.data import break_even_data
 from lcc_engine.analysis.break_even.record import (
-    INVALID,
-    NOBODY,
-    TIE,
     BreakEvenRecord,
+    NoWinner,
     Sweep,
     Switch,
     relative_change,
@@ -28,11 +26,6 @@ from lcc_engine.results.formats import change, listing, percent
 from lcc_engine.results.tables import Table
 
 _MOST_NAMED = 4
-_WITHOUT_A_WINNER = {
-    NOBODY: "no alternative qualifies",
-    TIE: "there is a tie",
-    INVALID: "the case is not valid",
-}
 
 
 class BreakEvenPresentation(CasePresentation):
@@ -149,8 +142,14 @@ class BreakEvenPresentation(CasePresentation):
         return drawn
 
 
-def _verdict(winner: str) -> str:
-    return _WITHOUT_A_WINNER.get(winner, f"{winner} wins")
+def _verdict(sweep: Sweep, winner: str) -> str:
+    words = NoWinner.beside(sweep.costs)
+    without_a_winner = {
+        words.nobody: "no alternative qualifies",
+        words.tie: "there is a tie",
+        words.invalid: "the case is not valid",
+    }
+    return without_a_winner.get(winner, f"{winner} wins")
 
 
 def _line_finding(sweep: Sweep) -> str:
@@ -168,7 +167,7 @@ def _line_finding(sweep: Sweep) -> str:
         if not region.is_hole:
             start = edge(region.start, "above" if is_positive else "below")
             end = edge(region.end, "below" if is_positive else "above")
-            parts.append(f"{_verdict(region.winner)} from {start} to {end}")
+            parts.append(f"{_verdict(sweep, region.winner)} from {start} to {end}")
     return f"As {variable.name} moves, {listing(parts)}."
 
 
@@ -176,7 +175,7 @@ def _map_finding(sweep: Sweep) -> str:
     """The share of the map that each winner has."""
     points = Counter(sweep.winners.ravel())
     parts = [
-        f"{_verdict(winner)} in {percent(count / sweep.winners.size)}"
+        f"{_verdict(sweep, winner)} in {percent(count / sweep.winners.size)}"
         for winner, count in points.items()
     ]
     names = listing([variable.name for variable in sweep.variables])

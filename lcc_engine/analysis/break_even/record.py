@@ -1,5 +1,6 @@
 """What a break-even analysis finds."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,12 +13,26 @@ from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.numerics.arrays import Array
 
-# What a sweep gives in place of a winner's name.
-NOBODY = "none"
-TIE = "tie"
-INVALID = "invalid"
-
 Winners = NDArray[np.object_]
+
+
+class NoWinner(NamedTuple):
+    """What stands in place of a winner's name, for each reason that there can be none."""
+
+    nobody: str
+    tie: str
+    invalid: str
+
+    @classmethod
+    def beside(cls, alternatives: Collection[str]) -> "NoWinner":
+        """The words for a case. One that an alternative has for its name goes in brackets."""
+        words = []
+        for usual in ("none", "tie", "invalid"):
+            word = usual
+            while word in alternatives:
+                word = f"({word})"
+            words.append(word)
+        return cls(*words)
 
 
 @dataclass(frozen=True)
@@ -69,11 +84,12 @@ class Region(NamedTuple):
     winner: str
     start: float
     end: float
+    is_valid: bool
 
     @property
     def is_hole(self) -> bool:
         """Whether it is a lone value at which the case is not valid, such as a divisor of zero."""
-        return self.winner == INVALID and self.start == self.end
+        return not self.is_valid and self.start == self.end
 
 
 @dataclass(frozen=True)
@@ -83,7 +99,7 @@ class Sweep:
     Attributes:
         variables: The inputs.
         axes: The positions of each.
-        winners: At each point, the name of an alternative, or `NOBODY`, `TIE` or `INVALID`.
+        winners: At each point, the name of an alternative, or a word of `NoWinner`.
         costs: Each alternative's cost at each point; NaN where the case is not valid.
         regions: For one input, the stretches with one winner each. For two it is empty.
     """

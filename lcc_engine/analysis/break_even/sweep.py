@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcc_engine.analysis.break_even.judge import Judge
-from lcc_engine.analysis.break_even.record import INVALID, NOBODY, TIE, Region, Sweep, Winners
+from lcc_engine.analysis.break_even.record import NoWinner, Region, Sweep, Winners
 from lcc_engine.analysis.break_even.sweep_ranges import read_ranges
 from lcc_engine.analysis.ranking import DecisionRule, Standing
 from lcc_engine.model.compiler import Model
@@ -48,10 +48,15 @@ def _winners(rule: DecisionRule, standing: Standing, valid: Mask) -> Winners:
     names = np.array([alternative.name for alternative in rule.alternatives], dtype=object)
     best = standing.best
     winners: Winners = names[best.argmax(axis=0)]
-    winners[~best.any(axis=0)] = NOBODY
-    winners[best.sum(axis=0) > 1] = TIE
-    winners[~valid] = INVALID
+    words = _words(rule)
+    winners[~best.any(axis=0)] = words.nobody
+    winners[best.sum(axis=0) > 1] = words.tie
+    winners[~valid] = words.invalid
     return winners
+
+
+def _words(rule: DecisionRule) -> NoWinner:
+    return NoWinner.beside([alternative.name for alternative in rule.alternatives])
 
 
 class _Run(NamedTuple):
@@ -64,16 +69,20 @@ class _Run(NamedTuple):
 def _regions(judge: Judge, line: Array, winners: Winners) -> list[Region]:
     """The stretches of a line that have one winner each, with their edges found exactly."""
     line, winners = _with_probes(judge, line, winners)
-    runs = _runs(winners)
+    words = _words(judge.rule)
+    runs = _runs(winners, words.tie)
     inner_edges = [_edge(judge, line, before, after) for before, after in pairwise(runs)]
     spans = pairwise([line[0], *inner_edges, line[-1]])
-    return [Region(run.winner, start, end) for run, (start, end) in zip(runs, spans, strict=True)]
+    return [
+        Region(run.winner, start, end, is_valid=run.winner != words.invalid)
+        for run, (start, end) in zip(runs, spans, strict=True)
+    ]
 
 
 def _with_probes(judge: Judge, line: Array, winners: Winners) -> tuple[Array, Winners]:
     """The line with a point on each side of every invalid one, to tell a hole from a stretch."""
     offsets = _PROBE * (line[1] - line[0]) * np.array([-1, 1])
-    probes = (line[winners == INVALID, None] + offsets).ravel()
+    probes = (line[winners == _words(judge.rule).invalid, None] + offsets).ravel()
     probes = probes[(probes > line[0]) & (probes < line[-1])]
     if not probes.size:
         return line, winners
@@ -82,12 +91,12 @@ def _with_probes(judge: Judge, line: Array, winners: Winners) -> tuple[Array, Wi
     return line, _winners(judge.rule, standing, valid)
 
 
-def _runs(winners: Winners) -> list[_Run]:
+def _runs(winners: Winners, tie: str) -> list[_Run]:
     """The points grouped by winner. A tie at a single point is only a crossing, and is dropped."""
     runs: list[_Run] = []
     for winner, group in groupby(range(len(winners)), key=lambda point: winners[point]):
         points = list(group)
-        if winner == TIE and len(points) == 1:
+        if winner == tie and len(points) == 1:
             continue
         if runs and runs[-1].winner == winner:
             runs[-1].points.extend(points)
@@ -99,7 +108,7 @@ def _runs(winners: Winners) -> list[_Run]:
 def _edge(judge: Judge, line: Array, before: _Run, after: _Run) -> float:
     """The position at which one run gives way to the next. A lone invalid point has no width."""
     for run in (before, after):
-        if run.winner == INVALID and len(run.points) == 1:
+        if run.winner == _words(judge.rule).invalid and len(run.points) == 1:
             return float(line[run.points[0]])
     bracket = np.array([[line[before.points[-1]], line[after.points[0]]]])
     has_changed = partial(_winner_is_not, before.winner, judge.rule)

@@ -16,7 +16,7 @@ from lcc_engine.analysis.sensitivity.record import (
     strength,
 )
 from lcc_engine.analysis.sensitivity.responses import Responses
-from lcc_engine.analysis.settings import checked_seed, one_of, whole_number
+from lcc_engine.analysis.settings import checked_seed, one_of, true_or_false, whole_number
 from lcc_engine.errors import Problem, refuse
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.variables import Variable
@@ -60,6 +60,7 @@ def rank_inputs(
     """
     method = one_of("method", method, METHODS)
     seed = checked_seed(seed)
+    second_order = true_or_false("second_order", second_order)
     if second_order and method != "sobol":
         raise refuse("second-order indices come from the Sobol method", "Add --method sobol.")
     responses = Responses(model, of)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from lcc_engine.analysis.draws.monte_carlo import range_warnings
-from lcc_engine.analysis.settings import checked_seed, whole_number
+from lcc_engine.analysis.settings import checked_seed, true_or_false, whole_number
 from lcc_engine.analysis.simulate.decision import cost_saved, decide
 from lcc_engine.analysis.simulate.figures import fleet_figures
 from lcc_engine.analysis.simulate.limits import FEWEST_RUNS, MOST_RUNS
@@ -56,6 +56,7 @@ def simulate_fleet(
         uncertain: Whether each history draws the uncertain values anew.
     """
     seed = checked_seed(seed)
+    uncertain = true_or_false("uncertain", uncertain)
     wanted = None if precision is None else _checked_precision(precision)
     if runs is not None:
         runs = whole_number("runs", runs, FEWEST_RUNS, MOST_RUNS)
