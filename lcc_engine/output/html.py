@@ -29,7 +29,7 @@ _MOST_FOLDED_CELLS = 20_000
 _BEFORE_UNIT = re.compile(
     r"(?<=\d) (?=[%€$£¥]|(?:[A-Z]{3}|h|min|s|days?|years?|k?m|mi|cycles?|kWh?|kg)\b)"
 )
-_WITHIN_NAME = re.compile(r"(?<=\w[._])(?=[^\W\d])(?!(?:toml|csv|xlsx)\b)")
+_WITHIN_NAME = re.compile(r"(?<=\w[._])(?=[^\W\d])(?!(?:toml|csv|xlsx?|ods)\b)")
 _COMMAND_HINT = re.compile(r"; (?:--csv and )?--json gives? them all")
 
 

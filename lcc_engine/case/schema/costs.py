@@ -46,7 +46,7 @@ class Study(Section):
 class Tables(Section):
     # The key reference prints this as one line, which is too long for a docstring.
     __doc__ = (
-        "Files of rows: CSV, TSV or xlsx. "
+        "Files of rows: CSV, TSV, xlsx, xls or ods. "
         'Each is a name, `{ file = "a.xlsx", sheet = "B" }`, or a list of those.'
     )
 

@@ -23,6 +23,8 @@ _LARGEST_UNPACKED = 250_000_000
 _MOST_PARTS = 10_000
 # Sheets pack about ten to one. Small parts may do far better, and cost nothing.
 _HIGHEST_RATIO = 100
+# The XML of an .ods is wordier: a plain parts list packs eighty to one.
+_HIGHEST_ODS_RATIO = 400
 _SMALL_PART = 5_000_000
 _ENCRYPTED_FLAG = 1
 
@@ -63,8 +65,9 @@ def open_archive(content: bytes) -> zipfile.ZipFile:
     """A zip archive, unless its list of parts shows it to be too large or encrypted."""
     archive = zipfile.ZipFile(BytesIO(content))
     parts = archive.infolist()
+    ratio = _HIGHEST_ODS_RATIO if "mimetype" in archive.namelist() else _HIGHEST_RATIO
     is_swollen = any(
-        part.file_size > max(_SMALL_PART, _HIGHEST_RATIO * part.compress_size) for part in parts
+        part.file_size > max(_SMALL_PART, ratio * part.compress_size) for part in parts
     )
     unpacked = sum(part.file_size for part in parts)
     if is_swollen or len(parts) > _MOST_PARTS or unpacked > _LARGEST_UNPACKED:
