@@ -57,6 +57,7 @@ _WESTERN_SIGNS = "€£¥¢–—“”„‘’«»•…°±²³¼½¾×·µØ
 # The last four signs are what Windows-1252 makes of some Polish letters.
 _WESTERN_WORD = re.compile(r"(?=.*[A-Za-z])[A-Za-zÀ-ÖØ-öø-ÿŒœŠšŽž’³¹¿£]+")
 _MOST_ACCENTS = 3
+_WHOLE_FOR_EACH_BROKEN = 3
 # How Polish and Czech look in Windows-1252, and no Western language does.
 _CENTRAL_SIGNS = re.compile(
     r"""
@@ -88,6 +89,8 @@ def guess_code_page(content: bytes) -> str:
     """The name of the likeliest encoding. The content may still fail to decode in it."""
     every_word = (match[0] for match in _WORD.finditer(content))
     words = list(islice((word for word in every_word if not word.isascii()), _SAMPLED_WORDS))
+    if _is_damaged_utf8(words):
+        return WESTERN
     foreign = [word for word in words if not _could_be_western(word)]
     is_latin = 2 * sum(map(_high_bytes, foreign)) <= sum(map(_high_bytes, words))
     if not is_latin:
@@ -96,6 +99,14 @@ def guess_code_page(content: bytes) -> str:
     if (is_central or not _decodes(content, WESTERN)) and _decodes(content, CENTRAL_EUROPEAN):
         return CENTRAL_EUROPEAN
     return WESTERN
+
+
+def _is_damaged_utf8(words: list[bytes]) -> bool:
+    """Whether nearly all is UTF-8. Its pairs of bytes would pass for another script."""
+    text = b" ".join(words).decode("UTF-8", "replace")
+    broken = text.count("\ufffd")
+    whole = sum(not sign.isascii() for sign in text) - broken
+    return whole > _WHOLE_FOR_EACH_BROKEN * broken
 
 
 def _high_bytes(word: bytes) -> int:

@@ -61,6 +61,13 @@ def test_a_stated_encoding_is_taken_unless_the_file_is_marked(tmp_path, encoding
     assert (names(table), table.warnings) == ([part], [])
 
 
+def test_one_stray_byte_in_utf_8_does_not_make_it_another_script(tmp_path):
+    text = "Name,Qty\nZoë Nüñî,1\nFaçade à clé,2\nGrün,3\n"
+    (tmp_path / "parts.csv").write_bytes(text.encode() + b"K\xfchler,4\n")
+    [warning] = read_table(TableFile(tmp_path / "parts.csv")).warnings
+    assert "read as Windows-1252" in warning.cause
+
+
 def test_an_encoding_that_is_out_of_date_is_queried(tmp_path):
     path = saved(tmp_path, "utf-8", "Name;Qty;MTBF;Price", ["Насос"])
     [warning] = read_table(TableFile.given(path, encoding="Windows-1251")).warnings
