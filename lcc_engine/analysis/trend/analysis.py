@@ -126,6 +126,7 @@ def find_trend(
         tests=tests,
         verdict="unclear" if doubt else verdict,
         doubt=doubt,
+        verdict_from_first=_verdict_if(log, "first", until) if log.may_start_late else verdict,
         verdict_of_stoppages=_verdict(trend_tests(_stoppages(history))),
         pareto=pareto,
         dispatch=dispatch,
@@ -173,18 +174,25 @@ def _stoppages(history: Recurrences) -> Recurrences:
     )
 
 
+def _verdict_if(
+    log: RepairLog, start: Start | None, end: Moment | None, without: Sequence[int] = ()
+) -> Verdict:
+    """The verdict if the same log were observed otherwise."""
+    other = copy(log)
+    try:
+        other.observe(start, end, without)
+        return _verdict(trend_tests(_history(other)))
+    except (CaseError, ModelError):
+        return "untested"
+
+
 def _doubt(
     log: RepairLog, verdict: Verdict, start: Start | None, end: Moment | None
 ) -> Doubt | None:
     """The times that are probably slips, if the verdict is another without them."""
     if not log.doubtful:
         return None
-    trusted = copy(log)
-    try:
-        trusted.observe(start, end, without=log.doubtful)
-        other = _verdict(trend_tests(_history(trusted)))
-    except (CaseError, ModelError):
-        other = "untested"
+    other = _verdict_if(log, start, end, without=log.doubtful)
     if other == verdict:
         return None
     cells = tuple(map(log.clock.column.cell, log.doubtful))

@@ -1,6 +1,7 @@
 """Words a trend: the verdict first, then what each further column of the log shows."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from lcc_engine.analysis.readings import FilePresentation
@@ -92,7 +93,7 @@ class TrendPresentation(FilePresentation):
 
 
 def _trend_finding(record: TrendRecord) -> str:
-    """The verdict with its evidence, and a caution if scatter alone could explain it."""
+    """The verdict with its evidence, and a caution if something else could explain it."""
     span = length_text(record.end, record.unit, digits=6)
     if record.systems > 1:
         observation = f"on {count(record.systems, 'system')} over up to {span}"
@@ -106,26 +107,36 @@ def _trend_finding(record: TrendRecord) -> str:
         f"{verdict}: {count(record.failures, 'failure')} {observation} "
         f"give a power-law shape of {shape} ({low} to {high})."
     )
+    return " ".join([finding, *_cautions(record)])
+
+
+def _cautions(record: TrendRecord) -> Iterator[str]:
+    """What else could explain the verdict."""
     if record.doubt:
-        finding += (
-            f" As written, the tests show {_SHOWN[record.doubt.as_written]}; "
+        yield (
+            f"As written, the tests show {_SHOWN[record.doubt.as_written]}; "
             f"without that, {_SHOWN[record.doubt.without]}."
         )
     if record.likely_fleet:
-        finding += f' This pools all rows, though "{record.likely_fleet}" seems to name systems.'
-    has_trend = record.verdict in ("worsening", "improving")
+        yield f'This pools all rows, though "{record.likely_fleet}" seems to name systems.'
+    if record.verdict not in ("worsening", "improving"):
+        return
+    if record.verdict_from_first != record.verdict:
+        yield (
+            "A log that begins late could explain this: "
+            f"from the first record on, the tests show {_SHOWN[record.verdict_from_first]}."
+        )
     robust_test = record.tests.get("lewis_robinson")
-    if has_trend and robust_test and verdict_of(robust_test) == "no_trend":
-        finding += (
-            " Failures that come in bunches could explain this: "
+    if robust_test and verdict_of(robust_test) == "no_trend":
+        yield (
+            "Failures that come in bunches could explain this: "
             "the Lewis-Robinson test finds no trend."
         )
-    elif has_trend and record.verdict_of_stoppages != record.verdict:
-        finding += (
-            " Failures that come together could explain this: "
+    elif record.verdict_of_stoppages != record.verdict:
+        yield (
+            "Failures that come together could explain this: "
             f"counted once, they show {_SHOWN[record.verdict_of_stoppages]}."
         )
-    return finding
 
 
 def _pareto_finding(pareto: Pareto) -> str:

@@ -201,7 +201,8 @@ class TrendRecord:
         tests: The tests for a trend by name; empty if there are too few failures.
         verdict: What the Laplace and MIL-HDBK-189 tests say together; unclear if there is a doubt.
         doubt: The stray times that decide the verdict, if there are any.
-        verdict_of_stoppages: What the tests say if failures at one time count once.
+        verdict_from_first: What the tests say from the first record on, if the log may begin late.
+        verdict_of_stoppages: What they say if failures at one time count once.
         pareto: The subsystems, if the log names them.
         dispatch: Dispatch reliability, if the log has delays or cancellations.
         index: The composite index, if the log has repair times and runs on a clock of time.
@@ -227,6 +228,7 @@ class TrendRecord:
     tests: dict[str, TrendTest]
     verdict: Verdict
     doubt: Doubt | None
+    verdict_from_first: Verdict
     verdict_of_stoppages: Verdict
     pareto: Pareto | None
     dispatch: Dispatch | None

@@ -6,19 +6,10 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from lcc_engine.case.logs.repairs import roles
-from lcc_engine.case.logs.repairs.columns import (
-    LogColumns,
-    are_dates,
-    are_numbers,
-    first,
-    glance,
-    require,
-    split_by,
-)
+from lcc_engine.case.logs.repairs.clock_columns import take_clock
+from lcc_engine.case.logs.repairs.columns import LogColumns, require, split_by
 from lcc_engine.case.logs.repairs.queries import system_hint
 from lcc_engine.case.logs.strays import Stray, stray_dates
-from lcc_engine.case.tables import DataColumn, Role
 from lcc_engine.case.tables.unit_names import conversion
 from lcc_engine.errors import CaseError
 from lcc_engine.numerics.arrays import Array, Mask
@@ -65,7 +56,7 @@ class Clock:
         self._kinds = kinds
         self._systems = systems
         self._nothing = np.full(len(kinds), math.nan)
-        self.has_spans, key = _take_columns(columns, kinds == "failure")
+        self.has_spans, key = take_clock(columns, kinds == "failure")
         columns.take_units([key, "installed"] if key != "date" else [])
         self.column = columns[key]
         self.is_open = self._open_spans(key)
@@ -198,81 +189,3 @@ class Clock:
         for rows in self._in_sequence():
             times[rows] = np.cumsum(gaps[rows])
         return times
-
-
-def _take_columns(columns: LogColumns, failed: Mask) -> tuple[bool, str]:
-    """Choose the columns of times and dates.
-
-    Returns:
-        Whether the rows are spans, and the key of the column that is the clock.
-
-    Raises:
-        CaseError: If no column gives the times or dates of the events.
-    """
-    removal_date, removal_reading = _date_and_reading(columns, roles.REMOVED)
-    install_date, install_reading = _date_and_reading(columns, roles.INSTALLED)
-    date = columns.mapped("date") or first(columns.sure(roles.DATE))
-    dated_times = [column for column in columns.sure(roles.TIME) if _holds_dates(column)]
-    date = date or removal_date or first([*columns.likely(roles.DATE), *dated_times])
-    columns.take("date", date)
-
-    def is_complete(texts: list[str]) -> bool:
-        """Whether a column gives a number for each failure, or there is nothing else to go by."""
-        if not are_numbers(texts):
-            return False
-        dated = np.array(glance(date) or texts) != "" if date else False
-        return not (failed & dated & (np.array(texts) == "")).any()
-
-    numeric = (roles.CUMULATIVE, roles.BETWEEN, roles.TIME)
-    choices = [(role.key, columns.mapped(role.key)) for role in numeric]
-    if removal_reading and columns.mapped("removed") is removal_reading:
-        choices.append(("removed", removal_reading))
-    # Beside a reading at removal, a time is the age of the part.
-    if removal_reading and install_reading and is_complete(glance(removal_reading)):
-        choices.append(("removed", removal_reading))
-    for role in numeric:
-        choices += [
-            (role.key, column)
-            for column in columns.sure(role)
-            if not (date and role is roles.TIME and ":" in "".join(column.texts()))  # time of day
-        ]
-    for role in numeric:
-        choices += [(role.key, column) for column in columns.likely(role, is_complete)]
-    if removal_reading and is_complete(glance(removal_reading)):
-        choices.append(("removed", removal_reading))
-
-    key, clock = next((choice for choice in choices if choice[1]), ("date", date))
-    if clock is None:
-        how_to = columns.table.named.how_to
-        remedy = (
-            f"Name one, as in {how_to('columns', 'cumulative', 'HEADER')} for ages or meter "
-            f"readings, {how_to('columns', 'between', 'HEADER')} for times between failures, "
-            f"or {how_to('columns', 'date', 'HEADER')}."
-        )
-        raise columns.table.error("the log has no column of times", remedy)
-    columns.take(key, clock, also="time")
-
-    has_spans = clock in (removal_date, removal_reading) or bool(columns.mapped("installed"))
-    if has_spans:
-        columns.take("installed_date", install_date)
-        columns.take("installed", install_reading if key != "date" else None)
-    return has_spans, key
-
-
-def _date_and_reading(
-    columns: LogColumns, role: Role
-) -> tuple[DataColumn | None, DataColumn | None]:
-    """The column of dates and that of readings for one end of a span."""
-    mapped = columns.mapped(role.key)
-    found = [mapped] if mapped else columns.sure(role)
-    dates = [column for column in found if _holds_dates(column)]
-    readings = [column for column in found if column not in dates and are_numbers(glance(column))]
-    return first(dates), first(readings)
-
-
-def _holds_dates(column: DataColumn) -> bool:
-    """Whether a column holds dates. A number such as 20240325 is one only under such a header."""
-    texts = glance(column)
-    if "date" in roles.words_of(column.header).split("_"):
-        return True
-    return are_dates(texts) and not any(text.isdigit() for text in texts)

@@ -1,5 +1,6 @@
 """Reads what happened in each row of a log: failures, other work, or the start or end of it all."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -134,15 +135,16 @@ def _event_column(columns: LogColumns, codes: Codes) -> DataColumn | None:
         if column.key != "failure" or any(map(kind_named_by, set(column.texts())))
     ]
     likely = columns.likely(roles.EVENT)
+    work_types = [column for column in likely if _is_work_type(column)]
     if given := {folded(code) for code in (*codes.failed, *codes.running)}:
-        return _column_with_codes(columns, given, [*sure, *likely])
+        return _column_with_codes(columns, given, [*work_types, *sure, *likely])
     understood = [
         column for column in sure if all(_usual_kind(column, text) for text in set(glance(column)))
     ]
     telling = [column for column in likely if _tells_of_other_events(column)]
     if understood or telling or not sure:
         return first([*understood, *telling])
-    return first([*(column for column in likely if roles.EVENT.could_be(column.key)), *sure])
+    return first([*work_types, *sure])
 
 
 def _tells_of_other_events(column: DataColumn) -> bool:
@@ -155,7 +157,14 @@ def _tells_of_other_events(column: DataColumn) -> bool:
         return texts == {"0", "1"}
     # A letter or a digit could be any code.
     plain = {kinds[text] for text in texts if len(text) > 1 and _word(text) not in _YES_OR_NO}
-    return plain == {"failure"} or bool(plain - {"failure", ""})
+    if plain and all(kinds.values()):
+        return True
+    return _is_work_type(column) and bool(plain - {"failure", ""})
+
+
+def _is_work_type(column: DataColumn) -> bool:
+    """Whether a header speaks of the kind of work, as a bare "Type" or "Code" need not."""
+    return bool(re.search(roles.EVENT.resembles, column.key))
 
 
 def _column_with_codes(columns: LogColumns, codes: set[str], usual: list[DataColumn]) -> DataColumn:

@@ -52,6 +52,7 @@ class RepairLog:
         systems: For each row, the index of its system.
         doubtful: The rows of events whose time is probably a slip, and counts all the same.
         likely_fleet: The header of an unused column that very likely names systems, or "".
+        may_start_late: Whether times count from 0, though the first of them is long after it.
         times: For each row, the time since the observation of its system began, or NaN.
         counts: For each row, its number of failures.
         origins: For each system, what the clock showed when its observation began.
@@ -118,6 +119,7 @@ class RepairLog:
         values = self.clock.values.copy()
         values[list(without)] = math.nan
         self.counts = np.where(np.isnan(values), 0, self._counts)
+        self.may_start_late = False
         self.origins = self._origins(values, start)
         self.times = values - self.origins[self.systems]
 
@@ -125,9 +127,9 @@ class RepairLog:
         self.has_end = ~np.isnan(stated_ends)
         entries = self.clock.entries - self.origins[self.systems]
         last_records = np.nan_to_num(self._latest(np.fmax(self.times, entries)))
-        self.ends = np.where(self.has_end, stated_ends, last_records)
         remedy = "Correct the time. If these are times between failures, add --times between."
-        self._require_by(self.ends, "is after the end of this system's observation", remedy)
+        self._require_by(stated_ends, "is after the end of this system's observation", remedy)
+        self.ends = np.maximum(last_records, 0)
         if end is not None:
             self._observe_until(end)
         elif self.clock.is_open.any():
@@ -215,11 +217,12 @@ class RepairLog:
             return 0.0
         column = self.clock.column
         cause = f'"{column.header}" begins at {column.texts()[row]}, long after 0 for its gaps, '
-        if roles.is_meter(column.header):
+        if roles.is_meter(column):
             cause += "so each system is observed from its first record"
             remedy = "If the log is complete from new, add --start 0. If not, add --start first."
             self.table.warnings.append(column.problem(row, cause, remedy))
             return "first"
+        self.may_start_late = True
         cause += "and all that time is taken to have had no failure"
         remedy = "If the log began later, add --start first. If not, add --start 0."
         self.table.warnings.append(column.problem(row, cause, remedy))

@@ -25,7 +25,7 @@ _DESCRIPTIVE = re.compile(
     r"(?:^|_)(?:notes?|remarks?|comments?|desc|description|text|cause|symptom|problem|remedy|mode"
     r"|action|status|priority|severity|shift|crew|technician|mechanic|fitter|operator|supervisor"
     r"|by|cost|price|labou?r|model|supplier|vendor|year|month|week|weekday|ticket|order|wo|wonum"
-    r"|notification|aufnr|qmnum|wopriority|actlabhrs|rownames|row|index|downtime)(?:_|$)"
+    r"|notification|aufnr|qmnum|wopriority|actlabhrs|rownames|row|index|downtime|batch)(?:_|$)"
 )
 _CLOCK_KEYS = ("cumulative", "between", "time", "removed")
 _CANCELLED = {"can", "cancelled", "canceled", "void", "duplicate", "rejected"}
@@ -77,11 +77,11 @@ def query_columns(columns: LogColumns, times: Array, failed: Mask, systems: np.n
         if texts and not any(texts):
             continue
         _query_cancelled(columns, column, failed)
-        if column in fleets:
+        role = None if column in likely else _possible_role(columns, column, times, failed, systems)
+        is_named_for_role = role is not None and role.could_be(column.key)
+        if column in fleets and not is_named_for_role:
             table.query(column, roles.SYSTEM)
-        if column not in likely and (
-            role := _possible_role(columns, column, times, failed, systems)
-        ):
+        if role:
             table.query(column, role)
     for column in filter(table.is_mapped, table.unused):
         cause = f'"{column.header}" is mapped to {column.key}, but this log has no use for that'
@@ -176,7 +176,7 @@ def _possible_role(
     if "event" not in columns and _could_be_events(column):
         return roles.EVENT
     if _is_on_dates(columns) and _could_be_meter(column, times, systems):
-        return roles.CUMULATIVE
+        return roles.METER
     return None
 
 
@@ -197,7 +197,7 @@ def _could_be_counts(column: DataColumn, texts: set[str]) -> bool:
     if column.unit or not all(map(str.isdecimal, counts)) or set(counts) <= {"0", "1"}:
         return False
     cells = glance(column)
-    if len(counts) == len(cells) >= _FEWEST_READINGS:
+    if len(set(cells)) == len(cells) >= _FEWEST_READINGS:
         return False  # It numbers the rows.
     if roles.COUNT.could_be(column.key):
         return True
@@ -225,7 +225,7 @@ def _could_be_meter(column: DataColumn, days: Array, systems: np.ndarray) -> boo
     texts = glance(column)
     if not are_numbers(texts) or are_dates(texts) or _is_descriptive(column):
         return False
-    if roles.is_meter(column.header):
+    if roles.is_meter(column):
         return True
     try:
         values, _ = column.numbers(required=False)

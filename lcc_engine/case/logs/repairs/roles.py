@@ -5,7 +5,7 @@ Besides plain words, the headers are those of published recurrence data, Maximo 
 
 import re
 
-from lcc_engine.case.tables import Role, header_key
+from lcc_engine.case.tables import DataColumn, Role, header_key
 
 # The keys by which the row of headers is found.
 USUAL_HEADERS = (
@@ -56,8 +56,13 @@ _WORD_START = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
 def _usual(*patterns: str) -> tuple[str, ...]:
-    """The patterns with their words run together or not, as in machineID, and any unit after."""
-    return tuple(f"(?:{pattern})(?:_(?:in_)?{_UNIT})?".replace("_", "_?") for pattern in patterns)
+    """The patterns with their words run together or not, as in machineID."""
+    return tuple(pattern.replace("_", "_?") for pattern in patterns)
+
+
+def _measures(*patterns: str) -> tuple[str, ...]:
+    """The same for a quantity, whose header may end in its unit."""
+    return _usual(*(f"(?:{pattern})(?:_(?:in_)?{_UNIT})?" for pattern in patterns))
 
 
 def _span_end(word: str) -> str:
@@ -69,17 +74,18 @@ def _span_end(word: str) -> str:
 # A role's first pattern is sure. A column under a later one must also bear it out by its cells.
 CUMULATIVE = Role(
     "cumulative",
-    _usual(
+    _measures(
         f"{_TOTAL}{_USE}{_SPAN}|(?:system_)?age|odometer|hour_meter|tsn"
         f"|{_SPAN}_since_new|airframe_{_SPAN}",
         f"{_METER}(?:_at_failure)?|(?:meter_|counter_)?reading|age_at_failure|csn"
-        "|total_counter_reading",
+        f"|total_counter_reading|(?:vehicle|aircraft|asset|equipment|unit)_{_UNIT}",
     ),
-    assumed="the trend is in calendar time",
 )
+# A cumulative time that may have run long before the log began.
+METER = Role("meter", assumed="the trend is in calendar time")
 BETWEEN = Role(
     "between",
-    _usual(
+    _measures(
         "tbf|gap|interval|inter_(?:arrival|failure)(?:_times?)?|up_time"
         f"|{_USE}{_SPAN}_"
         "(?:between_(?:failures?|repairs)|since_(?:last|previous)(?:_failure|_repair)?)",
@@ -87,7 +93,7 @@ BETWEEN = Role(
     ),
 )
 # A bare time could be cumulative or between failures.
-TIME = Role("time", _usual(f"{_USE}{_SPAN}(?:_(?:at|of|to)_failure)?|t|ttf"))
+TIME = Role("time", _measures(f"{_USE}{_SPAN}(?:_(?:at|of|to)_failure)?|t|ttf"))
 DATE = Role(
     "date",
     _usual(
@@ -101,8 +107,8 @@ DATE = Role(
         "act(?:ual)?_finish(?:_date)?|(?:completion|completed)_(?:date|on)",
     ),
 )
-INSTALLED = Role("installed", _usual(f"{_span_end(_ON)}|t_start|start(?:_time)?|day_1|time_1"))
-REMOVED = Role("removed", _usual(f"{_span_end(_OFF)}|t_stop|stop(?:_time)?|day_2|time_2"))
+INSTALLED = Role("installed", _measures(_span_end(_ON), "t_start|start(?:_time)?|day_1|time_1"))
+REMOVED = Role("removed", _measures(_span_end(_OFF), "t_stop|stop(?:_time)?|day_2|time_2"))
 SYSTEM = Role(
     "system",
     _usual(
@@ -128,7 +134,7 @@ EVENT = Role(
         "_type|auart|qmart|removal_(?:reason|code|type)|reason(?:_for_removal)?|event_code"
         "|type|kind|code|category|action|breakdown|msaus|no",
     ),
-    resembles=r"(?:work|wo|order|maint\w*|job|event|notif\w*)_?(?:type|class|code)|removal_?reason"
+    resembles=r"(?:work|wo|order|maint\w*|job|event|notif\w*)_?(?:type|class|code)|removal_?reason|for_?removal"
     r"|^(?:auart|qmart)$|planned|scheduled$|censor",
     assumed="every row is taken to be a failure",
 )
@@ -147,12 +153,16 @@ UNIT = Role(
     _usual("(?:(?:time|meter|reading|age|measure)_)?(?:units?|uom)(?:_id)?|unit_of_measure|maueh"),
     assumed="its units are not applied",
 )
-REPAIR = Role("repair", _usual(f"(?:active_)?repair_(?:time|duration|{_UNIT})|ttr|time_to_repair"))
+REPAIR = Role(
+    "repair", _measures(f"(?:active_)?repair_(?:time|duration|{_UNIT})|ttr|time_to_repair")
+)
 # The time of a repair on a row of several failures is for them all, unless it has this role.
-REPAIR_EACH = Role("repair_each", _usual("repair_(?:time_)?(?:each|per_failure)"))
+REPAIR_EACH = Role("repair_each", _measures("repair_(?:time_)?(?:each|per_failure)"))
 DOWNTIME = Role(
     "downtime",
-    _usual(f"down_time|down_{_UNIT}|outage(?:_time|_duration)?", "breakdown_dur(?:ation)?|auszt"),
+    _measures(
+        f"down_time|down_{_UNIT}|outage(?:_time|_duration)?", "breakdown_dur(?:ation)?|auszt"
+    ),
 )
 SUBSYSTEM = Role(
     "subsystem",
@@ -162,12 +172,14 @@ SUBSYSTEM = Role(
         "comp|(?:component|part)_name|object_part|failure(?:_class|_code|_mode)?|position",
     ),
 )
-DELAY = Role("delay", _usual("(?:(?:departure|dispatch|technical|flight)_)?delay(?:s|ed|_time)?"))
+DELAY = Role(
+    "delay", _measures("(?:(?:departure|dispatch|technical|flight)_)?delay(?:s|ed|_time)?")
+)
 CANCELLED = Role("cancelled", _usual("cancell?(?:ed|ations?)"))
 DEPARTURES = Role("departures", _usual(f"(?:{_TOTAL})?(?:departures|flights|sorties|dispatches)"))
 
 ROLES = (
-    *(CUMULATIVE, BETWEEN, TIME, DATE, INSTALLED, REMOVED, SYSTEM, EVENT, COUNT, UNIT),
+    *(CUMULATIVE, METER, BETWEEN, TIME, DATE, INSTALLED, REMOVED, SYSTEM, EVENT, COUNT, UNIT),
     *(REPAIR, REPAIR_EACH, DOWNTIME, SUBSYSTEM, DELAY, CANCELLED, DEPARTURES),
     Role("status"),  # What `lcc fit` calls the event.
 )
@@ -184,6 +196,7 @@ def unit_named_in(text: str) -> str | None:
     return next((UNITS[word] for word in words if word in UNITS), None)
 
 
-def is_meter(header: str) -> bool:
-    """Whether a header names a meter, which may have run long before the log began."""
-    return bool(re.search("meter(?!s)|odo|counter|reading|smu|smr", header_key(header)))
+def is_meter(column: DataColumn) -> bool:
+    """Whether a column is a meter, by its header or the user's mapping."""
+    names = f"{column.key} {header_key(column.header)}"
+    return bool(re.search("(?<!kilo)meter|odo|counter|reading|smu|smr", names))
