@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+import tomli
+
 from lcc_engine.case import limits
 from lcc_engine.case.files import files_read, noting_files
 from lcc_engine.case.reader import read_document
@@ -21,6 +23,7 @@ from lcc_engine.results.presentation import Presentation, WrittenCase
 _HEADER = "# Written by lcc {command}, which may replace it until you edit it. Digest {digest}.\n"
 _DIGEST_LENGTH = 12
 # What release 0.1.0 wrote for `allocate`, without a header: a link, then tables with no comment.
+# Nothing in such a file shows whether it has been edited.
 _RELEASED_DESIGNS = re.compile(r"format = 1\nextends = [^#]*\n\[alternatives\.[^#]*allocated[^#]*")
 # A written case that costs what was promised to within this share differs only by rounding.
 _AGREEMENT = 1e-6
@@ -73,7 +76,7 @@ class AdviceFile:
         added = {names[base]: (base, advice[base].settings) for base in advice}
         text = extending_case(whole, self._path.parent, added)
         # The analysis may have run for minutes since the first check.
-        self._check_target()
+        self._check_target(text)
         write_whole(self._path, (self._header(text) + text).encode())
 
         promised = _present_values(whole) | {
@@ -84,24 +87,28 @@ class AdviceFile:
         answer.written = WrittenCase(self._path, names)
         answer.warnings += tuple(self._faults_on_reading(promised))
 
-    def _check_target(self) -> None:
+    def _check_target(self, advice: str | None = None) -> None:
         path = self._path
         check_target(path, [".toml"], [*self._model.files, *files_read.get()])
-        if path.is_file() and not self._is_replaceable():
+        if path.is_file() and not self._is_replaceable(advice):
             raise refuse(
                 f"{path} exists, and is not as lcc {self._command} left it",
                 "Choose another name, or delete it. To build on it, give it as the case.",
             )
 
-    def _is_replaceable(self) -> bool:
-        """Whether the existing file is empty, or is this command's own and unedited."""
+    def _is_replaceable(self, advice: str | None) -> bool:
+        """Whether the existing file is empty, or is this command's own and unedited.
+
+        A file of the first release is known to be unedited only if it states just what the new
+        text does, so it passes until that `advice` is known.
+        """
         try:
             with self._path.open(encoding="utf-8") as stream:
                 text = stream.read(limits.LARGEST_FILE)
         except (OSError, UnicodeError):
             return False
         if self._command == "allocate" and _RELEASED_DESIGNS.fullmatch(text):
-            return True
+            return advice is None or _states_the_same(text, advice)
         _, _, body = text.partition("\n")
         return not text or text == self._header(body) + body
 
@@ -147,6 +154,13 @@ class AdviceFile:
                     f"not {money(expected)}"
                 )
                 yield Problem(cause, "State what --set gives in the case itself, and write again.")
+
+
+def _states_the_same(text: str, advice: str) -> bool:
+    try:
+        return tomli.loads(text) == tomli.loads(advice)
+    except tomli.TOMLDecodeError:
+        return False
 
 
 def _present_values(model: Model) -> dict[str, float]:

@@ -3,6 +3,8 @@
 import math
 import re
 import unicodedata
+import zipfile
+import zlib
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
@@ -49,14 +51,44 @@ _LONGEST_CELL = 2_000  # characters that the tallest row can show
 _LONGEST_PROMPT = 250  # Excel allows 255
 _LONGEST_FILE_STEM = 50
 
+# Every release dates its workbooks so, and XlsxWriter gives this version. Saving changes both.
+_AS_WRITTEN_DATE = b">2000-01-01T00:00:00Z</dcterms:modified>"
+_AS_WRITTEN_PROGRAM = b"<AppVersion>12.0000</AppVersion>"
+_START_OF_PART = 100_000  # bytes
+
 
 def write_form(form: BidFormPresentation, path: Path) -> None:
     """Write the workbook that bidders fill in: a sheet of entries, and one of the method."""
     check_target(path, [".xlsx"], form.files)
+    if path.is_file() and not _is_untouched_form(path):
+        raise refuse(
+            f"{path} exists, and is not as lcc tender form left it",
+            "Choose another name with -o, or delete it.",
+        )
     book = Book(form.title)
     _write_entries(book.sheet(SHEET), form)
     _write_method(book.sheet("Method"), form)
     write_whole(path, book.content())
+
+
+def _is_untouched_form(path: Path) -> bool:
+    """Whether a file is empty, or is a bid form that no spreadsheet program has saved since."""
+    try:
+        if not path.stat().st_size:
+            return True
+        with zipfile.ZipFile(path) as parts:
+            properties = _start_of(parts, "docProps/core.xml")
+            program = _start_of(parts, "docProps/app.xml")
+            texts = _start_of(parts, "xl/sharedStrings.xml")
+    except (OSError, KeyError, RuntimeError, zipfile.BadZipFile, zlib.error):
+        return False
+    is_as_written = _AS_WRITTEN_DATE in properties and _AS_WRITTEN_PROGRAM in program
+    return is_as_written and FORM_VERSION.encode() in texts
+
+
+def _start_of(parts: zipfile.ZipFile, name: str) -> bytes:
+    with parts.open(name) as stream:
+        return stream.read(_START_OF_PART)
 
 
 def _write_entries(sheet: Sheet, form: BidFormPresentation) -> None:

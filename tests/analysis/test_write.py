@@ -1,7 +1,6 @@
 """`--write`: the written case is the original plus the advice, and no file is lost to it."""
 
-import tomllib
-
+import openpyxl
 import pytest
 
 import lcc_engine
@@ -128,14 +127,52 @@ def test_the_advice_of_another_command_is_kept(cases, write, lcc):
     assert "advice.toml exists, and is not as lcc allocate left it" in result.stderr
 
 
-def test_allocate_replaces_the_designs_that_the_first_release_wrote(cases, lcc, tmp_path):
+def released_designs(**quantities):
+    """What release 0.1.0 wrote for cooling.toml, but for these quantities."""
+    written = {"basic_pump": 3, "sealed_pump": 0, "basic_fan": 2, "direct_fan": 0, "controller": 1}
+    text = 'format = 1\nextends = "cooling.toml"\n\n[alternatives.to_buy]\n\n'
+    text += '[alternatives.to_buy_allocated]\nbased_on = "to_buy"\n'
+    for item, quantity in (written | quantities).items():
+        text += f"\n[alternatives.to_buy_allocated.items.{item}]\nquantity = {quantity}\n"
+    return text
+
+
+@pytest.mark.parametrize(
+    ("text", "is_replaced"),
+    [
+        (released_designs(), True),
+        (released_designs().replace("\n", "\r\n"), True),
+        (released_designs(basic_fan=3), False),
+        (released_designs() + "\n[alternatives.mine]\n", False),
+        (released_designs() + "# Agreed with the plant.\n", False),
+    ],
+    ids=["as written", "on Windows", "a number edited", "an alternative added", "a comment added"],
+)
+def test_designs_of_the_first_release_are_replaced_unless_edited(
+    cases, lcc, tmp_path, text, is_replaced
+):
+    (tmp_path / "cooling.toml").write_bytes((cases / "cooling.toml").read_bytes())
     file = tmp_path / "designs.toml"
-    file.write_text(
-        'format = 1\nextends = "old.toml"\n\n[alternatives.base]\n\n'
-        '[alternatives.allocated]\nbased_on = "base"\n'
-    )
-    lcc("allocate", cases / "cooling.toml", "-a", "to_buy", "--frontier", 0, "--write", file)
-    assert "to_buy_allocated" in tomllib.loads(file.read_text())["alternatives"]
+    file.write_bytes(text.encode())
+    result = lcc("allocate", "cooling.toml", "-a", "to_buy", "--frontier", 0, "--write", file)
+    assert result.exit_code == (0 if is_replaced else 2)
+    assert (file.read_bytes() != text.encode()) == is_replaced
+
+
+def test_a_bid_form_is_replaced_only_while_it_is_as_written(cases, lcc, tmp_path):
+    form = tmp_path / "tender-form.xlsx"
+    for _ in range(2):
+        assert lcc("tender", "form", cases / "tender.toml").exit_code == 0
+    book = openpyxl.load_workbook(form)
+    book["Bid"]["B4"] = "Ash"
+    book.save(form)
+    lcc("run", cases / "pumps.toml", "-o", "answer.xlsx")
+    (tmp_path / "notes.xlsx").write_text("not a workbook")
+    for file in (form, tmp_path / "answer.xlsx", tmp_path / "notes.xlsx"):
+        before = file.read_bytes()
+        result = lcc("tender", "form", cases / "tender.toml", "-o", file)
+        assert (result.exit_code, file.read_bytes()) == (2, before)
+        assert "is not as lcc tender form left it" in result.stderr
 
 
 def test_python_writes_the_same_case(load):
