@@ -10,6 +10,7 @@ from lcc_engine.errors import Problem, Refusal, suggest
 
 files_read: ContextVar[tuple[Path, ...]] = ContextVar("files_read", default=())
 _is_noting: ContextVar[bool] = ContextVar("is_noting", default=False)
+_ESCAPES = {"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r", "\x1b": r"\e"}
 
 
 @contextmanager
@@ -33,6 +34,8 @@ def read_bytes(path: Path, largest: int) -> bytes:
     if _is_noting.get():
         files_read.set((*files_read.get(), path.absolute()))
     try:
+        if not os.path.exists(path):
+            _check_backslashes(path)
         if not path.exists():
             siblings = os.listdir(path.parent) if path.parent.is_dir() else []
             remedy = suggest(path.name, siblings, "Check the name and the folder.")
@@ -48,6 +51,14 @@ def read_bytes(path: Path, largest: int) -> bytes:
         cause = f"is larger than the limit of {largest // 10**6} MB"
         raise Refusal(cause, "Check that it is the right file, or split it.")
     return content
+
+
+def _check_backslashes(path: Path) -> None:
+    """Refuse a missing file whose name has a backslash that TOML took for an escape."""
+    for character in str(path):
+        if escape := _ESCAPES.get(character):
+            cause = f"does not exist: in double quotes, TOML reads {escape} as a control character"
+            raise Refusal(cause, "Write paths with / instead of \\.")
 
 
 def file_problem(path: Path, refusal: Refusal) -> Problem:

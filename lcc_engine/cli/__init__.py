@@ -113,8 +113,10 @@ def main() -> None:
     sys.stdout = sys.stdout or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            # A legacy code page must not turn a name with an accent into a crash.
-            stream.reconfigure(errors="backslashreplace")
+            # A file or a pipe gets UTF-8, whatever the locale's code page. A console keeps its
+            # own, and a character that it lacks must not turn an answer into a crash.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     # A graph is many small objects that live to the end, so frequent collection only costs time.
     gc.set_threshold(200_000, 50, 100)
     app(prog_name="lcc")
