@@ -187,7 +187,7 @@ class Builder:
             return
         refusal = Refusal(
             f"divides by the value named {word}, which is also a unit",
-            f"For the unit write {before.value:g} [{before.unit}/{word}]; "
+            f"For the unit write {before.value:.15g} [{before.unit}/{word}]; "
             f"for the value write / ({word}).",
             divisor.span,
         )

@@ -2,12 +2,15 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import replace
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from lcc_engine.errors import Refusal, Span
 from lcc_engine.formula.names import QUOTED, unquote
+from lcc_engine.formula.quantity import as_in_formula
 from lcc_engine.formula.syntax import Call, Chain, Expression, Name, Number, Prefix
 
 LONGEST_FORMULA = 20_000
@@ -17,7 +20,7 @@ COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _TOKEN = re.compile(
     rf"""(?P<space>\s+)
     | (?P<number>(?:[0-9]+(?:_[0-9]{{3}})*(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    | (?P<sign>(?:US|A|C)?[$€£¥₹]|%)
+    | (?P<sign>(?:US|A|C)?[$€£¥₹]|[%¢])
     | (?P<name>(?:[^\W\d]\w*|{QUOTED})(?:\.(?:\w+|{QUOTED}))*)
     | (?P<unit>\[[^\[\]]*\])
     | (?P<operator><=|>=|==|!=|<>|\*\*|[-+*/^<>=(),×−≤≥])""",
@@ -25,6 +28,7 @@ _TOKEN = re.compile(
 )
 _NAME_PART = re.compile(rf"\w+|{QUOTED}")
 _GROUPED_DIGITS = re.compile(r"(?<![\w.])[0-9]{1,3}(?:,[0-9]{3})+(?![0-9])")
+_QUANTITY_KINDS = ("name", "sign", "number")
 _SPELLINGS = {"=": "==", "<>": "!=", "**": "^", "×": "*", "−": "-", "≤": "<=", "≥": ">="}
 
 # An operator of higher precedence binds more tightly.
@@ -85,6 +89,10 @@ def _stray_character(character: str, position: int) -> Refusal:
     remedy = "Remove it, or close its bracket or quote."
     if character == ";":
         remedy = "Separate arguments with commas."
+    elif unicodedata.category(character) == "Sc":
+        remedy = "Write the currency's code after the number, as in 15 KRW."
+    elif character == "‰":
+        remedy = "Write it as a percentage, which is a tenth of the number."
     cause = f"has a character that does not belong: {character}"
     return Refusal(cause, remedy, (position, position + 1))
 
@@ -103,6 +111,7 @@ class _Parser:
     """Reads one formula. Each method reads the part that it is named for, from the next token."""
 
     def __init__(self, text: str) -> None:
+        self.text = text
         self.tokens = _tokens(text)
         self.position = 0
         self.depth = 0
@@ -159,7 +168,7 @@ class _Parser:
     def operand(self) -> Expression:
         """A number, a name, a call, an operand with a sign, or an expression in brackets."""
         token = self.next
-        if token.kind == "number" or (token.kind == "sign" and token.text != "%"):
+        if token.kind == "number" or (token.kind == "sign" and token.text not in "%¢"):
             return self.number()
         if token.kind == "name":
             self.take()
@@ -192,15 +201,30 @@ class _Parser:
             last = self.take()
             unit = last.text.strip("[]")
             if self.next.text == "^" and last.kind == "name":
+                exponent = self.tokens[self.position + 1]
+                power = exponent.text if exponent.kind == "number" else "2"
                 remedy = (
-                    f"Write 5 [{unit}^2] to raise the unit, or (5 {unit})^2 to raise the quantity."
+                    f"Write {value:.15g} [{unit}^{power}] to raise the unit, "
+                    f"or ({value:.15g} {unit})^{power} to raise the quantity."
                 )
                 raise Refusal(
                     "has a power that could belong to the number or its unit",
                     remedy,
                     self.next.span,
                 )
+        if unit and self.next.kind in _QUANTITY_KINDS:
+            self.refuse_long_quantity(start)
         return Number((start, last.span[1]), value, unit)
+
+    def refuse_long_quantity(self, start: int) -> None:
+        """Refuse a quantity of several words, such as 1.5M EUR, and say how to write it."""
+        words = takewhile(lambda token: token.kind in _QUANTITY_KINDS, self.tokens[self.position :])
+        end = list(words)[-1].span[1]
+        written = self.text[start:end]
+        if bracketed := as_in_formula(written):
+            cause = f"has {written}, which a formula cannot read as one quantity"
+            remedy = f"If it is one, write {bracketed}. If not, add the missing operator."
+            raise Refusal(cause, remedy, (start, end))
 
     def call(self, name: _Token) -> Call:
         """The brackets and arguments that follow a function's name."""

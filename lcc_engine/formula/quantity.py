@@ -46,6 +46,10 @@ class _Magnitude(NamedTuple):
 _LONGEST = 200  # characters
 _EXAMPLE = 'Write a number and then its unit, such as "2000 h" or "15 EUR/h".'
 _FORMULA = 'Write the result, or a formula that starts with "=", such as "=2 * 3 h".'
+DOLLAR_HINT = (
+    "A shell drops a $ and the digits after it, even in double quotes. "
+    'If you typed one, write the currency\'s code in its place: "9500 USD".'
+)
 
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u00a0\u2007\u2009\u200a\u202f", " ")
@@ -142,6 +146,8 @@ _RANGE = re.compile(rf"(?:-|\.\.|…|~|±|\+/?-|\bto\b|\bor\b)\s*(?:{_MONEY}\s*)
 _ARITHMETIC = re.compile(rf"^[-+*×÷·⋅^]|(?:[+*×÷·⋅^/]|\b[xX])[\s(]*(?:{_MONEY}\s*)?\.?[0-9]")
 _FRACTION = re.compile(r"[/⁄]\s*(\.?[0-9].*)")
 _PER = re.compile(r"(?:/|\bper\b)[\s(0-9.,e]*$")
+# What shells leave of $5/h, $5k and $0.18, in which $0 is the shell's own name.
+_LOST_DOLLARS = re.compile(r"/|[kKM]\b|\S*sh(?:\.exe)?\.[0-9]")
 # No unit begins with one of these.
 _STRAY = tuple("-+*×÷·⋅^±~…=<>.,;:_')!&|\\")
 
@@ -169,6 +175,20 @@ def read_quantity(text: str) -> Quantity:
     if not readings:
         return Quantity(value, unit, None)
     return Quantity(value, unit, "; ".join(readings) + ".")
+
+
+def is_known_code(word: str) -> bool:
+    """Whether a word is the code of a real currency, as FTE and RPM are not."""
+    return word in _CODES.split()
+
+
+def as_in_formula(text: str) -> str | None:
+    """A quantity as a formula must write it: "$1.2M/h" is 1200000 [$/h]. None for other text."""
+    try:
+        number, unit, _ = read_quantity(text)
+    except QuantityError:
+        return None
+    return f"{number:.15g} [{unit}]" if unit else f"{number:.15g}"
 
 
 def _read_size(text: str, parts: _Parts, magnitude: _Magnitude) -> tuple[float, str | None]:
@@ -203,9 +223,15 @@ def _split(text: str) -> _Parts:
     if not start or not number:
         if text.lstrip("+-").partition(" ")[0].lower() in ("nan", "inf", "infinity", "∞"):
             raise QuantityError(f'"{text}" is not a finite number', _EXAMPLE)
-        raise QuantityError(
-            f'"{text}" does not start with a number', f'{_EXAMPLE} A formula starts with "=".'
-        )
+        remedy = f'{_EXAMPLE} A formula starts with "=".'
+        if _LOST_DOLLARS.match(text):
+            remedy = f"{remedy} {DOLLAR_HINT}"
+        raise QuantityError(f'"{text}" does not start with a number', remedy)
+    if number[0].startswith(","):
+        remedy = f"{DOLLAR_HINT} For a fraction, write 0.{number['digits'][1:]}."
+        if not number["digits"][1:].isdigit():
+            remedy = DOLLAR_HINT
+        raise QuantityError(f'"{text}" starts with a comma', remedy)
     sign = start[1] + (start[3] or "")
     if len(sign) > 1:
         raise QuantityError(f'"{text}" has two signs', 'Write a negative amount as "-500 EUR".')

@@ -4,6 +4,7 @@ import re
 
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.currencies import is_code
+from lcc_engine.formula.quantity import is_known_code
 from lcc_engine.formula.units import UnitSystem
 
 _TONS = "Write t for tonnes, or give the mass in kg or lb."
@@ -34,15 +35,19 @@ _PREFIXED = re.compile(r"([kKMGTPmµμunch]|(?i:kilo|mega|giga|tera|milli|micro|
 _SCALED_MONEY = re.compile(r"(?:m|mn|MM|bn|B|T)([A-Z]{3})|([A-Z]{3})(?:k|K|m|M|mn|MM|bn|B)")
 # A shorter spelling is a symbol, and a symbol one letter away is another unit: kJ and kg.
 _SHORTEST_NAME = 4
-_SYMBOLS = {"kcal", "kcycle", "kcycles", "khrs", "kvar", "kvarh", "mbar"}
+_SYMBOLS = {"kcal", "kcycle", "kcycles", "khrs", "kvar", "kvarh", "mbar", "mins", "secs", "sets"}
 
 
 def unknown_unit(word: str, system: UnitSystem) -> Refusal:
     """The refusal of a word that is no unit of this study, with the likeliest remedy."""
     if remedy := _AMBIGUOUS.get(word.lower().removesuffix("s")):
         return Refusal(f'has the unit "{word}", which means more than one thing', remedy)
+    declare = f'To count things, declare them under [study]: units = ["{word}"].'
     if is_code(word):
-        return unknown_currency(word, system)
+        refusal = unknown_currency(word, system)
+        if not is_known_code(word):
+            refusal.remedy += f" {declare}"
+        return refusal
     if word in ("k", "K", "M"):
         return Refusal(
             f'has "{word}" where a unit should be',
@@ -51,7 +56,7 @@ def unknown_unit(word: str, system: UnitSystem) -> Refusal:
     cause = f'has an unknown unit, "{word}"'
     if base := _without_prefix(word, system):
         return Refusal(cause, f"If it is a multiple of {base}, convert the number to {base}.")
-    remedy = f'To count things, declare them under [study]: units = ["{word}"].'
+    remedy = declare
     if any(map(str.isdigit, word)):
         remedy = "Write a unit such as h, EUR/h or kWh/day."
     if meant := _misspelt_name(word, system):

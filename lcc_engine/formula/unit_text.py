@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from lcc_engine.errors import Refusal
@@ -44,6 +44,8 @@ _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
     (re.compile(r"(?:(?<=/)\s*(?:billion|bn)\b|^billions? (?:of )?)", re.I), "1e9 "),
     (re.compile(r"(?:(?<=/)\s*(?:million|mio)\b\.?|^millions? (?:of )?)", re.I), "1e6 "),
     (re.compile(r"(?:(?<=/)\s*thousand\b|^thousands? (?:of )?)", re.I), "1000 "),
+    (re.compile(r"(?<=/)\s*(10{0,2}) ?k(?= )"), r"\g<1>e3"),
+    (re.compile(r"(?<=/)\s*(10{0,2}) ?(?:M|million)(?= )"), r"\g<1>e6"),
     (re.compile(r"\b10([³⁶⁹])"), lambda power: f"1e{unicodedata.digit(power[1])} "),
     (re.compile(r"CO₂", re.I), "CO2"),
     (re.compile(r"CO2[ -]?(?:equivalents?|equiv|eq|e)\b\.?", re.I), "CO2e"),
@@ -55,7 +57,9 @@ _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
     (re.compile(r"(?<=[a-z])\.$"), ""),
     (re.compile(r"(?<=[a-zA-Z])-([1-3])\b"), r"^-\1"),
 ]
-_LATER_PHRASE = re.compile(r"CO[2₂]|cents?\b|(?:/|per )\s*(?:billion|bn|mio|10[³⁶⁹])", re.I)
+_LATER_PHRASE = re.compile(
+    r"CO[2₂]|cents?\b|(?:/|per )\s*(?:billion|bn|mio|10[³⁶⁹]|10* ?(?:k|M|million) )", re.I
+)
 _SUPERSCRIPTS = {"²": 2.0, "³": 3.0, "⁻¹": -1.0}
 _MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6}
 # Letter case changes the meaning of these, so it is not forgiven.
@@ -143,12 +147,16 @@ def _unreadable(text: str) -> Refusal:
 
 def has_later_word(text: str) -> bool:
     """Whether a unit has a word that release 0.1.0 did not know, such as kBtu or cents."""
-    system = unit_system()
-    later = {word.lower() for word in system.spellings.keys() - system.reserved}
-    later |= {word.lower() for word in (*_ABBREVIATIONS, *HUNDREDTHS)}
     text = _PER_CENT.sub("%", text)
     words = re.findall(r"[^\W\d]+|¢", text.lower())
-    return bool(_LATER_PHRASE.search(text)) or not later.isdisjoint(words)
+    return bool(_LATER_PHRASE.search(text)) or not _later_words().isdisjoint(words)
+
+
+@cache
+def _later_words() -> frozenset[str]:
+    system = unit_system()
+    spellings = system.spellings.keys() - system.reserved
+    return frozenset(word.lower() for word in (*spellings, *_ABBREVIATIONS, *HUNDREDTHS))
 
 
 class _TermReader:
@@ -286,8 +294,12 @@ def _currency_of_hundredth(word: str, system: UnitSystem) -> str | None:
     if len(used) > 1:
         cause = f"is in {word}, which could be those of {' or '.join(map(str, used))}"
     else:
-        cause = f"is in {word}, but the study is in {system.currency or 'no currency'}"
-    choices = " or ".join(f'"{code} cents"' for code in used or possible[:2])
+        study = f"is in {system.currency}" if system.currency else "has no currency"
+        cause = f"is in {word}, but the study {study}"
+    codes = [str(code) for code in used or possible[:2]]
+    if possible != hundredth_of("cents"):
+        raise Refusal(cause, f"Divide by 100, and write it in {' or '.join(codes)}.")
+    choices = " or ".join(f'"{code} cents"' for code in codes)
     raise Refusal(cause, f"Name the currency: write {choices}.")
 
 

@@ -281,10 +281,7 @@ def test_a_missing_column_is_not_called_an_empty_cell(problems, save):
 def test_a_column_without_a_unit_is_one_error(problems, csv):
     csv("Name,MTBF,Price (EUR)", filler=12)
     (problem,) = problems(SIMPLE)
-    assert (problem.cell, problem.remedy) == (
-        "cell B2",
-        'Put it in the header, such as "MTBF (h)".',
-    )
+    assert (problem.cell, problem.cause) == ("cell B2", "MTBF has no unit")
 
 
 def test_a_table_without_rows_is_doubted(load, csv):

@@ -11,8 +11,11 @@ import tomli
 
 from lcc_engine.errors import CaseError, Problem, refuse
 from lcc_engine.formula.names import Path, split_name
+from lcc_engine.formula.quantity import DOLLAR_HINT
 
 _TIMES = re.compile(r"\*=?\s*$")
+# What sh leaves of $100 and of $10,000.
+_ONLY_ZEROS = re.compile(r"(?:00+|0+(?:,000)+)(?:\.00)?(?:[ /].*|[kKM])?")
 
 
 def parse_assignments(texts: list[str]) -> dict[str, Any]:
@@ -35,7 +38,12 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     """The two sides of `NAME=VALUE`. The value is TOML or, failing that, the text as it stands."""
     name, equals, written = text.partition("=")
     if not equals or not name.strip() or not written.strip():
-        raise refuse(f"--set {text} is not NAME=VALUE", 'Write it like --set "price=9500 EUR".')
+        remedy = 'Write it like --set "price=9500 EUR".'
+        if equals and name.strip():
+            remedy = f"{remedy} {DOLLAR_HINT}"
+        raise refuse(f"--set {text} is not NAME=VALUE", remedy)
+    if _ONLY_ZEROS.fullmatch(written.strip()):
+        raise refuse(f"--set {text} has only the zeros of a number", DOLLAR_HINT)
     try:
         parsed = tomli.loads(f"value = {written}")
     except (ValueError, RecursionError):

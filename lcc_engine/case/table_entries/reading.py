@@ -6,6 +6,7 @@ from pathlib import Path
 from lcc_engine.case import limits
 from lcc_engine.case.entries import Entry, Keys, Place
 from lcc_engine.case.schema import Item, Row, Task
+from lcc_engine.case.table_entries.former_keys import with_former_keys
 from lcc_engine.case.table_entries.rows import read_rows
 from lcc_engine.case.table_entries.series import read_series
 from lcc_engine.case.table_entries.source import TableSection, TableSource
@@ -29,6 +30,8 @@ def read_section(kind: str, reference: Entry, own_words: frozenset[str]) -> Tabl
     schema = _SCHEMAS.get(kind)
     expected = [*NAME_HEADERS, *schema.model_fields] if schema else ["year"]
     table = read_table(named, expect=expected, prefer_sheet=kind)
+    if as_released := with_former_keys(table, expected, own_words):
+        table = read_table(as_released, expect=expected, prefer_sheet=kind)
     _check_length(table)
 
     keys: Keys = (kind,) if schema else ("inputs",)

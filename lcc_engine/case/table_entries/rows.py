@@ -27,8 +27,13 @@ _DESCRIPTIVE_KEYS = ("label", "source", "location")
 # A row with one of these has a formula of its own, so it cannot be computed with rows like it.
 _INDIVIDUAL_KEYS = {"stage", "needed", "standby", "data", "includes"}
 _ANSWERS = {"yes": True, "y": True, "no": False, "n": False}
-# The kinds of value that need a unit, and the unit that a remedy suggests for each.
-_USUAL_UNITS = {"time": "h", "interval": "h", "frequency": "1/h"}
+# The kinds of value that need a unit, and some that each could have. A remedy lists several,
+# since the numbers do not show which is meant.
+_USUAL_UNITS = {
+    "time": ("h", "min", "day"),
+    "interval": ("h", "million h", "km", "cycles", "month"),
+    "frequency": ("per h", "per million h", "FIT", "per million km", "per year"),
+}
 
 
 def read_rows(
@@ -132,7 +137,12 @@ def _require_units(source: TableSource, contents: Contents, schema: type[Row]) -
         stated = [index for index, cell in enumerate(cells) if cell is not None and cell != (0, "")]
         are_bare = (type(cells[index]) is Measured and not cells[index].unit for index in stated)
         if stated and all(are_bare):
-            remedy = f'Put it in the header, such as "{column.header} ({_USUAL_UNITS[slot.kind]})".'
+            advice = source.table.named.advice("units", key, "UNIT")
+            choices = ", ".join(f'"{unit}"' for unit in _USUAL_UNITS[slot.kind])
+            remedy = (
+                f"Put it in brackets in the header, or {advice}. "
+                f"UNIT is the whole unit of the numbers, with any multiple, such as {choices}."
+            )
             problems.append(column.problem(stated[0], f"{column.header} has no unit", remedy))
     if problems:
         raise CaseError(problems)

@@ -18,6 +18,7 @@ _HOURS_AND_MINUTES = re.compile(
 )
 _TRAILING_MINUS = re.compile(r"[0-9][0-9.,' ]*(?<=[0-9])-")
 _DIGITS = re.compile(r"[.,]?[0-9]+(?:[ _'’.,][0-9]+)*")
+_LEADING_COMMA = re.compile(r"^[^0-9.,]*(?=,[0-9])")
 # Digits whose one mark could be for decimals or for thousands.
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 # What follows digits that have no thousands marks: an exponent, or a percent sign.
@@ -51,6 +52,8 @@ def read_number(text: str, decimal_mark: str) -> Quantity:
         return Quantity(_hours(clock), "h", None)
     if _TRAILING_MINUS.fullmatch(text):
         text = f"-{text[:-1]}"
+    # Statistics programs write ,5 for a half, and no shell has been at a cell.
+    text = _LEADING_COMMA.sub(r"\g<0>0", text)
     digits = _DIGITS.search(text)
     if digits and (either := _EITHER.fullmatch(digits[0])):
         mark = either[1]

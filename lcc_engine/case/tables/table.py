@@ -74,6 +74,15 @@ class DataTable:
             self._codes = dict(self.named.codes)
             self._restate_named_columns()
 
+    @property
+    def headers(self) -> dict[int, Header]:
+        """What the header of each column says, unless it is ignored. Two may have one key."""
+        return {
+            position: header
+            for position, header in self._headers.items()
+            if position not in self._ignored
+        }
+
     def find(self, *keys: str) -> DataColumn | None:
         """The first of these columns that is present."""
         return next((self.columns[key] for key in keys if key in self.columns), None)

@@ -26,7 +26,7 @@ _COMMON = {
     "1/h",
 }
 # Alone in a header these are seldom units: "ct" is a count, and "p" a probability.
-_ONLY_IN_A_RATE = {"c", "ct", "Ct", "CT", "p", "pa", "piece", "unit", "Unit"}
+_ONLY_IN_A_RATE = {"c", "ct", "Ct", "CT", "p", "pa", "piece", "set", "Set", "unit", "Unit"}
 _CALENDAR = re.compile(
     r"\b(?:d|y|mo|annum|(?:day|week|wk|fortnight|month|mth|quarter|qtr|year|yr)s?)\b", re.I
 )

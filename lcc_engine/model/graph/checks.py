@@ -38,14 +38,15 @@ def check_value(graph: Graph, node: Node, slot: Slot, entry: Entry) -> None:
 
 def check_percent_sign(graph: Graph, node: Node, entry: Entry) -> None:
     """Catch a yearly rate of `6` that was meant as `"6 %"`."""
-    largest = float(np.abs(finite_values(graph, node)).max())
-    if node.unit.has("percent") or largest < _SUSPECT_RATE:
+    values = finite_values(graph, node).ravel()
+    largest = float(values[np.abs(values).argmax()])
+    if node.unit.has("percent") or abs(largest) < _SUSPECT_RATE:
         return
     refusal = Refusal(
         f"is {largest:g}, which means {largest * 100:g} % a year",
-        f'Write "{largest:g} %", or "{largest * 100:g} %" if that is meant.',
+        f'Write "{largest:.12g} %", or "{largest * 100:.12g} %" if that is meant.',
     )
-    if largest >= _REFUSED_RATE:
+    if abs(largest) >= _REFUSED_RATE:
         raise refusal
     graph.warn(entry, refusal)
 

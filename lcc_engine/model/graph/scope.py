@@ -1,5 +1,6 @@
 """What every part of the compiler shares for one alternative, and the compiling of a formula."""
 
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path as FilePath
@@ -18,12 +19,21 @@ from lcc_engine.formula.functions import FUNCTIONS, Function
 from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Node, Rows, constant
 from lcc_engine.formula.parser import parse
+from lcc_engine.formula.quantity import as_in_formula
 from lcc_engine.formula.syntax import Expression, Name, names_in
 from lcc_engine.formula.unit_text import WrittenUnit
 from lcc_engine.formula.units import UnitSystem
 from lcc_engine.model.equations.book import Equation
 from lcc_engine.model.graph.graph import Definition, Failed, Graph, Missing, at
 from lcc_engine.model.graph.timeline import Timeline
+
+# A number, its unit and any divisors, up to a last slash: the "15 EUR/kW/" of 15 EUR/kW/month.
+_QUANTITY_SO_FAR = re.compile(
+    r"(?<![\w.])(?:(?:US|A|C)?[$€£¥₹] ?)?[0-9.]+(?:[eE][-+]?[0-9]+)?"
+    r" *(?:[^\W\d]\w*|[$€£¥₹¢%])?(?: */ *[^\W\d]\w*)* */ *$"
+)
+_DIVISOR = re.compile(r" */ *([^\W\d]\w*)(?![\w.(])")
+_LONGEST_QUANTITY = 80  # characters
 
 Resolver = Callable[[Path], Node]
 
@@ -172,8 +182,18 @@ class Scope:
 
     def _remedy_for_unit(self, text: str, name: Name) -> str:
         """`15 EUR / h` divides by an unknown name, where a compound unit was meant."""
-        follows_slash = text[: name.span[0]].rstrip().endswith("/")
-        is_unit = name.path[-1] in self.units.spellings
-        if follows_slash and is_unit and not self.graph.rule(name.path):
-            return f"A compound unit goes in brackets: 15 [{self.units.money}/{name.path[-1]}]."
-        return ""
+        start, end = name.span
+        if not (text[:start].rstrip().endswith("/") and self._is_only_a_unit(text[start:end])):
+            return ""
+        while (more := _DIVISOR.match(text, end)) and self._is_only_a_unit(more[1]):
+            end = more.end()
+        before = _QUANTITY_SO_FAR.search(text, max(0, start - _LONGEST_QUANTITY), start)
+        words = _DIVISOR.findall(before[0]) if before else []
+        if before and all(map(self._is_only_a_unit, words)):
+            written = re.sub(r"\s*/\s*", "/", text[before.start() : end])
+            if bracketed := as_in_formula(written):
+                return f"A compound unit goes in brackets: {bracketed}."
+        return f"To divide by the unit, write / 1 [{name.path[-1]}]."
+
+    def _is_only_a_unit(self, word: str) -> bool:
+        return word in self.units.spellings and not self.graph.rule((word,))

@@ -214,6 +214,8 @@ def _amount(node: Node, bare: bool) -> Node:
         return _over_a_year(node, units.money)
     if is_money_per_time:
         remedy = "Multiply by the hours, such as fleet.usage or the hours that a repair takes."
+    elif {"[apparent_energy]", "[energy]"} <= dict(node.unit.dimension).keys():
+        remedy = "Turn kVA into kW with the power factor, such as 0.9 [kW/kVA]."
     elif not node.unit.dimension:
         remedy = f'Multiply by a price, or give the price its currency: "100 {units.money}".'
     else:
