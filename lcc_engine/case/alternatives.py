@@ -67,7 +67,8 @@ def designs(
     of_files = {name: value for name, value in overrides.items() if _names_table_file(name)}
     of_values = {name: value for name, value in overrides.items() if name not in of_files}
     apply_overrides(trees, of_files, problems)
-    tables = TableOverlay(document.tables)
+    texts = [*(source.text for source in document.sources), *map(str, overrides.values())]
+    tables = TableOverlay(document.tables, texts)
     try:
         trees = {name: tables.under(tree) for name, tree in trees.items()}
     except CaseError as error:
@@ -125,7 +126,9 @@ def _stated_trees(
 
 def _names_table_file(override: str) -> bool:
     path = split_name(override)
-    return len(path) > 1 and path[-2] == "tables"
+    if path[:1] == ("alternatives",):
+        path = path[2:]
+    return len(path) > 1 and path[0] == "tables"
 
 
 def _settings(tree: Entry, problems: list[Problem]) -> Alternative:
