@@ -155,6 +155,13 @@ def test_an_alternative_or_an_override_changes_one_option(study):
     assert costs == pytest.approx([2 * 2, 3 * 4])
 
 
+def test_an_override_of_the_file_alone_keeps_its_mapping(study, tmp_path):
+    (tmp_path / "new.csv").write_text("Name,Stk,MTBF (h)\nfan,7,500\n")
+    named = '{ file = "parts.csv", columns.quantity = "Stk" }'
+    case = study("", named, overrides={"tables.items.file": str(tmp_path / "new.csv")})
+    assert value(case, "costs.repairs") == pytest.approx(7 * 2)
+
+
 def test_a_time_takes_the_unit_of_its_row(study):
     case = study("Name,MTBF,MTBF unit\nfan,500,h\npump,2,year\n")
     assert value(case, "costs.repairs") == pytest.approx(2 + 0.5)

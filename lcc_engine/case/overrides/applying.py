@@ -185,6 +185,8 @@ def _assign(tree: Entry, path: Path, entry: Entry) -> Entry:
     if parent and path[-2] == "by_year":
         series = Entry(parent.table | {key: entry}, parent.place)
         return _assign(tree, path[:-1], series)
+    if parent and path[0] == "tables" and path[2:] == ("file",):
+        return _assign(tree, path[:-1], Entry(parent.table | {key: entry}, entry.place))
     if parent and edits_value(tree, path):
         long_form = parent.table or {"value": parent}
         if key in _FIGURE_KEYS:

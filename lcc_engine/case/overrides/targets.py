@@ -21,6 +21,9 @@ def accepts(tree: Entry, path: Path) -> bool:
         return True
     if path[0] == "costs":
         return _is_cost_key(tree, path)
+    if path[0] == "tables" and len(path) > 2:
+        # Reading the table refuses an option that it does not know.
+        return tree.get(*path[:2]) is not None
     is_exchange_rate = len(path) == 3 and path[:2] == ("study", "exchange")
     if is_exchange_rate or edits_value(tree, path):
         return True
