@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 GENERATED = runpy.run_path(str(ROOT / "docs" / "generate.py"))["PAGES"]
 SCHEMA = json.loads((ROOT / "docs" / "case.schema.json").read_text("utf-8"))
-BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(\w+(?: refused)?)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.parametrize("name", GENERATED)
@@ -59,7 +59,7 @@ def test_links_lead_somewhere(page):
 def test_examples_run_and_print_what_the_page_shows(page, lcc, tmp_path, monkeypatch):
     """A block that starts with `# name.ext` is saved as that file.
 
-    A `text` block quotes the last command's output.
+    A `text` block quotes the last command's output. The commands of a `sh refused` block fail.
     """
     shutil.copytree(ROOT / "cases", tmp_path / "cases")
     monkeypatch.chdir(tmp_path)
@@ -73,12 +73,12 @@ def test_examples_run_and_print_what_the_page_shows(page, lcc, tmp_path, monkeyp
             tomllib.loads(body)
         elif language == "python":
             exec(body, namespace)
-        elif language == "sh":
+        elif language in ("sh", "sh refused"):
             for line in (line for line in body.splitlines() if line.startswith("lcc ")):
                 result = lcc(*shlex.split(line, comments=True)[1:])
-                assert result.exit_code == (2 if "# fails" in line else 0), (
-                    f"{line}\n{result.stderr}"
-                )
+                assert result.exit_code == (
+                    2 if "refused" in language or "# fails" in line else 0
+                ), f"{line}\n{result.stderr}"
                 printed = result.stdout + result.stderr
         elif language == "text":
             for line in (line for line in body.splitlines() if line.strip() != "..."):
