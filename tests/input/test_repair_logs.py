@@ -36,9 +36,9 @@ def trend(path):
 def follow(path, lcc_json):
     """Ask again about the last log, with the options that a remedy gives after its first "add"."""
 
-    def follow(remedy, *earlier, log=path):
+    def follow(remedy, *earlier):
         flags = re.search(r'add ((?:--[a-z]+ (?:"[^"]*"|[^ ]*[^ .,]) ?)+)', remedy)[1]
-        return lcc_json("trend", log, *earlier, *shlex.split(flags))
+        return lcc_json("trend", path, *earlier, *shlex.split(flags))
 
     return follow
 
@@ -428,11 +428,23 @@ def test_a_filter_that_hides_the_systems_without_such_a_failure_is_queried(trend
     assert trend(rows, where="Site=N")["warnings"] == []
 
 
-def test_the_metro_work_orders_need_one_correction(follow):
-    log = FILES / "work-orders-as-received.csv"
+def test_a_code_given_as_failed_joins_the_usual_words(trend, follow):
+    rows = "Hours,Removal reason|10,Failure|20,NFF|35,Leak|50,Failure|60,Scheduled"
     with pytest.raises(CaseError) as raised:
-        lcc_engine.trend(log)
-    data = follow(raised.value.problems[0].remedy, log=log)
+        trend(rows)
+    assert follow(raised.value.problems[0].remedy)["failures"] == 2
+    assert trend(rows, failed=["Leak", "NFF"])["failures"] == 4
+
+
+def test_a_meter_that_shows_steep_wear_still_counts_from_zero(trend):
+    times = np.round(1000 * np.arange(1, 21) ** 0.25)
+    data = trend("Odometer (km)|" + "|".join(map(str, times)))
+    assert shape(data) == pytest.approx(likeliest_shape([(times, times[-1])]))
+
+
+def test_the_metro_work_orders_need_no_correction():
+    log = FILES / "work-orders-as-received.csv"
+    data = lcc_engine.trend(log).to_dict()
 
     # Every train runs 6,000 h a year from its first day, and is still running on the last date.
     trains = {}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +94,7 @@ def stray_warnings(column: DataColumn, strays: Sequence[Stray], outcome: str) ->
     return warnings
 
 
-def far_apart(values: Array, shortest_gap: float = 0.0) -> Mask:
+def far_apart(values: Array, shortest_gap: float = 0.0, *, among: int = 1) -> Mask:
     """The few values at either end that a wide gap parts from the rest. NaN is never one.
 
     Of events at a steady rate, m successive gaps span less than 1 / k of the next one with the
@@ -102,6 +103,7 @@ def far_apart(values: Array, shortest_gap: float = 0.0) -> Mask:
     Args:
         values: Dates as numbers, or readings.
         shortest_gap: No gap below this is wide.
+        among: The number of such series that are searched, which share that probability.
     """
     distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
     most_rows = max(2, int(_LARGEST_SHARE * counts.sum()))
@@ -111,19 +113,20 @@ def far_apart(values: Array, shortest_gap: float = 0.0) -> Mask:
         return np.zeros(len(values), dtype=bool)
 
     # A slip at one end widens the span and so hides one at the other, until it is set aside.
-    low = _cut_off(-distinct[::-1], most_low, shortest_gap)
-    high = _cut_off(distinct[low:], most_high, shortest_gap)
-    low = _cut_off(-distinct[: len(distinct) - high][::-1], most_low, shortest_gap)
+    cut_off = partial(_cut_off, shortest_gap=shortest_gap, chance=_CHANCE / among)
+    low = cut_off(-distinct[::-1], most_low)
+    high = cut_off(distinct[low:], most_high)
+    low = cut_off(-distinct[: len(distinct) - high][::-1], most_low)
     return np.asarray((values < distinct[low]) | (values > distinct[-1 - high]))
 
 
-def _cut_off(rising: Array, most: int, shortest_gap: float) -> int:
+def _cut_off(rising: Array, most: int, shortest_gap: float, chance: float) -> int:
     """How many of the highest values, up to `most`, lie beyond a wide gap."""
     for beyond in range(min(most, len(rising) - 2), 0, -1):
         gap = rising[-beyond] - rising[-beyond - 1]
         span = rising[-beyond - 1] - rising[0]
         gaps_in_span = len(rising) - beyond - 1
-        is_rare = gaps_in_span * math.log1p(gap / span) > -math.log(_CHANCE)
+        is_rare = gaps_in_span * math.log1p(gap / span) > -math.log(chance)
         if is_rare and gap > max(span, shortest_gap):
             return beyond
     return 0

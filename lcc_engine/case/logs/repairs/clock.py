@@ -27,6 +27,11 @@ def date_of(day: float) -> datetime:
     return _EPOCH + timedelta(days=day)
 
 
+def slips_among(strays: list[Stray], rows: int) -> list[Stray]:
+    """The strays that are exceptions. A log that lies in the future as a whole is invented."""
+    return strays if 2 * len(strays) < rows else []
+
+
 class Clock:
     """The time of each row. A row may be a span, from a part's installation to its removal.
 
@@ -80,6 +85,16 @@ class Clock:
             self.values = self._accumulated(self.values)
         else:
             self._require_failures_after_zero()
+
+    @property
+    def has_stray_date(self) -> Mask:
+        """For each row, whether one of its dates is probably a slip."""
+        rows = [
+            stray.row
+            for strays in self.stray_dates.values()
+            for stray in slips_among(strays, len(self._kinds))
+        ]
+        return np.isin(np.arange(len(self._kinds)), rows)
 
     def _open_spans(self, key: str) -> Mask:
         is_open = np.full(len(self._kinds), self.has_spans)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lcc_engine.case.logs import reasons
 from lcc_engine.case.logs.repairs import roles
 from lcc_engine.case.logs.repairs.columns import (
     LogColumns,
@@ -24,13 +25,9 @@ from lcc_engine.errors import CaseError, refuse, suggest
 _EVENTS = {
     "failure": (
         "failure failed fail fault f 1 yes y true "
-        "replacement replaced repair repaired breakdown corrective "
-        "cm em emergency corrective_maintenance unscheduled unplanned"
+        f"replacement replaced repair repaired emergency cm em {reasons.FOR_A_FAILURE}"
     ),
-    "other": (
-        "pm pdm preventive preventative predictive planned scheduled inspection calibration "
-        "preventive_maintenance preventative_maintenance planned_maintenance scheduled_maintenance"
-    ),
+    "other": f"pm pdm predictive inspection calibration {reasons.FOR_NO_FAILURE}",
     "end": (
         "end e 0 no n false s c mend "
         "censored suspended suspension running end_of_observation end_of_test"
@@ -40,6 +37,8 @@ _EVENTS = {
 _KINDS = {word: kind for kind, words in _EVENTS.items() for word in words.split()}
 # The words that answer the question in a header.
 _YES_OR_NO = {"1", "0", "yes", "no", "y", "n", "true", "false"}
+# Codes that usually mean a failure, but give way to the user's own list.
+_SITE_CODES = ("cm", "em")
 # Under these headers a failure is ticked, and other work is not.
 _TICKED = ("breakdown", "msaus")
 
@@ -53,7 +52,7 @@ class Codes(NamedTuple):
     """The site's own codes, as the user gives them.
 
     Attributes:
-        failed: Those of failures. If there are any, nothing else is a failure.
+        failed: Those of failures. If there are any, a code that is not understood is no failure.
         running: Those of work that is no failure.
     """
 
@@ -77,7 +76,7 @@ def read_kinds(columns: LogColumns, codes: Codes) -> np.ndarray:
     kinds = {text: stated.get(folded(text)) or _usual_kind(column, text) for text in set(texts)}
     if codes.failed:
         unlisted = [text for text in texts if folded(text) not in stated]
-        assumed = [text for text in unlisted if kinds[text] in ("", "failure")]
+        assumed = [text for text in unlisted if not kinds[text] or _word(text) in _SITE_CODES]
         kinds |= dict.fromkeys(assumed, "other")
         _warn_of_unlisted(columns, assumed)
     elif unknown := [text for text in texts if not kinds[text]]:
@@ -212,7 +211,7 @@ def _unknown_codes(columns: LogColumns, texts: list[str]) -> CaseError:
     cause = f'"{column.header}" has codes that are not known as a failure or not: {_tally(texts)}'
     if any(kind_named_by(text) == "failure" for text in set(column.texts())):
         remedy = f"If they are no failures, add {_as_running(columns, texts)}. "
-        remedy += "Or else give every code of a failure to --failed."
+        remedy += "Give any failure to --failed."
     else:
         example = columns.table.named.how_to("failed", texts[0] or "CM")
         ignore = columns.table.named.how_to("ignore", columns.table.name_of(column))

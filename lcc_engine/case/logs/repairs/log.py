@@ -212,12 +212,13 @@ class RepairLog:
         """Cumulative times count from 0, unless a meter has plainly run before the log began."""
         values = values.copy()
         values[self.doubtful] = math.nan
-        row = starts_late(values, self.systems)
-        if row is None:
+        late = starts_late(values, self.systems)
+        if late is None:
             return 0.0
+        row = late.row
         column = self.clock.column
         cause = f'"{column.header}" begins at {column.texts()[row]}, long after 0 for its gaps, '
-        if roles.is_meter(column):
+        if late.is_plain and roles.is_meter(column):
             cause += "so each system is observed from its first record"
             remedy = "If the log is complete from new, add --start 0. If not, add --start first."
             self.table.warnings.append(column.problem(row, cause, remedy))
@@ -254,8 +255,7 @@ class RepairLog:
     def _observe_parts_in_service(self) -> None:
         """A part that is still in service was so at least until the last date in the log."""
         days = np.fmax(self.clock.days, self.clock.entry_days)
-        for strays in self.clock.stray_dates.values():
-            days[[stray.row for stray in strays]] = math.nan
+        days[self.clock.has_stray_date] = math.nan
         if np.isnan(days).all():
             return
         last_day = float(np.nanmax(days))

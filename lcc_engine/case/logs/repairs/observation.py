@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -16,10 +17,24 @@ _GAPS_COMPARED = 10
 _CHANCE = 1e-3
 # and, since a large fleet makes any difference rare, if it is this many times the others.
 _LEAST_RATIO = 5
+# Even steep wear hardly ever makes the first gaps of a whole log this many times the others.
+_PLAIN_RATIO = 20
 
 
-def starts_late(values: Array, systems: np.ndarray) -> int | None:
-    """A row that begins its system's readings too far from 0 for the log to be complete.
+class LateStart(NamedTuple):
+    """A sign that a log began after its readings did.
+
+    Attributes:
+        row: The first row of the system that shows it most.
+        is_plain: Whether wear could hardly explain it.
+    """
+
+    row: int
+    is_plain: bool
+
+
+def starts_late(values: Array, systems: np.ndarray) -> LateStart | None:
+    """Whether the readings begin too far from 0 for the log to be complete; None if not.
 
     At a steady rate, the share of k first gaps in those and m later gaps together is Beta(k, m).
     This is tested for each system, and for the fleet.
@@ -27,9 +42,6 @@ def starts_late(values: Array, systems: np.ndarray) -> int | None:
     Args:
         values: The cumulative time of each row, or NaN.
         systems: The index of each row's system.
-
-    Returns:
-        The most striking such row, or None if the log may well begin at 0.
     """
     order = np.argsort(values, kind="stable")
     first_rows = []
@@ -48,7 +60,7 @@ def starts_late(values: Array, systems: np.ndarray) -> int | None:
     ratios = (first / first_gaps) / (later / later_gaps)
     if not ((chances < _CHANCE) & (ratios > _LEAST_RATIO)).any():
         return None
-    return first_rows[int(chances[:-1].argmin())]
+    return LateStart(first_rows[int(chances[:-1].argmin())], bool(ratios[-1] > _PLAIN_RATIO))
 
 
 def reading_on(day: float, clock: Clock, systems: np.ndarray, without: Collection[int]) -> Array:
@@ -66,10 +78,7 @@ def reading_on(day: float, clock: Clock, systems: np.ndarray, without: Collectio
     readings = np.concatenate([clock.values, clock.entries])
     days = np.concatenate([clock.days, clock.entry_days])
     readings[list(without)] = math.nan
-    for strays in clock.stray_dates.values():
-        days[[stray.row for stray in strays] + [stray.row + len(systems) for stray in strays]] = (
-            math.nan
-        )
+    days[np.tile(clock.has_stray_date, 2)] = math.nan
     order = np.lexsort((readings, days))
     order = order[~np.isnan(readings + days)[order]]
     used, elapsed, last_readings, last_days = np.full((4, systems.max() + 1), math.nan)

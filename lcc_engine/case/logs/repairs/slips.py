@@ -4,7 +4,7 @@ from bisect import bisect_right
 
 import numpy as np
 
-from lcc_engine.case.logs.repairs.clock import Clock
+from lcc_engine.case.logs.repairs.clock import Clock, slips_among
 from lcc_engine.case.logs.repairs.columns import LogColumns, split_by
 from lcc_engine.case.logs.strays import Stray, far_apart, stray_warnings
 from lcc_engine.numerics.arrays import Array
@@ -27,9 +27,8 @@ def query_slips(columns: LogColumns, clock: Clock, systems: np.ndarray) -> list[
         possible = [stray for stray in strays if not stray.is_impossible]
         warnings += stray_warnings(columns[key], impossible, outcome)
         warnings += stray_warnings(columns[key], possible, "it is read as written")
-        # A log that lies in the future as a whole is invented, and has no slip.
-        if is_clock and 2 * len(possible) < len(systems):
-            doubtful += [stray.row for stray in possible]
+        if is_clock:
+            doubtful += [stray.row for stray in slips_among(possible, len(systems))]
     if clock.reading == "cumulative":
         strays = _stray_readings(clock, systems)
         warnings += stray_warnings(clock.column, strays, "it is read as written")
@@ -47,7 +46,7 @@ def _stray_readings(clock: Clock, systems: np.ndarray) -> list[Stray]:
         in_sequence = dated[np.lexsort((values[dated], clock.days[dated]))]
         out_of_order = in_sequence[_out_of_order(values[in_sequence])]
         reasons |= dict.fromkeys(out_of_order.tolist(), "does not rise with the dates")
-        is_apart = far_apart(values[rows])
+        is_apart = far_apart(values[rows], among=len(rows_by_system))
         reasons |= dict.fromkeys(rows[is_apart].tolist(), "is far from the other readings")
     # A system may have too few readings to judge by. One that is just older than the rest has
     # others near its highest.
