@@ -15,6 +15,7 @@ from lcc_engine.model.fleet.items.items import Items
 from lcc_engine.model.fleet.markov import Chains
 from lcc_engine.model.fleet.support.stock import Stock
 from lcc_engine.model.fleet.system.system import System
+from lcc_engine.model.fleet.tables.cell_faults import by_column
 from lcc_engine.model.fleet.tables.columns import Columns
 from lcc_engine.model.fleet.tasks import Tasks
 from lcc_engine.model.graph.scope import Scope
@@ -121,6 +122,8 @@ class Alternative:
         self.allocation_limits = compile_allocation(scope)
         if effectiveness := graph.definitions.get(("decision", "effectiveness")):
             self.effectiveness = effectiveness.node
+        if graph.problems:
+            graph.problems[:] = by_column(graph, [self.items.columns, self.tasks.columns])
 
     def _build_stated_values(self) -> None:
         for path, rule in list(self.graph.rules.items()):

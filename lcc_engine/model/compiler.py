@@ -11,6 +11,7 @@ from typing import Any
 from lcc_engine.case import limits
 from lcc_engine.case.alternatives import Design, designs, varied
 from lcc_engine.case.reader import Document
+from lcc_engine.case.table_entries.column_faults import one_for_each_fault
 from lcc_engine.case.table_reading import Reading
 from lcc_engine.errors import CaseError, OutsideFile, Problem, refuse, suggest
 from lcc_engine.formula.nodes import Node
@@ -153,6 +154,7 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     problems: list[Problem] = []
     warnings: list[Problem] = []
     stated = designs(document, overrides, problems, warnings)
+    problems = one_for_each_fault(problems)
     alternatives = _compiled(stated, problems)
     if differ_in_hours(alternatives):
         # That moves the default basis of availability, which is one for the whole case.

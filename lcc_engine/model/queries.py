@@ -3,10 +3,11 @@
 from functools import partial
 
 from lcc_engine.case.entries import Source, entry_of
-from lcc_engine.errors import CaseError, refuse
+from lcc_engine.errors import CaseError, Problem, refuse
 from lcc_engine.formula.names import Path, formula_name, split_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
+from lcc_engine.model.fleet.tables.cell_faults import by_column
 from lcc_engine.model.graph.graph import Definition, Failed, Missing, Rule, graph_path
 from lcc_engine.model.graph.values import compile_value
 
@@ -44,7 +45,12 @@ def find(alternative: Alternative, name: str) -> Definition:
     formula = "=" + name.strip().removeprefix("=")
     entry = entry_of(formula, Source("the formula given"))
     rule = Rule(partial(compile_value, alternative.scope, entry), entry)
-    return _define(alternative, (formula,), rule)
+    definition = _define(alternative, (formula,), rule)
+    # An answer shows only the warnings of the case, so this one has to be a refusal.
+    unmatched = alternative.scope.selections.unmatched
+    if texts := [warning for (own, _), warning in unmatched.items() if own == formula]:
+        raise CaseError(texts)
+    return definition
 
 
 def _known_path(alternative: Alternative, name: str) -> Path | None:
@@ -61,4 +67,13 @@ def _define(alternative: Alternative, path: Path, rule: Rule | None = None) -> D
     except Missing as missing:
         raise CaseError([missing.needed_by(path)]) from None
     except Failed as failure:
-        raise CaseError(failure.problems or graph.problems) from None
+        raise CaseError(_causes(alternative, failure)) from None
+
+
+def _causes(alternative: Alternative, failure: Failed) -> list[Problem]:
+    """The problems behind a failure, with one message for a fault in a column."""
+    tables = [alternative.items.columns, alternative.tasks.columns]
+    problems = by_column(alternative.graph, tables)
+    causes = {problem.cause for problem in failure.problems}
+    own = [problem for problem in problems if problem.cause in causes]
+    return own or list(failure.problems) or problems

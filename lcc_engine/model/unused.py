@@ -46,7 +46,21 @@ def unused_warnings(alternatives: list[Alternative]) -> list[Problem]:
         ineffective += _standby_at_odds(alternative)
         ineffective += _age_without_fleet(alternative)
         ineffective += _short_series(alternative)
-    return [*unused, *dict.fromkeys(ineffective)]
+    return [*unused, *dict.fromkeys(ineffective), *_unmatched_texts(alternatives)]
+
+
+def _unmatched_texts(alternatives: list[Alternative]) -> list[Problem]:
+    """Texts that select no row in any alternative. One design may well buy nothing from Acme."""
+    every = [alternative.scope.selections for alternative in alternatives]
+    matched = {comparison for selections in every for comparison in selections.matched}
+    # One that just misses a text has its warning already.
+    given = {warning for alternative in alternatives for warning in alternative.graph.warnings}
+    warnings: dict[object, Problem] = {}
+    for selections in every:
+        for comparison, warning in selections.unmatched.items():
+            if comparison not in matched and warning not in given:
+                warnings.setdefault(comparison, warning)
+    return list(warnings.values())
 
 
 def _unused_values(alternatives: list[Alternative]) -> list[Problem]:

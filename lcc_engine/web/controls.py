@@ -65,7 +65,22 @@ class Control:
         """
         text = text.strip()
         value = self._series(text) if self.is_series else self._single_value(text)
-        return dict.fromkeys(self.targets, value)
+        return dict.fromkeys(self.targets, value) | self._own_factors()
+
+    def _own_factors(self) -> dict[str, float]:
+        """The factors that keep in proportion an alternative whose value is scaled."""
+        sizes = {
+            binding.alternative.name: sum(
+                abs(self.typed[one][0]) for one in _figures(binding.entry)
+            )
+            for binding in self.variable.bindings
+        }
+        first, *_ = sizes.values()
+        return {
+            f"{_name_in(alternative, self.variable)}*": size / first
+            for alternative, size in sizes.items()
+            if first and size != first
+        }
 
     def remedy(self, text: str, problem: Problem) -> str:
         """What to do about a problem that typing this text has caused.
@@ -137,7 +152,8 @@ def controls_of(comparison: Comparison) -> dict[str, Control]:
         binding = variable.bindings[0]
         stated = binding.entry.get("value") or binding.entry
         is_in_list = variable.path[-1].isdigit()
-        if variable.is_column or is_in_list or not _holds_only_numbers(stated, typed):
+        figures = (figure for own in variable.bindings for figure in _figures(own.entry))
+        if variable.is_column or is_in_list or not all(figure in typed for figure in figures):
             continue
         value, unit = (1.0, "") if binding.node.yearly else typed[stated]
         controls[variable.name] = Control(variable, value, unit, _targets(model, variable), typed)
@@ -154,10 +170,11 @@ def _typed_numbers(model: Model) -> Typed:
     return typed
 
 
-def _holds_only_numbers(stated: Entry, typed: Typed) -> bool:
+def _figures(entry: Entry) -> list[Entry]:
+    """The one figure of a value, or each of a series."""
+    stated = entry.get("value") or entry
     series = stated.get("by_year") or stated
-    members = list(series.table.values()) or series.elements
-    return all(member in typed for member in members)
+    return list(series.table.values()) or series.elements
 
 
 def _targets(model: Model, variable: Variable) -> tuple[str, ...]:

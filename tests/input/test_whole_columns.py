@@ -51,7 +51,7 @@ def test_a_column_is_set_and_scaled_for_all_alternatives_or_for_one(parts, rows,
     assert answer["alternatives"]["b"]["by_year"][1] == pytest.approx(
         2 * (1.1 * prices + 20 * rows)
     )
-    assert "items.mttr = 2 h; alternatives.b.items.price *= 1.1." in answer["conventions"][-1]
+    assert "items.mttr = 2 h; alternatives.b.items.price *= 1.1." in str(answer["conventions"])
     assert answer["warnings"] == []
 
 
@@ -219,3 +219,12 @@ def test_a_written_case_states_the_changed_columns(parts, rows, write):
     again = lcc_engine.load(write(extending_case(case.model, None), "again.toml"))
     assert yearly(again, "a") == pytest.approx(rows * (rows + 1))
     assert yearly(again, "b") == pytest.approx(2 * rows * (rows + 1))
+
+
+def test_a_slider_keeps_a_scaled_alternative_in_proportion(load):
+    from lcc_engine.web.controls import controls_of
+
+    text = 'inputs.rent = "100 EUR"\ncosts.rent = "=rent"\nalternatives = { a = {}, b = {} }'
+    case = load(text, {"alternatives.b.rent*": 0.5})
+    moved = case.with_overrides(controls_of(case.run())["rent"].overrides("120"))
+    assert (yearly(moved, "a"), yearly(moved, "b")) == (120, 60)

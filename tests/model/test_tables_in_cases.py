@@ -265,7 +265,9 @@ def test_an_error_names_its_cell(problems, csv, length, row, column, cause):
 @LENGTHS
 def test_every_bad_or_empty_cell_is_reported(problems, csv, length):
     csv(COLUMNS, "x,TBD,1", "y,ask,1", filler=length)
-    assert [each.line for each in problems(SIMPLE)] == [length + 2, length + 3]
+    (problem,) = problems(SIMPLE)
+    assert problem.line == length + 2
+    assert problem.remedy.startswith(f"The same goes for 1 more row ({length + 3}).")
     csv(COLUMNS, *(f"x{index},5," for index in range(9)), filler=length)
     assert problems(SIMPLE)[0].remedy.endswith("items.x4, items.x5 and 3 more items.")
 

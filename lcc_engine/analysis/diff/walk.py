@@ -25,6 +25,7 @@ from lcc_engine.case.cost_tree import Element
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import COST_KEYS, Sections, Slot
 from lcc_engine.case.spelling.funds import respelt_as_in
+from lcc_engine.case.spelling.likeness import plain_spelling
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.names import Path
 from lcc_engine.model.alternative import Alternative
@@ -76,16 +77,37 @@ class Versions:
         for key in new_table | old_table:
             old_entry = old_table.get(key)
             new_entry = new_table.get(key)
+            if old_entry and new_entry and (path[0], key) in self._selecting and len(path) == 2:
+                yield from self._text_changes((*path, key), old_entry, new_entry)
             # Most of a long table is numbers in one unit, which need no reading.
-            if old_entry and new_entry and are_like_cells(old_entry, new_entry):
+            elif old_entry and new_entry and are_like_cells(old_entry, new_entry):
                 if not same(old_entry.content[0], new_entry.content[0]):
                     yield _cell_change((*path, key), old_entry, new_entry)
             else:
                 yield from self._entry_changes((*path, key), old_entry, new_entry)
 
+    @cached_property
+    def _selecting(self) -> set[tuple[str, str]]:
+        """The table and the key of each attribute that a formula compares with a text."""
+        return {
+            (attribute.table, attribute.key)
+            for alternative in (self.old, self.new)
+            for attribute in alternative.scope.selections.attributes.values()
+        }
+
+    def _text_changes(self, path: Path, old: Entry, new: Entry) -> Iterator[Change]:
+        """A text that selects rows counts as it is typed, even a label or a code such as 1.10."""
+        old_text = self.old.scope.selections.text_of(old)
+        new_text = self.new.scope.selections.text_of(new)
+        if old_text != new_text:
+            is_same = plain_spelling(old_text) == plain_spelling(new_text)
+            kind: ChangeKind = "restated" if is_same else "value"
+            yield Change(path, kind, old, new, old_text, new_text, old.place, new.place)
+
     def _entry_changes(self, path: Path, old: Entry | None, new: Entry | None) -> Iterator[Change]:
         """The changes at or under a path, compared in the way that suits what stands there."""
-        if is_description(path):
+        selects = len(path) == 3 and (path[0], path[2]) in self._selecting
+        if is_description(path) and not selects:
             yield from description_changes(path, old, new)
         elif path in NAMESPACES:
             yield from self._section_changes(path)

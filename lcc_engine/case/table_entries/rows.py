@@ -7,6 +7,7 @@ from typing import Any
 from lcc_engine.case.entries import Entry, Keys, Place
 from lcc_engine.case.schema import FAILURE_KEYS, Item, Row
 from lcc_engine.case.table_entries import usual_headers
+from lcc_engine.case.table_entries.column_faults import Spread, one_for_each_fault
 from lcc_engine.case.table_entries.columns import (
     Contents,
     join_ranges,
@@ -165,14 +166,20 @@ def _as_list(cell: Entry) -> Entry:
 
 def _validate(rows: dict[str, Entry], source: TableSource, schema: type[Row], section: str) -> None:
     """Check the first row of each kind against the schema, and every row that has no kind."""
-    problems: list[Problem] = []
-    examples = {source.kinds.get(row, row): name for name, row in reversed(rows.items())}
-    for name in reversed(examples.values()):
+    spreads: dict[Problem, Spread] = {}
+    alike: dict[Hashable, list[str]] = {}
+    for name, row in rows.items():
+        alike.setdefault(source.kinds.get(row, row), []).append(name)
+    for names in alike.values():
+        name = names[0]
         row = rows[name]
+        problems: list[Problem] = []
         validated(schema, row, (section, name), problems)
         rivals = FAILURE_KEYS & row.table.keys()
         if schema is Item and len(rivals) > 1 and "life" not in rivals:
             cause = f"{name} has both {' and '.join(sorted(rivals))}"
             problems.append(row.problem(cause, "Empty one of the cells."))
-    if problems:
-        raise CaseError(problems[:MOST_FAULTS])
+        for problem in problems:
+            spreads[problem] = Spread([rows[like] for like in names])
+    if spreads:
+        raise CaseError(one_for_each_fault(spreads, [source.name], spreads)[:MOST_FAULTS])

@@ -288,6 +288,11 @@ class Graph:
         except (Missing, Failed):
             return None
 
+    def faults_of(self, path: Path) -> tuple[Problem, ...]:
+        """The recorded problems for which a name could not be built, if it could not."""
+        failure = self._failures.get(path)
+        return failure.problems if isinstance(failure, Failed) else ()
+
     def report(self, entry: Entry, refusal: Refusal) -> None:
         """Record a fault in the value that is being built, and carry on to find more."""
         self.problems.append(entry.refused(join_name(self.current), refusal))

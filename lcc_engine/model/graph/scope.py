@@ -25,6 +25,7 @@ from lcc_engine.formula.unit_text import WrittenUnit
 from lcc_engine.formula.units import UnitSystem
 from lcc_engine.model.equations.book import Equation
 from lcc_engine.model.graph.graph import Definition, Failed, Graph, Missing, at
+from lcc_engine.model.graph.selections import Selections
 from lcc_engine.model.graph.timeline import Timeline
 
 # A number, its unit and any divisors, up to a last slash: the "15 EUR/kW/" of 15 EUR/kW/month.
@@ -51,6 +52,7 @@ class Scope:
 
     Attributes:
         tree: What the alternative states, with its overlays and overrides in place.
+        selections: The comparisons of an attribute with a text.
         fixed: The values that shape the graph, and so cannot vary between draws.
         asked: The names in the user's own formulas.
         literals: How each stated constant was typed.
@@ -65,6 +67,7 @@ class Scope:
         self.study = design.settings.study or Study()
         self.graph = Graph(design.tree)
         self.timeline = Timeline(self.graph, self.study, units)
+        self.selections = Selections(self.graph, units.plain)
         self.fixed: list[Node] = []
         self.asked: set[Path] = set()
         self.literals: dict[Node, Literal] = {}
@@ -114,7 +117,7 @@ class Scope:
     def builder(self, entry: Entry) -> tuple[Builder, Expression]:
         """A builder for the user's formula, with every name in it resolved or reported."""
         with at(entry):
-            expression = parse(entry.content)
+            expression = self.selections.settled(entry, parse(entry.content))
         names: dict[Path, Node] = {}
         failures: list[Exception] = []
         for name in names_in(expression):

@@ -93,6 +93,9 @@ class Method:
         deciding = _deciding_names(self._buyer, self._idle)
         self._deciding_inputs = {path[0] for path in deciding if len(path) == 1}
         self._deciding_attributes = {(path[0], path[-1]) for path in deciding}
+        for path, attribute in self._buyer.scope.selections.attributes.items():
+            if path in deciding:
+                self._deciding_attributes.add((attribute.table, attribute.key))
         tree = self._without_estimates()
         self.statements: list[Statement] = []
         for section in SECTIONS:
@@ -144,9 +147,10 @@ class Method:
         table = self._buyer.items if section == "items" else self._buyer.tasks
         content = {}
         for key, cell in entry.table.items():
-            if _is_private(section, key, cell):
+            decides = (section, key) in self._deciding_attributes
+            if _is_private(section, key, cell) and not (decides and key in _NOTE_KEYS):
                 continue
-            if not table.is_own(row, key) or (section, key) in self._deciding_attributes:
+            if not table.is_own(row, key) or decides:
                 content[key] = _public(cell, section)
         if "data" in entry.table:
             # A failure log is not published, so the distribution that is fitted to it must be.

@@ -5,13 +5,12 @@ import numpy as np
 from lcc_engine.case.entries import Entry, Place
 from lcc_engine.case.schema import Slot
 from lcc_engine.errors import Refusal
+from lcc_engine.formula.names import join_name
 from lcc_engine.formula.nodes import Rows
 from lcc_engine.formula.unit_text import read_unit
 from lcc_engine.model.graph.graph import Definition, Failed, Placed
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.slots import bounds_of, conform, spell
-
-_MOST_FAULTS = 10
 
 
 def compile_block(
@@ -32,8 +31,8 @@ def compile_block(
     values = scope.graph.evaluate(node)[0, :, -1]
     bounds = bounds_of(slot, node.unit)
     faulty = np.flatnonzero(~(bounds.holds(values) & np.isfinite(values)))
-    for index in faulty[:_MOST_FAULTS]:
-        subject = f"{rows.table}.{rows.names[index]}.{name}"
+    for index in faulty:
+        subject = join_name((rows.table, rows.names[index], name))
         cause = f"{subject} is {spell(values[index], node.unit)}, but must be {bounds.wording}"
         scope.graph.problems.append(cells[index].problem(cause, "Correct the value."))
     if faulty.size:

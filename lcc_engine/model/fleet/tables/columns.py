@@ -101,7 +101,7 @@ class Columns:
 
     def check(self) -> None:
         """Compile every stated key that the engine reads, so that all their faults are reported."""
-        for row, rows in self.table.alike.items():
+        for row in self.table.alike:
             for key, cell in self.table.entries[row].table.items():
                 if key in self.derivation.reserved:
                     cause = f"{join_name((self._name, row, key))} is computed by the engine"
@@ -110,8 +110,14 @@ class Columns:
                 elif self.table.slot(row, key) or (cell.is_table and cell.is_value):
                     with suppress(Failed, Missing):
                         self._graph.define((self._name, row, key))
-                        if len(rows) > 1:
-                            self._stated_parts(key, row, range(len(rows)))
+                        self.check_like_cells(row, key)
+
+    def check_like_cells(self, row: str, key: str) -> None:
+        """Compile a key of the rows that are like `row`, whose own cell has a sound unit."""
+        rows = self.table.alike[row]
+        if len(rows) > 1:
+            with suppress(Failed, Missing):
+                self._stated_parts(key, row, range(len(rows)))
 
     def over_rows(self, attribute: str, rows: Rows) -> Node:
         """A column over some of the rows."""

@@ -41,6 +41,7 @@ class Table:
         self.name = name
         self.entries = scope.tree.section(name).table
         self.rows = Rows(name, tuple(self.entries))
+        scope.selections.rows[name] = self.rows
         self.slots = schema.slots()
         self.settings = schema.model_fields.keys() - self.slots.keys()
         self.alike = self._alike()
