@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from lcc_engine.api.results.diff import Difference
     from lcc_engine.api.results.explain import Explanation
     from lcc_engine.api.results.fault_tree import FaultTree
-    from lcc_engine.api.results.fit import Fit
+    from lcc_engine.api.results.fit import Fit, GroupFits
     from lcc_engine.api.results.maintain import Maintenance
     from lcc_engine.api.results.reliability import Ram
     from lcc_engine.api.results.report import Report
@@ -45,6 +45,7 @@ __all__ = [
     "Explanation",
     "FaultTree",
     "Fit",
+    "GroupFits",
     "Maintenance",
     "Problem",
     "Ram",
@@ -76,7 +77,7 @@ if not TYPE_CHECKING:
         "api.results.compare": "Comparison",
         "api.results.diff": "Difference",
         "api.results.explain": "Explanation",
-        "api.results.fit": "Fit",
+        "api.results.fit": "Fit GroupFits",
         "api.results.maintain": "Maintenance",
         "api.results.fault_tree": "FaultTree",
         "api.results.reliability": "Ram",

@@ -207,6 +207,8 @@ def fitted_life_conventions(alternative: Alternative) -> list[str]:
         )
         if fitted.unit_is_assumed:
             line += f", whose times are taken to be in {fitted.unit}"
+        if fitted.from_dates:
+            line += ", whose dates give calendar time, so its failures do not follow the use"
         lines.append(f"{line}.")
     return lines
 

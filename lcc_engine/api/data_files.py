@@ -1,25 +1,36 @@
 """The questions that are put to a log or a fault tree, and need no case."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, overload
 
 from lcc_engine.case.table_file import TableFile, Where
 
 if TYPE_CHECKING:
     from lcc_engine.api.results.fault_tree import FaultTree
-    from lcc_engine.api.results.fit import Fit
+    from lcc_engine.api.results.fit import Fit, GroupFits
     from lcc_engine.api.results.trend import Trend
 
 
-def fit(
+@overload
+def fit(path: str | PathLike[str], *, by: None = None, **options: Any) -> "Fit": ...
+@overload
+def fit(path: str | PathLike[str], *, by: str, **options: Any) -> "GroupFits": ...
+@overload
+def fit(path: str | PathLike[str], *, by: str | None, **options: Any) -> "Fit | GroupFits": ...
+def fit(  # type: ignore[misc]  # The overloads leave the options to this signature.
     path: str | PathLike[str],
     *,
     distribution: str | None = None,
     method: str = "likelihood",
     confidence: float | str = 0.95,
     target: str | float | None = None,
+    failed: str | Sequence[str] | None = None,
+    running: str | Sequence[str] | None = None,
+    end: str | float | date | None = None,
+    by: str | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
@@ -27,8 +38,8 @@ def fit(
     where: Where | None = None,
     ignore: str | Sequence[str] | None = None,
     encoding: str | None = None,
-) -> "Fit":
-    """Fit life distributions to a failure log, as `lcc fit` does.
+) -> "Fit | GroupFits":
+    """Fit life distributions to a failure log or to work orders, as `lcc fit` does.
 
     Args:
         path: The log: CSV, TSV, xlsx, xls or ods.
@@ -37,6 +48,11 @@ def fit(
         method: `likelihood` or `regression`.
         confidence: The confidence of the intervals, such as 0.9 or "90 %".
         target: Test whether these repair times meet a mean, such as "20 h".
+        failed: The site's own codes for a failure, such as "CM".
+        running: Its codes for a unit that had not failed, such as `["PM", "MOD"]`.
+        end: When the units in service were last seen: a date, a meter reading, or the header of a
+            column. The default is the last date in the log.
+        by: The header of a column, such as "Part", for a fit to each of its groups.
         sheet: The sheet of a workbook.
         columns: The header of the column for a key, such as `{"count": "Number"}`.
         units: The unit of a column, such as `{"time": "h"}`.
@@ -45,7 +61,10 @@ def fit(
         ignore: The columns to leave out.
         encoding: The encoding of a text file, such as "Windows-1251".
     """
-    from lcc_engine.api.results.fit import Fit
+    from lcc_engine.analysis.fit.analysis import fit_groups, fit_log
+    from lcc_engine.analysis.fit.options import checked_options
+    from lcc_engine.api.results.fit import Fit, GroupFits
+    from lcc_engine.case.logs.life_data import LogFile
 
     file = TableFile.given(
         path,
@@ -57,7 +76,11 @@ def fit(
         ignore=ignore,
         encoding=encoding,
     )
-    return Fit(file, distribution=distribution, method=method, confidence=confidence, target=target)
+    log = LogFile.given(file, failed=failed, running=running, end=end)
+    options = checked_options(distribution, method, confidence, target)
+    if by is None:
+        return Fit(fit_log(log, options))
+    return GroupFits(fit_groups(log, str(by), options))
 
 
 def trend(

@@ -37,14 +37,35 @@ def fit(
             metavar="TIME", help='Test whether these repair times meet a mean, such as "20 h".'
         ),
     ] = None,
+    failed: Annotated[
+        list[str] | None, typer.Option(metavar="CODE", help="A code for a failure. Repeatable.")
+    ] = None,
+    running: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE", help="A code for a unit that had not failed. Repeatable."),
+    ] = None,
+    end: Annotated[
+        str | None,
+        typer.Option(
+            metavar="WHEN",
+            help="For units in service: a date, a meter reading or a column (the last date).",
+        ),
+    ] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Fit each part or mode in this column.")
+    ] = None,
 ) -> None:
-    """Fit life laws to a failure log, and print the best as TOML."""
+    """Fit life laws to a failure log or work orders, and print the best as TOML."""
     result = lcc_engine.fit(
         file,
         distribution=distribution,
         method=method,
         confidence=confidence,
         target=target,
+        failed=failed,
+        running=running,
+        end=end,
+        by=by,
         **table.keywords(),
     )
     answer.show(result)

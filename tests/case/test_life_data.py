@@ -4,7 +4,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from lcc_engine.case.logs.life_data import read_life_data
+from lcc_engine.case.logs.life_data import LogFile, read_life_data
 from lcc_engine.case.table_file import TableFile
 from lcc_engine.errors import CaseError
 
@@ -15,7 +15,7 @@ INF = np.inf
 def read(tmp_path):
     def read(text):
         (tmp_path / "log.csv").write_text(text.replace("|", "\n"), encoding="utf-8")
-        return read_life_data(TableFile(tmp_path / "log.csv"))
+        return read_life_data(LogFile(TableFile(tmp_path / "log.csv")))
 
     return read
 
@@ -58,7 +58,7 @@ def test_a_bare_column_keeps_its_first_number(read, tmp_path):
     for time in (2001, 2010, 30):
         book.active.append([time])
     book.save(tmp_path / "log.xlsx")
-    for log in (read("2001|2010|30"), read_life_data(TableFile(tmp_path / "log.xlsx"))):
+    for log in (read("2001|2010|30"), read_life_data(LogFile(TableFile(tmp_path / "log.xlsx")))):
         assert log.data.lower.tolist() == [2001, 2010, 30]
 
 

@@ -2,84 +2,111 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
 
 from scipy import special
 
 from lcc_engine.analysis.fit.candidates import ranked_candidates
-from lcc_engine.analysis.fit.options import checked_choice, checked_confidence, checked_target
-from lcc_engine.analysis.fit.record import POOR_FIT, Candidate, FitRecord
+from lcc_engine.analysis.fit.options import FitOptions, checked_target
+from lcc_engine.analysis.fit.record import POOR_FIT, Candidate, FitRecord, GroupsRecord
 from lcc_engine.analysis.fit.wording import share_text, time_text
-from lcc_engine.case.logs.life_data import read_life_data
-from lcc_engine.case.table_file import TableFile
+from lcc_engine.case.logs.life_data import LifeLog, LogFile, read_life_data
+from lcc_engine.case.tables import MOST_FAULTS
 from lcc_engine.errors import CaseError, ModelError, Problem
 from lcc_engine.numerics.notation import number
-from lcc_engine.ram.fitting import DISTRIBUTIONS, LifeData
+from lcc_engine.ram.fitting import LifeData
 from lcc_engine.ram.fitting.demonstration import demonstrate
 from lcc_engine.ram.fitting.ranks import Ranks, adjusted_ranks
 from lcc_engine.ram.fitting.survival import Survival, survival_curve
 from lcc_engine.results.formats import count, percent
 
-_METHODS = ("likelihood", "regression")
+_FEWEST_IN_A_GROUP = 3
 # With fewer failures than this, the ranking of distributions means little.
 _FEW_FAILURES = 5
 # The share of a normal fit below zero at which truncating it moves the mean noticeably.
 _NOTICEABLE_SHARE = 0.01
 
 
-def fit_log(
-    file: TableFile,
-    *,
-    distribution: str | None,
-    method: str,
-    confidence: float | str,
-    target: str | float | None,
-) -> FitRecord:
-    """Fit life distributions to a log.
+def fit_log(file: LogFile, options: FitOptions) -> FitRecord:
+    """Fit life distributions to a table of ages, or of work orders."""
+    log = read_life_data(file)
+    try:
+        record = _fit_lives(file, log, log.data, options)
+    except ModelError as error:
+        problem = Problem(f"the log {error.cause}", error.remedy, str(file.table.path))
+        raise CaseError([problem]) from None
+    warnings = (*_log_warnings(file, log, record.unit), *record.warnings)
+    return replace(record, warnings=warnings)
+
+
+def fit_groups(file: LogFile, by: str, options: FitOptions) -> GroupsRecord:
+    """Fit life distributions to each group of a log. A group without a fit stops no other.
 
     Args:
-        file: A table of the ages at which units failed, or which they have reached.
-        distribution: The only one to fit, or None for all.
-        method: "likelihood" or "regression".
-        confidence: The level of the intervals, such as 0.95 or "95 %".
-        target: A mean repair time to demonstrate. The log then holds repair times.
+        file: The log.
+        by: The column whose texts name the groups.
+        options: What to fit, and how.
     """
-    distributions: Sequence[str] = DISTRIBUTIONS
-    if distribution is not None:
-        distributions = [checked_choice("distribution", distribution, DISTRIBUTIONS)]
-    method = checked_choice("method", method, _METHODS)
-    confidence = checked_confidence(confidence)
+    log = read_life_data(file, by)
+    groups = log.groups
+    assert groups is not None
+    fits = {}
+    not_fitted = {}
+    for name, lives in groups.lives.items():
+        try:
+            _require_enough(lives, options)
+            fits[name] = _fit_lives(file, log, lives, options, name)
+        except ModelError as error:
+            not_fitted[name] = error
+    path = str(file.table.path)
+    if not fits:
+        problems = [
+            Problem(f"{name} {error.cause}", error.remedy, path)
+            for name, error in islice(not_fitted.items(), MOST_FAULTS)
+        ]
+        summary = Problem(f"no {groups.header} can be fitted", "Fit the log as a whole.", path)
+        raise CaseError([summary, *problems])
 
-    log = read_life_data(file)
-    lives = log.data
+    unit = next(iter(fits.values())).unit
+    warnings = _log_warnings(file, log, unit)
+    for name, record in fits.items():
+        warnings += [replace(own, cause=f"for {name}, {own.cause}") for own in record.warnings]
+    return GroupsRecord(groups, fits, not_fitted, tuple(warnings))
+
+
+def _fit_lives(
+    file: LogFile, log: LifeLog, lives: LifeData, options: FitOptions, group: str | None = None
+) -> FitRecord:
+    """The fits to the lives of a log or of one group, with the warnings about those fits alone.
+
+    Raises:
+        ModelError: If no distribution has an estimate.
+    """
     unit = log.unit
+    confidence = options.confidence
     demonstration = None
-    try:
-        if target is not None:
-            target_time, unit = checked_target(target, log.unit)
-            demonstration = demonstrate(lives, target_time, confidence)
-        _require_failures(lives, unit, confidence)
-        if len(distributions) > 1:
-            # Otherwise the exponential would be left as the best, with nothing to speak for it.
-            lives.require_spread()
-        fits, errors = ranked_candidates(lives, distributions, method, confidence)
-        if not fits:
-            raise errors[distributions[0]]
-    except ModelError as error:
-        raise CaseError([Problem(f"the log {error.cause}", error.remedy, str(file.path))]) from None
+    if options.target is not None:
+        target_time, unit = checked_target(options.target, log.unit)
+        demonstration = demonstrate(lives, target_time, confidence)
+    _require_failures(lives, unit, confidence)
+    if len(options.distributions) > 1:
+        # Otherwise the exponential would be left as the best, with nothing to speak for it.
+        lives.require_spread()
+    fits, errors = ranked_candidates(lives, options.distributions, options.method, confidence)
+    if not fits:
+        raise errors[options.distributions[0]]
     survival = survival_curve(lives, confidence)
 
-    warnings = list(log.warnings)
-    if unit != log.unit:
-        cause = f"the log gives no unit, so its times are taken to be in {unit}, as the target is"
-        warnings.append(Problem(cause, f'Head the column "time ({unit})".', str(file.path)))
-    for cause, remedy in _weaknesses(lives, fits, survival, unit):
-        warnings.append(Problem(cause, remedy, str(file.path)))
-
+    path = file.table.path
+    # Of a group, only the best fit is shown.
+    weaknesses = _weaknesses(lives, fits if group is None else fits[:1], survival, unit)
     return FitRecord(
-        path=file.path,
+        path=path,
+        log=log,
         lives=lives,
         unit=unit,
-        method=method,
+        method=options.method,
         confidence=confidence,
         fits=tuple(fits),
         not_fitted={name: error.cause for name, error in errors.items()},
@@ -87,8 +114,28 @@ def fit_log(
         estimator="Turnbull" if lives.bracketed.any() else "Kaplan-Meier",
         ranks=_ranks(lives),
         demonstration=demonstration,
-        warnings=tuple(warnings),
+        warnings=tuple(Problem(cause, remedy, str(path)) for cause, remedy in weaknesses),
+        group=group,
     )
+
+
+def _log_warnings(file: LogFile, log: LifeLog, unit: str) -> list[Problem]:
+    """What is in doubt about the file, whose times have been taken to be in `unit`."""
+    warnings = list(log.warnings)
+    if unit != log.unit:
+        cause = f"the log gives no unit, so its times are taken to be in {unit}, as the target is"
+        warnings.append(Problem(cause, f'Head the column "time ({unit})".', str(file.table.path)))
+    return warnings
+
+
+def _require_enough(lives: LifeData, options: FitOptions) -> None:
+    """Refuses a group whose fit would stand in the table beside others, and mean nothing."""
+    has_one_parameter = options.distributions == ("exponential",)
+    if 0 < lives.failures < _FEWEST_IN_A_GROUP and not has_one_parameter:
+        raise ModelError(
+            f"has only {count(lives.failures, 'failure')}, too few to estimate a shape",
+            "If its failure rate is known to be constant, fit the exponential law.",
+        )
 
 
 def _require_failures(lives: LifeData, unit: str, confidence: float) -> None:

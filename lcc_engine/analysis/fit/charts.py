@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from lcc_engine.analysis.fit.record import Candidate, FitRecord
+from lcc_engine.analysis.fit.record import Candidate, FitRecord, GroupsRecord
 from lcc_engine.analysis.fit.wording import share_text
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.results.charts import Axis, Plot, Series
@@ -13,6 +13,7 @@ from lcc_engine.results.formats import with_unit
 _TAIL_MARKS = (1e-6, 1e-5, 1e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05)
 _MARKS = np.array([*_TAIL_MARKS, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999])
 _MOST_DISTRIBUTIONS = 3
+_MOST_GROUPS = 8
 _POINTS = 120
 # The fitted lines run this factor beyond the first and the last age in the log.
 _AGE_MARGIN = 1.2
@@ -70,6 +71,20 @@ def survival_plot(record: FitRecord) -> Plot:
         series.append(Series(record.estimator, corners, low, "band", high))
     across = Axis(_age_title(record), "from_zero")
     return Plot("survival", "Survival", across, Axis("Share surviving", "percent"), series)
+
+
+def groups_plot(record: GroupsRecord) -> Plot:
+    """The survival curve of the best fit to each of the groups with the most failures."""
+    largest = sorted(record.fits.items(), key=lambda named: -named[1].lives.failures)
+    series = []
+    for name, group in largest[:_MOST_GROUPS]:
+        ages = np.linspace(0, max(group.lives.lower.max(), group.survival.times[-1]), _POINTS)
+        series.append(Series(name, ages, 1 - _share_failed(group.best, ages)))
+    title = f"Fitted survival by {record.groups.header}"
+    if len(largest) > _MOST_GROUPS:
+        title += f", for the {_MOST_GROUPS} with the most failures"
+    across = Axis(_age_title(record.first), "from_zero")
+    return Plot("survival", title, across, Axis("Share surviving", "percent"), series)
 
 
 def _age_title(record: FitRecord) -> str:

@@ -1,12 +1,43 @@
 """Checks what a fit is asked for."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from lcc_engine.errors import Refusal, refuse, suggest
 from lcc_engine.formula.quantity import QuantityError, read_quantity
+from lcc_engine.ram.fitting import DISTRIBUTIONS
 
 _LOWEST_CONFIDENCE = 0.5
 _HIGHEST_CONFIDENCE = 0.9999
+_METHODS = ("likelihood", "regression")
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """What to fit, and how.
+
+    Attributes:
+        distributions: The names of those to fit.
+        method: "likelihood" or "regression".
+        confidence: The level of the intervals, as a share.
+        target: A mean repair time to demonstrate. The log then holds repair times.
+    """
+
+    distributions: tuple[str, ...]
+    method: str
+    confidence: float
+    target: str | float | None
+
+
+def checked_options(
+    distribution: str | None, method: str, confidence: float | str, target: str | float | None
+) -> FitOptions:
+    """The options of a fit. Without a `distribution`, all are fitted."""
+    distributions = tuple(DISTRIBUTIONS)
+    if distribution is not None:
+        distributions = (checked_choice("distribution", distribution, DISTRIBUTIONS),)
+    method = checked_choice("method", method, _METHODS)
+    return FitOptions(distributions, method, checked_confidence(confidence), target)
 
 
 def checked_choice(option: str, word: str, choices: Sequence[str]) -> str:

@@ -1,34 +1,38 @@
 """Words a fit: which distribution fits best, and the lines that state it in a case."""
 
 import math
-import re
 from typing import Any
 
 from lcc_engine.analysis.fit.charts import probability_plot, survival_plot
 from lcc_engine.analysis.fit.data import fit_data
+from lcc_engine.analysis.fit.item_text import item_lines, item_names
 from lcc_engine.analysis.fit.record import POOR_FIT, FitRecord
 from lcc_engine.analysis.fit.tables import fit_tables
 from lcc_engine.analysis.fit.wording import DIGITS, parameter_unit, share_text, time_text
+from lcc_engine.analysis.readings import FilePresentation
+from lcc_engine.case.table_file import TableFile
 from lcc_engine.numerics.notation import number
 from lcc_engine.ram.fitting.demonstration import Demonstration
 from lcc_engine.ram.fitting.goodness import FEWEST_FAILURES
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing
-from lcc_engine.results.presentation import Branch, Presentation
+from lcc_engine.results.presentation import Branch
 from lcc_engine.results.tables import Table
 
 # By the usual rule of thumb, fits whose AICc differs by less than this are about as good.
 _CLOSE_AICC = 2
-# A number such as 1.250, whose point a case would query as a possible thousands mark.
-_AMBIGUOUS_NUMBER = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
-class FitPresentation(Presentation):
+class FitPresentation(FilePresentation):
     """The answer of `lcc fit`."""
 
     def __init__(self, record: FitRecord) -> None:
-        super().__init__(record.path.name, record.warnings, files=[record.path.absolute()])
+        files = [record.path.absolute()]
+        super().__init__(
+            record.path.name, record.warnings, files=files, readings=[record.log.reading]
+        )
         self.record = record
+        self._item = item_lines(record, item_names(record)[record.group])
 
     @property
     def finding(self) -> str:
@@ -37,14 +41,14 @@ class FitPresentation(Presentation):
         return _life_finding(self.record)
 
     @property
-    def conventions(self) -> list[str]:
-        return [*_method_conventions(self.record), *_log_conventions(self.record)]
+    def own_conventions(self) -> list[str]:
+        return [*method_conventions(self.record), *log_conventions(self.record)]
 
     def tree(self) -> list[Branch]:
-        return [Branch(0, line) for line in _toml_lines(self.record)]
+        return [Branch(0, line) for line in self._item]
 
     def data(self) -> dict[str, Any]:
-        toml = "".join(f"{line}\n" for line in _toml_lines(self.record))
+        toml = "".join(f"{line}\n" for line in self._item)
         return fit_data(self.record, toml)
 
     def tables(self) -> list[Table]:
@@ -93,7 +97,7 @@ def _life_finding(record: FitRecord) -> str:
     return finding
 
 
-def _method_conventions(record: FitRecord) -> list[str]:
+def method_conventions(record: FitRecord) -> list[str]:
     """How the estimates, the intervals and the test of fit were made."""
     if record.method == "regression":
         lines = [
@@ -117,7 +121,7 @@ def _method_conventions(record: FitRecord) -> list[str]:
     return lines
 
 
-def _log_conventions(record: FitRecord) -> list[str]:
+def log_conventions(record: FitRecord) -> list[str]:
     """What is assumed of this kind of log."""
     lines = []
     if record.demonstration:
@@ -134,30 +138,16 @@ def _log_conventions(record: FitRecord) -> list[str]:
         lines.append(
             f"{record.estimator} survival is that of a unit which reached the earliest entry age."
         )
+    log = record.log
+    if log.from_work_orders and not record.lives.entry.any():
+        lines.append("Each unit is taken to be as new when it was installed.")
+    if log.from_dates:
+        lines.append(
+            "A life in days runs by the calendar in a case, whatever the fleet's use. "
+            "It holds for a fleet that is used as hard as the one in the log."
+        )
     if not record.unit:
-        lines.append('The log gives no unit. Add it to the TOML, or head the column as "time (h)".')
+        example = f"{10**log.power} h" if log.power else "h"
+        flag = TableFile(record.path).how_to("units", log.unit_key, example)
+        lines.append(f"The log gives no unit. Add it to the TOML, or give it as in {flag}.")
     return lines
-
-
-def _toml_lines(record: FitRecord) -> list[str]:
-    """The result as an item of a case, named after the log's file."""
-    name = re.sub(r"[^a-z0-9]+", "_", record.path.stem.lower()).strip("_")
-    if not name[:1].isalpha():
-        name = "part"
-    lines = [f"[items.{name}]"]
-    if record.demonstration:
-        lines.append(f"mttr = {_toml_value(record.demonstration.mean, record.unit)}")
-        return lines
-    # A case writes weibull3 as a Weibull life with a location.
-    life = record.best.distribution.removesuffix("3")
-    lines.append(f'life = "{life}"')
-    for key, value in record.best.parameters.items():
-        lines.append(f"{key} = {_toml_value(value, parameter_unit(key, record.unit))}")
-    return lines
-
-
-def _toml_value(value: float, unit: str) -> str:
-    digits = f"{value:.7g}"
-    if _AMBIGUOUS_NUMBER.fullmatch(digits):
-        digits += "0"
-    return f'"{digits} {unit}"' if unit else digits

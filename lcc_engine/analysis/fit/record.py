@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from lcc_engine.errors import Problem
+from lcc_engine.case.logs.life_data import LifeLog
+from lcc_engine.case.logs.life_data.groups import Groups
+from lcc_engine.errors import ModelError, Problem
 from lcc_engine.ram.fitting import LifeData
 from lcc_engine.ram.fitting.demonstration import Demonstration
 from lcc_engine.ram.fitting.goodness import Goodness
@@ -60,7 +62,8 @@ class FitRecord:
 
     Attributes:
         path: The file of the log.
-        lives: The ages of the units that failed or are still running.
+        log: The whole log as it was read.
+        lives: The ages of the units that are fitted, failed or still running.
         unit: The unit of every time, or "" if none is known.
         method: "likelihood" or "regression".
         confidence: The level of every interval, as a share.
@@ -71,9 +74,11 @@ class FitRecord:
         ranks: The failures' ranks, or None if the log has intervals or late entries.
         demonstration: The test of the mean repair time, if a target was given.
         warnings: What to know before relying on the fit.
+        group: The group of the log that these units are, or None for the whole log.
     """
 
     path: Path
+    log: LifeLog
     lives: LifeData
     unit: str
     method: str
@@ -85,8 +90,31 @@ class FitRecord:
     ranks: Ranks | None
     demonstration: Demonstration | None
     warnings: tuple[Problem, ...]
+    group: str | None = None
 
     @property
     def best(self) -> Candidate:
         """The distribution that the log supports best."""
         return self.fits[0]
+
+
+@dataclass(frozen=True)
+class GroupsRecord:
+    """The fits to each group of a log.
+
+    Attributes:
+        groups: The groups, whether fitted or not.
+        fits: The fits to each group that has any. There is at least one.
+        not_fitted: Why each of the others has none.
+        warnings: What to know about the log, and about each group's fit.
+    """
+
+    groups: Groups
+    fits: dict[str, FitRecord]
+    not_fitted: dict[str, ModelError]
+    warnings: tuple[Problem, ...]
+
+    @property
+    def first(self) -> FitRecord:
+        """The first fit, for what they all share: the log, its unit and the method."""
+        return next(iter(self.fits.values()))

@@ -1,9 +1,9 @@
-"""The result of `lcc fit`."""
+"""The results of `lcc fit`."""
 
-from lcc_engine.analysis.fit.analysis import fit_log
+from lcc_engine.analysis.fit.groups_presentation import GroupsPresentation
 from lcc_engine.analysis.fit.presentation import FitPresentation
+from lcc_engine.analysis.fit.record import FitRecord, GroupsRecord
 from lcc_engine.api.result import Result
-from lcc_engine.case.table_file import TableFile
 
 
 class Fit(Result):
@@ -16,18 +16,7 @@ class Fit(Result):
         unit: The unit of the times, or None if the log gives none.
     """
 
-    def __init__(
-        self,
-        file: TableFile,
-        *,
-        distribution: str | None,
-        method: str,
-        confidence: float | str,
-        target: str | float | None,
-    ) -> None:
-        record = fit_log(
-            file, distribution=distribution, method=method, confidence=confidence, target=target
-        )
+    def __init__(self, record: FitRecord) -> None:
         super().__init__(FitPresentation(record))
         best = record.best
         self.distribution: str = best.distribution
@@ -36,3 +25,20 @@ class Fit(Result):
         }
         self.mttf: float = float(best.mttf)
         self.unit: str | None = record.unit or None
+
+
+class GroupFits(Result):
+    """A fit to each group of a failure log, such as each part.
+
+    Attributes:
+        groups: The fit to each group that has one, by its name. The warnings about the file are
+            those of this result.
+        not_fitted: For each of the other groups, the reason.
+    """
+
+    def __init__(self, record: GroupsRecord) -> None:
+        super().__init__(GroupsPresentation(record))
+        self.groups: dict[str, Fit] = {name: Fit(fit) for name, fit in record.fits.items()}
+        self.not_fitted: dict[str, str] = {
+            name: f"{name} {error.cause}" for name, error in record.not_fitted.items()
+        }

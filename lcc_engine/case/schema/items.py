@@ -149,7 +149,10 @@ class LifeParameters(Section):
     )
     data: Any = Field(
         None,
-        description="In place of the parameters: a failure log to fit, or `{ file, sheet, unit }`",
+        description=(
+            "In place of the parameters: a failure log to fit, or `{ file, sheet, unit, columns, "
+            "units, codes, where, ignore, failed, running, end }`"
+        ),
     )
     location: Annotated[Any, Slot("interval", "non-negative", "0", "constant")] = value(
         "For `weibull`: the age before any failure"

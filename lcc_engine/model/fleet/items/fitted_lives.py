@@ -5,16 +5,16 @@ functions of two independent standard normal scores, `data.LOG.life` and `data.L
 scores are zero in the point estimate, and a risk analysis draws them like any uncertain input.
 """
 
+import math
 import os
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path as FilePath
 from typing import TYPE_CHECKING, NamedTuple
 
 from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.schema import Slot
-from lcc_engine.case.table_file import TableFile, table_file
 from lcc_engine.errors import CaseError, Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.builder import quantity
@@ -29,6 +29,7 @@ from lcc_engine.numerics.arrays import Array
 
 # Fitting loads much of SciPy, so it is imported only for a case that has a log.
 if TYPE_CHECKING:
+    from lcc_engine.case.logs.life_data import LifeLog, LogFile
     from lcc_engine.ram.fitting import LifeFit
 
 _SCORES = ("life", "spread")
@@ -46,21 +47,23 @@ class Fitted:
 
     Attributes:
         fit: The fit, in the log's unit.
-        name: The log's path from the case file, with its sheet if one is named.
+        name: The log's path from the case file, with its sheet and which of its lives are fitted.
         unit: The unit of the log's times.
         unit_is_assumed: Whether that is the fleet's unit of use, for want of a stated one.
+        from_dates: Whether the ages are the calendar time between dates.
     """
 
     fit: "LifeFit"
     name: str
     unit: str
     unit_is_assumed: bool
+    from_dates: bool
 
 
 class _Request(NamedTuple):
     """What is to be fitted. Items that ask for the same thing share one fit."""
 
-    log_name: str
+    log: "LogFile"
     distribution: str
     stated_unit: str
 
@@ -103,11 +106,14 @@ class FittedLives:
 
     def of(self, entry: Entry, distribution: str) -> Fitted | None:
         """The fit to the log that `entry` names. None if it is faulty, which is then reported."""
+        from lcc_engine.case.logs.life_data import LogFile
+
         try:
-            file = table_file(entry, own_keys=["unit"])
+            file = LogFile.of(entry)
             unit = entry.get("unit")
             stated_unit = str(unit.content) if unit else ""
-            request = _Request(self._log_name(file.path, file.sheet), distribution, stated_unit)
+            located = replace(file.table, path=FilePath(os.path.realpath(file.table.path)))
+            request = _Request(replace(file, table=located), distribution, stated_unit)
             if request not in self.fits:
                 # If the fit fails this stays, so the log is reported once however many name it.
                 self.fits[request] = None
@@ -136,42 +142,60 @@ class FittedLives:
             label=f"error of the fit's {score}, in standard deviations",
         )
 
-    def _log_name(self, file: FilePath, sheet: str | None) -> str:
-        """One name for each log, however and from whichever folder it is referred to."""
+    def _log_name(self, log: "LogFile") -> str:
+        """One name for each set of lives, however and from whichever folder it is referred to."""
         case_file = self.scope.tree.place.source.file
         case_folder = os.path.realpath(case_file.parent) if case_file else None
-        location = os.path.realpath(file)
+        location = os.path.realpath(log.table.path)
         # On Windows, no relative path leads to another drive.
         with suppress(ValueError):
             location = os.path.relpath(location, case_folder)
         name = FilePath(location).as_posix()
-        return f"{name} ({sheet})" if sheet else name
+        details = ", ".join(filter(None, (log.table.sheet, log.selection)))
+        return f"{name} ({details})" if details else name
 
-    def _fit(self, entry: Entry, named: TableFile, request: _Request) -> Fitted:
+    def _fit(self, entry: Entry, named: "LogFile", request: _Request) -> Fitted:
         from lcc_engine.case.logs.life_data import read_life_data
         from lcc_engine.ram.fitting import fit_life
 
-        file = named.path
+        file = named.table.path
         self.scope.files.append(file)
         if not file.is_file():
             problem = entry.problem(f"{file} does not exist", "Name the log relative to this file.")
             raise CaseError([problem])
+        name = self._log_name(named)
         try:
             log = read_life_data(named)
             fit = fit_life(log.data, request.distribution)
-            self._check_units(log.unit, request.stated_unit)
+            self._check_units(log, request.stated_unit)
         except Refusal as refusal:
-            problem = entry.problem(f"{file.name} {refusal.cause}", refusal.remedy)
-            raise CaseError([problem]) from None
+            subject = f"{file.name} ({named.selection})" if named.selection else file.name
+            raise CaseError([entry.problem(f"{subject} {refusal.cause}", refusal.remedy)]) from None
         self.graph.warnings += log.warnings
         self.scope.readings.append(log.reading)
         unit = log.unit or request.stated_unit
-        if unit:
-            return Fitted(fit, request.log_name, unit, unit_is_assumed=False)
-        return Fitted(fit, request.log_name, str(self.fleet.use_unit), unit_is_assumed=True)
+        return Fitted(
+            fit,
+            name,
+            unit or str(self.fleet.use_unit),
+            unit_is_assumed=not unit,
+            from_dates=log.from_dates,
+        )
 
-    def _check_units(self, in_log: str | None, stated: str) -> None:
+    def _check_units(self, log: "LifeLog", stated: str) -> None:
         """Refuse a unit that is unknown, or a log whose own unit is not the stated one."""
-        units = [read_unit(text, self.scope.units) for text in (in_log, stated) if text]
-        if len(units) == 2 and units[0] != units[1]:
-            raise Refusal(f"is in {in_log}, but its unit is given as {stated}", "Keep one.")
+        units = [read_unit(text, self.scope.units) for text in (log.unit, stated) if text]
+        if stated and log.power and not log.unit and units[0].multiplier != 1:
+            cause = f"has a multiple in its header, and another in its unit {stated}"
+            raise Refusal(cause, "Give the unit without its multiple.")
+        if len(units) < 2 or units[0] == units[1]:
+            return
+        # Under "Kilocycles" the unit may be stated as the file has it, with its multiple.
+        own, given = (written.unit.scale * written.multiplier for written in units)
+        is_same_kind = units[0].unit.matches(units[1].unit)
+        if log.power and is_same_kind and math.isclose(own * 10**log.power, given):
+            return
+        if log.from_dates:
+            cause = f"has dates, which give calendar time, but its unit is given as {stated}"
+            raise Refusal(cause, "Leave the unit out. For ages in use, add meter readings.")
+        raise Refusal(f"is in {log.unit}, but its unit is given as {stated}", "Keep one.")

@@ -1,0 +1,202 @@
+"""Queries what a log holds beyond the columns that were read, if it could change the answer."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from lcc_engine.case.logs.life_data import roles
+from lcc_engine.case.logs.life_data.ages import holds_dates
+from lcc_engine.case.logs.life_data.groups import tells_outcome
+from lcc_engine.case.logs.life_data.lives import Lives
+from lcc_engine.case.logs.life_data.statuses import is_status_word, looks_like_status
+from lcc_engine.case.logs.life_data.times import filled_texts, holds_units
+from lcc_engine.case.table_file import Filter
+from lcc_engine.case.tables import DataColumn, DataTable
+from lcc_engine.case.tables.mapping import folded
+from lcc_engine.case.tables.numerals import figure
+from lcc_engine.case.tables.roles import Role
+from lcc_engine.errors import CaseError
+from lcc_engine.numerics.arrays import Array
+
+# Words for what may give units different lives: their design, their origin, or a test's stress.
+_GROUPING = re.compile(
+    r"(?:^|_)(?:part|component|material|mode|cause|type|model|design|variant|make|manufacturer"
+    r"|supplier|vendor|batch|lot|group|subset|treatment|plant|site|base|source|environment"
+    r"|stress|load|temp|temperature|celsius|kelvin|degrees_?[cfk]|volts?|voltage|kv|humidity|rh"
+    r"|pressure|psi|ksi|mpa|strain|speed|rpm|current)(?:_|$)"
+)
+# Words for what labels or describes a row.
+_LABEL = re.compile(
+    r"(?:^|_)(?:id|serial|sn|specimen|sample|obs|row|rownames|index|order|wo|wonum|ref|reference"
+    r"|name|notes?|comments?|remarks?|description|technician|by|priority|cost|price|year)(?:_|$)"
+    r"|_(?:no|nr|number)$"
+)
+_MOST_NAMED = 4
+
+
+def numbers_in(column: DataColumn) -> Array | None:
+    """The filled cells of a column as rough numbers, or None if any is a text."""
+    texts = [text for text in filled_texts(column) if text]
+    figures = {text: figure(text) for text in set(texts)}
+    if not texts or None in figures.values():
+        return None
+    return np.array([figures[text] for text in texts], dtype=float)
+
+
+def could_count(numbers: Array) -> bool:
+    """Whether numbers are whole, not negative, and not just a numbering of the rows."""
+    are_whole = ((numbers >= 0) & (numbers == np.floor(numbers))).all()
+    return bool(are_whole) and not _is_numbering(numbers)
+
+
+def _is_numbering(numbers: Array) -> bool:
+    return len(numbers) > 3 and bool((np.diff(np.sort(numbers)) == 1).all())
+
+
+def query_columns(table: DataTable, lives: Lives, missing: list[Role]) -> None:
+    """Warn of each unused column that could be one of the `missing` roles, or a grouping.
+
+    Raises:
+        CaseError: For a column of statuses under an unknown header. Taking running units for
+            failures would shorten the life, and nothing in the fit would show it.
+    """
+    filters = _filtered_columns(table)
+    for column in table.unused:
+        if column in filters or not any(filled_texts(column)):
+            continue
+        if roles.STATUS in missing and looks_like_status(column):
+            name = table.name_of(column)
+            remedy = (
+                f"If so, {table.named.advice('columns', 'status', name)}. "
+                f"If not, add {table.named.how_to('ignore', name)}."
+            )
+            raise table.error(f'"{column.header}" seems to say which units failed', remedy)
+        if _is_grouping(column, lives):
+            _query_grouping(table, column, lives)
+        elif lives.from_work_orders and _is_meter(column):
+            _query_meter(table, column, lives)
+        elif role := _possible_role(column, lives, missing):
+            table.query(column, role)
+        elif table.is_mapped(column) and column.key not in ("part", "mode", "serial"):
+            cause = f'"{column.header}" is mapped to {column.key}, which this kind of log lacks'
+            table.warn(cause, "Leave the mapping out.")
+    for column, condition in filters.items():
+        _query_filter(table, column, condition, lives)
+
+
+def _filtered_columns(table: DataTable) -> dict[DataColumn, Filter]:
+    """The condition on each column that the user filters by and does not ignore."""
+    columns = {}
+    for condition in table.named.where:
+        with suppress(CaseError):
+            columns[table.column_named(condition.column)] = condition
+    return columns
+
+
+def _possible_role(column: DataColumn, lives: Lives, missing: list[Role]) -> Role | None:
+    """The missing role that a column could hold, by its cells and then by its header."""
+    if roles.UNIT in missing and holds_units(column):
+        return roles.UNIT
+    if holds_dates(column):
+        return None
+    possible = []
+    numbers = numbers_in(column)
+    if numbers is None or set(numbers.tolist()) <= {-1, 0, 1, 2}:
+        possible.append(roles.STATUS)
+    if numbers is not None and not _is_numbering(numbers):
+        if could_count(numbers) and (numbers != 1).any():
+            possible.append(roles.COUNT)
+        if (numbers.min() >= 0 and (numbers > 1).any()) or (numbers % 1).any():
+            # Most units of a late-entry log are watched from new, and few rows count none.
+            possible.insert(0 if (numbers == 0).any() else len(possible), roles.ENTRY)
+    possible = [role for role in possible if role in missing]
+    by_header = [role for role in possible if role.could_be(column.key)]
+    known = (roles.TIME, roles.ASSET, roles.POSITION, roles.INSTALLED, roles.REMOVED, roles.END)
+    if roles.is_usual(column.key, *known):
+        return None
+    # An export has dozens of columns, so there only a header raises a doubt.
+    if by_header or lives.from_work_orders or _LABEL.search(column.key):
+        return next(iter(by_header), None)
+    if _GROUPING.search(column.key) and numbers is not None:
+        return None
+    return next(iter(possible), None)
+
+
+def _distinct(column: DataColumn, lives: Lives) -> list[str]:
+    """The different texts of a column; of failure modes, only those of units that failed."""
+    texts = np.array(filled_texts(column))[lives.rows]
+    if tells_outcome(column, lives):
+        texts = texts[np.isfinite(lives.upper)]
+    return list({folded(text): text for text in texts.tolist() if text}.values())
+
+
+def _is_grouping(column: DataColumn, lives: Lives) -> bool:
+    is_named = roles.is_usual(column.key, roles.PART, roles.MODE)
+    is_other = roles.is_usual(column.key, roles.REASON, roles.END)
+    if is_other or roles.is_usual(column.key, roles.SERIAL):
+        return False
+    if not (is_named or _GROUPING.search(column.key)):
+        return False
+    # A part's number that differs in every row names the specimen.
+    is_label = roles.is_usual(column.key, roles.PART) and numbers_in(column) is not None
+    groups = len(_distinct(column, lives))
+    return groups > 1 and not (is_label and groups == len(lives.rows))
+
+
+def _query_grouping(table: DataTable, column: DataColumn, lives: Lives) -> None:
+    texts = _distinct(column, lives)
+    listed = ", ".join(texts[:_MOST_NAMED]) + (" ..." if len(texts) > _MOST_NAMED else "")
+    cause = f'"{column.header}" is not used, so one life is fitted to all of {listed}'
+    named = table.named
+    name = table.name_of(column)
+    if named.entry is None:
+        remedy = f"For a fit to each, add {named.how_to('by', name)}."
+    elif tells_outcome(column, lives):
+        remedy = f"For one of them, {_one_mode(table, column)}."
+    else:
+        remedy = f"For one of them, {named.advice('where', name, texts[0])}."
+    table.warn(cause, f"{remedy} To pool them, add {named.how_to('ignore', name)}.")
+
+
+def _one_mode(table: DataTable, column: DataColumn) -> str:
+    advice = table.named.advice("columns", "status", table.name_of(column))
+    return f"{advice}, with that one under failed and the others under running"
+
+
+def _is_meter(column: DataColumn) -> bool:
+    is_event = roles.is_usual(column.key, roles.INSTALLED, roles.REMOVED)
+    return (is_event or roles.METER.could_be(column.key)) and not holds_dates(column)
+
+
+def _query_meter(table: DataTable, column: DataColumn, lives: Lives) -> None:
+    """A meter that is not read could give ages in use, or in another kind of use."""
+    is_chosen = table.is_mapped(lives.lower_column)
+    is_event = roles.is_usual(column.key, roles.INSTALLED, roles.REMOVED)
+    if numbers_in(column) is None or (is_chosen and is_event) or not (lives.from_dates or is_event):
+        return
+    name = table.name_of(column)
+    source = "the dates" if lives.from_dates else f'"{lives.lower_column.header}"'
+    event = "installed" if roles.is_usual(column.key, roles.INSTALLED) else "removed"
+    advice = table.named.advice("columns", f"{event}_meter", name)
+    table.warn(
+        f'"{column.header}" is not used, so ages are from {source}',
+        f"For ages by this meter, {advice}, and likewise its pair if it has one. "
+        f"If not, add {table.named.how_to('ignore', name)}.",
+    )
+
+
+def _query_filter(table: DataTable, column: DataColumn, condition: Filter, lives: Lives) -> None:
+    """Keeping rows by how their lives ended drops the survivors, which shortens the life."""
+    drops_only_paperwork = (
+        condition.excludes
+        and column is lives.status_column
+        and not any(map(is_status_word, condition.texts))
+    )
+    if drops_only_paperwork or not tells_outcome(column, lives):
+        return
+    cause = f'the filter on "{column.header}" drops units by how they ended, which biases the life'
+    remedy = f"Drop the filter, and {_one_mode(table, column)}."
+    if table.named.entry is None:
+        remedy = f"Use {table.named.how_to('by', table.name_of(column))} in its place."
+    table.warn(cause, remedy)
