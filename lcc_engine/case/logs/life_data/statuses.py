@@ -12,6 +12,7 @@ from lcc_engine.case.logs.life_data import roles
 from lcc_engine.case.logs.life_data.lives import refuse_at, warning_at
 from lcc_engine.case.logs.life_data.log_file import LogFile
 from lcc_engine.case.logs.life_data.times import filled_texts, without_marks
+from lcc_engine.case.logs.reasons import FOR_A_FAILURE, FOR_NO_FAILURE
 from lcc_engine.case.tables import DataColumn, DataTable, header_key
 from lcc_engine.case.tables.numerals import figure
 from lcc_engine.case.tables.roles import Role
@@ -31,18 +32,7 @@ _WORDS_BY_STATUS: dict[Status, str] = {
     "left": "left left_censored",
     "interval": "interval interval_censored",
 }
-# Why a part was taken out. An answer says how it counted these, since sites differ.
-_REASONS_BY_STATUS: dict[Status, str] = {
-    "failed": (
-        "corrective corrective_maintenance breakdown unscheduled unplanned defect defective faulty"
-    ),
-    "running": (
-        "scheduled planned preventive preventative preventive_maintenance preventative_maintenance"
-        " planned_maintenance scheduled_maintenance overhaul time_expired life_expired hard_time"
-        " cannibalised cannibalized cannibalisation cannibalization robbed modification upgrade"
-        " nff no_fault_found convenience withdrawn"
-    ),
-}
+_REASONS_BY_STATUS: dict[Status, str] = {"failed": FOR_A_FAILURE, "running": FOR_NO_FAILURE}
 _REASONS = {word: status for status, words in _REASONS_BY_STATUS.items() for word in words.split()}
 _WORDS = {word: status for status, words in _WORDS_BY_STATUS.items() for word in words.split()}
 _KNOWN = {**_WORDS, **_REASONS}
