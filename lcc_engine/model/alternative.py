@@ -4,6 +4,7 @@ from functools import cached_property
 
 from lcc_engine.case.alternatives import Design
 from lcc_engine.case.schema import Allocation, Decision, Support
+from lcc_engine.case.table_entries.column_faults import one_for_each_fault
 from lcc_engine.errors import Problem
 from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Node
@@ -124,6 +125,9 @@ class Alternative:
             self.effectiveness = effectiveness.node
         if graph.problems:
             graph.problems[:] = by_column(graph, [self.items.columns, self.tasks.columns])
+        # An override of a column is read once in each row.
+        of_overrides = one_for_each_fault(own for own in graph.warnings if own.override)
+        graph.warnings[:] = [own for own in graph.warnings if not own.override] + of_overrides
 
     def _build_stated_values(self) -> None:
         for path, rule in list(self.graph.rules.items()):

@@ -84,3 +84,9 @@ def test_a_fault_that_only_a_question_meets(load, save, rows):
         case.explain("sum(items.weight)")
     (problem,) = raised.value.problems
     assert f"The same goes for {rows - 2} more rows (4, " in problem.remedy
+
+
+def test_a_doubt_about_a_column_that_is_set(load, save, rows):
+    save(HEADERS, "500,1,{n}")
+    (warning,) = load(CASE, {"items.price": "1,200 EUR"}).warnings
+    assert f"The same goes for {rows - 1} more rows." in warning.remedy

@@ -120,7 +120,11 @@ def test_one_design_need_not_have_the_text(load):
 
 @pytest.mark.parametrize(
     ("condition", "remedy"),
-    [("items.supplier == Acme", "in quotes"), ("items.suplier == 'Acme'", "mean items.supplier?")],
+    [
+        ("items.supplier == Acme", "in quotes"),
+        ("items.suplier == 'Acme'", "mean items.supplier?"),
+        ("items.life == 'weibull'", "an attribute of your own"),
+    ],
 )
 def test_a_slip_in_the_comparison_is_one_message(problems, condition, remedy):
     (problem,) = problems(f'{TYPED}costs.parts = "=sum(items.price * ({condition}))"')
@@ -163,3 +167,16 @@ def test_a_diff_prices_a_changed_text_and_a_changed_code(case, copies, lcc_json)
         own = [step["change"] for step in steps if key in step["name"]]
         assert sum(own) == pytest.approx(copies * change)
     assert len(answer["changes"]) == 2 * copies
+
+
+def test_a_text_that_decides_a_tender_is_in_its_fingerprint(load, tmp_path):
+    text = f"""{TYPED}
+        inputs.rate = "5 %"
+        tender.entries = [{{ name = "rate", unit = "%" }}]
+        costs.duty = "=rate * sum(items.price * (items.supplier == 'Acme'))"
+        """
+    forms = [
+        load(own).tender_form(tmp_path / f"{len(own)}.xlsx").to_dict()
+        for own in (text, text.replace("O'Neil", "Acme"))
+    ]
+    assert forms[0]["fingerprint"] != forms[1]["fingerprint"]

@@ -143,7 +143,8 @@ class _Override:
     def _unknown(self, targets: list[str], path: Path) -> Refusal:
         name = join_name(path[1:] if path[0] == "inputs" else path)
         remedy = spelling_remedy(name, [self._trees[target] for target in targets])
-        return Refusal(f"the case has no value named {name} to set", remedy)
+        verb = "scale" if scales(self._name) else "set"
+        return Refusal(f"the case has no value named {name} to {verb}", remedy)
 
 
 def _as_spelt_in(tree: Entry, path: Path) -> Path:

@@ -40,6 +40,11 @@ class Attribute(NamedTuple):
     key: str
     row: str | None
 
+    @property
+    def name(self) -> str:
+        """Its name in a formula."""
+        return formula_name(tuple(filter(None, (self.table, self.row, self.key))))
+
 
 class Selections:
     """The comparisons with a text in one alternative.
@@ -81,19 +86,19 @@ class Selections:
     def _selection(self, entry: Entry, part: Expression) -> Name | None:
         if not (isinstance(part, Chain) and part.operators in (("==",), ("!=",))):
             return None
+        (operator,) = part.operators
         for subject, other in (part.operands, part.operands[::-1]):
             attribute = self._attribute(subject)
             if attribute and (text := self._text(entry, other, attribute)) is not None:
-                assert isinstance(subject, Name)
-                path = (f'{formula_name(subject.path)} {part.operators[0]} "{text}"',)
-                self._declare(path, attribute, text, is_equal=part.operators == ("==",))
+                path = (f'{attribute.name} {operator} "{text}"',)
+                self._declare(path, attribute, text, is_equal=operator == "==")
                 if not attribute.row:
                     self._query(entry, other, path, text)
                 return Name(part.span, path)
         return None
 
     def _attribute(self, part: Expression) -> Attribute | None:
-        """The attribute that a part of a formula names, if it is one that can hold text."""
+        """The attribute that a part of a formula names, if it names one."""
         if not (isinstance(part, Name) and len(part.path) in (2, 3) and part.path[0] in self.rows):
             return None
         table, *within, key = part.path
@@ -103,34 +108,38 @@ class Selections:
         if self._graph.root.get("tables", table) and not self._is_stated(table, key):
             # A header's key is in lower case, but a formula may spell it as the header does.
             key = key.lower()
-        schema = Item if table == "items" else Task
-        if key in schema.model_fields and key not in _TEXT_KEYS:
-            return None
         return Attribute(table, key, within[0] if within else None)
 
     def _text(self, entry: Entry, part: Expression, attribute: Attribute) -> str | None:
         """The text with which an attribute is compared; None if this compares two numbers."""
-        written = entry.content[slice(*part.span)].strip("() ")
+        written = str(entry.content[slice(*part.span)]).strip("() ")
         if isinstance(part, Number) and not part.unit:
-            return str(written) if self._holds_text(attribute) else None
+            return written if self._holds_text(attribute) else None
         if not (isinstance(part, Name) and len(part.path) == 1):
             return None
         (text,) = part.path
-        is_value = self._graph.rule(part.path) is not None
-        if written[0] not in _QUOTES:
-            if not is_value and self._holds_text(attribute):
-                cause = f"compares {attribute.table}.{attribute.key} with an unknown name, {text}"
-                raise Refusal(cause, f"Put a text in quotes: '{text}'.", part.span)
-            return None
+        is_quoted = written[0] in _QUOTES
+        if self._graph.rule(part.path):
+            return text if is_quoted and self._holds_text(attribute) else None
+        if is_quoted:
+            self._require_texts(attribute)
+            return text
+        if self._holds_text(attribute):
+            cause = f"compares {attribute.name} with an unknown name, {text}"
+            raise Refusal(cause, f"Put a text in quotes: '{text}'.", part.span)
+        return None
+
+    def _require_texts(self, attribute: Attribute) -> None:
+        """Refuse an attribute that no row has, or that is a value of the engine's."""
         table, key, _ = attribute
-        if self._is_stated(table, key) or key in (_ROW_NAME, *_TEXT_KEYS):
-            return text if not is_value or self._holds_text(attribute) else None
-        if is_value or (self._graph.root.section(table).table and self._graph.rule((table, key))):
-            return None
-        if self.rows[table].names:
-            remedy = f"Give the {table} a column or an attribute of that name."
-            raise self._graph.unknown((table, key), remedy)
-        return text
+        is_free = key in (_ROW_NAME, *_TEXT_KEYS) or not self.rows[table].names
+        if is_free or (self._is_stated(table, key) and not _is_read_by_engine(attribute)):
+            return
+        if _is_read_by_engine(attribute) or self._graph.rule((table, key)):
+            remedy = "Select the rows by an attribute of your own, or by their label."
+            raise Refusal(f"compares {table}.{key}, a key of the engine's, with a text", remedy)
+        remedy = f"Give the {table} a column or an attribute of that name."
+        raise self._graph.unknown((table, key), remedy)
 
     def _is_stated(self, table: str, key: str) -> bool:
         """Whether some row has a key, or comes from a file with a column for it."""
@@ -146,6 +155,8 @@ class Selections:
             yield name, rows[name].table.get(attribute.key)
 
     def _holds_text(self, attribute: Attribute) -> bool:
+        if _is_read_by_engine(attribute):
+            return False
         if attribute.key == _ROW_NAME and not self._is_stated(attribute.table, _ROW_NAME):
             return True
         cells = (cell for _, cell in self._cells(attribute) if cell)
@@ -200,6 +211,11 @@ class Selections:
             self.unmatched[entry.content, path] = warning
             if near:
                 self._graph.warnings.append(warning)
+
+
+def _is_read_by_engine(attribute: Attribute) -> bool:
+    schema = Item if attribute.table == "items" else Task
+    return attribute.key in schema.model_fields and attribute.key not in _TEXT_KEYS
 
 
 def _is_formula(cell: Entry) -> bool:

@@ -93,9 +93,11 @@ class Method:
         deciding = _deciding_names(self._buyer, self._idle)
         self._deciding_inputs = {path[0] for path in deciding if len(path) == 1}
         self._deciding_attributes = {(path[0], path[-1]) for path in deciding}
-        for path, attribute in self._buyer.scope.selections.attributes.items():
-            if path in deciding:
-                self._deciding_attributes.add((attribute.table, attribute.key))
+        self._selecting_attributes = {
+            (attribute.table, attribute.key)
+            for path, attribute in self._buyer.scope.selections.attributes.items()
+            if path in deciding
+        }
         tree = self._without_estimates()
         self.statements: list[Statement] = []
         for section in SECTIONS:
@@ -147,10 +149,11 @@ class Method:
         table = self._buyer.items if section == "items" else self._buyer.tasks
         content = {}
         for key, cell in entry.table.items():
-            decides = (section, key) in self._deciding_attributes
-            if _is_private(section, key, cell) and not (decides and key in _NOTE_KEYS):
+            if (section, key) in self._selecting_attributes:
+                content[key] = self._buyer.scope.selections.text_of(cell)
+            elif _is_private(section, key, cell):
                 continue
-            if not table.is_own(row, key) or decides:
+            elif not table.is_own(row, key) or (section, key) in self._deciding_attributes:
                 content[key] = _public(cell, section)
         if "data" in entry.table:
             # A failure log is not published, so the distribution that is fitted to it must be.
