@@ -456,3 +456,12 @@ def test_the_metro_work_orders_need_no_correction():
     assert (data["systems"], data["failures"], data["unit"]) == (30, 141, "h")
     assert shape(data) == pytest.approx(likeliest_shape(trains.values()), rel=2e-3)
     assert "2026-08-15" in only_warning(data)["cause"]
+
+
+def test_a_filter_on_work_orders_keeps_each_system_in_service():
+    log = FILES / "work-orders-as-received.csv"
+    data = lcc_engine.trend(log, where="Position=CMP-1", end="2026-10-01").to_dict()
+    # The first train has run 6,000 h a year since 2016-01-04.
+    hours = 6000 * (date(2026, 10, 1) - date(2016, 1, 4)).days / 365.25
+    assert (data["systems"], data["warnings"]) == (30, [])
+    assert data["end"] == pytest.approx(hours, rel=1e-3)

@@ -19,6 +19,8 @@ _CHANCE = 1e-3
 _LEAST_RATIO = 5
 # Even steep wear hardly ever makes the first gaps of a whole log this many times the others.
 _PLAIN_RATIO = 20
+# The use over fewer days than this says less about a system than that of the fleet does.
+_SHORTEST_RECORD = 60
 
 
 class LateStart(NamedTuple):
@@ -88,8 +90,8 @@ def reading_on(day: float, clock: Clock, systems: np.ndarray, without: Collectio
             elapsed[system] = days[rows[-1]] - days[rows[0]]
             last_readings[system] = readings[rows[-1]]
             last_days[system] = days[rows[-1]]
-    has_rate = elapsed > 0
-    fleet_rate = used[has_rate].sum() / elapsed[has_rate].sum() if has_rate.any() else math.nan
+    fleet_rate = np.nansum(used) / np.nansum(elapsed) if (elapsed > 0).any() else math.nan
+    has_rate = elapsed >= _SHORTEST_RECORD
     rates = np.divide(used, elapsed, out=np.full(len(used), fleet_rate), where=has_rate)
     return np.asarray(last_readings + rates * np.maximum(day - last_days, 0))
 

@@ -16,7 +16,7 @@ from lcc_engine.case.logs.repairs.columns import (
     split_by,
 )
 from lcc_engine.case.logs.repairs.events import kind_named_by
-from lcc_engine.case.tables import DataColumn, Role, read_table
+from lcc_engine.case.tables import DataColumn, DataTable, Role, read_table
 from lcc_engine.errors import CaseError
 from lcc_engine.numerics.arrays import Array, Mask
 
@@ -106,14 +106,14 @@ def query_filter(columns: LogColumns) -> None:
     is_kept = np.isin(whole.rows, table.rows)
     names, systems = grouped(texts("system"))
     is_listed = np.isin(systems, systems[is_kept])
-    is_edge = np.isin([kind_named_by(text) for text in texts("event")], ("start", "end"))
-    lost_edges = is_edge & is_listed & ~is_kept
-    if lost_edges.any():
-        condition = table.named.where[0]
-        keep = table.named.how_to("where", condition.column, "")
-        row = whole.rows[lost_edges.argmax()]
-        cause = f"the filter drops the start or end of a system, in row {row}"
-        table.warn(cause, f"To keep the rows with nothing under {condition.column}, add {keep}.")
+    kinds = np.array([kind_named_by(text) for text in texts("event")])
+    for kind in ("start", "end"):
+        has_kept_one = np.isin(systems, systems[is_kept & (kinds == kind)])
+        dropped = np.flatnonzero((kinds == kind) & is_listed & ~has_kept_one)
+        if len(dropped):
+            row = int(dropped[0])
+            cause = f"the filter drops the {kind} of a system, in row {whole.rows[row]}"
+            table.warn(cause, _how_to_keep(table, whole, row) or f"Give it with --{kind}.")
     lost = [names[system] for system in np.unique(systems[~is_listed]) if names[system]]
     if lost and (is_listed & ~is_kept).any():
         cause = (
@@ -122,6 +122,15 @@ def query_filter(columns: LogColumns) -> None:
         )
         remedy = "If it should, pick the failures with --failed, or keep an end row for each."
         table.warn(cause, remedy)
+
+
+def _how_to_keep(table: DataTable, whole: DataTable, row: int) -> str:
+    """The remedy for a row that a filter drops because its cell is empty, or else ""."""
+    for condition in table.named.where:
+        if not condition.excludes and not whole.column_named(condition.column).texts()[row]:
+            keep = table.named.how_to("where", condition.column, "")
+            return f"To keep the rows with nothing under {condition.column}, add {keep}."
+    return ""
 
 
 def _is_descriptive(column: DataColumn) -> bool:
