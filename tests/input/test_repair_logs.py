@@ -329,8 +329,11 @@ def test_a_stray_reading_is_queried(trend, slip, verdict):
 
 
 @pytest.mark.parametrize("header", ["Odometer (km)", "Meter reading (km)"])
-def test_a_meter_that_ran_before_the_log_counts_from_the_first_record(trend, header):
+def test_a_meter_that_ran_before_the_log_counts_from_the_first_record(trend, follow, header):
     data = trend(meter_log(header))
+    if header.startswith("Meter"):
+        assert "the trend is in calendar time" in only_warning(data)["cause"]
+        data = follow(only_warning(data)["remedy"])
     assert "first record" in only_warning(data)["cause"]
     since_first = np.array(READINGS[1:]) - READINGS[0]
     assert shape(data) == pytest.approx(likeliest_shape([(since_first, 9000)]))

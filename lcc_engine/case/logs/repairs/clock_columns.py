@@ -1,5 +1,6 @@
 """Chooses the columns of a log that say when each row happened."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -80,6 +81,9 @@ def _clock_choices(
     for column in columns.sure(roles.TIME):
         is_time_of_day = date and ":" in "".join(column.texts())
         yield "time", None if is_time_of_day else column
+    # A log that is plainly dated stays in days, and a less sure column beside the dates is queried.
+    if date and re.fullmatch(roles.DATE.headers[0], date.key):
+        return
     for role in numeric:
         yield role.key, first(columns.likely(role, is_complete))
     # Alone, the hours at removal could be those of the part, so they are held to rise.
