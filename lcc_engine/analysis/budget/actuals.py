@@ -58,17 +58,16 @@ class _Posting:
     amount: float = 0.0
 
 
-def book(ledger: Ledger, actuals: list[Actual], table: DataTable, unit: str, owner: str) -> Booked:
+def book(ledger: Ledger, actuals: list[Actual], table: DataTable, owner: str) -> Booked:
     """Put the actuals in place of the plan.
 
     Args:
         ledger: The plan.
         actuals: The amounts that were spent.
         table: Where they are written.
-        unit: The unit of those that have none.
         owner: The words that name the alternative.
     """
-    postings, warnings = _postings(ledger, actuals, unit, owner)
+    postings, warnings = _postings(ledger, actuals, owner)
     _check_one_name_each(postings)
 
     amounts = ledger.planned.copy()
@@ -97,7 +96,7 @@ def book(ledger: Ledger, actuals: list[Actual], table: DataTable, unit: str, own
 
 
 def _postings(
-    ledger: Ledger, actuals: list[Actual], unit: str, owner: str
+    ledger: Ledger, actuals: list[Actual], owner: str
 ) -> tuple[list[_Posting], list[Problem]]:
     """The actuals added up by name and year, and a warning if any had to be added."""
     names = LeafNames(ledger, owner)
@@ -112,7 +111,7 @@ def _postings(
             if name not in leaves_by_name:
                 leaves_by_name[name] = names.leaves(actual)
             year = _study_year(ledger, actual)
-            amount = _in_study_currency(ledger, actual, unit)
+            amount = _in_study_currency(ledger, actual)
         except CaseError as error:
             problems += error.problems
             if len(set(problems)) >= MOST_FAULTS:
@@ -145,9 +144,9 @@ def _study_year(ledger: Ledger, actual: Actual) -> int:
         raise refused(actual.year_field, f"the table {refusal.cause}", refusal.remedy) from None
 
 
-def _in_study_currency(ledger: Ledger, actual: Actual, default_unit: str) -> float:
+def _in_study_currency(ledger: Ledger, actual: Actual) -> float:
     """The amount of an actual, which may be in thousands or millions but in no other currency."""
-    unit = actual.unit or default_unit
+    unit = actual.unit
     if not unit:
         return actual.amount
     units = ledger.alternative.units

@@ -52,9 +52,9 @@ class Books:
     ) -> None:
         self.ledgers = [Ledger(alternative, level) for alternative in model.alternatives.values()]
         check_ceiling_funds(self.ledgers)
-        self._tables: dict[TableFile, _ActualsTable] = {}
+        self._tables: dict[tuple[TableFile, str], _ActualsTable] = {}
         self.booked = [self._book(ledger, actuals) for ledger in self.ledgers]
-        self.files = [file.path.resolve() for file in self._tables]
+        self.files = [file.path.resolve() for file, _ in self._tables]
         self.warnings = list(dict.fromkeys(self._warnings()))
         self.readings = [source.table.reading() for source in self._tables.values()]
 
@@ -66,28 +66,27 @@ class Books:
 
     def _book(self, ledger: Ledger, given: TableFile | None) -> Booked | None:
         """Book the actuals that are given, or else those that the alternative names."""
-        unit = ""
         if given is not None:
             source = self._read(given)
         elif stated := ledger.alternative.budget.actuals:
-            source = self._read(table_file(stated, own_keys=["unit"]))
-            if stated_unit := stated.get("unit"):
-                unit = str(stated_unit.content)
+            unit = stated.get("unit")
+            file = table_file(stated, own_keys=["unit"])
+            source = self._read(file, str(unit.content) if unit else "")
         else:
             return None
         owner = self._owner(ledger)
         if not ledger.leaves:
             cause = f"every cost{owner} is external"
             raise CaseError([source.table.problem(cause, "Leave the actuals out.")])
-        booked = book(ledger, source.actuals, source.table, unit, owner)
+        booked = book(ledger, source.actuals, source.table, owner)
         planned = float(ledger.planned[:, : booked.first_open].sum())
         source.planned_to_date[ledger.alternative.name] = planned
         return booked
 
-    def _read(self, file: TableFile) -> _ActualsTable:
-        if file not in self._tables:
-            self._tables[file] = _ActualsTable(*read_actuals(file))
-        return self._tables[file]
+    def _read(self, file: TableFile, unit: str = "") -> _ActualsTable:
+        if (file, unit) not in self._tables:
+            self._tables[file, unit] = _ActualsTable(*read_actuals(file, unit))
+        return self._tables[file, unit]
 
     def _warnings(self) -> Iterator[Problem]:
         for ledger in self.ledgers:

@@ -12,9 +12,14 @@ from lcc_engine.case.tables import (
     DataTable,
     Measured,
     Role,
+    as_money,
     header_key,
     read_table,
 )
+from lcc_engine.case.tables.money.amounts import warn_of_prices
+from lcc_engine.case.tables.numerals import shifted
+from lcc_engine.case.tables.scales import Scale, read_scale
+from lcc_engine.case.tables.unit_names import conversion
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.numerics.arrays import Array
 
@@ -91,8 +96,12 @@ class Actual:
     date: str
 
 
-def read_actuals(file: TableFile) -> tuple[list[Actual], DataTable]:
+def read_actuals(file: TableFile, default_unit: str = "") -> tuple[list[Actual], DataTable]:
     """The amounts in a table file, and the table, which holds the warnings.
+
+    Args:
+        file: The table.
+        default_unit: The unit of the amounts to which their header, cell and row give none.
 
     Raises:
         CaseError: With the cell of each fault.
@@ -112,22 +121,25 @@ def read_actuals(file: TableFile) -> tuple[list[Actual], DataTable]:
         dates = year_column.texts()
     actuals = []
     for column, years in amount_columns.items():
+        default = "" if _has_own_unit(column) else default_unit
+        as_money(table, column, _AMOUNTS.key)
         # In a column for each year, an empty cell states nothing: the years to come are often
         # there already.
         amounts, unit = column.numbers(required=year_column is not None)
         amounts = amounts * quantities
-        units = _units(column, unit, currencies)
+        scales = _row_scales(column, unit, currencies, default)
         for index, (year, amount) in enumerate(zip(years, amounts.tolist(), strict=True)):
             if math.isnan(amount):
                 continue
             element, fund = names[index]
             year_field = Field(str(year), year_column or column, index)
             amount_field = Field(str(amount), column, index)
+            scale = scales[index]
             actuals.append(
                 Actual(
                     year,
-                    amount,
-                    units[index],
+                    shifted(amount, scale.power),
+                    scale.unit,
                     element,
                     fund,
                     year_field,
@@ -137,6 +149,8 @@ def read_actuals(file: TableFile) -> tuple[list[Actual], DataTable]:
             )
     if not actuals:
         raise table.error("the table has no amounts", "Fill in the money spent so far.")
+    _warn_of_constant_money(table, amount_columns)
+    table.query_captions()
     return actuals, table
 
 
@@ -269,13 +283,49 @@ def _fields(table: DataTable, column: DataColumn | None) -> list[Field | None]:
     ]
 
 
-def _units(amounts: DataColumn, unit: str, currencies: DataColumn | None) -> list[str]:
-    """The currency of each row. A column of them must agree with the amounts' own unit."""
-    if currencies is None:
-        return [unit] * len(amounts.texts())
-    texts = currencies.texts()
+def _has_own_unit(amounts: DataColumn) -> bool:
+    """Whether the header or the cells of a column give it a unit."""
+    with suppress(CaseError):
+        return any(isinstance(value, Measured) and value.unit for value in amounts.values())
+    return True
+
+
+def _row_scales(
+    amounts: DataColumn, unit: str, currencies: DataColumn | None, default: str
+) -> list[Scale]:
+    """The unit of each row, and its multiple unless the amount has that already.
+
+    Args:
+        amounts: The column of amounts.
+        unit: The unit of its numbers.
+        currencies: A column that gives a unit for each row, which must agree with that.
+        default: The unit of a row that has none.
+    """
+    texts = currencies.texts() if currencies else [""] * len(amounts.texts())
+    scales = {text: read_scale(text) or Scale(text) for text in {*texts, default}}
+    units = []
     for index, text in enumerate(texts):
-        if unit and text and text.casefold() != unit.casefold():
-            cause = f"the row is in {text}, but its amount is in {unit}"
-            raise currencies.error(index, cause, "Keep one.")
-    return [text or unit for text in texts]
+        scale = scales[text or default]
+        applied = amounts.multiple_at(index)
+        is_other_money = bool(unit and scale.unit) and conversion(unit, scale.unit) != 1
+        is_other_multiple = bool(applied) and scale.power not in (0, applied)
+        if is_other_money or is_other_multiple:
+            stated = Scale(unit, applied)
+            if currencies and text:
+                cause = f"the row is in {text}, but its amount is in {stated}"
+                raise currencies.error(index, cause, "Keep one.")
+            cause = f"the amount is in {stated}, but the case gives the table the unit {default}"
+            raise amounts.error(index, cause, "Keep one.")
+        units.append(Scale(unit or scale.unit, 0 if applied else scale.power))
+    return units
+
+
+def _warn_of_constant_money(table: DataTable, columns: dict[DataColumn, list[int]]) -> None:
+    """Warn of amounts in the prices of another year than that in which they were spent."""
+    constant = [
+        column
+        for column, years in columns.items()
+        if column.basis == "constant" and set(years) != {column.price_year}
+    ]
+    remedy = "Actuals are what was paid, so give them in the money of each year."
+    warn_of_prices(table, constant, "money of the day", remedy, accepted="money of the day")

@@ -5,7 +5,6 @@ from typing import Any
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.table_entries.source import RANGE_ENDS
 from lcc_engine.case.tables import MOST_FAULTS, DataColumn, Measured
-from lcc_engine.case.tables.headers import read_headers
 from lcc_engine.errors import CaseError
 
 # The cells of each column, by its key. An empty cell is None.
@@ -45,9 +44,8 @@ def lend_units(ranged: list[str], columns: dict[str, DataColumn], contents: Cont
     """Give the bare numbers in low and high columns the unit of the value beside them."""
     for key in ranged:
         column = columns[key]
-        header = read_headers({0: column.header}, ())[0]
         # Under "(1000 h)", a bare 4 could be either 4 h or 4000 h.
-        if header.power:
+        if column.stated.power:
             continue
         for end in RANGE_ENDS:
             pairs = zip(contents[f"{key}_{end}"], contents[key], strict=True)

@@ -8,12 +8,16 @@ from typing import NamedTuple
 from lcc_engine.case.entries import Entry, Place
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.spelling.near_overrides import NearOverride, near_overrides
-from lcc_engine.case.table_entries.source import TableSection, table_key
+from lcc_engine.case.table_entries.source import Setting, TableSection, table_key
 from lcc_engine.errors import Problem
 
 # The section that each key of `[tables]` supplies.
 _SECTIONS = {"items": "items", "tasks": "tasks", "series": "inputs"}
 _ATTRIBUTE = re.compile(r"""(?:\.|\bprice *= *["'])([^\W\d]\w*)""")
+_LONG_WORD = re.compile(r"\b[^\W_]+_\w+")
+_ONE_OF_A_CURRENCY = re.compile(
+    r"(?<![\w.,])1(?:\.0+)? ?\[?([A-Z]{3}\b|[$€£¥₹])(?!/)|([$€£¥₹])1(?![\w.,/])"
+)
 _MOVE_IT = "Move it under the alternatives that it is meant for."
 
 
@@ -59,7 +63,7 @@ class TableOverlay:
             references = tree.get("tables", kind)
             if references is None:
                 continue
-            supplied = self._supplied(kind, references)
+            supplied = self._supplied(kind, references, self._setting(tree))
             stated = tree.section(section)
             self.near_overrides += near_overrides(supplied, stated, section)
             self._warnings.extend(_hidden_values(supplied, stated, by_row=kind != "series"))
@@ -69,11 +73,11 @@ class TableOverlay:
             tree = Entry(tree.table | {section: merged}, tree.place)
         return tree
 
-    def _supplied(self, kind: str, references: Entry) -> Entry:
+    def _supplied(self, kind: str, references: Entry, setting: Setting) -> Entry:
         """The rows or series of one file or several, joined. No name may be in two of them."""
         joined: dict[str, Entry] = {}
         for reference in references.elements:
-            rows = self._read(kind, reference).entry.table
+            rows = self._read(kind, reference, setting).entry.table
             known = {name.casefold(): row for name, row in joined.items()}
             repeated = [name for name in rows if name.casefold() in known]
             if repeated:
@@ -83,13 +87,18 @@ class TableOverlay:
             joined |= rows
         return Entry(joined, references.place)
 
-    def _read(self, kind: str, reference: Entry) -> TableSection:
+    def _read(self, kind: str, reference: Entry, setting: Setting) -> TableSection:
         # A case without table files need not load the modules that read them.
         from lcc_engine.case.table_entries.reading import read_section
 
         key = table_key(reference)
-        if key not in self._cache or not self._own_words <= self._cache[key].own_words:
-            self._cache[key] = read_section(kind, reference, self._own_words)
+        known = self._cache.get(key)
+        if (
+            known is None
+            or not self._own_words <= known.own_words
+            or not known.setting.covers(setting)
+        ):
+            self._cache[key] = read_section(kind, reference, self._own_words, setting)
         self._used[key] = self._cache[key]
         return self._used[key]
 
@@ -97,6 +106,20 @@ class TableOverlay:
     def _own_words(self) -> frozenset[str]:
         """The words that may name an attribute, as in `items.count` or `price = "count"`."""
         return frozenset(word for text in self._texts for word in _ATTRIBUTE.findall(text))
+
+    @cached_property
+    def _wording(self) -> Setting:
+        """What the text of the case shows about the money in its tables."""
+        text = "\n".join(self._texts)
+        supplied = frozenset(map("".join, _ONE_OF_A_CURRENCY.findall(text)))
+        return Setting(words=frozenset(_LONG_WORD.findall(text)), supplied=supplied)
+
+    def _setting(self, tree: Entry) -> Setting:
+        """What an alternative says that bears on the money in its tables."""
+        study = tree.section("study").plain()
+        first_year = study.get("first_year")
+        year_zero = first_year - 1 if isinstance(first_year, int) else None
+        return self._wording._replace(currency=str(study.get("currency", "")), year_zero=year_zero)
 
     def _note_rows(self, supplied: Entry, stated: Entry, files: str) -> None:
         for name, row in stated.table.items():

@@ -15,6 +15,7 @@ from lcc_engine.case.table_entries.columns import (
     ranged_keys,
     row_indices,
 )
+from lcc_engine.case.table_entries.money import read_money_columns, refuse_conflicts
 from lcc_engine.case.table_entries.nesting import warn_of_nesting
 from lcc_engine.case.table_entries.source import TableSource
 from lcc_engine.case.table_entries.unit_columns import apply_unit_columns
@@ -53,6 +54,8 @@ def read_rows(
     names = usual_headers.name_column(table, schema)
     source.indices = row_indices(names, "name")
     source.columns = usual_headers.columns_by_key(table, schema, own_words)
+    read_money_columns(source, others=engine_keys)
+    refuse_conflicts(source, used=own_words)
     apply_unit_columns(table, source.columns, schema)
     source.accounted_for = usual_headers.query_own_columns(table, source.columns, schema)
     source.accounted_for |= {

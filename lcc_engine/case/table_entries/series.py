@@ -8,6 +8,7 @@ from lcc_engine.case.table_entries.columns import (
     ranged_keys,
     row_indices,
 )
+from lcc_engine.case.table_entries.money import read_money_columns
 from lcc_engine.case.table_entries.source import TableSource
 from lcc_engine.case.tables import Measured, Role
 
@@ -29,12 +30,12 @@ def read_series(source: TableSource, keys: Keys) -> dict[str, Entry]:
         raise table.error("the table has no year column", remedy)
     source.indices = row_indices(years, "year")
 
-    contents: Contents = {}
     for column in table.unused:
         if any(isinstance(value, Measured) for value in column.values()):
             table.use(column, column.key)
             source.columns[column.key] = column
-            contents[column.key] = column.values()
+    read_money_columns(source)
+    contents: Contents = {key: column.values() for key, column in source.columns.items()}
     ranged = ranged_keys(contents)
     lend_units(ranged, source.columns, contents)
 

@@ -7,6 +7,11 @@ from itertools import islice
 from typing import Literal
 
 from lcc_engine.case.tables.grid import Grid, filled, filled_rows, text_of
+from lcc_engine.case.tables.money.statements import (
+    is_all_about_money,
+    is_statement_in_digits,
+    mentions,
+)
 from lcc_engine.case.tables.numerals import figure
 from lcc_engine.case.tables.scales import Scale, read_scale
 from lcc_engine.numerics.tolerances import TOLERANCE
@@ -57,12 +62,23 @@ def units_row(grid: Grid, header: int) -> tuple[int, dict[int, Scale]]:
         row, texts = top[0]
         if scales := _scales(texts, [below for _, below in top[1:]]):
             return row, scales
+        if len(texts) == 1 and len(filled(grid.rows[header])) > 1 and _is_caption(*texts.values()):
+            return row, {}
     return header, {}
+
+
+def _is_caption(text: str) -> bool:
+    """Whether a cell says only which money the table is in: "All figures in thousands"."""
+    if figure(text) is not None:
+        return is_statement_in_digits(text)
+    is_one_word = text.isalpha() and not any(found.statement.power for found in mentions(text))
+    return not is_one_word and is_all_about_money(text)
 
 
 def _scales(texts: dict[int, str], rows_below: list[dict[int, str]]) -> dict[int, Scale]:
     """The units in a row by column, or none at all if any cell shows it to be something else."""
-    if any(figure(text) is not None and not _NUMERIC_UNIT.match(text) for text in texts.values()):
+    figures = [text for text in texts.values() if figure(text) is not None]
+    if not all(_NUMERIC_UNIT.match(text) or is_statement_in_digits(text) for text in figures):
         return {}
     scales = {}
     for column, text in texts.items():
@@ -223,8 +239,10 @@ def _footnotes(grid: Grid, heading_end: int, width: int) -> tuple[int, list[int]
             continue
         is_sentence = has_data and len(prose.split(" ")) >= fewest_words
         is_remark = is_sentence and (is_set_apart or prose.endswith("."))
-        if is_under_total or is_remark or _NOTE.match(prose):
-            return start, [row for row, text in tail.items() if text and row >= start]
+        if is_under_total or is_remark or _NOTE.match(prose) or (width > 1 and _is_caption(prose)):
+            # A caption is not left out: it is read for its money.
+            notes = [row for row, text in tail.items() if text and not _is_caption(text)]
+            return start, [row for row in notes if row >= start]
         is_set_apart = False
         is_under_total = bool(_TOTAL.fullmatch(prose))
     return len(grid.rows), []
@@ -233,7 +251,7 @@ def _footnotes(grid: Grid, heading_end: int, width: int) -> tuple[int, list[int]
 def _may_be_note(texts: list[str]) -> bool:
     lead = texts[0]
     if len(texts) == 1:
-        return bool(_NOTE.match(lead)) or figure(lead) is None
+        return bool(_NOTE.match(lead)) or figure(lead) is None or is_statement_in_digits(lead)
     # A note that was typed without quotes falls apart at its commas.
     is_prose = bool(_NOTE.match(lead)) and (" " in lead or lead.endswith(":"))
     return is_prose and all(figure(text) is None for text in texts[1:])

@@ -15,6 +15,7 @@ from lcc_engine.case.tables.grid import (
     MOST_FAULTS,
     Cell,
     Measured,
+    Rescaled,
     Unreadable,
     column_letters,
     shown_error,
@@ -93,6 +94,15 @@ class DataColumn:
         """Whether it is in constant money or money of the day; "" if that is not stated."""
         return self._header.basis
 
+    @property
+    def is_shown_in_multiples(self) -> bool:
+        """Whether a number format shows its cells in thousands or the like."""
+        return any(isinstance(cell, Rescaled) for cell in self._cells)
+
+    def multiple_at(self, index: int) -> int:
+        """The power of ten that a cell's value has already, from itself or from its column."""
+        return own_power(self._cells[index]) or self._header.power
+
     def cell(self, index: int) -> str:
         """The sheet and address of a cell."""
         return self._grid.address(self._records.rows[index], self.position)
@@ -140,7 +150,7 @@ class DataColumn:
                 continue
             unit = scales[text].unit
             power = scales[text].power
-            applied = power and (own_power(self._cells[index]) or self._header.power)
+            applied = power and self.multiple_at(index)
             if value.unit and unit and conversion(value.unit, unit) != 1:
                 conflicts.append(index)
             elif applied:

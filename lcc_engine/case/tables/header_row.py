@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from lcc_engine.case.tables.grid import Cell, filled_rows
 from lcc_engine.case.tables.headers import possible_keys
+from lcc_engine.case.tables.money.statements import is_statement_in_digits
 from lcc_engine.case.tables.numerals import figure
 
 SEARCHED_ROWS = 100
 
 _YEAR = re.compile(r"(?:19|20|21)[0-9]{2}")
+_YEAR_WITH_UNIT = re.compile(rf"{_YEAR.pattern} ?[(\[]")
 _DATE = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}\b")
 
 
@@ -40,7 +42,7 @@ def find_header(rows: list[list[Cell]], expect: Collection[str]) -> HeaderRow | 
         width = len(texts)
         widths_below = widths[position + 1 :]
         table_width = _usual_width(widths_below) if widths_below else max(widths)
-        words = [text for text in texts.values() if figure(text) is None and not _DATE.match(text)]
+        words = [text for text in texts.values() if _is_words(text)]
         expected = sum(not known.isdisjoint(possible_keys(text)) for text in words)
         if not _could_be_header(texts.values(), len(words), expected):
             # This is data, and the best row so far spans it.
@@ -54,6 +56,13 @@ def find_header(rows: list[list[Cell]], expect: Collection[str]) -> HeaderRow | 
         if best is None or _is_better(candidate, best, table_width):
             best = candidate
     return best
+
+
+def _is_words(text: str) -> bool:
+    """Whether a cell is neither a number nor a date. "£000" and "2027 (kEUR)" are words."""
+    if figure(text) is None:
+        return not _DATE.match(text)
+    return bool(_YEAR_WITH_UNIT.match(text)) or is_statement_in_digits(text)
 
 
 def _usual_width(widths: list[int]) -> int:

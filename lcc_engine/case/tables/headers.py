@@ -4,24 +4,22 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection
-from functools import reduce
-from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
 from lcc_engine.case.tables.grid import column_letters, narrow
+from lcc_engine.case.tables.money.header_text import header_money, without_scale
 from lcc_engine.case.tables.money.header_words import holds
-from lcc_engine.case.tables.money.statements import Basis, MoneyStatement, mentions
-from lcc_engine.case.tables.money.tokens import tokens, year_of
+from lcc_engine.case.tables.money.statements import Basis
 from lcc_engine.case.tables.scales import (
+    Conflict,
     Scale,
     could_be_unit,
     multiples,
-    read_money_scale,
     read_plain_scale,
+    split_rate,
 )
-from lcc_engine.case.tables.unit_names import is_unit
-from lcc_engine.errors import Refusal
+from lcc_engine.case.tables.unit_names import is_currency, is_unit
 
 # The ways to put a unit after a name: (h), [h], after a comma, in h, per 1000 h, and a bare sign.
 _SPLITS = [
@@ -38,13 +36,6 @@ _SPLITS = [
 _LONGEST = 200
 _HAS_YEAR = re.compile(r"(?:^|_)(?:fy_?[0-9]{2}|(?:fy)?(?:19|20)[0-9]{2})(?:_|$)")
 _PLURAL = re.compile(r"[a-z]{2,}[^\Wsu]s")
-
-
-class Conflict(NamedTuple):
-    """Two statements about a column that cannot both hold, and the units that would settle it."""
-
-    cause: str
-    choices: tuple[Scale, ...]
 
 
 class Header(NamedTuple):
@@ -80,6 +71,11 @@ class Header(NamedTuple):
     are_prices_given: bool = False
     unit_key: str = ""
     conflict: Conflict | None = None
+
+    @property
+    def name(self) -> str:
+        """What a note calls the column, or all those that share its unit."""
+        return f"each {self.unit_key}" if self.unit_key else self.text
 
     @property
     def scale(self) -> Scale:
@@ -169,72 +165,35 @@ def with_units_row(header: Header, scale: Scale) -> Header:
 
 
 def _with_money(header: Header) -> Header:
-    """A header with what it states about money in any other way, such as "Price (FY24 $K)"."""
-    text = _without_own_year(header.text)
-    found = mentions(text) if len(text) <= _LONGEST else []
-    name = header.text
-    for mention in found:
-        name = _blanked(name, *mention.span)
-    key = header_key(name) or header.key
-    try:
-        money = read_money_scale(text) if found else Scale()
-    except Refusal as refusal:
-        whole = reduce(MoneyStatement.filled_from, (mention.statement for mention in found))
-        choices = [Scale(*mention.statement.filled_from(whole)) for mention in found]
-        return header._replace(conflict=Conflict(f"the header {refusal.cause}", tuple(choices)))
-    if not money.basis and (year := _year_of_price(header.text)):
-        money = money._replace(price_year=year, basis="constant")
-    if not any(money) or (header.unit and not header.scale.money.currency and not money.unit):
+    """A header with what it states about money in other words than a plain unit."""
+    if len(header.text) > _LONGEST:
+        return header
+    money = header_money(header.text)
+    stated = money.scale
+    amount, per = split_rate(header.unit)
+    has_unit = bool(amount) and could_be_unit(header.unit)
+    if not any(stated) or (has_unit and not is_currency(amount)):
         return header
 
-    dated = header._replace(price_year=money.price_year, basis=money.basis)
-    is_named_money = holds(key) in ("money", "rate") or bool(_HAS_YEAR.search(key))
-    gains_unit = bool(money.unit) and not header.scale.money.currency
-    gains_power = bool(money.power) and not header.power
-    is_in_brackets = any("(" in text[: mention.span[0]] for mention in found)
-    if gains_power or (gains_unit and (is_named_money or is_in_brackets)):
-        unit = money.unit if gains_unit else header.unit
-        if unit and not could_be_unit(unit):
-            return dated
-        dated = dated._replace(unit=unit, power=money.power or header.power)
-    elif header.unit or not (is_named_money and is_in_brackets):
+    key = header_key(money.name) or header.key
+    is_of_money = holds(key) in ("money", "rate") or bool(_HAS_YEAR.search(key))
+    dated = header._replace(
+        price_year=stated.price_year, basis=stated.basis, conflict=money.conflict
+    )
+    unit = header.unit
+    if stated.unit and not has_unit:
+        unit = stated.unit if split_rate(stated.unit)[1] else stated.unit + per
+    gains_power = bool(stated.power) and not header.power
+    # A "USD rate" and a "Euro class" are not money, and nor is a "Power (nominal)".
+    gains_unit = unit != header.unit and (is_of_money or money.is_set_apart)
+    is_only_dated = is_of_money and money.is_set_apart and not header.unit and not header.power
+    if not (gains_power or gains_unit or is_only_dated):
         return dated
-    # Words in brackets after a key that the reader expects were never part of that key.
-    if (
-        (header_key(header.text) != header.key and not gains_power)
-        or header.aside
-        or key == header.key
-    ):
-        return dated._replace(aside=header.aside if key != header.key else "")
-    return dated._replace(key=key, long_key=header.key)
-
-
-def _blanked(text: str, start: int, end: int, blank: str = " ") -> str:
-    return text[:start] + blank * (end - start) + text[end:]
-
-
-def _without_own_year(text: str) -> str:
-    """A header without the year that names it: "FY27 $K" is for 2027, not in its prices."""
-    name = re.split(r"[(\[,]", text)[0]
-    found = tokens(name)
-    for index, token in enumerate(found):
-        before = {earlier.kind for earlier in found[:index]}
-        after = [later.kind for later in found[index + 1 : index + 2]]
-        is_price_year = before & {"in", "base", "constant"} or after == ["prices"]
-        if token.kind == "year" and not is_price_year and not token.text.startswith("BY"):
-            text = _blanked(text, token.start, token.end, "x")
-    return text
-
-
-def _year_of_price(text: str) -> int | None:
-    """The year in "Price 2024" and "Price (FY24)"."""
-    if "pri" not in text.lower():
-        return None
-    words = [token for token in tokens(text) if token.kind != "break"]
-    for first, second in pairwise(words):
-        if first.kind == "prices" and second.kind == "year":
-            return year_of(second)
-    return None
+    scaled = dated._replace(unit=unit, power=header.power or stated.power, aside="")
+    # What is in brackets after a key that the reader expects was never part of that key.
+    if header.aside or (amount and not has_unit) or key == header.key:
+        return scaled
+    return scaled._replace(key=key, long_key=header.key)
 
 
 def _told_apart(headers: dict[int, Header]) -> dict[int, Header]:
@@ -254,8 +213,4 @@ def _key_with_prices(header: Header) -> str:
     """The key of a header without its currency and multiple, but with its words on prices."""
     if not header.power:
         return header.long_key
-    text = header.text
-    for token in tokens(text):
-        if token.kind in ("currency", "multiple", "letter", "round"):
-            text = _blanked(text, token.start, token.end)
-    return header_key(text)
+    return header_key(without_scale(header.text))

@@ -79,6 +79,8 @@ class Scale(NamedTuple):
         """As a user would type it, such as "kEUR, 2024 prices"."""
         if self.money.currency and self.power in _PREFIXES:
             unit = _PREFIXES[self.power] + self.unit
+        elif self.power in (3, 5, 6, 7, 9) and (self.money.currency or not self.unit):
+            unit = MoneyStatement(self.unit, self.power).scale_in_words
         elif self.power:
             unit = f"1e{self.power} {self.unit}".strip()
         else:
@@ -93,10 +95,17 @@ class Scale(NamedTuple):
         return MoneyStatement(currency, self.power, self.price_year, self.basis)
 
 
+class Conflict(NamedTuple):
+    """Two statements about a column that cannot both hold, and the units that would settle it."""
+
+    cause: str
+    choices: tuple[Scale, ...]
+
+
 def read_scale(text: str) -> Scale | None:
     """What a text such as "h", "1000 h" or "FY24 $K" states; None if it is no unit."""
     plain = read_plain_scale(text)
-    if plain is not None and not is_currency(split_rate(plain.unit)[0]):
+    if plain is not None and not plain.money.currency:
         return plain
     try:
         money = read_money_scale(text)

@@ -4,15 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from lcc_engine.case.tables.columns import DataColumn
-from lcc_engine.case.tables.headers import Conflict, Header
+from lcc_engine.case.tables.headers import Header
 from lcc_engine.case.tables.mapping import with_unit
 from lcc_engine.case.tables.money.captions import Caption, is_amount
 from lcc_engine.case.tables.money.statements import MoneyStatement, joined
-from lcc_engine.case.tables.scales import Scale, split_rate
+from lcc_engine.case.tables.scales import Conflict, Scale, split_rate
 from lcc_engine.case.tables.table import DataTable
 
 
-def as_money(table: DataTable, column: DataColumn, key: str = "") -> DataColumn:
+def as_money(
+    table: DataTable, column: DataColumn, key: str = "", *, is_rate: bool = False
+) -> DataColumn:
     """The same column, read from now on as money in whatever is stated around the table.
 
     Its `unit`, `price_year` and `basis` are then those of all sources together, and its numbers
@@ -20,26 +22,47 @@ def as_money(table: DataTable, column: DataColumn, key: str = "") -> DataColumn:
 
     Args:
         table: The table.
-        column: A column that the reader knows to hold amounts of money.
+        column: A column that the reader knows to hold money.
         key: A name under which the user can give one unit to all such columns, such as "amount".
+        is_rate: Whether it is for each hour or the like, although its unit does not say so.
+            A rate takes only the price year and the basis from around the table.
     """
     header = column.stated._replace(unit_key=key)
     given = table.take_unit(key)
     if given is not None and not (header.is_given or header.are_prices_given):
         header = with_unit(header, given)
-    captions = [
-        caption
-        for caption in table.captions
-        if caption.statement and caption.covers(column.position)
-    ]
-    for caption in captions:
-        table.heed(caption)
+    is_rate = is_rate or not is_amount(split_rate(header.unit)[1])
+    captions = []
+    for caption in table.captions:
+        if caption.statement and caption.covers(column.position):
+            table.heed(caption)
+            captions.append(caption._replace(statement=_in_force(caption, header, is_rate)))
+            if header.is_given and caption.statement.power and not (header.power or is_rate):
+                table.note(f"the multiple in {caption.name} is not applied to {header.name}")
     stated = _under_captions(header, captions)
     table.restate(column, stated)
     if stated.source != header.source:
-        whole = stated.scale.money
-        table.note(f"{key or column.header} is in {whole}, as {stated.source} says")
+        whole = stated.scale.money.scale_in_words
+        table.note(f"{header.name} is in {whole}, as {stated.source} says")
+    if not (is_rate or stated.unit or stated.power or stated.is_given):
+        _query_headings_beside(table, column)
     return column
+
+
+def _query_headings_beside(table: DataTable, column: DataColumn) -> None:
+    """Warn of bare money beside a heading with a multiple, which may be meant for all the table."""
+    for caption in table.captions:
+        statement = caption.statement
+        if caption.kind == "heading" and statement.power and not column.is_shown_in_multiples:
+            cause = (
+                f"{caption.name} says {statement.scale_in_words}, but is not above "
+                f'"{column.header}", which is read as it stands'
+            )
+            unit = str(Scale(statement.currency, statement.power))
+            advice = table.named.advice("units", table.name_of(column), unit)
+            remedy = f"If it holds there too, {advice}. If not, give the column its own unit."
+            table.warnings.append(column.header_problem(cause, remedy))
+            return
 
 
 def _under_captions(header: Header, captions: list[Caption]) -> Header:
@@ -51,7 +74,7 @@ def _under_captions(header: Header, captions: list[Caption]) -> Header:
     # What is stated so far, and by what.
     sources = [(header.source, own)]
     for caption in captions:
-        statement = _in_force(caption, header)
+        statement = caption.statement
         for source, earlier in sources:
             if earlier.contradicts(statement) or (
                 earlier is own and _lacks_multiple(own, statement)
@@ -72,15 +95,14 @@ def _under_captions(header: Header, captions: list[Caption]) -> Header:
     return scaled
 
 
-def _in_force(caption: Caption, header: Header) -> MoneyStatement:
+def _in_force(caption: Caption, header: Header, is_rate: bool) -> MoneyStatement:
     """The parts of a caption that hold for a column, or that it must agree with."""
     statement = caption.statement
     own = header.scale.money
     gives_way = header.is_given or caption.allows_exceptions
-    is_rate = not is_amount(split_rate(header.unit)[1])
     if is_rate or (gives_way and own.currency):
         statement = statement._replace(currency="", power=0)
-    if gives_way and own.power:
+    if header.is_given or (gives_way and own.power):
         statement = statement._replace(power=0)
     if own.basis and (gives_way or header.are_prices_given):
         statement = statement._replace(price_year=None, basis="")
@@ -110,15 +132,16 @@ def _either(
 
 
 def warn_of_prices(
-    table: DataTable, columns: Iterable[DataColumn], taken: MoneyStatement, remedy: str
+    table: DataTable, columns: Iterable[DataColumn], taken: str, remedy: str, accepted: str
 ) -> None:
     """Warn that some columns state other prices than those that they are taken to be in.
 
     Args:
         table: The table.
         columns: The columns. Those that state the same prices share one warning.
-        taken: The prices that they are taken to be in.
+        taken: The prices that they are taken to be in, in words.
         remedy: How to get the right amounts.
+        accepted: The unit by which the user can accept the reading, such as "constant money".
     """
     by_prices: dict[str, list[DataColumn]] = defaultdict(list)
     for column in columns:
@@ -127,7 +150,12 @@ def warn_of_prices(
         subject = f'"{first.header}" is'
         if others:
             subject = f'"{first.header}" and {len(others):,} more are'
-        cause = f"{subject} stated in {prices}, but taken as {taken.prices_in_words}, unchanged"
-        settled = MoneyStatement(basis=taken.basis).prices_in_words
-        advice = table.named.advice("units", first.stated.unit_key or first.key, settled)
-        table.warnings.append(first.header_problem(cause, f"{remedy} To accept that, {advice}."))
+        cause = f"{subject} in {prices}, but taken unchanged as {taken}"
+        header = first.stated
+        unit = accepted
+        if header.is_given:
+            unit = f"{Scale(header.unit, header.power)}, {accepted}"
+        advice = table.named.advice("units", header.unit_key or header.key, unit)
+        table.warnings.append(
+            first.header_problem(cause, f"{remedy} To end this warning, {advice}.")
+        )

@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 from lcc_engine.case.tables.grid import Grid, column_letters, filled, filled_rows, text_of
 from lcc_engine.case.tables.headers import Header
-from lcc_engine.case.tables.money.statements import Mention, MoneyStatement, mentions
+from lcc_engine.case.tables.money.statements import (
+    Mention,
+    MoneyStatement,
+    is_statement_in_digits,
+    mentions,
+)
 from lcc_engine.case.tables.numerals import figure
 
 _ROWS_TO_TELL_LABELS = 20
@@ -14,6 +19,7 @@ _YEAR = re.compile(r"(?:19|20)[0-9]{2}")
 # Under these keys, numbers name the rows.
 _NAMES_ROWS = re.compile(r"(?:^|_)(?:years?|fy|id|no|nr|number|code|wbs|pos|line|item|part)$")
 _NOTE = re.compile(r"(?:notes?|sources?|remarks?|n\.?b\.?|quelle|hinweis)\b", re.I)
+_NAMES_UNIT = re.compile(r"(?:units?|currency|scale|einheit|währung):?", re.I)
 _MARKER = re.compile(r"[*†‡¹²³]+|\([0-9a-z]\)|\[[0-9]\]")
 _EXCHANGE = re.compile(r"\b(?:exchange|fx|wechselkurs)\b", re.I)
 _ALLOWS_EXCEPTIONS = re.compile(r"\b(?:unless|except|sofern|soweit|sauf)\b", re.I)
@@ -84,14 +90,32 @@ def find_captions(
     captions += _corner(grid, header, headers, rows)
     data = set(rows)
     for row in range(header + 1, len(grid.rows)):
-        if row not in data and _is_prose(texts := filled(grid.rows[row]), min(headers)):
+        texts = {} if row in data else filled(grid.rows[row])
+        if len(texts) == 1 and min(texts) > min(headers) and row < min(rows, default=0):
+            captions += _subheading(grid, row, min(texts), max(headers))
+        elif _is_prose(texts, min(headers)):
             captions += _remarks("note", row, texts, grid, headers)
     return captions
 
 
+def _subheading(grid: Grid, row: int, column: int, last: int) -> Iterator[Caption]:
+    """The captions in a lone cell under the headers, such as "(in thousands)" under the years."""
+    text = text_of(grid.cell(row, column))
+    columns = range(column, last + 1 if _IN_MULTIPLES.search(text) else column + 1)
+    columns = _merged_in(grid, row).get(column, columns)
+    caption = Caption("heading", row, column, text, MoneyStatement(), columns)
+    if found := mentions(text):
+        yield from _stating(caption, found)
+
+
+def _merged_in(grid: Grid, row: int) -> dict[int, range]:
+    """The columns that each merged cell of a row spans, by the first of them."""
+    return {columns.start: columns for top, columns in grid.merged_across if top == row}
+
+
 def _is_prose(texts: dict[int, str], first_column: int) -> bool:
     """Whether a row that is left out of the data is a note, and not units or repeated headers."""
-    return bool(texts) and (list(texts) == [first_column] or " " in texts[min(texts)])
+    return len(texts) == 1 or (first_column in texts and " " in texts[first_column])
 
 
 def _stating(caption: Caption, found: list[Mention]) -> Iterator[Caption]:
@@ -115,7 +139,7 @@ def _remarks(
     """The captions in some cells of one row, which are read as one text: "Price base", "2024"."""
     texts = [text_of(grid.cell(row, column)) for column in sorted(columns)]
     # Beside a figure, words are the label of that figure.
-    if not texts or any(figure(text) is not None and not _YEAR.fullmatch(text) for text in texts):
+    if not texts or (any(map(_is_figure, texts[1:])) and not _NAMES_UNIT.fullmatch(texts[0])):
         return
     text = ": ".join(text.rstrip(":") for text in texts)
     caption = Caption(kind, row, min(columns), text, MoneyStatement())
@@ -131,6 +155,10 @@ def _remarks(
     yield from _stating(caption, found)
 
 
+def _is_figure(text: str) -> bool:
+    return figure(text) is not None and not (_YEAR.fullmatch(text) or is_statement_in_digits(text))
+
+
 def _is_of_all(text: str, mention: Mention) -> bool:
     """Whether a mention's sentence is like "All costs in this table are in kEUR"."""
     sentence = re.split(r"[.;:] ", text[: mention.span[0]])[-1]
@@ -141,16 +169,17 @@ def _headings(
     grid: Grid, row: int, texts: dict[int, str], header: int, headers: dict[int, Header]
 ) -> Iterator[Caption]:
     """The captions in a row above the headers that each span some of the columns."""
-    merged = {columns.start: columns for top, columns in grid.merged_across if top == row}
+    merged = _merged_in(grid, row)
     last = max(headers)
     inner = [column for column in texts if min(headers) < column <= last]
-    stating = [column for column in inner if mentions(texts[column])]
+    stating = [
+        column for column in inner if mentions(texts[column]) and not _is_figure(texts[column])
+    ]
     for column in stating:
         # One remark at the right edge is about the whole table.
-        is_at_edge = len(inner) == 1 and merged.get(column, [column])[-1] >= last > column - 1
-        if is_at_edge and column not in merged:
+        if inner == [last]:
             continue
-        if row == header - 1 or len(stating) > 1:
+        if row == header - 1 or len(stating) > 1 or column in merged:
             end = next((other for other in inner if other > column), last + 1)
             columns = merged.get(column, range(column, end))
             caption = Caption("heading", row, column, texts[column], MoneyStatement(), columns)

@@ -14,17 +14,18 @@ def _any_of(words: str) -> re.Pattern[str]:
 _MONEY = _any_of(
     r"""prices? costs? amount spend spent spending budget fees? charges? capex opex expenses?
     expenditures? revenues? income rent payments? investment salvage funding ceiling premium
-    [a-z]*preise? [a-z]*kosten [a-z]*betrag prix co[uû]ts? montant precio coste importe"""
+    \w*preise? \w*kosten \w*betrag prix co[uû]ts? montant precio coste importe"""
 )
 _PAY = _any_of(r"wages? tariff (?:labou?r|hourly|daily|day|hour)_rate hourly [a-z]*lohn")
 _RATE = _any_of(
-    r"rate (?:per_)?(?:h|hr|hour|day|km|mile|kg|kwh|mwh|cycle) per_(?!unit|year|annum)\w+"
+    r"""rate h hr hour day km mile kg kwh mwh cycle
+    per_(?!unit|each|piece|item|part|system|year|annum)\w+"""
 )
 # These turn "price" and "cost" into something else: a price index, a cost centre.
 _ABOUT_MONEY = _any_of(
     r"""index factor ratio share percent percentage pct growth escalation inflation change
     multiplier code centre center type category class group id no nr number basis base date
-    (?<!per_)year"""
+    (?<!per_)year(?!_[0-9])"""
 )
 _OTHER = _any_of(
     r"""qty quantity quantities count units pieces systems fleet size crew staff headcount fte

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from lcc_engine.case.tables.grid import Cell, Measured, Rescaled, text_of
-from lcc_engine.case.tables.headers import Conflict, Header
+from lcc_engine.case.tables.headers import Header
 from lcc_engine.case.tables.money.statements import MoneyStatement, one_currency
 from lcc_engine.case.tables.money.tokens import power_of, tokens
 from lcc_engine.case.tables.numerals import read_number, shifted
 from lcc_engine.case.tables.records import Records
-from lcc_engine.case.tables.scales import Scale, split_rate
+from lcc_engine.case.tables.scales import Conflict, Scale, split_rate
 from lcc_engine.case.tables.unit_names import is_currency
 from lcc_engine.errors import CaseError
 from lcc_engine.formula.quantity import QuantityError
@@ -87,10 +87,6 @@ class Scaling:
         return self.records.named.advice("units", self.header.unit_key or self.header.key, unit)
 
     @property
-    def _name(self) -> str:
-        return self.header.unit_key or self.header.text
-
-    @property
     def _statement(self) -> str:
         """What is stated for the column, and where: "the title says thousands of EUR"."""
         stated = MoneyStatement(self.header.unit, self.header.power)
@@ -114,8 +110,7 @@ class Scaling:
             raise self.refusal(Conflict(cause, choices), text)
         else:
             return 0.0
-        counted = "which count once" if header.power else "and is read in full"
-        self.records.note(f"the format of {self._name} shows {shown_in}, {counted}")
+        self.records.note(f"cells that are formatted in {shown_in} are read at their full amount")
         return number
 
     def _is_foreign(self, unit: str) -> bool:
@@ -137,7 +132,7 @@ class Scaling:
             return (stated or own) + per
         is_throughout = self._is_throughout(unit)
         if self.header.is_given and is_throughout:
-            self.records.note(f"the {own} in the cells of {self._name} is read as {stated}")
+            self.records.note(f"the {own} in the cells of {self.header.name} is read as {stated}")
             return stated + per
         if not self.header.is_given and (is_throughout or is_format):
             raise self._currency_refusal(own, text, is_format=is_format)

@@ -25,6 +25,7 @@ _MULTIPLES = {3: "thousands", 5: "lakhs", 6: "millions", 7: "crores", 9: "billio
 _ASIDE = {"from", "to", "into", "than", "over", "under", "above", "below", "nearest", "vs"}
 # These say which prices only beside money: not in "real estate" or "nominal power".
 _EVERYDAY = re.compile(r"real|nominal|constants?|current|today.s|(?:un-?)?escalated|out-?turn|ty")
+_ZEROS_OR_PRICES = re.compile(r"^[^0-9]*000|[0-9] [a-z]{5}", re.I)
 _ON_RATES = re.compile(r"%|\b(?:rates?|discount\w*|wacc|interest)\b", re.I)
 _OF_OTHER_THINGS = re.compile(
     r"\b(?:hours|hrs|times?|km|kilomet\w+|miles|cycles|tonnes|tons|litres|quantit\w+|volumes?"
@@ -150,6 +151,14 @@ def is_all_about_money(text: str) -> bool:
     """Whether a text states something about money, and has no other subject."""
     is_pure = all(token.kind not in ("word", "number") for token in tokens(text[:_LONGEST]))
     return is_pure and bool(mentions(text))
+
+
+def is_statement_in_digits(text: str) -> bool:
+    """Whether a text is like "£000" or "2024 prices", which could pass for a number."""
+    if not _ZEROS_OR_PRICES.search(text):
+        return False
+    kinds = {token.kind for token in tokens(text)}
+    return not kinds.isdisjoint(("multiple", "prices")) and is_all_about_money(text)
 
 
 def _runs(text: str) -> Iterator["_Run"]:
@@ -302,7 +311,7 @@ class _Run:
             return False
         if after in ("prices", "constant", "base"):
             return self._tokens[index + 1].text.lower() != "price" or self._ends_phrase
-        if "prices" in self._kinds[max(index - 2, 1) : index] and after == "break":
+        if "prices" in self._kinds[max(index - 3, 1) : index] and after == "break":
             return True
         if "currency" not in self._kinds or not self._beside(index) & {
             "currency",

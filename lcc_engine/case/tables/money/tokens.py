@@ -59,6 +59,8 @@ _CURRENCY_NAMES = {
 _END = r"(?![^\W\d_])"
 _SIGN = r"(?:US|AU|CA|NZ|HK|MX|NT|[ACRS])?\$|[€£¥₹₩₽₺₪₫₦₱₴฿]"
 _PRICES = r"prices?|money|terms|values|preisen?|prix"
+# The number after one of these is no amount: "Lot 2 kEUR".
+_NUMBERED = "lot|table|phase|line|option|stage|annex|appendix|version|rev|block|year|case|plant"
 _YEAR = r"(?:19[5-9]|20[0-9])[0-9]"
 _MARKED_YEAR = rf"(?:[FBC]Y ?['’]?(?:{_YEAR}|[0-9]{{2}})|{_YEAR})"
 
@@ -76,6 +78,7 @@ _PATTERNS: list[tuple[Kind, str]] = [
     # A span of years is what a table covers, but 2024/25 and 2024-25 are one financial year.
     ("word", rf"{_MARKED_YEAR} ?(?:[-–]|to) ?(?:FY ?[0-9]{{2,4}}|{_YEAR})"),
     ("year", rf"{_MARKED_YEAR}(?:[-/–](?:{_YEAR}|[0-9]{{2}}))?(?![0-9]|[.,][0-9]{{1,2}}\b)"),
+    ("word", rf"(?i:{_NUMBERED})\.? ?[0-9]{{1,2}}(?![0-9]|[.,][0-9]{{3}})(?:\.[0-9]+)*"),
     ("number", r"[0-9]+(?:[.,'’][0-9]+)*"),
     ("base", _words(r"price (?:base|basis|level|year)(?: year)?|preis(?:stand|basis)") + ":?"),
     ("base", _words(r"(?:base|dollar)[- ]year") + ":?"),
@@ -90,7 +93,7 @@ _PATTERNS: list[tuple[Kind, str]] = [
     ("in", _words("in|en|at")),
     ("per", r"(?:/ ?|(?i:per) )(?:(?! (?i:in|at|real|nominal|constant)\b)[^,;:()\[\]])+"),
     ("break", _words("unless|except|excl|excluding|incl|including|and")),
-    ("filler", _words(r"all|alle|are|is|of|von|de|d['’]?|the|notes?|nb|n\.b|hinweis|angaben")),
+    ("filler", _words(r"all|alle|are|is|as|of|von|de|d['’]?|the|notes?|nb|n\.b|hinweis|angaben")),
     ("filler", _words(r"amounts?|figures|numbers|costs?|beträge|werte|kosten|montants")),
     ("filler", _words(r"shown|stated|expressed|given|reported|presented|currency|units?")),
     ("word", r"[^\W\d_]+(?:[&'’][^\W\d_]+)*|%"),

@@ -1,0 +1,183 @@
+"""Reads the columns of money among items, tasks and series.
+
+Any column may be the user's own, so only its unit, its cells or the words of its header can show
+that it is money, and so that the multiple in a title is meant for it.
+"""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+
+from lcc_engine.case.table_entries.source import RANGE_ENDS, Setting, TableSource
+from lcc_engine.case.tables import DataColumn, DataTable, Measured, as_money, header_key
+from lcc_engine.case.tables.money.amounts import warn_of_prices
+from lcc_engine.case.tables.money.header_words import Holding, holds
+from lcc_engine.case.tables.money.statements import one_currency
+from lcc_engine.case.tables.scales import Scale, split_rate
+from lcc_engine.case.tables.unit_names import is_currency
+from lcc_engine.errors import CaseError
+
+_RANGE_END = re.compile(f"_(?:{'|'.join(RANGE_ENDS)})$")
+
+
+def read_money_columns(source: TableSource, others: Collection[str] = ()) -> None:
+    """Apply what is stated around a table to its columns of money, and query what is in doubt.
+
+    Args:
+        source: The table, whose columns have their keys.
+        others: Keys that never hold money.
+    """
+    table = source.table
+    setting = source.setting
+    by_key = {}
+    money = []
+    for key, column in source.columns.items():
+        stem = _RANGE_END.sub("", key)
+        if _goes_by_long_key(table, column, setting):
+            by_key[_restore_long_key(table, column, setting)] = column
+            money.append(column)
+            continue
+        by_key[key] = column
+        if stem not in others and _apply_captions(table, column, stem, setting):
+            money.append(column)
+    source.columns = by_key
+    _warn_of_prices(table, money, setting)
+    table.query_captions()
+
+
+def refuse_conflicts(source: TableSource, used: Collection[str]) -> None:
+    """Refuse a column of the user's own whose scale is stated in two ways, if the case uses it."""
+    for key, column in source.columns.items():
+        if key in used and _has_texts(column):
+            column.values()
+
+
+def _has_texts(column: DataColumn) -> bool:
+    """Whether a column is free of cells such as #N/A, which are a fault of their own."""
+    try:
+        column.texts()
+    except CaseError:
+        return False
+    return True
+
+
+def _apply_captions(table: DataTable, column: DataColumn, stem: str, setting: Setting) -> bool:
+    """Read a column as money if it is, or query it if it may be. Gives whether it may be."""
+    if not table.captions:
+        return bool(column.basis) and _holding(table, column, stem) != "other"
+    holding = _holding(table, column, stem)
+    if holding == "other":
+        return False
+    if holding == "money":
+        is_bare = _units(column) == {""} and not (column.stated.power or column.stated.is_given)
+        as_money(table, column)
+        if is_bare:
+            _settle_currency(table, column, setting)
+        return True
+    _query_multiple(table, column)
+    if holding == "rate":
+        as_money(table, column, is_rate=True)
+    return holding == "rate"
+
+
+def _settle_currency(table: DataTable, column: DataColumn, setting: Setting) -> None:
+    """Keep a formula that supplies the unit of bare prices from counting a caption again."""
+    stated = column.stated
+    if stated.power and not stated.unit:
+        # As money, `price * 1000 EUR` is refused. As a bare number it would be scaled twice.
+        table.restate(column, stated._replace(unit=setting.currency))
+    elif not stated.power and any(one_currency(stated.unit, own) for own in setting.supplied):
+        table.restate(column, stated._replace(unit=""))
+
+
+def _holding(table: DataTable, column: DataColumn, stem: str) -> Holding:
+    """What a column holds: by the unit of its numbers if they have one, or else by its words."""
+    units = _units(column)
+    if not units:
+        return "money" if column.stated.conflict else "other"
+    if not all(is_currency(split_rate(unit)[0]) for unit in units - {""}):
+        return "other"
+    by_words = holds(stem)
+    if by_words == "unknown":
+        by_words = holds(header_key(column.header))
+    if by_words == "rate" and not any(split_rate(unit)[1] for unit in units):
+        return "rate"
+    if any(units):
+        return "money"
+    is_headed = any(
+        caption.statement and column.position in (caption.columns or ())
+        for caption in table.captions
+    )
+    return "money" if is_headed and by_words == "unknown" else by_words
+
+
+def _units(column: DataColumn) -> set[str]:
+    """The units of a column's numbers, with "" for bare ones. A column that is refused has none."""
+    with suppress(CaseError):
+        return {value.unit for value in column.values() if isinstance(value, Measured)}
+    return set()
+
+
+def _query_multiple(table: DataTable, column: DataColumn) -> None:
+    """Warn that the multiple in a caption is not applied to a column that it could be meant for."""
+    stated = column.stated
+    if stated.is_given or stated.power or stated.unit or column.is_shown_in_multiples:
+        return
+    for caption in table.captions:
+        statement = caption.statement
+        if statement.power and caption.covers(column.position):
+            table.heed(caption)
+            cause = (
+                f'{caption.name} says {statement.scale_in_words}, but "{column.header}" '
+                "is not known to hold amounts of money, so it is read as it stands"
+            )
+            unit = str(Scale(statement.currency, statement.power))
+            if_so = table.named.advice("units", column.key, unit)
+            remedy = (
+                f'If the multiple is meant for it, {if_so}. If not, give it its own unit, or "1".'
+            )
+            table.warnings.append(column.header_problem(cause, remedy))
+            return
+
+
+def _goes_by_long_key(table: DataTable, column: DataColumn, setting: Setting) -> bool:
+    """Whether the case calls a column by its whole header, as in `items.price_2024_prices`."""
+    key = column.stated.long_key
+    if not key or key == column.key or table.is_mapped(column):
+        return False
+    return key in setting.words or table.mentions(key)
+
+
+def _restore_long_key(table: DataTable, column: DataColumn, setting: Setting) -> str:
+    """Let a column go by its whole header, under which its numbers are bare.
+
+    Raises:
+        CaseError: If the header has a multiple, for which the case's formulas may make up.
+    """
+    stated = column.stated
+    money = stated.scale.money
+    rename = f"Call it {column.key}, which is read in {money.scale_in_words}"
+    if stated.power:
+        cause = f'the case calls "{column.header}" {stated.long_key}, which lacks its multiple'
+        remedy = f"{rename}, and remove any factor that made up for that."
+        raise CaseError([column.header_problem(cause, remedy)])
+    if money.currency and not one_currency(money.currency, setting.currency):
+        cause = f'as {stated.long_key}, "{column.header}" is read without its currency'
+        table.warnings.append(column.header_problem(cause, f"{rename}."))
+    if not stated.is_given:
+        table.restate(column, stated._replace(unit=""))
+    table.use(column, stated.long_key)
+    return stated.long_key
+
+
+def _warn_of_prices(table: DataTable, columns: list[DataColumn], setting: Setting) -> None:
+    """Warn of money that is not in the prices of year 0, as all amounts are taken to be."""
+    dated = [column for column in columns if column.price_year not in (None, setting.year_zero)]
+    constant = [column for column in dated if column.basis == "constant"]
+    of_the_day = [column for column in columns if column.basis == "day"]
+    year = f" ({setting.year_zero})" if setting.year_zero else ""
+    taken = f"prices of the study's year 0{year}"
+    remedy = "If prices have moved between the two, multiply by the change where it is used."
+    warn_of_prices(table, constant, taken, remedy, accepted="constant money")
+    remedy = "Give the costs that use it fixed_price = true, so that they are not inflated again."
+    warn_of_prices(table, of_the_day, taken, remedy, accepted="constant money")
