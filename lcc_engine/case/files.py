@@ -34,8 +34,8 @@ def read_bytes(path: Path, largest: int) -> bytes:
     if _is_noting.get():
         files_read.set((*files_read.get(), path.absolute()))
     try:
-        if not os.path.exists(path):
-            _check_backslashes(path)
+        if not os.path.exists(path) and (refusal := lost_backslash(path)):
+            raise refusal
         if not path.exists():
             siblings = os.listdir(path.parent) if path.parent.is_dir() else []
             remedy = suggest(path.name, siblings, "Check the name and the folder.")
@@ -53,12 +53,13 @@ def read_bytes(path: Path, largest: int) -> bytes:
     return content
 
 
-def _check_backslashes(path: Path) -> None:
-    """Refuse a missing file whose name has a backslash that TOML took for an escape."""
+def lost_backslash(path: Path) -> Refusal | None:
+    """The refusal of a missing file, if its name had a backslash that TOML took for an escape."""
     for character in str(path):
         if escape := _ESCAPES.get(character):
             cause = f"does not exist: in double quotes, TOML reads {escape} as a control character"
-            raise Refusal(cause, "Write paths with / instead of \\.")
+            return Refusal(cause, "Write paths with / instead of \\.")
+    return None
 
 
 def file_problem(path: Path, refusal: Refusal) -> Problem:

@@ -32,6 +32,18 @@ HUNDREDTHS = {
     "rappen": ("CHF",),
     "paise": ("INR",),
 }
+# Cents beside their currency, as in "€ct", "c€", "US cents" and "EURc".
+NAMED_CENTS = re.compile(
+    r"(?P<before>[€$]|\b(?:(?i:euro)|US|EUR|USD))[ -]?(?:(?:[Cc]ents?|cts?|c)\b|¢)"
+    r"|\b(?P<code>[A-Z]{3})[ -]?(?:[Cc]ents?\b|¢)"
+    r"|\b(?:c|cts?) ?(?P<after>[€$])"
+)
+
+
+def currency_of_cents(named: re.Match[str]) -> str:
+    """The sign or code of the currency in a match of `NAMED_CENTS`."""
+    written = named["before"] or named["code"] or named["after"]
+    return "USD" if written == "US" else written
 
 
 def hundredth_of(word: str) -> tuple[str, ...]:

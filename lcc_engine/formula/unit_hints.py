@@ -9,7 +9,8 @@ from lcc_engine.formula.units import UnitSystem
 
 _TONS = "Write t for tonnes, or give the mass in kg or lb."
 _GAS = "Write m3 for every volume of gas, all at the same temperature and pressure."
-# Words that stand for units of different sizes, in lower case and singular, and their remedies.
+# Words that stand for units of different sizes, and their remedies.
+# One in lower case also stands for its plural, and for other capitals.
 _AMBIGUOUS = {
     "nm": "Write nmi for nautical miles.",
     "nm3": _GAS,
@@ -28,6 +29,7 @@ _AMBIGUOUS = {
     "mh": 'Write h for man-hours, or "million h".',
     "mhr": 'Write h for man-hours, or "million h".',
     "fpmm": 'Write "per million mi" for miles, or "per million km".',
+    "GBp": "Write pence, or GBP for pounds.",
     "mil": "Write the number in full, with a unit such as mm or a currency.",
     "mill": "Write the number in full, with its currency.",
 }
@@ -40,7 +42,7 @@ _SYMBOLS = {"kcal", "kcycle", "kcycles", "khrs", "kvar", "kvarh", "mbar", "mins"
 
 def unknown_unit(word: str, system: UnitSystem) -> Refusal:
     """The refusal of a word that is no unit of this study, with the likeliest remedy."""
-    if remedy := _AMBIGUOUS.get(word.lower().removesuffix("s")):
+    if remedy := _AMBIGUOUS.get(word) or _AMBIGUOUS.get(word.lower().removesuffix("s")):
         return Refusal(f'has the unit "{word}", which means more than one thing', remedy)
     declare = f'To count things, declare them under [study]: units = ["{word}"].'
     if is_code(word):

@@ -7,7 +7,14 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from lcc_engine.errors import Refusal
-from lcc_engine.formula.currencies import HUNDREDTHS, SIGNS, currency_code, hundredth_of
+from lcc_engine.formula.currencies import (
+    HUNDREDTHS,
+    NAMED_CENTS,
+    SIGNS,
+    currency_code,
+    currency_of_cents,
+    hundredth_of,
+)
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 from lcc_engine.formula.unit_hints import unknown_currency, unknown_unit
 from lcc_engine.formula.units import HIGHEST_POWER, Unit, UnitSystem, unit_system
@@ -21,12 +28,20 @@ _TOKEN = re.compile(
       (?P<power>(?:\^|\*\*)\s*-?[0-9]{1,2}(?:\.[0-9]{1,3})?|[²³]|⁻¹)
     | (?P<number>10\^[0-9]{1,2}
         |[0-9]+(?:[ ,][0-9]{3}(?![0-9]))*(?:\.[0-9]+)?(?:[eE]\+?[0-9]{1,2})?)
-    | (?P<word>(?:US|A|C)?[$€£¥₹%¢]|[^\W\d²³¹]*CO2e\b|[^\W\d²³¹]+[23]?(?![0-9]))
+    | (?P<word>\$cents|(?:US|A|C)?[$€£¥₹%¢]|[^\W\d²³¹]*CO2e\b|[^\W\d²³¹]+[23]?(?![0-9]))
     | (?P<sign>[/*·()-]))""",
     re.VERBOSE,
 )
 # A leading zero or three decimals could be a mistyped or a grouped number.
 _DOUBTFUL_NUMBER = re.compile(r"0|[0-9]+\.[0-9]{3}$")
+
+
+def _as_one_word(cents: re.Match[str]) -> str:
+    """Cents of a named currency as one word, such as "EURcents" or "$cents"."""
+    currency = currency_of_cents(cents)
+    return "$cents" if currency == "$" else f"{currency_code(currency)}cents"
+
+
 _PER_CENT = re.compile(r"\bper\s?cent\b", re.I)
 # What people write, and what is read in its place. They are replaced in this order.
 _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
@@ -50,25 +65,24 @@ _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
     (re.compile(r"CO₂", re.I), "CO2"),
     (re.compile(r"CO2[ -]?(?:equivalents?|equiv|eq|e)\b\.?", re.I), "CO2e"),
     (re.compile(r"\b([kM]t)[ -](?=CO2)"), r"\1"),
-    (re.compile(r"(?:€|\b(?i:euro))[ -]?(?:[Cc]ents?|cts?)\b"), "EURcents"),
-    (re.compile(r"\b(US|[A-Z]{3})[ -]?(?:(?:[Cc]ents?|cts?)\b|¢)"), r"\1cents"),
+    (NAMED_CENTS, _as_one_word),
     (re.compile(r"^FITS?$"), "/1e9 h"),
     (re.compile(r"^FPMH$", re.I), "/1e6 h"),
     (re.compile(r"(?<=[a-z])\.$"), ""),
     (re.compile(r"(?<=[a-zA-Z])-([1-3])\b"), r"^-\1"),
 ]
 _LATER_PHRASE = re.compile(
-    r"CO[2₂]|cents?\b|(?:/|per )\s*(?:billion|bn|mio|10[³⁶⁹]|10* ?(?:k|M|million) )", re.I
+    r"CO[2₂]|(?:/|per )\s*(?:billion|bn|mio|10[³⁶⁹]|10* ?(?:k|M|million) )", re.I
 )
 _SUPERSCRIPTS = {"²": 2.0, "³": 3.0, "⁻¹": -1.0}
 _MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6}
 # Letter case changes the meaning of these, so it is not forgiven.
-_EXACT = {"mW", "mWh", "mJ", "M", "Mm", "G", "S", "T"}
+_EXACT = {"mW", "mWh", "mJ", "M", "Mm", "GBp", "G", "S", "T"}
 # Of these the first letter must be as written, since m is a thousandth and M a million.
 _MILLI_OR_MEGA = {"mL", "mbar", "MPa", "MVA", "MVAh", "Mvar", "Mkm", "Mcycle", "Mcycles"}
 # In other capitals these are other things: pa is per annum, and MTCO2e is in metric tons.
 _ONLY_AS_WRITTEN = {"Pa", "PJ", "MtCO2e", "MtCO2"}
-_NAMED_CENTS = re.compile("(US|[A-Z]{3})cents")
+_CODE_AND_CENTS = re.compile(r"([A-Z]{3}|\$)cents")
 
 
 class WrittenUnit(NamedTuple):
@@ -149,7 +163,8 @@ def has_later_word(text: str) -> bool:
     """Whether a unit has a word that release 0.1.0 did not know, such as kBtu or cents."""
     text = _PER_CENT.sub("%", text)
     words = re.findall(r"[^\W\d]+|¢", text.lower())
-    return bool(_LATER_PHRASE.search(text)) or not _later_words().isdisjoint(words)
+    has_phrase = _LATER_PHRASE.search(text) or NAMED_CENTS.search(text)
+    return bool(has_phrase) or not _later_words().isdisjoint(words)
 
 
 @cache
@@ -282,8 +297,8 @@ def _currency_of_hundredth(word: str, system: UnitSystem) -> str | None:
     """
     currencies = (system.currency, *system.foreign)
     possible = hundredth_of(word)
-    if named := _NAMED_CENTS.fullmatch(word):
-        possible = (currency_code(named[1]) or "USD",)
+    if named := _CODE_AND_CENTS.fullmatch(word):
+        possible = (system.spellings.get(named[1], named[1]),)
     if len(possible) == 1 and possible[0] not in currencies:
         raise unknown_currency(possible[0], system)
     if len(possible) <= 1:

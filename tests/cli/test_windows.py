@@ -102,6 +102,7 @@ def test_a_pattern_of_bids_is_expanded_where_the_shell_leaves_it(run, cases, tmp
         'tables.items = "{}"',
         'tables.series = {{ file = "{}" }}',
         'items.a.data = "{}"',
+        'system.fault_tree = "{}.xml"',
     ],
 )
 def test_a_backslash_in_a_path_gets_its_hint(problems, line, path):

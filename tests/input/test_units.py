@@ -64,6 +64,7 @@ SAME = {
     "12c/kWh": "12 ¢/kWh",
     "12 euro cents": "0.12 EUR",
     "12 €ct": "12 EUR cents",
+    "12 c€/kWh": "12 EURc/kWh",
     "2 ea": "2",
     "2 pcs.": "2",
     "40 EUR/pc": "40 EUR",
@@ -155,6 +156,7 @@ def test_pieces_are_no_rate_no_use_and_no_money(problems, key):
         ("USD", "", "1200 cents", 12),
         ("AUD", 'exchange.GBP = "2 AUD"', "1200 c", 12),
         ("GBP", "", "1200p", 12),
+        ("CAD", "", "1200 c$", 12),
         ("NOK", "", "1200 øre", 12),
         ("EUR", 'exchange.GBP = "1.25 EUR"', "1200 pence", 15),
         ("EUR", 'exchange.USD = "0.5 EUR"', "1200 US cents", 6),
@@ -193,6 +195,24 @@ def test_headers_and_cells_take_the_same_units(total, tmp_path):
     text = 'tables.items = "parts.csv"\ncosts.a = "=sum(items.failures * '
     text += '(items.heat * items.tariff + items.carbon * 10 [EUR/tCO2e]))"'
     assert total(text + study()) == pytest.approx(4 * (100 + 15))
+
+
+@pytest.mark.parametrize(
+    "unit",
+    [
+        "€ct/kWh",
+        "Eurocent/kWh",
+        "euro cents per kWh",
+        "EUR cents/kWh",
+        "€ cent/kWh",
+        "c€/kWh",
+        "c/kWh",
+    ],
+)
+def test_cents_in_a_header_are_never_whole_euros(total, tmp_path, unit):
+    (tmp_path / "plan.csv").write_text(f"Year,Tariff ({unit})\n1,12\n", encoding="utf-8")
+    text = 'tables.series = "plan.csv"\ncosts.a = "=tariff * 100 kWh"'
+    assert total(text + study()) == pytest.approx(12)
 
 
 def test_a_table_converts_hundredths_only_to_a_currency_that_is_certain():
@@ -247,7 +267,8 @@ def test_no_multiple_of_a_unit_is_taken_for_a_misspelling_of_it():
 
 
 @pytest.mark.parametrize(
-    "word", ["mW", "mWh", "Mh", "MBtu", "MT", "Mt", "ML", "mPa", "Mbar", "MTCO2e", "EURm", "Nm3"]
+    "word",
+    ["mW", "mWh", "Mh", "MBtu", "MT", "Mt", "ML", "mPa", "Mbar", "MTCO2e", "EURm", "GBp", "Nm3"],
 )
 def test_a_symbol_of_doubtful_size_is_refused_without_a_guess(word):
     remedy = remedy_for(word)

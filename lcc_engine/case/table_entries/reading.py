@@ -33,7 +33,7 @@ def read_section(
     schema = _SCHEMAS.get(kind)
     expected = [*NAME_HEADERS, *schema.model_fields] if schema else ["year"]
     table = read_table(named, expect=expected, prefer_sheet=kind)
-    if as_released := with_former_keys(table, expected, own_words):
+    if as_released := with_former_keys(table, expected, setting.words):
         table = read_table(as_released, expect=expected, prefer_sheet=kind)
     _check_length(table)
 

@@ -4,7 +4,14 @@ import re
 from functools import lru_cache
 
 from lcc_engine.errors import Refusal
-from lcc_engine.formula.currencies import SIGNS, currency_code, hundredth_of, signs_for
+from lcc_engine.formula.currencies import (
+    NAMED_CENTS,
+    SIGNS,
+    currency_code,
+    currency_of_cents,
+    hundredth_of,
+    signs_for,
+)
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 
 # Most tables use only these, and so need not wait for the unit library to load.
@@ -58,7 +65,8 @@ def is_unit(text: str) -> bool:
     if text in _ONLY_IN_A_RATE:
         return False
     try:
-        _measure(_WORD.sub(lambda word: "USD" if is_currency(word[0]) else word[0], text))
+        apart = _with_cents_apart(text)
+        _measure(_WORD.sub(lambda word: "USD" if is_currency(word[0]) else word[0], apart))
     except Refusal:
         return False
     return bool(_WORD.search(text))
@@ -87,16 +95,19 @@ def _differ_only_in_spelling(first: str, second: str) -> bool:
     return stem != "m" and stem == second.lower().removesuffix("s")
 
 
+def _with_cents_apart(text: str) -> str:
+    """A unit in which a currency stands apart from its cents: "EURc" becomes "EUR cents"."""
+    return NAMED_CENTS.sub(lambda cents: f"{currency_of_cents(cents)} cents", text)
+
+
 def _measure(text: str) -> tuple[object, float]:
     """What a unit measures, as its dimension and currency, and its size in the base unit."""
     from lcc_engine.formula.unit_text import read_unit
     from lcc_engine.formula.units import unit_system
 
-    words = _WORD.findall(text)
+    words = _WORD.findall(_with_cents_apart(text))
     codes = [currency_code(word) for word in words if word in SIGNS or is_currency(word)]
     # Only the study knows whose cents these are, so they convert to no named currency.
     possible = tuple(codes[:1]) or next(filter(None, map(hundredth_of, words)), (None,))
-    if "US" in words:
-        possible = ("USD",)
     written = read_unit(text, unit_system(currency=possible[0]))
     return (written.unit.dimension, possible), written.unit.scale * written.multiplier

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from lcc_engine.case.tables.grid import narrow
 from lcc_engine.case.tables.unit_names import is_currency
+from lcc_engine.formula.currencies import NAMED_CENTS
 
 Kind = Literal[
     "currency",  # EUR, $, dollars
@@ -71,6 +72,8 @@ def _words(pattern: str) -> str:
 
 # The first pattern that matches at a place gives the token.
 _PATTERNS: list[tuple[Kind, str]] = [
+    # The currency in "€ct" is not that of the numbers. A pattern here may have no groups.
+    ("word", re.sub(r"\?P<\w+>", "?:", NAMED_CENTS.pattern)),
     ("multiple", r"['’]?000(?:[ ,.'’]?000)*(?:['’]?s)?(?![0-9]|[.,][0-9])"),
     ("multiple", r"[x×] ?1(?:[ ,.'’]?000)+(?![0-9])|1(?:[ ,.'’]?000)+['’]?s\b"),
     ("round", r"1(?:[ ,.'’]?000)+(?![0-9]|[.,][0-9])"),

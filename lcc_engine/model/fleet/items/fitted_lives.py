@@ -14,6 +14,7 @@ from pathlib import Path as FilePath
 from typing import TYPE_CHECKING, NamedTuple
 
 from lcc_engine.case.entries import Entry, Source, entry_of
+from lcc_engine.case.files import lost_backslash
 from lcc_engine.case.schema import Slot
 from lcc_engine.errors import CaseError, Refusal
 from lcc_engine.formula import operations
@@ -161,8 +162,8 @@ class FittedLives:
         file = named.table.path
         self.scope.files.append(file)
         if not file.is_file():
-            problem = entry.problem(f"{file} does not exist", "Name the log relative to this file.")
-            raise CaseError([problem])
+            missing = Refusal("does not exist", "Name the log relative to this file.")
+            raise CaseError([entry.refused(str(file), lost_backslash(file) or missing)])
         name = self._log_name(named)
         try:
             log = read_life_data(named)

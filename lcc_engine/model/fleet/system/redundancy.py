@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from lcc_engine.case.entries import Entry
+from lcc_engine.case.files import lost_backslash
 from lcc_engine.case.schema import STRUCTURE_KEYS
 from lcc_engine.errors import CaseError, Problem, Refusal, suggest
 from lcc_engine.formula.names import join_name
@@ -250,8 +251,9 @@ class Redundancy:
         from lcc_engine.ram.structure.structure import Structure
 
         if not entry.file().exists():
-            cause = f"names {entry.file()}, which does not exist"
-            raise Refusal(cause, "Name it relative to this file.")
+            missing = Refusal("does not exist", "Name it relative to this file.")
+            refusal = lost_backslash(entry.file()) or missing
+            raise Refusal(f"names {entry.file()}, which {refusal.cause}", refusal.remedy)
         tree = read_open_psa(self.scope.named_file(entry))
         self.events = tree.probabilities
         return Structure.from_fault_tree(tree.top, tree.gates)
