@@ -212,12 +212,13 @@ def test_numbers_come_in_one_unit(read):
     )
 
 
-def test_numbers_list_every_bad_cell(read):
+def test_numbers_list_every_kind_of_bad_cell(read):
     with pytest.raises(CaseError) as error:
         read("name,time\na,1 h\nb,2 h\nc,\nd,n/a\ne,3 kg\nf,4\ng,inf\n").columns["time"].numbers()
     assert [problem.cell for problem in error.value.problems] == [
-        f"cell B{row}" for row in range(4, 9)
+        f"cell B{row}" for row in range(4, 8)
     ]
+    assert "The same goes for 1 more row (8)." in error.value.problems[1].remedy
 
 
 def test_currencies_are_never_converted(read):

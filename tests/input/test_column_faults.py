@@ -38,6 +38,7 @@ def save(tmp_path, rows):
         (HEADERS, "500,-{n},1", "C3", "Correct the value"),
         (HEADERS, "500,1,{n} GBP", "D3", "exchange = { GBP"),
         (HEADERS + ",repair_time", "500,1,1,lognormel", "E3", 'Did you mean "lognormal"?'),
+        (HEADERS, "#N/A,1,1", "B3", "Correct its formula"),
         (HEADERS + ",price low,price high", "500,1,{n},0,1", "D3", "Widen the range"),
     ],
 )

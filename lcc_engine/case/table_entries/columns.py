@@ -3,8 +3,9 @@
 from typing import Any
 
 from lcc_engine.case.entries import Entry
+from lcc_engine.case.table_entries.column_faults import one_for_each_fault
 from lcc_engine.case.table_entries.source import RANGE_ENDS
-from lcc_engine.case.tables import MOST_FAULTS, DataColumn, Measured
+from lcc_engine.case.tables import DataColumn, Measured
 from lcc_engine.errors import CaseError
 
 # The cells of each column, by its key. An empty cell is None.
@@ -31,7 +32,7 @@ def row_indices(column: DataColumn, thing: str) -> dict[str, int]:
             cause = f"{name} is also in {column.cell(first)}"
             problems.append(column.problem(index, cause, f"Give each row its own {thing}."))
     if problems:
-        raise CaseError(problems[:MOST_FAULTS])
+        raise CaseError(one_for_each_fault(problems))
     return {name: index for index, name in enumerate(names)}
 
 

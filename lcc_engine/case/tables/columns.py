@@ -10,6 +10,7 @@ from itertools import islice
 
 import numpy as np
 
+from lcc_engine.case.table_entries.column_faults import one_for_each_fault
 from lcc_engine.case.tables.dates import Order, proven_orders, read_date, serial_date, stated_order
 from lcc_engine.case.tables.grid import (
     MOST_FAULTS,
@@ -36,6 +37,9 @@ from lcc_engine.numerics.arrays import Array
 
 # Each conversion is slow, and a column with more units than this is no column of numbers.
 _MOST_UNITS = 100
+# Finding what is wrong with a cell is slow too.
+_MOST_EXPLAINED = 10_000
+_QUOTED_CELL = re.compile('".*"')
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "∞"}
 # What a spreadsheet writes to a text file in place of a result.
 _ERROR = re.compile(
@@ -260,14 +264,17 @@ class DataColumn:
         self._grid.warn([self._records.rows[index]], cause, remedy, self.position)
 
     def _refuse(self, indices: list[int], explain: Callable[[int], Unreadable]) -> None:
-        """Refuse the cells at these indices, if there are any. Only the first few are explained."""
-        problems = []
-        for index in indices[:MOST_FAULTS]:
+        """Refuse the cells at these indices, if there are any, with one message for each fault."""
+        by_cause: dict[str, list[Problem]] = {}
+        for index in indices[:_MOST_EXPLAINED]:
             fault = explain(index)
-            problems.append(self.problem(index, fault.cause, fault.remedy))
-        if len(indices) > MOST_FAULTS:
-            cause = f"{self._name} has {len(indices) - MOST_FAULTS:,} more bad cells from here on"
-            problems.append(self.problem(indices[MOST_FAULTS], cause))
+            alike = by_cause.setdefault(_QUOTED_CELL.sub("", fault.cause), [])
+            alike.append(self.problem(index, fault.cause, fault.remedy))
+        told = [problem for alike in by_cause.values() for problem in one_for_each_fault(alike)]
+        problems = told[:MOST_FAULTS]
+        if rest := indices[_MOST_EXPLAINED:]:
+            cause = f"{self._name} has {len(rest):,} more bad cells from here on"
+            problems.append(self.problem(rest[0], cause))
         if problems:
             raise CaseError(problems)
 
