@@ -19,7 +19,10 @@ def fit(
     file: Annotated[
         Path,
         typer.Argument(
-            metavar="FILE", help="The log: CSV, TSV or xlsx.", show_default=False, readable=False
+            metavar="FILE",
+            help="The log: CSV, TSV, xlsx, xls or ods.",
+            show_default=False,
+            readable=False,
         ),
     ],
     distribution: Annotated[

@@ -15,10 +15,11 @@ from lcc_engine.case.table_entries.columns import (
     ranged_keys,
     row_indices,
 )
+from lcc_engine.case.table_entries.faulty_cells import FaultyCell
 from lcc_engine.case.table_entries.money import read_money_columns, refuse_conflicts
 from lcc_engine.case.table_entries.nesting import warn_of_nesting
 from lcc_engine.case.table_entries.source import TableSource
-from lcc_engine.case.table_entries.unit_columns import apply_unit_columns
+from lcc_engine.case.table_entries.unit_columns import apply_unit_columns, names_units
 from lcc_engine.case.tables import MOST_FAULTS, DataColumn, Measured
 from lcc_engine.case.validation import validated
 from lcc_engine.errors import CaseError, Problem
@@ -37,6 +38,9 @@ _USUAL_UNITS = {
     "frequency": ("per h", "per million h", "FIT", "per million km", "per year"),
 }
 
+# For each column, the problems of its cells by their index.
+_Errors = dict[DataColumn, dict[int, Problem]]
+
 
 def read_rows(
     source: TableSource, keys: Keys, schema: type[Row], own_words: Collection[str]
@@ -54,6 +58,7 @@ def read_rows(
     names = usual_headers.name_column(table, schema)
     source.indices = row_indices(names, "name")
     source.columns = usual_headers.columns_by_key(table, schema, own_words)
+    errors = _set_errors_aside(source, engine_keys)
     read_money_columns(source, others=engine_keys)
     refuse_conflicts(source, used=own_words)
     apply_unit_columns(table, source.columns, schema)
@@ -64,7 +69,7 @@ def read_rows(
     if schema is Item:
         warn_of_nesting(table, names)
 
-    contents = _read_columns(source, engine_keys)
+    contents = _read_columns(source, engine_keys, errors)
     _warn_of_empty_quantities(source, contents)
     ranged = ranged_keys(contents)
     lend_units(ranged, source.columns, contents)
@@ -94,20 +99,44 @@ def read_rows(
     return rows
 
 
-def _read_columns(source: TableSource, engine_keys: set[str]) -> Contents:
-    """The cells of each column. An unreadable column of the user's own is left out."""
+def _may_wait(key: str, engine_keys: set[str]) -> bool:
+    """Whether a fault in a column can wait until something uses it."""
+    return key not in engine_keys and not key.endswith(("_low", "_high"))
+
+
+def _set_errors_aside(source: TableSource, engine_keys: set[str]) -> _Errors:
+    """The errors in the user's own columns, whose other cells then get their scale and units."""
+    return {
+        column: column.set_errors_aside()
+        for key, column in source.columns.items()
+        if _may_wait(key, engine_keys) and not names_units(key)
+    }
+
+
+def _read_columns(source: TableSource, engine_keys: set[str], errors: _Errors) -> Contents:
+    """The cells of each column.
+
+    A column of notes with an #N/A in it must not stop a study that never uses it. So in the user's
+    own columns a fault is a warning, and its cell fails only when it is needed.
+    """
     contents = {}
-    for key, column in list(source.columns.items()):
+    for key, column in source.columns.items():
+        faults = errors.get(column, {})
         try:
-            contents[key] = _read_column(key, column)
+            cells = _read_column(key, column)
         except CaseError as error:
-            if key in engine_keys or key.endswith(("_low", "_high")):
+            if not _may_wait(key, engine_keys):
                 raise
-            # A column of notes with an #N/A in it must not stop a study that never uses it.
-            first = error.problems[0]
-            warning = replace(first, cause=f"{first.cause}, so the column is left out")
-            source.table.warnings.append(warning)
-            del source.columns[key]
+            # A fault of the column as a whole is one of every cell.
+            cells = [None] * len(source.indices)
+            faults = dict.fromkeys(range(len(cells)), error.problems[0])
+        for index, problem in faults.items():
+            cells[index] = FaultyCell.of(problem)
+        if first := next(iter(faults.values()), None):
+            cause = f"{first.cause}, which is an error if it is used"
+            source.table.warnings.append(replace(first, cause=cause))
+            source.accounted_for.add(key)
+        contents[key] = cells
     return contents
 
 

@@ -15,6 +15,11 @@ _MONEY = re.compile(r"price|cost|amount|value|preis|prix")
 _MEASURED_KINDS = ("time", "interval", "frequency")
 
 
+def names_units(key: str) -> bool:
+    """Whether a column's key says that it gives the units of another, as `mtbf_unit` does."""
+    return bool(_UNIT_OF.fullmatch(key))
+
+
 def apply_unit_columns(table: DataTable, columns: dict[str, DataColumn], schema: type[Row]) -> None:
     """Give numbers the unit of their row, and query a column of units that is for no column.
 

@@ -1,6 +1,6 @@
-"""Reads a table from a CSV, TSV or xlsx file, as people save them.
+"""Reads a table from a text file or a workbook, as people save them.
 
-`delimited` or `xlsx` turns the file into a grid of cells. `header_row`, `headers` and `body` find
+`delimited` or `workbooks` turns the file into a grid. `header_row`, `headers` and `body` find
 the table in the grid, and `reading` joins these steps. `table` applies the user's `mapping`, and
 records the use of each column. A column is interpreted when it is asked for, by `values` and
 `dates`. `money` reads the currency, multiple and price year from wherever they are stated.

@@ -171,6 +171,17 @@ class DataColumn:
         self._refuse(conflicts[:1], explain)
         self._values = values
 
+    def set_errors_aside(self) -> dict[int, Problem]:
+        """Read each cell such as #DIV/0! as empty from now on, and give its problem by index."""
+        errors = self._errors(texts_of(self._cells))
+        if errors:
+            cells = enumerate(self._cells)
+            self._given_cells = ["" if index in errors else cell for index, cell in cells]
+            self._forget()
+        return {
+            index: self.problem(index, error.cause, error.remedy) for index, error in errors.items()
+        }
+
     def texts(self) -> list[str]:
         """The trimmed text of each cell, with "" for an empty one."""
         return list(self._texts)
@@ -244,10 +255,8 @@ class DataColumn:
             remedy = "Rename or remove one."
             raise CaseError([self._grid.problem(self._records.header, self._twin, cause, remedy)])
         texts = texts_of(self._cells)
-        # One look at the whole column shows that most hold no error.
-        joined = "".join(texts)
-        if "#" in joined or "Err:" in joined:
-            self._refuse_errors(texts)
+        errors = self._errors(texts)
+        self._refuse(list(errors), errors.__getitem__)
         return texts
 
     @cached_property
@@ -278,15 +287,19 @@ class DataColumn:
         if problems:
             raise CaseError(problems)
 
-    def _refuse_errors(self, texts: list[str]) -> None:
-        """Refuse the cells that are unreadable, or that show an error such as #DIV/0!."""
+    def _errors(self, texts: list[str]) -> dict[int, Unreadable]:
+        """The cells that are unreadable, or that show an error such as #DIV/0!, by index."""
+        # One look at the whole column shows that most hold no error.
+        joined = "".join(texts)
+        if "#" not in joined and "Err:" not in joined:
+            return {}
         errors = {}
         for index, cell in enumerate(self._cells):
             if isinstance(cell, Unreadable):
                 errors[index] = cell
             elif _ERROR.fullmatch(texts[index]):
                 errors[index] = shown_error(texts[index])
-        self._refuse(list(errors), errors.__getitem__)
+        return errors
 
     def _not_a_number(self, index: int, unit: str) -> Unreadable:
         """Why a cell cannot be read as a number in this unit."""

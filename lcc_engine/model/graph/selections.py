@@ -18,6 +18,7 @@ from lcc_engine.case.entries import Entry, Source
 from lcc_engine.case.schema import Item, Task
 from lcc_engine.case.spelling.likeness import KnownNames, plain_spelling
 from lcc_engine.case.table_entries import TableSource
+from lcc_engine.case.table_entries.faulty_cells import FaultyCell
 from lcc_engine.errors import Problem, Refusal, suggest
 from lcc_engine.formula.names import Path, formula_name
 from lcc_engine.formula.nodes import Rows, constant
@@ -169,6 +170,10 @@ class Selections:
         texts = []
         for name, cell in self._cells(attribute):
             path = (attribute.table, name, attribute.key)
+            if cell and isinstance(cell.content, FaultyCell):
+                fault = cell.content.problem
+                cause = f"needs {formula_name(path)}, but in {cell.place} {fault.cause}"
+                raise Refusal(cause, fault.remedy)
             if cell and (isinstance(cell.content, dict | list) or _is_formula(cell)):
                 cause = f"compares {formula_name(path)} with a text, but it is not one"
                 raise Refusal(cause, "Give it a plain text.")

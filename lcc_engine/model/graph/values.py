@@ -24,6 +24,7 @@ from collections.abc import Iterator
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import LongForm, Slot
+from lcc_engine.case.table_entries.faulty_cells import FaultyCell
 from lcc_engine.case.validation import validated
 from lcc_engine.errors import Problem, Refusal, suggest
 from lcc_engine.formula import operations
@@ -32,7 +33,7 @@ from lcc_engine.formula.functions import matching
 from lcc_engine.formula.nodes import Node, apply, constant, given
 from lcc_engine.formula.unit_text import WrittenUnit, read_measure, read_unit
 from lcc_engine.model.graph.checks import check_percent_sign, check_value
-from lcc_engine.model.graph.graph import Definition, Failed, Placed, Uncertainty, at
+from lcc_engine.model.graph.graph import Definition, Failed, Missing, Placed, Uncertainty, at
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.series import SeriesReader
 from lcc_engine.model.graph.slots import conform
@@ -131,6 +132,8 @@ class _Reader:
 
     def value(self, entry: Entry, checked: bool = True) -> Node:
         """A value in any form. Unless it is `checked`, only its unit has to suit the slot."""
+        if isinstance(entry.content, FaultyCell):
+            raise Missing(entry.content.problem)
         with at(entry):
             if entry.is_table:
                 if ("value" in entry.table) == ("by_year" in entry.table):
