@@ -238,6 +238,8 @@ def test_one_cell_with_a_multiple_of_its_own_is_read_as_it_stands_with_a_warning
         "Line,FY2027,FY2028\n,(in thousands),\nA,15,1\n",
         "Plan,,\n,,£000\nLine,FY2027,FY2028\nA,15,1\n",
         "Units,thousands,\n\nLine,FY2027,FY2028\nA,15,1\n",
+        "Costs in kEUR,Revision,3\n\nLine,FY2027,FY2028\nA,15,1\n",
+        "Line,FY2027,FY2028\n,£000,£000\nA,15,1\n",
         "£000,FY2027,FY2028\nA,15,1\n",
         "Line,FY2027*,FY2028*\nA,15,1\n* in thousands\n",
     ],
@@ -251,6 +253,8 @@ def test_a_multiple_holds_from_wherever_it_stands(csv, text):
     [
         "Line,FY2027,FY2028\nA*,15,1\n* in thousands\n",
         "Line,FY2027,FY2028\nA,15,1\nNote: spares are in kEUR\n",
+        "Line,FY2027,FY2028\nA,15,1\nNote: pump (kEUR)\n",
+        "Line,FY2027,FY2028\nA,15,1\nNote: spares are in 2022 prices\n",
         "Distances in thousands of km\n\nLine,FY2027,FY2028\nA,15,1\n",
     ],
 )
@@ -261,8 +265,16 @@ def test_a_multiple_that_may_be_for_something_else_is_named_and_not_applied(csv,
     assert "is not applied to any number" in table.warnings[-1].cause
 
 
-def test_the_label_of_a_figure_above_the_table_is_no_title(csv):
-    assert amounts(csv("Ceiling (€m),12,\n\nLine,FY2027,FY2028\nA,15,1\n"), "fy2027")[0] == [15]
+@pytest.mark.parametrize(
+    "above", ["Ceiling (€m),12", "Ceiling (€m): 12", "Multi-million euro plan"]
+)
+def test_an_amount_above_the_table_is_no_multiple(csv, above):
+    assert amounts(csv(f"{above}\n\nLine,FY2027,FY2028\nA,15,1\n"), "fy2027")[0] == [15]
+
+
+def test_a_column_that_the_title_excepts_is_not_scaled(csv):
+    path = csv('"In thousands, except unit prices"\n\nLine,Unit price,Total price\nA,15,3\n')
+    assert [amounts(path, key)[0] for key in ("unit_price", "total_price")] == [[15], [3000]]
 
 
 def test_a_merged_heading_holds_for_the_columns_under_it(tmp_path):

@@ -105,7 +105,7 @@ def _holding(table: DataTable, column: DataColumn, stem: str) -> Holding:
     if any(units):
         return "money"
     is_headed = any(
-        caption.statement and column.position in (caption.columns or ())
+        caption.kind == "heading" and caption.statement and caption.covers(column.position)
         for caption in table.captions
     )
     return "money" if is_headed and by_words == "unknown" else by_words

@@ -181,12 +181,14 @@ def _with_money(header: Header) -> Header:
         price_year=stated.price_year, basis=stated.basis, conflict=money.conflict
     )
     unit = header.unit
-    if stated.unit and not has_unit:
+    if stated.unit and not has_unit and (money.is_sure or stated.power):
         unit = stated.unit if split_rate(stated.unit)[1] else stated.unit + per
     gains_power = bool(stated.power) and not header.power
     # A "USD rate" and a "Euro class" are not money, and nor is a "Power (nominal)".
     gains_unit = unit != header.unit and (is_of_money or money.is_set_apart)
-    is_only_dated = is_of_money and money.is_set_apart and not header.unit and not header.power
+    is_only_dated = (
+        is_of_money and money.is_set_apart and not (header.unit or header.power or stated.unit)
+    )
     if not (gains_power or gains_unit or is_only_dated):
         return dated
     scaled = dated._replace(unit=unit, power=header.power or stated.power, aside="")

@@ -155,18 +155,19 @@ class DataTable:
         self._heeded.append(caption)
 
     def query_captions(self) -> None:
-        """Warn of each multiple around the table that no column has taken."""
+        """Warn of each multiple or price year around the table that no column has taken."""
         if self.named.units:
             return
         is_in_a_header = any(header.power for header in self._headers.values())
         for caption in self.captions:
             statement = caption.statement
-            is_open = not statement or (statement.power and not statement.currency)
-            is_repeated = is_in_a_header and caption.kind != "note"
+            is_bare = statement.power and not statement.currency
+            is_open = not statement or is_bare or statement.price_year
+            is_repeated = is_in_a_header and caption.kind != "note" and not statement.price_year
             if is_open and not is_repeated and caption not in self._heeded:
-                cause = f'the multiple in "{caption.text}" is not applied to any number'
-                advice = self.named.advice("units", "HEADER", "1000 UNIT")
-                remedy = f"If it holds for a column, give that its whole unit: {advice}."
+                cause = f'"{caption.text}" is not applied to any number'
+                advice = self.named.advice("units", "HEADER", "UNIT")
+                remedy = f"If it holds for a column, give that a unit that says so: {advice}."
                 self._grid.warn([caption.row], cause, remedy, caption.column)
 
     def note(self, clause: str) -> None:

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from lcc_engine.case.tables.grid import Grid, column_letters, filled, filled_rows, text_of
-from lcc_engine.case.tables.headers import Header
+from lcc_engine.case.tables.headers import Header, header_key
 from lcc_engine.case.tables.money.statements import (
     Mention,
     MoneyStatement,
     is_statement_in_digits,
     mentions,
 )
+from lcc_engine.case.tables.money.tokens import tokens
 from lcc_engine.case.tables.numerals import figure
 
 _ROWS_TO_TELL_LABELS = 20
@@ -23,11 +25,17 @@ _NAMES_UNIT = re.compile(r"(?:units?|currency|scale|einheit|währung):?", re.I)
 _MARKER = re.compile(r"[*†‡¹²³]+|\([0-9a-z]\)|\[[0-9]\]")
 _EXCHANGE = re.compile(r"\b(?:exchange|fx|wechselkurs)\b", re.I)
 _ALLOWS_EXCEPTIONS = re.compile(r"\b(?:unless|except|sofern|soweit|sauf)\b", re.I)
+_EXCEPTION = re.compile(r"\bexcept\b(.*)", re.I)
+_GENERAL_WORDS = {"price", "cost", "amount", "value", "per", "for", "of", "in", "and"}
+_LABELLED_FIGURE = re.compile(r"[^,;:]*\) ?[:=] ?(?!(?:19|20)[0-9]{2}\b)[0-9][0-9.,]*")
+_OF_ALL = re.compile(
+    r"(?:^|: )\W*(?:alle?|(?:prices|costs|amounts|figures|values)(?! (?:of|for)\b))\b", re.I
+)
 _ALL = re.compile(r"\balle?\b", re.I)
 # Money for each year or piece is still an amount.
 _PER_AMOUNT = re.compile(r"(?:/ ?| per )(?:a|yr?|year|annum|unit|each|piece|item|part)\b|$", re.I)
 _IN_MULTIPLES = re.compile(
-    r"(?:\bin |\(|^)(?:thousands?|millions?|billions?|['’]?000s?|1[,.]?000s?|tsd|mio)\b", re.I
+    r"(?:\bin |\(|^)(?:thousands?|millions?|billions?|['’]?000s?|1[,.]?000s?|tsd|mio|mil)\b", re.I
 )
 
 
@@ -39,7 +47,7 @@ class Caption(NamedTuple):
         row: Its row of the grid.
         column: Its column.
         text: All the text that it is part of.
-        statement: What it states. That is nothing, if it has a multiple that cannot be placed.
+        statement: What it states. That is nothing, if its multiple or year cannot be placed.
         columns: The columns that it is about, or None if it is about the whole table.
     """
 
@@ -119,17 +127,19 @@ def _is_prose(texts: dict[int, str], first_column: int) -> bool:
 
 
 def _stating(caption: Caption, found: list[Mention]) -> Iterator[Caption]:
-    """A caption for each mention that is about amounts, or one for a multiple that is not."""
+    """A caption for each mention that is about amounts, and one for what cannot be placed."""
     amounts = [mention for mention in found if is_amount(mention.per)]
     for mention in amounts:
         statement = mention.statement
         # In "Quotes in USD were converted", the table is not in USD.
         if mention.ends_phrase or statement._replace(currency=""):
             yield caption._replace(statement=statement)
-    has_multiple = _IN_MULTIPLES.search(caption.text) or any(
-        mention.statement.power for mention in mentions(caption.text)
-    )
-    if has_multiple and not any(mention.statement.power for mention in amounts):
+    stated = [mention.statement for mention in mentions(caption.text)]
+    placed = [mention.statement for mention in amounts]
+    has_multiple = _IN_MULTIPLES.search(caption.text) or any(part.power for part in stated)
+    lacks_multiple = has_multiple and not any(part.power for part in placed)
+    lacks_year = any(part.price_year and part not in placed for part in stated)
+    if lacks_multiple or lacks_year:
         yield caption
 
 
@@ -137,12 +147,13 @@ def _remarks(
     kind: str, row: int, columns: Collection[int], grid: Grid, headers: dict[int, Header]
 ) -> Iterator[Caption]:
     """The captions in some cells of one row, which are read as one text: "Price base", "2024"."""
-    texts = [text_of(grid.cell(row, column)) for column in sorted(columns)]
-    # Beside a figure, words are the label of that figure.
-    if not texts or (any(map(_is_figure, texts[1:])) and not _NAMES_UNIT.fullmatch(texts[0])):
+    texts = _without_figures(
+        {column: text_of(grid.cell(row, column)) for column in sorted(columns)}
+    )
+    text = _LABELLED_FIGURE.sub("", ": ".join(text.rstrip(":") for text in texts.values()))
+    if not text:
         return
-    text = ": ".join(text.rstrip(":") for text in texts)
-    caption = Caption(kind, row, min(columns), text, MoneyStatement())
+    caption = Caption(kind, row, min(texts), text, MoneyStatement(), _not_excepted(text, headers))
     found = [] if _EXCHANGE.search(text) and not _ALL.search(text) else mentions(text)
     marker = _MARKER.match(text)
     if marker and not _ALL.search(text):
@@ -150,19 +161,47 @@ def _remarks(
         caption = caption._replace(columns=marked or None)
         found = found if marked else []
     elif kind == "note" or _NOTE.match(text):
-        # A note may be about one row: "Spares are priced in USD".
-        found = [mention for mention in found if mention.is_alone or _is_of_all(text, mention)]
+        found = [mention for mention in found if _is_of_all(text, mention)]
     yield from _stating(caption, found)
+
+
+def _without_figures(texts: dict[int, str]) -> dict[int, str]:
+    """The cells of a row, without each figure and its label, such as "Ceiling (€m)" and 12."""
+    kept = dict(texts)
+    for label, beside in pairwise(texts):
+        if _is_figure(texts[beside]) and not _NAMES_UNIT.fullmatch(texts[label]):
+            kept.pop(label, None)
+            del kept[beside]
+    return kept
 
 
 def _is_figure(text: str) -> bool:
     return figure(text) is not None and not (_YEAR.fullmatch(text) or is_statement_in_digits(text))
 
 
-def _is_of_all(text: str, mention: Mention) -> bool:
-    """Whether a mention's sentence is like "All costs in this table are in kEUR"."""
-    sentence = re.split(r"[.;:] ", text[: mention.span[0]])[-1]
-    return bool(_ALL.match(sentence.lstrip("*( ")))
+def _is_of_all(note: str, mention: Mention) -> bool:
+    """Whether a mention in a note is about all amounts, as "Spares are priced in USD" is not."""
+    sentence = re.split(r"[.;] ", note[: mention.span[0]])[-1]
+    if _EXCEPTION.search(sentence):
+        return False
+    has_subject = any(token.kind == "word" for token in tokens(sentence))
+    return bool(_OF_ALL.search(sentence)) or (mention.is_alone and not has_subject)
+
+
+def _not_excepted(text: str, headers: dict[int, Header]) -> list[int] | None:
+    """The columns that "except unit prices" leaves, or None if a text excepts no column."""
+    exception = _EXCEPTION.search(text)
+    excepted = _singulars(exception[1]) if exception else set()
+    left = []
+    for column, header in headers.items():
+        words = _singulars(header.key)
+        if not (words <= excepted or (words - _GENERAL_WORDS) & excepted):
+            left.append(column)
+    return left if len(left) < len(headers) else None
+
+
+def _singulars(text: str) -> set[str]:
+    return {word.removesuffix("s") for word in header_key(text).split("_")}
 
 
 def _headings(

@@ -7,8 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from lcc_engine.case.tables.money.statements import Mention, MoneyStatement, mentions
-from lcc_engine.case.tables.money.tokens import tokens, year_of
+from lcc_engine.case.tables.money.tokens import USUAL_CODES, tokens, year_of
 from lcc_engine.case.tables.scales import Conflict, Scale, read_money_scale
+from lcc_engine.case.tables.unit_names import is_currency
 from lcc_engine.errors import Refusal
 
 _END_OF_NAME = re.compile(r"[(\[,]|$")
@@ -21,12 +22,15 @@ class HeaderMoney(NamedTuple):
         scale: What it states.
         name: The header without the words that state it.
         is_set_apart: Whether those words are in brackets or after a comma.
+        is_sure: Whether its currency is surely that of its numbers, as it is not in "(% of $)",
+            "EUR/USD" and "Cost ALL".
         conflict: How the header contradicts itself, if it does.
     """
 
     scale: Scale
     name: str
     is_set_apart: bool
+    is_sure: bool
     conflict: Conflict | None = None
 
 
@@ -41,12 +45,23 @@ def header_money(header: str) -> HeaderMoney:
         scale = read_money_scale(text) if found else Scale()
     except Refusal as refusal:
         conflict = Conflict(f"the header {refusal.cause}", _readings(found))
-        return HeaderMoney(conflict.choices[0], name, is_set_apart, conflict)
+        return HeaderMoney(conflict.choices[0], name, is_set_apart, is_sure=True, conflict=conflict)
     if scale.price_year:
         name = name[:name_length] + name[name_length:].replace(str(scale.price_year), "")
     if not scale.basis and (year := _year_of_price(header)):
         scale = scale._replace(price_year=year, basis="constant")
-    return HeaderMoney(scale, name, is_set_apart)
+    is_sure = any(_is_sure(mention, name_length) for mention in found)
+    return HeaderMoney(scale, name, is_set_apart, is_sure)
+
+
+def _is_sure(mention: Mention, name_length: int) -> bool:
+    currency = mention.statement.currency
+    if not currency or is_currency(mention.per.removeprefix(" per").strip("/ ")):
+        return False
+    if mention.span[0] > name_length:
+        return mention.is_alone
+    is_usual = currency in USUAL_CODES or currency == "CAD" or not currency.isalpha()
+    return mention.ends_phrase and is_usual
 
 
 def without_scale(header: str) -> str:

@@ -22,7 +22,7 @@ _LONGEST = 1000
 _EDGE = Token("break", "", 0, 0)
 _MULTIPLES = {3: "thousands", 5: "lakhs", 6: "millions", 7: "crores", 9: "billions"}
 # After one of these, money is mentioned for another reason: "converted from USD".
-_ASIDE = {"from", "to", "into", "than", "over", "under", "above", "below", "nearest", "vs"}
+_ASIDE = re.compile("from|to|into|than|over|under|above|below|nearest|vs|several|few|multi", re.I)
 # These say which prices only beside money: not in "real estate" or "nominal power".
 _EVERYDAY = re.compile(r"real|nominal|constants?|current|today.s|(?:un-?)?escalated|out-?turn|ty")
 _ZEROS_OR_PRICES = re.compile(r"^[^0-9]*000|[0-9] [a-z]{5}", re.I)
@@ -212,7 +212,7 @@ class _Run:
 
     def mentions(self) -> Iterator[Mention]:
         """One mention, or several if the run contradicts itself."""
-        if self._tokens[0].text.lower() in _ASIDE:
+        if _ASIDE.fullmatch(self._tokens[0].text):
             return
         parts = {index: self._part(index) for index in range(1, len(self._tokens) - 1)}
         stating = [index for index, part in parts.items() if part]
@@ -228,17 +228,22 @@ class _Run:
         while self._kinds[last + 1] in ("prices", "per"):
             last += 1
         span = (self._tokens[first].start, self._tokens[last].end)
+        # A letter that could be a multiple, but is not read as one, is a word like any other.
+        has_stray = any(self._kinds[index] == "letter" and not parts[index] for index in parts)
+        is_alone = self._is_alone and not has_stray
         whole = MoneyStatement()
         for statement in statements:
             if whole.contradicts(statement):
-                yield Mention(statement, per, span, self._ends_phrase, self._is_alone)
+                yield Mention(statement, per, span, self._ends_phrase, is_alone)
             whole = whole.filled_from(statement)
-        yield Mention(whole, per, span, self._ends_phrase, self._is_alone)
+        yield Mention(whole, per, span, self._ends_phrase, is_alone)
 
     def _per(self, start: int) -> str:
         per = next(
             (token.text.strip() for token in self._tokens[start:] if token.kind == "per"), ""
         )
+        if per.lower().startswith("p.a"):
+            return "/year"
         return f" {per}" if per[:1].isalpha() else per
 
     def _part(self, index: int) -> MoneyStatement:
@@ -288,11 +293,13 @@ class _Run:
                     before.end == token.start or after.kind != "word"
                 )
             is_own_word = before.kind == "word" and token.end < after.start and token.text != "k"
-            return after.kind == "currency" and not is_own_word
+            # Before a currency, "mil" is a thousand in Spanish and Portuguese.
+            return after.kind == "currency" and not is_own_word and token.text.lower() != "mil"
         if token.kind == "round":
             return "currency" in self._beside(index) and self._is_announced(index)
         if "currency" in self._kinds:
-            return True
+            # Not so in "multi-million euro programme".
+            return self._ends_phrase or self._is_announced(index) or not token.text.isalpha()
         # Not so in "Thousand Oaks", "in thousands of hours" and "Flying hours (thousands)".
         subject = re.sub(r"(?i)\b(?:are|is|in)\b", "", self._text[: token.start])
         is_of_other_things = _OF_OTHER_THINGS.search(subject)

@@ -37,13 +37,13 @@ class Token(NamedTuple):
 
 
 _POWERS = {
-    3: r"thousands?|tsd|tausend|milliers?|thous|ths",
+    3: r"thousands?|tsd|tausend|milliers?|miles(?= de)|migliaia|duizend|tusen|thous|ths|tys|тыс",
     5: r"lakhs?",
-    6: r"millions?|millionen|millones|mio|mill?|mln",
+    6: r"millions?|millionen|millones|milioni|miljoen|mio|mln|млн",
     7: r"crores?",
-    9: r"billions?|milliards?|milliarden|mrd",
+    9: r"billions?|milliards?|milliarden|mrd|mld|mds|млрд",
 }
-_LETTERS = {"k": 3, "t": 3, "m": 6, "mm": 6, "mn": 6, "b": 9, "bn": 9}
+_LETTERS = {"k": 3, "t": 3, "m": 6, "mm": 6, "mn": 6, "mil": 6, "mill": 6, "b": 9, "bn": 9}
 _CURRENCY_NAMES = {
     r"u\.?s\.? dollars?": "USD",
     r"canadian dollars?": "CAD",
@@ -92,11 +92,15 @@ _PATTERNS: list[tuple[Kind, str]] = [
     ("day", _words(r"courants|laufenden?|jeweiligen?") + rf"|(?:TY|YOE){_END}"),
     ("prices", _words(_PRICES)),
     ("currency", rf"{_SIGN}|{_words('|'.join(_CURRENCY_NAMES))}"),
-    ("letter", rf"(?i:{'|'.join(_LETTERS)})(?:{_END}|(?=US\$))(?![&-]\w)"),
+    ("letter", rf"(?i:{'|'.join(_LETTERS)})(?:{_END}|(?=US\$))(?![&-]\w)(?:(?<=ill)\.)?"),
     ("in", _words("in|en|at")),
+    ("per", r"(?i:p\.a)\b\.?"),
     ("per", r"(?:/ ?|(?i:per) )(?:(?! (?i:in|at|real|nominal|constant)\b)[^,;:()\[\]])+"),
     ("break", _words("unless|except|excl|excluding|incl|including|and")),
-    ("filler", _words(r"all|alle|are|is|as|of|von|de|d['’]?|the|notes?|nb|n\.b|hinweis|angaben")),
+    (
+        "filler",
+        _words(r"all|alle|are|is|as|of|von|de|di|d['’]?|the|notes?|nb|n\.b|hinweis|angaben"),
+    ),
     ("filler", _words(r"amounts?|figures|numbers|costs?|beträge|werte|kosten|montants")),
     ("filler", _words(r"shown|stated|expressed|given|reported|presented|currency|units?")),
     ("word", r"[^\W\d_]+(?:[&'’][^\W\d_]+)*|%"),
