@@ -146,6 +146,7 @@ def test_what_is_in_doubt_is_refused(read, text, options, message):
         ("Number", (3, 5, 40), "count", "one unit"),
         ("Prior use", (0, 2.5, 3), "entry", "from new"),
         ("Einheit", ("h", "min", "h"), "unit", "in one unit"),
+        ("Last inspected", (2, 4, 1), "lower", "at exactly its time"),
         ("Flag", (1, 0, 1), "status", "every row is read as a failure"),
     ],
 )

@@ -25,6 +25,7 @@ TWO_RATES = (
     "|B,1,2021-01-01,2021-07-20,0,4000,Failure|B,1,2021-07-20,,4000,,"
     "|B,2,2021-01-01,2021-10-28,0,6000,Scheduled|B,2,2021-10-28,,6000,,"
 )
+TWO_RATES_LIVES = [(1000, 1000), (2000, INF), (2000, INF), (4000, 4000), (6000, INF)]
 
 
 @pytest.fixture
@@ -69,7 +70,7 @@ def test_ages_agree_with_those_worked_out_by_script():
 
 def test_each_asset_runs_on_at_its_own_rate(read):
     log = read(TWO_RATES)
-    assert bounds(log.data) == [(1000, 1000), (2000, INF), (2000, INF), (4000, 4000), (6000, INF)]
+    assert bounds(log.data) == TWO_RATES_LIVES
     assert (log.unit, log.warnings) == ("h", ())
     assert "3,650 to 7,300 h a year" in log.reading.notes[-1]
 
@@ -396,3 +397,71 @@ def test_diff_explain_and_write_follow_the_options(fleet):
     other = load(folder, item("a", "Air compressor", ", end = 2022-01-01"), "other.toml")
     [change] = fan.diff(other).to_dict()["changes"]
     assert "part is air compressor" in json.dumps(change)
+
+
+def test_a_second_meter_or_a_time_of_day_is_not_taken_for_the_age(read):
+    log = read(
+        "Cycles on,Hours at install,Hours at failure,Cycles off,End time,Status"
+        "|7,5,15,10,14:30,F|10,15,35,50,09:00,In service"
+    )
+    assert (bounds(log.data), log.unit) == ([(3, 3), (40, INF)], "cycle")
+    assert '"Hours at install" is not used' in causes(log)
+
+
+def test_replacements_are_grouped_only_by_what_a_life_keeps(read):
+    text = (
+        "Asset,Position,Replaced,Kit,Reason|A,1,2020-01-01,X,F|A,1,2020-01-06,Y,F"
+        "|A,1,2020-01-11,X,F|A,1,2020-01-31,Y,F"
+    )
+    with pytest.raises(CaseError, match="--column part=Kit"):
+        read(text, by="Kit")
+    groups = read(text, by="Kit", columns={"part": "Kit"}).groups.lives
+    assert (bounds(groups["X"]), bounds(groups["Y"])) == ([(10, 10), (20, INF)], [(25, 25)])
+
+
+def test_a_meter_under_the_header_of_an_age_is_queried(read):
+    text = (
+        "Asset,Position,Date,Hours,Reason|A,1,2020-01-01,100,Failure|A,1,2020-01-11,200,Failure"
+        "|A,1,2020-01-31,400,Failure|B,1,2020-01-01,50,Failure|B,1,2020-01-16,350,Failure"
+    )
+    [warning] = read(text).warnings
+    assert "--column removed=Hours" in warning.remedy
+    # B runs on for 15 days, at the fleet's 600 h in 45 days.
+    log = read(text, columns={"removed": "Hours"})
+    assert (bounds(log.data), log.warnings) == (
+        [(100, 100), (200, 200), (200, INF), (300, 300)],
+        (),
+    )
+    assert read(text, columns={"time": "Hours"}).warnings == ()
+
+
+EVENT_HEADERS = [
+    ("Install date", "Removal date", "Date fitted", "Date removed", "Einbau", "Ausbau"),
+    ("Hours on", "Hours off", "Install meter (h)", "Removal meter (h)", "Zähler A", "Zähler B"),
+]
+
+
+def test_renamed_rescaled_and_reordered_work_orders_give_the_same_lives_or_a_doubt(read):
+    generator = random.Random(15)
+    rows = [line.split(",") for line in TWO_RATES.split("|")[1:]]
+    same = 0
+    for _ in range(150):
+        headers = [generator.choice(["Asset", "Equipment", "Truck no", "Anlage"]), "Position"]
+        for choices in EVENT_HEADERS:
+            headers += [generator.choice(choices[::2]), generator.choice(choices[1::2])]
+        headers.append(generator.choice(["Reason", "Removal code", "Status", "Grund"]))
+        table = [headers, *map(list, generator.sample(rows, len(rows)))]
+        if generator.random() < 0.3:
+            headers[4:6] = ["Meter at install (1000 h)", "Meter at removal (1000 h)"]
+            for row in table[1:]:
+                row[4:6] = [cell and f"{float(cell) / 1000:g}" for cell in row[4:6]]
+        order = generator.sample(range(7), 7)
+        text = "|".join(",".join(row[at] for at in order) for row in table)
+        try:
+            log = read(text)
+        except CaseError:
+            continue
+        if not log.warnings:
+            assert bounds(log.data) == TWO_RATES_LIVES, text
+            same += 1
+    assert same > 15

@@ -68,6 +68,7 @@ def _age_columns(
     lower = next(iter(lowers), None)
     upper = next(iter(columns_for(table, roles.UPPER)), None)
     found = columns_for(table, roles.TIME)
+    found = [column for column in found if not holds_dates(column)] or found
     is_time_mapped = any(map(table.is_mapped, found))
     if lower and upper and not is_time_mapped:
         return lower, upper, None
@@ -77,7 +78,9 @@ def _age_columns(
         )
     if found:
         _query_other_times(table, found)
-        return (None if upper else lower), None, found[0]
+        # Only in this layout of Weibull++ is the time of a failure surely that of its finding.
+        is_pair = lower and (table.is_mapped(lower) or found[0].key == "state_end_time")
+        return (lower if is_pair else None), None, found[0]
 
     start = table.find("start")
     end = table.find("end")
@@ -108,7 +111,7 @@ def _no_times(table: DataTable, start: DataColumn | None, end: DataColumn | None
     numbers = [
         table.name_of(column)
         for column in table.unused
-        if not holds_dates(column)
+        if not (holds_dates(column) or roles.LABEL.search(column.key))
         and all(text[:1].isdigit() for text in filled_texts(column)[:20] if text)
         and not roles.is_usual(column.key, roles.COUNT)
         and not roles.is_usual(column.key, roles.STATUS)
@@ -122,7 +125,7 @@ def _no_times(table: DataTable, start: DataColumn | None, end: DataColumn | None
     elif numbers:
         advice = named.advice("columns", "time", numbers[0])
         choices.append(f"Name the column of ages: for instance, {advice}.")
-    if len(dates) > 1:
+    if len(dates) > 1 and not roles.JOB_DATE.search(dates[0].lower()):
         pair = _mappings(table, {"installed": dates[0], "removed": dates[1]})
         choices.append(f"If two dates are a unit's installation and removal, add {pair}.")
     if dates:
@@ -180,7 +183,7 @@ def _since_previous_row(table: DataTable, starts: Array, statuses: Statuses) -> 
     inspections = np.unique([0, *starts[is_interval | statuses.are("running")]])
     previous = inspections[np.searchsorted(inspections, starts[is_interval]) - 1]
     cause = "this interval has no start, so it is taken to start at the log's previous inspection"
-    remedy = "If units were inspected at different ages, give each start in a column headed lower."
+    remedy = "If units were inspected at different ages, map a column of their starts to lower."
     table.warnings += warning_at(statuses.column, is_interval, cause, remedy)
     bounds = starts.copy()
     bounds[is_interval] = previous

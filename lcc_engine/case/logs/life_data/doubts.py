@@ -9,7 +9,11 @@ from lcc_engine.case.logs.life_data import roles
 from lcc_engine.case.logs.life_data.ages import holds_dates
 from lcc_engine.case.logs.life_data.groups import tells_outcome
 from lcc_engine.case.logs.life_data.lives import Lives
-from lcc_engine.case.logs.life_data.statuses import is_status_word, looks_like_status
+from lcc_engine.case.logs.life_data.statuses import (
+    is_status_word,
+    looks_like_status,
+    says_only_failed,
+)
 from lcc_engine.case.logs.life_data.times import filled_texts, holds_units
 from lcc_engine.case.table_file import Filter
 from lcc_engine.case.tables import DataColumn, DataTable
@@ -26,20 +30,18 @@ _GROUPING = re.compile(
     r"|stress|load|temp|temperature|celsius|kelvin|degrees_?[cfk]|volts?|voltage|kv|humidity|rh"
     r"|pressure|psi|ksi|mpa|strain|speed|rpm|current)(?:_|$)"
 )
-# Words for what labels or describes a row.
-_LABEL = re.compile(
-    r"(?:^|_)(?:id|serial|sn|specimen|sample|obs|row|rownames|index|order|wo|wonum|ref|reference"
-    r"|name|notes?|comments?|remarks?|description|technician|by|priority|cost|price|year)(?:_|$)"
-    r"|_(?:no|nr|number)$"
-)
+# Fewer times than this often rise by accident.
+_FEWEST_STEPS = 3
 _MOST_NAMED = 4
 
 
 def numbers_in(column: DataColumn) -> Array | None:
     """The filled cells of a column as rough numbers, or None if any is a text."""
     texts = [text for text in filled_texts(column) if text]
+    if not texts or figure(texts[0]) is None:
+        return None
     figures = {text: figure(text) for text in set(texts)}
-    if not texts or None in figures.values():
+    if None in figures.values():
         return None
     return np.array([figures[text] for text in texts], dtype=float)
 
@@ -74,7 +76,7 @@ def query_columns(table: DataTable, lives: Lives, missing: list[Role]) -> None:
             raise table.error(f'"{column.header}" seems to say which units failed', remedy)
         if _is_grouping(column, lives):
             _query_grouping(table, column, lives)
-        elif lives.from_work_orders and _is_meter(column):
+        elif lives.from_work_orders and _is_meter(column, lives):
             _query_meter(table, column, lives)
         elif role := _possible_role(column, lives, missing):
             table.query(column, role)
@@ -83,6 +85,28 @@ def query_columns(table: DataTable, lives: Lives, missing: list[Role]) -> None:
             table.warn(cause, "Leave the mapping out.")
     for column, condition in filters.items():
         _query_filter(table, column, condition, lives)
+
+
+def query_rising_times(table: DataTable, lives: Lives) -> None:
+    """Times that only ever rise on each asset are more likely its meter than the ages of parts."""
+    column = lives.lower_column
+    asset = next((other for other in table.unused if roles.is_usual(other.key, roles.ASSET)), None)
+    if asset is None or column is not lives.upper_column or table.is_mapped(column):
+        return
+    assets = np.array(filled_texts(asset))
+    order = np.argsort(assets, kind="stable")
+    steps = np.diff(lives.lower[order])[assets[order][1:] == assets[order][:-1]]
+    rises_or_falls = (steps > 0).all() or (steps < 0).all()
+    is_sorted_by_time = (np.diff(lives.lower) >= 0).all() and len(set(assets.tolist())) > 1
+    has_dates = any(map(holds_dates, table.unused))
+    if len(steps) >= _FEWEST_STEPS and rises_or_falls and (has_dates or not is_sorted_by_time):
+        name = table.name_of(column)
+        advice = table.named.advice("columns", "removed", name)
+        table.warn(
+            f'"{column.header}" is read as ages, but runs on like the meter of each {asset.header}',
+            f"If it is a reading at each replacement, {advice}. "
+            f"If not, add {table.named.how_to('columns', 'time', name)}.",
+        )
 
 
 def _filtered_columns(table: DataTable) -> dict[DataColumn, Filter]:
@@ -98,8 +122,10 @@ def _possible_role(column: DataColumn, lives: Lives, missing: list[Role]) -> Rol
     """The missing role that a column could hold, by its cells and then by its header."""
     if roles.UNIT in missing and holds_units(column):
         return roles.UNIT
-    if holds_dates(column):
+    if holds_dates(column) or says_only_failed(column):
         return None
+    if roles.LOWER in missing and roles.is_usual(column.key, roles.LOWER):
+        return roles.LOWER
     possible = []
     numbers = numbers_in(column)
     if numbers is None or set(numbers.tolist()) <= {-1, 0, 1, 2}:
@@ -116,7 +142,7 @@ def _possible_role(column: DataColumn, lives: Lives, missing: list[Role]) -> Rol
     if roles.is_usual(column.key, *known):
         return None
     # An export has dozens of columns, so there only a header raises a doubt.
-    if by_header or lives.from_work_orders or _LABEL.search(column.key):
+    if by_header or lives.from_work_orders or roles.LABEL.search(column.key):
         return next(iter(by_header), None)
     if _GROUPING.search(column.key) and numbers is not None:
         return None
@@ -164,7 +190,13 @@ def _one_mode(table: DataTable, column: DataColumn) -> str:
     return f"{advice}, with that one under failed and the others under running"
 
 
-def _is_meter(column: DataColumn) -> bool:
+def _is_meter(column: DataColumn, lives: Lives) -> bool:
+    """Whether a column may hold readings: by its header, or by being empty for units in service."""
+    if lives.from_dates and numbers_in(column) is not None and not roles.LABEL.search(column.key):
+        is_empty = [not text for text in filled_texts(column)]
+        is_in_service = [not text for text in filled_texts(lives.lower_column)]
+        if any(is_empty) and is_empty == is_in_service and not holds_dates(column):
+            return True
     is_event = roles.is_usual(column.key, roles.INSTALLED, roles.REMOVED)
     return (is_event or roles.METER.could_be(column.key)) and not holds_dates(column)
 

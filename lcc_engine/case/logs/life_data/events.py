@@ -15,8 +15,8 @@ from lcc_engine.errors import CaseError
 from lcc_engine.numerics.arrays import Array
 
 _DAY = timedelta(days=1)
-# From this date on, a removal is a system's way to say that there has been none.
-_NEVER = datetime(2999, 1, 1)
+# In this year, a date is a system's way to say that there has been none.
+_NEVER = datetime(9999, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,11 @@ def find_events(table: DataTable) -> tuple[Event, Event]:
     if removed.dates and not (installed or removed.meter):
         meters = [column for column in columns_for(table, roles.METER) if not holds_dates(column)]
         removed = replace(removed, meter=next(iter(meters), None))
+    elif removed.meter and not (installed or removed.dates):
+        dates = [column for column in table.unused if not table.is_mapped(column)]
+        dates = [column for column in dates if holds_dates(column)]
+        if len(dates) == 1:
+            removed = replace(removed, dates=dates[0])
     return installed, removed
 
 
@@ -56,7 +61,7 @@ def _find_event(table: DataTable, role: Role, like: DataColumn | None = None) ->
         if column.key == role.key or not table.is_mapped(column)
     ]
     dates = list(filter(holds_dates, usual))
-    meters = [column for column in usual if column not in dates and _holds_numbers(column)]
+    meters = [column for column in usual if holds_numbers(column)]
     if like and not any(map(table.is_mapped, meters)):
         meters.sort(key=lambda column: _unit_of(column) != _unit_of(like))
     stated = {kind: table.find(f"{role.key}_{kind}") for kind in ("date", "meter")}
@@ -74,14 +79,21 @@ def _matched(event: Event, other: Event) -> Event:
     return event
 
 
-def _holds_numbers(column: DataColumn) -> bool:
-    """Whether a column could be a meter, rather than a yes or a name under "Installed"."""
+def holds_numbers(column: DataColumn) -> bool:
+    """Whether a column could hold readings or ages, rather than names, dates or times of day."""
     texts = [text for text in filled_texts(column) if text][:20]
-    return sum(text[0].isdigit() for text in texts) * 2 >= len(texts)
+    numbers = sum(text[0].isdigit() and ":" not in text for text in texts)
+    return numbers * 2 >= len(texts) and not holds_dates(column)
 
 
 def _unit_of(column: DataColumn) -> str:
     return column.unit or scale_in(column.header).unit
+
+
+def stated_dates(column: DataColumn) -> list[datetime | None]:
+    """The dates of a column, with None for a cell that says in some way that there is none."""
+    dates = without_marks(column).dates(required=False)
+    return [when if when and when < _NEVER else None for when in dates]
 
 
 def read_days(table: DataTable, column: DataColumn, *, decide_ages: bool) -> Array:
@@ -93,10 +105,9 @@ def read_days(table: DataTable, column: DataColumn, *, decide_ages: bool) -> Arr
         decide_ages: Whether ages rest on these dates alone. An impossible one is then refused,
             and otherwise it is set aside.
     """
-    dates = without_marks(column).dates(required=False)
-    if any(when and when >= _NEVER for when in dates):
-        table.note(f"a date after {_NEVER.year - 1} under {column.header} is taken for none")
-    dates = [when if when and when < _NEVER else None for when in dates]
+    dates = stated_dates(column)
+    if any(text and not when for text, when in zip(filled_texts(column), dates, strict=True)):
+        table.note(f"the year {_NEVER.year} under {column.header} is taken for no date")
     strays = stray_dates(dates)
     impossible = [stray for stray in strays if stray.is_impossible]
     if impossible and decide_ages:

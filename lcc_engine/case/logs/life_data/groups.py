@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcc_engine.case.logs.life_data import roles
-from lcc_engine.case.logs.life_data.lives import Lives, warning_at
+from lcc_engine.case.logs.life_data.lives import Lives, Rows, refuse_at, warning_at
 from lcc_engine.case.tables import DataColumn, DataTable, header_key
 from lcc_engine.case.tables.mapping import folded
 from lcc_engine.numerics.arrays import Mask
@@ -59,6 +59,8 @@ def split(table: DataTable, by: str, lives: Lives, data: LifeData, counted: Mask
     keys = np.array(list(map(folded, texts)))
 
     compete = tells_outcome(column, lives)
+    if lives.start_rows is not None and not compete:
+        _check_kept_through_life(table, column, lives.start_rows, lives.rows)
     groups = {}
     for key, name in names.items():
         members = keys == key
@@ -72,6 +74,18 @@ def split(table: DataTable, by: str, lives: Lives, data: LifeData, counted: Mask
         cause = f"{column.header} is empty, so this unit is in no named group"
         table.warnings += warning_at(column, rows[keys == ""], cause, "Fill it in.")
     return Groups(column.header, groups, roles.is_usual(column.key, roles.PART), compete)
+
+
+def _check_kept_through_life(
+    table: DataTable, column: DataColumn, starts: Rows, ends: Rows
+) -> None:
+    """A life between two replacements has no one group if their rows name two."""
+    texts = np.array(list(map(folded, column.texts())))
+    changes = ends[texts[starts] != texts[ends]]
+    cause = f"{column.header} differs from that of the previous replacement at this place"
+    advice = table.named.advice("columns", "part", table.name_of(column))
+    remedy = f"If it names different parts, which are replaced apart, {advice}."
+    refuse_at(column, changes[:1], cause, remedy)
 
 
 def _subset(data: LifeData, members: Mask) -> LifeData:

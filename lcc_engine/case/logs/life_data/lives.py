@@ -23,6 +23,7 @@ class Lives:
         lower_column: Where a fault in `lower` lies.
         upper_column: The same for `upper`.
         status_column: The column that says which units failed, if there is one.
+        start_rows: For a log of replacements, the row at which each life begins.
         from_work_orders: Whether ages count from an installation, rather than from new.
         from_dates: Whether they are the time between two dates.
     """
@@ -33,6 +34,7 @@ class Lives:
     lower_column: DataColumn
     upper_column: DataColumn
     status_column: DataColumn | None
+    start_rows: Rows | None = None
     from_work_orders: bool = False
     from_dates: bool = False
 

@@ -7,8 +7,13 @@ import numpy as np
 
 from lcc_engine.case.logs.life_data import roles
 from lcc_engine.case.logs.life_data.ages import columns_for, read_ages
-from lcc_engine.case.logs.life_data.doubts import could_count, numbers_in, query_columns
-from lcc_engine.case.logs.life_data.events import find_events
+from lcc_engine.case.logs.life_data.doubts import (
+    could_count,
+    numbers_in,
+    query_columns,
+    query_rising_times,
+)
+from lcc_engine.case.logs.life_data.events import find_events, holds_numbers
 from lcc_engine.case.logs.life_data.groups import Groups, split
 from lcc_engine.case.logs.life_data.lives import Lives, problems_at, refuse_at
 from lcc_engine.case.logs.life_data.log_file import LogFile
@@ -87,8 +92,12 @@ def read_life_data(log: LogFile, by: str | None = None) -> LifeLog:
     has_survivors = np.isinf(lives.upper).any() or lives.lower_column is not lives.upper_column
     if not (lives.status_column or lives.from_work_orders or has_survivors):
         missing.append(roles.STATUS)
+    if not lives.from_work_orders and lives.lower_column is lives.upper_column:
+        missing.append(roles.LOWER)
     missing += [role for role, column in ((roles.COUNT, count), (roles.ENTRY, entry)) if not column]
     query_columns(table, lives, missing)
+    if not lives.from_work_orders:
+        query_rising_times(table, lives)
 
     reading = table.reading()
     keys = [column.key for column in reading.columns]
@@ -150,7 +159,12 @@ def _holds_work_orders(table: DataTable, log: LogFile) -> bool:
     elif any(map(table.is_mapped, events)):
         from_events = True
     elif installed and removed:
-        stated = [column for column in stated if column not in events]
+        stated = [
+            column
+            for column in stated
+            if not roles.is_usual(column.key, roles.INSTALLED, roles.REMOVED)
+            and holds_numbers(column)
+        ]
         from_events = not (stated and all(filled_texts(stated[0]))) or log.end is not None
         if not from_events and stated[0].key in roles.JOB_TIMES:
             ignore = table.named.advice("ignore", table.name_of(stated[0]))

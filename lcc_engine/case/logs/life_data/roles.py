@@ -67,6 +67,7 @@ LOWER = Role(
         *("lower_bound", "left", "last_good", "last_inspected", "last_inspection"),
         *("interval_start", "left_time", "time_left", "start_of_interval", _bound("lower")),
     ),
+    assumed="each failure is taken to be at exactly its time",
 )
 UPPER = Role(
     "upper",
@@ -136,7 +137,7 @@ REASON = Role(
 )
 
 _INSTALL = r"(?:install(?:ed|ation)?|fit(?:ted|ment)?|commission(?:ed|ing)|in_service)"
-_REMOVE = r"(?:remov(?:ed|al|e)|replace(?:d|ment)|dismantl(?:ed|ing|e)|changed|change_?out)"
+_REMOVE = r"(?:remov(?:ed|al|e)|replace(?:d|ment)|dismantl(?:ed|ing|e)|changed|change_?out|failure)"
 _DATE = r"(?:date|datetime|date_time|dt)"
 _METER = (
     rf"(?:(?:hour_|asset_)?(?:meter|counter|odometer|odo|mileage|smu|reading)(?:_reading)?|{_UNIT})"
@@ -181,6 +182,15 @@ POSITION = Role("position", (rf"(?:position|pos|slot|location){_ID}",))
 SERIAL = Role("serial", (rf"(?:part_|component_)?serial{_ID}", "sn", "s_n", "sernr"))
 PART = Role("part", (rf"(?:part|component|item|material|lru)(?:_type|{_ID})", "pn", "p_n", "matnr"))
 MODE = Role("mode", (r"(?:failure_?|fault_|problem_?|damage_)(?:mode|code|cause|type)", "cause"))
+
+# Words for what labels or describes a row.
+LABEL = re.compile(
+    r"(?:^|_)(?:id|serial|sn|specimen|sample|obs|row|rownames|index|order|wo|wonum|ref|reference"
+    r"|name|notes?|comments?|remarks?|description|technician|by|priority|cost|price|year)(?:_|$)"
+    r"|_(?:no|nr|number)$"
+)
+# Words for the start and the finish of a job, which are not those of a life.
+JOB_DATE = re.compile(r"^(?:act|sched|targ|basic|malf|report)")
 
 # What the user can map a column to.
 _KINDS = [

@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -43,6 +44,7 @@ _NO = ("0", "no", "n", "false")
 # Such as "1 = failed".
 _LEGEND = re.compile(r"(\w+) ?= ?([a-z][a-z -]*[a-z])\b(?! ?=)", re.I)
 _MOST_CODES = 12
+_MOST_SAMPLED = 2000
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,11 @@ class Statuses:
     column: DataColumn
     by_row: list[str]
 
+    @property
+    def name_survivors(self) -> bool:
+        """Whether some row is said to be still running, rather than removed while sound."""
+        return any(_WORDS.get(code) == "running" for code in _codes_in(self.column))
+
     def are(self, status: Status | Literal[""]) -> Mask:
         """Which rows have this status."""
         return np.asarray(np.array(self.by_row) == status)
@@ -60,6 +67,11 @@ class Statuses:
 def is_status_word(text: str) -> bool:
     """Whether a text is one of the usual words for a status."""
     return _code(text) in _KNOWN
+
+
+def says_only_failed(column: DataColumn) -> bool:
+    """Whether every cell of a column is a word for a failure."""
+    return {_KNOWN.get(code) for code in _codes_in(column)} == {"failed"}
 
 
 def looks_like_status(column: DataColumn) -> bool:
@@ -315,7 +327,9 @@ def _compare(
 
 
 def _codes_in(column: DataColumn) -> set[str]:
-    return set(map(_code, set(filled_texts(column)))) - {""}
+    """The different codes in a column. One of serial numbers or remarks is only sampled."""
+    texts = islice(dict.fromkeys(filled_texts(column)), _MOST_SAMPLED)
+    return set(map(_code, texts)) - {""}
 
 
 def _code(text: str) -> str:

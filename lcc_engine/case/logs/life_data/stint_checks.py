@@ -36,10 +36,6 @@ def query_stints(table: DataTable, stints: Stints, failed: Mask, unit: str) -> N
     if stints.has_positions and (stints.assets != "").all():
         _query_overlaps(table, stints)
     _query_refitted(table, stints, failed)
-    if not stints.in_service.any() and (stints.assets != "").any():
-        cause = "the log has no unit that is still in service"
-        remedy = "Add any such units with an empty removal, or the life comes out too short."
-        table.warn(cause, remedy)
 
 
 def _query_leaps(table: DataTable, stints: Stints, unit: str) -> None:

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lcc_engine.case.logs.life_data import roles
-from lcc_engine.case.logs.life_data.events import Event, find_events, read_days
+from lcc_engine.case.logs.life_data.events import Event, find_events, read_days, stated_dates
 from lcc_engine.case.logs.life_data.lives import Rows, refuse_at
-from lcc_engine.case.logs.life_data.times import Times, filled_texts
+from lcc_engine.case.logs.life_data.times import Times
 from lcc_engine.case.tables import DataColumn, DataTable
 from lcc_engine.case.tables.mapping import folded
 from lcc_engine.numerics.arrays import Array, Mask
@@ -85,10 +85,10 @@ def read_stints(table: DataTable, times: Times, *, use_meters: bool = True) -> S
     if start is None:
         _check_places(table, asset, position)
         return _chained(table, end, assets, places, position is not None)
-    in_service = np.isnan(end.readings) & np.isnan(end.days)
-    if end.event.dates and end.event.meter:
-        # A removal whose date was set aside is a removal still.
-        in_service &= [not text or "999" in text for text in filled_texts(end.event.dates)]
+    in_service = np.isnan(end.readings)
+    if end.event.dates:
+        # A removal whose date was set aside as a slip is a removal still.
+        in_service &= [when is None for when in stated_dates(end.event.dates)]
     return Stints(start, end, in_service, assets, places, position is not None, are_chained=False)
 
 
@@ -163,16 +163,22 @@ def _chained(
     That leaves no bias, since when a stint begins says nothing of how long it will last.
     """
     event = replacements.event
-    has_all_dates = event.dates and not np.isnan(replacements.days).any()
-    sequence = replacements.days if has_all_dates else replacements.readings
-    if event.meter is None:
-        sequence = replacements.days
+    sequence = replacements.days
+    if event.meter and np.isnan(sequence).any():
+        sequence = replacements.readings
     cause = "this replacement cannot be put in order"
     refuse_at(event.columns[-1], np.isnan(sequence), cause, "Fill it in, or remove the row.")
 
     starts = np.lexsort((replacements.readings, sequence, places))
     is_last = np.append(places[starts][1:] != places[starts][:-1], True)
     ends = np.where(is_last, starts, np.roll(starts, -1))
+    if is_last.all():
+        advice = table.named.advice("columns", "installed", "HEADER")
+        remedy = f"If a column says when each unit was installed, {advice}."
+        if event.meter:
+            advice = table.named.advice("columns", "time", table.name_of(event.meter))
+            remedy += f" If the readings are the ages of the units, {advice}."
+        raise table.error("the log has removals alone, and no two at one place", remedy)
     is_repeated = ~is_last & (sequence[starts] == sequence[ends])
     refuse_at(
         event.columns[-1],
@@ -181,9 +187,11 @@ def _chained(
         "Remove it if it is a repeat. If not, give each position its own name.",
     )
     table.note(
-        "each life runs from one replacement to the next at the same place, and the time before "
-        f"the first is left out at each of the {np.count_nonzero(is_last):,} places"
+        "each life runs from one replacement to the next at the same place, "
+        "and the time before the first is left out"
     )
+    if table.named.where:
+        table.note("a row that the filter drops is taken to replace none of these units")
 
     start = Moments(event, starts, replacements.days[starts], replacements.readings[starts])
     end_days = np.where(is_last, np.nan, replacements.days[ends])

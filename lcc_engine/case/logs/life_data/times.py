@@ -15,7 +15,7 @@ _UNIT_IN_A_WORD = re.compile(rf"({PREFIXES})??({_UNITS})(?:lower|upper|l|u)?")
 # Without a unit after it, k or 1000 is more likely part of a name.
 _THOUSAND = re.compile(rf"(?:^|_)(?:k|1_?000)_(?:{_UNITS})(?:_|$)")
 # What statistics programs and databases write in a cell that has no value.
-_NO_VALUE = {"*", ".", "-", "na", "n/a", "nan", "null"}
+_NO_VALUE = {"*", ".", "-", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null"}
 _MOST_UNITS = 12
 
 
@@ -51,14 +51,17 @@ def holds_units(column: DataColumn) -> bool:
 def filled_texts(column: DataColumn) -> list[str]:
     """A column's texts, with "" for a mark of no value. None at all, if it cannot be read."""
     try:
-        return ["" if text.lower() in _NO_VALUE else text for text in column.texts()]
+        texts = column.texts()
     except CaseError:
         return []
+    if _NO_VALUE.isdisjoint(texts):
+        return texts
+    return ["" if text in _NO_VALUE else text for text in texts]
 
 
 def without_marks(column: DataColumn) -> DataColumn:
     """The column with its marks of no value, such as * and NA, as empty cells."""
-    marks = {index: "" for index, text in enumerate(column.texts()) if text.lower() in _NO_VALUE}
+    marks = {index: "" for index, text in enumerate(column.texts()) if text in _NO_VALUE}
     return column.with_texts(marks) if marks else column
 
 

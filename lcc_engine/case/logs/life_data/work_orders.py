@@ -29,6 +29,11 @@ def read_work_orders(table: DataTable, log: LogFile, times: Times) -> Lives:
     statuses = read_statuses(table, log, of_removals=True)
     failed = _failures(table, stints, statuses)
     query_stints(table, stints, failed, times.unit)
+    has_survivors = stints.in_service.any() or (statuses and statuses.name_survivors)
+    if not has_survivors and (stints.assets != "").any():
+        cause = "the log has no unit that is still in service"
+        remedy = "Add any such units with an empty removal, or the life comes out too short."
+        table.warn(cause, remedy)
 
     whole = _whole_file(table, stints, times)
     ended = stints
@@ -56,6 +61,7 @@ def read_work_orders(table: DataTable, log: LogFile, times: Times) -> Lives:
         column,
         column,
         statuses.column if statuses else None,
+        start_rows=stints.start.rows[kept] if stints.are_chained else None,
         from_work_orders=True,
         from_dates=not stints.by_meter,
     )
@@ -67,7 +73,8 @@ def _failures(table: DataTable, stints: Stints, statuses: Statuses | None) -> Ma
     if statuses is None:
         cause = "no column gives the reason for a removal, so each is read as a failure"
         advice = table.named.advice("columns", "status", "HEADER")
-        table.warn(cause, f"If some were planned, the life comes out too short: {advice}.")
+        if not any("fail" in column.header.lower() for column in stints.end.event.columns):
+            table.warn(cause, f"If some were planned, the life comes out too short: {advice}.")
         return is_removed
     column = statuses.column
     rows = stints.end.rows
@@ -160,8 +167,16 @@ def _use(table: DataTable, stints: Stints, end: End | None, whole: Stints, unit:
         clause = f"{_units_in_service(stints)} counted up to {end.text}"
         if not end.is_reading:
             clause += f", {_rates(stints, usage, unit)}"
+            _query_one_rate(table, stints)
         table.note(clause)
     return ages
+
+
+def _query_one_rate(table: DataTable, stints: Stints) -> None:
+    if (stints.assets == "").all():
+        cause = "no column names the asset, so every unit in service is given the same rate of use"
+        advice = table.named.advice("columns", "asset", "HEADER")
+        table.warn(cause, f"If some assets are used harder than others, {advice}.")
 
 
 def _units_in_service(stints: Stints) -> str:
