@@ -170,6 +170,11 @@ def test_a_grouping_is_queried(read, header):
     assert read(text, by=header).warnings == ()
 
 
+@pytest.mark.parametrize("cell", ["#REF!", "many", ""])
+def test_a_count_with_one_bad_cell_is_still_queried(read, cell):
+    assert "one unit" in causes(read(f"time,status,Number|5,F,1|6,F,1|7,S,{cell}|8,S,40"))
+
+
 def test_labels_raise_no_doubt(read):
     rows = "|".join(f"{row},{90 - 7 * row},A{row},{10 * row},F,{row}" for row in range(1, 6))
     log = read(f"Number,Serial no,Unit,Hours,Status,Notes|{rows}")

@@ -5,33 +5,14 @@ import json
 import numpy as np
 
 from lcc_engine.case.logs.life_data import roles
+from lcc_engine.case.logs.life_data.cells import columns_for, filled_texts, holds_dates
 from lcc_engine.case.logs.life_data.lives import Lives, refuse_at, warning_at
 from lcc_engine.case.logs.life_data.log_file import LogFile
 from lcc_engine.case.logs.life_data.statuses import Statuses, read_statuses
-from lcc_engine.case.logs.life_data.times import Times, filled_texts
+from lcc_engine.case.logs.life_data.times import Times
 from lcc_engine.case.tables import DataColumn, DataTable
-from lcc_engine.case.tables.dates import read_date
-from lcc_engine.case.tables.roles import Role
 from lcc_engine.errors import CaseError
 from lcc_engine.numerics.arrays import Array
-
-
-def columns_for(table: DataTable, role: Role) -> list[DataColumn]:
-    """The free columns that could hold a role: the mapped one, or else the likeliest first."""
-    usual = [column for column in table.unused if roles.is_usual(column.key, role)]
-    mapped = [column for column in usual if table.is_mapped(column) and column.key == role.key]
-    free = [column for column in usual if not table.is_mapped(column)]
-    return mapped or sorted(free, key=lambda column: role.rank(column.key) or 0)
-
-
-def holds_dates(column: DataColumn) -> bool:
-    """Whether a column's header says that it holds dates, or most of its first cells are dates."""
-    if "date" in column.header.lower() or column.key.endswith("_date"):
-        return True
-    texts = [text for text in filled_texts(column) if text][:20]
-    dates = [read_date(text, "day") or read_date(text, "month") for text in texts]
-    # A reading of eight digits could be a date in any century.
-    return sum(bool(when and when.year > 1899) for when in dates) * 2 > len(texts)
 
 
 def read_ages(table: DataTable, log: LogFile, times: Times) -> Lives:

@@ -6,22 +6,23 @@ from contextlib import suppress
 import numpy as np
 
 from lcc_engine.case.logs.life_data import roles
-from lcc_engine.case.logs.life_data.ages import holds_dates
+from lcc_engine.case.logs.life_data.cells import (
+    could_count,
+    filled_texts,
+    holds_dates,
+    holds_numbers,
+    is_numbering,
+    numbers_in,
+)
+from lcc_engine.case.logs.life_data.codes import is_status_word, looks_like_status, says_only_failed
 from lcc_engine.case.logs.life_data.groups import tells_outcome
 from lcc_engine.case.logs.life_data.lives import Lives
-from lcc_engine.case.logs.life_data.statuses import (
-    is_status_word,
-    looks_like_status,
-    says_only_failed,
-)
-from lcc_engine.case.logs.life_data.times import filled_texts, holds_units
+from lcc_engine.case.logs.life_data.times import holds_units
 from lcc_engine.case.table_file import Filter
 from lcc_engine.case.tables import DataColumn, DataTable
 from lcc_engine.case.tables.mapping import folded
-from lcc_engine.case.tables.numerals import figure
 from lcc_engine.case.tables.roles import Role
 from lcc_engine.errors import CaseError
-from lcc_engine.numerics.arrays import Array
 
 # Words for what may give units different lives: their design, their origin, or a test's stress.
 _GROUPING = re.compile(
@@ -35,27 +36,6 @@ _FEWEST_STEPS = 3
 _MOST_NAMED = 4
 
 
-def numbers_in(column: DataColumn) -> Array | None:
-    """The filled cells of a column as rough numbers, or None if any is a text."""
-    texts = [text for text in filled_texts(column) if text]
-    if not texts or figure(texts[0]) is None:
-        return None
-    figures = {text: figure(text) for text in set(texts)}
-    if None in figures.values():
-        return None
-    return np.array([figures[text] for text in texts], dtype=float)
-
-
-def could_count(numbers: Array) -> bool:
-    """Whether numbers are whole, not negative, and not just a numbering of the rows."""
-    are_whole = ((numbers >= 0) & (numbers == np.floor(numbers))).all()
-    return bool(are_whole) and not _is_numbering(numbers)
-
-
-def _is_numbering(numbers: Array) -> bool:
-    return len(numbers) > 3 and bool((np.diff(np.sort(numbers)) == 1).all())
-
-
 def query_columns(table: DataTable, lives: Lives, missing: list[Role]) -> None:
     """Warn of each unused column that could be one of the `missing` roles, or a grouping.
 
@@ -65,7 +45,14 @@ def query_columns(table: DataTable, lives: Lives, missing: list[Role]) -> None:
     """
     filters = _filtered_columns(table)
     for column in table.unused:
-        if column in filters or not any(filled_texts(column)):
+        if column in filters:
+            continue
+        if not filled_texts(column):
+            # It has an error in some cell, so only its header can speak for it.
+            for role in [role for role in missing if role.could_be(column.key)][:1]:
+                table.query(column, role)
+            continue
+        if not any(filled_texts(column)):
             continue
         if roles.STATUS in missing and looks_like_status(column):
             name = table.name_of(column)
@@ -130,12 +117,14 @@ def _possible_role(column: DataColumn, lives: Lives, missing: list[Role]) -> Rol
     numbers = numbers_in(column)
     if numbers is None or set(numbers.tolist()) <= {-1, 0, 1, 2}:
         possible.append(roles.STATUS)
-    if numbers is not None and not _is_numbering(numbers):
+    if numbers is not None and not is_numbering(numbers):
         if could_count(numbers) and (numbers != 1).any():
             possible.append(roles.COUNT)
         if (numbers.min() >= 0 and (numbers > 1).any()) or (numbers % 1).any():
             # Most units of a late-entry log are watched from new, and few rows count none.
             possible.insert(0 if (numbers == 0).any() else len(possible), roles.ENTRY)
+    if numbers is None and holds_numbers(column):
+        possible += [role for role in (roles.COUNT, roles.ENTRY) if role.could_be(column.key)]
     possible = [role for role in possible if role in missing]
     by_header = [role for role in possible if role.could_be(column.key)]
     known = (roles.TIME, roles.ASSET, roles.POSITION, roles.INSTALLED, roles.REMOVED, roles.END)
@@ -159,8 +148,7 @@ def _distinct(column: DataColumn, lives: Lives) -> list[str]:
 
 def _is_grouping(column: DataColumn, lives: Lives) -> bool:
     is_named = roles.is_usual(column.key, roles.PART, roles.MODE)
-    is_other = roles.is_usual(column.key, roles.REASON, roles.END)
-    if is_other or roles.is_usual(column.key, roles.SERIAL):
+    if roles.is_usual(column.key, roles.REASON, roles.END, roles.SERIAL):
         return False
     if not (is_named or _GROUPING.search(column.key)):
         return False

@@ -6,20 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcc_engine.case.logs.life_data import roles
-from lcc_engine.case.logs.life_data.ages import columns_for, read_ages
-from lcc_engine.case.logs.life_data.doubts import (
+from lcc_engine.case.logs.life_data.ages import read_ages
+from lcc_engine.case.logs.life_data.cells import (
+    columns_for,
     could_count,
+    filled_texts,
+    holds_numbers,
     numbers_in,
-    query_columns,
-    query_rising_times,
 )
-from lcc_engine.case.logs.life_data.events import find_events, holds_numbers
+from lcc_engine.case.logs.life_data.codes import is_status_word
+from lcc_engine.case.logs.life_data.doubts import query_columns, query_rising_times
 from lcc_engine.case.logs.life_data.groups import Groups, split
 from lcc_engine.case.logs.life_data.lives import Lives, problems_at, refuse_at
 from lcc_engine.case.logs.life_data.log_file import LogFile
-from lcc_engine.case.logs.life_data.statuses import is_status_word
-from lcc_engine.case.logs.life_data.times import Times, filled_texts
-from lcc_engine.case.logs.life_data.work_orders import read_work_orders
+from lcc_engine.case.logs.life_data.times import Times
+from lcc_engine.case.logs.life_data.work_orders.ages import read_work_orders
+from lcc_engine.case.logs.life_data.work_orders.events import find_events
 from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.table_reading import Reading
 from lcc_engine.case.tables import DataColumn, DataTable, read_table

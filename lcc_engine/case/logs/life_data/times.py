@@ -2,11 +2,11 @@
 
 import re
 
+from lcc_engine.case.logs.life_data.cells import filled_texts, without_marks
 from lcc_engine.case.logs.life_data.roles import POWERS, PREFIXES, UNIT, UNIT_WORDS
 from lcc_engine.case.tables import DataColumn, DataTable, header_key
 from lcc_engine.case.tables.scales import Scale, read_scale
 from lcc_engine.case.tables.unit_names import conversion
-from lcc_engine.errors import CaseError
 from lcc_engine.numerics.arrays import Array
 
 _UNITS = "|".join(UNIT_WORDS)
@@ -14,8 +14,6 @@ _UNITS = "|".join(UNIT_WORDS)
 _UNIT_IN_A_WORD = re.compile(rf"({PREFIXES})??({_UNITS})(?:lower|upper|l|u)?")
 # Without a unit after it, k or 1000 is more likely part of a name.
 _THOUSAND = re.compile(rf"(?:^|_)(?:k|1_?000)_(?:{_UNITS})(?:_|$)")
-# What statistics programs and databases write in a cell that has no value.
-_NO_VALUE = {"*", ".", "-", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null"}
 _MOST_UNITS = 12
 
 
@@ -46,23 +44,6 @@ def holds_units(column: DataColumn) -> bool:
     # Single letters, such as S and D, are more likely codes.
     units = [text for text in texts if _unit_of_life(text) and (len(text) > 1 or text in "hH")]
     return len(units) * 2 >= len(texts) > 0
-
-
-def filled_texts(column: DataColumn) -> list[str]:
-    """A column's texts, with "" for a mark of no value. None at all, if it cannot be read."""
-    try:
-        texts = column.texts()
-    except CaseError:
-        return []
-    if _NO_VALUE.isdisjoint(texts):
-        return texts
-    return ["" if text in _NO_VALUE else text for text in texts]
-
-
-def without_marks(column: DataColumn) -> DataColumn:
-    """The column with its marks of no value, such as * and NA, as empty cells."""
-    marks = {index: "" for index, text in enumerate(column.texts()) if text in _NO_VALUE}
-    return column.with_texts(marks) if marks else column
 
 
 class Times:

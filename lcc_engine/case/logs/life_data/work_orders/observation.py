@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcc_engine.case.logs.life_data import roles
-from lcc_engine.case.logs.life_data.ages import columns_for, holds_dates
-from lcc_engine.case.logs.life_data.events import date_text, day_of, read_days
+from lcc_engine.case.logs.life_data.cells import columns_for, holds_dates
 from lcc_engine.case.logs.life_data.lives import refuse_at
 from lcc_engine.case.logs.life_data.log_file import LogFile
-from lcc_engine.case.logs.life_data.stints import Stints
 from lcc_engine.case.logs.life_data.times import Times
+from lcc_engine.case.logs.life_data.work_orders.events import date_text, day_of, read_days
+from lcc_engine.case.logs.life_data.work_orders.stints import Stints
 from lcc_engine.case.tables import DataColumn, DataTable
 from lcc_engine.case.tables.dates import proven_orders, read_date
 from lcc_engine.case.tables.unit_names import conversion

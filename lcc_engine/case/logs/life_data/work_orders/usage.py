@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcc_engine.case.logs.life_data.stints import Stints
+from lcc_engine.case.logs.life_data.work_orders.stints import Stints
 from lcc_engine.errors import Problem
 from lcc_engine.numerics.arrays import Array
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from lcc_engine.case.logs.life_data import roles
+from lcc_engine.case.logs.life_data.cells import filled_texts
 from lcc_engine.case.logs.life_data.lives import refuse_at, warning_at
-from lcc_engine.case.logs.life_data.stints import Stints
-from lcc_engine.case.logs.life_data.times import filled_texts
+from lcc_engine.case.logs.life_data.work_orders.stints import Stints
 from lcc_engine.case.logs.strays import far_apart
 from lcc_engine.case.tables import DataTable
 from lcc_engine.case.tables.mapping import folded

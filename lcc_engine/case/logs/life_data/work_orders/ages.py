@@ -8,12 +8,12 @@ import numpy as np
 from lcc_engine.case.logs.life_data import roles
 from lcc_engine.case.logs.life_data.lives import Lives, refuse_at, warning_at
 from lcc_engine.case.logs.life_data.log_file import LogFile
-from lcc_engine.case.logs.life_data.observation import End, find_end
 from lcc_engine.case.logs.life_data.statuses import Statuses, read_statuses
-from lcc_engine.case.logs.life_data.stint_checks import check_order, query_stints
-from lcc_engine.case.logs.life_data.stints import Stints, read_stints
 from lcc_engine.case.logs.life_data.times import Times
-from lcc_engine.case.logs.life_data.usage import Usage
+from lcc_engine.case.logs.life_data.work_orders.checks import check_order, query_stints
+from lcc_engine.case.logs.life_data.work_orders.observation import End, find_end
+from lcc_engine.case.logs.life_data.work_orders.stints import Stints, read_stints
+from lcc_engine.case.logs.life_data.work_orders.usage import Usage
 from lcc_engine.case.tables import MOST_FAULTS, DataTable, read_table
 from lcc_engine.errors import CaseError
 from lcc_engine.numerics.arrays import Array, Mask

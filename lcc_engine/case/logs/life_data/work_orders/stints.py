@@ -10,9 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lcc_engine.case.logs.life_data import roles
-from lcc_engine.case.logs.life_data.events import Event, find_events, read_days, stated_dates
 from lcc_engine.case.logs.life_data.lives import Rows, refuse_at
 from lcc_engine.case.logs.life_data.times import Times
+from lcc_engine.case.logs.life_data.work_orders.events import (
+    Event,
+    find_events,
+    read_days,
+    stated_dates,
+)
 from lcc_engine.case.tables import DataColumn, DataTable
 from lcc_engine.case.tables.mapping import folded
 from lcc_engine.numerics.arrays import Array, Mask

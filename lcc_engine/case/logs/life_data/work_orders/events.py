@@ -6,8 +6,14 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from lcc_engine.case.logs.life_data import roles
-from lcc_engine.case.logs.life_data.ages import columns_for, holds_dates
-from lcc_engine.case.logs.life_data.times import filled_texts, scale_in, without_marks
+from lcc_engine.case.logs.life_data.cells import (
+    columns_for,
+    filled_texts,
+    holds_dates,
+    holds_numbers,
+    without_marks,
+)
+from lcc_engine.case.logs.life_data.times import scale_in
 from lcc_engine.case.logs.strays import stray_dates, stray_warnings
 from lcc_engine.case.tables import DataColumn, DataTable
 from lcc_engine.case.tables.roles import Role
@@ -77,13 +83,6 @@ def _matched(event: Event, other: Event) -> Event:
     if is_empty and other.dates and not other.meter:
         return Event(dates=event.meter)
     return event
-
-
-def holds_numbers(column: DataColumn) -> bool:
-    """Whether a column could hold readings or ages, rather than names, dates or times of day."""
-    texts = [text for text in filled_texts(column) if text][:20]
-    numbers = sum(text[0].isdigit() and ":" not in text for text in texts)
-    return numbers * 2 >= len(texts) and not holds_dates(column)
 
 
 def _unit_of(column: DataColumn) -> str:
