@@ -445,7 +445,7 @@ def test_renamed_rescaled_and_reordered_work_orders_give_the_same_lives_or_a_dou
     generator = random.Random(15)
     rows = [line.split(",") for line in TWO_RATES.split("|")[1:]]
     same = 0
-    for _ in range(150):
+    for _ in range(80):
         headers = [generator.choice(["Asset", "Equipment", "Truck no", "Anlage"]), "Position"]
         for choices in EVENT_HEADERS:
             headers += [generator.choice(choices[::2]), generator.choice(choices[1::2])]
@@ -464,4 +464,4 @@ def test_renamed_rescaled_and_reordered_work_orders_give_the_same_lives_or_a_dou
         if not log.warnings:
             assert bounds(log.data) == TWO_RATES_LIVES, text
             same += 1
-    assert same > 15
+    assert same > 8

@@ -47,12 +47,10 @@ def query_columns(table: DataTable, lives: Lives, missing: list[Role]) -> None:
     for column in table.unused:
         if column in filters:
             continue
-        if not filled_texts(column):
-            # It has an error in some cell, so only its header can speak for it.
-            for role in [role for role in missing if role.could_be(column.key)][:1]:
-                table.query(column, role)
-            continue
-        if not any(filled_texts(column)):
+        texts = filled_texts(column)
+        if not texts:
+            _query_unreadable(table, column, missing)
+        if not any(texts):
             continue
         if roles.STATUS in missing and looks_like_status(column):
             name = table.name_of(column)
@@ -94,6 +92,12 @@ def query_rising_times(table: DataTable, lives: Lives) -> None:
             f"If it is a reading at each replacement, {advice}. "
             f"If not, add {table.named.how_to('columns', 'time', name)}.",
         )
+
+
+def _query_unreadable(table: DataTable, column: DataColumn, missing: list[Role]) -> None:
+    """A column with an error in some cell is judged by its header alone."""
+    if role := next((role for role in missing if role.could_be(column.key)), None):
+        table.query(column, role)
 
 
 def _filtered_columns(table: DataTable) -> dict[DataColumn, Filter]:
