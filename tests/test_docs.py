@@ -75,10 +75,10 @@ def test_examples_run_and_print_what_the_page_shows(page, lcc, tmp_path, monkeyp
             exec(body, namespace)
         elif language in ("sh", "sh refused"):
             for line in (line for line in body.splitlines() if line.startswith("lcc ")):
-                result = lcc(*shlex.split(line, comments=True)[1:])
-                assert result.exit_code == (
-                    2 if "refused" in language or "# fails" in line else 0
-                ), f"{line}\n{result.stderr}"
+                result = lcc(*shlex.split(line)[1:])
+                assert result.exit_code == (2 if "refused" in language else 0), (
+                    f"{line}\n{result.stderr}"
+                )
                 printed = result.stdout + result.stderr
         elif language == "text":
             for line in (line for line in body.splitlines() if line.strip() != "..."):
