@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lcc_engine.case import limits
+from lcc_engine.case.cost_sheets.overlay import SheetOverlay
 from lcc_engine.case.entries import Entry, Source, entry_of, nested
 from lcc_engine.case.overlay import is_cost_leaf, overlay
 from lcc_engine.case.overrides import apply_overrides
@@ -21,6 +22,9 @@ from lcc_engine.case.validation import validated
 from lcc_engine.errors import CaseError, Problem, suggest
 from lcc_engine.formula.names import split_name
 
+if TYPE_CHECKING:
+    from lcc_engine.case.cost_sheets.sheet import CostSheet
+
 # The name of the one alternative of a case that names none.
 ONLY_ALTERNATIVE = "base"
 
@@ -35,6 +39,7 @@ class Design:
         settings: The same, checked against the schema, but without the untouched rows of files.
         all_use_hours: Whether every alternative of its case states its use in hours.
         funds: Those of the whole case, so that every alternative shows a fund under one name.
+        cost_sheets: The cost sheets whose lines are in its tree.
     """
 
     name: str
@@ -42,6 +47,7 @@ class Design:
     settings: Alternative
     all_use_hours: bool = True
     funds: Funds = field(default_factory=Funds)
+    cost_sheets: tuple["CostSheet", ...] = ()
 
 
 def designs(
@@ -69,19 +75,24 @@ def designs(
     apply_overrides(trees, of_files, problems)
     texts = [*(source.text for source in document.sources), *map(str, overrides.values())]
     tables = TableOverlay(document.tables, texts)
+    sheets = SheetOverlay(document.cost_sheets)
     try:
-        trees = {name: tables.under(tree) for name, tree in trees.items()}
+        trees = {name: sheets.under(tables.under(tree)) for name, tree in trees.items()}
     except CaseError as error:
         # Without its rows, all that uses them would be refused too.
         raise CaseError([*problems, *error.problems]) from None
-    warnings += tables.warnings
+    warnings += [*tables.warnings, *sheets.warnings]
+    near += sheets.near_overrides
     warnings += near_override_warnings([*near, *tables.near_overrides], trees.values())
     warnings += apply_overrides(trees, of_values, problems)
 
     layers = [root, *root.section("alternatives").table.values(), *trees.values()]
     funds = Funds(layer.section("costs") for layer in layers)
     return [
-        Design(name, tree, _settings(tree, problems), funds=funds) for name, tree in trees.items()
+        Design(
+            name, tree, _settings(tree, problems), funds=funds, cost_sheets=sheets.sheets_of(tree)
+        )
+        for name, tree in trees.items()
     ]
 
 

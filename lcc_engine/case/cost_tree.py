@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from lcc_engine.case.cost_ranges import factor_keys, read_factor
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.overlay import is_cost_leaf
 from lcc_engine.case.schema import COST_KEYS, VALUE_KEYS, Cost
@@ -41,6 +42,7 @@ class Element:
         keys: The keys that apply to it, its own and those handed down.
         amount: The value of a leaf; None for a group.
         children: The elements of a group.
+        factor: The value that multiplies all its amounts, if it states one or a range for one.
     """
 
     path: Path
@@ -48,6 +50,7 @@ class Element:
     keys: dict[str, Key]
     amount: Entry | None = None
     children: tuple["Element", ...] = ()
+    factor: Entry | None = None
 
     def setting(self, key: str, default: object = None) -> object:
         """What is written for a key, here or above."""
@@ -78,12 +81,15 @@ def _read(entry: Entry, path: Path, inherited: dict[str, Key], problems: list[Pr
     if not entry.is_table:
         return Element(path, entry, inherited, entry)
     keys = _keys(entry, path, inherited, problems)
-    members = {key: member for key, member in entry.table.items() if key not in COST_KEYS}
+    scaling = factor_keys(entry)
+    factor = read_factor(scaling, problems)
+    settings = COST_KEYS | scaling.keys()
+    members = {key: member for key, member in entry.table.items() if key not in settings}
     if is_cost_leaf(entry):
-        return Element(path, entry, keys, _amount(members, path, problems))
+        return Element(path, entry, keys, _amount(members, path, problems), factor=factor)
 
     has_settings = keys != inherited and not entry.table.keys() <= _DESCRIPTIVE_KEYS
-    if has_settings and not members and len(path) > 1:
+    if (has_settings or scaling) and not members and len(path) > 1:
         cause = f"{join_name(path)} has no amount"
         problems.append(entry.problem(cause, "Give it an amount, or elements under it."))
     handed_down = {name: key for name, key in keys.items() if name != "label"}
@@ -91,7 +97,7 @@ def _read(entry: Entry, path: Path, inherited: dict[str, Key], problems: list[Pr
         _read(member, (*path, name), handed_down, problems) for name, member in members.items()
     )
     problems.extend(_residual_clashes(children, members))
-    return Element(path, entry, keys, None, children)
+    return Element(path, entry, keys, None, children, factor)
 
 
 def _residual_clashes(

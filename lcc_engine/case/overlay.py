@@ -2,6 +2,8 @@
 
 from collections.abc import Set
 
+from lcc_engine.case.cost_ranges import is_percentage, settings_of
+from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import (
     COST_KEYS,
@@ -35,14 +37,13 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
         keys = keys[2:]
     if _names_file(keys):
         return _table_file(base, top, keys)
-    if _is_cost_element(keys):
+    if _is_cost_element(keys) and not is_percentage(top):
         if is_cost_leaf(top) and not is_cost_leaf(base):
             # A leaf in place of a group keeps the group's keys, but none of its elements.
-            kept = {key: entry for key, entry in base.table.items() if key in COST_KEYS}
-            base = Entry(kept, top.place)
+            base = Entry(settings_of(base), top.place)
         # A new amount keeps the years and escalation of the old one, however either is written.
-        base = _as_table(base)
         top = _as_table(top)
+        base = _with_years_of_sheet(_as_table(base), top)
     elif not (_merges(base, keys) and _merges(top, keys)):
         return top
     if keys == ("budget", "ceilings"):
@@ -86,6 +87,24 @@ def _merges(entry: Entry, keys: tuple[str, ...]) -> bool:
         return False
     is_row = len(keys) == 2 and keys[0] in ROW_SECTIONS
     return keys in _NAMESPACES or is_row or keys[:1] == ("tables",) or not entry.is_value
+
+
+def _with_years_of_sheet(line: Entry, top: Entry) -> Entry:
+    """A line of a cost sheet with its years stated, if one amount is to replace those by year."""
+    by_year = line.get("by_year")
+    amount = top.get("amount") or top.get("value")
+    if not (by_year and amount and is_from_sheet(by_year)):
+        return line
+    has_schedule = (line.table.keys() | top.table.keys()) & {*_SCHEDULE, "every"}
+    is_list = isinstance((amount.get("value") or amount).content, list)
+    if (
+        has_schedule
+        or is_list
+        or not any(cell.content[0] for cell in by_year.table.values() if is_from_sheet(cell))
+    ):
+        return line
+    years = Entry([Entry(year, by_year.place) for year in by_year.table], by_year.place)
+    return Entry(line.table | {"years": years}, line.place)
 
 
 def _as_table(element: Entry) -> Entry:

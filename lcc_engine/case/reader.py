@@ -34,6 +34,7 @@ class Document:
         near_overrides: What a file adds under a name that is near one in a file that it extends.
         tables: The table files read so far, by the `table_key` of each. A case with other
             overrides so sees the same rows, and need not read them again.
+        cost_sheets: The same, for the costs of each cost sheet.
     """
 
     root: Entry
@@ -41,6 +42,7 @@ class Document:
     warnings: tuple[Problem, ...] = ()
     near_overrides: tuple[NearOverride, ...] = ()
     tables: dict[Hashable, TableSection] = field(default_factory=dict)
+    cost_sheets: dict[Hashable, Entry] = field(default_factory=dict)
 
 
 def read_document(path: Path) -> Document:

@@ -109,7 +109,10 @@ class TableFile:
 
     def advice(self, option: str, key: str, value: str | None = None) -> str:
         """The same as a clause of a remedy, which says where the setting goes: "add ..."."""
-        setting = self.how_to(option, key, value)
+        return self.adding(self.how_to(option, key, value))
+
+    def adding(self, setting: str) -> str:
+        """The clause of a remedy that says where to put a setting which is worded already."""
         if self.entry is None:
             return f"add {setting}"
         if self.entry.is_table:

@@ -84,7 +84,7 @@ class Answer:
         if self.output:
             # These were printed as the case was loaded, before anything was written.
             warnings = [warning for warning in warnings if not isinstance(warning, OutsideFile)]
-        _print_problems(warnings, "warning: ")
+        print_problems(warnings, "warning: ")
         if not result.presentation.is_answered:
             raise typer.Exit(INFEASIBLE)
 
@@ -124,7 +124,7 @@ class Request(Answer):
         """The case, with the values of `--set` in place."""
         case = lcc_engine.load(self.case, parse_sets(self.sets))
         if self.output:
-            _print_problems(case.model.outside_warnings, "warning: ")
+            print_problems(case.model.outside_warnings, "warning: ")
         return case
 
 
@@ -169,10 +169,10 @@ def reporting_errors() -> Iterator[None]:
     try:
         yield
     except CaseError as error:
-        _print_problems(error.problems, "")
+        print_problems(error.problems, "")
         raise typer.Exit(BAD_INPUT) from None
     except ModelError as error:
-        _print_problems([Problem(f"the model {error.cause}", error.remedy)], "")
+        print_problems([Problem(f"the model {error.cause}", error.remedy)], "")
         raise typer.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
@@ -197,7 +197,7 @@ def _writing_answer() -> Iterator[None]:
             ) from None
 
 
-def _print_problems(problems: Sequence[Problem], prefix: str) -> None:
+def print_problems(problems: Sequence[Problem], prefix: str) -> None:
     texts = [f"{prefix}{problem}" for problem in problems[:_MOST_PROBLEMS]]
     if len(problems) > _MOST_PROBLEMS:
         texts.append(f"{prefix}{len(problems) - _MOST_PROBLEMS:,} more are not shown.")

@@ -51,7 +51,9 @@ def readings_of(document: Document, alternatives: Iterable[Alternative]) -> list
     for alternative in alternatives:
         logs += alternative.scope.readings
         for kind, named in _tables(alternative):
-            readers.setdefault((kind, table_key(named)), []).append(alternative)
+            # A cost sheet is among the alternative's own readings.
+            if kind != "costs":
+                readers.setdefault((kind, table_key(named)), []).append(alternative)
     tables = []
     for (kind, key), users in readers.items():
         reading = document.tables[key].table.reading()

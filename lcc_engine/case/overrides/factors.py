@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from lcc_engine.case.cost_ranges import factor_keys, is_percentage
 from lcc_engine.case.entries import Entry, Place, Source
 from lcc_engine.case.schema import COST_KEYS
 from lcc_engine.errors import Refusal
@@ -65,8 +66,12 @@ class Multiplier:
         """A value with each of its figures multiplied, those of its range included."""
         content = entry.content
         if isinstance(content, dict):
+            # A share of a cost is the same share of a larger one.
+            shares = factor_keys(entry) if subject.startswith("costs.") and _is_money(entry) else {}
             content = {
-                key: member if key in _KEPT else self.times(member, factor, subject)
+                key: member
+                if key in _KEPT or key in shares
+                else self.times(member, factor, subject)
                 for key, member in content.items()
             }
         elif isinstance(content, list):
@@ -99,3 +104,9 @@ class Multiplier:
             name = f"{self._override.name} on {source.name}"
             self._sources[source] = replace(source, name=name, override=self._override.override)
         return Place(self._sources[source], place.keys)
+
+
+def _is_money(value: Entry) -> bool:
+    """Whether a value under `costs` is an amount, and not a rate such as an escalation."""
+    figures = value.get("amount") or value.get("value") or value.get("by_year")
+    return figures is not None and not any(map(is_percentage, [figures, *figures.table.values()]))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
+from lcc_engine.case.cost_ranges import settings_of
 from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.overlay import is_cost_leaf
 from lcc_engine.case.overrides.columns import with_rows
@@ -87,8 +88,9 @@ class Scaling:
             if is_cost_leaf(element):
                 _refuse_if_following(tree, own, element, is_scaled)
                 return self._multiplier.times(element, self._factor, join_name(own))
+            settings = settings_of(element)
             members = {
-                name: member if name in COST_KEYS else scaled(member, (*own, name))
+                name: member if name in settings else scaled(member, (*own, name))
                 for name, member in element.table.items()
             }
             return Entry(members, element.place)

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterator
 
+from lcc_engine.case.cost_ranges import FACTOR_KEYS
+from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.overlay import is_cost_leaf
 from lcc_engine.case.schema import COST_KEYS, ROW_SECTIONS, VALUE_KEYS, LifeParameters, Sections
@@ -52,7 +54,14 @@ def _is_cost_key(tree: Entry, path: Path) -> bool:
     if element is None:
         return False
     key = path[-1]
-    return key in COST_KEYS or (is_cost_leaf(element) and key in {"amount", *VALUE_KEYS})
+    if path[-2] == "by_year":
+        # A sheet leaves out the years in which a line costs nothing.
+        return key.isdigit() and is_from_sheet(element)
+    return (
+        key in COST_KEYS
+        or key in FACTOR_KEYS
+        or (is_cost_leaf(element) and key in {"amount", *VALUE_KEYS})
+    )
 
 
 def _is_row_key(tree: Entry, path: Path) -> bool:

@@ -53,6 +53,9 @@ class Tables(Section):
     items: Any = Field(None, description="A row for each item, and a column for each key")
     tasks: Any = Field(None, description="A row for each task")
     series: Any = Field(None, description="A row for each year, and a column for each input")
+    costs: Any = Field(
+        None, description="A cost sheet: a row for each line, a column for each year"
+    )
 
 
 class Cost(Described):

@@ -6,9 +6,11 @@ A misspelt input or attribute needs no search: nothing uses it, which `model/unu
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from lcc_engine.case.cost_ranges import settings_of
+from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.entries import Entry, Place
 from lcc_engine.case.overlay import is_cost_leaf
-from lcc_engine.case.schema import COST_KEYS, ROW_SECTIONS
+from lcc_engine.case.schema import ROW_SECTIONS
 from lcc_engine.case.spelling.likeness import KnownNames, Spelling
 from lcc_engine.case.table_entries.source import TableSource
 from lcc_engine.errors import Problem
@@ -77,6 +79,8 @@ def _warning(near: NearOverride, meant: Entry) -> Problem:
         name = join_name(near.path)
         other = join_name(near.meant)
     owner = "the table's " if isinstance(meant.place.source, TableSource) else ""
+    if is_from_sheet(meant):
+        owner = "the sheet's "
     cause = f"{name} is added beside {owner}{other}, and does not override it"
     return near.entry.problem(cause, f"Did you mean {other}? {_IF_BOTH}")
 
@@ -168,7 +172,8 @@ def _members(element: Entry) -> dict[str, Entry]:
     """The elements of a group. A leaf has none."""
     if is_cost_leaf(element):
         return {}
-    return {name: member for name, member in element.table.items() if name not in COST_KEYS}
+    settings = settings_of(element)
+    return {name: member for name, member in element.table.items() if name not in settings}
 
 
 def _elements(element: Entry, path: Path) -> Iterator[tuple[Path, Entry]]:

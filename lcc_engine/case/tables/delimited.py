@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from io import StringIO
 from itertools import islice
 from pathlib import Path
@@ -11,12 +11,17 @@ from typing import cast
 from lcc_engine.case.encoding import decode, encoding_warning, is_unmarked_utf8
 from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.tables.grid import MOST_CELLS, MOST_LINES, Cell, Grid
-from lcc_engine.case.tables.header_row import SEARCHED_ROWS, find_header
+from lcc_engine.case.tables.header_row import SEARCHED_ROWS, HeaderRow, find_header
 from lcc_engine.errors import CaseError, Problem, Refusal
+
+# Finds the row of headers among some rows, given the keys that are expected.
+Finder = Callable[[list[list[Cell]], Collection[str]], HeaderRow | None]
 
 # Commas come last, because they also occur in numbers and in prose.
 _SEPARATORS = "\t;|,"
 _SAMPLED_CHARACTERS = 100_000
+# Indents show a tree, and no tree has more rows than this.
+_ROWS_WITH_INDENTS = 50_000
 _ONE_COLUMN = "\0"  # decoded text never holds it
 # The first line by which a file tells a spreadsheet its separator: sep=;
 _DECLARED = re.compile(r'"?sep=([^\w"\n])"?[ ,;\t]*\n', re.I)
@@ -26,13 +31,16 @@ _MARKUP = re.compile(
 )
 
 
-def read_delimited(file: TableFile | Path, content: bytes, expect: Collection[str]) -> Grid:
+def read_delimited(
+    file: TableFile | Path, content: bytes, expect: Collection[str], find: Finder = find_header
+) -> Grid:
     """The cells of a text file.
 
     Args:
         file: The file, with what the user has said about it if they have a way to.
         content: Its bytes.
         expect: Keys of columns that help to find the separator.
+        find: Looks for the row of headers, which the right separator yields.
     """
     path = file if isinstance(file, Path) else file.path
     text, warnings = _text(file, content)
@@ -46,7 +54,7 @@ def read_delimited(file: TableFile | Path, content: bytes, expect: Collection[st
         # The line break stays, so that rows keep their numbers.
         text = text[declared.end() - 1 :]
     else:
-        separator = _separator(text, expect)
+        separator = _separator(text, expect, find)
     if text.count("\n") > MOST_LINES or text.count(separator) > MOST_CELLS:
         raise Refusal(f"has over {MOST_LINES:,} lines or {MOST_CELLS:,} cells", "Split it.")
     grid = Grid(str(path), [], separator=separator.strip(_ONE_COLUMN), warnings=warnings)
@@ -80,25 +88,25 @@ def _records(lines: Iterable[str], separator: str) -> Iterator[list[Cell]]:
     return cast(Iterator[list[Cell]], csv.reader(lines, delimiter=separator, skipinitialspace=True))
 
 
-def _separator(text: str, expect: Collection[str]) -> str:
+def _separator(text: str, expect: Collection[str], find: Finder) -> str:
     """The separator that yields a header, and the most rows that fit under it."""
     lines = StringIO(text[:_SAMPLED_CHARACTERS])
     sample = list(islice(filter(str.strip, lines), SEARCHED_ROWS))
     ranks = {}
     for separator in _SEPARATORS:
-        if rank := _rank(separator, sample, expect):
+        if rank := _rank(separator, sample, expect, find):
             ranks[separator] = rank
     return max(ranks, key=ranks.__getitem__, default=_ONE_COLUMN)
 
 
 def _rank(
-    separator: str, sample: list[str], expect: Collection[str]
+    separator: str, sample: list[str], expect: Collection[str], find: Finder
 ) -> tuple[int, int, bool] | None:
     """How well a separator splits some lines, the higher the better; None if it gives no table."""
     if not any(separator in line for line in sample):
         return None
     rows = list(_records(sample, separator))
-    header = find_header(rows, expect)
+    header = find(rows, expect)
     if header is None or len(rows[header.row]) < 2:
         return None
     lengths = [len(row) for row in rows[header.row + 1 :]]
@@ -131,6 +139,23 @@ def _split(grid: Grid, text: str, separator: str) -> None:
         raise CaseError([Problem(cause, remedy, grid.file, start + 1)]) from None
     if len(starts) < len(lines):
         grid.lines = starts
+    if text.startswith(" ") or "\n " in text or f"{separator}  " in text:
+        _note_indents(grid, lines, separator)
+
+
+def _note_indents(grid: Grid, lines: list[str], separator: str) -> None:
+    """Record the spaces before each text, which were passed over so that quotes could follow."""
+    for row, cells in enumerate(grid.rows[:_ROWS_WITH_INDENTS]):
+        line = lines[grid.line(row) - 1]
+        start = 0
+        for column, cell in enumerate(cells):
+            found = line.find(str(cell), start)
+            if found < 0:
+                break
+            before = line[:found].removesuffix('"')
+            if cell and (spaces := len(before) - len(before.rstrip(" "))):
+                grid.indents[row, column] = spaces
+            start = found + len(str(cell))
 
 
 def _is_unclosed(lines: list[str], record: list[str], separator: str) -> bool:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from lcc_engine.case.files import file_problem, read_bytes
 from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.tables.body import data_rows, units_row
-from lcc_engine.case.tables.delimited import read_delimited
+from lcc_engine.case.tables.delimited import Finder, read_delimited
 from lcc_engine.case.tables.grid import (
     LARGEST_FILE,
     MOST_CELLS,
@@ -51,8 +51,15 @@ def read_table(
         return _table(read_grid(file, expect, prefer_sheet), expect, file)
 
 
-def read_grid(file: TableFile, expect: Collection[str] = (), prefer_sheet: str = "") -> Grid:
+def read_grid(
+    file: TableFile,
+    expect: Collection[str] = (),
+    prefer_sheet: str = "",
+    find: Finder = find_header,
+) -> Grid:
     """All the cells of the file or sheet that `read_table` would read.
+
+    `find` looks for the row of headers, by which the sheet or the separator is chosen.
 
     Raises:
         CaseError: If the file is neither text nor a workbook.
@@ -64,9 +71,9 @@ def read_grid(file: TableFile, expect: Collection[str] = (), prefer_sheet: str =
         if is_workbook(content):
             if file.encoding is not None:
                 raise Refusal("is a workbook, so it needs no encoding", "Leave the encoding out.")
-            grid = read_sheet(str(path), content, sheet, prefer_sheet, expect)
+            grid = read_sheet(str(path), content, sheet, prefer_sheet, expect, find)
         else:
-            grid = read_delimited(file, content, expect)
+            grid = read_delimited(file, content, expect, find)
             if sheet is not None:
                 cause = f'is text, so it has no sheet "{sheet}"'
                 raise Refusal(cause, "Leave the sheet out, or name a workbook.")

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lcc_engine.case.cost_ranges import FACTOR
 from lcc_engine.case.entries import Entry
 from lcc_engine.errors import CaseError, refuse, suggest
 from lcc_engine.formula.names import Path, join_name, split_name
@@ -168,6 +169,9 @@ class Variables:
             alternative = path[1]
             path = path[2:]
         path = graph_path(path)
+        # A cost that has a factor is varied through that.
+        if self._has_factor(path):
+            path = (*path, FACTOR)
         found = [variable for variable in self._all.values() if variable.path == path]
         if alternative is None:
             return found
@@ -222,9 +226,26 @@ class Variables:
         affecting = []
         for variable in self._all.values():
             is_source = any(binding.node in sources for binding in variable.bindings)
-            if is_source and variable not in self._fixed:
+            if is_source and variable not in self._fixed and not self._has_factor(variable.path):
                 affecting.append(variable)
         return affecting
+
+    def _has_factor(self, path: Path) -> bool:
+        """Whether a cost has a factor in every alternative, and no range beside that factor's."""
+        factors = self._by_path.get((*path, FACTOR), []) if path[:1] == ("costs",) else []
+        return bool(factors) and all(
+            not own.distribution
+            and any(factor.is_in(binding.alternative.name) for factor in factors)
+            for own in self._by_path.get(path, [])
+            for binding in own.bindings
+        )
+
+    @cached_property
+    def _by_path(self) -> dict[Path, list[Variable]]:
+        by_path: dict[Path, list[Variable]] = {}
+        for variable in self._all.values():
+            by_path.setdefault(variable.path, []).append(variable)
+        return by_path
 
     def _collect(self, alternative: Alternative) -> None:
         """Bind each number that an alternative states to its variable."""

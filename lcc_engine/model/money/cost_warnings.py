@@ -17,7 +17,7 @@ from lcc_engine.model.graph.timeline import spell_years
 
 # Any name in a group can be a cost, so `escalation_rate = 0.03` is a cost of 0.03.
 _SOUNDS_LIKE_A_SETTING = re.compile(
-    r"escalat|inflation|discount|growth|(^|_)(rate|life|lifetime|quantity|qty|count|interval)$",
+    r"escalat|inflation|discount|growth|(^|_)(rate|life|lifetime|quantity|qty|count|interval|factor)$|^(low|high)$",
     re.IGNORECASE,
 )
 _SMALLEST_LIKELY_COST = 100

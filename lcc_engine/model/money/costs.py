@@ -3,7 +3,8 @@
 A leaf is built in this order:
 
     amount      as the user stated it, at the prices of the base date
-    purchases   the amount, in the years that the leaf covers (`schedule.py`)
+    purchases   the amount x its own factor and those of its groups, in the years
+                that the leaf covers (`schedule.py`)
     bought      the purchases and, with a `service_life`, their repurchases
     the leaf    what is bought x its price index, which holds `escalation` and `fixed_price`
 
@@ -13,22 +14,25 @@ the end of the study. A group is the sum of its members.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, cast
 
+from lcc_engine.case.cost_ranges import FACTOR
+from lcc_engine.case.cost_sheets.source import SheetSource, is_from_sheet
 from lcc_engine.case.cost_tree import RESIDUAL, Element, read_cost_tree
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.schema import COST_KEYS, Cost
+from lcc_engine.case.schema import COST_KEYS, Cost, Slot
 from lcc_engine.economics import Timing
 from lcc_engine.economics.replacement import repurchases, residual_values
 from lcc_engine.errors import nearest
 from lcc_engine.formula import operations
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.formula.nodes import Node, Trait, across_years, apply, constant
+from lcc_engine.model.graph.dependence import sources_of
 from lcc_engine.model.graph.faults import undefined
 from lcc_engine.model.graph.graph import Definition, Failed, Missing, Placed
 from lcc_engine.model.graph.scope import Scope
-from lcc_engine.model.graph.values import compile_value
+from lcc_engine.model.graph.values import by_year_table, compile_value
 from lcc_engine.model.money.cost_warnings import (
     amount_warnings,
     repurchase_warnings,
@@ -40,9 +44,11 @@ from lcc_engine.model.money.schedule import (
     check_stated_years,
     covered_years,
 )
+from lcc_engine.model.money.sheet_checks import misfit, sheet_warnings
 from lcc_engine.numerics.arrays import Array
 
 _SLOTS = Cost.slots()
+_FACTOR = Slot("number", "non-negative", years="constant")
 # A residual value is credited at the very end of the study, whatever the timing of its asset.
 _RESIDUAL_TIMING: Timing = "end"
 
@@ -117,6 +123,7 @@ class Costs:
         self._purchases: dict[Path, _Purchases] = {}
         for element in self.root.walk():
             self._declare(element)
+        scope.readings += [sheet.reading() for sheet in scope.design.cost_sheets]
 
     def lines(self) -> list[Line]:
         """Every element below the root, each group before its members. All must be built."""
@@ -154,6 +161,9 @@ class Costs:
                 entry = element.keys[key].entry
                 build_key = partial(compile_value, self.scope, entry, slot)
                 self.graph.declare((*element.path, key), build_key, entry)
+        if element.factor:
+            build_factor = partial(self._factor, element, element.factor)
+            self.graph.declare((*element.path, FACTOR), build_factor, element.factor)
         if residual_path := _residual_path(element):
             self.elements[residual_path] = element
             self.graph.declare(residual_path, partial(self._residual, element), element.entry)
@@ -184,6 +194,40 @@ class Costs:
         """The value of a key that an element states or inherits."""
         return self.graph.node(*element.keys[key].owner, key)
 
+    def _factor(self, element: Element, entry: Entry) -> Definition:
+        definition = compile_value(self.scope, entry, _FACTOR)
+        definition.label = cast(str | None, element.setting("label"))
+        return definition
+
+    def _with_factors(self, leaf: Element, amount: Node) -> Node:
+        """An amount times the factors of its leaf and of the groups around that.
+
+        A share of other costs in a group has that group's factor in it already.
+        """
+        around = [leaf.path[:length] for length in range(1, len(leaf.path) + 1)]
+        factors = [self.graph.node(*path, FACTOR) for path in around if self.elements[path].factor]
+        present = sources_of([amount]) if factors and amount.traits & Trait.COSTS else ()
+        for factor in factors:
+            if factor not in present:
+                amount = apply(operations.multiply, self.money, amount, factor)
+        return amount
+
+    @cached_property
+    def _misfits(self) -> set[int]:
+        """The identities of the cost sheets that do not fit the study's years, each told once."""
+        misfits = set()
+        for sheet in self.scope.design.cost_sheets:
+            if problem := misfit(self.scope, sheet):
+                self.graph.problems.append(problem)
+                misfits.add(id(sheet))
+        return misfits
+
+    def _check_sheet_fits(self, leaf: Element) -> None:
+        table = by_year_table(leaf.amount)
+        source = table.place.source if table else None
+        if isinstance(source, SheetSource) and id(source.sheet) in self._misfits:
+            raise Failed
+
     def _group(self, group: Element) -> Definition:
         members: list[Node] = []
         failures: list[Exception] = []
@@ -197,6 +241,9 @@ class Costs:
             raise failures[0]
         terms = members or [self.timeline.mask(())]
         definition = Definition(apply(operations.add, self.money, *terms), entry=group.entry)
+        if group is self.root and self.scope.design.cost_sheets and not self._misfits:
+            by_year = self.graph.evaluate(definition.node)[0, 0]
+            self.graph.warnings += sheet_warnings(self.scope, group, by_year)
         return self._finish(definition, group, partial(self._present_value_of_all, members))
 
     def _present_value_of_all(self, members: list[Node]) -> Node:
@@ -205,11 +252,13 @@ class Costs:
 
     def _leaf(self, leaf: Element) -> Definition:
         check_for_misspelt_key(self.scope, leaf)
+        self._check_sheet_fits(leaf)
         definition = self._amount(leaf)
         amount = definition.node
         timing = self._timing(leaf)
         years = covered_years(self.scope, leaf, amount)
-        purchases = apply(operations.within, self.money, amount, self.timeline.mask(years))
+        scaled = self._with_factors(leaf, amount)
+        purchases = apply(operations.within, self.money, scaled, self.timeline.mask(years))
         warnings = list(amount_warnings(self.scope, leaf, amount, years))
 
         bought = purchases
@@ -295,11 +344,12 @@ def _price_key_applies(leaf: Element, key: str, amount: Node) -> bool:
     """Whether `escalation` or `fixed_price` acts on a leaf.
 
     An amount computed from other costs is in constant money already, so it takes only the keys
-    that the leaf itself states.
+    that the leaf itself states. What a sheet says of a line is about the sheet's own figures.
     """
     if leaf.setting(key) in (None, False):
         return False
-    return leaf.states(key) or not amount.traits & Trait.COSTS
+    is_own = leaf.states(key) and not is_from_sheet(leaf.keys[key].entry)
+    return is_own or not amount.traits & Trait.COSTS
 
 
 def _amount_remedy(name: str, remedy: str) -> str:

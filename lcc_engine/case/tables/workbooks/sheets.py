@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from typing import Protocol
 
+from lcc_engine.case.tables.delimited import Finder
 from lcc_engine.case.tables.grid import Cell, Grid, Unreadable, filled
 from lcc_engine.case.tables.header_row import find_header
 from lcc_engine.case.tables.xlsx.containers import (
@@ -60,7 +61,12 @@ def sheets_of(file: str, content: bytes, formula: Unreadable | None = None) -> S
 
 
 def read_sheet(
-    file: str, content: bytes, name: str | None, preferred: str, expect: Collection[str] = ()
+    file: str,
+    content: bytes,
+    name: str | None,
+    preferred: str,
+    expect: Collection[str] = (),
+    find: Finder = find_header,
 ) -> Grid:
     """The cells of one sheet of a workbook.
 
@@ -70,6 +76,8 @@ def read_sheet(
         name: The sheet to read, in any letter case.
         preferred: The sheet to read without a `name`, if there is one so called.
         expect: Keys of columns, by which a sheet is chosen otherwise.
+        find: Looks for the row of headers. One of the caller's own tells its kind of table
+            surely, so the largest such sheet is read, and no other kind is mentioned.
     """
     sheets = sheets_of(file, content)
     by_name = {_folded(sheet.title): sheet for sheet in sheets}
@@ -80,7 +88,7 @@ def read_sheet(
     others: list[Sheet] = []
     with refusing_damage():
         if chosen is None:
-            chosen, *others = _sheets_with_data(sheets, expect)
+            chosen, *others = _sheets_with_data(sheets, expect, find)
         grid = chosen.read()
     if others:
         listed = ", ".join(sheet.title for sheet in others[:_MOST_LISTED_SHEETS])
@@ -94,20 +102,24 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).strip().casefold()
 
 
-def _sheets_with_data(sheets: Sequence[Sheet], expect: Collection[str]) -> list[Sheet]:
+def _sheets_with_data(
+    sheets: Sequence[Sheet], expect: Collection[str], find: Finder
+) -> list[Sheet]:
     """The visible sheets that are not empty. Those with no expected header, as a cover, go last."""
-    tables = []
+    tables = {}
     covers = []
     for sheet in sheets:
         if not sheet.is_visible:
             continue
         rows = sheet.top_rows()
-        header = find_header(rows, expect)
+        header = find(rows, expect)
         if header and header.expected:
-            tables.append(sheet)
+            tables[sheet] = sum(map(len, map(filled, rows)))
         elif any(map(filled, rows)):
             covers.append(sheet)
     if not tables and not covers:
         remedy = "Check that it is the right file, or name a hidden sheet."
         raise Refusal("has no visible sheet with data", remedy)
-    return tables + covers
+    if tables and find is not find_header:
+        return sorted(tables, key=lambda sheet: -tables[sheet])
+    return [*tables, *covers]

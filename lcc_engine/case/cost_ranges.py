@@ -1,0 +1,93 @@
+"""Reads the factor on a line or a group of costs, and a range that is stated as a share of it.
+
+    energy = { low = "-10 %", high = "+30 %" }
+    operations = { factor = "120 %" }
+
+A group may have costs called `low` or `factor`. No amount is a percentage, so that shape tells.
+"""
+
+import re
+
+from lcc_engine.case.entries import Entry, Place
+from lcc_engine.case.schema import COST_KEYS
+from lcc_engine.errors import Problem
+
+FACTOR = "factor"
+# The keys that can say how far a cost may be from its stated amounts.
+SPREAD_KEYS = ("low", "high", "sd")
+FACTOR_KEYS = (FACTOR, *SPREAD_KEYS, "distribution")
+
+_PERCENTAGE = re.compile(r"\s*([-+−]?)\s*([0-9]{1,9}(?:\.[0-9]{1,15})?)\s*%\s*")
+_WORD = re.compile(r"\s*[A-Za-z]+\s*")
+_EXAMPLE = 'Write low = "-10 %" and high = "+30 %", each with its sign.'
+
+
+def is_percentage(entry: Entry) -> bool:
+    """Whether an entry is a text such as "-10 %"."""
+    return isinstance(entry.content, str) and bool(_PERCENTAGE.fullmatch(entry.content))
+
+
+def factor_keys(element: Entry) -> dict[str, Entry]:
+    """The members of a cost element that state its factor or a range for that."""
+    table = element.table
+    keys = {key: table[key] for key in FACTOR_KEYS if key in table and is_percentage(table[key])}
+    distribution = table.get("distribution")
+    if keys.keys() - {FACTOR} and distribution and _WORD.fullmatch(str(distribution.content)):
+        keys["distribution"] = distribution
+    return keys
+
+
+def settings_of(element: Entry) -> dict[str, Entry]:
+    """The members of a cost element that are neither its amount nor elements under it."""
+    keys = {key: entry for key, entry in element.table.items() if key in COST_KEYS}
+    return keys | factor_keys(element)
+
+
+def read_factor(keys: dict[str, Entry], problems: list[Problem]) -> Entry | None:
+    """The factor that some keys state, as the long form of a value. None if there is none.
+
+    A range is about the cost as it stands with its factor. Faults are added to `problems`.
+    """
+    if not keys:
+        return None
+    first = next(iter(keys.values()))
+    stated = keys.get(FACTOR) or Entry("100 %", first.place)
+    factor = _share(stated)
+    form = {"value": stated}
+    if fault := _fault(keys):
+        problems.append(fault)
+        return None
+    for key in keys.keys() - {FACTOR}:
+        entry = keys[key]
+        if key == "distribution":
+            form[key] = entry
+        else:
+            share = _share(entry) if key == "sd" else 1 + _share(entry)
+            form[key] = Entry((100 * factor * share, "%"), entry.place)
+    return Entry(form, Place(first.place.source, first.place.keys))
+
+
+def _fault(keys: dict[str, Entry]) -> Problem | None:
+    if FACTOR in keys and keys[FACTOR].content.strip()[0] in "+-−":
+        remedy = 'Write it as a share of the cost: "120 %" for a fifth more.'
+        return keys[FACTOR].problem("a factor has no sign", remedy)
+    ends = [key for key in ("low", "high") if key in keys]
+    if len(ends) == 1:
+        return keys[ends[0]].problem("a range in per cent needs both its ends so", _EXAMPLE)
+    if not ends:
+        return None
+    low = keys["low"]
+    high = keys["high"]
+    if not -1 <= _share(low) <= 0:
+        cause = "low is how far the cost may fall, from -100 % to 0 %"
+        return low.problem(cause, _EXAMPLE)
+    # Without its sign, "130 %" could be either 30 % more or 130 % more.
+    if _share(high) < 0 or (_share(high) >= 1 and "+" not in high.content):
+        return high.problem("high is how far the cost may rise, with a plus sign", _EXAMPLE)
+    return None
+
+
+def _share(entry: Entry) -> float:
+    match = _PERCENTAGE.fullmatch(entry.content)
+    assert match is not None
+    return float(match[2]) / (-100 if match[1] in ("-", "−") else 100)

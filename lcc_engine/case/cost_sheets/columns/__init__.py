@@ -1,0 +1,1 @@
+"""The columns of a cost sheet: its heading, its years and their figures."""

@@ -1,0 +1,195 @@
+"""Finds the row of years among the titles of a cost sheet, and the rows of headers beside it."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+from lcc_engine.case.cost_sheets.columns.periods import Period, part_of_year, read_period
+from lcc_engine.case.tables.grid import Cell, Grid, filled, filled_rows, text_of
+from lcc_engine.case.tables.header_row import SEARCHED_ROWS, HeaderRow
+from lcc_engine.case.tables.numerals import figure
+
+_MOST_ROWS_BELOW = 3
+_LONGEST_STEP = 10
+_LONGEST_HEADER = 60
+_PLAIN_NUMBER = re.compile(r"[0-9]+")
+# What a line may have in place of a figure, and a header never says.
+_NO_FIGURE = re.compile(r"[-–—]+|tb[acd]|n/?a|nil|none|incl\w*\.?|\?+|#.*", re.I)
+_ROW_OF_HEADERS = re.compile(
+    r"units?|currency|status|basis|(?:calendar |fiscal |financial |project )?(?:year|period)", re.I
+)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """The headers of a cost sheet.
+
+    Attributes:
+        rows: The rows of the grid that hold them.
+        year_row: The one that holds the years.
+        texts: For each column, its headers from top to bottom. One that spans several columns is
+            given for each.
+        periods: The time that each column covers, where its headers name one.
+        year_zero: The calendar year of year 0, if the sheet gives its years both ways.
+    """
+
+    rows: range
+    year_row: int
+    texts: dict[int, list[str]]
+    periods: dict[int, Period]
+    year_zero: int | None
+
+    def text(self, column: int) -> str:
+        """All the headers of a column, as one."""
+        return " ".join(self.texts.get(column, ()))
+
+
+def find_year_row(rows: list[list[Cell]], expect: Collection[str] = ()) -> HeaderRow | None:
+    """The first of the rows that name the most periods. It takes the place of `find_header`."""
+    best = None
+    has_wide_row = False
+    for row, texts in islice(filled_rows(rows), SEARCHED_ROWS):
+        count = len(set(periods_in(rows[row]).values()))
+        # One year alone may be a figure, unless it is in the first row that could be a header.
+        is_enough = count > 1 or (count == 1 and len(texts) > 1 and not has_wide_row)
+        if is_enough and (best is None or count > best.expected):
+            best = HeaderRow(row, count, len(texts))
+        has_wide_row = has_wide_row or len(texts) > 2
+    return best
+
+
+def periods_in(cells: list[Cell]) -> dict[int, Period]:
+    """The periods in a row by column, or none if its numbers do not run as years do."""
+    texts = filled(cells)
+    numbers = [int(text) for text in texts.values() if _PLAIN_NUMBER.fullmatch(text[:20])]
+    has_counts = len(numbers) > 1 and numbers[0] <= 1 and numbers[1] == numbers[0] + 1
+    periods = {}
+    for column, text in texts.items():
+        period = None
+        if len(text) <= _LONGEST_HEADER:
+            period = read_period(cells[column], bare_counts=has_counts)
+        if period:
+            periods[column] = period
+        elif periods and _is_amount(text):
+            return {}
+    steps = [abs(later - earlier) for earlier, later in pairwise(numbers)]
+    short_steps = [step for step in steps if step <= _LONGEST_STEP]
+    if steps and (len(short_steps) < len(steps) / 2 or not any(steps)):
+        return {}
+    return periods
+
+
+def _is_amount(text: str) -> bool:
+    """Whether a text is a figure, as "£000" and "2035+" are not."""
+    return bool(figure(text)) and not re.search(r"[^\W\d]{2}|\+$", text)
+
+
+def find_heading(grid: Grid) -> Heading | None:
+    """The heading of a sheet, or None if no row names years."""
+    found = find_year_row(grid.rows)
+    if found is None:
+        return None
+    year_row = found.row
+    own = periods_in(grid.rows[year_row])
+    first_year = min((column for column in own if column), default=0)
+    top = year_row - 1 if _joins_above(grid, year_row, first_year) else year_row
+    bottom = year_row
+    while bottom - year_row < _MOST_ROWS_BELOW and _joins_below(grid, top, bottom, first_year):
+        bottom += 1
+    rows = range(top, bottom + 1)
+
+    cells = {row: _spread(grid, row, rows, own) for row in rows}
+    columns = sorted({column for in_row in cells.values() for column in in_row})
+    texts = {
+        column: list(dict.fromkeys(text_of(row[column]) for row in cells.values() if column in row))
+        for column in columns
+    }
+    by_row = [periods_in(_as_row(in_row)) for in_row in cells.values()]
+    periods = {}
+    year_zero = None
+    for column in columns:
+        named = [in_row[column] for in_row in by_row if column in in_row]
+        if named:
+            periods[column] = _joined(named, texts[column])
+            counts = [period for period in named if not period.is_calendar]
+            if counts and periods[column].is_calendar:
+                year_zero = periods[column].first - counts[0].first
+    return Heading(rows, year_row, texts, periods, year_zero)
+
+
+def _as_row(cells: dict[int, Cell]) -> list[Cell]:
+    return [cells.get(column, "") for column in range(max(cells, default=-1) + 1)]
+
+
+def _joined(periods: list[Period], texts: list[str]) -> Period:
+    """One column's period, from all its headers. "FY28" above "Oct 2027" gives the year."""
+    calendar = [period for period in periods if period.is_calendar] or periods
+    whole = [period for period in calendar if not period.part] or calendar
+    period = min(whole, key=lambda period: period.last - period.first)
+    parts = [other.part for other in periods if other.part and len(periods) > 1]
+    beside = [text.casefold() for text in texts if read_period(text, bare_counts=True) is None]
+    parts += filter(None, map(part_of_year, beside))
+    words = " ".join(filter(None, [period.words, *(text for text in beside if text not in parts)]))
+    return period._replace(part=period.part or "".join(parts[:1]), words=words)
+
+
+def _joins_above(grid: Grid, year_row: int, first_year: int) -> bool:
+    """Whether the row above the years has headers too, rather than a title or a setting."""
+    if not year_row:
+        return False
+    above = grid.rows[year_row - 1]
+    texts = filled(above)
+    if len(periods_in(above)) > 1:
+        return True
+    if any(map(_is_amount, texts.values())):
+        return False
+    if any(column >= first_year for column in texts):
+        return True
+    return len(texts) > 1 and min(filled(grid.rows[year_row])) >= first_year
+
+
+def _joins_below(grid: Grid, top: int, bottom: int, first_year: int) -> bool:
+    """Whether the row under a heading has headers too, rather than a line or a group's name."""
+    if bottom + 1 >= len(grid.rows):
+        return False
+    cells = grid.rows[bottom + 1]
+    texts = filled(cells)
+    labels = [text for column, text in texts.items() if column < first_year]
+    under_years = [text for column, text in texts.items() if column >= first_year]
+    has_labels = any(min(filled(grid.rows[row])) < first_year for row in range(top, bottom + 1))
+    is_labelled_so = all(map(_ROW_OF_HEADERS.fullmatch, labels))
+    periods = periods_in(cells)
+    if len(periods) > 1:
+        are_counts = all(texts[at].isdigit() and not periods[at].is_calendar for at in periods)
+        return is_labelled_so or not are_counts
+    if any(_is_amount(text) or text == "0" or _NO_FIGURE.fullmatch(text) for text in under_years):
+        return False
+    if under_years:
+        return is_labelled_so or not has_labels
+    return len(labels) > 1 and not has_labels
+
+
+def _spread(grid: Grid, row: int, heading: range, years: dict[int, Period]) -> dict[int, Cell]:
+    """The cells of one row of the heading, each repeated over the columns that it spans.
+
+    A text file has lost its merges, so there a header is taken to span the blanks after it that
+    have headers below them.
+    """
+    cells = {column: grid.rows[row][column] for column in filled(grid.rows[row])}
+    merges = [columns for at, columns in grid.merged_across if at == row]
+    for columns in merges:
+        if columns.start in cells and columns.start >= min(years):
+            cells |= dict.fromkeys(columns, cells[columns.start])
+    if merges or row == heading[-1]:
+        return cells
+    below = filled(grid.rows[row + 1])
+    below_periods = periods_in(grid.rows[row + 1])
+    usual = [text for column, text in below.items() if column >= min(years)]
+    for column, text in below.items():
+        if column in cells or column - 1 not in cells or column <= min(years):
+            continue
+        # A last "Total" is of all the years, unless each year has one.
+        if column in below_periods or part_of_year(text) or usual.count(text) > 1:
+            cells[column] = cells[column - 1]
+    return cells
