@@ -21,6 +21,7 @@ from lcc_engine.analysis.diff.paths import (
     may_name_file,
     slot_at,
 )
+from lcc_engine.case.cost_ranges import FACTOR
 from lcc_engine.case.cost_tree import Element
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import COST_KEYS, Sections, Slot
@@ -231,6 +232,8 @@ def _uniform_tree(alternative: Alternative) -> Entry:
 
 def _uniform_costs(element: Element) -> Entry:
     keys = {key: entry for key, entry in element.entry.table.items() if key in COST_KEYS}
+    if element.factor:
+        keys[FACTOR] = element.factor
     if element.amount:
         return Entry({"amount": element.amount} | keys, element.entry.place)
     members = {child.path[-1]: _uniform_costs(child) for child in element.children}

@@ -47,8 +47,9 @@ def body_of(heading: Heading, findings: Findings) -> list[int]:
             grid.rows[row] = grid.rows[row][: min(years)]
             body.append(row)
         elif _heads_other_years(grid, row):
-            span = f"rows {grid.line(row)}-{grid.line(len(grid.rows) - 1)}"
-            remedy = f"Give each table a sheet. To leave it out, {findings.file.advice('ignore', [span])}."
+            rest = f"rows {grid.line(row)}-{grid.line(len(grid.rows) - 1)}"
+            advice = findings.file.advice("ignore", [rest])
+            remedy = f"Give each table a sheet. To leave this one out, {advice}."
             findings.refuse(row, None, "a second table starts here, with other years", remedy)
             break
         else:

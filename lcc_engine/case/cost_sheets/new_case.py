@@ -90,7 +90,7 @@ class _Text:
         path = sheet.file.table.path
         name = printable(self.target.name)
         yield f"# A study around {printable(path.name)}, which is read afresh by every command."
-        yield "# Each line that says REVIEW holds a placeholder or a guess: put your own value there."
+        yield "# A line that says REVIEW holds a placeholder or a guess: put your own value there."
         yield f"#   lcc run {name}       the life-cycle cost"
         yield f"#   lcc budget {name}    each year's cash, to set beside the sheet"
         yield f"#   lcc check {name}     how the sheet is read"

@@ -38,6 +38,8 @@ AMOUNT = "amount"
 _NOTHING = re.compile(r"[^\w%#?]*[-–—−][^\w%#?]*|nil|none|incl(?:\.|uded)?(?: above| below)?", re.I)
 _IN_BRACKETS = re.compile(r".*[(\[]([^()\[\]]+)[)\]][ *:]*")
 _THREE_DIGITS = re.compile(r"[.,][0-9]{3}")
+_SMALL_WHOLE = re.compile(r"[^0-9]*[1-9][0-9]{1,2}[^0-9]*")
+_SEVERAL = 3
 _FINEST_DECIMAL = 6
 # Rounding to whole money is allowed for, unless it is more than this share of the largest figure.
 _IMMATERIAL = 1e-4
@@ -94,6 +96,7 @@ class FigureReader:
         self.findings = findings
         self.layout = layout
         self.rows = rows
+        self._labels = {*layout.tiers, layout.roles.get("code"), layout.roles.get("level")}
         named = replace(findings.file.table, columns={}, codes={}, where=(), ignore=())
         headers = {column: self._header(heading, column) for column in layout.headers}
         table = DataTable(self.grid, heading.year_row, headers, rows, named)
@@ -104,8 +107,15 @@ class FigureReader:
         """What the headers of a column say together, under a key that no other column has."""
         text = heading.text(column)
         if column not in self.layout.money:
-            return read_headers({column: text}, ())[column]._replace(key=f"column_{column}")
+            # By such a key, the header is known to be the corner of the table.
+            key = f"column_{column}_line" if column in self._labels else f"column_{column}"
+            text = ", ".join(heading.texts.get(column, ()))
+            return read_headers({column: text}, ())[column]._replace(key=key)
         header = Header(f"column_{column}", text)
+        # A corner that is not the first, and names only a currency, is no caption.
+        corner = heading.text(self.layout.tiers[-1])
+        if self.layout.tiers[-1] != min(self.layout.headers) and not _money_in(corner, 0).power:
+            header = header.stating(_money_in(corner, 0))
         for part in heading.texts.get(column, ()):
             header = with_units_row(header, _money_in(part, column))
         return header
@@ -149,7 +159,9 @@ class FigureReader:
         if not doubtful or len(proven) == 1:
             return next(iter(proven), ".")
         written = set(map(open_mark, doubtful))
-        if len(written) == 1 and not any(self.powers):
+        # Whatever wrote 1.200 for one and a fifth would have written 950.000, not 950.
+        has_small_wholes = sum(bool(_SMALL_WHOLE.fullmatch(text)) for text in texts) >= _SEVERAL
+        if len(written) == 1 and (has_small_wholes or not any(self.powers)):
             return OTHER_MARK[written.pop()]
         mark, is_certain = likelier_mark(texts, doubtful, proven, self.grid.separator)
         if not is_certain or len(written) > 1:

@@ -8,6 +8,7 @@ from itertools import islice, pairwise
 from lcc_engine.case.cost_sheets.columns.periods import Period, part_of_year, read_period
 from lcc_engine.case.tables.grid import Cell, Grid, filled, filled_rows, text_of
 from lcc_engine.case.tables.header_row import SEARCHED_ROWS, HeaderRow
+from lcc_engine.case.tables.money.statements import is_all_about_money
 from lcc_engine.case.tables.numerals import figure
 
 _MOST_ROWS_BELOW = 3
@@ -16,6 +17,11 @@ _LONGEST_HEADER = 60
 _PLAIN_NUMBER = re.compile(r"[0-9]+")
 # What a line may have in place of a figure, and a header never says.
 _NO_FIGURE = re.compile(r"[-–—]+|tb[acd]|n/?a|nil|none|incl\w*\.?|\?+|#.*", re.I)
+_SETTING = re.compile(r"\b(?:base|start|first|price|date|prepared|version)\b|:$", re.I)
+_UNDER_A_YEAR = re.compile(
+    r"^(?:budget|actual|forecast|plan|est|proj|total|sum|capex|opex|low|high|fund|note|comment)",
+    re.I,
+)
 _ROW_OF_HEADERS = re.compile(
     r"units?|currency|status|basis|(?:calendar |fiscal |financial |project )?(?:year|period)", re.I
 )
@@ -50,9 +56,11 @@ def find_year_row(rows: list[list[Cell]], expect: Collection[str] = ()) -> Heade
     best = None
     has_wide_row = False
     for row, texts in islice(filled_rows(rows), SEARCHED_ROWS):
-        count = len(set(periods_in(rows[row]).values()))
+        periods = set(periods_in(rows[row]).values())
+        count = len(periods)
         # One year alone may be a figure, unless it is in the first row that could be a header.
-        is_enough = count > 1 or (count == 1 and len(texts) > 1 and not has_wide_row)
+        is_first = len(texts) > 1 and not has_wide_row and not _SETTING.search(texts[min(texts)])
+        is_enough = count > 1 or (is_first and any(not period.part for period in periods))
         if is_enough and (best is None or count > best.expected):
             best = HeaderRow(row, count, len(texts))
         has_wide_row = has_wide_row or len(texts) > 2
@@ -166,8 +174,13 @@ def _joins_below(grid: Grid, top: int, bottom: int, first_year: int) -> bool:
     if any(_is_amount(text) or text == "0" or _NO_FIGURE.fullmatch(text) for text in under_years):
         return False
     if under_years:
-        return is_labelled_so or not has_labels
+        are_headers = all(map(_is_usual_header, under_years))
+        return is_labelled_so or are_headers or not has_labels
     return len(labels) > 1 and not has_labels
+
+
+def _is_usual_header(text: str) -> bool:
+    return bool(part_of_year(text) or _UNDER_A_YEAR.search(text) or is_all_about_money(text))
 
 
 def _spread(grid: Grid, row: int, heading: range, years: dict[int, Period]) -> dict[int, Cell]:

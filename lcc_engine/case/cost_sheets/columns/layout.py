@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from lcc_engine.case.cost_sheets.columns.heading import Heading
 from lcc_engine.case.cost_sheets.columns.periods import Period, read_period
@@ -53,6 +54,7 @@ _UNDATED = re.compile(
     r"|thereafter|beyond|after|post|later|future|onwards?|out-? ?years?|to complet\w+|remaining"
     r"|balance|subsequent|folgejahre|vorjahre|ff)\b|[0-9] ?\+|[<>]"
 )
+_NOTES = re.compile("note|comment|remark|source|basis|bemerkung", re.I)
 _CODE_LIKE = re.compile(r"[A-Z]{0,3}[-. ]?[0-9]+(?:[-.,][0-9]+)*\.?[a-z]?|[A-Z]\.?|[IVX]+\.?")
 _LETTER_RANGE = re.compile(r"([A-Z]{1,3}):([A-Z]{1,3})")
 _MOSTLY = 0.7
@@ -280,10 +282,12 @@ class _Surveyor:
         if not groups:
             groups = [column for column in words if self._holds_groups(column, name)]
         # Where each level has a column of its own, only the first may have a header.
-        staggered = []
-        while (column := name + len(staggered) + 1) in before and self._is_staggered(column, name):
-            staggered.append(column)
-        self.found.tiers = list(dict.fromkeys([*groups, name, *staggered]))
+        levels = [name]
+        for column in before:
+            if column != name and self._is_staggered(column, levels):
+                levels.append(column)
+        groups = [column for column in groups if column not in levels]
+        self.found.tiers = [*groups, *sorted(levels)]
         self.free = [column for column in self.free if column not in self.found.tiers]
 
     def _likeliest_names(self, columns: list[int]) -> int:
@@ -291,9 +295,9 @@ class _Surveyor:
         if not columns:
             advice = self.file.table.advice("columns", "name", "A")
             raise Refusal("the sheet has no column of names", f"If one has them, {advice}.")
-        for column, following in zip(columns, columns[1:], strict=False):
+        for column, following in pairwise(columns):
             is_category = self._rank(_GROUP, column) is not None or self._repeats(column, following)
-            is_note = re.search("note|comment|remark|source", self.heading.text(following), re.I)
+            is_note = _NOTES.search(self.heading.text(following))
             if is_note or not is_category:
                 return column
         return columns[-1]
@@ -309,11 +313,12 @@ class _Surveyor:
             return True
         return column < name and self._repeats(column, name)
 
-    def _is_staggered(self, column: int, name: int) -> bool:
-        """Whether a column names the rows that have no name in another."""
-        pairs = zip(self.cells[column], self.cells[name], strict=True)
-        alone = [not beside for text, beside in pairs if text]
-        return sum(alone) > len(alone) / 2
+    def _is_staggered(self, column: int, others: list[int]) -> bool:
+        """Whether a column names the rows that have no name in some others."""
+        rows = zip(*(self.cells[at] for at in (column, *others)), strict=True)
+        alone = [not any(beside) for text, *beside in rows if text]
+        is_note = _NOTES.search(self.heading.text(column))
+        return sum(alone) > len(alone) / 2 and not is_note
 
     def _holds_no_money(self, column: int) -> bool:
         return bool(_NO_MONEY.search(self.heading.text(column).casefold()))

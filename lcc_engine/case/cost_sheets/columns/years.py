@@ -83,7 +83,7 @@ class Dater:
         return bool(np.nan_to_num(self.figures[column]).any())
 
     def _join_calendars(self) -> None:
-        """Beside calendar years, a "Year 0" is the one before them, and other counts are undated."""
+        """Beside calendar years, a "Year 0" is the one before them, and other counts unknown."""
         calendar = [period.first for period in self.periods.values() if period.is_calendar]
         for column, period in list(self.periods.items()):
             if period.is_calendar or not calendar:

@@ -19,6 +19,7 @@ from lcc_engine.case.tables.grid import MOST_FAULTS
 from lcc_engine.numerics.tolerances import TOLERANCE
 
 _MOST_BLOCKS = 30
+_MOSTLY = 0.8
 _MOST_WRONG_ROWS = 3
 
 
@@ -240,13 +241,13 @@ class Audit:
         slack = allowance(self.nesting.step, len(first.lines) + len(second.lines))
         if sums[0].any() and (np.abs(sums[0] - sums[1]) <= slack).all():
             return "have the same sums"
-        is_one_of_several = any(map(wording.is_option, (first.label, second.label)))
-        has_totals = bool(first.totals and second.totals)
-        shared = len(names[0] & names[1])
-        if shared > min(map(len, names)) / 2 and (is_one_of_several or (has_totals and shared > 2)):
-            return "have the same lines"
-        if is_one_of_several and wording.is_option(first.label) == wording.is_option(second.label):
+        if wording.is_option(first.label) and wording.is_option(second.label):
             return "are named as options"
+        is_named_so = wording.is_option(first.label) or wording.is_option(second.label)
+        shared = len(names[0] & names[1])
+        is_copy = bool(first.totals) and shared > 2 and shared >= _MOSTLY * max(map(len, names))
+        if is_copy or (is_named_so and shared > min(map(len, names)) / 2):
+            return "have the same lines"
         is_unheaded = not (first.is_headed or second.is_headed)
         is_whole = any(wording.is_grand_total(row.label) for row in first.totals + second.totals)
         return "each have a total of their own" if is_unheaded and is_whole else ""
@@ -259,8 +260,9 @@ class Audit:
         outgoing = [line for line in free if line.known.sum() < 0]
         if len(outgoing) > len(free) / 2 and not self.selection.stated.lines & set(outgoing):
             cause = "most lines are negative, and so are counted as income"
+            advice = self.file.advice("credits", [ALL_LINES])
             remedy = (
-                f"If the sheet shows costs with a minus, {self.file.advice('credits', [ALL_LINES])}."
+                f"If the sheet shows costs with a minus, {advice}."
                 f" If not, add {self.file.how_to('count', self.names.of(outgoing[:1]))}."
             )
             self.grid.warn([outgoing[0].index], cause, remedy, outgoing[0].column)

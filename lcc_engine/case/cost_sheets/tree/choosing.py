@@ -113,15 +113,21 @@ class Chooser:
             yield replace(roles, credits=roles.credits | lines)
         if ignored := self.stated.ignored - roles.memos:
             yield replace(roles, memos=roles.memos | ignored)
-        for check in current.checks:
-            if check.wrong and check.row not in self.stated.totals:
-                lines = {check.row, *roles.lines}
-                yield replace(roles, totals=roles.totals - {check.row}, lines=lines)
+        wrong = [check.row for check in current.checks if check.wrong]
+        totals = [row for row in wrong if row not in self.stated.totals]
         memos = [row for row in self.rows if row in roles.memos and row.has_figures]
-        if len(memos) > 1:
-            yield replace(roles, memos=frozenset())
-        for row in memos:
-            yield replace(roles, memos=roles.memos - {row})
+        yield from (_as_lines(roles, [row]) for row in [*totals, *memos])
+        # No total adds up until every row that it takes in is a line. A memo may be under it.
+        totals = [row for row in totals if not wording.is_grand_total(row.label)]
+        memos = [row for row in memos if row.index < max((at.index for at in wrong), default=0)]
+        for rows in (totals, memos, [*totals, *memos]):
+            if len(rows) > 1:
+                yield _as_lines(roles, rows)
+
+
+def _as_lines(roles: Roles, rows: Sequence[SheetRow]) -> Roles:
+    lines = {*roles.lines, *(row for row in rows if row not in roles.memos)}
+    return replace(roles, totals=roles.totals - {*rows}, memos=roles.memos - {*rows}, lines=lines)
 
 
 def _is_named_as_total(row: SheetRow) -> bool:

@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lcc_engine.case.cost_sheets.tree import wording
 from lcc_engine.case.cost_sheets.tree.depths import Depth, Depths, contains
@@ -21,10 +23,10 @@ Summaries = Literal["above", "below", "above, in a flat list"]
 _STEPS_OF_ERROR = 1.5
 
 
-def allowance(step: float, terms: Array | int) -> Array:
+def allowance(step: float, terms: ArrayLike) -> Array:
     """How far a sum may be from its total, if that and each term are rounded to a step."""
-    roundings = np.asarray(terms) + 1.0
-    return step * np.minimum(roundings / 2, _STEPS_OF_ERROR * np.sqrt(roundings))
+    roundings = np.asarray(terms, dtype=float) + 1
+    return np.asarray(step * np.minimum(roundings / 2, _STEPS_OF_ERROR * np.sqrt(roundings)))
 
 
 @dataclass(eq=False)
@@ -189,7 +191,7 @@ class _Nester:
         self.parents_above = parents_above
         self.step = step
         self.stack = [Branch("", None, 0)]
-        self.following = dict(zip(rows, rows[1:], strict=False))
+        self.following = dict(pairwise(rows))
         # The sums of the first 0, 1, 2, ... lines, and how many of those are credits.
         self.running = np.zeros((len(rows) + 1, len(rows[0].amounts) if rows else 0))
         self.credits = [0]
@@ -234,7 +236,7 @@ class _Nester:
         if not (self.parents_above and row.has_figures) or row in self.roles.lines:
             return False
         following = self.following.get(row)
-        if following in self.roles.totals and not self._has_deeper_rows(following):
+        if following and following in self.roles.totals and not self._has_deeper_rows(following):
             return False
         return self._has_deeper_rows(row)
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -76,7 +77,7 @@ def read_rows(
         width: How many figures those have.
     """
     reader = _RowReader(grid, layout, body)
-    rows = []
+    rows: list[SheetRow] = []
     for index in body:
         rows += reader.rows_at(index, amounts.get(index), width)
     _take_codes_from_names(rows)
@@ -106,7 +107,7 @@ class _RowReader:
 
     def _repeats(self, column: int, body: list[int]) -> bool:
         texts = [self._text(row, column) for row in body]
-        return any(text and text == above for above, text in zip(texts, texts[1:], strict=False))
+        return any(text and text == above for above, text in pairwise(texts))
 
     def rows_at(self, index: int, amounts: Array | None, width: int) -> Iterator[SheetRow]:
         cells = {column: self._text(index, column) for column in self.columns}
@@ -138,7 +139,7 @@ class _RowReader:
         self.open[tier:] = [name] + [""] * (len(self.tiers) - tier - 1)
 
     def _depth(self, tier: int) -> int:
-        return sum(map(bool, self.open[:tier]))
+        return sum(bool(self.open[at]) or not self.is_filled_down[at] for at in range(tier))
 
     def _describe(self, row: SheetRow) -> None:
         stated = {key: row.cells[column] for key, column in self.layout.roles.items()}
@@ -185,8 +186,8 @@ def _restore_lost_zeros(rows: list[SheetRow]) -> None:
     """A workbook stores the code 1.10 as the number 1.1. Its place after 1.9 shows which it is."""
     latest: Counter[str] = Counter()
     for row in rows:
-        if code := re.fullmatch(r"([0-9]+)[.,]([1-9])", row.code[:20]):
-            if latest[code[1]] == int(code[2]) * 10 - 1:
-                row.code += "0"
+        code = re.fullmatch(r"([0-9]+)[.,]([1-9])", row.code[:20])
+        if code and latest[code[1]] == int(code[2]) * 10 - 1:
+            row.code += "0"
         if code := re.fullmatch(r"([0-9]+)[.,]([0-9]+)", row.code[:20]):
             latest[code[1]] = int(code[2])
