@@ -109,7 +109,7 @@ def test_a_switch_value_of_a_factor_is_reproduced_by_setting_it(path, lcc):
     text = f"[alternatives.own]\ncosts.running = {RANGE}\n[alternatives.lease]\n"
     file = path(text + 'costs.running = "450 EUR"')
     assert re.search(
-        r"running.factor,100.0,(125\.0|124\.9999)", lcc("break-even", file, "--csv").stdout
+        r"running.factor,1.0,(1\.25|1\.249999)", lcc("break-even", file, "--csv").stdout
     )
     study = lcc_engine.load(file, {"alternatives.own.costs.running.factor": "125 %"})
     assert years(study, alternative="own") == [1000, 375, 525]

@@ -106,7 +106,7 @@ def _sheets_with_data(
     sheets: Sequence[Sheet], expect: Collection[str], find: Finder
 ) -> list[Sheet]:
     """The visible sheets that are not empty. Those with no expected header, as a cover, go last."""
-    tables = {}
+    tables = []
     covers = []
     for sheet in sheets:
         if not sheet.is_visible:
@@ -114,12 +114,16 @@ def _sheets_with_data(
         rows = sheet.top_rows()
         header = find(rows, expect)
         if header and header.expected:
-            tables[sheet] = sum(map(len, map(filled, rows)))
+            tables.append(sheet)
         elif any(map(filled, rows)):
             covers.append(sheet)
     if not tables and not covers:
         remedy = "Check that it is the right file, or name a hidden sheet."
         raise Refusal("has no visible sheet with data", remedy)
     if tables and find is not find_header:
-        return sorted(tables, key=lambda sheet: -tables[sheet])
-    return [*tables, *covers]
+        return sorted(tables, key=_cells_at_top, reverse=True)
+    return tables + covers
+
+
+def _cells_at_top(sheet: Sheet) -> int:
+    return sum(len(filled(row)) for row in sheet.top_rows())
