@@ -99,7 +99,7 @@ class TableFile:
         if self.entry is None:
             flag = _OPTIONS[option][0] if option in _OPTIONS else f"--{option}"
             setting = key if value is None else f"{key}={value}"
-            return f"{flag} {_for_shell(setting)}"
+            return f"{flag} {for_shell(setting)}"
         if value is not None:
             name = key if _BARE_KEY.fullmatch(key) else _quoted(key)
             return f"{option} = {{ {name} = {_quoted(value)} }}"
@@ -251,6 +251,6 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
-def _for_shell(argument: str) -> str:
+def for_shell(argument: str) -> str:
     """An argument in the double quotes that sh, cmd and PowerShell all take, if it needs any."""
     return argument if re.fullmatch(r"[\w=.-]+", argument) else f'"{argument}"'

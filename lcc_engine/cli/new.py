@@ -65,7 +65,13 @@ def new(
         raise refuse("those options are for a cost sheet", remedy)
     written = copy_case(example, file)
     files = ", ".join(map(str, written))
-    typer.echo(printable(f"Wrote {files}. Next: lcc {first_command(written[0])} {written[0]}"))
+    typer.echo(printable(f"Wrote {files}. {_next_step(first_command(written[0]), written[0])}"))
+
+
+def _next_step(command: str, case: Path) -> str:
+    from lcc_engine.case.table_file import for_shell
+
+    return f"Next: lcc {command} {for_shell(str(case))}"
 
 
 def _from_sheet(target: Path, source: Path, table: TableOptions, options: SheetOptions) -> None:
@@ -93,5 +99,5 @@ def _from_sheet(target: Path, source: Path, table: TableOptions, options: SheetO
     except CaseError as error:
         print_problems(error.problems, "before it runs: ")
         return
-    typer.echo(printable(f"Next: lcc run {case.path}"))
+    typer.echo(printable(_next_step("run", case.path)))
     print_problems(warnings, "warning: ")

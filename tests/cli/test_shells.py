@@ -173,3 +173,10 @@ def test_the_commands_that_help_messages_and_shipped_cases_suggest_run_in_every_
     suggested = {line for text in texts for line in suggested_in(text)}
     assert len(suggested) > 20
     assert sorted(line for line in suggested if not is_portable(line)) == []
+
+
+def test_the_next_step_after_a_new_study_survives_a_space_in_its_name(lcc, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    line = lcc("new", "Pump study (2027).toml").stdout.partition("Next: ")[2].strip()
+    assert is_portable(line)
+    assert lcc(*in_cmd(line)[1:]).exit_code == 0
