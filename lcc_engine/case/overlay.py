@@ -35,7 +35,7 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
     """
     if keys[:1] == ("alternatives",) and len(keys) > 1:
         keys = keys[2:]
-    if _names_file(keys):
+    if _names_file(keys) or _adds_options_to_log(base, top, keys):
         return _table_file(base, top, keys)
     if _is_cost_element(keys) and not is_percentage(top):
         if is_cost_leaf(top) and not is_cost_leaf(base):
@@ -65,6 +65,12 @@ def is_cost_leaf(entry: Entry) -> bool:
 
 def _names_file(keys: tuple[str, ...]) -> bool:
     return len(keys) == 2 and keys[0] == "tables"
+
+
+def _adds_options_to_log(base: Entry, top: Entry, keys: tuple[str, ...]) -> bool:
+    """Whether options are laid over a failure log that is so far only named."""
+    is_data = keys[:1] == ("items",) and keys[2:] == ("data",)
+    return is_data and isinstance(base.content, str) and not top.is_value
 
 
 def _table_file(base: Entry, top: Entry, keys: tuple[str, ...]) -> Entry:

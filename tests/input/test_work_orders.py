@@ -465,3 +465,15 @@ def test_renamed_rescaled_and_reordered_work_orders_give_the_same_lives_or_a_dou
             assert bounds(log.data) == TWO_RATES_LIVES, text
             same += 1
     assert same > 8
+
+
+def test_an_override_gives_options_to_a_log_that_is_only_named(tmp_path):
+    """One failure in the 365 days up to the end, and then two."""
+    write(tmp_path, f"{DATED}|A,2021-01-01,2021-06-01,F|A,2021-06-01,2021-09-01,NFF|A,2021-09-01,,")
+    items = '[items.a]\nlife = "exponential"\ndata = "log.csv"'
+    case = load(tmp_path, items, **{"items.a.data.end": "2022-01-01"})
+    assert value(case, "items.a.failures")[1] == pytest.approx(1)
+    counted = case.with_overrides({"items.a.data.failed": "NFF"})
+    assert value(counted, "items.a.failures")[1] == pytest.approx(2)
+    with pytest.raises(CaseError, match="Did you mean failed"):
+        case.with_overrides({"items.a.data.faild": "NFF"})

@@ -26,6 +26,10 @@ def accepts(tree: Entry, path: Path) -> bool:
     if path[0] == "tables" and len(path) > 2:
         # Reading the table refuses an option that it does not know.
         return tree.get(*path[:2]) is not None
+    if path[0] == "items" and path[2:3] == ("data",) and len(path) > 3:
+        data = tree.get(*path[:3])
+        if data and (data.get("file") or isinstance(data.content, str)):
+            return True  # So does reading a failure log.
     is_exchange_rate = len(path) == 3 and path[:2] == ("study", "exchange")
     if is_exchange_rate or edits_value(tree, path):
         return True
