@@ -354,12 +354,35 @@ def test_a_titles_currency_is_not_lost(csv, parts):
     assert total(parts(table, currency="USD")) == 5
 
 
-def test_a_formula_may_supply_the_titles_currency_but_not_its_multiple(csv, parts):
+def test_a_formula_may_supply_the_titles_currency(csv, parts):
     table = "\n\nName,Qty,Price\na,1,5\n"
     assert total(parts(csv(f"Prices in EUR{table}"), "sum(items.price) * 1 EUR")) == 5
     in_thousands = csv(f"Prices in thousands{table}")
     assert total(parts(in_thousands)) == 5000
-    assert "not money" in refusal(parts, in_thousands, "sum(items.price) * 1000 EUR").cause
+
+
+@pytest.mark.parametrize(
+    ("cell", "formula"),
+    [
+        ("5", "sum(items.price) * 1000 EUR"),
+        ("5", "1 kEUR * sum(items.price)"),
+        ("€5", "sum(items.price * 1e3)"),
+    ],
+)
+def test_a_formula_that_makes_up_for_a_title_is_not_scaled_again(csv, parts, cell, formula):
+    table = csv(f"Prices in kEUR\n\nName,Qty,Price\na,1,{cell}\n")
+    case = parts(table, formula)
+    [warning] = warnings(case)
+    assert total(case) == 5000
+    case = parts(pasted(warning))
+    assert (total(case), causes(case)) == (5000, [])
+
+
+@pytest.mark.parametrize("factor", ["1000 h / 1000 h", "1000 [h/km] * 1 km / 1000 h", "10 / 10"])
+def test_another_factor_leaves_the_titles_multiple(csv, parts, factor):
+    table = csv("Prices in kEUR\n\nName,Qty,Price\na,1,5\n")
+    case = parts(table, f"sum(items.price) * {factor}")
+    assert (total(case), causes(case)) == (pytest.approx(5000), [])
 
 
 def test_a_series_takes_its_corner_for_money_and_not_for_counts(csv, load):
@@ -405,10 +428,12 @@ def test_a_case_that_calls_a_column_by_its_whole_header_still_loads(csv, parts):
     assert (total(case), causes(case)) == (2, [])
 
 
-def test_such_a_case_is_refused_if_the_header_has_a_multiple(parts):
+def test_such_a_case_keeps_its_own_factor_and_is_told_of_the_multiple(parts):
     formula = "sum(items.price_fy24_k) * 1000"
-    problem = refusal(parts, FILES / "year-and-scale.csv", formula, currency="USD")
-    assert problem.remedy.startswith("Call it price, which is read in thousands of $, and remove")
+    case = parts(FILES / "year-and-scale.csv", formula, currency="USD")
+    assert total(case) == 100_000
+    remedy = "Call it price, which is read in thousands of $, and remove"
+    assert any(warning.remedy.startswith(remedy) for warning in warnings(case))
 
 
 # Actuals

@@ -8,9 +8,11 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 
-from lcc_engine.case.table_entries.source import RANGE_ENDS, Setting, TableSource
+from lcc_engine.case.table_entries.setting import Setting
+from lcc_engine.case.table_entries.source import RANGE_ENDS, TableSource
 from lcc_engine.case.tables import DataColumn, DataTable, Measured, as_money, header_key
 from lcc_engine.case.tables.money.amounts import warn_of_prices
+from lcc_engine.case.tables.money.captions import Caption
 from lcc_engine.case.tables.money.header_words import Holding, holds
 from lcc_engine.case.tables.money.statements import one_currency
 from lcc_engine.case.tables.scales import Scale, split_rate
@@ -68,6 +70,8 @@ def _apply_captions(table: DataTable, column: DataColumn, stem: str, setting: Se
     holding = _holding(table, column, stem)
     if holding == "other":
         return False
+    if holding == "money" and stem in setting.scaled and _leave_to_formula(table, column):
+        return True
     if holding == "money":
         is_bare = _units(column) == {""} and not (column.stated.power or column.stated.is_given)
         as_money(table, column)
@@ -80,11 +84,30 @@ def _apply_captions(table: DataTable, column: DataColumn, stem: str, setting: Se
     return holding == "rate"
 
 
+def _leave_to_formula(table: DataTable, column: DataColumn) -> bool:
+    """Query a caption's multiple, for which a formula may make up already. Gives whether any is."""
+    caption = _caption_with_multiple(table, column)
+    if caption is None:
+        return False
+    table.heed(caption)
+    statement = caption.statement
+    cause = (
+        f'{caption.name} says {statement.scale_in_words}, but "{column.header}" is read as it '
+        "stands, since a formula that uses it has a scale or a currency of its own"
+    )
+    advice = table.named.advice(
+        "units", column.key, str(Scale(statement.currency, statement.power))
+    )
+    remedy = f"Remove any factor that stands for that multiple or currency, and {advice}."
+    table.warnings.append(column.header_problem(cause, remedy))
+    return True
+
+
 def _settle_currency(table: DataTable, column: DataColumn, setting: Setting) -> None:
     """Keep a formula that supplies the unit of bare prices from counting a caption again."""
     stated = column.stated
     if stated.power and not stated.unit:
-        # As money, `price * 1000 EUR` is refused. As a bare number it would be scaled twice.
+        # As a bare number, it would be scaled again by a factor that is hidden in an input.
         table.restate(column, stated._replace(unit=setting.currency))
     elif not stated.power and any(one_currency(stated.unit, own) for own in setting.supplied):
         table.restate(column, stated._replace(unit=""))
@@ -118,26 +141,29 @@ def _units(column: DataColumn) -> set[str]:
     return set()
 
 
+def _caption_with_multiple(table: DataTable, column: DataColumn) -> Caption | None:
+    """The caption that would give a column its multiple, if the column states none itself."""
+    stated = column.stated
+    if stated.is_given or stated.power or column.is_shown_in_multiples:
+        return None
+    covering = (caption for caption in table.captions if caption.covers(column.position))
+    return next((caption for caption in covering if caption.statement.power), None)
+
+
 def _query_multiple(table: DataTable, column: DataColumn) -> None:
     """Warn that the multiple in a caption is not applied to a column that it could be meant for."""
-    stated = column.stated
-    if stated.is_given or stated.power or stated.unit or column.is_shown_in_multiples:
+    caption = _caption_with_multiple(table, column)
+    if caption is None or column.stated.unit:
         return
-    for caption in table.captions:
-        statement = caption.statement
-        if statement.power and caption.covers(column.position):
-            table.heed(caption)
-            cause = (
-                f'{caption.name} says {statement.scale_in_words}, but "{column.header}" '
-                "is not known to hold amounts of money, so it is read as it stands"
-            )
-            unit = str(Scale(statement.currency, statement.power))
-            if_so = table.named.advice("units", column.key, unit)
-            remedy = (
-                f'If the multiple is meant for it, {if_so}. If not, give it its own unit, or "1".'
-            )
-            table.warnings.append(column.header_problem(cause, remedy))
-            return
+    table.heed(caption)
+    statement = caption.statement
+    cause = (
+        f'{caption.name} says {statement.scale_in_words}, but "{column.header}" '
+        "is not known to hold amounts of money, so it is read as it stands"
+    )
+    if_so = table.named.advice("units", column.key, str(Scale(statement.currency, statement.power)))
+    remedy = f'If the multiple is meant for it, {if_so}. If not, give it its own unit, or "1".'
+    table.warnings.append(column.header_problem(cause, remedy))
 
 
 def _goes_by_long_key(table: DataTable, column: DataColumn, setting: Setting) -> bool:
@@ -149,23 +175,19 @@ def _goes_by_long_key(table: DataTable, column: DataColumn, setting: Setting) ->
 
 
 def _restore_long_key(table: DataTable, column: DataColumn, setting: Setting) -> str:
-    """Let a column go by its whole header, under which its numbers are bare.
-
-    Raises:
-        CaseError: If the header has a multiple, for which the case's formulas may make up.
-    """
+    """Let a column go by its whole header, under which its numbers are as they stand."""
     stated = column.stated
     money = stated.scale.money
     rename = f"Call it {column.key}, which is read in {money.scale_in_words}"
     if stated.power:
-        cause = f'the case calls "{column.header}" {stated.long_key}, which lacks its multiple'
+        cause = f'as {stated.long_key}, "{column.header}" is read without its multiple'
         remedy = f"{rename}, and remove any factor that made up for that."
-        raise CaseError([column.header_problem(cause, remedy)])
-    if money.currency and not one_currency(money.currency, setting.currency):
+        table.warnings.append(column.header_problem(cause, remedy))
+    elif money.currency and not one_currency(money.currency, setting.currency):
         cause = f'as {stated.long_key}, "{column.header}" is read without its currency'
         table.warnings.append(column.header_problem(cause, f"{rename}."))
     if not stated.is_given:
-        table.restate(column, stated._replace(unit=""))
+        table.restate(column, stated._replace(unit="", power=0))
     table.use(column, stated.long_key)
     return stated.long_key
 

@@ -1,6 +1,5 @@
 """Lays what a case states over the rows and series of its tables."""
 
-import re
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -8,16 +7,12 @@ from typing import NamedTuple
 from lcc_engine.case.entries import Entry, Place
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.spelling.near_overrides import NearOverride, near_overrides
-from lcc_engine.case.table_entries.source import Setting, TableSection, table_key
+from lcc_engine.case.table_entries.setting import Setting, setting_of
+from lcc_engine.case.table_entries.source import TableSection, table_key
 from lcc_engine.errors import Problem
 
 # The section that each key of `[tables]` supplies.
 _SECTIONS = {"items": "items", "tasks": "tasks", "series": "inputs"}
-_ATTRIBUTE = re.compile(r"""(?:\.|\bprice *= *["'])([^\W\d]\w*)""")
-_LONG_WORD = re.compile(r"\b[^\W_]+_\w+")
-_ONE_OF_A_CURRENCY = re.compile(
-    r"(?<![\w.,])1(?:\.0+)? ?\[?([A-Z]{3}\b|[$€£¥₹])(?!/)|([$€£¥₹])1(?![\w.,/])"
-)
 _MOVE_IT = "Move it under the alternatives that it is meant for."
 
 
@@ -41,7 +36,7 @@ class TableOverlay:
         near_overrides: What the case adds under a name that is near one of a table.
     """
 
-    def __init__(self, cache: dict[Hashable, TableSection], texts: Iterable[str] = ()) -> None:
+    def __init__(self, cache: dict[Hashable, TableSection], texts: Iterable[str]) -> None:
         self.near_overrides: list[NearOverride] = []
         self._cache = cache
         self._texts = texts
@@ -63,7 +58,8 @@ class TableOverlay:
             references = tree.get("tables", kind)
             if references is None:
                 continue
-            supplied = self._supplied(kind, references, self._setting(tree))
+            setting = self._setting.in_study(tree.section("study"))
+            supplied = self._supplied(kind, references, setting)
             stated = tree.section(section)
             self.near_overrides += near_overrides(supplied, stated, section)
             self._warnings.extend(_hidden_values(supplied, stated, by_row=kind != "series"))
@@ -93,33 +89,14 @@ class TableOverlay:
 
         key = table_key(reference)
         known = self._cache.get(key)
-        if (
-            known is None
-            or not self._own_words <= known.own_words
-            or not known.setting.covers(setting)
-        ):
-            self._cache[key] = read_section(kind, reference, self._own_words, setting)
+        if known is None or not known.setting.covers(setting):
+            self._cache[key] = read_section(kind, reference, setting)
         self._used[key] = self._cache[key]
         return self._used[key]
 
     @cached_property
-    def _own_words(self) -> frozenset[str]:
-        """The words that may name an attribute, as in `items.count` or `price = "count"`."""
-        return frozenset(word for text in self._texts for word in _ATTRIBUTE.findall(text))
-
-    @cached_property
-    def _wording(self) -> Setting:
-        """What the text of the case shows about the money in its tables."""
-        text = "\n".join(self._texts)
-        supplied = frozenset(map("".join, _ONE_OF_A_CURRENCY.findall(text)))
-        return Setting(words=frozenset(_LONG_WORD.findall(text)), supplied=supplied)
-
-    def _setting(self, tree: Entry) -> Setting:
-        """What an alternative says that bears on the money in its tables."""
-        study = tree.section("study").plain()
-        first_year = study.get("first_year")
-        year_zero = first_year - 1 if isinstance(first_year, int) else None
-        return self._wording._replace(currency=str(study.get("currency", "")), year_zero=year_zero)
+    def _setting(self) -> Setting:
+        return setting_of(self._texts)
 
     def _note_rows(self, supplied: Entry, stated: Entry, files: str) -> None:
         for name, row in stated.table.items():

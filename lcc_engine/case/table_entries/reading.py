@@ -9,7 +9,8 @@ from lcc_engine.case.schema import Item, Row, Task
 from lcc_engine.case.table_entries.former_keys import with_former_keys
 from lcc_engine.case.table_entries.rows import read_rows
 from lcc_engine.case.table_entries.series import read_series
-from lcc_engine.case.table_entries.source import Setting, TableSection, TableSource
+from lcc_engine.case.table_entries.setting import Setting
+from lcc_engine.case.table_entries.source import TableSection, TableSource
 from lcc_engine.case.table_entries.usual_headers import NAME_HEADERS
 from lcc_engine.case.table_file import table_file
 from lcc_engine.case.tables import DataTable, read_table
@@ -17,16 +18,13 @@ from lcc_engine.case.tables import DataTable, read_table
 _SCHEMAS: dict[str, type[Row]] = {"items": Item, "tasks": Task}
 
 
-def read_section(
-    kind: str, reference: Entry, own_words: frozenset[str], setting: Setting
-) -> TableSection:
+def read_section(kind: str, reference: Entry, setting: Setting) -> TableSection:
     """The section that one file supplies. An alternative that names the file owns the section.
 
     Args:
         kind: The key of `[tables]` under which the file is named: items, tasks or series.
         reference: The entry that names it.
-        own_words: The attributes that the case may use by name.
-        setting: What the case says that bears on its money.
+        setting: What the case says that bears on how it is read.
     """
     named = table_file(reference, own_keys=["unit"])
     path = named.path
@@ -44,12 +42,12 @@ def read_section(
     source = TableSource(
         str(path), file=file, table=table, depth=len(keys), by_row=bool(schema), setting=setting
     )
-    members = read_rows(source, keys, schema, own_words) if schema else read_series(source, keys)
+    members = read_rows(source, keys, schema) if schema else read_series(source, keys)
     table.refuse_stray_settings()
     if unit := reference.get("unit"):
         remedy = 'Name the column that it is for: units = { price = "EUR" }.'
         table.warnings.append(unit.problem(f"unit has no effect on a table of {kind}", remedy))
-    return TableSection(Entry(members, Place(source, keys)), table, own_words, setting)
+    return TableSection(Entry(members, Place(source, keys)), table, setting)
 
 
 def _check_length(table: DataTable) -> None:

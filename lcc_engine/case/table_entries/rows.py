@@ -1,6 +1,6 @@
 """Reads a table with a row for each item or task."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -42,17 +42,9 @@ _USUAL_UNITS = {
 _Errors = dict[DataColumn, dict[int, Problem]]
 
 
-def read_rows(
-    source: TableSource, keys: Keys, schema: type[Row], own_words: Collection[str]
-) -> dict[str, Entry]:
-    """The items or tasks of a table, by name.
-
-    Args:
-        source: The table.
-        keys: The way to their section.
-        schema: The kind of the rows.
-        own_words: The attributes that the case may use by name.
-    """
+def read_rows(source: TableSource, keys: Keys, schema: type[Row]) -> dict[str, Entry]:
+    """The items or tasks of a table, by name. `keys` lead to their section."""
+    own_words = source.setting.attributes
     table = source.table
     engine_keys = usual_headers.engine_keys(schema)
     names = usual_headers.name_column(table, schema)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from lcc_engine.case.entries import Entry, Keys, Source
+from lcc_engine.case.table_entries.setting import Setting
 
 # A case without table files need not load the modules that read them.
 if TYPE_CHECKING:
@@ -12,26 +13,6 @@ if TYPE_CHECKING:
 
 # The keys that make a value uncertain, and the endings of the columns that give them.
 RANGE_ENDS = ("low", "high")
-
-
-class Setting(NamedTuple):
-    """What a case says that bears on the money in its tables.
-
-    Attributes:
-        currency: The study's currency, or "" if it is not stated rightly.
-        year_zero: The calendar year whose prices the study is in, if it has calendar years.
-        words: The names of several words that the case uses, such as `unit_price`.
-        supplied: The currencies that it can give to bare numbers, as in `price * 1 EUR`.
-    """
-
-    currency: str = ""
-    year_zero: int | None = None
-    words: frozenset[str] = frozenset()
-    supplied: frozenset[str] = frozenset()
-
-    def covers(self, other: "Setting") -> bool:
-        """Whether a table that was read under this setting can stand for one under another."""
-        return other.words <= self.words and self == other._replace(words=self.words)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -45,7 +26,7 @@ class TableSource(Source):
         table: The table in the file.
         depth: How many keys lead to the section.
         by_row: Whether each row is an item or a task, rather than a year.
-        setting: What the case says that bears on its money.
+        setting: What the case says that bears on how it is read.
         indices: The index of each row, by its name or year.
         columns: The columns that are read, by the key that each supplies.
         accounted_for: The keys of those that need no warning if nothing uses them.
@@ -102,13 +83,8 @@ def table_key(reference: Entry) -> Hashable:
 
 
 class TableSection(NamedTuple):
-    """The section of a case that one file supplies, and the table that it was read from.
-
-    `own_words` are the attributes that the case could use by name when the table was read,
-    and `setting` is what it said about money.
-    """
+    """The section of a case that one file supplies, its table, and the setting of its reading."""
 
     entry: Entry
     table: "DataTable"
-    own_words: frozenset[str] = frozenset()
     setting: Setting = Setting()
