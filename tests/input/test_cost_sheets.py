@@ -17,9 +17,8 @@ FILES = Path(__file__).parent / "files"
 
 def first_remedies(message):
     """The flags of the first advice in each problem of a message."""
-    clauses = re.findall(r"[Aa]dd (--.*?)(?:[.;,] |\.?$)", message, re.M)
     firsts = [re.search(r"[Aa]dd (--.*?)(?:[.;,] |\.?$)", line) for line in message.splitlines()]
-    assert clauses, message
+    assert any(firsts), message
     return [part for found in firsts if found for part in shlex.split(found[1])]
 
 
@@ -292,6 +291,22 @@ ORDINARY = {
         {2027: 107, 2028: 59},
         ["site"],
     ),
+    "first lines that look like years": (
+        "EUR,2027,2028,2029\nRent,2000,2000,2010\nHeat,1999,2000,2001\nFees,1,2,3\n",
+        {2027: 4000, 2028: 4002, 2029: 4014},
+        ["rent", "heat", "fees"],
+    ),
+    "months under fiscal years": (
+        "USD,FY27,,,FY28,,\n,Oct,Nov,Dec,Oct,Nov,Dec\nRent,1,2,3,4,5,7\n",
+        {2027: 6, 2028: 16},
+        ["rent"],
+    ),
+    "codes in two styles": (
+        "Nr.,Position (EUR),2027,2028\nI.,Bau,30,3\n1,Rohbau,20,1\n2,Ausbau,10,2\n"
+        "II.,Betrieb,7,70\n1,Strom,3,30\n2,Wasser,4,40\n",
+        {2027: 37, 2028: 73},
+        ["bau.rohbau", "bau.ausbau", "betrieb.strom", "betrieb.wasser"],
+    ),
     "a single year": ("Line,2027 (EUR)\nRent,2000\nHeat,2010\n", {2027: 4010}, ["rent", "heat"]),
 }
 
@@ -343,6 +358,16 @@ REFUSED = {
         "EUR,2027,2028,2029\nRent,10,20,30\n\nLater,2030,2031,2032\nRent,40,50,60\n",
         "a second table",
         {2027: 10, 2028: 20, 2029: 30},
+    ),
+    "the same costs in other money": (
+        "Constant 2026 EUR,2027,2028\nRent,100,100\n\nThen-year EUR,2027,2028\nRent,102,104\n",
+        "a second table",
+        {2027: 100, 2028: 100},
+    ),
+    "a multiple in an unclear note": (
+        "Poste;2027;2028\nLoyer;1,5;2\n\nRevu en k€ par le siège\n",
+        "may mean that the figures are in thousands",
+        {2027: 1500, 2028: 2000},
     ),
     "two multiples": (
         "Costs in kEUR\nLine,2027 (MEUR),2028 (MEUR)\nRent,1,2\n",
@@ -440,6 +465,12 @@ DOUBTED = {
         '"Wind-down" has figures, but is no year',
         {2027: 10, 2028: 20},
         {2027: 10, 2028: 20, 2029: 7},
+    ),
+    "under a total with a name": (
+        "EUR,2027,2028\nFuel,100,120\nCrew,30,50\nTotal running costs,130,170\nBuses,9,8\n",
+        '"Buses" is under "Total running costs"',
+        {2027: 139, 2028: 178},
+        {2027: 130, 2028: 170},
     ),
     "a row pasted twice": (
         "EUR,2027,2028\nLease,10,20\nFuel,3,4\nLease,10,20\n",

@@ -5,12 +5,13 @@ import re
 from lcc_engine.case.cost_sheets.columns.figures import AMOUNT
 from lcc_engine.case.cost_sheets.columns.heading import Heading, find_year_row, periods_in
 from lcc_engine.case.cost_sheets.columns.layout import Layout
+from lcc_engine.case.cost_sheets.columns.periods import read_period
 from lcc_engine.case.cost_sheets.findings import Findings
 from lcc_engine.case.cost_sheets.options import SheetFile
 from lcc_engine.case.cost_sheets.tree.naming import row_numbers
 from lcc_engine.case.tables import mapping
-from lcc_engine.case.tables.grid import Grid, Unreadable, column_letters, filled, put, text_of
-from lcc_engine.case.tables.money.statements import is_all_about_money
+from lcc_engine.case.tables.grid import Cell, Grid, Unreadable, column_letters, filled, put, text_of
+from lcc_engine.case.tables.money.statements import is_all_about_money, mentions
 from lcc_engine.case.tables.numerals import figure
 from lcc_engine.case.tables.reading import read_grid
 
@@ -42,25 +43,34 @@ def body_of(heading: Heading, findings: Findings) -> list[int]:
             grid.rows[row] = []
         elif all(map(_RULE.fullmatch, texts.values())) or texts in headers:
             continue
-        elif len(years) > 1 and years.items() <= texts.items():
-            # The years are given again beside the name of a group.
-            grid.rows[row] = grid.rows[row][: min(years)]
-            body.append(row)
-        elif _heads_other_years(grid, row):
+        elif _starts_another_table(grid.rows[row], texts, years):
             rest = f"rows {grid.line(row)}-{grid.line(len(grid.rows) - 1)}"
             advice = findings.file.advice("ignore", [rest])
             remedy = f"Give each table a sheet. To leave this one out, {advice}."
-            findings.refuse(row, None, "a second table starts here, with other years", remedy)
+            findings.refuse(
+                row, None, "a second table starts here, in other years or money", remedy
+            )
+            del grid.rows[row:]
             break
         else:
+            if len(years) > 1 and years.items() <= texts.items():
+                # The years are given again beside the name of a group.
+                grid.rows[row] = grid.rows[row][: min(years)]
             body.append(row)
     return body
 
 
-def _heads_other_years(grid: Grid, row: int) -> bool:
-    """Whether a row runs through calendar years one by one, as no line of costs does."""
-    years = [period.first for period in periods_in(grid.rows[row]).values() if period.is_calendar]
-    return len(years) > 2 and years == list(range(years[0], years[0] + len(years)))
+def _starts_another_table(cells: list[Cell], texts: dict[int, str], years: dict[int, str]) -> bool:
+    """Whether a row gives the years again with a kind of money, or runs on through others."""
+    if len(years) > 1 and years.items() <= texts.items():
+        return any(mention.statement.basis for mention in mentions(texts[min(texts)]))
+    first = read_period(texts.get(min(years, default=0), ""))
+    known = list(filter(None, map(read_period, years.values()))) if first else []
+    # A line may cost 1999, 2000 and 2001, but hardly the very years of its sheet.
+    if not first or (known and not known[0].first - 1 <= first.first <= known[-1].last + 1):
+        return False
+    stated = [period.first for period in periods_in(cells).values()]
+    return len(stated) > 2 and stated == list(range(first.first, first.first + len(stated)))
 
 
 def without_notes(body: list[int], layout: Layout, grid: Grid) -> list[int]:

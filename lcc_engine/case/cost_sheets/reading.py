@@ -21,9 +21,11 @@ from lcc_engine.case.cost_sheets.tree.rows import SheetRow, read_rows
 from lcc_engine.case.cost_sheets.tree.selection import Selection, Selector, without
 from lcc_engine.case.table_reading import ColumnReading, How, Reading
 from lcc_engine.case.tables.grid import Grid, filled, filled_rows
-from lcc_engine.case.tables.money.statements import Basis, MoneyStatement
+from lcc_engine.case.tables.money.statements import Basis, MoneyStatement, mentions
+from lcc_engine.case.tables.scales import Scale
 from lcc_engine.case.tables.workbooks import mention_withheld
 from lcc_engine.errors import CaseError, Problem, Refusal
+from lcc_engine.formula.currencies import currency_code
 from lcc_engine.numerics.arrays import Array
 
 _BASES: dict[Prices | None, Basis] = {"constant": "constant", "nominal": "day", None: ""}
@@ -96,7 +98,8 @@ class _Reader:
             remedy = "Check the file and sheet, and what is left out."
             self.findings.refuse_column(None, "the sheet has no line of costs", remedy)
         prices, price_year = self._prices()
-        if lacking_currency and not self.figures.currency:
+        is_unit_in_doubt = self._refuse_stray_multiple()
+        if lacking_currency and not self.figures.currency and not is_unit_in_doubt:
             self.findings.refuse_column(None, "the sheet names no currency", lacking_currency)
         self.findings.raise_problems()
 
@@ -123,6 +126,26 @@ class _Reader:
             price_year=price_year,
             summary=self._summary(costs, selection, money),
         )
+
+    def _refuse_stray_multiple(self) -> bool:
+        """Refuse a multiple around the table that may or may not be that of its figures."""
+        table = self.file.table
+        if table.units or any(money.power for money in self.figures.money.values()):
+            return False
+        for caption in self.figures.table.captions:
+            stated = [mention.statement for mention in mentions(caption.text)]
+            money = next((statement for statement in stated if statement.power), None)
+            if money and not caption.statement:
+                currency = money.currency or self.figures.currency or "EUR"
+                code = currency_code(currency) or currency
+                cause = f'"{caption.text}" may mean that the figures are in {money.scale_in_words}'
+                remedy = (
+                    f"If so, {table.advice('units', AMOUNT, str(Scale(code, money.power)))}. "
+                    f"If not, add {table.how_to('units', AMOUNT, code)}."
+                )
+                self.findings.refuse(caption.row, caption.column, cause, remedy)
+                return True
+        return False
 
     def _mention_withheld(
         self, selection: Selection, counted: list[int], columns: dict[int, str]
@@ -159,7 +182,8 @@ class _Reader:
         stated = {self.figures.money[column][2:]: column for column in self.years.shares}
         stated.pop((None, ""), None)
         price_year, basis = next(iter(stated), (None, ""))
-        if len(stated) > 1 and self.file.prices != "nominal":
+        # Columns for the same year in two kinds of money have been refused as such.
+        if len(stated) > 1 and self.file.prices != "nominal" and not self.findings.problems:
             first, second = list(stated.values())[:2]
             words = [self.figures.money[column].prices_in_words for column in (first, second)]
             cause = (

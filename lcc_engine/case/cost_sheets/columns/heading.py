@@ -13,8 +13,9 @@ from lcc_engine.case.tables.numerals import figure
 
 _MOST_ROWS_BELOW = 3
 _LONGEST_STEP = 10
+_FEWEST_COUNTS = 3
 _LONGEST_HEADER = 60
-_PLAIN_NUMBER = re.compile(r"[0-9]+")
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,18}")
 # What a line may have in place of a figure, and a header never says.
 _NO_FIGURE = re.compile(r"[-–—]+|tb[acd]|n/?a|nil|none|incl\w*\.?|\?+|#.*", re.I)
 _SETTING = re.compile(r"\b(?:base|start|first|price|date|prepared|version)\b|:$", re.I)
@@ -61,16 +62,32 @@ def find_year_row(rows: list[list[Cell]], expect: Collection[str] = ()) -> Heade
         # One year alone may be a figure, unless it is in the first row that could be a header.
         is_first = len(texts) > 1 and not has_wide_row and not _SETTING.search(texts[min(texts)])
         is_enough = count > 1 or (is_first and any(not period.part for period in periods))
-        if is_enough and (best is None or count > best.expected):
+        if is_enough and (best is None or _outdoes(best, count, periods, texts)):
             best = HeaderRow(row, count, len(texts))
         has_wide_row = has_wide_row or len(texts) > 2
     return best
 
 
+def _outdoes(best: HeaderRow, count: int, periods: set[Period], texts: dict[int, str]) -> bool:
+    """Under years that span their quarters, a line may run 1, 2, 3 over more columns than they."""
+    return count > best.expected and (best.expected == 1 or _names_years(periods, texts))
+
+
+def _names_years(periods: Collection[Period], texts: dict[int, str]) -> bool:
+    """Whether a row of periods could not be a line whose figures happen to look like years."""
+    numbers = [int(text) for text in texts.values() if _PLAIN_NUMBER.fullmatch(text)]
+    labels = [text for text in texts.values() if read_period(text, bare_counts=True) is None]
+    is_labelled_so = not labels or bool(_ROW_OF_HEADERS.fullmatch(labels[0]))
+    if len(numbers) < 2 or is_labelled_so:
+        return True
+    is_running = all(later - earlier == 1 for earlier, later in pairwise(numbers))
+    return is_running and (len(numbers) > _FEWEST_COUNTS or all(at.is_calendar for at in periods))
+
+
 def periods_in(cells: list[Cell]) -> dict[int, Period]:
     """The periods in a row by column, or none if its numbers do not run as years do."""
     texts = filled(cells)
-    numbers = [int(text) for text in texts.values() if _PLAIN_NUMBER.fullmatch(text[:20])]
+    numbers = [int(text) for text in texts.values() if _PLAIN_NUMBER.fullmatch(text)]
     has_counts = len(numbers) > 1 and numbers[0] <= 1 and numbers[1] == numbers[0] + 1
     periods = {}
     for column, text in texts.items():
@@ -169,8 +186,14 @@ def _joins_below(grid: Grid, top: int, bottom: int, first_year: int) -> bool:
     is_labelled_so = all(map(_ROW_OF_HEADERS.fullmatch, labels))
     periods = periods_in(cells)
     if len(periods) > 1:
-        are_counts = all(texts[at].isdigit() and not periods[at].is_calendar for at in periods)
-        return is_labelled_so or not are_counts
+        are_bare = all(texts[column].isdigit() for column in periods)
+        above = periods_in(grid.rows[bottom]).values()
+        # Only under counted years can a line of plain numbers be their calendar years.
+        is_calendar = not any(period.is_calendar for period in above) and all(
+            period.is_calendar for period in periods.values()
+        )
+        is_plausible = is_calendar and _names_years(periods.values(), texts)
+        return is_labelled_so or not are_bare or is_plausible
     if any(_is_amount(text) or text == "0" or _NO_FIGURE.fullmatch(text) for text in under_years):
         return False
     if under_years:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from lcc_engine.case.cost_sheets.columns.heading import Heading
 from lcc_engine.case.cost_sheets.columns.periods import Period, read_period
 from lcc_engine.case.cost_sheets.options import SheetFile
+from lcc_engine.case.cost_sheets.tree import wording
 from lcc_engine.case.tables import mapping
 from lcc_engine.case.tables.grid import Grid, column_letters, filled, text_of
 from lcc_engine.case.tables.headers import Header, header_key, possible_keys
@@ -50,7 +51,7 @@ _NO_MONEY = re.compile(
     r"|interval|frequency|start|end|base year|hours|ftes?)\b|%|^(?:price|years?)\b(?! ?[0-9])"
 )
 _UNDATED = re.compile(
-    r"\b(?:prior|previous|earlier|before|pre|to date|sunk|spent|initial|up-?front|one-?off"
+    r"\b(?:prior|previous|earlier|before|pre|to date|sunk|spent|initial|up-?front|one.?(?:off|time)"
     r"|thereafter|beyond|after|post|later|future|onwards?|out-? ?years?|to complet\w+|remaining"
     r"|balance|subsequent|folgejahre|vorjahre|ff)\b|[0-9] ?\+|[<>]"
 )
@@ -211,7 +212,11 @@ class _Surveyor:
         if _NO_MONEY.search(period.words if period else text) and not _is_year_end(period):
             return
         is_one_year = period is not None and period.first == period.last
-        if _TOTAL.search(text) and not is_one_year and not _UNDATED.search(text):
+        if (
+            (_TOTAL.search(text) or wording.is_total(text))
+            and not is_one_year
+            and not _UNDATED.search(text)
+        ):
             found.totals.append(column)
             if period:
                 found.periods[column] = period

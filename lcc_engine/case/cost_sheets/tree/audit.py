@@ -55,6 +55,7 @@ class Audit:
         self._check_columns_of_totals()
         self._query_unnamed_totals()
         self._query_blocks()
+        self._query_trailing_lines()
         self._query_signs()
         self._query_repeats()
 
@@ -251,6 +252,26 @@ class Audit:
         is_unheaded = not (first.is_headed or second.is_headed)
         is_whole = any(wording.is_grand_total(row.label) for row in first.totals + second.totals)
         return "each have a total of their own" if is_unheaded and is_whole else ""
+
+    def _query_trailing_lines(self) -> None:
+        """A total of all above it, such as "Total running costs", may be that of the sheet."""
+        first, *others = self.nesting.root.children or [self.nesting.root]
+        if not first.totals or any(member.children for member in others):
+            return
+        total = first.totals[-1]
+        is_below = all(line.index < total.index for line in first.lines)
+        if not is_below or not total.label.casefold().startswith("total"):
+            return
+        settled = self.vouched | self.selection.left_out
+        rows = [row for member in others for row in member.lines if row not in settled]
+        if rows := [row for row in rows if row.known.any()]:
+            names = self.names.of(rows)
+            cause = f'{self.names.quoted(rows[:1])} is under "{total.label}", and is counted too'
+            remedy = (
+                f"If it is no cost, {self.file.advice('ignore', names)}. "
+                f"If it is one, add {self.file.how_to('count', names)}."
+            )
+            self.grid.warn([row.index for row in rows], cause, remedy, rows[0].column)
 
     def _query_signs(self) -> None:
         credits = self.selection.credits

@@ -61,9 +61,20 @@ def possible_depths(rows: Sequence[SheetRow], ordinary: Sequence[SheetRow]) -> I
         if _nests(depths):
             is_for_looks = not _nests({row: depths[row] for row in ordinary})
             yield Depths(evidence, depths, needs_proof=is_for_looks)
-    codes = _by_codes(rows, _round)
-    if _nests(codes):
-        yield Depths("codes", codes, needs_proof=True)
+    for codes in (_by_codes(rows, _round), _by_style(rows)):
+        if _nests(codes):
+            yield Depths("codes", codes, needs_proof=True)
+
+
+def _by_style(rows: Sequence[SheetRow]) -> dict[SheetRow, Depth]:
+    """Depths from codes such as I., 1 and a), of which each style is under the one before it."""
+    styles: dict[str, int] = {}
+
+    def rank(row: SheetRow) -> int | None:
+        style = re.sub("[A-Z]+", "A", re.sub("[a-z]+", "a", re.sub("[0-9]+", "1", row.code)))
+        return styles.setdefault(style, len(styles)) if style else None
+
+    return _by_rank(rows, rank)
 
 
 def _nests(depths: dict[SheetRow, Depth]) -> bool:

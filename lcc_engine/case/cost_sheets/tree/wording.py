@@ -24,7 +24,8 @@ _TOTAL_WORDS_AROUND = re.compile(
     rf"^(?:{_TOTAL_WORD}|sum)\b(?: (?:of|for)\b)?[-–:, ]*|[-–:, ]*\b(?:{_TOTAL_WORD})[: ]*$", re.I
 )
 _MEMO = re.compile(
-    r"\bcumul|\bkumul|running total|\bnpv\b|present (?:value|cost|worth)|\bbarwert|\birr\b"
+    r"^[ck]umul\w*\.?(?: (?:total|costs?|spend\w*|cash|pv|net|nominal|real)\b.*)?$|[ck]umul\w*\)?$"
+    r"|running total|\bnpv\b|present (?:value|cost|worth)|\bbarwert|\birr\b"
     r"|discounted (?:costs?|cash|total|value|spend)|\bdiscounted\)?$|^pv(?:$| of | factor| @| at )"
     r"|discount(?:ing)? (?:factor|rate)|(?:inflation|escalation|price) (?:index|factor|rate)\b"
     r"|^(?:deflator|cpi|index|exchange rate|check|variance|difference|average|year)$"
@@ -33,6 +34,7 @@ _MEMO = re.compile(
 )
 _QUANTITY = re.compile(
     r"^(?:number|no\.?|#) of\b|^(?:fleet size|quantity|volume|output|production volume)$"
+    r"|\b[ck]umul|^(?:(?:net|gross|operating) )?(?:profit|margin|surplus|ebitda?|result)$"
     r"|\bin service$|^(?:operating|running|flying|flight|annual) (?:hours|km|mileage)$"
     r"|\b(?:cost|price|rate|total) per (?!year|annum)|^unit (?:cost|price)"
 )
@@ -74,7 +76,7 @@ def is_memo(label: str) -> bool:
 
 
 def is_quantity(label: str) -> bool:
-    """Whether a name is likely that of a count or a unit price."""
+    """Whether a name is likely that of a count, a unit price or a balance."""
     return bool(_QUANTITY.search(_bare(label)))
 
 
