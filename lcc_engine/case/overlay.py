@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 
-from lcc_engine.case.cost_ranges import is_percentage, settings_of
+from lcc_engine.case.cost_ranges import SPREAD_KEYS, factor_keys, is_percentage, settings_of
 from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import (
@@ -49,6 +49,9 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
     if keys == ("budget", "ceilings"):
         top = respelt_as_in(base, top)
     displaced = _displaced(keys, top)
+    if _is_cost_element(keys) and not _has_range(top):
+        # A range in per cent holds for a new amount too.
+        displaced -= factor_keys(base).keys()
     merged = {key: entry for key, entry in base.table.items() if key not in displaced}
     for key, entry in top.table.items():
         if key in merged:
@@ -93,6 +96,10 @@ def _merges(entry: Entry, keys: tuple[str, ...]) -> bool:
         return False
     is_row = len(keys) == 2 and keys[0] in ROW_SECTIONS
     return keys in _NAMESPACES or is_row or keys[:1] == ("tables",) or not entry.is_value
+
+
+def _has_range(cost: Entry) -> bool:
+    return any(cost.get(key) or cost.get("amount", key) for key in SPREAD_KEYS)
 
 
 def _with_years_of_sheet(line: Entry, top: Entry) -> Entry:

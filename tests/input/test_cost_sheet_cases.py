@@ -5,6 +5,7 @@ import re
 import pytest
 
 import lcc_engine
+from lcc_engine.web.controls import controls_of
 
 SHEET = """\
 Code,Line,Fund,2026,2027,2028
@@ -77,6 +78,21 @@ def test_scaling_leaves_a_range_in_per_cent_alone(case):
     assert years(study) == [2000, 600, 840]
     for variable in study.model.variables.uncertain():
         assert study.model.point(variable.bindings[0].uncertainty.high).item() == pytest.approx(1.3)
+
+
+def test_a_range_in_per_cent_holds_for_a_new_amount(case):
+    study = case(f"[costs]\npurchase = {RANGE}", {"costs.purchase": "1500 EUR"})
+    assert [variable.name for variable in study.model.variables.uncertain()] == [
+        "costs.purchase.factor"
+    ]
+
+
+def test_the_what_if_page_moves_a_line_and_a_factor(case):
+    study = case(f"[costs]\nrunning = {RANGE}")
+    controls = controls_of(study.run())
+    changes = controls["costs.running.factor"].overrides("110")
+    changes |= controls["costs.purchase"].overrides("1.5")
+    assert years(study.with_overrides(changes)) == [1500, 330, 462]
 
 
 def test_a_near_miss_is_warned_of(case):
