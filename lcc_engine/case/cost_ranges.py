@@ -2,6 +2,7 @@
 
     energy = { low = "-10 %", high = "+30 %" }
     operations = { factor = "120 %" }
+    staff = { factor = { value = "100 %", low = "90 %", high = "130 %", source = "audit" } }
 
 A group may have costs called `low` or `factor`. No amount is a percentage, so that shape tells.
 """
@@ -27,10 +28,17 @@ def is_percentage(entry: Entry) -> bool:
     return isinstance(entry.content, str) and bool(_PERCENTAGE.fullmatch(entry.content))
 
 
+def is_share(entry: Entry) -> bool:
+    """Whether an entry is a percentage, alone or in the long form of a value."""
+    return is_percentage(entry.get("value") or entry)
+
+
 def factor_keys(element: Entry) -> dict[str, Entry]:
     """The members of a cost element that state its factor or a range for that."""
     table = element.table
     keys = {key: table[key] for key in FACTOR_KEYS if key in table and is_percentage(table[key])}
+    if FACTOR in table and is_share(table[FACTOR]):
+        keys[FACTOR] = table[FACTOR]
     distribution = table.get("distribution")
     if keys.keys() - {FACTOR} and distribution and _WORD.fullmatch(str(distribution.content)):
         keys["distribution"] = distribution
@@ -50,6 +58,11 @@ def read_factor(keys: dict[str, Entry], problems: list[Problem]) -> Entry | None
     """
     if not keys:
         return None
+    if FACTOR in keys and keys[FACTOR].is_table:
+        for key in keys.keys() - {FACTOR}:
+            cause = f"{key} stands beside a factor in the long form"
+            problems.append(keys[key].problem(cause, "State the range inside the factor."))
+        return keys[FACTOR]
     first = next(iter(keys.values()))
     stated = keys.get(FACTOR) or Entry("100 %", first.place)
     factor = _share(stated)

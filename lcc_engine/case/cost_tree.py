@@ -1,7 +1,7 @@
 """Reads `[costs]` into groups and leaves, and hands each group's keys down."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from lcc_engine.case.cost_ranges import factor_keys, read_factor
@@ -77,7 +77,14 @@ def read_cost_tree(entry: Entry, problems: list[Problem]) -> Element:
     return _read(entry, ("costs",), {}, problems)
 
 
-def _read(entry: Entry, path: Path, inherited: dict[str, Key], problems: list[Problem]) -> Element:
+def _read(
+    entry: Entry,
+    path: Path,
+    inherited: dict[str, Key],
+    problems: list[Problem],
+    group: Collection[str] = (),
+) -> Element:
+    """One element, whose `group` has members of these names."""
     if not entry.is_table:
         return Element(path, entry, inherited, entry)
     keys = _keys(entry, path, inherited, problems)
@@ -91,10 +98,13 @@ def _read(entry: Entry, path: Path, inherited: dict[str, Key], problems: list[Pr
     has_settings = keys != inherited and not entry.table.keys() <= _DESCRIPTIVE_KEYS
     if (has_settings or scaling) and not members and len(path) > 1:
         cause = f"{join_name(path)} has no amount"
-        problems.append(entry.problem(cause, "Give it an amount, or elements under it."))
+        siblings = (name for name in group if name != path[-1])
+        remedy = suggest(path[-1], siblings, "Give it an amount, or elements under it.")
+        problems.append(entry.problem(cause, remedy))
     handed_down = {name: key for name, key in keys.items() if name != "label"}
     children = tuple(
-        _read(member, (*path, name), handed_down, problems) for name, member in members.items()
+        _read(member, (*path, name), handed_down, problems, members)
+        for name, member in members.items()
     )
     problems.extend(_residual_clashes(children, members))
     return Element(path, entry, keys, None, children, factor)

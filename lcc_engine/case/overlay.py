@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 
-from lcc_engine.case.cost_ranges import SPREAD_KEYS, factor_keys, is_percentage, settings_of
+from lcc_engine.case.cost_ranges import SPREAD_KEYS, factor_keys, is_share, settings_of
 from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import (
@@ -37,7 +37,7 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
         keys = keys[2:]
     if _names_file(keys) or _adds_options_to_log(base, top, keys):
         return _table_file(base, top, keys)
-    if _is_cost_element(keys) and not is_percentage(top):
+    if _is_cost_element(keys) and not is_share(top):
         if is_cost_leaf(top) and not is_cost_leaf(base):
             # A leaf in place of a group keeps the group's keys, but none of its elements.
             base = Entry(settings_of(base), top.place)

@@ -240,12 +240,11 @@ def test_a_row_that_only_resembles_a_total_or_a_note_stays(read, row):
     assert read(f"name,quantity,price\na,1,10\nb,2,20\n{row}\n").rows == [2, 3, 4]
 
 
-def test_totals_are_left_out_with_a_warning(read):
+def test_totals_are_left_out_with_a_warning_unless_they_add_up(read):
     table = read("name;price\na;1,5\nb;2\n;3,5\nc;1\nd;4\n;5\n;8,5\nGrand total;9\n")
     assert table.rows == [2, 3, 5, 6]
-    assert "table.csv:4: this row is taken for a total, and left out (also rows 7, 8, 9)" in warned(
-        table
-    )
+    assert table.reading().notes == ("left out row 4 and 2 more as a total",)
+    assert "table.csv:9: this row is taken for a total, and left out" in warned(table)
 
 
 def test_a_supplier_called_total_is_data(read):

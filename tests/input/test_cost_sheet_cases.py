@@ -239,3 +239,18 @@ def test_diff_finds_a_changed_cell_and_a_changed_factor(path, lcc, tmp_path):
     changes = lcc("diff", path(), later, "--csv").stdout
     assert re.search(r"purchase.*\b100(\.0+\d*)?\b", changes)
     assert re.search(r"running.factor.*\b360(\.0+\d*)?\b", changes)
+
+
+def test_diff_tells_causes_apart_beside_a_range_in_per_cent(write):
+    case = (
+        '[inputs]\na = "{} EUR"\nb = "{} EUR"\n[costs]\nyear = 0\nx = "=a"\ny = "=b"\n'
+        'k = {{ amount = "50 EUR", low = "-10 %", high = "+30 %", factor = "{} %" }}\n'
+    )
+    old = lcc_engine.load(write(case.format(100, 200, 100), "old.toml"))
+    [bridge] = old.diff(write(case.format(110, 250, 120))).to_dict()["alternatives"].values()
+    assert [step["change"] for step in bridge["by_cause"]] == pytest.approx([10, 50, 10])
+
+
+def test_a_range_on_a_misspelt_cost_names_the_one_that_is_meant(problems):
+    [problem] = problems('[costs]\ninsurance = 500\ninsurence = { low = "-5 %", high = "+9 %" }')
+    assert problem.remedy == "Did you mean insurance?"

@@ -73,3 +73,12 @@ def test_a_fund_that_slips_past_a_ceiling_is_queried(load, fund, ceiling, is_que
     for answer in (case.budget(), case.check()):
         asked = ["Did you mean capital?" in str(warning) for warning in answer.warnings]
         assert asked == [True] * is_queried
+
+
+def test_a_fund_that_is_near_another_is_queried_without_any_ceiling(load):
+    case = load(
+        '[costs]\na = { amount = 1, fund = "Revenu" }\n'
+        'b = { amount = 1, fund = "revenue" }\nc = { amount = 1, fund = "revenue" }\n'
+    )
+    [warning] = case.budget().warnings
+    assert warning.cause == "Revenu is a fund of its own, beside revenue"

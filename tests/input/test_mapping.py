@@ -250,3 +250,11 @@ def test_a_file_outside_the_folder_is_named_before_it_enters_a_report(tmp_path, 
     output = lcc("report", path, "-o", tmp_path / "report.json").output
     assert output.count(cause) == 1
     assert output.index(cause) < output.index("Wrote")
+
+
+def test_a_total_that_adds_up_and_a_footnote_are_named_without_a_warning(study):
+    table = "Name,Qty,MTBF (h)\nfan,2,500\npump,3,500\nTotal,{},\n\nAll prices are ex works Lyon.\n"
+    case = study(table.format(5))
+    assert causes(case) == []
+    assert "left out row 4 as a total; left out row 6 as a note" in case.run().conventions[-1]
+    assert causes(study(table.format(6))) == ["this row is taken for a total, and left out"]

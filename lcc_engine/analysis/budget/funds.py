@@ -1,5 +1,6 @@
 """Checks that each ceiling has a fund, and that no cost slips past one by a misspelt fund."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from lcc_engine.analysis.budget.ledger import Ledger
@@ -28,14 +29,24 @@ def check_ceiling_funds(ledgers: list[Ledger]) -> None:
 
 
 def near_fund_warnings(ledger: Ledger) -> Iterator[Problem]:
-    """Warnings of funds without a ceiling whose names are near that of a fund with one."""
+    """Warnings of funds without a ceiling whose names are near that of another fund."""
     alternative = ledger.alternative
     ceilings = alternative.budget.ceilings
     limited = KnownNames(fund for fund in ceilings if fund is not None)
+    # Of two spellings, the one that fewer costs have is the likelier slip.
+    by_use = [
+        fund for fund, _ in Counter(leaf.fund for leaf in ledger.leaves).most_common() if fund
+    ]
+    commoner = {fund: KnownNames(by_use[:rank]) for rank, fund in enumerate(by_use)}
     for leaf in ledger.leaves:
-        if leaf.fund is None or leaf.fund in ceilings:
+        if not leaf.fund or leaf.fund in ceilings:
             continue
+        entry = alternative.costs.elements[leaf.path].keys["fund"].entry
         if meant := limited.misspelt_as(leaf.fund):
             cause = f"{leaf.fund} is a fund of its own, so the ceiling for {meant} leaves it out"
             remedy = f"Did you mean {meant}? If both are meant, give it a ceiling too."
-            yield alternative.costs.elements[leaf.path].keys["fund"].entry.problem(cause, remedy)
+            yield entry.problem(cause, remedy)
+        elif meant := commoner[leaf.fund].misspelt_as(leaf.fund):
+            cause = f"{leaf.fund} is a fund of its own, beside {meant}"
+            remedy = f"Did you mean {meant}? If both are meant, give it a more distinct name."
+            yield entry.problem(cause, remedy)

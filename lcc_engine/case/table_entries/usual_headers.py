@@ -70,7 +70,9 @@ _TASK_ROLES = (
     Role("every", ("(?:task|maintenance|service|pm)_interval|periodicity",)),
     Role("duration", ("(?:task|elapsed)_(?:time|duration)",)),
     Role(
-        "crew", resembles="crew|people|persons|manning|staff", assumed="each task takes one person"
+        "crew",
+        resembles="crew|people|persons?|manning|staff|fitters|mechanics|tech|workers|heads|^men$|team",
+        assumed="each task takes one person",
     ),
 )
 # A quantity is a bare number. Each other key that a usual header supplies needs a unit.

@@ -47,6 +47,7 @@ _NUMERIC_UNIT = re.compile(r"1/|\(10+ [^\W\d]")
 _UNUSUAL = re.compile(r"^\W*$|^[-=_:#*'+]|tota|sum|somme|gesamt|average|mean|итого|合")
 _NO_WORD = re.compile(r"[-–—]+|n/a|#\D\S*", re.I)
 
+_WORDS_OF_PROSE = 6
 # A row of units, and the rows under it that are searched for numbers.
 _ROWS_TO_TELL_UNITS = 20
 # An export rounds each figure to cents, and the total separately. So a total may be out by two
@@ -97,13 +98,14 @@ def _scales(texts: dict[int, str], rows_below: list[dict[int, str]]) -> dict[int
 
 
 def data_rows(grid: Grid, header: int, heading_end: int) -> list[int]:
-    """The rows that hold data. Totals and notes are left out with a warning."""
+    """The rows that hold data. Totals and notes are left out, with a warning if there is doubt."""
     body = _Body(grid, header, heading_end)
     end, notes = _footnotes(grid, heading_end, body.width)
     rows = body.rows
     first = body.first_column
     repeated_leads = body.repeated_leads
     totals: list[int] = []
+    proven: list[int] = []
     suspects: list[int] = []
     for row in range(heading_end + 1, end):
         cells = grid.rows[row]
@@ -119,7 +121,7 @@ def data_rows(grid: Grid, header: int, heading_end: int) -> list[int]:
             rows.append(row)
             suspects.append(row)
         elif kind == "total":
-            totals.append(row)
+            (proven if body.adds_up(row) else totals).append(row)
             body.start_section()
         elif kind == "note":
             notes.append(row)
@@ -129,7 +131,12 @@ def data_rows(grid: Grid, header: int, heading_end: int) -> list[int]:
     cause = "this row looks like a total, but is read as data"
     grid.warn(suspects, cause, "If it is a total, remove it.")
     cause = "this row is taken for a note, and left out"
-    grid.warn(sorted(notes), cause, "If it is data, fill in its other cells.")
+    prose = [row for row in notes if body.is_prose(row)]
+    grid.warn(sorted(set(notes) - set(prose)), cause, "If it is data, fill in its other cells.")
+    for left_out, what in ((proven, "a total"), (sorted(prose), "a note")):
+        if left_out:
+            more = f" and {len(left_out) - 1:,} more" if len(left_out) > 1 else ""
+            grid.notes.append(f"left out row {grid.line(left_out[0])}{more} as {what}")
     return rows
 
 
@@ -184,6 +191,17 @@ class _Body:
         if _MENTIONS_TOTAL.search(words[0]) and self._holds_sums(row, figures):
             return "suspect"
         return "data"
+
+    def adds_up(self, row: int) -> bool:
+        """Whether every figure in a row is the sum of the data above it."""
+        cells = self._grid.rows[row]
+        figures = [column for column in filled(cells) if figure(cells[column]) is not None]
+        return self._holds_sums(row, figures)
+
+    def is_prose(self, row: int) -> bool:
+        """Whether a row of a table of several columns holds just a sentence, as no record does."""
+        texts = list(filled(self._grid.rows[row]).values())
+        return self.width > 1 and len(texts) == 1 and len(texts[0].split()) >= _WORDS_OF_PROSE
 
     def _is_decoration(self, texts: dict[int, str]) -> bool:
         is_title = self.width > 1 and tuple(texts.items()) in self._titles

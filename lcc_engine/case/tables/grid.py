@@ -87,6 +87,7 @@ class Grid:
         summaries_below: Whether the outline has the summary of a group under it, not above it.
             Spreadsheets assume so unless told otherwise, so the rows may belie it.
         warnings: What has been in doubt so far.
+        notes: What has been left out beyond doubt, each as a clause.
     """
 
     file: str
@@ -103,6 +104,7 @@ class Grid:
     outline_levels: dict[int, int] = field(default_factory=dict)
     summaries_below: bool = True
     warnings: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def cell(self, row: int, column: int) -> Cell:
         """A cell, which is empty beyond the end of its row."""

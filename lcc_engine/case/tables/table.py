@@ -57,7 +57,7 @@ class DataTable:
         self.header_row = grid.line(header)
         self._grid = grid
         self._header = header
-        self._notes: list[str] = []
+        self._notes = list(grid.notes)
         self._all_rows = rows
         self._written = headers
         self._heeded: list[Caption] = []

@@ -98,6 +98,11 @@ class Clocks:
         if factors is None:
             wanted = target.describe()
             stated = source.describe()
+            if not source.dimension:
+                raise Refusal(
+                    f"counts use in {wanted}, but the fleet's use has no unit",
+                    f"Give usage_rate, or the column that it comes from, a unit of {wanted}.",
+                )
             raise Refusal(
                 f"counts use in {wanted}, which nothing relates to the fleet's use in {stated}",
                 f'Add usage_ratios = ["... {wanted}/{stated}"] under [fleet], '

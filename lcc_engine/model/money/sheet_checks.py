@@ -136,8 +136,9 @@ def _doubts_of_money(scope: Scope, sheet: "CostSheet") -> Iterator[Problem]:
         )
         accepting = table.advice("units", "amount", f"{zero} prices")
         remedy = (
-            f'Bring it to {zero} under [costs], with a factor such as "104 %", '
-            f"or accept it as it is. Either way, then {accepting}."
+            f"Under [costs], give it a factor: the prices of {zero} as a share of those of "
+            f"{sheet.price_year}. "
+            f"Or accept it as it is. Either way, then {accepting}."
         )
         yield sheet.problem(cause, remedy)
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lcc_engine.case.bids.reading import Asked
+from lcc_engine.case.cost_ranges import FACTOR
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Sections
 from lcc_engine.case.schema.tender import TenderEntry
@@ -114,6 +115,8 @@ def _one_number(buyer: Alternative, name: str, path: Path) -> Node:
     """The buyer's value at a path, which must be one typed number for a bid to replace it."""
     entry = buyer.scope.tree.get(*path)
     if entry is None:
+        if path[0] == "costs" and path[-1] == FACTOR:
+            raise Refusal("has no estimate in the case", 'State it, as factor = "100 %".')
         definitions = buyer.graph.definitions.values()
         names = (known.name for known in definitions if known.stated and known.entry)
         remedy = suggest(name, names, "State your own value for it.")
