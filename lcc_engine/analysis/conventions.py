@@ -119,6 +119,13 @@ def fleet_conventions(alternative: Alternative) -> list[str]:
 
 def default_fleet_conventions(alternative: Alternative) -> list[str]:
     """What is assumed for the keys of `[fleet]` that are used but not stated."""
+    has_equipment = (
+        alternative.items.entries or alternative.tasks.entries or alternative.chains.chains
+    )
+    if not has_equipment and not any(
+        path[0] in ("fleet", "system") for path in alternative.scope.asked
+    ):
+        return []
     assumed = [
         words
         for key, words in _FLEET_DEFAULTS.items()

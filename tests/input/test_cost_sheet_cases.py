@@ -254,3 +254,8 @@ def test_diff_tells_causes_apart_beside_a_range_in_per_cent(write):
 def test_a_range_on_a_misspelt_cost_names_the_one_that_is_meant(problems):
     [problem] = problems('[costs]\ninsurance = 500\ninsurence = { low = "-5 %", high = "+9 %" }')
     assert problem.remedy == "Did you mean insurance?"
+
+
+def test_a_study_of_costs_alone_assumes_nothing_about_a_fleet(load):
+    case = load("[alternatives.a.costs]\nrent = 500\n[alternatives.b.costs]\nrent = 600\n")
+    assert not any("[fleet]" in line for line in case.run().conventions)
