@@ -7,6 +7,7 @@ from lcc_engine.errors import CaseError, Problem, refuse
 from lcc_engine.formula.names import Path, formula_name, split_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
+from lcc_engine.model.fleet.items.life_functions import LIFE_PARAMETERS
 from lcc_engine.model.fleet.tables.cell_faults import by_column
 from lcc_engine.model.graph.graph import Definition, Failed, Missing, Rule, graph_path
 from lcc_engine.model.graph.values import compile_value
@@ -34,6 +35,7 @@ def find(alternative: Alternative, name: str) -> Definition:
     Raises:
         CaseError: The name is unknown, the formula is faulty, or the case does not state enough.
     """
+    _refuse_failure_log(alternative, split_name(name))
     if path := _known_path(alternative, name):
         return _define(alternative, path)
     path = split_name(name)
@@ -51,6 +53,21 @@ def find(alternative: Alternative, name: str) -> Definition:
     if texts := [warning for (own, _), warning in unmatched.items() if own == formula]:
         raise CaseError(texts)
     return definition
+
+
+def _refuse_failure_log(alternative: Alternative, path: Path) -> None:
+    """An item's `data` is no value, but the parameters that are fitted to it are."""
+    items = alternative.items
+    if path[:1] != ("items",) or path[2:3] != ("data",):
+        return
+    row = path[1]
+    if row in items.entries and items.has_data(row):
+        fitted = [formula_name(("items", row, key)) for key in LIFE_PARAMETERS[items.law(row)]]
+        raise refuse(
+            f"{formula_name(path[:3])} names a failure log, and is not a value",
+            f"Ask for what is fitted to it: {' or '.join(fitted)}. "
+            "To see how the log was read, run lcc check.",
+        )
 
 
 def _known_path(alternative: Alternative, name: str) -> Path | None:

@@ -3,13 +3,15 @@
 Throughout, `owner` is the words that name the alternative in a message, if there are several.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from lcc_engine.analysis.budget.leaf_names import LeafNames, Leaves, refused
 from lcc_engine.analysis.budget.ledger import Ledger
-from lcc_engine.case.logs.actuals import Actual
+from lcc_engine.case.logs.actuals import Actual, other_element_column
 from lcc_engine.case.tables import MOST_FAULTS, DataTable
 from lcc_engine.errors import CaseError, Problem, Refusal
 from lcc_engine.formula.unit_text import read_unit
@@ -67,8 +69,10 @@ def book(ledger: Ledger, actuals: list[Actual], table: DataTable, owner: str) ->
         table: Where they are written.
         owner: The words that name the alternative.
     """
+    _check_element_column(ledger, actuals, table, owner)
     postings, warnings = _postings(ledger, actuals, owner)
     _check_one_name_each(postings)
+    warnings += _gap_warnings(ledger, postings)
 
     amounts = ledger.planned.copy()
     booked_by = np.full(amounts.shape, _UNBOOKED)
@@ -93,6 +97,24 @@ def book(ledger: Ledger, actuals: list[Actual], table: DataTable, owner: str) ->
         warnings.append(_missing_warning(ledger, missing, table, owner))
     is_split = any(ledger.spans_accounts(posting.leaves) for posting in postings)
     return Booked(table.file, amounts, reported, first_open, is_split, warnings)
+
+
+def _check_element_column(
+    ledger: Ledger, actuals: list[Actual], table: DataTable, owner: str
+) -> None:
+    """Refuse once a column that was guessed to hold the elements, and names none."""
+    element = actuals[0].element
+    other = other_element_column(table, element.column) if element else None
+    if element is None or other is None:
+        return
+    names = LeafNames(ledger, owner)
+    for actual in {_written_name(actual): actual for actual in actuals}.values():
+        with suppress(CaseError):
+            names.leaves(actual)
+            return
+    cause = f'"{element.column.header}" is taken for the cost elements, but names none{owner}'
+    advice = table.named.advice("columns", "element", table.name_of(other))
+    raise table.error(cause, f"Say which column does: for instance, {advice}.")
 
 
 def _postings(
@@ -205,6 +227,25 @@ def _repeat_warning(repeats: list[tuple[Actual, Actual]]) -> Problem:
     if len(repeats) > 1:
         cause += f"; {len(repeats) - 1:,} more rows are added likewise"
     return again.amount_field.problem(cause, "If it is a duplicate, remove it.")
+
+
+def _gap_warnings(ledger: Ledger, postings: list[_Posting]) -> list[Problem]:
+    """A warning at the first actual after each run of years that have a plan and no actuals."""
+    label = ledger.alternative.timeline.label
+    first_of_year = {posting.year: posting.first for posting in reversed(postings)}
+    warnings = []
+    for before, year in pairwise(sorted(first_of_year)):
+        if ledger.planned[:, before + 1 : year].any():
+            gap = spell_years([label(empty) for empty in range(before + 1, year)])
+            actual = first_of_year[year]
+            when = actual.date or f"year {label(year)}"
+            cause = (
+                f"{when} may be a slip: nothing is booked in {gap}, "
+                f"yet this amount makes every year up to {label(year)} sunk"
+            )
+            remedy = "If it is a slip, correct it. If not, give the actuals of the years between."
+            warnings.append(actual.year_field.problem(cause, remedy))
+    return warnings
 
 
 def _missing_warning(ledger: Ledger, missing: Mask, table: DataTable, owner: str) -> Problem:

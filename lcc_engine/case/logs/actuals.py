@@ -51,6 +51,8 @@ _ROLES = (_YEARS, _DATES, _ELEMENTS, _FUNDS, _AMOUNTS, _CURRENCIES, _QUANTITIES)
 # Beside a column headed "Amount", these headers say more surely what was spent.
 _SPENT = ("actual", "actuals", "actual_cost", "actual_amount", "spent", "spend")
 _NOT_SPENT = {"budget", "plan", "planned", "forecast", "commitment", "committed", "estimate"}
+# Headers of what numbers a ledger's entries.
+_REFERENCE = re.compile(r"(?:^|_)(?:doc|document|voucher|invoice|journal|transaction|entry)(?:_|$)")
 # FY27 is not accepted, since it could as well be year 27 of the study.
 _YEAR = re.compile(r"(?:actuals?_)?(?:(?:year|y)?_?([0-9]{1,4})|fy_?([0-9]{4}))(?:_actuals?)?")
 
@@ -262,7 +264,7 @@ def _names(table: DataTable) -> list[tuple[Field | None, Field | None]]:
     elements = table.column_for(_ELEMENTS)
     funds = table.column_for(_FUNDS)
     if not (elements or funds) and table.unused:
-        elements = table.unused[0]
+        elements = _likeliest_elements(table.unused)
         table.use(elements, _ELEMENTS.key)
     names = list(zip(_fields(table, elements), _fields(table, funds), strict=True))
     column = elements or funds
@@ -272,6 +274,21 @@ def _names(table: DataTable) -> list[tuple[Field | None, Field | None]]:
         remedy = "Fill it in, or remove the row."
         raise CaseError(column.problem(index, cause, remedy) for index in unnamed[:MOST_FAULTS])
     return names
+
+
+def _likeliest_elements(free: list[DataColumn]) -> DataColumn:
+    """The first free column, unless it numbers the entries and another could name elements."""
+    if not _REFERENCE.search(free[0].key):
+        return free[0]
+    return next((column for column in free if _ELEMENTS.could_be(column.key)), free[0])
+
+
+def other_element_column(table: DataTable, column: DataColumn) -> DataColumn | None:
+    """The column to offer for the elements, if this one was taken only for want of a header."""
+    if table.is_mapped(column) or _ELEMENTS.could_be(column.key):
+        return None
+    likely = [other for other in table.unused if _ELEMENTS.could_be(other.key)]
+    return next(iter(likely or table.unused), None)
 
 
 def _fields(table: DataTable, column: DataColumn | None) -> list[Field | None]:

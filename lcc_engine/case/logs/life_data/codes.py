@@ -7,6 +7,7 @@ from typing import Literal
 from lcc_engine.case.logs.life_data import roles
 from lcc_engine.case.logs.life_data.cells import filled_texts
 from lcc_engine.case.logs.life_data.log_file import LogFile
+from lcc_engine.case.logs.paperwork import are_order_states
 from lcc_engine.case.logs.reasons import FOR_A_FAILURE, FOR_NO_FAILURE
 from lcc_engine.case.tables import DataColumn, header_key
 from lcc_engine.case.tables.numerals import figure
@@ -69,6 +70,13 @@ def looks_like_status(column: DataColumn) -> bool:
     says_running = any(WORDS.get(code) == "running" for code in codes - {"s", "c", "right"})
     has_only_statuses = codes <= _KNOWN.keys() and ("s" in codes or has_both(codes))
     return says_running or has_only_statuses or "cens" in column.key
+
+
+def is_paperwork(column: DataColumn) -> bool:
+    """Whether a column holds the status of each work order, and not that of its unit."""
+    codes = codes_in(column)
+    # Beside "Running", "Open" and "Closed" are ways in which a switch or a valve has failed.
+    return are_order_states(codes) and codes.isdisjoint(WORDS)
 
 
 def mentions_survivors(column: DataColumn) -> bool:

@@ -18,11 +18,13 @@ from lcc_engine.case.logs.life_data.codes import is_status_word, looks_like_stat
 from lcc_engine.case.logs.life_data.groups import tells_outcome
 from lcc_engine.case.logs.life_data.lives import Lives
 from lcc_engine.case.logs.life_data.times import holds_units
+from lcc_engine.case.logs.paperwork import query_cancelled
 from lcc_engine.case.table_file import Filter
 from lcc_engine.case.tables import DataColumn, DataTable
 from lcc_engine.case.tables.mapping import folded
 from lcc_engine.case.tables.roles import Role
 from lcc_engine.errors import CaseError
+from lcc_engine.numerics.arrays import Array
 
 # Words for what may give units different lives: their design, their origin, or a test's stress.
 _GROUPING = re.compile(
@@ -34,6 +36,8 @@ _GROUPING = re.compile(
 # Fewer times than this often rise by accident.
 _FEWEST_STEPS = 3
 _MOST_NAMED = 4
+# Unless its header says so, a column whose median is above this does not count units.
+_LARGEST_USUAL_COUNT = 1000
 
 
 def query_columns(table: DataTable, lives: Lives, missing: list[Role]) -> None:
@@ -70,6 +74,17 @@ def query_columns(table: DataTable, lives: Lives, missing: list[Role]) -> None:
             table.warn(cause, "Leave the mapping out.")
     for column, condition in filters.items():
         _query_filter(table, column, condition, lives)
+
+
+def query_paperwork(table: DataTable, lives: Lives) -> None:
+    """Warn of cancelled work orders that count as failures, or that begin or end other lives."""
+    rows = np.arange(len(table.rows))
+    failed = np.isin(rows, lives.rows[np.isfinite(lives.upper)])
+    query_cancelled(table, failed, "a failure")
+    counted = np.isin(rows, lives.rows)
+    if lives.start_rows is not None:
+        counted |= np.isin(rows, lives.start_rows)
+    query_cancelled(table, counted & ~failed, "work that was done")
 
 
 def query_rising_times(table: DataTable, lives: Lives) -> None:
@@ -122,9 +137,9 @@ def _possible_role(column: DataColumn, lives: Lives, missing: list[Role]) -> Rol
     if numbers is None or set(numbers.tolist()) <= {-1, 0, 1, 2}:
         possible.append(roles.STATUS)
     if numbers is not None and not is_numbering(numbers):
-        if could_count(numbers) and (numbers != 1).any():
+        if _could_be_counts(column, numbers):
             possible.append(roles.COUNT)
-        if (numbers.min() >= 0 and (numbers > 1).any()) or (numbers % 1).any():
+        if _could_be_entries(column, numbers, lives):
             # Most units of a late-entry log are watched from new, and few rows count none.
             possible.insert(0 if (numbers == 0).any() else len(possible), roles.ENTRY)
     if numbers is None and holds_numbers(column):
@@ -140,6 +155,24 @@ def _possible_role(column: DataColumn, lives: Lives, missing: list[Role]) -> Rol
     if _GROUPING.search(column.key) and numbers is not None:
         return None
     return next(iter(possible), None)
+
+
+def _could_be_counts(column: DataColumn, numbers: Array) -> bool:
+    is_reading = (
+        roles.is_usual(column.key, roles.METER) or np.median(numbers) > _LARGEST_USUAL_COUNT
+    )
+    if is_reading and not roles.COUNT.could_be(column.key):
+        return False
+    return could_count(numbers) and bool((numbers != 1).any())
+
+
+def _could_be_entries(column: DataColumn, numbers: Array, lives: Lives) -> bool:
+    """Whether numbers could be ages at entry, which come before the ages that the log states."""
+    if len(numbers) == len(lives.rows) and not roles.ENTRY.could_be(column.key):
+        ages = np.where(np.isfinite(lives.upper), lives.upper, lives.lower)
+        if np.mean(numbers >= ages) > 0.5:
+            return False
+    return bool((numbers.min() >= 0 and (numbers > 1).any()) or (numbers % 1).any())
 
 
 def _distinct(column: DataColumn, lives: Lives) -> list[str]:

@@ -15,7 +15,7 @@ from lcc_engine.case.logs.life_data.cells import (
     numbers_in,
 )
 from lcc_engine.case.logs.life_data.codes import is_status_word
-from lcc_engine.case.logs.life_data.doubts import query_columns, query_rising_times
+from lcc_engine.case.logs.life_data.doubts import query_columns, query_paperwork, query_rising_times
 from lcc_engine.case.logs.life_data.groups import Groups, split
 from lcc_engine.case.logs.life_data.lives import Lives, problems_at, refuse_at
 from lcc_engine.case.logs.life_data.log_file import LogFile
@@ -98,6 +98,7 @@ def read_life_data(log: LogFile, by: str | None = None) -> LifeLog:
         missing.append(roles.LOWER)
     missing += [role for role, column in ((roles.COUNT, count), (roles.ENTRY, entry)) if not column]
     query_columns(table, lives, missing)
+    query_paperwork(table, lives)
     if not lives.from_work_orders:
         query_rising_times(table, lives)
 

@@ -19,6 +19,7 @@ from lcc_engine.case.logs.life_data.codes import (
     codes_in,
     has_both,
     has_plain_header,
+    is_paperwork,
     meanings_in,
     mentions_survivors,
 )
@@ -65,6 +66,8 @@ def read_statuses(table: DataTable, log: LogFile, *, of_removals: bool) -> Statu
             raise table.error(f'no column holds the status "{code}"', remedy)
         return None
     column = next((column for column in candidates if _is_complete(column, log)), candidates[0])
+    if is_paperwork(column):
+        _query_paperwork(table, column, log)
     statuses = _read(table, column, log)
     _note_codes(table, statuses, log, of_removals)
     _query_absent_codes(table, column, log)
@@ -95,11 +98,30 @@ def _candidates(table: DataTable, log: LogFile, of_removals: bool) -> list[DataC
     # Remarks and failure modes say nothing of survivors, unless some of their cells do.
     modes = list(filter(mentions_survivors, modes))
     work_types = [column for column in free if {"cm", "pm"} <= codes_in(column)]
-    if of_removals:
+    if of_removals or any(map(is_paperwork, plain)):
         in_words = [column for column in free if has_both(codes_in(column) - {"f", "s", "c"})]
-        return list(dict.fromkeys([*reasons, *work_types, *in_words, *plain, *modes]))
+        found = dict.fromkeys([*reasons, *work_types, *in_words, *plain, *modes])
+        return sorted(found, key=is_paperwork)
     reasons = list(filter(mentions_survivors, reasons))
     return list(dict.fromkeys([*plain, *reasons, *work_types, *modes]))
+
+
+def _query_paperwork(table: DataTable, column: DataColumn, log: LogFile) -> None:
+    """Refuse to tell failures by a work order's own status, or warn if the user gives its codes."""
+    if table.is_mapped(column) and _is_complete(column, log):
+        return
+    reasons = _ranked(roles.REASON, [other for other in table.unused if other is not column])
+    header = next(map(table.name_of, reasons), "HEADER")
+    advice = table.named.advice("columns", "status", header)
+    cause = (
+        f'"{column.header}" is the status of the work order, and does not say that a unit failed'
+    )
+    remedy = f"For the column that says why the work was done, {advice}, and give its codes."
+    if _is_complete(column, log):
+        table.warn(f"{cause}, so planned work may be counted as failures", remedy)
+    elif not (log.failed or log.running or table.is_mapped(column)):
+        ignore = table.named.how_to("ignore", table.name_of(column))
+        raise table.error(cause, f"{remedy} If every row is a failure, add {ignore}.")
 
 
 def _ranked(role: Role, columns: list[DataColumn]) -> list[DataColumn]:

@@ -6,10 +6,12 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from lcc_engine.case.logs.repairs import roles
 from lcc_engine.case.logs.repairs.clock_columns import take_clock
 from lcc_engine.case.logs.repairs.columns import LogColumns, require, split_by
 from lcc_engine.case.logs.repairs.queries import system_hint
 from lcc_engine.case.logs.strays import Stray, stray_dates
+from lcc_engine.case.tables import header_key
 from lcc_engine.case.tables.unit_names import conversion
 from lcc_engine.errors import CaseError
 from lcc_engine.numerics.arrays import Array, Mask
@@ -151,13 +153,17 @@ class Clock:
         require(self.column, is_good, f'is below "{column.header}"', remedy)
         return entries * ratio
 
-    def _in_sequence(self) -> list[np.ndarray]:
-        """Each system's rows as they happened: by date if there are dates, and its end last."""
-        order = np.flatnonzero(~np.isnan(self.values))
+    def _in_sequence(self, wanted: Mask) -> list[np.ndarray]:
+        """Each system's wanted rows as they happened: by date if there are dates, its end last."""
+        wanted = wanted & ~np.isnan(self.values)
+        order = np.flatnonzero(wanted)
         if "date" in self._columns:
             # The order rests on the dates, so now each must be readable.
-            self._columns["date"].dates()
+            self._columns["date"].dates(required=False)
             days = self._written_days["date"]
+            is_placed = ~np.isnan(days) | ~wanted | (self._kinds == "end")
+            remedy = "The dates put the rows in order, so write one such as 2024-03-25."
+            require(self._columns["date"], is_placed, "is empty", remedy)
             # Rows of one date keep their order, which runs backwards if the whole log does.
             within_date = -order if self._is_newest_first(days) else order
             order = order[np.lexsort((within_date, days[order]))]
@@ -168,16 +174,21 @@ class Clock:
         return split_by(self._systems, np.arange(len(self._systems)))
 
     def _is_newest_first(self, days: Array) -> bool:
-        if any((np.diff(days[rows]) > 0).any() for rows in self._as_listed()):
+        dated = np.flatnonzero(~np.isnan(days))
+        if any((np.diff(days[rows]) > 0).any() for rows in split_by(self._systems, dated)):
             return False
-        return bool(days[0] > days[-1])
+        return bool(len(dated) and days[dated[0]] > days[dated[-1]])
 
     def _reading_of(self, key: str) -> str:
         """What the times are by their header. A bare "time" is cumulative, and must not fall."""
         if key != "time":
             return "between" if key == "between" else "cumulative"
         self._require_failures_after_zero()
-        falls = self._falls(self._as_listed()) and self._falls(self._in_sequence())
+        is_named_total = roles.CUMULATIVE.rank(header_key(self.column.header)) is not None
+        if is_named_total and self._columns.table.is_mapped(self.column):
+            return "cumulative"
+        failed = self._kinds == "failure"
+        falls = self._falls(self._as_listed()) and self._falls(self._in_sequence(failed))
         if not falls:
             return "cumulative"
         cause = (
@@ -201,6 +212,6 @@ class Clock:
         is_good = (gaps == 0) | (self._kinds != "start")
         require(self.column, is_good, "starts after 0", "No time lies before a start; write 0.")
         times = self._nothing.copy()
-        for rows in self._in_sequence():
+        for rows in self._in_sequence(~np.isnan(gaps)):
             times[rows] = np.cumsum(gaps[rows])
         return times

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lcc_engine.case.logs.paperwork import query_cancelled
 from lcc_engine.case.logs.repairs import roles
 from lcc_engine.case.logs.repairs.columns import (
     LogColumns,
@@ -28,7 +29,6 @@ _DESCRIPTIVE = re.compile(
     r"|notification|aufnr|qmnum|wopriority|actlabhrs|rownames|row|index|downtime|batch)(?:_|$)"
 )
 _CLOCK_KEYS = ("cumulative", "between", "time", "removed")
-_CANCELLED = {"can", "cancelled", "canceled", "void", "duplicate", "rejected"}
 _CODE = re.compile(r"[A-Z][A-Z0-9]{0,4}")
 _MOST_CODES = 6
 _LONGEST_NAME = 40
@@ -70,13 +70,13 @@ def query_columns(columns: LogColumns, times: Array, failed: Mask, systems: np.n
         The header of a column that very likely names several systems, or "".
     """
     table = columns.table
+    query_cancelled(table, failed, "a failure")
     fleets = possible_systems(columns)
     likely = [column for column in fleets if _is_likely_a_fleet(column, times)]
     for column in columns.free:
         texts = glance(column)
         if texts and not any(texts):
             continue
-        _query_cancelled(columns, column, failed)
         role = None if column in likely else _possible_role(columns, column, times, failed, systems)
         is_named_for_role = role is not None and role.could_be(column.key)
         if column in fleets and not is_named_for_role:
@@ -244,13 +244,3 @@ def _could_be_meter(column: DataColumn, days: Array, systems: np.ndarray) -> boo
     in_sequence = split_by(systems, rows[np.lexsort((values[rows], days[rows]))])
     steps = np.concatenate([np.diff(values[own]) for own in in_sequence])
     return len(steps) >= _FEWEST_READINGS and bool((steps >= 0).all() and np.median(steps) > 1)
-
-
-def _query_cancelled(columns: LogColumns, column: DataColumn, failed: Mask) -> None:
-    for row, text in enumerate(glance(column) if "status" in column.key else []):
-        if failed[row] and text.casefold() in _CANCELLED:
-            drop = columns.table.named.how_to("where", f"{columns.table.name_of(column)}!={text}")
-            cause = f'a work order that is "{text}" is counted as a failure'
-            remedy = f"To leave such rows out, add {drop}."
-            columns.table.warnings.append(column.problem(row, cause, remedy))
-            return

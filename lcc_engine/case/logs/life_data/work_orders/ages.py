@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lcc_engine.case.logs.life_data import roles
+from lcc_engine.case.logs.life_data.cells import columns_for
 from lcc_engine.case.logs.life_data.lives import Lives, refuse_at, warning_at
 from lcc_engine.case.logs.life_data.log_file import LogFile
 from lcc_engine.case.logs.life_data.statuses import Statuses, read_statuses
@@ -14,8 +15,9 @@ from lcc_engine.case.logs.life_data.work_orders.checks import check_order, query
 from lcc_engine.case.logs.life_data.work_orders.observation import End, find_end
 from lcc_engine.case.logs.life_data.work_orders.stints import Stints, read_stints
 from lcc_engine.case.logs.life_data.work_orders.usage import Usage
+from lcc_engine.case.logs.paperwork import is_cancelled
 from lcc_engine.case.tables import MOST_FAULTS, DataTable, read_table
-from lcc_engine.errors import CaseError
+from lcc_engine.errors import CaseError, Problem
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.numerics.notation import number
 
@@ -36,6 +38,8 @@ def read_work_orders(table: DataTable, log: LogFile, times: Times) -> Lives:
         table.warn(cause, remedy)
 
     whole = _whole_file(table, stints, times)
+    if statuses and log.end is None and not columns_for(table, roles.END):
+        stints = _ended_at_present_readings(table, stints, statuses)
     ended = stints
     end = None
     if stints.in_service.any() or log.end is not None:
@@ -92,13 +96,39 @@ def _failures(table: DataTable, stints: Stints, statuses: Statuses | None) -> Ma
     return failed & is_removed
 
 
+def _ended_at_present_readings(table: DataTable, stints: Stints, statuses: Statuses) -> Stints:
+    """The stints, with no life after a row that only reads the meter of a unit in service.
+
+    In a dated log of replacements, such rows have a code of their own that is no failure. They
+    have no date, and each is the last at its place.
+    """
+    start = stints.start
+    is_undated = np.isnan(start.days)
+    if not (stints.are_chained and stints.by_meter) or is_undated.all():
+        return stints
+    codes = np.array(statuses.column.texts())[start.rows]
+    could_be = stints.in_service & is_undated & statuses.are("running")[start.rows]
+    is_present = could_be & ~np.isin(codes, codes[~could_be])
+    if is_present.any():
+        listed = " or ".join(dict.fromkeys(codes[is_present].tolist()))
+        table.note(f"an undated {listed} row gives the present reading of a unit in service")
+    end = replace(stints.end, readings=np.where(is_present, start.readings, stints.end.readings))
+    return replace(stints, end=end, in_service=stints.in_service & ~is_present)
+
+
 def _whole_file(table: DataTable, stints: Stints, times: Times) -> Stints:
     """The stints of every row, since other parts' rows also date the log and read the meters."""
     if not table.named.where or not (stints.in_service.any() or stints.by_meter):
         return stints
+    # A cancelled work order shows nothing about any part.
+    where = tuple(
+        condition
+        for condition in table.named.where
+        if condition.excludes and all(map(is_cancelled, condition.texts))
+    )
     for use_meters in (True, False):
         with suppress(CaseError):
-            unfiltered = read_table(replace(table.named, where=()), expect=roles.EXPECTED)
+            unfiltered = read_table(replace(table.named, where=where), expect=roles.EXPECTED)
             their_times = Times(unfiltered)
             whole = read_stints(unfiltered, their_times, use_meters=use_meters)
             if their_times.unit == times.unit or not use_meters:
@@ -144,10 +174,13 @@ def _use(table: DataTable, stints: Stints, end: End | None, whole: Stints, unit:
     has_dates = stints.start.event.dates is not None
     table.note(f"ages are from the meter readings{', not the dates' if has_dates else ''}")
     usage = Usage(whole)
-    table.warnings += usage.slips[:MOST_FAULTS]
     start = stints.start
     ages = stints.end.readings - start.readings
     is_estimated = np.isnan(ages)
+    slips = usage.slips if is_estimated.any() else _slips_in_kept_rows(table, stints, usage)
+    table.warnings += slips[:MOST_FAULTS]
+    if stints.are_chained:
+        _require_last_dates(table, stints, is_estimated)
     for index in np.flatnonzero(is_estimated).tolist():
         days = (start.days[index], stints.end.days[index])
         readings = (start.readings[index], stints.end.readings[index])
@@ -170,6 +203,23 @@ def _use(table: DataTable, stints: Stints, end: End | None, whole: Stints, unit:
             _query_one_rate(table, stints)
         table.note(clause)
     return ages
+
+
+def _slips_in_kept_rows(table: DataTable, stints: Stints, usage: Usage) -> list[Problem]:
+    """The meters that run backwards, without those that do so only in rows the filter drops."""
+    if {slip.line for slip in usage.slips} <= set(table.rows):
+        return usage.slips
+    return Usage(stints).slips
+
+
+def _require_last_dates(table: DataTable, stints: Stints, is_estimated: Mask) -> None:
+    """The use since the last replacement at a place is estimated from the date of that."""
+    start = stints.start
+    lacking = start.rows[is_estimated & stints.in_service & np.isnan(start.days)]
+    advice = table.named.advice("end", table.name_of(start.column))
+    cause = "this is the last row at its place, and has no date from which to tell the use since"
+    remedy = f"Fill in the date. If each place's last row gives its present reading, {advice}."
+    refuse_at(start.event.columns[-1], lacking, cause, remedy)
 
 
 def _query_one_rate(table: DataTable, stints: Stints) -> None:
