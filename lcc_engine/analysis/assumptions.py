@@ -17,6 +17,7 @@ DESCRIPTIVE_KEYS = ("label", "source")
 # Sections that hold a row for each thing, and can come from a table file.
 ROW_SECTIONS = ("items", "tasks")
 
+_WORKBOOKS = (".xlsx", ".xls", ".ods")
 _MOST_UNFOLDED_ROWS = 300
 _ROWS_IN_A_FOLD = 1000
 
@@ -38,7 +39,7 @@ def inputs_hash(model: Model) -> str:
     digest = hashlib.sha256()
     for file in model.files:
         content = file.read_bytes() if file.is_file() else b""
-        if file.suffix.lower() != ".xlsx":
+        if file.suffix.lower() not in _WORKBOOKS:
             content = content.replace(b"\r\n", b"\n")
         digest.update(hashlib.sha256(content).digest())
     digest.update(repr(list(model.overrides.items())).encode(errors="replace"))

@@ -67,6 +67,12 @@ def test_a_doubtful_header_is_queried_and_its_mapping_works(study, header):
     assert causes(ignored) == []
 
 
+@pytest.mark.parametrize("cell", ["n/a", "#N/A", "about 24"])
+def test_a_usual_header_over_a_bad_cell_is_queried(study, cell):
+    case = study(PARTS.format("QPA").replace("24", cell))
+    assert '"QPA" is not used, so every quantity is 1' in causes(case)
+
+
 def test_two_usual_headers_are_both_queried(study):
     case = study("Name,QPA,Qty per train,MTBF (h)\nDoor,4,24,1000\n")
     assert [cause.split('"')[1] for cause in causes(case)] == ["QPA", "Qty per train"]

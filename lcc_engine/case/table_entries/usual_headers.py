@@ -139,7 +139,12 @@ def query_own_columns(
             continue
         for key, column in columns.items():
             is_own = key not in known and not key.endswith(RANGE_ENDS)
-            if is_own and role.could_be(key) and not table.is_mapped(column) and _numbers(column):
+            if (
+                is_own
+                and role.could_be(key)
+                and not table.is_mapped(column)
+                and _has_figures(column)
+            ):
                 table.query(column, role)
                 queried.add(key)
     return queried
@@ -183,6 +188,14 @@ def _numbers(column: DataColumn) -> list[Measured]:
         if len(numbers) == len(filled):
             return numbers
     return []
+
+
+def _has_figures(column: DataColumn) -> bool:
+    """Whether any cell is a number. A column with a faulty cell may well be one of numbers."""
+    try:
+        return any(isinstance(value, Measured) for value in column.values())
+    except CaseError:
+        return True
 
 
 def _aliased(header: str, aliases: dict[str, str]) -> str:
