@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -252,5 +253,10 @@ def _quoted(text: str) -> str:
 
 
 def for_shell(argument: str) -> str:
-    """An argument in the double quotes that sh, cmd and PowerShell all take, if it needs any."""
+    """An argument in the double quotes that sh, cmd and PowerShell all take, if it needs any.
+
+    One that a shell would change even there, as it would $2, gets single quotes.
+    """
+    if re.search(r'[$`"]', argument):
+        return shlex.quote(argument)
     return argument if re.fullmatch(r"[\w=.-]+", argument) else f'"{argument}"'

@@ -101,3 +101,6 @@ def _from_sheet(target: Path, source: Path, table: TableOptions, options: SheetO
         return
     typer.echo(printable(_next_step("run", case.path)))
     print_problems(warnings, "warning: ")
+    if any("beside its file" in warning.remedy for warning in warnings):
+        where = f'A setting "beside its file" goes under [tables.costs] in {case.path}.'
+        typer.echo(printable(f"\n{where} There is no need to run lcc new again."), err=True)

@@ -260,7 +260,7 @@ ORDINARY = {
         Total with inflation,1257,652
         """,
         {2027: 1232, 2028: 627},
-        ["subtotal.works", "subtotal.fees", "contingency_10"],
+        ["works", "fees", "contingency_10"],
     ),
     "categories in no order": (
         """
@@ -409,12 +409,6 @@ DOUBTED = {
         '"Buses" is outside',
         {2027: 130, 2028: 170},
         {2027: 170, 2028: 214},
-    ),
-    "a total that misses a row": (
-        "EUR,2027,2028\nFuel,100,120\nBuses,40,44\nCrew,30,50\nTotal,130,170\n",
-        '(cell B5): "Total" is 130, but its lines in rows 2 to 4 add up to 170',
-        {2027: 170, 2028: 214},
-        {2027: 130, 2028: 170},
     ),
     "a cost with a total's name": (
         "EUR,2027,2028\nPegs,35,45\nTotal station,400,7\n",

@@ -1,6 +1,6 @@
 """What the reading of a cost sheet has to tell: facts, doubts, and what stops it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from lcc_engine.case.cost_sheets.options import SheetFile
 from lcc_engine.case.tables.grid import MOST_FAULTS, Grid
@@ -39,6 +39,12 @@ class Findings:
         self.problems.append(self.grid.problem(row, column, cause, remedy))
 
     def raise_problems(self) -> None:
-        """Raise what stops the reading, if anything does."""
-        if self.problems:
-            raise CaseError(self.problems[:MOST_FAULTS])
+        """Raise what stops the reading, if anything does.
+
+        On the command line the doubts go with it, so that one more try can settle them too.
+        """
+        if not self.problems:
+            return
+        doubts = self.grid.warnings if self.file.table.entry is None else []
+        also = [replace(doubt, cause=f"also in doubt: {doubt.cause}") for doubt in doubts]
+        raise CaseError([*self.problems[:MOST_FAULTS], *also])

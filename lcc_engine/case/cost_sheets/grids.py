@@ -1,9 +1,10 @@
 """Gets the cells of a cost sheet, and tells the rows of its body from those around it."""
 
 import re
+from functools import partial
 
 from lcc_engine.case.cost_sheets.columns.figures import AMOUNT
-from lcc_engine.case.cost_sheets.columns.heading import Heading, find_year_row, periods_in
+from lcc_engine.case.cost_sheets.columns.heading import Heading, find_header_row, periods_in
 from lcc_engine.case.cost_sheets.columns.layout import Layout
 from lcc_engine.case.cost_sheets.columns.periods import read_period
 from lcc_engine.case.cost_sheets.findings import Findings
@@ -19,12 +20,14 @@ _RULE = re.compile(r"[-=_]{3,}")
 _NOTE = re.compile(
     r"[*†‡#]|\(?[0-9a-z]\) |(?:notes?|sources?|prepared|approved|checked|printed|date)\b|.*:$", re.I
 )
+_FOOTNOTE_MARK = re.compile(r" ?(?:[*†‡]+|\[[0-9a-z]\]|\([a-g]\))$")
 _WORDS_IN_A_REMARK = 4
 
 
 def cells_of(file: SheetFile) -> Grid:
     """The cells of the file, or of the sheet that the user names, or else of one with years."""
-    return read_grid(file.table, prefer_sheet="costs", find=find_year_row)
+    find = partial(find_header_row, file.table.columns)
+    return read_grid(file.table, prefer_sheet="costs", find=find)
 
 
 def body_of(heading: Heading, findings: Findings) -> list[int]:
@@ -102,6 +105,7 @@ def check_cells(body: list[int], heading: Heading, layout: Layout, findings: Fin
         _recode(grid, body, _columns_named(name, layout), dict(codes))
         listed = ", ".join(f"{code} as {meaning}" for code, meaning in codes.items())
         findings.note(f"read {listed}")
+    _drop_footnote_marks(grid, body, layout.money)
     rows = set(body)
     money = set(layout.money)
     merges = [(span.start, column) for column, span in grid.merged]
@@ -120,6 +124,16 @@ def check_cells(body: list[int], heading: Heading, layout: Layout, findings: Fin
             cause = f"the row runs on past column {column_letters(width - 1)}, the last header"
             remedy = f'Put quotes around a cell that holds "{grid.separator}", or add the header.'
             findings.refuse(row, None, cause, remedy)
+
+
+def _drop_footnote_marks(grid: Grid, body: list[int], columns: list[int]) -> None:
+    for row in body:
+        for column in columns:
+            cell = grid.cell(row, column)
+            if isinstance(cell, str):
+                bare, marks = _FOOTNOTE_MARK.subn("", text_of(cell))
+                if marks and figure(bare) is not None:
+                    put(grid.rows[row], column, bare)
 
 
 def _columns_named(name: str, layout: Layout) -> list[int]:

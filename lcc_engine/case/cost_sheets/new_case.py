@@ -58,9 +58,11 @@ def write_case(file: SheetFile, target: Path, currency: str | None) -> NewCase:
     code = currency_code(currency or sheet.currency) or ""
     if sheet.currency and not same_currency(sheet.currency, code):
         cause = f"the sheet is in {sheet.currency}, not {code}"
-        raise refuse(
-            cause, f"Leave --currency out. If the sheet is wrong, add --unit amount={code}."
+        remedy = (
+            f"Leave --currency out. If the sheet is wrong, add --unit amount={code}, "
+            f"or k{code} if its figures are in thousands."
         )
+        raise refuse(cause, remedy)
     text = _Text(sheet, target, code, is_currency_sure=bool(currency) or sheet.currency not in "$¥")
     content = "\n".join(text.lines()) + "\n"
     try:

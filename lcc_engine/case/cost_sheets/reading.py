@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lcc_engine.case import limits
-from lcc_engine.case.cost_sheets import grids
+from lcc_engine.case.cost_sheets import grids, titles
 from lcc_engine.case.cost_sheets.columns.figures import AMOUNT, FigureReader, Figures
 from lcc_engine.case.cost_sheets.columns.heading import Heading, find_heading
 from lcc_engine.case.cost_sheets.columns.layout import Layout, lay_out
@@ -20,7 +20,7 @@ from lcc_engine.case.cost_sheets.tree.nesting import Branch
 from lcc_engine.case.cost_sheets.tree.rows import SheetRow, read_rows
 from lcc_engine.case.cost_sheets.tree.selection import Selection, Selector, without
 from lcc_engine.case.table_reading import ColumnReading, How, Reading
-from lcc_engine.case.tables.grid import Grid, filled, filled_rows
+from lcc_engine.case.tables.grid import Grid, filled
 from lcc_engine.case.tables.money.statements import Basis, MoneyStatement, mentions
 from lcc_engine.case.tables.scales import Scale
 from lcc_engine.case.tables.workbooks import mention_withheld
@@ -29,6 +29,7 @@ from lcc_engine.formula.currencies import currency_code
 from lcc_engine.numerics.arrays import Array
 
 _BASES: dict[Prices | None, Basis] = {"constant": "constant", "nominal": "day", None: ""}
+_MOST_CAPTIONS = 3
 _PRICES = {basis: prices for prices, basis in _BASES.items()}
 
 
@@ -44,9 +45,9 @@ def read_cost_sheet(file: SheetFile, *, lacking_currency: str = "") -> CostSheet
     """
     with file.table.blaming_entry():
         grid = grids.cells_of(file)
-    heading = find_heading(grid)
+    heading = find_heading(grid, file.table.columns)
     if heading is None:
-        raise _without_years(grid)
+        raise _without_years(grid, file)
     findings = Findings(grid, file, heading.year_row)
     try:
         return _Reader(heading, findings).read(lacking_currency)
@@ -57,11 +58,13 @@ def read_cost_sheet(file: SheetFile, *, lacking_currency: str = "") -> CostSheet
         raise CaseError([*findings.problems, *error.problems]) from None
 
 
-def _without_years(grid: Grid) -> CaseError:
+def _without_years(grid: Grid, file: SheetFile) -> CaseError:
     where = f" on sheet {grid.sheet}" if grid.sheet else ""
     remedy = (
         "A cost sheet has a row for each line, and a column for each year, headed such as 2027, "
-        "FY27 or Year 1. A table with a row for each year goes under tables.series."
+        "FY27 or Year 1. If its years are headed otherwise, "
+        f"{file.table.advice('columns', '2027', 'B')}, and so on for each year, "
+        "by letter or header. A table with a row for each year goes under tables.series."
     )
     return CaseError([Problem(f"has no row of years{where}", remedy, grid.file)])
 
@@ -99,8 +102,8 @@ class _Reader:
             self.findings.refuse_column(None, "the sheet has no line of costs", remedy)
         prices, price_year = self._prices()
         is_unit_in_doubt = self._refuse_stray_multiple()
-        if lacking_currency and not self.figures.currency and not is_unit_in_doubt:
-            self.findings.refuse_column(None, "the sheet names no currency", lacking_currency)
+        if not self.figures.currency and not is_unit_in_doubt:
+            self._query_units(lacking_currency)
         self.findings.raise_problems()
 
         columns: dict[int, dict[int, str]] = defaultdict(dict)
@@ -117,7 +120,7 @@ class _Reader:
             file=self.file,
             grid=self.grid,
             year_row=self.heading.year_row,
-            title=self._title(),
+            title=titles.title_of(self.grid, self.heading),
             costs=costs,
             columns=dict(columns),
             year_zero=self.years.year_zero,
@@ -126,6 +129,29 @@ class _Reader:
             price_year=price_year,
             summary=self._summary(costs, selection, money),
         )
+
+    def _query_units(self, lacking_currency: str) -> None:
+        """Where the currency was not understood, a multiple may have been missed with it."""
+        table = self.file.table
+        cause = "the sheet names no currency"
+        if table.units or any(money.power for money in self.figures.money.values()):
+            if lacking_currency:
+                self.findings.refuse_column(None, cause, lacking_currency)
+            return
+        if captions := titles.possible_units(self.grid, self.heading):
+            quoted = " or ".join(f'"{text}"' for text in captions[:_MOST_CAPTIONS])
+            cause += f" that can be read, and {quoted} may state its units"
+        in_thousands = table.how_to("units", AMOUNT, "kEUR")
+        if lacking_currency:
+            remedy = f"If it is in thousands, write {in_thousands} instead; MEUR is millions."
+            self.findings.refuse_column(None, cause, f"{lacking_currency} {remedy}")
+        elif captions:
+            remedy = (
+                f"The figures are taken as they stand. If they are in thousands, "
+                f"{table.adding(in_thousands)}, with the code of their currency. "
+                "If not, add the same without the k."
+            )
+            self.findings.warn_of_column(None, cause, remedy)
 
     def _refuse_stray_multiple(self) -> bool:
         """Refuse a multiple around the table that may or may not be that of its figures."""
@@ -217,10 +243,6 @@ class _Reader:
             members=members,
         )
 
-    def _title(self) -> str:
-        above = filled_rows(self.grid.rows[: self.heading.rows.start])
-        return next((texts[min(texts)] for _, texts in above), "")
-
     def _summary(
         self, costs: list[SheetCost], selection: Selection, money: MoneyStatement
     ) -> Reading:
@@ -276,8 +298,30 @@ def _top_level(selection: Selection) -> list[Branch]:
     members = nesting.root.children
     while len(members) == 1 and members[0].children and members[0].row in nesting.roles.totals:
         members = members[0].children
-    # Nor is it one where the user counts lines that are outside it.
-    groups = [member for member in members if member.children]
-    if len(groups) == 1 and groups[0].row and wording.is_grand_total(groups[0].row.label):
-        members = [part for member in members for part in member.children or [member]]
-    return without(replace(nesting.root, children=members), selection.left_out)
+    # Nor is it one where the user counts or ignores lines that are outside it.
+    kept = without(replace(nesting.root, children=members), selection.left_out)
+    groups = [member for member in kept if member.children]
+    if len(groups) == 1 and _is_whole(groups[0], selection):
+        kept = [part for member in kept for part in member.children or [member]]
+    return _without_bare_subtotals(kept)
+
+
+def _is_whole(group: Branch, selection: Selection) -> bool:
+    row = group.row
+    if row is None or wording.is_grand_total(row.label):
+        return row is not None
+    has_groups = any(member.children for member in group.children)
+    is_net = row in selection.nesting.roles.totals and wording.may_be_total(row.label)
+    return has_groups and (is_net or row in selection.stated.totals)
+
+
+def _without_bare_subtotals(members: list[Branch]) -> list[Branch]:
+    """A "Subtotal" of nothing in particular names no group, so its lines stand in its place."""
+    kept = []
+    for member in members:
+        children = _without_bare_subtotals(member.children)
+        if children and member.label and not wording.subject_of(member.label):
+            kept += children
+        else:
+            kept.append(replace(member, children=children))
+    return kept

@@ -17,6 +17,8 @@ _HOURS_AND_MINUTES = re.compile(
     r"()([0-9]{1,9}) ?(?:h|hrs?|hours?) ?([0-5]?[0-9]) ?(?:m|mins?|minutes?)()", re.I
 )
 _TRAILING_MINUS = re.compile(r"[0-9][0-9.,' ]*(?<=[0-9])-")
+# Japanese accounts write a triangle for a minus. Before a percentage it may mean a rise.
+_TRIANGLE = re.compile(r"^[△▲] ?(?=[^%]*$)")
 _DIGITS = re.compile(r"[.,]?[0-9]+(?:[ _'’.,][0-9]+)*")
 _LEADING_COMMA = re.compile(r"^[^0-9.,]*(?=,[0-9])")
 # Digits whose one mark could be for decimals or for thousands.
@@ -47,7 +49,7 @@ def read_number(text: str, decimal_mark: str) -> Quantity:
     Raises:
         QuantityError: If the text is not a number.
     """
-    text = narrow(text)
+    text = _TRIANGLE.sub("-", narrow(text))
     if clock := _CLOCK.fullmatch(text) or _HOURS_AND_MINUTES.fullmatch(text):
         return Quantity(_hours(clock), "h", None)
     if _TRAILING_MINUS.fullmatch(text):

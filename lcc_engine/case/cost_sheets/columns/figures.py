@@ -223,12 +223,15 @@ class FigureReader:
         text = text_of(cell)
         if text.startswith("#"):
             return Unreadable(f"the cell shows {text}", "Correct its formula.")
+        cause = f'the cell says "{text}", which is no amount'
+        if any(map(str.isdigit, text)):
+            return Unreadable(cause, "Write one amount there, and any remark in another column.")
         table = self.findings.file.table
         setting = table.how_to("codes", f"{AMOUNT}.{text}", "0")
         if table.entry is not None:
             setting = f"codes = {{ {table.how_to('amount', text, '0')} }}"
         remedy = f"Fill it in. To count it as nothing, {table.adding(setting)}."
-        return Unreadable(f'the cell says "{text}", which is no amount', remedy)
+        return Unreadable(cause, remedy)
 
     def _apply_units_of_rows(self) -> None:
         """A row may have a unit of its own: in a column of units, or after its name or heading."""
@@ -330,8 +333,11 @@ def _measured(cell: Cell, mark: str) -> Measured | None:
         number, unit, _ = read_number(text_of(cell), mark)
     except QuantityError:
         return None
-    is_known = not unit or _is_money(unit) or read_scale(unit)
-    return Measured(number, unit) if is_known else None
+    if not unit or _is_money(unit):
+        return Measured(number, unit)
+    # Money in words that only a caption may use, such as 10円, must not pass for a quantity.
+    scale = read_scale(unit)
+    return Measured(number, unit) if scale and not _is_money(scale.unit) else None
 
 
 def _beyond_doubt(text: str, mark: str) -> str:

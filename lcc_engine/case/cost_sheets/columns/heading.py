@@ -1,13 +1,19 @@
 """Finds the row of years among the titles of a cost sheet, and the rows of headers beside it."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from lcc_engine.case.cost_sheets.columns.periods import Period, part_of_year, read_period
-from lcc_engine.case.tables.grid import Cell, Grid, filled, filled_rows, text_of
+from lcc_engine.case.cost_sheets.columns.periods import (
+    Period,
+    part_of_year,
+    read_period,
+    stated_period,
+)
+from lcc_engine.case.tables.grid import Cell, Grid, column_letters, filled, filled_rows, text_of
 from lcc_engine.case.tables.header_row import SEARCHED_ROWS, HeaderRow
+from lcc_engine.case.tables.mapping import folded
 from lcc_engine.case.tables.money.statements import is_all_about_money
 from lcc_engine.case.tables.numerals import figure
 
@@ -110,13 +116,43 @@ def _is_amount(text: str) -> bool:
     return bool(figure(text)) and not re.search(r"[^\W\d]{2}|\+$", text)
 
 
-def find_heading(grid: Grid) -> Heading | None:
-    """The heading of a sheet, or None if no row names years."""
-    found = find_year_row(grid.rows)
+def find_header_row(
+    columns: Mapping[str, str], rows: list[list[Cell]], expect: Collection[str] = ()
+) -> HeaderRow | None:
+    """The row of years, or else the first full row with the columns that the user maps to years."""
+    found = find_year_row(rows)
+    names = [name for key, name in columns.items() if stated_period(key)]
+    searched = list(islice(filled_rows(rows), SEARCHED_ROWS))
+    if not names or not searched:
+        return found
+    widest = max(len(texts) for _, texts in searched)
+    full = [(row, texts) for row, texts in searched if len(texts) > widest / 2]
+    if found and not _could_be_line(filled(rows[found.row])):
+        return found
+    for row, texts in full:
+        headers = set(map(folded, texts.values()))
+        letters = set(map(column_letters, texts))
+        is_headed = all(folded(name) in headers for name in names)
+        if is_headed or (not found and all(folded(at) in headers or at in letters for at in names)):
+            return HeaderRow(row, len(names), len(texts))
+    # The layout will say which of the names is no column.
+    return found or HeaderRow(full[0][0], 0, widest)
+
+
+def _could_be_line(texts: dict[int, str]) -> bool:
+    """Whether a row of years is only a name and plain numbers, as a line that costs 2000 is."""
+    return all(map(_PLAIN_NUMBER.fullmatch, list(texts.values())[1:]))
+
+
+def find_heading(grid: Grid, mapped: Mapping[str, str]) -> Heading | None:
+    """The heading of a sheet, or None if neither a row nor the user's mapping names years."""
+    found = find_header_row(mapped, grid.rows)
     if found is None:
         return None
     year_row = found.row
     own = periods_in(grid.rows[year_row])
+    if not own:
+        return _heading_without_years(grid, year_row)
     first_year = min((column for column in own if column), default=0)
     top = year_row - 1 if _joins_above(grid, year_row, first_year) else year_row
     bottom = year_row
@@ -141,6 +177,20 @@ def find_heading(grid: Grid) -> Heading | None:
             if counts and periods[column].is_calendar:
                 year_zero = periods[column].first - counts[0].first
     return Heading(rows, year_row, texts, periods, year_zero)
+
+
+def _heading_without_years(grid: Grid, row: int) -> Heading:
+    """One row of headers, and the next if that only states their money."""
+    texts = {column: [text] for column, text in filled(grid.rows[row]).items()}
+    if any(_is_amount(text) for (text,) in texts.values()):
+        cause = "this row has figures, but is taken as the headers, and is not counted"
+        grid.warn([row], cause, "If it is a line, put a row of years above it.")
+    below = filled(grid.rows[row + 1]) if row + 1 < len(grid.rows) else {}
+    if not below or not all(map(is_all_about_money, below.values())):
+        return Heading(range(row, row + 1), row, texts, {}, None)
+    for column, text in below.items():
+        texts.setdefault(column, []).append(text)
+    return Heading(range(row, row + 2), row, texts, {}, None)
 
 
 def _as_row(cells: dict[int, Cell]) -> list[Cell]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from lcc_engine.case.cost_sheets.columns.heading import Heading
-from lcc_engine.case.cost_sheets.columns.periods import Period, read_period
+from lcc_engine.case.cost_sheets.columns.periods import Period, stated_period
 from lcc_engine.case.cost_sheets.options import SheetFile
 from lcc_engine.case.cost_sheets.tree import wording
 from lcc_engine.case.tables import mapping
@@ -54,6 +54,11 @@ _UNDATED = re.compile(
     r"\b(?:prior|previous|earlier|before|pre|to date|sunk|spent|initial|up-?front|one.?(?:off|time)"
     r"|thereafter|beyond|after|post|later|future|onwards?|out-? ?years?|to complet\w+|remaining"
     r"|balance|subsequent|folgejahre|vorjahre|ff)\b|[0-9] ?\+|[<>]"
+)
+_ACCOUNT = re.compile(
+    r"(?:(?:sach)?konto|kostenstelle|account|acct|g/?l(?: account)?|cost cent(?:re|er)"
+    r"|compte|cuenta|conto)[-. ]*(?:nr|no|number|nummer|code)?\.?",
+    re.I,
 )
 _NOTES = re.compile("note|comment|remark|source|basis|bemerkung", re.I)
 _CODE_LIKE = re.compile(r"[A-Z]{0,3}[-. ]?[0-9]+(?:[-.,][0-9]+)*\.?[a-z]?|[A-Z]\.?|[IVX]+\.?")
@@ -193,7 +198,7 @@ class _Surveyor:
                 found.totals.append(column)
             elif key in _KEYS:
                 found.roles[key] = column
-            elif period := _stated_period(key):
+            elif period := stated_period(key):
                 found.periods[column] = period
             else:
                 otherwise = (
@@ -330,7 +335,8 @@ class _Surveyor:
 
     def _could_be_money(self, column: int) -> bool:
         has_figures = any(map(figure, self._texts(column))) and not self._is_text(column)
-        return has_figures and not self._holds_no_money(column)
+        is_account = _ACCOUNT.fullmatch(self.heading.text(column))
+        return has_figures and not is_account and not self._holds_no_money(column)
 
 
 def _is_words(text: str) -> bool:
@@ -353,12 +359,3 @@ def _is_qualified(period: Period | None) -> bool:
             period.words,
         )
     )
-
-
-def _stated_period(key: str) -> Period | None:
-    """The years that a column is mapped to: 2031, 2031-2035 or "2031-2035 each"."""
-    years, _, each = key.partition(" ")
-    period = read_period(years, bare_counts=True)
-    if period is None or each not in ("", "each"):
-        return None
-    return Period(period.first, period.last + period.is_split, words=each)

@@ -41,6 +41,13 @@ _PRICE_YEAR = re.compile(
 )
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _MONTHS_IN_A_YEAR = 12
+# The calendar year before the first of each era: Reiwa, Heisei, and that of Taiwan.
+_ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "民國": 1911, "民国": 1911}
+# H1 and H2 are halves of a year, and a letter within other words is no era.
+_ERA_YEAR = re.compile(
+    r"(令和|平成|民[國国]|^r(?=[0-9]{1,2}(?:年|$))|^h(?=[23][0-9](?:年|$)))"
+    r" ?([0-9]{1,3}|元)(?:年度?)?"
+)
 
 
 class Period(NamedTuple):
@@ -75,6 +82,7 @@ def read_period(cell: Cell, *, bare_counts: bool = False) -> Period | None:
     if isinstance(cell, datetime):
         return Period(cell.year, cell.year, part=text_of(cell))
     text = _PRICE_YEAR.sub(" ", narrow(text_of(cell)).casefold()).strip()
+    text = _ERA_YEAR.sub(_on_calendar, text)
     if bare_counts and (count := _BARE_COUNT.fullmatch(text)):
         return _counted(count, text, "")
     # The year in "Year 1 (2027)" says more than the count, but that in "2027 (2024 EUR)" does not.
@@ -82,6 +90,24 @@ def read_period(cell: Cell, *, bare_counts: bool = False) -> Period | None:
     if outside and outside.is_calendar:
         return outside
     return _period_in(text) if outside else None
+
+
+def is_in_era(text: str) -> bool:
+    """Whether a header gives its year by an era, as 令和8年度 and R8 give 2026."""
+    return bool(_ERA_YEAR.search(narrow(text).casefold()))
+
+
+def _on_calendar(year: re.Match[str]) -> str:
+    return str(_ERAS[year[1]] + (1 if year[2] == "元" else int(year[2])))
+
+
+def stated_period(key: str) -> Period | None:
+    """The years that a column is mapped to: 2031, 2031-2035 or "2031-2035 each"."""
+    years, _, each = key.partition(" ")
+    period = read_period(years, bare_counts=True)
+    if period is None or each not in ("", "each"):
+        return None
+    return Period(period.first, period.last + period.is_split, words=each)
 
 
 def part_of_year(text: str) -> str:

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from lcc_engine.case.cost_sheets.columns.layout import Layout
-from lcc_engine.case.cost_sheets.columns.periods import Period
+from lcc_engine.case.cost_sheets.columns.periods import Period, is_in_era
 from lcc_engine.case.cost_sheets.findings import Findings
 from lcc_engine.case.cost_sheets.tree.nesting import allowance
 from lcc_engine.case.tables.grid import column_letters
@@ -222,9 +222,10 @@ class Dater:
 
     def _describe(self, periods: dict[int, Period]) -> None:
         ordered = sorted(periods.items())
-        if split := [(column, period) for column, period in ordered if period.is_split]:
-            column, period = split[0]
-            self.findings.note(f"{self.layout.quoted(column)} is taken as {period.first}")
+        for column, period in ordered:
+            if period.is_split or is_in_era(self.layout.headers[column].text):
+                self.findings.note(f"{self.layout.quoted(column)} is taken as {period.first}")
+                break
         years_of_parts = [period.first for period in periods.values() if period.part]
         if len(set(years_of_parts)) < len(years_of_parts):
             self.findings.note("parts of a year are added up")

@@ -55,6 +55,7 @@ class Audit:
         self._check_columns_of_totals()
         self._query_unnamed_totals()
         self._query_blocks()
+        self._query_funding()
         self._query_trailing_lines()
         self._query_signs()
         self._query_repeats()
@@ -252,6 +253,21 @@ class Audit:
         is_unheaded = not (first.is_headed or second.is_headed)
         is_whole = any(wording.is_grand_total(row.label) for row in first.totals + second.totals)
         return "each have a total of their own" if is_unheaded and is_whole else ""
+
+    def _query_funding(self) -> None:
+        """A block such as "Funded by:" that matches no total may still be no cost."""
+        for branch in self.nesting.root.walk():
+            row = branch.row
+            if row is None or not branch.is_headed or not wording.heads_funding(branch.label):
+                continue
+            if self._stands_apart(branch, self.lines):
+                names = self.names.of([row])
+                cause = f'"{branch.label}" sounds like sources of money, but is counted as a cost'
+                remedy = (
+                    f"If it is no cost, {self.file.advice('ignore', names)}. "
+                    f"If it is one, add {self.file.how_to('count', names)}."
+                )
+                self.grid.warn([row.index], cause, remedy, row.column)
 
     def _query_trailing_lines(self) -> None:
         """A total of all above it, such as "Total running costs", may be that of the sheet."""

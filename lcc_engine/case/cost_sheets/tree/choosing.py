@@ -55,7 +55,7 @@ class Chooser:
             lines=stated.lines,
             credits=credits,
         )
-        best = self.best(roles)
+        best = self._with_net_totals(self.best(roles))
         while _doubts(best) and (better := self._improved(best)):
             best = better
         return best
@@ -70,6 +70,20 @@ class Chooser:
                 best = nesting
         assert best is not None
         return best
+
+    def _with_net_totals(self, current: Nesting) -> Nesting:
+        """Take each row such as "Net cost to the Council" as a total, if it adds up several."""
+        for row in current.root.lines:
+            if row in self.stated.lines or not wording.may_be_total(row.label):
+                continue
+            if not self._may_try():
+                break
+            trial = self.best(replace(current.roles, totals=current.roles.totals | {row}))
+            own = [check for check in trial.checks if check.row is row and not check.wrong]
+            terms = [line for check in own for line in check.group.lines if line.known.any()]
+            if len(terms) > 1 and trial.failed <= current.failed:
+                current = trial
+        return current
 
     def _improved(self, current: Nesting) -> Nesting | None:
         roles = current.roles

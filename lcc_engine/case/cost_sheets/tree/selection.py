@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from lcc_engine.case.cost_sheets.findings import Findings
 from lcc_engine.case.cost_sheets.tree import wording
 from lcc_engine.case.cost_sheets.tree.choosing import Chooser, Stated, outside_total
 from lcc_engine.case.cost_sheets.tree.naming import RowNames
-from lcc_engine.case.cost_sheets.tree.nesting import Branch, Nesting
+from lcc_engine.case.cost_sheets.tree.nesting import Branch, Nesting, allowance
 from lcc_engine.case.cost_sheets.tree.rows import SheetRow
 from lcc_engine.case.tables import mapping
+from lcc_engine.case.tables.grid import MOST_FAULTS
 
 # A rate or a factor is below the first, and an index starts near the second.
 _LARGEST_FACTOR = 10
@@ -64,7 +66,7 @@ class Selector:
         self.chooser = Chooser(rows, self.stated, figures.step)
 
     def select(self) -> Selection:
-        sure = set(self._sure_memos())
+        sure = {*self._sure_memos(), *self._funding()}
         likely = {row for row in self.rows if row.has_figures and self._is_likely_memo(row)}
         nesting = self.chooser.choose(sure | likely)
         credits = self._stated_credits(nesting)
@@ -72,13 +74,14 @@ class Selector:
             # The sheet's totals may add them as they stand, or take them off.
             other = self.chooser.choose(sure | likely, credits)
             nesting = max(nesting, other, key=lambda tree: tree.proven)
+        nesting, skipped = self._without_skipped_lines(nesting)
         restated = set(_restated_totals(nesting)) - self.stated.totals
         outside = outside_total(nesting)
         if restated or outside:
             memos = nesting.roles.memos | restated | set(outside)
             nesting = self.chooser.best(replace(nesting.roles, memos=memos))
         left_out = self._under(nesting, self.stated.ignored) | self._filtered_out(nesting)
-        self._report_memos(nesting, likely - sure, outside)
+        self._report_memos(nesting, likely - sure, [*skipped, *outside])
         if ignored := [row for row in self.rows if row in self.stated.ignored]:
             self.findings.note(f"ignored: {self.names.quoted(ignored)}")
         return Selection(nesting, left_out, credits | nesting.roles.credits, self.stated)
@@ -94,6 +97,44 @@ class Selector:
             is_share = self.figures.other_units.get(row.index) == "%"
             if is_under_heading or (row.has_figures and (is_share or wording.is_memo(row.label))):
                 yield row
+
+    def _funding(self) -> Iterator[SheetRow]:
+        """The blocks such as "Funded by:" that add up to a total above them, or to all above."""
+        for position, heading in enumerate(self.rows):
+            if heading.has_figures or heading in self.stated.lines:
+                continue
+            if not wording.heads_funding(heading.label):
+                continue
+            block = list(takewhile(lambda row: row.has_figures, self.rows[position + 1 :]))
+            sources = [row.known for row in block if not wording.is_total(row.label)]
+            above = [row for row in self.rows[:position] if row.has_figures]
+            totals = [
+                row
+                for row in above
+                if wording.is_total(row.label) or wording.may_be_total(row.label)
+            ]
+            all_above = np.sum([row.known for row in above if row not in totals], axis=0)
+            funded = np.sum(sources, axis=0)
+            slack = allowance(self.figures.step, len(sources))
+            costs = [all_above, *(row.known for row in totals)]
+            if funded.any() and any((np.abs(funded - cost) <= slack).all() for cost in costs):
+                yield from block
+
+    def _without_skipped_lines(self, nesting: Nesting) -> tuple[Nesting, list[SheetRow]]:
+        """The tree without each line by whose very amounts a total falls short, and those lines."""
+        skipped = []
+        for check in [check for check in nesting.checks if check.wrong][:MOST_FAULTS]:
+            lines = check.group.lines
+            slack = allowance(nesting.step, len(lines))
+            gap = check.sums - check.row.known
+            missed = [line for line in lines if (np.abs(line.known - gap) <= slack).all()]
+            if len(missed) != 1 or len(lines) <= 2 or missed[0] in self.stated.lines:
+                continue
+            trial = self.chooser.best(replace(nesting.roles, memos={*nesting.roles.memos, *missed}))
+            if trial.proven > nesting.proven:
+                nesting = trial
+                skipped += missed
+        return nesting, skipped
 
     def _is_likely_memo(self, row: SheetRow) -> bool:
         if row.index in self.figures.other_units or wording.is_quantity(row.label):

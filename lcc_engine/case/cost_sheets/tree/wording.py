@@ -37,6 +37,13 @@ _QUANTITY = re.compile(
     r"|\b[ck]umul|^(?:(?:net|gross|operating) )?(?:profit|margin|surplus|ebitda?|result)$"
     r"|\bin service$|^(?:operating|running|flying|flight|annual) (?:hours|km|mileage)$"
     r"|\b(?:cost|price|rate|total) per (?!year|annum)|^unit (?:cost|price)"
+    r"|^qty\b|^(?:units|quantities)$|\b(?:cost|tax|overhead) base$"
+)
+_BALANCE = re.compile(r"(?:net|gross|overall|netto|brutto)\b.*|.*\b(?:net|gross)")
+_FUNDING = re.compile(
+    r"(?:to be )?(?:funded|financed|met|paid for) (?:by|from)|sources? of (?:funds|finance)"
+    r"|(?:sources? of )?(?:funding|financing)(?: sources?)?"
+    r"|finanzierung|financement|財源(?:内訳)?"
 )
 _RATE = re.compile(r"inflation|escalation|\bindex|\bfactor\b|\brate\b|growth")
 _MEMO_HEADING = re.compile(
@@ -62,6 +69,16 @@ def is_total(label: str) -> bool:
 def is_grand_total(label: str) -> bool:
     """Whether a name is that of a total of everything, since it names no part."""
     return bool(_GRAND_TOTAL.fullmatch(_bare(label)))
+
+
+def may_be_total(label: str) -> bool:
+    """Whether a name such as "Net revenue cost" is that of a total, if the sums bear it out."""
+    return bool(_BALANCE.fullmatch(_bare(label)))
+
+
+def heads_funding(label: str) -> bool:
+    """Whether a heading may be that of the sources of the money, such as "Funded by:"."""
+    return bool(_FUNDING.fullmatch(_bare(label)))
 
 
 def subject_of(label: str) -> str:

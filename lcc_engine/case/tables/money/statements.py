@@ -20,7 +20,15 @@ Basis = Literal["", "constant", "day"]
 
 _LONGEST = 1000
 _EDGE = Token("break", "", 0, 0)
-_MULTIPLES = {3: "thousands", 5: "lakhs", 6: "millions", 7: "crores", 9: "billions"}
+_MULTIPLES = {
+    3: "thousands",
+    4: "tens of thousands",
+    5: "lakhs",
+    6: "millions",
+    7: "crores",
+    8: "hundreds of millions",
+    9: "billions",
+}
 # After one of these, money is mentioned for another reason: "converted from USD".
 _ASIDE = re.compile("from|to|into|than|over|under|above|below|nearest|vs|several|few|multi", re.I)
 # These say which prices only beside money: not in "real estate" or "nominal power".

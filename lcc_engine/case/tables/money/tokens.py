@@ -37,11 +37,34 @@ class Token(NamedTuple):
 
 
 _POWERS = {
-    3: r"thousands?|tsd|tausend|milliers?|miles(?= de)|migliaia|duizend|tusen|thous|ths|tys|тыс",
+    3: r"thousands?|tsd|tausend|milliers?|miles(?= de)|migliaia|duizend|tusen|thous|ths|tys|тыс"
+    r"|тысяч(?:и|ах)?|тис",
     5: r"lakhs?",
-    6: r"millions?|millionen|millones|milioni|miljoen|mio|mln|млн",
+    6: r"millions?|millionen|millones|milioni|miljoen|mio|mln|млн|миллион(?:ы|ах|ов)",
     7: r"crores?",
-    9: r"billions?|milliards?|milliarden|mrd|mld|mds|млрд",
+    9: r"billions?|milliards?|milliarden|mrd|mld|mds|млрд|миллиард(?:ы|ах|ов)",
+}
+# Chinese, Japanese and Korean join the multiple to the currency, and both to the word before.
+_EASTERN_POWERS = {
+    2: "百|백",
+    3: "千|仟|천",
+    4: "[万萬]|만",
+    5: "十[万萬]|십만",
+    6: "[百佰][万萬]|백만",
+    7: "[千仟][万萬]|천만",
+    8: "[億亿]|억",
+    9: "十[億亿]|십억",
+    12: "兆|[万萬][億亿]|조",
+}
+_EASTERN_CURRENCIES = {
+    "[円圓]|日元": "JPY",
+    "元?人民[币幣]|元": "CNY",
+    "新?[台臺]幣": "TWD",
+    "港[元币幣]": "HKD",
+    "원": "KRW",
+    "美元|米ドル": "USD",
+    "ドル|달러": "$",
+    "[欧歐]元|ユーロ|유로": "EUR",
 }
 _LETTERS = {"k": 3, "t": 3, "m": 6, "mm": 6, "mn": 6, "mil": 6, "mill": 6, "b": 9, "bn": 9}
 _CURRENCY_NAMES = {
@@ -56,8 +79,20 @@ _CURRENCY_NAMES = {
     r"(?:pounds? )?sterling|british pounds?": "GBP",
     r"swiss francs?": "CHF",
     r"yen": "JPY",
+    r"yuan|renminbi|rmb": "CNY",
+    r"r(?:ou|u)bles?|руб(?:л(?:ей|ях|и|ь)|\.)?": "RUB",
+    r"грн\.?": "UAH",
+    r"тенге": "KZT",
+    r"евро": "EUR",
+    **_EASTERN_CURRENCIES,
 }
-_END = r"(?![^\W\d_])"
+# A word ends before 単位 (unit), although no space follows it.
+_END = r"(?:(?![^\W\d_])|(?=単位))"
+_EASTERN_MULTIPLE = (
+    rf"(?<![一二三四五六七八九十百千数])(?:{'|'.join(_EASTERN_POWERS.values())})"
+    rf"(?= ?(?:{'|'.join(_EASTERN_CURRENCIES)}){_END})"
+)
+_LETTERS_OF_WORD = rf"(?:(?!{_EASTERN_MULTIPLE})[^\W\d_])+"
 _SIGN = r"(?:US|AU|CA|NZ|HK|MX|NT|[ACRS])?\$|[€£¥₹₩₽₺₪₫₦₱₴฿]"
 _PRICES = r"prices?|money|terms|values|preisen?|prix"
 # The number after one of these is no amount: "Lot 2 kEUR".
@@ -76,6 +111,7 @@ _PATTERNS: list[tuple[Kind, str]] = [
     ("word", re.sub(r"\?P<\w+>", "?:", NAMED_CENTS.pattern)),
     ("multiple", r"['’]?000(?:[ ,.'’]?000)*(?:['’]?s)?(?![0-9]|[.,][0-9])"),
     ("multiple", r"[x×] ?1(?:[ ,.'’]?000)+(?![0-9])|1(?:[ ,.'’]?000)+['’]?s\b"),
+    ("multiple", _EASTERN_MULTIPLE),
     ("round", r"1(?:[ ,.'’]?000)+(?![0-9]|[.,][0-9])"),
     ("multiple", _words("|".join(_POWERS.values())) + r"\.?"),
     # A span of years is what a table covers, but 2024/25 and 2024-25 are one financial year.
@@ -93,7 +129,7 @@ _PATTERNS: list[tuple[Kind, str]] = [
     ("prices", _words(_PRICES)),
     ("currency", rf"{_SIGN}|{_words('|'.join(_CURRENCY_NAMES))}"),
     ("letter", rf"(?i:{'|'.join(_LETTERS)})(?:{_END}|(?=US\$))(?![&-]\w)(?:(?<=ill)\.)?"),
-    ("in", _words("in|en|at")),
+    ("in", _words("in|en|at|в")),
     ("per", r"(?i:p\.a)\b\.?"),
     ("per", r"(?:/ ?|(?i:per) )(?:(?! (?i:in|at|real|nominal|constant)\b)[^,;:()\[\]])+"),
     ("break", _words("unless|except|excl|excluding|incl|including|and")),
@@ -103,7 +139,8 @@ _PATTERNS: list[tuple[Kind, str]] = [
     ),
     ("filler", _words(r"amounts?|figures|numbers|costs?|beträge|werte|kosten|montants")),
     ("filler", _words(r"shown|stated|expressed|given|reported|presented|currency|units?")),
-    ("word", r"[^\W\d_]+(?:[&'’][^\W\d_]+)*|%"),
+    ("filler", _words("(?:金[額额])?[単单單]位|金[額额]|단위|금액")),
+    ("word", rf"{_LETTERS_OF_WORD}(?:[&'’][^\W\d_]+)*|%"),
     ("break", r"[,;:()\[\]|=]|\.(?!\S)|(?<!\S)[-–—]+(?!\S)|[–—]"),
 ]
 _TOKEN = re.compile("|".join(f"({pattern})" for _, pattern in _PATTERNS))
@@ -149,7 +186,8 @@ def _within_word(word: Token) -> Iterator[Token]:
 def power_of(multiple: Token) -> int:
     """The power of ten that a multiple stands for."""
     name = multiple.text.lower().rstrip(".")
-    named = (power for power, names in _POWERS.items() if re.fullmatch(names, name))
+    powers = [*_POWERS.items(), *_EASTERN_POWERS.items()]
+    named = (power for power, names in powers if re.fullmatch(names, name))
     return _LETTERS.get(name) or next(named, name.count("0"))
 
 
