@@ -616,3 +616,81 @@ def test_the_examples_in_a_new_case_run(start):
 
 def test_a_table_of_parts_is_no_cost_sheet(new):
     assert "has no row of years" in new("Name,MTBF,Price\nPump,2000,2100\n")[0].stderr
+
+
+HIDDEN_SUBTOTAL = """
+    Line (EUR),2027,2028
+    Capital,,
+    Track,125,482
+    Signals,10,84
+    Base estimate,135,566
+    Contingency,27,113
+    Total capital,162,679
+    Recurrent,,
+    Operations,41,43
+    Upkeep,17,19
+    Total recurrent,58,62
+    Total project cost,220,741
+"""
+
+
+def test_an_unnamed_subtotal_that_later_totals_build_on_counts_once(start):
+    study = start(HIDDEN_SUBTOTAL)
+    assert study.years == {2027: 220, 2028: 741}
+    assert not study.warned
+
+
+def test_a_sum_of_neighbours_is_queried_although_the_total_takes_it_in(start):
+    sheet = "Line (EUR),2027,2028\nTrack,125,482\nSignals,10,84\nWorks,135,566\nTotal,270,1132"
+    assert '"Works" equals the sum of rows 2 to 3' in start(sheet).warned
+    assert not start(sheet, "--count", "Works").warned
+
+
+def test_a_closing_total_that_leaves_out_counted_lines_is_queried(start):
+    sheet = "Line (EUR),2027,2028\nBuild,,\nRail,1,2\nRoad,30,50\nRun,,\nC,7,9\nD,200,400\n"
+    sheet += "Total project cost,207,409"
+    warned = start(sheet).warned
+    assert 'the lines come to 699, but "Total project cost" is 616' in warned
+    assert start(sheet, "--ignore", "Rail", "--ignore", "Road").years == {2027: 207, 2028: 409}
+
+
+@pytest.mark.parametrize(
+    ("caption", "multiple"),
+    [
+        *[(f"{word} EUR", 1000) for word in ("milhares de", "tuhat", "tis.", "ezer", "bin")],
+        *[(text, 1000) for text in ("miles de euros", "bedragen x € 1.000", "1.000 x €", "tkr")],
+        *[(text, 1) for text in ("amounts in EUR", "EUR excl. VAT", "EUR per year", "net EUR")],
+        ("milhões de euros", 1e6),
+        ("mkr", 1e6),
+    ],
+)
+def test_european_multiples_are_read_and_ordinary_words_make_no_noise(start, caption, multiple):
+    study = start(f"Lighting ({caption})\nLine,2027,2028\nWorks,3,4", "--currency", "EUR")
+    assert study.years == {2027: 3 * multiple, 2028: 4 * multiple}
+    assert not study.warned
+
+
+@pytest.mark.parametrize("caption", ["mii EUR", "mil euros", "EUR tūkst.", "sommen € 1.000"])
+def test_what_is_not_understood_beside_a_currency_is_quoted(start, caption):
+    sheet = f"Lighting ({caption})\nLine,2027,2028\nWorks,3,4"
+    warned = start(sheet, "--currency", "EUR").warned
+    assert warned.count(f'"{caption}"') == 1
+    settled = start(sheet, "--unit", "amount=kEUR")
+    assert settled.years == {2027: 3000, 2028: 4000}
+    assert not settled.warned
+
+
+def test_rupees_are_a_guess_and_a_lettered_subtotal_is_no_group(start):
+    rows = "Civil,1,2\nPlant,4,7\nSub Total (A),5,9\nTax,2,1\nGrand Total (A+B),7,10"
+    study = start(f"(Rs. in Lakhs)\nLine,2027,2028\n{rows}")
+    assert study.years == {2027: 700_000, 2028: 1_000_000}
+    assert 'currency = "INR"' in study.said
+    assert "a.civil" not in study.path.read_text(encoding="utf-8")
+
+
+def test_an_unread_multiple_is_quoted_in_a_table_of_items_too(lcc, tmp_path):
+    (tmp_path / "parts.csv").write_text("Parts (mii EUR)\nname,price\npump,3\n", encoding="utf-8")
+    case = tmp_path / "case.toml"
+    study = '[study]\ncurrency = "EUR"\nyears = 2\ndiscount_rate = "5 %"\n'
+    case.write_text(f'{study}[tables.items]\nfile = "parts.csv"\n', encoding="utf-8")
+    assert '"mii EUR" is read as plain EUR' in lcc("check", case).stderr

@@ -12,6 +12,7 @@ from lcc_engine.case.cost_sheets.entries import named
 from lcc_engine.case.cost_sheets.options import SheetFile
 from lcc_engine.case.cost_sheets.reading import read_cost_sheet
 from lcc_engine.case.cost_sheets.sheet import CostSheet, SheetCost
+from lcc_engine.case.cost_sheets.titles import names_rupees
 from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.tables.unit_names import same_currency
 from lcc_engine.errors import printable, refuse
@@ -55,7 +56,8 @@ def write_case(file: SheetFile, target: Path, currency: str | None) -> NewCase:
         raise refuse(f"{currency} is not a currency code", "Write it like --currency EUR.")
     remedy = "Add --currency EUR, or the code of whichever it is in."
     sheet = read_cost_sheet(file, lacking_currency="" if currency else remedy)
-    code = currency_code(currency or sheet.currency) or ""
+    guess = "INR" if names_rupees(sheet.grid, sheet.year_row) else ""
+    code = currency_code(currency or sheet.currency or guess) or ""
     if sheet.currency and not same_currency(sheet.currency, code):
         cause = f"the sheet is in {sheet.currency}, not {code}"
         remedy = (
@@ -133,7 +135,7 @@ class _Text:
 
     def _money(self) -> Iterator[str]:
         sheet = self.sheet
-        comment = "" if self.is_currency_sure else f"the sheet says only {sheet.currency}"
+        comment = "" if self.is_currency_sure else f"the sheet says only {sheet.currency or 'Rs.'}"
         yield self._setting("currency", self.currency, comment, review=bool(comment))
         is_nominal = sheet.prices == "nominal"
         basis = "including" if is_nominal else "without"

@@ -134,6 +134,8 @@ class _Reader:
         """Where the currency was not understood, a multiple may have been missed with it."""
         table = self.file.table
         cause = "the sheet names no currency"
+        if titles.names_rupees(self.grid, self.heading.year_row):
+            lacking_currency = ""
         if table.units or any(money.power for money in self.figures.money.values()):
             if lacking_currency:
                 self.findings.refuse_column(None, cause, lacking_currency)

@@ -13,6 +13,7 @@ _MARKING = re.compile(
     re.I,
 )
 _ASIDE = re.compile(r"[(\[]([^()\[\]]+)[)\]]|[:,] ?([^:,()]+)$")
+_RUPEES = re.compile(r"\b(?:Rs|[Rr]upees)\b")
 _LONGEST_UNIT = 30
 
 
@@ -20,6 +21,12 @@ def title_of(grid: Grid, heading: Heading) -> str:
     """The first text above the heading that is no marking such as "Confidential", or ""."""
     firsts = (texts[min(texts)] for _, texts in filled_rows(grid.rows[: heading.rows.start]))
     return next((text for text in firsts if not _MARKING.fullmatch(text)), "")
+
+
+def names_rupees(grid: Grid, year_row: int) -> bool:
+    """Whether a text down to the years says "Rs.", which several countries write."""
+    rows = filled_rows(grid.rows[: year_row + 1])
+    return any(_RUPEES.search(text) for _, texts in rows for text in texts.values())
 
 
 def possible_units(grid: Grid, heading: Heading) -> list[str]:

@@ -11,7 +11,7 @@ from lcc_engine.case.cost_sheets.columns.years import Years
 from lcc_engine.case.cost_sheets.findings import Findings
 from lcc_engine.case.cost_sheets.tree import wording
 from lcc_engine.case.cost_sheets.tree.naming import RowNames
-from lcc_engine.case.cost_sheets.tree.neighbours import Suspect, suspects
+from lcc_engine.case.cost_sheets.tree.neighbours import Suspect, suspects, suspects_in_any_group
 from lcc_engine.case.cost_sheets.tree.nesting import Branch, Check, allowance
 from lcc_engine.case.cost_sheets.tree.rows import SheetRow
 from lcc_engine.case.cost_sheets.tree.selection import ALL_LINES, Selection
@@ -53,12 +53,15 @@ class Audit:
         self._refuse_unreadable_cells()
         self._check_totals()
         self._check_columns_of_totals()
+        known = len(self.grid.warnings)
         self._query_unnamed_totals()
         self._query_blocks()
         self._query_funding()
         self._query_trailing_lines()
         self._query_signs()
         self._query_repeats()
+        if len(self.grid.warnings) == known:
+            self._query_sum_of_all()
 
     def _refuse_unreadable_cells(self) -> None:
         counted = {line.index for line in self.lines}
@@ -191,6 +194,10 @@ class Audit:
         if found:
             # Among such subtotals, that of a single line is just a copy of it.
             found = max((self._suspects(above, 1) for above in (False, True)), key=len)
+        # A total that adds up does not clear these: it may take in the row and not its terms.
+        settled = {suspect.row for suspect in found} | self.selection.stated.lines
+        anywhere = suspects_in_any_group(self.nesting, self.lines)
+        found += [suspect for suspect in anywhere if suspect.row not in settled]
         if not found:
             return
         found.sort(key=lambda suspect: suspect.row.index)
@@ -210,6 +217,39 @@ class Audit:
         found = suspects(self.nesting, above=above, fewest_terms=fewest_terms)
         settled = self.vouched | self.selection.left_out
         return [suspect for suspect in found if suspect.row not in settled]
+
+    def _query_sum_of_all(self) -> None:
+        """The sheet's closing total may add up, and yet leave out lines that are counted."""
+        checks = self.nesting.checks
+        if not checks or self.nesting.has_proven_total:
+            return
+        last = max(checks, key=lambda check: check.row.index)
+        if last.wrong or any(line.index > last.row.index for line in self.lines):
+            return
+        taken = set(last.group.lines)
+        others = [check for check in checks if check is not last]
+        label = wording.gist(last.row.label)
+        is_of_block = any(wording.gist(check.row.label) == label for check in others) or (
+            last.group.is_headed and not wording.subject_of(last.row.label)
+        )
+        settled = taken | self.selection.stated.lines
+        if is_of_block or not wording.is_grand_total(last.row.label):
+            if not any(taken > set(check.group.lines) for check in others):
+                return
+            # The totals of several blocks bear out the sum between them.
+            settled |= self.vouched
+        if rows := [line for line in self.lines if line not in settled and line.known.any()]:
+            counted = sum(self.nesting.roles.amounts(line).sum() for line in self.lines)
+            cause = (
+                f"the lines come to {written(counted)}, but {self.names.quoted([last.row])} is "
+                f"{written(last.row.known.sum())}: it leaves out {self.names.quoted(rows)}"
+            )
+            names = self.names.of(rows)
+            remedy = (
+                f"If the total is right, {self.file.advice('ignore', names)}. "
+                f"If the lines are, add {self.file.how_to('count', names)}."
+            )
+            self.grid.warn([last.row.index], cause, remedy, last.row.column)
 
     def _query_blocks(self) -> None:
         """Blocks that no total joins may be options, or the same costs shown twice."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from lcc_engine.case.cost_sheets.tree import wording
 from lcc_engine.case.cost_sheets.tree.depths import FLAT, Depths, contains, possible_depths
-from lcc_engine.case.cost_sheets.tree.neighbours import suspects
+from lcc_engine.case.cost_sheets.tree.neighbours import suspects, suspects_in_any_group
 from lcc_engine.case.cost_sheets.tree.nesting import Branch, Nesting, Roles, Summaries, nest
 from lcc_engine.case.cost_sheets.tree.rows import SheetRow
 
@@ -58,7 +58,7 @@ class Chooser:
         best = self._with_net_totals(self.best(roles))
         while _doubts(best) and (better := self._improved(best)):
             best = better
-        return best
+        return self._with_hidden_subtotals(best)
 
     def best(self, roles: Roles) -> Nesting:
         """The first of the trees that prove the most totals, with the rows in these roles."""
@@ -83,6 +83,22 @@ class Chooser:
             terms = [line for check in own for line in check.group.lines if line.known.any()]
             if len(terms) > 1 and trial.failed <= current.failed:
                 current = trial
+        return current
+
+    def _with_hidden_subtotals(self, current: Nesting) -> Nesting:
+        """Take rows such as "Base estimate" as totals, if only then one total takes in all.
+
+        A later total adds up with such a row in place of its terms, so no check fails.
+        """
+        if not current.checks or current.has_proven_total:
+            return current
+        found = suspects_in_any_group(current, current.root.lines)
+        rows = [suspect.row for suspect in found if suspect.row not in self.stated.lines]
+        for unnamed in [rows, *([row] for row in rows)]:
+            if unnamed and self._may_try():
+                trial = self.best(replace(current.roles, totals={*current.roles.totals, *unnamed}))
+                if trial.has_proven_total and trial.failed <= current.failed:
+                    return trial
         return current
 
     def _improved(self, current: Nesting) -> Nesting | None:

@@ -39,6 +39,21 @@ def suspects(nesting: Nesting, *, above: bool, fewest_terms: int = 2) -> list[Su
     return found
 
 
+def suspects_in_any_group(nesting: Nesting, lines: Sequence[SheetRow]) -> list[Suspect]:
+    """The lines that are the sum of some next to them in two or more years, whatever the tree."""
+    ordered = sorted(lines, key=lambda line: line.index)
+    members = [Branch(line.label, line, start) for start, line in enumerate(ordered)]
+    if not members:
+        return []
+    found = {
+        suspect.row: suspect
+        for order in (members[::-1], members)
+        for suspect in _sums_of_earlier(order, nesting, 2)
+        if np.count_nonzero(suspect.row.known) > 1
+    }
+    return [found[line] for line in ordered if line in found]
+
+
 def _sums_of_earlier(
     members: Sequence[Branch], nesting: Nesting, fewest_terms: int
 ) -> Iterator[Suspect]:

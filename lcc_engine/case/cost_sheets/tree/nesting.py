@@ -138,6 +138,12 @@ class Nesting:
         """How many totals do not."""
         return sum(bool(check.wrong) for check in self.checks)
 
+    @property
+    def has_proven_total(self) -> bool:
+        """Whether a total of all the lines adds up."""
+        count = len(self.root.lines)
+        return any(not check.wrong and len(check.group.lines) == count for check in self.checks)
+
     def _check(self, row: SheetRow, group: Branch) -> Check:
         lines = group.lines
         terms = np.array([self.roles.amounts(line) for line in lines]).reshape(-1, len(row.amounts))

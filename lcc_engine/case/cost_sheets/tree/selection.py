@@ -181,7 +181,7 @@ class Selector:
         outside = [row for row in outside if row in unspoken and row.known.any()]
         self._query(outside, "outside the sheet's total")
         # A total of all the lines shows that these are not among them.
-        if not _has_proven_total(nesting):
+        if not nesting.has_proven_total:
             self._query([row for row in memos if row in likely], "taken for no money")
 
     def _query(self, rows: list[SheetRow], reason: str) -> None:
@@ -195,11 +195,6 @@ class Selector:
             f"If it is right, add {self.file.how_to('ignore', names)}."
         )
         self.findings.grid.warn([rows[0].index], cause, remedy, rows[0].column)
-
-
-def _has_proven_total(nesting: Nesting) -> bool:
-    count = len(nesting.root.lines)
-    return any(not check.wrong and len(check.group.lines) == count for check in nesting.checks)
 
 
 def _restated_totals(nesting: Nesting) -> Iterator[SheetRow]:

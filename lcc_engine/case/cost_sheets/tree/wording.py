@@ -58,6 +58,8 @@ _OPTION = re.compile(
     r"\b(?:option|alternative|scenario|variant\w*|bid(?:der)?|offer|case|baseline|nominal|real"
     r"|constant|discounted|escalated|then.year|summary)\b"
 )
+# The mark by which a later row refers to a total: "Sub Total (A)", "Total (A+B)".
+_REFERENCE = re.compile(r"\((?:(?:[A-Za-z]|[IVX]+|[0-9]{1,2})(?: ?[-+=] ?|(?=\))))+\)")
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 
@@ -84,6 +86,8 @@ def heads_funding(label: str) -> bool:
 def subject_of(label: str) -> str:
     """What a total is of: "Spares" for "Total spares", and "" for "Subtotal"."""
     subject = _TOTAL_WORDS_AROUND.sub("", label).strip()
+    if _REFERENCE.fullmatch(subject):
+        return ""
     return subject[:1].upper() + subject[1:]
 
 

@@ -7,9 +7,11 @@ from lcc_engine.case.tables.columns import DataColumn
 from lcc_engine.case.tables.headers import Header
 from lcc_engine.case.tables.mapping import with_unit
 from lcc_engine.case.tables.money.captions import Caption, is_amount
+from lcc_engine.case.tables.money.doubts import unread_multiple
 from lcc_engine.case.tables.money.statements import MoneyStatement, joined
 from lcc_engine.case.tables.scales import Conflict, Scale, split_rate
 from lcc_engine.case.tables.table import DataTable
+from lcc_engine.formula.currencies import currency_code
 
 
 def as_money(
@@ -46,7 +48,27 @@ def as_money(
         table.note(f"{header.name} is in {whole}, as {stated.source} says")
     if not (is_rate or stated.unit or stated.power or stated.is_given):
         _query_headings_beside(table, column)
+    if not (is_rate or stated.power or stated.is_given or column.is_shown_in_multiples):
+        _query_unread_multiple(table, column, captions)
     return column
+
+
+def _query_unread_multiple(table: DataTable, column: DataColumn, captions: list[Caption]) -> None:
+    """Warn where a currency has been read, but not what stands beside it."""
+    header = column.stated
+    currency = header.scale.money.currency
+    texts = [unread_multiple(caption.text) for caption in captions]
+    text = next(filter(None, texts), "") or unread_multiple(header.text, is_header=True)
+    cause = f'"{text}" is read as plain {currency}, but may state a multiple'
+    if not (currency and text) or any(cause == told.cause for told in table.warnings):
+        return
+    code = currency_code(currency) or currency
+    key = header.unit_key or table.name_of(column)
+    remedy = (
+        f"If it means thousands, {table.named.advice('units', key, str(Scale(code, 3)))}; "
+        f"{Scale(code, 6)} is millions. If not, add {table.named.how_to('units', key, code)}."
+    )
+    table.warnings.append(column.header_problem(cause, remedy))
 
 
 def _query_headings_beside(table: DataTable, column: DataColumn) -> None:

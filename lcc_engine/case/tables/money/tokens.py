@@ -37,13 +37,17 @@ class Token(NamedTuple):
 
 
 _POWERS = {
-    3: r"thousands?|tsd|tausend|milliers?|miles(?= de)|migliaia|duizend|tusen|thous|ths|tys|тыс"
+    3: r"thousands?|tsd|tausend|milliers?|milhares|migliaia|duizend(?:en)?|tusen(?:tals?)?|tusinde?"
+    r"|tuhat(?:ta)?|thous|ths|tys|tysi[ąę]c(?:e|y|ach)?|tisíc(?:e|ích)?|ezer|tkr|тыс"
     r"|тысяч(?:и|ах)?|тис",
     5: r"lakhs?",
-    6: r"millions?|millionen|millones|milioni|miljoen|mio|mln|млн|миллион(?:ы|ах|ов)",
+    6: r"millions?|millionen|millones|milh[õo]es|milioni|miljoen(?:en)?|mil[jl]ioner|miljoner"
+    r"|miljoonaa?|milion(?:y|ów|ach|ů)|millió|milyon|mkr|mnkr|mio|mln|млн|миллион(?:ы|ах|ов)",
     7: r"crores?",
     9: r"billions?|milliards?|milliarden|mrd|mld|mds|млрд|миллиард(?:ы|ах|ов)",
 }
+# These are other words too, and mean thousands only before a currency: "miles de euros".
+_THOUSANDS_OF = "miles|bin|tis"
 # Chinese, Japanese and Korean join the multiple to the currency, and both to the word before.
 _EASTERN_POWERS = {
     2: "百|백",
@@ -75,7 +79,7 @@ _CURRENCY_NAMES = {
     r"singapore dollars?": "SGD",
     r"hong kong dollars?": "HKD",
     r"dollars?": "$",
-    r"euros?": "EUR",
+    r"euro(?:s|['’]s|a)?": "EUR",
     r"(?:pounds? )?sterling|british pounds?": "GBP",
     r"swiss francs?": "CHF",
     r"yen": "JPY",
@@ -94,6 +98,8 @@ _EASTERN_MULTIPLE = (
 )
 _LETTERS_OF_WORD = rf"(?:(?!{_EASTERN_MULTIPLE})[^\W\d_])+"
 _SIGN = r"(?:US|AU|CA|NZ|HK|MX|NT|[ACRS])?\$|[€£¥₹₩₽₺₪₫₦₱₴฿]"
+_MONEY = rf"(?:{_SIGN}|(?:[A-Z]{{3}}|TL|Kč|(?i:{'|'.join(_CURRENCY_NAMES)})){_END})"
+_THOUSAND = r"1(?:[ ,.'’]?000)+(?![0-9])"
 _PRICES = r"prices?|money|terms|values|preisen?|prix"
 # The number after one of these is no amount: "Lot 2 kEUR".
 _NUMBERED = "lot|table|phase|line|option|stage|annex|appendix|version|rev|block|year|case|plant"
@@ -111,6 +117,9 @@ _PATTERNS: list[tuple[Kind, str]] = [
     ("word", re.sub(r"\?P<\w+>", "?:", NAMED_CENTS.pattern)),
     ("multiple", r"['’]?000(?:[ ,.'’]?000)*(?:['’]?s)?(?![0-9]|[.,][0-9])"),
     ("multiple", r"[x×] ?1(?:[ ,.'’]?000)+(?![0-9])|1(?:[ ,.'’]?000)+['’]?s\b"),
+    ("multiple", rf"{_THOUSAND} ?[x×](?= ?{_MONEY}|\)|$)"),
+    ("in", rf"[xX×](?= ?{_MONEY} ?{_THOUSAND})"),
+    ("multiple", rf"(?i:{_THOUSANDS_OF}){_END}\.?(?= ?(?i:de )?{_MONEY})|(?i:miles(?= de\b))"),
     ("multiple", _EASTERN_MULTIPLE),
     ("round", r"1(?:[ ,.'’]?000)+(?![0-9]|[.,][0-9])"),
     ("multiple", _words("|".join(_POWERS.values())) + r"\.?"),
@@ -138,6 +147,7 @@ _PATTERNS: list[tuple[Kind, str]] = [
         _words(r"all|alle|are|is|as|of|von|de|di|d['’]?|the|notes?|nb|n\.b|hinweis|angaben"),
     ),
     ("filler", _words(r"amounts?|figures|numbers|costs?|beträge|werte|kosten|montants")),
+    ("filler", _words(r"bedragen|importes|importi|cifras|valores|valori|belopp|beløb|beløp")),
     ("filler", _words(r"shown|stated|expressed|given|reported|presented|currency|units?")),
     ("filler", _words("(?:金[額额])?[単单單]位|金[額额]|단위|금액")),
     ("word", rf"{_LETTERS_OF_WORD}(?:[&'’][^\W\d_]+)*|%"),
@@ -186,7 +196,7 @@ def _within_word(word: Token) -> Iterator[Token]:
 def power_of(multiple: Token) -> int:
     """The power of ten that a multiple stands for."""
     name = multiple.text.lower().rstrip(".")
-    powers = [*_POWERS.items(), *_EASTERN_POWERS.items()]
+    powers = [*_POWERS.items(), *_EASTERN_POWERS.items(), (3, _THOUSANDS_OF)]
     named = (power for power, names in powers if re.fullmatch(names, name))
     return _LETTERS.get(name) or next(named, name.count("0"))
 
