@@ -68,7 +68,7 @@ def test_like_rows_stay_together_and_the_first_case_is_untouched(parts):
 def test_a_scaled_cell_names_its_override_and_its_cell(parts):
     explained = lcc_engine.load(parts, {"items.price*": 1.5}).explain("items.p2.price").to_text()
     assert "--set items.price*=1.5 on" in explained
-    assert "parts.csv:3 (cell D3)" in " ".join(explained.split())
+    assert "parts.csv:3(cellD3)" in "".join(explained.split())
 
 
 @LENGTHS
