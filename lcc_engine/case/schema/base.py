@@ -24,6 +24,9 @@ class Slot:
         default: What stands in for it when it is left out, written as in a case.
         years: Whether a series may cover only some years, must cover all, or is not allowed.
         words: Words that may be written for it, each with the number that it stands for.
+        whole: "always" refuses a fraction, as for the years of a loan, and every analysis keeps
+            the value whole. "as stated" is for a count that may also be a mean, such as the size
+            of a fleet: searches keep it whole if the case states a whole number.
     """
 
     kind: Kind = "any"
@@ -31,6 +34,7 @@ class Slot:
     default: str | None = None
     years: Literal["some", "all", "constant"] = "all"
     words: tuple[tuple[str, float], ...] = ()
+    whole: Literal["no", "as stated", "always"] = "no"
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,12 @@ from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Slot
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.nodes import Node, Trait
+from lcc_engine.formula.units import Unit
 from lcc_engine.model.graph.faults import undefined
 from lcc_engine.model.graph.graph import Graph
 from lcc_engine.model.graph.slots import bounds_of, spell
 from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import close
 
 # A yearly rate written without a per cent sign gets a warning from the first of these, and is
 # refused from the second.
@@ -32,8 +34,21 @@ def check_value(graph: Graph, node: Node, slot: Slot, entry: Entry) -> None:
         cause = "comes from a by_year table that leaves out some years, which count as zero"
         graph.warn(entry, Refusal(cause, "Name every year in that table, zeros included."))
     _check_bounds(graph, node, slot)
+    if slot.whole == "always":
+        check_whole(graph, node, "Give a whole number.")
     if slot.kind == "rate":
         check_percent_sign(graph, node, entry)
+
+
+def check_whole(graph: Graph, node: Node, remedy: str, unit: Unit | None = None) -> None:
+    """Refuse a value that is not a whole number of `unit`, which by default is its own."""
+    unit = unit or node.unit
+    values = finite_values(graph, node)
+    counts = values / unit.simplified().scale
+    is_fraction = ~close(counts, np.round(counts))
+    if is_fraction.any():
+        offender = spell(values[is_fraction][0], unit)
+        raise Refusal(f"is {offender}, but must be a whole number", remedy)
 
 
 def check_percent_sign(graph: Graph, node: Node, entry: Entry) -> None:
