@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from lcc_engine.case import limits
+from lcc_engine.case.cost_keys import is_cost_leaf
 from lcc_engine.case.cost_sheets.overlay import SheetOverlay
 from lcc_engine.case.entries import Entry, Source, entry_of, nested
-from lcc_engine.case.overlay import is_cost_leaf, overlay
+from lcc_engine.case.overlay import overlay
 from lcc_engine.case.overrides import apply_overrides
 from lcc_engine.case.reader import Document
 from lcc_engine.case.schema import ROW_SECTIONS, Alternative, CaseFile

@@ -9,8 +9,8 @@ A group may have costs called `low` or `factor`. No amount is a percentage, so t
 
 import re
 
+from lcc_engine.case.cost_keys import keys_of
 from lcc_engine.case.entries import Entry, Place
-from lcc_engine.case.schema import COST_KEYS
 from lcc_engine.errors import Problem
 
 FACTOR = "factor"
@@ -47,8 +47,7 @@ def factor_keys(element: Entry) -> dict[str, Entry]:
 
 def settings_of(element: Entry) -> dict[str, Entry]:
     """The members of a cost element that are neither its amount nor elements under it."""
-    keys = {key: entry for key, entry in element.table.items() if key in COST_KEYS}
-    return keys | factor_keys(element)
+    return keys_of(element) | factor_keys(element)
 
 
 def read_factor(keys: dict[str, Entry], problems: list[Problem]) -> Entry | None:

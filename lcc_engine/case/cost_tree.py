@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+from lcc_engine.case.cost_keys import is_cost_leaf, keys_of
 from lcc_engine.case.cost_ranges import factor_keys, read_factor
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.overlay import is_cost_leaf
-from lcc_engine.case.schema import COST_KEYS, VALUE_KEYS, Cost
+from lcc_engine.case.schema import COST_KEYS, LATER_COST_KEYS, VALUE_KEYS, Cost
 from lcc_engine.case.validation import validated
 from lcc_engine.errors import Problem, suggest
 from lcc_engine.formula.names import Path, join_name
@@ -90,7 +90,7 @@ def _read(
     keys = _keys(entry, path, inherited, problems)
     scaling = factor_keys(entry)
     factor = read_factor(scaling, problems)
-    settings = COST_KEYS | scaling.keys()
+    settings = keys_of(entry).keys() | scaling.keys()
     members = {key: member for key, member in entry.table.items() if key not in settings}
     if is_cost_leaf(entry):
         return Element(path, entry, keys, _amount(members, path, problems), factor=factor)
@@ -125,11 +125,11 @@ def _keys(
     entry: Entry, path: Path, inherited: dict[str, Key], problems: list[Problem]
 ) -> dict[str, Key]:
     """The keys that apply to an element: its own sound ones, over those that it inherits."""
-    own = {key: stated for key, stated in entry.table.items() if key in COST_KEYS}
+    own = keys_of(entry)
     if not own:
         return inherited
     for key, stated in list(own.items()):
-        if _holds_cost(key, stated):
+        if key in COST_KEYS and _holds_cost(key, stated):
             cause = f"{join_name((*path, key))} holds a cost, but {key} is a reserved word"
             problems.append(stated.problem(cause, f"Rename it, for example to {key}_costs."))
             del own[key]
@@ -163,7 +163,9 @@ def _amount(members: dict[str, Entry], path: Path, problems: list[Problem]) -> E
         if key in VALUE_KEYS:
             long_form[key] = member
         elif key != "amount":
-            choices = f"Beside an amount, choose from: {', '.join(sorted(COST_KEYS))}."
+            choices = (
+                f"Beside an amount, choose from: {', '.join(sorted(COST_KEYS | LATER_COST_KEYS))}."
+            )
             remedy = suggest(key, [*Cost.model_fields, *VALUE_KEYS], choices)
             problems.append(member.problem(f"{join_name((*path, key))} is not a known key", remedy))
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Set
 
+from lcc_engine.case.cost_keys import is_cost_leaf, is_key
 from lcc_engine.case.cost_ranges import SPREAD_KEYS, factor_keys, is_share, settings_of
 from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import (
     COST_KEYS,
     FAILURE_KEYS,
+    LATER_COST_KEYS,
     ROW_SECTIONS,
     STRUCTURE_KEYS,
     VALUE_KEYS,
@@ -54,16 +56,13 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
         displaced -= factor_keys(base).keys()
     merged = {key: entry for key, entry in base.table.items() if key not in displaced}
     for key, entry in top.table.items():
-        if key in merged:
+        if key in merged and _is_later_cost_key(keys, base, key, entry):
+            merged[key] = _key_over(merged[key], entry)
+        elif key in merged:
             merged[key] = overlay(merged[key], entry, (*keys, key))
         else:
             merged[key] = entry
     return Entry(merged, base.place)
-
-
-def is_cost_leaf(entry: Entry) -> bool:
-    """Whether an element of the cost tree holds an amount rather than further elements."""
-    return entry.is_value or "amount" in entry.table
 
 
 def _names_file(keys: tuple[str, ...]) -> bool:
@@ -84,6 +83,19 @@ def _table_file(base: Entry, top: Entry, keys: tuple[str, ...]) -> Entry:
     for key, entry in top.table.items():
         options[key] = overlay(options[key], entry, (*keys, key)) if key in options else entry
     return Entry(options, top.place)
+
+
+def _is_later_cost_key(keys: tuple[str, ...], base: Entry, word: str, member: Entry) -> bool:
+    if word not in LATER_COST_KEYS or not (keys == ("costs",) or _is_cost_element(keys)):
+        return False
+    return is_key(base, word, member) or is_key(base, word, base.table[word])
+
+
+def _key_over(base: Entry, top: Entry) -> Entry:
+    """One key of a cost over another. The terms of a loan merge, but another method is whole."""
+    if base.is_value or top.is_value or "method" in top.table:
+        return top
+    return Entry(base.table | top.table, base.place)
 
 
 def _is_cost_element(keys: tuple[str, ...]) -> bool:

@@ -22,6 +22,8 @@ COMPARISONS = {
     "==": operations.equal,
     "!=": operations.unequal,
 }
+# What a formula sees of a name, by its path, its node and the functions over years around it.
+View = Callable[[Path, Node, tuple[str, ...]], Node]
 _CONNECTIVES = {"and": operations.both, "or": operations.either}
 
 
@@ -66,6 +68,7 @@ class Builder:
         names: The node of each name in the formula.
         warn: Takes a warning about what is valid, but probably not what was meant.
         functions: Those that the formula may call.
+        view: What it sees of each name, if not the node itself.
 
     Attributes:
         spans: Where in the formula each node that has been built is written.
@@ -77,11 +80,14 @@ class Builder:
         names: Mapping[Path, Node],
         warn: Callable[[Refusal], None],
         functions: Mapping[str, Function] = FUNCTIONS,
+        view: View | None = None,
     ) -> None:
         self._setting = setting
         self._names = names
         self._warn = warn
         self._functions = functions
+        self._view = view
+        self._over_years: tuple[str, ...] = ()
         self._units = setting.units
         self.spans: dict[Node, Span] = {}
 
@@ -111,7 +117,8 @@ class Builder:
             case Number(value=value, unit=unit):
                 return quantity(value, read_unit(unit, self._units), self._setting)
             case Name(path=path):
-                return self._names[path]
+                node = self._names[path]
+                return self._view(path, node, self._over_years) if self._view else node
             case Prefix(operator="not", operand=operand):
                 return apply(operations.opposite, self._units.plain, self._plain(operand, "not"))
             case Prefix(operator=operator, operand=operand):
@@ -218,7 +225,11 @@ class Builder:
                 f"gives {call.function} the wrong number of arguments", f"Write {function.usage}."
             )
         build_argument = self._series if function.over_years else self.build
+        outside = self._over_years
+        if function.over_years:
+            self._over_years = (*outside, call.function)
         arguments = [build_argument(argument) for argument in call.arguments]
+        self._over_years = outside
         return function.build(self._setting.timeline, *arguments)
 
     def _series(self, expression: Expression) -> Node:

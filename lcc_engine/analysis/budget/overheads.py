@@ -1,8 +1,8 @@
 """Warns of a cost that is based on a group with more in it than cash.
 
-A formula such as `5 % * costs.plant` takes in the whole group, even the residual values and the
-external costs that a budget leaves out. The budget of that cost then rests on money that nobody
-requests.
+A formula such as `5 % * costs.plant` takes in the whole group, even the external costs that a
+budget leaves out. So does an input with a range, for residual values too. The budget of that cost
+then rests on money that nobody requests.
 """
 
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from lcc_engine.errors import Problem
 from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.evaluation.evaluator import Evaluator, reached
-from lcc_engine.model.evaluation.replacements import together, transformed
+from lcc_engine.model.evaluation.replacements import scaled, together
 from lcc_engine.model.money.costs import Line
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import close
@@ -46,14 +46,17 @@ def overhead_warnings(ledger: Ledger, owner: str) -> Iterator[Problem]:
 
 
 def _members_without_cash(ledger: Ledger) -> list[Line]:
-    """The lines that hold no cash, though their group does."""
+    """The leaves that are no cash, apart from those that a formula names, alone or together."""
     with_cash: set[Path] = set()
     for leaf in ledger.leaves:
-        with_cash.update(leaf.path[:depth] for depth in range(2, len(leaf.path) + 1))
+        with_cash.update(leaf.path[:depth] for depth in range(1, len(leaf.path) + 1))
+    named = ledger.alternative.scope.asked - with_cash
     return [
         line
         for line in ledger.alternative.lines
-        if line.path not in with_cash and line.path[:-1] in with_cash
+        if line.is_leaf
+        and line.path not in with_cash
+        and named.isdisjoint(line.path[:depth] for depth in range(2, len(line.path) + 1))
     ]
 
 
@@ -71,24 +74,13 @@ def _effects_of(members: list[Line], ledger: Ledger) -> Iterator[tuple[Line, flo
 
 
 def _without(members: list[Line], ledger: Ledger) -> dict[Node, Array]:
-    """The value of each leaf that depends on the groups of these members, once they lose them."""
+    """The value of each leaf that depends on these members, once they are zero."""
     alternative = ledger.alternative
-    by_group: dict[Path, list[Node]] = {}
-    for member in members:
-        by_group.setdefault(member.path[:-1], []).append(alternative.graph.node(*member.path))
-    removal = together(
-        transformed(alternative, group, _less_members, *nodes) for group, nodes in by_group.items()
-    )
+    removal = together(scaled(alternative, member.path) for member in members)
     changed = reached([leaf.node for leaf in ledger.leaves], [removal])
     targets = [leaf.node for leaf in ledger.leaves if leaf.node in changed]
     if not targets:
         return {}
     # The plain form rounds as the plan did, so a leaf that does not move comes out the same.
     program = Evaluator([alternative], targets, [removal]).plain_program
-    whole_share = np.ones(1)
-    return dict(zip(targets, program([whole_share]), strict=True))
-
-
-def _less_members(share: Array, group: Array, *members: Array) -> Array:
-    """A group's amounts, less a share of those of some members."""
-    return group - share * sum(members)
+    return dict(zip(targets, program([np.zeros(1)]), strict=True))

@@ -21,10 +21,11 @@ from lcc_engine.analysis.diff.paths import (
     may_name_file,
     slot_at,
 )
+from lcc_engine.case.cost_keys import keys_of
 from lcc_engine.case.cost_ranges import FACTOR
 from lcc_engine.case.cost_tree import Element
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.schema import COST_KEYS, Sections, Slot
+from lcc_engine.case.schema import Sections, Slot
 from lcc_engine.case.spelling.funds import respelt_as_in
 from lcc_engine.case.spelling.likeness import plain_spelling
 from lcc_engine.errors import Refusal
@@ -114,7 +115,7 @@ class Versions:
             yield from self._section_changes(path)
         elif old is None or new is None:
             yield self._one_sided_change(path, old, new)
-        elif slot := slot_at(path):
+        elif (slot := slot_at(path)) and path not in self.new.costs.elements:
             yield from self._value_changes(path, old, new, slot)
         elif may_name_file(path):
             yield from self._file_changes(path, old, new)
@@ -231,7 +232,7 @@ def _uniform_tree(alternative: Alternative) -> Entry:
 
 
 def _uniform_costs(element: Element) -> Entry:
-    keys = {key: entry for key, entry in element.entry.table.items() if key in COST_KEYS}
+    keys = keys_of(element.entry)
     if element.factor:
         keys[FACTOR] = element.factor
     if element.amount:

@@ -3,9 +3,10 @@
 from collections.abc import Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, cast
 
+from lcc_engine.case.cost_keys import is_cost_leaf
 from lcc_engine.case.cost_sheets.source import SheetSource
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.overlay import is_cost_leaf, overlay
+from lcc_engine.case.overlay import overlay
 from lcc_engine.case.schema import COST_KEYS
 from lcc_engine.case.spelling.near_overrides import NearOverride, near_overrides
 from lcc_engine.case.table_entries.source import table_key

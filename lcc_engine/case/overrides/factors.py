@@ -7,12 +7,12 @@ from typing import Any
 
 from lcc_engine.case.cost_ranges import factor_keys, is_percentage
 from lcc_engine.case.entries import Entry, Place, Source
-from lcc_engine.case.schema import COST_KEYS
+from lcc_engine.case.schema import COST_KEYS, LATER_COST_KEYS
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 
 # The keys of a long form or a cost leaf that hold none of its figures.
-_KEPT = {"unit", "distribution", *COST_KEYS}
+_KEPT = {"unit", "distribution", *COST_KEYS, *LATER_COST_KEYS}
 _LARGEST_EXACT_INTEGER = 2**53
 
 

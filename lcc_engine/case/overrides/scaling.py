@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
+from lcc_engine.case.cost_keys import is_cost_leaf
 from lcc_engine.case.cost_ranges import settings_of
 from lcc_engine.case.entries import Entry, Source, entry_of
-from lcc_engine.case.overlay import is_cost_leaf
 from lcc_engine.case.overrides.columns import with_rows
 from lcc_engine.case.overrides.factors import Multiplier, read_factor
 from lcc_engine.case.schema import COST_KEYS, ROW_SECTIONS, Item, Task

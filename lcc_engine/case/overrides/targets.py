@@ -2,11 +2,18 @@
 
 from collections.abc import Collection, Iterator
 
+from lcc_engine.case.cost_keys import is_cost_leaf, keys_of
 from lcc_engine.case.cost_ranges import FACTOR_KEYS
 from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.overlay import is_cost_leaf
-from lcc_engine.case.schema import COST_KEYS, ROW_SECTIONS, VALUE_KEYS, LifeParameters, Sections
+from lcc_engine.case.schema import (
+    COST_KEYS,
+    LATER_COST_KEYS,
+    ROW_SECTIONS,
+    VALUE_KEYS,
+    LifeParameters,
+    Sections,
+)
 from lcc_engine.case.validation import schema_at
 from lcc_engine.errors import nearest, suggest
 from lcc_engine.formula.names import Path, join_name, split_name
@@ -55,6 +62,9 @@ def has_column(tree: Entry, path: Path) -> bool:
 def _is_cost_key(tree: Entry, path: Path) -> bool:
     """Whether the path ends in a key that its cost element could have."""
     element = tree.get(*path[:-1])
+    if len(path) > 3 and path[-2] in LATER_COST_KEYS and element and not element.is_value:
+        # Reading the key refuses a term that it does not know.
+        return path[-2] in keys_of(tree.section(*path[:-2]))
     if element is None:
         return False
     key = path[-1]
@@ -63,6 +73,7 @@ def _is_cost_key(tree: Entry, path: Path) -> bool:
         return key.isdigit() and is_from_sheet(element)
     return (
         key in COST_KEYS
+        or key in LATER_COST_KEYS
         or key in FACTOR_KEYS
         or (is_cost_leaf(element) and key in {"amount", *VALUE_KEYS})
     )

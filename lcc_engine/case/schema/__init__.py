@@ -17,6 +17,7 @@ from lcc_engine.case.schema.base import Section as Section
 from lcc_engine.case.schema.base import Slot as Slot
 from lcc_engine.case.schema.budget import Budget as Budget
 from lcc_engine.case.schema.costs import Cost as Cost
+from lcc_engine.case.schema.costs import LaterCostKeys as LaterCostKeys
 from lcc_engine.case.schema.costs import Study as Study
 from lcc_engine.case.schema.costs import Tables as Tables
 from lcc_engine.case.schema.decision import Allocation as Allocation
@@ -77,8 +78,9 @@ class CaseFile(Sections):
 
 # The keys of a value in its long form.
 VALUE_KEYS = frozenset(LongForm.model_fields)
-# The keys that a group of costs hands down.
-COST_KEYS = frozenset(Cost.model_fields) - {"amount"}
+# The keys of a cost that can also be the names of costs, and those that never can.
+LATER_COST_KEYS = frozenset(LaterCostKeys.model_fields)
+COST_KEYS = frozenset(Cost.model_fields) - LATER_COST_KEYS - {"amount"}
 # The rival ways to state the structure of a system.
 STRUCTURE_KEYS = ("structure", "links", "fault_tree")
 # The rival ways to state how an item fails.

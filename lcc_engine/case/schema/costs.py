@@ -58,7 +58,19 @@ class Tables(Section):
     )
 
 
-class Cost(Described):
+class LaterCostKeys(Section):
+    """The keys of a cost that came after the first release. `cost_keys.py` says when they hold."""
+
+    index: str | None = Field(None, description="The index that its price follows")
+    price_year: Any = Field(None, description="The calendar year whose prices the amount is in")
+    spread: Any = Field(None, description="How the amount, as a total, is spread over its years")
+    shift: Annotated[Any, Slot("span", years="constant")] = value("How much later it falls")
+    depreciation: Any = Field(None, description="How it is written off against tax")
+    sold: Any = Field(None, description="When it is sold, and for how much")
+    loan: Any = Field(None, description="The loan that pays for it")
+
+
+class Cost(LaterCostKeys, Described):
     # The key reference prints this as one line, which is too long for a docstring.
     __doc__ = (
         "A group or leaf of the cost tree. "

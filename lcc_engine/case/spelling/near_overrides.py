@@ -6,10 +6,10 @@ A misspelt input or attribute needs no search: nothing uses it, which `model/unu
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from lcc_engine.case.cost_keys import is_cost_leaf
 from lcc_engine.case.cost_ranges import settings_of
 from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.entries import Entry, Place
-from lcc_engine.case.overlay import is_cost_leaf
 from lcc_engine.case.schema import ROW_SECTIONS
 from lcc_engine.case.spelling.likeness import KnownNames, Spelling
 from lcc_engine.case.table_entries.source import TableSource

@@ -14,7 +14,7 @@ from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Study
 from lcc_engine.case.table_reading import Reading
 from lcc_engine.errors import Refusal
-from lcc_engine.formula.builder import Builder, in_study_currency
+from lcc_engine.formula.builder import Builder, View, in_study_currency
 from lcc_engine.formula.functions import FUNCTIONS, Function
 from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Node, Rows, constant
@@ -114,7 +114,7 @@ class Scope:
         self.files.append(entry.file())
         return self.files[-1]
 
-    def builder(self, entry: Entry) -> tuple[Builder, Expression]:
+    def builder(self, entry: Entry, view: View | None = None) -> tuple[Builder, Expression]:
         """A builder for the user's formula, with every name in it resolved or reported."""
         with at(entry):
             expression = self.selections.settled(entry, parse(entry.content))
@@ -133,7 +133,7 @@ class Scope:
                 failures.append(failure)
         if failures:
             raise failures[0]
-        return Builder(self, names, partial(self.graph.warn, entry)), expression
+        return Builder(self, names, partial(self.graph.warn, entry), view=view), expression
 
     def formula(self, entry: Entry) -> Node:
         """The value of the user's formula."""

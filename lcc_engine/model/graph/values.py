@@ -28,7 +28,7 @@ from lcc_engine.case.table_entries.faulty_cells import FaultyCell
 from lcc_engine.case.validation import validated
 from lcc_engine.errors import Problem, Refusal, suggest
 from lcc_engine.formula import operations
-from lcc_engine.formula.builder import in_study_currency
+from lcc_engine.formula.builder import View, in_study_currency
 from lcc_engine.formula.functions import matching
 from lcc_engine.formula.nodes import Node, apply, constant, given
 from lcc_engine.formula.unit_text import WrittenUnit, read_measure, read_unit
@@ -66,7 +66,9 @@ def same_values(node: Node) -> Iterator[Node]:
         yield node
 
 
-def compile_value(scope: Scope, entry: Entry, slot: Slot = OWN_VALUE) -> Definition:
+def compile_value(
+    scope: Scope, entry: Entry, slot: Slot = OWN_VALUE, view: View | None = None
+) -> Definition:
     """A value that the user stated, checked against its slot.
 
     Call it from a rule of the graph, which turns what it raises into problems.
@@ -75,12 +77,13 @@ def compile_value(scope: Scope, entry: Entry, slot: Slot = OWN_VALUE) -> Definit
         scope: The alternative that the value belongs to.
         entry: The value as it was written.
         slot: What its key expects of it.
+        view: What its formulas see of each name, if not the value itself.
     """
     if slot.words and isinstance(entry.content, str) and entry.content.strip().isalpha():
         return _compile_word(scope, entry, dict(slot.words))
     form = _long_form(scope, entry) if entry.is_table else None
     default_unit = form.unit if form else None
-    reader = _Reader(scope, slot, default_unit or "")
+    reader = _Reader(scope, slot, default_unit or "", view)
     node = reader.value(entry)
     # A stated value can be replaced or amended, so it must not share its node with another.
     if node.operation is not given or node in scope.graph.named:
@@ -123,12 +126,13 @@ class _Reader:
         default_unit: The `unit` of the long form, which bare numbers take. Empty if it has none.
     """
 
-    def __init__(self, scope: Scope, slot: Slot, default_unit: str) -> None:
+    def __init__(self, scope: Scope, slot: Slot, default_unit: str, view: View | None) -> None:
         self.scope = scope
         self.graph = scope.graph
         self.units = scope.units
         self.slot = slot
         self.default_unit = default_unit
+        self.view = view
 
     def value(self, entry: Entry, checked: bool = True) -> Node:
         """A value in any form. Unless it is `checked`, only its unit has to suit the slot."""
@@ -206,7 +210,7 @@ class _Reader:
         return float(content), read_unit(self.default_unit, self.units)
 
     def _formula(self, entry: Entry) -> Node:
-        builder, expression = self.scope.builder(entry)
+        builder, expression = self.scope.builder(entry, self.view)
         node = builder.build(expression)
         if self.default_unit:
             node = self._with_default_unit(node)

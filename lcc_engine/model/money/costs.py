@@ -1,66 +1,35 @@
 """The cost tree in the graph: each leaf in constant money by year, and the sums above it.
 
-A leaf is built in this order:
-
-    amount      as the user stated it, at the prices of the base date
-    purchases   the amount x its own factor and those of its groups, in the years
-                that the leaf covers (`schedule.py`)
-    bought      the purchases and, with a `service_life`, their repurchases
-    the leaf    what is bought x its price index, which holds `escalation` and `fixed_price`
-
-A leaf with a `service_life` has a sibling, `NAME_residual`, which credits what is left of it at
-the end of the study. A group is the sum of its members.
+`leaves.py` builds a leaf. One with a `service_life` has a sibling, `NAME_residual`, which credits
+what is left of it at the end of the study. A group is the sum of its members.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import NamedTuple, cast
+from functools import partial
+from typing import cast
 
 from lcc_engine.case.cost_ranges import FACTOR
-from lcc_engine.case.cost_sheets.source import SheetSource, is_from_sheet
 from lcc_engine.case.cost_tree import RESIDUAL, Element, read_cost_tree
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.schema import COST_KEYS, Cost, Slot
+from lcc_engine.case.schema import Cost, Slot
 from lcc_engine.economics import Timing
-from lcc_engine.economics.replacement import repurchases, residual_values
-from lcc_engine.errors import nearest
 from lcc_engine.formula import operations
 from lcc_engine.formula.names import Path, join_name
-from lcc_engine.formula.nodes import Node, Trait, across_years, apply, constant
-from lcc_engine.model.graph.dependence import sources_of
+from lcc_engine.formula.nodes import Node, Trait, apply
 from lcc_engine.model.graph.faults import undefined
-from lcc_engine.model.graph.graph import Definition, Failed, Missing, Placed
+from lcc_engine.model.graph.graph import Definition, Failed, Missing
 from lcc_engine.model.graph.scope import Scope
-from lcc_engine.model.graph.values import by_year_table, compile_value
-from lcc_engine.model.money.cost_warnings import (
-    amount_warnings,
-    repurchase_warnings,
-    zero_cost_warnings,
-)
-from lcc_engine.model.money.schedule import (
-    KEY_LIKENESS,
-    check_for_misspelt_key,
-    check_stated_years,
-    covered_years,
-)
-from lcc_engine.model.money.sheet_checks import misfit, sheet_warnings
-from lcc_engine.numerics.arrays import Array
+from lcc_engine.model.graph.values import compile_value
+from lcc_engine.model.money.leaves import Leaves
+from lcc_engine.model.money.prices import timing_of
+from lcc_engine.model.money.references import Payments
+from lcc_engine.model.money.sheet_checks import sheet_warnings
 
 _SLOTS = Cost.slots()
 _FACTOR = Slot("number", "non-negative", years="constant")
 # A residual value is credited at the very end of the study, whatever the timing of its asset.
 _RESIDUAL_TIMING: Timing = "end"
-
-
-def with_repurchases(purchases: Array, life: Array, *, timing: Timing) -> Array:
-    """The purchases of each year, and what is bought again then because its life has run out."""
-    return purchases + repurchases(purchases, life, timing)
-
-
-def unexpired(purchases: Array, life: Array, *, timing: Timing) -> Array:
-    """The straight-line value left at the end of the study, in the year when it was bought."""
-    return residual_values(purchases, life, timing)
 
 
 @dataclass(frozen=True)
@@ -96,13 +65,6 @@ class Line:
         return join_name(self.path[1:])
 
 
-class _Purchases(NamedTuple):
-    """What a residual value needs to know of its leaf."""
-
-    amounts: Node
-    price_index: Node | None
-
-
 class Costs:
     """Declares the names under `costs`, and builds them when they are asked for.
 
@@ -110,6 +72,7 @@ class Costs:
         root: The tree as it was read.
         elements: The element behind each group, leaf and residual value, groups before their
             members. That of a residual value is its leaf.
+        leaves: Builds each leaf, and keeps its purchases.
     """
 
     def __init__(self, scope: Scope) -> None:
@@ -120,7 +83,7 @@ class Costs:
         self.root = read_cost_tree(scope.tree.section("costs"), self.graph.problems)
         self.elements: dict[Path, Element] = {}
         self._counted: dict[Path, Node] = {}
-        self._purchases: dict[Path, _Purchases] = {}
+        self.leaves = Leaves(scope, self.elements, self._payments)
         for element in self.root.walk():
             self._declare(element)
         scope.readings += [sheet.reading() for sheet in scope.design.cost_sheets]
@@ -183,50 +146,14 @@ class Costs:
             label=definition.label,
         )
 
-    def _timing(self, element: Element) -> Timing:
-        return cast(Timing, element.setting("timing", self.scope.study.timing))
-
     def _line_timing(self, path: Path, element: Element) -> Timing:
         is_residual = path != element.path
-        return _RESIDUAL_TIMING if is_residual else self._timing(element)
-
-    def _key(self, element: Element, key: str) -> Node:
-        """The value of a key that an element states or inherits."""
-        return self.graph.node(*element.keys[key].owner, key)
+        return _RESIDUAL_TIMING if is_residual else timing_of(self.scope, element)
 
     def _factor(self, element: Element, entry: Entry) -> Definition:
         definition = compile_value(self.scope, entry, _FACTOR)
         definition.label = cast(str | None, element.setting("label"))
         return definition
-
-    def _with_factors(self, leaf: Element, amount: Node) -> Node:
-        """An amount times the factors of its leaf and of the groups around that.
-
-        A share of other costs in a group has that group's factor in it already.
-        """
-        around = [leaf.path[:length] for length in range(1, len(leaf.path) + 1)]
-        factors = [self.graph.node(*path, FACTOR) for path in around if self.elements[path].factor]
-        present = sources_of([amount]) if factors and amount.traits & Trait.COSTS else ()
-        for factor in factors:
-            if factor not in present:
-                amount = apply(operations.multiply, self.money, amount, factor)
-        return amount
-
-    @cached_property
-    def _misfits(self) -> set[int]:
-        """The identities of the cost sheets that do not fit the study's years, each told once."""
-        misfits = set()
-        for sheet in self.scope.design.cost_sheets:
-            if problem := misfit(self.scope, sheet):
-                self.graph.problems.append(problem)
-                misfits.add(id(sheet))
-        return misfits
-
-    def _check_sheet_fits(self, leaf: Element) -> None:
-        table = by_year_table(leaf.amount)
-        source = table.place.source if table else None
-        if isinstance(source, SheetSource) and id(source.sheet) in self._misfits:
-            raise Failed
 
     def _group(self, group: Element) -> Definition:
         members: list[Node] = []
@@ -241,7 +168,7 @@ class Costs:
             raise failures[0]
         terms = members or [self.timeline.mask(())]
         definition = Definition(apply(operations.add, self.money, *terms), entry=group.entry)
-        if group is self.root and self.scope.design.cost_sheets and not self._misfits:
+        if group is self.root and self.scope.design.cost_sheets and not self.leaves.misfits:
             by_year = self.graph.evaluate(definition.node)[0, 0]
             self.graph.warnings += sheet_warnings(self.scope, group, by_year)
         return self._finish(definition, group, partial(self._present_value_of_all, members))
@@ -251,77 +178,28 @@ class Costs:
         return apply(operations.add, self.money, *present_values)
 
     def _leaf(self, leaf: Element) -> Definition:
-        check_for_misspelt_key(self.scope, leaf)
-        self._check_sheet_fits(leaf)
-        definition = self._amount(leaf)
-        amount = definition.node
-        timing = self._timing(leaf)
-        years = covered_years(self.scope, leaf, amount)
-        scaled = self._with_factors(leaf, amount)
-        purchases = apply(operations.within, self.money, scaled, self.timeline.mask(years))
-        warnings = list(amount_warnings(self.scope, leaf, amount, years))
-
-        bought = purchases
-        if "service_life" in leaf.keys:
-            life = self._key(leaf, "service_life")
-            bought = apply(with_repurchases, self.money, purchases, life, timing=timing)
-            warnings += repurchase_warnings(self.graph, purchases, bought)
-        for warning in warnings:
-            self.graph.warn(leaf.entry, warning)
-
-        price_index = self._price_index(leaf, amount)
-        self._purchases[leaf.path] = _Purchases(purchases, price_index)
-        cost = bought
-        if price_index:
-            cost = apply(operations.multiply, self.money, bought, price_index)
-        cost.traits = Trait.YEAR_ZERO if 0 in years else 0
-        self.graph.warnings += zero_cost_warnings(self.graph, leaf, definition, years, bought)
-        definition.node = cost
-        return self._finish(definition, leaf, partial(self.timeline.discounted_total, cost, timing))
-
-    def _amount(self, leaf: Element) -> Definition:
-        """A leaf's stated amount. If that is faulty, its years are still checked."""
-        failures: list[Exception] = []
-        with self.graph.carrying_on(failures):
-            try:
-                return compile_value(self.scope, cast(Entry, leaf.amount), _SLOTS["amount"])
-            except Placed as placed:
-                placed.refusal.remedy = _amount_remedy(leaf.path[-1], placed.refusal.remedy)
-                raise
-        check_stated_years(self.scope, leaf)
-        raise failures[0]
-
-    def _price_index(self, leaf: Element, amount: Node) -> Node | None:
-        """The factor from a leaf's amount to constant money in each year. None if it is 1.
-
-        `escalation` is a change of price over and above inflation. A `fixed_price` is in money of
-        the day, so inflation wears it down. Both run until the moment when the leaf is paid.
-        """
-        timing = self._timing(leaf)
-        plain = self.scope.units.plain
-        escalation = None
-        if _price_key_applies(leaf, "escalation", amount):
-            escalation = self.timeline.index(self._key(leaf, "escalation"), timing)
-        if _price_key_applies(leaf, "fixed_price", amount) and self.timeline.has_inflation:
-            inflation = self.timeline.inflation(timing)
-            return apply(operations.divide, plain, escalation or constant(1, plain), inflation)
-        return escalation
+        definition = self.leaves.cost(leaf)
+        timing = timing_of(self.scope, leaf)
+        present_value = partial(self.timeline.discounted_total, definition.node, timing)
+        return self._finish(definition, leaf, present_value)
 
     def _residual(self, leaf: Element) -> Definition:
-        """The credit in the last year for an asset's unexpired life, at the price last paid."""
-        asset = self.graph.node(*leaf.path)  # building it records its purchases
-        purchases = self._purchases[leaf.path]
-        life = self._key(leaf, "service_life")
-        left = apply(unexpired, self.money, purchases.amounts, life, timing=self._timing(leaf))
-        price_index = purchases.price_index or constant(1, self.scope.units.plain)
-        worth = across_years(operations.weighted_total, self.money, left, price_index)
-        credit = apply(operations.negate, self.money, worth)
-        last_year = self.timeline.mask((self.timeline.years,))
-        node = apply(operations.within, self.money, credit, last_year)
-        label = f"{leaf.setting('label', leaf.path[-1])}: residual value"
-        definition = Definition(node, entry=leaf.entry, label=label, parts=(asset, life))
-        present_value = partial(self.timeline.discounted_total, node, _RESIDUAL_TIMING)
+        definition = self.leaves.residual(leaf)
+        present_value = partial(self.timeline.discounted_total, definition.node, _RESIDUAL_TIMING)
         return self._finish(definition, leaf, present_value)
+
+    def _payments(self, path: Path) -> Payments | None:
+        """What is paid under a name. A line that the engine adds is seen only by its own name."""
+        element = self.elements.get(path)
+        if element is None:
+            return None
+        if element.amount:
+            return Payments({path: element}, {path: self._line_timing(path, element)}, True)
+        leaves = {leaf.path: leaf for leaf in element.walk() if leaf.amount}
+        timings = {name: timing_of(self.scope, leaf) for name, leaf in leaves.items()}
+        groups = [group for group in element.walk() if not group.amount]
+        is_whole = all(len(_member_paths(group)) == len(group.children) for group in groups)
+        return Payments(leaves, timings, is_whole)
 
     def _finish(
         self, definition: Definition, element: Element, present_value: Callable[[], Node]
@@ -338,27 +216,6 @@ class Costs:
         definition.source = definition.source or cast(str | None, element.setting("source"))
         self.timeline.own_present_values[node] = present_value()
         return definition
-
-
-def _price_key_applies(leaf: Element, key: str, amount: Node) -> bool:
-    """Whether `escalation` or `fixed_price` acts on a leaf.
-
-    An amount computed from other costs is in constant money already, so it takes only the keys
-    that the leaf itself states. What a sheet says of a line is about the sheet's own figures.
-    """
-    if leaf.setting(key) in (None, False):
-        return False
-    is_own = leaf.states(key) and not is_from_sheet(leaf.keys[key].entry)
-    return is_own or not amount.traits & Trait.COSTS
-
-
-def _amount_remedy(name: str, remedy: str) -> str:
-    """The remedy for a faulty amount, whose name may show that it was meant as a setting."""
-    if key := nearest(name, COST_KEYS, KEY_LIKENESS):
-        return f"Did you mean the key {key}? If not: {remedy}"
-    if name in ("inflation", "discount_rate"):
-        return "It belongs under [study]. A cost's own price change is its escalation."
-    return remedy
 
 
 def _text_setting(element: Element, key: str) -> str | None:

@@ -10,8 +10,9 @@ import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from lcc_engine.case.cost_keys import is_cost_leaf
 from lcc_engine.case.entries import Entry, entry_of
-from lcc_engine.case.overlay import is_cost_leaf, overlay
+from lcc_engine.case.overlay import overlay
 from lcc_engine.case.schema import LifeParameters
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.alternative import Alternative

@@ -13,7 +13,7 @@ from lcc_engine.model.fleet import tasks
 from lcc_engine.model.fleet.items import life_functions
 from lcc_engine.model.fleet.system import functions as system_functions
 from lcc_engine.model.graph import timeline
-from lcc_engine.model.money import costs
+from lcc_engine.model.money import leaves
 from lcc_engine.output.workbook import methods, schedules
 from lcc_engine.output.workbook.forms import NEAR, Argument, Form, Spot
 from lcc_engine.output.workbook.text import (
@@ -163,8 +163,8 @@ FORMS: dict[Callable[..., Any], Form] = {
     timeline.index: Form(methods.index, ranged=(0,)),
     learning_lots: Form(methods.learning_lots, ranged=(0,), repeats=True),
     learning_average_lots: Form(methods.learning_average_lots, ranged=(0,), repeats=True),
-    costs.with_repurchases: Form(methods.with_repurchases, ranged=(0,), repeats=True),
-    costs.unexpired: Form(methods.unexpired, ranged=(0,), repeats=True),
+    leaves.with_repurchases: Form(methods.with_repurchases, ranged=(0,), repeats=True),
+    leaves.unexpired: Form(methods.unexpired, ranged=(0,), repeats=True),
     tasks.any_due: Form(methods.any_due, repeats=True),
     schedules.from_running_totals: schedules.FORM,
     conditions.everywhere: Form(_everywhere, ranged=(0,)),

@@ -1,0 +1,71 @@
+"""Tells the keys of a cost element from the elements under it.
+
+Any word in a group can name a cost, apart from the keys of the first release. So a later key is
+read in a group only in a shape that no cost could have. Beside an amount it is always the key.
+"""
+
+import re
+from collections.abc import Callable
+
+from lcc_engine.case.entries import Entry
+from lcc_engine.case.schema import COST_KEYS, LATER_COST_KEYS
+
+_WORDS = re.compile(r"\s*[^\W\d][\w &./-]*")
+_CALENDAR_YEAR = re.compile(r"\s*(?:19|20|21)[0-9]{2}\s*")
+_DURATION = re.compile(r"\s*[-+−]?[0-9.]+ *(?:years?|yrs?|quarters?|months?|weeks?|days?)\s*")
+
+
+def is_cost_leaf(entry: Entry) -> bool:
+    """Whether an element of the cost tree holds an amount rather than further elements."""
+    return entry.is_value or "amount" in entry.table
+
+
+def keys_of(element: Entry) -> dict[str, Entry]:
+    """The members of a cost element that are its keys."""
+    return {word: member for word, member in element.table.items() if is_key(element, word, member)}
+
+
+def is_key(element: Entry, word: str, member: Entry) -> bool:
+    """Whether a member that an element has, or is to be given, is one of its keys."""
+    if word not in LATER_COST_KEYS:
+        return word in COST_KEYS
+    return is_cost_leaf(element) or _SHAPES[word](element, member)
+
+
+def _is_text(member: Entry, pattern: re.Pattern[str]) -> bool:
+    return isinstance(member.content, str) and bool(pattern.fullmatch(member.content))
+
+
+def _is_name(_group: Entry, member: Entry) -> bool:
+    """Whether a member is a word. An amount such as "EUR 500" ends in a figure."""
+    return _is_text(member, _WORDS) and not re.search(r"\b[A-Z]{3} ?[0-9]", member.content)
+
+
+def _is_price_year(group: Entry, member: Entry) -> bool:
+    index = group.get("index")
+    is_beside_index = index is not None and _is_name(group, index)
+    return _is_text(member, _CALENDAR_YEAR) or (is_beside_index and type(member.content) is int)
+
+
+def _is_duration(_group: Entry, member: Entry) -> bool:
+    return _is_text(member.get("value") or member, _DURATION)
+
+
+def _names_a_method(group: Entry, member: Entry) -> bool:
+    return _is_name(group, member.get("method") or member)
+
+
+def _never(_group: Entry, _member: Entry) -> bool:
+    return False
+
+
+# For each later key, whether a member of a group has its shape.
+_SHAPES: dict[str, Callable[[Entry, Entry], bool]] = {
+    "index": _is_name,
+    "price_year": _is_price_year,
+    "spread": _is_name,
+    "shift": _is_duration,
+    "depreciation": _names_a_method,
+    "sold": _never,
+    "loan": _never,
+}
