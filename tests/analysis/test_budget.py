@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from lcc_engine import CaseError
-from lcc_engine.analysis.budget import contingency
+from lcc_engine.analysis.budget.contingency import slices
 
 NORMAL = NormalDist()
 INFLATED = """
@@ -59,7 +59,8 @@ def test_each_cost_is_inflated_at_its_own_timing_and_only_cash_counts(lcc_json, 
     assert data["left_out"] == pytest.approx(
         {"external": 33 + 36.3 + 39.93, "residual": -500 * 1.331}
     )
-    assert data["request"] == data["total"] == pytest.approx(2210 + 1348.2368 - 13.31)
+    assert data["total"] == pytest.approx(2210 + 1348.2368 - 13.31)
+    assert (data["request"], data["surplus"]) == pytest.approx((2210 + 1348.2368, 13.31))
 
 
 @pytest.mark.parametrize(
@@ -265,7 +266,7 @@ def test_a_case_whose_costs_are_all_external_asks_for_nothing(lcc, write):
 
 def test_memory_does_not_grow_with_funds_years_and_draws_together(load, monkeypatch):
     """Every draw of every fund and year would take 130 MB."""
-    monkeypatch.setattr(contingency, "_VALUES_AT_ONCE", 1_000_000)
+    monkeypatch.setattr(slices, "_VALUES_AT_ONCE", 1_000_000)
     leaves = "".join(f'costs.c{n} = {{ amount = "=price", fund = "f{n}" }}\n' for n in range(20))
     study = '[study]\ncurrency = "EUR"\nyears = 40\ndiscount_rate = 0'
     case = load(

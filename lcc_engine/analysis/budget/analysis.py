@@ -1,14 +1,16 @@
 """Plans how much to request, from which fund, in which year."""
 
 import re
+from collections.abc import Iterator
 
 from lcc_engine.analysis.budget.checks import Books
-from lcc_engine.analysis.budget.record import BudgetRecord
+from lcc_engine.analysis.budget.record import AlternativeBudget, BudgetRecord
 from lcc_engine.analysis.budget.request import budget_for
 from lcc_engine.analysis.draws.monte_carlo import MonteCarlo, range_warnings
 from lcc_engine.case.table_file import TableFile
 from lcc_engine.errors import Problem, refuse
 from lcc_engine.model.compiler import Model
+from lcc_engine.results.formats import money
 
 _CONFIDENCE = re.compile(r"(?P<percentile>p ?)?(?P<number>[0-9]*[.,]?[0-9]+)\s*(?P<percent>%)?")
 _LEVEL = re.compile(r"(?:level[ _-]?)?(?P<number>[1-9][0-9]?)")
@@ -52,6 +54,7 @@ def plan_budget(
     warnings = [*model.warnings, *books.warnings]
     if draws:
         warnings += _sampling_warnings(draws, share)
+        warnings += _step_warnings(list(budgets.values()), model.currency)
     return BudgetRecord(
         model=model,
         confidence=share,
@@ -106,3 +109,14 @@ def _sampling_warnings(draws: MonteCarlo, confidence: float | None) -> list[Prob
         cause = f"{draws.samples:,} draws are too few to trust"
         warnings.append(Problem(cause, f"Use --samples {needed} or more."))
     return warnings
+
+
+def _step_warnings(budgets: list[AlternativeBudget], currency: str) -> Iterator[Problem]:
+    for budget in budgets:
+        if budget.exposure and (step := budget.exposure.step):
+            owner = f" for {budget.name}" if len(budgets) > 1 else ""
+            yield Problem(
+                f"near this confidence the request{owner} jumps from {money(step.below)} "
+                f"to {money(step.above)} {currency}, and no draw needs an amount between them",
+                "Other draws could give either. Choose a confidence a few points lower or higher.",
+            )

@@ -16,10 +16,13 @@ _MOST_CEILINGS = 8
 
 
 def yearly_chart(budget: AlternativeBudget, prefix: str, unit: str) -> Bars:
-    """The groups stacked in each year, with the contingency on top."""
-    sets = _largest({name: profile.estimate for name, profile in budget.groups.items()})
+    """The groups stacked in each year, with the contingency on top and any surplus below."""
+    groups = budget.groups
+    sets = _largest({name: group.estimate + group.surplus for name, group in groups.items()})
     if budget.whole.has_contingency:
         sets.append(BarSet("Contingency", budget.whole.contingency))
+    if budget.whole.surplus.any():
+        sets.append(BarSet("Income left over", -budget.whole.surplus))
     title = f"{prefix}Budget by year"
     if budget.first_open:
         title += f" (sunk up to {budget.last_sunk_label})"

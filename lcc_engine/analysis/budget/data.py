@@ -6,6 +6,7 @@ from lcc_engine.analysis.budget.record import (
     AlternativeBudget,
     BudgetRecord,
     CeilingCheck,
+    Moves,
     Profile,
     Staff,
 )
@@ -41,6 +42,7 @@ def _alternative_data(budget: AlternativeBudget, has_groups: bool) -> dict[str, 
         "groups": _profiles_data(budget.groups, has_actuals) if has_groups else None,
         "ceiling": ceiling_for_all,
         "ceilings": ceilings,
+        "moves": _moves_data(budget.moves) if budget.moves else None,
         "staff": _staff_data(budget.staff) if budget.staff else None,
         "left_out": {"external": budget.basis.external, "residual": budget.basis.residual},
     }
@@ -55,6 +57,10 @@ def _profile_data(profile: Profile, has_actuals: bool) -> dict[str, Any]:
         "by_year": profile.by_year,
         "total": profile.total,
         "request": profile.request,
+        "request_by_year": profile.request_by_year,
+        "income_by_year": profile.income,
+        "surplus_by_year": profile.surplus,
+        "surplus": float(profile.surplus.sum()),
         "planned_by_year": profile.planned,
         "contingency_by_year": profile.contingency,
         "contingency": profile.total_contingency,
@@ -81,6 +87,18 @@ def _ceiling_data(ceiling: CeilingCheck) -> dict[str, Any]:
         "probability_by_year": exceedance.by_year if exceedance else None,
         "probability": exceedance.in_any_year if exceedance else None,
     }
+
+
+def _moves_data(moves: Moves) -> dict[str, Any]:
+    funds = {
+        fund: {
+            "mean_by_year": risk.mean,
+            "probability_by_year": risk.probability_over,
+            "overrun_by_year": risk.mean_overrun,
+        }
+        for fund, risk in moves.funds.items()
+    }
+    return {"causes": moves.causes, "funds": funds}
 
 
 def _staff_data(staff: Staff) -> dict[str, Any]:

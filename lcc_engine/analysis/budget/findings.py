@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lcc_engine.analysis.budget.record import AlternativeBudget, BudgetRecord, CeilingCheck
+from lcc_engine.analysis.budget.record import AlternativeBudget, BudgetRecord, CeilingCheck, Moves
 from lcc_engine.model.graph.timeline import spell_years
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import chance, count, listing, money, percent
@@ -30,17 +30,23 @@ def _in_brief(record: BudgetRecord, budget: AlternativeBudget) -> str:
     if short := [ceiling.name for ceiling in budget.ceilings if ceiling.shortfall]:
         ceilings = "ceiling" if len(short) == 1 else "ceilings"
         sentence += f", over the {ceilings} for {listing(short)}"
+    if surplus := budget.whole.surplus.sum():
+        sentence += f"; income of {money(surplus)} is left over"
     return f"{sentence}."
 
 
 def _in_full(record: BudgetRecord, budget: AlternativeBudget) -> Iterator[str]:
     currency = record.model.currency
-    if budget.whole.by_year[budget.first_open :].any():
+    if budget.whole.request_by_year.any():
         yield _request(budget, currency)
         if record.confidence is not None:
             yield _contingency(budget, _confidence(record.confidence))
     else:
         yield "There is nothing to request."
+    if budget.whole.surplus.any():
+        yield _surplus(budget)
+    if budget.moves:
+        yield from _moves(budget, budget.moves)
     if budget.actuals:
         yield from _spending(budget, currency)
     if any(ceiling.shortfall for ceiling in budget.ceilings):
@@ -55,8 +61,8 @@ def _confidence(share: float) -> str:
 
 def _request(budget: AlternativeBudget, currency: str) -> str:
     """The amount to request, the years that need it, and the dearest of them."""
-    amounts = budget.whole.by_year[budget.first_open :]
-    labels = budget.year_labels[budget.first_open :]
+    amounts = budget.whole.request_by_year
+    labels = budget.year_labels
     years = [labels[index] for index in np.flatnonzero(amounts)]
     opening = f"Request {money(budget.whole.request)} {currency}"
     if len(years) == 1:
@@ -79,7 +85,36 @@ def _contingency(budget: AlternativeBudget, confidence: str) -> str:
         )
     if budget.exposure and budget.exposure.varies:
         return f"The point estimate gives {confidence} without contingency."
-    return "The total is certain, so there is no contingency."
+    subject = "request" if budget.whole.surplus.any() else "total"
+    return f"The {subject} is certain, so there is no contingency."
+
+
+def _surplus(budget: AlternativeBudget) -> str:
+    surplus = budget.whole.surplus
+    years = [budget.year_labels[year] for year in np.flatnonzero(surplus)]
+    noun = "year" if len(years) == 1 else "years"
+    return (
+        f"Income of {money(surplus.sum())} is left over in {noun} {spell_years(years)}; "
+        "it does not lower the request of another year or fund."
+    )
+
+
+def _moves(budget: AlternativeBudget, moves: Moves) -> Iterator[str]:
+    """The sentence on the fund and year with the largest expected overrun, if any has one."""
+    expected = {
+        fund: np.nan_to_num(risk.probability_over * risk.mean_overrun)
+        for fund, risk in moves.funds.items()
+    }
+    fund = max(expected, key=lambda name: expected[name].max())
+    if not expected[fund].any():
+        return
+    year = int(np.argmax(expected[fund]))
+    risk = moves.funds[fund]
+    yield (
+        f"Money may move between years: in {chance(risk.probability_over[year])} of the draws, "
+        f"{fund} needs more than its request for year {budget.year_labels[year]}, "
+        f"by {money(risk.mean_overrun[year])} on average."
+    )
 
 
 def _spending(budget: AlternativeBudget, currency: str) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,7 @@ class Ledger:
         leaves: The leaves of the cost tree that are cash.
         planned: The point estimate, as leaves x years.
         accounts: Each pair of a fund and a group that has a leaf.
+        fund_leaves: The positions in `leaves` of each fund.
         fund_rows: The positions in `accounts` of each fund.
         group_rows: The positions in `accounts` of each group.
         external: The total of the external costs, which others pay.
@@ -69,6 +71,9 @@ class Ledger:
         amounts = [evaluate(leaf.node) * self.price_level(leaf) for leaf in self.leaves]
         self.planned: Array = np.reshape(amounts, (len(amounts), self.year_count))
 
+        self.fund_leaves: dict[str, list[int]] = {}
+        for row, leaf in enumerate(self.leaves):
+            self.fund_leaves.setdefault(fund_of(leaf), []).append(row)
         self._leaf_accounts = [_account_of(leaf, level) for leaf in self.leaves]
         self.accounts = list(dict.fromkeys(self._leaf_accounts))
         self.fund_rows: dict[str, list[int]] = {}
@@ -81,18 +86,18 @@ class Ledger:
         """The factor from constant money to money of the day, at a leaf's timing in each year."""
         return self.alternative.graph.evaluate(self.alternative.timeline.inflation(leaf.timing))
 
-    def fund_node(self, fund: str | None) -> Node:
-        """The cash of one fund by year, or of all funds together for None."""
-        if fund is None:
-            return self._cash_node(self.leaves)
-        return self._cash_node([leaf for leaf in self.leaves if fund_of(leaf) == fund])
+    @cached_property
+    def fund_nodes(self) -> dict[str, Node]:
+        """The cash of each fund by year."""
+        return {
+            fund: self._cash_node([self.leaves[row] for row in rows])
+            for fund, rows in self.fund_leaves.items()
+        }
 
-    def account_nodes(self) -> list[Node]:
-        """The cash of each account by year."""
-        members: dict[Account, list[Line]] = {account: [] for account in self.accounts}
-        for leaf, account in zip(self.leaves, self._leaf_accounts, strict=True):
-            members[account].append(leaf)
-        return [self._cash_node(leaves) for leaves in members.values()]
+    @cached_property
+    def leaf_nodes(self) -> list[Node]:
+        """The cash of each leaf by year."""
+        return [self._cash_node([leaf]) for leaf in self.leaves]
 
     def by_account(self, by_leaf: Array) -> Array:
         """An array of leaves x years, added up to accounts x years."""

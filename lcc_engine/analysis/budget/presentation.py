@@ -15,6 +15,7 @@ from lcc_engine.analysis.budget.tables import (
     element_table,
     fund_table,
     long_table,
+    moves_table,
     staff_table,
     summary_table,
 )
@@ -66,9 +67,9 @@ class BudgetPresentation(CasePresentation):
         lines = conventions(self.record.model, self._cash_conventions, fleet_conventions, *drawn)
         if any(budget.whole.has_contingency for budget in self._budgets):
             lines.append(
-                "Contingency is the total's percentile less its point estimate. It is spread by "
-                "how far each fund and year moves, on average, in the draws beyond that "
-                "percentile. The confidence holds for the total only."
+                "Contingency is the total's percentile less its point estimate. Funds share it "
+                "by how far their own totals move, on average, in the draws beyond that "
+                "percentile, and then their years do. The confidence holds for the total only."
             )
         if self.record.draws:
             lines += self.record.draws.conventions
@@ -83,6 +84,11 @@ class BudgetPresentation(CasePresentation):
             lines.append(f"Costs without a fund are under {UNASSIGNED}.")
         if budget.actuals:
             lines += _actuals_conventions(budget.actuals)
+        if budget.exposure and budget.exposure.held:
+            lines.append(
+                f"Draws do not move what is spent on {listing(budget.exposure.held)} into the "
+                "open years, nor what is still to pay out of them."
+            )
         return lines
 
     def data(self) -> dict[str, Any]:
@@ -102,6 +108,8 @@ class BudgetPresentation(CasePresentation):
                 tables.append(fund_table(budget, prefix, self._unit))
             if budget.actuals:
                 tables.append(actuals_table(budget, prefix, self._unit, self._group_header))
+            if budget.moves:
+                tables.append(moves_table(budget, budget.moves, prefix, self._unit))
             if budget.open_ceilings:
                 tables.append(ceiling_table(budget, prefix, self._unit))
             if budget.staff:

@@ -14,7 +14,7 @@ from lcc_engine.economics import Timing
 from lcc_engine.errors import Problem
 from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.numerics.tolerances import close
+from lcc_engine.numerics.tolerances import ROUNDING, close
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Profile:
         planned: The point estimate.
         estimate: The actuals where there are any, and the plan elsewhere.
         contingency: What is added to reach the confidence that was asked for.
+        income: What its negative costs bring in, in the open years, as a positive amount.
+        surplus: The part of that income which the costs of the same fund and year do not use up.
         unreported: The part of what is spent for which the plan stands in, for lack of actuals.
         first_open: The first year that is not sunk.
     """
@@ -32,23 +34,39 @@ class Profile:
     planned: Array
     estimate: Array
     contingency: Array
+    income: Array
+    surplus: Array
     unreported: float
     first_open: int
 
     @property
     def by_year(self) -> Array:
-        """What is spent in each sunk year, and what to request for each open one."""
+        """The costs less the income of each year, with contingency."""
         return self.estimate + self.contingency
 
     @property
+    def funding(self) -> Array:
+        """What is spent in each sunk year, and what to request for each open one.
+
+        A surplus pays no bill of another year or another fund, so it does not lower the request.
+        """
+        funding = self.by_year + self.surplus
+        return np.where(np.abs(funding) > ROUNDING * self.surplus, funding, 0.0)
+
+    @property
+    def request_by_year(self) -> Array:
+        """What to request for each year, which is nothing for a sunk one."""
+        return np.where(np.arange(len(self.planned)) >= self.first_open, self.funding, 0.0)
+
+    @property
     def total(self) -> float:
-        """The sum over all years, sunk and open."""
+        """The costs less the income of all years, sunk and open."""
         return float(self.by_year.sum())
 
     @property
     def request(self) -> float:
-        """The sum over the open years."""
-        return float(self.by_year[self.first_open :].sum())
+        """What to request for all the open years."""
+        return float(self.request_by_year.sum())
 
     @property
     def has_contingency(self) -> bool:
@@ -131,16 +149,62 @@ class CeilingCheck:
 
 
 @dataclass(frozen=True)
+class Step:
+    """A gap between the totals of the draws, such as a risk event leaves.
+
+    Attributes:
+        below: The total at its foot.
+        above: The total at its top.
+    """
+
+    below: float
+    above: float
+
+
+@dataclass(frozen=True)
 class Exposure:
     """How the total of the open years varies over the draws.
 
     Attributes:
         varies: Whether it differs between draws at all.
         probability_point_suffices: The share of draws in which the point estimate covers it.
+        step: A step so near to the confidence that other draws could put the request across it.
+        held: The costs whose draws would move money into or out of the sunk years, and which are
+            held to what is spent.
     """
 
     varies: bool
     probability_point_suffices: float
+    step: Step | None
+    held: list[str]
+
+
+@dataclass(frozen=True)
+class YearlyRisk:
+    """What one fund needs in each year, over the draws. It is NaN in the sunk years.
+
+    Attributes:
+        mean: The mean need.
+        probability_over: The probability that the need passes the year's request.
+        mean_overrun: By how much it does so, on average over the draws in which it does.
+    """
+
+    mean: Array
+    probability_over: Array
+    mean_overrun: Array
+
+
+@dataclass(frozen=True)
+class Moves:
+    """What it does to a budget that money may move between years.
+
+    Attributes:
+        causes: The uncertain values that move it.
+        funds: The funds in which it moves.
+    """
+
+    causes: list[str]
+    funds: dict[str, YearlyRisk]
 
 
 @dataclass(frozen=True)
@@ -205,6 +269,7 @@ class AlternativeBudget:
         groups: Each cost element at the level that was asked for, or else each fund again.
         ceilings: Each ceiling, with that for all funds first.
         exposure: What the draws say of the total, or None if nothing was drawn.
+        moves: How money may move between years, or None if no draw moves any.
         staff: The people, or None if the case has no roles.
         actuals: Where the actuals come from, or None if there are none.
         basis: What is inflated how, and what is left out.
@@ -218,6 +283,7 @@ class AlternativeBudget:
     groups: dict[str, Profile]
     ceilings: list[CeilingCheck]
     exposure: Exposure | None
+    moves: Moves | None
     staff: Staff | None
     actuals: ActualsSource | None
     basis: Basis

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lcc_engine.analysis.budget.actuals import Booked
-from lcc_engine.analysis.budget.contingency import BudgetDraws, excess
+from lcc_engine.analysis.budget.contingency.draws import BudgetDraws, excess
 from lcc_engine.analysis.budget.ledger import Ledger
 from lcc_engine.analysis.budget.record import (
     ActualsSource,
@@ -39,27 +39,28 @@ def budget_for(
         alternative.budget.ceilings.values(), key=lambda ceiling: ceiling.fund is not None
     )
 
-    exposure = None
+    drawn = None
     exceedances: dict[str | None, Exceedance] = {}
-    contingency: Array = np.zeros((len(ledger.accounts), ledger.year_count))
+    contingency: Array = np.zeros_like(ledger.planned)
     if draws:
-        drawn = BudgetDraws(draws, ledger, first_open, ceilings)
-        exposure = drawn.exposure
+        amounts = booked.amounts if booked else ledger.planned
+        drawn = BudgetDraws(draws, ledger, amounts[:, :first_open], ceilings, confidence)
         exceedances = drawn.exceedances
-        if confidence is not None:
-            contingency = drawn.contingency(confidence)
+        contingency = drawn.contingency
 
     accounts = _Accounts(ledger, booked, contingency, first_open)
+    funds = {fund: accounts.profile(rows) for fund, rows in ledger.fund_rows.items()}
     checks = [_check(ceiling, accounts, exceedances.get(ceiling.fund)) for ceiling in ceilings]
     return AlternativeBudget(
         name=alternative.name,
         year_labels=[alternative.timeline.label(year) for year in range(ledger.year_count)],
         first_open=first_open,
         whole=accounts.of_fund(None),
-        funds={fund: accounts.profile(rows) for fund, rows in ledger.fund_rows.items()},
+        funds=funds,
         groups={group: accounts.profile(rows) for group, rows in ledger.group_rows.items()},
         ceilings=checks,
-        exposure=exposure,
+        exposure=drawn.exposure if drawn else None,
+        moves=drawn.moves(funds) if drawn else None,
         staff=_staff(ledger),
         actuals=ActualsSource(booked.file, booked.is_split) if booked else None,
         basis=_basis(ledger),
@@ -74,7 +75,7 @@ class _Accounts:
     ) -> None:
         self.ledger = ledger
         self.first_open = first_open
-        self._contingency = contingency
+        self._contingency = ledger.by_account(contingency)
         self._planned = ledger.by_account(ledger.planned)
         if booked:
             self._estimate = ledger.by_account(booked.amounts)
@@ -82,6 +83,20 @@ class _Accounts:
         else:
             self._estimate = self._planned
             self._unreported = self._planned
+        is_open = np.arange(ledger.year_count) >= first_open
+        self._income = ledger.by_account(np.where(is_open, np.maximum(-ledger.planned, 0), 0.0))
+        self._surplus = self._surpluses()
+
+    def _surpluses(self) -> Array:
+        """The income that each fund has left over in each year, shared among those who earn it."""
+        surpluses = np.zeros_like(self._income)
+        for rows in self.ledger.fund_rows.values():
+            net = self._planned[rows, self.first_open :]
+            earned = np.maximum(-net, 0)
+            left_over = excess(earned.sum(axis=0), np.maximum(net, 0).sum(axis=0))
+            np.divide(earned, earned.sum(axis=0), out=earned, where=earned > 0)
+            surpluses[rows, self.first_open :] = earned * left_over
+        return surpluses
 
     def profile(self, rows: Sequence[int]) -> Profile:
         """The sum of some accounts."""
@@ -90,6 +105,8 @@ class _Accounts:
             planned=self._planned[chosen].sum(axis=0),
             estimate=self._estimate[chosen].sum(axis=0),
             contingency=self._contingency[chosen].sum(axis=0),
+            income=self._income[chosen].sum(axis=0),
+            surplus=self._surplus[chosen].sum(axis=0),
             unreported=float(self._unreported[chosen, : self.first_open].sum()),
             first_open=self.first_open,
         )
@@ -105,7 +122,7 @@ def _check(ceiling: Ceiling, accounts: _Accounts, exceedance: Exceedance | None)
     ledger = accounts.ledger
     applies = ledger.open_years_of(ceiling, accounts.first_open)
     amounts = ledger.alternative.graph.evaluate(ceiling.node)[0, 0]
-    requests = accounts.of_fund(ceiling.fund).by_year
+    requests = accounts.of_fund(ceiling.fund).funding
     return CeilingCheck(
         fund=ceiling.fund,
         amounts=np.where(applies, amounts, np.nan),

@@ -8,31 +8,39 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from lcc_engine.analysis.budget.record import AlternativeBudget, Profile, Staff
+from lcc_engine.analysis.budget.contingency.draws import excess
+from lcc_engine.analysis.budget.record import AlternativeBudget, Moves, Profile, Staff
 from lcc_engine.formula.names import join_name
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.notation import number
+from lcc_engine.results.formats import listing
 from lcc_engine.results.tables import Cell, Column, Table
 
 _MOST_ROWS = 60
+_SURPLUS = "Income left over"
 
 
 def summary_table(budgets: Sequence[AlternativeBudget], unit: str) -> Table:
     """The alternatives side by side."""
     has_contingency = any(budget.whole.has_contingency for budget in budgets)
     has_sunk_years = any(budget.first_open for budget in budgets)
+    has_surplus = any(budget.whole.surplus.any() for budget in budgets)
     columns = [Column("Alternative"), Column("Request", "money")]
     if has_contingency:
         columns.append(Column("Of which contingency", "money"))
     if has_sunk_years:
         columns += _money_columns(["Sunk", "Total"])
+    if has_surplus:
+        columns.append(Column(_SURPLUS, "money"))
     rows = []
     for budget in budgets:
         row: list[Cell] = [budget.name, budget.whole.request]
         if has_contingency:
             row.append(budget.whole.total_contingency)
         if has_sunk_years:
-            row += [budget.whole.spent, budget.whole.total]
+            row += [budget.whole.spent, float(budget.whole.funding.sum())]
+        if has_surplus:
+            row.append(float(budget.whole.surplus.sum()))
         rows.append(row)
     return Table("requests", f"Requests ({unit})", columns, rows)
 
@@ -40,17 +48,22 @@ def summary_table(budgets: Sequence[AlternativeBudget], unit: str) -> Table:
 def fund_table(budget: AlternativeBudget, prefix: str, unit: str) -> Table:
     """A row for each year, and a column for each fund."""
     headers = [*budget.funds, "All funds"]
-    series = [profile.by_year for profile in (*budget.funds.values(), budget.whole)]
+    series = [profile.funding for profile in (*budget.funds.values(), budget.whole)]
     if budget.whole.has_contingency:
         headers.append("Of which contingency")
         series.append(budget.whole.contingency)
+    income_used = excess(budget.whole.income, budget.whole.surplus)
+    for header, income in (("Income used", income_used), (_SURPLUS, budget.whole.surplus)):
+        if income.any():
+            headers.append(header)
+            series.append(income)
     amounts = np.column_stack(series)
     return Table(
         join_name(("budget", budget.name)),
         f"{prefix}Budget by fund ({unit})",
         [Column("Year"), *_money_columns(headers)],
         _yearly_rows(budget, amounts),
-        note=_sunk_note(budget),
+        note=f"{_sunk_note(budget)} {_income_note(budget)}".strip(),
         total=["Total", *amounts.sum(axis=0).tolist()],
     )
 
@@ -62,19 +75,27 @@ def element_table(budget: AlternativeBudget, prefix: str, unit: str) -> Table:
     if has_contingency:
         headers.append("Of which contingency")
 
-    def row(name: str, profile: Profile) -> list[Cell]:
-        cells: list[Cell] = [name, *profile.by_year.tolist(), profile.total]
+    def row(name: str, amounts: Array, contingency: float) -> list[Cell]:
+        cells: list[Cell] = [name, *amounts.tolist(), float(amounts.sum())]
         if has_contingency:
-            cells.append(profile.total_contingency)
+            cells.append(contingency)
         return cells
 
+    whole = budget.whole
+    rows = [
+        row(name, group.by_year, group.total_contingency) for name, group in budget.groups.items()
+    ]
+    note = _sunk_note(budget)
+    if whole.surplus.any():
+        rows.append(row(_SURPLUS, whole.surplus, 0.0))
+        note += " Income left over is added back, since it pays no other year's or fund's bills."
     return Table(
         join_name(("budget", budget.name)),
         f"{prefix}Budget by element ({unit})",
         [Column("Element"), *_money_columns(headers)],
-        [row(name, profile) for name, profile in budget.groups.items()],
-        note=_sunk_note(budget),
-        total=row("Total", budget.whole),
+        rows,
+        note=note.strip(),
+        total=row("Total", whole.funding, whole.total_contingency),
         most=_MOST_ROWS,
     )
 
@@ -129,6 +150,32 @@ def ceiling_table(budget: AlternativeBudget, prefix: str, unit: str) -> Table:
     return Table(name, f"{prefix}Ceilings ({unit})", columns, rows, note=note)
 
 
+def moves_table(budget: AlternativeBudget, moves: Moves, prefix: str, unit: str) -> Table:
+    """A row for each open year of each fund in which money may move, against its request."""
+    columns = [
+        Column("Fund"),
+        *_money_columns(["Request", "Mean need"]),
+        Column("Chance over", "chance"),
+        Column("Then over by", "money"),
+    ]
+    rows: list[list[Cell]] = []
+    for fund, risk in moves.funds.items():
+        requests = budget.funds[fund].request_by_year
+        figures = np.column_stack([requests, risk.mean, risk.probability_over, risk.mean_overrun])
+        for year in range(budget.first_open, len(requests)):
+            if figures[year].any():
+                rows.append([f"{fund}, {budget.year_labels[year]}", *figures[year].tolist()])
+    return Table(
+        join_name(("moves", budget.name)),
+        f"{prefix}If money moves between years ({unit})",
+        columns,
+        rows,
+        note=f"It moves with {listing(moves.causes)}. Money that moves is requested once, in its "
+        "planned year, and must be carried over or requested again if it lapses.",
+        most=_MOST_ROWS,
+    )
+
+
 def staff_table(budget: AlternativeBudget, staff: Staff, prefix: str) -> Table:
     """A row for each year, and a column for each role."""
     headers = [*staff.roles, "All roles"]
@@ -146,11 +193,16 @@ def long_table(budgets: Sequence[AlternativeBudget], group_header: str) -> Table
     """A row for each alternative, group and year, for a file that holds one table."""
     columns = [Column("Alternative"), Column(group_header), Column("Year"), Column("Status")]
     columns += _money_columns(["Planned", "Contingency", "Amount"])
+    has_surplus = any(budget.whole.surplus.any() for budget in budgets)
+    if has_surplus:
+        columns += _money_columns([_SURPLUS, "Request"])
     rows: list[list[Cell]] = []
     for budget in budgets:
         for group, profile in budget.groups.items():
-            by_year = np.column_stack([profile.planned, profile.contingency, profile.by_year])
-            for year, amounts in enumerate(by_year.tolist()):
+            series = [profile.planned, profile.contingency, profile.by_year]
+            if has_surplus:
+                series += [profile.surplus, profile.request_by_year]
+            for year, amounts in enumerate(np.column_stack(series).tolist()):
                 status = "open" if year >= budget.first_open else "sunk"
                 rows.append([budget.name, group, budget.year_labels[year], status, *amounts])
     return Table("budget", "Budget", columns, rows)
@@ -163,6 +215,12 @@ def _money_columns(headers: Iterable[str]) -> list[Column]:
 def _yearly_rows(budget: AlternativeBudget, values: Array) -> list[list[Cell]]:
     """An array of years x columns as rows, each led by the label of its year."""
     return [[label, *row] for label, row in zip(budget.year_labels, values.tolist(), strict=True)]
+
+
+def _income_note(budget: AlternativeBudget) -> str:
+    if not budget.whole.income.any():
+        return ""
+    return "Income is used for the bills of its own fund and year, which are shown net of it."
 
 
 def _sunk_note(budget: AlternativeBudget) -> str:

@@ -15,7 +15,10 @@ class Budget(Result):
     Attributes:
         request: The total of the years that are not sunk, with contingency.
         contingency: The part of the request that is contingency. It is zero without a confidence.
-        by_year: From year 0, what is spent in each sunk year and what to request for each other.
+        request_by_year: From year 0, what to request for each year. It is never below zero.
+        surplus: The income that the costs of its own fund and year do not use up.
+        by_year: From year 0, the costs less the income: as spent in each sunk year, and with
+            contingency in each other.
     """
 
     def __init__(
@@ -34,8 +37,12 @@ class Budget(Result):
         super().__init__(BudgetPresentation(record))
         self.request: dict[str, float] = {}
         self.contingency: dict[str, float] = {}
+        self.request_by_year: dict[str, list[float]] = {}
+        self.surplus: dict[str, float] = {}
         self.by_year: dict[str, list[float]] = {}
         for name, budget in record.budgets.items():
             self.request[name] = budget.whole.request
             self.contingency[name] = budget.whole.total_contingency
+            self.request_by_year[name] = budget.whole.request_by_year.tolist()
+            self.surplus[name] = float(budget.whole.surplus.sum())
             self.by_year[name] = budget.whole.by_year.tolist()
