@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from lcc_engine.case.cost_keys import is_cost_leaf, keys_of
 from lcc_engine.case.cost_ranges import factor_keys, read_factor
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.schema import COST_KEYS, LATER_COST_KEYS, VALUE_KEYS, Cost
+from lcc_engine.case.schema import COST_KEYS, LATER_COST_KEYS, PRICE_KEYS, VALUE_KEYS, Cost
 from lcc_engine.case.validation import validated
 from lcc_engine.errors import Problem, suggest
 from lcc_engine.formula.names import Path, join_name
@@ -139,7 +139,24 @@ def _keys(
         problems.append(own.pop("year").problem(cause, "Keep one."))
     if own.keys() & _SCHEDULE:
         inherited = {name: key for name, key in inherited.items() if name not in _SCHEDULE}
+    inherited = _without_rival_prices(own, inherited, path, problems)
     return inherited | {key: Key(stated, path) for key, stated in own.items()}
+
+
+def _without_rival_prices(
+    own: dict[str, Entry], inherited: dict[str, Key], path: Path, problems: list[Problem]
+) -> dict[str, Key]:
+    """An amount is in one kind of money, so an element's own word on that displaces its group's."""
+    dated = [key for key in PRICE_KEYS if key in own]
+    is_fixed = "fixed_price" in own and own["fixed_price"].content
+    if dated and is_fixed:
+        cause = f"{join_name(path)} has {dated[0]}, but is in money of the day by its fixed_price"
+        remedy = "Keep one: a fixed price follows no index."
+        problems.append(own[dated[0]].problem(cause, remedy))
+    rivals: set[str] = set(PRICE_KEYS) if is_fixed else set()
+    if dated:
+        rivals.add("fixed_price")
+    return {name: key for name, key in inherited.items() if name not in rivals}
 
 
 def _holds_cost(key: str, entry: Entry) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 
-from lcc_engine.case.cost_keys import is_cost_leaf, is_key
+from lcc_engine.case.cost_keys import is_cost_leaf, is_key, keys_of
 from lcc_engine.case.cost_ranges import SPREAD_KEYS, factor_keys, is_share, settings_of
 from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.entries import Entry
@@ -10,6 +10,7 @@ from lcc_engine.case.schema import (
     COST_KEYS,
     FAILURE_KEYS,
     LATER_COST_KEYS,
+    PRICE_KEYS,
     ROW_SECTIONS,
     STRUCTURE_KEYS,
     VALUE_KEYS,
@@ -21,7 +22,7 @@ _SCHEDULE = frozenset({"year", "years"})
 _OBJECTIVES = frozenset({"maximise", "minimise"})
 _AMOUNT = frozenset({"amount", *VALUE_KEYS}) - {"label"}
 # Tables whose keys are the user's own names, so that a key called `value` is just another name.
-_NAMESPACES = {(), ("inputs",), ("items",), ("tasks",), ("costs",), ("alternatives",)}
+_NAMESPACES = {(), ("inputs",), ("items",), ("tasks",), ("costs",), ("alternatives",), ("indices",)}
 
 
 def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
@@ -37,6 +38,8 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
     """
     if keys[:1] == ("alternatives",) and len(keys) > 1:
         keys = keys[2:]
+    if _is_index_table(base, top, keys):
+        return _table_file(base, top, keys) if top.get("column") or top.get("sheet") else top
     if _names_file(keys) or _adds_options_to_log(base, top, keys):
         return _table_file(base, top, keys)
     if _is_cost_element(keys) and not is_share(top):
@@ -51,6 +54,8 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
     if keys == ("budget", "ceilings"):
         top = respelt_as_in(base, top)
     displaced = _displaced(keys, top)
+    if keys[:1] == ("costs",):
+        displaced |= _rival_prices(base, top)
     if _is_cost_element(keys) and not _has_range(top):
         # A range in per cent holds for a new amount too.
         displaced -= factor_keys(base).keys()
@@ -67,6 +72,11 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
 
 def _names_file(keys: tuple[str, ...]) -> bool:
     return len(keys) == 2 and keys[0] == "tables"
+
+
+def _is_index_table(base: Entry, top: Entry, keys: tuple[str, ...]) -> bool:
+    """Whether either of two statements of an index's levels or rates is a table file."""
+    return len(keys) == 3 and keys[0] == "indices" and bool(base.get("file") or top.get("file"))
 
 
 def _adds_options_to_log(base: Entry, top: Entry, keys: tuple[str, ...]) -> bool:
@@ -167,6 +177,17 @@ def _displaced_in_item(stated: Set[str]) -> set[str]:
     elif stated & ({*parameters, *FAILURE_KEYS} - {"life"}):
         displaced.add("data")
     return displaced
+
+
+def _rival_prices(base: Entry, top: Entry) -> set[str]:
+    """A cost is at a fixed price or follows an index. What a sheet says of its figures stays."""
+    dated = {word for word in PRICE_KEYS if top.get(word) and is_key(base, word, top.table[word])}
+    below = base.get("fixed_price")
+    if dated and below and not is_from_sheet(below):
+        return {"fixed_price"}
+    if top.section("fixed_price").content is True:
+        return keys_of(base).keys() & PRICE_KEYS
+    return set()
 
 
 def _displaced_in_cost(top: Entry) -> set[str]:

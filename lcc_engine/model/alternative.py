@@ -24,6 +24,7 @@ from lcc_engine.model.graph.study import check_rate_basis, declare_section, decl
 from lcc_engine.model.money.budget import BudgetPlan
 from lcc_engine.model.money.costs import Costs, Line
 from lcc_engine.model.money.totals import TOTALS, declare_totals
+from lcc_engine.model.prices.section import declare_indices
 from lcc_engine.numerics.arrays import Array
 
 
@@ -49,6 +50,7 @@ class Alternative:
         self.timeline = scope.timeline
         self.units = scope.units
         declare_study(scope)
+        declare_indices(scope)
         self.fleet = Fleet(scope)
         self.tasks = Tasks(scope, self.fleet)
         self.items = Items(scope, self.fleet, self.tasks)

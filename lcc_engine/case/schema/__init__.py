@@ -26,6 +26,8 @@ from lcc_engine.case.schema.decision import Criterion as Criterion
 from lcc_engine.case.schema.decision import Decision as Decision
 from lcc_engine.case.schema.decision import Risk as Risk
 from lcc_engine.case.schema.fleet import Fleet as Fleet
+from lcc_engine.case.schema.indices import PRICE_KEYS as PRICE_KEYS
+from lcc_engine.case.schema.indices import Index as Index
 from lcc_engine.case.schema.items import Item as Item
 from lcc_engine.case.schema.items import LifeParameters as LifeParameters
 from lcc_engine.case.schema.items import Row as Row
@@ -44,6 +46,7 @@ class Sections(Section):
     study: Study | None = None
     fleet: Fleet | None = None
     inputs: dict[str, Any] = Field({}, description="Your own named values")
+    indices: dict[str, Index] = Field({})
     tables: Tables | None = None
     items: dict[str, Item] = Field({})
     tasks: dict[str, Task] = Field({})

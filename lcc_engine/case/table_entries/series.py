@@ -10,25 +10,30 @@ from lcc_engine.case.table_entries.columns import (
 )
 from lcc_engine.case.table_entries.money import read_money_columns
 from lcc_engine.case.table_entries.source import TableSource
-from lcc_engine.case.tables import Measured, Role
+from lcc_engine.case.tables import DataColumn, DataTable, Measured, Role
 
 _YEARS = Role(
     "year", ("years", "fiscal_year", "fy", "(?:calendar|financial|budget|study)_year|yr|jahr")
 )
 
 
-def read_series(source: TableSource, keys: Keys) -> dict[str, Entry]:
-    """An input for each column that holds numbers. `keys` lead to the section of inputs."""
-    table = source.table
+def year_column(table: DataTable, thing: str) -> DataColumn:
+    """The column of years, in a table that has a further column for each such thing."""
     years = table.column_for(_YEARS)
     if years is None:
         advice = table.named.advice("columns", "year", "HEADER")
         remedy = (
-            "Give it a row for each year, and a column for each input. "
+            f"Give it a row for each year, and a column for each {thing}. "
             f"If a column holds the years, {advice}."
         )
         raise table.error("the table has no year column", remedy)
-    source.indices = row_indices(years, "year")
+    return years
+
+
+def read_series(source: TableSource, keys: Keys) -> dict[str, Entry]:
+    """An input for each column that holds numbers. `keys` lead to the section of inputs."""
+    table = source.table
+    source.indices = row_indices(year_column(table, "input"), "year")
 
     for column in table.unused:
         if any(isinstance(value, Measured) for value in column.values()):

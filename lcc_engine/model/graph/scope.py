@@ -27,6 +27,7 @@ from lcc_engine.model.equations.book import Equation
 from lcc_engine.model.graph.graph import Definition, Failed, Graph, Missing, at
 from lcc_engine.model.graph.selections import Selections
 from lcc_engine.model.graph.timeline import Timeline
+from lcc_engine.model.prices.book import PriceBook
 
 # A number, its unit and any divisors, up to a last slash: the "15 EUR/kW/" of 15 EUR/kW/month.
 _QUANTITY_SO_FAR = re.compile(
@@ -53,6 +54,7 @@ class Scope:
     Attributes:
         tree: What the alternative states, with its overlays and overrides in place.
         selections: The comparisons of an attribute with a text.
+        prices: The price indices, and what is stated in which prices.
         fixed: The values that shape the graph, and so cannot vary between draws.
         asked: The names in the user's own formulas.
         literals: How each stated constant was typed.
@@ -68,6 +70,7 @@ class Scope:
         self.graph = Graph(design.tree)
         self.timeline = Timeline(self.graph, self.study, units)
         self.selections = Selections(self.graph, units.plain)
+        self.prices = PriceBook(self.timeline)
         self.fixed: list[Node] = []
         self.asked: set[Path] = set()
         self.literals: dict[Node, Literal] = {}

@@ -188,17 +188,9 @@ class Timeline:
 
     def _year_range(self, text: str) -> range:
         """The years of the study in `"3"`, `"3-7"` or `"3-"`."""
-        match = _RANGE.fullmatch(text[:_LONGEST_RANGE_READ])
-        if not match:
-            cause = f'names years that cannot be read: "{text[:_LONGEST_RANGE_QUOTED]}"'
-            raise Refusal(cause, 'Write 3, "3-7", or "3-" for 3 onward.')
-        first = self.year(int(match["first"]))
-        if match["last"]:
-            last = self.year(int(match["last"]))
-        elif match["dash"]:
-            last = self.years
-        else:
-            last = first
+        start, end = year_range(text)
+        first = self.year(start)
+        last = self.years if end is None else self.year(end)
         if last < first:
             raise Refusal(f'has the years "{text}" backwards', "Put the earlier year first.")
         return range(first, last + 1)
@@ -211,6 +203,18 @@ class Timeline:
         elif written >= FIRST_CALENDAR_YEAR:
             remedy = "Set study.first_year to use calendar years."
         return Refusal(f"names year {written}, outside the study's years {span}", remedy)
+
+
+def year_range(text: str) -> tuple[int, int | None]:
+    """The first and last year in `"3"`, `"3-7"` or `"3-"`, as written. An open end is None."""
+    match = _RANGE.fullmatch(text[:_LONGEST_RANGE_READ])
+    if not match:
+        cause = f'names years that cannot be read: "{text[:_LONGEST_RANGE_QUOTED]}"'
+        raise Refusal(cause, 'Write 3, "3-7", or "3-" for 3 onward.')
+    first = int(match["first"])
+    if match["last"]:
+        return first, int(match["last"])
+    return first, None if match["dash"] else first
 
 
 def check_years(years: float) -> None:

@@ -31,7 +31,7 @@ from lcc_engine.model.money.cost_warnings import (
     repurchase_warnings,
     zero_cost_warnings,
 )
-from lcc_engine.model.money.prices import price_factor, timing_of
+from lcc_engine.model.money.prices import Pricing, timing_of
 from lcc_engine.model.money.references import Payments, References
 from lcc_engine.model.money.schedule import (
     KEY_LIKENESS,
@@ -103,7 +103,8 @@ class Leaves:
         amount = definition.node
         timing = timing_of(self.scope, leaf)
         years = covered_years(self.scope, leaf, amount)
-        scaled = self._with_factors(leaf, amount)
+        pricing = Pricing(self.scope, leaf, amount)
+        scaled = self._with_factors(leaf, pricing.amount)
         purchases = apply(operations.within, self.money, scaled, self.timeline.mask(years))
         warnings = list(amount_warnings(self.scope, leaf, amount, years))
 
@@ -115,7 +116,8 @@ class Leaves:
         for warning in warnings:
             self.graph.warn(leaf.entry, warning)
 
-        factor = price_factor(self.scope, leaf.keys, timing)
+        bought = pricing.checked(bought)
+        factor = pricing.factor
         self.purchases[leaf.path] = Purchases(purchases, bought, factor)
         cost = bought
         if factor:

@@ -20,7 +20,7 @@ from lcc_engine.formula.names import Path, join_name
 from lcc_engine.formula.nodes import Node, Trait, apply
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.values import compile_value
-from lcc_engine.model.money.prices import is_fixed_price, price_factor, timing_of
+from lcc_engine.model.money.prices import is_fixed_price, price_factor, stated_prices, timing_of
 
 
 class Payments(NamedTuple):
@@ -66,6 +66,7 @@ class References:
         if not functions:
             return self._in_own_prices(self._as_paid_with_leaf(node, payments))
         self._check_escalation(path, payments, functions)
+        self._check_price_year(path, functions)
         if is_fixed_price(self._leaf.keys) and "pv" not in functions:
             return self._cash(node, payments)
         return self._constant(node, payments)
@@ -135,6 +136,17 @@ class References:
 
         inlined = compile_value(self._scope, definition.entry, view=view).node
         return inlined if any(changed) else node
+
+    def _check_price_year(self, path: Path, functions: tuple[str, ...]) -> None:
+        """Warn where the constant money of a function over years passes for another year's."""
+        prices = stated_prices(self._scope, self._inherited)
+        if prices and prices != (self._scope.prices.inflation, self._scope.timeline.label(0)):
+            cause = (
+                f"takes {functions[-1]}({join_name(path)}), which is in constant money of year 0, "
+                f"to be in {prices}"
+            )
+            remedy = "To move its price only once, put this cost outside that group."
+            self._scope.graph.warn(self._leaf.entry, Refusal(cause, remedy))
 
     def _check_escalation(self, path: Path, payments: Payments, functions: tuple[str, ...]) -> None:
         """Warn where a function over years brings in an escalation that the leaf takes again."""

@@ -14,6 +14,7 @@ from lcc_engine.model.fleet.items import life_functions
 from lcc_engine.model.fleet.system import functions as system_functions
 from lcc_engine.model.graph import timeline
 from lcc_engine.model.money import leaves
+from lcc_engine.model.prices.index import in_indexed_years
 from lcc_engine.output.workbook import methods, schedules
 from lcc_engine.output.workbook.forms import NEAR, Argument, Form, Spot
 from lcc_engine.output.workbook.text import (
@@ -72,6 +73,13 @@ def _lookup(_: Spot, key: Argument, *steps: Argument) -> Text:
 def _within(_: Spot, values: Argument, years: Argument) -> Text:
     """The values in some years, which are fixed, so that no formula has to test for them."""
     return ZERO if years.here == ZERO else values.here
+
+
+def _in_indexed_years(_: Spot, amounts: Argument, known: Argument) -> Text:
+    """The amounts, which are an error unless they are zero in the years that an index lacks."""
+    if known.here == ZERO and amounts.here != ZERO:
+        return Text(f"IF({amounts.here}=0,0,NA())")
+    return amounts.here
 
 
 def _sum_rows(spot: Spot, values: Argument) -> Text:
@@ -161,6 +169,7 @@ FORMS: dict[Callable[..., Any], Form] = {
     operations.year_numbers: Form(lambda spot: literal(spot.year)),
     operations.study_year: Form(_study_year, repeats=True),
     timeline.index: Form(methods.index, ranged=(0,)),
+    in_indexed_years: Form(_in_indexed_years),
     learning_lots: Form(methods.learning_lots, ranged=(0,), repeats=True),
     learning_average_lots: Form(methods.learning_average_lots, ranged=(0,), repeats=True),
     leaves.with_repurchases: Form(methods.with_repurchases, ranged=(0,), repeats=True),
