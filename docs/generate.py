@@ -25,6 +25,7 @@ SECTIONS: dict[str, type[schema.Section]] = {
     "`[system]`": schema.System,
     "`[markov.NAME]`": schema.Markov,
     "A transition": schema.Transition,
+    "`[indices.NAME]`": schema.Index,
     "`[costs]`": schema.Cost,
     "`[allocation]`": schema.Allocation,
     "`[support]`": schema.Support,

@@ -7,6 +7,7 @@ be none, and an answer picks the subjects that bear on it.
 from collections.abc import Callable
 
 from lcc_engine.analysis.missions import mission_conventions
+from lcc_engine.analysis.prices import price_conventions
 from lcc_engine.analysis.stock_conventions import stock_conventions
 from lcc_engine.case.overrides import as_typed
 from lcc_engine.model.alternative import Alternative
@@ -63,7 +64,12 @@ def money_conventions(alternative: Alternative) -> list[str]:
     if alternative.timeline.first_counted:
         from_year = alternative.scope.study.from_year
         lines.append(f"Costs before year {from_year} are sunk and left out.")
-    return [*lines, _discounting(alternative), _timing(alternative)]
+    return [
+        *lines,
+        _discounting(alternative),
+        _timing(alternative),
+        *price_conventions(alternative),
+    ]
 
 
 def _discounting(alternative: Alternative) -> str:

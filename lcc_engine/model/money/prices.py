@@ -13,9 +13,9 @@ An amount is in one of three kinds of money:
 from collections.abc import Mapping
 from typing import cast
 
-from lcc_engine.case.cost_keys import PRICE_KEYS
 from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.cost_tree import Element, Key
+from lcc_engine.case.schema import PRICE_KEYS
 from lcc_engine.economics import Timing
 from lcc_engine.errors import Refusal
 from lcc_engine.formula import operations
@@ -98,7 +98,7 @@ class Pricing:
     def __init__(self, scope: Scope, leaf: Element, amount: Node) -> None:
         self._scope = scope
         self._leaf = leaf
-        self._keys = leaf.keys | _keys_of_sheet(scope, leaf)
+        self._keys = leaf.keys
         self.amount = amount
         self.prices = stated_prices(scope, self._keys)
         self._check_references()
@@ -185,7 +185,3 @@ class Pricing:
 
     def _warn(self, cause: str, remedy: str) -> None:
         self._scope.graph.warn(self._leaf.entry, Refusal(cause, remedy))
-
-
-def _keys_of_sheet(scope: Scope, leaf: Element) -> dict[str, Key]:
-    return {}

@@ -1,5 +1,6 @@
 """The years in which a cost falls, from its keys `year`, `years` and `every`."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -18,6 +19,11 @@ from lcc_engine.model.graph.values import by_year_table, compile_value, is_formu
 # other suggestions, since a cost may have any name.
 KEY_LIKENESS = 0.75
 
+_PRICE_YEAR_NAME = re.compile(
+    r"(?:prices?|base|cost|dollar|money|constant|reference|index)_?(?:year|yr|date|base|level)",
+    re.IGNORECASE,
+)
+_LIKELY_PRICE_YEARS = range(1900, 2200)
 _YEAR = Slot("number", years="constant")
 _SCHEDULE_KEYS = ("year", "years", "every")
 
@@ -56,6 +62,8 @@ def check_for_misspelt_key(scope: Scope, leaf: Element) -> None:
     content = leaf.entry.content
     if type(content) is not int:
         return
+    if _PRICE_YEAR_NAME.fullmatch(leaf.path[-1]) and content in _LIKELY_PRICE_YEARS:
+        _warn_of_price_year(scope, leaf, content)
     timeline = scope.timeline
     is_calendar_year = timeline.label(0) <= content <= timeline.label(timeline.years)
     if content > timeline.years and not is_calendar_year:
@@ -63,6 +71,16 @@ def check_for_misspelt_key(scope: Scope, leaf: Element) -> None:
     if key := nearest(leaf.path[-1], (*_SCHEDULE_KEYS, "service_life"), KEY_LIKENESS):
         remedy = f'Did you mean {key}? If it is a cost, write "{content} {scope.units.money}".'
         raise Refusal("is not a known key", remedy)
+
+
+def _warn_of_price_year(scope: Scope, leaf: Element, number: int) -> None:
+    """In a group, `price_year = 2022` without an `index` is a cost, as in the first release."""
+    cause = f"is taken as a cost of {number:,} {scope.units.money} a year"
+    remedy = (
+        f'Did you mean price_year? Write price_year = "{number}", in quotes. '
+        f'If it is a cost, write "{number} {scope.units.money}".'
+    )
+    scope.graph.warn(leaf.entry, Refusal(cause, remedy))
 
 
 def _check_year_zero(leaf: Element, amount: Node) -> None:

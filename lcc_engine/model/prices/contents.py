@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcc_engine.formula import operations
-from lcc_engine.formula.nodes import Node, across_years, apply, given, in_order
+from lcc_engine.formula.nodes import Node, across_years, apply, given
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.prices.book import Prices
 
@@ -51,8 +51,14 @@ def _is_cost(scope: Scope, node: Node) -> bool:
 
 def _steps(scope: Scope, amount: Node) -> list[Node]:
     """The steps of an amount, down to the dated values and the other costs in it."""
-    ends = dict.fromkeys([*scope.prices.dated, *scope.timeline.own_present_values], ())
-    return in_order([amount], needs=ends)
+    steps: dict[Node, None] = {}
+    pending = [amount]
+    while pending:
+        node = pending.pop()
+        if node not in steps and node not in scope.prices.dated and not _is_cost(scope, node):
+            pending += reversed(node.arguments)
+        steps[node] = None
+    return list(steps)
 
 
 def _has_other_money(scope: Scope, amount: Node) -> bool:

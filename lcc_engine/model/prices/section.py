@@ -139,7 +139,9 @@ def _members(scope: Scope, path: Path, key: str, entry: Entry) -> dict[str, Entr
 
 def _names_file(entry: Entry) -> bool:
     content = entry.content
-    return "file" in entry.table or bool(isinstance(content, str) and _TABLE_FILE.fullmatch(content))
+    return "file" in entry.table or bool(
+        isinstance(content, str) and _TABLE_FILE.fullmatch(content)
+    )
 
 
 def _wrong_form(key: str) -> Refusal:
