@@ -112,7 +112,7 @@ class Pricing:
         self.factor = _factor(scope, self._keys, timing_of(scope, leaf), self.prices)
 
     def checked(self, bought: Node) -> Node:
-        """What the leaf buys in each year, undefined in any year for which its index has no level."""
+        """What the leaf buys by year, undefined in any year that its index lacks."""
         if self.prices is None:
             return bought
         graph = self._scope.graph
@@ -161,7 +161,7 @@ class Pricing:
             self._warn(cause, remedy)
             return
         indices = [prices.series for prices in contents.prices]
-        lost = []
+        lost: list[str] = []
         if any(index is not self._scope.prices.inflation for index in indices):
             lost += [word for word in ("shift", "service_life") if word in self._keys]
         if timing_of(self._scope, self._leaf) != self._scope.study.timing:
