@@ -429,18 +429,30 @@ class Case:
             model, confidence=confidence, by=by, actuals=table, samples=samples, seed=seed
         )
 
-    def diff(self, new: Case | File, *, alternative: Names = None) -> Difference:
+    def diff(
+        self,
+        new: Case | File,
+        *,
+        confidence: str | float | None = None,
+        samples: int | None = None,
+        seed: int | None = None,
+        alternative: Names = None,
+    ) -> Difference:
         """Show what changed from this case to another, with a bridge between their costs.
 
         Args:
             new: The later version, or its file.
+            confidence: Compare the budgets at this percentile of their totals, such as "80 %".
+            samples: The number of draws for that. The default is 10,000.
+            seed: The same seed gives the same draws. The default is 1.
             alternative: Only this alternative, or these, in both versions.
         """
         from lcc_engine.analysis.diff.versions import for_both
         from lcc_engine.api.results.diff import Difference
 
         later = new if isinstance(new, Case) else load(new)
-        return Difference(*for_both(lambda case: case.model.narrowed(alternative), self, later))
+        versions = for_both(lambda case: case.model.narrowed(alternative), self, later)
+        return Difference(*versions, confidence=confidence, samples=samples, seed=seed)
 
     def tender_form(self, path: File, *, alternative: Names = None) -> BidForm:
         """Write the workbook that bidders fill in.

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import lcc_engine
-from lcc_engine.cli.shared import Answer, analysis, parse_sets
+from lcc_engine.cli.shared import Answer, Seed, analysis, parse_sets
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,17 @@ class TwoCases(Answer):
 
 
 @analysis
-def diff(request: TwoCases) -> None:
+def diff(
+    request: TwoCases,
+    confidence: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE", help='Compare the budgets at this confidence: "80 %".'),
+    ] = None,
+    samples: Annotated[
+        int | None, typer.Option(metavar="N", help="The number of draws (10,000).")
+    ] = None,
+    seed: Seed = None,
+) -> None:
     """Show what changed between two cases, and what it cost."""
     from lcc_engine.analysis.diff.versions import for_both
 
@@ -48,4 +58,7 @@ def diff(request: TwoCases) -> None:
         return lcc_engine.load(path, parse_sets(request.sets))
 
     old, new = for_both(load, request.old, request.new)
-    request.show(old.diff(new, alternative=request.alternatives))
+    result = old.diff(
+        new, confidence=confidence, samples=samples, seed=seed, alternative=request.alternatives
+    )
+    request.show(result)

@@ -39,14 +39,20 @@ def plan_budget(
         seed: The seed of the draws, or None for the default.
     """
     model.require_costs()
-    share = _read_confidence(confidence)
+    share = read_confidence(confidence)
     level = _read_level(by)
     books = Books(model, level, actuals)
 
     asks_for_draws = any(option is not None for option in (confidence, samples, seed))
     has_ceilings = any(alternative.budget.ceilings for alternative in model.alternatives.values())
-    draws = _draws(model, samples, seed) if asks_for_draws or has_ceilings else None
+    draws = budget_draws(model, samples, seed) if asks_for_draws or has_ceilings else None
+    return budgets_on(draws, model, books, share, level)
 
+
+def budgets_on(
+    draws: MonteCarlo | None, model: Model, books: Books, share: float | None, level: int | None
+) -> BudgetRecord:
+    """The budgets of a case's books, with contingency up to a share of some draws."""
     budgets = {
         ledger.alternative.name: budget_for(ledger, booked, draws, share)
         for ledger, booked in zip(books.ledgers, books.booked, strict=True)
@@ -67,7 +73,7 @@ def plan_budget(
     )
 
 
-def _read_confidence(confidence: str | float | None) -> float | None:
+def read_confidence(confidence: str | float | None) -> float | None:
     """The confidence as a share. It may be written 0.8, 80, "80 %" or "P80"."""
     if confidence is None:
         return None
@@ -95,7 +101,7 @@ def _read_level(by: str | int) -> int | None:
     )
 
 
-def _draws(model: Model, samples: int | None, seed: int | None) -> MonteCarlo | None:
+def budget_draws(model: Model, samples: int | None, seed: int | None) -> MonteCarlo | None:
     """The draws, or None if nothing is uncertain. Their options are checked either way."""
     draws = MonteCarlo(model, samples, seed)
     return draws if draws.variables else None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lcc_engine.analysis.diff.bridge import build_bridge
+from lcc_engine.analysis.diff.budgets.analysis import compare_budgets
 from lcc_engine.analysis.diff.changes import (
     Change,
     added_or_removed,
@@ -21,10 +22,12 @@ _CASE_SECTIONS = ("risk", "tender")
 
 
 @without_collection()
-def compare_versions(old: Model, new: Model) -> DifferenceRecord:
+def compare_versions(
+    old: Model, new: Model, *, confidence: str | float | None, samples: int | None, seed: int | None
+) -> DifferenceRecord:
     """List the changes from one version of a case to another, and bridge their present values.
 
-    Alternatives are matched by name.
+    Alternatives are matched by name. The options are those of the budgets that are compared.
     """
     old_case, new_case = for_both(_ranked, old, new)
     shared = {
@@ -41,6 +44,9 @@ def compare_versions(old: Model, new: Model) -> DifferenceRecord:
     bridges = {}
     if obstacle is None:
         bridges = {name: build_bridge(versions) for name, versions in shared.items()}
+    budgets = compare_budgets(
+        old, new, list(bridges), confidence=confidence, samples=samples, seed=seed
+    )
     return DifferenceRecord(
         old=old_case,
         new=new_case,
@@ -49,7 +55,8 @@ def compare_versions(old: Model, new: Model) -> DifferenceRecord:
         notes=[difference for difference in differences if difference.change.is_note],
         obstacle=obstacle,
         bridges=bridges,
-        warnings=attributed(old.warnings, new.warnings),
+        budgets=budgets,
+        warnings=[*attributed(old.warnings, new.warnings), *budgets.warnings],
     )
 
 

@@ -25,9 +25,6 @@ def build_bridge(versions: Versions) -> Bridge:
     gross_size = max(sum(map(abs, leaves.values())) for leaves in (old_leaves, new_leaves))
     noise = ROUNDING * gross_size
 
-    by_fund = _fund_movements(versions)
-    old_budget = sum(fund.old or 0.0 for fund in by_fund.values())
-    new_budget = sum(fund.new or 0.0 for fund in by_fund.values())
     bundles = bundled([change for change in versions.changes if not change.is_note])
     return Bridge(
         old=old,
@@ -35,8 +32,7 @@ def build_bridge(versions: Versions) -> Bridge:
         change=_change(old, new, noise),
         by_cause=_Crossing(versions, grouped(bundles), noise).steps(old, new),
         by_element=_movements(old_leaves, new_leaves),
-        by_fund=by_fund,
-        all_funds=_movement(old_budget, new_budget),
+        by_fund=_fund_movements(versions),
         is_grouped=len(bundles) > MOST_STEPS,
         period_changed=versions.old.timeline.years != versions.new.timeline.years,
     )

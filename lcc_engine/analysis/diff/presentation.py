@@ -3,6 +3,13 @@
 from typing import Any
 
 from lcc_engine.analysis.conventions import conventions, money_conventions
+from lcc_engine.analysis.diff.budgets.presentation import (
+    budget_charts,
+    budget_conventions,
+    budget_data,
+    budget_sentences,
+    budget_tables,
+)
 from lcc_engine.analysis.diff.paths import SECTION_ORDER
 from lcc_engine.analysis.diff.record import (
     Bridge,
@@ -20,7 +27,6 @@ from lcc_engine.analysis.diff.tables import (
     cause_table,
     changes_table,
     element_table,
-    fund_table,
     summary_table,
 )
 from lcc_engine.analysis.presentation import CasePresentation
@@ -42,7 +48,8 @@ class DifferencePresentation(CasePresentation):
         old = record.old.model
         new = record.new.model
         super().__init__(new, record.warnings)
-        self.files = [*old.files, *new.files]
+        self.files = [*old.files, *new.files, *record.budgets.actuals_files]
+        self.readings += record.budgets.readings
         self._both_versions = [*old.alternatives.values(), *new.alternatives.values()]
         self.record = record
         self._currency = new.currency
@@ -52,7 +59,8 @@ class DifferencePresentation(CasePresentation):
         """How many things changed, and what that did to the costs, the choice and the budget."""
         changes = self.record.changes
         opening = f"{count(len(changes), 'change')}." if changes else "No value has changed."
-        sentences = [opening, *self._costs(), self._choice(), self._budgets()]
+        budgets = budget_sentences(self.record.budgets, self._currency)
+        sentences = [opening, *self._costs(), self._choice(), *budgets]
         return " ".join(filter(None, sentences))
 
     @property
@@ -125,18 +133,6 @@ class DifferencePresentation(CasePresentation):
             return f"{new.leaders[0]} is still preferred."
         return f"{listing(new.leaders)} still tie for first place."
 
-    def _budgets(self) -> str | None:
-        """The sentence on the budgets, if any moves."""
-        bridges = self.record.bridges
-        movements = []
-        for name, bridge in bridges.items():
-            if bridge.all_funds.change:
-                owner = f" for {name}" if len(bridges) > 1 else ""
-                movements.append(self._rises_or_falls(bridge.all_funds.change) + owner)
-        if not movements:
-            return None
-        return f"In money of the day, the budget {listing(movements)}."
-
     def _rises_or_falls(self, change: float) -> str:
         direction = "rises" if change > 0 else "falls"
         return f"{direction} by {money(abs(change))} {self._currency}"
@@ -156,7 +152,7 @@ class DifferencePresentation(CasePresentation):
         """How to read the bridges, and then the conventions of each case."""
         old = conventions(self.record.old.model, money_conventions, stock_conventions)
         new = conventions(self.record.new.model, money_conventions, stock_conventions)
-        lines = self._bridge_conventions()
+        lines = [*self._bridge_conventions(), *budget_conventions(self.record.budgets)]
         lines += [f"Old case: {line}" for line in old if line not in new]
         lines += [line if line in old else f"New case: {line}" for line in new]
         return lines
@@ -189,14 +185,21 @@ class DifferencePresentation(CasePresentation):
     def data(self) -> dict[str, Any]:
         """The fields that docs/diff.md describes."""
         record = self.record
+        budgets = record.budgets
         return {
+            "confidence": budgets.confidence,
+            "samples": budgets.draws.samples if budgets.draws else None,
+            "seed": budgets.draws.seed if budgets.draws else None,
             "old": _case_data(record.old),
             "new": _case_data(record.new),
             "preferred_changed": record.preferred_changed,
             "not_compared": self.not_compared,
             "changes": [_change_data(change) for change in record.changes],
             "notes": [_change_data(note) for note in record.notes],
-            "alternatives": {name: _bridge_data(bridge) for name, bridge in record.bridges.items()},
+            "alternatives": {
+                name: {**_bridge_data(bridge), "budget": budget_data(budgets.movements.get(name))}
+                for name, bridge in record.bridges.items()
+            },
         }
 
     def tables(self) -> list[Table]:
@@ -210,22 +213,23 @@ class DifferencePresentation(CasePresentation):
         for name, bridge in record.bridges.items():
             tables.append(cause_table(name, bridge, self._currency))
             tables.append(element_table(name, bridge, self._currency))
-            tables.append(fund_table(name, bridge, self._currency))
+            tables += budget_tables(record.budgets, name, self._currency)
         tables.append(changes_table("notes", "Changes of wording only", record.notes, shared_count))
         tables.append(self.main_table())
         return [table for table in tables if table.rows]
 
     def charts(self) -> list[Chart]:
-        """The bridge by cause of each alternative that has changed."""
-        return [
+        """The bridge by cause of each alternative that has changed, and then its budget."""
+        bridges = [
             bridge_chart(name, bridge, self._currency)
             for name, bridge in self.record.bridges.items()
             if bridge.by_cause
         ]
+        return [*bridges, *budget_charts(self.record.budgets, self._currency)]
 
     def main_table(self) -> Table:
         """The bridges by cause and by element."""
-        return bridges_table(self.record.bridges, self._currency)
+        return bridges_table(self.record.bridges, self.record.budgets, self._currency)
 
 
 def _first_place(leaders: list[str]) -> str:

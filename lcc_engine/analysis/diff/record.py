@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from lcc_engine.analysis.diff.budgets.record import BudgetComparison
 from lcc_engine.analysis.diff.changes import Change
 from lcc_engine.errors import Problem
 from lcc_engine.model.compiler import Model
@@ -65,7 +66,6 @@ class Bridge:
         by_element: The present value of each leaf of the cost tree. These add up to `change` too.
         by_fund: The plan of each fund over all years, in money of the day. It is empty if neither
             version has a budget.
-        all_funds: The sum of `by_fund`.
         is_grouped: Whether there were too many changes to give each its own step.
         period_changed: Whether the two studies differ in length.
     """
@@ -76,7 +76,6 @@ class Bridge:
     by_cause: list[Step]
     by_element: dict[str, Movement]
     by_fund: dict[str, Movement]
-    all_funds: Movement
     is_grouped: bool
     period_changed: bool
 
@@ -127,6 +126,7 @@ class DifferenceRecord:
         notes: The differences in wording only.
         obstacle: Why there are no bridges, if there are none.
         bridges: One for each shared alternative.
+        budgets: How the budgets of those alternatives move.
         warnings: Those of both versions.
     """
 
@@ -137,6 +137,7 @@ class DifferenceRecord:
     notes: list[SharedChange]
     obstacle: Obstacle | None
     bridges: dict[str, Bridge]
+    budgets: BudgetComparison
     warnings: list[Problem]
 
     @property

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from lcc_engine.analysis.diff.budgets.presentation import budget_rows
+from lcc_engine.analysis.diff.budgets.record import BudgetComparison
 from lcc_engine.analysis.diff.changes import Change
 from lcc_engine.analysis.diff.record import Bridge, Movement, SharedChange
 from lcc_engine.results.charts import Axis, Bars, BarSet
@@ -71,22 +73,7 @@ def element_table(name: str, bridge: Bridge, currency: str) -> Table:
     )
 
 
-def fund_table(name: str, bridge: Bridge, currency: str) -> Table:
-    """The budget of each fund. It has no rows if none moved."""
-    rows = []
-    if any(movement.change for movement in bridge.by_fund.values()):
-        rows = [_movement_row(fund, movement) for fund, movement in bridge.by_fund.items()]
-    return Table(
-        f"{name}: by fund",
-        f"{name}: budget by fund ({currency} of the day)",
-        [Column("Fund"), *_MOVEMENT_COLUMNS],
-        rows,
-        note="The point estimate of all years, not discounted, without actuals or contingency.",
-        total=_movement_row("Total", bridge.all_funds),
-    )
-
-
-def bridges_table(bridges: Mapping[str, Bridge], currency: str) -> Table:
+def bridges_table(bridges: Mapping[str, Bridge], budgets: BudgetComparison, currency: str) -> Table:
     """Every step and every element of every alternative, for a file that holds one table."""
     rows: list[list[Cell]] = []
     for name, bridge in bridges.items():
@@ -94,6 +81,7 @@ def bridges_table(bridges: Mapping[str, Bridge], currency: str) -> Table:
             rows.append([name, "cause", step.name, step.change])
         for element, movement in bridge.by_element.items():
             rows.append([name, "element", element, movement.change])
+    rows += budget_rows(budgets)
     columns = [
         Column("Alternative"),
         Column("Bridge"),

@@ -74,17 +74,23 @@ class Sampler:
 
         Each block is a complete design of its own.
         """
-        generator = np.random.default_rng([self.seed, block])
-        if self.method == "sobol" and self.dimensions:
-            quantiles = _sobol_points(self.dimensions, self.size(block), generator)
-        else:
-            quantiles = _latin_hypercube(self.dimensions, self.size(block), generator)
+        quantiles = self.independent(block)
         np.clip(quantiles, _EDGE, 1 - _EDGE, out=quantiles)
         if self.correlated:
             rows = list(self.correlated)
             scores = np.einsum("ij,jd->id", self.mixing, special.ndtri(quantiles[rows]))
             quantiles[rows] = np.clip(special.ndtr(scores), _EDGE, 1 - _EDGE)
         return quantiles
+
+    def independent(self, block: int) -> Array:
+        """One block's quantiles, before any are correlated."""
+        return self.design(block, np.random.default_rng([self.seed, block]))
+
+    def design(self, block: int, generator: np.random.Generator) -> Array:
+        """Independent quantiles for as many draws as a block has, from any stream."""
+        if self.method == "sobol" and self.dimensions:
+            return _sobol_points(self.dimensions, self.size(block), generator)
+        return _latin_hypercube(self.dimensions, self.size(block), generator)
 
 
 def _symmetric_root(correlations: Array) -> Array:

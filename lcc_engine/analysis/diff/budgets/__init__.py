@@ -1,0 +1,1 @@
+"""Compares the budgets of two versions of a case, by fund and by year."""
