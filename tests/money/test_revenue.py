@@ -58,3 +58,14 @@ def test_the_chart_stacks_up_to_the_request_with_the_surplus_below(load):
     *requested, surplus = load(SHOP).budget().presentation.charts()[0].sets
     assert sum(bars.values for bars in requested) == pytest.approx([0, 100, 50])
     assert (surplus.name, list(surplus.values)) == ("Income left over", [0, 0, -20])
+
+
+def test_a_negative_contingency_takes_no_years_request_below_zero(load):
+    """Late works earn a grant in year 2, but the 40 that it saves must come off year 1."""
+    text = """
+        inputs.u = { value = 0.5, low = 0, high = 1, distribution = "uniform" }
+        costs.works = "=if(year == if(u < 0.4, 2, 1), 100 EUR, 0)"
+        costs.grant = { amount = "=if(u < 0.4, -40 EUR, 0)", year = 2 }
+    """
+    result = load(text).budget(confidence="20 %", samples=1000)
+    assert result.request_by_year["base"] == pytest.approx([0, 60, 0, 0, 0, 0])

@@ -42,9 +42,14 @@ def shared_contingency(contingency: float, departures: Array, ledger: Ledger) ->
         ledger: Whose leaves they are.
     """
     overruns = np.sign(contingency) * departures
-    funds = [_branch(rows, 1, overruns, ledger) for rows in ledger.fund_leaves.values()]
     shares: Array = np.zeros_like(overruns)
-    for fund in funds:
+    for rows in ledger.fund_leaves.values():
+        fund = _branch(rows, 1, overruns, ledger)
+        need = np.maximum(ledger.planned[rows].sum(axis=0), 0)
+        if contingency < 0 and (fund.overrun > need).any():
+            # A year cannot give up more than it requests, and the fund's own underrun never does.
+            leaves = [_Branch([row], [], overruns[row]) for row in rows]
+            fund = _Branch(rows, leaves, _netted(overruns[rows]))
         _hand_down(np.maximum(fund.overrun, 0), fund, shares)
     if not shares.any():
         return shares
