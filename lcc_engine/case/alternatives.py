@@ -8,6 +8,7 @@ from lcc_engine.case import limits
 from lcc_engine.case.cost_keys import is_cost_leaf
 from lcc_engine.case.cost_sheets.overlay import SheetOverlay
 from lcc_engine.case.entries import Entry, Source, entry_of, nested
+from lcc_engine.case.event_costs import with_event_costs
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.overrides import apply_overrides
 from lcc_engine.case.reader import Document
@@ -71,8 +72,10 @@ def designs(
     trees = _stated_trees(root, problems, near)
 
     # An override may name another table file, or change a row that comes from one.
-    of_files = {name: value for name, value in overrides.items() if _names_table_file(name)}
-    of_values = {name: value for name, value in overrides.items() if name not in of_files}
+    of_files = _overrides_in("tables", overrides)
+    of_events = _overrides_in("events", overrides)
+    earlier = {*of_files, *of_events}
+    of_values = {name: value for name, value in overrides.items() if name not in earlier}
     apply_overrides(trees, of_files, problems)
     texts = [*(source.text for source in document.sources), *map(str, overrides.values())]
     tables = TableOverlay(document.tables, texts)
@@ -85,6 +88,9 @@ def designs(
     warnings += [*tables.warnings, *sheets.warnings]
     near += sheets.near_overrides
     warnings += near_override_warnings([*near, *tables.near_overrides], trees.values())
+    # The lines of events follow the overrides of those events, and can be overridden themselves.
+    warnings += apply_overrides(trees, of_events, problems)
+    trees = {name: with_event_costs(tree, problems, warnings) for name, tree in trees.items()}
     warnings += apply_overrides(trees, of_values, problems)
 
     layers = [root, *root.section("alternatives").table.values(), *trees.values()]
@@ -136,11 +142,16 @@ def _stated_trees(
     return trees or {ONLY_ALTERNATIVE: shared}
 
 
-def _names_table_file(override: str) -> bool:
+def _overrides_in(section: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """The overrides of what one section holds, in any alternative."""
+    return {name: value for name, value in overrides.items() if _is_in(section, name)}
+
+
+def _is_in(section: str, override: str) -> bool:
     path = split_name(override)
     if path[:1] == ("alternatives",):
         path = path[2:]
-    return len(path) > 1 and path[0] == "tables"
+    return len(path) > 1 and path[0] == section
 
 
 def _settings(tree: Entry, problems: list[Problem]) -> Alternative:

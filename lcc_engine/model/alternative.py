@@ -10,6 +10,7 @@ from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.decision.conditions import Condition, compile_allocation, compile_conditions
 from lcc_engine.model.decision.criteria import Criterion, compile_criteria, declare_criteria
+from lcc_engine.model.events import declare_events
 from lcc_engine.model.fleet.count_warnings import count_warnings
 from lcc_engine.model.fleet.fleet import Fleet
 from lcc_engine.model.fleet.items.items import Items
@@ -50,6 +51,7 @@ class Alternative:
         self.timeline = scope.timeline
         self.units = scope.units
         declare_study(scope)
+        declare_events(scope)
         declare_indices(scope)
         self.fleet = Fleet(scope)
         self.tasks = Tasks(scope, self.fleet)

@@ -12,6 +12,7 @@ from lcc_engine.case.table_entries import TableSource
 from lcc_engine.errors import Problem, nearest, suggest
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.events import event_warnings
 from lcc_engine.model.graph.study import input_paths
 from lcc_engine.model.graph.timeline import spell_years
 from lcc_engine.model.graph.values import by_year_table
@@ -39,6 +40,7 @@ class _OwnValue(NamedTuple):
 def unused_warnings(alternatives: list[Alternative]) -> list[Problem]:
     """The warnings for a whole case, all of whose alternatives have been checked."""
     unused = _unused_values(alternatives)
+    unused += event_warnings([alternative.scope for alternative in alternatives])
     ineffective: list[Problem] = []
     for alternative in alternatives:
         ineffective += _unpriced_actions(alternative)

@@ -3,6 +3,7 @@
     triangular, pert    `value` is the mode, between `low` and `high`
     uniform             from `low` to `high`
     normal, lognormal   `value` is the mean and `sd` the standard deviation, before truncation
+    event               1 with its probability, at the highest quantiles, and otherwise 0
 
 Arrays are draws x rows x years. A series takes the same quantile in every year.
 """
@@ -18,6 +19,7 @@ from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.numerics.tolerances import close
 
 UNBOUNDED = ("normal", "lognormal")
+EVENT = "event"
 # Where an unbounded distribution needs a range, this much is left out at each end.
 TAIL = 0.05
 
@@ -43,14 +45,17 @@ def at_quantile(
     Args:
         quantile: The probability of a smaller value, for each draw.
         value: The stated value.
-        *parameters: `low` and `high`, or `sd`.
+        *parameters: `low` and `high`; `sd`, and any mean other than `value`; or a probability.
         distribution: The name of the distribution.
         lowest: The value below which an unbounded distribution is truncated.
         highest: The value above which it is truncated.
         held: Whether a quantile may be NaN, which holds that draw at the stated value.
     """
-    if distribution in UNBOUNDED:
-        drawn = _unbounded(quantile, value, parameters[0], distribution, lowest, highest)
+    if distribution == EVENT:
+        drawn = _happens(quantile, parameters[0])
+    elif distribution in UNBOUNDED:
+        mean = _mean(value, parameters)
+        drawn = _unbounded(quantile, mean, parameters[0], distribution, lowest, highest)
     else:
         low, high = parameters
         width = high - low
@@ -93,6 +98,8 @@ def along_range(
     start, end = end_quantiles(distribution)
     low = value_at(np.full((1, 1, 1), start), value, *parameters)
     high = value_at(np.full((1, 1, 1), end), value, *parameters)
+    if distribution == EVENT:
+        share = np.round(share)
     moved = low + share * (high - low)
     if held:
         return np.where(np.isnan(share), value, moved)
@@ -105,6 +112,10 @@ def impossible_parameters(value: Array, *parameters: Array, distribution: str) -
     Stated parameters are checked when a case is loaded, but those that follow other uncertain
     values can still become impossible in a draw.
     """
+    if distribution == EVENT:
+        (probability,) = parameters
+        is_above = (probability > 1) & ~close(probability, np.ones(1))
+        return (probability < 0) | is_above, "has a probability outside 0 to 100 %"
     if distribution not in UNBOUNDED:
         low, high = parameters
         below = (value < low) & ~close(value, low)
@@ -116,7 +127,7 @@ def impossible_parameters(value: Array, *parameters: Array, distribution: str) -
     if distribution == "lognormal":
         if not impossible.any():
             cause = "is lognormal, but not above zero"
-        impossible = impossible | ((sd > 0) & (value <= 0))
+        impossible = impossible | ((sd > 0) & (_mean(value, parameters) <= 0))
     return impossible, cause
 
 
@@ -129,6 +140,16 @@ def share_outside(
     is_empty_year = (value == 0) & (value.shape[2] > 1)
     outside = np.where((sd > 0) & ~is_empty_year, 1 - within, 0.0)
     return float(np.nan_to_num(outside).max())
+
+
+def _happens(quantile: Array, probability: Array) -> Array:
+    """1 where an event happens. A lower probability keeps some of the same draws, and adds none."""
+    return np.asarray((1 - quantile < probability).astype(float))
+
+
+def _mean(value: Array, parameters: tuple[Array, ...]) -> Array:
+    """The mean of an unbounded distribution: its second parameter, or else the stated value."""
+    return parameters[1] if len(parameters) > 1 else value
 
 
 class _Normal(NamedTuple):

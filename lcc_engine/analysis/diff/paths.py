@@ -19,6 +19,7 @@ SECTION_ORDER = (
     "system",
     "markov",
     "support",
+    "events",
     "costs",
 )
 
@@ -35,6 +36,7 @@ NAMESPACES = {
     ("items",),
     ("tasks",),
     ("markov",),
+    ("events",),
     ("system", "gates"),
     ("decision", "criteria"),
 }

@@ -31,6 +31,8 @@ _WITH_UNIT = re.compile(
 )
 # The two keys under which the long form of a value holds its figures.
 _FIGURE_KEYS = ("value", "by_year")
+# The sections that came after the first release, whose names an input may have.
+_LATER_SECTIONS = ("events", "indices", "tax")
 
 
 def apply_overrides(
@@ -93,9 +95,18 @@ class _Override:
         if len(path) > 1 and path[0] in self._trees and path[0] not in Sections.model_fields:
             cause = f"the case has no value named {name} to set"
             raise Refusal(cause, f"Write alternatives.{name}.")
-        if len(path) < 2 or path[0] not in Sections.model_fields:
+        if len(path) < 2 or path[0] not in Sections.model_fields or self._is_in_input(path):
             path = ("inputs", *path)
+        elif len(path) == 2 and path[0] == "events" and not isinstance(self._content, dict):
+            path = (*path, "happens")
         return owner, path
+
+    def _is_in_input(self, path: Path) -> bool:
+        """Whether a path leads into an input that has the name of a later section."""
+        trees = self._trees.values()
+        is_input = any(tree.get("inputs", path[0]) for tree in trees)
+        is_later = path[0] in _LATER_SECTIONS
+        return is_later and is_input and not any(tree.get(*path[:2]) for tree in trees)
 
     def _set(self, targets: list[str], owner: Path, path: Path) -> None:
         trees = self._trees

@@ -40,6 +40,8 @@ def accepts(tree: Entry, path: Path) -> bool:
     is_exchange_rate = len(path) == 3 and path[:2] == ("study", "exchange")
     if is_exchange_rate or edits_value(tree, path):
         return True
+    if path[0] == "events":
+        return tree.get(*path[:2]) is not None and _is_in_schema(path)
     if path[0] in ROW_SECTIONS:
         return len(path) == 3 and _is_row_key(tree, path)
     return _is_in_schema(path)
@@ -98,7 +100,7 @@ def _is_in_schema(path: Path) -> bool:
 
 def edits_value(tree: Entry, path: Path) -> bool:
     """Whether the path ends inside a value, as `price.high` does."""
-    shortest = 4 if path[0] in ROW_SECTIONS else 3
+    shortest = 4 if path[0] in (*ROW_SECTIONS, "events") else 3
     if len(path) < shortest or path[-1] not in VALUE_KEYS:
         return False
     parent = tree.get(*path[:-1])

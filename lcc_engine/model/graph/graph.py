@@ -44,17 +44,24 @@ _LONGEST_CYCLE_SHOWN = 10
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """The distribution of a stated value. It has either `low` and `high`, or `sd`."""
+    """The distribution of a stated value.
+
+    It has `low` and `high`; or `sd`, with a `mean` if that is not the stated value; or, for a risk
+    event, a `probability`.
+    """
 
     distribution: str
     low: Node | None = None
     high: Node | None = None
     sd: Node | None = None
+    mean: Node | None = None
+    probability: Node | None = None
 
     @property
     def parameters(self) -> tuple[Node, ...]:
-        """The parameters that it has: `(low, high)` or `(sd,)`."""
-        return tuple(node for node in (self.low, self.high, self.sd) if node)
+        """The parameters that it has, in the order of its fields."""
+        stated = (self.low, self.high, self.sd, self.mean, self.probability)
+        return tuple(node for node in stated if node)
 
 
 @dataclass(eq=False, slots=True)

@@ -10,6 +10,7 @@ from lcc_engine.economics import learning_average_lots, learning_lots
 from lcc_engine.errors import Approximation, Problem, Refusal
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.formula.nodes import Node, Trait, in_order
+from lcc_engine.model.events import waits_for_event
 from lcc_engine.model.graph.dependence import named_parts
 from lcc_engine.model.graph.graph import Definition, Graph
 from lcc_engine.model.graph.scope import Scope
@@ -118,7 +119,7 @@ def zero_cost_warnings(
     """
     if years and not amount.formula:
         return []  # a zero that is typed is meant
-    if graph.evaluate(bought).any():
+    if graph.evaluate(bought).any() or waits_for_event(graph, bought):
         return []
     named = _named_in(graph, amount)
     # This is how `lcc maintain` learns the price of a replacement, even while none is planned.

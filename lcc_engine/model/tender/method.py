@@ -35,6 +35,7 @@ SECTIONS = {
     "system": "System",
     "markov": "Markov chains",
     "support": "Support",
+    "events": "Risk events",
 }
 
 _SUPPLIED = "from the bid"
