@@ -17,6 +17,7 @@ from lcc_engine.formula.names import formula_name, join_name
 GROUP = "risk_events"
 
 _ASSUMED_YEAR = 1
+_KEYS_OF_LINE = ("year", "fund", "label")
 _RESERVED = {"amount", *COST_KEYS, *VALUE_KEYS}
 
 
@@ -58,7 +59,7 @@ def _has_year(name: str, event: Entry, group: Entry) -> bool:
 def _line(name: str, event: Entry, is_undated: bool) -> Entry:
     place = event.section("cost").place
     amount = f"={formula_name(('events', name))} * {formula_name(('events', name, 'cost'))}"
-    line = {key: event.table[key] for key in ("year", "fund", "label") if key in event.table}
+    line = {key: entry for key, entry in event.table.items() if key in _KEYS_OF_LINE}
     line["amount"] = Entry(amount, place)
     if is_undated:
         line["year"] = Entry(_ASSUMED_YEAR, Place(place.source, (*event.place.keys, "year")))

@@ -11,7 +11,8 @@ from functools import partial
 import numpy as np
 
 from lcc_engine.case.entries import Entry, Place
-from lcc_engine.case.schema import Event, Slot
+from lcc_engine.case.schema import Slot
+from lcc_engine.case.schema.events import Event
 from lcc_engine.errors import Problem, Refusal
 from lcc_engine.formula.names import Path, formula_name, join_name
 from lcc_engine.formula.nodes import Evaluation, Node, constant
@@ -165,7 +166,7 @@ def _events_and_delays(scope: Scope) -> Iterator[tuple[Path, Entry]]:
             yield ("events", name, "delay"), event.section("delay")
 
 
-def _nothing_uses(unused: list[tuple[Path, Entry]], remedy: str) -> Iterator[Problem]:
+def _nothing_uses(unused: Sequence[tuple[Path, Entry]], remedy: str) -> Iterator[Problem]:
     """One warning for all of a kind, since a register may have hundreds."""
     if unused:
         names = list(dict.fromkeys(join_name(path) for path, _ in unused))
