@@ -198,6 +198,8 @@ class SliderRange(NamedTuple):
 
 def slider_range(control: Control, switch_values: Sequence[float]) -> SliderRange:
     """Up to twice the stated value, or far enough to pass the first of the switch values."""
+    if control.variable.is_event:
+        return SliderRange(0.0, 1.0, 1.0)
     low, high = _ends(control, switch_values)
     step = 1.0
     if high > low:

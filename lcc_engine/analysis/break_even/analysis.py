@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import combinations, compress
 
 from lcc_engine.analysis.appraisal import Appraisal
+from lcc_engine.analysis.break_even.events import judge_events
 from lcc_engine.analysis.break_even.record import BreakEvenRecord, Pair, Switch, relative_change
 from lcc_engine.analysis.break_even.sweep import sweep_inputs
 from lcc_engine.analysis.break_even.switch_values import find_switches, wear_inputs
@@ -38,6 +39,8 @@ def find_break_even(
         variables = swept.variables
     else:
         variables = _inputs_of_decision(model, rule)
+    events = [variable for variable in variables if variable.is_event]
+    variables = [variable for variable in variables if not variable.is_event]
     unitless = [variable for variable in variables if lacks_unit(variable)]
     searched = [variable for variable in variables if not lacks_unit(variable)]
     changes = find_switches(model, rule, searched)
@@ -55,15 +58,20 @@ def find_break_even(
         unitless=unitless,
         searched_wear=bool(wear_inputs(rule, searched)),
         sweep=swept,
+        events=judge_events(model, rule, events),
     )
 
 
 def _inputs_of_decision(model: Model, rule: DecisionRule) -> list[Variable]:
-    """All that affect the decision, except a scoring scale's bare 0, which is too usual to name."""
+    """All that affect the decision, except a scoring scale's bare 0, which is too usual to name.
+
+    The cost or delay of an event that has not happened moves nothing, so it is left out too.
+    """
     return [
         variable
         for variable in model.variables.affecting(rule.nodes)
         if not (lacks_unit(variable) and variable.path[0] == "decision")
+        and not variable.waits_for_event
     ]
 
 

@@ -9,7 +9,7 @@ from lcc_engine.analysis.break_even.record import (
     Switch,
     relative_change,
 )
-from lcc_engine.analysis.draws.positions import described
+from lcc_engine.analysis.draws.positions import described, probabilities
 from lcc_engine.model.evaluation.variables import Variable
 
 
@@ -20,6 +20,14 @@ def break_even_data(record: BreakEvenRecord) -> dict[str, Any]:
         "preferred": record.preferred,
         "pairs": [_pair_data(pair) for pair in record.pairs],
         "switch_values": {variable.name: _input_data(record, variable) for variable in variables},
+        "events": {
+            event.name: {
+                "probability": probabilities(event),
+                "preferred": verdict.leaders,
+                "changes_choice": verdict.changes_choice,
+            }
+            for event, verdict in record.events.items()
+        },
         "sweep": _sweep_data(record, record.sweep) if record.sweep else None,
     }
 

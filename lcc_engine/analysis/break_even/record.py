@@ -59,6 +59,19 @@ def relative_change(variable: Variable, switch: Switch) -> float | None:
 
 
 @dataclass(frozen=True)
+class EventVerdict:
+    """The choice if one risk event happens, with all else as stated.
+
+    Attributes:
+        leaders: Those that are then preferred; None if the case is not valid with the event.
+        changes_choice: Whether none of them is preferred as stated.
+    """
+
+    leaders: list[str] | None
+    changes_choice: bool
+
+
+@dataclass(frozen=True)
 class Pair:
     """How the cumulative present values of two alternatives compare, in the years that both have.
 
@@ -132,6 +145,7 @@ class BreakEvenRecord:
         unitless: The inputs that were not searched, because each is a bare zero.
         searched_wear: Whether any input governs wear, and so had a narrower search.
         sweep: The sweep, if one was asked for.
+        events: The choice if each risk event happens, with those that change it first.
     """
 
     model: Model
@@ -145,6 +159,7 @@ class BreakEvenRecord:
     unitless: list[Variable]
     searched_wear: bool
     sweep: Sweep | None
+    events: dict[Variable, EventVerdict]
 
     @property
     def preferred(self) -> str | None:

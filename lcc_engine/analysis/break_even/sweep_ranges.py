@@ -56,6 +56,9 @@ def _named_variable(model: Model, name: str) -> Variable:
         choices = listing([variable.name for variable in found])
         raise refuse(f"the alternatives each have their own {name}", f"Choose one: {choices}.")
     variable = found[0]
+    if variable.is_event:
+        remedy = f"Without --sweep, the answer says who wins if it does. Or use --set {name}=1."
+        raise refuse(f"{variable.name} either happens or does not, so it cannot be swept", remedy)
     if lacks_unit(variable):
         raise refuse(f"{variable.name} is a bare 0, so it needs a unit to be swept", GIVE_UNIT)
     return variable

@@ -9,7 +9,7 @@ from typing import Any
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Axis
-from lcc_engine.results.formats import Written
+from lcc_engine.results.formats import Written, percent
 from lcc_engine.results.tables import Label
 
 GIVE_UNIT = 'Write it like "0 km" or "0 %". For a plain number, give it a low and a high.'
@@ -64,11 +64,30 @@ def axis(variable: Variable) -> Axis:
 def described(variable: Variable) -> dict[str, Any]:
     """The JSON fields that say how to read a variable's values."""
     is_series = variable.value is None
-    return {
+    fields = {
         "base": variable.shown(variable.rest),
         "unit": "" if is_series else str(variable.unit),
         "scale_factor": is_series,
     }
+    if variable.is_event:
+        return fields | {"probability": probabilities(variable)}
+    return fields
+
+
+def probabilities(event: Variable) -> dict[str, float]:
+    """The stated probability of an event in each alternative that has it."""
+    return {
+        binding.alternative.name: binding.alternative.graph.evaluate.number(probability)
+        for binding in event.bindings
+        if binding.uncertainty and (probability := binding.uncertainty.probability)
+    }
+
+
+def spelt_probability(event: Variable, within: str | None = None) -> str:
+    """An event's probability `within` one alternative, or else from its lowest to its highest."""
+    by_alternative = probabilities(event)
+    values = [by_alternative[within]] if within in by_alternative else by_alternative.values()
+    return " to ".join(dict.fromkeys(map(percent, (min(values), max(values)))))
 
 
 def _reads_as_percentage(variable: Variable) -> bool:

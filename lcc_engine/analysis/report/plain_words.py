@@ -42,6 +42,9 @@ def _path_in_words(variable: Variable) -> str:
         if rest[-1] == "escalation":
             return f"escalation of {' / '.join(rest[:-1])}"
         return f"cost of {' / '.join(rest)}"
+    if section == "events":
+        event = f"event {variable.path[1]}"
+        return f"{rest[1]} of {event}" if rest[1:] else event
     if section == "study":
         return " ".join(rest)
     return " ".join([section, *rest])

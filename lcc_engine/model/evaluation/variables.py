@@ -29,6 +29,7 @@ from lcc_engine.model.graph.graph import Definition, Uncertainty, graph_path
 from lcc_engine.model.graph.slots import UNLIMITED, Bounds, bounds_of, relevant, shown_unit
 from lcc_engine.model.graph.values import by_year_table, is_formula, same_values
 from lcc_engine.numerics.arrays import Array
+from lcc_engine.statistics.distributions import EVENT
 
 
 class Binding(NamedTuple):
@@ -95,6 +96,19 @@ class Variable:
             if binding.uncertainty:
                 return binding.uncertainty.distribution
         return None
+
+    @property
+    def is_event(self) -> bool:
+        """Whether it is a risk event, which is either 0 or 1."""
+        return self.distribution == EVENT
+
+    @property
+    def waits_for_event(self) -> bool:
+        """Whether it is the cost or the delay of an event that does not happen as stated."""
+        if self.path[0] != "events" or self.path[2:] not in (("cost",), ("delay",)):
+            return False
+        graphs = [binding.alternative.graph for binding in self.bindings]
+        return not any(graph.evaluate(graph.define(self.path[:2]).node).any() for graph in graphs)
 
     @property
     def unit(self) -> Unit:
@@ -219,6 +233,14 @@ class Variables:
         uncertain = [variable for variable in self._all.values() if variable.distribution]
         self._check_movable(uncertain)
         return uncertain
+
+    def of_events(self) -> list[Variable]:
+        """The risk events, and those of their probabilities, costs and delays that have a range."""
+        return [
+            variable
+            for variable in self._all.values()
+            if variable.path[0] == "events" and len(variable.path) > 1 and variable.distribution
+        ]
 
     def affecting(self, targets: Sequence[Node]) -> list[Variable]:
         """The variables that the targets are computed from, except those that cannot vary."""

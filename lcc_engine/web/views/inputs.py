@@ -66,12 +66,18 @@ def _control_view(control: Control, switches: list[Data], influence: float) -> D
         "name": variable.name,
         "title": title,
         "label": variable.label or "",
-        "unit": "× each year" if control.is_series else control.unit,
+        "unit": _unit(control),
         "value": control.value,
         "range": {"min": slider.low, "max": slider.high, "step": slider.step},
         "influence": influence,
         "switches": switches,
     }
+
+
+def _unit(control: Control) -> str:
+    if control.variable.is_event:
+        return "1 if it happens"
+    return "× each year" if control.is_series else control.unit
 
 
 def _influences(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, _Influence]:
@@ -107,7 +113,11 @@ def _spans(drivers: Drivers) -> dict[str, float]:
 
 def _switches(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, list[Data]]:
     """The switch values of each control that is not zero, in its own unit, nearest first."""
-    searched = {name: control for name, control in controls.items() if control.value}
+    searched = {
+        name: control
+        for name, control in controls.items()
+        if control.value and not control.variable.is_event
+    }
     if not searched:
         return {}
     inputs = [control.exact_name for control in searched.values()]
