@@ -1,14 +1,15 @@
 """The functions of the formula language: their arguments, their units and their manual entries."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
 
-from lcc_engine.economics import learning_average_lots, learning_lots
+from lcc_engine.economics import Timing, learning_average_lots, learning_lots
+from lcc_engine.economics.phasing import delayed
 from lcc_engine.errors import Refusal, Span
 from lcc_engine.formula import operations
-from lcc_engine.formula.nodes import Node, Trait, across_years, apply
+from lcc_engine.formula.nodes import Evaluation, Node, Trait, across_years, apply, constant
 from lcc_engine.formula.operations import Operation
 from lcc_engine.formula.units import Unit
 
@@ -21,6 +22,13 @@ class Timeline(Protocol):
     @property
     def service_years(self) -> Node:
         """One in years 1 to N, and zero in year 0."""
+
+    @property
+    def own_present_values(self) -> Mapping[Node, Node]:
+        """The present value of each element of the cost tree, by its node."""
+
+    def index(self, rates: Node, timing: Timing) -> Node:
+        """What one unit at the base date has grown to in each year, at some yearly rates."""
 
     def as_study_year(self, node: Node) -> Node:
         """A year as a year of the study, whether it is one already or a calendar year."""
@@ -162,7 +170,9 @@ def _sum(_: Timeline, node: Node) -> Node:
 
 
 def _total(timeline: Timeline, node: Node) -> Node:
-    return across_years(operations.total, node.unit, counted(timeline, node))
+    # A cost is zero outside its own years, and in a trial a shift can bring it into year 0.
+    series = node if node in timeline.own_present_values else counted(timeline, node)
+    return across_years(operations.total, node.unit, series)
 
 
 def _peak(_: Timeline, node: Node) -> Node:
@@ -180,6 +190,68 @@ def _along_years(operation: Operation, timeline: Timeline, node: Node) -> Node:
     result.traits &= ~Trait.GAPS
     if operation is operations.following:
         result.traits |= Trait.YEAR_ZERO
+    return result
+
+
+def _previous(timeline: Timeline, node: Node, years: Node | None = None) -> Node:
+    if years is None:
+        return _along_years(operations.previous, timeline, node)
+    return _delayed(timeline, node, _in_years(years, "previous"))
+
+
+def _next(timeline: Timeline, node: Node, years: Node | None = None) -> Node:
+    if years is None:
+        return _along_years(operations.following, timeline, node)
+    ahead = _in_years(years, "next")
+    result = _delayed(timeline, node, apply(operations.negate, ahead.unit, ahead))
+    result.traits |= Trait.YEAR_ZERO
+    return result
+
+
+def _delayed(timeline: Timeline, node: Node, years: Node) -> Node:
+    result = apply(delayed, node.unit, counted(timeline, node), years)
+    result.traits = node.traits & ~Trait.GAPS
+    if (Evaluation()(years)[..., 0] < 0).any():
+        result.traits |= Trait.YEAR_ZERO
+    return result
+
+
+def _in_years(node: Node, user: str) -> Node:
+    """A plain number of years, which may be written as calendar time."""
+    units = node.unit.system
+    if node.unit.dimension == units.year.dimension and node.unit.clock == "calendar":
+        return apply(operations.divide, units.plain, node, constant(units.year.scale, units.year))
+    if node.unit.dimension:
+        cause = f"gives {user} {node.unit.describe()}, where it needs a number of years"
+        raise Refusal(cause, f"Write {user}(x, 2) or {user}(x, 18 month).")
+    return node
+
+
+def _balance(timeline: Timeline, flow: Node, rate: Node, opening: Node | None = None) -> Node:
+    """The solution of B[t] = B[t - 1] x (1 + rate[t]) + flow[t].
+
+    With G the growth of one unit since year 0, B[t] = G[t] x (opening + the sum of flow / G to t).
+    """
+    units = flow.unit.system
+    one_year = constant(units.year.scale, units.year)
+    if rate.unit.has("year") and (rate.unit * units.year).matches(units.plain):
+        rate = apply(operations.multiply, units.plain, rate, one_year)
+    growth = timeline.index(plain(rate, "the rate of a balance"), "end")
+    if flow.unit.calendar_power < 0 and flow.unit.clock == "calendar":
+        flow = apply(operations.multiply, flow.unit * units.year, flow, one_year)
+    unit = flow.unit
+    at_base_date = apply(operations.divide, unit, counted(timeline, flow), growth)
+    so_far = apply(operations.cumulative, unit, at_base_date)
+    traits = flow.traits
+    if opening is not None:
+        if opening.yearly:
+            remedy = "Give one value, or put what comes in later years in the flow."
+            raise Refusal("gives balance an opening value that varies by year", remedy)
+        unit = matching([flow, opening], "adds")
+        so_far = apply(operations.add, unit, so_far, opening)
+        traits |= opening.traits | Trait.YEAR_ZERO
+    result = apply(operations.multiply, unit, so_far, growth)
+    result.traits = traits & ~Trait.GAPS
     return result
 
 
@@ -260,15 +332,25 @@ FUNCTIONS: dict[str, Function] = {
         over_years=True,
     ),
     "previous": Function(
-        partial(_along_years, operations.previous),
-        "previous(x)",
-        "The value of the year before",
+        _previous,
+        "previous(x) or previous(x, n)",
+        "The value of the year before, or of `n` years before",
+        most=2,
         over_years=True,
     ),
     "next": Function(
-        partial(_along_years, operations.following),
-        "next(x)",
-        "The value of the year after; zero in the last year",
+        _next,
+        "next(x) or next(x, n)",
+        "The value of the year after, or of `n` years after; zero beyond the last year",
+        most=2,
+        over_years=True,
+    ),
+    "balance": Function(
+        _balance,
+        "balance(flow, rate) or balance(flow, rate, opening)",
+        "The balance at each year's end: that of the year before x (1 + `rate`) + `flow`",
+        fewest=2,
+        most=3,
         over_years=True,
     ),
     "pv": Function(_present_value, "pv(x)", "The present value of constant money", over_years=True),
