@@ -2,13 +2,13 @@
 
 amount      as the user stated it; `references.py` says what it sees of other costs
 purchases   the amount x its own factor and those of its groups, in the years that the leaf
-            covers (`schedule.py`)
+            covers (`schedule.py`), with its `spread` and its `shift` (`phasing/`)
 bought      the purchases and, with a `service_life`, their repurchases
 the leaf    what is bought x its price factor (`prices.py`)
 """
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, cast
 
 from lcc_engine.case.cost_ranges import FACTOR
@@ -17,6 +17,7 @@ from lcc_engine.case.cost_tree import Element
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import COST_KEYS, Cost
 from lcc_engine.economics import Timing
+from lcc_engine.economics.phasing import delayed
 from lcc_engine.economics.replacement import repurchases, residual_values
 from lcc_engine.errors import nearest
 from lcc_engine.formula import operations
@@ -31,7 +32,9 @@ from lcc_engine.model.money.cost_warnings import (
     repurchase_warnings,
     zero_cost_warnings,
 )
-from lcc_engine.model.money.prices import Pricing, timing_of
+from lcc_engine.model.money.phasing.references import ShiftedReferences
+from lcc_engine.model.money.phasing.step import Phasing, Slipped
+from lcc_engine.model.money.prices import Pricing, stated_prices, timing_of
 from lcc_engine.model.money.references import Payments, References
 from lcc_engine.model.money.schedule import (
     KEY_LIKENESS,
@@ -79,6 +82,7 @@ class Leaves:
 
     Attributes:
         purchases: The steps of each leaf that has been built.
+        phasing: Spreads and shifts them, and keeps those that slip.
     """
 
     def __init__(
@@ -93,25 +97,25 @@ class Leaves:
         self.money = scope.units.money
         self.elements = elements
         self.purchases: dict[Path, Purchases] = {}
+        self.phasing = Phasing(scope, elements)
         self._payments = payments
 
     def cost(self, leaf: Element) -> Definition:
         """A leaf in constant money by year."""
         check_for_misspelt_key(self.scope, leaf)
         self._check_sheet_fits(leaf)
-        definition = self._amount(leaf)
+        view = ShiftedReferences(self.scope, leaf, self._payments, self.phasing)
+        definition = self._amount(leaf, view)
         amount = definition.node
-        timing = timing_of(self.scope, leaf)
         years = covered_years(self.scope, leaf, amount)
         pricing = Pricing(self.scope, leaf, amount)
         scaled = self._with_factors(leaf, pricing.amount)
-        purchases = apply(operations.within, self.money, scaled, self.timeline.mask(years))
+        phased = self.phasing.phased(leaf, amount, scaled, years, view.a_year_on(amount, scaled))
+        purchases = phased.first
         warnings = list(amount_warnings(self.scope, leaf, amount, years))
 
-        bought = purchases
+        bought = self._with_repurchases(leaf, purchases)
         if "service_life" in leaf.keys:
-            life = self._key(leaf, "service_life")
-            bought = apply(with_repurchases, self.money, purchases, life, timing=timing)
             warnings += repurchase_warnings(self.graph, purchases, bought)
         for warning in warnings:
             self.graph.warn(leaf.entry, warning)
@@ -119,11 +123,22 @@ class Leaves:
         bought = pricing.checked(bought)
         factor = pricing.factor
         self.purchases[leaf.path] = Purchases(purchases, bought, factor)
+        if phased.slip:
+            self.phasing.slipped[leaf.path] = Slipped(
+                leaf.keys["shift"],
+                phased.planned,
+                phased.slip,
+                partial(self._bought_after, leaf, phased.planned),
+                factor,
+                has_own_prices=pricing.prices != stated_prices(self.scope, leaf.keys),
+            )
         cost = bought
         if factor:
             cost = apply(operations.multiply, self.money, bought, factor)
-        cost.traits = Trait.YEAR_ZERO if 0 in years else 0
-        self.graph.warnings += zero_cost_warnings(self.graph, leaf, definition, years, bought)
+        cost.traits = Trait.YEAR_ZERO if phased.reaches_year_zero else 0
+        self.graph.warnings += zero_cost_warnings(
+            self.graph, leaf, definition, years, phased.planned
+        )
         definition.node = cost
         return definition
 
@@ -162,9 +177,20 @@ class Leaves:
         """The value of a key that an element states or inherits."""
         return self.graph.node(*element.keys[key].owner, key)
 
-    def _amount(self, leaf: Element) -> Definition:
+    def _with_repurchases(self, leaf: Element, purchases: Node) -> Node:
+        if "service_life" not in leaf.keys:
+            return purchases
+        life = self._key(leaf, "service_life")
+        timing = timing_of(self.scope, leaf)
+        return apply(with_repurchases, self.money, purchases, life, timing=timing)
+
+    def _bought_after(self, leaf: Element, planned: Node, slip: Node | None) -> Node:
+        """What a leaf would buy in each year after another slip than its own, or after none."""
+        first = apply(delayed, self.money, planned, slip) if slip else planned
+        return self._with_repurchases(leaf, first)
+
+    def _amount(self, leaf: Element, view: References) -> Definition:
         """A leaf's stated amount. If that is faulty, its years are still checked."""
-        view = References(self.scope, leaf, self._payments)
         failures: list[Exception] = []
         with self.graph.carrying_on(failures):
             try:
@@ -191,6 +217,8 @@ class Leaves:
 
 def _amount_remedy(name: str, remedy: str) -> str:
     """The remedy for a faulty amount, whose name may show that it was meant as a setting."""
+    if name == "shift":
+        return f'To make the group slip, give a duration, such as "=n * 1 year". If not: {remedy}'
     if key := nearest(name, COST_KEYS, KEY_LIKENESS):
         return f"Did you mean the key {key}? If not: {remedy}"
     if name in ("inflation", "discount_rate"):

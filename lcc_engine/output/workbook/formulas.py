@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from lcc_engine.economics import learning_average_lots, learning_lots
+from lcc_engine.economics.phasing import delayed
 from lcc_engine.formula import operations
 from lcc_engine.model.decision import conditions
 from lcc_engine.model.fleet import tasks
@@ -14,8 +15,9 @@ from lcc_engine.model.fleet.items import life_functions
 from lcc_engine.model.fleet.system import functions as system_functions
 from lcc_engine.model.graph import timeline
 from lcc_engine.model.money import leaves
+from lcc_engine.model.money.phasing.spread import yearly_shares
 from lcc_engine.model.prices.index import in_indexed_years
-from lcc_engine.output.workbook import methods, schedules
+from lcc_engine.output.workbook import methods, phasing, schedules
 from lcc_engine.output.workbook.forms import NEAR, Argument, Form, Spot
 from lcc_engine.output.workbook.text import (
     ATOM,
@@ -166,6 +168,8 @@ FORMS: dict[Callable[..., Any], Form] = {
     operations.cumulative: Form(_cumulative, ranged=(0,)),
     operations.previous: Form(_previous),
     operations.following: Form(_following),
+    delayed: phasing.DELAYED,
+    yearly_shares: phasing.YEARLY_SHARES,
     operations.year_numbers: Form(lambda spot: literal(spot.year)),
     operations.study_year: Form(_study_year, repeats=True),
     timeline.index: Form(methods.index, ranged=(0,)),

@@ -8,7 +8,7 @@ from lcc_engine.output.workbook.text import ATOM, PRODUCT, SUM, ZERO, Text, lite
 def _yearly_shares(spot: Spot) -> Text:
     """The rise of the spending curve over one year."""
     curve = spot.options["curve"]
-    covered = spot.options["covered"]
+    covered: tuple[int, ...] = spot.options["covered"]
     numbers = [literal(number) for number in spot.options["numbers"]]
     if spot.year not in covered:
         return ZERO

@@ -8,8 +8,7 @@ The slip in common is that of the groups around both, and as much of their other
 same way. `total`, `peak` and `pv` give one number, which has no year, and see costs as they fall.
 """
 
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable
 
 from lcc_engine.case.cost_tree import Element
 from lcc_engine.errors import Refusal
@@ -28,22 +27,8 @@ _PRICE_KEYS = ("escalation", "fixed_price", "index", "price_year")
 # The part of a slip that another cost has made already, and whether both split a year alike.
 _IN_COMMON = "shared + max(min(theirs, max(ours, 0)), min(ours, 0))"
 _SPLIT_ALIKE = "common - floor(common) == slip - floor(slip)"
-# The price that an amount will have after a slip. Outside the study, it is that of the nearest year.
+# The price of an amount after a slip. Outside the study, it is that of the nearest year.
 _PRICE_AHEAD = "next(price, max(min(ahead, study.years - year), -year))"
-
-
-class Slipped(NamedTuple):
-    """A leaf that slips, as another leaf needs it.
-
-    Attributes:
-        bought_after: Gives what it would buy in each year, at its stated prices, after some slip.
-        price_factor: From that to constant money; None if that is 1.
-        has_own_prices: Whether the values in its amount, and not only its keys, give its prices.
-    """
-
-    bought_after: Callable[[Node | None], Node]
-    price_factor: Node | None
-    has_own_prices: bool
 
 
 class ShiftedReferences(References):
@@ -53,8 +38,7 @@ class ShiftedReferences(References):
         scope: The alternative.
         leaf: The leaf.
         payments: Gives what is paid under a name, or None if that is no line of the tree.
-        phasing: Gives the shifts.
-        slipped: The leaves that have been built and that slip, by name.
+        phasing: Gives the shifts, and the leaves that slip.
     """
 
     def __init__(
@@ -63,11 +47,10 @@ class ShiftedReferences(References):
         leaf: Element,
         payments: Callable[[Path], Payments | None],
         phasing: Phasing,
-        slipped: Mapping[Path, Slipped],
     ) -> None:
         super().__init__(scope, leaf, payments)
         self._phasing = phasing
-        self._slipped = slipped
+        self._slipped = phasing.slipped
         self._owners = phasing.shifted_around(leaf)
         self._prices_a_year_on: dict[Node, Node] = {}
 
@@ -133,7 +116,9 @@ class ShiftedReferences(References):
         timeline = self._scope.timeline
         slipped = self._slipped[other.path]
         timing = timing_of(self._scope, other)
-        has_our_keys = all(other.keys.get(word) is self._inherited.get(word) for word in _PRICE_KEYS)
+        has_our_keys = all(
+            other.keys.get(word) is self._inherited.get(word) for word in _PRICE_KEYS
+        )
         if not functions and has_our_keys and timing == self._timing and not slipped.has_own_prices:
             return None
         factors = [slipped.price_factor]
@@ -168,7 +153,7 @@ class ShiftedReferences(References):
         self._prices_a_year_on[first] = self._derive(_PRICE_AHEAD, price=price, ahead=later)
         return first
 
-    def _derive(self, formula: str, **values: Node) -> Node:
+    def _derive(self, formula: str, /, **values: Node) -> Node:
         def resolve(path: Path) -> Node:
             return values.get(path[0]) or self._scope.graph.node(*path)
 

@@ -4,10 +4,10 @@ planned     the amount in each year that the leaf covers, or its share of the to
 first       the same, later by the sum of its own `shift` and those of its groups
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from lcc_engine.case.cost_tree import Element
+from lcc_engine.case.cost_tree import Element, Key
 from lcc_engine.economics.phasing import delayed
 from lcc_engine.formula import operations
 from lcc_engine.formula.names import Path
@@ -36,12 +36,37 @@ class Phased(NamedTuple):
     reaches_year_zero: bool
 
 
+class Slipped(NamedTuple):
+    """A leaf to which a `shift` applies.
+
+    Attributes:
+        key: The nearest of its shifts.
+        planned: Its amounts by year before the slip, at its stated prices.
+        slip: The years by which it slips.
+        bought_after: Gives those amounts after some other slip or none, with their repurchases.
+        price_factor: From its stated prices to constant money; None if that is 1.
+        has_own_prices: Whether the values in its amount, and not only its keys, give its prices.
+    """
+
+    key: Key
+    planned: Node
+    slip: Node
+    bought_after: Callable[[Node | None], Node]
+    price_factor: Node | None
+    has_own_prices: bool
+
+
 class Phasing:
-    """Spreads and shifts the leaves of one cost tree."""
+    """Spreads and shifts the leaves of one cost tree.
+
+    Attributes:
+        slipped: The leaves that have been built and to which a `shift` applies, by name.
+    """
 
     def __init__(self, scope: Scope, elements: Mapping[Path, Element]) -> None:
         self._scope = scope
         self._elements = elements
+        self.slipped: dict[Path, Slipped] = {}
         self._slips: dict[tuple[Path, ...], Node] = {}
 
     def shifted_around(self, leaf: Element) -> tuple[Path, ...]:
