@@ -94,9 +94,9 @@ class Appraisal:
         return self.evaluate.number(self.alternative.timeline.present_value(line.node))
 
     def share(self, line: Line) -> float | None:
-        """A line's share of the whole present value, or None if the whole is zero."""
+        """A line's share of the whole present value, or None unless the whole is a cost."""
         whole = self.number("lcc.present_value")
-        if not whole:
+        if whole <= 0:
             return None
         return self.present_value(line) / whole
 
@@ -113,10 +113,10 @@ class Appraisal:
 
     @property
     def effectiveness(self) -> Measure | None:
-        """The value of `decision.effectiveness`, if the case states one."""
+        """The value of `decision.effectiveness` as it is scored, if the case states one."""
         if not self.alternative.effectiveness:
             return None
-        return self.measure("decision", "effectiveness")
+        return self.measure(*self.alternative.graph.named[self.alternative.effectiveness].path)
 
     @cached_property
     def measures(self) -> dict[str, Measure]:

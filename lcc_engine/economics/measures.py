@@ -100,7 +100,7 @@ def savings_to_investment_ratio(operating_savings: float, added_investment: floa
 
 
 def adjusted_rate_of_return(
-    ratio: float | None, final_discount_factor: float, years: int
+    ratio: float | None, final_discount_factor: float, years: float
 ) -> float | None:
     """The AIRR: the yield of an investment whose savings are reinvested at the discount rate.
 
@@ -109,7 +109,7 @@ def adjusted_rate_of_return(
     Args:
         ratio: The savings-to-investment ratio.
         final_discount_factor: The discount factor of the last year.
-        years: The length of the study.
+        years: The time from the date of those present values to the end of the study.
 
     Returns:
         A fraction a year, or None unless all three are positive.

@@ -24,6 +24,7 @@ from lcc_engine.model.evaluation.variables import Variables
 from lcc_engine.model.files import files_of, outside_warnings, readings_of
 from lcc_engine.model.mission_warnings import mission_warnings
 from lcc_engine.model.odd_values import odd_value_warnings
+from lcc_engine.model.periods import level_periods
 from lcc_engine.model.ranges.warnings import range_warnings
 from lcc_engine.model.unused import unused_warnings
 from lcc_engine.numerics.arrays import Array
@@ -177,6 +178,7 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
         raise CaseError(in_file_order(problems))
 
     warnings = [*document.warnings, *warnings, *unused_warnings(alternatives)]
+    warnings += level_periods(alternatives)
     warnings += odd_value_warnings(document.root, stated, bool(overrides))
     # These come last, because they build values that the case itself may not use.
     warnings += _attributed({one.name: mission_warnings(one) for one in alternatives})

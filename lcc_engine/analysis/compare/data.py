@@ -22,6 +22,7 @@ def comparison_data(record: ComparisonRecord) -> dict[str, Any]:
         "unpriced": shortfall_data(record.shortfall),
         "baseline": model.baseline,
         "method": record.rule.method,
+        "measure": record.rule.cost_name,
         "weights": {name: _weight(found) for name, found in record.weight_ranges.items()},
         "judgements": [_judgements(name, judged) for name, judged in model.judgements.items()],
         "alternatives": {

@@ -60,10 +60,11 @@ def misses(appraisal: Appraisal) -> str:
 
 def _cost_sentence(record: ComparisonRecord, appraisal: Appraisal) -> str:
     currency = record.model.currency
-    present_value = money(appraisal.number("lcc.present_value"))
-    annual = money(appraisal.number("lcc.annual"))
+    verb = "costs" if appraisal.number("lcc.present_value") >= 0 else "earns a net"
+    present_value = money(abs(appraisal.number("lcc.present_value")))
+    annual = money(abs(appraisal.number("lcc.annual")))
     return (
-        f"{appraisal.name} costs {present_value} {currency} at present value"
+        f"{appraisal.name} {verb} {present_value} {currency} at present value"
         f" over {_period(appraisal)}, or {annual} {currency} a year."
     )
 
@@ -111,9 +112,13 @@ def _cost_gap(
     words = f"{money(gap)} {record.model.currency}"
     if record.rule.by_annual_cost:
         words += " a year"
-    if other_cost > 0:
-        words += f" ({percent(gap / other_cost)})"
-    words += " cheaper" if cost < other_cost else " dearer"
+    if min(cost, other_cost) < 0:
+        # One of them earns more than it spends, so the gap is no share of a cost.
+        words += " better off" if cost < other_cost else " worse off"
+    else:
+        if other_cost:
+            words += f" ({percent(gap / other_cost)})"
+        words += " cheaper" if cost < other_cost else " dearer"
     if names_second:
         words += f" than {second.name}"
     if record.rule.by_annual_cost:

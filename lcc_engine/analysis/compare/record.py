@@ -74,7 +74,7 @@ class ComparisonRecord:
         """What each other alternative saves against the baseline."""
         baseline = self.appraisals[self.model.baseline]
         return {
-            name: savings(baseline, appraisal)
+            name: savings(baseline, appraisal, self.rule.cost_name)
             for name, appraisal in self.appraisals.items()
             if appraisal is not baseline
         }

@@ -28,13 +28,15 @@ class Savings:
     """What an alternative saves against the baseline.
 
     Attributes:
-        net_savings: The baseline's present value less its own.
-        annual_savings: The same, in equivalent annual cost.
+        net_savings: The baseline's cost less its own, in the cost that the case is ranked by.
+        annual_savings: The same, always in equivalent annual cost.
         crossings: Every moment, in years, at which their cumulative present values cross.
         simple_crossings: The same, without discounting.
         sir: The savings-to-investment ratio, if it needs more investment than the baseline.
         airr: The adjusted internal rate of return, with savings reinvested at the discount rate.
         irr: Every internal rate of return, ascending.
+        saves_first: Whether the saving comes before the outlay, as with a loan. A rate of return
+            is then the price of that money, and lower is better.
     """
 
     net_savings: float
@@ -44,6 +46,7 @@ class Savings:
     sir: float | None
     airr: float | None
     irr: list[float]
+    saves_first: bool
 
     @property
     def break_even_year(self) -> float | None:
@@ -56,26 +59,30 @@ class Savings:
         return self.simple_crossings[-1] if self.simple_crossings else None
 
 
-def savings(baseline: Appraisal, other: Appraisal) -> Savings:
-    """What `other` saves against `baseline`."""
-    net_savings = _saved(baseline, other, "lcc.present_value")
+def savings(baseline: Appraisal, other: Appraisal, cost_name: str) -> Savings:
+    """What `other` saves against `baseline`, in a case that is ranked by the cost of this name."""
     sir = None
     airr = None
     irr: list[float] = []
+    saves_first = False
     # Over different periods the longer alternative buys more service, so a return would mislead.
     if baseline.years == other.years:
         added_investment = _added_investment(baseline, other)
-        sir = savings_to_investment_ratio(net_savings + added_investment, added_investment)
-        airr = adjusted_rate_of_return(sir, _final_discount_factor(baseline), baseline.years)
-        irr = _rates_of_return(baseline, other)
+        saved = _saved(baseline, other, "lcc.present_value")
+        sir = savings_to_investment_ratio(saved + added_investment, added_investment)
+        airr = _adjusted_return(baseline, other, sir)
+        flows = _saved_by_half_year(baseline, other)
+        irr = internal_rates_of_return(flows, np.arange(len(flows)) / 2)
+        saves_first = bool(flows[np.argmax(flows != 0)] > 0)
     return Savings(
-        net_savings=net_savings,
+        net_savings=_saved(baseline, other, cost_name),
         annual_savings=_saved(baseline, other, "lcc.annual"),
         crossings=crossings_between(baseline, other),
         simple_crossings=crossings_between(baseline, other, "lcc.by_year"),
         sir=sir,
         airr=airr,
         irr=irr,
+        saves_first=saves_first,
     )
 
 
@@ -105,18 +112,29 @@ def _investment(appraisal: Appraisal) -> float:
     return sum(appraisal.present_value(line) for line in appraisal.leaves if line.investment)
 
 
-def _final_discount_factor(appraisal: Appraisal) -> float:
-    """Savings are reinvested until the end of the last year, whenever in a year they fall."""
-    factors = appraisal.alternative.timeline.discount_factors("end")
-    return float(appraisal.series(factors)[-1])
+def _adjusted_return(baseline: Appraisal, other: Appraisal, sir: float | None) -> float | None:
+    """The AIRR from the moment of decision: the base date, unless years are sunk.
+
+    Savings are reinvested until the end of the last year, whenever in a year they fall.
+    """
+    if sir is None:
+        return None
+    timeline = baseline.alternative.timeline
+    year = timeline.first_counted
+    # The decision is taken when an investment of the first year that counts would be paid.
+    timings = [line.timing for line in (*baseline.leaves, *other.leaves) if line.investment]
+    timing = min(timings, key=lambda timing: flow_times(baseline.years, timing)[year])
+    years = baseline.years - float(flow_times(baseline.years, timing)[year])
+    at_decision = baseline.series(timeline.discount_factors(timing))[year]
+    at_end = baseline.series(timeline.discount_factors("end"))[-1]
+    return adjusted_rate_of_return(sir, float(at_end / at_decision), years)
 
 
-def _rates_of_return(baseline: Appraisal, other: Appraisal) -> list[float]:
+def _saved_by_half_year(baseline: Appraisal, other: Appraisal) -> Array:
     before = _by_half_year(baseline)
     saved = before - _by_half_year(other)
     # A flow that is only rounding would bring a root of its own.
-    flows = np.where(np.abs(saved) <= ROUNDING * np.abs(before), 0.0, saved)
-    return internal_rates_of_return(flows, np.arange(len(flows)) / 2)
+    return np.where(np.abs(saved) <= ROUNDING * np.abs(before), 0.0, saved)
 
 
 def _by_half_year(appraisal: Appraisal) -> Array:

@@ -65,7 +65,7 @@ def against_baseline(record: ComparisonRecord) -> Table:
     rows: list[list[Cell]] = [
         [
             name,
-            savings.net_savings,
+            None if record.rule.by_annual_cost else savings.net_savings,
             savings.annual_savings,
             savings.break_even_year,
             savings.simple_break_even_year,
@@ -126,6 +126,16 @@ def _return_notes(record: ComparisonRecord) -> list[str]:
         )
     elif any(savings.sir is None for savings in record.savings.values()):
         notes.append("SIR and AIRR need more investment than the baseline has.")
+    borrowers = [
+        name
+        for name, savings in record.savings.items()
+        if savings.saves_first and len(savings.irr) == 1
+    ]
+    if borrowers:
+        notes.append(
+            f"For {listing(borrowers)} the saving comes first, as with a loan,"
+            " so a lower IRR is better."
+        )
     if record.model.first.timeline.has_inflation:
         notes.append("Rates of return are real: they leave out inflation.")
     return notes

@@ -23,6 +23,7 @@ from lcc_engine.model.equations.glossary import engine_functions_in
 from lcc_engine.model.graph.dependence import named_parts
 from lcc_engine.model.graph.faults import undefined
 from lcc_engine.model.graph.graph import Definition
+from lcc_engine.model.graph.period_totals import PeriodTotals, sunk_years_warning
 from lcc_engine.model.graph.slots import shown_unit
 from lcc_engine.model.queries import find, knows, split_alternative
 
@@ -49,8 +50,13 @@ def explain(model: Model, name: str, unit: str | None, depth: int | None) -> Exp
     tracer = _Tracer(alternative, root, depth)
     traced = tracer.traced(root)
     timeline = alternative.timeline
+    warnings = model.warnings
+    is_own_number = root.entry is not None and not root.node.yearly
+    if is_own_number and PeriodTotals(timeline, root.node).holds_sunk_years:
+        warnings += (sunk_years_warning(root.name, timeline),)
     return ExplanationRecord(
         model=model,
+        warnings=warnings,
         alternative=alternative.name,
         others=[other for other in asked.alternatives if other != alternative.name],
         year_labels=[timeline.label(year) for year in range(traced.amounts.values.shape[1])],
@@ -124,7 +130,8 @@ class _Tracer:
             first_year=0 if node.traits & Trait.YEAR_ZERO else 1,
             table=node.rows.table if node.rows else None,
             rows=node.rows.names if node.rows else (),
-            present_value=self._present_value(node),
+            present_value=self._present_value(definition),
+            sunk=self._sunk(definition),
             formula=definition.formula,
             formulas_of_rows=formulas_of_rows,
             functions=list(dict.fromkeys(functions)),
@@ -164,8 +171,22 @@ class _Tracer:
             for formula, rows in columns.formulas(keys[0]).items()
         ]
 
-    def _present_value(self, node: Node) -> float | None:
+    def _counted(self, definition: Definition) -> Node:
+        """A cost without its sunk years, and any other value as it is."""
+        costs = self._alternative.costs
+        if definition.path in costs.elements:
+            return costs.counted(definition.path)
+        return definition.node
+
+    def _sunk(self, definition: Definition) -> float:
+        if self._counted(definition) is definition.node:
+            return 0.0
+        first_counted = self._alternative.timeline.first_counted
+        return float(self._graph.evaluate(definition.node)[..., :first_counted].sum())
+
+    def _present_value(self, definition: Definition) -> float | None:
         timeline = self._alternative.timeline
+        node = self._counted(definition)
         if node in timeline.own_present_values and self._alternative.has_costs:
             return self._graph.evaluate.number(timeline.present_value(node))
         return None

@@ -30,7 +30,7 @@ class ExplanationPresentation(CasePresentation):
     """One value, and what it is made of."""
 
     def __init__(self, record: ExplanationRecord) -> None:
-        super().__init__(record.model)
+        super().__init__(record.model, record.warnings)
         self.record = record
         # Its charts show rows, which must not take the colour of an alternative of the same name.
         self.alternatives = []

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lcc_engine.errors import Problem
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.equations.glossary import FunctionMeaning
@@ -57,7 +58,8 @@ class Traced:
         first_year: The first year in which it means something, if it changes by year.
         table: `items`, `tasks` or the like, if it has a row for each of those.
         rows: The names of those rows.
-        present_value: For a cost, its present value.
+        present_value: For a cost, the present value of the years that count.
+        sunk: For a cost, the sum of its years before `study.from_year`; else zero.
         formula: What gives it, or None for a stated value.
         formulas_of_rows: For a column without one formula, those that its rows have.
         functions: The engine's own functions that those formulas call.
@@ -79,6 +81,7 @@ class Traced:
     table: str | None
     rows: tuple[str, ...]
     present_value: float | None
+    sunk: float
     formula: str | None
     formulas_of_rows: list[FormulaOfRows]
     functions: list[FunctionMeaning]
@@ -108,6 +111,7 @@ class ExplanationRecord:
 
     Attributes:
         model: The case.
+        warnings: Those of the case, and any about the value.
         alternative: The one whose value it is.
         others: The other alternatives that could have been asked.
         year_labels: The label of each year, from year 0.
@@ -119,6 +123,7 @@ class ExplanationRecord:
     """
 
     model: Model
+    warnings: tuple[Problem, ...]
     alternative: str
     others: list[str]
     year_labels: list[int]

@@ -30,8 +30,11 @@ def summary(traced: Traced, amounts: Amounts, currency: str) -> str:
         return number(value)
 
     if traced.present_value is not None and unit == currency:
-        total = written(values.sum())
-        return f"{total} {unit} in all, {written(traced.present_value)} {unit} at present value"
+        total = written(values.sum() - traced.sunk)
+        words = f"{total} {unit} in all, {written(traced.present_value)} {unit} at present value"
+        if traced.sunk:
+            words += f", besides {written(traced.sunk)} {unit} that is sunk"
+        return words
     if not values.size:
         return "empty"
     if traced.table is None:

@@ -65,7 +65,7 @@ def rank_inputs(
         raise refuse("second-order indices come from the Sobol method", "Add --method sobol.")
     responses = Responses(model, of)
     variables = _inputs_to_vary(responses, inputs, method)
-    warnings = [*model.warnings, *range_warnings(variables)]
+    warnings = [*model.warnings, *responses.warnings, *range_warnings(variables)]
 
     decisive_inputs = None
     if method == "tornado":

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from lcc_engine.analysis.ranking import DecisionRule
-from lcc_engine.errors import refuse
+from lcc_engine.errors import Problem, refuse
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.batch import Outcome
+from lcc_engine.model.graph.period_totals import PeriodTotals, sunk_years_warning
 from lcc_engine.model.graph.slots import shown_unit
 from lcc_engine.model.queries import find, knows, split_alternative
 from lcc_engine.numerics.arrays import Array, Mask
@@ -32,6 +33,7 @@ class Responses:
         measures: What each response is, in words.
         nodes: Everything that must be evaluated to give the responses.
         base: The responses at the stated values.
+        warnings: Of a watched total that covers other years than a reader would take it to.
     """
 
     def __init__(self, model: Model, of: str | None) -> None:
@@ -60,6 +62,7 @@ class Responses:
         self.nodes = list(self._watched)
 
         self.pair, self.unqualified = self._best_two(rule)
+        self.warnings = self._period_warnings() if of else []
         # Of the cost itself, the gap that matters is the one that the decision goes by.
         self._rule = rule if self.pair and not of else None
         if self._rule:
@@ -91,6 +94,21 @@ class Responses:
             return [], []
         pair = order[:2]
         return pair, [self.names[row] for row in pair if not qualifies[row]]
+
+    def _period_warnings(self) -> list[Problem]:
+        """Of a total with sunk years in it, and of a gap between totals over unlike periods."""
+        timelines = [alternative.timeline for alternative in self.model.alternatives.values()]
+        totals = list(map(PeriodTotals, timelines, self._watched))
+        warnings = []
+        if any(total.holds_sunk_years for total in totals):
+            warnings.append(sunk_years_warning(self.subject, timelines[0]))
+        periods = [timelines[row].years for row in self.pair]
+        are_totals = any(totals[row].recurs and totals[row].follows_period for row in self.pair)
+        if len(set(periods)) > 1 and are_totals:
+            cause = f"the gap in {self.subject} sets {periods[0]} years against {periods[1]}"
+            remedy = "Watch a yearly figure, such as lcc.annual or pv(x) / pv(1)."
+            warnings.append(Problem(cause, remedy))
+        return warnings
 
     def __call__(self, outcome: Outcome) -> Array:
         """Responses x draws, NaN in a draw that is not valid."""
@@ -132,8 +150,11 @@ class Responses:
 
 
 def _single_number(alternative: Alternative, name: str) -> Node:
-    """The value that a name or formula gives. A cost gives its present value."""
-    node = find(alternative, name).node
+    """The value that a name or formula gives. A cost gives the present value that counts."""
+    definition = find(alternative, name)
+    node = definition.node
+    if definition.path in alternative.costs.elements:
+        node = alternative.costs.counted(definition.path)
     if node in alternative.timeline.own_present_values:
         return alternative.timeline.present_value(node)
     if not (node.rows or node.yearly):

@@ -65,9 +65,10 @@ def summary_table(record: SimulationRecord, cost_title: str) -> Table:
 
 def comparison_table(record: SimulationRecord) -> Table:
     """What each alternative gains on the baseline."""
+    subject = "Annual saving" if record.decision.by_annual_cost else "Saving"
     columns = [
         Column("Alternative"),
-        Column(f"Saving ({record.model.currency})", "money"),
+        Column(f"{subject} ({record.model.currency})", "money"),
         Column("Saving error", "money", "±"),
         Column("Availability gain", "brief"),
         Column("Availability gain error", "brief", "±"),
