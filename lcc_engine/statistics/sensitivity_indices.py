@@ -4,6 +4,7 @@ SALib is slow to import, so each function loads the part that it needs. Errors a
 95 % intervals.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -14,6 +15,7 @@ from lcc_engine.numerics.arrays import Array
 from lcc_engine.statistics.summaries import Z_95
 
 _MORRIS_LEVELS = 4
+_MORRIS_STEP = _MORRIS_LEVELS / (2 * (_MORRIS_LEVELS - 1))
 # Sobol points are multiples of 2^-30, which include zero.
 _HALF_A_SOBOL_STEP = 2.0**-31
 
@@ -62,8 +64,18 @@ def morris_design(inputs: int, trajectories: int, seed: int) -> Array:
     return np.asarray(np.clip(design, 0, 1).T)
 
 
-def morris_effects(design: Array, outputs: Array, seed: int) -> list[MorrisEffect]:
-    """Each input's effect, from the output at each point of a `morris_design`."""
+def morris_effects(
+    design: Array, outputs: Array, seed: int, switches: Collection[int] = ()
+) -> list[MorrisEffect]:
+    """Each input's effect, from the output at each point of a `morris_design`.
+
+    Args:
+        design: Inputs x points.
+        outputs: The output at each point.
+        seed: The seed of the errors' bootstrap.
+        switches: The rows of the inputs that jump from one end to the other at the middle. A step
+            takes those across their whole range, so their effects are not scaled up to it.
+    """
     from SALib.analyze import morris
 
     inputs = len(design)
@@ -71,14 +83,15 @@ def morris_effects(design: Array, outputs: Array, seed: int) -> list[MorrisEffec
     found = morris.analyze(
         _unit_cube(inputs), design.T, np.array(outputs), num_levels=_MORRIS_LEVELS, seed=generator
     )
+    scales = [_MORRIS_STEP if row in switches else 1.0 for row in range(inputs)]
     return [
         MorrisEffect(
-            mu=float(found["mu"][row]),
-            mu_star=float(found["mu_star"][row]),
-            sigma=float(found["sigma"][row]),
-            mu_star_error=float(found["mu_star_conf"][row]),
+            mu=scale * float(found["mu"][row]),
+            mu_star=scale * float(found["mu_star"][row]),
+            sigma=scale * float(found["sigma"][row]),
+            mu_star_error=scale * float(found["mu_star_conf"][row]),
         )
-        for row in range(inputs)
+        for row, scale in enumerate(scales)
     ]
 
 
