@@ -312,10 +312,7 @@ def test_check_finds_a_ceiling_for_an_unknown_fund(load):
 @pytest.mark.parametrize(
     ("base", "effects"),
     [
-        (
-            "costs.buy",
-            ["a residual value in it, which lowers its budget by 1,331 EUR"],
-        ),  # 2 * 500 * 1.1^3
+        ("costs.buy", []),  # A formula sees a group without its residual values.
         (
             "costs.run",
             ["an external cost in it, which raises its budget by 218.46 EUR"],

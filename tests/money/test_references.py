@@ -81,6 +81,14 @@ def test_a_key_on_the_leaf_itself_applies_on_top(load):
     assert cash(case, "fee")[2] == pytest.approx(100 * (1.03 * 1.05) ** 2)
 
 
+def test_a_fixed_price_on_the_leaf_itself_is_queried(load):
+    fee = '{ amount = "=10 % * costs.rent", fixed_price = true }'
+    case = load(f"{STUDY}[costs]\nrent = 1000\nfee = {fee}")
+    assert cash(case, "fee") == pytest.approx([0, 100, 100, 100])
+    [warning] = case.run().warnings
+    assert "follows costs.rent less all inflation" in warning.cause
+
+
 def test_a_function_over_years_sees_money_of_the_day_under_a_fixed_price(load):
     case = load(f"""{STUDY}
 [costs]

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
+from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.cost_tree import Element
 from lcc_engine.economics import Timing
 from lcc_engine.errors import Refusal
@@ -54,7 +55,12 @@ class References:
         self._payments = payments
         self._money = scope.units.money
         self._timing = timing_of(scope, leaf)
-        self._inherited = {word: key for word, key in leaf.keys.items() if not leaf.states(word)}
+        # What a sheet says of a line is about the sheet's own figures, as a group's key would be.
+        self._inherited = {
+            word: key
+            for word, key in leaf.keys.items()
+            if not leaf.states(word) or is_from_sheet(key.entry)
+        }
 
     def __call__(self, path: Path, node: Node, functions: tuple[str, ...]) -> Node:
         """The value of a name, which stands inside these functions over years."""
@@ -64,6 +70,7 @@ class References:
         if payments is None:
             return self._through_value(path, node, functions)
         if not functions:
+            self._check_fixed_price(path, node)
             return self._in_own_prices(self._as_paid_with_leaf(node, payments))
         self._check_escalation(path, payments, functions)
         self._check_price_year(path, functions)
@@ -136,6 +143,17 @@ class References:
 
         inlined = compile_value(self._scope, definition.entry, view=view).node
         return inlined if any(changed) else node
+
+    def _check_fixed_price(self, path: Path, node: Node) -> None:
+        """Warn where the leaf's own `fixed_price` takes inflation out of another cost's cash."""
+        if not is_fixed_price(self._leaf.keys) or is_fixed_price(self._inherited):
+            return
+        evaluate = self._scope.graph.evaluate
+        inflation = evaluate(self._scope.timeline.inflation(self._timing))
+        if (evaluate(node) * (inflation - 1)).any():
+            cause = f"has its own fixed_price, so it follows {join_name(path)} less all inflation"
+            remedy = "For a share of the cash paid, remove fixed_price or state it on a group."
+            self._scope.graph.warn(self._leaf.entry, Refusal(cause, remedy))
 
     def _check_price_year(self, path: Path, functions: tuple[str, ...]) -> None:
         """Warn where the constant money of a function over years passes for another year's."""
