@@ -80,7 +80,9 @@ def commands(group, prefix=""):
 
 COMMANDS = dict(commands(typer.main.get_command(app)))
 # `load` takes the case and --set. `save` and `to_dict` give the forms of the answer.
+# `Case.showing` takes the options of a view, for every question.
 NOT_KEYWORDS = {"case", "file", "old", "sets", "json", "csv", "output"}
+NOT_KEYWORDS |= inspect.signature(lcc_engine.Case.showing).parameters.keys()
 
 
 @pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"new", "serve"}))

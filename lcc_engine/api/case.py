@@ -93,7 +93,28 @@ class Case:
                 factor, as in `{"items.price*": 1.1}`.
         """
         joined = followed_by(self.model.overrides, deepcopy(dict(overrides)))
-        return Case(compile_case(self.model.document, joined))
+        return Case(replace(compile_case(self.model.document, joined), shown=self.model.shown))
+
+    def showing(
+        self,
+        *,
+        money: int | str | None = None,
+        scale: str | None = None,
+        year_labels: str | None = None,
+    ) -> Case:
+        """The same case, with its answers shown another way. What is left out stays as it is.
+
+        Sentences, tables and charts follow. A result's attributes and data keep their own money.
+
+        Args:
+            money: A year, for constant money of that year; `constant` for that of year 0; or `day`
+                for money of the day.
+            scale: `units`, `thousands`, `millions` or `billions`.
+            year_labels: How year 1 is written, such as "FY27", "FY2027" or "2027/28".
+        """
+        given = {"money": money, "scale": scale, "year_labels": year_labels}
+        chosen = {key: value for key, value in given.items() if value is not None}
+        return Case(replace(self.model, shown={**self.model.shown, **chosen}))
 
     def check(self, *, alternative: Names = None) -> Check:
         """Make the checks that loading leaves to the commands: of the decision, budget and tender.
@@ -451,6 +472,8 @@ class Case:
         from lcc_engine.api.results.diff import Difference
 
         later = new if isinstance(new, Case) else load(new)
+        # The answer is shown as the later version says, unless this one was given options.
+        later = later.showing(**self.model.shown)
         versions = for_both(lambda case: case.model.narrowed(alternative), self, later)
         return Difference(*versions, confidence=confidence, samples=samples, seed=seed)
 

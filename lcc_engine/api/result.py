@@ -55,7 +55,7 @@ class Result:
         import pandas as pd
 
         frames = {}
-        for table in self.presentation.tables():
+        for table in self.presentation.shown_tables():
             name_header, *headers = (column.header for column in table.columns)
             rows = table.plain_rows()
             index = pd.Index([row[0] for row in rows], name=name_header)

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Request, Seed, analysis
+from lcc_engine.cli.shared import MoneyRequest, Seed, analysis
 from lcc_engine.cli.table_options import TableOptions
 
 
 @analysis
 def budget(
-    request: Request,
+    request: MoneyRequest,
     table: TableOptions,
     confidence: Annotated[
         str | None,

@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Request, analysis
+from lcc_engine.cli.shared import MoneyRequest, Request, analysis
 
 
 @analysis
 def run(
-    request: Request,
+    request: MoneyRequest,
     by_year: Annotated[
         bool, typer.Option("--by-year", help="Add each alternative's costs by year.")
     ] = False,
@@ -33,7 +33,7 @@ def check(request: Request) -> None:
 
 @analysis
 def explain(
-    request: Request,
+    request: MoneyRequest,
     name: Annotated[
         str, typer.Argument(metavar="NAME", help="An input, a dotted path or a formula.")
     ] = "lcc.present_value",

@@ -7,11 +7,11 @@ from typing import Annotated
 import typer
 
 import lcc_engine
-from lcc_engine.cli.shared import Answer, Seed, analysis, parse_sets
+from lcc_engine.cli.shared import Answer, Seed, Shown, analysis, parse_sets
 
 
 @dataclass(frozen=True, kw_only=True)
-class TwoCases(Answer):
+class TwoCases(Shown, Answer):
     """A question about two versions of a case."""
 
     old: Annotated[
@@ -55,7 +55,7 @@ def diff(
     from lcc_engine.analysis.diff.versions import for_both
 
     def load(path: Path) -> "lcc_engine.Case":
-        return lcc_engine.load(path, parse_sets(request.sets))
+        return request.apply(lcc_engine.load(path, parse_sets(request.sets)))
 
     old, new = for_both(load, request.old, request.new)
     result = old.diff(

@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Request, Write, analysis
+from lcc_engine.cli.shared import MoneyRequest, Write, analysis
 
 
 @analysis
 def maintain(
-    request: Request,
+    request: MoneyRequest,
     items: Annotated[
         list[str] | None, typer.Option("--item", metavar="NAME", help="Only this item. Repeatable.")
     ] = None,

@@ -5,13 +5,13 @@ from typing import Annotated
 import typer
 
 import lcc_engine
-from lcc_engine.cli.shared import Request, analysis
+from lcc_engine.cli.shared import MoneyRequest, analysis
 from lcc_engine.errors import refuse
 
 
 @analysis
 def ram(
-    request: Request,
+    request: MoneyRequest,
     by_year: Annotated[
         bool, typer.Option("--by-year", help="Add failures and Markov states by year.")
     ] = False,

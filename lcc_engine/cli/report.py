@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Request, Seed, analysis
+from lcc_engine.cli.shared import MoneyRequest, Seed, analysis
 
 
 @analysis
 def report(
-    request: Request,
+    request: MoneyRequest,
     samples: Annotated[
         int | None, typer.Option(metavar="N", help="The number of draws for risk (10,000).")
     ] = None,

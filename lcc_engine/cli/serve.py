@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Alternatives, CasePath, Request, Sets, reporting_errors
+from lcc_engine.cli.shared import (
+    Alternatives,
+    CasePath,
+    MoneyOption,
+    MoneyRequest,
+    Scale,
+    Sets,
+    YearLabel,
+    reporting_errors,
+)
 
 
 def serve(
@@ -17,6 +26,9 @@ def serve(
     browser: Annotated[bool, typer.Option("--open", help="Start the browser.")] = False,
     sets: Sets = None,
     alternatives: Alternatives = None,
+    money: MoneyOption = None,
+    scale: Scale = None,
+    year_labels: YearLabel = None,
 ) -> None:
     """Try other values with sliders, on a page that only this machine can reach."""
     import webbrowser
@@ -25,7 +37,10 @@ def serve(
     from lcc_engine.web.study import Study
 
     with reporting_errors():
-        study = Study(Request(case=case, sets=sets).load, alternatives)
+        request = MoneyRequest(
+            case=case, sets=sets, money=money, scale=scale, year_labels=year_labels
+        )
+        study = Study(request.load, alternatives)
         listener = listening(port)
     typer.echo(f"The page is at {address_of(listener)}\nStop it with Ctrl-C.")
     if browser:

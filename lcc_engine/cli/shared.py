@@ -48,6 +48,16 @@ Write = Annotated[
 Seed = Annotated[
     int | None, typer.Option(metavar="N", help="The same seed gives the same draws (1).")
 ]
+MoneyOption = Annotated[
+    str | None,
+    typer.Option(metavar="YEAR|day", help="Show constant money of this year, or money of the day."),
+]
+Scale = Annotated[
+    str | None, typer.Option(metavar="WORD", help="Show money in thousands, millions or billions.")
+]
+YearLabel = Annotated[
+    str | None, typer.Option(metavar="LABEL", help="Write years like year 1 here: FY27 or 2027/28.")
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,6 +136,27 @@ class Request(Answer):
         if self.output:
             print_problems(case.model.outside_warnings, "warning: ")
         return case
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shown:
+    """How to show money and years. Each field replaces a key of the case's `[show]`."""
+
+    money: MoneyOption = None
+    scale: Scale = None
+    year_labels: YearLabel = None
+
+    def apply(self, case: "Case") -> "Case":
+        """The case, with its answers shown this way."""
+        return case.showing(money=self.money, scale=self.scale, year_labels=self.year_labels)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MoneyRequest(Shown, Request):
+    """A question about a case whose answer holds money."""
+
+    def load(self) -> "Case":
+        return self.apply(super().load())
 
 
 def parse_sets(sets: list[str] | None) -> dict[str, Any]:

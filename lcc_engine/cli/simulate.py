@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Request, Scheduler, Seed, analysis
+from lcc_engine.cli.shared import MoneyRequest, Scheduler, Seed, analysis
 
 
 @analysis
 def simulate(
-    request: Request,
+    request: MoneyRequest,
     runs: Annotated[
         int | None,
         typer.Option(

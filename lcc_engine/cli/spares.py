@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Request, Write, analysis
+from lcc_engine.cli.shared import MoneyRequest, Write, analysis
 
 
 @analysis
 def spares(
-    request: Request,
+    request: MoneyRequest,
     budget: Annotated[
         str | None, typer.Option(metavar="MONEY", help='The most to invest, such as "2e6 USD".')
     ] = None,

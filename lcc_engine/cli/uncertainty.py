@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from lcc_engine.cli.shared import Request, Scheduler, Seed, analysis
+from lcc_engine.cli.shared import MoneyRequest, Scheduler, Seed, analysis
 
 Inputs = Annotated[
     list[str] | None,
@@ -14,7 +14,7 @@ Inputs = Annotated[
 
 @analysis
 def break_even(
-    request: Request,
+    request: MoneyRequest,
     inputs: Inputs = None,
     sweep: Annotated[
         list[str] | None,
@@ -30,7 +30,7 @@ def break_even(
 
 @analysis
 def sensitivity(
-    request: Request,
+    request: MoneyRequest,
     method: Annotated[
         str, typer.Option(metavar="tornado|morris|sobol", help="How inputs are varied.")
     ] = "tornado",
@@ -64,7 +64,7 @@ def sensitivity(
 
 @analysis
 def risk(
-    request: Request,
+    request: MoneyRequest,
     samples: Annotated[
         int | None, typer.Option(metavar="N", help="The number of draws (10,000).")
     ] = None,

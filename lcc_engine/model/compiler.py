@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -44,6 +44,7 @@ class Model:
         correlations: The rank correlations between uncertain values.
         judgements: For the method `ahp`, the pairwise judgements of the criteria, under None, and
             those of the alternatives, under the name of each criterion that has them.
+        shown: The options that replace keys of `[show]`. Only presentations read them.
     """
 
     title: str
@@ -54,6 +55,7 @@ class Model:
     warnings: tuple[Problem, ...]
     correlations: Correlations
     judgements: Mapping[str | None, Judged]
+    shown: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def variables(self) -> Variables:

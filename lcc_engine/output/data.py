@@ -14,12 +14,20 @@ def as_json(result: Presentation) -> str:
 
 
 def as_csv(result: Presentation) -> str:
-    """A result's main table, with bare numbers and full names."""
-    table = result.main_table()
+    """A result's main table, with bare numbers and full names.
+
+    It has no title, so a last column names any money that the user chose.
+    """
+    table = result.year_labels.table(result.main_table())
+    headers = [column.header for column in table.columns]
+    rows = table.plain_rows()
+    if table.money:
+        headers.append("money")
+        rows = [[*row, table.money] for row in rows]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([_inert(column.header) for column in table.columns])
-    for row in table.plain_rows():
+    writer.writerow(map(_inert, headers))
+    for row in rows:
         writer.writerow([_inert(cell) if isinstance(cell, str) else cell for cell in row])
     return text.getvalue()
 

@@ -48,7 +48,7 @@ def _png(result: Presentation) -> bytes:
 
 
 def _main_chart(result: Presentation) -> Chart:
-    drawn = result.charts()
+    drawn = result.shown_charts()
     if not drawn:
         raise refuse("this answer has no chart", "Write it as .html, .xlsx, .csv or .json.")
     return drawn[0]

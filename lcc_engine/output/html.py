@@ -113,7 +113,7 @@ def _rendered(template: str, result: Presentation, *, for_phone: bool) -> str:
     alternatives = result.alternatives
     parts = [
         {"section": section, "blocks": _blocks(section, alternatives, for_phone=for_phone)}
-        for section in result.sections()
+        for section in result.shown_sections()
     ]
     page = templates().get_template(template)
     return page.render(title=result.title, parts=parts, tree=result.tree(), style=style_sheet())

@@ -38,7 +38,7 @@ def render(result: Presentation, console: Console) -> None:
         if branches := result.tree():
             console.print()
             _print_tree(branches, console)
-        for table in result.tables():
+        for table in result.shown_tables():
             if table.shown == "always" or (table.shown == "by_year" and result.shows_years):
                 _print_table(abridged(table), console)
         if result.conventions:

@@ -1,6 +1,6 @@
 """What a result offers to draw. These hold data only; each output decides how they look."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -19,12 +19,14 @@ class Axis(NamedTuple):
         kind: How it is scaled and labelled.
         ticks: Its own marks, as on probability paper: each a value and its label.
         reach: Values that it must include, besides those drawn.
+        year_label: How an axis of years writes each.
     """
 
     title: str
     kind: Literal["linear", "from_zero", "log", "percent", "year"] = "linear"
     ticks: Sequence[tuple[float, str]] = ()
     reach: tuple[float, ...] = ()
+    year_label: Callable[[int], str] = str
 
 
 class Series(NamedTuple):

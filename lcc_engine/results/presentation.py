@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 from lcc_engine.errors import Problem
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.tables import Table
+from lcc_engine.results.year_labels import YearLabels
 
 _MOST_CHARTS = 12
 _MOST_WARNINGS = 50
@@ -58,7 +59,10 @@ class Presentation(ABC):
         files: The files behind the answer, which no output may overwrite.
         shows_years: Whether a terminal prints the tables that are shown `by_year`.
         written: The case that `--write` saved, if it did.
+        year_labels: How every output writes the years of its tables and charts.
     """
+
+    year_labels = YearLabels()
 
     def __init__(
         self,
@@ -110,6 +114,26 @@ class Presentation(ABC):
         """The table that `--csv` writes."""
         return self.tables()[0]
 
+    def shown_tables(self) -> list[Table]:
+        """Every table, with its years labelled."""
+        return [self.year_labels.table(table) for table in self.tables()]
+
+    def shown_charts(self) -> list[Chart]:
+        """Every chart, with its years labelled."""
+        return [self.year_labels.chart(chart) for chart in self.charts()]
+
+    def shown_sections(self) -> list[Section]:
+        """The page, with its years labelled."""
+        labels = self.year_labels
+        sections = []
+        for section in self.sections():
+            blocks = [
+                labels.table(block) if isinstance(block, Table) else labels.chart(block)
+                for block in section.blocks
+            ]
+            sections.append(replace(section, blocks=blocks))
+        return sections
+
     def sections(self) -> list[Section]:
         """The answer as a page."""
         tables = [table for table in self.tables() if table.shown != "never"]
@@ -132,7 +156,7 @@ class Presentation(ABC):
         }
         if written := self.written:
             fields["written"] = {"file": str(written.file), "alternatives": written.alternatives}
-        return {key: _as_json(value) for key, value in fields.items()}
+        return {key: as_json_value(value) for key, value in fields.items()}
 
 
 def _warning_data(warning: Problem) -> dict[str, Any]:
@@ -145,16 +169,16 @@ def _warning_data(warning: Problem) -> dict[str, Any]:
     }
 
 
-def _as_json(value: Any) -> Any:
+def as_json_value(value: Any) -> Any:
     """Plain Python values, with None for anything that is not a finite number."""
     if isinstance(value, np.ndarray | np.generic):
         if np.isfinite(value).all():
             return value.tolist()
-        return _as_json(value.tolist())
+        return as_json_value(value.tolist())
     if isinstance(value, dict):
-        return {key: _as_json(member) for key, member in value.items()}
+        return {key: as_json_value(member) for key, member in value.items()}
     if isinstance(value, list | tuple):
-        return [_as_json(member) for member in value]
+        return [as_json_value(member) for member in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return value

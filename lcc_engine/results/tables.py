@@ -16,6 +16,7 @@ class Column(NamedTuple):
     header: str
     style: Style = "text"
     short: str = ""  # a header for reading, when the column belongs to the one before it
+    is_year: bool = False  # whether the header is a year
 
 
 class Label(NamedTuple):
@@ -38,6 +39,7 @@ class Table:
     note: str = ""
     total: Sequence[Cell | Label] = ()
     most: int | None = None  # rows to print; data has every row
+    money: str = ""  # the money that the user chose for it, for a file that has no title
 
     def plain_rows(self) -> list[list[str | float | None]]:
         """The rows as data: bare numbers and full names."""
@@ -64,4 +66,6 @@ def one_table(tables: Mapping[str, Table]) -> Table:
             cells = dict(zip(table.columns, row, strict=True))
             rows.append([name, *(cells.get(column) for column in columns)])
     first = next(iter(tables.values()))
-    return Table(first.name, first.title, [Column("Alternative"), *columns], rows)
+    return Table(
+        first.name, first.title, [Column("Alternative"), *columns], rows, money=first.money
+    )

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from lcc_engine.analysis.break_even.record import BreakEvenRecord, Sweep, relative_change
 from lcc_engine.analysis.draws.positions import axis, label, spelt
+from lcc_engine.analysis.view import constant_money
 from lcc_engine.results.charts import Axis, Bars, BarSet, Map, Marker, Plot, Series
 
 _MOST_INPUTS = 12
@@ -54,9 +55,10 @@ def line_chart(record: BreakEvenRecord, sweep: Sweep) -> Plot:
             edge = variable.shown(before.end)
             text = f"{before.winner} to {after.winner} at {spelt(variable, edge, _MARKER_DIGITS)}"
             markers.append(Marker(edge, text))
-    measure = f"{record.rule.cost_words.capitalize()} ({record.model.currency})"
+    money = constant_money(record.model)
+    measure = f"{record.rule.cost_words.capitalize()} ({money.heading})"
     title = f"{measure} as {variable.name} moves"
-    return Plot("sweep", title, axis(variable), Axis(measure), series, markers)
+    return money.plot(Plot("sweep", title, axis(variable), Axis(measure), series, markers))
 
 
 def map_chart(sweep: Sweep) -> Map:

@@ -36,6 +36,8 @@ class BreakEvenPresentation(CasePresentation):
         write_switch: Writes a switch value in the finding and the tables. A report rounds them.
     """
 
+    follows_view = True
+
     def __init__(self, record: BreakEvenRecord, write_switch: tables.ValueWriter = cell) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record

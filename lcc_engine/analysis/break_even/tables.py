@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from lcc_engine.analysis.break_even.record import BreakEvenRecord, Sweep, Switch, relative_change
 from lcc_engine.analysis.draws.positions import cell, label, spelt
+from lcc_engine.analysis.view import constant_money
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.results.formats import Written, count, listing
 from lcc_engine.results.tables import Cell, Column, Label, Table
@@ -100,8 +101,9 @@ def line_table(record: BreakEvenRecord, sweep: Sweep) -> Table:
     for point in range(0, len(positions), _LINE_STEP):
         costs = [float(own_costs[point]) for own_costs in sweep.costs.values()]
         rows.append([cell(variable, positions[point]), *costs, sweep.winners[point]])
-    title = f"{record.rule.cost_words.capitalize()} ({record.model.currency})"
-    return Table("sweep", title, columns, rows)
+    money = constant_money(record.model)
+    title = f"{record.rule.cost_words.capitalize()} ({money.heading})"
+    return money.table(Table("sweep", title, columns, rows))
 
 
 def map_table(sweep: Sweep) -> Table:

@@ -9,6 +9,7 @@ from lcc_engine.analysis.budget.data import budget_data
 from lcc_engine.analysis.budget.findings import budget_finding
 from lcc_engine.analysis.budget.ledger import UNASSIGNED
 from lcc_engine.analysis.budget.record import ActualsSource, AlternativeBudget, Basis, BudgetRecord
+from lcc_engine.analysis.budget.shown import shown_budgets
 from lcc_engine.analysis.budget.tables import (
     actuals_table,
     ceiling_table,
@@ -27,7 +28,8 @@ from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Chart
-from lcc_engine.results.formats import listing, money
+from lcc_engine.results.formats import listing
+from lcc_engine.results.money import Money
 from lcc_engine.results.presentation import Section
 from lcc_engine.results.tables import Table
 
@@ -37,19 +39,21 @@ _TIMING = {"end": "the end", "mid": "the middle", "start": "the start"}
 class BudgetPresentation(CasePresentation):
     """Money of the day by year and fund, with contingency, ceilings, staff and actuals."""
 
+    follows_view = True
+
     def __init__(self, record: BudgetRecord) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record
         self.files += record.actuals_files
         self.readings += record.readings
-        self._budgets = list(record.budgets.values())
-        self._unit = f"{record.model.currency} of the day"
+        self._budgets, self._money = shown_budgets(record, self.view)
+        self._unit = self._money.explicit_heading
         self._group_header = "Element" if record.level else "Fund"
 
     @property
     def finding(self) -> str:
         """What to request, what is spent, and which ceilings fall short."""
-        return budget_finding(self.record)
+        return budget_finding(self.record, self.view)
 
     def counted(self) -> set[str]:
         alternatives = self.record.model.alternatives.values()
@@ -75,10 +79,28 @@ class BudgetPresentation(CasePresentation):
             lines += self.record.draws.conventions
         return lines
 
+    @property
+    def not_of_the_day(self) -> str:
+        return ""
+
+    @property
+    def view_conventions(self) -> list[str]:
+        if not (self.view.is_constant and self.view.constant.prices):
+            return super().view_conventions
+        line = (
+            "That cash is shown with general inflation taken out again, so it is not the sum to "
+            "ask for. Ceilings, and what is left out, stay in money of the day."
+        )
+        return [line, *super().view_conventions]
+
+    @property
+    def data_basis(self) -> str:
+        return "day"
+
     def _cash_conventions(self, alternative: Alternative) -> list[str]:
         budget = self.record.budgets[alternative.name]
         lines = [f"Money of the day, not discounted; {_inflation(budget.basis)}."]
-        if left_out := _left_out(budget.basis, self.record.model.currency):
+        if left_out := _left_out(budget.basis, self.view.day):
             lines.append(f"Left out: {listing(left_out)}.")
         if budget.basis.has_unassigned:
             lines.append(f"Costs without a fund are under {UNASSIGNED}.")
@@ -97,21 +119,28 @@ class BudgetPresentation(CasePresentation):
 
     def tables(self) -> list[Table]:
         """A summary if there are several alternatives, and then the tables of each."""
+        money = self._money
+        day = self.view.day
+        years = self.view.years
         tables = []
         if len(self._budgets) > 1:
-            tables.append(summary_table(self._budgets, self._unit))
+            tables.append(money.table(summary_table(self._budgets, self._unit)))
         for budget in self._budgets:
             prefix = self._prefix(budget)
             if self.record.level:
-                tables.append(element_table(budget, prefix, self._unit))
+                tables.append(money.table(element_table(budget, prefix, self._unit)))
             else:
-                tables.append(fund_table(budget, prefix, self._unit))
+                tables.append(money.table(fund_table(budget, prefix, self._unit)))
             if budget.actuals:
-                tables.append(actuals_table(budget, prefix, self._unit, self._group_header))
+                actuals = actuals_table(budget, prefix, self._unit, self._group_header)
+                tables.append(money.table(actuals))
             if budget.moves:
-                tables.append(moves_table(budget, budget.moves, prefix, self._unit))
+                cash = self.record.budgets[budget.name]
+                tables.append(
+                    day.table(moves_table(cash, budget.moves, prefix, day.heading, years))
+                )
             if budget.open_ceilings:
-                tables.append(ceiling_table(budget, prefix, self._unit))
+                tables.append(day.table(ceiling_table(budget, prefix, day.heading, years)))
             if budget.staff:
                 tables.append(staff_table(budget, budget.staff, prefix))
         return tables
@@ -120,18 +149,19 @@ class BudgetPresentation(CasePresentation):
         """The yearly chart of every alternative first, and then their ceilings and staff."""
         with_cash = [budget for budget in self._budgets if budget.groups]
         charts: list[Chart] = [
-            yearly_chart(budget, self._prefix(budget), self._unit) for budget in with_cash
+            self._money.bars(yearly_chart(budget, self._prefix(budget), self._unit))
+            for budget in with_cash
         ]
         for budget in with_cash:
             prefix = self._prefix(budget)
-            charts += ceiling_charts(budget, prefix, self._unit)
+            charts += map(self.view.day.plot, ceiling_charts(budget, prefix, self.view.day.heading))
             if budget.staff:
                 charts.append(staff_chart(budget, budget.staff, prefix))
         return charts
 
     def main_table(self) -> Table:
         """A row for each alternative, group and year."""
-        return long_table(self._budgets, self._group_header)
+        return self._money.table(long_table(self._budgets, self._group_header))
 
     def sections(self) -> list[Section]:
         """The page, with the figures to request before the charts, of which there can be many."""
@@ -157,13 +187,13 @@ def _inflation(basis: Basis) -> str:
     return words
 
 
-def _left_out(basis: Basis, currency: str) -> list[str]:
+def _left_out(basis: Basis, money: Money) -> list[str]:
     parts = []
     if basis.external:
-        parts.append(f"external costs of {money(abs(basis.external))} {currency}")
+        parts.append(f"external costs of {money.amount(abs(basis.external))}")
     if basis.residual:
-        amount = money(abs(basis.residual))
-        parts.append(f"residual values, which are no cash, of {amount} {currency}")
+        amount = money.amount(abs(basis.residual))
+        parts.append(f"residual values, which are no cash, of {amount}")
     return parts
 
 

@@ -273,6 +273,8 @@ class AlternativeBudget:
         staff: The people, or None if the case has no roles.
         actuals: Where the actuals come from, or None if there are none.
         basis: What is inflated how, and what is left out.
+        constant: The same with its profiles in constant money of year 0, for showing. Its ceilings
+            and moves stay in money of the day.
     """
 
     name: str
@@ -287,6 +289,7 @@ class AlternativeBudget:
     staff: Staff | None
     actuals: ActualsSource | None
     basis: Basis
+    constant: "AlternativeBudget | None" = None
 
     @property
     def last_sunk_label(self) -> int:

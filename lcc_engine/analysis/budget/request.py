@@ -1,6 +1,7 @@
 """Puts together the budget of one alternative, from its plan, its actuals and its draws."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def budget_for(
     accounts = _Accounts(ledger, booked, contingency, first_open)
     funds = {fund: accounts.profile(rows) for fund, rows in ledger.fund_rows.items()}
     checks = [_check(ceiling, accounts, exceedances.get(ceiling.fund)) for ceiling in ceilings]
-    return AlternativeBudget(
+    budget = AlternativeBudget(
         name=alternative.name,
         year_labels=[alternative.timeline.label(year) for year in range(ledger.year_count)],
         first_open=first_open,
@@ -65,26 +66,44 @@ def budget_for(
         actuals=ActualsSource(booked.file, booked.is_split) if booked else None,
         basis=_basis(ledger),
     )
+    levels = np.reshape([ledger.price_level(leaf) for leaf in ledger.leaves], ledger.planned.shape)
+    deflated = _Accounts(ledger, booked, contingency, first_open, levels)
+    constant = replace(
+        budget,
+        whole=deflated.of_fund(None),
+        funds={fund: deflated.profile(rows) for fund, rows in ledger.fund_rows.items()},
+        groups={group: deflated.profile(rows) for group, rows in ledger.group_rows.items()},
+    )
+    return replace(budget, constant=constant)
 
 
 class _Accounts:
-    """The money of every account, as arrays of accounts x years, ready to be added up."""
+    """The money of every account, as arrays of accounts x years, ready to be added up.
+
+    Every amount is divided by `levels`, the price levels of each leaf in each year.
+    """
 
     def __init__(
-        self, ledger: Ledger, booked: Booked | None, contingency: Array, first_open: int
+        self,
+        ledger: Ledger,
+        booked: Booked | None,
+        contingency: Array,
+        first_open: int,
+        levels: Array | float = 1.0,
     ) -> None:
         self.ledger = ledger
         self.first_open = first_open
-        self._contingency = ledger.by_account(contingency)
-        self._planned = ledger.by_account(ledger.planned)
+        planned = ledger.planned / levels
+        self._contingency = ledger.by_account(contingency / levels)
+        self._planned = ledger.by_account(planned)
         if booked:
-            self._estimate = ledger.by_account(booked.amounts)
-            self._unreported = ledger.by_account(ledger.planned * ~booked.reported)
+            self._estimate = ledger.by_account(booked.amounts / levels)
+            self._unreported = ledger.by_account(planned * ~booked.reported)
         else:
             self._estimate = self._planned
             self._unreported = self._planned
         is_open = np.arange(ledger.year_count) >= first_open
-        self._income = ledger.by_account(np.where(is_open, np.maximum(-ledger.planned, 0), 0.0))
+        self._income = ledger.by_account(np.where(is_open, np.maximum(-planned, 0), 0.0))
         self._surplus = self._surpluses()
 
     def _surpluses(self) -> Array:

@@ -15,6 +15,7 @@ from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import listing
 from lcc_engine.results.tables import Cell, Column, Table
+from lcc_engine.results.year_labels import YearLabels
 
 _MOST_ROWS = 60
 _SURPLUS = "Income left over"
@@ -71,7 +72,8 @@ def fund_table(budget: AlternativeBudget, prefix: str, unit: str) -> Table:
 def element_table(budget: AlternativeBudget, prefix: str, unit: str) -> Table:
     """A row for each cost element, and a column for each year."""
     has_contingency = budget.whole.has_contingency
-    headers = [*map(str, budget.year_labels), "Total"]
+    years = [Column(str(label), "money", is_year=True) for label in budget.year_labels]
+    headers = ["Total"]
     if has_contingency:
         headers.append("Of which contingency")
 
@@ -92,7 +94,7 @@ def element_table(budget: AlternativeBudget, prefix: str, unit: str) -> Table:
     return Table(
         join_name(("budget", budget.name)),
         f"{prefix}Budget by element ({unit})",
-        [Column("Element"), *_money_columns(headers)],
+        [Column("Element"), *years, *_money_columns(headers)],
         rows,
         note=note.strip(),
         total=row("Total", whole.funding, whole.total_contingency),
@@ -131,7 +133,7 @@ def actuals_table(budget: AlternativeBudget, prefix: str, unit: str, group_heade
     )
 
 
-def ceiling_table(budget: AlternativeBudget, prefix: str, unit: str) -> Table:
+def ceiling_table(budget: AlternativeBudget, prefix: str, unit: str, years: YearLabels) -> Table:
     """A row for each ceiling in each year in which it applies."""
     columns = [Column("Ceiling for"), *_money_columns(["Ceiling", "Request", "Shortfall"])]
     note = ""
@@ -145,12 +147,14 @@ def ceiling_table(budget: AlternativeBudget, prefix: str, unit: str) -> Table:
             series.append(ceiling.exceedance.by_year)
         for year in ceiling.years:
             figures = [float(values[year]) for values in series]
-            rows.append([f"{ceiling.name}, {budget.year_labels[year]}", *figures])
+            rows.append([f"{ceiling.name}, {years.of(budget.year_labels[year])}", *figures])
     name = join_name(("ceilings", budget.name))
     return Table(name, f"{prefix}Ceilings ({unit})", columns, rows, note=note)
 
 
-def moves_table(budget: AlternativeBudget, moves: Moves, prefix: str, unit: str) -> Table:
+def moves_table(
+    budget: AlternativeBudget, moves: Moves, prefix: str, unit: str, years: YearLabels
+) -> Table:
     """A row for each open year of each fund in which money may move, against its request."""
     columns = [
         Column("Fund"),
@@ -164,7 +168,9 @@ def moves_table(budget: AlternativeBudget, moves: Moves, prefix: str, unit: str)
         figures = np.column_stack([requests, risk.mean, risk.probability_over, risk.mean_overrun])
         for year in range(budget.first_open, len(requests)):
             if figures[year].any():
-                rows.append([f"{fund}, {budget.year_labels[year]}", *figures[year].tolist()])
+                rows.append(
+                    [f"{fund}, {years.of(budget.year_labels[year])}", *figures[year].tolist()]
+                )
     return Table(
         join_name(("moves", budget.name)),
         f"{prefix}If money moves between years ({unit})",

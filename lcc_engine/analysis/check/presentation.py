@@ -16,6 +16,11 @@ class CheckPresentation(CasePresentation):
         super().__init__(record.model, record.warnings)
         self.record = record
         self.readings += record.actuals
+        self.year_labels = self.view.years  # which also checks [show]
+
+    @property
+    def view_conventions(self) -> list[str]:
+        return []
 
     @property
     def finding(self) -> str:

@@ -9,9 +9,11 @@ from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.compare.breakdown import TOP_LEVEL
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.compare.savings import crossings_between
+from lcc_engine.analysis.view import View
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.money.costs import Line
 from lcc_engine.results.charts import Axis, Bars, BarSet, Chart, Marker, Plot, Series
+from lcc_engine.results.money import Money
 
 MOST_DRAWN = 6
 
@@ -28,39 +30,41 @@ _PresentValues = dict[Path, float]
 def all_charts(record: ComparisonRecord) -> list[Chart]:
     """Every chart of a comparison, the main one first."""
     ranked = record.ranked
-    currency = record.model.currency
-    groups = _by_group(ranked, currency)
+    view = View(record.model)
+    money = view.constant
+    groups = _by_group(ranked, money)
     best = ranked[:_MOST_IN_DETAIL]
     return [
-        *_cumulative(ranked, currency),
+        *_cumulative(ranked, money),
         groups,
-        _drivers(best, currency),
-        *(_yearly(appraisal, groups, currency) for appraisal in best),
+        _drivers(best, money),
+        *(_yearly(appraisal, groups, view) for appraisal in best),
         *_points(record),
-        *_cost_against_effectiveness(record),
+        *_cost_against_effectiveness(record, money),
     ]
 
 
 def overview(record: ComparisonRecord, shown: Sequence[Appraisal]) -> list[Chart]:
     """Three charts: the winner's lead over time, the groups of `shown`, and the winner's years."""
     ranked = record.ranked
-    currency = record.model.currency
+    view = View(record.model)
+    money = view.constant
     return [
-        _cumulative(ranked, currency)[-1],
-        _by_group(shown, currency),
-        _yearly(ranked[0], _by_group(ranked, currency), currency),
+        _cumulative(ranked, money)[-1],
+        _by_group(shown, money),
+        _yearly(ranked[0], _by_group(ranked, money), view),
     ]
 
 
-def _present_value_axis(currency: str) -> Axis:
-    return Axis(f"Present value ({currency})", "from_zero")
+def _present_value_axis(money: Money) -> Axis:
+    return Axis(f"Present value ({money.heading})", "from_zero")
 
 
-def _cumulative(ranked: Sequence[Appraisal], currency: str) -> list[Plot]:
+def _cumulative(ranked: Sequence[Appraisal], money: Money) -> list[Plot]:
     """The running totals, then the gap between the best two, which is often too small to see."""
-    axis = _present_value_axis(currency)
+    axis = _present_value_axis(money)
     drawn = ranked[:MOST_DRAWN]
-    totals = [np.cumsum(appraisal.profile("lcc.discounted")) for appraisal in drawn]
+    totals = [money.of(np.cumsum(appraisal.profile("lcc.discounted"))) for appraisal in drawn]
     series = [
         Series(appraisal.name, appraisal.year_labels, total)
         for appraisal, total in zip(drawn, totals, strict=True)
@@ -127,7 +131,7 @@ def _largest(paths: Sequence[Path], values: Sequence[_PresentValues], most: int)
     return sorted(paths, key=size, reverse=True)[:most]
 
 
-def _by_group(appraisals: Sequence[Appraisal], currency: str) -> Bars:
+def _by_group(appraisals: Sequence[Appraisal], money: Money) -> Bars:
     """Each present value as a stack of its groups. Of many groups, the smallest are merged."""
     values, labels = _present_values({appraisal: _branches(appraisal) for appraisal in appraisals})
     kept = set(labels)
@@ -142,11 +146,11 @@ def _by_group(appraisals: Sequence[Appraisal], currency: str) -> Bars:
         rest = [sum(own[path] for path in own if path not in kept) for own in values]
         sets.append(BarSet(_OTHER, rest))
     names = [appraisal.name for appraisal in appraisals]
-    axis = _present_value_axis(currency)
-    return Bars("breakdown", "Present value by group", axis, names, sets, "stacked")
+    axis = _present_value_axis(money)
+    return money.bars(Bars("breakdown", "Present value by group", axis, names, sets, "stacked"))
 
 
-def _drivers(appraisals: Sequence[Appraisal], currency: str) -> Bars:
+def _drivers(appraisals: Sequence[Appraisal], money: Money) -> Bars:
     """The largest single costs, with the alternatives side by side."""
     values, labels = _present_values({appraisal: appraisal.leaves for appraisal in appraisals})
     drivers = _largest(list(labels), values, _MOST_DRIVERS)
@@ -155,20 +159,22 @@ def _drivers(appraisals: Sequence[Appraisal], currency: str) -> Bars:
         for appraisal, own in zip(appraisals, values, strict=True)
     ]
     categories = [labels[path] for path in drivers]
-    return Bars("drivers", "The main cost drivers", _present_value_axis(currency), categories, sets)
+    axis = _present_value_axis(money)
+    return money.bars(Bars("drivers", "The main cost drivers", axis, categories, sets))
 
 
-def _yearly(appraisal: Appraisal, groups: Bars, currency: str) -> Bars:
+def _yearly(appraisal: Appraisal, groups: Bars, view: View) -> Bars:
     """One alternative's costs by year. It takes the sets of `groups`, to keep their colours."""
     profiles = {group.name: np.zeros(appraisal.years + 1) for group in groups.sets}
     for line in _branches(appraisal):
         group = _label(line) if _label(line) in profiles else _OTHER
-        profiles[group] += appraisal.series(line.node)
+        profiles[group] += view.yearly.of(view.by_year(appraisal.alternative, line))
+    unit = view.yearly.explicit_heading
     is_alone = len(groups.categories) == 1
     return Bars(
         join_name(("by_year", appraisal.name)),
         "Yearly cost" if is_alone else f"Yearly cost of {appraisal.name}",
-        Axis(f"Constant {currency}", "from_zero"),
+        Axis(unit[0].upper() + unit[1:], "from_zero"),
         [str(year) for year in appraisal.year_labels],
         [BarSet(group, profile) for group, profile in profiles.items()],
         "yearly",
@@ -188,7 +194,7 @@ def _points(record: ComparisonRecord) -> list[Bars]:
     return [Bars("scores", "Where the points come from", axis, record.ranking, sets, "stacked")]
 
 
-def _cost_against_effectiveness(record: ComparisonRecord) -> list[Plot]:
+def _cost_against_effectiveness(record: ComparisonRecord, money: Money) -> list[Plot]:
     """A point for each alternative, if at least two have an effectiveness."""
     ranked = record.ranked
     series = []
@@ -196,12 +202,12 @@ def _cost_against_effectiveness(record: ComparisonRecord) -> list[Plot]:
         effectiveness = appraisal.effectiveness
         if effectiveness:
             name = appraisal.name if place < MOST_DRAWN else _OTHER
-            cost = record.costs[appraisal.name]
+            cost = money.of(record.costs[appraisal.name])
             series.append(Series(name, [cost], [effectiveness.value], "points"))
     if len(series) < 2:
         return []
     leading = ranked[0].effectiveness
     y_title = f"Effectiveness ({leading.unit})" if leading and leading.unit else "Effectiveness"
-    x_title = f"{record.rule.cost_words.capitalize()} ({record.model.currency})"
+    x_title = f"{record.rule.cost_words.capitalize()} ({money.heading})"
     title = "Cost against effectiveness"
     return [Plot("effectiveness", title, Axis(x_title), Axis(y_title), series, names_points=True)]

@@ -3,10 +3,12 @@
 from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.compare.savings import crossings_between
+from lcc_engine.analysis.compare.tables import merits
 from lcc_engine.analysis.unpriced import shortfall_sentences
+from lcc_engine.analysis.view import constant_money
 from lcc_engine.numerics.notation import number
 from lcc_engine.numerics.tolerances import close
-from lcc_engine.results.formats import count, listing, money, percent
+from lcc_engine.results.formats import count, listing, percent
 
 _MOST_MISSES_NAMED = 3
 _FEWEST_DIGITS = 4
@@ -59,13 +61,13 @@ def misses(appraisal: Appraisal) -> str:
 
 
 def _cost_sentence(record: ComparisonRecord, appraisal: Appraisal) -> str:
-    currency = record.model.currency
+    money = constant_money(record.model)
     verb = "costs" if appraisal.number("lcc.present_value") >= 0 else "earns a net"
-    present_value = money(abs(appraisal.number("lcc.present_value")))
-    annual = money(abs(appraisal.number("lcc.annual")))
+    present_value = money.amount(abs(appraisal.number("lcc.present_value")))
+    annual = money.amount(abs(appraisal.number("lcc.annual")))
     return (
-        f"{appraisal.name} {verb} {present_value} {currency} at present value"
-        f" over {_period(appraisal)}, or {annual} {currency} a year."
+        f"{appraisal.name} {verb} {present_value} at present value"
+        f" over {_period(appraisal)}, or {annual} a year."
     )
 
 
@@ -82,14 +84,16 @@ def _advantage(record: ComparisonRecord, first: Appraisal, second: Appraisal) ->
 
 def _score_gap(record: ComparisonRecord, first: str, second: str) -> str:
     """The two scores, with enough digits to tell them apart."""
+    money = constant_money(record.model)
+    _, scores = merits(record, money)
     for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1):
-        ahead = number(record.scores[first], digits)
-        behind = number(record.scores[second], digits)
+        ahead = number(scores[first], digits)
+        behind = number(scores[second], digits)
         if ahead != behind:
             break
     phrase = _SCORE_PHRASES[record.rule.method]
-    scores = phrase.format(ahead=ahead, behind=behind, currency=record.model.currency)
-    return f"{scores} for {second}"
+    words = phrase.format(ahead=ahead, behind=behind, currency=money.unit)
+    return f"{words} for {second}"
 
 
 def _effectiveness_gap(record: ComparisonRecord, first: str, second: str) -> str:
@@ -109,7 +113,7 @@ def _cost_gap(
     if close(cost, other_cost):
         return f"equal in cost to {second.name}" if names_second else "equal in cost"
     gap = abs(other_cost - cost)
-    words = f"{money(gap)} {record.model.currency}"
+    words = constant_money(record.model).amount(gap)
     if record.rule.by_annual_cost:
         words += " a year"
     if min(cost, other_cost) < 0:

@@ -19,6 +19,8 @@ from lcc_engine.results.tables import Table
 class ComparisonPresentation(CasePresentation):
     """The alternatives, costed and ranked."""
 
+    follows_view = True
+
     def __init__(self, record: ComparisonRecord) -> None:
         super().__init__(record.model)
         self.record = record
@@ -46,23 +48,27 @@ class ComparisonPresentation(CasePresentation):
             return [f"Ranked by {rule.words}, because the study periods differ.", *lines]
         return [f"Ranked by {rule.words}.", *lines]
 
+    @property
+    def not_of_the_day(self) -> str:
+        return "Present values and annual equivalents have no money of the day, and stay constant."
+
     def data(self) -> dict[str, Any]:
         return comparison_data(self.record)
 
     def tables(self) -> list[Table]:
         record = self.record
         appraisals = list(record.appraisals.values())
-        currency = record.model.currency
+        money = self.view.constant
         candidates = [
-            tables.summary(record),
+            tables.summary(record, self.view),
             *score_tables.score_tables(record),
-            tables.against_baseline(record),
-            *breakdown_tables(appraisals, currency),
+            money.table(tables.against_baseline(record, money.heading)),
+            *map(money.table, breakdown_tables(appraisals, money.heading)),
             tables.requirements(appraisals),
             tables.system(appraisals),
             downtime_table(record.rule.alternatives),
             tables.dependability(appraisals),
-            *(tables.yearly(appraisal, currency) for appraisal in appraisals),
+            *(tables.yearly(appraisal, self.view) for appraisal in appraisals),
             self.main_table(),
         ]
         return [table for table in candidates if table.rows]
@@ -71,4 +77,4 @@ class ComparisonPresentation(CasePresentation):
         return charts.all_charts(self.record)
 
     def main_table(self) -> Table:
-        return tables.cash_flows(list(self.record.appraisals.values()))
+        return tables.cash_flows(list(self.record.appraisals.values()), self.view)

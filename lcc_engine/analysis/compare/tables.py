@@ -1,21 +1,25 @@
 """The tables of a comparison, apart from its breakdown and its criteria."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from lcc_engine.analysis.appraisal import Appraisal, Measure, Verdict
 from lcc_engine.analysis.compare.record import ComparisonRecord
+from lcc_engine.analysis.view import View
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.fleet.system.system import FURTHER_MEASURES, MEASURES
 from lcc_engine.numerics.notation import number
 from lcc_engine.numerics.tolerances import ROUNDING
 from lcc_engine.ram import DependabilityTable
 from lcc_engine.results.formats import Figure, Style, listing, measured, percent
+from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Shown, Table
 
-# The totals that a ranking shows, by their headers.
-TOTALS = {"Present value": "lcc.present_value", "Annual": "lcc.annual", "Undiscounted": "lcc.total"}
+# The methods whose score is an amount of money.
+SCORED_IN_MONEY = ("value", "price_per_point")
 
 _MOST_RATES_NAMED = 20
 _MOST_FAILURE_ROWS = 12
@@ -23,22 +27,65 @@ _MOST_FAILURE_ROWS = 12
 _UNSEEN_SHARE = 1e-4
 
 
-def summary(record: ComparisonRecord) -> Table:
+class Total(NamedTuple):
+    """A total that a ranking shows: the name that explains it, and its money."""
+
+    name: str
+    money: Money
+
+    def of(self, appraisal: Appraisal) -> float:
+        """Its value in an alternative, before it is converted."""
+        return float(appraisal.alternative.value(self.name).sum())
+
+
+def totals(view: View) -> dict[str, Total]:
+    """The totals of a ranking by their headers, which name their money if it differs."""
+    shown = {
+        "Present value": Total("lcc.present_value", view.constant),
+        "Annual": Total("lcc.annual", view.constant),
+        "Undiscounted": Total("lcc.total", view.constant),
+    }
+    if not view.is_mixed:
+        return shown
+    shown["Undiscounted"] = Total("lcc.then_year", view.day)
+    return {f"{header}, {total.money.basis}": total for header, total in shown.items()}
+
+
+def ranking_unit(view: View) -> str:
+    """The money in the title of a ranking."""
+    return view.constant.scale_heading if view.is_mixed else view.constant.heading
+
+
+def merits(record: ComparisonRecord, money: Money) -> tuple[str, dict[str, float]]:
+    """The header of what the rule ranks by, and each alternative's figure. Points stay points."""
+    header = record.rule.merit_title
+    factor = 1.0
+    if record.rule.method in SCORED_IN_MONEY:
+        factor = money.factor
+    elif record.figures_of_merit and money.is_changed:
+        header += f" (per {money.in_full.unit})"
+        factor = 1 / money.price_level
+    return header, {name: merit * factor for name, merit in record.merits.items()}
+
+
+def summary(record: ComparisonRecord, view: View) -> Table:
     """The totals of each alternative, best first."""
     ranked = record.ranked
     cells: dict[Column, Sequence[Cell]] = {Column("Alternative"): record.ranking}
-    for header, name in TOTALS.items():
-        cells[Column(header, "money")] = [appraisal.number(name) for appraisal in ranked]
+    for header, total in totals(view).items():
+        cells[Column(header, "money")] = [total.money.of(total.of(one)) for one in ranked]
+    unit_price = view.constant.in_full
     for unit, values in _by_unit([appraisal.cost_per_use for appraisal in ranked]).items():
-        cells[Column(unit, "number")] = values
+        header = f"{unit}, {unit_price.basis}" if view.is_mixed else unit
+        cells[Column(header, "number")] = [value and unit_price.of(value) for value in values]
     if record.merits:
-        merits = [record.merits[name] for name in record.ranking]
-        cells[Column(record.rule.merit_title, "number")] = merits
+        header, figures = merits(record, view.constant)
+        cells[Column(header, "number")] = [figures[name] for name in record.ranking]
     rows = [list(row) for row in zip(*cells.values(), strict=True)]
     ruled_out = [name for name in record.ranking if not record.feasible[name]]
     note = f"Ruled out by a requirement: {listing(ruled_out)}." if ruled_out else ""
     subject = "Ranking" if len(ranked) > 1 else "Cost"
-    return Table("summary", f"{subject} ({record.model.currency})", list(cells), rows, note=note)
+    return Table("summary", f"{subject} ({ranking_unit(view)})", list(cells), rows, note=note)
 
 
 def _by_unit(measures: Sequence[Measure | None]) -> dict[str, list[float | None]]:
@@ -50,7 +97,7 @@ def _by_unit(measures: Sequence[Measure | None]) -> dict[str, list[float | None]
     return values
 
 
-def against_baseline(record: ComparisonRecord) -> Table:
+def against_baseline(record: ComparisonRecord, unit: str) -> Table:
     """What each alternative saves against the baseline, from when, and at what return."""
     columns = [
         Column("Alternative"),
@@ -76,7 +123,7 @@ def against_baseline(record: ComparisonRecord) -> Table:
         for name, savings in record.savings.items()
     ]
     notes = [*_ambiguity_notes(record), *_break_even_notes(record), *_return_notes(record)]
-    title = f"Against {record.model.baseline} ({record.model.currency})"
+    title = f"Against {record.model.baseline} ({unit})"
     return Table("comparisons", title, columns, rows, note=" ".join(notes))
 
 
@@ -216,34 +263,49 @@ def _up_to(failures: int, table: DependabilityTable) -> float:
     return float(table.cumulative[min(failures, len(table.cumulative) - 1)])
 
 
-def yearly(appraisal: Appraisal, currency: str) -> Table:
+def yearly(appraisal: Appraisal, view: View) -> Table:
     """One alternative's cost in each year."""
     headers = ("Constant", "Money of the day", "Discounted", "Cumulative discounted")
     columns = [Column("Year"), *(Column(header, "money") for header in headers)]
-    discounted = appraisal.profile("lcc.discounted")
-    profiles = [appraisal.profile("lcc.by_year"), appraisal.profile("lcc.then_year"), discounted]
+    money = view.constant
+    discounted = money.of(appraisal.profile("lcc.discounted"))
+    profiles = [
+        money.of(appraisal.profile("lcc.by_year")),
+        view.day.of(appraisal.profile("lcc.then_year")),
+        discounted,
+    ]
     figures = np.column_stack([*profiles, np.cumsum(discounted)]).tolist()
     rows = [[year, *row] for year, row in zip(appraisal.year_labels, figures, strict=True)]
     total: list[Cell] = ["Total", *(float(profile.sum()) for profile in profiles), None]
     name = join_name(("by_year", appraisal.name))
-    title = f"{appraisal.name} by year ({currency})"
+    unit = money.scale_heading
+    if money.prices:
+        unit += f"; constant and discounted in prices of {money.prices}"
+    title = f"{appraisal.name} by year ({unit})"
     return Table(name, title, columns, rows, "by_year", total=total)
 
 
-def cash_flows(appraisals: Sequence[Appraisal]) -> Table:
+def cash_flows(appraisals: Sequence[Appraisal], view: View) -> Table:
     """Every cost by year. Groups have no row, so a column can be summed without counting twice."""
     longest = max(appraisals, key=lambda appraisal: appraisal.years)
-    amounts = ("present_value", "total", *map(str, longest.year_labels))
     columns = [
         *map(Column, ("alternative", "element", "label", "code")),
-        *(Column(header, "money") for header in amounts),
+        *(Column(header, "money") for header in ("present_value", "total")),
+        *(Column(str(year), "money", is_year=True) for year in longest.year_labels),
     ]
     rows: list[list[Cell]] = []
     for appraisal in appraisals:
         after_its_period = [None for _ in range(appraisal.years, longest.years)]
         for line in appraisal.leaves:
-            by_year = appraisal.series(line.node)
+            by_year = view.yearly.of(view.by_year(appraisal.alternative, line))
             names = [appraisal.name, line.name, line.label, line.code]
-            totals = [appraisal.present_value(line), float(by_year.sum())]
-            rows.append([*names, *totals, *by_year.tolist(), *after_its_period])
-    return Table("cash_flows", "Costs by year, in constant money", columns, rows, "never")
+            sums = [view.constant.of(appraisal.present_value(line)), float(by_year.sum())]
+            rows.append([*names, *sums, *by_year.tolist(), *after_its_period])
+    table = Table("cash_flows", "Costs by year, in constant money", columns, rows, "never")
+    if not (view.yearly.is_changed or view.yearly.prices):
+        return table
+    unit = view.yearly.heading
+    if view.is_mixed:
+        unit += f"; present value in {view.constant.heading}"
+    money = unit if view.yearly.is_changed else ""
+    return replace(table, title=f"Costs by year ({unit})", money=money)

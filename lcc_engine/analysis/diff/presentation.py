@@ -35,7 +35,7 @@ from lcc_engine.analysis.stock_conventions import stock_conventions
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.counted.keys import counted_keys, stated_keys
 from lcc_engine.results.charts import Chart
-from lcc_engine.results.formats import count, listing, money, percent
+from lcc_engine.results.formats import count, listing, percent
 from lcc_engine.results.tables import Table
 
 _MOST_IN_FINDING = 3
@@ -43,6 +43,8 @@ _MOST_IN_FINDING = 3
 
 class DifferencePresentation(CasePresentation):
     """The changes between two versions of a case, and the bridges between their present values."""
+
+    follows_view = True
 
     def __init__(self, record: DifferenceRecord) -> None:
         old = record.old.model
@@ -52,14 +54,14 @@ class DifferencePresentation(CasePresentation):
         self.readings += record.budgets.readings
         self._both_versions = [*old.alternatives.values(), *new.alternatives.values()]
         self.record = record
-        self._currency = new.currency
+        self._money = self.view.constant
 
     @property
     def finding(self) -> str:
         """How many things changed, and what that did to the costs, the choice and the budget."""
         changes = self.record.changes
         opening = f"{count(len(changes), 'change')}." if changes else "No value has changed."
-        budgets = budget_sentences(self.record.budgets, self._currency)
+        budgets = budget_sentences(self.record.budgets, self.view.day)
         sentences = [opening, *self._costs(), self._choice(), *budgets]
         return " ".join(filter(None, sentences))
 
@@ -109,7 +111,7 @@ class DifferencePresentation(CasePresentation):
         sentence = f"{name} {self._rises_or_falls(bridge.change)}"
         if bridge.old > 0:
             sentence += f" ({percent(abs(bridge.change) / bridge.old)})"
-        sentence += f" to {money(bridge.new)} {self._currency} at present value"
+        sentence += f" to {self._money.amount(bridge.new)} at present value"
         if len(bridge.by_cause) > 1:
             largest = max(bridge.by_cause, key=lambda step: abs(step.change))
             sentence += f"; the largest step is {largest.name}"
@@ -135,7 +137,7 @@ class DifferencePresentation(CasePresentation):
 
     def _rises_or_falls(self, change: float) -> str:
         direction = "rises" if change > 0 else "falls"
-        return f"{direction} by {money(abs(change))} {self._currency}"
+        return f"{direction} by {self._money.amount(abs(change))}"
 
     def stated(self) -> list[str]:
         return stated_keys(self._both_versions)
@@ -155,6 +157,19 @@ class DifferencePresentation(CasePresentation):
         lines = [*self._bridge_conventions(), *budget_conventions(self.record.budgets)]
         lines += [f"Old case: {line}" for line in old if line not in new]
         lines += [line if line in old else f"New case: {line}" for line in new]
+        return lines
+
+    @property
+    def not_of_the_day(self) -> str:
+        return "Only budgets are in money of the day: a present value has none."
+
+    @property
+    def view_conventions(self) -> list[str]:
+        lines = list(super().view_conventions)
+        if self.view.year:
+            lines.append("The new case's inflation converts both, so it adds no change of its own.")
+        if self.view.is_constant and self.record.budgets.movements:
+            lines.append("Budgets are compared in money of the day only.")
         return lines
 
     def _bridge_conventions(self) -> list[str]:
@@ -207,13 +222,13 @@ class DifferencePresentation(CasePresentation):
         record = self.record
         shared_count = len(record.shared_alternatives)
         tables = [
-            summary_table(record.bridges, self._currency),
+            summary_table(record.bridges, self._money),
             changes_table("changes", "What changed", record.changes, shared_count),
         ]
         for name, bridge in record.bridges.items():
-            tables.append(cause_table(name, bridge, self._currency))
-            tables.append(element_table(name, bridge, self._currency))
-            tables += budget_tables(record.budgets, name, self._currency)
+            tables.append(cause_table(name, bridge, self._money))
+            tables.append(element_table(name, bridge, self._money))
+            tables += budget_tables(record.budgets, name, self.view.day)
         tables.append(changes_table("notes", "Changes of wording only", record.notes, shared_count))
         tables.append(self.main_table())
         return [table for table in tables if table.rows]
@@ -221,15 +236,15 @@ class DifferencePresentation(CasePresentation):
     def charts(self) -> list[Chart]:
         """The bridge by cause of each alternative that has changed, and then its budget."""
         bridges = [
-            bridge_chart(name, bridge, self._currency)
+            bridge_chart(name, bridge, self._money)
             for name, bridge in self.record.bridges.items()
             if bridge.by_cause
         ]
-        return [*bridges, *budget_charts(self.record.budgets, self._currency)]
+        return [*bridges, *budget_charts(self.record.budgets, self.view.day)]
 
     def main_table(self) -> Table:
         """The bridges by cause and by element."""
-        return bridges_table(self.record.bridges, self.record.budgets, self._currency)
+        return bridges_table(self.record.bridges, self.record.budgets, self.view)
 
 
 def _first_place(leaders: list[str]) -> str:

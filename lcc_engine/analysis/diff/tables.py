@@ -6,8 +6,10 @@ from lcc_engine.analysis.diff.budgets.presentation import budget_rows
 from lcc_engine.analysis.diff.budgets.record import BudgetComparison
 from lcc_engine.analysis.diff.changes import Change
 from lcc_engine.analysis.diff.record import Bridge, Movement, SharedChange
+from lcc_engine.analysis.view import View
 from lcc_engine.results.charts import Axis, Bars, BarSet
-from lcc_engine.results.formats import listing, money
+from lcc_engine.results.formats import listing
+from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Table
 
 _MOST_ROWS = 30
@@ -15,14 +17,14 @@ _LONGEST_QUOTE = 120
 _MOVEMENT_COLUMNS = (Column("Old", "money"), Column("New", "money"), Column("Change", "money"))
 
 
-def summary_table(bridges: Mapping[str, Bridge], currency: str) -> Table:
+def summary_table(bridges: Mapping[str, Bridge], money: Money) -> Table:
     """The old and the new present value of each alternative."""
     rows: list[list[Cell]] = []
     for name, bridge in bridges.items():
         share = bridge.change / bridge.old if bridge.old > 0 else None
         rows.append([name, bridge.old, bridge.new, bridge.change, share])
     columns = [Column("Alternative"), *_MOVEMENT_COLUMNS, Column("Share", "change")]
-    return Table("summary", f"Present value ({currency})", columns, rows)
+    return money.table(Table("summary", f"Present value ({money.heading})", columns, rows))
 
 
 def changes_table(name: str, title: str, changes: list[SharedChange], shared_count: int) -> Table:
@@ -37,23 +39,24 @@ def changes_table(name: str, title: str, changes: list[SharedChange], shared_cou
     return Table(name, title, columns, rows, most=_MOST_ROWS)
 
 
-def cause_table(name: str, bridge: Bridge, currency: str) -> Table:
+def cause_table(name: str, bridge: Bridge, money: Money) -> Table:
     """The steps of one alternative. It has no rows if there are none."""
     rows: list[list[Cell]] = []
     if bridge.by_cause:
         rows.append(["Old case", None, bridge.old])
     for step in bridge.by_cause:
         rows.append([step.name, step.change, step.present_value])
-    return Table(
+    table = Table(
         f"{name}: by cause",
-        f"{name}: by cause ({currency})",
+        f"{name}: by cause ({money.heading})",
         [Column("Step"), Column("Change", "money"), Column("Present value", "money")],
         rows,
         total=["New case", bridge.change, bridge.new],
     )
+    return money.table(table)
 
 
-def element_table(name: str, bridge: Bridge, currency: str) -> Table:
+def element_table(name: str, bridge: Bridge, money: Money) -> Table:
     """The cost elements that moved, the largest movement first, and the others as one row."""
     elements = bridge.by_element
     moved = [element for element, movement in elements.items() if movement.change]
@@ -63,42 +66,48 @@ def element_table(name: str, bridge: Bridge, currency: str) -> Table:
     if moved and unchanged:
         amount = sum(unchanged)
         rows.append([f"{len(unchanged):,} unchanged", amount, amount, 0.0])
-    return Table(
+    table = Table(
         f"{name}: by element",
-        f"{name}: by cost element ({currency})",
+        f"{name}: by cost element ({money.heading})",
         [Column("Element"), *_MOVEMENT_COLUMNS],
         rows,
         total=["Total", bridge.old, bridge.new, bridge.change],
         most=_MOST_ROWS,
     )
+    return money.table(table)
 
 
-def bridges_table(bridges: Mapping[str, Bridge], budgets: BudgetComparison, currency: str) -> Table:
+def bridges_table(bridges: Mapping[str, Bridge], budgets: BudgetComparison, view: View) -> Table:
     """Every step and every element of every alternative, for a file that holds one table."""
+    money = view.constant
     rows: list[list[Cell]] = []
     for name, bridge in bridges.items():
         for step in bridge.by_cause:
-            rows.append([name, "cause", step.name, step.change])
+            rows.append([name, "cause", step.name, money.of(step.change)])
         for element, movement in bridge.by_element.items():
-            rows.append([name, "element", element, movement.change])
-    rows += budget_rows(budgets)
+            rows.append([name, "element", element, money.of(movement.change)])
+    of_budgets = list(budget_rows(budgets, view.day))
+    unit = money.scale_heading if of_budgets else money.heading
     columns = [
         Column("Alternative"),
         Column("Bridge"),
         Column("Name"),
-        Column(f"Change ({currency})", "money"),
+        Column(f"Change ({unit})", "money"),
     ]
-    return Table("bridges", "Both bridges", columns, rows, shown="never")
+    named = ""
+    if of_budgets and money.is_chosen:
+        named = f"bridges in {money.heading}; budgets in {view.day.heading}"
+    return Table("bridges", "Both bridges", columns, [*rows, *of_budgets], "never", money=named)
 
 
-def bridge_chart(name: str, bridge: Bridge, currency: str) -> Bars:
+def bridge_chart(name: str, bridge: Bridge, money: Money) -> Bars:
     """A bar for each step of one alternative."""
     return Bars(
         f"{name}: bridge",
-        f"{name}: from {money(bridge.old)} to {money(bridge.new)} {currency}",
-        Axis(f"Change in present value ({currency})"),
+        f"{name}: from {money.figure(bridge.old)} to {money.amount(bridge.new)}",
+        Axis(f"Change in present value ({money.heading})"),
         [step.name for step in bridge.by_cause],
-        [BarSet(name, [step.change for step in bridge.by_cause])],
+        [BarSet(name, [money.of(step.change) for step in bridge.by_cause])],
     )
 
 

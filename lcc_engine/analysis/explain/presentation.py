@@ -1,6 +1,7 @@
 """Where a figure comes from: any value as a tree, down to the inputs."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from lcc_engine.analysis.explain.record import (
     TreeLine,
     as_value,
 )
+from lcc_engine.analysis.explain.shown import ShownValue, as_stated, in_view
 from lcc_engine.analysis.explain.wording import notes, summary
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.model.counted.keys import counted_keys, stated_keys
@@ -29,11 +31,14 @@ _MOST_DRAWN_ROWS = 10
 class ExplanationPresentation(CasePresentation):
     """One value, and what it is made of."""
 
+    follows_view = True
+
     def __init__(self, record: ExplanationRecord) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record
         # Its charts show rows, which must not take the colour of an alternative of the same name.
         self.alternatives = []
+        self._root = self._shown(record.root, record.amounts)
 
     @property
     def finding(self) -> str:
@@ -41,7 +46,7 @@ class ExplanationPresentation(CasePresentation):
         subject = record.root.name
         if record.others:
             subject += f" in {record.alternative}"
-        return f"{subject} is {summary(record.root, record.amounts, record.model.currency)}."
+        return f"{subject} is {summary(record.root, self._root)}."
 
     def stated(self) -> list[str]:
         # Nobody takes a number that is merely stated to rest on the fleet.
@@ -59,6 +64,26 @@ class ExplanationPresentation(CasePresentation):
         if not record.others:
             return []
         return [f"This is {record.alternative}; --alternative chooses {listing(record.others)}."]
+
+    @property
+    def not_of_the_day(self) -> str:
+        return "Each line names its money: the lcc totals and present values stay constant."
+
+    @property
+    def view_conventions(self) -> list[str]:
+        money = self.view.constant
+        if self._has_own_unit and money.is_changed:
+            return ["With --unit, the choice of money and scale does not apply."]
+        if money.is_changed:
+            scope = "Only costs and their totals are converted; inputs and formulas are as stated."
+            return [scope, *super().view_conventions]
+        if money.prices and self._root.heading == money.heading:
+            return [f"Costs are in {money.heading}.", *super().view_conventions]
+        return super().view_conventions
+
+    @property
+    def data_basis(self) -> str:
+        return "day" if self.record.root.name == "lcc.then_year" else "constant"
 
     def tree(self) -> list[Branch]:
         lines, left_over = self.record.tree(_MOST_LINES)
@@ -86,7 +111,7 @@ class ExplanationPresentation(CasePresentation):
     def charts(self) -> list[Chart]:
         names, values = self._by_row()
         title = self.record.root.name
-        axis = Axis(self.record.amounts.unit or "Value", "from_zero")
+        axis = Axis(self._root.heading or "Value", "from_zero")
         sizes = np.abs(np.nan_to_num(values)).sum(axis=1)
         largest = sorted(np.argsort(-sizes)[:_MOST_DRAWN_ROWS].tolist())
         if values.shape[1] == 1:
@@ -99,7 +124,7 @@ class ExplanationPresentation(CasePresentation):
         root = self.record.root
         names, values = self._by_row()
         title = root.name
-        if unit := self.record.amounts.unit:
+        if unit := self._root.heading:
             title += f" ({unit})"
         shown: Shown = "always" if len(names) <= _MOST_PRINTED_ROWS else "never"
         if values.shape[1] == 1:
@@ -114,12 +139,29 @@ class ExplanationPresentation(CasePresentation):
             Table("value", title, columns, [[year, *_cells(own)] for year, own in by_year], shown)
         ]
 
+    def main_table(self) -> Table:
+        table = super().main_table()
+        if self._root.is_money and self.view.constant.is_changed:
+            return replace(table, money=self._root.heading)
+        return table
+
     def _by_row(self) -> tuple[tuple[str, ...], Array]:
         """The root's numbers as rows x years, with the name of each row."""
         root = self.record.root
-        values = self.record.amounts.values
+        values = self._root.amounts.values
         names = root.rows if root.table else (root.name,)
         return names, np.broadcast_to(values, (len(names), values.shape[1]))
+
+    @property
+    def _has_own_unit(self) -> bool:
+        return self.record.amounts is not self.record.root.amounts
+
+    def _shown(self, traced: Traced, amounts: Amounts) -> ShownValue:
+        model = self.record.model
+        converted = None
+        if not self._has_own_unit:
+            converted = in_view(traced, self.view, model.alternatives[self.record.alternative])
+        return converted or as_stated(traced, amounts, model.currency)
 
     def _branch(self, line: TreeLine) -> Branch:
         traced = line.value
@@ -128,7 +170,7 @@ class ExplanationPresentation(CasePresentation):
             amounts = self.record.amounts
         elif traced.is_share:
             amounts = Amounts(amounts.values * 100, "%")
-        text = f"{traced.name}: {summary(traced, amounts, self.record.model.currency)}"
+        text = f"{traced.name}: {summary(traced, self._shown(traced, amounts))}"
         if line.is_first:
             return Branch(line.depth, text, tuple(notes(traced)))
         if traced.depends_on:

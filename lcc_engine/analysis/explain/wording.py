@@ -4,7 +4,8 @@ from itertools import groupby
 
 import numpy as np
 
-from lcc_engine.analysis.explain.record import Amounts, Traced
+from lcc_engine.analysis.explain.record import Traced
+from lcc_engine.analysis.explain.shown import ShownValue
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import listing, money, probability
 
@@ -14,10 +15,10 @@ _SMALLEST_WHOLE_MONEY = 1000
 _MOST_FORMULAS = 10
 
 
-def summary(traced: Traced, amounts: Amounts, currency: str) -> str:
+def summary(traced: Traced, shown: ShownValue) -> str:
     """A value's numbers in a few words."""
-    values = amounts.values
-    unit = amounts.unit
+    values = shown.amounts.values
+    unit = shown.amounts.unit
     suffix = f" {unit}" if unit else ""
 
     def written(value: float) -> str:
@@ -25,13 +26,14 @@ def summary(traced: Traced, amounts: Amounts, currency: str) -> str:
             return "undefined"
         if not unit:
             return probability(value)
-        if unit == currency and abs(value) >= _SMALLEST_WHOLE_MONEY:
+        if shown.is_money and abs(value) >= _SMALLEST_WHOLE_MONEY:
             return money(value)
         return number(value)
 
-    if traced.present_value is not None and unit == currency:
+    if shown.present_value:
+        present_value, its_unit = shown.present_value
         total = written(values.sum() - traced.sunk)
-        words = f"{total} {unit} in all, {written(traced.present_value)} {unit} at present value"
+        words = f"{total} {unit} in all, {written(present_value)} {its_unit} at present value"
         if traced.sunk:
             words += f", besides {written(traced.sunk)} {unit} that is sunk"
         return words

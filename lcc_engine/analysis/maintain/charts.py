@@ -29,11 +29,11 @@ def cost_rate_charts(plan: ReplacementPlan, heading: Heading) -> list[Plot]:
             join_name(("cost_rate", heading.alternative, row)),
             f"{heading.prefix}Long-run cost of {row}",
             Axis(f"Replacement interval ({item.unit})", "from_zero"),
-            Axis(f"{heading.currency}/{item.unit}", "from_zero"),
+            Axis(f"{heading.money.in_full.heading}/{item.unit}", "from_zero"),
             series,
             [Marker(long_run.interval, f"best: {number(long_run.interval, 4)} {item.unit}")],
         )
-        charts.append(chart)
+        charts.append(heading.money.in_full.plot(chart))
     return charts[:_MOST_CURVES]
 
 
@@ -50,23 +50,23 @@ def present_value_charts(
             join_name((section, heading.alternative, row)),
             f"{heading.prefix}Present value by the interval of {row}",
             Axis(f"Interval ({found.unit})", "from_zero"),
-            Axis(heading.currency),
+            Axis(heading.money.heading),
             [Series("Present value", study.curve.intervals, study.curve.costs)],
             [Marker(study.interval, f"best: {number(study.interval)} {found.unit}")],
         )
-        charts.append(chart)
+        charts.append(heading.money.plot(chart))
     return charts[:_MOST_CURVES]
 
 
 def crew_chart(peak: Staffing, heading: Heading) -> Plot:
     """The yearly cost of crews and downtime against the number of crews."""
     numbers = [option.crews for option in peak.options]
-    costs = [option.yearly_cost for option in peak.options]
+    costs = [heading.money.of(option.yearly_cost) for option in peak.options]
     return Plot(
         join_name(("crews", heading.alternative)),
         f"{heading.prefix}Cost of crews and downtime",
         Axis("Crews", ticks=[(crews, str(crews)) for crews in numbers]),
-        Axis(f"{heading.currency} a year"),
+        Axis(f"{heading.money.heading} a year"),
         [
             Series("Crews and downtime", numbers, costs, "line"),
             Series("Crews and downtime", numbers, costs, "points"),

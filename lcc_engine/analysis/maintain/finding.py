@@ -5,7 +5,8 @@ import math
 from lcc_engine.analysis.maintain.crews.record import CrewPlan
 from lcc_engine.analysis.maintain.record import Advice, AlternativeMaintenance, Policy, Reason
 from lcc_engine.analysis.maintain.tables import by_saving, interval_in_words
-from lcc_engine.results.formats import count, listing, money
+from lcc_engine.results.formats import count, listing
+from lcc_engine.results.money import Money
 
 # A sentence speaks of so many items or tasks.
 _MOST_NAMED = 4
@@ -19,14 +20,14 @@ _WORDING = {
 }
 
 
-def about_alternative(found: AlternativeMaintenance, currency: str) -> list[str]:
+def about_alternative(found: AlternativeMaintenance, money: Money) -> list[str]:
     """What to do and when, what that saves, and what it leaves open."""
     sentences = _about_intervals(found)
     if found.advice.crews:
         sentences.append(f"Keep {count(found.advice.crews.crews, 'crew')}.")
-    sentences += _about_saving(found.advice, currency)
+    sentences += _about_saving(found.advice, money)
     if found.crews:
-        sentences += _about_crews(found.crews, found.advice, currency)
+        sentences += _about_crews(found.crews, found.advice, money)
     return sentences + _about_requirements(found.advice) + _left_open(found)
 
 
@@ -60,7 +61,7 @@ def _about_intervals(found: AlternativeMaintenance) -> list[str]:
     ]
 
 
-def _about_saving(advice: Advice, currency: str) -> list[str]:
+def _about_saving(advice: Advice, money: Money) -> list[str]:
     if advice.stated_present_value is None or advice.present_value is None:
         return []
     baseline = advice.stated_present_value
@@ -72,7 +73,7 @@ def _about_saving(advice: Advice, currency: str) -> list[str]:
     if abs(saving) <= _NEGLIGIBLE_CHANGE * abs(baseline):
         return []
     verb = "saves" if saving > 0 else "adds"
-    amount = f"{money(abs(saving))} {currency}"
+    amount = money.amount(abs(saving))
     return [f"Over the study that {verb} {amount} at present value, against {against}."]
 
 
@@ -106,15 +107,15 @@ def _left_open(found: AlternativeMaintenance) -> list[str]:
     ]
 
 
-def _about_crews(plan: CrewPlan, advice: Advice, currency: str) -> list[str]:
+def _about_crews(plan: CrewPlan, advice: Advice, money: Money) -> list[str]:
     """What the crews save where the present value does not show it, and a peak that needs more."""
     sentences = []
     best = plan.best
     if plan.outside_costs and plan.stated and plan.stated.crews != best.crews:
-        saving = money(plan.stated.present_value - best.present_value)
+        saving = money.amount(plan.stated.present_value - best.present_value)
         sentences.append(
             f"Counting {listing(plan.outside_costs)}, {count(best.crews, 'crew')} in place of "
-            f"{plan.stated.crews:,} would save {saving} {currency} with the intervals as stated."
+            f"{plan.stated.crews:,} would save {saving} with the intervals as stated."
         )
     if plan.peak.best.crews != best.crews and not advice.interacts:
         crews = count(plan.peak.best.crews, "crew")

@@ -45,6 +45,8 @@ _CREW_CONVENTION = (
 class MaintenancePresentation(CasePresentation):
     """When to replace, inspect and overhaul, and the cheapest number of crews."""
 
+    follows_view = True
+
     def __init__(self, record: MaintenanceRecord) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record
@@ -53,7 +55,7 @@ class MaintenancePresentation(CasePresentation):
     def finding(self) -> str:
         paragraphs = []
         for name, found in self.record.alternatives.items():
-            sentences = about_alternative(found, self.record.model.currency)
+            sentences = about_alternative(found, self.view.constant)
             if sentences:
                 paragraphs.append(self._prefix(name) + " ".join(sentences))
         return " ".join(paragraphs[:_MOST_ALTERNATIVES])
@@ -99,6 +101,10 @@ class MaintenancePresentation(CasePresentation):
         )
         return lines + conventions(self.record.model, *subjects)
 
+    @property
+    def not_of_the_day(self) -> str:
+        return "Savings and cost rates have no money of the day, and stay in constant money."
+
     def data(self) -> dict[str, Any]:
         return {
             "currency": self.record.model.currency,
@@ -125,7 +131,7 @@ class MaintenancePresentation(CasePresentation):
     def main_table(self) -> Table:
         """Every alternative's intervals or, without any, its crews."""
         record = self.record
-        headings = {name: Heading(name, "", record.model.currency) for name in record.alternatives}
+        headings = {name: Heading(name, "", self.view.constant) for name in record.alternatives}
         by_alternative = {}
         for name, found in record.alternatives.items():
             table = interval_table(found, headings[name])
@@ -158,7 +164,7 @@ class MaintenancePresentation(CasePresentation):
         return f"{name}: " if len(self.record.alternatives) > 1 else ""
 
     def _heading(self, name: str) -> Heading:
-        return Heading(name, self._prefix(name), self.record.model.currency)
+        return Heading(name, self._prefix(name), self.view.constant)
 
 
 def _renews_studied_item(found: AlternativeMaintenance) -> bool:

@@ -16,6 +16,7 @@ from lcc_engine.analysis.maintain.replacement.items import MOST_ITEMS
 from lcc_engine.formula.names import join_name
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import Written, listing
+from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Shown, Table
 
 # A note names so many of the items that share a reason.
@@ -31,12 +32,19 @@ class Heading(NamedTuple):
     Attributes:
         alternative: Its name.
         prefix: What each title begins with.
-        currency: That of the case.
+        money: What amounts over the study are shown in.
     """
 
     alternative: str
     prefix: str
-    currency: str
+    money: Money
+
+    @property
+    def present(self) -> str:
+        """The money of present values, for a title."""
+        if self.money.prices or self.money.is_changed:
+            return f"present value, {self.money.heading}"
+        return f"present {self.money.heading}"
 
 
 def by_saving(plan: ReplacementPlan) -> dict[str, ItemPolicy]:
@@ -81,14 +89,15 @@ def _interval_table(items: Mapping[str, ItemPolicy], heading: Heading) -> Table:
         Column("Stated", "number"),
         Column("Saving on stated", "money"),
     ]
-    return Table(
+    table = Table(
         join_name(("intervals", heading.alternative)),
-        f"{heading.prefix}Over the study, against running to failure (present {heading.currency})",
+        f"{heading.prefix}Over the study, against running to failure ({heading.present})",
         columns,
         [[row, *_interval_cells(item)] for row, item in items.items()],
         note=_interval_note(items),
         most=MOST_ITEMS,
     )
+    return heading.money.table(table)
 
 
 def _interval_cells(item: ItemPolicy) -> list[Cell]:
@@ -140,6 +149,7 @@ def _long_run_table(items: Mapping[str, ItemPolicy], heading: Heading) -> Table:
         Column("Run to failure", "number"),
         Column("Saving", "percent"),
     ]
+    money = heading.money.in_full
     rows: list[list[Cell]] = []
     for row, item in items.items():
         long_run = item.long_run
@@ -149,13 +159,13 @@ def _long_run_table(items: Mapping[str, ItemPolicy], heading: Heading) -> Table:
             [
                 row,
                 _interval(long_run.interval, item.unit),
-                _rate(long_run.cost_rate, item.unit),
-                _rate(long_run.run_to_failure_rate, item.unit),
+                _rate(money.of(long_run.cost_rate), item.unit),
+                _rate(money.of(long_run.run_to_failure_rate), item.unit),
                 long_run.saving_share if math.isfinite(long_run.saving_share) else None,
             ]
         )
     name = join_name(("long_run", heading.alternative))
-    title = f"{heading.prefix}In the long run, for one unit ({heading.currency})"
+    title = f"{heading.prefix}In the long run, for one unit ({money.heading})"
     return Table(name, title, columns, rows, most=MOST_ITEMS)
 
 
@@ -176,10 +186,11 @@ def _action_cost_table(items: Mapping[str, ItemPolicy], heading: Heading) -> Tab
                 [row, failure.undiscounted, failure.present, planned.undiscounted, planned.present]
             )
     name = join_name(("action_costs", heading.alternative))
-    title = f"{heading.prefix}The cost of one action ({heading.currency})"
+    money = heading.money.in_full
+    title = f"{heading.prefix}The cost of one action ({money.heading})"
     repriced = {row: _PRICED_AT_BEST for row, item in items.items() if item.is_priced_at_best}
     note = " ".join(reasons_in_words(repriced))
-    return Table(name, title, columns, rows, note=note, most=MOST_ITEMS)
+    return money.table(Table(name, title, columns, rows, note=note, most=MOST_ITEMS))
 
 
 def _interval(interval: float, unit: str | None) -> Cell:

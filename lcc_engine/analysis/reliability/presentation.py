@@ -35,6 +35,8 @@ _MOST_SENTENCES = 4
 class RamPresentation(CasePresentation):
     """How reliable, available and maintainable each alternative is, and where it is weak."""
 
+    follows_view = True
+
     def __init__(self, record: RamRecord) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record

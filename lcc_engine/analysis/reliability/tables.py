@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.reliability.record import AlternativeRam, ChainFigures, RamRecord
 from lcc_engine.analysis.reliability.weak_points.presentation import weak_point_tables
+from lcc_engine.analysis.view import constant_money
 from lcc_engine.formula.names import join_name
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import Written, count
+from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Table
 
 _MOST_ROWS = 25
@@ -41,8 +43,8 @@ def alternative_tables(record: RamRecord, name: str) -> list[Table]:
     ]
     if ram.weak_points:
         tables += weak_point_tables(ram.weak_points, prefix, owner)
-    currency = record.model.currency
-    tables.append(_mode_table(ram, f"{prefix}failure_modes", f"{owner}Failure modes", currency))
+    money = constant_money(record.model)
+    tables.append(_mode_table(ram, f"{prefix}failure_modes", f"{owner}Failure modes", money))
     for chain_name, chain in ram.chains.items():
         key = prefix + join_name(("markov", chain_name))
         title = f"{owner}Markov chain {chain_name}"
@@ -109,7 +111,7 @@ def _yearly_table(
     return Table(name, title, columns, rows, "by_year", note)
 
 
-def _mode_table(ram: AlternativeRam, name: str, title: str, currency: str) -> Table:
+def _mode_table(ram: AlternativeRam, name: str, title: str, money: Money) -> Table:
     """The ratings of each failure mode, beside its cost."""
     columns = [
         Column("Item"),
@@ -117,14 +119,14 @@ def _mode_table(ram: AlternativeRam, name: str, title: str, currency: str) -> Ta
         Column("Occurrence", "number"),
         Column("Detection", "number"),
         Column("Risk priority", "number"),
-        Column(f"Cost {currency}".strip(), "money"),
+        Column(f"Cost {money.heading}".strip(), "money"),
     ]
     rows: list[list[Cell]] = []
     for row, mode in ram.failure_modes.items():
         ratings = (mode.severity, mode.occurrence, mode.detection)
         rows.append([row, *ratings, mode.risk_priority_number, mode.failure_cost])
     note = "The cost is the present value that would be saved if the item never failed."
-    return Table(name, title, columns, rows, note=note, most=_MOST_ROWS)
+    return money.table(Table(name, title, columns, rows, note=note, most=_MOST_ROWS))
 
 
 def _chain_table(chain: ChainFigures, name: str, title: str, years: int) -> Table:

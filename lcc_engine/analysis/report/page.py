@@ -20,6 +20,7 @@ from lcc_engine.analysis.risk.presentation import RiskPresentation
 from lcc_engine.analysis.risk.record import RiskRecord
 from lcc_engine.analysis.sensitivity.presentation import SensitivityPresentation
 from lcc_engine.analysis.sensitivity.record import SensitivityRecord
+from lcc_engine.analysis.view import constant_money
 from lcc_engine.formula.names import join_name
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.presentation import Presentation, Section
@@ -124,7 +125,7 @@ def _for_many_alternatives(
 ) -> list[Block]:
     """Risk blocks with curves for only the best, and with the widest tables folded away."""
     costs = {name: risk.alternatives[name].cost for name in ranking[:MOST_DRAWN]}
-    curves = cumulative_chart(costs, risk.rule.cost_words, risk.model.currency)
+    curves = cumulative_chart(costs, risk.rule.cost_words, constant_money(risk.model))
     curves = replace(curves, title=f"{curves.title}: the best {MOST_DRAWN} of {len(ranking)}")
     shown: list[Block] = []
     for block in blocks:
@@ -143,6 +144,8 @@ def _section(
     """A part in plain words, without the finding and conventions that the report gives itself."""
     shared = report_conventions(record)
     notes = [reworded(record, line) for line in part.own_conventions if line not in shared]
+    if not part.follows_view:
+        notes += part.view_conventions
     paragraphs = []
     if part.finding != report_finding(record):
         paragraphs.append(reworded(record, part.finding))

@@ -27,6 +27,8 @@ _MOST_COLOURED = MOST_DRAWN + 2
 class ReportPresentation(CasePresentation):
     """The recommendation, how firm it is, the evidence, and every assumption."""
 
+    follows_view = True
+
     def __init__(self, record: ReportRecord) -> None:
         super().__init__(record.model, [*record.model.outside_warnings, *record.model.warnings])
         self.record = record
@@ -65,6 +67,10 @@ class ReportPresentation(CasePresentation):
     @property
     def own_conventions(self) -> list[str]:
         return report_conventions(self.record)
+
+    @property
+    def not_of_the_day(self) -> str:
+        return "Present values and annual equivalents have no money of the day, and stay constant."
 
     @property
     def provenance(self) -> list[str]:

@@ -15,6 +15,7 @@ from lcc_engine.analysis.risk.record import (
     RiskRecord,
     YearlyBands,
 )
+from lcc_engine.analysis.view import View
 from lcc_engine.errors import refuse
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.batch import Outcome
@@ -43,6 +44,7 @@ def assess_risk(
         method: `latin` for a Latin hypercube, or `sobol` for a Sobol sequence.
     """
     rule = DecisionRule(model)
+    view = View(model)
     draws = MonteCarlo(model, samples, seed, method)
     warnings = (*model.warnings, *range_warnings(draws.variables))
     names = list(model.alternatives)
@@ -63,7 +65,8 @@ def assess_risk(
     evpi = min(regrets.values(), default=None)
     evppi = _value_of_each_input(draws, losses, evpi)
 
-    bands = _yearly_bands(draws)
+    bands = _yearly_bands(draws, "lcc.by_year")
+    shown_bands = _yearly_bands(draws, "lcc.then_year") if view.is_mixed else bands
     alternatives = {}
     for row, name in enumerate(names):
         probability_preferred = float(tally.wins[row] / draws.samples)
@@ -78,6 +81,7 @@ def assess_risk(
             },
             expected_regret=regrets.get(name),
             by_year=bands[row],
+            shown_by_year=shown_bands[row],
         )
     return RiskRecord(
         model=model,
@@ -165,9 +169,9 @@ def _value_of_each_input(
     return dict(sorted(values.items(), key=lambda pair: -(pair[1] or 0)))
 
 
-def _yearly_bands(draws: MonteCarlo) -> list[YearlyBands]:
+def _yearly_bands(draws: MonteCarlo, name: str) -> list[YearlyBands]:
     """The mean and percentiles of each alternative's cost in each year."""
-    nodes = [alternative.node("lcc.by_year") for alternative in draws.model.alternatives.values()]
+    nodes = [alternative.node(name) for alternative in draws.model.alternatives.values()]
     keys = [str(percentile) for percentile in BAND_PERCENTILES]
     shares = np.array(BAND_PERCENTILES) / 100
     bands = []

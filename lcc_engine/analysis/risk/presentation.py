@@ -9,7 +9,7 @@ from lcc_engine.analysis.risk.record import AlternativeRisk, RiskRecord
 from lcc_engine.analysis.stock_conventions import drawn_stock_conventions
 from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.results.charts import Chart
-from lcc_engine.results.formats import chance, listing, money, styled
+from lcc_engine.results.formats import chance, listing, styled
 from lcc_engine.results.tables import Table
 from lcc_engine.statistics.summaries import Spread
 
@@ -22,6 +22,8 @@ _UNSETTLED_MEAN = 0.05
 
 class RiskPresentation(CasePresentation):
     """How far the costs spread, how likely each alternative is to win, and what to find out."""
+
+    follows_view = True
 
     def __init__(self, record: RiskRecord) -> None:
         super().__init__(record.model, record.warnings)
@@ -72,8 +74,9 @@ class RiskPresentation(CasePresentation):
             share = chance(record.probability_none_feasible)
             sentences.append(f"In {share} of the draws, no alternative meets every requirement.")
         if record.evpi:
-            worth = styled(record.evpi, tables.loss_style(record))
-            sentences.append(f"Perfect information is worth {worth} {record.rule.loss_unit}.")
+            money = tables.loss_money(record)
+            worth = styled(money.of(record.evpi), tables.loss_style(record))
+            sentences.append(f"Perfect information is worth {worth} {money.unit}.")
         return sentences
 
     def _cost_of(self, name: str) -> str:
@@ -84,11 +87,12 @@ class RiskPresentation(CasePresentation):
             subject = f"Its {record.rule.cost_words}"
         else:
             subject = f"The {record.rule.cost_words} of {name}"
-        mean = f"{money(cost.mean)} {record.model.currency}"
+        money = self.view.constant
+        mean = money.amount(cost.mean)
         if not cost.varies:
             return f"{subject} does not vary: it is {mean}."
-        low = money(cost.percentiles["10"])
-        high = money(cost.percentiles["90"])
+        low = money.figure(cost.percentiles["10"])
+        high = money.figure(cost.percentiles["90"])
         return f"{subject} averages {mean}, with 80 % between {low} and {high}."
 
     def _choice_as_stated(self) -> str:
@@ -134,6 +138,10 @@ class RiskPresentation(CasePresentation):
             record.model, money_conventions, fleet_conventions, drawn_stock_conventions
         )
 
+    @property
+    def not_of_the_day(self) -> str:
+        return "Only the costs by year are in money of the day: a present value has none."
+
     def data(self) -> dict[str, Any]:
         record = self.record
         return {
@@ -157,22 +165,27 @@ class RiskPresentation(CasePresentation):
             tables.percentile_table(record),
             tables.requirement_table(record),
             tables.information_table(record),
-            *(tables.yearly_table(record, name) for name in record.alternatives),
         ]
+        candidates = list(map(self.view.constant.table, candidates))
+        for name in record.alternatives:
+            candidates.append(tables.yearly_table(record, name, self.view.yearly))
         return [table for table in candidates if table.rows]
 
     def charts(self) -> list[Chart]:
         record = self.record
         if not record.draws.variables:
             return []
-        currency = record.model.currency
+        money = self.view.constant
         costs = {name: risk.cost for name, risk in record.alternatives.items()}
-        drawn: list[Chart] = [charts.cumulative_chart(costs, record.rule.cost_words, currency)]
+        drawn: list[Chart] = [charts.cumulative_chart(costs, record.rule.cost_words, money)]
         for name, risk in record.alternatives.items():
             alternative = record.model.alternatives[name]
-            drawn.append(charts.yearly_chart(alternative, risk.by_year.percentiles, currency))
+            bands = risk.shown_by_year.percentiles
+            drawn.append(charts.yearly_chart(alternative, bands, self.view.yearly))
         if record.evpi and record.probability_none_feasible < 1:
-            drawn.append(charts.information_chart(record.evpi, record.evppi, record.rule.loss_unit))
+            drawn.append(
+                charts.information_chart(record.evpi, record.evppi, tables.loss_money(record))
+            )
         return drawn
 
 

@@ -38,7 +38,8 @@ class AlternativeRisk:
         requirements: The share in which it meets each one, by the requirement's text.
         expected_regret: Its mean loss against the best in each draw. None if it is left out of
             that reckoning, or if a loss is undefined.
-        by_year: Its cost in each year.
+        by_year: Its cost in each year, in constant money.
+        shown_by_year: The same, or in money of the day if that is to be shown.
     """
 
     cost: Spread
@@ -48,6 +49,7 @@ class AlternativeRisk:
     requirements: dict[str, float]
     expected_regret: float | None
     by_year: YearlyBands
+    shown_by_year: YearlyBands
 
 
 @dataclass(frozen=True)

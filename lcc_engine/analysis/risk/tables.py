@@ -4,8 +4,10 @@ import numpy as np
 
 from lcc_engine.analysis.draws.positions import label
 from lcc_engine.analysis.risk.record import RiskRecord
+from lcc_engine.analysis.view import constant_money
 from lcc_engine.formula.names import join_name
 from lcc_engine.results.formats import Figure, Style, listing
+from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Label, Table
 
 _SHOWN_PERCENTILES = ("5", "10", "50", "80", "90", "95")
@@ -15,6 +17,13 @@ _MOST_INPUTS = 15
 def loss_style(record: RiskRecord) -> Style:
     """How regret and the value of information are written: as money, or as points."""
     return "money" if record.rule.loses_money else "brief"
+
+
+def loss_money(record: RiskRecord) -> Money:
+    """What they are shown in. No view converts points."""
+    if record.rule.loses_money:
+        return constant_money(record.model)
+    return Money(record.rule.loss_unit)
 
 
 def summary_table(record: RiskRecord) -> Table:
@@ -38,7 +47,7 @@ def summary_table(record: RiskRecord) -> Table:
         if has_choice:
             row.append(risk.expected_regret)
         rows.append(row)
-    title = f"{rule.cost_words.capitalize()} ({record.model.currency})"
+    title = f"{rule.cost_words.capitalize()} ({constant_money(record.model).heading})"
     return Table("summary", title, columns, rows, note=_summary_note(record))
 
 
@@ -76,7 +85,8 @@ def percentile_table(record: RiskRecord) -> Table:
         point_row += [risk.cost.point_estimate, ""]
         share_row += [Figure(risk.cost.point_percentile, "chance"), ""]
     rows = [*percentile_rows.values(), point_row, share_row]
-    return Table("percentiles", f"Percentiles ({record.model.currency})", columns, rows)
+    title = f"Percentiles ({constant_money(record.model).heading})"
+    return Table("percentiles", title, columns, rows)
 
 
 def requirement_table(record: RiskRecord) -> Table:
@@ -106,7 +116,7 @@ def information_table(record: RiskRecord) -> Table:
         )
     return Table(
         "information",
-        f"Value of perfect information ({record.rule.loss_unit})",
+        f"Value of perfect information ({loss_money(record).heading})",
         [Column("Input"), Column("Value", loss_style(record))],
         rows,
         note=note,
@@ -115,13 +125,13 @@ def information_table(record: RiskRecord) -> Table:
     )
 
 
-def yearly_table(record: RiskRecord, name: str) -> Table:
+def yearly_table(record: RiskRecord, name: str, money: Money) -> Table:
     """The mean and percentiles of one alternative's cost in each year."""
-    bands = record.alternatives[name].by_year
+    bands = record.alternatives[name].shown_by_year
     timeline = record.model.alternatives[name].timeline
     columns = [Column("Year"), Column("Mean", "money")]
     columns += [Column(f"P{key}", "money") for key in bands.percentiles]
     figures = np.column_stack([bands.mean, *bands.percentiles.values()]).tolist()
     rows = [[timeline.label(year), *costs] for year, costs in enumerate(figures)]
-    title = f"{name} by year (constant {record.model.currency})"
-    return Table(join_name(("by_year", name)), title, columns, rows, "by_year")
+    title = f"{name} by year ({money.explicit_heading})"
+    return money.table(Table(join_name(("by_year", name)), title, columns, rows, "by_year"))

@@ -1,6 +1,7 @@
 """The tables and the chart of what moves one response."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from lcc_engine.analysis.draws.positions import label, spelt
@@ -11,11 +12,13 @@ from lcc_engine.analysis.sensitivity.record import (
     Swing,
     strength,
 )
+from lcc_engine.analysis.view import constant_money, is_cost
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.numerics.tolerances import ROUNDING
 from lcc_engine.results.charts import Axis, Bars, BarSet
 from lcc_engine.results.formats import Style, styled
+from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Table
 from lcc_engine.statistics.sensitivity_indices import MorrisEffect, SobolIndices
 
@@ -37,6 +40,11 @@ class DriversView:
         self.drivers = drivers
         self._method = record.method
         self._style = _style_of(drivers.unit, record.model.currency)
+        self._money = Money(drivers.unit)
+        if self._style == "money":
+            self._money = constant_money(record.model)
+            if not is_cost(record.of):
+                self._money = replace(self._money, prices="", price_level=1.0)
         if drivers.alternative:
             self.subject = drivers.alternative
             self._name = join_name(("alternatives", drivers.alternative))
@@ -53,7 +61,7 @@ class DriversView:
 
     def amount(self, value: float) -> str:
         """A value of the response, with its unit."""
-        return f"{styled(value, self._style)} {self.drivers.unit}".strip()
+        return f"{styled(self._money.of(value), self._style)} {self._money.unit}".strip()
 
     def tables(self) -> list[Table]:
         """The table of inputs, and that of pairs if there are any."""
@@ -63,14 +71,18 @@ class DriversView:
 
     def _input_table(self) -> Table:
         drivers = self.drivers
-        title = f"{self.subject}: {drivers.measure}, {self.amount(drivers.base)}"
+        money = self._money
+        base = self.amount(drivers.base)
+        if money.prices or money.is_changed:
+            base = f"{styled(money.of(drivers.base), self._style)} ({money.heading})"
+        title = f"{self.subject}: {drivers.measure}, {base}"
         columns = [Column("Input"), *self._effect_columns()]
         rows = [
             [label(variable, drivers.alternative), *_cells(variable, effect)]
             for variable, effect in self.moving.items()
         ]
         note = "" if drivers.varies else "It does not vary with these inputs."
-        return Table(self._name, title, columns, rows, note=note, most=_MOST_INPUTS)
+        return money.table(Table(self._name, title, columns, rows, note=note, most=_MOST_INPUTS))
 
     def _effect_columns(self) -> list[Column]:
         """The headers for `_cells`."""
@@ -109,13 +121,15 @@ class DriversView:
             title = f"{self.subject}: what makes {drivers.measure} uncertain"
             return Bars(self._name, title, Axis("Share of variance (%)", "percent"), names, sets)
 
-        unit = f" ({drivers.unit})" if drivers.unit else ""
+        unit = f" ({self._money.heading})" if drivers.unit else ""
         title = f"{self.subject}: what moves {drivers.measure}{unit}"
         if self._method == "morris":
             axis = Axis(f"Effect across the input's range{unit}", "from_zero")
-            return Bars(self._name, title, axis, names, sets)
+            return self._money.bars(Bars(self._name, title, axis, names, sets))
         axis = Axis(f"{_as_heading(drivers.measure)}{unit}")
-        return Bars(self._name, title, axis, names, sets, "overlaid", drivers.base)
+        return self._money.bars(
+            Bars(self._name, title, axis, names, sets, "overlaid", drivers.base)
+        )
 
 
 def _style_of(unit: str, currency: str) -> Style:

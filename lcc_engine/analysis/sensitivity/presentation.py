@@ -15,6 +15,7 @@ from lcc_engine.analysis.stock_conventions import (
     list_jump_conventions,
     searched_stock_conventions,
 )
+from lcc_engine.analysis.view import is_cost
 from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing, percent
@@ -31,6 +32,8 @@ class SensitivityPresentation(CasePresentation):
         record: What the analysis found.
         risk_name: What the reader knows the risk analysis as: a command, or a part of a report.
     """
+
+    follows_view = True
 
     def __init__(self, record: SensitivityRecord, risk_name: str = "lcc risk") -> None:
         super().__init__(record.model, record.warnings)
@@ -121,6 +124,16 @@ class SensitivityPresentation(CasePresentation):
             stock = [drawn_stock_conventions]
         shown = record.model.narrowed(self.alternatives)
         return lines + conventions(shown, money_conventions, fleet_conventions, *stock)
+
+    @property
+    def not_of_the_day(self) -> str:
+        return 'These amounts stay in constant money; --of "total(lcc.then_year)" is of the day.'
+
+    @property
+    def view_conventions(self) -> list[str]:
+        if is_cost(self.record.of) or not self.view.settings:
+            return super().view_conventions
+        return [f"{self.record.of} is not converted to other prices; only costs are."]
 
     def _ranges(self) -> str:
         """How many inputs move over a declared range, and how many over an assumed one."""

@@ -7,16 +7,19 @@ import numpy as np
 from lcc_engine.analysis.downtime import CAUSE_LABELS
 from lcc_engine.analysis.risk.charts import cumulative_chart, yearly_chart
 from lcc_engine.analysis.simulate.record import Measure, SimulationRecord
+from lcc_engine.analysis.simulate.yearly_money import yearly_money
+from lcc_engine.analysis.view import constant_money
 from lcc_engine.results.charts import Axis, Bars, BarSet, Chart, Plot, Series
 
 
 def simulation_charts(record: SimulationRecord, cost_words: str) -> list[Chart]:
     """The spread of the cost, availability, downtime by cause, failures and the cost by year."""
     model = record.model
+    money = constant_money(model)
     charts: list[Chart] = []
     spreads = {name: cost.spread for name, cost in record.compared_costs.items()}
     if any(spread.varies for spread in spreads.values()):
-        charts.append(cumulative_chart(spreads, cost_words, model.currency))
+        charts.append(cumulative_chart(spreads, cost_words, money))
 
     if record.availabilities:
         charts.append(_availability_chart(record))
@@ -27,7 +30,9 @@ def simulation_charts(record: SimulationRecord, cost_words: str) -> list[Chart]:
 
     for name, fleet in record.alternatives.items():
         if fleet.costs:
-            charts.append(yearly_chart(model.alternatives[name], fleet.costs.bands, model.currency))
+            yearly, prices = yearly_money(record, name)
+            bands = {key: costs * prices for key, costs in fleet.costs.bands.items()}
+            charts.append(yearly_chart(model.alternatives[name], bands, yearly))
     return charts
 
 

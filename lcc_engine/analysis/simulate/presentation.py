@@ -25,6 +25,7 @@ from lcc_engine.analysis.simulate.record import (
     Mean,
     SimulationRecord,
 )
+from lcc_engine.analysis.simulate.yearly_money import has_one_price_level
 from lcc_engine.analysis.stock_conventions import drawn_stock_conventions, stock_conventions
 from lcc_engine.analysis.unpriced import shortfall_sentences
 from lcc_engine.model.alternative import Alternative
@@ -41,6 +42,8 @@ _MOST_NAMED = 3
 
 class SimulationPresentation(CasePresentation):
     """What crews, spares and chance do to each fleet, to its cost and to the decision."""
+
+    follows_view = True
 
     def __init__(self, record: SimulationRecord) -> None:
         super().__init__(record.model, record.warnings)
@@ -92,16 +95,18 @@ class SimulationPresentation(CasePresentation):
         if by_rule or not decision.leads:
             return f"{preferred} {verb}{by_rule}."
         second, lead = next(iter(decision.leads.items()))
-        amount = tables.plus_or_minus(float(lead.mean), float(lead.half_width), "money")
-        return f"{preferred} {verb}: {amount} {self.record.model.currency} cheaper than {second}."
+        money = self.view.constant
+        saving = money.of(float(lead.mean))
+        amount = tables.plus_or_minus(saving, money.of(float(lead.half_width)), "money")
+        return f"{preferred} {verb}: {amount} {money.unit} cheaper than {second}."
 
     def _figures_of(self, name: str, subject: str) -> str:
         """The sentence on one alternative's cost, availability and failures."""
         record = self.record
         figures = []
         if cost := record.compared_costs.get(name):
-            amount = _in_words(cost, "money")
-            figures.append(f"a mean {self._cost_words} of {amount} {record.model.currency}")
+            amount = _in_words(tables.converted(cost, self.view.constant), "money")
+            figures.append(f"a mean {self._cost_words} of {amount} {self.view.constant.unit}")
         availability = record.availabilities.get(name)
         if availability and math.isfinite(availability.whole.mean):
             figures.append(f"an availability of {_in_words(availability.whole, 'probability')}")
@@ -182,6 +187,15 @@ class SimulationPresentation(CasePresentation):
         if costs and costs.prices_planned_use:
             return ["Costs take fleet.usage as planned; fleet.delivered is the use achieved."]
         return []
+
+    @property
+    def not_of_the_day(self) -> str:
+        if all(has_one_price_level(self.record, name) for name in self.record.alternatives):
+            return "Only the costs by year are in money of the day: a present value has none."
+        return (
+            "A present value has no money of the day. Costs by year stay constant too where "
+            "elements differ in timing or inflation is drawn; lcc risk can convert those."
+        )
 
     def data(self) -> dict[str, Any]:
         return simulation_data(self.record)

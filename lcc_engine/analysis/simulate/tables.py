@@ -5,11 +5,14 @@ from collections.abc import Mapping, Sequence
 
 from lcc_engine.analysis.downtime import CAUSE_LABELS
 from lcc_engine.analysis.simulate.record import Mean, SimulatedFleet, SimulationRecord, Verdict
+from lcc_engine.analysis.simulate.yearly_money import yearly_money
+from lcc_engine.analysis.view import constant_money
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import ROUNDING
 from lcc_engine.results.formats import Figure, Style, Written, measured, styled
+from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Shown, Table
 
 _SHOWN_PERCENTILES = ("5", "10", "50", "80", "90", "95")
@@ -44,12 +47,20 @@ def plus_or_minus(mean: float, half_width: float, style: Style) -> str:
     return " ± ".join(rounded(mean, _finite(half_width) or 0, style))
 
 
+def converted(amount: Mean, money: Money) -> Mean:
+    """A mean amount with its interval in the money to show, before it is rounded."""
+    analytic = None if amount.analytic is None else money.of(amount.analytic)
+    return Mean(money.of(amount.mean), money.of(amount.low), money.of(amount.high), analytic)
+
+
 def summary_table(record: SimulationRecord, cost_title: str) -> Table:
     """Each alternative's cost, availability and failures. A figure that none has is left out."""
     availabilities = {name: measure.whole for name, measure in record.availabilities.items()}
     failures = {name: fleet.failures.whole for name, fleet in record.alternatives.items()}
+    money = constant_money(record.model)
+    costs = {name: converted(cost, money) for name, cost in record.compared_costs.items()}
     figures: list[tuple[str, Style, Style, Mapping[str, Mean]]] = [
-        (cost_title, "money", "money", record.compared_costs),
+        (cost_title, "money", "money", costs),
         ("Availability", "probability", "brief", availabilities),
         ("Failures", "brief", "brief", failures),
     ]
@@ -60,22 +71,26 @@ def summary_table(record: SimulationRecord, cost_title: str) -> Table:
             columns += [Column(header, style), Column(f"{header} error", error_style, "±")]
             for name, row in rows.items():
                 row += _with_error(means.get(name), style)
-    return Table("summary", "Means over the study", columns, list(rows.values()))
+    title = "Means over the study"
+    if costs and (money.prices or money.is_changed):
+        title += f" ({money.heading})"
+    return Table("summary", title, columns, list(rows.values()), money=money.in_file)
 
 
 def comparison_table(record: SimulationRecord) -> Table:
     """What each alternative gains on the baseline."""
+    money = constant_money(record.model)
     subject = "Annual saving" if record.decision.by_annual_cost else "Saving"
     columns = [
         Column("Alternative"),
-        Column(f"{subject} ({record.model.currency})", "money"),
+        Column(f"{subject} ({money.heading})", "money"),
         Column("Saving error", "money", "±"),
         Column("Availability gain", "brief"),
         Column("Availability gain error", "brief", "±"),
     ]
     rows: list[list[Cell]] = []
     for name, gains in record.comparisons.items():
-        saving = _with_error(gains.net_savings, "money")
+        saving = _with_error(gains.net_savings and converted(gains.net_savings, money), "money")
         availability = _with_error(gains.operational_availability, "brief")
         rows.append([name, *saving, *availability])
     title = f"Against {record.model.baseline}, history by history"
@@ -110,8 +125,9 @@ def percentile_table(record: SimulationRecord, cost_title: str) -> Table:
         [name, *(cost.spread.percentiles[key] for key in _SHOWN_PERCENTILES)]
         for name, cost in record.compared_costs.items()
     ]
-    title = f"{cost_title} ({record.model.currency}): percentiles of the histories"
-    return Table("percentiles", title, columns, rows)
+    money = constant_money(record.model)
+    title = f"{cost_title} ({money.heading}): percentiles of the histories"
+    return money.table(Table("percentiles", title, columns, rows))
 
 
 def fleet_tables(record: SimulationRecord, name: str) -> list[Table]:
@@ -119,18 +135,19 @@ def fleet_tables(record: SimulationRecord, name: str) -> list[Table]:
     alternative = record.model.alternatives[name]
     fleet = record.alternatives[name]
     shown: Shown = "always" if len(record.alternatives) == 1 else "by_year"
+    money = constant_money(record.model)
     return [
-        _measure_table(name, fleet, record.model.currency),
-        _cost_table(alternative, fleet, shown),
+        _measure_table(name, fleet, money),
+        _cost_table(alternative, fleet, shown, money),
         _item_table(alternative, fleet, shown),
-        _yearly_table(alternative, fleet),
+        _yearly_table(alternative, fleet, *yearly_money(record, name)),
     ]
 
 
-def _measure_table(name: str, fleet: SimulatedFleet, currency: str) -> Table:
+def _measure_table(name: str, fleet: SimulatedFleet, money: Money) -> Table:
     rows = [
         _beside_analytic(label, mean, style)
-        for label, mean, style in _measures(fleet, currency)
+        for label, mean, style in _measures(fleet, money)
         # What is zero both in the histories and in expectation is left out.
         if _finite(mean.mean) or _finite(mean.analytic)
     ]
@@ -138,12 +155,13 @@ def _measure_table(name: str, fleet: SimulatedFleet, currency: str) -> Table:
     return Table(join_name(("measures", name)), f"{name}: over the study", columns, rows)
 
 
-def _measures(fleet: SimulatedFleet, currency: str) -> list[tuple[str, Mean, Style]]:
+def _measures(fleet: SimulatedFleet, money: Money) -> list[tuple[str, Mean, Style]]:
     """The label, value and style of each figure over the study that the fleet has."""
     timing = fleet.timing
     measures: list[tuple[str, Mean, Style]] = []
     if fleet.costs:
-        measures.append((f"Present value ({currency})", fleet.costs.present_value, "money"))
+        present_value = converted(fleet.costs.present_value, money)
+        measures.append((f"Present value ({money.heading})", present_value, "money"))
     if timing:
         availability = timing.operational_availability.whole
         measures.append(("Operational availability", availability, "probability"))
@@ -169,11 +187,13 @@ def _measures(fleet: SimulatedFleet, currency: str) -> list[tuple[str, Mean, Sty
     return measures
 
 
-def _cost_table(alternative: Alternative, fleet: SimulatedFleet, shown: Shown) -> Table:
+def _cost_table(
+    alternative: Alternative, fleet: SimulatedFleet, shown: Shown, money: Money
+) -> Table:
     lines = fleet.costs.lines if fleet.costs else {}
-    rows = [_beside_analytic(line, mean, "money") for line, mean in lines.items()]
+    rows = [_beside_analytic(line, converted(mean, money), "money") for line, mean in lines.items()]
     columns = [Column("Cost"), _SIMULATED, _ERROR, _ANALYTIC]
-    title = f"{alternative.name}: present values ({alternative.units.currency})"
+    title = f"{alternative.name}: present values ({money.heading})"
     return Table(join_name(("costs", alternative.name)), title, columns, rows, shown)
 
 
@@ -196,13 +216,15 @@ def _item_table(alternative: Alternative, fleet: SimulatedFleet, shown: Shown) -
     return Table(join_name(("items", name)), title, columns, rows, shown, most=_MOST_ITEMS)
 
 
-def _yearly_table(alternative: Alternative, fleet: SimulatedFleet) -> Table:
+def _yearly_table(
+    alternative: Alternative, fleet: SimulatedFleet, money: Money, prices: Array
+) -> Table:
     timeline = alternative.timeline
     years = range(timeline.years + 1)
     cells: dict[Column, Sequence[Cell]] = {Column("Year"): [timeline.label(year) for year in years]}
     if fleet.costs:
-        cells[Column("Cost", "money")] = _cells(fleet.costs.by_year.mean)
-        cells[Column("Cost P90", "money")] = _cells(fleet.costs.bands["90"])
+        cells[Column("Cost", "money")] = _cells(money.of(fleet.costs.by_year.mean * prices))
+        cells[Column("Cost P90", "money")] = _cells(money.of(fleet.costs.bands["90"] * prices))
     if fleet.timing:
         availability = fleet.timing.operational_availability.by_year
         bands = fleet.timing.availability_bands
@@ -218,7 +240,10 @@ def _yearly_table(alternative: Alternative, fleet: SimulatedFleet) -> Table:
     first_year = 0 if fleet.costs else 1
     rows = [[column[year] for column in cells.values()] for year in years[first_year:]]
     name = alternative.name
-    return Table(join_name(("by_year", name)), f"{name} by year", list(cells), rows, "by_year")
+    title = f"{name} by year"
+    if fleet.costs and (money.prices or money.is_changed):
+        title += f" ({money.heading})"
+    return Table(join_name(("by_year", name)), title, list(cells), rows, "by_year")
 
 
 def _beside_analytic(label: str, mean: Mean, style: Style) -> list[Cell]:

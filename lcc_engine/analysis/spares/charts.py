@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from lcc_engine.analysis.spares.record import Provision, StockList
 from lcc_engine.results.charts import Axis, Bars, BarSet, Marker, Plot, Series
+from lcc_engine.results.money import Money
 
 
 def stock_bars(provision: Provision) -> Bars:
@@ -13,7 +14,7 @@ def stock_bars(provision: Provision) -> Bars:
     return Bars("stock", "Spares held", Axis("Spares", "from_zero"), years, [stock], "yearly")
 
 
-def availability_plot(stock_lists: Sequence[StockList], currency: str | None) -> Plot:
+def availability_plot(stock_lists: Sequence[StockList], money: Money) -> Plot:
     """Each alternative's curve with a point at its chosen list, and the budget if there is one."""
     series = []
     for stock_list in stock_lists:
@@ -25,7 +26,7 @@ def availability_plot(stock_lists: Sequence[StockList], currency: str | None) ->
         series.append(Series(name, [stock_list.investment], [lowest], "points"))
     budget = stock_lists[0].budget
     markers = [] if budget is None else [Marker(budget, "Budget")]
-    across = Axis(f"Investment ({currency})", "from_zero")
+    across = Axis(f"Investment ({money.heading})", "from_zero")
     upward = Axis("Supply availability", "percent")
     title = "Supply availability against investment"
-    return Plot("availability", title, across, upward, series, markers)
+    return money.plot(Plot("availability", title, across, upward, series, markers), along="x")

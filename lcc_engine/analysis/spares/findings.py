@@ -5,30 +5,27 @@ import numpy as np
 from lcc_engine.analysis.spares.record import Basis, FillRateStock, Provision, StockList
 from lcc_engine.numerics.notation import number
 from lcc_engine.numerics.tolerances import close
-from lcc_engine.results.formats import chance, count, listing, money
+from lcc_engine.results.formats import chance, count, listing
+from lcc_engine.results.money import Money
 
 _MOST_UNPRICED = 4
 # Enough to repeat a target such as 99.99999 % as it was given.
 _TARGET_DIGITS = 12
 
 
-def stock_finding(provision: Provision) -> str:
+def stock_finding(provision: Provision, money: Money) -> str:
     """What to hold, what it achieves and costs, and what must be ordered beside it."""
     if isinstance(provision, FillRateStock):
-        sentences = [_fill_rate_finding(provision)]
+        sentences = [_fill_rate_finding(provision, money)]
     else:
-        sentences = [_stock_list_finding(provision)]
+        sentences = [_stock_list_finding(provision, money)]
     return " ".join([*sentences, *_planned_demand(provision.basis)])
 
 
-def _amount(value: float, basis: Basis) -> str:
-    return f"{money(value)} {basis.currency}".strip()
-
-
-def _cost(provision: Provision) -> str:
+def _cost(provision: Provision, money: Money) -> str:
     """The investment, with the items that it leaves out."""
     basis = provision.basis
-    cost = _amount(provision.investment, basis)
+    cost = money.amount(provision.investment)
     is_left_out = np.isnan(basis.prices[:, -1]) & provision.added.any(axis=1)
     if unpriced := [basis.items[position] for position in np.flatnonzero(is_left_out)]:
         cost += f", leaving out {listing(unpriced, _MOST_UNPRICED)} for lack of a price"
@@ -52,7 +49,7 @@ def _units(expected: float) -> str:
     return count(round(expected), "part") if expected >= 1 else f"{number(expected, 2)} parts"
 
 
-def _fill_rate_finding(provision: FillRateStock) -> str:
+def _fill_rate_finding(provision: FillRateStock, money: Money) -> str:
     basis = provision.basis
     demands = "random demands" if basis.planned.any() else "demands"
     spares = count(int(provision.held.sum()), "spare")
@@ -65,17 +62,17 @@ def _fill_rate_finding(provision: FillRateStock) -> str:
         finding = f"No spares are needed in year {basis.year_label}: there are no {demands}."
     if not (basis.price_source and provision.added.any()):
         return finding
-    return f"{finding} Building up the stock over the study costs {_cost(provision)}."
+    return f"{finding} Building up the stock over the study costs {_cost(provision, money)}."
 
 
-def _stock_list_finding(provision: StockList) -> str:
-    stock = _list_in_words(provision)
+def _stock_list_finding(provision: StockList, money: Money) -> str:
+    stock = _list_in_words(provision, money)
     reached = _availability_in_words(provision)
     limit = ""
     if provision.budget is not None:
-        limit = f" within {_amount(provision.budget, provision.basis)}"
+        limit = f" within {money.amount(provision.budget)}"
     if provision.target is not None:
-        return _target_finding(provision, provision.target, limit)
+        return _target_finding(provision, provision.target, limit, money)
     if provision.budget is None:
         return f"The case holds {stock}, which gives a supply availability of {reached}."
     if not provision.is_feasible:
@@ -83,8 +80,8 @@ def _stock_list_finding(provision: StockList) -> str:
     return f"The best list found{limit} has {stock}, and gives a supply availability of {reached}."
 
 
-def _target_finding(provision: StockList, share: float, limit: str) -> str:
-    stock = _list_in_words(provision)
+def _target_finding(provision: StockList, share: float, limit: str, money: Money) -> str:
+    stock = _list_in_words(provision, money)
     reached = _availability_in_words(provision)
     target = f"{number(100 * share, _TARGET_DIGITS)} %"
     if provision.is_feasible:
@@ -108,12 +105,12 @@ def _target_finding(provision: StockList, share: float, limit: str) -> str:
     )
 
 
-def _list_in_words(provision: StockList) -> str:
+def _list_in_words(provision: StockList, money: Money) -> str:
     """Such as "5 spares for 240,050 EUR, bought in years 1 to 5"."""
     basis = provision.basis
     words = count(round(provision.added.sum()), "spare")
     if basis.price_source:
-        words += f" for {_cost(provision)}"
+        words += f" for {_cost(provision, money)}"
     buying = [basis.year_labels[year] for year in np.flatnonzero(provision.added.any(axis=0))]
     if len(buying) > 1:
         words += f" (bought from year {buying[0]} to year {buying[-1]})"

@@ -34,6 +34,8 @@ Block = TypeVar("Block", Table, Bars)
 class SparesPresentation(CasePresentation):
     """The answer of `lcc spares`."""
 
+    follows_view = True
+
     def __init__(self, record: SparesRecord) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record
@@ -48,7 +50,10 @@ class SparesPresentation(CasePresentation):
         # Those that miss their target come first, so that they are not the ones left out.
         names = sorted(provisions, key=lambda name: _is_feasible(provisions[name]))
         shown = names[:_MOST_IN_FINDING]
-        return " ".join(self._titled(name, stock_finding(provisions[name])) for name in shown)
+        money = self.view.constant
+        return " ".join(
+            self._titled(name, stock_finding(provisions[name], money)) for name in shown
+        )
 
     def counted(self) -> set[str]:
         counted: set[str] = set()
@@ -71,6 +76,10 @@ class SparesPresentation(CasePresentation):
 
         return conventions(self.record.model, spares_conventions, fleet_conventions)
 
+    @property
+    def not_of_the_day(self) -> str:
+        return "The stock stays at its constant prices; lcc budget gives what is paid for it."
+
     def data(self) -> dict[str, Any]:
         return spares_data(self.record)
 
@@ -78,7 +87,7 @@ class SparesPresentation(CasePresentation):
         return [
             self._owned(name, table)
             for name, provision in self.record.provisions.items()
-            for table in provision_tables(provision)
+            for table in provision_tables(provision, self.view.constant)
         ]
 
     def main_table(self) -> Table:
@@ -86,7 +95,9 @@ class SparesPresentation(CasePresentation):
         provisions = self.record.provisions
         if len(provisions) == 1:
             return super().main_table()
-        return one_table({name: provision_tables(provisions[name])[0] for name in provisions})
+        return one_table(
+            {name: provision_tables(provisions[name], self.view.constant)[0] for name in provisions}
+        )
 
     def charts(self) -> list[Chart]:
         stock_lists = []
@@ -97,7 +108,7 @@ class SparesPresentation(CasePresentation):
             else:
                 charts.append(self._owned(name, stock_bars(provision)))
         if stock_lists:
-            charts.insert(0, availability_plot(stock_lists, self.record.model.currency))
+            charts.insert(0, availability_plot(stock_lists, self.view.constant))
         return charts
 
     def _titled(self, alternative: str, text: str) -> str:

@@ -1,11 +1,13 @@
 """The tables of one alternative's spares."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from lcc_engine.analysis.spares.record import Basis, FillRateStock, Provision, StockList
 from lcc_engine.ram.spares.vari_metric import Counts
+from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Shown, Table
 
 _MOST_ROWS = 25
@@ -13,11 +15,23 @@ _MOST_ROWS = 25
 _STOCK = Column("Stock", "whole")
 _FILL_RATE = Column("Fill rate", "chance")
 _BACKORDERS = Column("Backorders", "brief")
+_INVESTMENT = Column("Investment", "money")
 _AVAILABILITY = Column("Availability", "chance")
 
 
-def provision_tables(provision: Provision) -> list[Table]:
+def provision_tables(provision: Provision, money: Money) -> list[Table]:
     """The tables of one alternative. The first is its stock of each item."""
+    tables = []
+    for table in _tables(provision):
+        columns = list(table.columns)
+        for index, column in enumerate(columns):
+            if column.style == "money":
+                columns[index] = column._replace(header=f"{column.header} ({money.heading})")
+        tables.append(money.table(replace(table, columns=columns)))
+    return tables
+
+
+def _tables(provision: Provision) -> list[Table]:
     order = _dearest_first(provision)
     if isinstance(provision, FillRateStock):
         return [
@@ -32,10 +46,6 @@ def provision_tables(provision: Provision) -> list[Table]:
     if not provision.is_for_one_year:
         tables += [_list_years_table(provision), _stock_by_year_table(provision, order)]
     return [*tables, *_planned_tables(provision.basis), *_curve_tables(provision)]
-
-
-def _investment_column(basis: Basis) -> Column:
-    return Column(f"Investment ({basis.currency})", "money")
 
 
 def _known(value: float) -> float | None:
@@ -59,7 +69,7 @@ def _fill_rate_columns(provision: FillRateStock, first_header: str) -> list[Colu
         Column("Bought", "whole"),
     ]
     if provision.basis.price_source:
-        columns.append(_investment_column(provision.basis))
+        columns.append(_INVESTMENT)
     return columns
 
 
@@ -105,7 +115,10 @@ def _years_table(provision: FillRateStock) -> Table:
 
 def _stock_by_year_table(provision: Provision, order: Counts) -> Table:
     basis = provision.basis
-    columns = [Column("Item"), *(Column(str(label), "whole") for label in basis.year_labels[1:])]
+    columns = [
+        Column("Item"),
+        *(Column(str(label), "whole", is_year=True) for label in basis.year_labels[1:]),
+    ]
     stock = provision.stock[:, 1:].astype(int).tolist()
     rows = [[basis.items[item], *stock[item]] for item in order.tolist()]
     return Table("stock_by_year", "Stock by year", columns, rows, "by_year", most=_MOST_ROWS)
@@ -123,13 +136,16 @@ def _planned_tables(basis: Basis) -> list[Table]:
     columns = [Column("Year"), Column("Parts", "brief")]
     figures = [planned.sum(axis=0).tolist()]
     if not np.isnan(basis.prices[items]).any():
-        columns.append(Column(f"Their price ({basis.currency})", "money"))
+        columns.append(Column("Their price", "money"))
         figures.append((planned * basis.prices[:, 1:])[items].sum(axis=0).tolist())
     rows = [list(row) for row in zip(labels, *figures, strict=True) if row[1]]
     total: list[Cell] = ["Total", *(math.fsum(by_year) for by_year in figures)]
     note = "These are expected numbers. They are not in the stock or its price."
     by_item = [[basis.items[item], *planned[item].tolist()] for item in items]
-    item_columns = [Column("Item"), *(Column(str(label), "brief") for label in labels)]
+    item_columns = [
+        Column("Item"),
+        *(Column(str(label), "brief", is_year=True) for label in labels),
+    ]
     return [
         Table("planned", "Parts to order for planned work", columns, rows, note=note, total=total),
         Table(
@@ -152,7 +168,7 @@ def _stock_list_table(provision: StockList) -> Table:
     basis = provision.basis
     year = basis.year
     achievement = provision.achievement
-    columns = [Column("Item"), _investment_column(basis), _BACKORDERS, _FILL_RATE, _STOCK]
+    columns = [Column("Item"), _INVESTMENT, _BACKORDERS, _FILL_RATE, _STOCK]
     stock = provision.held[:, None]
     if provision.has_bases:
         columns += [Column(place, "whole") for place in ("Depot", *_base_names(provision))]
@@ -189,7 +205,7 @@ def _list_years_table(provision: StockList) -> Table:
         Column("Year"),
         _STOCK,
         Column("Bought", "whole"),
-        _investment_column(basis),
+        _INVESTMENT,
         _BACKORDERS,
         _AVAILABILITY,
     ]
@@ -213,7 +229,7 @@ def _bases_table(provision: StockList) -> Table:
         Column("Base"),
         Column("Systems", "brief"),
         _STOCK,
-        _investment_column(provision.basis),
+        _INVESTMENT,
         _BACKORDERS,
         _AVAILABILITY,
     ]
@@ -230,7 +246,7 @@ def _curve_tables(provision: StockList) -> list[Table]:
     if curve is None:
         return []
     title = "Availability against investment"
-    columns = [_investment_column(provision.basis), _AVAILABILITY, _BACKORDERS]
+    columns = [_INVESTMENT, _AVAILABILITY, _BACKORDERS]
     return [
         Table("milestones", title, columns, np.column_stack(curve.milestones).tolist()),
         Table("curve", title, columns, np.column_stack(curve.points).tolist(), "never"),

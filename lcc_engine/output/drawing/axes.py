@@ -140,7 +140,7 @@ def _multiple(largest: float) -> _Multiple:
 
 def _label(value: float, axis: Axis, multiple: _Multiple) -> str:
     if axis.kind == "year":
-        return f"{value:.0f}"
+        return axis.year_label(round(value))
     if axis.kind == "percent":
         multiple = _Multiple(0.01, " %")
     elif not value:

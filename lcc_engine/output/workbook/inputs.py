@@ -12,6 +12,7 @@ from lcc_engine.output.workbook.cells import Cells
 from lcc_engine.output.workbook.statements import Statement, statements
 from lcc_engine.output.workbook.text import literal
 from lcc_engine.results.formats import listing, with_unit
+from lcc_engine.results.year_labels import YearLabels
 
 # A row and a column.
 _Cell = tuple[int, int]
@@ -53,8 +54,11 @@ class Inputs:
     formulas read.
     """
 
-    def __init__(self, book: Book, alternatives: Sequence[Alternative]) -> None:
+    def __init__(
+        self, book: Book, alternatives: Sequence[Alternative], year_labels: YearLabels
+    ) -> None:
         self._book = book
+        self._year_labels = year_labels
         self._alternatives = alternatives
         found = statements(alternatives)
         self._stated = {node: statement for statement in found for node in statement.positions}
@@ -157,7 +161,7 @@ class Inputs:
         sheet = self._new_sheet("Yearly inputs")
         timelines = [alternative.timeline for alternative in self._alternatives]
         longest = max(timelines, key=lambda timeline: timeline.years)
-        labels = [str(longest.label(year)) for year in range(longest.years + 1)]
+        labels = [self._year_labels.of(longest.label(year)) for year in range(longest.years + 1)]
         widths = [*_YEARLY_COLUMNS.values(), *(_YEAR_WIDTH for _ in labels)]
         sheet.headers(_HEADER_ROW, [*_YEARLY_COLUMNS, *labels], widths, _FIRST_YEAR)
         sheet.print_years(longest.years)

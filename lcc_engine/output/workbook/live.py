@@ -9,12 +9,17 @@ from lcc_engine.model.alternative import Alternative
 from lcc_engine.output.workbook.book import Book, Sheet
 from lcc_engine.output.workbook.inputs import Inputs
 from lcc_engine.output.workbook.sheets.alternative import AlternativeSheet
+from lcc_engine.output.workbook.sheets.shown import ShownSheet
 from lcc_engine.output.workbook.sheets.summary import Figures, SummarySheet
 from lcc_engine.output.workbook.tables import write_prose, write_table
 
 _NO_SIMULATION = Problem(
     "the workbook does not hold the simulation, which serves only to check its finding",
     "To see it, write the report as .html, or use lcc simulate -o FILE.xlsx.",
+)
+_ONLY_ONE_SHEET = (
+    'The sheet "As shown" has the chosen money and scale. '
+    "The sheets that it is worked out from are in full, in constant money of year 0."
 )
 
 
@@ -25,14 +30,18 @@ def as_live_workbook(report: ReportPresentation) -> bytes:
     book = Book(report.title)
     # The tabs come in the order in which the sheets are made.
     first_sheet = book.sheet("Summary")
+    view = report.view
+    shown = book.sheet("As shown") if view.constant.is_changed else None
     about = book.sheet("About")
     scores = book.sheet("Scores") if rule.criteria else None
     # Asking for the measures compiles the last stated numbers, so it comes before they are listed.
     measures = [_measures(alternative) for alternative in rule.alternatives]
-    inputs = Inputs(book, rule.alternatives)
-    sheets = [AlternativeSheet(book, alternative) for alternative in rule.alternatives]
+    inputs = Inputs(book, rule.alternatives, view.years)
+    sheets = [AlternativeSheet(book, alternative, view) for alternative in rule.alternatives]
     translations = [sheet.fill(inputs) for sheet in sheets]
 
+    if shown:
+        ShownSheet(shown, view, model).write(translations)
     summary = SummarySheet(first_sheet, model, rule, sheets, translations)
     summary.write(measures, scores)
     fixed_notes = [note for sheet in sheets for note in sheet.fixed_notes()]
@@ -42,7 +51,7 @@ def as_live_workbook(report: ReportPresentation) -> bytes:
     summary.warn_when_stale(inputs.changed_in_vain())
     if stock := report.record.stock:
         for name, table in stock_sheets(stock).items():
-            write_table(book.sheet(name), table, is_fixed=True)
+            write_table(book.sheet(name), view.years.table(table), is_fixed=True)
         fixed_notes.append(f"The sheets of spares are fixed. As written: {stock.finding}")
     if report.record.runs:
         report.warn(_NO_SIMULATION)
@@ -71,6 +80,7 @@ def _write_about(sheet: Sheet, report: ReportPresentation, fixed_notes: list[str
         f"As written: {report.finding}",
         "",
         *lead.conventions,
+        *([_ONLY_ONE_SHEET] if report.view.constant.is_changed else []),
         "",
         "The length of the study, the years that each cost covers "
         "and the structure stay as written.",

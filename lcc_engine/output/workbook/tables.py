@@ -45,7 +45,7 @@ def as_workbook(result: Presentation) -> bytes:
     lines += result.conventions
     lines += [f"Warning: {warning.cause}" for warning in result.warnings[:_MOST_WARNINGS]]
     write_prose(book.sheet("Finding"), result.title, lines)
-    for table in result.tables():
+    for table in result.shown_tables():
         write_table(book.sheet(table.name.replace("_", " ")), table)
     return book.content()
 

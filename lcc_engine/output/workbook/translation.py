@@ -72,6 +72,11 @@ class Translation:
         self.translate([node])
         return self._values[node].writer(0, 0, seen_from)
 
+    def in_year(self, node: Node, year: int) -> Text:
+        """The formula for one year of a series, as another sheet writes it."""
+        self.translate([node])
+        return self._values[node].writer(0, year, None)
+
     def alias(self, node: Node, cells: Cells) -> None:
         """Say that a node already lies in some cells."""
         self._values[node] = Value.in_cells(cells)

@@ -30,10 +30,10 @@ def analysis_view(result: Result) -> Data:
     presentation = result.presentation
     macros = templates().get_template("table.html").module
     as_html = getattr(macros, "show")  # noqa: B009 (a macro is unknown to the type checker)
-    tables = [table for table in presentation.tables() if table.shown == "always"]
+    tables = [table for table in presentation.shown_tables() if table.shown == "always"]
     return {
         "finding": result.finding,
-        "charts": drawn(presentation.charts()[:_MOST_CHARTS], presentation.alternatives),
+        "charts": drawn(presentation.shown_charts()[:_MOST_CHARTS], presentation.alternatives),
         "tables": "".join(as_html(table_view(table)) for table in tables),
         "notes": notes(result),
     }

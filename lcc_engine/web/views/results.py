@@ -6,11 +6,13 @@ from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.compare.breakdown import TOP_LEVEL, in_tree_order
 from lcc_engine.analysis.compare.charts import overview
 from lcc_engine.analysis.compare.record import ComparisonRecord
-from lcc_engine.analysis.compare.tables import TOTALS, verdict_text
+from lcc_engine.analysis.compare.tables import merits, ranking_unit, totals, verdict_text
+from lcc_engine.analysis.view import View
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.fleet.system.system import MEASURES
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import measured, money
+from lcc_engine.results.money import Money
 from lcc_engine.web.study import WhatIf
 from lcc_engine.web.views import Data
 from lcc_engine.web.views.answers import drawn, notes
@@ -27,6 +29,7 @@ def result_view(stated: WhatIf, what_if: WhatIf) -> Data:
     comparison = what_if.comparison
     record = comparison.record
     before = stated.comparison.record
+    view = View(record.model)
     best = record.ranking[:_MOST_COLUMNS]
     # In declared order, so that columns and charts hold still while the ranking changes.
     shown = [appraisal for name, appraisal in record.appraisals.items() if name in best]
@@ -36,7 +39,7 @@ def result_view(stated: WhatIf, what_if: WhatIf) -> Data:
 
     tables = [
         _side_by_side("Points by criterion", "Criterion", shown, points),
-        _breakdown(shown, before, record.model.currency),
+        _breakdown(shown, before, view.constant),
         _side_by_side("Requirements", "Requirement", shown, _requirements),
         _side_by_side("Reliability and availability", "Measure", shown, _measures),
     ]
@@ -46,9 +49,12 @@ def result_view(stated: WhatIf, what_if: WhatIf) -> Data:
         "stated_finding": stated.comparison.finding,
         "overturned": comparison.preferred != stated.comparison.preferred,
         "faults": what_if.faults,
-        "ranking": _ranking(record, before),
+        "ranking": _ranking(record, before, view),
         "tables": [table for table in tables if table["rows"]],
-        "charts": drawn(overview(record, shown), comparison.presentation.alternatives),
+        "charts": drawn(
+            list(map(view.years.chart, overview(record, shown))),
+            comparison.presentation.alternatives,
+        ),
         "notes": notes(comparison),
     }
 
@@ -66,48 +72,53 @@ def _figure(text: str, name: str, alternative: str, change: str = "") -> Data:
     return {"text": text, "name": name, "alternative": alternative, "change": change}
 
 
-def _amount(appraisal: Appraisal, name: str, value: float, stated: float | None) -> Data:
+def _amount(
+    appraisal: Appraisal, name: str, value: float, stated: float | None, shown: Money
+) -> Data:
     """A cell of money, with its change from the stated amount if that shows in its digits."""
-    scale = abs(appraisal.number("lcc.present_value"))
-    text = money(value, scale)
+    scale = abs(shown.of(appraisal.number("lcc.present_value")))
+    text = money(shown.of(value), scale)
     change = ""
-    if stated is not None and money(stated, scale) != text:
+    if stated is not None and money(shown.of(stated), scale) != text:
         sign = "+" if value > stated else ""
-        change = sign + money(value - stated, scale)
+        change = sign + money(shown.of(value - stated), scale)
     return _figure(text, name, appraisal.name, change)
 
 
-def _ranking(record: ComparisonRecord, before: ComparisonRecord) -> Data:
-    columns = ["Alternative", *TOTALS]
+def _ranking(record: ComparisonRecord, before: ComparisonRecord, view: View) -> Data:
+    shown = totals(view)
+    columns = ["Alternative", *shown]
+    merit_title, figures = merits(record, view.constant)
     if record.merits:
-        columns.append(record.rule.merit_title)
+        columns.append(merit_title)
     behind_merit = "decision.effectiveness" if record.figures_of_merit else record.rule.cost_name
     rows = []
     for appraisal in record.ranked:
         name = appraisal.name
         stated = before.appraisals[name]
         cells = [
-            _amount(appraisal, total, appraisal.number(total), stated.number(total))
-            for total in TOTALS.values()
+            _amount(appraisal, total.name, total.of(appraisal), total.of(stated), total.money)
+            for total in shown.values()
         ]
         if record.merits:
-            cells.append(_figure(number(record.merits[name]), behind_merit, name))
+            cells.append(_figure(number(figures[name]), behind_merit, name))
         rows.append(_row(name if record.feasible[name] else f"{name} (ruled out)", cells))
-    return _table(f"Ranking ({record.model.currency})", columns, rows)
+    return _table(f"Ranking ({ranking_unit(view)})", columns, rows)
 
 
-def _breakdown(shown: Sequence[Appraisal], before: ComparisonRecord, currency: str) -> Data:
+def _breakdown(shown: Sequence[Appraisal], before: ComparisonRecord, unit: Money) -> Data:
     lines = {line.path: line for appraisal in shown for line in appraisal.alternative.lines}
     paths = in_tree_order(_upper_levels(lines))[:_MOST_ROWS]
     columns = [
-        _present_values(appraisal, before.appraisals[appraisal.name], paths) for appraisal in shown
+        _present_values(appraisal, before.appraisals[appraisal.name], paths, unit)
+        for appraisal in shown
     ]
     rows = [
         _row(lines[path].label or path[-1], cells, depth=len(path) - TOP_LEVEL)
         for path, *cells in zip(paths, *columns, strict=True)
     ]
     headers = ["Element", *(appraisal.name for appraisal in shown)]
-    return _table(f"Present value by element ({currency})", headers, rows)
+    return _table(f"Present value by element ({unit.heading})", headers, rows)
 
 
 def _upper_levels(paths: Collection[Path]) -> list[Path]:
@@ -120,7 +131,7 @@ def _upper_levels(paths: Collection[Path]) -> list[Path]:
 
 
 def _present_values(
-    appraisal: Appraisal, stated: Appraisal, paths: Sequence[Path]
+    appraisal: Appraisal, stated: Appraisal, paths: Sequence[Path], unit: Money
 ) -> list[Data | None]:
     """One alternative's column of the breakdown, with None for an element that it lacks."""
     lines = {line.path: line for line in appraisal.alternative.lines}
@@ -132,7 +143,7 @@ def _present_values(
             continue
         value = appraisal.present_value(lines[path])
         stated_value = stated.present_value(stated_lines[path]) if path in stated_lines else None
-        cells.append(_amount(appraisal, join_name(path), value, stated_value))
+        cells.append(_amount(appraisal, join_name(path), value, stated_value, unit))
     return cells
 
 

@@ -11,22 +11,23 @@ from lcc_engine.analysis.diff.budgets.record import (
 )
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Axis, Bars, BarSet
-from lcc_engine.results.formats import listing, money
+from lcc_engine.results.formats import listing
+from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Table
 
 _MOVEMENT_COLUMNS = (Column("Old", "money"), Column("New", "money"), Column("Change", "money"))
 
 
-def budget_sentences(comparison: BudgetComparison, currency: str) -> Iterator[str]:
+def budget_sentences(comparison: BudgetComparison, money: Money) -> Iterator[str]:
     """The sentences on the budgets. Without a confidence there are none unless one moves."""
     budgets = []
     surpluses = []
     for name, movement in comparison.movements.items():
         owner = f" for {name}" if len(comparison.movements) > 1 else ""
-        if words := _how_it_moves(movement, currency, owner):
+        if words := _how_it_moves(movement, money, owner):
             budgets.append(words)
         if change := movement.whole.surplus.total_change:
-            surpluses.append(_rises_or_falls(change, currency) + owner)
+            surpluses.append(_rises_or_falls(change, money) + owner)
     opening = f"In money of the day{_at_confidence(comparison)}, the budget"
     if budgets:
         yield f"{opening} {listing(budgets)}."
@@ -49,36 +50,39 @@ def budget_conventions(comparison: BudgetComparison) -> list[str]:
     return [*comparison.draws.conventions, line]
 
 
-def budget_tables(comparison: BudgetComparison, name: str, currency: str) -> list[Table]:
+def budget_tables(comparison: BudgetComparison, name: str, money: Money) -> list[Table]:
     """One alternative's budget by fund and by year, if it moves or a confidence is asked for."""
     movement = comparison.movements.get(name)
     if not movement or not (movement.has_moved or comparison.confidence is not None):
         return []
-    basis = f"{_at_confidence(comparison)} ({currency} of the day)"
-    return [_fund_table(name, movement, basis), _year_table(name, movement, basis)]
+    basis = f"{_at_confidence(comparison)} ({money.heading})"
+    tables = [_fund_table(name, movement, basis), _year_table(name, movement, basis)]
+    return list(map(money.table, tables))
 
 
-def budget_charts(comparison: BudgetComparison, currency: str) -> list[Bars]:
+def budget_charts(comparison: BudgetComparison, money: Money) -> list[Bars]:
     """The change of each fund in each year, for each alternative that has any."""
     charts = []
     for name, movement in comparison.movements.items():
-        sets = [BarSet(fund, moved.change) for fund, moved in _moved_funds(movement).items()]
+        sets = [
+            BarSet(fund, money.of(moved.change)) for fund, moved in _moved_funds(movement).items()
+        ]
         if sets:
             title = f"{name}: change in the budget{_at_confidence(comparison)}"
-            axis = Axis(f"{currency} of the day")
+            axis = Axis(f"{money.heading}")
             years = [str(label) for label in movement.year_labels]
             charts.append(Bars(f"{name}: budget", title, axis, years, sets, layout="yearly"))
     return charts
 
 
-def budget_rows(comparison: BudgetComparison) -> Iterator[list[Cell]]:
+def budget_rows(comparison: BudgetComparison, money: Money) -> Iterator[list[Cell]]:
     """The change of each fund and year at a confidence, as rows beside those of the bridges."""
     if comparison.confidence is None:
         return
     for name, movement in comparison.movements.items():
         for fund, moved in movement.funds.items():
             for label, change in zip(movement.year_labels, moved.budget.change, strict=True):
-                yield [name, "budget of the day", f"{fund}, {label}", float(change)]
+                yield [name, "budget of the day", f"{fund}, {label}", money.of(float(change))]
 
 
 def budget_data(movement: BudgetMovement | None) -> dict[str, Any] | None:
@@ -118,22 +122,22 @@ def _at_confidence(comparison: BudgetComparison) -> str:
     return f" at {number(100 * comparison.confidence)} % confidence"
 
 
-def _rises_or_falls(change: float, currency: str) -> str:
+def _rises_or_falls(change: float, money: Money) -> str:
     direction = "rises" if change > 0 else "falls"
-    return f"{direction} by {money(abs(change))} {currency}"
+    return f"{direction} by {money.figure(abs(change))} {money.currency}"
 
 
-def _how_it_moves(movement: BudgetMovement, currency: str, owner: str) -> str | None:
+def _how_it_moves(movement: BudgetMovement, money: Money, owner: str) -> str | None:
     whole = movement.whole
     if whole.budget.total_change:
-        words = _rises_or_falls(whole.budget.total_change, currency) + owner
+        words = _rises_or_falls(whole.budget.total_change, money) + owner
     elif moved := _moved_funds(movement):
         between = "funds" if any(fund.total_change for fund in moved.values()) else "years"
         words = f"keeps its total{owner}, but moves between {between}"
     else:
         return None
     if change := whole.contingency.total_change:
-        words += f" (its contingency {_rises_or_falls(change, currency)})"
+        words += f" (its contingency {_rises_or_falls(change, money)})"
     return words
 
 

@@ -24,8 +24,8 @@ def study_crew_table(plan: CrewPlan, heading: Heading) -> Table:
     if plan.outside_costs:
         note = f"These present values count {listing(plan.outside_costs)}, which [costs] does not."
     name = join_name(("crews_over_the_study", heading.alternative))
-    title = f"{heading.prefix}Crews over the study ({heading.currency})"
-    return Table(name, title, columns, rows, note=note)
+    title = f"{heading.prefix}Crews over the study ({heading.money.heading})"
+    return heading.money.table(Table(name, title, columns, rows, note=note))
 
 
 def peak_crew_table(plan: CrewPlan, heading: Heading) -> Table:
@@ -33,8 +33,8 @@ def peak_crew_table(plan: CrewPlan, heading: Heading) -> Table:
     peak = plan.peak
     columns = [
         Column("Crews", "whole"),
-        Column(f"{heading.currency} a year", "money"),
-        Column(f"{heading.currency} a day", "money"),
+        Column(f"{heading.money.heading} a year", "money"),
+        Column(f"{heading.money.heading} a day", "money"),
         Column("Running", "number"),
         Column("Waiting", "brief"),
         Column("Choice"),
@@ -56,7 +56,8 @@ def peak_crew_table(plan: CrewPlan, heading: Heading) -> Table:
         f"a year, of {number(peak.repair_hours, 4)} h on average."
     )
     title = f"{heading.prefix}Crews in the peak year, year {peak.year}"
-    return Table(join_name(("crews", heading.alternative)), title, columns, rows, note=note)
+    name = join_name(("crews", heading.alternative))
+    return heading.money.table(Table(name, title, columns, rows, note=note))
 
 
 def _choice(crews: int, among: CrewPlan | Staffing) -> str:
@@ -74,7 +75,7 @@ def yearly_crew_table(plan: CrewPlan, heading: Heading) -> Table:
         Column("Year", "whole"),
         Column("Systems", "whole"),
         Column("Crews", "whole"),
-        Column(f"{heading.currency} a year", "money"),
+        Column(f"{heading.money.heading} a year", "money"),
         Column("Running", "number"),
         Column("With stated crews", "money"),
     ]
@@ -92,4 +93,5 @@ def yearly_crew_table(plan: CrewPlan, heading: Heading) -> Table:
     sizes = {staffing.systems for staffing in plan.years}
     shown: Shown = "always" if len(sizes) > 1 else "never"
     title = f"{heading.prefix}Cheapest crews as the fleet changes"
-    return Table(join_name(("crews_by_year", heading.alternative)), title, columns, rows, shown)
+    name = join_name(("crews_by_year", heading.alternative))
+    return heading.money.table(Table(name, title, columns, rows, shown))

@@ -69,14 +69,15 @@ def _table(
         else:
             rows.append([row, "not chosen", None, interval_cell(own.stated, own.unit), None])
     reasons = {row: own.reason.value for row, own in work.items() if own.reason}
-    return Table(
+    table = Table(
         join_name((name, heading.alternative)),
-        f"{heading.prefix}{title}, against never doing them (present {heading.currency})",
+        f"{heading.prefix}{title}, against never doing them ({heading.present})",
         columns,
         rows,
         note=" ".join(reasons_in_words(reasons)),
         most=MOST_ITEMS,
     )
+    return heading.money.table(table)
 
 
 def _cells(work: RecurringWork, study: RecurringStudy) -> list[Cell]:

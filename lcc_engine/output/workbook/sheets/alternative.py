@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lcc_engine.analysis.view import View
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.output.workbook.book import DEEPEST_INDENT, NUMBER_FORMATS, Book
@@ -50,7 +51,7 @@ class AlternativeSheet:
         cumulative_row: The row of its cumulative present value.
     """
 
-    def __init__(self, book: Book, alternative: Alternative) -> None:
+    def __init__(self, book: Book, alternative: Alternative, view: View) -> None:
         self.sheet = book.sheet(alternative.name)
         self.years = alternative.timeline.years
         self.money_format = NUMBER_FORMATS["money"]
@@ -58,6 +59,7 @@ class AlternativeSheet:
         if abs(total) < _LARGEST_TOTAL_WITH_CENTS:
             self.money_format = "#,##0.00"
         self._alternative = alternative
+        self._view = view
         self._lines = dict(enumerate(alternative.lines, _FIRST_ROW))
         self._total_row = _FIRST_ROW + len(self._lines)
         self.cumulative_row = self._total_row + len(_PROFILES) + 1
@@ -98,10 +100,12 @@ class AlternativeSheet:
     def _write_headers(self) -> None:
         sheet = self.sheet
         alternative = self._alternative
-        title = f"{alternative.name}: costs in constant {alternative.units.currency}"
+        title = f"{alternative.name}: costs in {self._view.base.explicit_heading}"
         sheet.text(_TITLE_ROW, 0, title, "title")
         sheet.text(_LEGEND_ROW, 0, _LEGEND, "note")
-        years = [str(alternative.timeline.label(year)) for year in range(self.years + 1)]
+        years = [
+            self._view.years.of(alternative.timeline.label(year)) for year in range(self.years + 1)
+        ]
         largest = float(np.abs(alternative.value("lcc.then_year")).sum())
         year_width = max(_NARROWEST_YEAR, len(styled(largest, "whole")) + 2)
         total_width = year_width + 2

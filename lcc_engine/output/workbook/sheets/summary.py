@@ -4,6 +4,7 @@ from itertools import cycle, islice
 from typing import Any
 
 from lcc_engine.analysis.ranking import DecisionRule
+from lcc_engine.analysis.view import View
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.graph.slots import shown_unit
@@ -54,6 +55,7 @@ class SummarySheet:
     ) -> None:
         self._sheet = sheet
         self._model = model
+        self._money = View(model).base.heading
         self._rule = rule
         self._sheets = sheets
         self._translations = translations
@@ -215,7 +217,7 @@ class SummarySheet:
 
     def _write_note(self) -> None:
         """The conventions. They come last, when it is known whether any value is fixed."""
-        note = f"Money is in {self._model.currency}. Ranked by {self._rule.words}."
+        note = f"Money is in {self._money}. Ranked by {self._rule.words}."
         if self._rule.method == "ahp" or any(sheet.fixed_notes() for sheet in self._sheets):
             note += " Some values are fixed: see About."
         self._sheet.text(_NOTE_ROW, 0, note, "note")
@@ -282,7 +284,7 @@ class SummarySheet:
     def _finish(self, chart: Any, title: str, *, from_zero: bool) -> None:
         """Give a chart its title, its axis of money and its size."""
         axis: dict[str, Any] = {
-            "name": self._model.currency,
+            "name": self._money,
             "num_format": "#,##0",
             "major_gridlines": {"visible": True, "line": {"color": "#E6E6E6"}},
         }

@@ -1,0 +1,257 @@
+"""Answers in a chosen money, scale and year labels equal the plain ones converted by hand."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import lcc_engine
+from lcc_engine.errors import CaseError
+from lcc_engine.output.charts import specification
+from lcc_engine.results.charts import Bars, Plot
+from lcc_engine.results.year_labels import YearLabels
+
+DEPOT = Path(__file__).parent / "cases" / "depot.toml"
+
+# Rent is paid at the start of each year, and so has a year's inflation less than the staff.
+RENT = np.array([0, 100_000, 110_000, 121_000])
+STAFF = np.array([0, 330_000, 363_000, 399_300])
+CASH = RENT + STAFF + [2_000_000, 0, 0, 0]
+PRESENT_VALUE = 2e6 + sum(1e5 / 1.05 ** (year - 1) + 3e5 / 1.05**year for year in (1, 2, 3))
+
+
+@pytest.fixture(scope="module")
+def depot():
+    return lcc_engine.load(DEPOT)
+
+
+def in_2028(case):
+    return case.showing(money=2028, scale="thousands")
+
+
+def tables(result):
+    return {table.name: table for table in result.presentation.shown_tables()}
+
+
+def edited(tmp_path, text, name="case.toml"):
+    (tmp_path / name).write_text(text)
+    return lcc_engine.load(tmp_path / name)
+
+
+QUESTIONS = {
+    "run": lambda case: case.run(),
+    "risk": lambda case: case.risk(samples=200),
+    "tornado": lambda case: case.sensitivity(),
+    "morris": lambda case: case.sensitivity("morris", samples=4),
+    "break-even": lambda case: case.break_even(inputs="wages", sweep="wages"),
+    "diff": lambda case: case.diff(case.with_overrides({"wages": "350000 EUR"})),
+}
+FLEET_QUESTIONS = {
+    "maintain": lambda case: case.maintain(),
+    "spares": lambda case: case.spares(),
+    "simulate": lambda case: case.simulate(runs=20),
+}
+FLEET = """
+[study]
+currency = "EUR"
+first_year = 2027
+years = 3
+discount_rate = "5 %"
+rate_basis = "real"
+inflation = "10 %"
+[fleet]
+size = 4
+[items.pump]
+life = "weibull"
+shape = 3
+scale = "4000 h"
+price = "9000 EUR"
+turnaround = "30 day"
+[costs]
+repairs = "=sum(items.failures) * 50000 [EUR]"
+renewals = "=sum(items.replacements) * 9000 [EUR]"
+"""
+
+
+def factor_named_by(heading):
+    """What the words of a heading say that the plain figure is multiplied by."""
+    prices = 1.0 if "of the day" in heading.lower() else 1.21
+    assert prices == 1 or "2028" in heading, heading
+    return prices / (1000 if "thousands" in heading else 1)
+
+
+def assert_converted(plain, shown):
+    """Each amount moves by the factor that its heading names, and no other figure moves."""
+    amounts = 0
+    for name, before in tables(plain).items():
+        after = tables(shown)[name]
+        for old_row, new_row in zip(before.plain_rows(), after.plain_rows(), strict=True):
+            for column, old, new in zip(after.columns, old_row, new_row, strict=True):
+                if not isinstance(old, float) or old_row[0] == "Draws at or below it":
+                    continue
+                heading = f"{after.title} {column.header} {new_row[0]}"
+                if column.style == "money" and column.short != "±":
+                    assert new == pytest.approx(old * factor_named_by(heading), nan_ok=True), (
+                        heading
+                    )
+                    amounts += 1
+                elif column.style in ("percent", "chance", "change", "year", "ratio", "index"):
+                    assert new == pytest.approx(old, nan_ok=True), heading
+    assert amounts
+
+
+def heights(chart):
+    if isinstance(chart, Bars):
+        return [(chart.axis, np.array([bars.values for bars in chart.sets], dtype=float))]
+    if isinstance(chart, Plot):
+        across = np.concatenate([series.x for series in chart.series])
+        return [(chart.x, across), (chart.y, np.concatenate([one.y for one in chart.series]))]
+    return []
+
+
+@pytest.mark.parametrize("question", [*QUESTIONS, *FLEET_QUESTIONS])
+def test_every_answer_is_the_plain_one_converted_as_its_headings_say(question, depot, tmp_path):
+    ask = (QUESTIONS | FLEET_QUESTIONS)[question]
+    case = depot if question in QUESTIONS else edited(tmp_path, FLEET)
+    plain = ask(case)
+    shown = ask(in_2028(case))
+    assert_converted(plain, shown)
+    for before, after in zip(plain.presentation.charts(), shown.presentation.charts(), strict=True):
+        for (_, old), (axis, new) in zip(heights(before), heights(after), strict=True):
+            is_cost = "EUR" in axis.title and not axis.title.startswith("wages")
+            factor = factor_named_by(axis.title.lower()) if is_cost else 1
+            assert new == pytest.approx(old * factor, nan_ok=True), axis.title
+    data = shown.to_dict()
+    assert data["money"]["shown"]["price_level"] == pytest.approx(1.21)
+    for field, value in plain.to_dict().items():
+        if field not in ("finding", "conventions", "money"):
+            assert data[field] == value
+    assert max(map(len, shown.to_text().splitlines())) <= 80
+
+
+def test_the_default_headings_name_constant_money_only_under_inflation(depot):
+    assert "Ranking (constant 2026 EUR)" in depot.run().to_text()
+    assert "Ranking (EUR)" in depot.with_overrides({"study.inflation": "0 %"}).run().to_text()
+
+
+def test_a_sentence_names_its_scale_and_year(depot):
+    finding = depot.showing(money=2028, scale="millions").run(alternative="own").finding
+    assert f"{PRESENT_VALUE * 1.21 / 1e6:.2f} million EUR of 2028 at present value" in finding
+
+
+def test_a_year_before_the_study_says_which_rate_it_assumes(depot):
+    result = depot.showing(money=2024).run()
+    assert result.tables["summary"].loc["own", "Present value"] == pytest.approx(
+        PRESENT_VALUE / 1.21
+    )
+    assert result.present_value["own"] == pytest.approx(PRESENT_VALUE)
+    assert "taken to be 10 % outside the study's years" in " ".join(result.conventions)
+
+
+def test_money_of_the_day_inflates_each_line_to_its_own_timing_and_no_present_value(depot):
+    result = depot.showing(money="day").run()
+    own = result.tables["summary"].loc["own"]
+    assert own["Undiscounted, money of the day"] == pytest.approx(CASH.sum())
+    assert own["Present value, constant 2026"] == pytest.approx(PRESENT_VALUE)
+    rent = tables(result)["cash_flows"].plain_rows()[1]
+    assert rent[-4:] == pytest.approx(RENT)
+    (chart,) = [chart for chart in result.presentation.charts() if chart.name == "by_year.own"]
+    assert chart.axis.title == "EUR of the day"
+    assert sum(bars.values for bars in chart.sets) == pytest.approx(CASH)
+
+
+def test_risk_draws_its_years_in_money_of_the_day(depot):
+    plain = depot.risk(samples=200).tables["by_year.own"]["P50"].to_numpy()
+    shown = depot.showing(money="day").risk(samples=200).tables["by_year.own"]["P50"].to_numpy()
+    assert shown[1:] == pytest.approx(RENT[1:] + (plain[1:] - 100_000) * 1.1 ** np.arange(1, 4))
+
+
+def test_a_simulation_gives_its_years_in_money_of_the_day_or_says_why_not(tmp_path):
+    case = edited(tmp_path, FLEET)
+    plain = case.simulate(runs=20).tables["by_year.base"]["Cost"].to_numpy()
+    shown = case.showing(money="day").simulate(runs=20).tables["by_year.base"]["Cost"].to_numpy()
+    assert shown == pytest.approx(plain * 1.1 ** np.arange(4))
+    mixed = edited(tmp_path, FLEET + 'rent = { amount = "9 EUR", timing = "start" }')
+    result = mixed.showing(money="day").simulate(runs=20)
+    assert tables(result)["by_year.base"].title == "base by year (constant 2026 EUR)"
+    assert "differ in timing" in " ".join(result.conventions)
+
+
+def test_a_budget_in_constant_money_judges_its_ceilings_in_money_of_the_day(depot):
+    result = in_2028(depot).showing(year_labels="FY27").budget(alternative="own")
+    funds = result.tables["budget.own"]
+    assert list(funds.index) == ["FY26", "FY27", "FY28", "FY29"]
+    assert list(funds["running"]) == pytest.approx([0, 484, 484, 484])
+    ceilings = tables(result)["ceilings.own"]
+    assert ceilings.title == "Ceilings (thousands of EUR of the day)"
+    assert ceilings.plain_rows()[-1][:4] == [
+        "running, FY29",
+        500,
+        pytest.approx(520.3),
+        pytest.approx(20.3),
+    ]
+    assert "20.30 thousand EUR of the day short, in FY29" in result.finding
+    assert result.to_dict()["alternatives"]["own"]["by_year"] == pytest.approx(CASH)
+    assert result.to_dict()["money"]["basis"] == "day"
+
+
+def test_contingency_is_deflated_with_the_cost_that_carries_it(depot):
+    def contingency(case):
+        result = case.budget(confidence="80 %", samples=500, alternative="own")
+        return result.tables["budget.own"]["Of which contingency"].to_numpy()
+
+    constant = contingency(depot.showing(money="constant"))
+    assert constant[1] > 0
+    assert constant == pytest.approx(contingency(depot) / 1.1 ** np.arange(4))
+
+
+def test_explain_converts_costs_and_leaves_inputs_as_stated(depot):
+    text = in_2028(depot).explain("costs.staff").to_text()
+    assert "1,089 thousand EUR of 2028 in all" in text
+    assert "wages: 300,000 EUR" in text
+    finding = depot.showing(money="day").explain("costs").finding
+    assert f"{CASH.sum():,} EUR of the day in all, {PRESENT_VALUE:,.0f} EUR of 2026 at" in finding
+
+
+def test_a_watched_formula_keeps_its_prices(depot):
+    result = depot.showing(money=2028).sensitivity(of="total(lcc.then_year)", alternative="own")
+    assert f"{CASH.sum():,}" in tables(result)["alternatives.own"].title
+    assert "is not converted" in " ".join(result.conventions)
+
+
+def test_a_view_outlasts_other_values(depot):
+    changed = in_2028(depot).with_overrides({"study.inflation": "20 %"})
+    shown = changed.run().tables["summary"].loc["own", "Present value"]
+    assert shown == pytest.approx(PRESENT_VALUE * 1.44 / 1000)
+
+
+@pytest.mark.parametrize(
+    ("example", "label"),
+    [("FY27", "FY99"), ("FY2027", "FY2099"), ("2027/28", "2099/00"), ("2026-2027", "2098-2099")],
+)
+def test_year_labels_follow_their_example(example, label):
+    assert YearLabels.like(example, 2027).of(2099) == label
+
+
+def test_charts_label_their_years(depot):
+    for chart in depot.showing(year_labels="FY27").run().presentation.shown_charts():
+        if chart.name in ("cumulative", "by_year.own"):
+            assert "FY28" in json.dumps(specification(chart))
+
+
+@pytest.mark.parametrize(
+    ("overrides", "options", "words"),
+    [
+        ({}, {"money": "real"}, "--money real names no kind of money"),
+        ({}, {"money": "FY24"}, "could mean several years"),
+        ({}, {"money": True}, "names no kind of money"),
+        ({}, {"scale": "lakhs"}, "--scale lakhs is not a scale"),
+        ({}, {"year_labels": "2030/31"}, "or 2026/27 if it ends then"),
+        ({"study.inflation": ["2 %", "3 %", "4 %"]}, {"money": 2020}, "from 2026 to 2029"),
+        ({"alternatives.hire.study.inflation": "2 %"}, {"money": 2028}, "differ in inflation"),
+    ],
+)
+def test_a_view_that_cannot_be_honoured_is_refused(depot, overrides, options, words):
+    with pytest.raises(CaseError, match=words):
+        depot.with_overrides(overrides).showing(**options).run()
