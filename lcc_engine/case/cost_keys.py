@@ -12,6 +12,7 @@ from lcc_engine.case.schema import COST_KEYS, LATER_COST_KEYS
 
 _WORDS = re.compile(r"\s*[^\W\d][\w &./-]*")
 _CALENDAR_YEAR = re.compile(r"\s*(?:19|20|21)[0-9]{2}\s*")
+_PERCENTAGE = re.compile(r"\s*[0-9.]+\s*%\s*(?:/\s*year\s*)?")
 _DURATION = re.compile(r"\s*[-+−]?[0-9.]+ *(?:years?|yrs?|quarters?|months?|weeks?|days?)\s*")
 
 
@@ -55,6 +56,21 @@ def _names_a_method(group: Entry, member: Entry) -> bool:
     return _is_name(group, member.get("method") or member)
 
 
+def _is_percentage(member: Entry | None) -> bool:
+    return member is not None and _is_text(member.get("value") or member, _PERCENTAGE)
+
+
+def _is_depreciation(group: Entry, member: Entry) -> bool:
+    is_list = isinstance(member.content, list)
+    return _names_a_method(group, member) or (is_list and any(map(_is_percentage, member.elements)))
+
+
+def _is_loan(_group: Entry, member: Entry) -> bool:
+    """Whether a member has a share or a rate in per cent, which no cost is, or is `false`."""
+    terms = [member.get("share"), member.get("rate")]
+    return member.content is False or any(map(_is_percentage, terms))
+
+
 def _never(_group: Entry, _member: Entry) -> bool:
     return False
 
@@ -65,7 +81,7 @@ _SHAPES: dict[str, Callable[[Entry, Entry], bool]] = {
     "price_year": _is_price_year,
     "spread": _is_name,
     "shift": _is_duration,
-    "depreciation": _names_a_method,
+    "depreciation": _is_depreciation,
     "sold": _never,
-    "loan": _never,
+    "loan": _is_loan,
 }

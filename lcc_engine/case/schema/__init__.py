@@ -37,6 +37,7 @@ from lcc_engine.case.schema.system import Mission as Mission
 from lcc_engine.case.schema.system import System as System
 from lcc_engine.case.schema.system import Transition as Transition
 from lcc_engine.case.schema.tasks import Task as Task
+from lcc_engine.case.schema.tax import Tax as Tax
 from lcc_engine.case.schema.tender import Tender as Tender
 
 
@@ -54,6 +55,7 @@ class Sections(Section):
     system: System | None = None
     markov: dict[str, Markov] = Field({})
     costs: dict[str, Any] = Field({}, description="The cost breakdown")
+    tax: Tax | None = None
     allocation: Allocation | None = None
     support: Support | None = None
     decision: Decision | None = None

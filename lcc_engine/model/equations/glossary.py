@@ -17,6 +17,7 @@ from lcc_engine.model.fleet.items.spares import SPARES_FUNCTIONS
 from lcc_engine.model.fleet.items.standby_functions import STANDBY_FUNCTIONS
 from lcc_engine.model.fleet.system.functions import SYSTEM_FUNCTIONS
 from lcc_engine.model.fleet.tasks import TASK_FUNCTIONS
+from lcc_engine.model.money.financing.functions import FINANCE_FUNCTIONS
 
 BOOKS: list[Book[Any]] = [
     FLEET_EQUATIONS,
@@ -45,6 +46,7 @@ ENGINE_FUNCTIONS = {
         STANDBY_FUNCTIONS,
         SPARES_FUNCTIONS,
         TASK_FUNCTIONS,
+        FINANCE_FUNCTIONS,
     )
     for name, function in functions.items()
 }

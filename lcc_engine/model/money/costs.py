@@ -1,7 +1,8 @@
 """The cost tree in the graph: each leaf in constant money by year, and the sums above it.
 
 `leaves.py` builds a leaf. One with a `service_life` has a sibling, `NAME_residual`, which credits
-what is left of it at the end of the study. A group is the sum of its members.
+what is left of it at the end of the study. A sale and a loan add siblings too (`financing/`), and
+`[tax]` adds its lines at the top of the tree (`tax/`). A group is the sum of its members.
 """
 
 from collections.abc import Callable
@@ -21,20 +22,25 @@ from lcc_engine.model.graph.faults import undefined
 from lcc_engine.model.graph.graph import Definition, Failed, Missing
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.values import compile_value
+from lcc_engine.model.money.added_lines import AddedLine, LineKind, is_investment
+from lcc_engine.model.money.financing.loans import Loans
+from lcc_engine.model.money.financing.sales import declare_sale
 from lcc_engine.model.money.leaves import Leaves
 from lcc_engine.model.money.prices import timing_of
 from lcc_engine.model.money.references import Payments
 from lcc_engine.model.money.sheet_checks import sheet_warnings
+from lcc_engine.model.money.tax.checks import tax_warnings, untreated_investments
+from lcc_engine.model.money.tax.taxation import Taxation
 
 _SLOTS = Cost.slots()
 _FACTOR = Slot("number", "non-negative", years="constant")
-# A residual value is credited at the very end of the study, whatever the timing of its asset.
-_RESIDUAL_TIMING: Timing = "end"
+# A line that the engine adds falls at the end of a year, whatever the timing of its asset.
+_ADDED_TIMING: Timing = "end"
 
 
 @dataclass(frozen=True)
 class Line:
-    """A group, a leaf or a residual value of the breakdown, as analyses see it.
+    """A group or a leaf of the breakdown, or a line that the engine adds, as analyses see it.
 
     Attributes:
         path: Its name, which begins with `costs`.
@@ -42,11 +48,12 @@ class Line:
         is_leaf: False for a group. The leaves add up to the whole.
         timing: When in each year it is paid.
         investment: Whether it counts as investment in measures of return. By default, only an
-            asset with a service life does.
+            asset that has a service life or is depreciated does.
         external: Whether it falls on others, and so on no budget.
         fund: The fund that pays for it, as the case first spells it.
         code: Its code in the user's own breakdown.
         label: What it is, in words.
+        kind: Whether the case states it, or else what the engine has added it for.
     """
 
     path: Path
@@ -58,6 +65,7 @@ class Line:
     fund: str | None
     code: str | None
     label: str | None
+    kind: LineKind = "stated"
 
     @property
     def name(self) -> str:
@@ -70,9 +78,11 @@ class Costs:
 
     Attributes:
         root: The tree as it was read.
-        elements: The element behind each group, leaf and residual value, groups before their
-            members. That of a residual value is its leaf.
+        elements: The element behind each line, groups before their members. That of a line which
+            is no cash has another path: for a residual value, it is its leaf.
         leaves: Builds each leaf, and keeps its purchases.
+        loans: The loans that pay for some leaves.
+        taxation: The tax on them all.
     """
 
     def __init__(self, scope: Scope) -> None:
@@ -84,8 +94,19 @@ class Costs:
         self.elements: dict[Path, Element] = {}
         self._counted: dict[Path, Node] = {}
         self.leaves = Leaves(scope, self.elements, self._payments)
+        self.loans = Loans(scope)
+        self.taxation = Taxation(scope, self.loans)
+        self._added: dict[Path, AddedLine] = {}
+        # The names that each group adds up.
+        self._members: dict[Path, list[Path]] = {}
+        self._stated = {element.path for element in self.root.walk()}
         for element in self.root.walk():
             self._declare(element)
+        if self.root.children:
+            taken = [path[-1] for path in self._members[self.root.path]]
+            for line in self.taxation.declare_lines(taken):
+                self._declare_added(line)
+        self.graph.problems += untreated_investments(self.taxation)
         scope.readings += [sheet.reading() for sheet in scope.design.cost_sheets]
 
     def lines(self) -> list[Line]:
@@ -109,14 +130,16 @@ class Costs:
         if element.amount:
             present_value = self.timeline.discounted_total(node, self._line_timing(path, element))
         else:
-            members = [self.counted(member) for member in _member_paths(element)]
+            members = [self.counted(member) for member in self._members[path]]
             present_value = self._present_value_of_all(members)
         self.timeline.own_present_values[node] = present_value
         return node
 
     def _declare(self, element: Element) -> None:
-        """Declare an element, the values of the keys that it states, and its residual value."""
-        self.elements[element.path] = element
+        """Declare an element, the values of the keys that it states, and the lines beside it."""
+        self._enter(element.path, element)
+        if not element.amount:
+            self._members[element.path] = []
         build = self._leaf if element.amount else self._group
         self.graph.declare(element.path, partial(build, element), element.entry)
         for key, slot in _SLOTS.items():
@@ -127,28 +150,54 @@ class Costs:
         if element.factor:
             build_factor = partial(self._factor, element, element.factor)
             self.graph.declare((*element.path, FACTOR), build_factor, element.factor)
-        if residual_path := _residual_path(element):
-            self.elements[residual_path] = element
-            self.graph.declare(residual_path, partial(self._residual, element), element.entry)
+        sale = declare_sale(self.scope, element, self._payments)
+        for line in [*(sale or self._residual(element)), *self.loans.declare(element)]:
+            self._declare_added(line)
+        self.taxation.declare(element, is_sold=bool(sale))
+
+    def _enter(self, path: Path, element: Element) -> None:
+        self.elements[path] = element
+        if element is not self.root:
+            self._members[path[:-1]].append(path)
+
+    def _residual(self, element: Element) -> list[AddedLine]:
+        if not (element.amount and "service_life" in element.keys):
+            return []
+        path = (*element.path[:-1], element.path[-1] + RESIDUAL)
+        build = partial(self.leaves.residual, element)
+        return [AddedLine(path, "residual", element, build, is_investment(element))]
+
+    def _declare_added(self, line: AddedLine) -> None:
+        if line.path in self._stated:
+            # Reading the tree has reported a cost that has the name of a residual value.
+            if line.kind != "residual":
+                cause = f"{join_name(line.path)} is a cost, but this key needs that name"
+                remedy = "Give that cost another name."
+                self.graph.problems.append(line.element.entry.problem(cause, remedy))
+            return
+        self._added[line.path] = line
+        self._enter(line.path, line.element)
+        self.graph.declare(line.path, partial(self._added_line, line), line.element.entry)
 
     def _line(self, path: Path, element: Element) -> Line:
         definition = self.graph.definitions[path]
         fund = _text_setting(element, "fund")
+        added = self._added.get(path)
         return Line(
             path,
             self.counted(path),
             is_leaf=element.amount is not None,
             timing=self._line_timing(path, element),
-            investment=bool(element.setting("investment", "service_life" in element.keys)),
+            investment=added.investment if added else is_investment(element),
             external=bool(element.setting("external")),
             fund=fund and self.scope.design.funds.name(fund),
             code=_text_setting(element, "code"),
             label=definition.label,
+            kind=added.kind if added else "stated",
         )
 
     def _line_timing(self, path: Path, element: Element) -> Timing:
-        is_residual = path != element.path
-        return _RESIDUAL_TIMING if is_residual else timing_of(self.scope, element)
+        return _ADDED_TIMING if path in self._added else timing_of(self.scope, element)
 
     def _factor(self, element: Element, entry: Entry) -> Definition:
         definition = compile_value(self.scope, entry, _FACTOR)
@@ -159,7 +208,7 @@ class Costs:
         members: list[Node] = []
         failures: list[Exception] = []
         # A faulty member must not hide the faults of the next.
-        for path in _member_paths(group):
+        for path in self._members[group.path]:
             try:
                 members.append(self.graph.node(*path))
             except (Failed, Missing) as failure:
@@ -171,6 +220,8 @@ class Costs:
         if group is self.root and self.scope.design.cost_sheets and not self.leaves.misfits:
             by_year = self.graph.evaluate(definition.node)[0, 0]
             self.graph.warnings += sheet_warnings(self.scope, group, by_year)
+        if group is self.root and self.taxation.leaves:
+            self.graph.warnings += list(tax_warnings(self.taxation))
         return self._finish(definition, group, partial(self._present_value_of_all, members))
 
     def _present_value_of_all(self, members: list[Node]) -> Node:
@@ -183,10 +234,10 @@ class Costs:
         present_value = partial(self.timeline.discounted_total, definition.node, timing)
         return self._finish(definition, leaf, present_value)
 
-    def _residual(self, leaf: Element) -> Definition:
-        definition = self.leaves.residual(leaf)
-        present_value = partial(self.timeline.discounted_total, definition.node, _RESIDUAL_TIMING)
-        return self._finish(definition, leaf, present_value)
+    def _added_line(self, line: AddedLine) -> Definition:
+        definition = line.build()
+        present_value = partial(self.timeline.discounted_total, definition.node, _ADDED_TIMING)
+        return self._finish(definition, line.element, present_value)
 
     def _payments(self, path: Path) -> Payments | None:
         """What is paid under a name. A line that the engine adds is seen only by its own name."""
@@ -198,7 +249,7 @@ class Costs:
         leaves = {leaf.path: leaf for leaf in element.walk() if leaf.amount}
         timings = {name: timing_of(self.scope, leaf) for name, leaf in leaves.items()}
         groups = [group for group in element.walk() if not group.amount]
-        is_whole = all(len(_member_paths(group)) == len(group.children) for group in groups)
+        is_whole = all(len(self._members[group.path]) == len(group.children) for group in groups)
         return Payments(leaves, timings, is_whole)
 
     def _finish(
@@ -221,20 +272,3 @@ class Costs:
 def _text_setting(element: Element, key: str) -> str | None:
     setting = element.setting(key)
     return None if setting is None else str(setting)
-
-
-def _member_paths(group: Element) -> list[Path]:
-    """The names that a group adds up: its children, and their residual values."""
-    paths = []
-    for child in group.children:
-        paths.append(child.path)
-        if residual_path := _residual_path(child):
-            paths.append(residual_path)
-    return paths
-
-
-def _residual_path(element: Element) -> Path | None:
-    """The name of an element's residual value, if it has one."""
-    if element.amount and "service_life" in element.keys:
-        return (*element.path[:-1], element.path[-1] + RESIDUAL)
-    return None

@@ -11,6 +11,8 @@ from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import NamedTuple, cast
 
+import numpy as np
+
 from lcc_engine.case.cost_ranges import FACTOR
 from lcc_engine.case.cost_sheets.source import SheetSource
 from lcc_engine.case.cost_tree import Element
@@ -32,6 +34,7 @@ from lcc_engine.model.money.cost_warnings import (
     repurchase_warnings,
     zero_cost_warnings,
 )
+from lcc_engine.model.money.financing.sales import sale_year
 from lcc_engine.model.money.phasing.references import ShiftedReferences
 from lcc_engine.model.money.phasing.step import Phasing, Slipped
 from lcc_engine.model.money.prices import Pricing, stated_prices, timing_of
@@ -48,9 +51,18 @@ from lcc_engine.numerics.arrays import Array
 _AMOUNT = Cost.slots()["amount"]
 
 
-def with_repurchases(purchases: Array, life: Array, *, timing: Timing) -> Array:
-    """The purchases of each year, and what is bought again then because its life has run out."""
-    return purchases + repurchases(purchases, life, timing)
+def with_repurchases(
+    purchases: Array, life: Array, *, timing: Timing, sold: int | None = None
+) -> Array:
+    """The purchases of each year, and what is bought again then because its life has run out.
+
+    For an asset that is `sold` in some year, the end of that year is the end of the study.
+    """
+    if sold is None:
+        return purchases + repurchases(purchases, life, timing)
+    again = repurchases(purchases[..., : sold + 1], life, timing)
+    years_after = purchases.shape[2] - again.shape[2]
+    return purchases + np.pad(again, ((0, 0), (0, 0), (0, years_after)))
 
 
 def unexpired(purchases: Array, life: Array, *, timing: Timing) -> Array:
@@ -182,7 +194,8 @@ class Leaves:
             return purchases
         life = self._key(leaf, "service_life")
         timing = timing_of(self.scope, leaf)
-        return apply(with_repurchases, self.money, purchases, life, timing=timing)
+        sold = sale_year(self.scope, leaf)
+        return apply(with_repurchases, self.money, purchases, life, timing=timing, sold=sold)
 
     def _bought_after(self, leaf: Element, planned: Node, slip: Node | None) -> Node:
         """What a leaf would buy in each year after another slip than its own, or after none."""

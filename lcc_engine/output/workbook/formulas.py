@@ -17,7 +17,7 @@ from lcc_engine.model.graph import timeline
 from lcc_engine.model.money import leaves
 from lcc_engine.model.money.phasing.spread import yearly_shares
 from lcc_engine.model.prices.index import in_indexed_years
-from lcc_engine.output.workbook import methods, phasing, schedules
+from lcc_engine.output.workbook import methods, phasing, schedules, taxation
 from lcc_engine.output.workbook.forms import NEAR, Argument, Form, Spot
 from lcc_engine.output.workbook.text import (
     ATOM,
@@ -180,6 +180,7 @@ FORMS: dict[Callable[..., Any], Form] = {
     leaves.unexpired: Form(methods.unexpired, ranged=(0,), repeats=True),
     tasks.any_due: Form(methods.any_due, repeats=True),
     schedules.from_running_totals: schedules.FORM,
+    **taxation.FORMS,
     conditions.everywhere: Form(_everywhere, ranged=(0,)),
     # 1 - EXP(-x) loses the digits of a small x, and a spreadsheet has no expm1.
     system_functions.chance_of_failure: _pattern("IF({0}<1E-5,{0}*(1-{0}/2),1-EXP(-{0}))"),

@@ -4,6 +4,7 @@ Each writes one cell of the operation of the same name, and must give the same n
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import combinations
 
 from lcc_engine.economics.discounting import flow_times
@@ -90,6 +91,11 @@ def _sum_of_powers(units: str, power: str) -> str:
 
 def with_repurchases(spot: Spot, purchases: Argument, life: Argument) -> Text:
     """A year's purchase, and the repurchase of each earlier one whose life ends in that year."""
+    sold = spot.options.get("sold")
+    if sold is not None:
+        if spot.year > sold:
+            return purchases.here
+        spot = replace(spot, years=sold)
 
     def repurchased_by(year: int) -> Text:
         return _over_purchases(
