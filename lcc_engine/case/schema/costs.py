@@ -32,6 +32,9 @@ class Study(Section):
     timing: Literal["end", "mid", "start"] = Field(
         "end", description="When in its year a flow falls"
     )
+    resale: Annotated[Any, Slot("amount", years="some")] = value(
+        "What the asset would fetch at the end of each year, for `lcc economic-life`"
+    )
     days_per_year: float = Field(
         365, ge=1, le=366, description="The length of a year; a month is a twelfth"
     )

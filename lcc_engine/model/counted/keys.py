@@ -19,7 +19,7 @@ _AGES = (("fleet", "age"), ("mission", "age"))
 
 
 def stated_keys(alternatives: Iterable[Alternative]) -> list[str]:
-    """The keys that any of these states about its fleet or requires of it, section by section."""
+    """The keys that any of these states about its fleet or its resale, or requires of it."""
     keys = dict.fromkeys(key for alternative in alternatives for key in _stated(alternative))
     sections = list(Sections.model_fields)
     return sorted(keys, key=lambda key: sections.index(key.partition(".")[0]))
@@ -56,6 +56,8 @@ def counted_keys(
 
 def _stated(alternative: Alternative) -> Iterator[str]:
     scope = alternative.scope
+    if scope.tree.get("study", "resale"):
+        yield "study.resale"
     for section in _PLAIN_SECTIONS:
         for key in scope.tree.section(section).table:
             if (section, key) not in _AGES or not scope.is_zero(section, key):

@@ -1,0 +1,1 @@
+"""How long an asset is worth keeping: `lcc economic-life`."""

@@ -1,0 +1,130 @@
+"""Where the holding of an asset starts: at its price if it is new, or at its market value."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lcc_engine.errors import CaseError, Problem
+from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.holding.resale import Resale
+from lcc_engine.model.money.costs import Line
+from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import TOLERANCE
+
+
+@dataclass(frozen=True)
+class Start:
+    """The beginning of every holding period of one asset.
+
+    Attributes:
+        year: The year at whose end it begins, so that a life of n ends in `year` + n.
+        market_value: The sale that is forgone by keeping an old asset; None if its costs buy it.
+        sunk: The costs whose year 0 is what an old asset was once bought for.
+        instalments: The costs that pay a new asset's price over several years, each with the last
+            of those years. They are owed however soon it is sold.
+        warnings: What had to be assumed.
+    """
+
+    year: int
+    market_value: float | None = None
+    sunk: list[Line] = field(default_factory=list)
+    instalments: dict[Line, int] = field(default_factory=dict)
+    warnings: list[Problem] = field(default_factory=list)
+
+
+def find_start(
+    alternative: Alternative, resale: Resale, leaves: list[Line], is_defender: bool
+) -> Start:
+    """Whether an asset is new or old, and so from when and from what its lives are reckoned."""
+    costs = {leaf: alternative.graph.evaluate(leaf.node)[0, 0] for leaf in leaves}
+    today = max(alternative.timeline.first_counted - 1, 0)
+    paid_in = [int(np.argmax(amounts > 0)) for amounts in costs.values() if (amounts > 0).any()]
+    first_paid = min(paid_in, default=today)
+    instalments = _instalments(alternative, costs, first_paid)
+    is_bought = bool(instalments) or _is_bought(alternative, resale, costs, first_paid)
+    if is_bought and not is_defender and not _was_in_service(alternative, resale, first_paid):
+        year = max(today, first_paid - 1, resale.years.start - 1)
+        return Start(year, instalments=instalments)
+    paid_today = [leaf for leaf, amounts in costs.items() if amounts[today] > 0]
+    if today in resale.years:
+        return _at_market_value(alternative, today, float(resale.values[today]), paid_today)
+    year = alternative.timeline.label(today)
+    remedy = f"Name year {year} in study.resale, as in {{ by_year = {{ {year} = ..., ... }} }}."
+    if not paid_today:
+        cause = f"{alternative.name} has neither a price that counts nor a market value today"
+        raise CaseError([resale.entry.problem(cause, remedy)])
+    cause = (
+        f"study.resale has no year {year}, so the costs of {alternative.name} in that year "
+        "are taken for its market value; what was once paid for it must not count"
+    )
+    return Start(today, warnings=[resale.entry.problem(cause, remedy)])
+
+
+def _instalments(alternative: Alternative, costs: dict[Line, Array], first: int) -> dict[Line, int]:
+    """The investments and spread totals that run on from this year, each with its last year."""
+    found = {}
+    for leaf, amounts in costs.items():
+        keys = alternative.costs.elements[leaf.path].keys
+        unpaid = np.flatnonzero(amounts[first:] <= 0)
+        # What is paid in every year to the end is a running cost, whatever it is called.
+        is_run = unpaid.size and unpaid[0] > 1 and first + unpaid[0] < alternative.timeline.years
+        if is_run and (leaf.investment or "spread" in keys):
+            found[leaf] = first + int(unpaid[0]) - 1
+    return found
+
+
+def _was_in_service(alternative: Alternative, resale: Resale, first_paid: int) -> bool:
+    """Whether the asset has a stated value before anything is paid."""
+    return resale.names_year_zero and first_paid > 0 and not alternative.timeline.first_counted
+
+
+def _is_bought(
+    alternative: Alternative, resale: Resale, costs: dict[Line, Array], year: int
+) -> bool:
+    """Whether the first costs, which fall in this year, buy the asset rather than mend it."""
+    timeline = alternative.timeline
+    today = max(timeline.first_counted - 1, 0)
+    once = {
+        leaf: amounts[year]
+        for leaf, amounts in costs.items()
+        if amounts[year] > 0 and (year == 0 or not amounts[year + 1 : year + 2].any())
+    }
+    if today not in resale.years:
+        return bool(once) or resale.years.start > today + 1
+    if any(leaf.investment for leaf in once) and not resale.names_year_zero:
+        return True
+    if alternative.value("costs")[..., : timeline.first_counted].any():
+        return False
+    # Nobody is sold an asset for less than it would fetch.
+    worth = resale.values[year : year + (1 if resale.names_year_zero else 2)].min()
+    price = sum(once.values())
+    if year == 0:
+        # A deposit is followed by the balance.
+        price += sum(amounts[1] for amounts in costs.values() if not amounts[2:3].any())
+    return bool(once) and price >= worth * (1 - TOLERANCE)
+
+
+def _at_market_value(
+    alternative: Alternative, today: int, value: float, paid_today: list[Line]
+) -> Start:
+    """An old asset. A cost of year 0 could be its former price, or work that it needs now."""
+    sunk = []
+    warnings = []
+    for leaf in paid_today:
+        element = alternative.costs.elements[leaf.path]
+        subject = f"costs.{leaf.name} in year 0"
+        is_its_value = alternative.graph.evaluate(leaf.node)[0, 0, 0] == value
+        if element.setting("investment") is False:
+            continue
+        if leaf.investment or is_its_value:
+            sunk.append(leaf)
+            cause = f"{subject} is left out, as {alternative.name} starts at its market value"
+            remedy = "If it is work that is still to be paid for, give it investment = false."
+        else:
+            cause = f"{subject} counts on top of the market value of {alternative.name}"
+            remedy = (
+                "If it was paid in the past, remove it. "
+                "If it is work that is still to be paid for, give it investment = false."
+            )
+        warnings.append(element.entry.problem(cause, remedy))
+    return Start(today, value, sunk, warnings=warnings)
