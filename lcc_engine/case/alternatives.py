@@ -76,7 +76,8 @@ def designs(
     of_events = _overrides_in("events", overrides)
     earlier = {*of_files, *of_events}
     of_values = {name: value for name, value in overrides.items() if name not in earlier}
-    apply_overrides(trees, of_files, problems)
+    overlays = root.section("alternatives").table
+    apply_overrides(trees, of_files, problems, overlays)
     texts = [*(source.text for source in document.sources), *map(str, overrides.values())]
     tables = TableOverlay(document.tables, texts)
     sheets = SheetOverlay(document.cost_sheets)
@@ -91,9 +92,9 @@ def designs(
     # The lines of events follow the overrides of those events, and can be overridden themselves.
     warnings += apply_overrides(trees, of_events, problems)
     trees = {name: with_event_costs(tree, problems, warnings) for name, tree in trees.items()}
-    warnings += apply_overrides(trees, of_values, problems)
+    warnings += apply_overrides(trees, of_values, problems, overlays)
 
-    layers = [root, *root.section("alternatives").table.values(), *trees.values()]
+    layers = [root, *overlays.values(), *trees.values()]
     funds = Funds(layer.section("costs") for layer in layers)
     return [
         Design(

@@ -23,12 +23,14 @@ class Source:
         text: Its TOML text, if it has any.
         file: Its real path, if it is a file.
         override: The name that it sets, if it is an override.
+        factors: What overrides have multiplied its figures by, under the keys of each.
     """
 
     name: str
     text: str = field(default="", repr=False)
     file: FilePath | None = None
     override: str | None = None
+    factors: dict[Keys, float] = field(default_factory=dict, repr=False)
 
     @cached_property
     def locations(self) -> dict[Keys, Location]:

@@ -10,6 +10,7 @@ import tomli_w
 from lcc_engine.case import limits
 from lcc_engine.case.entries import Entry, Source, entry_of, nested
 from lcc_engine.case.overlay import overlay
+from lcc_engine.case.overrides.heirs import is_same_statement
 from lcc_engine.case.schema import ROW_SECTIONS
 from lcc_engine.model.compiler import Model
 
@@ -33,7 +34,11 @@ def extending_case(
     shared = _shared_changes(changes, model.document.root)
     alternatives = {}
     for name, settings in changes.items():
-        own = {path: value for path, value in settings.items() if path not in shared}
+        own = {
+            path: value
+            for path, value in settings.items()
+            if path not in shared and not _is_inherited(model, changes, name, path)
+        }
         # A case that names no alternative has one all the same, which must not give way to the
         # added ones.
         if own or added:
@@ -45,6 +50,18 @@ def extending_case(
     if alternatives:
         case["alternatives"] = alternatives
     return tomli_w.dumps(case)
+
+
+def _is_inherited(
+    model: Model, changes: Mapping[str, Settings], name: str, path: tuple[str, ...]
+) -> bool:
+    """Whether an alternative has a change from its base, so that the two still share one value."""
+    own = model.document.root.section("alternatives", name)
+    base = own.get("based_on")
+    if base is None or changes.get(base.content, {}).get(path) != changes[name][path]:
+        return False
+    in_base = entry_of(nested({path: changes[name][path]}), Source("the written case"))
+    return is_same_statement(overlay(in_base, own).get(*path), in_base.get(*path))
 
 
 def _original(model: Model) -> Path:
@@ -67,7 +84,7 @@ def _changes(model: Model, folder: Path) -> dict[str, Settings]:
     for name, alternative in model.alternatives.items():
         tree = alternative.scope.tree
         entries = dict(_overridden(tree))
-        # An override of one alternative does not reach those based on it, but a stated value would.
+        # An override leaves the rows of an heir's own table alone, but a stated value would not.
         if base := model.document.root.get("alternatives", name, "based_on"):
             for path in changes.get(base.content, {}):
                 if inherited := tree.get(*path):

@@ -7,26 +7,28 @@ from typing import Any, NamedTuple
 
 from lcc_engine.api.results.compare import Comparison
 from lcc_engine.case.entries import Entry
+from lcc_engine.case.marks import MARKS
 from lcc_engine.case.overrides.factors import written_quantity
 from lcc_engine.errors import Problem, Refusal
-from lcc_engine.formula.names import join_name
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 from lcc_engine.model.compiler import Model
-from lcc_engine.model.evaluation.variables import Variable
+from lcc_engine.model.evaluation.set_names import follows, name_in, set_names
+from lcc_engine.model.evaluation.variables import Binding, Variable
 from lcc_engine.numerics.tolerances import TOLERANCE
+from lcc_engine.statistics.whole_numbers import nearest_whole
 
 # Each single number of a case as it was typed: its figure, and its unit.
 Typed = dict[Entry, tuple[float, str]]
 
-_DESCRIPTIVE_KEYS = ("unit", "label", "source")
+_DESCRIPTIVE_KEYS = ("unit", "label", "source", *MARKS)
 _UNCERTAINTY_KEYS = ("low", "high", "sd", "distribution")
-_COUNTS = ("quantity", "needed")
 
 # A slider ends at these multiples of the stated value, and passes a switch value by a margin.
 _USUAL_END = 2.0
 _FURTHEST_END = 10.0
 _PAST_SWITCH = 1.25
 _FEWEST_STEPS = 100
+_YEARS_EACH_WAY = 10
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Control:
     @property
     def exact_name(self) -> str:
         """A name that picks this input alone, and no other alternative's own value of that name."""
-        return _name_in(self.variable.bindings[0].alternative.name, self.variable)
+        return name_in(self.variable.bindings[0].alternative.name, self.variable)
 
     def overrides(self, text: str) -> dict[str, Any]:
         """The overrides that some typed text stands for.
@@ -76,10 +78,14 @@ class Control:
             for binding in self.variable.bindings
         }
         first, *_ = sizes.values()
+        if not first or all(size == first for size in sizes.values()):
+            return {}
+        users = {binding.alternative.name: binding for binding in self.variable.bindings}
+        # An heir goes before its base: once it has a factor of its own, it no longer follows.
         return {
-            f"{_name_in(alternative, self.variable)}*": size / first
-            for alternative, size in sizes.items()
-            if first and size != first
+            f"{name_in(name, self.variable)}*": sizes[name] / first
+            for name, binding in reversed(users.items())
+            if not follows(binding, users) and (sizes[name] != first or _is_heir(binding))
         }
 
     def remedy(self, text: str, problem: Problem) -> str:
@@ -125,9 +131,16 @@ class Control:
         if isinstance(entry.content, list):
             return [self._scaled(member, factor) for member in entry.content]
         if isinstance(entry.content, int | float):
-            return _tidy(entry.content * factor)
+            return _tidy(self._times(entry.content, factor))
         number, unit = self.typed[entry]
-        return written_quantity(number * factor, unit)
+        return written_quantity(self._times(number, factor), unit)
+
+    def _times(self, number: float, factor: float) -> float:
+        return float(nearest_whole(number * factor)) if self.variable.whole else number * factor
+
+
+def _is_heir(binding: Binding) -> bool:
+    return binding.alternative.scope.design.settings.based_on is not None
 
 
 def _read(text: str) -> tuple[float, str]:
@@ -149,6 +162,8 @@ def controls_of(comparison: Comparison) -> dict[str, Control]:
     typed = _typed_numbers(model)
     controls = {}
     for variable in model.variables.affecting(comparison.record.rule.nodes):
+        if variable.may_vary is False:
+            continue
         binding = variable.bindings[0]
         stated = binding.entry.get("value") or binding.entry
         is_in_list = variable.path[-1].isdigit()
@@ -156,7 +171,8 @@ def controls_of(comparison: Comparison) -> dict[str, Control]:
         if variable.is_column or is_in_list or not all(figure in typed for figure in figures):
             continue
         value, unit = (1.0, "") if binding.node.yearly else typed[stated]
-        controls[variable.name] = Control(variable, value, unit, _targets(model, variable), typed)
+        targets = set_names(model.alternatives.values(), variable)
+        controls[variable.name] = Control(variable, value, unit, targets, typed)
     return controls
 
 
@@ -177,17 +193,6 @@ def _figures(entry: Entry) -> list[Entry]:
     return list(series.table.values()) or series.elements
 
 
-def _targets(model: Model, variable: Variable) -> tuple[str, ...]:
-    # A plain name would also replace what other alternatives state for themselves.
-    if variable.owner is None and len(model.variables.matching(variable.name)) == 1:
-        return (variable.name,)
-    return tuple(_name_in(binding.alternative.name, variable) for binding in variable.bindings)
-
-
-def _name_in(alternative: str, variable: Variable) -> str:
-    return join_name(("alternatives", alternative, *variable.path))
-
-
 class SliderRange(NamedTuple):
     """The ends of a slider, which are multiples of its step, in the unit of its control."""
 
@@ -204,9 +209,10 @@ def slider_range(control: Control, switch_values: Sequence[float]) -> SliderRang
     step = 1.0
     if high > low:
         step = 10.0 ** math.floor(math.log10((high - low) / _FEWEST_STEPS))
-    is_count = control.variable.path[-1] in _COUNTS and not control.is_series
-    if is_count and control.value == round(control.value):
-        step = max(step, 1.0)
+    variable = control.variable
+    if variable.stride:
+        # In the typed unit: a key that takes whole years may be given them in months.
+        step = max(step, _tidy(variable.stride * abs(control.value)) or 1.0)
     first = math.ceil(low / step - TOLERANCE)
     last = math.floor(high / step + TOLERANCE)
     return SliderRange(first * step, last * step, step)
@@ -214,9 +220,12 @@ def slider_range(control: Control, switch_values: Sequence[float]) -> SliderRang
 
 def _ends(control: Control, switch_values: Sequence[float]) -> tuple[float, float]:
     if not control.value:
-        # A zero gives no scale, so its slider runs to 10 %, or to 1 of any other unit.
-        high = 10.0 if control.unit == "%" else 1.0
+        # A zero gives no scale, so its slider runs to 10 % or to 10 whole steps, or else to 1.
+        high = 10.0 if control.unit == "%" or control.variable.whole else 1.0
         return 0.0, high
+    if control.variable.is_year:
+        years = [control.value - _YEARS_EACH_WAY, control.value + _YEARS_EACH_WAY]
+        return min([*years, *switch_values[:1]]), max([*years, *switch_values[:1]])
     lowest_valid, highest_valid = control.variable.valid_positions
     furthest = _USUAL_END
     if switch_values:

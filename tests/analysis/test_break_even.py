@@ -288,8 +288,8 @@ def test_a_bare_zero_is_searched_as_a_rate_or_in_the_unit_of_its_key(load):
 def test_a_zero_is_searched_down_to_a_finite_limit(load, monkeypatch):
     monkeypatch.setitem(slots.DOMAINS, "non-negative", slots.DOMAINS["score"])
     case = load(duel("", "96 - items.seal.quantity", "100", "[items.seal]\nquantity = 0"))
-    assert switches(case)["items.seal.quantity"]["value"] == approx(-4)
-    assert "B wins from -6 to -4" in case.break_even(sweep="items.seal.quantity").finding
+    assert switches(case)["items.seal.quantity"]["value"] == approx(-5)  # At -4 they tie.
+    assert "B wins from -6 to -5" in case.break_even(sweep="items.seal.quantity").finding
 
 
 def test_charts_show_the_sweep_and_then_the_switch_values(load):

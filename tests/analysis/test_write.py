@@ -88,6 +88,8 @@ def test_a_table_that_is_set_is_found_from_the_written_case(written, tmp_path):
 def test_an_override_reaches_the_same_alternatives_as_before(written, other, setting, a, b):
     text = SEAL + f"[alternatives]\na = {{}}\nb = {other}"
     found = written(text, "-a", "a", "--set", setting)
+    if "based_on" in other:
+        b = a
     assert (found["a"], found["b"]) == pytest.approx((a, b))
 
 
@@ -97,11 +99,13 @@ def test_an_override_still_displaces_the_rival_key_of_an_alternative(written):
     assert (found["a"], found["b"]) == pytest.approx((10, 10))
 
 
-def test_a_written_case_that_costs_something_else_is_warned_of(write, lcc):
-    text = SEAL + '[alternatives]\na = {}\nb = { based_on = "a" }'
-    setting = "alternatives.a.items.seal.quantity=2"
+def test_a_written_case_that_costs_something_else_is_warned_of(write, lcc, tmp_path):
+    for name in ("parts.csv", "own.csv"):
+        (tmp_path / name).write_text(PARTS.format("seal", "1,1"))
+    text = TABLED + '[alternatives]\na = {}\nb = { based_on = "a", tables.items = "own.csv" }'
+    setting = "alternatives.a.items.seal.mtbf=500 h"
     result = lcc("maintain", write(text), "--set", setting, "--write", "advice.toml")
-    assert "in advice.toml, b has a present value of 50" in result.stderr
+    assert "in advice.toml, b has a present value of 10" in result.stderr
 
 
 def test_the_command_says_what_it_wrote_and_can_be_repeated(write, lcc):

@@ -33,12 +33,15 @@ def find_break_even(
     rule = DecisionRule(model)
     swept = sweep_inputs(model, rule, sweep) if sweep else None
     leaders = list(compress(model.alternatives, rule.point_standing().best[:, 0]))
+    held = []
     if inputs:
         variables = model.variables.named(inputs)
     elif swept:
         variables = swept.variables
     else:
-        variables = _inputs_of_decision(model, rule)
+        affecting = _inputs_of_decision(model, rule)
+        held = [variable for variable in affecting if variable.is_held]
+        variables = [variable for variable in affecting if not variable.is_held]
     events = [variable for variable in variables if variable.is_event]
     variables = [variable for variable in variables if not variable.is_event]
     unitless = [variable for variable in variables if lacks_unit(variable)]
@@ -56,6 +59,7 @@ def find_break_even(
         switch_values=_nearest(changes, lambda switch: switch.preferred is not None),
         limits=_nearest(changes, lambda switch: switch.preferred is None),
         unitless=unitless,
+        held=held,
         searched_wear=bool(wear_inputs(rule, searched)),
         sweep=swept,
         events=judge_events(model, rule, events),

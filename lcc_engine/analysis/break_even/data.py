@@ -9,7 +9,8 @@ from lcc_engine.analysis.break_even.record import (
     Switch,
     relative_change,
 )
-from lcc_engine.analysis.draws.positions import described, probabilities
+from lcc_engine.analysis.draws.positions import by_every_name, described, probabilities
+from lcc_engine.model.evaluation.set_names import set_names
 from lcc_engine.model.evaluation.variables import Variable
 
 
@@ -19,7 +20,10 @@ def break_even_data(record: BreakEvenRecord) -> dict[str, Any]:
     return {
         "preferred": record.preferred,
         "pairs": [_pair_data(pair) for pair in record.pairs],
-        "switch_values": {variable.name: _input_data(record, variable) for variable in variables},
+        "switch_values": by_every_name(
+            {variable: _input_data(record, variable) for variable in variables}
+        ),
+        "held": [variable.name for variable in record.held],
         "events": {
             event.name: {
                 "probability": probabilities(event),
@@ -46,6 +50,8 @@ def _input_data(record: BreakEvenRecord, variable: Variable) -> dict[str, Any]:
     return {
         **_switch_data(variable, record.switch_values.get(variable)),
         **described(variable),
+        "whole": variable.whole is not None,
+        "set_as": list(set_names(record.model.alternatives.values(), variable)),
         "changes": [_switch_data(variable, switch) for switch in record.changes[variable]],
     }
 

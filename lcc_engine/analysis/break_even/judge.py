@@ -1,6 +1,6 @@
 """Applies the decision rule with some inputs moved, and closes in on where its verdict changes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
@@ -20,12 +20,21 @@ _ROUNDS = 10
 
 
 class Judge:
-    """Ranks the alternatives at given positions of some variables."""
+    """Ranks the alternatives at given positions of some variables.
 
-    def __init__(self, model: Model, rule: DecisionRule, variables: Sequence[Variable]) -> None:
+    The counts that are `counted` go to their nearest whole value.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        rule: DecisionRule,
+        variables: Sequence[Variable],
+        counted: Collection[Variable],
+    ) -> None:
         self.rule = rule
         self.variables = variables
-        self.batch = Batch(model, rule.nodes, variables)
+        self.batch = Batch(model, rule.nodes, variables, counted=counted)
 
     def __call__(self, positions: Array) -> tuple[Standing, Mask]:
         """The standing at positions of variables x draws, and the draws in which it is valid."""

@@ -40,7 +40,8 @@ class Switch:
     """A value of one input at which the decision changes, with all else as stated.
 
     Attributes:
-        position: Where it is: a factor on the stated value or, for a stated zero, the value.
+        position: Where it is: a factor on the stated value or, for a stated zero, the value. For
+            a whole value it is the first at which the decision differs.
         preferred: The alternative that is preferred beyond it; None where none qualifies.
         missed: The requirement that causes it, in words, if one does.
         is_upward: Whether the decision changes as the position rises. Where the cost jumps at the
@@ -92,7 +93,10 @@ class Pair:
 
 
 class Region(NamedTuple):
-    """A stretch of one input with one winner, between two positions."""
+    """A stretch of one input with one winner, between two positions.
+
+    Along whole values they are its own first and last, so the next region starts a step further on.
+    """
 
     winner: str
     start: float
@@ -143,6 +147,7 @@ class BreakEvenRecord:
         switch_values: Each input's nearest switch to another alternative, nearest first.
         limits: Each input's nearest switch beyond which none qualifies, nearest first.
         unitless: The inputs that were not searched, because each is a bare zero.
+        held: The inputs that affect the decision, but were left as stated.
         searched_wear: Whether any input governs wear, and so had a narrower search.
         sweep: The sweep, if one was asked for.
         events: The choice if each risk event happens, with those that change it first.
@@ -157,6 +162,7 @@ class BreakEvenRecord:
     switch_values: dict[Variable, Switch]
     limits: dict[Variable, Switch]
     unitless: list[Variable]
+    held: list[Variable]
     searched_wear: bool
     sweep: Sweep | None
     events: dict[Variable, EventVerdict]

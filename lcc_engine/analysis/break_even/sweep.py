@@ -9,7 +9,7 @@ import numpy as np
 
 from lcc_engine.analysis.break_even.judge import Judge
 from lcc_engine.analysis.break_even.record import NoWinner, Region, Sweep, Winners
-from lcc_engine.analysis.break_even.sweep_ranges import read_ranges
+from lcc_engine.analysis.break_even.sweep_ranges import SweepRange, read_ranges
 from lcc_engine.analysis.ranking import DecisionRule, Standing
 from lcc_engine.model.compiler import Model
 from lcc_engine.numerics.arrays import Array, Mask
@@ -26,21 +26,31 @@ def sweep_inputs(model: Model, rule: DecisionRule, requests: Sequence[str]) -> S
     is_line = len(ranges) == 1
     points = _POINTS_ON_A_LINE if is_line else _POINTS_ALONG_A_MAP
     variables = [swept.variable for swept in ranges]
-    axes: list[Array] = [np.linspace(swept.low, swept.high, points) for swept in ranges]
+    axes = [_axis(swept, points) for swept in ranges]
 
-    judge = Judge(model, rule, variables)
+    counted = [swept.variable for swept in ranges if swept.is_whole]
+    judge = Judge(model, rule, variables, counted)
     grids = np.meshgrid(*axes, indexing="ij")
     standing, valid = judge(np.array([grid.ravel() for grid in grids]))
     shape = grids[0].shape
     winners = _winners(rule, standing, valid).reshape(shape)
     costs = np.where(valid, standing.cost, np.nan).reshape(-1, *shape)
+    regions = []
+    if is_line:
+        regions = (_whole_regions if counted else _regions)(judge, axes[0], winners)
     return Sweep(
         variables=variables,
         axes=axes,
         winners=winners,
         costs=dict(zip(model.alternatives, costs, strict=True)),
-        regions=_regions(judge, axes[0], winners) if is_line else [],
+        regions=regions,
     )
+
+
+def _axis(swept: SweepRange, points: int) -> Array:
+    """Evenly spread positions. Over whole values there are fewer, if that takes in them all."""
+    positions = np.linspace(swept.low, swept.high, points)
+    return np.unique(swept.variable.nearest_whole(positions)) if swept.is_whole else positions
 
 
 def _winners(rule: DecisionRule, standing: Standing, valid: Mask) -> Winners:
@@ -77,6 +87,25 @@ def _regions(judge: Judge, line: Array, winners: Winners) -> list[Region]:
         Region(run.winner, start, end, is_valid=run.winner != words.invalid)
         for run, (start, end) in zip(runs, spans, strict=True)
     ]
+
+
+def _whole_regions(judge: Judge, line: Array, winners: Winners) -> list[Region]:
+    """The same along whole values, where a tie or an invalid value is a stretch of its own."""
+    (variable,) = judge.variables
+    invalid = _words(judge.rule).invalid
+    regions = []
+    start = float(line[0])
+    winner = winners[0]
+    for point in range(1, len(line)):
+        # Where the points are several values apart, more than one stretch can start between two.
+        while winner != winners[point]:
+            bracket = np.array([[max(start, line[point - 1]), line[point]]])
+            has_changed = partial(_winner_is_not, winner, judge.rule)
+            last, first = variable.nearest_whole(judge.narrowed([0], bracket, has_changed)[0])
+            regions.append(Region(winner, start, float(last), is_valid=winner != invalid))
+            start = float(first)
+            (winner,) = _winners(judge.rule, *judge(np.array([[start]])))
+    return [*regions, Region(winner, start, float(line[-1]), is_valid=winner != invalid)]
 
 
 def _with_probes(judge: Judge, line: Array, winners: Winners) -> tuple[Array, Winners]:

@@ -1,8 +1,11 @@
 """Reads what `--sweep NAME=LOW..HIGH` asks for, and chooses a range where it gives none."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from lcc_engine.analysis.break_even.switch_values import find_switches, search_range
 from lcc_engine.analysis.draws.positions import GIVE_UNIT, lacks_unit
@@ -11,11 +14,13 @@ from lcc_engine.errors import Refusal, refuse
 from lcc_engine.formula.unit_text import read_measure
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.variables import Variable
-from lcc_engine.numerics.tolerances import TOLERANCE
+from lcc_engine.numerics.tolerances import TOLERANCE, close
 from lcc_engine.results.formats import listing
+from lcc_engine.statistics.whole_numbers import whole_between
 
 # A default range goes half the stated value each way, and half as far again as the nearest switch.
 _MARGIN = 0.5
+_YEARS_EACH_WAY = 5
 _BETWEEN_ENDS = re.compile(r"\.\.+|\bto\b")
 _EXAMPLE = (
     'Write it like --sweep "price=8000 EUR..16000 EUR"; '
@@ -29,6 +34,12 @@ class SweepRange(NamedTuple):
     variable: Variable
     low: float
     high: float
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it runs over whole values, as a count does between whole ends."""
+        ends = np.array([self.low, self.high])
+        return bool(self.variable.stride and close(ends, self.variable.nearest_whole(ends)).all())
 
 
 def read_ranges(model: Model, rule: DecisionRule, requests: Sequence[str]) -> list[SweepRange]:
@@ -67,7 +78,9 @@ def _named_variable(model: Model, name: str) -> Variable:
 def _default_range(model: Model, rule: DecisionRule, variable: Variable) -> SweepRange:
     """A range around the stated value that takes in the nearest switch to another alternative."""
     stated = variable.rest
-    positions = [(1 - _MARGIN) * stated, (1 + _MARGIN) * stated]
+    stride = variable.stride
+    margin = _YEARS_EACH_WAY * stride if stride and variable.is_year else _MARGIN * stated
+    positions = [stated - margin, stated + margin]
     found = find_switches(model, rule, [variable])[variable]
     nearest = next((switch for switch in found if switch.preferred), None)
     if nearest:
@@ -77,7 +90,13 @@ def _default_range(model: Model, rule: DecisionRule, variable: Variable) -> Swee
     lowest, highest = variable.valid_positions
     if not variable.is_rate:
         lowest, _ = search_range(variable)
-    return SweepRange(variable, max(min(positions), lowest), min(max(positions), highest))
+    low = min(positions)
+    high = max(positions)
+    if stride:
+        low = stride * math.floor(low / stride + TOLERANCE)
+        high = stride * math.ceil(high / stride - TOLERANCE)
+        lowest, highest = map(float, whole_between(lowest, highest, stride))
+    return SweepRange(variable, max(low, lowest), min(high, highest))
 
 
 def _stated_range(model: Model, variable: Variable, text: str) -> SweepRange:
@@ -93,7 +112,11 @@ def _stated_range(model: Model, variable: Variable, text: str) -> SweepRange:
     if low == high or low < lowest or high > highest * (1 + TOLERANCE):
         remedy = f"Give two different values, each {variable.bindings[0].bounds.wording}."
         raise refuse(f"{variable.name} cannot be swept over {text}", remedy)
-    return SweepRange(variable, low, high)
+    swept = SweepRange(variable, low, high)
+    if variable.stride and variable.whole and variable.whole.is_required and not swept.is_whole:
+        cause = f"{variable.name} is whole, so it cannot be swept over {text}"
+        raise refuse(cause, "Give a whole number at each end.")
+    return swept
 
 
 def _position(model: Model, variable: Variable, text: str, other_end: str) -> float:

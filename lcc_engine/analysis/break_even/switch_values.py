@@ -1,7 +1,8 @@
 """Searches for the value of each input at which the decision changes, with all else as stated.
 
 Each input steps outward from its stated value, down and up. The first step at which the verdict
-differs gives a bracket, which is then closed.
+differs gives a bracket, which is then closed. A whole value is rounded at each step, so its
+switch value is the first whole one beyond the bracket.
 """
 
 from collections.abc import Sequence
@@ -55,18 +56,24 @@ def find_switches(
         return {variable: [] for variable in variables}
     wear = wear_inputs(rule, variables)
     others = [variable for variable in variables if variable not in wear]
-    starts = range(0, len(others), _INPUTS_AT_ONCE)
-    groups = [others[start : start + _INPUTS_AT_ONCE] for start in starts]
+    groups = _in_groups([variable for variable in others if not variable.whole])
+    groups += _in_groups([variable for variable in others if variable.whole])
     groups += [[variable] for variable in variables if variable in wear]
     leaders = rule.point_standing().best[:, 0]
 
     def search(group: list[Variable]) -> dict[Variable, list[Switch]]:
-        return _search(Judge(model, rule, group), leaders, governs_wear=group[0] in wear)
+        judge = Judge(model, rule, group, counted=group)
+        return _search(judge, leaders, governs_wear=group[0] in wear)
 
     found: dict[Variable, list[Switch]] = {}
     for part in in_parallel("Searching", search, groups):
         found.update(part)
     return {variable: found[variable] for variable in variables}
+
+
+def _in_groups(variables: list[Variable]) -> list[list[Variable]]:
+    starts = range(0, len(variables), _INPUTS_AT_ONCE)
+    return [variables[start : start + _INPUTS_AT_ONCE] for start in starts]
 
 
 def wear_inputs(rule: DecisionRule, variables: Sequence[Variable]) -> set[Variable]:
@@ -121,7 +128,9 @@ def _search(judge: Judge, leaders: Mask, governs_wear: bool) -> dict[Variable, l
     standing, valid = judge(judge.one_at_a_time(rows.tolist(), lines))
 
     found: dict[Variable, list[Switch]] = {variable: [] for variable in judge.variables}
-    for detect, locate in ((_leaders_lose, _leaders_overtaken), (_none_qualifies, _none_qualifies)):
+    # Whole values have no crossing between them, and at a tie the winner has not yet changed.
+    overtaken = _leaders_lose if judge.variables[0].whole else _leaders_overtaken
+    for detect, locate in ((_leaders_lose, overtaken), (_none_qualifies, _none_qualifies)):
         changed = detect(leaders, standing, valid).reshape(lines.shape)
         hits = np.flatnonzero(changed.any(axis=1))
         if not hits.size:
@@ -172,8 +181,11 @@ def _switch_in(judge: Judge, row: int, bracket: Array, is_upward: bool) -> Switc
         preferred = judge.rule.alternatives[int(merit.argmax())].name
 
     position = float(bracket.mean())
-    stated = judge.variables[row].rest
-    if abs(position - stated) < _AT_STATED_VALUE * stated:
+    variable = judge.variables[row]
+    stated = variable.rest
+    if variable.stride:
+        position = float(variable.nearest_whole(bracket[1]))
+    elif abs(position - stated) < _AT_STATED_VALUE * stated:
         position = stated
     missed = _requirement_crossed(judge.rule, outcome)
     return Switch(position, preferred, missed, is_upward)

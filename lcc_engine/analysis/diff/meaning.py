@@ -6,6 +6,7 @@ A meaning is a nest of tuples, numbers and words. Its only use is to be compared
 import math
 
 from lcc_engine.case.entries import Entry
+from lcc_engine.case.marks import VARY, WHOLE, mark
 from lcc_engine.case.schema import Kind
 from lcc_engine.case.spelling.likeness import plain_spelling
 from lcc_engine.errors import Refusal
@@ -107,7 +108,7 @@ class Reading:
         for key in ("low", "high", "sd"):
             if parameter := entry.get(key):
                 meaning.append((key, self.value(parameter, unit)))
-        return tuple(meaning)
+        return *meaning, bool(mark(entry, WHOLE)), mark(entry, VARY)
 
     def setting(self, entry: Entry, key: str) -> object:
         """The meaning of an entry that has no slot, such as a list of years or of requirements."""

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from lcc_engine.analysis.draws.positions import shared_part_conventions
 from lcc_engine.analysis.draws.sampling import METHODS, Sampler
 from lcc_engine.analysis.draws.work import on_workers
 from lcc_engine.analysis.settings import checked_seed, one_of, whole_number
@@ -88,7 +89,8 @@ class MonteCarlo:
             links = f"Correlated: {listing(correlated)}; the rest are independent."
         else:
             links = "They are independent."
-        return [f"{drawn} {links} A shared value takes one draw in all alternatives."]
+        shared = "A shared value takes one draw in all alternatives."
+        return [f"{drawn} {links} {shared}", *shared_part_conventions(self.variables)]
 
 
 def _run_block(program: Program, sampler: Sampler, block: int) -> list[Array]:

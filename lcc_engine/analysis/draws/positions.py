@@ -4,15 +4,18 @@ An analysis moves a variable by its position, which is a factor on the stated va
 zero, which no factor moves, the position is the new value.
 """
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.charts import Axis
-from lcc_engine.results.formats import Written, percent
+from lcc_engine.results.formats import Written, count, listing, percent
 from lcc_engine.results.tables import Label
 
 GIVE_UNIT = 'Write it like "0 km" or "0 %". For a plain number, give it a low and a high.'
+
+_MOST_NAMED = 8
 
 
 def lacks_unit(variable: Variable) -> bool:
@@ -26,6 +29,10 @@ def spelt(variable: Variable, value: float, digits: int = 6, unit: bool = True) 
     """A value that `Variable.shown` gives, as text: with its unit, or as a factor on a series."""
     if variable.value is None:
         return f"×{number(value, digits)}"
+    if variable.is_year:
+        return f"{value:g}"
+    if variable.whole and value % 1 == 0:
+        digits = max(digits, len(f"{value:.0f}"))
     if _reads_as_percentage(variable):
         figure = number(100 * value, digits)
         unit_name = "%"
@@ -39,7 +46,7 @@ def spelt(variable: Variable, value: float, digits: int = 6, unit: bool = True) 
 
 def label(variable: Variable, within: str | None = None) -> Label:
     """A variable's name in a table. One `within` an alternative does not repeat that owner."""
-    if variable.owner in (None, within):
+    if variable.owner in (None, within) or (within and within in variable.stated_by):
         return Label(variable.bare_name, variable.bare_name)
     return Label(variable.name, f"{variable.owner}: {variable.bare_name}")
 
@@ -88,6 +95,40 @@ def spelt_probability(event: Variable, within: str | None = None) -> str:
     by_alternative = probabilities(event)
     values = [by_alternative[within]] if within in by_alternative else by_alternative.values()
     return " to ".join(dict.fromkeys(map(percent, (min(values), max(values)))))
+
+
+def by_every_name(fields: Mapping[Variable, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """The JSON of some variables, by name. A shared part is also under its name in each table."""
+    named = {variable.name: own for variable, own in fields.items()}
+    for variable, own in fields.items():
+        named |= {name: own | {"same_as": variable.name} for name in variable.other_names}
+    return named
+
+
+def held_conventions(held: Sequence[Variable]) -> list[str]:
+    """Which inputs were left as stated, and why."""
+    declared = [variable.name for variable in held if variable.may_vary is False]
+    years = [variable.name for variable in held if variable.may_vary is None]
+    lines = []
+    if declared:
+        lines.append(f"Held as stated, by vary = false: {listing(declared, _MOST_NAMED)}.")
+    if years:
+        lines.append(
+            f"Held as stated, as calendar years: {listing(years, _MOST_NAMED)}. "
+            "Name one with --input, or give it a range, to move it."
+        )
+    return lines
+
+
+def shared_part_conventions(variables: Sequence[Variable]) -> list[str]:
+    """How many parts the tables of several designs have in common."""
+    parts = {variable.path[1] for variable in variables if variable.is_shared_part}
+    if not parts:
+        return []
+    return [
+        f"Shared between designs: {count(len(parts), 'part')} with the same name and distribution "
+        "in their tables. Such a part has one value in all of them."
+    ]
 
 
 def _reads_as_percentage(variable: Variable) -> bool:

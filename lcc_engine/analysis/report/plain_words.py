@@ -88,7 +88,7 @@ def rounded_switch(variable: Variable, position: float) -> Written:
     distance = min(abs(position - 1), 1)
     if value < 1:
         distance = min(distance, 1 - value)
-    if not distance:
+    if variable.stride or not distance:
         return cell(variable, position)
     needed = 2 - math.floor(math.log10(distance))
     digits = min(_MOST_DIGITS, max(_BRIEF_DIGITS, needed))

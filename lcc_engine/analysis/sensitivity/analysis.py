@@ -64,7 +64,7 @@ def rank_inputs(
     if second_order and method != "sobol":
         raise refuse("second-order indices come from the Sobol method", "Add --method sobol.")
     responses = Responses(model, of)
-    variables = _inputs_to_vary(responses, inputs, method)
+    variables, held = _inputs_to_vary(responses, inputs, method)
     warnings = [*model.warnings, *responses.warnings, *range_warnings(variables)]
 
     decisive_inputs = None
@@ -89,6 +89,7 @@ def rank_inputs(
         of=responses.subject,
         watched=responses.nodes,
         variables=variables,
+        held=held,
         samples=samples,
         seed=seed if samples else None,
         second_order=second_order,
@@ -101,20 +102,30 @@ def rank_inputs(
     )
 
 
-def _inputs_to_vary(responses: Responses, names: Sequence[str], method: str) -> list[Variable]:
-    """The named inputs, or else the uncertain ones, to which a tornado adds all that matter."""
+def _inputs_to_vary(
+    responses: Responses, names: Sequence[str], method: str
+) -> tuple[list[Variable], list[Variable]]:
+    """The named inputs, or else the uncertain ones, to which a tornado adds all that matter.
+
+    Those that would be among them, but are held, come second.
+    """
     variables = responses.model.variables
     if names:
-        return variables.named(names)
+        return variables.named(names), []
     uncertain = variables.uncertain()
     if uncertain and method != "tornado":
-        return uncertain
+        return uncertain, []
     nonzero = [variable for variable in variables.affecting(responses.nodes) if variable.rest]
-    chosen = list(dict.fromkeys([*uncertain, *nonzero]))
+    held = [variable for variable in nonzero if variable.is_held]
+    free = [variable for variable in nonzero if not variable.is_held]
+    chosen = list(dict.fromkeys([*uncertain, *free]))
+    if held and not chosen:
+        cause = f"{responses.subject} depends only on numbers that are held, such as {held[0].name}"
+        raise refuse(cause, "Give one of them vary = true, or choose another value with --of.")
     if not chosen:
         cause = f"{responses.subject} depends on no stated number"
         raise refuse(cause, "Choose another value with --of.")
-    return chosen
+    return chosen, held
 
 
 def _sample_size(method: str, asked: int | None, inputs: int, second_order: bool) -> int:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lcc_engine.analysis.draws.positions import described, label
+from lcc_engine.analysis.draws.positions import by_every_name, described, label
 from lcc_engine.analysis.sensitivity.record import Drivers, Effect, SensitivityRecord, Swing
 from lcc_engine.statistics.sensitivity_indices import MorrisEffect, SobolIndices
 
@@ -23,6 +23,7 @@ def sensitivity_data(record: SensitivityRecord) -> dict[str, Any]:
         "seed": record.seed,
         "trustworthy": record.trustworthy,
         "decisive_inputs": decisive_inputs,
+        "held": [variable.name for variable in record.held],
         "alternatives": {
             name: _drivers_data(drivers, record.second_order)
             for name, drivers in record.alternatives.items()
@@ -33,14 +34,19 @@ def sensitivity_data(record: SensitivityRecord) -> dict[str, Any]:
 
 def _drivers_data(drivers: Drivers, second_order: bool) -> dict[str, Any]:
     """The fields of one response."""
+    inputs = {
+        variable: effect_data(effect) | described(variable)
+        for variable, effect in drivers.inputs.items()
+    }
+    if drivers.alternative:
+        named = {label(variable, drivers.alternative).key: own for variable, own in inputs.items()}
+    else:
+        named = by_every_name(inputs)
     data: dict[str, Any] = {
         "base": drivers.base,
         "unit": drivers.unit,
         "varies": drivers.varies,
-        "inputs": {
-            label(variable, drivers.alternative).key: effect_data(effect) | described(variable)
-            for variable, effect in drivers.inputs.items()
-        },
+        "inputs": named,
     }
     if second_order:
         data["second_order"] = [

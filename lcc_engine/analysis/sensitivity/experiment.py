@@ -17,6 +17,7 @@ from lcc_engine.formula.nodes import Node, Trait, across_years
 from lcc_engine.model.evaluation.batch import Batch, Outcome
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.statistics.whole_numbers import whole_between
 
 # How far an input without a declared range moves each way, as a share of its value.
 ASSUMED_RANGE = 0.2
@@ -25,6 +26,8 @@ ASSUMED_RANGE = 0.2
 _INPUTS_AT_ONCE = 128
 # How often an assumed range is halved, if the case is not valid at its end.
 _RETREATS = 6
+# What a whole value takes of the range on each side of it, as a share of a step.
+_NEARLY_HALF = 0.499999
 
 
 class Extremes(NamedTuple):
@@ -65,11 +68,21 @@ def over_design(
         evenly: Spread an input evenly over its range, whatever its distribution.
     """
     ends = np.array([_end_positions(variable) for variable in variables])
+    for row, variable in enumerate(variables):
+        if not (evenly or variable.distribution) and (stride := whole_stride(variable)):
+            # The two end values are then as likely as the others.
+            ends[row] += np.sign(np.diff(ends[row])) * _NEARLY_HALF * np.array([-stride, stride])
     positions = np.multiply(design, np.diff(ends), order="C")
     positions += ends[:, :1]
     drawn = [variable for variable in variables if variable.distribution]
     batch = Batch(
-        responses.model, responses.nodes, variables, drawn, evenly=evenly, keeps_plans=True
+        responses.model,
+        responses.nodes,
+        variables,
+        drawn,
+        evenly=evenly,
+        keeps_plans=True,
+        counted=[variable for variable in variables if variable.is_year],
     )
     blocks = [positions[:, start : start + BLOCK] for start in range(0, positions.shape[1], BLOCK)]
     results = []
@@ -89,11 +102,21 @@ def _end_positions(variable: Variable) -> tuple[float, float]:
     if not variable.rest:
         return 0.0, 0.0
     lowest, highest = variable.valid_positions
-    smaller = max(1 - ASSUMED_RANGE, lowest)
-    larger = min(1 + ASSUMED_RANGE, highest)
+    reach = ASSUMED_RANGE
+    if stride := whole_stride(variable):
+        lowest, highest = map(float, whole_between(lowest, highest, stride))
+        reach = stride if variable.is_year else max(stride, float(variable.nearest_whole(reach)))
+    smaller = max(1 - reach, lowest)
+    larger = min(1 + reach, highest)
     if variable.value is not None and variable.value < 0:
         return larger, smaller
     return smaller, larger
+
+
+def whole_stride(variable: Variable) -> float | None:
+    """The stride of a value that has to be whole, or of a year. A count may move as a mean does."""
+    whole = variable.whole
+    return variable.stride if whole and (whole.is_required or variable.is_year) else None
 
 
 def _extremes(responses: Responses, variables: Sequence[Variable]) -> Extremes:

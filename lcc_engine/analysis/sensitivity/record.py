@@ -79,6 +79,7 @@ class SensitivityRecord:
         of: The name or formula that is watched.
         watched: All that was evaluated to give it, and the gap between the best two.
         variables: The inputs that were varied.
+        held: Those that matter too, but were left as stated.
         samples: Morris trajectories or Sobol base samples; None for a tornado.
         seed: The seed of those samples; None for a tornado.
         second_order: Whether indices for pairs were asked for.
@@ -97,6 +98,7 @@ class SensitivityRecord:
     of: str
     watched: list[Node]
     variables: list[Variable]
+    held: list[Variable]
     samples: int | None
     seed: int | None
     second_order: bool

@@ -30,4 +30,5 @@ class BreakEven(Result):
             for variable, switch in record.switch_values.items()
         }
         for variable in record.changes:
-            self.switch_values.setdefault(variable.name, None)
+            value = self.switch_values.setdefault(variable.name, None)
+            self.switch_values |= dict.fromkeys(variable.other_names, value)

@@ -10,6 +10,7 @@ from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.overrides.assignments import as_typed, names_alternative, scales, value_name
 from lcc_engine.case.overrides.columns import with_column
+from lcc_engine.case.overrides.heirs import hand_down
 from lcc_engine.case.overrides.scaling import Scaling
 from lcc_engine.case.overrides.targets import (
     accepts,
@@ -36,9 +37,15 @@ _LATER_SECTIONS = ("events", "indices", "tax")
 
 
 def apply_overrides(
-    trees: dict[str, Entry], overrides: Mapping[str, Any], problems: list[Problem]
+    trees: dict[str, Entry],
+    overrides: Mapping[str, Any],
+    problems: list[Problem],
+    overlays: Mapping[str, Entry] | None = None,
 ) -> list[Problem]:
     """Change each alternative's tree, wherever it has the value that an override names.
+
+    An override of one alternative reaches those that are based on it, given the `overlays` that
+    the file states for each.
 
     Returns:
         The warnings. An override that cannot be applied is added to `problems`.
@@ -46,10 +53,13 @@ def apply_overrides(
     warnings: list[Problem] = []
     for name, content in overrides.items():
         override = _Override(trees, name, _plain(content))
+        before = dict(trees)
         try:
             override.apply()
         except Refusal as refusal:
             problems.append(override.problem(refusal))
+        if overlays and names_alternative(split_name(name)):
+            hand_down(before, trees, overlays)
         warnings += override.warnings
     return warnings
 

@@ -7,12 +7,15 @@ from typing import Any
 
 from lcc_engine.case.cost_ranges import factor_keys, is_percentage
 from lcc_engine.case.entries import Entry, Place, Source
+from lcc_engine.case.marks import MARKS, WHOLE, mark
 from lcc_engine.case.schema import COST_KEYS, LATER_COST_KEYS
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.quantity import QuantityError, read_quantity
+from lcc_engine.numerics.tolerances import close
+from lcc_engine.statistics.whole_numbers import nearest_whole
 
 # The keys of a long form or a cost leaf that hold none of its figures.
-_KEPT = {"unit", "distribution", *COST_KEYS, *LATER_COST_KEYS}
+_KEPT = {"unit", "distribution", *MARKS, *COST_KEYS, *LATER_COST_KEYS}
 _LARGEST_EXACT_INTEGER = 2**53
 
 
@@ -54,7 +57,8 @@ class Multiplier:
     source is a copy of its own that names the override.
 
     Attributes:
-        warnings: Of numbers that could be read in two ways, which is not seen once they are scaled.
+        warnings: Of numbers that could be read in two ways, which is not seen once they are scaled,
+            and of whole values that had to be rounded.
     """
 
     def __init__(self, override: Source) -> None:
@@ -62,23 +66,41 @@ class Multiplier:
         self._override = override
         self._sources: dict[Source, Source] = {}
 
-    def times(self, entry: Entry, factor: float, subject: str) -> Entry:
-        """A value with each of its figures multiplied, those of its range included."""
+    def times(self, entry: Entry, factor: float, subject: str, is_whole: bool = False) -> Entry:
+        """A value with each of its figures multiplied, those of its range included.
+
+        The figures of one that `is_whole`, or says so itself, are rounded as a search rounds them.
+        """
         content = entry.content
+        is_whole = is_whole or bool(mark(entry, WHOLE))
         if isinstance(content, dict):
             # A share of a cost is the same share of a larger one.
             shares = factor_keys(entry) if subject.startswith("costs.") and _is_money(entry) else {}
             content = {
                 key: member
                 if key in _KEPT or key in shares
-                else self.times(member, factor, subject)
+                else self.times(member, factor, subject, is_whole and key != "sd")
                 for key, member in content.items()
             }
         elif isinstance(content, list):
-            content = [self.times(member, factor, subject) for member in content]
+            content = [self.times(member, factor, subject, is_whole) for member in content]
         else:
-            content = self._figure(content, factor, subject)
-        return Entry(content, self._place(entry.place))
+            own_factor = self._rounding(content, factor, subject) if is_whole else factor
+            content = self._figure(content, own_factor, subject)
+        return Entry(content, self._place(entry.place, factor))
+
+    def _rounding(self, content: Any, factor: float, subject: str) -> float:
+        """The factor that takes a figure to the whole number nearest to its product."""
+        try:
+            number = content[0] if isinstance(content, tuple) else read_quantity(str(content))[0]
+        except QuantityError:
+            return factor
+        rounded = float(nearest_whole(number * factor))
+        if close(rounded, number * factor):
+            return factor
+        remedy = "To choose the number yourself, set it with =."
+        self.warnings.append(Refusal(f"{subject} is whole, so it is rounded once scaled", remedy))
+        return float(rounded / number)
 
     def _figure(self, content: Any, factor: float, subject: str) -> Any:
         if isinstance(content, tuple):
@@ -98,11 +120,14 @@ class Multiplier:
             self.warnings.append(Refusal(f"{subject} could be read in two ways", ambiguity))
         return written_quantity(number * factor, unit)
 
-    def _place(self, place: Place) -> Place:
+    def _place(self, place: Place, factor: float) -> Place:
         source = place.source
         if source not in self._sources:
             name = f"{self._override.name} on {source.name}"
-            self._sources[source] = replace(source, name=name, override=self._override.override)
+            self._sources[source] = replace(
+                source, name=name, override=self._override.override, factors=dict(source.factors)
+            )
+        self._sources[source].factors[place.keys] = source.factors.get(place.keys, 1.0) * factor
         return Place(self._sources[source], place.keys)
 
 

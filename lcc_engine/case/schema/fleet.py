@@ -10,7 +10,7 @@ from lcc_engine.case.schema.base import ANY_CASE, Section, Slot, value
 class Fleet(Section):
     """The systems in service and their use."""
 
-    size: Annotated[Any, Slot("number", "non-negative", "1")] = value(
+    size: Annotated[Any, Slot("number", "non-negative", "1", whole="as stated")] = value(
         "The number of systems in service in each year"
     )
     usage_rate: Annotated[Any, Slot("usage", "non-negative", "24 h/day")] = value(

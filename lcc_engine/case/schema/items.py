@@ -16,7 +16,7 @@ class Row(Described):
 class Item(Row):
     """A part that fails. Any other key is an attribute of your own."""
 
-    quantity: Annotated[Any, Slot("number", "non-negative", "1")] = value(
+    quantity: Annotated[Any, Slot("number", "non-negative", "1", whole="as stated")] = value(
         "How many each system has"
     )
     duty: Annotated[Any, Slot("number", "non-negative", "1")] = value(
@@ -83,8 +83,8 @@ class Item(Row):
     induced_failures: Annotated[Any, Slot("number", "non-negative", "0")] = value(
         "Failures caused by maintenance, for each failure of its own"
     )
-    needed: Annotated[Any, Slot("number", "non-negative", years="constant")] = value(
-        "How many must work; `quantity` by default, or 1 in a stage"
+    needed: Annotated[Any, Slot("number", "non-negative", years="constant", whole="as stated")] = (
+        value("How many must work; `quantity` by default, or 1 in a stage")
     )
     stage: str | int | None = Field(None, description="Items that share a stage back each other up")
     standby: Annotated[Literal["cold", "warm", "hot", True, False], ANY_CASE] = Field(
@@ -102,13 +102,13 @@ class Item(Row):
     repair_sd: Annotated[Any, Slot("time", "non-negative")] = value(
         "The standard deviation of a lognormal repair time"
     )
-    crew: Annotated[Any, Slot("number", "non-negative", "1")] = value(
+    crew: Annotated[Any, Slot("number", "non-negative", "1", whole="as stated")] = value(
         "How many people a repair takes"
     )
     repair_priority: Annotated[Any, Slot("number", years="constant")] = value(
         "Crews serve the lowest number first, and items without one last"
     )
-    spares_held: Annotated[Any, Slot("number", "non-negative")] = value(
+    spares_held: Annotated[Any, Slot("number", "non-negative", whole="as stated")] = value(
         "The stock for the fleet, in place of the one that would be chosen; "
         "with bases, also by place: `{ depot = 2, bases = [1, 1, 0] }`"
     )

@@ -10,7 +10,7 @@ from lcc_engine.case.schema.base import Section, Slot, value
 class Support(Section):
     """The crews and spares behind the fleet."""
 
-    crews: Annotated[Any, Slot("number", "positive", years="constant")] = value(
+    crews: Annotated[Any, Slot("number", "positive", years="constant", whole="as stated")] = value(
         "How many repairs can go on at once"
     )
     crew_cost: Annotated[Any, Slot("amount", "non-negative", years="constant")] = value(

@@ -18,7 +18,9 @@ class Task(Row):
     downtime: Annotated[Any, Slot("time", "non-negative", "=tasks.duration")] = value(
         "How long the system is down for it"
     )
-    crew: Annotated[Any, Slot("number", "non-negative", "1")] = value("How many people it takes")
+    crew: Annotated[Any, Slot("number", "non-negative", "1", whole="as stated")] = value(
+        "How many people it takes"
+    )
     includes: list[str] | str = Field(
         [], description="The smaller tasks that it replaces when both fall due"
     )

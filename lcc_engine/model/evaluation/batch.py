@@ -16,17 +16,42 @@ from lcc_engine.model.evaluation.replacements import Replacement
 from lcc_engine.model.evaluation.variables import Binding, Variable
 from lcc_engine.model.graph.faults import undefined
 from lcc_engine.model.graph.graph import Definition
-from lcc_engine.model.graph.slots import UNLIMITED, Bounds, bounds_of, relevant, spell
+from lcc_engine.model.graph.slots import (
+    UNLIMITED,
+    WHOLE_NUMBERS,
+    Bounds,
+    bounds_of,
+    relevant,
+    spell,
+)
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.statistics.distributions import along_range, at_quantile, impossible_parameters
+from lcc_engine.statistics.whole_numbers import (
+    whole_along_range,
+    whole_at_quantile,
+    whole_between,
+    whole_multiple,
+    whole_sum,
+)
 
 _REMEDY = "Narrow the ranges that it depends on, or use a lognormal or bounded distribution."
+_WHOLE_REMEDY = "Put whole = true on the values that it uses, or round it with ceil or round."
 
 
-def moved(variable: Variable) -> Replacement:
-    """The input is a factor on the variable; for a value of zero, it is the new value."""
-    operation = operations.multiply if variable.rest else operations.add
-    return Replacement(tuple((binding.node, Variation(operation)) for binding in variable.bindings))
+def moved(variable: Variable, *, counted: bool = False) -> Replacement:
+    """The input is a factor on the variable; for a value of zero, it is the new value.
+
+    Args:
+        variable: A stated value. One that must be whole is rounded.
+        counted: Round a count too, which could otherwise be a mean.
+    """
+    whole = variable.whole
+    if whole and (whole.is_required or counted):
+        rounding = whole_multiple if variable.rest else whole_sum
+        variation = Variation(rounding, (), {"step": whole.step})
+    else:
+        variation = Variation(operations.multiply if variable.rest else operations.add)
+    return Replacement(tuple((binding.node, variation) for binding in variable.bindings))
 
 
 def drawn_from(variable: Variable, *, held: bool = False, evenly: bool = False) -> Replacement:
@@ -37,7 +62,10 @@ def drawn_from(variable: Variable, *, held: bool = False, evenly: bool = False) 
         held: Let an input of NaN stand for the stated value.
         evenly: Take the input as a share of the way across the range, and not as a quantile.
     """
-    operation = along_range if evenly else at_quantile
+    whole = variable.whole if variable.whole and variable.whole.is_required else None
+    operation: operations.Operation = along_range if evenly else at_quantile
+    if whole:
+        operation = whole_along_range if evenly else whole_at_quantile
     variations = []
     for binding in variable.bindings:
         if uncertainty := binding.uncertainty:
@@ -48,8 +76,15 @@ def drawn_from(variable: Variable, *, held: bool = False, evenly: bool = False) 
                 "lowest": bounds.low,
                 "highest": bounds.high,
             }
+            if whole:
+                options |= {"step": whole.step, "lowest": _lowest_whole(bounds, whole.step)}
             variations.append((binding.node, Variation(operation, uncertainty.parameters, options)))
     return Replacement(tuple(variations))
+
+
+def _lowest_whole(bounds: Bounds, step: float) -> float:
+    first, _ = whole_between(bounds.low, bounds.high, step)
+    return float(first if bounds.includes_low or first > bounds.low else first + step)
 
 
 def truncation(variable: Variable, binding: Binding) -> Bounds:
@@ -110,6 +145,7 @@ class Batch:
         evenly: Take a quantile as a share of the way across the range.
         guarded: Further values that are not computed, but whose keys must keep their bounds.
         keeps_plans: Keep the stock that was chosen for the stated values, as any draw must.
+        counted: The counts among the variables that are to move in whole steps.
     """
 
     def __init__(
@@ -122,6 +158,7 @@ class Batch:
         evenly: bool = False,
         guarded: Sequence[Node] = (),
         keeps_plans: bool = False,
+        counted: Collection[Variable] = (),
     ) -> None:
         self.targets = list(dict.fromkeys(targets))
         self._variables = variables
@@ -132,7 +169,7 @@ class Batch:
             if variable in by_quantile:
                 replacements.append(drawn_from(variable, held=held, evenly=evenly))
             else:
-                replacements.append(moved(variable))
+                replacements.append(moved(variable, counted=variable in counted))
         self._limits = self._limits_among(reached([*self.targets, *guarded], replacements))
         outputs = [*self.targets, *(limit.holds for limit in self._limits)]
         self._evaluator = Evaluator(model.alternatives.values(), outputs, replacements, keeps_plans)
@@ -181,10 +218,11 @@ class Batch:
                 node = definition.stated
                 if node is None or definition.slot is None or node not in varying:
                     continue
-                bounds = bounds_of(definition.slot, node.unit)
-                if bounds != UNLIMITED:
-                    holds = apply(_within_bounds, node.unit, node, bounds=bounds)
-                    limits.append(_Limit(definition, node, bounds, holds))
+                kind = WHOLE_NUMBERS if definition.slot.whole == "always" else UNLIMITED
+                for bounds in (bounds_of(definition.slot, node.unit), kind):
+                    if bounds != UNLIMITED:
+                        holds = apply(_within_bounds, node.unit, node, bounds=bounds)
+                        limits.append(_Limit(definition, node, bounds, holds))
         return limits
 
     def _outcome(self, outputs: list[Array], positions: Array) -> Outcome:
@@ -210,7 +248,8 @@ class Batch:
                 values = evaluate(node)
                 value = spell(values[~bounds.holds(values)][-1], node.unit)
                 cause = f"is {value} in some draws, but must be {bounds.wording}"
-                return definition.entry.refused(definition.name, Refusal(cause, _REMEDY))
+                remedy = _WHOLE_REMEDY if bounds.is_whole else _REMEDY
+                return definition.entry.refused(definition.name, Refusal(cause, remedy))
         return None
 
     def _impossible_distribution(self, evaluate: Evaluation) -> Problem | None:

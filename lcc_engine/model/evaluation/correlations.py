@@ -98,10 +98,16 @@ def _pairs(groups: list[list[Variable]]) -> Iterator[tuple[str, str]]:
         # Names that several alternatives have pair up within each alternative, not across them.
         within_alternatives = len(left) > 1 and len(right) > 1
         for one, other in product(left, right):
-            owners = {one.owner, other.owner} - {None}
-            if one is other or (within_alternatives and len(owners) == 2):
+            if one is other or (within_alternatives and _have_other_owners(one, other)):
                 continue
             yield min(one.name, other.name), max(one.name, other.name)
+
+
+def _have_other_owners(one: Variable, other: Variable) -> bool:
+    """Whether different alternatives state two values, each for itself."""
+    owners = set(one.stated_by or [one.owner])
+    other_owners = set(other.stated_by or [other.owner])
+    return None not in owners | other_owners and owners.isdisjoint(other_owners)
 
 
 def _names_in_conflict(ranks: Correlations) -> list[str]:

@@ -2,7 +2,7 @@
 
 A number that alternatives share is one variable, and moves in all of them at once. One that an
 alternative's overlay states is that alternative's own. A formula is no variable, unless it has a
-distribution.
+distribution. An uncertain part that several item tables state alike is one variable too.
 
 An analysis moves a variable to a *position*. That is a factor on its stated value, so that a
 series or a whole column can move as one. No factor moves a value of zero, so for that the position
@@ -18,18 +18,24 @@ import numpy as np
 
 from lcc_engine.case.cost_ranges import FACTOR
 from lcc_engine.case.entries import Entry
+from lcc_engine.case.marks import VARY, WHOLE, mark
 from lcc_engine.errors import CaseError, refuse, suggest
 from lcc_engine.formula.names import Path, join_name, split_name
 from lcc_engine.formula.nodes import Node
 from lcc_engine.formula.units import Unit
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.evaluation.calendar_years import calendar_years
+from lcc_engine.model.evaluation.shared_parts import SharedParts
 from lcc_engine.model.fleet.tables.table import MOST_SEPARATE_ROWS
 from lcc_engine.model.graph.dependence import sources_of
 from lcc_engine.model.graph.graph import Definition, Uncertainty, graph_path
 from lcc_engine.model.graph.slots import UNLIMITED, Bounds, bounds_of, relevant, shown_unit
 from lcc_engine.model.graph.values import by_year_table, is_formula, same_values
+from lcc_engine.model.graph.whole_values import Whole, whole_nodes
 from lcc_engine.numerics.arrays import Array
+from lcc_engine.numerics.tolerances import close, snap
 from lcc_engine.statistics.distributions import EVENT
+from lcc_engine.statistics.whole_numbers import nearest_whole
 
 
 class Binding(NamedTuple):
@@ -42,6 +48,8 @@ class Binding(NamedTuple):
         uncertainty: Its distribution, if it has one.
         bounds: What all the keys that take it allow, in base units.
         is_rate: Whether one of those keys is a yearly rate.
+        whole: The steps in which it moves, if it has any.
+        is_year: Whether it is plainly a calendar year.
     """
 
     alternative: Alternative
@@ -50,6 +58,8 @@ class Binding(NamedTuple):
     uncertainty: Uncertainty | None
     bounds: Bounds
     is_rate: bool
+    whole: Whole | None = None
+    is_year: bool = False
 
     @property
     def values(self) -> Array:
@@ -67,6 +77,7 @@ class Variable:
         label: What it is, in the user's words.
         is_column: Whether it stands for all the cells in one column of a long table.
         bindings: One for each alternative that has it, and for each cell of a column.
+        stated_by: For a part that several tables share, the alternatives that name those tables.
     """
 
     owner: str | None
@@ -74,6 +85,7 @@ class Variable:
     label: str | None
     is_column: bool
     bindings: list[Binding] = field(default_factory=list)
+    stated_by: tuple[str | None, ...] = ()
 
     @property
     def bare_name(self) -> str:
@@ -85,9 +97,18 @@ class Variable:
     @property
     def name(self) -> str:
         """Its name within the case, which begins `alternatives.A.` if A owns it."""
-        if self.owner:
-            return join_name(("alternatives", self.owner, *self.path))
-        return self.bare_name
+        return self._name_in(self.owner)
+
+    @property
+    def other_names(self) -> list[str]:
+        """For a part that several tables share, its name in each of them."""
+        return [self._name_in(owner) for owner in self.stated_by if owner != self.owner]
+
+    @property
+    def is_shared_part(self) -> bool:
+        """Whether it stands for a part in the tables of several of these alternatives."""
+        tables = {binding.entry.place.alternative for binding in self.bindings}
+        return bool(self.stated_by) and len(tables) > 1
 
     @property
     def distribution(self) -> str | None:
@@ -134,6 +155,35 @@ class Variable:
         values = np.unique(np.concatenate([binding.values.ravel() for binding in self.bindings]))
         return float(values[0]) if len(values) == 1 else None
 
+    @cached_property
+    def whole(self) -> Whole | None:
+        """The steps in which it moves. A count has them only if it is one whole number."""
+        whole = max((binding.whole for binding in self.bindings if binding.whole), default=None)
+        if whole and whole.is_required:
+            return None if self.is_column else whole
+        if self.value is None or self.is_percentage:
+            return None
+        if self.is_year:
+            return Whole(False, 1.0)
+        return whole if whole and close(self.value, nearest_whole(self.value, whole.step)) else None
+
+    @property
+    def is_year(self) -> bool:
+        """Whether it is a calendar year in some alternative."""
+        return any(binding.is_year for binding in self.bindings)
+
+    @property
+    def may_vary(self) -> bool | None:
+        """What the case says under `vary`. None if it says nothing."""
+        return mark(self.bindings[0].entry, VARY)
+
+    @property
+    def is_held(self) -> bool:
+        """Whether the searches and the tornado leave it as stated, unless it is named to them."""
+        if self.may_vary is not None:
+            return not self.may_vary
+        return self.is_year and not self.distribution
+
     @property
     def rest(self) -> float:
         """The position at which it has its stated value."""
@@ -158,17 +208,43 @@ class Variable:
         """Its value at a position, in its own unit. For a series or a column, the factor itself."""
         if self.value is None:
             return position
-        return position * (self.value or 1) / self.unit.scale
+        if self.whole and self.whole.is_required:
+            position = float(self.nearest_whole(position))
+        value = position * (self.value or 1) / self.unit.scale
+        return float(snap(value)) if self.whole else value
+
+    @property
+    def stride(self) -> float | None:
+        """How far apart the positions of its whole values are. None unless it is one such value."""
+        if self.whole is None or self.value is None:
+            return None
+        return self.whole.step / abs(self.value or 1)
+
+    def nearest_whole(self, positions: Array | float) -> Array:
+        """The positions of the whole values nearest to some others, if it has such positions."""
+        return nearest_whole(positions, self.stride) if self.stride else np.asarray(positions)
 
     def is_in(self, alternative: str) -> bool:
         """Whether the alternative of this name has it."""
         return any(binding.alternative.name == alternative for binding in self.bindings)
 
+    def _name_in(self, owner: str | None) -> str:
+        return join_name(("alternatives", owner, *self.path)) if owner else self.bare_name
+
 
 class Variables:
-    """All the variables of some alternatives, and the ways to choose among them."""
+    """All the variables of some alternatives, and the ways to choose among them.
 
-    def __init__(self, alternatives: Iterable[Alternative]) -> None:
+    Args:
+        alternatives: Those whose numbers are wanted.
+        shared_parts: What the tables of the whole case have in common, so that a variable has one
+            name whichever alternatives are looked at.
+    """
+
+    def __init__(
+        self, alternatives: Iterable[Alternative], shared_parts: SharedParts | None = None
+    ) -> None:
+        self._shared_parts = shared_parts or {}
         self._all: dict[tuple[str | None, Path], Variable] = {}
         # These set the years or the structure, so the graph would be another if they moved.
         self._fixed: set[Variable] = set()
@@ -243,7 +319,10 @@ class Variables:
         ]
 
     def affecting(self, targets: Sequence[Node]) -> list[Variable]:
-        """The variables that the targets are computed from, except those that cannot vary."""
+        """The variables that the targets are computed from, except those that shape the graph.
+
+        Those that are held are among them.
+        """
         sources = sources_of(targets)
         affecting = []
         for variable in self._all.values():
@@ -274,6 +353,8 @@ class Variables:
         definitions = alternative.graph.definitions.values()
         shaping = sources_of(alternative.scope.fixed)
         bounds, rates = _inherited_slots(definitions)
+        whole = whole_nodes(alternative.graph)
+        years = calendar_years(alternative.graph)
         long_tables = _long_tables(alternative)
         for definition in definitions:
             node = definition.stated
@@ -284,22 +365,33 @@ class Variables:
             uncertainty = definition.uncertainty
             if not (uncertainty or _is_literal(numbers)):
                 continue
-            stands_alone = uncertainty is not None or node in shaping
+            stands_alone = uncertainty is not None or node in shaping or _is_marked(entry)
             in_column = definition.path[0] in long_tables and not stands_alone
             variable = self._variable(numbers.place.alternative, definition, in_column)
-            allowed = bounds.get(node, UNLIMITED)
-            variable.bindings.append(
-                Binding(alternative, node, entry, uncertainty, allowed, is_rate=node in rates)
+            binding = Binding(
+                alternative,
+                node,
+                entry,
+                uncertainty,
+                bounds=bounds.get(node, UNLIMITED),
+                is_rate=node in rates,
+                whole=whole.get(node),
+                is_year=node in years,
             )
+            variable.bindings.append(binding)
             if node in shaping:
                 self._fixed.add(variable)
 
     def _variable(self, owner: str | None, definition: Definition, in_column: bool) -> Variable:
         """The variable of a definition or of its column, which is made if it is new."""
         path = _column_path(definition.path) if in_column else definition.path
+        part = self._shared_parts.get((owner, path))
+        if part:
+            owner = part.owner
         if (owner, path) not in self._all:
             label = None if in_column else definition.label
             self._all[owner, path] = Variable(owner, path, label, path != definition.path)
+            self._all[owner, path].stated_by = part.stated_by if part else ()
         return self._all[owner, path]
 
     def _check_movable(self, variables: list[Variable]) -> None:
@@ -309,6 +401,10 @@ class Variables:
             if variable in self._fixed:
                 cause = f"{variable.name} sets the years or the structure, so it cannot vary"
                 problems.append(variable.bindings[0].entry.problem(cause, remedy))
+            elif variable.may_vary is False:
+                cause = f"{variable.name} says vary = false, so it is held as stated"
+                release = f'Remove that, or add --set "{variable.name}.vary=true".'
+                problems.append(variable.bindings[0].entry.problem(cause, release))
         if problems:
             raise CaseError(problems)
 
@@ -328,6 +424,10 @@ def _column_path(cell: Path) -> Path:
     if cell[0] == "markov":
         return cell[:3]
     return (cell[0], cell[-1])
+
+
+def _is_marked(entry: Entry) -> bool:
+    return bool(mark(entry, WHOLE)) or mark(entry, VARY) is False
 
 
 def _is_literal(entry: Entry) -> bool:

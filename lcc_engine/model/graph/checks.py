@@ -6,7 +6,6 @@ from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import Slot
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.nodes import Node, Trait
-from lcc_engine.formula.units import Unit
 from lcc_engine.model.graph.faults import undefined
 from lcc_engine.model.graph.graph import Graph
 from lcc_engine.model.graph.slots import bounds_of, spell
@@ -40,14 +39,13 @@ def check_value(graph: Graph, node: Node, slot: Slot, entry: Entry) -> None:
         check_percent_sign(graph, node, entry)
 
 
-def check_whole(graph: Graph, node: Node, remedy: str, unit: Unit | None = None) -> None:
-    """Refuse a value that is not a whole number of `unit`, which by default is its own."""
-    unit = unit or node.unit
+def check_whole(graph: Graph, node: Node, remedy: str) -> None:
+    """Refuse a value that is not a whole number of its unit."""
     values = finite_values(graph, node)
-    counts = values / unit.simplified().scale
+    counts = values / node.unit.simplified().scale
     is_fraction = ~close(counts, np.round(counts))
     if is_fraction.any():
-        offender = spell(values[is_fraction][0], unit)
+        offender = spell(values[is_fraction][0], node.unit)
         raise Refusal(f"is {offender}, but must be a whole number", remedy)
 
 

@@ -15,7 +15,7 @@ from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Node, Trait, apply, constant
 from lcc_engine.formula.units import Unit
 from lcc_engine.numerics.arrays import Array, Mask
-from lcc_engine.numerics.tolerances import TOLERANCE
+from lcc_engine.numerics.tolerances import TOLERANCE, close
 
 
 class Bounds(NamedTuple):
@@ -25,11 +25,13 @@ class Bounds(NamedTuple):
     high: float
     wording: str
     includes_low: bool = True
+    is_whole: bool = False
 
     def holds(self, values: Array) -> Mask:
         """Where the values are in range. The top allows for the rounding of a unit conversion."""
         above_low = values >= self.low if self.includes_low else values > self.low
-        return above_low & (values <= self.high * (1 + TOLERANCE))
+        in_range = above_low & (values <= self.high * (1 + TOLERANCE))
+        return in_range & close(values, np.rint(values)) if self.is_whole else in_range
 
     def within(self, other: "Bounds") -> "Bounds":
         """The range that both allow."""
@@ -43,6 +45,7 @@ class Bounds(NamedTuple):
 
 
 UNLIMITED = Bounds(-np.inf, np.inf, "finite")
+WHOLE_NUMBERS = Bounds(-np.inf, np.inf, "a whole number", is_whole=True)
 DOMAINS: dict[Domain, Bounds] = {
     "any": UNLIMITED,
     "positive": Bounds(0, np.inf, "above zero", includes_low=False),

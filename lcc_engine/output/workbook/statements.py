@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcc_engine.case.entries import Place, Source
+from lcc_engine.case.marks import WHOLE, has_formula, mark
 from lcc_engine.case.table_entries import TableSource
 from lcc_engine.formula.names import join_name
 from lcc_engine.formula.nodes import Node, in_order
@@ -15,6 +16,8 @@ from lcc_engine.model.fleet.tables.table import MOST_SEPARATE_ROWS
 from lcc_engine.model.graph.graph import Definition
 from lcc_engine.model.graph.scope import Literal
 from lcc_engine.model.graph.values import is_formula
+from lcc_engine.model.graph.whole_values import Whole, whole_nodes
+from lcc_engine.numerics.tolerances import close
 from lcc_engine.output.workbook.text import CONVERSION_ERROR
 
 # The order of the sources.
@@ -36,6 +39,7 @@ class Statement:
         users: The names of the alternatives that have it, in order.
         positions: For each constant of a graph, the positions of the numbers that it holds.
         shapes_the_model: Whether it sets years or structure, which no formula can follow.
+        is_whole: Whether its numbers have to be whole, as they are typed.
     """
 
     name: str
@@ -48,6 +52,7 @@ class Statement:
     users: dict[str, None] = field(default_factory=dict)
     positions: dict[Node, list[int]] = field(default_factory=dict)
     shapes_the_model: bool = False
+    is_whole: bool = False
 
 
 class _Constant(NamedTuple):
@@ -69,6 +74,7 @@ def statements(alternatives: Sequence[Alternative]) -> list[Statement]:
     read_by_column = {constant.place.source for constant in constants if constant.node.rows}
     fixed = [node for alternative in alternatives for node in alternative.scope.fixed]
     shaping = set(in_order(fixed))
+    whole = {alternative.name: whole_nodes(alternative.graph) for alternative in alternatives}
     by_place: dict[Place, list[Statement]] = {}
     for constant in constants:
         table = _long_table(constant.place.source, read_by_column)
@@ -77,6 +83,7 @@ def statements(alternatives: Sequence[Alternative]) -> list[Statement]:
         statement.users[constant.alternative.name] = None
         statement.positions[constant.node] = positions
         statement.shapes_the_model |= constant.node in shaping
+        statement.is_whole |= not table and _is_whole(constant, whole[constant.alternative.name])
     found = [statement for readings in by_place.values() for statement in readings]
     sources = list(dict.fromkeys(statement.place.source for statement in found))
     return sorted(found, key=lambda statement: _order(statement, sources))
@@ -97,6 +104,14 @@ def _constants(alternative: Alternative) -> Iterator[_Constant]:
         for node in own_nodes:
             if literal := alternative.scope.literals.get(node):
                 yield _Constant(alternative, node, literal, definition)
+
+
+def _is_whole(constant: _Constant, steps: dict[Node, Whole]) -> bool:
+    """Whether a constant must be whole, by its own value's word or by a key that takes it."""
+    if constant.owner.entry and mark(constant.owner.entry, WHOLE):
+        return not has_formula(constant.owner.entry)
+    whole = steps.get(constant.node)
+    return bool(whole and whole.is_required and close(whole.step, constant.literal.scale))
 
 
 def _long_table(source: Source, read_by_column: set[Source]) -> TableSource | None:

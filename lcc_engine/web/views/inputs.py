@@ -10,13 +10,14 @@ import numpy as np
 from lcc_engine.analysis.break_even.record import Switch
 from lcc_engine.analysis.sensitivity.record import Drivers, Swing
 from lcc_engine.numerics.notation import number
-from lcc_engine.numerics.tolerances import TOLERANCE
+from lcc_engine.numerics.tolerances import TOLERANCE, snap
 from lcc_engine.web.controls import Control, controls_of, slider_range
 from lcc_engine.web.study import Snapshot, WhatIf
 from lcc_engine.web.views import Data
 
 # The search for switch values is slow, so only this many controls get them.
 _MOST_SEARCHED = 60
+_WHOLE_DIGITS = 12
 
 
 class _Influence(NamedTuple):
@@ -132,12 +133,13 @@ def _switches(what_if: WhatIf, controls: Mapping[str, Control]) -> dict[str, lis
 
 def _switch_view(control: Control, switch: Switch) -> Data:
     value = switch.position * control.value
-    return {
-        "value": value,
-        "text": number(value, 5),
-        "preferred": switch.preferred,
-        "side": "above" if value > control.value else "below",
-    }
+    side = "above" if value > control.value else "below"
+    text = number(value, 5)
+    if control.variable.stride:
+        value = float(snap(value))
+        side = f"at or {side}"
+        text = f"{value:g}" if control.variable.is_year else number(value, _WHOLE_DIGITS)
+    return {"value": value, "text": text, "preferred": switch.preferred, "side": side}
 
 
 def _after_changes(stated: Control, changed_controls: Mapping[str, Control]) -> Control | None:
