@@ -22,7 +22,7 @@ _SCHEDULE = frozenset({"year", "years"})
 _OBJECTIVES = frozenset({"maximise", "minimise"})
 _AMOUNT = frozenset({"amount", *VALUE_KEYS}) - {"label"}
 # Tables whose keys are the user's own names, so that a key called `value` is just another name.
-_NAMESPACES = {(), ("inputs",), ("items",), ("tasks",), ("costs",), ("alternatives",), ("indices",)}
+_NAMESPACES = {(), ("inputs",), ("items",), ("tasks",), ("events",), ("costs",), ("alternatives",), ("indices",)}
 
 
 def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
