@@ -11,16 +11,14 @@ import re
 
 from lcc_engine.case.cost_keys import keys_of
 from lcc_engine.case.entries import Entry, Place
+from lcc_engine.case.schema.ranges import PERCENTILE_KEYS, RANGE_KEYS
 from lcc_engine.errors import Problem
 
 FACTOR = "factor"
-# The keys that can say how far a cost may be from its stated amounts.
-SPREAD_KEYS = ("low", "high", "sd")
-FACTOR_KEYS = (FACTOR, *SPREAD_KEYS, "distribution")
+FACTOR_KEYS = (FACTOR, *RANGE_KEYS, "distribution")
 
 _PERCENTAGE = re.compile(r"\s*([-+−]?)\s*([0-9]{1,9}(?:\.[0-9]{1,15})?)\s*%\s*")
 _WORD = re.compile(r"\s*[A-Za-z]+\s*")
-_EXAMPLE = 'Write low = "-10 %" and high = "+30 %", each with its sign.'
 
 
 def is_percentage(entry: Entry) -> bool:
@@ -83,19 +81,24 @@ def _fault(keys: dict[str, Entry]) -> Problem | None:
     if FACTOR in keys and keys[FACTOR].content.strip()[0] in "+-−":
         remedy = 'Write it as a share of the cost: "120 %" for a fifth more.'
         return keys[FACTOR].problem("a factor has no sign", remedy)
-    ends = [key for key in ("low", "high") if key in keys]
+    return _fault_in_ends(keys, "low", "high") or _fault_in_ends(keys, *PERCENTILE_KEYS)
+
+
+def _fault_in_ends(keys: dict[str, Entry], low_key: str, high_key: str) -> Problem | None:
+    example = f'Write {low_key} = "-10 %" and {high_key} = "+30 %", each with its sign.'
+    ends = [key for key in (low_key, high_key) if key in keys]
     if len(ends) == 1:
-        return keys[ends[0]].problem("a range in per cent needs both its ends so", _EXAMPLE)
+        return keys[ends[0]].problem("a range in per cent needs both its ends so", example)
     if not ends:
         return None
-    low = keys["low"]
-    high = keys["high"]
+    low = keys[low_key]
+    high = keys[high_key]
     if not -1 <= _share(low) <= 0:
-        cause = "low is how far the cost may fall, from -100 % to 0 %"
-        return low.problem(cause, _EXAMPLE)
+        cause = f"{low_key} is how far the cost may fall, from -100 % to 0 %"
+        return low.problem(cause, example)
     # Without its sign, "130 %" could be either 30 % more or 130 % more.
     if _share(high) < 0 or (_share(high) >= 1 and "+" not in high.content):
-        return high.problem("high is how far the cost may rise, with a plus sign", _EXAMPLE)
+        return high.problem(f"{high_key} is how far the cost may rise, with a plus sign", example)
     return None
 
 

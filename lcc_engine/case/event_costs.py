@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from lcc_engine.case.cost_keys import is_cost_leaf
 from lcc_engine.case.entries import Entry, Place
 from lcc_engine.case.overlay import overlay
-from lcc_engine.case.schema import COST_KEYS, VALUE_KEYS
+from lcc_engine.case.schema import COST_KEYS
 from lcc_engine.errors import Problem
 from lcc_engine.formula.names import formula_name, join_name
 
@@ -18,7 +18,7 @@ GROUP = "risk_events"
 
 _ASSUMED_YEAR = 1
 _KEYS_OF_LINE = ("year", "fund", "label")
-_RESERVED = {"amount", *COST_KEYS, *VALUE_KEYS}
+_RESERVED = {"amount", "value", "by_year", *COST_KEYS}
 
 
 def with_event_costs(tree: Entry, problems: list[Problem], warnings: list[Problem]) -> Entry:

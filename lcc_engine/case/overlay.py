@@ -3,7 +3,7 @@
 from collections.abc import Set
 
 from lcc_engine.case.cost_keys import is_cost_leaf, is_key, keys_of
-from lcc_engine.case.cost_ranges import SPREAD_KEYS, factor_keys, is_share, settings_of
+from lcc_engine.case.cost_ranges import factor_keys, is_share, settings_of
 from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import (
@@ -16,13 +16,25 @@ from lcc_engine.case.schema import (
     VALUE_KEYS,
     LifeParameters,
 )
+from lcc_engine.case.schema.ranges import PERCENTILE_KEYS, RANGE_KEYS
 from lcc_engine.case.spelling.funds import respelt_as_in
 
 _SCHEDULE = frozenset({"year", "years"})
 _OBJECTIVES = frozenset({"maximise", "minimise"})
 _AMOUNT = frozenset({"amount", *VALUE_KEYS}) - {"label"}
+# In a group, p10 and p90 can be the names of costs.
+_NEVER_COSTS = (COST_KEYS | _AMOUNT) - set(PERCENTILE_KEYS)
 # Tables whose keys are the user's own names, so that a key called `value` is just another name.
-_NAMESPACES = {(), ("inputs",), ("items",), ("tasks",), ("events",), ("costs",), ("alternatives",), ("indices",)}
+_NAMESPACES = {
+    (),
+    ("inputs",),
+    ("items",),
+    ("tasks",),
+    ("events",),
+    ("costs",),
+    ("alternatives",),
+    ("indices",),
+}
 
 
 def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
@@ -63,7 +75,7 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
     for key, entry in top.table.items():
         if key in merged and _is_later_cost_key(keys, base, key, entry):
             merged[key] = _key_over(merged[key], entry)
-        elif key in merged:
+        elif key in merged and not (key in PERCENTILE_KEYS and is_cost_leaf(base)):
             merged[key] = overlay(merged[key], entry, (*keys, key))
         else:
             merged[key] = entry
@@ -109,7 +121,7 @@ def _key_over(base: Entry, top: Entry) -> Entry:
 
 
 def _is_cost_element(keys: tuple[str, ...]) -> bool:
-    return len(keys) > 1 and keys[0] == "costs" and keys[-1] not in COST_KEYS | _AMOUNT
+    return len(keys) > 1 and keys[0] == "costs" and keys[-1] not in _NEVER_COSTS
 
 
 def _merges(entry: Entry, keys: tuple[str, ...]) -> bool:
@@ -121,7 +133,7 @@ def _merges(entry: Entry, keys: tuple[str, ...]) -> bool:
 
 
 def _has_range(cost: Entry) -> bool:
-    return any(cost.get(key) or cost.get("amount", key) for key in SPREAD_KEYS)
+    return any(cost.get(key) or cost.get("amount", key) for key in RANGE_KEYS)
 
 
 def _with_years_of_sheet(line: Entry, top: Entry) -> Entry:

@@ -89,7 +89,7 @@ def _without_idle_columns(reading: Reading, kind: str, users: list[Alternative])
 def _as_used(column: ColumnReading, used: set[str]) -> ColumnReading:
     # A range or a column of units is used with the column that it belongs to.
     stem, _, ending = column.key.rpartition("_")
-    is_beside_used = ending in ("low", "high", "unit") and stem in used
+    is_beside_used = ending in ("low", "high", "p10", "p90", "unit") and stem in used
     if column.how in ("filter", "ignored") or column.key in used or is_beside_used:
         return column
     return replace(column, key="", how="unused")

@@ -11,11 +11,11 @@ from functools import lru_cache
 from lcc_engine.case.alternatives import Design
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import ROW_SECTIONS
+from lcc_engine.case.schema.ranges import RANGE_KEYS
 from lcc_engine.errors import Problem
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.formula.quantity import DOLLAR_HINT, Quantity, QuantityError, read_quantity
 
-_ENDS_OF_RANGE = ("low", "high", "sd")
 _PRICE = re.compile(
     r"(?:.*_)?(?:prices?|(?:unit|purchase|spare|part|item)_cost)(?:_each|_(?:per|of)_.*)?"
 )
@@ -64,7 +64,7 @@ def _about_input(name: str, entry: Entry) -> Iterator[Problem]:
     is_price = _is_price(name)
     figures = list(_figures(entry))
     is_switch = not entry.get("unit") and all(type(one.content) is bool for one in figures)
-    ends = [entry.table[key] for key in _ENDS_OF_RANGE if key in entry.table]
+    ends = [entry.table[key] for key in RANGE_KEYS if key in entry.table]
     for end in ends:
         yield from _first_truth(f"{name}.{end.place.keys[-1]}", list(_figures(end)))
     if is_price or not is_switch:

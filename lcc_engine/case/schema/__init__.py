@@ -25,6 +25,7 @@ from lcc_engine.case.schema.decision import Correlation as Correlation
 from lcc_engine.case.schema.decision import Criterion as Criterion
 from lcc_engine.case.schema.decision import Decision as Decision
 from lcc_engine.case.schema.decision import Risk as Risk
+from lcc_engine.case.schema.events import Event as Event
 from lcc_engine.case.schema.fleet import Fleet as Fleet
 from lcc_engine.case.schema.indices import PRICE_KEYS as PRICE_KEYS
 from lcc_engine.case.schema.indices import Index as Index
@@ -54,6 +55,7 @@ class Sections(Section):
     mission: Mission | None = None
     system: System | None = None
     markov: dict[str, Markov] = Field({})
+    events: dict[str, Event] = Field({})
     costs: dict[str, Any] = Field({}, description="The cost breakdown")
     tax: Tax | None = None
     allocation: Allocation | None = None

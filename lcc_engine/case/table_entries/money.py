@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 
+from lcc_engine.case.schema.ranges import PERCENTILE_KEYS
 from lcc_engine.case.table_entries.setting import Setting
 from lcc_engine.case.table_entries.source import RANGE_ENDS, TableSource
 from lcc_engine.case.tables import DataColumn, DataTable, Measured, as_money, header_key
@@ -19,7 +20,7 @@ from lcc_engine.case.tables.scales import Scale, split_rate
 from lcc_engine.case.tables.unit_names import is_currency
 from lcc_engine.errors import CaseError
 
-_RANGE_END = re.compile(f"_(?:{'|'.join(RANGE_ENDS)})$")
+_RANGE_END = re.compile(f"_(?:{'|'.join((*RANGE_ENDS, *PERCENTILE_KEYS))})$")
 
 
 def read_money_columns(source: TableSource, others: Collection[str] = ()) -> None:

@@ -63,7 +63,7 @@ def read_rows(source: TableSource, keys: Keys, schema: type[Row]) -> dict[str, E
 
     contents = _read_columns(source, engine_keys, errors)
     _warn_of_empty_quantities(source, contents)
-    ranged = ranged_keys(contents)
+    ranged = ranged_keys(contents, lambda key: key in own_words or _is_in_formula(key, contents))
     lend_units(ranged, source.columns, contents)
     _require_units(source, contents, schema)
 
@@ -89,6 +89,12 @@ def read_rows(source: TableSource, keys: Keys, schema: type[Row]) -> dict[str, E
             own["includes"] = _as_list(own["includes"])
     _validate(rows, source, schema, section=str(keys[-1]))
     return rows
+
+
+def _is_in_formula(key: str, contents: Contents) -> bool:
+    """Whether a formula in the table itself names a column."""
+    cells = (cell for column in contents.values() for cell in column)
+    return any(isinstance(cell, str) and cell.startswith("=") and key in cell for cell in cells)
 
 
 def _may_wait(key: str, engine_keys: set[str]) -> bool:

@@ -41,7 +41,7 @@ def read_series(source: TableSource, keys: Keys) -> dict[str, Entry]:
             source.columns[column.key] = column
     read_money_columns(source)
     contents: Contents = {key: column.values() for key, column in source.columns.items()}
-    ranged = ranged_keys(contents)
+    ranged = ranged_keys(contents, source.setting.words.__contains__)
     lend_units(ranged, source.columns, contents)
 
     inputs = {}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from lcc_engine.case.entries import Entry, Keys, Source
+from lcc_engine.case.schema.ranges import PERCENTILE_KEYS
 from lcc_engine.case.table_entries.setting import Setting
 
 # A case without table files need not load the modules that read them.
@@ -67,7 +68,7 @@ class TableSource(Source):
         padded = [*map(str, keys[self.depth :]), "", "", ""]
         if self.by_row:
             row, column, part = padded[:3]
-            if part in RANGE_ENDS:
+            if part in (*RANGE_ENDS, *PERCENTILE_KEYS):
                 column = f"{column}_{part}"
         else:
             column, _, row = padded[:3]

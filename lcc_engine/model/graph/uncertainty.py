@@ -2,12 +2,14 @@
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import LongForm, Slot
+from lcc_engine.case.schema.ranges import PERCENTILE_KEYS, RANGE_KEYS
 from lcc_engine.errors import Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Node, apply, constant
 from lcc_engine.formula.units import Unit
 from lcc_engine.model.graph.checks import finite_values
 from lcc_engine.model.graph.graph import Graph, Placed, Uncertainty
+from lcc_engine.model.graph.percentiles import through_percentiles
 from lcc_engine.model.graph.slots import relevant
 
 _DEFAULT_DISTRIBUTION = "triangular"
@@ -22,10 +24,13 @@ _PARAMETERS = {
 
 def stated_distribution(entry: Entry, form: LongForm) -> tuple[str, tuple[str, ...]] | None:
     """The name of a value's distribution and the keys of its parameters. None if it is certain."""
-    keys = tuple(key for key in ("low", "high", "sd") if key in entry.table)
+    keys = tuple(key for key in RANGE_KEYS if key in entry.table)
     if not keys and not form.distribution:
         return None
     distribution = form.distribution or _DEFAULT_DISTRIBUTION
+    if not set(keys).isdisjoint(PERCENTILE_KEYS):
+        _check_percentile_keys(keys)
+        return distribution, keys
     expected = _PARAMETERS[distribution]
     if keys != expected:
         raise Refusal(
@@ -33,6 +38,14 @@ def stated_distribution(entry: Entry, form: LongForm) -> tuple[str, tuple[str, .
             'Give low and high, or distribution = "normal" or "lognormal" with sd.',
         )
     return distribution, keys
+
+
+def _check_percentile_keys(keys: tuple[str, ...]) -> None:
+    if others := [key for key in keys if key not in PERCENTILE_KEYS]:
+        cause = f"has both percentiles and {' and '.join(others)}"
+        raise Refusal(cause, "Give p10 and p90 alone, or drop them.")
+    if keys != PERCENTILE_KEYS:
+        raise Refusal("needs both p10 and p90", "Give the other one too.")
 
 
 def checked_uncertainty(
@@ -53,7 +66,7 @@ def checked_uncertainty(
         slot: What the value's key expects of it.
         value: The value itself.
         distribution: The name of its distribution.
-        parameters: Its `low` and `high`, or its `sd`.
+        parameters: Its `low` and `high`, its `sd`, or its `p10` and `p90`.
     """
     unit = _shared_unit(entry, slot, value, parameters)
     if value.unit.free:
@@ -63,7 +76,9 @@ def checked_uncertainty(
     if "sd" in parameters:
         _check_sd(graph, value, parameters["sd"], distribution)
     else:
-        _check_ends(graph, value, parameters["low"], parameters["high"])
+        _check_ends(graph, value, parameters)
+    if "p10" in parameters:
+        return through_percentiles(graph, entry, slot, value, distribution, **parameters)
     return Uncertainty(distribution, **parameters)
 
 
@@ -97,13 +112,14 @@ def _check_sd(graph: Graph, value: Node, sd: Node, distribution: str) -> None:
         raise Refusal("is lognormal, so its value must be above zero", remedy)
 
 
-def _check_ends(graph: Graph, value: Node, low: Node, high: Node) -> None:
+def _check_ends(graph: Graph, value: Node, ends: dict[str, Node]) -> None:
+    (low_key, low), (high_key, high) = ends.items()
     if _in_any_year(graph, value, operations.greater, low, high):
-        raise Refusal("has its low above its high", "Swap them.")
+        raise Refusal(f"has its {low_key} above its {high_key}", "Swap them.")
     is_below = _in_any_year(graph, value, operations.less, value, low)
     if is_below or _in_any_year(graph, value, operations.greater, value, high):
         remedy = "Widen the range, or correct the value."
-        raise Refusal("has a value outside its low and high", remedy)
+        raise Refusal(f"has a value outside its {low_key} and {high_key}", remedy)
 
 
 def _in_any_year(
