@@ -11,8 +11,7 @@ from functools import partial
 import numpy as np
 
 from lcc_engine.case.entries import Entry, Place
-from lcc_engine.case.schema import Slot
-from lcc_engine.case.schema.events import Event
+from lcc_engine.case.schema import Event, Slot
 from lcc_engine.errors import Problem, Refusal
 from lcc_engine.formula.names import Path, formula_name, join_name
 from lcc_engine.formula.nodes import Evaluation, Node, constant

@@ -7,6 +7,7 @@ import numpy as np
 
 from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.compare import scorecard
+from lcc_engine.analysis.compare.events import ExpectedEvents, expected_events
 from lcc_engine.analysis.compare.savings import Savings, savings
 from lcc_engine.analysis.compare.scorecard import CriterionScore, WeightRange
 from lcc_engine.analysis.ranking import DecisionRule, Standing
@@ -88,6 +89,11 @@ class ComparisonRecord:
         services = {name: expected_service(self.model.alternatives[name]) for name in qualifying}
         known = {name: service for name, service in services.items() if service}
         return unpriced_shortfall(self.model, self.leaders, known)
+
+    @cached_property
+    def expected_events(self) -> ExpectedEvents | None:
+        """What the risk events would add on average, if there are any."""
+        return expected_events(self.model, self.rule)
 
     @cached_property
     def dominated_by(self) -> dict[str, list[str]]:

@@ -55,6 +55,7 @@ class Tables(Section):
 
     items: Any = Field(None, description="A row for each item, and a column for each key")
     tasks: Any = Field(None, description="A row for each task")
+    events: Any = Field(None, description="A risk register: a row for each event")
     series: Any = Field(None, description="A row for each year, and a column for each input")
     costs: Any = Field(
         None, description="A cost sheet: a row for each line, a column for each year"

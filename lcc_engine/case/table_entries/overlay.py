@@ -12,7 +12,7 @@ from lcc_engine.case.table_entries.source import TableSection, table_key
 from lcc_engine.errors import Problem
 
 # The section that each key of `[tables]` supplies.
-_SECTIONS = {"items": "items", "tasks": "tasks", "series": "inputs"}
+_SECTIONS = {"items": "items", "tasks": "tasks", "events": "events", "series": "inputs"}
 _MOVE_IT = "Move it under the alternatives that it is meant for."
 
 
