@@ -20,6 +20,7 @@ from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.decision.criteria import judge
 from lcc_engine.model.decision.judgements import Judged
 from lcc_engine.model.evaluation.correlations import Correlations, read_correlations
+from lcc_engine.model.evaluation.shared_parts import SharedParts, find_shared_parts
 from lcc_engine.model.evaluation.variables import Variables
 from lcc_engine.model.files import files_of, outside_warnings, readings_of
 from lcc_engine.model.mission_warnings import mission_warnings
@@ -42,6 +43,7 @@ class Model:
         baseline: The name of the alternative that the others are compared with.
         warnings: What is valid, but probably not what was meant, in the order of the file.
         correlations: The rank correlations between uncertain values.
+        shared_parts: The uncertain values that several item tables state alike.
         judgements: For the method `ahp`, the pairwise judgements of the criteria, under None, and
             those of the alternatives, under the name of each criterion that has them.
         shown: The options that replace keys of `[show]`. Only presentations read them.
@@ -54,13 +56,14 @@ class Model:
     baseline: str
     warnings: tuple[Problem, ...]
     correlations: Correlations
+    shared_parts: SharedParts
     judgements: Mapping[str | None, Judged]
     shown: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def variables(self) -> Variables:
         """The stated numbers that an analysis can vary."""
-        return Variables(self.alternatives.values())
+        return Variables(self.alternatives.values(), self.shared_parts)
 
     @property
     def first(self) -> Alternative:
@@ -172,8 +175,9 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
     correlations: Correlations = {}
     stated_correlations = document.root.get("risk", "correlations")
     # After a fault some values are not built, and a correlation would seem to name nothing.
+    shared_parts = {} if problems else find_shared_parts(alternatives, stated_correlations)
     if stated_correlations and not problems:
-        variables = Variables(alternatives)
+        variables = Variables(alternatives, shared_parts)
         correlations = read_correlations(stated_correlations, variables, problems, warnings)
     judgements = _judgements(alternatives, problems, warnings)
     if problems:
@@ -194,6 +198,7 @@ def compile_case(document: Document, overrides: Mapping[str, Any]) -> Model:
         baseline=baseline,
         warnings=tuple(in_file_order(warnings)),
         correlations=correlations,
+        shared_parts=shared_parts,
         judgements=judgements,
     )
 

@@ -52,7 +52,7 @@ def line_chart(record: BreakEvenRecord, sweep: Sweep) -> Plot:
     markers = []
     for before, after in pairwise(sweep.regions):
         if before.is_valid and after.is_valid:
-            edge = variable.shown(before.end)
+            edge = variable.shown(after.start)
             text = f"{before.winner} to {after.winner} at {spelt(variable, edge, _MARKER_DIGITS)}"
             markers.append(Marker(edge, text))
     money = constant_money(record.model)

@@ -14,10 +14,11 @@ from lcc_engine.analysis.break_even.record import (
 )
 from lcc_engine.analysis.break_even.switch_values import LARGEST_FACTOR, RATE_RANGE, WEAR_FACTOR
 from lcc_engine.analysis.conventions import conventions, fleet_conventions, money_conventions
-from lcc_engine.analysis.draws.positions import cell
+from lcc_engine.analysis.draws.positions import cell, held_conventions, shared_part_conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.stock_conventions import searched_stock_conventions
 from lcc_engine.model.counted.keys import counted_keys
+from lcc_engine.model.evaluation.set_names import set_names
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.model.fleet.support.forecast import governing_stock_list
 from lcc_engine.numerics.notation import number
@@ -84,9 +85,11 @@ class BreakEvenPresentation(CasePresentation):
         # A larger factor on a negative value makes it fall.
         rises = switch.is_upward == ((variable.value or 1) > 0)
         verb = "rises above" if rises else "falls below"
+        if variable.stride:
+            verb = "rises to" if rises else "falls to"
         value = self._write_switch(variable, switch.position).text
         share = relative_change(variable, switch)
-        if share is not None:
+        if share is not None and not variable.is_year:
             value += f" ({change(share)})"
         return f"{outcome} if {variable.name} {verb} {value}, the nearest switch value."
 
@@ -107,7 +110,37 @@ class BreakEvenPresentation(CasePresentation):
             "A series moves by one factor (×)."
         )
         subjects = (money_conventions, fleet_conventions, searched_stock_conventions)
-        return [scope, f"Ranked by {record.rule.words}.", *conventions(record.model, *subjects)]
+        return [
+            scope,
+            *self._whole_conventions(),
+            *held_conventions(record.held),
+            *shared_part_conventions(list(record.changes)),
+            *self._set_conventions(),
+            f"Ranked by {record.rule.words}.",
+            *conventions(record.model, *subjects),
+        ]
+
+    def _whole_conventions(self) -> list[str]:
+        names = [variable.name for variable in self.record.changes if variable.stride]
+        if not names:
+            return []
+        return [
+            f"In whole steps: {listing(names, _MOST_NAMED)}. "
+            "The switch value is the first at which the choice differs."
+        ]
+
+    def _set_conventions(self) -> list[str]:
+        """How to try a switch value whose bare name would also replace an alternative's own."""
+        model = self.record.model
+        lines = []
+        for variable in self.record.switch_values:
+            names = list(set_names(model.alternatives.values(), variable))
+            if variable.owner is None and names != [variable.name]:
+                lines.append(
+                    f"{variable.name} moves only where it is shared. "
+                    f"To try its switch value, --set {listing(names, _MOST_NAMED)}."
+                )
+        return lines[:_MOST_NAMED]
 
     def data(self) -> dict[str, Any]:
         return break_even_data(self.record)
@@ -166,7 +199,10 @@ def _line_finding(sweep: Sweep) -> str:
 
     parts = []
     for region in sweep.regions:
-        if not region.is_hole:
+        if region.start == region.end and variable.stride:
+            value = cell(variable, region.start).text
+            parts.append(f"{_verdict(sweep, region.winner)} at {value}")
+        elif not region.is_hole:
             start = edge(region.start, "above" if is_positive else "below")
             end = edge(region.end, "below" if is_positive else "above")
             parts.append(f"{_verdict(sweep, region.winner)} from {start} to {end}")

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from lcc_engine.analysis.break_even.record import BreakEvenRecord, Sweep, Switch, relative_change
 from lcc_engine.analysis.draws.positions import cell, label, spelt
 from lcc_engine.analysis.view import constant_money
@@ -16,10 +18,10 @@ _MOST_ROWS = 25
 _MOST_LIMITS = 5
 _MOST_NAMED_INPUTS = 8
 _MOST_NAMED_PAIRS = 3
-# A table shows every nth point of a sweep.
-_LINE_STEP = 20
-_MAP_ROW_STEP = 5
-_MAP_COLUMN_STEP = 10
+# A table shows at most this many points of a sweep.
+_LINE_ROWS = 11
+_MAP_ROWS = 9
+_MAP_COLUMNS = 5
 
 _SWITCH_COLUMNS = (
     Column("Input"),
@@ -98,7 +100,7 @@ def line_table(record: BreakEvenRecord, sweep: Sweep) -> Table:
     cost_columns = [Column(name, "money") for name in sweep.costs]
     columns = [Column(variable.name), *cost_columns, Column("Preferred")]
     rows: list[list[Cell]] = []
-    for point in range(0, len(positions), _LINE_STEP):
+    for point in _shown_points(len(positions), _LINE_ROWS):
         costs = [float(own_costs[point]) for own_costs in sweep.costs.values()]
         rows.append([cell(variable, positions[point]), *costs, sweep.winners[point]])
     money = constant_money(record.model)
@@ -106,14 +108,20 @@ def line_table(record: BreakEvenRecord, sweep: Sweep) -> Table:
     return money.table(Table("sweep", title, columns, rows))
 
 
+def _shown_points(points: int, most: int) -> list[int]:
+    """Evenly spread points of an axis, with both its ends."""
+    return [round(point) for point in np.linspace(0, points - 1, min(points, most))]
+
+
 def map_table(sweep: Sweep) -> Table:
     """The winners of a sweep of two inputs, with the first down and the second across."""
     down, across = sweep.variables
+    shown_across = _shown_points(len(sweep.axes[1]), _MAP_COLUMNS)
     columns = [Column(down.name)]
-    columns += [Column(spelt(across, value)) for value in sweep.values(1)[::_MAP_COLUMN_STEP]]
+    columns += [Column(spelt(across, value)) for value in sweep.values(1)[shown_across]]
     positions = sweep.axes[0]
     rows: list[list[Cell]] = [
-        [cell(down, positions[point]), *sweep.winners[point, ::_MAP_COLUMN_STEP]]
-        for point in range(0, len(positions), _MAP_ROW_STEP)
+        [cell(down, positions[point]), *sweep.winners[point, shown_across]]
+        for point in _shown_points(len(positions), _MAP_ROWS)
     ]
     return Table("sweep", f"Preferred, with {across.name} across", columns, rows)

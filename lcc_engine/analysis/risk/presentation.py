@@ -3,6 +3,7 @@
 from typing import Any
 
 from lcc_engine.analysis.conventions import conventions, fleet_conventions, money_conventions
+from lcc_engine.analysis.draws.positions import by_every_name
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.risk import charts, tables
 from lcc_engine.analysis.risk.record import AlternativeRisk, RiskRecord
@@ -155,7 +156,9 @@ class RiskPresentation(CasePresentation):
             },
             "probability_none_feasible": record.probability_none_feasible,
             "evpi": record.evpi,
-            "inputs": {variable.name: {"evppi": value} for variable, value in record.evppi.items()},
+            "inputs": by_every_name(
+                {variable: {"evppi": value} for variable, value in record.evppi.items()}
+            ),
         }
 
     def tables(self) -> list[Table]:

@@ -5,10 +5,11 @@ from functools import cached_property
 from typing import Any
 
 from lcc_engine.analysis.conventions import conventions, fleet_conventions, money_conventions
+from lcc_engine.analysis.draws.positions import held_conventions, shared_part_conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.sensitivity.data import effect_data, sensitivity_data
 from lcc_engine.analysis.sensitivity.drivers import DriversView
-from lcc_engine.analysis.sensitivity.experiment import ASSUMED_RANGE
+from lcc_engine.analysis.sensitivity.experiment import ASSUMED_RANGE, whole_stride
 from lcc_engine.analysis.sensitivity.record import Effect, SensitivityRecord, Swing, strength
 from lcc_engine.analysis.stock_conventions import (
     drawn_stock_conventions,
@@ -17,6 +18,7 @@ from lcc_engine.analysis.stock_conventions import (
 )
 from lcc_engine.analysis.view import is_cost
 from lcc_engine.model.counted.keys import counted_keys
+from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.results.charts import Chart
 from lcc_engine.results.formats import count, listing, percent
 from lcc_engine.results.tables import Cell, Column, Table
@@ -105,6 +107,11 @@ class SensitivityPresentation(CasePresentation):
     def own_conventions(self) -> list[str]:
         record = self.record
         lines = [f"Varied: {self._ranges()}. A series moves as one."]
+        if any(_moves_in_whole_steps(variable) for variable in record.variables):
+            lines.append(
+                "A whole value without a range moves by at least one, and a calendar year by one."
+            )
+        lines += [*held_conventions(record.held), *shared_part_conventions(record.variables)]
         has_tails = any(variable.distribution in UNBOUNDED for variable in record.variables)
         if has_tails and record.method != "sobol":
             span = f"{100 * TAIL:g} to {100 - 100 * TAIL:g}"
@@ -168,6 +175,10 @@ class SensitivityPresentation(CasePresentation):
                 rows.append([view.subject, variable.name, *figures])
         columns = [Column("of"), Column("input"), *(Column(key, "number") for key in keys)]
         return Table("inputs", "", columns, rows)
+
+
+def _moves_in_whole_steps(variable: Variable) -> bool:
+    return not variable.distribution and whole_stride(variable) is not None
 
 
 def _reverses(effect: Effect, base: float) -> bool:

@@ -13,6 +13,7 @@ from lcc_engine.analysis.conventions import (
     redundancy_conventions,
     structure_conventions,
 )
+from lcc_engine.analysis.draws.positions import shared_part_conventions
 from lcc_engine.analysis.missions import mission_conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.simulate import tables
@@ -229,7 +230,8 @@ def _sampling_convention(record: SimulationRecord) -> str:
     if not record.drawn_values:
         return f"{histories}. Inputs are as stated."
     drawn = count(record.drawn_values, "uncertain value")
-    return f"{histories}. Each draws {drawn}; analytic figures are at the stated values."
+    draws = f"{histories}. Each draws {drawn}; analytic figures are at the stated values."
+    return " ".join([draws, *shared_part_conventions(record.model.variables.uncertain())])
 
 
 def _period_conventions(alternative: Alternative) -> list[str]:

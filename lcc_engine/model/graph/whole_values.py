@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lcc_engine.case.cost_ranges import SPREAD_KEYS, factor_keys
+from lcc_engine.case.cost_ranges import FACTOR, factor_keys
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.marks import VARY, WHOLE, has_formula, mark
 from lcc_engine.errors import Refusal
@@ -96,4 +96,4 @@ def _has_range_in_per_cent(graph: Graph) -> bool:
     """Whether the value being built is the amount of a cost whose range is on its factor."""
     if graph.current[0] != "costs":
         return False
-    return not factor_keys(graph.root.section(*graph.current)).keys().isdisjoint(SPREAD_KEYS)
+    return bool(factor_keys(graph.root.section(*graph.current)).keys() - {FACTOR})

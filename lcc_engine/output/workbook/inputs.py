@@ -45,6 +45,13 @@ _CHANGED = "CHANGED, but not followed"
 _SHAPING = "Sets years or structure"
 _PARTLY = "A fixed value ignores it"
 _UNREAD = "No formula reads it"
+_WHOLE_NUMBERS_ONLY = {
+    "validate": "integer",
+    "criteria": "between",
+    "minimum": -(10**15),
+    "maximum": 10**15,
+    "error_message": "This value is a whole number.",
+}
 
 
 class Inputs:
@@ -221,6 +228,8 @@ class Inputs:
             # Only a large whole number gets a format without decimals, which hides any typed later.
             number_format = "#,##0" if abs(value) >= 1000 and value % 1 == 0 else "General"
             sheet.number(*cell, value, look, num_format=number_format, valign="top")
+            if statement.is_whole:
+                sheet.grid.data_validation(*cell, *cell, dict(_WHOLE_NUMBERS_ONLY))
             written[cell] = value
         return written
 
