@@ -9,6 +9,7 @@ from lcc_engine.api.results.compare import Comparison
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.marks import MARKS
 from lcc_engine.case.overrides.factors import written_quantity
+from lcc_engine.case.schema.ranges import RANGE_KEYS
 from lcc_engine.errors import Problem, Refusal
 from lcc_engine.formula.quantity import QuantityError, read_quantity
 from lcc_engine.model.compiler import Model
@@ -21,7 +22,7 @@ from lcc_engine.statistics.whole_numbers import nearest_whole
 Typed = dict[Entry, tuple[float, str]]
 
 _DESCRIPTIVE_KEYS = ("unit", "label", "source", *MARKS)
-_UNCERTAINTY_KEYS = ("low", "high", "sd", "distribution")
+_UNCERTAINTY_KEYS = (*RANGE_KEYS, "distribution")
 
 # A slider ends at these multiples of the stated value, and passes a switch value by a margin.
 _USUAL_END = 2.0

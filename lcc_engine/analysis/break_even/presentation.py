@@ -69,16 +69,31 @@ class BreakEvenPresentation(CasePresentation):
         nearest = record.switch_values or record.limits
         is_tie = len(record.leaders) > 1
         none_searched = record.unitless and not record.changes
-        sentences = []
+        sentences = self._decisive_events()
         if nearest:
             variable, switch = next(iter(nearest.items()))
             sentences.append(self._nearest_switch(variable, switch))
         elif not (is_tie or none_searched):
-            sentences.append("No single input changes that in the range searched.")
+            other = "other " if sentences else ""
+            sentences.append(f"No {other}single input changes that in the range searched.")
         if record.unitless:
             names = listing([variable.name for variable in record.unitless], _MOST_NAMED)
             sentences.append(f"Not searched, for want of a unit: {names}.")
         return sentences
+
+    def _decisive_events(self) -> list[str]:
+        """A sentence for each choice that some risk event would bring about alone."""
+        by_outcome: dict[str, list[str]] = {}
+        for event, verdict in self.record.events.items():
+            if verdict.changes_choice:
+                outcome = "No alternative qualifies"
+                if verdict.leaders:
+                    outcome = f"{' or '.join(verdict.leaders)} wins"
+                by_outcome.setdefault(outcome, []).append(event.name)
+        return [
+            f"{outcome} if {'any of ' * (len(names) > 1)}{listing(names, _MOST_NAMED)} happens."
+            for outcome, names in by_outcome.items()
+        ]
 
     def _nearest_switch(self, variable: Variable, switch: Switch) -> str:
         outcome = f"{switch.preferred} wins" if switch.preferred else "No alternative qualifies"
@@ -150,6 +165,7 @@ class BreakEvenPresentation(CasePresentation):
         candidates = [
             tables.switch_table(record, self._write_switch),
             tables.limit_table(record, self._write_switch),
+            tables.event_table(record),
             tables.pair_table(record),
         ]
         if record.sweep:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lcc_engine.analysis.break_even.record import BreakEvenRecord, Sweep, Switch, relative_change
-from lcc_engine.analysis.draws.positions import cell, label, spelt
+from lcc_engine.analysis.draws.positions import cell, label, spelt, spelt_probability
 from lcc_engine.analysis.view import constant_money
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.results.formats import Written, count, listing
@@ -74,6 +74,17 @@ def _switch_rows(
         ]
         for variable, switch in switches.items()
     ]
+
+
+def event_table(record: BreakEvenRecord) -> Table:
+    """Who is preferred if each risk event happens."""
+    columns = [Column("Event"), Column("Probability"), Column("If it happens"), Column("Choice")]
+    rows: list[list[Cell | Label]] = []
+    for event, verdict in record.events.items():
+        leaders = "not valid" if verdict.leaders is None else listing(verdict.leaders) or "none"
+        choice = "changes" if verdict.changes_choice else "stays"
+        rows.append([label(event), spelt_probability(event), leaders, choice])
+    return Table("events", "Risk events, one at a time", columns, rows, most=_MOST_ROWS)
 
 
 def pair_table(record: BreakEvenRecord) -> Table:

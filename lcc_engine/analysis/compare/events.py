@@ -23,7 +23,8 @@ from lcc_engine.model.evaluation.variables import Binding, Variable
 from lcc_engine.model.events import is_certain
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import close
-from lcc_engine.results.formats import listing, money
+from lcc_engine.results.formats import listing
+from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Table
 
 _MOST_ENUMERATED = 12
@@ -169,11 +170,13 @@ def _sampled(model: Model, variables: list[Variable], targets: list[Node]) -> _M
     return mean
 
 
-def events_sentences(expected: ExpectedEvents | None, ranking: list[str], unit: str) -> list[str]:
+def events_sentences(
+    expected: ExpectedEvents | None, ranking: list[str], money: Money
+) -> list[str]:
     """What the point estimate leaves out, for the first few alternatives of a ranking."""
     if expected is None or not expected.added:
         return []
-    amounts = [f"{money(expected.added[name])} {unit}" for name in ranking]
+    amounts = [money.amount(expected.added[name]) for name in ranking]
     if len(ranking) > 1:
         amounts = [f"{amount} for {name}" for amount, name in zip(amounts, ranking, strict=True)]
     about = "about " if expected.draws else ""
@@ -186,7 +189,7 @@ def events_sentences(expected: ExpectedEvents | None, ranking: list[str], unit: 
     return sentences
 
 
-def events_table(expected: ExpectedEvents, rule: DecisionRule, currency: str) -> Table:
+def events_table(expected: ExpectedEvents | None, rule: DecisionRule, money: Money) -> Table:
     """Each alternative's point estimate, what its events add on average, and the sum."""
     columns = [
         Column("Alternative"),
@@ -195,11 +198,12 @@ def events_table(expected: ExpectedEvents, rule: DecisionRule, currency: str) ->
         Column("Together", "money"),
     ]
     rows: list[list[Cell]] = []
-    for (name, added), node in zip(expected.added.items(), rule.costs, strict=False):
+    additions = expected.added if expected else {}
+    for (name, added), node in zip(additions.items(), rule.costs, strict=False):
         point = float(rule.point(node).item())
         rows.append([name, point, added, point + added])
     note = "Values other than those of the events stay as stated."
-    if expected.draws:
+    if expected and expected.draws:
         note += f" The means are estimated from {expected.draws:,} draws."
-    title = f"Risk events: {rule.cost_words} ({currency})"
-    return Table("risk_events", title, columns, rows, note=note)
+    title = f"Risk events: {rule.cost_words} ({money.heading})"
+    return money.table(Table("risk_events", title, columns, rows, note=note))

@@ -1,6 +1,7 @@
 """A comparison in words: which alternative to choose, by how much, and from which year on."""
 
 from lcc_engine.analysis.appraisal import Appraisal
+from lcc_engine.analysis.compare.events import events_sentences
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.compare.savings import crossings_between
 from lcc_engine.analysis.compare.tables import merits
@@ -23,7 +24,8 @@ _SCORE_PHRASES = {
 
 def finding(record: ComparisonRecord) -> str:
     """The answer of `lcc run`, in a few sentences."""
-    return " ".join([_choice(record), *shortfall_sentences(record.shortfall)])
+    events = events_sentences(record.expected_events, record.ranking, constant_money(record.model))
+    return " ".join([_choice(record), *events, *shortfall_sentences(record.shortfall)])
 
 
 def _choice(record: ComparisonRecord) -> str:

@@ -8,6 +8,7 @@ import math
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.marks import VARY, WHOLE, mark
 from lcc_engine.case.schema import Kind
+from lcc_engine.case.schema.ranges import RANGE_KEYS
 from lcc_engine.case.spelling.likeness import plain_spelling
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.names import Path
@@ -105,7 +106,7 @@ class Reading:
         unit = _stated_unit(entry)
         distribution = entry.get("distribution")
         meaning = [distribution.content if distribution else "triangular"]
-        for key in ("low", "high", "sd"):
+        for key in RANGE_KEYS:
             if parameter := entry.get(key):
                 meaning.append((key, self.value(parameter, unit)))
         return *meaning, bool(mark(entry, WHOLE)), mark(entry, VARY)

@@ -114,7 +114,7 @@ def _range_warning(variable: Variable, binding: Binding) -> Problem | None:
     if not (uncertainty and uncertainty.sd and uncertainty.distribution in UNBOUNDED):
         return None
     evaluate = binding.alternative.graph.evaluate
-    mean = evaluate(binding.node)
+    mean = evaluate(uncertainty.mean or binding.node)
     sd = evaluate(uncertainty.sd)
     distribution = uncertainty.distribution
     bounds = truncation(variable, binding)

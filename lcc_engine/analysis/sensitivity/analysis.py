@@ -115,7 +115,8 @@ def _inputs_to_vary(
     uncertain = variables.uncertain()
     if uncertain and method != "tornado":
         return uncertain, []
-    nonzero = [variable for variable in variables.affecting(responses.nodes) if variable.rest]
+    affecting = variables.affecting(responses.nodes)
+    nonzero = [variable for variable in affecting if variable.rest and not variable.waits_for_event]
     held = [variable for variable in nonzero if variable.is_held]
     free = [variable for variable in nonzero if not variable.is_held]
     chosen = list(dict.fromkeys([*uncertain, *free]))
@@ -189,11 +190,12 @@ def _morris(
     """The elementary effects of each input on each response."""
     design = indices.morris_design(len(variables), trajectories, seed)
     outputs = over_design(responses, variables, design, evenly=True)
+    events = {row for row, variable in enumerate(variables) if variable.is_event}
     found = []
     for row, own_outputs in enumerate(outputs):
         is_varying = varies(own_outputs, responses.size(row, outputs))
         if is_varying:
-            effects = indices.morris_effects(design, own_outputs, seed)
+            effects = indices.morris_effects(design, own_outputs, seed, events)
         else:
             effects = [MorrisEffect(0.0, 0.0, 0.0, 0.0)] * len(variables)
         found.append(_drivers(responses, row, is_varying, variables, effects, {}))

@@ -15,10 +15,11 @@ from lcc_engine.case.cost_sheets.source import SheetSource
 from lcc_engine.case.entries import Entry, Keys, Place
 from lcc_engine.case.marks import MARKS
 from lcc_engine.case.schema import COST_KEYS, VALUE_KEYS
+from lcc_engine.case.schema.ranges import PERCENTILE_KEYS
 from lcc_engine.case.tables.grid import Measured, column_letters
 from lcc_engine.errors import CaseError
 
-_RESERVED = {"amount", FACTOR, *COST_KEYS, *VALUE_KEYS} - MARKS
+_RESERVED = {"amount", FACTOR, *COST_KEYS, *VALUE_KEYS} - {*MARKS, *PERCENTILE_KEYS}
 # Letters that are no plain letter with an accent.
 _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "ı": "i"}

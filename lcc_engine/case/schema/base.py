@@ -93,6 +93,8 @@ class LongForm(Described):
     unit: str | None = Field(None, description="The unit of the bare numbers in this table")
     low: Any = Field(None, description="The lowest possible value")
     high: Any = Field(None, description="The highest possible value")
+    p10: Any = Field(None, description="In place of `low` or `sd`: 10 % of draws fall below it")
+    p90: Any = Field(None, description="In place of `high` or `sd`: 10 % of draws fall above it")
     sd: Any = Field(None, description="The standard deviation, for `normal` and `lognormal`")
     distribution: Literal["triangular", "uniform", "pert", "normal", "lognormal"] | None = Field(
         None,
