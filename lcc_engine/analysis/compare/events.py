@@ -13,6 +13,7 @@ from itertools import compress, product
 import numpy as np
 
 from lcc_engine.analysis.draws.sampling import Sampler
+from lcc_engine.analysis.draws.undrawn import has_open_events
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.formula.nodes import Node
@@ -56,10 +57,9 @@ class ExpectedEvents:
 
 def expected_events(model: Model, rule: DecisionRule) -> ExpectedEvents | None:
     """What the point estimate leaves out. None for a case without an event that is still open."""
-    if not any(alternative.scope.tree.section("events").table for alternative in rule.alternatives):
+    if not has_open_events(model):
         return None
-    affecting = model.variables.affecting(rule.nodes)
-    if not any(_is_open_event(variable) for variable in affecting):
+    if not any(variable.is_event for variable in model.variables.affecting(rule.nodes)):
         return None
     variables = model.variables.of_events()
     entry = variables[0].bindings[0].entry
@@ -91,14 +91,6 @@ def expected_events(model: Model, rule: DecisionRule) -> ExpectedEvents | None:
         )
         warnings.append(entry.problem(cause, "Decide from lcc risk, which draws the events."))
     return ExpectedEvents(added, leaders, None if is_exact else _DRAWS, tuple(warnings))
-
-
-def _is_open_event(variable: Variable) -> bool:
-    """Whether a variable is an event that the case does not settle with `happens`."""
-    return variable.is_event and not all(
-        binding.alternative.scope.tree.get(*variable.path, "happens")
-        for binding in variable.bindings
-    )
 
 
 def _figures(rule: DecisionRule, alternative: Alternative) -> list[Node]:

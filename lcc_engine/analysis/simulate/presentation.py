@@ -14,6 +14,7 @@ from lcc_engine.analysis.conventions import (
     structure_conventions,
 )
 from lcc_engine.analysis.draws.positions import shared_part_conventions
+from lcc_engine.analysis.draws.undrawn import undrawn_events
 from lcc_engine.analysis.missions import mission_conventions
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.simulate import tables
@@ -158,6 +159,8 @@ class SimulationPresentation(CasePresentation):
             "± is half the width of a 95 % interval for the mean, not the scatter of one history.",
             "Analytic figures are those of lcc run.",
         ]
+        if not record.drawn_values:
+            lines += undrawn_events("--uncertain", record.model)
         if record.runs > BAND_HISTORIES:
             lines.append(f"Yearly percentiles are from the first {BAND_HISTORIES:,} histories.")
         if record.decision.reads_more_than_cost:

@@ -108,6 +108,9 @@ class _Override:
         if len(path) < 2 or path[0] not in Sections.model_fields or self._is_in_input(path):
             path = ("inputs", *path)
         elif len(path) == 2 and path[0] == "events" and not isinstance(self._content, dict):
+            if scales(self._name):
+                remedy = "Scale its probability, its cost or its delay."
+                raise Refusal("an event either happens or does not, so it has no factor", remedy)
             path = (*path, "happens")
         return owner, path
 

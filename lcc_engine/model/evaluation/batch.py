@@ -63,6 +63,8 @@ def drawn_from(variable: Variable, *, held: bool = False, evenly: bool = False) 
         evenly: Take the input as a share of the way across the range, and not as a quantile.
     """
     whole = variable.whole if variable.whole and variable.whole.is_required else None
+    if variable.is_event:
+        whole = None  # it is whole already
     operation: operations.Operation = along_range if evenly else at_quantile
     if whole:
         operation = whole_along_range if evenly else whole_at_quantile

@@ -1,7 +1,8 @@
 """Finds the parts that the item tables of several designs have in common.
 
 Two tables that give a part the same name and the same distribution describe one unknown. To draw
-it twice would let chance favour one design through a part that both have.
+it twice would let chance favour one design through a part that both have. The same holds for a
+risk event to which they give the same name and label, whatever its probability in each.
 """
 
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
@@ -12,6 +13,7 @@ from lcc_engine.case.table_entries import TableSource
 from lcc_engine.formula.names import Path, split_name
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.events import is_event
 from lcc_engine.model.graph.graph import Definition, Uncertainty
 
 
@@ -45,7 +47,8 @@ def find_shared_parts(
     apart = set(_related_to_themselves(correlations))
     alike: dict[Path, dict[Hashable, dict[str | None, None]]] = {}
     for alternative in alternatives:
-        if not alternative.scope.tree.get("tables", "items"):
+        tree = alternative.scope.tree
+        if not (tree.get("tables", "items") or tree.get("events")):
             continue
         for path, definition in alternative.graph.definitions.items():
             if path not in apart and (cell := _uncertain_cell(alternative, definition)):
@@ -69,11 +72,19 @@ def find_shared_parts(
 def _uncertain_cell(
     alternative: Alternative, definition: Definition
 ) -> tuple[str | None, Hashable] | None:
-    """The owner and the distribution of a value whose figure and range come from an item table."""
+    """The owner and the distribution of a value whose figure and range come from a table.
+
+    For a risk event, its label stands for the distribution.
+    """
     entry = definition.entry
     node = definition.stated
-    if definition.path[0] != "items" or not (entry and node and definition.uncertainty):
+    if definition.path[0] not in ("items", "events"):
         return None
+    if not (entry and node and definition.uncertainty):
+        return None
+    if is_event(definition):
+        is_settled = alternative.scope.tree.get(*definition.path, "happens")
+        return None if is_settled else (entry.place.alternative, definition.label)
     figure = entry.get("value")
     if figure is None or not isinstance(figure.place.source, TableSource):
         return None
