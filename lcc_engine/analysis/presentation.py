@@ -60,7 +60,7 @@ class CasePresentation(FilePresentation):
     def view_conventions(self) -> list[str]:
         """How the figures were converted, and what could not be."""
         if not self.follows_view:
-            if not settings_of(self._model):
+            if not (self._model.shown or settings_of(self._model)):
                 return []
             return [
                 "The choice of money, scale and year labels does not apply here: "

@@ -3,14 +3,15 @@
 A view changes only what is presented. Records, decisions and the fields of the JSON never see it.
 """
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lcc_engine.errors import CaseError, Refusal, refuse
+from lcc_engine.formula.names import split_name
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
@@ -24,15 +25,19 @@ from lcc_engine.results.year_labels import YearLabels
 
 _MONEY_REMEDY = "Give a year such as 2024, or constant for year 0, or day for money of the day."
 _MOST_YEARS_AWAY = 100
-_COST_NAME = re.compile(
-    r"costs(?:\.(?:\w+|\"[^\"]*\"))*|lcc\.(?:present_value|annual|total|by_year|discounted)"
-)
+_CONSTANT_TOTALS = ("lcc.present_value", "lcc.annual", "lcc.total", "lcc.by_year", "lcc.discounted")
 
 
 def settings_of(model: Model) -> dict[str, Any]:
     """The keys of `[show]` that hold for a model, with any options in their place."""
     section = model.document.root.section("show").table
-    return {key: entry.content for key, entry in section.items()} | dict(model.shown)
+    settings = {key: entry.content for key, entry in section.items()} | dict(model.shown)
+    return {key: value for key, value in settings.items() if value is not None}
+
+
+def without_view(model: Model) -> Model:
+    """The model with each of its settings switched off, for an answer that takes no view."""
+    return replace(model, shown=dict.fromkeys(settings_of(model)))
 
 
 def constant_money(model: Model) -> Money:
@@ -40,12 +45,15 @@ def constant_money(model: Model) -> Money:
     return View(model).constant
 
 
-def is_cost(name: str) -> bool:
+def is_cost(model: Model, name: str) -> bool:
     """Whether a name is that of a cost or a total in constant money.
 
     Any other amount, such as an input or a formula, may be in the prices of any year.
     """
-    return bool(_COST_NAME.fullmatch(name.strip()))
+    if name.strip() in _CONSTANT_TOTALS:
+        return True
+    path = split_name(name)
+    return any(path in alternative.costs.elements for alternative in model.alternatives.values())
 
 
 class View:
@@ -128,7 +136,8 @@ class View:
                 f"Converted to constant {self._model.currency} of {self.constant.prices}: "
                 f"that of {base} times {number(self.constant.price_level)}, "
                 f"by general inflation at its stated value{self._assumption}. "
-                f"Any present value is still discounted to {base}, and inputs are as stated."
+                f"Any present value is still discounted to {base}. "
+                "Inputs and requirements are as stated."
             )
         if self.years.digits:
             first = self._timeline.label(1)

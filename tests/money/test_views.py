@@ -1,9 +1,11 @@
 """Answers in a chosen money, scale and year labels equal the plain ones converted by hand."""
 
 import json
+import subprocess
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 import lcc_engine
@@ -11,6 +13,9 @@ from lcc_engine.errors import CaseError
 from lcc_engine.output.charts import specification
 from lcc_engine.results.charts import Bars, Plot
 from lcc_engine.results.year_labels import YearLabels
+from lcc_engine.web.study import Study
+from lcc_engine.web.views.results import result_view
+from tests.output.test_workbook_recalculation import strip
 
 DEPOT = Path(__file__).parent / "cases" / "depot.toml"
 
@@ -255,3 +260,62 @@ def test_charts_label_their_years(depot):
 def test_a_view_that_cannot_be_honoured_is_refused(depot, overrides, options, words):
     with pytest.raises(CaseError, match=words):
         depot.with_overrides(overrides).showing(**options).run()
+
+
+def test_the_total_in_explain_is_in_the_money_of_its_parts(depot):
+    finding = depot.showing(money="day").explain("lcc.total").finding
+    assert f"is {CASH.sum():,} EUR of the day" in finding
+
+
+def test_the_page_follows_the_view_through_a_change(depot):
+    snapshot = Study(lambda: in_2028(depot)).snapshot
+    page = result_view(snapshot.stated, snapshot.changed({"wages": "400000"}))
+    assert page["ranking"]["title"] == "Ranking (thousands of constant 2028 EUR)"
+    undiscounted = page["ranking"]["rows"][0]["cells"][2]
+    assert (undiscounted["text"], undiscounted["change"]) == ("4,235", "+363")
+
+
+def test_a_report_shows_each_part_in_the_view(depot):
+    plain = depot.report(samples=100)
+    shown = in_2028(depot).report(samples=100)
+    titles = [block.title for part in shown.presentation.shown_sections() for block in part.blocks]
+    assert "Percentiles (thousands of constant 2028 EUR)" in titles
+    assert not [title for title in titles if "2026 EUR" in title or "(EUR)" in title]
+    mean = plain.tables["risk.summary"].loc["own", "Mean"]
+    assert shown.tables["risk.summary"].loc["own", "Mean"] == pytest.approx(mean * 1.21 / 1000)
+
+
+def test_an_evaluated_cost_is_converted_and_points_are_not(tmp_path):
+    decision = """
+    [decision]
+    method = "value"
+    point_value = "1000 EUR"
+    criteria.quality = { measure = "=8", scoring = "linear", worst = 0, best = 10, weight = 100 }
+    """
+    case = edited(tmp_path, DEPOT.read_text() + decision)
+    shown = in_2028(case).run().tables
+    evaluated = (PRESENT_VALUE - 80 * 1000) * 1.21 / 1000
+    assert shown["summary"].loc["own", "Evaluated cost"] == pytest.approx(evaluated)
+    assert shown["scores"].loc["own", "Total"] == pytest.approx(80)
+
+
+def test_the_sheet_as_shown_follows_a_new_rate_of_inflation(depot, program, tmp_path):
+    soffice = program("soffice", "libreoffice")
+    for money in (2024, "day"):
+        view = depot.showing(money=money, scale="thousands", year_labels="FY27")
+        lcc_engine.save(view.report(samples=100), tmp_path / "written.xlsx")
+        content = (tmp_path / "written.xlsx").read_bytes()
+        strip(content, tmp_path / f"{money}.xlsx", [("study.inflation", 20)])
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", "out"]
+    subprocess.run([*command, "2024.xlsx", "day.xlsx"], cwd=tmp_path, check=True, timeout=120)
+
+    def own(money):
+        book = openpyxl.load_workbook(tmp_path / "out" / f"{money}.xlsx", data_only=True)
+        rows = list(book["As shown"].values)[4:9]
+        return {row[0]: row[1:] for row in rows}
+
+    assert own("day")["own"] == ("Present value", "Total", "FY26", "FY27", "FY28", "FY29")
+    assert own("day")["rent"][1:] == pytest.approx((364, 0, 100, 120, 144))
+    assert own("day")["Total"][0] == pytest.approx(PRESENT_VALUE / 1000)
+    assert own(2024)["Total"][:2] == pytest.approx((PRESENT_VALUE / 1440, 3200 / 1.44))

@@ -67,7 +67,7 @@ class ExplanationPresentation(CasePresentation):
 
     @property
     def not_of_the_day(self) -> str:
-        return "Each line names its money: the lcc totals and present values stay constant."
+        return "A present value has no money of the day, and stays constant."
 
     @property
     def view_conventions(self) -> list[str]:
@@ -160,7 +160,9 @@ class ExplanationPresentation(CasePresentation):
         model = self.record.model
         converted = None
         if not self._has_own_unit:
-            converted = in_view(traced, self.view, model.alternatives[self.record.alternative])
+            converted = in_view(
+                traced, self.view, model, model.alternatives[self.record.alternative]
+            )
         return converted or as_stated(traced, amounts, model.currency)
 
     def _branch(self, line: TreeLine) -> Branch:

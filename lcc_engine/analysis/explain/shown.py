@@ -9,8 +9,11 @@ from lcc_engine.analysis.explain.record import Amounts, Traced
 from lcc_engine.analysis.view import View, is_cost
 from lcc_engine.formula.names import split_name
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.compiler import Model
 from lcc_engine.model.money.totals import repriced
 from lcc_engine.numerics.arrays import Array
+
+_DISCOUNTED = ("lcc.present_value", "lcc.annual", "lcc.discounted")
 
 
 class ShownValue(NamedTuple):
@@ -38,20 +41,20 @@ def as_stated(traced: Traced, amounts: Amounts, currency: str) -> ShownValue:
     return ShownValue(amounts, amounts.unit, is_money, present_value)
 
 
-def in_view(traced: Traced, view: View, alternative: Alternative) -> ShownValue | None:
+def in_view(
+    traced: Traced, view: View, model: Model, alternative: Alternative
+) -> ShownValue | None:
     """A cost or a total in the money of a view, or None for any other value."""
+    name = traced.name
     values = traced.amounts.values
     money = view.constant
-    if traced.name == "lcc.then_year":
+    if name == "lcc.then_year":
         money = view.day
-    elif traced.present_value is not None and traced.name.startswith("costs"):
-        if not is_cost(traced.name):
-            return None
-        if view.is_of_the_day:
-            money = view.day
-            values = _cash(alternative, traced.name)
-    elif not (is_cost(traced.name) and traced.name.startswith("lcc.")):
+    elif not is_cost(model, name):
         return None
+    elif view.is_of_the_day and name not in _DISCOUNTED:
+        money = view.day
+        values = _cash(alternative, name)
     present_value = None
     if traced.present_value is not None:
         present_value = (view.constant.of(traced.present_value), view.constant.unit)
@@ -59,7 +62,11 @@ def in_view(traced: Traced, view: View, alternative: Alternative) -> ShownValue 
 
 
 def _cash(alternative: Alternative, name: str) -> Array:
-    """A cost in money of the day, with the sunk years that its name also gives."""
+    """A cost or an undiscounted total in money of the day, over the years that its name covers."""
+    if name == "lcc.by_year":
+        return np.asarray(alternative.value("lcc.then_year")[0])
+    if name == "lcc.total":
+        return np.asarray(alternative.value("lcc.then_year")[0].sum(keepdims=True))
     path = split_name(name)
     leaves = [
         replace(line, node=alternative.graph.node(*line.path))

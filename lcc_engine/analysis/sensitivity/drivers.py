@@ -43,7 +43,7 @@ class DriversView:
         self._money = Money(drivers.unit)
         if self._style == "money":
             self._money = constant_money(record.model)
-            if not is_cost(record.of):
+            if not is_cost(record.model, record.of):
                 self._money = replace(self._money, prices="", price_level=1.0)
         if drivers.alternative:
             self.subject = drivers.alternative

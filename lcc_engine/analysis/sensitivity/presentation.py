@@ -138,7 +138,7 @@ class SensitivityPresentation(CasePresentation):
 
     @property
     def view_conventions(self) -> list[str]:
-        if is_cost(self.record.of) or not self.view.settings:
+        if is_cost(self.record.model, self.record.of) or not self.view.settings:
             return super().view_conventions
         return [f"{self.record.of} is not converted to other prices; only costs are."]
 

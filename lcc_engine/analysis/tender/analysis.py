@@ -14,6 +14,7 @@ from lcc_engine.analysis.ranking import DecisionRule, Standing
 from lcc_engine.analysis.tender import challenges, checks
 from lcc_engine.analysis.tender.field import Field
 from lcc_engine.analysis.tender.record import AwardRecord, FormRecord, Submissions
+from lcc_engine.analysis.view import without_view
 from lcc_engine.case import limits
 from lcc_engine.case.bids.reading import Bid, read_bid
 from lcc_engine.case.overrides import value_name
@@ -66,7 +67,10 @@ def receive_bids(
         none_left = Problem("no bid is left to score", "Name at least one sound bid.")
         raise CaseError([*faults, none_left])
     warnings = (*faults, *bid_warnings, *_override_warnings(form, bids), *buyer.warnings)
-    model = replace(buyer, warnings=warnings, overrides={**buyer.overrides, **settings})
+    # Bidders are told their figures as the published method gives them.
+    model = replace(
+        without_view(buyer), warnings=warnings, overrides={**buyer.overrides, **settings}
+    )
     model = with_alternatives(model, admitted).narrowed(only)
     return Submissions(form, bids, model, settings, checked_shortfall)
 
