@@ -1,5 +1,6 @@
 """What an answer says of price years and indices."""
 
+from lcc_engine.analysis.spent_before import spent_before_conventions
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.prices.index import Index
@@ -10,7 +11,7 @@ _MOST_USERS_NAMED = 4
 
 
 def price_conventions(alternative: Alternative, is_budget: bool = False) -> list[str]:
-    """Each index and price year in use, and whether an index with outlays is raw or weighted."""
+    """Each index and price year in use, whether it is weighted, and any money before year 0."""
     users = alternative.scope.prices.users
     lines = []
     for prices, paths in users.items():
@@ -19,7 +20,7 @@ def price_conventions(alternative: Alternative, is_budget: bool = False) -> list
     for index in dict.fromkeys(prices.series for prices in users):
         if index.outlays:
             lines.append(_outlays(alternative, index, is_budget))
-    return lines
+    return [*lines, *spent_before_conventions(alternative)]
 
 
 def _names(alternative: Alternative, paths: list[Path]) -> list[str]:

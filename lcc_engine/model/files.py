@@ -48,7 +48,10 @@ def readings_of(document: Document, alternatives: Iterable[Alternative]) -> list
     """How each table and log of some alternatives was read."""
     readers: dict[tuple[str, Hashable], list[Alternative]] = {}
     logs = []
+    notes: dict[tuple[str, str | None], dict[str, None]] = {}
     for alternative in alternatives:
+        for table, clauses in alternative.scope.prices.notes.items():
+            notes.setdefault(table, {}).update(clauses)
         logs += alternative.scope.readings
         for kind, named in _tables(alternative):
             # A cost sheet is among the alternative's own readings.
@@ -60,7 +63,10 @@ def readings_of(document: Document, alternatives: Iterable[Alternative]) -> list
         if kind in (*ROW_SECTIONS, "series"):
             reading = _without_idle_columns(reading, kind, users)
         tables.append(reading)
-    return [*tables, *logs]
+    return [
+        replace(reading, notes=(*reading.notes, *notes.get((reading.file, reading.sheet), ())))
+        for reading in (*tables, *logs)
+    ]
 
 
 def _tables(alternative: Alternative) -> Iterator[tuple[str, Entry]]:

@@ -189,14 +189,14 @@ def test_a_price_year_other_than_year_zero_is_named(case):
 def test_years_outside_the_study_are_one_message_whose_remedies_work(case):
     problem = refusal(case, study=STUDY.replace("first_year = 2027\n", ""))
     assert "add first_year = 2026" in problem.remedy
-    for sets, words, kept in [
-        ({"study.years": 1}, "in 2028, after the study's last year, 2027", [1000, 300]),
-        ({"study.first_year": 2028, "study.years": 1}, "in 2026, before", [300, 420]),
-    ]:
-        problem = refusal(case, sets=sets)
-        assert words in problem.cause
-        stated = re.search(r"\{.*\}", problem.remedy)[0]
-        assert years(case(sets=sets, tables=f"[tables]\ncosts = {stated}")) == kept
+    sets = {"study.years": 1}
+    problem = refusal(case, sets=sets)
+    assert "in 2028, after the study's last year, 2027" in problem.cause
+    stated = re.search(r"\{.*\}", problem.remedy)[0]
+    assert years(case(sets=sets, tables=f"[tables]\ncosts = {stated}")) == [1000, 300]
+    problem = refusal(case, sets={"study.first_year": 2040})
+    assert "in 2026-2028, before the study's year 0" in problem.cause
+    assert "write first_year = 2027" in problem.remedy
 
 
 def test_years_of_the_study_without_costs_are_queried(case):

@@ -241,3 +241,17 @@ hull = { amount = 1399.2, fixed_price = true }
     assert switch["value"] == pytest.approx(0.10)
     at_switch = case.with_overrides({name: "10 %"}).run().to_dict()["alternatives"]
     assert at_switch["indexed"]["present_value"] == pytest.approx(1320)
+
+
+def test_an_index_under_a_real_rate_without_inflation_is_warned_of(load):
+    head = study("").replace('rate_basis = "nominal"', "")
+    (cause,) = causes(load(head + STEEL + '[costs]\nindex = "steel"\na = 1\nb = 2'))
+    assert "the study has no inflation to take out" in cause
+
+
+def test_a_draw_that_slips_into_a_year_without_a_level_is_refused(load):
+    index = "[indices.steel]\nlevels = { 2026 = 100, 2027 = 150 }\n"
+    leaf = 'amount = 10, year = 1, index = "steel", shift = { value = 0, low = 0, high = 1 }'
+    case = load(f"{study()}{index}[costs]\na = {{ {leaf} }}")
+    with pytest.raises(lcc_engine.CaseError, match=r"needs indices\.steel for 2028"):
+        case.risk(samples=200)

@@ -11,11 +11,13 @@ import numpy as np
 
 from lcc_engine.analysis.budget.leaf_names import LeafNames, Leaves, refused
 from lcc_engine.analysis.budget.ledger import Ledger
+from lcc_engine.analysis.spent_before import Spending
 from lcc_engine.case.logs.actuals import Actual, other_element_column
 from lcc_engine.case.tables import MOST_FAULTS, DataTable
 from lcc_engine.errors import CaseError, Problem, Refusal
 from lcc_engine.formula.unit_text import read_unit
 from lcc_engine.model.graph.timeline import spell_years
+from lcc_engine.model.money.earlier import is_before_study
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.results.formats import listing
 
@@ -32,6 +34,7 @@ class Booked:
         reported: Which of those amounts are actuals.
         first_open: The first year that is not sunk.
         is_split: Whether some actual had to be split between accounts.
+        earlier: What was spent before year 0, each with the leaves that it covers.
         warnings: Of rows that were added together, and of actuals that are missing.
     """
 
@@ -40,6 +43,7 @@ class Booked:
     reported: Mask
     first_open: int
     is_split: bool
+    earlier: list[tuple[Leaves, Spending]]
     warnings: list[Problem]
 
 
@@ -50,7 +54,7 @@ class _Posting:
     Attributes:
         first: The first such row, which messages point to.
         leaves: The leaves that the name covers.
-        year: The year of the study.
+        year: The year of the study, which is below 0 for money spent before it.
         amount: The sum, in the currency of the study.
     """
 
@@ -72,6 +76,8 @@ def book(ledger: Ledger, actuals: list[Actual], table: DataTable, owner: str) ->
     _check_element_column(ledger, actuals, table, owner)
     postings, warnings = _postings(ledger, actuals, owner)
     _check_one_name_each(postings)
+    earlier_spending = _spent_before(ledger, [posting for posting in postings if posting.year < 0])
+    postings = [posting for posting in postings if posting.year >= 0]
     warnings += _gap_warnings(ledger, postings)
 
     amounts = ledger.planned.copy()
@@ -80,23 +86,57 @@ def book(ledger: Ledger, actuals: list[Actual], table: DataTable, owner: str) ->
         rows = list(posting.leaves)
         earlier = booked_by[rows, posting.year].max()
         if earlier != _UNBOOKED:
-            cell = postings[earlier].first.amount_field.cell
-            raise refused(
-                posting.first.amount_field,
-                f"this amount and that in {cell} cover some of the same costs",
-                "For each year, give either a whole or its parts.",
-            )
+            raise _overlap(posting, postings[earlier])
         booked_by[rows, posting.year] = index
         amounts[rows, posting.year] = _split(posting, ledger)
 
-    last_year = max(posting.year for posting in postings)
+    last_year = max((posting.year for posting in postings), default=-1)
     first_open = max(last_year + 1, ledger.alternative.timeline.first_counted)
     reported = booked_by != _UNBOOKED
     missing = ((ledger.planned != 0) & ~reported)[:, :first_open]
     if missing.any():
         warnings.append(_missing_warning(ledger, missing, table, owner))
     is_split = any(ledger.spans_accounts(posting.leaves) for posting in postings)
-    return Booked(table.file, amounts, reported, first_open, is_split, warnings)
+    return Booked(table.file, amounts, reported, first_open, is_split, earlier_spending, warnings)
+
+
+def spent_before_budget(ledger: Ledger, booked: Booked | None) -> list[Spending]:
+    """The budget's money before year 0: the actuals, and what the costs record where none is."""
+    earlier = booked.earlier if booked else []
+    covered = {(row, spending.spent.year) for rows, spending in earlier for row in rows}
+    recorded = ledger.alternative.scope.prices.spent_before
+    planned = [
+        Spending(leaf.name, spent)
+        for row, leaf in enumerate(ledger.leaves)
+        for spent in recorded.get(leaf.path, [])
+        if (row, spent.year) not in covered
+    ]
+    return [*planned, *(spending for _, spending in earlier)]
+
+
+def _spent_before(ledger: Ledger, postings: list[_Posting]) -> list[tuple[Leaves, Spending]]:
+    scope = ledger.alternative.scope
+    booked_by: dict[tuple[int, int], _Posting] = {}
+    earlier = []
+    for posting in postings:
+        for row in posting.leaves:
+            if (other := booked_by.setdefault((row, posting.year), posting)) is not posting:
+                raise _overlap(posting, other)
+        year = scope.timeline.label(posting.year)
+        element, fund = _written_name(posting.first)
+        name = element or fund or "all costs"
+        if element and len(posting.leaves) == 1:
+            name = ledger.leaves[next(iter(posting.leaves))].name
+        earlier.append((posting.leaves, Spending(name, scope.prices.as_paid(year, posting.amount))))
+    return earlier
+
+
+def _overlap(posting: _Posting, other: _Posting) -> CaseError:
+    return refused(
+        posting.first.amount_field,
+        f"this amount and that in {other.first.amount_field.cell} cover some of the same costs",
+        "For each year, give either a whole or its parts.",
+    )
 
 
 def _check_element_column(
@@ -160,6 +200,8 @@ def _written_name(actual: Actual) -> tuple[str, str]:
 
 
 def _study_year(ledger: Ledger, actual: Actual) -> int:
+    if is_before_study(ledger.alternative.scope, actual.year):
+        return actual.year - ledger.alternative.timeline.label(0)
     try:
         return ledger.alternative.timeline.year(actual.year)
     except Refusal as refusal:

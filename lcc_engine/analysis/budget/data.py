@@ -10,6 +10,7 @@ from lcc_engine.analysis.budget.record import (
     Profile,
     Staff,
 )
+from lcc_engine.analysis.spent_before import spent_before_data
 
 
 def budget_data(record: BudgetRecord) -> dict[str, Any]:
@@ -44,6 +45,7 @@ def _alternative_data(budget: AlternativeBudget, has_groups: bool) -> dict[str, 
         "ceilings": ceilings,
         "moves": _moves_data(budget.moves) if budget.moves else None,
         "staff": _staff_data(budget.staff) if budget.staff else None,
+        "spent_before": spent_before_data(budget.spent_before),
         "left_out": {"external": budget.basis.external, "residual": budget.basis.residual},
     }
 

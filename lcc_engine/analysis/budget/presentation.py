@@ -22,6 +22,8 @@ from lcc_engine.analysis.budget.tables import (
 )
 from lcc_engine.analysis.conventions import conventions, fleet_conventions
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.analysis.prices import price_conventions
+from lcc_engine.analysis.spent_before import spent_before_table
 from lcc_engine.analysis.stock_conventions import drawn_stock_conventions
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
@@ -100,6 +102,7 @@ class BudgetPresentation(CasePresentation):
     def _cash_conventions(self, alternative: Alternative) -> list[str]:
         budget = self.record.budgets[alternative.name]
         lines = [f"Money of the day, not discounted; {_inflation(budget.basis)}."]
+        lines += price_conventions(alternative, is_budget=True)
         if left_out := _left_out(budget.basis, self.view.day):
             lines.append(f"Left out: {listing(left_out)}.")
         if budget.basis.has_unassigned:
@@ -143,6 +146,9 @@ class BudgetPresentation(CasePresentation):
                 tables.append(day.table(ceiling_table(budget, prefix, day.heading, years)))
             if budget.staff:
                 tables.append(staff_table(budget, budget.staff, prefix))
+        earlier = {name: budget.spent_before for name, budget in self.record.budgets.items()}
+        if any(earlier.values()):
+            tables.append(spent_before_table(earlier, money))
         return tables
 
     def charts(self) -> list[Chart]:

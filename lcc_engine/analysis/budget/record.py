@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from lcc_engine.analysis.draws.monte_carlo import MonteCarlo
+from lcc_engine.analysis.spent_before import Spending
 from lcc_engine.case.table_reading import Reading
 from lcc_engine.economics import Timing
 from lcc_engine.errors import Problem
@@ -273,6 +274,7 @@ class AlternativeBudget:
         staff: The people, or None if the case has no roles.
         actuals: Where the actuals come from, or None if there are none.
         basis: What is inflated how, and what is left out.
+        spent_before: The money spent before year 0, which is in none of the other figures.
         constant: The same with its profiles in constant money of year 0, for showing. Its ceilings
             and moves stay in money of the day.
     """
@@ -289,6 +291,7 @@ class AlternativeBudget:
     staff: Staff | None
     actuals: ActualsSource | None
     basis: Basis
+    spent_before: list[Spending]
     constant: "AlternativeBudget | None" = None
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lcc_engine.analysis.budget.actuals import Booked
+from lcc_engine.analysis.budget.actuals import Booked, spent_before_budget
 from lcc_engine.analysis.budget.contingency.draws import BudgetDraws, excess
 from lcc_engine.analysis.budget.ledger import Ledger
 from lcc_engine.analysis.budget.record import (
@@ -64,6 +64,7 @@ def budget_for(
         moves=drawn.moves(funds) if drawn else None,
         staff=_staff(ledger),
         actuals=ActualsSource(booked.file, booked.is_split) if booked else None,
+        spent_before=spent_before_budget(ledger, booked),
         basis=_basis(ledger),
     )
     levels = np.reshape([ledger.price_level(leaf) for leaf in ledger.leaves], ledger.planned.shape)

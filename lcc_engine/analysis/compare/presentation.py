@@ -10,6 +10,7 @@ from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.conventions import conventions
 from lcc_engine.analysis.downtime import downtime_table
 from lcc_engine.analysis.presentation import CasePresentation
+from lcc_engine.analysis.spent_before import spent_before, spent_before_table
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.results.charts import Chart
@@ -59,11 +60,13 @@ class ComparisonPresentation(CasePresentation):
         record = self.record
         appraisals = list(record.appraisals.values())
         money = self.view.constant
+        earlier = {one.name: spent_before(one.alternative) for one in appraisals}
         candidates = [
             tables.summary(record, self.view),
             *score_tables.score_tables(record),
             money.table(tables.against_baseline(record, money.heading)),
             *map(money.table, breakdown_tables(appraisals, money.heading)),
+            spent_before_table(earlier, self.view.yearly),
             tables.requirements(appraisals),
             tables.system(appraisals),
             downtime_table(record.rule.alternatives),

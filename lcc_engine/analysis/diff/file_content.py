@@ -1,9 +1,10 @@
-"""What the files that a case names hold: failure logs, tables of actuals and fault trees."""
+"""What the files that a case names hold: failure logs, actuals, indices and fault trees."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from lcc_engine.analysis.assumptions import as_stated
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.spelling.likeness import plain_spelling
 from lcc_engine.case.table_file import table_file
@@ -33,6 +34,8 @@ def file_content(alternative: Alternative, entry: Entry, path: Path) -> FileCont
     """The content of the file that the entry at a path names, or None if it names none."""
     if path[0] == "items":
         return _failure_log(alternative, entry, item=path[1])
+    if path[0] == "indices":
+        return _index(alternative, path)
     if path[0] == "budget":
         return _actuals(entry)
     return _fault_tree(alternative, entry)
@@ -63,6 +66,14 @@ def _fit_summary(fitted: Fitted) -> str:
         parameters.append(f"{name} {number(value, 4)}{unit}")
     log = fitted.fit.data
     return f"{fitted.name}: {log.failures:,} of {log.units:,} failed; {', '.join(parameters)}"
+
+
+def _index(alternative: Alternative, path: Path) -> FileContent:
+    """The levels or the rates of an index, by their years."""
+    figures = alternative.scope.prices.figures(path)
+    by_year = sorted((year, as_stated(entry)) for year, entry in figures.items())
+    ends = dict.fromkeys(f"{year}: {figure}" for year, figure in (*by_year[:1], *by_year[-1:]))
+    return FileContent(tuple(by_year), f"{count(len(by_year), 'figure')}, {' to '.join(ends)}")
 
 
 def _actuals(entry: Entry) -> FileContent:

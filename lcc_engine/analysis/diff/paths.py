@@ -11,6 +11,7 @@ from lcc_engine.model.graph.values import OWN_VALUE
 # The order of the bridge by cause. Any other section follows these.
 SECTION_ORDER = (
     "study",
+    "indices",
     "fleet",
     "mission",
     "inputs",
@@ -36,6 +37,7 @@ NAMESPACES = {
     ("items",),
     ("tasks",),
     ("markov",),
+    ("indices",),
     ("events",),
     ("system", "gates"),
     ("decision", "criteria"),
@@ -49,6 +51,8 @@ def slot_at(path: Path) -> Slot | None:
     """What the engine expects of the value at a path, or None for a setting or a table."""
     if path[0] in ROW_SECTIONS and len(path) == 3:
         return _row_slot(section=path[0], key=path[2])
+    if path[0] == "indices" and len(path) == 4:
+        return Slot("rate" if path[2] == "rates" else "number")
     if path[0] == "costs":
         return Cost.slots().get(path[-1])
     return _NAMED_VALUES.get(path[:-1]) or _section_slots(path[:-1]).get(path[-1])

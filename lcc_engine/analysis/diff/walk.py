@@ -21,17 +21,19 @@ from lcc_engine.analysis.diff.paths import (
     may_name_file,
     slot_at,
 )
+from lcc_engine.analysis.diff.table_prices import differ_in_table_prices, with_table_prices
 from lcc_engine.case.cost_keys import keys_of
 from lcc_engine.case.cost_ranges import FACTOR
 from lcc_engine.case.cost_tree import Element
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.schema import Sections, Slot
+from lcc_engine.case.schema import PRICE_KEYS, Sections, Slot
 from lcc_engine.case.spelling.funds import respelt_as_in
 from lcc_engine.case.spelling.likeness import plain_spelling
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.names import Path
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.graph.values import OWN_VALUE
+from lcc_engine.model.prices.section import names_file
 
 # The kinds of slot in which 24 h is use and 1 day is calendar time, so that the two differ.
 _CLOCKED_KINDS = ("interval", "frequency")
@@ -52,6 +54,9 @@ class Versions:
         self.new = new
         self.old_tree = _uniform_tree(old)
         self.new_tree = _uniform_tree(new)
+        if differ_in_table_prices(old, new):
+            self.old_tree = with_table_prices(old, self.old_tree)
+            self.new_tree = with_table_prices(new, self.new_tree)
 
     @cached_property
     def changes(self) -> list[Change]:
@@ -117,7 +122,7 @@ class Versions:
             yield self._one_sided_change(path, old, new)
         elif (slot := slot_at(path)) and path not in self.new.costs.elements:
             yield from self._value_changes(path, old, new, slot)
-        elif may_name_file(path):
+        elif may_name_file(path) or _is_index_table(path, old, new):
             yield from self._file_changes(path, old, new)
         elif path[0] == "costs" and ("amount" in old.table) != ("amount" in new.table):
             # A leaf has become a group, or a group a leaf.
@@ -166,6 +171,8 @@ class Versions:
 
     def _kind_of_change(self, path: Path, old: Entry, new: Entry, slot: Slot) -> ChangeKind:
         """What differs between two values that are written differently."""
+        if _prices_of(old) != _prices_of(new):
+            return "value"
         if self._agree(path, old, new, Reading.value, slot):
             if self._agree(path, old, new, Reading.spread, slot):
                 return "restated"
@@ -239,6 +246,14 @@ def _uniform_costs(element: Element) -> Entry:
         return Entry({"amount": element.amount} | keys, element.entry.place)
     members = {child.path[-1]: _uniform_costs(child) for child in element.children}
     return Entry(keys | members, element.entry.place)
+
+
+def _is_index_table(path: Path, old: Entry, new: Entry) -> bool:
+    return path[0] == "indices" and len(path) == 3 and (names_file(old) or names_file(new))
+
+
+def _prices_of(value: Entry) -> dict[str, str]:
+    return {key: str(value.table[key].content) for key in PRICE_KEYS if key in value.table}
 
 
 def _cell_change(path: Path, old: Entry, new: Entry) -> Change:

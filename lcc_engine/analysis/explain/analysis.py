@@ -14,6 +14,7 @@ from lcc_engine.analysis.explain.record import (
     Where,
 )
 from lcc_engine.analysis.settings import whole_number
+from lcc_engine.case.schema import PRICE_KEYS
 from lcc_engine.errors import CaseError, Refusal, refuse
 from lcc_engine.formula.nodes import Node, Trait
 from lcc_engine.formula.unit_text import read_unit
@@ -25,6 +26,7 @@ from lcc_engine.model.graph.faults import undefined
 from lcc_engine.model.graph.graph import Definition
 from lcc_engine.model.graph.period_totals import PeriodTotals, sunk_years_warning
 from lcc_engine.model.graph.slots import shown_unit
+from lcc_engine.model.prices.book import DatedValue
 from lcc_engine.model.queries import find, knows, split_alternative
 
 _SCHEDULE_KEYS = ("year", "years", "every", "timing", "fixed_price", "investment")
@@ -194,15 +196,26 @@ class _Tracer:
     def _cost_terms(self, definition: Definition) -> tuple[float | None, dict[str, object]]:
         """How a cost leaf gets from its stated amount to its yearly values."""
         element = self._alternative.costs.elements.get(definition.path)
+        if not element and (dated := self._alternative.scope.prices.dated.get(definition.node)):
+            return None, _dated_terms(definition, dated)
         if not element or not definition.stated:
             return None, {}
         keys = element.keys
         schedule: dict[str, object] = {
-            key: keys[key].entry.plain() for key in _SCHEDULE_KEYS if key in keys
+            key: keys[key].entry.plain() for key in (*_SCHEDULE_KEYS, *PRICE_KEYS) if key in keys
         }
         if definition.formula or definition.stated.yearly:
             return None, schedule
         return self._graph.evaluate.number(definition.stated), schedule
+
+
+def _dated_terms(definition: Definition, dated: DatedValue) -> dict[str, object]:
+    """The figure that a value states and its prices, from which its constant money follows."""
+    terms: dict[str, object] = {}
+    entry = definition.entry
+    if entry and not (definition.formula or dated.stated.yearly or dated.stated.rows):
+        terms["value"] = (entry.get("value") or entry).plain()
+    return terms | {"index": dated.prices.series.name, "price_year": dated.prices.year}
 
 
 def _stated_range(definition: Definition) -> dict[str, object]:

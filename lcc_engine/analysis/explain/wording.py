@@ -98,7 +98,9 @@ def _schedule(traced: Traced) -> str:
     terms = []
     if traced.stated_amount is not None:
         terms.append(f"amount = {number(traced.stated_amount, 12)}")
-    terms += [f"{key} = {str(value).lower()}" for key, value in traced.schedule.items()]
+    for key, value in traced.schedule.items():
+        # TOML writes its booleans in lower case.
+        terms.append(f"{key} = {str(value).lower() if isinstance(value, bool) else value}")
     return ", ".join(terms)
 
 

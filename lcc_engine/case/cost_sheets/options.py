@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from lcc_engine.case.entries import Entry
+from lcc_engine.case.schema import PRICE_KEYS
 from lcc_engine.case.table_file import TableFile, table_file
 from lcc_engine.errors import CaseError, Refusal
 
@@ -34,11 +35,13 @@ class SheetFile:
         lists: Under `count`, the rows and columns that are costs whatever they look like; under
             `totals`, the rows that add up others; under `credits`, the lines and groups that
             are income although they have no minus.
+        dating: The `index` and the `price_year` of its lines, as far as they are given.
     """
 
     table: TableFile
     prices: Prices | None = None
     lists: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    dating: Mapping[str, Entry] = field(default_factory=dict)
 
     def listed(self, option: str) -> Sequence[str]:
         """The names under `ignore`, or under one of the further lists."""
@@ -66,7 +69,7 @@ def read_prices(word: object) -> Prices:
 
 def sheet_file(entry: Entry) -> SheetFile:
     """The cost sheet that an entry under `tables.costs` names."""
-    table = table_file(entry, own_keys=["prices", *LISTS])
+    table = table_file(entry, own_keys=["prices", *LISTS, *PRICE_KEYS])
     prices = None
     if stated := entry.get("prices"):
         try:
@@ -74,7 +77,8 @@ def sheet_file(entry: Entry) -> SheetFile:
         except Refusal as refusal:
             raise CaseError([stated.refused("prices", refusal)]) from None
     lists = {key: _names(key, entry.table[key]) for key in LISTS if key in entry.table}
-    return SheetFile(table, prices, lists)
+    dating = {word: entry.table[word] for word in PRICE_KEYS if word in entry.table}
+    return SheetFile(table, prices, lists, dating)
 
 
 def _names(key: str, entry: Entry) -> list[str]:

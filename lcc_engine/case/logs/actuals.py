@@ -16,7 +16,7 @@ from lcc_engine.case.tables import (
     header_key,
     read_table,
 )
-from lcc_engine.case.tables.money.amounts import warn_of_prices
+from lcc_engine.case.tables.money.amounts import price_warnings
 from lcc_engine.case.tables.numerals import shifted
 from lcc_engine.case.tables.scales import Scale, read_scale
 from lcc_engine.case.tables.unit_names import conversion
@@ -345,4 +345,5 @@ def _warn_of_constant_money(table: DataTable, columns: dict[DataColumn, list[int
         if column.basis == "constant" and set(years) != {column.price_year}
     ]
     remedy = "Actuals are what was paid, so give them in the money of each year."
-    warn_of_prices(table, constant, "money of the day", remedy, accepted="money of the day")
+    basis = "money of the day"
+    table.warnings += price_warnings(table, constant, basis, remedy, accepted=basis)

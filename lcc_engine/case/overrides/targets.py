@@ -9,6 +9,7 @@ from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import (
     COST_KEYS,
     LATER_COST_KEYS,
+    PRICE_KEYS,
     ROW_SECTIONS,
     VALUE_KEYS,
     LifeParameters,
@@ -37,6 +38,13 @@ def accepts(tree: Entry, path: Path) -> bool:
         data = tree.get(*path[:3])
         if data and (data.get("file") or isinstance(data.content, str)):
             return True  # So does reading a failure log.
+    if path[0] == "indices" and path[2:3] in (("levels",), ("rates",)) and len(path) == 4:
+        # Reading the index refuses a year or an option that does not fit.
+        stated = tree.get(*path[:3])
+        if stated and not stated.is_value:
+            return bool(stated.get("file")) != path[3][:1].isdigit()
+    if path[0] == "indices" and not tree.get(*path[:2]):
+        return False
     is_exchange_rate = len(path) == 3 and path[:2] == ("study", "exchange")
     if is_exchange_rate or edits_value(tree, path):
         return True
@@ -101,7 +109,9 @@ def _is_in_schema(path: Path) -> bool:
 def edits_value(tree: Entry, path: Path) -> bool:
     """Whether the path ends inside a value, as `price.high` does."""
     shortest = 4 if path[0] in (*ROW_SECTIONS, "events") else 3
-    if len(path) < shortest or path[-1] not in VALUE_KEYS:
+    # Beside an amount, `index` and `price_year` are keys of the cost.
+    is_price_key = path[-1] in PRICE_KEYS and path[0] != "costs"
+    if len(path) < shortest or not (path[-1] in VALUE_KEYS or is_price_key):
         return False
     parent = tree.get(*path[:-1])
     return parent is not None and parent.is_value

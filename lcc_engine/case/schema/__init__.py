@@ -83,8 +83,8 @@ class CaseFile(Sections):
     alternatives: dict[str, Alternative] = Field({}, description="The designs to compare")
 
 
-# The keys of a value in its long form.
-VALUE_KEYS = frozenset(LongForm.model_fields)
+# The keys of a value in its long form, apart from those that beside an amount are its cost's.
+VALUE_KEYS = frozenset(LongForm.model_fields) - {*PRICE_KEYS}
 # The keys of a cost that can also be the names of costs, and those that never can.
 LATER_COST_KEYS = frozenset(LaterCostKeys.model_fields)
 COST_KEYS = frozenset(Cost.model_fields) - LATER_COST_KEYS - {"amount"}

@@ -91,6 +91,8 @@ class LongForm(Described):
         None, description='In place of `value`: `{ 0 = 4, "3-7" = 6, "8-" = 2 }`'
     )
     unit: str | None = Field(None, description="The unit of the bare numbers in this table")
+    index: str | None = Field(None, description="For money, the index that its price follows")
+    price_year: Any = Field(None, description="For money, the calendar year of its prices")
     low: Any = Field(None, description="The lowest possible value")
     high: Any = Field(None, description="The highest possible value")
     p10: Any = Field(None, description="In place of `low` or `sd`: 10 % of draws fall below it")

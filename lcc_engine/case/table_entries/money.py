@@ -8,11 +8,12 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 
+from lcc_engine.case.schema import PRICE_KEYS
 from lcc_engine.case.schema.ranges import PERCENTILE_KEYS
+from lcc_engine.case.table_entries.prices import read_prices
 from lcc_engine.case.table_entries.setting import Setting
 from lcc_engine.case.table_entries.source import RANGE_ENDS, TableSource
 from lcc_engine.case.tables import DataColumn, DataTable, Measured, as_money, header_key
-from lcc_engine.case.tables.money.amounts import warn_of_prices
 from lcc_engine.case.tables.money.captions import Caption
 from lcc_engine.case.tables.money.header_words import Holding, holds
 from lcc_engine.case.tables.money.statements import one_currency
@@ -33,18 +34,23 @@ def read_money_columns(source: TableSource, others: Collection[str] = ()) -> Non
     table = source.table
     setting = source.setting
     by_key = {}
-    money = []
+    money = {}
+    reference = table.named.entry
+    is_dated = reference is not None and any(map(reference.get, PRICE_KEYS))
     for key, column in source.columns.items():
         stem = _RANGE_END.sub("", key)
         if _goes_by_long_key(table, column, setting):
-            by_key[_restore_long_key(table, column, setting)] = column
-            money.append(column)
+            long_key = _restore_long_key(table, column, setting)
+            by_key[long_key] = money[long_key] = column
             continue
         by_key[key] = column
-        if stem not in others and _apply_captions(table, column, stem, setting):
-            money.append(column)
+        if stem in others:
+            continue
+        may_be_money = _apply_captions(table, column, stem, setting)
+        if may_be_money or (is_dated and _holding(table, column, stem) in ("money", "rate")):
+            money[key] = column
     source.columns = by_key
-    _warn_of_prices(table, money, setting)
+    read_prices(source, money)
     table.query_captions()
 
 
@@ -191,16 +197,3 @@ def _restore_long_key(table: DataTable, column: DataColumn, setting: Setting) ->
         table.restate(column, stated._replace(unit="", power=0))
     table.use(column, stated.long_key)
     return stated.long_key
-
-
-def _warn_of_prices(table: DataTable, columns: list[DataColumn], setting: Setting) -> None:
-    """Warn of money that is not in the prices of year 0, as all amounts are taken to be."""
-    dated = [column for column in columns if column.price_year not in (None, setting.year_zero)]
-    constant = [column for column in dated if column.basis == "constant"]
-    of_the_day = [column for column in columns if column.basis == "day"]
-    year = f" ({setting.year_zero})" if setting.year_zero else ""
-    taken = f"prices of the study's year 0{year}"
-    remedy = "If prices have moved between the two, multiply by the change where it is used."
-    warn_of_prices(table, constant, taken, remedy, accepted="constant money")
-    remedy = "Give the costs that use it fixed_price = true, so that they are not inflated again."
-    warn_of_prices(table, of_the_day, taken, remedy, accepted="constant money")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lcc_engine.case import limits
 from lcc_engine.case.entries import Entry, Keys, Place
-from lcc_engine.case.schema import Item, Row, Task
+from lcc_engine.case.schema import PRICE_KEYS, Item, Row, Task
 from lcc_engine.case.table_entries.former_keys import with_former_keys
 from lcc_engine.case.table_entries.rows import read_rows
 from lcc_engine.case.table_entries.series import read_series
@@ -26,7 +26,7 @@ def read_section(kind: str, reference: Entry, setting: Setting) -> TableSection:
         reference: The entry that names it.
         setting: What the case says that bears on how it is read.
     """
-    named = table_file(reference, own_keys=["unit"])
+    named = table_file(reference, own_keys=["unit", *PRICE_KEYS])
     path = named.path
     schema = _SCHEMAS.get(kind)
     expected = [*NAME_HEADERS, *schema.model_fields] if schema else ["year"]

@@ -57,4 +57,6 @@ def read_series(source: TableSource, keys: Keys) -> dict[str, Entry]:
         series = Entry(by_year, Place(source, (*keys, key, "by_year")))
         inputs[key] = Entry({"by_year": series}, Place(source, (*keys, key)))
     join_ranges(inputs, ranged)
+    for key in source.prices.keys() & inputs.keys():
+        inputs[key] = Entry(inputs[key].table | source.prices[key], inputs[key].place)
     return inputs

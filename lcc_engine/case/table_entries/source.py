@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from lcc_engine.case.entries import Entry, Keys, Source
 from lcc_engine.case.schema.ranges import PERCENTILE_KEYS
 from lcc_engine.case.table_entries.setting import Setting
+from lcc_engine.errors import Problem
 
 # A case without table files need not load the modules that read them.
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ class TableSource(Source):
         columns: The columns that are read, by the key that each supplies.
         accounted_for: The keys of those that need no warning if nothing uses them.
         kinds: For each row that can be computed together with rows like it, what they share.
+        prices: The `index` and `price_year` of each column that has either, by its key.
+        if_unmoved: For a price year that only the table states, the warning if it is not honoured.
     """
 
     table: "DataTable"
@@ -42,6 +45,8 @@ class TableSource(Source):
     columns: dict[str, "DataColumn"] = field(default_factory=dict)
     accounted_for: set[str] = field(default_factory=set)
     kinds: dict[Entry, Hashable] = field(default_factory=dict)
+    prices: dict[str, dict[str, Entry]] = field(default_factory=dict)
+    if_unmoved: dict[Entry, Problem] = field(default_factory=dict)
 
     def line(self, keys: Keys) -> int:
         index, _ = self._row_and_column(keys)

@@ -34,6 +34,7 @@ from lcc_engine.model.money.cost_warnings import (
     repurchase_warnings,
     zero_cost_warnings,
 )
+from lcc_engine.model.money.earlier import set_aside_earlier
 from lcc_engine.model.money.financing.sales import sale_year
 from lcc_engine.model.money.phasing.references import ShiftedReferences
 from lcc_engine.model.money.phasing.step import Phasing, Slipped
@@ -116,6 +117,7 @@ class Leaves:
         """A leaf in constant money by year."""
         check_for_misspelt_key(self.scope, leaf)
         self._check_sheet_fits(leaf)
+        leaf = set_aside_earlier(self.scope, leaf, self._with_factors)
         view = ShiftedReferences(self.scope, leaf, self._payments, self.phasing)
         definition = self._amount(leaf, view)
         amount = definition.node

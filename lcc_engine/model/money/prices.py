@@ -24,6 +24,7 @@ from lcc_engine.formula.nodes import Node, Trait, apply, constant
 from lcc_engine.model.graph.faults import undefined
 from lcc_engine.model.graph.graph import Failed, Placed
 from lcc_engine.model.graph.scope import Scope
+from lcc_engine.model.money.sheet_prices import keys_of_sheet, sheet_of
 from lcc_engine.model.prices.book import Prices
 from lcc_engine.model.prices.contents import Contents, contents_of
 
@@ -98,7 +99,7 @@ class Pricing:
     def __init__(self, scope: Scope, leaf: Element, amount: Node) -> None:
         self._scope = scope
         self._leaf = leaf
-        self._keys = leaf.keys
+        self._keys = leaf.keys | keys_of_sheet(scope, leaf)
         self.amount = amount
         self.prices = stated_prices(scope, self._keys)
         self._check_references()
@@ -109,6 +110,9 @@ class Pricing:
             self._check_mixture(contents)
         if self.prices:
             scope.prices.record(self.prices, leaf.path)
+        if self.prices and (source := sheet_of(leaf)):
+            reading = source.sheet.reading()
+            scope.prices.note(reading.file, reading.sheet, f"converted from {self.prices}")
         self.factor = _factor(scope, self._keys, timing_of(scope, leaf), self.prices)
 
     def checked(self, bought: Node) -> Node:

@@ -11,6 +11,8 @@ from lcc_engine.errors import Problem
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.timeline import spell_years
+from lcc_engine.model.money.earlier import is_before_study
+from lcc_engine.model.money.sheet_prices import keys_of_sheet, sheet_of
 from lcc_engine.numerics.arrays import Array
 
 if TYPE_CHECKING:
@@ -31,12 +33,16 @@ def misfit(scope: Scope, sheet: "CostSheet") -> Problem | None:
         return sheet.problem(cause, remedy, sheet.years[0])
     zero = _year_zero(scope, sheet)
     last = zero + scope.timeline.years
-    if early := [year for year in spent if year < zero]:
+    early = [year for year in spent if year < zero]
+    # Some years before the study are money spent before. A sheet with no others is misplaced.
+    if early and (early == spent or not is_before_study(scope, early[0])):
         cause = f"the sheet has costs in {spell_years(early)}, before the study's year 0, {zero}"
         remedy = (
-            f"If they are sunk, {_leaving_out(sheet, early)}. To count them, write "
-            f"first_year = {early[0] + 1} and years = {max(last, spent[-1]) - early[0]}."
+            f"To count them, write first_year = {early[0] + 1} and "
+            f"years = {max(spent[-1] - early[0], 1)}."
         )
+        if early != spent:
+            remedy += f" To leave them out, {_leaving_out(sheet, early)}."
         return sheet.problem(cause, remedy, early[0])
     if late := [year for year in spent if year > last]:
         cause = f"the sheet has costs in {spell_years(late)}, after the study's last year, {last}"
@@ -71,6 +77,7 @@ def sheet_warnings(scope: Scope, root: Element, costs: Array) -> Iterator[Proble
     for sheet in sheets:
         yield from _other_base_year(scope, sheet)
         yield from _doubts_of_money(scope, sheet)
+        yield from _doubts_of_prices(scope, sheet, root)
     yield from _keys_without_effect(root)
 
 
@@ -114,7 +121,7 @@ def _doubts_of_money(scope: Scope, sheet: "CostSheet") -> Iterator[Problem]:
     has_inflation = inflation is not None and bool(
         inflation.uncertainty or np.any(scope.graph.evaluate(inflation.node))
     )
-    if sheet.prices is None and has_inflation:
+    if sheet.prices is None and has_inflation and not sheet.file.dating:
         cause = "the sheet does not say which money it is in, and is taken as constant money"
         remedy = (
             f"If its figures include inflation, {table.advice('prices', 'nominal')}. "
@@ -128,17 +135,37 @@ def _doubts_of_money(scope: Scope, sheet: "CostSheet") -> Iterator[Problem]:
             "if the discount rate includes it."
         )
         yield sheet.problem(cause, remedy)
+
+
+def _doubts_of_prices(scope: Scope, sheet: "CostSheet", root: Element) -> Iterator[Problem]:
+    """A price year that is not honoured, whether the sheet states it or the case does."""
+    table = sheet.file.table
+    if sheet.prices == "nominal":
+        for word, entry in sheet.file.dating.items():
+            cause = f"{word} has no effect, since the sheet is in money of the day"
+            yield entry.problem(cause, f"Remove it, or add {table.how_to('prices', 'constant')}.")
+    sources = {leaf: sheet_of(leaf) for leaf in root.walk()}
+    lines = [leaf for leaf, source in sources.items() if source and source.sheet is sheet]
+    moved = {path for users in scope.prices.users.values() for path in users}
+    for leaf in lines:
+        stated = leaf.keys.get("price_year")
+        own = keys_of_sheet(scope, leaf).get("price_year") if stated else None
+        if stated and own and str(own.entry.content) != str(stated.entry.content):
+            name = join_name((*stated.owner, "price_year"))
+            cause = f"{name} does not hold for the sheet, which is in {own.entry.content} prices"
+            advice = table.advice("price_year", str(stated.entry.content))
+            yield stated.entry.problem(cause, f"If it should, {advice}.")
     zero = scope.timeline.label(0)
-    if sheet.price_year and scope.study.first_year and sheet.price_year != zero:
+    is_unmoved = any(leaf.path not in moved for leaf in lines)
+    if sheet.price_year and scope.study.first_year and sheet.price_year != zero and is_unmoved:
         cause = (
             f"the sheet is in {sheet.price_year} prices, "
             f"but is taken unchanged as those of year 0, {zero}"
         )
         accepting = table.advice("units", "amount", f"{zero} prices")
         remedy = (
-            f"Under [costs], give it a factor: the prices of {zero} as a share of those of "
-            f"{sheet.price_year}. "
-            f"Or accept it as it is. Either way, then {accepting}."
+            "To have it converted, give [study] one rate of inflation or name an index beside the "
+            f"file, and give no line a fixed_price. To accept it as it is, {accepting}."
         )
         yield sheet.problem(cause, remedy)
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from lcc_engine.case.entries import Entry, Source
+from lcc_engine.case.entries import Entry
 from lcc_engine.economics import Timing
 from lcc_engine.errors import Refusal, suggest
 from lcc_engine.formula import operations
@@ -37,13 +37,27 @@ class DatedValue(NamedTuple):
         name: What messages call it.
         prices: Those that it is stated in.
         factor: What has taken it to constant money.
-        is_stated_by_year: Whether it varies by year even without that factor.
+        stated: The value without that factor.
     """
 
     name: str
     prices: Prices
     factor: Node
-    is_stated_by_year: bool
+    stated: Node
+
+
+class SpentBefore(NamedTuple):
+    """Money spent before year 0. An amount is None if inflation is not stated that far back.
+
+    Attributes:
+        year: The calendar year.
+        paid: The amount in money of the day.
+        constant: The amount in constant money of year 0.
+    """
+
+    year: int
+    paid: float | None
+    constant: float | None
 
 
 class PriceBook:
@@ -54,7 +68,8 @@ class PriceBook:
         indices: Those of `[indices]` by name, with None for one that is faulty.
         dated: The inputs, attributes and columns that have prices of their own, by their nodes.
         users: The names of the costs and values that are stated in each kind of prices.
-        notes: For each table file, what has been done with its prices, as clauses of its reading.
+        spent_before: What each leaf of the cost tree records for years before year 0.
+        notes: For each file and sheet, what is done with its prices, as clauses of its reading.
     """
 
     def __init__(self, timeline: Timeline) -> None:
@@ -63,12 +78,19 @@ class PriceBook:
         self.indices: dict[str, NamedIndex | None] = {}
         self.dated: dict[Node, DatedValue] = {}
         self.users: dict[Prices, dict[Path, None]] = {}
-        self.notes: dict[Source, dict[str, None]] = {}
+        self.spent_before: dict[Path, list[SpentBefore]] = {}
+        self.notes: dict[tuple[str, str | None], dict[str, None]] = {}
+        self._factors: dict[tuple[Prices, Timing], Node] = {}
 
     @property
     def all_years(self) -> Node:
         """The mask of years 0 to N."""
         return self.timeline.mask(tuple(range(self.timeline.years + 1)))
+
+    @property
+    def table_clauses(self) -> list[str]:
+        """The notes of all tables."""
+        return [clause for clauses in self.notes.values() for clause in clauses]
 
     def money_power(self, node: Node) -> float:
         """The power of money in the unit of a value: 1 for a price, and 0 for hours."""
@@ -99,7 +121,21 @@ class PriceBook:
         index = self.indices[name]
         if index is None:
             raise Failed
+        self._check_inflation(index)
         return index
+
+    def _check_inflation(self, index: NamedIndex) -> None:
+        """An index gives money of the day, which a real rate must not discount as it stands."""
+        timeline = self.timeline
+        if timeline.has_inflation or timeline.is_nominal:
+            return
+        cause = f"{index.name} gives money of the day, but the study has no inflation to take out"
+        remedy = (
+            'Under [study], state the inflation; or write rate_basis = "nominal" '
+            "if the discount rate includes it."
+        )
+        graph = timeline.graph
+        graph.warnings.append(graph.root.section(*index.path).problem(cause, remedy))
 
     def year_named(self, entry: Entry) -> int:
         """The calendar year that a `price_year` key names."""
@@ -123,11 +159,33 @@ class PriceBook:
             return False
         return True
 
+    def as_paid(self, year: int, paid: float) -> SpentBefore:
+        """Money of the day in a year before year 0."""
+        level = self._inflation_in(year)
+        return SpentBefore(year, paid, paid / level if level else None)
+
+    def as_constant(self, year: int, amount: float) -> SpentBefore:
+        """Constant money in a year before year 0."""
+        level = self._inflation_in(year)
+        return SpentBefore(year, amount * level if level else None, amount)
+
+    def _inflation_in(self, year: int) -> float | None:
+        if not self.timeline.has_inflation:
+            return 1.0
+        if not self.can_move(year):
+            return None
+        return self.timeline.graph.evaluate.number(self.inflation.level(year))
+
     def factor(self, prices: Prices, timing: Timing) -> Node:
         """The factor from money in some prices to constant money, for flows at this timing.
 
         The money of the day in year Y is amount x index(Y) / index(price year), in whole years.
         """
+        if (prices, timing) not in self._factors:
+            self._factors[prices, timing] = self._factor(prices, timing)
+        return self._factors[prices, timing]
+
+    def _factor(self, prices: Prices, timing: Timing) -> Node:
         timeline = self.timeline
         plain = timeline.units.plain
         if prices.series is self.inflation and timing == "end":
@@ -140,6 +198,15 @@ class PriceBook:
     def record(self, prices: Prices, user: Path) -> None:
         """Note that a cost or a value is stated in some prices."""
         self.users.setdefault(prices, {})[user] = None
+
+    def figures(self, path: Path) -> dict[str, Entry]:
+        """What is stated under a name such as `indices.steel.levels`, typed or in a table."""
+        rules = self.timeline.graph.rules.items()
+        return {own[-1]: rule.entry for own, rule in rules if own[:3] == path and rule.entry}
+
+    def note(self, file: str, sheet: str | None, clause: str) -> None:
+        """Add a clause to the reading of a table."""
+        self.notes.setdefault((file, sheet), {})[clause] = None
 
     def as_budgeted(self, path: Path, cost: Node) -> Node:
         """A leaf as a budget has to provide for it, which is more if its index has outlays."""

@@ -33,12 +33,12 @@ def contents_of(scope: Scope, amount: Node) -> Contents:
     dated = [book.dated[step] for step in steps if step in book.dated]
     names = [value.name for value in dated]
     prices = list(dict.fromkeys(value.prices for value in dated))
-    if len(prices) != 1 or _has_other_money(scope, amount):
+    if len({value.factor for value in dated}) != 1 or _has_other_money(scope, amount):
         return Contents(names, prices, False, amount)
     # Units see to it that an amount of money is proportional to the money in its formula.
     stated = apply(operations.divide, amount.unit, amount, dated[0].factor)
     if stated.yearly and not _varies_otherwise(scope, steps):
-        # It is one figure, which can then be a total to spread.
+        # It is one figure, which holds in any year, even one before the study.
         year = scope.timeline.mask((_first_defined_year(scope, stated),))
         in_one_year = apply(operations.within, amount.unit, stated, year)
         stated = across_years(operations.total, amount.unit, in_one_year)
@@ -83,7 +83,7 @@ def _varies_otherwise(scope: Scope, steps: list[Node]) -> bool:
     dated = scope.prices.dated
     for step in steps:
         if step in dated:
-            varies = dated[step].is_stated_by_year
+            varies = dated[step].stated.yearly
         else:
             has_source = any(argument.yearly for argument in step.arguments)
             varies = step.yearly and (not has_source or _is_cost(scope, step))

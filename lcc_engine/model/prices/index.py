@@ -33,7 +33,7 @@ def lacking_year(index: str, year: int) -> Refusal:
         f'Give the index that year. A forecast can be one rate: rates = {{ "{year}-" = "2 %" }}, '
         "from the year after its last."
     )
-    return Refusal(f"needs {index} for {year}, which the index lacks", remedy)
+    return Refusal(f"needs {index} for {year} (a year that it lacks)", remedy)
 
 
 class Stretch(NamedTuple):

@@ -83,7 +83,7 @@ def _levels(scope: Scope, path: Path, entry: Entry) -> dict[int, Path]:
 def _stretches(scope: Scope, path: Path, entry: Entry, last_level: int | None) -> list[Stretch]:
     """The rates of an index in order. They follow on from each other, and from its levels."""
     graph = scope.graph
-    if entry.is_value and not _names_file(entry):
+    if entry.is_value and not names_file(entry):
         if entry.get("by_year") or isinstance(entry.content, list):
             raise Placed(_wrong_form("rates"), entry)
         name = (*path, "rates")
@@ -92,7 +92,7 @@ def _stretches(scope: Scope, path: Path, entry: Entry, last_level: int | None) -
             return [Stretch(scope.timeline.label(0), -math.inf, math.inf, name)]
         return [Stretch(last_level, last_level + 1, math.inf, name)]
 
-    build = _fact if _names_file(entry) else compile_value
+    build = _fact if names_file(entry) else compile_value
     members = {}
     for key, member in _members(scope, path, "rates", entry).items():
         with at(member):
@@ -123,7 +123,7 @@ def _check_follows(end: float, stretch: Stretch, entry: Entry) -> None:
 
 def _members(scope: Scope, path: Path, key: str, entry: Entry) -> dict[str, Entry]:
     """The levels or the rates by their years as written, whether typed or in a table file."""
-    if not _names_file(entry):
+    if not names_file(entry):
         if entry.is_value:
             raise Placed(_wrong_form(key), entry)
         return entry.table
@@ -137,7 +137,8 @@ def _members(scope: Scope, path: Path, key: str, entry: Entry) -> dict[str, Entr
     return cells
 
 
-def _names_file(entry: Entry) -> bool:
+def names_file(entry: Entry) -> bool:
+    """Whether the levels or the rates of an index are in a table file."""
     content = entry.content
     return "file" in entry.table or bool(
         isinstance(content, str) and _TABLE_FILE.fullmatch(content)

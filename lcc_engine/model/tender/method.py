@@ -14,6 +14,7 @@ from lcc_engine.case.cost_keys import is_cost_leaf
 from lcc_engine.case.entries import Entry, entry_of
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.schema import LifeParameters
+from lcc_engine.case.table_entries import TableSource
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
@@ -28,6 +29,7 @@ SECTIONS = {
     "costs": "Cost formulas",
     "inputs": "Inputs",
     "study": "Study",
+    "indices": "Price indices",
     "fleet": "Fleet",
     "items": "Items",
     "tasks": "Scheduled tasks",
@@ -103,7 +105,10 @@ class Method:
         tree = self._without_estimates()
         self.statements: list[Statement] = []
         for section in SECTIONS:
-            self.statements += self._statements(tree.section(section), (section,))
+            if section == "indices":
+                self.statements += self._price_statements()
+            else:
+                self.statements += self._statements(tree.section(section), (section,))
         self.fingerprint = _fingerprint(self.title, terms, self.statements)
 
     def _without_estimates(self) -> Entry:
@@ -125,6 +130,19 @@ class Method:
                 yield Statement((*path, str(position)), requirement.content, "")
         elif not self._is_private_input(path):
             yield Statement(path, self._content(entry, path), self._label(entry, path))
+
+    def _price_statements(self) -> Iterator[Statement]:
+        """The figures of each index, even from a table, and the prices that tables are in."""
+        book = self._buyer.scope.prices
+        for name, index in self._buyer.scope.tree.section("indices").table.items():
+            for key in ("levels", "rates"):
+                path = ("indices", name, key)
+                stated = book.figures(path).items()
+                figures = {year: _public(entry, "indices") for year, entry in stated}
+                if figures:
+                    yield Statement(path, figures.get(key, figures), self._label(index, path))
+        if clauses := book.table_clauses:
+            yield Statement(("indices", "tables"), clauses, "")
 
     def _is_private_input(self, path: Path) -> bool:
         if path[0] != "inputs" or path in self._supplied:
@@ -254,6 +272,9 @@ def _public(entry: Entry, section: str) -> Any:
         return entry.plain()
     kept = {}
     for key, member in entry.table.items():
+        # A year that a table states for a series is published apart, if it is honoured.
+        if key == "price_year" and isinstance(member.place.source, TableSource):
+            continue
         if key not in _RANGE_KEYS and not _is_private(section, key, member):
             kept[key] = _public(member, section)
     # A long form that is left with only its value must not show that it had more.

@@ -11,6 +11,7 @@ from lcc_engine.case.tables.money.doubts import unread_multiple
 from lcc_engine.case.tables.money.statements import MoneyStatement, joined
 from lcc_engine.case.tables.scales import Conflict, Scale, split_rate
 from lcc_engine.case.tables.table import DataTable
+from lcc_engine.errors import Problem
 from lcc_engine.formula.currencies import currency_code
 
 
@@ -153,10 +154,10 @@ def _either(
     return Scale(whole.currency + per, *whole[1:])
 
 
-def warn_of_prices(
+def price_warnings(
     table: DataTable, columns: Iterable[DataColumn], taken: str, remedy: str, accepted: str
-) -> None:
-    """Warn that some columns state other prices than those that they are taken to be in.
+) -> list[Problem]:
+    """Warnings that some columns state other prices than those that they are taken to be in.
 
     Args:
         table: The table.
@@ -168,6 +169,7 @@ def warn_of_prices(
     by_prices: dict[str, list[DataColumn]] = defaultdict(list)
     for column in columns:
         by_prices[column.stated.scale.money.prices_in_words].append(column)
+    warnings = []
     for prices, (first, *others) in by_prices.items():
         subject = f'"{first.header}" is'
         if others:
@@ -178,6 +180,5 @@ def warn_of_prices(
         if header.is_given:
             unit = f"{Scale(header.unit, header.power)}, {accepted}"
         advice = table.named.advice("units", header.unit_key or header.key, unit)
-        table.warnings.append(
-            first.header_problem(cause, f"{remedy} To end this warning, {advice}.")
-        )
+        warnings.append(first.header_problem(cause, f"{remedy} To end this warning, {advice}."))
+    return warnings

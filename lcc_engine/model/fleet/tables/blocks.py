@@ -11,6 +11,7 @@ from lcc_engine.formula.unit_text import read_unit
 from lcc_engine.model.graph.graph import Definition, Failed, Placed
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.slots import bounds_of, conform, spell
+from lcc_engine.model.prices.values import bring_to_constant_money
 
 
 def compile_block(
@@ -39,4 +40,6 @@ def compile_block(
         raise Failed
     source, keys = cells[0].place
     column = Entry(None, Place(source, (*keys[:-2], "", name)))
-    return Definition(node, None, column, node, slot, label=f"{len(cells):,} rows")
+    definition = Definition(node, None, column, node, slot, label=f"{len(cells):,} rows")
+    bring_to_constant_money(scope, definition, cells[0], (rows.table, rows.names[0], name))
+    return definition

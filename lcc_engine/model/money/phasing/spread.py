@@ -82,7 +82,8 @@ def _is_total(scope: Scope, leaf: Element, amount: Node) -> bool:
     is_own = leaf.states("spread")
     if not is_own and leaf.states("year"):
         return False
-    if _is_per_time(amount):
+    dated = scope.prices.dated.get(amount)
+    if _is_per_time(dated.stated if dated else amount):
         if not is_own:
             return False
         remedy = "Give the amount for all its years together, or remove spread."
@@ -109,12 +110,13 @@ def _is_per_time(amount: Node) -> bool:
 
 
 def _varies_by_year(scope: Scope, amount: Node) -> bool:
-    """Whether it varies for a reason other than the rate at which each year's part is bought."""
+    """Whether it varies for a reason other than the price at which each year's part is bought."""
     rates = {
         definition.node
         for path, definition in scope.graph.definitions.items()
         if path[:2] == ("study", "exchange")
     }
+    rates.update(node for node, value in scope.prices.dated.items() if not value.stated.yearly)
     varying: set[Node] = set()
     for step in in_order([amount], rates):
         inherits = any(argument.yearly for argument in step.arguments)
