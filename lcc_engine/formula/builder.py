@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Protocol
 
@@ -89,6 +90,7 @@ class Builder:
         self._view = view
         self._over_years: tuple[str, ...] = ()
         self._units = setting.units
+        self._years = setting.timeline.year_counts
         self.spans: dict[Node, Span] = {}
 
     def build(self, expression: Expression) -> Node:
@@ -123,7 +125,7 @@ class Builder:
                 return apply(operations.opposite, self._units.plain, self._plain(operand, "not"))
             case Prefix(operator=operator, operand=operand):
                 node = self.build(operand)
-                return node if operator == "+" else apply(operations.negate, node.unit, node)
+                return node if operator == "+" else self._years.negated(node)
             case Call():
                 return self._call(expression)
             case Chain(operators=("+" | "-", *_)):
@@ -145,7 +147,9 @@ class Builder:
         for index, (left, right) in enumerate(pairwise(chain.operands)):
             if chain.operators[index] != "+" and _is_year(left) != _is_year(right):
                 other = index + 1 if _is_year(left) else index
-                nodes[other] = self._setting.timeline.as_study_year(nodes[other])
+                converted = self._setting.timeline.as_study_year(nodes[other])
+                is_sum = chain.operators[index] == "-"
+                nodes[other] = self._years.beside_year(converted, nodes[other], is_sum, self._warn)
         return nodes
 
     def _connection(self, chain: Chain) -> Node:
@@ -158,14 +162,14 @@ class Builder:
     def _comparison(self, chain: Chain) -> Node:
         sides = self._operands(chain)
         matching(sides, "compares", [operand.span for operand in chain.operands])
+        sides = self._years.compared(sides, self._warn)
         return apply(COMPARISONS[chain.operators[0]], self._units.plain, *sides)
 
     def _sum(self, chain: Chain, terms: Sequence[Node]) -> Node:
         unit = matching(terms, "adds", [operand.span for operand in chain.operands])
         node = terms[0]
         for operator, term in zip(chain.operators, terms[1:], strict=True):
-            operation = operations.add if operator == "+" else operations.subtract
-            node = apply(operation, unit, node, term)
+            node = self._years.summed(unit, node, term, operator == "-", self._warn)
         return node
 
     def _product(self, chain: Chain) -> Node:
@@ -230,7 +234,8 @@ class Builder:
             self._over_years = (*outside, call.function)
         arguments = [build_argument(argument) for argument in call.arguments]
         self._over_years = outside
-        return function.build(self._setting.timeline, *arguments)
+        build = partial(function.build, self._setting.timeline)
+        return self._years.called(call.function, arguments, build, self._warn)
 
     def _series(self, expression: Expression) -> Node:
         """The argument of a function over years.

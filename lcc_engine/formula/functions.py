@@ -12,6 +12,7 @@ from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Evaluation, Node, Trait, across_years, apply, constant
 from lcc_engine.formula.operations import Operation
 from lcc_engine.formula.units import Unit
+from lcc_engine.formula.years import YearCounts
 
 _MANY = 2000  # the most arguments of a function that takes any number
 
@@ -26,6 +27,10 @@ class Timeline(Protocol):
     @property
     def own_present_values(self) -> Mapping[Node, Node]:
         """The present value of each element of the cost tree, by its node."""
+
+    @property
+    def year_counts(self) -> YearCounts:
+        """The values that count years."""
 
     def index(self, rates: Node, timing: Timing) -> Node:
         """What one unit at the base date has grown to in each year, at some yearly rates."""

@@ -95,7 +95,13 @@ ACROSS_YEARS = {
     "cumulative(lots)": [0, 1, 2, 4],
     "cumulative(bought)": [7, 7, 12, 12],
     "previous(bought)": [0, 7, 0, 5],
+    "previous(bought, 2)": [0, 0, 7, 0],
+    "previous(bought, 3 month)": [5.25, 1.75, 3.75, 1.25],
+    "previous(bought, lots)": [7, 7, 0, 0],
     "next(lots)": [1, 1, 2, 0],
+    "next(lots, 2)": [1, 2, 0, 0],
+    "balance(bought, 10 %)": [7, 7.7, 13.47, 14.817],
+    "balance(-lots, lots * 10 %, 10)": [10, 10, 10, 10],
     "pv(100 EUR)": 100 * (1 - 1.1**-3) / 0.1,
     "pv(bought * 1 EUR)": 7 + 5 / 1.21,
     # Each doubling cuts the cost of the unit, or else the average so far, to 80 %.

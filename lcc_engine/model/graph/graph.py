@@ -405,5 +405,8 @@ class Graph:
         names = [join_name(link) for link in cycle]
         if len(names) > _LONGEST_CYCLE_SHOWN:
             names = [*names[:5], "...", *names[-3:]]
-        remedy = "Refer to the parts that do not include it. For a running sum, use cumulative."
+        remedy = (
+            "Refer to the parts that do not include it. For a running sum, use cumulative. "
+            "For last year's value x (1 + rate) + a flow, use balance(flow, rate, opening)."
+        )
         return Refusal(f"depends on itself in a cycle: {' -> '.join(names)}", remedy)

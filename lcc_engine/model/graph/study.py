@@ -108,13 +108,15 @@ def declare_section(scope: Scope, section: str, schema: type[Section]) -> None:
 
 
 def declare_study(scope: Scope) -> None:
-    """Declare the inputs, `year`, and the names that begin with `study` or `mission`."""
+    """Declare the inputs, the year, and the names that begin with `study` or `mission`."""
     graph = scope.graph
     _declare_inputs(scope)
     declare_section(scope, "study", Study)
     declare_section(scope, "mission", Mission)
     graph.declare(("study", "years"), partial(_years, scope), scope.tree.get("study", "years"))
     graph.declare(("year",), partial(_year, scope))
+    if not graph.rule(("calendar_year",)):
+        graph.declare(("calendar_year",), partial(_calendar_year, scope))
     graph.declare(("study", "days_per_year"), partial(_number, scope, scope.study.days_per_year))
     if scope.study.first_year:
         graph.declare(("study", "first_year"), partial(_number, scope, scope.study.first_year))
@@ -171,6 +173,14 @@ def _year(scope: Scope) -> Definition:
     node = apply(operations.year_numbers, scope.units.plain, years=scope.timeline.years)
     node.yearly = True
     return Definition(node, label="the number of the year")
+
+
+def _calendar_year(scope: Scope) -> Definition:
+    if not scope.study.first_year:
+        scope.lacks("study", "first_year", "2027")
+    definition = scope.derive("year + (study.first_year - 1)")
+    definition.label = "the calendar year"
+    return definition
 
 
 def _exchange(scope: Scope, entry: Entry, code: str) -> Definition:

@@ -19,6 +19,7 @@ from lcc_engine.formula import operations
 from lcc_engine.formula.functions import counted
 from lcc_engine.formula.nodes import Node, across_years, apply, constant
 from lcc_engine.formula.units import UnitSystem
+from lcc_engine.formula.years import YearCounts
 from lcc_engine.model.graph.graph import Graph, at
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import snap
@@ -46,6 +47,7 @@ class Timeline:
     Attributes:
         own_present_values: The present value of each cost element, by its node. A group's cannot
             be had from its series, since its leaves may fall at different times in the year.
+        year_counts: The values that count years, against which a calendar year can be set.
     """
 
     def __init__(self, graph: Graph, study: Study, units: UnitSystem) -> None:
@@ -53,6 +55,7 @@ class Timeline:
         self.study = study
         self.units = units
         self.own_present_values: dict[Node, Node] = {}
+        self.year_counts = YearCounts(graph.evaluate, study.first_year)
         self._indices: dict[tuple[Node, Timing], Node] = {}
         self._discount_factors: dict[Timing, Node] = {}
         self._masks: dict[tuple[int, ...], Node] = {}
