@@ -9,10 +9,12 @@ from collections.abc import Callable
 
 from lcc_engine.case.entries import Entry
 from lcc_engine.case.schema import COST_KEYS, LATER_COST_KEYS
+from lcc_engine.case.shift_formulas import DurationFormula
 
 _WORDS = re.compile(r"\s*[^\W\d][\w &./-]*")
 _CALENDAR_YEAR = re.compile(r"\s*(?:19|20|21)[0-9]{2}\s*")
 _PERCENTAGE = re.compile(r"\s*[0-9.]+\s*%\s*(?:/\s*year\s*)?")
+_PERCENTAGE = re.compile(r"\s*[0-9.]+\s*%\s*")
 _DURATION = re.compile(r"\s*[-+−]?[0-9.]+ *(?:years?|yrs?|quarters?|months?|weeks?|days?)\s*")
 
 
@@ -49,7 +51,25 @@ def _is_price_year(group: Entry, member: Entry) -> bool:
 
 
 def _is_duration(_group: Entry, member: Entry) -> bool:
-    return _is_text(member.get("value") or member, _DURATION)
+    """Whether a member is a length of time, by its value, its range or its unit."""
+    stated = member.get("value") or member
+    if isinstance(stated.content, DurationFormula):
+        return True
+    unit = member.get("unit")
+    if unit and _DURATION.fullmatch(f"1 {unit.content}"):
+        return True
+    ends = [member.table[key] for key in ("low", "high", "sd", "p10", "p90") if key in member.table]
+    return any(_is_text(part, _DURATION) for part in (stated, *ends))
+
+
+def _is_curve(group: Entry, member: Entry) -> bool:
+    """Whether a member is a word, the two shapes of a beta curve, or a list of percentages."""
+    if isinstance(member.content, list):
+        return any(_is_text(share, _PERCENTAGE) for share in member.elements)
+    if member.table.keys() == {"beta"}:
+        shapes = member.table["beta"].elements
+        return len(shapes) == 2 and all(type(shape.content) in (int, float) for shape in shapes)
+    return _is_name(group, member)
 
 
 def _names_a_method(group: Entry, member: Entry) -> bool:
@@ -79,7 +99,7 @@ def _never(_group: Entry, _member: Entry) -> bool:
 _SHAPES: dict[str, Callable[[Entry, Entry], bool]] = {
     "index": _is_name,
     "price_year": _is_price_year,
-    "spread": _is_name,
+    "spread": _is_curve,
     "shift": _is_duration,
     "depreciation": _is_depreciation,
     "sold": _never,

@@ -24,6 +24,8 @@ from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.study import check_rate_basis, declare_section, declare_study, units_of
 from lcc_engine.model.money.budget import BudgetPlan
 from lcc_engine.model.money.costs import Costs, Line
+from lcc_engine.model.money.phasing.formula_keys import with_shift_keys
+from lcc_engine.model.money.phasing.overruns import Overrun, overrun_warnings, overruns
 from lcc_engine.model.money.totals import TOTALS, declare_totals
 from lcc_engine.model.prices.section import declare_indices
 from lcc_engine.numerics.arrays import Array
@@ -41,6 +43,7 @@ class Alternative:
     """
 
     def __init__(self, design: Design, problems: list[Problem]) -> None:
+        design = with_shift_keys(design, lambda trial: Alternative(trial, []).scope)
         self.name = design.name
         self.label = design.settings.label
         self.decision = design.settings.decision or Decision()
@@ -87,6 +90,11 @@ class Alternative:
         """Every group and leaf of the cost tree, in the order of reading."""
         return self.costs.lines()
 
+    @cached_property
+    def overruns(self) -> list[Overrun]:
+        """What each `shift` moves beyond either end of the study. The costs must be built."""
+        return overruns(self.scope, self.costs.leaves.phasing)
+
     def node(self, name: str) -> Node:
         """The node of a dotted name, such as `lcc.present_value`."""
         return self.graph.node(*name.split("."))
@@ -120,6 +128,7 @@ class Alternative:
             self._build_totals()
         if not graph.problems:
             graph.warnings += count_warnings(self.items)
+            graph.warnings += overrun_warnings(scope, self.overruns)
         if graph.problems:
             graph.problems += self.system.redundancy.shortfalls
         self.requirements = compile_conditions(scope, "decision", "requirements")

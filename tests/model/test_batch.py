@@ -141,6 +141,8 @@ CALLS = {
     "peak": "peak(b * rising + items.x)",
     "cumulative": "cumulative(a + early * b)",
     "previous": "previous(early + a * rising)",
+    "previous by years": "previous(early + a * rising, a) + next(rising, a)",
+    "balance": "balance(early + a * rising, a / 10, a)",
     "next": "next(a + gaps)",
     "pv": "pv(a + early + items.y)",
     "learning": "learning(rising, items.y * 100 EUR, a / 2.2)",

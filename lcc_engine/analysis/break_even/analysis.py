@@ -6,6 +6,7 @@ from itertools import combinations, compress
 
 from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.break_even.events import judge_events
+from lcc_engine.analysis.break_even.overruns import search_overruns
 from lcc_engine.analysis.break_even.record import BreakEvenRecord, Pair, Switch, relative_change
 from lcc_engine.analysis.break_even.sweep import sweep_inputs
 from lcc_engine.analysis.break_even.switch_values import find_switches, wear_inputs
@@ -52,7 +53,11 @@ def find_break_even(
     return BreakEvenRecord(
         model=model,
         rule=rule,
-        warnings=(*model.warnings, *_unitless_warnings(unitless)),
+        warnings=(
+            *model.warnings,
+            *_unitless_warnings(unitless),
+            *search_overruns(model, changes, swept),
+        ),
         leaders=leaders,
         pairs=[_pair(one, other) for one, other in combinations(appraisals, 2)],
         changes=changes,

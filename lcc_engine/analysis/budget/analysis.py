@@ -7,6 +7,7 @@ from lcc_engine.analysis.budget.checks import Books
 from lcc_engine.analysis.budget.record import AlternativeBudget, BudgetRecord
 from lcc_engine.analysis.budget.request import budget_for
 from lcc_engine.analysis.draws.monte_carlo import MonteCarlo, range_warnings
+from lcc_engine.analysis.draws.overruns import overruns_in_draws
 from lcc_engine.case.table_file import TableFile
 from lcc_engine.errors import Problem, refuse
 from lcc_engine.model.compiler import Model
@@ -60,6 +61,7 @@ def budgets_on(
     warnings = [*model.warnings, *books.warnings]
     if draws:
         warnings += _sampling_warnings(draws, share)
+        warnings += overruns_in_draws(draws)
         warnings += _step_warnings(list(budgets.values()), model.currency)
     return BudgetRecord(
         model=model,

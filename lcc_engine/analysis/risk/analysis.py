@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from lcc_engine.analysis.draws.monte_carlo import MonteCarlo, range_warnings
+from lcc_engine.analysis.draws.overruns import overruns_in_draws
 from lcc_engine.analysis.draws.sampling import BLOCK
 from lcc_engine.analysis.draws.work import in_parallel
 from lcc_engine.analysis.ranking import DecisionRule
@@ -87,7 +88,7 @@ def assess_risk(
         model=model,
         rule=rule,
         draws=draws,
-        warnings=warnings,
+        warnings=(*warnings, *overruns_in_draws(draws)),
         alternatives=alternatives,
         stated_leaders=list(compress(names, stated.best[:, 0])),
         left_out_of_regret=[name for name in names if name not in contenders],

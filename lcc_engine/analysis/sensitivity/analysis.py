@@ -6,7 +6,12 @@ from itertools import compress
 import numpy as np
 
 from lcc_engine.analysis.draws.monte_carlo import range_warnings
-from lcc_engine.analysis.sensitivity.experiment import Extremes, one_at_a_time, over_design
+from lcc_engine.analysis.sensitivity.experiment import (
+    Extremes,
+    one_at_a_time,
+    over_design,
+    overruns_at_ends,
+)
 from lcc_engine.analysis.sensitivity.record import (
     METHODS,
     Drivers,
@@ -66,6 +71,8 @@ def rank_inputs(
     responses = Responses(model, of)
     variables, held = _inputs_to_vary(responses, inputs, method)
     warnings = [*model.warnings, *responses.warnings, *range_warnings(variables)]
+
+    warnings += overruns_at_ends(model, variables, together=method != "tornado")
 
     decisive_inputs = None
     if method == "tornado":

@@ -9,14 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lcc_engine.analysis.draws.overruns import corners, overruns_in_trials, slip_inputs
 from lcc_engine.analysis.draws.sampling import BLOCK
 from lcc_engine.analysis.draws.work import in_parallel, on_workers
 from lcc_engine.analysis.sensitivity.responses import Responses
-from lcc_engine.errors import refuse
+from lcc_engine.errors import Problem, refuse
 from lcc_engine.formula.nodes import Node, Trait, across_years
+from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.batch import Batch, Outcome
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.results.formats import listing
 from lcc_engine.statistics.whole_numbers import whole_between
 
 # How far an input without a declared range moves each way, as a share of its value.
@@ -95,6 +98,28 @@ def over_design(
     return np.concatenate(results, axis=1)
 
 
+def overruns_at_ends(model: Model, variables: Sequence[Variable], together: bool) -> list[Problem]:
+    """Warnings of costs that slip out of the study as inputs move, `together` or one at a time."""
+    inputs = slip_inputs(model, variables)
+    if not inputs:
+        return []
+    ends = [_end_positions(variable) for variable in inputs]
+    positions = corners(ends) if together else _one_at_each_end(inputs)
+    when = f"within the range of {listing([variable.name for variable in inputs])}"
+    return overruns_in_trials(model, inputs, positions, when, over_ranges=True)
+
+
+def _one_at_each_end(variables: Sequence[Variable]) -> Array:
+    """Inputs x trials, where trials 2i and 2i + 1 have input i at its two ends."""
+    count = len(variables)
+    # A held batch leaves a drawn input as stated where its position is NaN.
+    at_rest = [[np.nan if variable.distribution else variable.rest] for variable in variables]
+    positions = np.repeat(at_rest, 2 * count, axis=1)
+    for row, variable in enumerate(variables):
+        positions[row, 2 * row : 2 * row + 2] = _end_positions(variable)
+    return positions
+
+
 def _end_positions(variable: Variable) -> tuple[float, float]:
     """The positions of an input's low and high: shares of a declared range, or else factors."""
     if variable.distribution:
@@ -142,11 +167,8 @@ def _extremes(responses: Responses, variables: Sequence[Variable]) -> Extremes:
 def _at_ends(batch: Batch, variables: Sequence[Variable]) -> tuple[Outcome, Array]:
     """The outcome at each end of each input, and the positions used: inputs x (low, high)."""
     count = len(variables)
-    # A held batch leaves a drawn input as stated where its position is NaN.
-    at_rest = [[np.nan if variable.distribution else variable.rest] for variable in variables]
-    positions = np.repeat(at_rest, 2 * count, axis=1)
+    positions = _one_at_each_end(variables)
     moved = (np.repeat(np.arange(count), 2), np.arange(2 * count))
-    positions[moved] = np.ravel([_end_positions(variable) for variable in variables])
     is_assumed = np.repeat([not variable.distribution for variable in variables], 2)
 
     outcome = batch(positions)

@@ -38,12 +38,27 @@ def amount_warnings(
             f"is taken as a cost of {cost}, not as a setting",
             f'If it is a cost, write "{cost}". Otherwise see escalation and service_life.',
         )
+    yield from _phasing_key_warnings(scope, leaf)
     if not years:
         return
     # The search stops at names, so it sees only the leaf's own formula.
     for step in in_order(amount.arguments, scope.graph.named):
         if step.operation in (learning_lots, learning_average_lots):
             yield from _learning_warnings(scope.graph, step, years)
+
+
+def _phasing_key_warnings(scope: Scope, leaf: Element) -> Iterator[Refusal]:
+    """In a group, bare numbers named `shift` or `spread` are a cost, as any other name's are."""
+    numbers = [member.content for member in leaf.entry.elements]
+    if not all(isinstance(number, int | float) for number in numbers):
+        return
+    otherwise = f"If it is a cost, give it its currency, {scope.units.money}."
+    if leaf.path[-1] == "shift" and len(numbers) == 1 and abs(numbers[0]) < _SMALLEST_LIKELY_COST:
+        remedy = f'To make the group slip, write "{numbers[0]} year". {otherwise}'
+        yield Refusal("is taken as a cost, not as a slip", remedy)
+    if leaf.path[-1] == "spread" and round(sum(numbers), 1) in (1, 100):
+        remedy = f'For shares, write percentages such as "20 %". {otherwise}'
+        yield Refusal("is taken as a cost, not as shares", remedy)
 
 
 def _learning_warnings(graph: Graph, curve: Node, years: tuple[int, ...]) -> Iterator[Refusal]:

@@ -22,6 +22,7 @@ class Overrun(NamedTuple):
         name: The name of the shift.
         entry: Where it is stated.
         amount: The money that it moves there, at its stated prices.
+        slips: The years by which its leaves slip.
         beyond: Where that is, in words.
         remedy: How to have it counted.
     """
@@ -29,6 +30,7 @@ class Overrun(NamedTuple):
     name: str
     entry: Entry
     amount: Node
+    slips: list[Node]
     beyond: str
     remedy: str
 
@@ -50,8 +52,8 @@ def overruns(scope: Scope, phasing: Phasing) -> list[Overrun]:
     late = (
         _PAST_THE_END,
         f"past the end of the study (year {timeline.label(timeline.years)})",
-        "Lengthen study.years, and give the cost its years. If it is meant to stop then, "
-        'leave it out of the shift and write "=if(year > slip, ..., 0)".',
+        "Lengthen study.years. For a cost that starts later but runs to the end, "
+        "write min(max(year - slip, 0), 1) * amount in place of the shift.",
     )
     early = (
         _BEFORE_THE_START.format(first=first),
@@ -61,17 +63,18 @@ def overruns(scope: Scope, phasing: Phasing) -> list[Overrun]:
     found = []
     for owner, leaves in by_shift.items():
         name = join_name((*owner, "shift"))
+        slips = list(dict.fromkeys(leaf.slip for leaf in leaves))
         for formula, beyond, remedy in (late, early):
             parts = [_moved_out(scope, formula, leaf) for leaf in leaves]
             amount = apply(operations.add, scope.units.money, *parts)
-            found.append(Overrun(name, leaves[0].key.entry, amount, beyond, remedy))
+            found.append(Overrun(name, leaves[0].key.entry, amount, slips, beyond, remedy))
     return found
 
 
-def overrun_warnings(scope: Scope, phasing: Phasing) -> list[Problem]:
+def overrun_warnings(scope: Scope, ends: list[Overrun]) -> list[Problem]:
     """A warning for each shift that moves money out of the study as the case stands."""
     warnings = []
-    for overrun in overruns(scope, phasing):
+    for overrun in ends:
         if amount := scope.graph.evaluate.number(overrun.amount):
             warnings.append(overrun.warning(in_words(amount, str(scope.units.money))))
     return warnings

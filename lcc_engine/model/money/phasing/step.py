@@ -7,14 +7,18 @@ first       the same, later by the sum of its own `shift` and those of its group
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from lcc_engine.case.cost_tree import Element, Key
 from lcc_engine.economics.phasing import delayed
 from lcc_engine.formula import operations
 from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Evaluation, Node, apply, constant
 from lcc_engine.model.graph.dependence import sources_of
+from lcc_engine.model.graph.graph import Graph
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.money.phasing.spread import shares_of
+from lcc_engine.numerics.arrays import Array
 
 # How many standard deviations of an unbounded value a draw is taken to reach.
 _DEVIATIONS_REACHED = 4
@@ -129,16 +133,26 @@ class Phasing:
         stated = graph.evaluate.number(slip)
         earliest = stated
         for source in sources_of([slip]) & graph.named.keys():
-            uncertainty = graph.named[source].uncertainty
-            if uncertainty is None:
-                continue
-            ends = [graph.evaluate(parameter) for parameter in uncertainty.parameters]
-            if uncertainty.sd:
-                reach = _DEVIATIONS_REACHED * graph.evaluate(uncertainty.sd)
-                ends = [graph.evaluate(source) - reach, graph.evaluate(source) + reach]
+            ends = _ends(graph, source)
             slips = [Evaluation({source: end}).number(slip) for end in ends]
             earliest += min([stated, *slips]) - stated
         return earliest
+
+
+def _ends(graph: Graph, node: Node) -> list[Array]:
+    """The lowest and highest that a named value can be drawn as; none if it is certain."""
+    uncertainty = graph.named[node].uncertainty
+    if uncertainty is None:
+        return []
+    if uncertainty.probability:
+        return [np.zeros((1, 1, 1)), np.ones((1, 1, 1))]
+    if uncertainty.sd is None:
+        return [graph.evaluate(end) for end in uncertainty.parameters]
+    mean = graph.evaluate(uncertainty.mean or node)
+    reach = _DEVIATIONS_REACHED * graph.evaluate(uncertainty.sd)
+    if uncertainty.distribution == "lognormal":
+        return [np.zeros((1, 1, 1)), mean + reach]
+    return [mean - reach, mean + reach]
 
 
 def _split(earlier: Node, later: Node, slip: Node) -> Node:
