@@ -15,25 +15,33 @@ class DurationFormula(str):
     """The text of a formula that comes out as a duration."""
 
 
-def shift_formulas(group: Entry, path: Path = ("costs",)) -> Iterator[tuple[Path, Entry]]:
-    """Each formula under a group that is named `shift` and is not yet marked, with its path."""
+def shift_formulas(group: Entry, path: Path = ("costs",)) -> Iterator[Path]:
+    """The path of each formula under a group that is named `shift` and is not yet marked."""
     if group.is_value or "amount" in group.table:
         return
     for name, member in group.table.items():
         yield from shift_formulas(member, (*path, name))
-    if shift := group.get("shift"):
-        within = ("shift", "value") if shift.get("value") else ("shift",)
-        formula = shift.get("value") or shift
-        if type(formula.content) is str and formula.content.lstrip().startswith("="):
-            yield (*path, *within), formula
+    if "shift" in group.table:
+        shift = _unwrapped(group.table["shift"])
+        text = (shift.get("value") or shift).content
+        if type(text) is str and text.lstrip().startswith("="):
+            yield (*path, "shift")
 
 
 def marked_as_durations(tree: Entry, paths: Collection[Path]) -> Entry:
     """A tree in which the formulas at some paths are marked."""
     if () in paths:
-        return replace(tree, content=DurationFormula(tree.content))
+        shift = _unwrapped(tree)
+        if shift.get("value"):
+            return marked_as_durations(shift, [("value",)])
+        return replace(shift, content=DurationFormula(shift.content))
     members = dict(tree.table)
     for name in {path[0] for path in paths}:
         below = [path[1:] for path in paths if path[0] == name]
         members[name] = marked_as_durations(members[name], below)
     return replace(tree, content=members)
+
+
+def _unwrapped(shift: Entry) -> Entry:
+    """An overlay takes one such formula over another for a new amount, and wraps it as one."""
+    return shift.table["amount"] if shift.table.keys() == {"amount"} else shift

@@ -9,7 +9,15 @@ from lcc_engine.economics import Timing, learning_average_lots, learning_lots
 from lcc_engine.economics.phasing import delayed
 from lcc_engine.errors import Refusal, Span
 from lcc_engine.formula import operations
-from lcc_engine.formula.nodes import Evaluation, Node, Trait, across_years, apply, constant
+from lcc_engine.formula.nodes import (
+    Evaluation,
+    Node,
+    Trait,
+    across_years,
+    apply,
+    constant,
+    in_order,
+)
 from lcc_engine.formula.operations import Operation
 from lcc_engine.formula.units import Unit
 from lcc_engine.formula.years import YearCounts
@@ -74,6 +82,18 @@ def plain(node: Node, user: str, span: Span | None = None) -> Node:
             unit,
         )
     return node
+
+
+def is_calendar_time(node: Node) -> bool:
+    """Whether a value is a length of calendar time.
+
+    A bare zero fits any unit, as in `slip * 1 year` with `slip = 0`. Its other factors then decide.
+    """
+    units = [node.unit]
+    if node.unit.free:
+        units = [step.unit for step in in_order([node]) if step.unit.dimension]
+    time = node.unit.system.year.dimension
+    return {(unit.dimension, unit.clock) for unit in units} == {(time, "calendar")}
 
 
 def matching(nodes: Sequence[Node], verb: str, spans: Sequence[Span] | None = None) -> Unit:
@@ -224,7 +244,7 @@ def _delayed(timeline: Timeline, node: Node, years: Node) -> Node:
 def _in_years(node: Node, user: str) -> Node:
     """A plain number of years, which may be written as calendar time."""
     units = node.unit.system
-    if node.unit.dimension == units.year.dimension and node.unit.clock == "calendar":
+    if is_calendar_time(node):
         return apply(operations.divide, units.plain, node, constant(units.year.scale, units.year))
     if node.unit.dimension:
         cause = f"gives {user} {node.unit.describe()}, where it needs a number of years"

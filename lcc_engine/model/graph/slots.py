@@ -12,6 +12,7 @@ import numpy as np
 from lcc_engine.case.schema import Domain, Kind, Slot
 from lcc_engine.errors import Refusal
 from lcc_engine.formula import operations
+from lcc_engine.formula.functions import is_calendar_time
 from lcc_engine.formula.nodes import Node, Trait, apply, constant
 from lcc_engine.formula.units import Unit
 from lcc_engine.numerics.arrays import Array, Mask
@@ -157,7 +158,7 @@ def _time(node: Node, bare: bool) -> Node:
 def _span(node: Node, bare: bool) -> Node:
     """A plain number of years, which may be written as calendar time: `5` or `"30 month"`."""
     units = node.unit.system
-    if node.unit.dimension == units.year.dimension and node.unit.clock == "calendar":
+    if is_calendar_time(node):
         return apply(operations.divide, units.plain, node, constant(units.year.scale, units.year))
     if node.unit.dimension or node.unit.has("percent"):
         remedy = 'Write it like 5 or "5 year". For an interval of use, add a task.'

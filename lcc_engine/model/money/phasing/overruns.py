@@ -88,5 +88,5 @@ def in_words(amount: float, currency: str) -> str:
 
 def _moved_out(scope: Scope, formula: str, leaf: Slipped) -> Node:
     planned = scope.timeline.unsunk(leaf.planned).but(traits=Trait.YEAR_ZERO)
-    values = {("planned",): planned, ("slip",): leaf.slip}
+    values: dict[Path, Node] = {("planned",): planned, ("slip",): leaf.slip}
     return scope.derive(formula, lambda path: values.get(path) or scope.graph.node(*path)).node
