@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lcc_engine.api.results.check import Check
     from lcc_engine.api.results.compare import Comparison
     from lcc_engine.api.results.diff import Difference
+    from lcc_engine.api.results.economic_life import EconomicLife
     from lcc_engine.api.results.explain import Explanation
     from lcc_engine.api.results.fault_tree import FaultTree
     from lcc_engine.api.results.fit import Fit, GroupFits
@@ -42,6 +43,7 @@ __all__ = [
     "Check",
     "Comparison",
     "Difference",
+    "EconomicLife",
     "Explanation",
     "FaultTree",
     "Fit",
@@ -76,6 +78,7 @@ if not TYPE_CHECKING:
         "api.results.check": "Check",
         "api.results.compare": "Comparison",
         "api.results.diff": "Difference",
+        "api.results.economic_life": "EconomicLife",
         "api.results.explain": "Explanation",
         "api.results.fit": "Fit GroupFits",
         "api.results.maintain": "Maintenance",

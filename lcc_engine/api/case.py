@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from lcc_engine.api.results.check import Check
     from lcc_engine.api.results.compare import Comparison
     from lcc_engine.api.results.diff import Difference
+    from lcc_engine.api.results.economic_life import EconomicLife
     from lcc_engine.api.results.explain import Explanation
     from lcc_engine.api.results.maintain import Maintenance
     from lcc_engine.api.results.reliability import Ram
@@ -397,6 +398,20 @@ class Case:
 
         model = self.model.narrowed(alternative)
         return Maintenance(model, items=as_list(items), tasks=as_list(tasks), write=_path(write))
+
+    def economic_life(
+        self, *, defender: str | None = None, alternative: Names = None
+    ) -> EconomicLife:
+        """Find the annual cost of keeping each asset for each number of years, and the least.
+
+        Args:
+            defender: The alternative that is in service now. The answer then says how long to keep
+                it before the best of the others replaces it.
+            alternative: Only this alternative, or these.
+        """
+        from lcc_engine.api.results.economic_life import EconomicLife
+
+        return EconomicLife(self.model.narrowed(alternative), defender)
 
     def budget(
         self,

@@ -15,6 +15,7 @@ from lcc_engine.cli import (
     budget,
     compare,
     diff,
+    economic_life,
     fit,
     maintain,
     new,
@@ -75,6 +76,7 @@ _QUESTIONS: dict[str, dict[str, Callable[..., None]]] = {
         "allocate": allocate.allocate,
         "spares": spares.spares,
         "maintain": maintain.maintain,
+        "economic-life": economic_life.economic_life,
     },
     "How much should we ask for?": {"budget": budget.budget, "diff": diff.diff},
 }

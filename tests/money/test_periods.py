@@ -133,6 +133,14 @@ def test_a_formula_that_sums_sunk_years_is_warned_of():
     assert not case.explain("lcc.present_value").warnings
 
 
+@pytest.mark.parametrize("change", [{"study.years": 5}, {"study.from_year": 5}])
+def test_a_difference_over_other_years_gives_the_annual_costs(change):
+    case = trial("sunk-sensitivity")
+    finding = case.diff(case.with_overrides(change)).finding
+    assert "its annual cost goes from 1,000 EUR to 1,000 EUR" in finding.replace(".00", "")
+    assert "%" not in finding
+
+
 def test_a_net_income_is_no_percentage_cheaper_and_has_no_shares(load):
     result = load(EARNERS).run()
     assert f"{90 * annuity(0.1, 5):.2f} EUR better off" in result.finding

@@ -34,7 +34,7 @@ def build_bridge(versions: Versions) -> Bridge:
         by_element=_movements(old_leaves, new_leaves),
         by_fund=_fund_movements(versions),
         is_grouped=len(bundles) > MOST_STEPS,
-        period_changed=versions.old.timeline.years != versions.new.timeline.years,
+        period_changed=_period(versions.old) != _period(versions.new),
     )
 
 
@@ -163,6 +163,11 @@ def _fund_movements(versions: Versions) -> dict[str, Movement]:
 def _movements(old: dict[str, float], new: dict[str, float]) -> dict[str, Movement]:
     """Amounts matched by name, in the order of the new case and with removals last."""
     return {name: _movement(old.get(name), new.get(name)) for name in new | old}
+
+
+def _period(alternative: Alternative) -> tuple[int, int]:
+    """The first and the last year whose costs count."""
+    return alternative.timeline.first_counted, alternative.timeline.years
 
 
 def _movement(old: float | None, new: float | None) -> Movement:

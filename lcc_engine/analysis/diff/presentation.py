@@ -109,9 +109,15 @@ class DifferencePresentation(CasePresentation):
     def _cost_of(self, name: str) -> str:
         bridge = self.record.bridges[name]
         sentence = f"{name} {self._rises_or_falls(bridge.change)}"
-        if bridge.old > 0:
+        if bridge.old > 0 and bridge.new >= 0 and not bridge.period_changed:
             sentence += f" ({percent(abs(bridge.change) / bridge.old)})"
         sentence += f" to {self._money.amount(bridge.new)} at present value"
+        if bridge.period_changed:
+            old, new = (
+                self._money.amount(case.model.alternatives[name].value("lcc.annual").item())
+                for case in (self.record.old, self.record.new)
+            )
+            sentence += f", but over other years: its annual cost goes from {old} to {new}"
         if len(bridge.by_cause) > 1:
             largest = max(bridge.by_cause, key=lambda step: abs(step.change))
             sentence += f"; the largest step is {largest.name}"

@@ -67,7 +67,7 @@ class Bridge:
         by_fund: The plan of each fund over all years, in money of the day. It is empty if neither
             version has a budget.
         is_grouped: Whether there were too many changes to give each its own step.
-        period_changed: Whether the two studies differ in length.
+        period_changed: Whether the two studies differ in length, or in the years that are sunk.
     """
 
     old: float

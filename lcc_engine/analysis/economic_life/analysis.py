@@ -3,7 +3,7 @@
 import numpy as np
 
 from lcc_engine.analysis.appraisal import Appraisal
-from lcc_engine.analysis.economic_life.checks import check_scope, life_warnings
+from lcc_engine.analysis.economic_life.checks import check_sales, life_warnings
 from lcc_engine.analysis.economic_life.record import EconomicLifeRecord, Lives, Replacement
 from lcc_engine.errors import CaseError, refuse, suggest
 from lcc_engine.model.alternative import Alternative
@@ -46,7 +46,6 @@ def _check_defender(model: Model, defender: object) -> None:
 
 
 def _lives(alternative: Alternative, is_defender: bool) -> Lives:
-    check_scope(alternative)
     resale = read_resale(alternative)
     sale = EarlySale(alternative)
     start = find_start(alternative, resale, sale.leaves, is_defender)
@@ -56,12 +55,12 @@ def _lives(alternative: Alternative, is_defender: bool) -> Lives:
         cause = f"study.resale ends before the first year of {alternative.name} that counts"
         raise CaseError([resale.entry.problem(cause, "Give it for the later years too.")])
 
-    series = Appraisal(alternative).series
-    at_year_end = series(timeline.discount_factors("end"))
-    present_values = sale.present_values(years, start)
-    present_values += (start.market_value or 0) * at_year_end[start.year]
-    present_values -= resale.values[years] * at_year_end[years]
-    annuities = np.cumsum(series(timeline.discount_factors(alternative.scope.study.timing))[years])
+    check_sales(alternative, years[-1])
+    present_values = sale.present_values(years, start, resale.values)
+    factors = Appraisal(alternative).series(
+        timeline.discount_factors(alternative.scope.study.timing)
+    )
+    annuities = np.cumsum(factors[years])
     return Lives(start, sale, resale.values[years], present_values, annuities)
 
 

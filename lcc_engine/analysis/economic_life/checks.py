@@ -8,8 +8,10 @@ import numpy as np
 from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.economic_life.record import Lives, Replacement
 from lcc_engine.errors import CaseError, Problem
+from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
+from lcc_engine.model.money.financing.sales import sale_year
 from lcc_engine.results.formats import count, listing
 
 _END_OF_LIFE = re.compile(
@@ -17,23 +19,18 @@ _END_OF_LIFE = re.compile(
 )
 
 
-def check_scope(alternative: Alternative) -> None:
-    """Refuse what runs on past a sale, and so would be cut short in a holding period."""
-    if tax := alternative.scope.tree.get("tax"):
-        cause = "lcc economic-life does not follow [tax], which a sale would change"
-        remedy = "For the life before tax, use a version of the case without [tax]."
-        raise CaseError([tax.problem(cause, remedy)])
-    for element in alternative.costs.root.walk():
-        for key, remedy in _REFUSED_KEYS.items():
-            if element.states(key):
-                cause = f"lcc economic-life does not follow {'.'.join(element.path)}.{key}"
-                raise CaseError([element.keys[key].entry.problem(cause, remedy)])
-
-
-_REFUSED_KEYS = {
-    "sold": "Remove it: each life ends in a sale at study.resale.",
-    "loan": "Remove it: the discount rate stands for the cost of money.",
-}
+def check_sales(alternative: Alternative, last_year: int) -> None:
+    """Refuse a stated sale before the longest life ends, since the resale value replaces it."""
+    for leaf in alternative.costs.root.walk():
+        year = sale_year(alternative.scope, leaf) if leaf.amount else None
+        if year is not None and year < last_year:
+            label = alternative.timeline.label
+            cause = (
+                f"{join_name(leaf.path)} is sold in year {label(year)}, "
+                f"but study.resale runs to year {label(last_year)}"
+            )
+            remedy = f"Sell it in year {label(last_year)}, or end study.resale with {label(year)}."
+            raise CaseError([leaf.keys["sold"].entry.problem(cause, remedy)])
 
 
 def life_warnings(

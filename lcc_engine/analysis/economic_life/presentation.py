@@ -1,5 +1,6 @@
 """Words and arranges the annual cost of each holding period."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,20 +13,22 @@ from lcc_engine.formula.nodes import Node
 from lcc_engine.model.counted.keys import counted_keys
 from lcc_engine.model.money.costs import Line
 from lcc_engine.results.charts import Axis, Chart, Marker, Plot, Series
-from lcc_engine.results.formats import count, listing, money
+from lcc_engine.results.formats import count, listing
 from lcc_engine.results.tables import Cell, Column, Table
 
 _MOST_IN_FINDING = 3
-_YEARS_KEPT = Axis("Years kept", "year")
+_MOST_TICKS = 15
 
 
 class EconomicLifePresentation(CasePresentation):
     """How long to keep each asset, and what each other period would cost."""
 
+    follows_view = True
+
     def __init__(self, record: EconomicLifeRecord) -> None:
         super().__init__(record.model, record.warnings)
         self.record = record
-        self._currency = record.model.currency
+        self._money = self.view.constant
 
     @property
     def finding(self) -> str:
@@ -40,7 +43,7 @@ class EconomicLifePresentation(CasePresentation):
         period = count(lives.best_life, "year")
         if lives.best_life == lives.longest:
             period += " or more"
-        amount = f"{money(abs(lives.least_annual))} {self._currency} a year"
+        amount = f"{self._money.amount(abs(lives.least_annual))} a year"
         if lives.least_annual < 0:
             return f"{name} earns most if it is kept for {period}: a net {amount}."
         return f"{name} costs least if it is kept for {period}: {amount}."
@@ -54,7 +57,7 @@ class EconomicLifePresentation(CasePresentation):
         period = count(years, "more year")
         if years == self.record.lives[defender].longest:
             period = f"at least {period}"
-        saving = f"{money(replacement.savings[years])} {self._currency}"
+        saving = self._money.amount(replacement.savings[years])
         return (
             f"Keep {defender} for {period}, and then replace it with {challenger}. "
             f"That saves {saving} at present value against replacing it now. "
@@ -65,7 +68,7 @@ class EconomicLifePresentation(CasePresentation):
         record = self.record
         figures: list[Node | str] = ["study.resale"]
         for name, lives in record.lives.items():
-            figures += [leaf.node for leaf in lives.sale.leaves]
+            figures += [*(leaf.node for leaf in lives.sale.leaves), *lives.sale.tax_lines]
             if record.replacement:
                 requirements = record.model.alternatives[name].requirements
                 figures += [requirement.met for requirement in requirements]
@@ -93,13 +96,20 @@ class EconomicLifePresentation(CasePresentation):
         sale = lives.sale
         lines = []
         if start.market_value is not None:
-            value = f"{money(start.market_value)} {self._currency}"
+            value = self._money.amount(start.market_value)
             lines.append(f"It is old, and starts at its market value of {value}.")
         if start.year:
             first_year = self.record.model.alternatives[name].timeline.label(start.year + 1)
             lines.append(f"Its lives begin with year {first_year}.")
         if start.instalments:
             lines.append(f"Every life pays all the instalments of {_names([*start.instalments])}.")
+        costs = self.record.model.alternatives[name].costs
+        if costs.loans.financed:
+            lines.append("What is owed on a loan is repaid at the sale.")
+        if costs.taxation.applies:
+            lines.append("Tax is charged on the resale value less the book value.")
+            if start.market_value is not None and not costs.taxation.assets.methods:
+                lines.append("It has no depreciated cost, so its book value is taken as zero.")
         if replaced := [*sale.residuals, *sale.closing_credits]:
             lines.append(f"The resale value takes the place of {_names(replaced)}.")
         if sale.closing_costs:
@@ -114,7 +124,7 @@ class EconomicLifePresentation(CasePresentation):
         record = self.record
         replacement = record.replacement
         return {
-            "currency": self._currency,
+            "currency": record.model.currency,
             "alternatives": {name: _lives_data(lives) for name, lives in record.lives.items()},
             "defender": replacement and replacement.defender,
             "challenger": replacement and replacement.challenger,
@@ -136,8 +146,12 @@ class EconomicLifePresentation(CasePresentation):
             note = (
                 "An old asset is kept for as long as saves most, which need not be its best life."
             )
-        summary = Table("summary", f"Economic life ({self._currency})", columns, rows, note=note)
-        return [summary, *map(self._by_life, self.record.lives)]
+        summary = Table(
+            "summary", f"Economic life ({self._money.heading})", columns, rows, note=note
+        )
+        return [
+            self._money.table(table) for table in (summary, *map(self._by_life, self.record.lives))
+        ]
 
     def _by_life(self, name: str) -> Table:
         lives = self.record.lives[name]
@@ -153,7 +167,7 @@ class EconomicLifePresentation(CasePresentation):
         columns = [Column("Years kept", "whole"), *(Column(header, "money") for header in figures)]
         by_life = np.column_stack(list(figures.values())).tolist()
         rows = [[life, *row] for life, row in enumerate(by_life, 1)]
-        title = f"{name} by years kept ({self._currency})"
+        title = f"{name} by years kept ({self._money.heading})"
         return Table(join_name(("by_life", name)), title, columns, rows)
 
     def main_table(self) -> Table:
@@ -166,17 +180,18 @@ class EconomicLifePresentation(CasePresentation):
         for name, lives in self.record.lives.items():
             by_life = np.column_stack([lives.present_values, lives.annual, lives.marginal])
             rows += [[name, life, *row] for life, row in enumerate(by_life.tolist(), 1)]
-        return Table("lives", "Cost of each life", columns, rows, "never")
+        return self._money.table(Table("lives", "Cost of each life", columns, rows, "never"))
 
     def charts(self) -> list[Chart]:
         record = self.record
-        axis = Axis(f"{self._currency} a year")
+        axis = Axis(f"{self._money.heading} a year")
         series = []
         for name, lives in record.lives.items():
             series.append(Series(name, _periods(lives), lives.annual))
             series.append(Series(name, [lives.best_life], [lives.least_annual], "points"))
         title = "Annual cost of each life"
-        charts: list[Chart] = [Plot("annual_by_life", title, _YEARS_KEPT, axis, series)]
+        longest = max(lives.longest for lives in record.lives.values())
+        charts = [Plot("annual_by_life", title, _years_kept(longest), axis, series)]
         if replacement := record.replacement:
             old = record.lives[replacement.defender]
             level = [record.lives[replacement.challenger].least_annual] * old.longest
@@ -187,12 +202,18 @@ class EconomicLifePresentation(CasePresentation):
             ]
             markers = [Marker(replacement.keep_years, "replace")]
             title = f"Each further year of {replacement.defender}, against {replacement.challenger}"
-            charts.append(Plot("marginal", title, _YEARS_KEPT, axis, series, markers))
-        return charts
+            charts.append(Plot("marginal", title, _years_kept(old.longest), axis, series, markers))
+        return [self._money.plot(chart) for chart in charts]
 
 
 def _names(lines: list[Line]) -> str:
     return listing([f"costs.{line.name}" for line in lines])
+
+
+def _years_kept(longest: int) -> Axis:
+    """An axis of whole numbers of years, which are not years of the calendar."""
+    step = math.ceil(longest / _MOST_TICKS)
+    return Axis("Years kept", ticks=[(life, str(life)) for life in range(step, longest + 1, step)])
 
 
 def _periods(lives: Lives) -> list[int]:

@@ -19,7 +19,7 @@ class Start:
     Attributes:
         year: The year at whose end it begins, so that a life of n ends in `year` + n.
         market_value: The sale that is forgone by keeping an old asset; None if its costs buy it.
-        sunk: The costs whose year 0 is what an old asset was once bought for.
+        due: The costs of year 0 that an old asset needs only if it is kept. Its others are sunk.
         instalments: The costs that pay a new asset's price over several years, each with the last
             of those years. They are owed however soon it is sold.
         warnings: What had to be assumed.
@@ -27,7 +27,7 @@ class Start:
 
     year: int
     market_value: float | None = None
-    sunk: list[Line] = field(default_factory=list)
+    due: list[Line] = field(default_factory=list)
     instalments: dict[Line, int] = field(default_factory=dict)
     warnings: list[Problem] = field(default_factory=list)
 
@@ -108,23 +108,24 @@ def _at_market_value(
     alternative: Alternative, today: int, value: float, paid_today: list[Line]
 ) -> Start:
     """An old asset. A cost of year 0 could be its former price, or work that it needs now."""
-    sunk = []
+    due = []
     warnings = []
     for leaf in paid_today:
         element = alternative.costs.elements[leaf.path]
         subject = f"costs.{leaf.name} in year 0"
         is_its_value = alternative.graph.evaluate(leaf.node)[0, 0, 0] == value
         if element.setting("investment") is False:
+            due.append(leaf)
             continue
         if leaf.investment or is_its_value:
-            sunk.append(leaf)
             cause = f"{subject} is left out, as {alternative.name} starts at its market value"
             remedy = "If it is work that is still to be paid for, give it investment = false."
         else:
+            due.append(leaf)
             cause = f"{subject} counts on top of the market value of {alternative.name}"
             remedy = (
                 "If it was paid in the past, remove it. "
                 "If it is work that is still to be paid for, give it investment = false."
             )
         warnings.append(element.entry.problem(cause, remedy))
-    return Start(today, value, sunk, warnings=warnings)
+    return Start(today, value, due, warnings=warnings)

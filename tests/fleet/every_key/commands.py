@@ -110,6 +110,10 @@ def maintain(version, _):
     return answer(version.case.maintain())
 
 
+def economic_life(version, _):
+    return answer(version.case.economic_life())
+
+
 def budget(version, _):
     return answer(version.case.budget(confidence="80 %", samples=SAMPLES))
 
@@ -176,6 +180,7 @@ QUESTIONS = {
     "spares": spares,
     "spares --availability": stock_list,
     "maintain": maintain,
+    "economic-life": economic_life,
     "budget": budget,
     "diff": diff,
     "report": report,
