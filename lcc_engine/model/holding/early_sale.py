@@ -73,7 +73,7 @@ class EarlySale:
         if start.market_value is None:
             return self._until_sale(years, start, resale)
         at_once, *later = self._until_sale([start.year, *years], start, resale)
-        return np.array(later) - at_once
+        return np.asarray(np.array(later) - at_once)
 
     def _until_sale(self, years: list[int], start: Start, resale: Array) -> Array:
         """The present value of all costs less the resale value, for each year of sale."""
