@@ -11,6 +11,7 @@ from lcc_engine.model.money.tax.schedule import ScheduleColumn, schedule_of
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.notation import number
 from lcc_engine.results.formats import listing, money
+from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Table
 
 
@@ -61,8 +62,8 @@ def schedule_data(alternative: Alternative) -> dict[str, Any]:
     return data
 
 
-def schedule_table(alternative: Alternative, unit: str) -> Table:
-    """The schedule by year, without the columns that say nothing. `unit` is for its title."""
+def schedule_table(alternative: Alternative, day: Money) -> Table:
+    """The schedule by year, without the columns that say nothing."""
     timeline = alternative.timeline
     series = {column: _series(alternative, column) for column in schedule_of(alternative.costs)}
     idle = _repeated_fields(alternative)
@@ -83,7 +84,8 @@ def schedule_table(alternative: Alternative, unit: str) -> Table:
     note = "A negative tax is relief." if subject == "tax" else ""
     if timeline.first_counted:
         note += f" The years before {timeline.label(timeline.first_counted)} are sunk."
-    return Table(
+    unit = day.heading if timeline.has_inflation else day.scale_heading
+    table = Table(
         join_name(("schedule", alternative.name)),
         f"{alternative.name}: {subject} by year ({unit})",
         columns,
@@ -92,6 +94,7 @@ def schedule_table(alternative: Alternative, unit: str) -> Table:
         note=note.strip(),
         total=["Total", *totals],
     )
+    return day.table(table)
 
 
 def _repeated_fields(alternative: Alternative) -> set[str]:

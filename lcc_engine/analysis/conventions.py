@@ -6,6 +6,7 @@ be none, and an answer picks the subjects that bear on it.
 
 from collections.abc import Callable
 
+from lcc_engine.analysis.after_tax import tax_conventions
 from lcc_engine.analysis.missions import mission_conventions
 from lcc_engine.analysis.prices import price_conventions
 from lcc_engine.analysis.stock_conventions import stock_conventions
@@ -69,6 +70,7 @@ def money_conventions(alternative: Alternative) -> list[str]:
         _discounting(alternative),
         _timing(alternative),
         *price_conventions(alternative),
+        *tax_conventions(alternative),
     ]
 
 

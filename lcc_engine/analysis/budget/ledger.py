@@ -135,7 +135,8 @@ def _sorted_leaves(alternative: Alternative) -> tuple[list[Line], list[Line], li
     external = []
     residual = []
     for line in alternative.lines:
-        if not line.is_leaf:
+        # Tax that is due after the last year is in no year's budget, and is named on its own.
+        if not line.is_leaf or line.kind == "late tax":
             continue
         # A line's own node leaves out the sunk years, which a budget still shows.
         leaf = replace(line, node=alternative.graph.node(*line.path))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lcc_engine.analysis.after_tax import schedule_data
 from lcc_engine.analysis.appraisal import Appraisal, Measure, verdict_data
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.compare.savings import Savings
@@ -57,6 +58,7 @@ def _alternative(record: ComparisonRecord, appraisal: Appraisal) -> dict[str, An
         **appraisal.system_data(),
         "costs": {line.name: appraisal.line_data(line) for line in appraisal.leaves},
         "groups": {line.name: appraisal.line_data(line) for line in groups},
+        **schedule_data(appraisal.alternative),
     }
 
 

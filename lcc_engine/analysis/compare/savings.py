@@ -16,6 +16,7 @@ from lcc_engine.economics.measures import (
     crossings,
     savings_to_investment_ratio,
 )
+from lcc_engine.model.money.tax.leftovers import late_tax_flows
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import ROUNDING, close
 
@@ -131,16 +132,23 @@ def _adjusted_return(baseline: Appraisal, other: Appraisal, sir: float | None) -
 
 
 def _saved_by_half_year(baseline: Appraisal, other: Appraisal) -> Array:
-    before = _by_half_year(baseline)
-    saved = before - _by_half_year(other)
+    lag = max(one.alternative.costs.taxation.lag for one in (baseline, other))
+    years = baseline.years + lag
+    before = _by_half_year(baseline, years)
+    saved = before - _by_half_year(other, years)
     # A flow that is only rounding would bring a root of its own.
     return np.where(np.abs(saved) <= ROUNDING * np.abs(before), 0.0, saved)
 
 
-def _by_half_year(appraisal: Appraisal) -> Array:
+def _by_half_year(appraisal: Appraisal, years: int) -> Array:
     """The costs in constant money at the moments when they fall, whatever each line's timing."""
-    flows = np.zeros(2 * appraisal.years + 1)
+    flows = np.zeros(2 * years + 1)
+    # The line of late tax is discounted at the study's rate, which a rate of return must not be.
+    for year, tax in enumerate(late_tax_flows(appraisal.alternative.costs.taxation), 1):
+        flows[2 * (appraisal.years + year)] = tax
     for line in appraisal.leaves:
+        if line.kind == "late tax":
+            continue
         half_years = (2 * flow_times(appraisal.years, line.timing)).astype(int)
         np.add.at(flows, half_years, appraisal.series(line.node))
     return flows

@@ -90,6 +90,8 @@ def _cost_sections(record: ReportRecord, blocks: list[Block]) -> list[Section]:
         for block in _named(blocks, "by_year")
         if block.name in of_the_best or not isinstance(block, Table)
     ]
+    schedules = {join_name(("schedule", name)) for name in record.best.alternatives}
+    yearly += [block for block in blocks if block.name in schedules]
     scores = _named(blocks, "effectiveness", "scores", "weights", "judgements")
     return [
         Section("Requirements", [], _named(blocks, "requirements")),

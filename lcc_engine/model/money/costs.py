@@ -102,10 +102,9 @@ class Costs:
         self._stated = {element.path for element in self.root.walk()}
         for element in self.root.walk():
             self._declare(element)
-        if self.root.children:
-            taken = [path[-1] for path in self._members[self.root.path]]
-            for line in self.taxation.declare_lines(taken):
-                self._declare_added(line)
+        taken = [path[-1] for path in self._members[self.root.path]]
+        for line in self.taxation.declare_lines(taken):
+            self._declare_added(line)
         self.graph.problems += untreated_investments(self.taxation)
         scope.readings += [sheet.reading() for sheet in scope.design.cost_sheets]
 

@@ -32,6 +32,15 @@ def late_tax(taxation: Taxation) -> Array:
     return charges[len(charges) - lag :]
 
 
+def late_tax_flows(taxation: Taxation) -> Array:
+    """The same in constant money, at the inflation of the last year."""
+    if not taxation.lag:
+        return np.zeros(0)
+    last_level = taxation.graph.evaluate(taxation.scope.timeline.inflation("end"))[0, 0, -1]
+    growth = 1 + _series(taxation, ("study", "inflation"))[-1]
+    return np.asarray(late_tax(taxation) / last_level / growth ** np.arange(1, taxation.lag + 1))
+
+
 def _series(taxation: Taxation, path: Path) -> Array:
     graph = taxation.graph
     return np.asarray(graph.evaluate(graph.node(*path))[0, 0])

@@ -71,6 +71,8 @@ class Taxation:
     @property
     def lag(self) -> int:
         """The years from the end of a year until its tax is paid."""
+        if not self.leaves:
+            return 0
         return round(self.graph.evaluate.number(self.graph.node("tax", "lag")))
 
     def declare(self, element: Element, is_sold: bool) -> None:
@@ -88,7 +90,10 @@ class Taxation:
 
     def declare_lines(self, taken: Collection[str]) -> list[AddedLine]:
         """Declare the tax on all the elements, and give its lines names that are not taken."""
-        if not self.applies:
+        if self.applies:
+            self.graph.declare(("tax", "rate"), self._rate, self.entry.get("rate") or self.entry)
+            self.graph.declare(("tax", "lag"), self._lag, self.entry.get("lag"))
+        if not self.leaves:
             return []
         self._declare_schedule()
         keys = {}
@@ -140,8 +145,6 @@ class Taxation:
         }
         for name, build in builders.items():
             self.graph.declare(("tax", name), build)
-        self.graph.declare(("tax", "rate"), self._rate, self.entry.get("rate") or self.entry)
-        self.graph.declare(("tax", "lag"), self._lag, self.entry.get("lag"))
 
     def _rate(self) -> Definition:
         entry = self.entry.get("rate")

@@ -5,6 +5,7 @@ import numpy as np
 from lcc_engine.analysis.view import View
 from lcc_engine.formula.nodes import Node
 from lcc_engine.model.alternative import Alternative
+from lcc_engine.model.money.tax.schedule import schedule_of
 from lcc_engine.output.workbook.book import DEEPEST_INDENT, NUMBER_FORMATS, Book
 from lcc_engine.output.workbook.cells import Cells, Stretch
 from lcc_engine.output.workbook.inputs import Inputs
@@ -63,11 +64,14 @@ class AlternativeSheet:
         self._lines = dict(enumerate(alternative.lines, _FIRST_ROW))
         self._total_row = _FIRST_ROW + len(self._lines)
         self.cumulative_row = self._total_row + len(_PROFILES) + 1
-        self._workings_row = self.cumulative_row + 3
+        self._schedule_row = self.cumulative_row + 2
+        self._schedule = dict(enumerate(schedule_of(alternative.costs), self._schedule_row + 1))
+        self._workings_row = max(self._schedule, default=self.cumulative_row) + 3
 
         self._cost_rows = {line.node: row for row, line in self._lines.items() if line.is_leaf}
         for row, name in enumerate(_PROFILES, self._total_row + 1):
             self._cost_rows[alternative.node(name)] = row
+        self._cost_rows |= {column.node: row for row, column in self._schedule.items()}
         self._workings = Workings(
             self.sheet, alternative, self._workings_row + 1, self._cost_rows, self.money_format
         )
@@ -85,6 +89,7 @@ class AlternativeSheet:
                 value = self._sum_of(present_value)
                 self._put(self._cost_rows[line.node], _PRESENT_VALUE, formula, value)
         self._write_profiles()
+        self._write_schedule()
         return translation
 
     def fixed_notes(self) -> list[str]:
@@ -116,6 +121,9 @@ class AlternativeSheet:
         sheet.grid.outline_settings(symbols_below=False)
         sheet.grid.repeat_rows(YEARS_ROW)
         sheet.print_years(self.years)
+        if self._schedule:
+            titles = ["Tax and loans, in money of the day", "", "Total", "", *years]
+            sheet.headers(self._schedule_row, titles, [], _TOTAL)
         sheet.headers(self._workings_row, ["Workings", "Note", "Unit", "Value", *years], [], VALUE)
 
     def _write_tree(self, translation: Translation) -> None:
@@ -183,6 +191,13 @@ class AlternativeSheet:
         for column, value in enumerate(cumulative.tolist(), FIRST_YEAR):
             formula = f"SUM({first}:{self._address(discounted_row, column)})"
             self._put(self.cumulative_row, column, formula, value)
+
+    def _write_schedule(self) -> None:
+        """Name the rows of tax and loans, and total those that are no balance."""
+        for row, column in self._schedule.items():
+            self.sheet.text(row, NAME, column.header)
+            if not column.is_balance:
+                self._write_total(row, column.node)
 
     def _put(self, row: int, column: int, formula: str, value: float, look: str = "plain") -> None:
         """Write an amount of money."""
