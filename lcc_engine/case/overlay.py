@@ -115,6 +115,9 @@ def _is_later_cost_key(keys: tuple[str, ...], base: Entry, word: str, member: En
 
 def _key_over(base: Entry, top: Entry) -> Entry:
     """One key of a cost over another. The terms of a loan merge, but another method is whole."""
+    if "amount" in base.table and top.is_value and top.content is not False:
+        # A sale goes by the name of its key, as a cost does by its own.
+        top = Entry({"amount": top}, top.place)
     if base.is_value or top.is_value or "method" in top.table:
         return top
     return Entry(base.table | top.table, base.place)

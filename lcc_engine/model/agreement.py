@@ -55,6 +55,7 @@ def _yardstick(alternative: Alternative, compare_units: bool) -> dict[Path, obje
         ("study", "currency"): alternative.units.currency,
         ("study", "first_year"): study.first_year,
         ("study", "from_year"): study.from_year,
+        ("tax",): alternative.costs.taxation.applies,
         ("decision", "method"): decision.method,
         ("decision", "judgements"): decision.judgements,
         ("decision", "criteria"): _scoring(alternative),

@@ -120,10 +120,16 @@ def _line(scope: Scope, leaf: Element) -> Definition:
 
 def _check_follows_purchases(scope: Scope, leaf: Element, year: int) -> None:
     bought = np.flatnonzero(scope.graph.evaluate(scope.graph.node(*leaf.path)))
+    entry = leaf.keys["sold"].entry
+    # An asset that is owned already costs nothing, but one that an overlay removes is not sold.
+    if not bought.size and leaf.amount and leaf.amount.place.alternative != entry.place.alternative:
+        cause = "counts, though this alternative pays nothing for the asset"
+        remedy = "If it has no such asset, give it sold = false. If it owns one, state sold there."
+        scope.graph.warn(entry, Refusal(cause, remedy))
     if bought.size and bought[-1] > year:
         sold = scope.timeline.label(year)
         last = scope.timeline.label(int(bought[-1]))
-        with at(leaf.keys["sold"].entry):
+        with at(entry):
             raise Refusal(
                 f"falls in year {sold}, before the purchase in year {last}",
                 f"Sell it in year {last} or later, or make that purchase a cost of its own.",
