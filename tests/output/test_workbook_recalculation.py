@@ -294,6 +294,16 @@ WRITTEN = {
         + 'costs.extra = { amount = "=total(costs.kit) / 10", years = "1-" }',
         [RATE],
     ),
+    "taxed": (
+        (Path(__file__).parents[1] / "money" / "cases" / "taxed-plant.toml").read_text("utf-8"),
+        [
+            ("costs.machine", 130000, "EUR"),
+            ("costs.machine.sold", 50000, "EUR"),
+            ("costs.machine.loan.years", 2, ""),
+            ("costs.shed.depreciation.years", 6, ""),
+            RATE,
+        ],
+    ),
     "names": (
         STUDY
         + "".join(
@@ -304,6 +314,7 @@ WRITTEN = {
     ),
 }
 SHIPPED_EDITS = {
+    "buy-borrow-lease": [("tax.rate", 35, "%"), ("loan_rate", 8, "%")],
     "pumps": [
         ("alternatives.premium.price", 30000, "EUR"),
         ("alternatives.standard.items.seal.mtbf", 8000, "h"),
