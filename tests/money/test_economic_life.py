@@ -237,6 +237,19 @@ def test_a_loan_is_repaid_at_the_sale(load):
     assert found[0] == pytest.approx((40 + 100 + 300) * 0.7)
 
 
+def test_a_price_that_is_paid_after_a_year_of_service_is_warned_of(load):
+    case = load(machine().replace("year = 0", "year = 1"))
+    assert "short lives look too cheap" in causes(case.economic_life())
+    remedied = case.with_overrides({"costs.machine.timing": "start"})
+    assert annual(remedied) == pytest.approx([by_hand(life) for life in range(1, 9)])
+    assert not remedied.economic_life().warnings
+
+
+def test_an_asset_that_is_only_presumed_old_is_warned_of(load):
+    unpriced = load(machine().replace("machine = { amount = 1000, year = 0 }", ""))
+    assert "no cost stands out as the price" in causes(unpriced.economic_life())
+
+
 def test_a_challenger_must_meet_the_requirements(load):
     cheap = """
         [alternatives.cheap]

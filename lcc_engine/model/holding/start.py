@@ -44,10 +44,23 @@ def find_start(
     is_bought = bool(instalments) or _is_bought(alternative, resale, costs, first_paid)
     if is_bought and not is_defender and not _was_in_service(alternative, resale, first_paid):
         year = max(today, first_paid - 1, resale.years.start - 1)
-        return Start(year, instalments=instalments)
+        warnings = [] if first_paid <= year else _late_price(alternative, costs, first_paid)
+        return Start(year, instalments=instalments, warnings=warnings)
     paid_today = [leaf for leaf, amounts in costs.items() if amounts[today] > 0]
     if today in resale.years:
-        return _at_market_value(alternative, today, float(resale.values[today]), paid_today)
+        start = _at_market_value(alternative, today, float(resale.values[today]), paid_today)
+        is_plainly_old = is_defender or resale.names_year_zero or alternative.timeline.first_counted
+        if start.market_value and not (is_plainly_old or start.warnings):
+            cause = (
+                f"no cost stands out as the price of {alternative.name}, "
+                "so it starts at its market value, study.resale in year 0"
+            )
+            remedy = (
+                "If it is new, give its price a line of its own, with investment = true. "
+                "If it is old, name year 0 in a by_year table, or use --defender."
+            )
+            start.warnings.append(resale.entry.problem(cause, remedy))
+        return start
     year = alternative.timeline.label(today)
     remedy = f"Name year {year} in study.resale, as in {{ by_year = {{ {year} = ..., ... }} }}."
     if not paid_today:
@@ -71,6 +84,20 @@ def _instalments(alternative: Alternative, costs: dict[Line, Array], first: int)
         if is_run and (leaf.investment or "spread" in keys):
             found[leaf] = first + int(unpaid[0]) - 1
     return found
+
+
+def _late_price(alternative: Alternative, costs: dict[Line, Array], year: int) -> list[Problem]:
+    """A price that is paid as the first year of service ends makes that year free of interest."""
+    price = max(costs, key=lambda leaf: costs[leaf][year])
+    if price.timing != "end" or not costs[price][year]:
+        return []
+    label = alternative.timeline.label
+    cause = (
+        f"costs.{price.name} is paid at the end of year {label(year)}, which counts as the first "
+        "year of service, so short lives look too cheap"
+    )
+    remedy = f'Give it timing = "start", or begin study.resale with year {label(year + 1)}.'
+    return [alternative.costs.elements[price.path].entry.problem(cause, remedy)]
 
 
 def _was_in_service(alternative: Alternative, resale: Resale, first_paid: int) -> bool:
