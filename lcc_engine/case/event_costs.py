@@ -38,6 +38,7 @@ def with_event_costs(tree: Entry, problems: list[Problem], warnings: list[Proble
         cause = f"{join_name(('events', name))} has a cost, but no cost can be called {name}"
         problems.append(events.pop(name).problem(cause, f"Rename it, for example to {name}_risk."))
 
+    problems += [_several_years(name, event) for name, event in events.items() if _recurs(event)]
     undated = [name for name, event in events.items() if not _has_year(name, event, stated)]
     lines = {name: _line(name, event, name in undated) for name, event in events.items()}
     if undated:
@@ -47,6 +48,19 @@ def with_event_costs(tree: Entry, problems: list[Problem], warnings: list[Proble
     return Entry(
         tree.table | {"costs": Entry(costs.table | {GROUP: group}, costs.place)}, tree.place
     )
+
+
+def _recurs(event: Entry) -> bool:
+    """Whether an event's year is a range or a list, in each year of which its line would fall."""
+    year = event.section("year").content
+    return isinstance(year, list) or (isinstance(year, str) and bool(re.search("[-–,]", year)))
+
+
+def _several_years(name: str, event: Entry) -> Problem:
+    line = join_name(("costs", GROUP, name))
+    cause = f"{join_name(('events', name))} has its cost once, so it takes one year"
+    remedy = f'Give one. To spread the cost, add {line} = {{ years = "1-3", spread = "even" }}.'
+    return event.section("year").problem(cause, remedy)
 
 
 def _has_year(name: str, event: Entry, group: Entry) -> bool:

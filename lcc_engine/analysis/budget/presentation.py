@@ -21,6 +21,7 @@ from lcc_engine.analysis.budget.tables import (
     summary_table,
 )
 from lcc_engine.analysis.conventions import conventions, fleet_conventions
+from lcc_engine.analysis.draws.undrawn import undrawn_events
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.prices import price_conventions
 from lcc_engine.analysis.spent_before import spent_before_table
@@ -79,6 +80,8 @@ class BudgetPresentation(CasePresentation):
             )
         if self.record.draws:
             lines += self.record.draws.conventions
+        else:
+            lines += undrawn_events("--confidence", self.record.model)
         return lines
 
     @property

@@ -32,6 +32,7 @@ _MOST_ENUMERATED = 12
 _DRAWS = 8192
 _SEED = 0
 _MOST_NAMED = 4
+_ESTIMATED_DIGITS = 3
 
 # Gives the mean of a value of one alternative.
 _Mean = Callable[[Alternative, Node], float]
@@ -168,7 +169,10 @@ def events_sentences(
     """What the point estimate leaves out, for the first few alternatives of a ranking."""
     if expected is None or not expected.added:
         return []
-    amounts = [money.amount(expected.added[name]) for name in ranking]
+    added = [expected.added[name] for name in ranking]
+    if expected.draws:
+        added = [float(f"{amount:.{_ESTIMATED_DIGITS}g}") for amount in added]
+    amounts = list(map(money.amount, added))
     if len(ranking) > 1:
         amounts = [f"{amount} for {name}" for amount, name in zip(amounts, ranking, strict=True)]
     about = "about " if expected.draws else ""

@@ -5,6 +5,7 @@ from typing import Any
 from lcc_engine.analysis.compare import charts, score_tables, tables
 from lcc_engine.analysis.compare.breakdown import breakdown_tables
 from lcc_engine.analysis.compare.data import comparison_data
+from lcc_engine.analysis.compare.events import events_table
 from lcc_engine.analysis.compare.finding import finding
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.conventions import conventions
@@ -23,7 +24,8 @@ class ComparisonPresentation(CasePresentation):
     follows_view = True
 
     def __init__(self, record: ComparisonRecord) -> None:
-        super().__init__(record.model)
+        of_events = record.expected_events.warnings if record.expected_events else ()
+        super().__init__(record.model, (*record.model.warnings, *of_events))
         self.record = record
 
     @property
@@ -63,6 +65,7 @@ class ComparisonPresentation(CasePresentation):
         earlier = {one.name: spent_before(one.alternative) for one in appraisals}
         candidates = [
             tables.summary(record, self.view),
+            events_table(record.expected_events, record.rule, money),
             *score_tables.score_tables(record),
             money.table(tables.against_baseline(record, money.heading)),
             *map(money.table, breakdown_tables(appraisals, money.heading)),

@@ -15,6 +15,7 @@ from lcc_engine.analysis.explain.record import (
 )
 from lcc_engine.analysis.settings import whole_number
 from lcc_engine.case.schema import PRICE_KEYS
+from lcc_engine.case.schema.ranges import RANGE_KEYS
 from lcc_engine.errors import CaseError, Refusal, refuse
 from lcc_engine.formula.nodes import Node, Trait
 from lcc_engine.formula.unit_text import read_unit
@@ -23,14 +24,14 @@ from lcc_engine.model.compiler import Model
 from lcc_engine.model.equations.glossary import engine_functions_in
 from lcc_engine.model.graph.dependence import named_parts
 from lcc_engine.model.graph.faults import undefined
-from lcc_engine.model.graph.graph import Definition
+from lcc_engine.model.graph.graph import Definition, Graph
 from lcc_engine.model.graph.period_totals import PeriodTotals, sunk_years_warning
 from lcc_engine.model.graph.slots import shown_unit
 from lcc_engine.model.prices.book import DatedValue
 from lcc_engine.model.queries import find, knows, split_alternative
+from lcc_engine.results.formats import percent
 
 _SCHEDULE_KEYS = ("year", "years", "every", "timing", "fixed_price", "investment")
-_RANGE_KEYS = ("low", "high", "sd")
 
 
 def explain(model: Model, name: str, unit: str | None, depth: int | None) -> ExplanationRecord:
@@ -142,7 +143,7 @@ class _Tracer:
             label=definition.label,
             source=definition.source,
             distribution=definition.uncertainty.distribution if definition.uncertainty else None,
-            range=_stated_range(definition),
+            range=_stated_range(self._graph, definition),
             stated_amount=stated_amount,
             schedule=schedule,
             where=_where(definition),
@@ -218,11 +219,13 @@ def _dated_terms(definition: Definition, dated: DatedValue) -> dict[str, object]
     return terms | {"index": dated.prices.series.name, "price_year": dated.prices.year}
 
 
-def _stated_range(definition: Definition) -> dict[str, object]:
+def _stated_range(graph: Graph, definition: Definition) -> dict[str, object]:
     if not (definition.uncertainty and definition.entry):
         return {}
+    if definition.uncertainty.probability:
+        return {"probability": percent(graph.evaluate.number(definition.uncertainty.probability))}
     stated = definition.entry.table
-    return {key: entry.plain() for key, entry in stated.items() if key in _RANGE_KEYS}
+    return {key: entry.plain() for key, entry in stated.items() if key in RANGE_KEYS}
 
 
 def _where(definition: Definition) -> Where | None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from lcc_engine.analysis.draws.positions import label, spelt
+from lcc_engine.analysis.draws.positions import label, spelt, spelt_probability
 from lcc_engine.analysis.sensitivity.record import (
     Drivers,
     Effect,
@@ -78,7 +78,7 @@ class DriversView:
         title = f"{self.subject}: {drivers.measure}, {base}"
         columns = [Column("Input"), *self._effect_columns()]
         rows = [
-            [label(variable, drivers.alternative), *_cells(variable, effect)]
+            [label(variable, drivers.alternative), *_cells(variable, effect, drivers.alternative)]
             for variable, effect in self.moving.items()
         ]
         note = "" if drivers.varies else "It does not vary with these inputs."
@@ -146,18 +146,20 @@ def _as_heading(measure: str) -> str:
     return measure[0].upper() + measure[1:]
 
 
-def _cells(variable: Variable, effect: Effect) -> list[Cell]:
+def _cells(variable: Variable, effect: Effect, within: str | None) -> list[Cell]:
     """The figures in an input's row."""
     match effect:
         case Swing():
-            return [_input_range(variable, effect), effect.low, effect.high]
+            return [_input_range(variable, effect, within), effect.low, effect.high]
         case MorrisEffect():
             return [effect.mu_star, effect.mu_star_error, effect.sigma]
         case SobolIndices():
             return [effect.first_order, effect.first_order_error, effect.total, effect.total_error]
 
 
-def _input_range(variable: Variable, swing: Swing) -> str:
+def _input_range(variable: Variable, swing: Swing, within: str | None) -> str:
+    if variable.is_event:
+        return f"without, with ({spelt_probability(variable, within)})"
     # A series that adds up to zero has no factors.
     if not math.isfinite(swing.input_low + swing.input_high):
         return "declared"

@@ -116,6 +116,8 @@ class SensitivityPresentation(CasePresentation):
         if has_tails and record.method != "sobol":
             span = f"{100 * TAIL:g} to {100 - 100 * TAIL:g}"
             lines.append(f"Normal and lognormal inputs run from percentile {span}.")
+        if record.method != "sobol" and any(variable.is_event for variable in record.variables):
+            lines.append("An event goes from not happening to happening, whatever its probability.")
         if record.samples:
             kind = "trajectories" if record.method == "morris" else "base samples"
             lines.append(

@@ -22,8 +22,8 @@ _COST = r"(?:(?:cost|financial)_(?:impact|consequence|effect)|impact_cost|cost|i
 _DELAY = r"(?:(?:schedule|time)_(?:impact|delay)|delay|slip(?:page)?)"
 _LIKELY = r"(?:most_likely|likely|ml)"
 _ENDS = {
-    "low": r"(?:low|min|minimum|best(?:_case)?|optimistic)",
-    "high": r"(?:high|max|maximum|worst(?:_case)?|pessimistic)",
+    "low": r"(?:low|lower(?:_bound)?|min|minimum|best(?:_case)?|optimistic)",
+    "high": r"(?:high|upper(?:_bound)?|max|maximum|worst(?:_case)?|pessimistic)",
     "p10": "p10",
     "p90": "p90",
 }
@@ -76,6 +76,7 @@ _ROLES = (_NAME, _LABEL, _PROBABILITY, _STATUS, *_OPTIONAL)
 REGISTER_HEADERS = ("id", "risk", "likelihood", "cost_impact", *(role.key for role in _ROLES))
 
 _TEXT_KEYS = ("label", "fund", "source")
+_FISCAL = re.compile(r"^FY ?(?=[0-9]{4}$)", re.IGNORECASE)
 _CLOSED = re.compile(
     r"closed|retired|expired|cancell?ed|withdrawn|rejected|resolved|avoided|inactive"
     r"|occurred|reali[sz]ed|materiali[sz]ed",
@@ -128,15 +129,18 @@ def read_register(source: TableSource, keys: Keys) -> dict[str, Entry]:
 
 
 def _cells(key: str, column: DataColumn) -> list[Any]:
-    if key in _TEXT_KEYS or key == "year":
+    if key == "year":
+        return [_FISCAL.sub("", text) or None for text in column.texts()]
+    if key in _TEXT_KEYS:
         return [text or None for text in column.texts()]
     return column.values()
 
 
 def _is_score(cell: object) -> bool:
     """Whether a cell is a small whole number without a unit, as a score on a scale is."""
-    is_bare = isinstance(cell, Measured) and not cell.unit
-    return is_bare and isinstance(cell, Measured) and cell.number in range(1, _HIGHEST_SCORE + 1)
+    if not isinstance(cell, Measured) or cell.unit:
+        return False
+    return cell.number in range(1, _HIGHEST_SCORE + 1)
 
 
 def _probability_faults(table: DataTable, column: DataColumn) -> Iterator[Problem]:
@@ -144,16 +148,18 @@ def _probability_faults(table: DataTable, column: DataColumn) -> Iterator[Proble
     cells = column.values()
     texts = column.texts()
     bare = [cell.number for cell in cells if isinstance(cell, Measured) and not cell.unit]
-    are_fractions = any(0 < number < 1 for number in bare) and max(bare) <= 1
+    has_fractions = any(0 < number < 1 for number in bare)
     for index, cell in enumerate(cells):
         if cell is None:
             yield column.problem(index, "the risk has no probability", "Fill it in.")
     for index, cell in enumerate(cells):
         if isinstance(cell, Measured):
-            is_probability = bool(cell.unit) or cell.number == 0 or are_fractions
+            # A bare 1 is a certainty among fractions, and otherwise the lowest score.
+            is_fraction = cell.number < 1 or (cell.number == 1 and has_fractions)
+            is_probability = bool(cell.unit) or is_fraction
         else:
             is_probability = cell is None or str(cell).startswith("=")
-        if is_probability or (isinstance(cell, Measured) and 0 < cell.number < 1):
+        if is_probability:
             continue
         code = f'codes = {{ probability = {{ "{texts[index]}" = "30 %" }} }}'
         remedy = (
@@ -179,7 +185,9 @@ def _impact_faults(source: TableSource, contents: Contents) -> Iterator[Problem]
             continue
         ignore = named.how_to("ignore", source.table.name_of(column))
         if end and end not in ranged.get(stem, ()):
-            cause = f'"{column.header}" needs a column for the likeliest {stem}, and both its ends'
+            cause = (
+                f'"{column.header}" needs a column for the likeliest {stem}, and one pair of ends'
+            )
             remedy = f"Map them as {stem}, {stem}_low and {stem}_high, or add {ignore}."
             yield column.header_problem(cause, remedy)
         elif end:

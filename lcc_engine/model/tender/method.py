@@ -14,6 +14,7 @@ from lcc_engine.case.cost_keys import is_cost_leaf
 from lcc_engine.case.entries import Entry, entry_of
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.schema import LifeParameters
+from lcc_engine.case.schema.ranges import RANGE_KEYS
 from lcc_engine.case.table_entries import TableSource
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.alternative import Alternative
@@ -43,7 +44,7 @@ SECTIONS = {
 _SUPPLIED = "from the bid"
 # In these tables the user chooses the keys, so one called `source` is a value like any other.
 _TABLES_OF_OWN_NAMES = (("inputs",), ("system", "gates"))
-_RANGE_KEYS = ("low", "high", "sd", "distribution")
+_RANGE_KEYS = (*RANGE_KEYS, "distribution")
 _NOTE_KEYS = ("label", "source")
 _PRIVATE_KEYS = {"costs": ("fund", "code"), "items": ("data",), "decision": ("baseline",)}
 
