@@ -1,5 +1,7 @@
 """Answers in a chosen money, scale and year labels equal the plain ones converted by hand."""
 
+import csv
+import io
 import json
 import subprocess
 from pathlib import Path
@@ -44,12 +46,14 @@ def edited(tmp_path, text, name="case.toml"):
     return lcc_engine.load(tmp_path / name)
 
 
+RESALE = {"study.resale": ["900000 EUR", "600000 EUR", "300000 EUR"]}
 QUESTIONS = {
     "run": lambda case: case.run(),
     "risk": lambda case: case.risk(samples=200),
     "tornado": lambda case: case.sensitivity(),
     "morris": lambda case: case.sensitivity("morris", samples=4),
     "break-even": lambda case: case.break_even(inputs="wages", sweep="wages"),
+    "economic-life": lambda case: case.with_overrides(RESALE).economic_life(),
     "diff": lambda case: case.diff(case.with_overrides({"wages": "350000 EUR"})),
 }
 FLEET_QUESTIONS = {
@@ -319,3 +323,19 @@ def test_the_sheet_as_shown_follows_a_new_rate_of_inflation(depot, program, tmp_
     assert own("day")["rent"][1:] == pytest.approx((364, 0, 100, 120, 144))
     assert own("day")["Total"][0] == pytest.approx(PRESENT_VALUE / 1000)
     assert own(2024)["Total"][:2] == pytest.approx((PRESENT_VALUE / 1440, 3200 / 1.44))
+
+
+def test_the_case_gives_defaults_which_options_replace(lcc, tmp_path):
+    path = tmp_path / "case.toml"
+    path.write_text(DEPOT.read_text() + '[show]\nscale = "millions"\nyear_labels = "2026/27"\n')
+    rows = list(csv.DictReader(io.StringIO(lcc("run", path, "--csv", "--money", "day").stdout)))
+    assert float(rows[1]["2028/29"]) == pytest.approx(0.121)
+    assert rows[1]["money"].startswith("millions of EUR of the day; present value in millions")
+    data = json.loads(lcc("run", path, "--json", "--scale", "units").stdout)
+    assert data["money"]["shown"]["tables"]["summary"]["rows"][0][1] == pytest.approx(PRESENT_VALUE)
+
+
+def test_check_finds_a_fault_in_the_case_at_its_line(tmp_path):
+    text = '[study]\ncurrency = "EUR"\nyears = 2\ndiscount_rate = 0\n[costs]\nrent = 5\n[show]\n'
+    with pytest.raises(CaseError, match=r"(?s)case.toml:8: show.money needs a rate of inflation"):
+        edited(tmp_path, text + "money = 1").check()

@@ -32,6 +32,7 @@ from lcc_engine.case.schema.indices import Index as Index
 from lcc_engine.case.schema.items import Item as Item
 from lcc_engine.case.schema.items import LifeParameters as LifeParameters
 from lcc_engine.case.schema.items import Row as Row
+from lcc_engine.case.schema.show import Show as Show
 from lcc_engine.case.schema.support import Support as Support
 from lcc_engine.case.schema.system import Markov as Markov
 from lcc_engine.case.schema.system import Mission as Mission
@@ -80,6 +81,7 @@ class CaseFile(Sections):
     )
     risk: Risk | None = None
     tender: Tender | None = None
+    show: Show | None = None
     alternatives: dict[str, Alternative] = Field({}, description="The designs to compare")
 
 
