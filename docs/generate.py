@@ -33,6 +33,7 @@ SECTIONS: dict[str, type[schema.Section]] = {
     "`[decision]`": schema.Decision,
     "`[decision.criteria.NAME]`": schema.Criterion,
     "`[budget]`": schema.Budget,
+    "`[show]`": schema.Show,
     "`[tender]`": schema.Tender,
     "`[risk]`": schema.Risk,
     "A correlation": schema.Correlation,

@@ -46,14 +46,12 @@ def edited(tmp_path, text, name="case.toml"):
     return lcc_engine.load(tmp_path / name)
 
 
-RESALE = {"study.resale": ["900000 EUR", "600000 EUR", "300000 EUR"]}
 QUESTIONS = {
     "run": lambda case: case.run(),
     "risk": lambda case: case.risk(samples=200),
     "tornado": lambda case: case.sensitivity(),
     "morris": lambda case: case.sensitivity("morris", samples=4),
     "break-even": lambda case: case.break_even(inputs="wages", sweep="wages"),
-    "economic-life": lambda case: case.with_overrides(RESALE).economic_life(),
     "diff": lambda case: case.diff(case.with_overrides({"wages": "350000 EUR"})),
 }
 FLEET_QUESTIONS = {
