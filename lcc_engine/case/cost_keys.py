@@ -12,7 +12,7 @@ from lcc_engine.case.schema import COST_KEYS, LATER_COST_KEYS
 from lcc_engine.case.shift_formulas import DurationFormula
 
 _WORDS = re.compile(r"\s*[^\W\d][\w &./-]*")
-_CALENDAR_YEAR = re.compile(r"\s*(?:19|20|21)[0-9]{2}\s*")
+_CALENDAR_YEAR = re.compile(r"\s*(?:FY ?)?(?:19|20|21)[0-9]{2}\s*")
 _PERCENTAGE = re.compile(r"\s*[0-9.]+\s*%\s*(?:/\s*year\s*)?")
 _PERCENTAGE = re.compile(r"\s*[0-9.]+\s*%\s*")
 _DURATION = re.compile(r"\s*[-+−]?[0-9.]+ *(?:years?|yrs?|quarters?|months?|weeks?|days?)\s*")

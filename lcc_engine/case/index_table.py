@@ -43,8 +43,7 @@ def read_index_column(reference: Entry, name: str, key: str) -> tuple[dict[str, 
         CaseError: If the table cannot be read, or has no such column of numbers.
     """
     named = table_file(reference, own_keys=["column"])
-    with named.blaming_entry():
-        table = read_table(named, expect=["year"], prefer_sheet="indices")
+    table = read_table(named, expect=["year"], prefer_sheet="indices")
     years = row_indices(year_column(table, "index"), "year")
     column = _column(table, reference, name)
     table.use(column, key)

@@ -41,6 +41,7 @@ def unused_warnings(alternatives: list[Alternative]) -> list[Problem]:
     """The warnings for a whole case, all of whose alternatives have been checked."""
     unused = _unused_values(alternatives)
     unused += event_warnings([alternative.scope for alternative in alternatives])
+    unused += _unused_indices(alternatives)
     ineffective: list[Problem] = []
     for alternative in alternatives:
         ineffective += _unpriced_actions(alternative)
@@ -49,6 +50,22 @@ def unused_warnings(alternatives: list[Alternative]) -> list[Problem]:
         ineffective += _age_without_fleet(alternative)
         ineffective += _short_series(alternative)
     return [*unused, *dict.fromkeys(ineffective), *_unmatched_texts(alternatives)]
+
+
+def _unused_indices(alternatives: list[Alternative]) -> Iterator[Problem]:
+    """The indices that nothing follows. A shared one needs only one user."""
+    stated: dict[str, Entry] = {}
+    used = set()
+    for alternative in alternatives:
+        scope = alternative.scope
+        stated = scope.tree.section("indices").table | stated
+        followed = {prices.series for prices in scope.prices.users}
+        used |= {name for name, index in scope.prices.indices.items() if index in followed}
+        used |= {path[1] for path in scope.asked if path[0] == "indices" and len(path) > 1}
+    for name, entry in stated.items():
+        if name not in used:
+            remedy = f'Give a cost or a value index = "{name}", or remove it.'
+            yield entry.problem(f"nothing follows {join_name(('indices', name))}", remedy)
 
 
 def _unmatched_texts(alternatives: list[Alternative]) -> list[Problem]:

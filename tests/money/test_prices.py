@@ -255,3 +255,13 @@ def test_a_draw_that_slips_into_a_year_without_a_level_is_refused(load):
     case = load(f"{study()}{index}[costs]\na = {{ {leaf} }}")
     with pytest.raises(lcc_engine.CaseError, match=r"needs indices\.steel for 2028"):
         case.risk(samples=200)
+
+
+@pytest.mark.parametrize("stated", ["", 'price_year = "FY2020"'])
+def test_a_price_year_that_is_set_on_a_group_needs_no_quotes(load, stated):
+    case = load(f"{study()}[costs.g]\n{stated}\na = 100", {"costs.g.price_year": 2025})
+    assert cash(case)[1] == pytest.approx(104.04)
+
+
+def test_an_index_that_nothing_follows_is_named(load):
+    assert causes(load(study() + STEEL + "[costs]\na = 1")) == ["nothing follows indices.steel"]

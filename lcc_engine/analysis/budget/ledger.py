@@ -139,7 +139,8 @@ def _sorted_leaves(alternative: Alternative) -> tuple[list[Line], list[Line], li
         if not line.is_leaf or line.kind == "late tax":
             continue
         # A line's own node leaves out the sunk years, which a budget still shows.
-        leaf = replace(line, node=alternative.graph.node(*line.path))
+        cost = alternative.graph.node(*line.path)
+        leaf = replace(line, node=alternative.scope.prices.as_budgeted(line.path, cost))
         if leaf.external:
             external.append(leaf)
         elif is_residual_value(alternative, leaf):

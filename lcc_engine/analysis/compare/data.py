@@ -7,6 +7,7 @@ from lcc_engine.analysis.appraisal import Appraisal, Measure, verdict_data
 from lcc_engine.analysis.compare.record import ComparisonRecord
 from lcc_engine.analysis.compare.savings import Savings
 from lcc_engine.analysis.compare.scorecard import CriterionScore, WeightRange
+from lcc_engine.analysis.spent_before import spent_before, spent_before_data
 from lcc_engine.analysis.unpriced import shortfall_data
 from lcc_engine.model.decision.judgements import Judged
 
@@ -59,6 +60,7 @@ def _alternative(record: ComparisonRecord, appraisal: Appraisal) -> dict[str, An
         "costs": {line.name: appraisal.line_data(line) for line in appraisal.leaves},
         "groups": {line.name: appraisal.line_data(line) for line in groups},
         **schedule_data(appraisal.alternative),
+        "spent_before": spent_before_data(spent_before(appraisal.alternative)),
     }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lcc_engine.case.cost_keys import keys_of
 from lcc_engine.case.entries import Entry, Source, entry_of
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.overrides.assignments import as_typed, names_alternative, scales, value_name
@@ -135,7 +136,8 @@ class _Override:
                 cause = f'{self._name} has no unit, but the case states it as "{stated}"'
                 raise Refusal(cause, "Give it its unit.")
         for target, own_path in accepting.items():
-            entry = entry_of(self._content, self._source, (*owner, *own_path))
+            content = _as_meant(trees[target], own_path, self._content)
+            entry = entry_of(content, self._source, (*owner, *own_path))
             near = near_overrides(trees[target], _under(own_path, entry)) if entry.is_table else []
             trees[target] = _assign(trees[target], own_path, entry)
             self.warnings += near_override_warnings(near, [trees[target]])
@@ -176,6 +178,15 @@ def _as_spelt_in(tree: Entry, path: Path) -> Path:
     if path[:2] != ("budget", "ceilings") or len(path) < 3:
         return path
     return (*path[:2], spelt_as_in(tree.section(*path[:2]), path[2]), *path[3:])
+
+
+def _as_meant(tree: Entry, path: Path, content: Any) -> Any:
+    """The `price_year` of a group needs quotes, which a shell takes off. A cost so named stays."""
+    if path[0] != "costs" or path[-1] != "price_year" or type(content) is not int:
+        return content
+    element = tree.section(*path[:-1])
+    names_cost = path[-1] in element.table and path[-1] not in keys_of(element)
+    return content if names_cost else str(content)
 
 
 def _value_losing_unit(content: Any, replaced: list[Entry | None]) -> str | None:

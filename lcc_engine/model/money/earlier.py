@@ -53,8 +53,12 @@ def set_aside_earlier(
     if table:
         amounts = _earlier_members(scope, leaf.amount, table)
         later = _without_earlier(scope, leaf.amount)
+        has_later = bool((by_year_table(later) or table).table)
+        if rest is None and has_later and any(map(leaf.states, _SCHEDULE)):
+            cause = "falls only before year 0, but its by_year names later years"
+            raise Refusal(cause, "Remove year or years: by_year gives the years itself.")
         rest = replace(rest or _unscheduled(leaf), amount=later)
-        if amounts and not (by_year_table(later) or table).table:
+        if amounts and not has_later:
             rest = None
     if not amounts:
         return rest if rest and scheduled else leaf

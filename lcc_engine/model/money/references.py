@@ -74,6 +74,7 @@ class References:
             return self._in_own_prices(self._as_paid_with_leaf(node, payments))
         self._check_escalation(path, payments, functions)
         self._check_price_year(path, functions)
+        self._check_spent_before(path, payments, functions)
         if is_fixed_price(self._leaf.keys) and "pv" not in functions:
             return self._cash(node, payments)
         return self._constant(node, payments)
@@ -153,6 +154,16 @@ class References:
         if (evaluate(node) * (inflation - 1)).any():
             cause = f"has its own fixed_price, so it follows {join_name(path)} less all inflation"
             remedy = "For a share of the cash paid, remove fixed_price or state it on a group."
+            self._scope.graph.warn(self._leaf.entry, Refusal(cause, remedy))
+
+    def _check_spent_before(
+        self, path: Path, payments: Payments, functions: tuple[str, ...]
+    ) -> None:
+        """Warn where a function over years could be taken to see the years before year 0."""
+        recorded = self._scope.prices.spent_before
+        if "pv" not in functions and any(map(recorded.get, payments.leaves)):
+            cause = f"takes {functions[-1]}({join_name(path)}) without what was spent before year 0"
+            remedy = "To include that, start the study earlier and sink those years with from_year."
             self._scope.graph.warn(self._leaf.entry, Refusal(cause, remedy))
 
     def _check_price_year(self, path: Path, functions: tuple[str, ...]) -> None:

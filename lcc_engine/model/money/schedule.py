@@ -23,7 +23,7 @@ _PRICE_YEAR_NAME = re.compile(
     r"(?:prices?|base|cost|dollar|money|constant|reference|index)_?(?:year|yr|date|base|level)",
     re.IGNORECASE,
 )
-_LIKELY_PRICE_YEARS = range(1900, 2200)
+_LIKELY_PRICE_YEAR = re.compile(r"(?:19|20|21)[0-9]{2}")
 _YEAR = Slot("number", years="constant")
 _SCHEDULE_KEYS = ("year", "years", "every")
 
@@ -60,10 +60,10 @@ def check_stated_years(scope: Scope, leaf: Element) -> None:
 def check_for_misspelt_key(scope: Scope, leaf: Element) -> None:
     """Refuse a leaf such as `evry = 5`, which in a group would pass for a cost of 5."""
     content = leaf.entry.content
+    if _PRICE_YEAR_NAME.fullmatch(leaf.path[-1]) and _LIKELY_PRICE_YEAR.fullmatch(str(content)):
+        _warn_of_price_year(scope, leaf, int(content))
     if type(content) is not int:
         return
-    if _PRICE_YEAR_NAME.fullmatch(leaf.path[-1]) and content in _LIKELY_PRICE_YEARS:
-        _warn_of_price_year(scope, leaf, content)
     timeline = scope.timeline
     is_calendar_year = timeline.label(0) <= content <= timeline.label(timeline.years)
     if content > timeline.years and not is_calendar_year:
