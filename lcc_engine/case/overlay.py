@@ -6,6 +6,7 @@ from lcc_engine.case.cost_keys import is_cost_leaf, is_key, keys_of
 from lcc_engine.case.cost_ranges import factor_keys, is_share, settings_of
 from lcc_engine.case.cost_sheets.source import is_from_sheet
 from lcc_engine.case.entries import Entry
+from lcc_engine.case.marks import MARKS, with_marks_of
 from lcc_engine.case.schema import (
     COST_KEYS,
     FAILURE_KEYS,
@@ -22,8 +23,8 @@ from lcc_engine.case.spelling.funds import respelt_as_in
 _SCHEDULE = frozenset({"year", "years"})
 _OBJECTIVES = frozenset({"maximise", "minimise"})
 _AMOUNT = frozenset({"amount", *VALUE_KEYS}) - {"label"}
-# In a group, p10 and p90 can be the names of costs.
-_NEVER_COSTS = (COST_KEYS | _AMOUNT) - set(PERCENTILE_KEYS)
+# In a group, p10, p90, whole and vary can be the names of costs.
+_NEVER_COSTS = (COST_KEYS | _AMOUNT) - {*PERCENTILE_KEYS, *MARKS}
 # Tables whose keys are the user's own names, so that a key called `value` is just another name.
 _NAMESPACES = {
     (),
@@ -41,7 +42,7 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
     """`base` with `top` laid over it.
 
     Tables merge, a value is replaced whole, and a key displaces its rivals, as `failure_rate`
-    does `mtbf`.
+    does `mtbf`. A value keeps only the `whole` and `vary` of the one that it replaces.
 
     Args:
         base: What lies below.
@@ -54,7 +55,11 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
         return _table_file(base, top, keys) if top.get("column") or top.get("sheet") else top
     if _names_file(keys) or _adds_options_to_log(base, top, keys):
         return _table_file(base, top, keys)
+    if keys[:1] == ("costs",) and keys[-1] in MARKS and isinstance(top.content, bool):
+        return top
     if _is_cost_element(keys) and not is_share(top):
+        if is_cost_leaf(top) and is_cost_leaf(base):
+            top = with_marks_of(base, _as_table(top), _has_range(top))
         if is_cost_leaf(top) and not is_cost_leaf(base):
             # A leaf in place of a group keeps the group's keys, but none of its elements.
             base = Entry(settings_of(base), top.place)
@@ -62,7 +67,7 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
         top = _as_table(top)
         base = _with_years_of_sheet(_as_table(base), top)
     elif not (_merges(base, keys) and _merges(top, keys)):
-        return top
+        return _in_place_of(base, top)
     if keys == ("budget", "ceilings"):
         top = respelt_as_in(base, top)
     displaced = _displaced(keys, top)
@@ -80,6 +85,12 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
         else:
             merged[key] = entry
     return Entry(merged, base.place)
+
+
+def _in_place_of(base: Entry, top: Entry) -> Entry:
+    """What replaces an entry whole. A value keeps the marks of the one before it."""
+    are_values = base.is_value and top.is_value
+    return with_marks_of(base, top, _has_range(top)) if are_values else top
 
 
 def _names_file(keys: tuple[str, ...]) -> bool:
@@ -119,7 +130,7 @@ def _key_over(base: Entry, top: Entry) -> Entry:
         # A sale goes by the name of its key, as a cost does by its own.
         top = Entry({"amount": top}, top.place)
     if base.is_value or top.is_value or "method" in top.table:
-        return top
+        return _in_place_of(base, top)
     return Entry(base.table | top.table, base.place)
 
 

@@ -98,6 +98,12 @@ class LongForm(Described):
     p10: Any = Field(None, description="In place of `low` or `sd`: 10 % of draws fall below it")
     p90: Any = Field(None, description="In place of `high` or `sd`: 10 % of draws fall above it")
     sd: Any = Field(None, description="The standard deviation, for `normal` and `lognormal`")
+    whole: bool | None = Field(
+        None, description="It takes only whole values: in draws, searches, sliders and `--set`"
+    )
+    vary: bool | None = Field(
+        None, description="`false` keeps it out of searches and tornadoes; `true` lets a year in"
+    )
     distribution: Literal["triangular", "uniform", "pert", "normal", "lognormal"] | None = Field(
         None,
         description=(

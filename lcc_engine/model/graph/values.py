@@ -17,6 +17,7 @@ a range, and whether it may vary by year. `compile_value` takes these steps:
 4. The members of a list or a `by_year` table are joined into one node (`series.py`).
 5. The whole is evaluated, and checked against the slot's range and years (`checks.py`).
 6. Its `low`, `high` or `sd` are read likewise, and checked against it (`uncertainty.py`).
+7. So are its `whole` and `vary` (`whole_values.py`).
 7. With an `index` or a `price_year`, it is brought to constant money (`model/prices/values.py`).
 """
 
@@ -39,6 +40,7 @@ from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.series import SeriesReader
 from lcc_engine.model.graph.slots import conform
 from lcc_engine.model.graph.uncertainty import checked_uncertainty, stated_distribution
+from lcc_engine.model.graph.whole_values import check_marks
 from lcc_engine.model.prices.values import bring_to_constant_money
 
 # The slot of an input or an attribute that the user invents, of which the engine expects nothing.
@@ -99,6 +101,7 @@ def compile_value(
         definition.source = form.source
         with at(entry):
             definition.uncertainty = reader.uncertainty(entry, form, node)
+            check_marks(scope.graph, definition, entry)
     bring_to_constant_money(scope, definition, entry, scope.graph.current)
     return definition
 
