@@ -285,3 +285,11 @@ def test_only_the_economic_life_counts_the_resale_value(load):
     case = load(machine())
     assert case.run().to_dict()["not_counted"] == ["study.resale"]
     assert case.economic_life().to_dict()["not_counted"] == []
+
+
+def test_a_risk_event_is_named_and_counts_once_it_is_set(load):
+    case = load(machine('fire = "=events.fire * 50 [EUR]"\n[events.fire]\nprobability = "30 %"'))
+    assert any("taken not to happen" in line for line in case.economic_life().conventions)
+    assert annual(case.with_overrides({"events.fire.happens": True}))[1] == pytest.approx(
+        by_hand(2) + 50
+    )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from lcc_engine.analysis.conventions import conventions
+from lcc_engine.analysis.draws.undrawn import has_open_events
 from lcc_engine.analysis.economic_life.record import EconomicLifeRecord, Lives, Replacement
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.formula.names import join_name
@@ -88,6 +89,10 @@ class EconomicLifePresentation(CasePresentation):
                 lines.append(f"Ruled out as a replacement by a requirement: {listing(others)}.")
         for name, lives in record.lives.items():
             lines += [f"{name}: {line}" for line in self._treatment(name, lives)]
+        if has_open_events(record.model):
+            lines.append(
+                "Risk events are taken not to happen; --set events.NAME.happens=true counts one."
+            )
         return [*lines, *conventions(record.model)]
 
     def _treatment(self, name: str, lives: Lives) -> list[str]:
