@@ -76,7 +76,7 @@ mixed = "{formula}"
 
 def test_a_key_on_the_leaf_itself_applies_on_top(load):
     case = load(
-        f'{STUDY}[costs]\nrent = 1000\nfee = {{ amount = "=10 % * costs.rent", escalation = "5 %" }}'
+        STUDY + '[costs]\nrent = 1000\nfee = { amount = "=10 % * costs.rent", escalation = "5 %" }'
     )
     assert cash(case, "fee")[2] == pytest.approx(100 * (1.03 * 1.05) ** 2)
 
