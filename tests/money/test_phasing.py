@@ -239,6 +239,16 @@ def test_what_slips_out_of_the_study_is_named_with_its_amount(load, shift, more,
     assert f"costs.a.shift moves {words}" in warning.cause
 
 
+def test_the_remedy_for_a_cost_that_runs_to_the_end_gives_the_same_figures(load):
+    shifted = load("[costs]\na = { amount = 200, shift = 1.5 }")
+    [warning] = shifted.model.warnings
+    formula = "min(max(year - slip, 0), 1) * amount"
+    assert formula in warning.remedy
+    mended = load(f'[inputs]\nslip = 1.5\namount = "200 EUR"\n[costs]\na = "={formula}"')
+    assert by_year(mended, "a") == pytest.approx(by_year(shifted, "a"))
+    assert not mended.model.warnings
+
+
 UNCERTAIN = f"""{study(4)}
 [inputs]
 slip = {{ value = 0.5, low = 0, high = 2, distribution = "uniform" }}

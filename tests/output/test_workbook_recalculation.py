@@ -162,7 +162,35 @@ criteria.quality = { measure = "=quality", weight = 100, scoring = "linear", wor
 criteria.speed = { measure = "=speed", weight = 10, scoring = "bid_over_highest" }
 """
 SQUARES = ", ".join(f"{n}, {n * n}" for n in range(90))
+PHASED = """
+[study]
+currency = "EUR"
+years = 7
+first_year = 2027
+discount_rate = "5 %"
+inflation = "3 %"
+rate_basis = "real"
+
+[inputs]
+slip = "6 month"
+lag = 1
+late = 0
+debt = "=balance(-10 EUR, 6 %, 100 EUR)"
+
+[costs]
+interest = { amount = "=6 % * previous(debt, lag) + next(debt, 2) / 50", years = "1-" }
+legacy = "=if(year - lag < 2030, 9 EUR, 0) * 1.02^(calendar_year - 2020)"
+
+[costs.development]
+shift = "=slip + late * 1 year"
+design = { amount = 2400, years = "1-4", spread = "rayleigh", escalation = "6 %" }
+trials = { amount = 600, years = "3-5", spread = { beta = [2, 3] } }
+tools = { amount = 90, years = "1-3", spread = "even", shift = "-1 year" }
+rig = { amount = 600, years = "1-2", spread = ["40 %", "60 %"], service_life = 4 }
+management = { amount = "=10 % * costs.development.design + 5 EUR", years = "1-4" }
+"""
 WRITTEN = {
+    "phased": (PHASED, [("slip", 9, "month"), ("lag", 2.5, ""), ("late", 2, "")]),
     **{
         method: (
             STUDY + OFFERS.replace("METHOD", method),

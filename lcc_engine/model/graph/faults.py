@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcc_engine.economics import learning_average_lots, learning_lots
+from lcc_engine.economics.phasing import delayed
 from lcc_engine.errors import Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Evaluation, Node
@@ -46,6 +47,7 @@ _MOVING_OPERATIONS = (
     operations.cumulative,
     operations.previous,
     operations.following,
+    delayed,
     operations.gather_rows,
 )
 
