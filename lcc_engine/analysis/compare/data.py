@@ -37,6 +37,7 @@ def comparison_data(record: ComparisonRecord) -> dict[str, Any]:
 def _alternative(record: ComparisonRecord, appraisal: Appraisal) -> dict[str, Any]:
     name = appraisal.name
     effectiveness = appraisal.effectiveness
+    expected = record.expected_events
     criteria = record.criterion_scores(name)
     groups = [line for line in appraisal.alternative.lines if not line.is_leaf]
     return {
@@ -45,6 +46,7 @@ def _alternative(record: ComparisonRecord, appraisal: Appraisal) -> dict[str, An
         "present_value": appraisal.number("lcc.present_value"),
         "total": appraisal.number("lcc.total"),
         "annual": appraisal.number("lcc.annual"),
+        "expected_from_events": expected.added.get(name) if expected else 0.0,
         "by_year": appraisal.profile("lcc.by_year"),
         "then_year": appraisal.profile("lcc.then_year"),
         "discounted": appraisal.profile("lcc.discounted"),

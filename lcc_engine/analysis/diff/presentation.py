@@ -29,6 +29,7 @@ from lcc_engine.analysis.diff.tables import (
     element_table,
     summary_table,
 )
+from lcc_engine.analysis.draws.undrawn import undrawn_events
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.analysis.stock_conventions import stock_conventions
@@ -161,6 +162,9 @@ class DifferencePresentation(CasePresentation):
         old = conventions(self.record.old.model, money_conventions, stock_conventions)
         new = conventions(self.record.new.model, money_conventions, stock_conventions)
         lines = [*self._bridge_conventions(), *budget_conventions(self.record.budgets)]
+        lines += undrawn_events(
+            "a budget at a --confidence", self.record.old.model, self.record.new.model
+        )
         lines += [f"Old case: {line}" for line in old if line not in new]
         lines += [line if line in old else f"New case: {line}" for line in new]
         return lines
