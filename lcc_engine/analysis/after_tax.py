@@ -40,7 +40,7 @@ def budget_tax_conventions(alternative: Alternative) -> list[str]:
     if loans := [line for line in lines if line.kind == "loan"]:
         funds = list(dict.fromkeys(line.fund for line in loans if line.fund))
         payer = "the fund of what it pays for" + (f" ({listing(funds)})" if funds else "")
-        sentences.append(f"A loan, its repayments and its interest fall on {payer}.")
+        sentences.append(f"A loan counts as income, and it and its payments fall on {payer}.")
     if taxes and (late := late_tax(alternative.costs.taxation).sum()):
         sentences.append(f"It leaves out {_late(alternative, late)} due after its last year.")
     return [" ".join(sentences)]

@@ -64,6 +64,21 @@ def test_a_loan_is_worth_nothing_where_its_rate_after_tax_is_the_discount_rate(c
     assert found["switch_values"]["loan_rate"]["value"] == pytest.approx(0.08 / 0.75)
 
 
+def test_no_switch_value_is_a_loan_that_outlasts_the_study(cases):
+    case = lcc_engine.load(cases / "buy-borrow-lease.toml")
+    name = "alternatives.borrow.costs.machine.loan.years"
+    assert not case.break_even(inputs=name).to_dict()["switch_values"].get(name)
+    dearer = case.with_overrides({"rent": "6800 EUR/month"})
+    assert dearer.break_even(inputs=name).to_dict()["switch_values"][name]["value"] <= 8
+
+
+def test_a_diff_takes_another_method_as_one_step(write, lcc_json):
+    old = UNCERTAIN.replace('["100 %"]', '{ method = "straight_line", years = 2 }')
+    new = UNCERTAIN.replace('["100 %"]', '{ method = "declining", rate = "100 %" }')
+    changes = lcc_json("diff", write(old, "old.toml"), write(new, "new.toml"))["changes"]
+    assert [change["name"] for change in changes] == ["costs.machine.depreciation"]
+
+
 def test_the_rate_of_return_takes_late_tax_when_it_is_paid(load):
     case = load(
         """[study]

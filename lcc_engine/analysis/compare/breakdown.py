@@ -14,6 +14,7 @@ _MOST_ROWS = 70
 _LARGEST_KEPT = 35
 
 _Row = list[Cell | Label]
+_TAX_LINES = ("tax", "late tax")
 
 
 def in_tree_order(paths: Iterable[Path]) -> list[Path]:
@@ -55,7 +56,8 @@ def _rows(appraisals: Sequence[Appraisal]) -> dict[Path, _Row]:
         for path, line in tree.items():
             merged.setdefault(path, line)
     rows = {}
-    for path in in_tree_order(merged):
+    # Tax stays last, after the lines that only later alternatives have.
+    for path in sorted(in_tree_order(merged), key=lambda path: merged[path].kind in _TAX_LINES):
         line = merged[path]
         row: _Row = [Label(line.name, line.label or path[-1], len(path) - TOP_LEVEL)]
         for appraisal, tree in zip(appraisals, trees, strict=True):

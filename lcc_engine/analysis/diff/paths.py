@@ -4,6 +4,7 @@ from functools import cache
 
 from lcc_engine.analysis.assumptions import DESCRIPTIVE_KEYS, ROW_SECTIONS
 from lcc_engine.case.schema import Cost, Item, LifeParameters, Section, Sections, Slot, Task
+from lcc_engine.case.schema.tax import Depreciation, Loan
 from lcc_engine.case.validation import schema_at
 from lcc_engine.formula.names import Path
 from lcc_engine.model.graph.values import OWN_VALUE
@@ -42,6 +43,7 @@ NAMESPACES = {
     ("system", "gates"),
     ("decision", "criteria"),
 }
+_TERMS: dict[str, type[Section]] = {"depreciation": Depreciation, "loan": Loan}
 _FILES = {("system", "fault_tree"), ("budget", "actuals")}
 _ROW_SLOTS = {"items": Item.slots() | LifeParameters.slots(), "tasks": Task.slots()}
 _ROW_SETTINGS = {"items": {*Item.model_fields, "data"}, "tasks": set(Task.model_fields)}
@@ -53,6 +55,8 @@ def slot_at(path: Path) -> Slot | None:
         return _row_slot(section=path[0], key=path[2])
     if path[0] == "indices" and len(path) == 4:
         return Slot("rate" if path[2] == "rates" else "number")
+    if path[0] == "costs" and len(path) > 2 and path[-2] in _TERMS:
+        return _TERMS[path[-2]].slots().get(path[-1]) or Cost.slots().get(path[-1])
     if path[0] == "costs":
         return Cost.slots().get(path[-1])
     return _NAMED_VALUES.get(path[:-1]) or _section_slots(path[:-1]).get(path[-1])

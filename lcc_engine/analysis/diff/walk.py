@@ -127,6 +127,8 @@ class Versions:
         elif path[0] == "costs" and ("amount" in old.table) != ("amount" in new.table):
             # A leaf has become a group, or a group a leaf.
             yield change_at(path, "formula", old, new)
+        elif _changes_method(path, old, new):
+            yield change_at(path, "setting", old, new)
         elif _are_tables_of_things(path, old, new):
             yield from self._table_changes(path, old, new)
         else:
@@ -258,6 +260,13 @@ def _prices_of(value: Entry) -> dict[str, str]:
 
 def _cell_change(path: Path, old: Entry, new: Entry) -> Change:
     return Change(path, "value", old, new, old.plain(), new.plain(), old.place, new.place)
+
+
+def _changes_method(path: Path, old: Entry, new: Entry) -> bool:
+    """Whether a cost is depreciated by another method, whose terms then change with it."""
+    methods = [entry.section("method").content for entry in (old, new)]
+    are_words = all(isinstance(method, str) for method in methods)
+    return path[0] == "costs" and path[-1] == "depreciation" and are_words and len(set(methods)) > 1
 
 
 def _are_tables_of_things(path: Path, old: Entry, new: Entry) -> bool:

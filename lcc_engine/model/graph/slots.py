@@ -5,6 +5,7 @@ and `bounds_of` gives the range of the domain.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -60,11 +61,26 @@ DOMAINS: dict[Domain, Bounds] = {
 _ROUND_THE_CLOCK = Bounds(0, 1, "from 0 to 24 h/day")
 
 
+@dataclass(frozen=True)
+class Narrowed(Slot):
+    """A slot whose range the rest of the case narrows, as the study's end does a loan's years."""
+
+    bounds: Bounds = UNLIMITED
+
+    @classmethod
+    def of(cls, slot: Slot, bounds: Bounds) -> "Narrowed":
+        """A slot that also keeps within these bounds."""
+        earlier = slot.bounds if isinstance(slot, cls) else UNLIMITED
+        return cls(**vars(slot) | {"bounds": bounds.within(earlier)})
+
+
 def bounds_of(slot: Slot, unit: Unit) -> Bounds:
     """The range that a slot allows for a value in this unit."""
     # Time of use per calendar time has no dimension, and a day has only so many hours.
     if slot.kind == "usage" and not unit.dimension:
         return _ROUND_THE_CLOCK
+    if isinstance(slot, Narrowed):
+        return DOMAINS[slot.domain].within(slot.bounds)
     return DOMAINS[slot.domain]
 
 

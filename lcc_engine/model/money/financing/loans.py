@@ -14,6 +14,7 @@ from lcc_engine.errors import Refusal
 from lcc_engine.formula.names import Path, join_name
 from lcc_engine.model.graph.graph import Definition, Placed
 from lcc_engine.model.graph.scope import Scope
+from lcc_engine.model.graph.slots import Bounds, Narrowed
 from lcc_engine.model.money.added_lines import AddedLine, LineKind, beside, label_beside
 from lcc_engine.model.money.financing.functions import derived, sum_of
 from lcc_engine.model.money.financing.terms import checked_terms, declare_terms, has_terms, key_of
@@ -22,7 +23,7 @@ from lcc_engine.model.money.prices import timing_of
 _EXAMPLE = '{ share = "80 %", rate = "6 %", years = 5 }'
 
 # The values of one leaf's loans, in money of the day. What is owed on a level loan is the present
-# value of the payments to come. Only a draw can carry a loan past the study, which then settles it.
+# value of the payments to come. A loan that a drawn slip carries past the study is settled then.
 _VALUES = {
     "owed": (
         "if(year >= {years}, 0, if({rate} < 1e-9, 1 - year / {years}, "
@@ -108,21 +109,27 @@ class Loans:
         return sum_of(self.scope, terms, label)
 
     def _check_is_repaid(self, leaf: Element) -> None:
-        """Refuse a loan whose last payment would fall after the study."""
+        """Refuse a loan whose last payment would fall after the study, and keep searches from one."""
         key = leaf.keys["loan"]
         timeline = self.scope.timeline
         drawn = np.flatnonzero(self.graph.evaluate(self.graph.node(*loan_value("drawn", leaf))))
-        term = round(self.graph.evaluate.number(self.graph.node(*key.owner, "loan", "years")))
-        if not drawn.size or drawn[-1] + term <= timeline.years:
+        years = self.graph.define((*key.owner, "loan", "years"))
+        term = round(self.graph.evaluate.number(years.node))
+        if not drawn.size:
             return
         last = int(drawn[-1])
+        longest = timeline.years - last
+        if term <= longest:
+            repaid = Bounds(-np.inf, longest, f"at most {longest}, to end within the study")
+            years.slot = Narrowed.of(years.slot or Loan.slots()["years"], repaid)
+            return
         cause = (
             f"outlasts the study: drawn in year {timeline.label(last)}, it runs to year "
             f"{timeline.label(last + term)}, and the study ends in {timeline.label(timeline.years)}"
         )
         remedy = f"Lengthen study.years to {last + term}"
-        if last < timeline.years:
-            remedy += f", or give the loan years = {timeline.years - last}"
+        if longest:
+            remedy += f", or give the loan years = {longest}"
         if drawn.size > 1:
             remedy += f". Every purchase of {join_name(leaf.path)} draws a loan"
         raise Placed(Refusal(cause, f"{remedy}."), key.entry)
