@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from lcc_engine.case import limits, schema
+from lcc_engine.case.schema.tax import Depreciation, Loan, Sale
 from lcc_engine.formula.currencies import SIGNS
 from lcc_engine.formula.functions import FUNCTIONS
 from lcc_engine.formula.units import unit_system
@@ -27,6 +28,10 @@ SECTIONS: dict[str, type[schema.Section]] = {
     "A transition": schema.Transition,
     "`[indices.NAME]`": schema.Index,
     "`[costs]`": schema.Cost,
+    "A cost's `depreciation`": Depreciation,
+    "A cost's `sold`": Sale,
+    "A cost's `loan`": Loan,
+    "`[tax]`": schema.Tax,
     "`[allocation]`": schema.Allocation,
     "`[support]`": schema.Support,
     "`[alternatives.NAME]`": schema.Alternative,

@@ -101,8 +101,7 @@ def test_only_money_has_a_price_year(problems):
 
 
 @pytest.mark.parametrize(
-    ("overrides", "factor"),
-    [({"wage*": 2}, 2), ({"wage.price_year": 2026}, 1 / 1.2)],
+    ("overrides", "factor"), [({"wage*": 2}, 2), ({"wage.price_year": 2026}, 1 / 1.2)]
 )
 def test_an_override_is_in_the_prices_of_the_value_that_it_replaces(load, overrides, factor):
     case = load(f'{HEAD}{WAGE}[costs]\nwork = "=1 h * wage"', overrides)

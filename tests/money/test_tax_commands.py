@@ -67,7 +67,7 @@ def test_a_loan_is_worth_nothing_where_its_rate_after_tax_is_the_discount_rate(c
 def test_no_switch_value_is_a_loan_that_outlasts_the_study(cases):
     case = lcc_engine.load(cases / "buy-borrow-lease.toml")
     name = "alternatives.borrow.costs.machine.loan.years"
-    assert not case.break_even(inputs=name).to_dict()["switch_values"].get(name)
+    assert case.break_even(inputs=name).to_dict()["switch_values"][name]["value"] is None
     dearer = case.with_overrides({"rent": "6800 EUR/month"})
     assert dearer.break_even(inputs=name).to_dict()["switch_values"][name]["value"] <= 8
 
@@ -113,6 +113,22 @@ def test_the_schedule_adds_up_and_names_what_is_left():
         "losses": 0,
     }
     assert f"tax of {due:,.0f} EUR in money of the day is still due" in " ".join(result.conventions)
+
+
+def test_a_budget_says_that_it_is_after_tax_and_who_pays(load):
+    conventions = " ".join(lcc_engine.load(PLANT).budget().conventions)
+    assert "after tax: the tax and its relief fall on the fund finance" in conventions
+    assert "the fund of what it pays for (capital)" in conventions
+    assert "It leaves out tax of 17,264 EUR" in conventions
+    assert "residual" not in conventions
+    assert "before any tax" in " ".join(load("[costs]\nrent = 9").budget().conventions)
+
+
+def test_the_schedule_is_printed_by_year_and_reported(lcc, tmp_path):
+    assert "base: tax by year (EUR of the day)" in lcc("run", PLANT, "--by-year").stdout
+    assert "tax by year" not in lcc("run", PLANT).stdout
+    lcc("report", PLANT, "-o", tmp_path / "plant.html")
+    assert "base: tax by year" in (tmp_path / "plant.html").read_text("utf-8")
 
 
 def test_a_slipped_purchase_is_depreciated_and_financed_from_when_it_falls(load):

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from lcc_engine.analysis.after_tax import budget_tax_conventions
 from lcc_engine.analysis.budget.charts import ceiling_charts, staff_chart, yearly_chart
 from lcc_engine.analysis.budget.data import budget_data
 from lcc_engine.analysis.budget.findings import budget_finding
@@ -108,6 +109,7 @@ class BudgetPresentation(CasePresentation):
         lines += price_conventions(alternative, is_budget=True)
         if left_out := _left_out(budget.basis, self.view.day):
             lines.append(f"Left out: {listing(left_out)}.")
+        lines += budget_tax_conventions(alternative)
         if budget.basis.has_unassigned:
             lines.append(f"Costs without a fund are under {UNASSIGNED}.")
         if budget.actuals:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lcc_engine.analysis.after_tax import schedule_table
 from lcc_engine.analysis.compare import charts, score_tables, tables
 from lcc_engine.analysis.compare.breakdown import breakdown_tables
 from lcc_engine.analysis.compare.data import comparison_data
@@ -75,6 +76,7 @@ class ComparisonPresentation(CasePresentation):
             downtime_table(record.rule.alternatives),
             tables.dependability(appraisals),
             *(tables.yearly(appraisal, self.view) for appraisal in appraisals),
+            *(schedule_table(one.alternative, self.view.day) for one in appraisals),
             self.main_table(),
         ]
         return [table for table in candidates if table.rows]

@@ -69,9 +69,9 @@ class LaterCostKeys(Section):
     price_year: Any = Field(None, description="The calendar year whose prices the amount is in")
     spread: Any = Field(None, description="How the amount, as a total, is spread over its years")
     shift: Annotated[Any, Slot("span", years="constant")] = value("How much later it falls")
-    depreciation: Any = Field(None, description="How it is written off against tax")
-    sold: Any = Field(None, description="When it is sold, and for how much")
-    loan: Any = Field(None, description="The loan that pays for it")
+    depreciation: Any = Field(None, description="How it is [written off](tax.md) against tax")
+    sold: Any = Field(None, description="Its sale: `{ year = 8, amount = 7000 }`")
+    loan: Any = Field(None, description="The loan that pays for it, or `false` for none")
 
 
 class Cost(LaterCostKeys, Described):
@@ -102,7 +102,7 @@ class Cost(LaterCostKeys, Described):
     investment: bool | None = Field(
         None,
         description=(
-            "Counts as investment in SIR and AIRR; true by default only with a `service_life`"
+            "Counts as investment in SIR and AIRR; by default, if it has a life or is depreciated"
         ),
     )
     service_life: Annotated[Any, Slot("span", "positive", years="constant")] = value(
