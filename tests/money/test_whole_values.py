@@ -231,3 +231,30 @@ vary = {{ amount = 1, year = 2 }}
 """
     case = load(text, {"costs.parts.whole": 20, "costs.parts.vary": "2 EUR"})
     assert case.run().to_dict()["alternatives"]["base"]["present_value"] == 22
+
+
+def test_a_slip_in_whole_months_has_its_switch_value_in_months(load):
+    text = f"""{STUDY}
+[alternatives]
+A.costs.work = {{ amount = 120, year = 2, shift = {{ value = "3 month", whole = true }} }}
+B.costs.work = {{ amount = 65, year = 2 }}
+"""
+    # Each month of slip takes a twelfth of A's cost past the end of the study.
+    finding = load(text).break_even(inputs="costs.work.shift").finding
+    assert "A wins if alternatives.A.costs.work.shift rises to 6 month" in finding
+
+
+def test_the_term_of_a_loan_is_whole_without_a_mark(load):
+    text = f"""{STUDY.replace("years = 2", "years = 8")}
+[inputs]
+term = "5 year"
+[alternatives.A.costs]
+plant = {{ amount = 100, year = 0, loan = {{ share = "80 %", rate = "2 %", years = "=term" }} }}
+"""
+    assert ends(load(text, {"term": "2 year"}), "term") == (1, 3)
+
+
+def test_percentiles_hold_for_a_whole_value(load):
+    values = draws_of(load(duel("{ value = 5, p10 = 3, p90 = 7, whole = true }")))
+    assert (values % 1 == 0).all()
+    assert np.quantile(values, [0.1, 0.9]).tolist() == [3, 7]

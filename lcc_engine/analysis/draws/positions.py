@@ -31,9 +31,14 @@ def spelt(variable: Variable, value: float, digits: int = 6, unit: bool = True) 
         return f"×{number(value, digits)}"
     if variable.is_year:
         return f"{value:g}"
-    if variable.whole and value % 1 == 0:
+    whole = variable.whole
+    if whole and value % 1 == 0:
         digits = max(digits, len(f"{value:.0f}"))
-    if _reads_as_percentage(variable):
+    if whole and whole.unit and whole.step != variable.unit.scale:
+        # Eleven months are no whole number of years.
+        figure = number(value * variable.unit.scale / whole.step, digits)
+        unit_name = whole.unit
+    elif _reads_as_percentage(variable):
         figure = number(100 * value, digits)
         unit_name = "%"
     else:

@@ -19,10 +19,12 @@ class Whole(NamedTuple):
     Attributes:
         is_required: Whether it can have no other values. If not, it is a count that may be a mean.
         step: One of its unit, in base units.
+        unit: That unit, if it is whole in the one that was typed.
     """
 
     is_required: bool
     step: float
+    unit: str = ""
 
 
 def check_marks(graph: Graph, definition: Definition, entry: Entry) -> None:
@@ -64,7 +66,8 @@ def _own_steps(definition: Definition, node: Node) -> Iterator[Whole]:
         yield Whole(definition.slot.whole == "always", 1.0)
     if definition.entry and mark(definition.entry, WHOLE):
         *_, (typed, ratio) = _passed_on(node)
-        yield Whole(True, typed.unit.simplified().scale * ratio)
+        unit = typed.unit.simplified()
+        yield Whole(True, unit.scale * ratio, str(unit))
 
 
 def _passed_on(node: Node) -> Iterator[tuple[Node, float]]:
