@@ -97,6 +97,13 @@ class Money:
         """A record's amount in this money."""
         return amount * self.price_level / SCALES[self.scale]
 
+    def titled(self, title: str) -> str:
+        """The title of a table whose columns name only the currency and the scale.
+
+        Programs find a column by its header, so inflation must not change that.
+        """
+        return f"{title} ({self.heading})" if self.prices else title
+
     def figure(self, amount: float) -> str:
         """An amount for a sentence that has already named the money: "2.50 million"."""
         return f"{money(self.of(amount))} {self._multiple}".strip()

@@ -46,12 +46,14 @@ def edited(tmp_path, text, name="case.toml"):
     return lcc_engine.load(tmp_path / name)
 
 
+RESALE = {"study.resale": ["900000 EUR", "600000 EUR", "300000 EUR"]}
 QUESTIONS = {
     "run": lambda case: case.run(),
     "risk": lambda case: case.risk(samples=200),
     "tornado": lambda case: case.sensitivity(),
     "morris": lambda case: case.sensitivity("morris", samples=4),
     "break-even": lambda case: case.break_even(inputs="wages", sweep="wages"),
+    "economic-life": lambda case: case.with_overrides(RESALE).economic_life(alternative="own"),
     "diff": lambda case: case.diff(case.with_overrides({"wages": "350000 EUR"})),
 }
 FLEET_QUESTIONS = {
@@ -140,6 +142,16 @@ def test_every_answer_is_the_plain_one_converted_as_its_headings_say(question, d
 def test_the_default_headings_name_constant_money_only_under_inflation(depot):
     assert "Ranking (constant 2026 EUR)" in depot.run().to_text()
     assert "Ranking (EUR)" in depot.with_overrides({"study.inflation": "0 %"}).run().to_text()
+
+
+def test_inflation_changes_no_header_that_a_program_reads(tmp_path):
+    case = edited(tmp_path, FLEET)
+    flat = case.with_overrides({"study.inflation": "0 %"})
+    for ask in (lambda one: one.spares(), lambda one: one.diff(one), lambda one: one.run()):
+        assert (
+            ask(case).presentation.main_table().columns
+            == ask(flat).presentation.main_table().columns
+        )
 
 
 def test_a_sentence_names_its_scale_and_year(depot):

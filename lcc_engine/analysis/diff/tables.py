@@ -87,17 +87,17 @@ def bridges_table(bridges: Mapping[str, Bridge], budgets: BudgetComparison, view
         for element, movement in bridge.by_element.items():
             rows.append([name, "element", element, money.of(movement.change)])
     of_budgets = list(budget_rows(budgets, view.day))
-    unit = money.scale_heading if of_budgets else money.heading
     columns = [
         Column("Alternative"),
         Column("Bridge"),
         Column("Name"),
-        Column(f"Change ({unit})", "money"),
+        Column(f"Change ({money.scale_heading})", "money"),
     ]
-    named = ""
+    title = "Both bridges" if of_budgets else money.titled("Both bridges")
+    named = money.in_file
     if of_budgets and money.is_chosen:
         named = f"bridges in {money.heading}; budgets in {view.day.heading}"
-    return Table("bridges", "Both bridges", columns, [*rows, *of_budgets], "never", money=named)
+    return Table("bridges", title, columns, [*rows, *of_budgets], "never", money=named)
 
 
 def bridge_chart(name: str, bridge: Bridge, money: Money) -> Bars:

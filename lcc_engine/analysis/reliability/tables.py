@@ -119,14 +119,14 @@ def _mode_table(ram: AlternativeRam, name: str, title: str, money: Money) -> Tab
         Column("Occurrence", "number"),
         Column("Detection", "number"),
         Column("Risk priority", "number"),
-        Column(f"Cost {money.heading}".strip(), "money"),
+        Column(f"Cost {money.scale_heading}".strip(), "money"),
     ]
     rows: list[list[Cell]] = []
     for row, mode in ram.failure_modes.items():
         ratings = (mode.severity, mode.occurrence, mode.detection)
         rows.append([row, *ratings, mode.risk_priority_number, mode.failure_cost])
     note = "The cost is the present value that would be saved if the item never failed."
-    return money.table(Table(name, title, columns, rows, note=note, most=_MOST_ROWS))
+    return money.table(Table(name, money.titled(title), columns, rows, note=note, most=_MOST_ROWS))
 
 
 def _chain_table(chain: ChainFigures, name: str, title: str, years: int) -> Table:

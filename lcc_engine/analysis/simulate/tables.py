@@ -83,7 +83,7 @@ def comparison_table(record: SimulationRecord) -> Table:
     subject = "Annual saving" if record.decision.by_annual_cost else "Saving"
     columns = [
         Column("Alternative"),
-        Column(f"{subject} ({money.heading})", "money"),
+        Column(f"{subject} ({money.scale_heading})", "money"),
         Column("Saving error", "money", "±"),
         Column("Availability gain", "brief"),
         Column("Availability gain error", "brief", "±"),
@@ -93,7 +93,7 @@ def comparison_table(record: SimulationRecord) -> Table:
         saving = _with_error(gains.net_savings and converted(gains.net_savings, money), "money")
         availability = _with_error(gains.operational_availability, "brief")
         rows.append([name, *saving, *availability])
-    title = f"Against {record.model.baseline}, history by history"
+    title = money.titled(f"Against {record.model.baseline}, history by history")
     return Table("comparisons", title, columns, rows)
 
 
@@ -152,7 +152,10 @@ def _measure_table(name: str, fleet: SimulatedFleet, money: Money) -> Table:
         if _finite(mean.mean) or _finite(mean.analytic)
     ]
     columns = [Column("Measure"), _SIMULATED, _ERROR, _ANALYTIC]
-    return Table(join_name(("measures", name)), f"{name}: over the study", columns, rows)
+    title = f"{name}: over the study"
+    if fleet.costs:
+        title = money.titled(title)
+    return Table(join_name(("measures", name)), title, columns, rows)
 
 
 def _measures(fleet: SimulatedFleet, money: Money) -> list[tuple[str, Mean, Style]]:
@@ -161,7 +164,7 @@ def _measures(fleet: SimulatedFleet, money: Money) -> list[tuple[str, Mean, Styl
     measures: list[tuple[str, Mean, Style]] = []
     if fleet.costs:
         present_value = converted(fleet.costs.present_value, money)
-        measures.append((f"Present value ({money.heading})", present_value, "money"))
+        measures.append((f"Present value ({money.scale_heading})", present_value, "money"))
     if timing:
         availability = timing.operational_availability.whole
         measures.append(("Operational availability", availability, "probability"))

@@ -24,10 +24,12 @@ def provision_tables(provision: Provision, money: Money) -> list[Table]:
     tables = []
     for table in _tables(provision):
         columns = list(table.columns)
+        title = table.title
         for index, column in enumerate(columns):
             if column.style == "money":
-                columns[index] = column._replace(header=f"{column.header} ({money.heading})")
-        tables.append(money.table(replace(table, columns=columns)))
+                columns[index] = column._replace(header=f"{column.header} ({money.scale_heading})")
+                title = money.titled(table.title)
+        tables.append(money.table(replace(table, title=title, columns=columns)))
     return tables
 
 

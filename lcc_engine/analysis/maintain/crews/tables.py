@@ -33,8 +33,8 @@ def peak_crew_table(plan: CrewPlan, heading: Heading) -> Table:
     peak = plan.peak
     columns = [
         Column("Crews", "whole"),
-        Column(f"{heading.money.heading} a year", "money"),
-        Column(f"{heading.money.heading} a day", "money"),
+        Column(f"{heading.money.scale_heading} a year", "money"),
+        Column(f"{heading.money.scale_heading} a day", "money"),
         Column("Running", "number"),
         Column("Waiting", "brief"),
         Column("Choice"),
@@ -55,7 +55,7 @@ def peak_crew_table(plan: CrewPlan, heading: Heading) -> Table:
         f"The fleet is {peak.systems:,}; each needs {number(peak.failures_per_system, 4)} repairs "
         f"a year, of {number(peak.repair_hours, 4)} h on average."
     )
-    title = f"{heading.prefix}Crews in the peak year, year {peak.year}"
+    title = heading.money.titled(f"{heading.prefix}Crews in the peak year, year {peak.year}")
     name = join_name(("crews", heading.alternative))
     return heading.money.table(Table(name, title, columns, rows, note=note))
 
@@ -75,7 +75,7 @@ def yearly_crew_table(plan: CrewPlan, heading: Heading) -> Table:
         Column("Year", "whole"),
         Column("Systems", "whole"),
         Column("Crews", "whole"),
-        Column(f"{heading.money.heading} a year", "money"),
+        Column(f"{heading.money.scale_heading} a year", "money"),
         Column("Running", "number"),
         Column("With stated crews", "money"),
     ]
@@ -92,6 +92,6 @@ def yearly_crew_table(plan: CrewPlan, heading: Heading) -> Table:
     ]
     sizes = {staffing.systems for staffing in plan.years}
     shown: Shown = "always" if len(sizes) > 1 else "never"
-    title = f"{heading.prefix}Cheapest crews as the fleet changes"
+    title = heading.money.titled(f"{heading.prefix}Cheapest crews as the fleet changes")
     name = join_name(("crews_by_year", heading.alternative))
     return heading.money.table(Table(name, title, columns, rows, shown))
