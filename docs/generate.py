@@ -27,6 +27,7 @@ SECTIONS: dict[str, type[schema.Section]] = {
     "`[markov.NAME]`": schema.Markov,
     "A transition": schema.Transition,
     "`[indices.NAME]`": schema.Index,
+    "`[events.NAME]`": schema.Event,
     "`[costs]`": schema.Cost,
     "A cost's `depreciation`": Depreciation,
     "A cost's `sold`": Sale,
