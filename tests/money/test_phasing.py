@@ -159,6 +159,18 @@ def test_a_share_of_a_cost_that_stays_slips_with_its_own_group(load):
     assert by_year(case, "g.retention") == pytest.approx([0, 0, 0, 50, 0, 0])
 
 
+def test_a_share_whose_years_miss_a_possible_slip_is_queried(load):
+    text = """
+        [costs]
+        work = { amount = 100, years = "1-2", shift = { value = 0, low = 0, high = 1.5 } }
+        fee = { amount = "=10 % * costs.work", years = "1-2" }
+        """
+    [warning] = load(text).model.warnings
+    assert "costs.work in year 3-4" in warning.cause
+    assert not load(text, {"costs.fee.years": "1-4"}).model.warnings
+    assert not load(text, {"costs.fee.shift": "=costs.work.shift"}).model.warnings
+
+
 def test_a_slip_through_a_ranged_input_is_said_to_count_twice(load):
     case = load(
         """

@@ -127,6 +127,7 @@ class Leaves:
         phased = self.phasing.phased(leaf, amount, scaled, years, view.a_year_on(amount, scaled))
         purchases = phased.first
         warnings = list(amount_warnings(self.scope, leaf, amount, years))
+        warnings += view.year_warnings(years)
 
         bought = self._with_repurchases(leaf, purchases)
         if "service_life" in leaf.keys:

@@ -8,7 +8,9 @@ The slip in common is that of the groups around both, and as much of their other
 same way. `total`, `peak` and `pv` give one number, which has no year, and see costs as they fall.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+
+import numpy as np
 
 from lcc_engine.case.cost_tree import Element
 from lcc_engine.errors import Refusal
@@ -17,6 +19,8 @@ from lcc_engine.formula.names import Path, join_name
 from lcc_engine.formula.nodes import Node, Trait, apply, constant, in_order
 from lcc_engine.model.graph.feedback import rebuilt
 from lcc_engine.model.graph.scope import Scope
+from lcc_engine.model.graph.timeline import spell_years
+from lcc_engine.numerics.tolerances import snap
 from lcc_engine.model.money.phasing.step import Phasing
 from lcc_engine.model.money.prices import is_fixed_price, timing_of
 from lcc_engine.model.money.references import Payments, References
@@ -53,13 +57,20 @@ class ShiftedReferences(References):
         self._slipped = phasing.slipped
         self._owners = phasing.shifted_around(leaf)
         self._prices_a_year_on: dict[Node, Node] = {}
+        # The slipped leaves of the same year that it sees, each with the slip that is left in view.
+        self._slips_seen: dict[Path, Node] = {}
 
     def __call__(self, path: Path, node: Node, functions: tuple[str, ...]) -> Node:
         seen = super().__call__(path, node, functions)
         has_years = node.yearly and _WITHOUT_YEARS.isdisjoint(functions)
-        if not (self._owners and has_years and node.traits & Trait.COSTS):
+        if not (self._slipped and has_years and node.traits & Trait.COSTS):
             return seen
         payments = self._payments(path)
+        if not self._owners:
+            if payments and not functions:
+                lines = [line for line in payments.leaves if line in self._slipped]
+                self._slips_seen |= {line: self._slipped[line].slip for line in lines}
+            return seen
         if payments is None:
             self._check_hidden_slip(path, node, seen)
             return seen
@@ -89,6 +100,25 @@ class ShiftedReferences(References):
             later=later,
         )
 
+    def year_warnings(self, years: tuple[int, ...]) -> Iterator[Refusal]:
+        """A warning if the leaf covers another cost as planned, but not wherever it can slip to."""
+        timeline = self._scope.timeline
+        for line, slip in self._slips_seen.items():
+            planned = np.flatnonzero(self._scope.graph.evaluate(self._slipped[line].planned))
+            if not set(planned) <= set(years):
+                continue
+            reach = self._phasing.reach(slip)
+            least, most = snap(np.clip(reach, -timeline.years, timeline.years))
+            steps = np.arange(np.floor(least), np.ceil(most) + 1)
+            reached = np.intersect1d(np.add.outer(planned, steps), range(timeline.years + 1))
+            if missed := [timeline.label(int(year)) for year in np.setdiff1d(reached, years)]:
+                cause = (
+                    f"leaves out its share of {join_name(line)} in year {spell_years(missed)}, "
+                    "to which that cost can slip"
+                )
+                yield Refusal(cause, "Widen its years, or give it the same shift.")
+                return
+
     def _as_planned(self, other: Element, actual: Node, functions: tuple[str, ...]) -> Node:
         """Another leaf without the slip that it has in common with this one."""
         slip = self._phasing.slip
@@ -102,6 +132,8 @@ class ShiftedReferences(References):
             common = self._derive(_IN_COMMON, shared=common, theirs=slip(theirs), ours=slip(ours))
             rest = self._derive("slip - common", slip=slip(others), common=common)
             self._check_own_shift(other)
+        if rest and not functions:
+            self._slips_seen[other.path] = rest
         planned = self._slipped[other.path].bought_after(rest)
         if price := self._price(other, functions):
             planned = self._derive(
@@ -165,7 +197,10 @@ class ShiftedReferences(References):
             return
         own = self._leaf.keys["shift"]
         theirs = other.keys["shift"]
-        if own.entry.plain() != theirs.entry.plain():
+        graph = self._scope.graph
+        behind_own = in_order([graph.node(*own.owner, "shift")])
+        follows_theirs = graph.node(*theirs.owner, "shift") in behind_own
+        if own.entry.plain() != theirs.entry.plain() and not follows_theirs:
             name = join_name(theirs.owner)
             cause = f"has a shift that overlaps that of {name}, and is not added to it"
             remedy = f"To fall n years after {name}, write previous({name}, n) in place of a shift."

@@ -118,7 +118,8 @@ class Phasing:
             first = apply(delayed, planned.unit, planned, slip)
         else:
             first = _split(planned, self._planned(a_year_on, shares, years), slip)
-        reaches_year_zero = 0 in years or bool(years and years[0] + self._earliest(slip) < 1)
+        least, _ = self.reach(slip)
+        reaches_year_zero = 0 in years or bool(years and years[0] + least < 1)
         return Phased(planned, first, slip, reaches_year_zero)
 
     def _planned(self, amount: Node, shares: Node | None, years: tuple[int, ...]) -> Node:
@@ -127,16 +128,17 @@ class Phasing:
             amount = apply(operations.multiply, money, amount, shares)
         return apply(operations.within, money, amount, self._scope.timeline.mask(years))
 
-    def _earliest(self, slip: Node) -> float:
-        """How far down a slip can go, as each uncertain value behind it runs over its range."""
+    def reach(self, slip: Node) -> tuple[float, float]:
+        """The least and the most that a slip can be, over the ranges of the values behind it."""
         graph = self._scope.graph
         stated = graph.evaluate.number(slip)
-        earliest = stated
+        least = stated
+        most = stated
         for source in sources_of([slip]) & graph.named.keys():
-            ends = _ends(graph, source)
-            slips = [Evaluation({source: end}).number(slip) for end in ends]
-            earliest += min([stated, *slips]) - stated
-        return earliest
+            slips = [Evaluation({source: end}).number(slip) for end in _ends(graph, source)]
+            least += min([stated, *slips]) - stated
+            most += max([stated, *slips]) - stated
+        return least, most
 
 
 def _ends(graph: Graph, node: Node) -> list[Array]:
