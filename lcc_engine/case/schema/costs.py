@@ -67,8 +67,16 @@ class LaterCostKeys(Section):
 
     index: str | None = Field(None, description="The index that its price follows")
     price_year: Any = Field(None, description="The calendar year whose prices the amount is in")
-    spread: Any = Field(None, description="How the amount, as a total, is spread over its years")
-    shift: Annotated[Any, Slot("span", years="constant")] = value("How much later it falls")
+    spread: Any = Field(
+        None,
+        description=(
+            'The amount is a total, spread over its years: `"even"`, `"rayleigh"`, '
+            '`{ beta = [2, 3] }`, a list of shares, or `"none"`'
+        ),
+    )
+    shift: Annotated[Any, Slot("span", years="constant")] = value(
+        "How much later it falls, on top of the shifts of its groups; negative for earlier"
+    )
     depreciation: Any = Field(None, description="How it is [written off](tax.md) against tax")
     sold: Any = Field(None, description="Its sale: `{ year = 8, amount = 7000 }`")
     loan: Any = Field(None, description="The loan that pays for it, or `false` for none")

@@ -20,10 +20,10 @@ from lcc_engine.formula.nodes import Node, Trait, apply, constant, in_order
 from lcc_engine.model.graph.feedback import rebuilt
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.timeline import spell_years
-from lcc_engine.numerics.tolerances import snap
 from lcc_engine.model.money.phasing.step import Phasing
 from lcc_engine.model.money.prices import is_fixed_price, timing_of
 from lcc_engine.model.money.references import Payments, References
+from lcc_engine.numerics.tolerances import snap
 
 _WITHOUT_YEARS = {"total", "peak", "pv"}
 _PRICE_KEYS = ("escalation", "fixed_price", "index", "price_year")
