@@ -52,7 +52,9 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
     if keys[:1] == ("alternatives",) and len(keys) > 1:
         keys = keys[2:]
     if _is_index_table(base, top, keys):
-        return _table_file(base, top, keys) if top.get("column") or top.get("sheet") else top
+        # Figures replace a table whole, and options change how it is read.
+        has_figures = top.is_value or any(key[:1].isdigit() for key in top.table)
+        return top if has_figures else _table_file(base, top, keys)
     if _names_file(keys) or _adds_options_to_log(base, top, keys):
         return _table_file(base, top, keys)
     if keys[:1] == ("costs",) and keys[-1] in MARKS and isinstance(top.content, bool):
@@ -60,6 +62,8 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
     if _is_cost_element(keys) and not is_share(top):
         if is_cost_leaf(top) and is_cost_leaf(base):
             top = with_marks_of(base, _as_table(top), _has_range(top))
+            if not top.get("fixed_price"):
+                top = Entry(_prices_of(base.section("amount")) | top.table, top.place)
         if is_cost_leaf(top) and not is_cost_leaf(base):
             # A leaf in place of a group keeps the group's keys, but none of its elements.
             base = Entry(settings_of(base), top.place)
@@ -79,7 +83,10 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
     merged = {key: entry for key, entry in base.table.items() if key not in displaced}
     for key, entry in top.table.items():
         if key in merged and _is_later_cost_key(keys, base, key, entry):
-            merged[key] = _key_over(merged[key], entry)
+            # A group's price year is a key only in quotes, and stays one under a bare number.
+            is_bare_year = key == "price_year" and type(entry.content) is int
+            stated = Entry(str(entry.content), entry.place) if is_bare_year else entry
+            merged[key] = _key_over(merged[key], stated)
         elif key in merged and not (key in PERCENTILE_KEYS and is_cost_leaf(base)):
             merged[key] = overlay(merged[key], entry, (*keys, key))
         else:
@@ -88,9 +95,16 @@ def overlay(base: Entry, top: Entry, keys: tuple[str, ...] = ()) -> Entry:
 
 
 def _in_place_of(base: Entry, top: Entry) -> Entry:
-    """What replaces an entry whole. A value keeps the marks of the one before it."""
-    are_values = base.is_value and top.is_value
-    return with_marks_of(base, top, _has_range(top)) if are_values else top
+    """What replaces an entry whole. A value keeps the marks and the prices of the one before it."""
+    if not (base.is_value and top.is_value):
+        return top
+    top = with_marks_of(base, top, _has_range(top))
+    prices = _prices_of(base)
+    return Entry(prices | (top.table or {"value": top}), top.place) if prices else top
+
+
+def _prices_of(value: Entry) -> dict[str, Entry]:
+    return {word: value.table[word] for word in PRICE_KEYS if word in value.table}
 
 
 def _names_file(keys: tuple[str, ...]) -> bool:

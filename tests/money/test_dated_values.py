@@ -101,7 +101,8 @@ def test_only_money_has_a_price_year(problems):
 
 
 @pytest.mark.parametrize(
-    ("overrides", "factor"), [({"wage*": 2}, 2), ({"wage.price_year": 2026}, 1 / 1.2)]
+    ("overrides", "factor"),
+    [({"wage": "140 EUR/h"}, 2), ({"wage*": 2}, 2), ({"wage.price_year": 2026}, 1 / 1.2)],
 )
 def test_an_override_is_in_the_prices_of_the_value_that_it_replaces(load, overrides, factor):
     case = load(f'{HEAD}{WAGE}[costs]\nwork = "=1 h * wage"', overrides)
@@ -247,3 +248,17 @@ def test_an_indexed_asset_is_depreciated_on_what_was_paid(load):
     written_off = 'depreciation = { method = "straight_line", years = 3 }'
     case = load(f'{HEAD}[tax]\nrate = "25 %"\n[costs]\nrig = {{ {leaf}, {written_off} }}')
     assert cash(case) == pytest.approx([-120 / 3 * 0.25] * 3)
+
+
+def test_an_alternative_keeps_the_prices_of_what_it_replaces(load):
+    case = load(
+        f"""{HEAD}
+[costs]
+work = {{ amount = {{ value = "9 EUR", price_year = 2022, index = "labour" }} }}
+site = {{ price_year = "2020", rent = 100 }}
+[alternatives.other.costs]
+work = "70 EUR"
+site.price_year = 2022
+"""
+    )
+    assert cash(case) == pytest.approx(70 * WAGES + 100 * GENERAL)
