@@ -83,6 +83,7 @@ def _cost_sections(record: ReportRecord, blocks: list[Block]) -> list[Section]:
         ]
     breakdown = _named(blocks, "breakdown", "drivers")
     breakdown += _named(element_blocks, "largest_costs", "costs")
+    breakdown += _named(blocks, "spent_before")
 
     of_the_best = {join_name(("by_year", name)) for name in record.best.alternatives}
     yearly = [
