@@ -96,7 +96,7 @@ class _Layout:
         A column with a short header stays in the block of the one before it.
         """
         columns = self._table.columns
-        room = self._room - min(self._widths[0], _ROOM_FOR_NAMES)
+        room = self._room - max(_NARROWEST_NAME, min(self._widths[0], _ROOM_FOR_NAMES))
         block: list[int] = []
         for column in range(1, len(columns)):
             wanted = [*block, column]

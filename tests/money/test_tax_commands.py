@@ -131,6 +131,11 @@ def test_the_schedule_is_printed_by_year_and_reported(lcc, tmp_path):
     assert "base: tax by year" in (tmp_path / "plant.html").read_text("utf-8")
 
 
+def test_a_wide_schedule_is_printed_without_cutting_a_figure(lcc, cases):
+    printed = lcc("run", cases / "buy-borrow-lease.toml", "--by-year", "-a", "borrow").stdout
+    assert "-1,581,784" in printed
+
+
 def test_a_slipped_purchase_is_depreciated_and_financed_from_when_it_falls(load):
     case = load(
         f"""{STUDY}[tax]

@@ -109,7 +109,7 @@ class Loans:
         return sum_of(self.scope, terms, label)
 
     def _check_is_repaid(self, leaf: Element) -> None:
-        """Refuse a loan whose last payment would fall after the study, and keep searches from one."""
+        """Refuse a loan that would run past the study, and keep searches from one."""
         key = leaf.keys["loan"]
         timeline = self.scope.timeline
         drawn = np.flatnonzero(self.graph.evaluate(self.graph.node(*loan_value("drawn", leaf))))
