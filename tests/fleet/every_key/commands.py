@@ -72,6 +72,8 @@ def break_even(version, _):
 def sensitivity(version, _):
     inputs = version.stated["inputs"]
     uncertain = [name for name in ("price", "fuel", "wage") if name in inputs]
+    events = version.case.model.first.scope.tree.section("events").table
+    uncertain += [f"events.{name}" for name in events]
     return answer(version.case.sensitivity(inputs=uncertain))
 
 
