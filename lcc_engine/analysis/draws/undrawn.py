@@ -16,4 +16,6 @@ def undrawn_events(option: str, *models: Model) -> list[str]:
     """The convention of an answer that draws the events only with this option."""
     if not any(map(has_open_events, models)):
         return []
-    return [f"Risk events are taken not to happen, whatever their probability; {option} draws them."]
+    return [
+        f"Risk events are taken not to happen, whatever their probability; {option} draws them."
+    ]
