@@ -153,6 +153,25 @@ def test_a_slipped_purchase_is_depreciated_and_financed_from_when_it_falls(load)
     assert schedule["interest"] == pytest.approx(paid / 10)
 
 
+def test_a_slip_cannot_be_drawn_past_the_sale(load):
+    text = """[costs.machine]
+    amount = 1000
+    year = 0
+    shift = { value = 1, low = 0, high = %d }
+    sold = { year = 3, amount = 1331 }"""
+    assert base(load(text % 3).run())["present_value"] == pytest.approx(1000 / 1.1 - 1000)
+    assert base(load(text % 3).risk(samples=100))["mean"] < 0
+    with pytest.raises(lcc_engine.CaseError, match="nothing is sold before it is bought"):
+        load(text % 5).risk(samples=100)
+
+
+def test_keys_that_a_group_takes_for_costs_are_pointed_out(load, problems):
+    [warning] = load("[costs.g]\nvan = 9\nsold = { year = 3, amount = 50 }").model.warnings
+    assert "not as the sale of its group" in warning.cause
+    [problem] = problems('inputs.r = "5 %"\n[costs.g]\nvan = 9\nloan = { rate = "=r", year = 3 }')
+    assert "put the key beside each amount" in problem.remedy
+
+
 def test_a_sale_is_in_the_prices_of_its_cost(load):
     case = load(
         f"""{STUDY}[indices.steel]

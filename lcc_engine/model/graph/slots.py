@@ -5,7 +5,7 @@ and `bounds_of` gives the range of the domain.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +71,7 @@ class Narrowed(Slot):
     def of(cls, slot: Slot, bounds: Bounds) -> "Narrowed":
         """A slot that also keeps within these bounds."""
         earlier = slot.bounds if isinstance(slot, cls) else UNLIMITED
-        return cls(**vars(slot) | {"bounds": bounds.within(earlier)})
+        return replace(cls(**vars(slot)), bounds=bounds.within(earlier))
 
 
 def bounds_of(slot: Slot, unit: Unit) -> Bounds:

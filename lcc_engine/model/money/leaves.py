@@ -212,7 +212,7 @@ class Leaves:
             try:
                 return compile_value(self.scope, cast(Entry, leaf.amount), _AMOUNT, view)
             except Placed as placed:
-                placed.refusal.remedy = _amount_remedy(leaf.path[-1], placed.refusal.remedy)
+                placed.refusal.remedy = _amount_remedy(leaf.path, placed.refusal.remedy)
                 raise
         check_stated_years(self.scope, leaf)
         raise failures[0]
@@ -231,8 +231,14 @@ class Leaves:
         return amount
 
 
-def _amount_remedy(name: str, remedy: str) -> str:
+def _amount_remedy(path: Path, remedy: str) -> str:
     """The remedy for a faulty amount, whose name may show that it was meant as a setting."""
+    name = path[-1]
+    if name == "depreciation" or path[-2] in ("depreciation", "loan"):
+        return (
+            'For the key of a group, write shares and rates like "25 %", and name any method; '
+            f"or put the key beside each amount. If it is a cost: {remedy}"
+        )
     if name == "shift":
         return f'To make the group slip, give a duration, such as "=n * 1 year". If not: {remedy}'
     if key := nearest(name, COST_KEYS, KEY_LIKENESS):

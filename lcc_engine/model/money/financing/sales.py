@@ -8,16 +8,18 @@ import numpy as np
 
 from lcc_engine.case.cost_tree import Element, Key
 from lcc_engine.case.entries import Entry
-from lcc_engine.case.schema import VALUE_KEYS
+from lcc_engine.case.schema import VALUE_KEYS, Slot
 from lcc_engine.case.schema.tax import Sale
 from lcc_engine.errors import Refusal
 from lcc_engine.formula import operations
-from lcc_engine.formula.names import Path
+from lcc_engine.formula.names import Path, join_name
 from lcc_engine.formula.nodes import Trait, apply
 from lcc_engine.model.graph.graph import Definition, Failed, at
 from lcc_engine.model.graph.scope import Scope
+from lcc_engine.model.graph.slots import Bounds, Narrowed
 from lcc_engine.model.graph.values import compile_value
 from lcc_engine.model.money.added_lines import AddedLine, beside, is_investment, label_beside
+from lcc_engine.model.money.financing.functions import derived
 from lcc_engine.model.money.financing.terms import checked_terms, has_terms, key_of
 from lcc_engine.model.money.prices import Pricing
 from lcc_engine.model.money.references import Payments, References
@@ -45,6 +47,7 @@ def declare_sale(
     """Declare a leaf's sale, and give its line. As for a cost, the name `sold` is its amount."""
     key = key_of(leaf, "sold")
     if key is None:
+        _query_sale_of_group(scope, leaf)
         return []
     path = (*leaf.path, "sold")
     terms = _with_range_in_amount(key.entry)
@@ -56,8 +59,18 @@ def declare_sale(
     amount = terms.table["amount"]
     scope.graph.declare((*path, "year"), partial(_year, scope, year), year)
     scope.graph.declare(path, partial(_amount, scope, leaf, amount, payments), amount)
+    scope.graph.declare((*path, "bought_later"), partial(_bought_later, scope, leaf))
     own = beside(leaf, SALE, key.entry)
     return [AddedLine(own.path, "sale", own, partial(_line, scope, leaf), is_investment(leaf))]
+
+
+def _query_sale_of_group(scope: Scope, leaf: Element) -> None:
+    """In a group, `sold = { year, amount }` has the shape of a cost, and so stays one."""
+    has_shape = leaf.amount and leaf.path[-1] == "sold" and leaf.states("year")
+    if has_shape and leaf.amount and "-" not in str(leaf.amount.plain()):
+        cause = f"{join_name(leaf.path)} is taken as a cost, not as the sale of its group"
+        remedy = "Put sold beside the amount of each asset. If it is a cost, rename it."
+        scope.graph.warnings.append(leaf.entry.problem(cause, remedy))
 
 
 def _with_range_in_amount(sold: Entry) -> Entry:
@@ -113,9 +126,26 @@ def _line(scope: Scope, leaf: Element) -> Definition:
     received = pricing.checked(received)
     if pricing.factor:
         received = apply(operations.multiply, money, received, pricing.factor)
+    if "shift" in leaf.keys:
+        # A draw is checked against the bounds of whatever its result rests on.
+        is_early = graph.node(*leaf.path, "sold", "bought_later")
+        received = apply(operations.choose, money, is_early, scope.timeline.mask(()), received)
     node = apply(operations.negate, money, received)
     node.traits = Trait.YEAR_ZERO if year == 0 else 0
     return Definition(node, entry=leaf.keys["sold"].entry, label=label_beside(leaf, "sale"))
+
+
+def _bought_later(scope: Scope, leaf: Element) -> Definition:
+    """What a slip carries past the sale. Its bounds keep draws and searches from doing so."""
+    formula = "total(if(year > {sold}, abs({cost}), 0))"
+    year = sale_year(scope, leaf) or 0
+    definition = derived(scope, formula, "bought after the sale", sold=year, cost=leaf.path)
+    definition.stated = definition.node
+    definition.slot = Narrowed.of(
+        Slot(), Bounds(0, 0, "zero, as nothing is sold before it is bought")
+    )
+    definition.entry = Entry(definition.formula, leaf.keys["sold"].entry.place)
+    return definition
 
 
 def _check_follows_purchases(scope: Scope, leaf: Element, year: int) -> None:

@@ -38,7 +38,6 @@ def tax_warnings(taxation: Taxation) -> Iterator[Problem]:
     for leaf in taxation.leaves:
         if "depreciation" not in leaf.keys:
             yield from _deduction_warnings(taxation, leaf)
-        yield from _sale_of_group(taxation, leaf)
     yield from _leftover_warnings(taxation)
     study = taxation.scope.study
     is_depreciated = set(taxation.assets.methods.values()) - {"none"}
@@ -79,16 +78,6 @@ def _uses_rate(taxation: Taxation, leaf: Element) -> bool:
     graph = taxation.graph
     is_asked = ("tax", "rate") in taxation.scope.asked
     return is_asked and graph.node("tax", "rate") in sources_of([graph.node(*leaf.path)])
-
-
-def _sale_of_group(taxation: Taxation, leaf: Element) -> Iterator[Problem]:
-    """In a group, `sold = { year, amount }` has the shape of a cost, and so stays one."""
-    if (
-        leaf.path[-1] == "sold"
-        and taxation.graph.evaluate(taxation.graph.node(*leaf.path)).sum() > 0
-    ):
-        cause = f"{join_name(leaf.path)} is taken as a cost, not as the sale of its group"
-        yield leaf.entry.problem(cause, "Put sold beside the amount of each asset, or rename it.")
 
 
 def _leftover_warnings(taxation: Taxation) -> Iterator[Problem]:
