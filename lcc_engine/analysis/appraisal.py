@@ -94,9 +94,9 @@ class Appraisal:
         return self.evaluate.number(self.alternative.timeline.present_value(line.node))
 
     def share(self, line: Line) -> float | None:
-        """A line's share of the whole present value, or None unless the whole is a cost."""
+        """A line's share of the whole present value, or None if the whole is zero."""
         whole = self.number("lcc.present_value")
-        if whole <= 0:
+        if not whole:
             return None
         return self.present_value(line) / whole
 

@@ -25,6 +25,7 @@ from lcc_engine.statistics.distributions import EVENT
 TOTAL_DELAY = ("events", "delay")
 
 _MOST_NAMED = 5
+_SWITCH_WORDS = {"true": 1.0, "1": 1.0, "1.0": 1.0, "false": 0.0, "0": 0.0, "0.0": 0.0}
 _SWITCH = Slot("number", "share", years="constant")
 _EXAMPLES = {"probability": '"30 %"', "cost": '"200000 EUR"', "delay": '"6 month"'}
 
@@ -119,10 +120,10 @@ def _event(scope: Scope, name: str) -> Definition:
 
 
 def _zero_or_one(switch: Entry) -> float:
-    if not (isinstance(switch.content, int | float) and switch.content in (0, 1)):
+    if str(switch.content).strip().lower() not in _SWITCH_WORDS:
         remedy = "Write true or 1 to make it happen, and false or 0 to rule it out."
         raise Placed(Refusal("either happens or does not", remedy), switch)
-    return float(switch.content)
+    return _SWITCH_WORDS[str(switch.content).strip().lower()]
 
 
 def _total_delay(scope: Scope) -> Definition:

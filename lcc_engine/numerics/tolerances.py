@@ -22,3 +22,10 @@ def snap(values: ArrayLike) -> Array:
     """The values, with those within `TOLERANCE` of a whole number moved onto it."""
     whole = np.rint(values)
     return np.where(close(values, whole), whole, values)
+
+
+def nearest_whole(values: Array | float, step: float = 1.0) -> Array:
+    """The nearest multiple of `step`. A half goes away from zero."""
+    steps = np.divide(values, step)
+    # Adding zero turns a negative zero into a plain one.
+    return np.asarray(np.sign(steps) * np.floor(snap(np.abs(steps) + 0.5)) * step + 0.0)

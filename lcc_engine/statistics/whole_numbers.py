@@ -12,20 +12,13 @@ from functools import partial
 import numpy as np
 
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.numerics.tolerances import snap
+from lcc_engine.numerics.tolerances import nearest_whole, snap
 from lcc_engine.statistics.distributions import (
     UNBOUNDED,
     at_quantile,
     end_quantiles,
     impossible_parameters,
 )
-
-
-def nearest_whole(values: Array | float, step: float = 1.0) -> Array:
-    """The nearest multiple of `step`. A half goes away from zero."""
-    steps = np.divide(values, step)
-    # Adding zero turns a negative zero into a plain one.
-    return np.asarray(np.sign(steps) * np.floor(snap(np.abs(steps) + 0.5)) * step + 0.0)
 
 
 def whole_between(low: Array | float, high: Array | float, step: float) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """Unequal study periods, sunk years and revenue give one sound answer in every command."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -145,7 +146,7 @@ def test_a_net_income_is_no_percentage_cheaper_and_has_no_shares(load):
     result = load(EARNERS).run()
     assert f"{90 * annuity(0.1, 5):.2f} EUR better off" in result.finding
     assert "%" not in result.finding
-    assert result.to_dict()["alternatives"]["b"]["costs"]["buy"]["share"] is None
+    assert re.search(r"sales .* -379.08 +-\n", result.to_text())
     assert "b earns a net 279.08 EUR" in load(EARNERS).run(alternative="b").finding
 
 

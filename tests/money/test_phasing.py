@@ -39,7 +39,8 @@ def causes(answer):
 )
 def test_a_total_is_spread_by_a_leaf_or_by_its_group(load, spread, expected):
     case = load(
-        f"[costs]\na = {{ amount = 1000, spread = {spread} }}\n[costs.g]\nspread = {spread}\nb = 1000"
+        f"[costs]\na = {{ amount = 1000, spread = {spread} }}\n"
+        f"[costs.g]\nspread = {spread}\nb = 1000"
     )
     assert by_year(case, "a") == pytest.approx([0, *expected], rel=1e-6)
     assert by_year(case, "g.b") == pytest.approx([0, *expected], rel=1e-6)

@@ -18,6 +18,7 @@ import pytest
 import lcc_engine
 from lcc_engine.formula.functions import FUNCTIONS
 from lcc_engine.output.files import FORMS
+from tests.money.ledger import Mix
 
 CASES = Path(__file__).parents[2] / "cases"
 SHIPPED = [
@@ -332,6 +333,10 @@ WRITTEN = {
             RATE,
         ],
     ),
+    **{
+        f"money-{seed}": (Mix(seed).text, [("events.late", 1, ""), ("study.inflation", 7, "%")])
+        for seed in (2, 4, 5)
+    },
     "names": (
         STUDY
         + "".join(

@@ -62,7 +62,10 @@ def _rows(appraisals: Sequence[Appraisal]) -> dict[Path, _Row]:
         row: _Row = [Label(line.name, line.label or path[-1], len(path) - TOP_LEVEL)]
         for appraisal, tree in zip(appraisals, trees, strict=True):
             if path in tree:
-                row += [appraisal.present_value(tree[path]), appraisal.share(tree[path])]
+                # A share of a net income has the wrong sign for a reader.
+                is_cost = appraisal.number("lcc.present_value") > 0
+                share = appraisal.share(tree[path]) if is_cost else None
+                row += [appraisal.present_value(tree[path]), share]
             else:
                 row += [None, None]
         rows[path] = row

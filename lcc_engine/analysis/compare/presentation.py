@@ -48,7 +48,7 @@ class ComparisonPresentation(CasePresentation):
         lines = conventions(self.record.model)
         if len(self.record.ranking) == 1:
             return lines
-        if rule.by_annual_cost:
+        if rule.by_annual_cost and rule.loses_money:
             return [f"Ranked by {rule.words}, because the study periods differ.", *lines]
         return [f"Ranked by {rule.words}.", *lines]
 

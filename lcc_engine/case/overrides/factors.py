@@ -11,8 +11,7 @@ from lcc_engine.case.marks import MARKS, WHOLE, mark
 from lcc_engine.case.schema import COST_KEYS, LATER_COST_KEYS
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.quantity import QuantityError, read_quantity
-from lcc_engine.numerics.tolerances import close
-from lcc_engine.statistics.whole_numbers import nearest_whole
+from lcc_engine.numerics.tolerances import close, nearest_whole
 
 # The keys of a long form or a cost leaf that hold none of its figures.
 _KEPT = {"unit", "distribution", *MARKS, *COST_KEYS, *LATER_COST_KEYS}

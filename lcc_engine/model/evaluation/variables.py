@@ -33,9 +33,8 @@ from lcc_engine.model.graph.slots import UNLIMITED, Bounds, bounds_of, relevant,
 from lcc_engine.model.graph.values import by_year_table, is_formula, same_values
 from lcc_engine.model.graph.whole_values import Whole, whole_nodes
 from lcc_engine.numerics.arrays import Array
-from lcc_engine.numerics.tolerances import close, snap
+from lcc_engine.numerics.tolerances import close, nearest_whole, snap
 from lcc_engine.statistics.distributions import EVENT
-from lcc_engine.statistics.whole_numbers import nearest_whole
 
 
 class Binding(NamedTuple):
