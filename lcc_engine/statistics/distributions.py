@@ -13,7 +13,7 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy  # Its submodules load on first use, which a plain run never makes.
 
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.numerics.tolerances import close
@@ -162,8 +162,8 @@ class _Normal(NamedTuple):
 
     def probabilities(self) -> tuple[Array, Array]:
         """The probability below the bounds, and that within them, before truncation."""
-        below = special.ndtr((self.lowest - self.mean) / self.sd)
-        return below, special.ndtr((self.highest - self.mean) / self.sd) - below
+        below = scipy.special.ndtr((self.lowest - self.mean) / self.sd)
+        return below, scipy.special.ndtr((self.highest - self.mean) / self.sd) - below
 
 
 def _underlying_normal(
@@ -185,7 +185,7 @@ def _unbounded(
     if is_truncated:
         below, within = normal.probabilities()
         quantile = np.minimum(below + quantile * within, _HIGHEST_QUANTILE)
-    drawn: Array = normal.mean + normal.sd * special.ndtri(quantile)
+    drawn: Array = normal.mean + normal.sd * scipy.special.ndtri(quantile)
     if distribution == "lognormal":
         drawn = np.exp(drawn)
     if is_truncated:
@@ -210,10 +210,10 @@ def _triangular(quantile: Array, mode: Array) -> Array:
 def _pert(quantile: Array, mode: Array) -> Array:
     """The quantile function of the PERT distribution from 0 to 1, a beta distribution."""
     if mode.size > 1 or not np.isfinite(mode).all():
-        return np.asarray(special.betaincinv(*_beta_shapes(mode), quantile))
+        return np.asarray(scipy.special.betaincinv(*_beta_shapes(mode), quantile))
     # The inverse beta function takes microseconds, so it is tabulated against the normal score.
     constant, linear, quadratic, cubic = _pert_table(mode.item())
-    score = np.clip(np.nan_to_num(special.ndtri(quantile)), -_LARGEST_SCORE, _LARGEST_SCORE)
+    score = np.clip(np.nan_to_num(scipy.special.ndtri(quantile)), -_LARGEST_SCORE, _LARGEST_SCORE)
     position = (score - _SCORES[0]) / (_SCORES[1] - _SCORES[0])
     interval = position.astype(np.intp)
     share = position - interval
@@ -237,9 +237,9 @@ def _pert_table(mode: float) -> tuple[Array, Array, Array, Array]:
     """
     shapes = _beta_shapes(mode)
     # Each half is found from its own tail, since a quantile near 1 has few digits left.
-    tails = special.ndtr(-np.abs(_SCORES))
-    lower_half = special.betaincinv(*shapes, tails)
-    upper_half = special.betainccinv(*shapes, tails)
+    tails = scipy.special.ndtr(-np.abs(_SCORES))
+    lower_half = scipy.special.betaincinv(*shapes, tails)
+    upper_half = scipy.special.betainccinv(*shapes, tails)
     here = np.where(_SCORES < 0, lower_half, upper_half)
     before = np.roll(here, 1)
     after = np.roll(here, -1)

@@ -4,15 +4,15 @@ Arrays are draws x rows x years, and each element is solved on its own.
 """
 
 from functools import cache
+from statistics import NormalDist
 
 import numpy as np
-from scipy import special
 
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.statistics.distributions import at_quantile
 
 # The 90th percentile of the standard normal distribution.
-_Z_90 = float(special.ndtri(0.9))
+_Z_90 = NormalDist().inv_cdf(0.9)
 _MODES = np.linspace(0, 1, 4097)
 
 
