@@ -85,6 +85,7 @@ TEMPLATES = [
         "sum(max(items.size, {x}))",
     ),
     *("total({x})", "peak({x})", "cumulative({x})", "previous({x})", "next({x})", "pv({x})"),
+    "balance({x}, 5 %)",
     *("learning(abs({x}), {y}, 85 %)", "learning_average(abs({x}), {y}, 90 %)"),
 ]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy  # Its submodules load on first use, which a plain run never makes.
 
 from lcc_engine.model.evaluation.correlations import Correlations, normal_correlations
 from lcc_engine.numerics.arrays import Array
@@ -78,8 +78,8 @@ class Sampler:
         np.clip(quantiles, _EDGE, 1 - _EDGE, out=quantiles)
         if self.correlated:
             rows = list(self.correlated)
-            scores = np.einsum("ij,jd->id", self.mixing, special.ndtri(quantiles[rows]))
-            quantiles[rows] = np.clip(special.ndtr(scores), _EDGE, 1 - _EDGE)
+            scores = np.einsum("ij,jd->id", self.mixing, scipy.special.ndtri(quantiles[rows]))
+            quantiles[rows] = np.clip(scipy.special.ndtr(scores), _EDGE, 1 - _EDGE)
         return quantiles
 
     def independent(self, block: int) -> Array:

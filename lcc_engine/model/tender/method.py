@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from lcc_engine.case.cost_keys import is_cost_leaf
+from lcc_engine.case.cost_ranges import FACTOR, factor_keys
 from lcc_engine.case.entries import Entry, entry_of
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.schema import LifeParameters
@@ -31,6 +32,7 @@ SECTIONS = {
     "inputs": "Inputs",
     "study": "Study",
     "indices": "Price indices",
+    "tax": "Tax",
     "fleet": "Fleet",
     "items": "Items",
     "tasks": "Scheduled tasks",
@@ -46,7 +48,12 @@ _SUPPLIED = "from the bid"
 _TABLES_OF_OWN_NAMES = (("inputs",), ("system", "gates"))
 _RANGE_KEYS = (*RANGE_KEYS, "distribution")
 _NOTE_KEYS = ("label", "source")
-_PRIVATE_KEYS = {"costs": ("fund", "code"), "items": ("data",), "decision": ("baseline",)}
+_PRIVATE_KEYS = {
+    "costs": ("fund", "code"),
+    "items": ("data",),
+    "decision": ("baseline",),
+    "tax": ("fund",),
+}
 
 
 class Statement(NamedTuple):
@@ -124,6 +131,8 @@ class Method:
             return
         if not _is_one_statement(entry, path):
             for key, member in entry.table.items():
+                if path[0] == "costs" and key != FACTOR and key in factor_keys(entry):
+                    continue  # A group's range is the buyer's own.
                 if path in _TABLES_OF_OWN_NAMES or not _is_private(path[0], key, member):
                     yield from self._statements(member, (*path, key))
         elif path == ("decision", "requirements"):

@@ -74,7 +74,9 @@ def sensitivity(version, _):
     uncertain = [name for name in ("price", "fuel", "wage") if name in inputs]
     events = version.case.model.first.scope.tree.section("events").table
     uncertain += [f"events.{name}" for name in events]
-    return answer(version.case.sensitivity(inputs=uncertain))
+    # Of the values without a range, the default moves only those that may vary.
+    is_about_searches = "vans" in inputs
+    return answer(version.case.sensitivity(inputs=None if is_about_searches else uncertain))
 
 
 def risk(version, _):

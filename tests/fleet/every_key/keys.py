@@ -3,9 +3,17 @@
 import typing
 
 from lcc_engine.case import schema
+from lcc_engine.case.schema import tax
 
 # Classes that check a table which the schema leaves open, by the section that holds them.
-OPEN_TABLES = {"inputs": schema.LongForm, "costs": schema.Cost, "items": schema.LifeParameters}
+OPEN_TABLES = {
+    "inputs": schema.LongForm,
+    "costs": schema.Cost,
+    "items": schema.LifeParameters,
+    "costs.depreciation": tax.Depreciation,
+    "costs.sold": tax.Sale,
+    "costs.loan": tax.Loan,
+}
 
 
 def sections_in(annotation):
