@@ -8,7 +8,7 @@ demo: .venv/engine
 	$(BIN)/lcc run cases/radar.toml
 
 test: .venv/tools
-	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist loadfile
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -16,6 +17,13 @@ settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
 STUDY = '[study]\ncurrency = "EUR"\nyears = 5\ndiscount_rate = "10 %"\n'
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the modules and tests, which live to the end anyway."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture(scope="session")
