@@ -83,13 +83,21 @@ class Problem:
         return lines
 
 
-class Approximation(Problem):
-    """A warning that the expected counts have left their range. A simulation has no need of it."""
+class _KindOfWarning(Problem):
+    """A warning that some answers leave out."""
 
     @classmethod
-    def of(cls, problem: Problem) -> "Approximation":
+    def of(cls, problem: Problem) -> Problem:
         """The same warning, marked as being of this kind."""
         return cls(*(getattr(problem, field.name) for field in fields(problem)))
+
+
+class Approximation(_KindOfWarning):
+    """A warning that the expected counts have left their range. A simulation has no need of it."""
+
+
+class OfWholeStudy(_KindOfWarning):
+    """A warning about how the study starts or ends. The lives of an asset have their own ends."""
 
 
 class OutsideFile(Problem):

@@ -15,11 +15,13 @@ from lcc_engine.results.money import Money
 from lcc_engine.results.tables import Cell, Column, Table
 
 
-def tax_conventions(alternative: Alternative) -> list[str]:
+def tax_conventions(alternative: Alternative, with_leftovers: bool = True) -> list[str]:
     """How tax and loans are counted, and what they leave over at the end of the study."""
     lines = []
     if alternative.costs.taxation.leaves:
-        lines += [_basis(alternative), *_leftovers(alternative)]
+        lines.append(_basis(alternative))
+        if with_leftovers:
+            lines += _leftovers(alternative)
     if alternative.costs.loans.financed:
         lines.append(
             "A loan is drawn at the end of the year of purchase and repaid at year ends. "

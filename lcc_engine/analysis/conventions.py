@@ -57,8 +57,8 @@ def describe(alternative: Alternative, *subjects: Subject) -> list[str]:
     return [line for subject in subjects for line in subject(alternative)]
 
 
-def money_conventions(alternative: Alternative) -> list[str]:
-    """Which costs count, in what money they are, and when they fall."""
+def money_conventions(alternative: Alternative, with_leftovers: bool = True) -> list[str]:
+    """Which costs count, in what money they are, when they fall, and what the tax leaves over."""
     if not alternative.has_costs:
         return []
     lines = []
@@ -70,7 +70,7 @@ def money_conventions(alternative: Alternative) -> list[str]:
         _discounting(alternative),
         _timing(alternative),
         *price_conventions(alternative),
-        *tax_conventions(alternative),
+        *tax_conventions(alternative, with_leftovers),
     ]
 
 

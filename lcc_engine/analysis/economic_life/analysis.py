@@ -5,12 +5,12 @@ import numpy as np
 from lcc_engine.analysis.appraisal import Appraisal
 from lcc_engine.analysis.economic_life.checks import check_sales, life_warnings
 from lcc_engine.analysis.economic_life.record import EconomicLifeRecord, Lives, Replacement
-from lcc_engine.errors import CaseError, refuse, suggest
+from lcc_engine.errors import CaseError, OfWholeStudy, refuse, suggest
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.holding.early_sale import EarlySale
 from lcc_engine.model.holding.resale import read_resale
-from lcc_engine.model.holding.start import find_start
+from lcc_engine.model.holding.start import Role, find_start
 from lcc_engine.numerics.tolerances import TOLERANCE
 
 
@@ -24,11 +24,12 @@ def find_economic_lives(model: Model, defender: str | None) -> EconomicLifeRecor
     model.require_costs()
     _check_defender(model, defender)
     lives = {
-        name: _lives(alternative, is_defender=name == defender)
+        name: _lives(alternative, _role(name, defender))
         for name, alternative in model.alternatives.items()
     }
     replacement = None if defender is None else _replacement(model, lives, defender)
-    warnings = (*model.warnings, *life_warnings(model, lives, replacement))
+    of_case = [warning for warning in model.warnings if not isinstance(warning, OfWholeStudy)]
+    warnings = (*of_case, *life_warnings(model, lives, replacement))
     return EconomicLifeRecord(model, warnings, lives, replacement)
 
 
@@ -45,10 +46,16 @@ def _check_defender(model: Model, defender: object) -> None:
         raise refuse(f"nothing could replace {defender}", remedy)
 
 
-def _lives(alternative: Alternative, is_defender: bool) -> Lives:
+def _role(name: str, defender: str | None) -> Role:
+    if defender is None:
+        return None
+    return "defender" if name == defender else "challenger"
+
+
+def _lives(alternative: Alternative, role: Role) -> Lives:
     resale = read_resale(alternative)
     sale = EarlySale(alternative)
-    start = find_start(alternative, resale, sale.leaves, is_defender)
+    start = find_start(alternative, resale, sale.leaves, role)
     timeline = alternative.timeline
     years = list(range(start.year + 1, resale.years.stop))
     if not years:

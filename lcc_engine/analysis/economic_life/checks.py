@@ -11,8 +11,11 @@ from lcc_engine.errors import CaseError, Problem
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
+from lcc_engine.model.holding.start import costs_with_sunk, is_bought_today
 from lcc_engine.model.money.financing.sales import sale_year
-from lcc_engine.results.formats import count, listing
+from lcc_engine.model.money.tax.leftovers import losses_left
+from lcc_engine.numerics.tolerances import TOLERANCE
+from lcc_engine.results.formats import count, listing, money
 
 _END_OF_LIFE = re.compile(
     r"dispos|decommiss|dismantl|demoli|scrap|retir|remov|recycl|end.of.life|phase.?out", re.I
@@ -48,6 +51,9 @@ def life_warnings(
         yield from _fixed_disposals(alternative, own)
         yield from _unpaid_price(alternative, own)
         yield from _changing_fleet(alternative, own)
+        yield from _unrelieved_losses(alternative)
+        if len(lives) > 1 and not (replacement and name == replacement.defender):
+            yield from _sunk_price(alternative, own, is_challenger=replacement is not None)
         if missed := Appraisal(alternative).missed:
             entry = alternative.scope.tree.section("decision", "requirements")
             remedy = "Its lives are given by cost alone, so decide first whether it may serve."
@@ -75,16 +81,60 @@ def _fixed_disposals(alternative: Alternative, lives: Lives) -> Iterator[Problem
 
 
 def _unpaid_price(alternative: Alternative, lives: Lives) -> Iterator[Problem]:
-    """A new asset that fetches more than it has cost has probably not been paid for yet."""
+    """A new asset that fetches more than it has cost is probably leased, or not yet paid for."""
     start = lives.start
-    if start.market_value is not None or start.instalments:
+    if start.market_value is not None or not (lives.resale > 0).any():
         return
-    series = Appraisal(alternative).series
-    paid = sum(series(leaf.node)[: start.year + 2].clip(0).sum() for leaf in lives.sale.leaves)
-    if lives.resale[0] > paid:
+    life = int(np.argmax(lives.resale > 0)) + 1
+    paid = 0.0
+    for leaf, amounts in costs_with_sunk(alternative, lives.sale.leaves).items():
+        is_running = (amounts[start.year + 1 : start.year + 3] > 0).all()
+        last_year = start.year + life
+        if is_running and not leaf.investment:
+            last_year = start.year
+        paid += amounts[: start.instalments.get(leaf, last_year) + 1].clip(0).sum()
+    resale = lives.resale[life - 1]
+    if resale > paid * (1 + TOLERANCE):
+        name = alternative.name
+        currency = alternative.units.currency
         yield alternative.scope.tree.section("study", "resale").problem(
-            f"after one year, {alternative.name} would fetch more than has been paid for it",
-            "If its price is paid in instalments, give that cost investment = true.",
+            f"after {count(life, 'year')}, {name} would fetch {money(resale)} {currency}, "
+            f"more than has been paid for it, {money(paid)} {currency}",
+            f"If it is leased or hired, give {name} its own study.resale: 0, or what the parts "
+            "that it owns fetch. If its price is paid in instalments, give that cost "
+            "investment = true.",
+        )
+
+
+def _sunk_price(alternative: Alternative, lives: Lives, is_challenger: bool) -> Iterator[Problem]:
+    """An asset that may be meant as new is taken as old, because its price is in a sunk year."""
+    timeline = alternative.timeline
+    if lives.start.market_value is None or not timeline.first_counted:
+        return
+    today = timeline.label(lives.start.year)
+    if is_challenger:
+        remedy = (
+            f"If it is new, give its price year = {today} and investment = true, "
+            "and give it no cost before that year. If it is leased, give it study.resale = 0."
+        )
+    elif is_bought_today(alternative, lives.sale.leaves, float(lives.resale[0])):
+        remedy = "If it is yet to be bought, name the asset that it would replace with --defender."
+    else:
+        return
+    if lives.start.market_value:
+        cause = (
+            f"no price of {alternative.name} counts, as its costs up to year {today} are sunk, "
+            "so it is taken as old and starts at its market value"
+        )
+        yield alternative.scope.tree.section("study", "from_year").problem(cause, remedy)
+
+
+def _unrelieved_losses(alternative: Alternative) -> Iterator[Problem]:
+    taxation = alternative.costs.taxation
+    if taxation.leaves and losses_left(taxation):
+        yield taxation.entry.section("losses").problem(
+            f"the losses that {alternative.name} still carries when it is sold get no relief",
+            'If other profit can absorb them, write losses = "relieved".',
         )
 
 

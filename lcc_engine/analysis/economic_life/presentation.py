@@ -1,11 +1,12 @@
 """Words and arranges the annual cost of each holding period."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from lcc_engine.analysis.conventions import conventions
+from lcc_engine.analysis.conventions import conventions, fleet_conventions, money_conventions
 from lcc_engine.analysis.draws.undrawn import has_open_events
 from lcc_engine.analysis.economic_life.record import EconomicLifeRecord, Lives, Replacement
 from lcc_engine.analysis.presentation import CasePresentation
@@ -93,7 +94,8 @@ class EconomicLifePresentation(CasePresentation):
             lines.append(
                 "Risk events are taken not to happen; --set events.NAME.happens=true counts one."
             )
-        return [*lines, *conventions(record.model)]
+        until_sale = partial(money_conventions, with_leftovers=False)
+        return [*lines, *conventions(record.model, until_sale, fleet_conventions)]
 
     def _treatment(self, name: str, lives: Lives) -> list[str]:
         """Where the lives of an alternative start, and what a sale does to its costs."""
@@ -103,9 +105,13 @@ class EconomicLifePresentation(CasePresentation):
         if start.market_value is not None:
             value = self._money.amount(start.market_value)
             lines.append(f"It is old, and starts at its market value of {value}.")
+        label = self.record.model.alternatives[name].timeline.label
         if start.year:
-            first_year = self.record.model.alternatives[name].timeline.label(start.year + 1)
-            lines.append(f"Its lives begin with year {first_year}.")
+            lines.append(f"Its lives begin with year {label(start.year + 1)}.")
+        if start.is_bought_today:
+            lines.append(
+                f"It is yet to be bought, so its costs of {label(start.year)} are not sunk."
+            )
         if start.instalments:
             lines.append(f"Every life pays all the instalments of {_names([*start.instalments])}.")
         costs = self.record.model.alternatives[name].costs
@@ -115,6 +121,9 @@ class EconomicLifePresentation(CasePresentation):
             lines.append("Tax is charged on the resale value less the book value.")
             if start.market_value is not None and not costs.taxation.assets.methods:
                 lines.append("It has no depreciated cost, so its book value is taken as zero.")
+            elif start.market_value is not None:
+                value = self.view.day.amount(start.book_value)
+                lines.append(f"Its book value today is {value}, and is depreciated from there.")
         if replaced := [*sale.residuals, *sale.closing_credits]:
             lines.append(f"The resale value takes the place of {_names(replaced)}.")
         if sale.closing_costs:

@@ -97,7 +97,8 @@ class EarlySale:
                 unpaid += np.where(study_years > sale_years, cash, 0).sum(axis=1)
         at_year_end += settlement.tax(values, resale, unpaid, self.tax_lines)
         discounted += at_year_end * self._series(timeline.discount_factors("end"))
-        first_year = timeline.first_counted if start.market_value is None else 0
+        counts_sunk_years = start.market_value is not None or start.is_bought_today
+        first_year = 0 if counts_sunk_years else timeline.first_counted
         return np.asarray(discounted[:, first_year:].sum(axis=1))
 
     def _series(self, node: Node) -> Array:

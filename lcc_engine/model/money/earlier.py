@@ -66,6 +66,12 @@ def set_aside_earlier(
         if word in leaf.keys:
             cause = f"has {word}, but falls before year 0, in {spell_years(sorted(amounts))}"
             remedy = f"Record that money as a cost of its own without {word}, or start earlier."
+            if word == "depreciation":
+                remedy += (
+                    " To ask economic-life whether to keep it, state its book value instead: "
+                    "book_value = { amount = ..., year = 0, depreciation = ... }, "
+                    "with the years that are left."
+                )
             raise Refusal(cause, remedy)
     spent = []
     for year, entry in sorted(amounts.items()):

@@ -1,15 +1,16 @@
 """The functions that the formulas of loans, sales and tax call, and the building of those."""
 
+from dataclasses import replace
 from functools import partial
 from typing import cast
 
 from lcc_engine.economics import Timing
 from lcc_engine.economics.taxation import by_age, highest_so_far
 from lcc_engine.formula import operations
-from lcc_engine.formula.functions import Function
+from lcc_engine.formula.functions import FUNCTIONS, Function
 from lcc_engine.formula.functions import Timeline as AnyTimeline
 from lcc_engine.formula.names import Path, formula_name
-from lcc_engine.formula.nodes import Node, apply
+from lcc_engine.formula.nodes import Node, Trait, apply
 from lcc_engine.formula.operations import Operation
 from lcc_engine.model.graph.graph import Definition
 from lcc_engine.model.graph.scope import Scope
@@ -61,6 +62,24 @@ def _functions(timing: Timing) -> dict[str, Function]:
 FINANCE_FUNCTIONS = _functions("end")
 
 
+def _with_year_zero(function: Function, timeline: AnyTimeline, series: Node) -> Node:
+    """A function over years that keeps year 0, even where the stated values have nothing in it.
+
+    A trial can put money there, as the sale of an old asset today does.
+    """
+    if series.traits & Trait.YEAR_ZERO or not series.yearly:
+        return function.build(timeline, series)
+    result = function.build(timeline, series.but(traits=series.traits | Trait.YEAR_ZERO))
+    result.traits &= ~Trait.YEAR_ZERO
+    return result
+
+
+_OVER_ALL_YEARS = {
+    name: replace(FUNCTIONS[name], build=partial(_with_year_zero, FUNCTIONS[name]))
+    for name in ("previous", "cumulative", "total")
+}
+
+
 def derived(
     scope: Scope, formula: str, label: str, timing: Timing = "end", **names: Path | int
 ) -> Definition:
@@ -77,7 +96,9 @@ def derived(
         field: formula_name(name) if isinstance(name, tuple) else name
         for field, name in names.items()
     }
-    definition = scope.derive(formula.format(**spelt), functions=_functions(timing))
+    definition = scope.derive(
+        formula.format(**spelt), functions=_functions(timing) | _OVER_ALL_YEARS
+    )
     definition.node = definition.node.but()
     definition.label = label
     return definition

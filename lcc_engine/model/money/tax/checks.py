@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from lcc_engine.case.cost_tree import Element
-from lcc_engine.errors import Problem
+from lcc_engine.errors import OfWholeStudy, Problem
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.graph.dependence import sources_of
 from lcc_engine.model.money.added_lines import is_investment
@@ -12,17 +12,27 @@ from lcc_engine.model.money.financing.terms import key_of
 from lcc_engine.model.money.tax.depreciation import EXAMPLE
 from lcc_engine.model.money.tax.leftovers import book_values_left, losses_left
 from lcc_engine.model.money.tax.taxation import Taxation
+from lcc_engine.numerics.notation import number
 
 _TREATMENTS = (
     f'Add depreciation = {EXAMPLE}; or "at_once" to deduct it in its year, '
     'or "none" if it gets no relief, as land.'
 )
+# Less than one unit of money is worth no warning if it is also below this share of a year's profit.
+_NEGLIGIBLE_SHARE = 1e-4
 # The names of costs that the engine works out itself, and the key that makes it do so.
 _HAND_MADE = {
     "depreciation": re.compile(r"depreciation|amorti[sz]ation", re.IGNORECASE),
     "loan": re.compile(r"principal|repayment|drawdown|^loans?$", re.IGNORECASE),
     "[tax]": re.compile(r"(income|corporat\w+|profits?)[ _]tax|tax[ _](relief|shield)", re.I),
 }
+_BOOK_VALUE = re.compile(r"book.?value|written.?down|carrying.?(value|amount)|tax.?basis", re.I)
+
+
+def is_book_value(taxation: Taxation, leaf: Element) -> bool:
+    """Whether a depreciated cost is named as what an old asset stands at in the books."""
+    words = f"{leaf.path[-1]} {leaf.setting('label', '')}"
+    return leaf in taxation.assets.methods and bool(_BOOK_VALUE.search(words))
 
 
 def untreated_investments(taxation: Taxation) -> Iterator[Problem]:
@@ -38,7 +48,11 @@ def tax_warnings(taxation: Taxation) -> Iterator[Problem]:
     for leaf in taxation.leaves:
         if "depreciation" not in leaf.keys:
             yield from _deduction_warnings(taxation, leaf)
-    yield from _leftover_warnings(taxation)
+        elif is_book_value(taxation, leaf) and not taxation.scope.timeline.first_counted:
+            cause = f"{join_name(leaf.path)} seems to be a book value, but counts as money paid"
+            remedy = "Ask lcc economic-life, which does not count it. If it is a price, rename it."
+            yield OfWholeStudy.of(leaf.entry.problem(cause, remedy))
+    yield from map(OfWholeStudy.of, _leftover_warnings(taxation))
     study = taxation.scope.study
     is_depreciated = set(taxation.assets.methods.values()) - {"none"}
     if is_depreciated and study.rate_basis == "real" and study.inflation is None:
@@ -83,18 +97,22 @@ def _uses_rate(taxation: Taxation, leaf: Element) -> bool:
 def _leftover_warnings(taxation: Taxation) -> Iterator[Problem]:
     timeline = taxation.scope.timeline
     money = taxation.scope.units.money
+    profit = taxation.graph.evaluate(taxation.graph.node("tax", "profit"))
+    negligible = min(1.0, _NEGLIGIBLE_SHARE * float(abs(profit).max()))
     for leaf, value in book_values_left(taxation).items():
         # A residual value stands for what is left of an asset with a life.
-        if "service_life" not in leaf.keys:
+        if "service_life" not in leaf.keys and abs(value) > negligible:
+            amount = f"{number(value, 2)} {money}"
             yield leaf.entry.problem(
-                f"{join_name(leaf.path)} ends the study with a book value of {value:,.0f} {money}, "
+                f"{join_name(leaf.path)} ends the study with a book value of {amount}, "
                 "whose tax relief is not counted",
                 f"Say what it fetches: sold = {{ year = {timeline.label(timeline.years)}, "
                 f'amount = "0 {money}" }} if it is scrapped.',
             )
-    if losses := losses_left(taxation):
+    if (losses := losses_left(taxation)) > negligible:
+        amount = f"{number(losses, 2)} {money}"
         yield taxation.entry.section("losses").problem(
-            f"losses of {losses:,.0f} {money} are still carried at the end, and get no relief",
+            f"losses of {amount} are still carried at the end, and get no relief",
             'If other profit can absorb them, write losses = "relieved". '
             "Otherwise add the income that they will be set against.",
         )
