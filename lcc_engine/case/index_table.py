@@ -18,11 +18,24 @@ _FISCAL = re.compile(r"^FY ?(?=[0-9]{4})", re.IGNORECASE)
 
 @dataclass(eq=False, kw_only=True)
 class _IndexSource(Source):
-    """A column as the source of entries, whose keys end in the year."""
+    """A column as the source of entries, whose keys end in the year.
+
+    Each alternative reads the column for itself, and those readings are one source.
+    """
 
     table: DataTable
     column: DataColumn
     rows: dict[str, int] = field(default_factory=dict)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _IndexSource) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    @property
+    def _identity(self) -> tuple[Path | None, str | None, int, tuple[int, ...]]:
+        return self.file, self.table.sheet, self.column.position, tuple(self.table.rows)
 
     def line(self, keys: Keys) -> int:
         return self.table.rows[self.rows[str(keys[-1])]]

@@ -65,7 +65,30 @@ def readings_of(document: Document, alternatives: Iterable[Alternative]) -> list
         tables.append(reading)
     return [
         replace(reading, notes=(*reading.notes, *notes.get((reading.file, reading.sheet), ())))
-        for reading in (*tables, *logs)
+        for reading in _with_index_columns([*tables, *logs])
+    ]
+
+
+def _with_index_columns(readings: list[Reading]) -> list[Reading]:
+    """Readings in which a column is not called unused because another index reads it.
+
+    Each index reads its table for itself, so the readings of one table then come out the same.
+    """
+    read_by_indices = {
+        (reading.file, reading.sheet, column.letter): column
+        for reading in readings
+        for column in reading.columns
+        if column.key in ("levels", "rates")
+    }
+
+    def as_read(reading: Reading, column: ColumnReading) -> ColumnReading:
+        if column.key:
+            return column
+        return read_by_indices.get((reading.file, reading.sheet, column.letter), column)
+
+    return [
+        replace(reading, columns=tuple(as_read(reading, column) for column in reading.columns))
+        for reading in readings
     ]
 
 

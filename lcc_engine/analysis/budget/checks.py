@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from lcc_engine.analysis.budget.actuals import Booked, book
 from lcc_engine.analysis.budget.funds import check_ceiling_funds, near_fund_warnings
 from lcc_engine.analysis.budget.ledger import Ledger
-from lcc_engine.analysis.budget.overheads import overhead_warnings
+from lcc_engine.analysis.budget.overheads import overhead_warnings, unweighted_warnings
 from lcc_engine.case.logs.actuals import Actual, read_actuals
 from lcc_engine.case.table_file import TableFile, table_file
 from lcc_engine.case.tables import DataTable
@@ -91,6 +91,7 @@ class Books:
     def _warnings(self) -> Iterator[Problem]:
         for ledger in self.ledgers:
             yield from overhead_warnings(ledger, self._owner(ledger))
+            yield from unweighted_warnings(ledger, self._owner(ledger))
             yield from near_fund_warnings(ledger)
         for source in self._tables.values():
             yield from source.table.warnings

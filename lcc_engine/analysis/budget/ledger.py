@@ -13,7 +13,9 @@ from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.money.budget import Ceiling
 from lcc_engine.model.money.costs import Line
 from lcc_engine.model.money.totals import repriced
+from lcc_engine.model.prices.weighting import Weighting
 from lcc_engine.numerics.arrays import Array, Mask
+from lcc_engine.numerics.tolerances import close
 
 UNASSIGNED = "unassigned"
 
@@ -111,6 +113,22 @@ class Ledger:
         totals = self.by_account(self.planned).sum(axis=1)
         return {fund: float(totals[rows].sum()) for fund, rows in self.fund_rows.items()}
 
+    def unweighted(self) -> list[tuple[Line, float]]:
+        """What each leaf would gain in all if loans, sales and tax followed weighted indices too.
+
+        They are worked out from the raw ones. A leaf that would not change is left out.
+        """
+        if not self.alternative.scope.prices.factors_with_outlays:
+            return []
+        weighting = Weighting(self.alternative.scope)
+        gains = []
+        for leaf, planned in zip(self.leaves, self.planned, strict=True):
+            weighted = self.alternative.graph.evaluate(weighting.cost(leaf.path))
+            cash = (weighted * self.price_level(leaf)).ravel()
+            if np.isfinite(cash).all() and not close(cash.sum(), planned.sum()):
+                gains.append((leaf, float(cash.sum() - planned.sum())))
+        return gains
+
     def spans_accounts(self, leaf_rows: Iterable[int]) -> bool:
         """Whether the leaves at these positions lie in more than one account."""
         return len({self._leaf_accounts[row] for row in leaf_rows}) > 1
@@ -134,13 +152,14 @@ def _sorted_leaves(alternative: Alternative) -> tuple[list[Line], list[Line], li
     cash = []
     external = []
     residual = []
+    added = [line.path for line in alternative.lines if line.kind not in ("stated", "residual")]
+    weighting = Weighting(alternative.scope, [alternative.graph.node(*path) for path in added])
     for line in alternative.lines:
         # Tax that is due after the last year is in no year's budget, and is named on its own.
         if not line.is_leaf or line.kind == "late tax":
             continue
         # A line's own node leaves out the sunk years, which a budget still shows.
-        cost = alternative.graph.node(*line.path)
-        leaf = replace(line, node=alternative.scope.prices.as_budgeted(line.path, cost))
+        leaf = replace(line, node=weighting.cost(line.path))
         if leaf.external:
             external.append(leaf)
         elif is_residual_value(alternative, leaf):

@@ -45,6 +45,19 @@ def overhead_warnings(ledger: Ledger, owner: str) -> Iterator[Problem]:
             )
 
 
+def unweighted_warnings(ledger: Ledger, owner: str) -> Iterator[Problem]:
+    """A warning for each leaf that follows the raw amount of a cost which the budget weights."""
+    alternative = ledger.alternative
+    for leaf, gain in ledger.unweighted():
+        amount = f"{money(abs(gain))} {alternative.units.currency}"
+        yield alternative.costs.elements[leaf.path].entry.problem(
+            f"costs.{leaf.name} rests on costs at their raw index, as loans, sales and tax do; "
+            f"at the weighted one, its budget{owner} would be {amount} "
+            f"{'higher' if gain > 0 else 'lower'}",
+            "For one basis, remove outlays and state each cost in the years when it is paid.",
+        )
+
+
 def _members_without_cash(ledger: Ledger) -> list[Line]:
     """The leaves that are no cash, apart from those that a formula names, alone or together."""
     with_cash: set[Path] = set()

@@ -7,7 +7,7 @@ as a control variate, so that a rare event counts in full even if no draw holds 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress, product
 
 import numpy as np
@@ -70,8 +70,11 @@ def expected_events(model: Model, rule: DecisionRule) -> ExpectedEvents | None:
     try:
         mean = (_enumerated if is_exact else _sampled)(model, variables, targets)
     except CaseError as error:
-        cause = f"the expected cost of the risk events is not known: {error.problems[0].cause}"
-        return ExpectedEvents({}, [], None, (entry.problem(cause, error.problems[0].remedy),))
+        problem = error.problems[0]
+        if not problem.excerpt:
+            problem = entry.problem(problem.cause, problem.remedy)
+        cause = f"the expected cost of the risk events is not known: {problem.cause}"
+        return ExpectedEvents({}, [], None, (replace(problem, cause=cause),))
 
     means = {node: mean(owner, node) for owner, nodes in figures.items() for node in nodes}
 

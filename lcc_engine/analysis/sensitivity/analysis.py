@@ -1,6 +1,7 @@
 """Ranks the inputs of a case by how far they move its result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -164,8 +165,11 @@ def _undefined_ends(variables: list[Variable], extremes: Extremes) -> list[Probl
             f"the result is undefined at the {end} end of {variable.name}, "
             "so its swing omits that end"
         )
-        remedy = "Give it a range over which the case is valid."
-        warnings.append(variable.bindings[0].entry.problem(cause, remedy))
+        if lacking := extremes.lacking_years[2 * row + column]:
+            warnings.append(replace(lacking, cause=f"{cause}: {lacking.cause}"))
+        else:
+            remedy = "Give it a range over which the case is valid."
+            warnings.append(variable.bindings[0].entry.problem(cause, remedy))
     return warnings
 
 

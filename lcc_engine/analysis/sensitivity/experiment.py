@@ -40,11 +40,14 @@ class Extremes(NamedTuple):
         outputs: Responses x inputs x (low, high); NaN where the case is not valid.
         input_values: Inputs x (low, high), in their own units. A series has factors on its total.
         changes_choice: For each input, whether the choice differs at either end.
+        lacking_years: For the low and then the high of each input, the problem of an index that
+            lacks a year which is needed there, or None.
     """
 
     outputs: Array
     input_values: Array
     changes_choice: Mask
+    lacking_years: list[Problem | None]
 
 
 def one_at_a_time(responses: Responses, variables: Sequence[Variable]) -> Extremes:
@@ -56,6 +59,7 @@ def one_at_a_time(responses: Responses, variables: Sequence[Variable]) -> Extrem
         outputs=np.concatenate([part.outputs for part in parts], axis=1),
         input_values=np.concatenate([part.input_values for part in parts]),
         changes_choice=np.concatenate([part.changes_choice for part in parts]),
+        lacking_years=[problem for part in parts for problem in part.lacking_years],
     )
 
 
@@ -161,7 +165,12 @@ def _extremes(responses: Responses, variables: Sequence[Variable]) -> Extremes:
         else:
             input_values[row] = [variable.shown(position) for position in ends[row]]
     changes_choice = np.asarray(responses.changes_choice(outcome).reshape(count, 2).any(axis=1))
-    return Extremes(responses(outcome).reshape(-1, count, 2), input_values, changes_choice)
+    positions = _one_at_each_end(variables)
+    lacking_years: list[Problem | None] = [None] * (2 * count)
+    for draw in np.flatnonzero(~outcome.valid):
+        lacking_years[draw] = batch.lacking_year(positions[:, draw])
+    outputs = responses(outcome).reshape(-1, count, 2)
+    return Extremes(outputs, input_values, changes_choice, lacking_years)
 
 
 def _at_ends(batch: Batch, variables: Sequence[Variable]) -> tuple[Outcome, Array]:

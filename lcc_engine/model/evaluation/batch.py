@@ -14,8 +14,9 @@ from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.evaluator import Evaluator, defined_trials, reached
 from lcc_engine.model.evaluation.replacements import Replacement
 from lcc_engine.model.evaluation.variables import Binding, Variable
+from lcc_engine.model.graph.dependence import sources_of
 from lcc_engine.model.graph.faults import undefined
-from lcc_engine.model.graph.graph import Definition
+from lcc_engine.model.graph.graph import Definition, Graph
 from lcc_engine.model.graph.slots import (
     UNLIMITED,
     WHOLE_NUMBERS,
@@ -24,6 +25,7 @@ from lcc_engine.model.graph.slots import (
     relevant,
     spell,
 )
+from lcc_engine.model.prices.index import LackingYear
 from lcc_engine.numerics.arrays import Array, Mask
 from lcc_engine.statistics.distributions import along_range, at_quantile, impossible_parameters
 from lcc_engine.statistics.whole_numbers import (
@@ -209,9 +211,14 @@ class Batch:
         problem = (
             self._broken_limit(evaluate)
             or self._impossible_distribution(evaluate)
+            or self._lacking_year(evaluate)
             or self._undefined_result(evaluate)
         )
         return CaseError([problem])
+
+    def lacking_year(self, position: Array) -> Problem | None:
+        """The problem at an index, if the draw at one position needs a year that it lacks."""
+        return self._lacking_year(self._evaluator.alone(position[:, None]))
 
     def _limits_among(self, varying: set[Node]) -> list[_Limit]:
         limits = []
@@ -263,14 +270,28 @@ class Batch:
                     return binding.entry.refused(variable.name, refusal)
         return None
 
-    def _undefined_result(self, evaluate: Evaluation) -> Problem:
+    def _lacking_year(self, evaluate: Evaluation) -> Problem | None:
+        graph, subject, fault = self._fault(evaluate)
+        if not isinstance(fault, LackingYear):
+            return None
+        index = graph.root.section(*fault.path)
+        entry = index.get(fault.key) or index
+        return entry.problem(f"{subject} {fault.cause} in some draws", fault.remedy)
+
+    def _fault(self, evaluate: Evaluation) -> tuple[Graph, str, Refusal | None]:
+        """The graph of the first value that is undefined, what to call it, and why it is so."""
         suspects = [*self.targets, *(limit.value for limit in self._limits)]
         undefined_ones = (node for node in suspects if not np.isfinite(evaluate(node)).all())
         faulty = next(undefined_ones, suspects[0])
-        owners = (graph for graph in self._graphs if faulty in graph.evaluate.values)
-        graph = next(owners, self._graphs[0])
+        steps = sources_of([faulty])
+        owners = [graph for graph in self._graphs if faulty in graph.evaluate.values]
+        owners += [graph for graph in self._graphs if not steps.isdisjoint(graph.named)]
+        graph = next(iter(owners), self._graphs[0])
         subject = graph.named[faulty].name if faulty in graph.named else "the result"
-        fault = undefined(graph, faulty, evaluate)
+        return graph, subject, undefined(graph, faulty, evaluate)
+
+    def _undefined_result(self, evaluate: Evaluation) -> Problem:
+        graph, subject, fault = self._fault(evaluate)
         cause = fault.cause if fault else "is undefined"
         return graph.root.problem(f"{subject} {cause} in some draws", _REMEDY)
 

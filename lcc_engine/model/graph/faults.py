@@ -15,7 +15,7 @@ from lcc_engine.errors import Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.nodes import Evaluation, Node
 from lcc_engine.model.graph.graph import Graph
-from lcc_engine.model.prices.index import in_indexed_years, lacking_year
+from lcc_engine.model.prices.index import LackingYear, in_indexed_years
 from lcc_engine.numerics.arrays import Mask
 
 # Each of these is a cause and its remedy.
@@ -82,7 +82,7 @@ def undefined(
         owner = graph.named.get(fault.node, owner)
     if fault.node.operation is in_indexed_years:
         year = fault.node.options["year_zero"] + int(np.argwhere(fault.places)[0, 2])
-        return lacking_year(fault.node.options["index"], year)
+        return LackingYear(fault.node.options["index"], year)
     cause, remedy = _cause_and_remedy(fault.node, evaluate)
     cause += _first_place(fault)
     if owner is None:

@@ -77,6 +77,8 @@ def _factor(
         indexed = scope.prices.factor(prices, timing)
         # Other lines weight this factor year by year.
         indexed = apply(operations.within, plain, indexed, scope.prices.all_years)
+        if prices.series.outlays:
+            scope.prices.factors_with_outlays[indexed] = prices.series
         return apply(operations.multiply, plain, escalation, indexed) if escalation else indexed
     if is_fixed_price(keys) and timeline.has_inflation:
         inflation = timeline.inflation(timing)
@@ -122,7 +124,8 @@ class Pricing:
         graph = self._scope.graph
         index = self.prices.series
         bought = index.checked(bought)
-        if index.outlays and (refusal := undefined(graph, index.weighted(bought), graph.evaluate)):
+        paid_out = index.checked_over_outlays(bought)
+        if index.outlays and (refusal := undefined(graph, paid_out, graph.evaluate)):
             raise refusal
         return bought
 

@@ -11,7 +11,7 @@ from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Node, apply, constant
 from lcc_engine.model.graph.graph import Failed, at
 from lcc_engine.model.graph.timeline import Timeline
-from lcc_engine.model.prices.index import GeneralInflation, Index, NamedIndex
+from lcc_engine.model.prices.index import GeneralInflation, Index, LackingYear, NamedIndex
 
 # With this, a cost leaves the index of its group. An index of the same name wins.
 GENERAL_INFLATION = "inflation"
@@ -68,6 +68,7 @@ class PriceBook:
         indices: Those of `[indices]` by name, with None for one that is faulty.
         dated: The inputs, attributes and columns that have prices of their own, by their nodes.
         users: The names of the costs and values that are stated in each kind of prices.
+        factors_with_outlays: The price factors of costs that a budget weights, with their index.
         spent_before: What each leaf of the cost tree records for years before year 0.
         notes: For each file and sheet, what is done with its prices, as clauses of its reading.
     """
@@ -78,6 +79,7 @@ class PriceBook:
         self.indices: dict[str, NamedIndex | None] = {}
         self.dated: dict[Node, DatedValue] = {}
         self.users: dict[Prices, dict[Path, None]] = {}
+        self.factors_with_outlays: dict[Node, Index] = {}
         self.spent_before: dict[Path, list[SpentBefore]] = {}
         self.notes: dict[tuple[str, str | None], dict[str, None]] = {}
         self._factors: dict[tuple[Prices, Timing], Node] = {}
@@ -103,7 +105,12 @@ class PriceBook:
         year = self.year_named(price_year) if price_year else self.timeline.label(0)
         if blamed := price_year or index:
             with at(blamed):
-                series.level(year)
+                try:
+                    series.level(year)
+                except LackingYear as lacking:
+                    verb = "change price_year to" if price_year else "state as price_year"
+                    lacking.remedy += f" Or {verb} a year that it has, with the amount to match."
+                    raise
         return Prices(series, year)
 
     def index_named(self, entry: Entry) -> Index:
@@ -207,10 +214,3 @@ class PriceBook:
     def note(self, file: str, sheet: str | None, clause: str) -> None:
         """Add a clause to the reading of a table."""
         self.notes.setdefault((file, sheet), {})[clause] = None
-
-    def as_budgeted(self, path: Path, cost: Node) -> Node:
-        """A leaf as a budget has to provide for it, which is more if its index has outlays."""
-        for prices, users in self.users.items():
-            if path in users and prices.series.outlays:
-                return prices.series.weighted(cost)
-        return cost

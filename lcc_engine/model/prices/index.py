@@ -15,25 +15,56 @@ from lcc_engine.errors import Refusal
 from lcc_engine.formula import operations
 from lcc_engine.formula.names import Path
 from lcc_engine.formula.nodes import Node, Trait, across_years, apply, constant
-from lcc_engine.model.graph.timeline import Timeline
+from lcc_engine.model.graph.timeline import Timeline, spell_years
 from lcc_engine.numerics.arrays import Array
 
 
-def in_indexed_years(amounts: Array, known: Array, *, index: str, year_zero: int) -> Array:
+class Extent(NamedTuple):
+    """The years that an index has, so far as a message needs them.
+
+    Attributes:
+        path: Its name in the graph.
+        first: Its first year, or minus infinity.
+        last: Its last year, or infinity.
+        has_levels: Whether it begins with levels, and not with rates.
+    """
+
+    path: Path
+    first: float
+    last: float
+    has_levels: bool
+
+
+class LackingYear(Refusal):
+    """The refusal of money that needs a year which an index does not have.
+
+    Attributes:
+        path: The name of the index.
+        key: Which of its levels and its rates would have to hold that year.
+    """
+
+    def __init__(self, index: Extent, year: int) -> None:
+        name = f"indices.{index.path[-1]}"
+        self.path = index.path
+        self.key = "rates"
+        if year > index.last:
+            forecast = f'"{int(index.last) + 1}-" = "2 %"'
+            remedy = f"Extend {name} to {year}: add a forecast to its rates, such as {forecast}."
+        elif index.has_levels:
+            self.key = "levels"
+            remedy = f"Add a level for {year} to {name}.levels, or to their table."
+        else:
+            years = spell_years(list(range(year + 1, int(index.first) + 1)))
+            remedy = f"Extend {name} back to {year}: add rates for {years}."
+        super().__init__(f"needs {name} for {year} (a year that it lacks)", remedy)
+
+
+def in_indexed_years(amounts: Array, known: Array, *, index: Extent, year_zero: int) -> Array:
     """The amounts, undefined where one is not zero in a year that the index lacks.
 
     The options are for the message that names the index and the year.
     """
     return np.where((known == 0) & (amounts != 0), np.nan, amounts)
-
-
-def lacking_year(index: str, year: int) -> Refusal:
-    """The refusal of money that needs a year which an index does not have."""
-    remedy = (
-        f'Give the index that year. A forecast can be one rate: rates = {{ "{year}-" = "2 %" }}, '
-        "from the year after its last."
-    )
-    return Refusal(f"needs {index} for {year} (a year that it lacks)", remedy)
 
 
 class Stretch(NamedTuple):
@@ -80,6 +111,10 @@ class Index(ABC):
 
     def checked(self, amounts: Node) -> Node:
         """Some amounts by year, undefined wherever one needs a year that the index lacks."""
+        return amounts
+
+    def checked_over_outlays(self, amounts: Node) -> Node:
+        """The same for the years in which a budget for those amounts is paid out."""
         return amounts
 
     def weighted(self, amounts: Node) -> Node:
@@ -158,6 +193,9 @@ class NamedIndex(Index):
         self._series: dict[int, Node] = {}
         if not levels:
             self._levels[stretches[0].base] = constant(1, self._plain)
+        ends: list[float] = [*levels, *self._levels]
+        ends += [end for stretch in stretches for end in (stretch.first, stretch.last)]
+        self._extent = Extent(path, min(ends), max(ends), has_levels=bool(levels))
 
     def has(self, year: int) -> bool:
         """Whether it has a level in a year."""
@@ -168,7 +206,7 @@ class NamedIndex(Index):
         if year in self._stated:
             return self._graph.node(*self._stated[year])
         if not self.has(year):
-            raise lacking_year(self.name, year)
+            raise LackingYear(self._extent, year)
         # A loop and not recursion, because a table may give a rate for each of many years.
         for stretch in self._stretches:
             if year in self._levels:
@@ -216,9 +254,14 @@ class NamedIndex(Index):
             amounts.unit,
             amounts,
             self._timeline.mask(known),
-            index=self.name,
+            index=self._extent,
             year_zero=self._timeline.label(offset),
         )
+
+    def checked_over_outlays(self, amounts: Node) -> Node:
+        for offset in self._shares():
+            amounts = self.checked(amounts, offset)
+        return amounts
 
     def weighted(self, amounts: Node) -> Node:
         """The amounts times the weighted index over the raw one.
@@ -227,15 +270,18 @@ class NamedIndex(Index):
         raw(Y + k) in fixed prices. So the weighted index is 1 / sum(share(k) / raw(Y + k)).
         """
         plain = self._plain
-        terms = []
-        for offset, path in enumerate(self.outlays):
-            share = self._graph.node(*path)
-            if self._graph.evaluate.number(share):
-                terms.append(apply(operations.divide, plain, share, self.ahead(offset)))
-                amounts = self.checked(amounts, offset)
+        terms = [
+            apply(operations.divide, plain, share, self.ahead(offset))
+            for offset, share in self._shares().items()
+        ]
         bought = apply(operations.add, plain, *terms)
         raw_over_weighted = apply(operations.multiply, plain, self.series(), bought)
         return apply(operations.divide, amounts.unit, amounts, raw_over_weighted)
+
+    def _shares(self) -> dict[int, Node]:
+        """The outlay shares that are not zero, by the years since the budget."""
+        shares = enumerate(self._graph.node(*path) for path in self.outlays)
+        return {offset: share for offset, share in shares if self._graph.evaluate.number(share)}
 
     def _years(self, offset: int) -> range:
         first = self._timeline.label(offset)

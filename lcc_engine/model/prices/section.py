@@ -103,7 +103,10 @@ def _stretches(scope: Scope, path: Path, entry: Entry, last_level: int | None) -
     stretches = sorted(members)
     if stretches and last_level is not None and stretches[0].base < last_level:
         cause = f"has a rate for {stretches[0].base + 1}, but its levels run to {last_level}"
-        remedy = f"Rates continue from the last level, so begin them in {last_level + 1}."
+        remedy = (
+            f"Rates continue from the last level, so begin them in {last_level + 1}. "
+            "For an earlier year, add a level."
+        )
         raise Placed(Refusal(cause, remedy), members[stretches[0]])
     if stretches and last_level is not None:
         _check_follows(last_level, stretches[0], members[stretches[0]])
