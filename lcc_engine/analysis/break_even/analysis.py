@@ -56,7 +56,7 @@ def find_break_even(
         warnings=(
             *model.warnings,
             *_unitless_warnings(unitless),
-            *search_overruns(model, changes, swept),
+            *search_overruns(model, changes, events, swept),
         ),
         leaders=leaders,
         pairs=[_pair(one, other) for one, other in combinations(appraisals, 2)],

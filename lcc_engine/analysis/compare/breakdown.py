@@ -36,7 +36,7 @@ def breakdown_tables(appraisals: Sequence[Appraisal], currency: str) -> list[Tab
         columns.append(Column(appraisal.name, "money"))
         columns.append(Column(f"{appraisal.name} share", "percent", short="share"))
         present_value = appraisal.number("lcc.present_value")
-        total += [present_value, 1.0 if present_value else None]
+        total += [present_value, 1.0 if present_value > 0 else None]
     rows = _rows(appraisals)
     if len(rows) <= _MOST_ROWS:
         return [Table("costs", title, columns, list(rows.values()), total=total)]

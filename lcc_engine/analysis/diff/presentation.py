@@ -159,12 +159,14 @@ class DifferencePresentation(CasePresentation):
     @property
     def own_conventions(self) -> list[str]:
         """How to read the bridges, and then the conventions of each case."""
-        old = conventions(self.record.old.model, money_conventions, stock_conventions)
-        new = conventions(self.record.new.model, money_conventions, stock_conventions)
-        lines = [*self._bridge_conventions(), *budget_conventions(self.record.budgets)]
-        lines += undrawn_events(
-            "a budget at a --confidence", self.record.old.model, self.record.new.model
+        old, new = (
+            [
+                *undrawn_events("a budget at a --confidence", model),
+                *conventions(model, money_conventions, stock_conventions),
+            ]
+            for model in (self.record.old.model, self.record.new.model)
         )
+        lines = [*self._bridge_conventions(), *budget_conventions(self.record.budgets)]
         lines += [f"Old case: {line}" for line in old if line not in new]
         lines += [line if line in old else f"New case: {line}" for line in new]
         return lines

@@ -1,6 +1,6 @@
 """Warns where draws or trials slip costs out of the study further than the case as stated does."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -9,6 +9,7 @@ import numpy as np
 from lcc_engine.analysis.draws.monte_carlo import MonteCarlo
 from lcc_engine.errors import Problem
 from lcc_engine.formula.nodes import Node
+from lcc_engine.model.alternative import Alternative
 from lcc_engine.model.compiler import Model
 from lcc_engine.model.evaluation.batch import Batch
 from lcc_engine.model.evaluation.variables import Variable
@@ -28,7 +29,49 @@ def overruns_in_draws(draws: MonteCarlo) -> list[Problem]:
     watched = _moved_by(model, draws.variables)
     if not watched:
         return []
-    amounts = draws.series([overrun.amount for _, overrun in watched])
+    return _drawn_warnings(model, watched, draws.series([overrun.amount for _, overrun in watched]))
+
+
+def overruns_at_quantiles(
+    model: Model, variables: Sequence[Variable], blocks: Iterable[Array]
+) -> list[Problem]:
+    """The same for draws that are made elsewhere, given as blocks of variables x draws."""
+    watched = _moved_by(model, variables)
+    if not watched:
+        return []
+    targets = [overrun.amount for _, overrun in watched]
+    outcomes = list(map(Batch(model, targets, variables, variables, keeps_plans=True), blocks))
+    amounts = [
+        np.concatenate([outcome.numbers(target)[outcome.valid] for outcome in outcomes])
+        for target in targets
+    ]
+    return _drawn_warnings(model, watched, amounts)
+
+
+def overrun_amounts(model: Model, variables: Sequence[Variable]) -> list[Node]:
+    """The money moved out of the study by each shift that depends on some variables."""
+    return [overrun.amount for _, overrun in _moved_by(model, variables)]
+
+
+def overruns_on_average(
+    model: Model,
+    variables: Sequence[Variable],
+    mean: Callable[[Alternative, Node], float],
+    when: str,
+) -> list[Problem]:
+    """A warning for each of the `overrun_amounts` whose mean is above its stated value."""
+    found = []
+    for name, overrun in _moved_by(model, variables):
+        amount = mean(model.alternatives[name], overrun.amount)
+        if _exceeds_stated(model, overrun, np.array([amount])):
+            money = f"on average {in_words(amount, model.currency)}"
+            found.append((name, overrun.warning(money, f" {when}")))
+    return _attributed(model, found)
+
+
+def _drawn_warnings(
+    model: Model, watched: list[tuple[str, Overrun]], amounts: list[Array]
+) -> list[Problem]:
     found = []
     for (name, overrun), drawn in zip(watched, amounts, strict=True):
         if _exceeds_stated(model, overrun, drawn):

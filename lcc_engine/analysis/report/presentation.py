@@ -38,7 +38,9 @@ class ReportPresentation(CasePresentation):
     @property
     def warnings(self) -> tuple[Problem, ...]:
         """Those of the case, and of each part that an output has asked for so far."""
-        return tuple(dict.fromkeys([*self._case_warnings, *self.record.part_warnings]))
+        record = self.record
+        # A part that is missing comes first, since a long list of warnings is cut short.
+        return tuple(dict.fromkeys([*record.refusals, *self._case_warnings, *record.part_warnings]))
 
     @warnings.setter
     def warnings(self, warnings: tuple[Problem, ...]) -> None:

@@ -1,7 +1,7 @@
 """The parts of a report, and the conditions on which a case has each."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Protocol, TypeVar
@@ -47,7 +47,7 @@ class ReportRecord:
     """The whole study. A part is None where the case lacks what it needs, or is refused by it.
 
     Every part but the comparison is computed when it is first read, so that an output pays only
-    for what it shows. `part_warnings` and `omissions` grow as that happens, so read them last.
+    for what it shows. The last three attributes grow as that happens, so read them last.
     A part that the report words in its own way is a record; one that it only quotes or sorts into
     sections is that part's presentation.
 
@@ -64,6 +64,7 @@ class ReportRecord:
         inputs_sha256: The hash by which to recognise the case's files and overrides.
         part_warnings: The warnings of the parts that have been read.
         omissions: What those parts leave out, and why.
+        refusals: A warning for each of those parts that the case refuses.
     """
 
     model: Model
@@ -78,6 +79,7 @@ class ReportRecord:
     inputs_sha256: str
     part_warnings: list[Problem] = field(default_factory=list)
     omissions: list[str] = field(default_factory=list)
+    refusals: list[Problem] = field(default_factory=list)
 
     @cached_property
     def tornado(self) -> SensitivityRecord | None:
@@ -201,7 +203,8 @@ class ReportRecord:
         try:
             part = analyse()
         except CaseError as error:
-            self.omissions.append(f"{subject} is left out: {error.problems[0].cause}.")
+            problem = error.problems[0]
+            self.refusals.append(replace(problem, cause=f"{subject} is left out: {problem.cause}"))
             return None
         self.part_warnings.extend(part.warnings)
         return part

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from lcc_engine.analysis.draws.monte_carlo import range_warnings
+from lcc_engine.analysis.draws.overruns import overruns_at_quantiles
 from lcc_engine.analysis.settings import checked_seed, true_or_false, whole_number
 from lcc_engine.analysis.simulate.decision import cost_saved, decide
 from lcc_engine.analysis.simulate.figures import fleet_figures
@@ -18,7 +19,7 @@ from lcc_engine.analysis.simulate.record import (
     SimulatedFleet,
     SimulationRecord,
 )
-from lcc_engine.analysis.simulate.runs import achieved_precision, run_histories
+from lcc_engine.analysis.simulate.runs import achieved_precision, drawn_quantiles, run_histories
 from lcc_engine.analysis.simulate.sums import Sums
 from lcc_engine.errors import Approximation, CaseError, Problem, refuse
 from lcc_engine.formula.names import join_name
@@ -70,6 +71,8 @@ def simulate_fleet(
 
     warnings = [warning for warning in model.warnings if not isinstance(warning, Approximation)]
     warnings += range_warnings(variables)
+    quantiles = drawn_quantiles(model, variables, totals[model.baseline].count, seed)
+    warnings += overruns_at_quantiles(model, variables, quantiles)
     if uncertain and not variables:
         cause = "nothing in the case is uncertain, so nothing is drawn"
         warnings.append(Problem(cause, "Give values a low and a high."))

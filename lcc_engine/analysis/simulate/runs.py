@@ -1,7 +1,7 @@
 """Prepares the blocks of histories, hands them to the workers, and adds up what comes back."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any
@@ -22,6 +22,7 @@ from lcc_engine.model.evaluation.batch import Batch
 from lcc_engine.model.evaluation.variables import Variable
 from lcc_engine.model.simulation.in_history import in_history
 from lcc_engine.model.simulation.plan import Planner
+from lcc_engine.numerics.arrays import Array
 from lcc_engine.statistics.tally import Estimate
 
 # A precision is not trusted before the scatter itself is known.
@@ -65,6 +66,22 @@ def run_histories(
         if precision and has_enough and achieved_precision(planners, totals) <= precision:
             break
     return totals
+
+
+def drawn_quantiles(
+    model: Model, variables: Sequence[Variable], runs: int, seed: int
+) -> Iterator[Array]:
+    """What the first `runs` histories draw, in blocks of variables x histories."""
+    sampler = _sampler(model, variables, seed)
+    for block, first in enumerate(range(0, runs, sampler.block_size)):
+        yield sampler(block)[:, : runs - first]
+
+
+def _sampler(model: Model, variables: Sequence[Variable], seed: int) -> Sampler:
+    names = [variable.name for variable in variables]
+    sampler = Sampler.of(names, model.correlations, BLOCK, "latin", seed)
+    # Its blocks are always whole, so that a history's draw does not depend on how many follow.
+    return replace(sampler, samples=BLOCK * limits.MOST_RUNS)
 
 
 def achieved_precision(planners: Mapping[str, Planner], totals: Mapping[str, Sums]) -> float:
@@ -176,10 +193,7 @@ class _Blocks(Sequence[Block]):
         limits.check_events(self._runs, events)
         limits.check_results(self._runs, len(self.jobs))
 
-        names = [variable.name for variable in variables]
-        sampler = Sampler.of(names, model.correlations, BLOCK, "latin", seed)
-        # Its blocks are always whole, so that a history's draw does not depend on how many follow.
-        sampler = replace(sampler, samples=BLOCK * limits.MOST_RUNS)
+        sampler = _sampler(model, variables, seed)
         self._sampled = lru_cache(maxsize=1)(sampler.__call__)
         self._sample_size = sampler.block_size
         # Both are powers of two, so no block straddles two of the sampler's.

@@ -113,6 +113,7 @@ def read_register(source: TableSource, keys: Keys) -> dict[str, Entry]:
     ]
     if problems:
         raise CaseError(one_for_each_fault(problems))
+    _query_fractions(table, source.columns["probability"])
 
     events = {}
     for name, index in source.indices.items():
@@ -171,6 +172,29 @@ def _probability_faults(table: DataTable, column: DataColumn) -> Iterator[Proble
         cause = f'"{column.header}" holds {texts[index]}, which is not a probability'
         yield column.problem(index, cause, remedy)
         return
+
+
+def _query_fractions(table: DataTable, column: DataColumn) -> None:
+    """Warn of a column in per cent whose bare numbers are all small enough to be fractions."""
+    texts = column.texts()
+    bare = {
+        index: cell.number
+        for index, cell in enumerate(column.values())
+        if isinstance(cell, Measured) and cell.unit == "%" and "%" not in texts[index]
+    }
+    fractions = [index for index, number in bare.items() if 0 < number < 1]
+    if not fractions or max(bare.values()) > 1:
+        return
+    number = bare[fractions[0]]
+    cause = (
+        f'"{column.header}" holds no number above 1, and {number:g} is read as {number:g} %, '
+        f"not as {number * 100:g} %"
+    )
+    remedy = (
+        "If they are fractions, take the % out of the header. "
+        f'If they are in per cent, put the sign in each cell, as in "{number:g} %".'
+    )
+    table.warnings.append(column.problem(fractions[0], cause, remedy))
 
 
 def _impact_faults(source: TableSource, contents: Contents) -> Iterator[Problem]:

@@ -8,7 +8,7 @@ from lcc_engine.errors import Refusal
 from lcc_engine.formula.nodes import Node, Trait
 from lcc_engine.model.graph.faults import undefined
 from lcc_engine.model.graph.graph import Graph
-from lcc_engine.model.graph.slots import bounds_of, spell
+from lcc_engine.model.graph.slots import bounds_of, range_remedy, spell
 from lcc_engine.numerics.arrays import Array
 from lcc_engine.numerics.tolerances import close
 
@@ -83,4 +83,5 @@ def _check_bounds(graph: Graph, node: Node, slot: Slot) -> None:
     if node.yearly:
         _, _, position = np.argwhere(~valid)[0]
         offender += f" in year {position + 1}"
-    raise Refusal(f"is {offender}, but must be {bounds.wording}", "Correct the value.")
+    remedy = range_remedy(slot, values[~valid][0], node.unit)
+    raise Refusal(f"is {offender}, but must be {bounds.wording}", remedy)

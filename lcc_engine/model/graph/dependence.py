@@ -1,15 +1,31 @@
 """What a value is computed from. Analyses ask here, so that they never look inside a formula."""
 
+import math
 from collections.abc import Iterable
 
 from lcc_engine.formula import operations
-from lcc_engine.formula.nodes import Node, in_order
+from lcc_engine.formula.nodes import Evaluation, Node, in_order
 from lcc_engine.model.graph.graph import Definition, Graph
 
 
 def sources_of(targets: Iterable[Node]) -> set[Node]:
     """The targets, and every value that they are computed from."""
     return set(in_order(targets))
+
+
+def highest_in_ranges(graph: Graph, definition: Definition) -> float:
+    """A single value, with each range behind it at the end that raises it more."""
+    node = definition.node
+    behind = [graph.named[source] for source in in_order([node]) if source in graph.named]
+    worst = {}
+    for part in (definition, *behind):
+        uncertainty = part.uncertainty
+        if part.stated and uncertainty and uncertainty.low and uncertainty.high:
+            ends = [graph.evaluate(uncertainty.low), graph.evaluate(uncertainty.high)]
+            at_low, at_high = (Evaluation({part.stated: end})(node).max() for end in ends)
+            worst[part.stated] = ends[int(at_high >= at_low)]
+    highest = float(Evaluation(worst)(node).max())
+    return highest if math.isfinite(highest) else graph.evaluate.number(node)
 
 
 def named_parts(graph: Graph, definition: Definition) -> list[Definition]:

@@ -28,6 +28,8 @@ class Bounds(NamedTuple):
     wording: str
     includes_low: bool = True
     is_whole: bool = False
+    # What to do about a draw above `high`, where the rest of the case sets that.
+    remedy: str = ""
 
     def holds(self, values: Array) -> Mask:
         """Where the values are in range. The top allows for the rounding of a unit conversion."""
@@ -43,7 +45,8 @@ class Bounds(NamedTuple):
         ceiling = min(floor, self, other, key=lambda bounds: bounds.high)
         if floor is ceiling:
             return floor
-        return floor._replace(high=ceiling.high, wording=f"{floor.wording} and {ceiling.wording}")
+        wording = f"{floor.wording} and {ceiling.wording}"
+        return floor._replace(high=ceiling.high, wording=wording, remedy=ceiling.remedy)
 
 
 UNLIMITED = Bounds(-np.inf, np.inf, "finite")
@@ -82,6 +85,14 @@ def bounds_of(slot: Slot, unit: Unit) -> Bounds:
     if isinstance(slot, Narrowed):
         return DOMAINS[slot.domain].within(slot.bounds)
     return DOMAINS[slot.domain]
+
+
+def range_remedy(slot: Slot, value: float, unit: Unit) -> str:
+    """What to do about a value outside its range. A share of 30 has lost its per cent sign."""
+    is_share = slot.domain in ("share", "probability")
+    if is_share and not unit.factors and 1 < value <= 100:
+        return f'Write "{value:.12g} %": without the sign, {value:g} means {value * 100:g} %.'
+    return "Correct the value."
 
 
 def relevant(node: Node, values: Array) -> Array:

@@ -10,7 +10,7 @@ from lcc_engine.formula.nodes import Rows
 from lcc_engine.formula.unit_text import read_unit
 from lcc_engine.model.graph.graph import Definition, Failed, Placed
 from lcc_engine.model.graph.scope import Scope
-from lcc_engine.model.graph.slots import bounds_of, conform, spell
+from lcc_engine.model.graph.slots import bounds_of, conform, range_remedy, spell
 from lcc_engine.model.prices.values import bring_to_constant_money
 
 
@@ -35,7 +35,8 @@ def compile_block(
     for index in faulty:
         subject = join_name((rows.table, rows.names[index], name))
         cause = f"{subject} is {spell(values[index], node.unit)}, but must be {bounds.wording}"
-        scope.graph.problems.append(cells[index].problem(cause, "Correct the value."))
+        remedy = range_remedy(slot, values[index], node.unit)
+        scope.graph.problems.append(cells[index].problem(cause, remedy))
     if faulty.size:
         raise Failed
     source, keys = cells[0].place

@@ -12,6 +12,7 @@ from lcc_engine.case.cost_tree import Element, Key
 from lcc_engine.case.schema.tax import Loan
 from lcc_engine.errors import Refusal
 from lcc_engine.formula.names import Path, join_name
+from lcc_engine.model.graph.dependence import highest_in_ranges
 from lcc_engine.model.graph.graph import Definition, Placed
 from lcc_engine.model.graph.scope import Scope
 from lcc_engine.model.graph.slots import Bounds, Narrowed
@@ -120,8 +121,19 @@ class Loans:
         last = int(drawn[-1])
         longest = timeline.years - last
         if term <= longest:
-            repaid = Bounds(-np.inf, longest, f"at most {longest}, to end within the study")
+            wording = f"at most {longest}, to end within the study"
+            narrow = f"Narrow the range of its years to at most {longest}, or lengthen study.years"
+            repaid = Bounds(-np.inf, longest, wording, remedy=f"{narrow}.")
             years.slot = Narrowed.of(years.slot or Loan.slots()["years"], repaid)
+            highest = round(highest_in_ranges(self.graph, years))
+            if highest > longest:
+                cause = (
+                    f"can outlast the study, so it cannot be drawn: its years reach {highest}, "
+                    f"and only {longest} are left after year {timeline.label(last)}"
+                )
+                name = join_name((*key.owner, "loan"))
+                remedy = f"{narrow} to {last + highest}."
+                self.graph.warnings.append(key.entry.problem(f"{name} {cause}", remedy))
             return
         cause = (
             f"outlasts the study: drawn in year {timeline.label(last)}, it runs to year "

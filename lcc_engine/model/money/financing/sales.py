@@ -141,9 +141,9 @@ def _bought_later(scope: Scope, leaf: Element) -> Definition:
     year = sale_year(scope, leaf) or 0
     definition = derived(scope, formula, "bought after the sale", sold=year, cost=leaf.path)
     definition.stated = definition.node
-    definition.slot = Narrowed.of(
-        Slot(), Bounds(0, 0, "zero, as nothing is sold before it is bought")
-    )
+    remedy = "Sell it in a later year, or narrow the ranges that its shift depends on."
+    nothing = Bounds(0, 0, "zero, as nothing is sold before it is bought", remedy=remedy)
+    definition.slot = Narrowed.of(Slot(), nothing)
     definition.entry = Entry(definition.formula, leaf.keys["sold"].entry.place)
     return definition
 
