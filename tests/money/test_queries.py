@@ -39,15 +39,15 @@ def test_run_warns_that_an_event_slips_costs_out_of_its_expected_cost(load):
     # One year's wages, in a quarter of the outcomes.
     [cause] = causes(result)
     assert "on average 100 EUR past the end" in cause
-    assert "too low" in result.presentation.finding
+    assert "omits what the events slip" in result.presentation.finding
     assert "would be preferred" not in result.presentation.finding
     assert not causes(load(SLIP.replace("amount = 400", "amount = 400, year = 2")).run())
 
 
 def test_simulate_warns_of_a_slip_only_if_it_draws_it(load):
     case = load(f'{SLIP}[fleet]\nusage_rate = "900 h/year"\n[items]\nseal.mtbf = "900 h"')
-    assert any("400 EUR past the end" in c for c in causes(case.simulate(40, uncertain=True)))
-    assert not any("past the end" in cause for cause in causes(case.simulate(40)))
+    assert any("400 EUR past the end" in c for c in causes(case.simulate(runs=40, uncertain=True)))
+    assert not any("past the end" in cause for cause in causes(case.simulate(runs=40)))
 
 
 def test_break_even_warns_of_an_event_but_not_of_where_its_search_passed(load):

@@ -12,8 +12,9 @@ from itertools import compress, product
 
 import numpy as np
 
+from lcc_engine.analysis.draws.overruns import overrun_amounts, overruns_on_average
 from lcc_engine.analysis.draws.sampling import Sampler
-from lcc_engine.analysis.draws.undrawn import has_open_events
+from lcc_engine.analysis.draws.undrawn import counted_events, has_open_events
 from lcc_engine.analysis.ranking import DecisionRule
 from lcc_engine.errors import CaseError, Problem
 from lcc_engine.formula.nodes import Node
@@ -47,13 +48,20 @@ class ExpectedEvents:
             is not valid with some of its events.
         leaders: The alternatives that are preferred at those expected values.
         draws: The number of draws behind the means; None if they are exact.
-        warnings: That the choice would change, or that the means could not be found.
+        warnings: That the choice would change, that the events slip costs out of the study, or
+            that the means could not be found.
+        changes_choice: Whether one that is preferred as stated is not among the leaders.
+        slips_out: Whether the events slip costs out of the study, and so out of the means.
+        counted: The events that are set to happen, and so are in the point estimate, in words.
     """
 
     added: dict[str, float]
     leaders: list[str]
     draws: int | None
     warnings: tuple[Problem, ...]
+    changes_choice: bool = False
+    slips_out: bool = False
+    counted: str = ""
 
 
 def expected_events(model: Model, rule: DecisionRule) -> ExpectedEvents | None:
@@ -66,6 +74,7 @@ def expected_events(model: Model, rule: DecisionRule) -> ExpectedEvents | None:
     entry = variables[0].bindings[0].entry
     figures = {alternative: _figures(rule, alternative) for alternative in rule.alternatives}
     targets = [node for nodes in figures.values() for node in nodes]
+    targets += overrun_amounts(model, variables)
     is_exact = _can_enumerate(model, variables)
     try:
         mean = (_enumerated if is_exact else _sampled)(model, variables, targets)
@@ -88,13 +97,23 @@ def expected_events(model: Model, rule: DecisionRule) -> ExpectedEvents | None:
     leaders = list(compress(model.alternatives, rule.standing(lookup, 1).best[:, 0]))
     stated = list(compress(model.alternatives, rule.point_standing().best[:, 0]))
     warnings = []
-    if leaders and not set(stated) <= set(leaders):
+    changes_choice = bool(leaders) and not set(stated) <= set(leaders)
+    if changes_choice:
         cause = (
             f"with the expected cost of the risk events, {listing(leaders)} would be preferred "
             f"to {listing([name for name in stated if name not in leaders])}"
         )
         warnings.append(entry.problem(cause, "Decide from lcc risk, which draws the events."))
-    return ExpectedEvents(added, leaders, None if is_exact else _DRAWS, tuple(warnings))
+    overruns = overruns_on_average(model, variables, mean, "with the risk events")
+    return ExpectedEvents(
+        added,
+        leaders,
+        draws=None if is_exact else _DRAWS,
+        warnings=(*warnings, *overruns),
+        changes_choice=changes_choice,
+        slips_out=bool(overruns),
+        counted=counted_events(model),
+    )
 
 
 def _figures(rule: DecisionRule, alternative: Alternative) -> list[Node]:
@@ -179,12 +198,14 @@ def events_sentences(
     if len(ranking) > 1:
         amounts = [f"{amount} for {name}" for amount, name in zip(amounts, ranking, strict=True)]
     about = "about " if expected.draws else ""
-    sentences = [
-        f"That leaves out risk events, whose expected cost is {about}"
-        f"{listing(amounts, _MOST_NAMED)}."
-    ]
-    if expected.warnings:
+    scope = "leaves out risk events"
+    if expected.counted:
+        scope = f"includes {expected.counted}, but leaves out the other risk events"
+    sentences = [f"That {scope}, whose expected cost is {about}{listing(amounts, _MOST_NAMED)}."]
+    if expected.changes_choice:
         sentences.append(f"With it, {listing(expected.leaders)} would be preferred.")
+    if expected.slips_out:
+        sentences.append("That expected cost omits what the events slip out of the study.")
     return sentences
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lcc_engine.analysis.conventions import conventions, fleet_conventions, money_conventions
-from lcc_engine.analysis.draws.undrawn import has_open_events
+from lcc_engine.analysis.draws.undrawn import assumed_events, has_open_events
 from lcc_engine.analysis.economic_life.record import EconomicLifeRecord, Lives, Replacement
 from lcc_engine.analysis.presentation import CasePresentation
 from lcc_engine.formula.names import join_name
@@ -92,7 +92,7 @@ class EconomicLifePresentation(CasePresentation):
             lines += [f"{name}: {line}" for line in self._treatment(name, lives)]
         if has_open_events(record.model):
             lines.append(
-                "Risk events are taken not to happen; --set events.NAME.happens=true counts one."
+                f"{assumed_events(record.model)}; --set events.NAME.happens=true counts one."
             )
         until_sale = partial(money_conventions, with_leftovers=False)
         return [*lines, *conventions(record.model, until_sale, fleet_conventions)]

@@ -258,6 +258,8 @@ class Batch:
                 value = spell(values[~bounds.holds(values)][-1], node.unit)
                 cause = f"is {value} in some draws, but must be {bounds.wording}"
                 remedy = _WHOLE_REMEDY if bounds.is_whole else _REMEDY
+                if bounds.remedy and values.max() > bounds.high:
+                    remedy = bounds.remedy
                 return definition.entry.refused(definition.name, Refusal(cause, remedy))
         return None
 

@@ -8,9 +8,9 @@ from lcc_engine.errors import OfWholeStudy, Problem
 from lcc_engine.formula.names import join_name
 from lcc_engine.model.graph.dependence import sources_of
 from lcc_engine.model.money.added_lines import is_investment
-from lcc_engine.model.money.financing.terms import key_of
 from lcc_engine.model.money.tax.depreciation import EXAMPLE
 from lcc_engine.model.money.tax.leftovers import book_values_left, losses_left
+from lcc_engine.model.money.tax.purchases import seems_purchase, yearly_spending
 from lcc_engine.model.money.tax.taxation import Taxation
 from lcc_engine.numerics.notation import number
 
@@ -45,9 +45,10 @@ def untreated_investments(taxation: Taxation) -> Iterator[Problem]:
 
 def tax_warnings(taxation: Taxation) -> Iterator[Problem]:
     """The warnings about a study's tax, whose costs have all been built."""
+    spending = yearly_spending(taxation)
     for leaf in taxation.leaves:
         if "depreciation" not in leaf.keys:
-            yield from _deduction_warnings(taxation, leaf)
+            yield from _deduction_warnings(taxation, leaf, spending)
         elif is_book_value(taxation, leaf) and not taxation.scope.timeline.first_counted:
             cause = f"{join_name(leaf.path)} seems to be a book value, but counts as money paid"
             remedy = "Ask lcc economic-life, which does not count it. If it is a price, rename it."
@@ -63,7 +64,7 @@ def tax_warnings(taxation: Taxation) -> Iterator[Problem]:
         )
 
 
-def _deduction_warnings(taxation: Taxation, leaf: Element) -> Iterator[Problem]:
+def _deduction_warnings(taxation: Taxation, leaf: Element, spending: float) -> Iterator[Problem]:
     """Warn of a cost that is deducted in its year, but seems to be of another kind."""
     graph = taxation.graph
     name = join_name(leaf.path)
@@ -81,11 +82,9 @@ def _deduction_warnings(taxation: Taxation, leaf: Element) -> Iterator[Problem]:
         effect = "taxed as income" if is_credit else "deducted from the taxable profit"
         cause = f"{name} is {effect}, but seems to be what {keys[0]} works out"
         yield leaf.entry.problem(cause, f"Remove it, and use {keys[0]}. {as_meant}")
-    elif "investment" not in leaf.keys and not is_credit:
-        is_bought_first = by_year[0] > 0 and not by_year[1:].any()
-        if is_bought_first or key_of(leaf, "sold") or key_of(leaf, "loan"):
-            cause = f"{name} seems to be an investment, but is deducted in full in its year"
-            yield leaf.entry.problem(cause, _TREATMENTS)
+    elif "investment" not in leaf.keys and not is_credit and seems_purchase(graph, leaf, spending):
+        cause = f"{name} seems to be an investment, but is deducted in full in its year"
+        yield leaf.entry.problem(cause, _TREATMENTS)
 
 
 def _uses_rate(taxation: Taxation, leaf: Element) -> bool:

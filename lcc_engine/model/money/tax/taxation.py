@@ -19,6 +19,7 @@ from lcc_engine.formula.names import Path, join_name
 from lcc_engine.formula.nodes import Node, Trait, apply
 from lcc_engine.model.graph.graph import Definition, Missing
 from lcc_engine.model.graph.scope import Scope
+from lcc_engine.model.graph.slots import range_remedy
 from lcc_engine.model.graph.study import default_value
 from lcc_engine.model.graph.values import compile_value
 from lcc_engine.model.money.added_lines import AddedLine
@@ -153,8 +154,10 @@ class Taxation:
             raise Missing(self.entry.problem("[tax] has no rate", remedy), ("tax", "rate"))
         definition = compile_value(self.scope, entry, _SLOTS["rate"])
         names_year_zero = definition.node.traits & Trait.YEAR_ZERO
-        if names_year_zero and not 0 <= self.graph.evaluate(definition.node)[0, 0, 0] <= 1:
-            raise Refusal("must be from 0 to 100 % in year 0 too", "Correct the value.")
+        first = self.graph.evaluate(definition.node)[0, 0, 0]
+        if names_year_zero and not 0 <= first <= 1:
+            remedy = range_remedy(_SLOTS["rate"], first, definition.node.unit)
+            raise Refusal("must be from 0 to 100 % in year 0 too", remedy)
         return definition
 
     def _lag(self) -> Definition:
