@@ -87,6 +87,8 @@ def test_fractions_under_a_per_cent_header(load, tmp_path, header, cells, is_que
     assert ["read as 0.3 %, not as 30 %" in c for c in causes(result)] == [True] * is_queried
     added = result.to_dict()["alternatives"]["base"]["expected_from_events"]
     assert added == pytest.approx(expected)
+    settled = 'tables.events = { file = "risks.csv", units = { probability = "%" } }'
+    assert not causes(load(f"{settled}\n{STUDY}"))
 
 
 @pytest.mark.parametrize(

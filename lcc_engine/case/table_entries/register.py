@@ -183,7 +183,8 @@ def _query_fractions(table: DataTable, column: DataColumn) -> None:
         if isinstance(cell, Measured) and cell.unit == "%" and "%" not in texts[index]
     }
     fractions = [index for index, number in bare.items() if 0 < number < 1]
-    if not fractions or max(bare.values()) > 1:
+    is_settled = not table.named.units.keys().isdisjoint({"probability", column.key})
+    if is_settled or not fractions or max(bare.values()) > 1:
         return
     number = bare[fractions[0]]
     cause = (
@@ -192,7 +193,7 @@ def _query_fractions(table: DataTable, column: DataColumn) -> None:
     )
     remedy = (
         "If they are fractions, take the % out of the header. "
-        f'If they are in per cent, put the sign in each cell, as in "{number:g} %".'
+        f"If they are in per cent, {table.named.advice('units', 'probability', '%')}."
     )
     table.warnings.append(column.problem(fractions[0], cause, remedy))
 
