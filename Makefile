@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --quiet $(PIP_OPTIONS) --constraint constraints.txt --editable
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist loadfile
 
-.PHONY: demo test lint docs bench reports
+.PHONY: demo test test-all lint docs bench reports
 
 demo: .venv/engine
 	$(BIN)/lcc run cases/radar.toml
 
 test: .venv/tools
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist loadfile
+	$(PYTEST) -m "not thorough"
+
+test-all: .venv/tools
+	$(PYTEST)
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -166,6 +166,7 @@ def test_other_files_are_refused(saved, text, cause):
 
 
 @pytest.mark.skipif(not ARALIA.is_dir(), reason="the Aralia trees are not in ../shared/data/aralia")
+@pytest.mark.thorough
 def test_aralia_trees():
     answers = list(csv.DictReader((ARALIA / "answers.csv").read_text().splitlines()))
     assert len(answers) == 21

@@ -139,12 +139,17 @@ def described(original):
 
 
 @pytest.mark.parametrize(("book", "original"), list(every_equation_and_lookup()))
-def test_a_worked_example_notices_every_fault(book, original, users, folder):
+def test_a_worked_example_uses_every_equation(book, original, users):
     if original not in users:
         pytest.fail(
             f"No worked example that passes uses {described(original)}.\n{HOW_TO_ADD}",
             pytrace=False,
         )
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(("book", "original"), list(every_equation_and_lookup()))
+def test_a_worked_example_notices_every_fault(book, original, users, folder):
     unnoticed = unnoticed_faults(book, original, users[original], folder)
     if unnoticed:
         lines = [

@@ -122,6 +122,7 @@ def test_exponential_intervals_are_chi_square():
     ("distribution", "units", "share_seen", "name"),
     [("weibull", 6, 1, "shape"), ("weibull", 150, 0.06, "mttf"), ("gamma", 8, 1, "b10")],
 )
+@pytest.mark.thorough
 def test_intervals_cover_the_truth_at_their_stated_rate(distribution, units, share_seen, name):
     random = np.random.default_rng(1)
     law = LAWS[distribution](100, 2)

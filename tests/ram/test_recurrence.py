@@ -115,6 +115,7 @@ def test_scattered_gaps_mislead_laplace_but_not_lewis_robinson():
 @pytest.mark.parametrize(
     ("ends", "stop_after"), [([300], None), ([1], 4), ([40, 90, 150, 220], None), ([1] * 3, 3)]
 )
+@pytest.mark.thorough
 def test_intervals_cover_the_truth(ends, stop_after):
     random = np.random.default_rng(5)
     covered = []
