@@ -62,6 +62,14 @@ def lost_backslash(path: Path) -> Refusal | None:
     return None
 
 
+def relative_path(file: Path, folder: Path) -> str:
+    """The path by which a case in `folder` names a file."""
+    try:
+        return Path(os.path.relpath(file, os.path.realpath(folder))).as_posix()
+    except ValueError:  # On Windows, no relative path leads to another drive.
+        return file.as_posix()
+
+
 def file_problem(path: Path, refusal: Refusal) -> Problem:
     """The refusal of a whole file, as a problem in that file."""
     return Problem(f"the file {refusal.cause}", refusal.remedy, str(path))

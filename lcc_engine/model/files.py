@@ -1,11 +1,11 @@
 """The files behind a case: how each table was read, and which files lie outside its folder."""
 
-import os
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from lcc_engine.case.entries import Entry
+from lcc_engine.case.files import relative_path
 from lcc_engine.case.reader import Document
 from lcc_engine.case.schema import ROW_SECTIONS
 from lcc_engine.case.table_entries.source import table_key
@@ -30,18 +30,12 @@ def outside_warnings(files: list[Path]) -> list[OutsideFile]:
     """
     case, *others = files
     remedy = "Its content can enter a report. Check that it may, or copy it beside the case."
+    folder = case.parent
+    outside = [relative_path(file, folder) for file in others if not file.is_relative_to(folder)]
     return [
-        OutsideFile(f"the case reads {_way_to(file, case)}, outside its folder", remedy, case.name)
-        for file in others
-        if not file.is_relative_to(case.parent)
+        OutsideFile(f"the case reads {name}, outside its folder", remedy, case.name)
+        for name in outside
     ]
-
-
-def _way_to(file: Path, case: Path) -> str:
-    try:
-        return Path(os.path.relpath(file, case.parent)).as_posix()
-    except ValueError:  # On Windows, no relative path leads to another drive.
-        return str(file)
 
 
 def readings_of(document: Document, alternatives: Iterable[Alternative]) -> list[Reading]:

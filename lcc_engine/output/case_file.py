@@ -9,6 +9,7 @@ import tomli_w
 
 from lcc_engine.case import limits
 from lcc_engine.case.entries import Entry, Source, entry_of, nested
+from lcc_engine.case.files import relative_path
 from lcc_engine.case.overlay import overlay
 from lcc_engine.case.overrides.heirs import is_same_statement
 from lcc_engine.case.schema import ROW_SECTIONS
@@ -46,7 +47,7 @@ def extending_case(
     for name, (base, further) in (added or {}).items():
         alternatives[name] = {"based_on": base, **nested(further)}
 
-    case = {"format": limits.FORMAT, "extends": _link(original, folder), **nested(shared)}
+    case = {"format": limits.FORMAT, "extends": relative_path(original, folder), **nested(shared)}
     if alternatives:
         case["alternatives"] = alternatives
     return tomli_w.dumps(case)
@@ -67,14 +68,6 @@ def _is_inherited(
 def _original(model: Model) -> Path:
     source = model.document.sources[0]
     return source.file or Path(source.name)
-
-
-def _link(file: Path, folder: Path) -> str:
-    """The path by which a case in `folder` reaches a file."""
-    try:
-        return Path(os.path.relpath(file, os.path.realpath(folder))).as_posix()
-    except ValueError:  # It is on another drive.
-        return file.as_posix()
 
 
 def _changes(model: Model, folder: Path) -> dict[str, Settings]:
@@ -102,7 +95,7 @@ def _stated(entry: Entry, files: Collection[Path], folder: Path) -> Any:
     if isinstance(entry.content, str) and os.path.isfile(entry.file()):
         file = entry.file().resolve()
         if file in files:
-            return _link(file, folder)
+            return relative_path(file, folder)
     return entry.plain()
 
 

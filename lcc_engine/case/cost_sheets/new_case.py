@@ -1,7 +1,6 @@
 """Writes a commented case around a cost sheet."""
 
 import json
-import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +12,7 @@ from lcc_engine.case.cost_sheets.options import SheetFile
 from lcc_engine.case.cost_sheets.reading import read_cost_sheet
 from lcc_engine.case.cost_sheets.sheet import CostSheet, SheetCost
 from lcc_engine.case.cost_sheets.titles import names_rupees
+from lcc_engine.case.files import relative_path
 from lcc_engine.case.table_file import TableFile
 from lcc_engine.case.tables.unit_names import same_currency
 from lcc_engine.errors import printable, refuse
@@ -154,7 +154,8 @@ class _Text:
 
     def _table(self) -> Iterator[str]:
         file = self.sheet.file
-        yield self._setting("file", _way_to(file.table.path, self.target))
+        folder = self.target.resolve().parent
+        yield self._setting("file", relative_path(file.table.path.resolve(), folder))
         for key, value in (_options(file.table) | dict(file.lists)).items():
             if value:
                 yield self._setting(key, value)
@@ -201,13 +202,6 @@ def _options(table: TableFile) -> dict[str, Any]:
         "where": conditions,
         "ignore": table.ignore,
     }
-
-
-def _way_to(file: Path, case: Path) -> str:
-    try:
-        return Path(os.path.relpath(file.resolve(), case.resolve().parent)).as_posix()
-    except ValueError:  # On Windows, no relative path leads to another drive.
-        return file.resolve().as_posix()
 
 
 def _key(name: str) -> str:

@@ -7,14 +7,13 @@ scores are zero in the point estimate, and a risk analysis draws them like any u
 
 import math
 import os
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path as FilePath
 from typing import TYPE_CHECKING, NamedTuple
 
 from lcc_engine.case.entries import Entry, Source, entry_of
-from lcc_engine.case.files import lost_backslash
+from lcc_engine.case.files import lost_backslash, relative_path
 from lcc_engine.case.schema import Slot
 from lcc_engine.errors import CaseError, Refusal
 from lcc_engine.formula import operations
@@ -146,12 +145,8 @@ class FittedLives:
     def _log_name(self, log: "LogFile") -> str:
         """One name for each set of lives, however and from whichever folder it is referred to."""
         case_file = self.scope.tree.place.source.file
-        case_folder = os.path.realpath(case_file.parent) if case_file else None
-        location = os.path.realpath(log.table.path)
-        # On Windows, no relative path leads to another drive.
-        with suppress(ValueError):
-            location = os.path.relpath(location, case_folder)
-        name = FilePath(location).as_posix()
+        case_folder = case_file.parent if case_file else FilePath()
+        name = relative_path(FilePath(os.path.realpath(log.table.path)), case_folder)
         details = ", ".join(filter(None, (log.table.sheet, log.selection)))
         return f"{name} ({details})" if details else name
 
